@@ -1,0 +1,53 @@
+cmake_minimum_required(VERSION 3.21)
+project(fdht VERSION 0.1.0 LANGUAGES CXX
+  DESCRIPTION "Fast expansion of images in the harmonics of the disk")
+
+option(FDHT_BUILD_CLI "Build the fdht command" ${PROJECT_IS_TOP_LEVEL})
+option(FDHT_BUILD_TESTS "Build the tests, examples and benchmarks" OFF)
+option(FDHT_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+include(GNUInstallDirs)
+find_package(Threads REQUIRED)
+
+# What every target of this project shares.
+function(fdht_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_include_directories(${target} PRIVATE
+    ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra $<$<BOOL:${FDHT_WARNINGS_AS_ERRORS}>:-Werror>)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF)
+endfunction()
+
+add_library(fdht
+  src/support/buffer.cpp
+  src/support/parallel.cpp
+  src/basis/bessel_table.cpp
+  src/basis/bessel_zeros.cpp
+  src/basis/modes.cpp
+  src/basis/settings.cpp
+  src/transform/direct_sums.cpp
+  src/transform/fft_plan.cpp
+  src/transform/kernels/dispatch.cpp
+  src/transform/parameters.cpp
+  src/transform/polar_engine.cpp
+  src/transform/polynomial.cpp
+  src/transform/radial_rule.cpp
+  src/transform/radial_tables.cpp
+  src/transform/ring_tables.cpp
+  src/transform/strip_tables.cpp
+  src/transform/windows.cpp
+)
+add_library(fdht::fdht ALIAS fdht)
+fdht_configure(fdht)
+target_include_directories(fdht INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_definitions(fdht PRIVATE FDHT_VERSION="${PROJECT_VERSION}")
+target_link_libraries(fdht PRIVATE Threads::Threads)
+set_target_properties(fdht PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION})
+include(cmake/Kernels.cmake)

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+
+#include "support/numbers.hpp"
+
+namespace fdht::detail {
+
+/// The pixels that the basis covers. x and y are row and column, counted from the centre pixel.
+struct Disk {
+  int size;
+  double radius;
+
+  int centre() const { return size / 2; }
+  std::size_t pixels() const { return static_cast<std::size_t>(size) * size; }
+  std::size_t index(int x, int y) const {
+    return static_cast<std::size_t>(x + centre()) * size + (y + centre());
+  }
+  bool contains(int x, int y) const { return std::sqrt(x * x + y * y) < radius; }
+  /// The largest |x| inside.
+  int extent() const { return ceil_to_int(radius) - 1; }
+  /// The largest |y| inside on row x, or -1.
+  int half_chord(int x) const {
+    int y = static_cast<int>(std::sqrt(std::fmax(0, radius * radius - x * x))) + 1;
+    while (y >= 0 && !contains(x, y)) --y;
+    return y;
+  }
+};
+
+}  // namespace fdht::detail

@@ -1,0 +1,42 @@
+// Which functions a basis has, and in which order.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "basis/settings.hpp"
+
+namespace fdht::detail {
+
+/// The functions +n and -n that share a Bessel zero.
+struct ModePair {
+  double root;
+  double norm;  ///< c_nk = 1 / (√π |J_{n+1}(root)|).
+  int plus;     ///< Index of the function +n, the cosine of the real kind.
+  int minus;    ///< Index of -n, the sine. The same as `plus` at order 0.
+};
+
+struct Modes {
+  explicit Modes(const Settings& settings);
+
+  std::size_t count() const { return roots.size(); }
+  int max_order() const { return static_cast<int>(order_starts.size()) - 2; }
+  /// With k rising.
+  std::span<const ModePair> of_order(int order) const {
+    return {pairs.data() + order_starts[order], pairs.data() + order_starts[order + 1]};
+  }
+  double smallest_root() const { return pairs.front().root; }
+  std::size_t bytes() const;
+
+  // One entry for each function, in the order of the coefficients.
+  std::vector<int> n;
+  std::vector<int> k;
+  std::vector<double> roots;
+
+  std::vector<ModePair> pairs;  ///< By order, then by k.
+  std::vector<int> order_starts;
+  double largest_root = 0;
+};
+
+}  // namespace fdht::detail

@@ -1,0 +1,47 @@
+// Builds the text of errors and warnings.
+#pragma once
+
+#include <array>
+#include <charconv>
+#include <cstddef>
+#include <sstream>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+
+namespace fdht::detail {
+
+template <class Part>
+void print_part(std::ostream& out, const Part& part) {
+  if constexpr (std::is_floating_point_v<Part>) {
+    // The shortest text that reads back exactly, so that a printed limit can be pasted.
+    std::array<char, 40> digits{};
+    std::to_chars(digits.data(), digits.data() + digits.size() - 1, part,
+                  std::chars_format::general);
+    out << digits.data();
+  } else {
+    out << part;
+  }
+}
+
+template <std::size_t Rank>
+void print_part(std::ostream& out, const std::array<std::size_t, Rank>& shape) {
+  for (std::size_t axis = 0; axis < Rank; ++axis) out << (axis == 0 ? "(" : ", ") << shape[axis];
+  out << ")";
+}
+
+template <class... Parts>
+std::string text(const Parts&... parts) {
+  std::ostringstream out;
+  out.imbue(std::locale::classic());
+  (print_part(out, parts), ...);
+  return out.str();
+}
+
+/// Reports a caller's mistake.
+template <class... Parts>
+[[noreturn]] void reject(const Parts&... parts) {
+  throw std::invalid_argument(text(parts...));
+}
+
+}  // namespace fdht::detail

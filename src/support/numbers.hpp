@@ -1,0 +1,37 @@
+#pragma once
+
+#include <numbers>
+
+namespace fdht::detail {
+
+/// For set-up steps whose rounding would otherwise show at eps = 1e-14.
+using Extended = long double;
+
+inline constexpr double pi = std::numbers::pi;
+inline constexpr Extended extended_pi = std::numbers::pi_v<Extended>;
+
+template <class T>
+constexpr T square(T x) {
+  return x * x;
+}
+
+template <class Integer>
+constexpr Integer divide_up(Integer x, Integer divisor) {
+  return (x + divisor - 1) / divisor;
+}
+
+template <class Integer>
+constexpr Integer round_up(Integer x, Integer step) {
+  return divide_up(x, step) * step;
+}
+
+/// x modulo `period`, in [0, period).
+constexpr int wrap(int x, int period) { return (x % period + period) % period; }
+
+/// std::ceil is a library call on the x86-64 baseline, and set-up needs millions.
+constexpr int ceil_to_int(double x) {
+  const int truncated = static_cast<int>(x);
+  return truncated + (truncated < x ? 1 : 0);
+}
+
+}  // namespace fdht::detail

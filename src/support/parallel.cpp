@@ -1,0 +1,55 @@
+#include "support/parallel.hpp"
+
+#include <sched.h>
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+#include <system_error>
+#include <thread>
+#include <vector>
+
+namespace fdht::detail {
+
+int available_cpus() {
+#ifdef __linux__
+  std::vector<cpu_set_t> mask(16);  // One set holds only 1024 CPUs.
+  const std::size_t bytes = mask.size() * sizeof(cpu_set_t);
+  if (sched_getaffinity(0, bytes, mask.data()) == 0) return CPU_COUNT_S(bytes, mask.data());
+#endif
+  return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
+}
+
+int threads_worth_starting(double nanoseconds, int threads) {
+  constexpr double least_share = 200e3;  // Several times what it costs to start a thread.
+  return static_cast<int>(std::clamp(nanoseconds / least_share, 1.0, static_cast<double>(threads)));
+}
+
+void run_on_threads(std::size_t count, int threads,
+                    const std::function<void(std::size_t, int)>& task) {
+  std::atomic<std::size_t> next = 0;
+  std::atomic<bool> failed = false;
+  std::exception_ptr failure;
+  const auto work = [&](int worker) {
+    try {
+      for (std::size_t index = next++; index < count; index = next++) task(index, worker);
+    } catch (...) {
+      next = count;
+      if (!failed.exchange(true)) failure = std::current_exception();
+    }
+  };
+
+  const int workers = static_cast<int>(std::min<std::size_t>(threads, count));
+  std::vector<std::thread> helpers;
+  helpers.reserve(workers);
+  try {
+    for (int worker = 1; worker < workers; ++worker) helpers.emplace_back(work, worker);
+  } catch (const std::system_error&) {
+    // The system has no more threads to give; those that started share the work.
+  }
+  work(0);
+  for (std::thread& helper : helpers) helper.join();
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace fdht::detail

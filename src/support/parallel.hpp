@@ -1,0 +1,27 @@
+// Threads live for one loop. With no pool, there is nothing for fork to break.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+namespace fdht::detail {
+
+/// The CPUs in this process's affinity mask.
+int available_cpus();
+
+/// As many of `threads` as are worth starting for this many nanoseconds of work.
+int threads_worth_starting(double nanoseconds, int threads);
+
+void run_on_threads(std::size_t count, int threads,
+                    const std::function<void(std::size_t, int)>& task);
+
+/// Calls task(index, worker) for each index below `count`, handing indices out in rising order.
+/// Calls that share a worker number, which is below `threads`, never overlap.
+/// The first exception stops the loop and is rethrown.
+template <class Task>
+void parallel_for(std::size_t count, int threads, const Task& task) {
+  if (threads > 1 && count > 1) return run_on_threads(count, threads, task);
+  for (std::size_t index = 0; index < count; ++index) task(index, 0);
+}
+
+}  // namespace fdht::detail

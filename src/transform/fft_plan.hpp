@@ -1,0 +1,49 @@
+#pragma once
+
+#include <complex>
+#include <cstddef>
+#include <vector>
+
+#include "support/buffer.hpp"
+#include "support/numbers.hpp"
+
+namespace fdht::detail {
+
+inline constexpr int largest_radix = 16;
+constexpr bool is_radix(int radix) { return (radix >= 2 && radix <= 10) || radix == 12 || radix == 16; }
+
+/// The shortest length from `least` up that the radices can make and that `step` divides.
+int fft_length(double least, int step);
+
+/// exp(2πi k / count) for any k, to extended precision, from O(√count) sines.
+class RootsOfUnity {
+ public:
+  explicit RootsOfUnity(int count);
+  std::complex<Extended> operator()(int k) const;
+
+ private:
+  int count_;
+  std::vector<std::complex<Extended>> coarse_, fine_;
+};
+
+struct FftPass {
+  int radix;
+  int stride;
+  int first_twiddle;
+};
+
+template <class Real>
+struct FftPlan {
+  /// `length` comes from fft_length. With few `registers`, large radices would spill.
+  FftPlan(int length, int registers);
+
+  std::size_t bytes() const { return bytes_of(passes, twiddles, position); }
+
+  int length;
+  std::vector<FftPass> passes;
+  std::vector<Real> twiddles;  ///< [pass][butterfly - 1][output - 1][re, im]
+  /// Where each frequency ends up. One more entry repeats the first, so length - k is -k.
+  std::vector<int> position;
+};
+
+}  // namespace fdht::detail

@@ -1,0 +1,25 @@
+// Compiled once for each instruction set, which FDHT_TARGET names.
+#include "transform/kernels/kernels.hpp"
+
+#include "transform/kernels/cartesian.hpp"
+#include "transform/kernels/radial.hpp"
+#include "transform/kernels/rings.hpp"
+
+namespace fdht::detail {
+namespace {
+
+template <class Real>
+constexpr Kernels<Real> target_kernels = {
+    lanes<Real>,
+    vector_registers,
+    {analyze_columns<Real>, analyze_rows<Real>, analyze_rings<Real>, analyze_radial<Real>},
+    {synthesize_columns<Real>, synthesize_rows<Real>, synthesize_rings<Real>,
+     synthesize_radial<Real>},
+};
+
+}  // namespace
+
+extern constinit const InstructionSet FDHT_TARGET = {FDHT_TARGET_NAME, target_kernels<float>,
+                                                     target_kernels<double>};
+
+}  // namespace fdht::detail

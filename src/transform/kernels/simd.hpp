@@ -1,0 +1,198 @@
+// Vectors of FDHT_VECTOR_BYTES bytes, on the vector types of GCC and Clang.
+//
+// The kernels are compiled once for each instruction set. Everything in this folder's headers
+// has internal linkage, so that the linker cannot give a wide copy to a CPU that lacks it.
+#pragma once
+
+#include <cstddef>
+#include <cstring>
+#include <type_traits>
+#include <utility>
+
+#define FDHT_INLINE [[gnu::always_inline]] inline
+#define FDHT_UNROLL _Pragma("GCC unroll 32")
+
+namespace fdht::detail {
+namespace {
+
+inline constexpr int vector_bytes = FDHT_VECTOR_BYTES;
+#if defined(__AVX512F__) || defined(__aarch64__)
+inline constexpr int vector_registers = 32;
+#else
+inline constexpr int vector_registers = 16;
+#endif
+
+template <class T, int Count>
+struct VectorOf {
+  typedef T Type __attribute__((vector_size(Count * sizeof(T))));  // NOLINT(modernize-use-using)
+};
+
+template <class Real>
+inline constexpr int lanes = vector_bytes / sizeof(Real);
+
+template <class Real>
+using Vector = typename VectorOf<Real, lanes<Real>>::Type;
+
+/// Loads and stores need no alignment.
+template <class V, class Real>
+FDHT_INLINE V load_as(const Real* from) {
+  V value;
+  std::memcpy(&value, from, sizeof value);
+  return value;
+}
+
+template <class Real>
+FDHT_INLINE Vector<Real> load(const Real* from) {
+  return load_as<Vector<Real>>(from);
+}
+
+template <class Real, class V>
+FDHT_INLINE void store(Real* to, V value) {
+  std::memcpy(to, &value, sizeof value);
+}
+
+/// Subtracting +0 changes no value, so this compiles to a bare broadcast.
+template <class Real>
+FDHT_INLINE Vector<Real> broadcast(Real value) {
+  return value - Vector<Real>{};
+}
+
+/// Stops the compiler from loading a value again for each of its uses.
+template <class V>
+FDHT_INLINE V in_register(V value) {
+#ifdef __AVX2__
+  asm("" : "+v"(value));
+#endif
+  return value;
+}
+
+template <class V>
+using LaneOf = std::remove_cvref_t<decltype(V{}[0])>;
+
+template <class V>
+inline constexpr int lanes_of = sizeof(V) / sizeof(LaneOf<V>);
+
+template <class Source, class V, int... Lane>
+FDHT_INLINE V shuffle_lanes(V a, V b, std::integer_sequence<int, Lane...> /*unused*/) {
+#ifdef __clang__
+  return __builtin_shufflevector(a, b, Source{}(Lane)...);
+#else
+  return __builtin_shuffle(a, b, decltype(a < b){Source{}(Lane)...});
+#endif
+}
+
+/// Lane i of the result is lane source(i) of a followed by b. `source` is a plain lambda.
+template <class V, class Source>
+FDHT_INLINE V shuffle(V a, V b, Source /*source*/) {
+  return shuffle_lanes<Source>(a, b, std::make_integer_sequence<int, lanes_of<V>>{});
+}
+
+/// Treats runs of `Run` lanes as units, and swaps the odd units of a with the even units of b.
+template <int Run, class V>
+FDHT_INLINE void exchange(V& a, V& b) {
+  constexpr int width = lanes_of<V>;
+  const V even = shuffle(a, b, [](int i) { return (i & Run) != 0 ? width + i - Run : i; });
+  b = shuffle(a, b, [](int i) { return (i & Run) != 0 ? width + i : i + Run; });
+  a = even;
+}
+
+/// Within each run of four lanes, turns (a0 a1 a2 a3), (b0 b1 b2 b3) into (a0 b0 a1 b1), (a2 ...).
+template <class V>
+FDHT_INLINE void interleave(V& a, V& b) {
+  constexpr int width = lanes_of<V>;
+  const V low = shuffle(a, b, [](int i) { return i % 2 * width + i / 4 * 4 + i % 4 / 2; });
+  b = shuffle(a, b, [](int i) { return i % 2 * width + i / 4 * 4 + i % 4 / 2 + 2; });
+  a = low;
+}
+
+/// Transposes each Size × Size tile formed by `Size` vectors and a run of `Size` lanes.
+template <int Size, class V>
+FDHT_INLINE void transpose(V* rows) {
+  if constexpr (Size == 4 && sizeof(LaneOf<V>) == 4) {
+    // For floats this is one instruction on every target, and exchange<1> is not.
+    interleave(rows[0], rows[2]);
+    interleave(rows[1], rows[3]);
+    interleave(rows[0], rows[1]);
+    interleave(rows[2], rows[3]);
+  } else if constexpr (Size > 1) {
+    constexpr int half = Size / 2;
+    transpose<half>(rows);
+    transpose<half>(rows + half);
+    FDHT_UNROLL
+    for (int i = 0; i < half; ++i) exchange<half>(rows[i], rows[i + half]);
+  }
+}
+
+/// Stores each run of `Run` lanes at its own address, `stride` values apart.
+template <int Run, class Real>
+FDHT_INLINE void store_runs(Real* to, std::ptrdiff_t stride, Vector<Real> value) {
+  using Piece = typename VectorOf<Real, Run>::Type;
+  FDHT_UNROLL
+  for (int run = 0; run < lanes<Real> / Run; ++run) {
+    Piece piece;
+    FDHT_UNROLL
+    for (int i = 0; i < Run; ++i) piece[i] = value[run * Run + i];
+    store(to + run * stride, piece);
+  }
+}
+
+template <class Half, int... Lane>
+FDHT_INLINE auto join(Half low, Half high, std::integer_sequence<int, Lane...> /*unused*/) {
+#if __has_builtin(__builtin_shufflevector)
+  return __builtin_shufflevector(low, high, Lane..., (Lane + lanes_of<Half>)...);
+#else
+  return typename VectorOf<LaneOf<Half>, 2 * lanes_of<Half>>::Type{low[Lane]..., high[Lane]...};
+#endif
+}
+
+/// The reverse of store_runs.
+template <int Run, class Real, int Width = lanes<Real>>
+FDHT_INLINE auto load_runs(const Real* from, std::ptrdiff_t stride) {
+  if constexpr (Width == Run) {
+    return load_as<typename VectorOf<Real, Run>::Type>(from);
+  } else {
+    constexpr int half = Width / 2;
+    return join(load_runs<Run, Real, half>(from, stride),
+                load_runs<Run, Real, half>(from + half / Run * stride, stride),
+                std::make_integer_sequence<int, half>{});
+  }
+}
+
+/// One complex number in each lane.
+template <class Real>
+struct Complex {
+  Vector<Real> re, im;
+
+  FDHT_INLINE Complex operator+(Complex b) const { return {re + b.re, im + b.im}; }
+  FDHT_INLINE Complex operator-(Complex b) const { return {re - b.re, im - b.im}; }
+  FDHT_INLINE Complex operator*(Real b) const { return {re * b, im * b}; }
+  FDHT_INLINE void operator+=(Complex b) { *this = *this + b; }
+  FDHT_INLINE Complex times(Real b_re, Real b_im) const {
+    return {re * b_re - im * b_im, re * b_im + im * b_re};
+  }
+  FDHT_INLINE Complex plus_i_times(Complex b) const { return {re - b.im, im + b.re}; }
+  FDHT_INLINE Complex minus_i_times(Complex b) const { return {re + b.im, im - b.re}; }
+};
+
+template <class Real>
+FDHT_INLINE Complex<Real>* as_complex(Real* values) {
+  return reinterpret_cast<Complex<Real>*>(values);
+}
+
+template <class Real>
+FDHT_INLINE void clear(Complex<Real>* first, Complex<Real>* last) {
+  std::memset(first, 0, (last - first) * sizeof *first);
+}
+
+/// Calls body(std::integral_constant<int, value>), for a value from Low to High.
+template <int Low, int High, class Body>
+FDHT_INLINE void with_constant(int value, const Body& body) {
+  if (value == Low) {
+    body(std::integral_constant<int, Low>{});
+  } else if constexpr (Low < High) {
+    with_constant<Low + 1, High>(value, body);
+  }
+}
+
+}  // namespace
+}  // namespace fdht::detail

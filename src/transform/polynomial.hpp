@@ -1,0 +1,45 @@
+// Polynomial stand-ins for smooth functions, which set-up evaluates millions of times.
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "support/numbers.hpp"
+
+namespace fdht::detail {
+
+using SmoothFunction = std::function<Extended(Extended)>;
+
+/// A function on [0, 1], to an absolute tolerance.
+class Polynomial {
+ public:
+  Polynomial(const SmoothFunction& function, double tolerance);
+  /// Replaces each argument by its value.
+  void evaluate(std::span<double> arguments) const;
+
+ private:
+  std::vector<double> coefficients_;
+};
+
+/// An even interpolation kernel, `taps` samples wide, as one polynomial for each tap.
+class TapWeights {
+ public:
+  TapWeights(const SmoothFunction& kernel, int taps, double tolerance);
+
+  int taps() const { return taps_; }
+  /// The first of the samples, which lie at the integers, that `position` draws on.
+  int first_tap(Extended position) const {
+    return ceil_to_int(static_cast<double>(position) - taps_ / 2.0);
+  }
+  /// Writes taps() weights, and returns first_tap(position).
+  int evaluate(Extended position, double* weights) const;
+
+ private:
+  static constexpr int chunk = 4;
+  int taps_;
+  int terms_ = 0;
+  std::vector<double> coefficients_;  // [chunk of taps][power][tap]
+};
+
+}  // namespace fdht::detail

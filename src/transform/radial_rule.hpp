@@ -1,0 +1,45 @@
+// Where the rings lie, and how β_n(root) follows from β_n on them. See docs/algorithm.md.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "support/numbers.hpp"
+
+namespace fdht::detail {
+
+struct RingRange {
+  int begin, end;
+};
+
+class RadialRule {
+ public:
+  virtual ~RadialRule() = default;
+
+  /// Rising, in the units of the Bessel zeros.
+  const std::vector<Extended>& radii() const { return radii_; }
+  /// The rings that a root draws on.
+  virtual RingRange support(double root) const = 0;
+  /// One weight for each ring of the support.
+  virtual void weights(int order, double root, std::span<double> out) = 0;
+  /// Replaces each r² by the factor that the weights expect the image to carry there.
+  virtual void image_factors(std::span<double> squared_radii) const;
+
+ protected:
+  void space_rings_evenly(Extended step, int count);
+
+  std::vector<Extended> radii_;
+};
+
+/// Rings at (j + ½) step, and a windowed sinc.
+std::unique_ptr<RadialRule> sinc_rule(Extended step, double largest_root, double eps);
+
+/// Rings at (j + ½) step, and a blob `width` rings across, whose taper the image makes up for.
+std::unique_ptr<RadialRule> blob_rule(Extended step, double largest_root, double width, double eps);
+
+/// `count` rings at the Chebyshev nodes of [smallest_root, largest_root].
+std::unique_ptr<RadialRule> chebyshev_rule(int count, double smallest_root, double largest_root,
+                                           double eps);
+
+}  // namespace fdht::detail
