@@ -13,6 +13,8 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 include(GNUInstallDirs)
 find_package(Threads REQUIRED)
+# Eigen is headers only, and stays out of the installed package.
+find_path(FDHT_EIGEN_DIR Eigen/Core PATH_SUFFIXES eigen3 cmeel.prefix/include/eigen3 REQUIRED)
 
 # What every target of this project shares.
 function(fdht_configure target)
@@ -31,6 +33,7 @@ add_library(fdht
   src/basis/bessel_zeros.cpp
   src/basis/modes.cpp
   src/basis/settings.cpp
+  src/transform/dft_plan.cpp
   src/transform/direct_sums.cpp
   src/transform/fft_plan.cpp
   src/transform/kernels/dispatch.cpp
@@ -42,11 +45,28 @@ add_library(fdht
   src/transform/ring_tables.cpp
   src/transform/strip_tables.cpp
   src/transform/windows.cpp
+  src/operators/ctf.cpp
+  src/operators/images.cpp
+  src/operators/radial_filters.cpp
+  src/estimate/align.cpp
+  src/estimate/archive.cpp
+  src/estimate/covariance.cpp
+  src/estimate/deconvolution.cpp
+  src/estimate/fit.cpp
+  src/estimate/least_squares.cpp
+  src/estimate/linear_algebra.cpp
+  src/estimate/model.cpp
+  src/estimate/moments.cpp
+  src/estimate/noise.cpp
+  src/estimate/wiener.cpp
+  src/api/basis.cpp
+  src/api/version.cpp
 )
 add_library(fdht::fdht ALIAS fdht)
 fdht_configure(fdht)
 target_include_directories(fdht INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_include_directories(fdht SYSTEM PRIVATE ${FDHT_EIGEN_DIR})
 target_compile_definitions(fdht PRIVATE FDHT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(fdht PRIVATE Threads::Threads)
 set_target_properties(fdht PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION})

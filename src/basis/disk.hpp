@@ -14,6 +14,8 @@ struct Disk {
 
   int centre() const { return size / 2; }
   std::size_t pixels() const { return static_cast<std::size_t>(size) * size; }
+  /// The frequency of a Bessel zero of 1.
+  double cycles_per_pixel() const { return 1 / (2 * pi * radius); }
   std::size_t index(int x, int y) const {
     return static_cast<std::size_t>(x + centre()) * size + (y + centre());
   }

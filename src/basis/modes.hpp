@@ -29,6 +29,22 @@ struct Modes {
   double smallest_root() const { return pairs.front().root; }
   std::size_t bytes() const;
 
+  /// Calls visit(|n|, plus, minus) for each pair whose `minus` is in [begin, end), in the order
+  /// of memory, which of_order is not.
+  template <class Visit>
+  void for_each_pair(std::size_t begin, std::size_t end, const Visit& visit) const {
+    for (std::size_t i = begin; i < end; ++i) {
+      const int order = -n[i];
+      if (order < 0) continue;
+      const std::size_t distance = order == 0 ? 0 : pairs_adjoin ? 1 : of_order(order).size();
+      visit(order, i + distance, i);
+    }
+  }
+  template <class Visit>
+  void for_each_pair(const Visit& visit) const {
+    for_each_pair(0, count(), visit);
+  }
+
   // One entry for each function, in the order of the coefficients.
   std::vector<int> n;
   std::vector<int> k;
@@ -37,6 +53,7 @@ struct Modes {
   std::vector<ModePair> pairs;  ///< By order, then by k.
   std::vector<int> order_starts;
   double largest_root = 0;
+  bool pairs_adjoin;
 };
 
 }  // namespace fdht::detail

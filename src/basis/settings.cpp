@@ -59,6 +59,13 @@ double checked_eps(std::optional<double> requested, const Precision& precision) 
 
 }  // namespace
 
+int checked_threads(std::string_view call, std::optional<int> requested) {
+  if (requested && *requested < 1) {
+    reject(call, ": threads is ", *requested, "; give 1 or more, or leave it out to use every CPU");
+  }
+  return requested ? *requested : available_cpus();
+}
+
 Settings::Settings(int size, const Options& options, const Precision& precision)
     : disk(checked_disk(size, options.radius)),
       bandlimit(checked_bandlimit(disk, options.bandlimit)),
@@ -67,12 +74,9 @@ Settings::Settings(int size, const Options& options, const Precision& precision)
       max_order(options.max_order),
       order(options.order),
       method(options.method),
-      threads(options.threads.value_or(available_cpus())) {
+      threads(checked_threads("Basis", options.threads)) {
   if (max_order && *max_order < 0) {
     reject("Basis: max_order ", *max_order, " is negative; give 0 or more, or leave it out");
-  }
-  if (threads < 1) {
-    reject("Basis: threads is ", threads, "; give 1 or more, or leave it out to use every CPU");
   }
 }
 

@@ -10,6 +10,9 @@ using Extended = long double;
 inline constexpr double pi = std::numbers::pi;
 inline constexpr Extended extended_pi = std::numbers::pi_v<Extended>;
 
+/// Adding this rounds to an integer, which then stands in the lowest bits.
+inline constexpr double rounder = 0x1.8p52;
+
 template <class T>
 constexpr T square(T x) {
   return x * x;

@@ -24,4 +24,12 @@ void parallel_for(std::size_t count, int threads, const Task& task) {
   for (std::size_t index = 0; index < count; ++index) task(index, 0);
 }
 
+/// Calls body(begin, end) on consecutive pieces of [0, count).
+template <class Body>
+void parallel_ranges(std::size_t count, int threads, const Body& body) {
+  parallel_for(threads, threads, [&](std::size_t piece, int /*worker*/) {
+    body(count * piece / threads, count * (piece + 1) / threads);
+  });
+}
+
 }  // namespace fdht::detail

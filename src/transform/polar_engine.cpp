@@ -27,14 +27,6 @@ Tables<Real> build_tables(const Settings& settings, const Modes& modes,
   return tables;
 }
 
-/// Calls body(begin, end) on consecutive pieces of [0, count).
-template <class Body>
-void parallel_ranges(std::size_t count, int threads, const Body& body) {
-  parallel_for(threads, threads, [&](std::size_t piece, int /*worker*/) {
-    body(count * piece / threads, count * (piece + 1) / threads);
-  });
-}
-
 template <class Real>
 class PolarEngine : public Engine<Real> {
  public:

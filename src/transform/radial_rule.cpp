@@ -14,10 +14,6 @@ void RadialRule::image_factors(std::span<double> squared_radii) const {
   std::fill(squared_radii.begin(), squared_radii.end(), 1);
 }
 
-void RadialRule::space_rings_evenly(Extended step, int count) {
-  for (int j = 0; j < count; ++j) radii_.push_back((j + 0.5L) * step);
-}
-
 namespace {
 
 /// A windowed sinc over samples j = 0, 1, ..., which are mirrored at j = -½ and at count - ½.
@@ -52,26 +48,6 @@ class MirroredSinc {
   TapWeights sinc_;
   int count_;
   std::vector<double> taps_;
-};
-
-/// β_n has the Nyquist spacing π, and β_n(-ρ) = (-1)^n β_n(ρ).
-class SincRule : public RadialRule {
- public:
-  SincRule(Extended step, double largest_root, double eps)
-      : step_(step), sinc_(pi / static_cast<double>(step), eps, MirroredSinc::endless) {
-    space_rings_evenly(step, support(largest_root).end);
-  }
-
-  RingRange support(double root) const final { return sinc_.support(root / step_ - 0.5L); }
-
-  void weights(int order, double root, std::span<double> out) final {
-    std::fill(out.begin(), out.end(), 0);
-    sinc_.add(root / step_ - 0.5L, 1, order % 2 != 0, support(root).begin, out);
-  }
-
- private:
-  Extended step_;
-  MirroredSinc sinc_;
 };
 
 /// With ρ = middle - half cos t, the nodes are evenly spaced in t, and β_n is even and periodic.
@@ -140,7 +116,8 @@ class BlobRule : public RadialRule {
         central_(gauss_legendre(ceil_to_int(oversampling_ * blob_.radius() + width / 2) + 4,
                                 2 * blob_.radius())),
         sinc_(oversampling_, eps / 8, MirroredSinc::endless) {
-    space_rings_evenly(step, std::max(support(0).end, support(largest_root).end));
+    const int rings = std::max(support(0).end, support(largest_root).end);
+    for (int j = 0; j < rings; ++j) radii_.push_back((j + 0.5L) * step);
   }
 
   RingRange support(double root) const final {
@@ -229,10 +206,6 @@ class BlobRule : public RadialRule {
 };
 
 }  // namespace
-
-std::unique_ptr<RadialRule> sinc_rule(Extended step, double largest_root, double eps) {
-  return std::make_unique<SincRule>(step, largest_root, eps);
-}
 
 std::unique_ptr<RadialRule> blob_rule(Extended step, double largest_root, double width, double eps) {
   return std::make_unique<BlobRule>(step, largest_root, width, eps);

@@ -27,13 +27,8 @@ class RadialRule {
   virtual void image_factors(std::span<double> squared_radii) const;
 
  protected:
-  void space_rings_evenly(Extended step, int count);
-
   std::vector<Extended> radii_;
 };
-
-/// Rings at (j + ½) step, and a windowed sinc.
-std::unique_ptr<RadialRule> sinc_rule(Extended step, double largest_root, double eps);
 
 /// Rings at (j + ½) step, and a blob `width` rings across, whose taper the image makes up for.
 std::unique_ptr<RadialRule> blob_rule(Extended step, double largest_root, double width, double eps);

@@ -24,9 +24,10 @@ Extended sinc(Extended x) { return x == 0 ? 1 : std::sin(x) / x; }
 
 }  // namespace
 
-// The shape is that of Beatty, Nishimura and Pauly (IEEE Trans. Med. Imaging 24, 2005).
+// The shape is that of Beatty, Nishimura and Pauly (IEEE Trans. Med. Imaging 24, 2005), with 0.4 for
+// their 0.8, which suits a disk.
 GridKernel::GridKernel(int width, double oversampling, double eps)
-    : shape_(pi * std::sqrt(square(width * (1 - 0.5 / oversampling)) - 0.8)),
+    : shape_(pi * std::sqrt(square(width * (1 - 0.5 / oversampling)) - 0.4)),
       weights_([&, peak = kaiser(shape_, 0)](
                    Extended x) { return (kaiser(shape_, 2 * x / width) - 1) / peak; },
                width, eps * 1e-3) {}

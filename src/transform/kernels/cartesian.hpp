@@ -68,26 +68,6 @@ class StripPixels {
 };
 
 template <class Real>
-FDHT_INLINE void store_transposed(Complex<Real>* to, Vector<Real>* re, Vector<Real>* im) {
-  transpose<lanes<Real>>(re);
-  FDHT_UNROLL
-  for (int i = 0; i < lanes<Real>; ++i) to[i].re = re[i];
-  transpose<lanes<Real>>(im);
-  FDHT_UNROLL
-  for (int i = 0; i < lanes<Real>; ++i) to[i].im = im[i];
-}
-
-template <class Real>
-FDHT_INLINE void load_transposed(const Complex<Real>* from, Vector<Real>* re, Vector<Real>* im) {
-  FDHT_UNROLL
-  for (int i = 0; i < lanes<Real>; ++i) re[i] = from[i].re;
-  transpose<lanes<Real>>(re);
-  FDHT_UNROLL
-  for (int i = 0; i < lanes<Real>; ++i) im[i] = from[i].im;
-  transpose<lanes<Real>>(im);
-}
-
-template <class Real>
 void analyze_columns(const CartesianTables<Real>& tables, std::size_t index, const Real* image,
                      Real* half, Real* scratch) {
   constexpr int width = lanes<Real>;

@@ -2,6 +2,9 @@
 #include "transform/kernels/kernels.hpp"
 
 #include "transform/kernels/cartesian.hpp"
+#include "transform/kernels/chirp.hpp"
+#include "transform/kernels/dft.hpp"
+#include "transform/kernels/gram.hpp"
 #include "transform/kernels/radial.hpp"
 #include "transform/kernels/rings.hpp"
 
@@ -15,11 +18,14 @@ constexpr Kernels<Real> target_kernels = {
     {analyze_columns<Real>, analyze_rows<Real>, analyze_rings<Real>, analyze_radial<Real>},
     {synthesize_columns<Real>, synthesize_rows<Real>, synthesize_rings<Real>,
      synthesize_radial<Real>},
+    evaluate_chirp<Real>,
+    [](const FftPlan<Real>& plan, Real* line) { fft(plan, as_complex(line)); },
+    dft_strip<Real>,
 };
 
 }  // namespace
 
 extern constinit const InstructionSet FDHT_TARGET = {FDHT_TARGET_NAME, target_kernels<float>,
-                                                     target_kernels<double>};
+                                                     target_kernels<double>, add_gram};
 
 }  // namespace fdht::detail

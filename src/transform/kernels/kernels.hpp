@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "transform/dft_plan.hpp"
 #include "transform/tables.hpp"
 
 namespace fdht::detail {
@@ -20,18 +21,34 @@ struct Stages {
   void (*radial)(const RadialTables<Real>&, std::size_t, Real* beta, Real* staged);
 };
 
+/// The function scale exp(-decay x²) sin π(constant + quadratic x² + quartic x⁴).
+struct Chirp {
+  double constant, quadratic, quartic, decay, scale;
+};
+
 template <class Real>
 struct Kernels {
   int lanes;
   int registers;
   Stages<Real, const Real> analysis;
   Stages<Real, Real> synthesis;
+  void (*chirp)(const Chirp&, const double* arguments, std::size_t count, Real* out);
+  /// In place, on [entry][re, im][W lanes].
+  void (*fft)(const FftPlan<Real>&, Real* line);
+  /// The DFT of one strip of W columns, which it writes as W rows.
+  void (*dft_strip)(const DftPlan<Real>&, std::size_t, Planes<Real> in, Planes<Real> out,
+                    Real* scratch);
 };
+
+inline constexpr int gram_tile = 8;
 
 struct InstructionSet {
   std::string_view name;
   Kernels<float> for_float;
   Kernels<double> for_double;
+  /// Adds Σ x xᵀ over `count` samples to the tiles on and below the diagonal. `samples` is
+  /// [tile][sample][8], and `sums` is [tile row][tile column ≤ tile row][8][8].
+  void (*add_gram)(const double* samples, int tiles, int count, double* sums);
 
   template <class Real>
   const Kernels<Real>& kernels() const {

@@ -184,6 +184,26 @@ FDHT_INLINE void clear(Complex<Real>* first, Complex<Real>* last) {
   std::memset(first, 0, (last - first) * sizeof *first);
 }
 
+template <class Real>
+FDHT_INLINE void store_transposed(Complex<Real>* to, Vector<Real>* re, Vector<Real>* im) {
+  transpose<lanes<Real>>(re);
+  FDHT_UNROLL
+  for (int i = 0; i < lanes<Real>; ++i) to[i].re = re[i];
+  transpose<lanes<Real>>(im);
+  FDHT_UNROLL
+  for (int i = 0; i < lanes<Real>; ++i) to[i].im = im[i];
+}
+
+template <class Real>
+FDHT_INLINE void load_transposed(const Complex<Real>* from, Vector<Real>* re, Vector<Real>* im) {
+  FDHT_UNROLL
+  for (int i = 0; i < lanes<Real>; ++i) re[i] = from[i].re;
+  transpose<lanes<Real>>(re);
+  FDHT_UNROLL
+  for (int i = 0; i < lanes<Real>; ++i) im[i] = from[i].im;
+  transpose<lanes<Real>>(im);
+}
+
 /// Calls body(std::integral_constant<int, value>), for a value from Low to High.
 template <int Low, int High, class Body>
 FDHT_INLINE void with_constant(int value, const Body& body) {

@@ -1,0 +1,142 @@
+#pragma once
+
+#include <complex>
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "fdht/ctf.hpp"
+#include "fdht/options.hpp"
+#include "fdht/view.hpp"
+
+namespace fdht {
+
+namespace detail {
+template <class Real>
+class Transform;
+struct Access;
+}  // namespace detail
+
+/// When least squares stops.
+struct Stopping {
+  /// The residual to reach. Default: the basis's eps.
+  std::optional<double> rtol = {};
+  /// Default 50. The default bandlimit needs at most 13 for 1e-7.
+  std::optional<int> max_iterations = {};
+};
+
+/// How least squares ended for one image.
+struct Convergence {
+  int iterations;   ///< Each costs one synthesis and one analysis.
+  double residual;  ///< |B*(image - B coefficients)| / |B* image|.
+  bool converged;
+};
+
+/// The harmonics of the disk for L × L images, in float or double. B is the matrix whose column
+/// i holds function i at the pixels, times the pixel spacing. See docs/conventions.md.
+///
+/// Images have shape (batch, size(), size()) and coefficients (batch, count()). Coefficients are
+/// Real in the real kind and Complex in the complex kind. A per-image argument has one entry for
+/// each image, or a single one for all.
+///
+/// Every call throws std::invalid_argument, before it writes, for a wrong shape, kind or value,
+/// or if its output overlaps an input. Only the diagonal operators may work in place.
+///
+/// A basis never changes: any number of threads may call it at once, and copies share its tables.
+/// An image's result depends neither on the threads nor on the other images.
+template <class Real>
+class Basis {
+ public:
+  using Complex = std::complex<Real>;
+
+  /// `size` is L, from 2 to 4096.
+  explicit Basis(int size, const Options& options = {});
+
+  int size() const;
+  /// With the defaults filled in.
+  Options options() const;
+  /// The number of functions.
+  std::size_t count() const;
+  /// For each function: its angular order, its radial index from 1, and its Bessel zero.
+  std::span<const int> n() const;
+  std::span<const int> k() const;
+  std::span<const double> roots() const;
+  /// The roots in cycles per pixel.
+  std::vector<double> frequencies() const;
+  /// Memory held, without the scratch space of one image for each thread.
+  std::size_t table_bytes() const;
+
+  /// B*, to relative accuracy eps. This is the adjoint of synthesize; for its inverse, see expand.
+  /// Pixels outside the disk are ignored, even if they are NaN.
+  void analyze(View<const Real, 3> images, View<Real, 2> coefficients) const;
+  void analyze(View<const Real, 3> images, View<Complex, 2> coefficients) const;
+  void analyze(View<const Complex, 3> images, View<Complex, 2> coefficients) const;
+
+  /// B, to relative accuracy eps. Pixels outside the disk become 0.
+  void synthesize(View<const Real, 2> coefficients, View<Real, 3> images) const;
+  void synthesize(View<const Complex, 2> coefficients, View<Complex, 3> images) const;
+
+  /// The coefficients whose synthesis is nearest each image, by conjugate gradients.
+  /// An image that does not converge gets the iterate with the smallest residual.
+  std::vector<Convergence> expand(View<const Real, 3> images, View<Real, 2> coefficients,
+                                  const Stopping& stopping = {}) const;
+  std::vector<Convergence> expand(View<const Real, 3> images, View<Complex, 2> coefficients,
+                                  const Stopping& stopping = {}) const;
+  std::vector<Convergence> expand(View<const Complex, 3> images, View<Complex, 2> coefficients,
+                                  const Stopping& stopping = {}) const;
+
+  /// B itself, as [pixel][function], exact to rounding. Scalar is the type of the coefficients.
+  /// Refuses a matrix above 8 GiB.
+  template <class Scalar = Real>
+  std::vector<Scalar> matrix() const;
+
+  /// The same images in the other kind, whichever kind this basis has.
+  /// Of a complex image, to_real keeps the real part.
+  void to_complex(View<const Real, 2> coefficients, View<Complex, 2> out) const;
+  void to_real(View<const Complex, 2> coefficients, View<Real, 2> out) const;
+
+  // The diagonal operators. `out` may be `coefficients` itself.
+
+  /// Turns each image by its angle in radians: anticlockwise, with row 0 on top.
+  void rotate(View<const Real, 2> coefficients, std::span<const double> angles,
+              View<Real, 2> out) const;
+  void rotate(View<const Complex, 2> coefficients, std::span<const double> angles,
+              View<Complex, 2> out) const;
+
+  /// Swaps left and right, about the centre column.
+  void reflect(View<const Real, 2> coefficients, View<Real, 2> out) const;
+  void reflect(View<const Complex, 2> coefficients, View<Complex, 2> out) const;
+
+  /// Zeroes the functions whose root is above `bandlimit`.
+  void lowpass(View<const Real, 2> coefficients, double bandlimit, View<Real, 2> out) const;
+  void lowpass(View<const Complex, 2> coefficients, double bandlimit, View<Complex, 2> out) const;
+
+  /// Applies a radial filter to each image. This equals convolution while the result stays
+  /// inside the disk. `multipliers` has count() columns.
+  void convolve(View<const Real, 2> coefficients, View<const Real, 2> multipliers,
+                View<Real, 2> out) const;
+  void convolve(View<const Complex, 2> coefficients, View<const Real, 2> multipliers,
+                View<Complex, 2> out) const;
+
+  // Multipliers for convolve: a filter's transfer function at frequencies().
+
+  /// From a function of cycles per pixel.
+  std::vector<Real> multipliers(const std::function<double(double)>& transfer) const;
+  /// From samples of that function, by cubic interpolation. The frequencies must rise, and span
+  /// those of the basis.
+  std::vector<Real> multipliers(std::span<const double> frequencies,
+                                std::span<const double> values) const;
+  /// From the radial part of a kernel of any shape, centred on pixel (rows / 2, columns / 2).
+  std::vector<Real> multipliers(View<const Real, 2> kernel) const;
+  /// One row of `out` for each CTF, at its mean defocus.
+  void ctf(std::span<const Ctf> ctfs, View<Real, 2> out) const;
+
+ private:
+  friend struct detail::Access;
+  std::shared_ptr<const detail::Transform<Real>> transform_;
+};
+
+}  // namespace fdht

@@ -1,0 +1,102 @@
+// Steerable principal components and Wiener denoising. See docs/denoising.md.
+//
+// Coefficients here are always of the real kind; convert others with Basis::to_real. Multipliers
+// have one row for each image, one for all, or none if the images were not filtered. They are
+// radial: the cosine's multiplier also serves the sine.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "fdht/basis.hpp"
+
+namespace fdht {
+
+namespace detail {
+class Moments;
+struct Fit;
+}  // namespace detail
+
+template <class Real>
+class Covariance;
+
+/// The mean and covariance of clean images. Any number of threads may use it at once.
+template <class Real>
+class Model {
+ public:
+  const Basis<Real>& basis() const { return basis_; }
+  /// As coefficients.
+  std::span<const double> mean() const;
+  /// Of each coefficient, as given to fit.
+  std::span<const double> noise_variance() const;
+  /// The variance along each component, falling. A cosine and its sine share one.
+  std::span<const double> eigenvalues() const;
+  /// The angular order n of each component.
+  std::span<const int> orders() const;
+  /// Reasons to distrust the fit, as sentences.
+  std::span<const std::string> warnings() const;
+
+  /// Writes the first components, which are orthonormal, as the rows of `out`.
+  void components(View<Real, 2> out) const;
+  /// The products of coefficients - mean with the first scores.shape(1) components.
+  void project(View<const Real, 2> coefficients, View<Real, 2> scores) const;
+  /// The Wiener estimate of each image before its filter and noise. May work in place.
+  void denoise(View<const Real, 2> coefficients, View<const Real, 2> multipliers,
+               View<Real, 2> out) const;
+
+  /// The contents of a model file, which either precision can read. See docs/formats.md.
+  std::string to_bytes() const;
+  /// Throws std::invalid_argument for foreign, damaged or newer contents.
+  static Model from_bytes(std::string_view bytes, std::optional<int> threads = {});
+
+  /// In Å. It is only stored, so that a reader can tell which images the model suits.
+  std::optional<double> pixel_size;
+
+ private:
+  friend class Covariance<Real>;
+  Model(const Basis<Real>& basis, detail::Fit fit);
+
+  Basis<Real> basis_;
+  std::shared_ptr<const detail::Fit> fit_;
+};
+
+/// Sums, in double precision, over images = multipliers × clean + noise, at every rotation and
+/// reflection. Its memory does not grow with their number. One thread may use it at a time.
+template <class Real>
+class Covariance {
+ public:
+  explicit Covariance(const Basis<Real>& basis);
+  Covariance(const Covariance& other);
+  Covariance(Covariance&& other) noexcept;
+  Covariance& operator=(Covariance other) noexcept;
+  ~Covariance();
+
+  const Basis<Real>& basis() const { return basis_; }
+  /// Of the images added.
+  std::size_t count() const;
+
+  /// Throws std::invalid_argument, and adds none, if any value is not finite.
+  void add(View<const Real, 2> coefficients, View<const Real, 2> multipliers = {});
+  /// Adds the images of `other`, whose basis must have the same functions.
+  void merge(const Covariance& other);
+
+  /// For white noise of this variance in each pixel.
+  Model<Real> fit(double noise_variance) const;
+  /// Whitens coloured noise, given its variance in each coefficient (NoiseEstimator::spectrum).
+  Model<Real> fit(std::span<const double> noise_variance) const;
+
+  /// To send the sums to another process.
+  std::string to_bytes() const;
+  static Covariance from_bytes(std::string_view bytes, std::optional<int> threads = {});
+
+ private:
+  Basis<Real> basis_;
+  std::unique_ptr<detail::Moments> moments_;
+};
+
+}  // namespace fdht

@@ -1,0 +1,10 @@
+// Everything in the library. docs/conventions.md defines the mathematics.
+#pragma once
+
+#include "fdht/align.hpp"
+#include "fdht/basis.hpp"
+#include "fdht/covariance.hpp"
+#include "fdht/deconvolution.hpp"
+#include "fdht/images.hpp"
+#include "fdht/noise.hpp"
+#include "fdht/version.hpp"

@@ -1,0 +1,34 @@
+// What is not diagonal in the basis, and is done to the pixels first.
+//
+// Both functions treat a square image as periodic and read all of it, so a NaN anywhere spoils
+// that image. They take one argument for each image or one for all, may work in place, and throw
+// std::invalid_argument before they write. By default they use every CPU.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "fdht/ctf.hpp"
+#include "fdht/view.hpp"
+
+namespace fdht {
+
+/// In pixels, towards higher indices.
+struct Offset {
+  double rows;
+  double columns;
+};
+
+/// Moves each image's content by its offset, with Fourier interpolation.
+void shift(View<const float, 3> images, std::span<const Offset> offsets, View<float, 3> out,
+           std::optional<int> threads = {});
+void shift(View<const double, 3> images, std::span<const Offset> offsets, View<double, 3> out,
+           std::optional<int> threads = {});
+
+/// Multiplies each image's spectrum by the sign of its CTF, astigmatism included.
+void flip_phases(View<const float, 3> images, std::span<const Ctf> ctfs, View<float, 3> out,
+                 std::optional<int> threads = {});
+void flip_phases(View<const double, 3> images, std::span<const Ctf> ctfs, View<double, 3> out,
+                 std::optional<int> threads = {});
+
+}  // namespace fdht

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "fdht/view.hpp"
+
+namespace fdht {
+
+/// Estimates stationary noise from the pixels outside a particle, in one pass over the images.
+class NoiseEstimator {
+ public:
+  /// Uses the pixels of size × size images that lie `radius` or more from the centre.
+  NoiseEstimator(int size, double radius, std::optional<int> threads = {});
+
+  /// Throws std::invalid_argument, and adds none, if one of those pixels is not finite.
+  void add(View<const float, 3> images);
+  void add(View<const double, 3> images);
+
+  /// Of one pixel.
+  double variance() const;
+
+  /// The radial power spectrum at frequencies from 0 to 1 cycle per pixel, scaled so that white
+  /// noise gives its variance. At Basis::frequencies, it is the variance of each coefficient.
+  /// It resolves about 4 / size cycles per pixel, and is at least variance() / 1000.
+  std::vector<double> spectrum(std::span<const double> frequencies) const;
+
+ private:
+  template <class Real>
+  void add_images(View<const Real, 3> images);
+  double mean() const;
+
+  int size_;
+  int threads_;
+  int longest_lag_;
+  int padded_size_;
+  std::vector<std::size_t> outside_;  // Pixel indices.
+  std::size_t count_ = 0;
+  // Pixels are summed as differences from `level_`, so that an offset costs no digits.
+  double level_ = 0;
+  double sum_ = 0;
+  std::vector<double> power_;
+};
+
+}  // namespace fdht

@@ -1,0 +1,52 @@
+// The bytes of a stored model or covariance. docs/formats.md gives the layout.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "basis/settings.hpp"
+
+namespace fdht::detail {
+
+class ArchiveWriter {
+ public:
+  /// Starts with the eight letters of `magic`, the version and the basis.
+  ArchiveWriter(std::string_view magic, const Settings& settings, int bits);
+
+  void integer(std::int64_t value);
+  void numbers(std::span<const double> values);
+  void string(std::string_view value);
+  /// Appends the checksum.
+  std::string finish() &&;
+
+ private:
+  std::string bytes_;
+};
+
+/// Throws std::invalid_argument at anything unexpected, before it allocates for it.
+class ArchiveReader {
+ public:
+  ArchiveReader(std::string_view bytes, std::string_view magic, std::string_view name);
+
+  std::int64_t integer(std::int64_t lowest, std::int64_t highest);
+  std::vector<double> numbers(std::size_t count);
+  std::string string();
+  void require(bool condition, std::string_view problem) const;
+  void finish() const { require(rest_.empty(), "it is longer than its contents"); }
+
+  /// The stored options, with an eps that `precision` can reach.
+  Options options(const Precision& precision, std::optional<int> threads) const;
+  int size = 0;
+
+ private:
+  std::string_view take(std::size_t count);
+
+  std::string_view rest_;
+  std::string_view name_;
+  Options options_;
+};
+
+}  // namespace fdht::detail

@@ -1,0 +1,110 @@
+#include "fdht/covariance.hpp"
+
+#include <algorithm>
+#include <cstdint>
+
+#include "estimate/archive.hpp"
+#include "estimate/fit.hpp"
+#include "transform/arguments.hpp"
+
+namespace fdht {
+
+using detail::Access;
+using detail::reject;
+
+constexpr std::string_view magic = "FDHTSUMS";
+
+template <class Real>
+Covariance<Real>::Covariance(const Basis<Real>& basis)
+    : basis_(basis), moments_(std::make_unique<detail::Moments>(Access::transform(basis).modes)) {}
+
+template <class Real>
+Covariance<Real>::Covariance(const Covariance& other)
+    : basis_(other.basis_), moments_(std::make_unique<detail::Moments>(*other.moments_)) {}
+
+template <class Real>
+Covariance<Real>::Covariance(Covariance&& other) noexcept = default;
+
+template <class Real>
+Covariance<Real>& Covariance<Real>::operator=(Covariance other) noexcept {
+  std::swap(basis_, other.basis_);
+  std::swap(moments_, other.moments_);
+  return *this;
+}
+
+template <class Real>
+Covariance<Real>::~Covariance() = default;
+
+template <class Real>
+std::size_t Covariance<Real>::count() const {
+  return moments_->count;
+}
+
+template <class Real>
+void Covariance<Real>::add(View<const Real, 2> coefficients, View<const Real, 2> multipliers) {
+  const detail::Transform<Real>& transform = Access::transform(basis_);
+  const detail::Check check("Covariance", transform, coefficients.shape(0));
+  check.rows("coefficients", coefficients);
+  check.optional_multipliers(multipliers);
+  check.finite("coefficients", coefficients);
+  moments_->add(transform, coefficients, multipliers);
+}
+
+template <class Real>
+void Covariance<Real>::merge(const Covariance& other) {
+  const auto describe = [](const Basis<Real>& basis) {
+    return detail::text(basis.count(), " functions up to order ", Access::transform(basis).modes.max_order(),
+                        " on a radius of ", Access::transform(basis).settings.disk.radius);
+  };
+  if (describe(basis_) != describe(other.basis_)) {
+    reject("merge: this covariance has ", describe(basis_), ", but the other has ",
+           describe(other.basis_), "; build both on the same basis");
+  }
+  std::vector<double>& sums = moments_->sums;
+  std::transform(sums.begin(), sums.end(), other.moments_->sums.begin(), sums.begin(), std::plus());
+  moments_->count += other.moments_->count;
+}
+
+template <class Real>
+Model<Real> Covariance<Real>::fit(double noise_variance) const {
+  return fit(std::vector<double>(basis_.count(), noise_variance));
+}
+
+template <class Real>
+Model<Real> Covariance<Real>::fit(std::span<const double> noise_variance) const {
+  if (count() == 0) reject("fit: there are no images; add some first");
+  if (noise_variance.size() != basis_.count()) {
+    reject("fit: noise_variance has ", noise_variance.size(), " values; give one for each of the ",
+           basis_.count(), " functions, or one for all");
+  }
+  for (const double value : noise_variance) {
+    if (value > 0 && std::isfinite(value)) continue;
+    reject("fit: noise_variance is ", value, "; give a finite value above 0, which may be tiny for clean images");
+  }
+  const detail::Transform<Real>& transform = Access::transform(basis_);
+  return {basis_, detail::fit_moments(transform.modes, *moments_, {noise_variance.begin(), noise_variance.end()},
+                                      transform.settings.threads)};
+}
+
+template <class Real>
+std::string Covariance<Real>::to_bytes() const {
+  detail::ArchiveWriter writer(magic, Access::transform(basis_).settings, 8 * sizeof(Real));
+  writer.integer(static_cast<std::int64_t>(moments_->count));
+  writer.numbers(moments_->sums);
+  return std::move(writer).finish();
+}
+
+template <class Real>
+Covariance<Real> Covariance<Real>::from_bytes(std::string_view bytes, std::optional<int> threads) {
+  detail::ArchiveReader reader(bytes, magic, "covariance");
+  Covariance covariance(Basis<Real>(reader.size, reader.options(detail::precision_of<Real>, threads)));
+  covariance.moments_->count = reader.integer(0, INT64_MAX);
+  covariance.moments_->sums = reader.numbers(covariance.moments_->sums.size());
+  reader.finish();
+  return covariance;
+}
+
+template class Covariance<float>;
+template class Covariance<double>;
+
+}  // namespace fdht

@@ -1,0 +1,159 @@
+#include "estimate/fit.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <tuple>
+
+#include "support/message.hpp"
+
+namespace fdht::detail {
+namespace {
+
+/// The strength of a spike whose sample eigenvalue, in units of the noise, is t.
+double shrink(double t, double aspect) {
+  const double u = t + 1 - aspect;
+  return (u + std::sqrt(std::max(0.0, u * u - 4 * t))) / 2 - 1;
+}
+
+class BlockFit {
+ public:
+  BlockFit(const Moments& moments, int order, std::span<const ModePair> pairs,
+           const std::vector<double>& noise_variance, double strongest_filter)
+      : moments_(moments),
+        order_(order),
+        size_(static_cast<int>(pairs.size())),
+        images_(static_cast<double>(moments.count)),
+        samples_(order > 0 ? 2 * images_ : images_) {
+    for (int i = 0; i < size_; ++i) {
+      const double squares = moments.h(order, i);
+      const double gain = std::sqrt(squares / images_);
+      const double noise = std::sqrt(noise_variance[pairs[i].plus]) * gain;
+      // Dividing by a weak filter is safe only where signal shows through it.
+      const bool shows = gain > 1e-6 * strongest_filter &&
+                         moments.zz(order, i, i) / samples_ > square(noise) * (1 + 3 * std::sqrt(2 / samples_));
+      const bool seen = shows || gain > 0.1 * strongest_filter;
+      unseen += seen ? 0 : 1;
+      noise_.push_back(seen ? noise : 0);
+      mean.push_back(seen && order == 0 ? moments.z(i) / squares : 0);
+    }
+  }
+
+  Eigenpairs eigenpairs() const {
+    const double aspect = size_ / samples_;
+    const Matrix sample = symmetric([&](int i, int j) {
+      const double sum = centred_sum(i, j) / (samples_ * noise_[i] * noise_[j]);
+      if (!std::isfinite(sum)) {
+        reject("fit: the covariance at order ", order_, " is ", sum,
+               " times the noise; scale the images or raise noise_variance");
+      }
+      return sum;
+    });
+    Eigenpairs spikes = leading_eigenpairs(sample, square(1 + std::sqrt(aspect)), size_);
+    if (spikes.values.empty()) return spikes;
+    for (double& value : spikes.values) value = shrink(value, aspect);
+
+    const Matrix covariance = symmetric([&](int i, int j) {
+      double sum = 0;
+      for (int s = 0; s < spikes.vectors.rows; ++s) sum += spikes.values[s] * spikes.vectors[s][i] * spikes.vectors[s][j];
+      // Two frequencies that no filter passes together tell nothing about their covariance.
+      const double least = 0.01 * moments_.h(order_, i) * moments_.h(order_, j) / images_;
+      return sum * noise_[i] * noise_[j] * images_ / std::max(least, moments_.hh(order_, i, j));
+    });
+    return leading_eigenpairs(covariance, 0, spikes.vectors.rows);
+  }
+
+  std::vector<double> mean;
+  int unseen = 0;
+
+ private:
+  /// Of (z - h² mean)(z - h² mean)ᵀ.
+  double centred_sum(int i, int j) const {
+    const double raw = moments_.zz(order_, i, j);
+    if (order_ > 0) return raw;
+    return raw - moments_.zh(i, j) * mean[j] - moments_.zh(j, i) * mean[i] +
+           moments_.hh(0, i, j) * mean[i] * mean[j];
+  }
+
+  /// Zero in the rows and columns of unseen functions.
+  template <class Entry>
+  Matrix symmetric(const Entry& entry) const {
+    Matrix matrix(size_, size_);
+    for (int i = 0; i < size_; ++i) {
+      for (int j = 0; j <= i; ++j) {
+        if (noise_[i] > 0 && noise_[j] > 0) matrix[i][j] = matrix[j][i] = entry(i, j);
+      }
+    }
+    return matrix;
+  }
+
+  const Moments& moments_;
+  int order_, size_;
+  double images_, samples_;
+  std::vector<double> noise_;  // The standard deviation of z's noise, or 0 if unseen.
+};
+
+std::vector<std::string> warnings(const Modes& modes, std::uint64_t images, int unseen, bool has_components) {
+  std::vector<std::string> found;
+  if (const std::size_t widest = modes.of_order(0).size(); images < 2 * widest) {
+    found.push_back(text("there are only ", images, " images for ", widest,
+                         " radial frequencies, so the components are mostly noise; use ", 2 * widest,
+                         " or more, or lower the bandlimit"));
+  }
+  if (unseen > 0) {
+    found.push_back(text("the filters all but remove ", unseen, " of ", modes.pairs.size(),
+                         " frequencies, which the model leaves out; mix images of different defoci"));
+  }
+  if (!has_components) {
+    found.emplace_back("no component rises above the noise, so denoising gives the mean; "
+                       "check the noise variance, and that the images differ");
+  }
+  return found;
+}
+
+}  // namespace
+
+void Fit::rank_components() {
+  std::vector<std::tuple<double, int, const double*>> all;
+  for (int order = 0; order < std::ssize(blocks); ++order) {
+    const Eigenpairs& block = blocks[order];
+    for (int i = 0; i < block.vectors.rows; ++i) {
+      if (order > 0) all.emplace_back(block.values[i], -order, block.vectors[i]);
+      all.emplace_back(block.values[i], order, block.vectors[i]);
+    }
+  }
+  std::stable_sort(all.begin(), all.end(), [](const auto& a, const auto& b) { return get<0>(a) > get<0>(b); });
+  for (const auto& [value, order, vector] : all) {
+    eigenvalues.push_back(value);
+    orders.push_back(order);
+    vectors.push_back(vector);
+  }
+}
+
+Fit fit_moments(const Modes& modes, const Moments& moments, std::vector<double> noise_variance,
+                int threads) {
+  double strongest = 0;
+  for (int order = 0; order <= modes.max_order(); ++order) {
+    for (int i = 0; i < std::ssize(modes.of_order(order)); ++i) strongest = std::max(strongest, moments.h(order, i));
+  }
+  strongest = std::sqrt(strongest / static_cast<double>(moments.count));
+
+  Fit fit;
+  fit.mean.resize(modes.count());
+  fit.noise_variance = std::move(noise_variance);
+  fit.blocks.assign(modes.max_order() + 1, {{}, Matrix(0, 0)});
+  std::vector<int> unseen(fit.blocks.size());
+  parallel_for(fit.blocks.size(), threads, [&](std::size_t index, int /*worker*/) {
+    const int order = static_cast<int>(index);
+    const std::span<const ModePair> pairs = modes.of_order(order);
+    const BlockFit block(moments, order, pairs, fit.noise_variance, strongest);
+    for (std::size_t i = 0; i < pairs.size(); ++i) fit.mean[pairs[i].plus] = block.mean[i];
+    fit.blocks[order] = block.eigenpairs();
+    unseen[order] = block.unseen;
+  });
+  const bool has_components = std::any_of(fit.blocks.begin(), fit.blocks.end(), [](const Eigenpairs& block) { return !block.values.empty(); });
+  fit.warnings = warnings(modes, moments.count, std::accumulate(unseen.begin(), unseen.end(), 0), has_components);
+  return fit;
+}
+
+}  // namespace fdht::detail

@@ -1,0 +1,32 @@
+// From the sums to a mean and eigenimages. The formulas are in docs/denoising.md.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "estimate/linear_algebra.hpp"
+#include "estimate/moments.hpp"
+
+namespace fdht::detail {
+
+struct Fit {
+  /// Fills the lists of components from the blocks.
+  void rank_components();
+
+  // One entry for each function.
+  std::vector<double> mean;
+  std::vector<double> noise_variance;
+
+  std::vector<Eigenpairs> blocks;  ///< One for each |n|.
+  std::vector<std::string> warnings;
+
+  // One entry for each component, by falling eigenvalue.
+  std::vector<double> eigenvalues;
+  std::vector<int> orders;
+  std::vector<const double*> vectors;
+};
+
+Fit fit_moments(const Modes& modes, const Moments& moments, std::vector<double> noise_variance,
+                int threads);
+
+}  // namespace fdht::detail

@@ -1,0 +1,34 @@
+// The little that is needed of Eigen, which is slow to compile and so has one file to itself.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace fdht::detail {
+
+/// Row by row.
+struct Matrix {
+  Matrix(int rows, int columns)
+      : rows(rows), columns(columns), values(static_cast<std::size_t>(rows) * columns) {}
+
+  double* operator[](int row) { return values.data() + static_cast<std::size_t>(row) * columns; }
+  const double* operator[](int row) const { return values.data() + static_cast<std::size_t>(row) * columns; }
+
+  int rows, columns;
+  std::vector<double> values;
+};
+
+struct Eigenpairs {
+  std::vector<double> values;  ///< Falling.
+  Matrix vectors;              ///< One in each row. Its entry of largest magnitude is positive.
+};
+
+/// Of a symmetric matrix: at most `most` pairs, with values above `threshold`.
+Eigenpairs leading_eigenpairs(const Matrix& matrix, double threshold, int most);
+
+/// Replaces a positive definite matrix by its Cholesky factor.
+void factorize(Matrix& matrix);
+/// Replaces b by the solution of matrix x = b.
+void solve(const Matrix& factor, double* b);
+
+}  // namespace fdht::detail

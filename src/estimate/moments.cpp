@@ -1,0 +1,96 @@
+#include "estimate/moments.hpp"
+
+#include <algorithm>
+
+namespace fdht::detail {
+
+Moments::Moments(const Modes& modes) : blocks_(modes) {
+  std::size_t next = static_cast<std::size_t>(blocks_.width(0) + 1) * blocks_.width(0);
+  for (int order = 0; order <= modes.max_order(); ++order) {
+    const int width = blocks_.width(order);
+    starts_.push_back({next, next + width, next + width + gram_size(width)});
+    next = starts_.back().hh + gram_size(width);
+  }
+  sums.resize(next);
+}
+
+/// Images in the layout of Blocks, enough to pay for one pass over the sums.
+template <class Real>
+struct Moments::Chunk {
+  const Real* values;
+  const Real* filters;
+  std::size_t stride;
+  std::size_t filter_stride;  // 0 if the images share a filter.
+  int images;
+};
+
+template <class Real>
+void Moments::add_order(int order, const Chunk<Real>& chunk, const InstructionSet& instructions,
+                        Buffer<double>& panels) {
+  const int width = blocks_.width(order);
+  const Real* const values = chunk.values + blocks_.start(order);
+  const Real* const filters = chunk.filters + blocks_.start(order);
+  const auto filter = [&](int image, int i) -> double { return filters[image * chunk.filter_stride + i]; };
+  const int sine_bit = order > 0 ? 1 : 0;
+  const auto filtered = [&](int sample, int i) {
+    const int image = sample >> sine_bit;
+    return filter(image, i) * values[image * chunk.stride + (sample & sine_bit) * width + i];
+  };
+  add_outer_products(instructions, width, chunk.images << sine_bit, filtered, panels, &sums[starts_[order].zz]);
+
+  const int distinct = chunk.filter_stride > 0 ? chunk.images : 1;
+  const double repeats = chunk.filter_stride > 0 ? 1 : chunk.images;
+  const double root = std::sqrt(repeats);
+  add_outer_products(instructions, width, distinct, [&](int image, int i) { return root * square(filter(image, i)); },
+                     panels, &sums[starts_[order].hh]);
+  double* const squares = &sums[starts_[order].h];
+  for (int image = 0; image < distinct; ++image) {
+    for (int i = 0; i < width; ++i) squares[i] += repeats * square(filter(image, i));
+  }
+
+  if (order > 0) return;
+  for (int image = 0; image < chunk.images; ++image) {
+    for (int i = 0; i < width; ++i) {
+      const double z = filtered(image, i);
+      sums[i] += z;
+      double* const row = &sums[(i + 1) * width];
+      for (int j = 0; j < width; ++j) row[j] += z * square(filter(image, j));
+    }
+  }
+}
+
+template <class Real>
+void Moments::add(const Transform<Real>& transform, View<const Real, 2> coefficients,
+                  View<const Real, 2> multipliers) {
+  const std::size_t total = coefficients.shape(0);
+  const std::size_t stride = blocks_.size();
+  const std::size_t most = std::min<std::size_t>(total, 32);
+  const bool shared = multipliers.shape(0) <= 1;
+  const std::size_t rows = most + (shared ? 1 : most);
+  const auto loan = transform.scratch.borrow(rows * stride);
+  Real* const values = loan.data();
+  Real* const filters = values + most * stride;
+  std::fill_n(values, rows * stride, 0);
+  if (multipliers.shape(0) == 0) std::fill_n(filters, stride, 1);
+  if (multipliers.shape(0) == 1) blocks_.gather(multipliers.data(), filters);
+
+  const int threads = transform.threads_for_rows(4 * most);
+  std::vector<Buffer<double>> panels(threads);
+  for (std::size_t first = 0; first < total; first += most) {
+    const std::size_t images = std::min(most, total - first);
+    parallel_for(images, threads, [&](std::size_t i, int /*worker*/) {
+      blocks_.gather(coefficients[first + i].data(), values + i * stride);
+      if (!shared) blocks_.gather(multipliers[first + i].data(), filters + i * stride);
+    });
+    const Chunk<Real> chunk{values, filters, stride, shared ? 0 : stride, static_cast<int>(images)};
+    parallel_for(starts_.size(), threads, [&](std::size_t order, int worker) {
+      add_order(static_cast<int>(order), chunk, transform.instructions, panels[worker]);
+    });
+    count += images;
+  }
+}
+
+template void Moments::add(const Transform<float>&, View<const float, 2>, View<const float, 2>);
+template void Moments::add(const Transform<double>&, View<const double, 2>, View<const double, 2>);
+
+}  // namespace fdht::detail

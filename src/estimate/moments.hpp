@@ -1,0 +1,54 @@
+// The sums behind a covariance, for observations y = h x + noise.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "estimate/blocks.hpp"
+#include "fdht/view.hpp"
+#include "transform/transform.hpp"
+
+namespace fdht::detail {
+
+/// Products of vectors are entry by entry, and z = h y.
+class Moments {
+ public:
+  explicit Moments(const Modes& modes);
+
+  /// With no rows of multipliers, h is 1.
+  template <class Real>
+  void add(const Transform<Real>& transform, View<const Real, 2> coefficients,
+           View<const Real, 2> multipliers);
+
+  // Sums over the images, for the functions i and j of one order.
+
+  /// Of z_i z_j, over both cosines and sines.
+  double zz(int order, int i, int j) const { return gram_entry(&sums[starts_[order].zz], i, j); }
+  /// Of h_i² h_j².
+  double hh(int order, int i, int j) const { return gram_entry(&sums[starts_[order].hh], i, j); }
+  /// Of h_i².
+  double h(int order, int i) const { return sums[starts_[order].h + i]; }
+  /// Of z_i, and of z_i h_j², at order 0. They let the mean be removed afterwards.
+  double z(int i) const { return sums[i]; }
+  double zh(int i, int j) const { return sums[(i + 1) * blocks_.width(0) + j]; }
+
+  std::uint64_t count = 0;
+  /// Additive. z, then zh, then h, zz and hh for each order.
+  std::vector<double> sums;
+
+ private:
+  template <class Real>
+  struct Chunk;
+  template <class Real>
+  void add_order(int order, const Chunk<Real>& chunk, const InstructionSet& instructions,
+                 Buffer<double>& panels);
+
+  struct Starts {
+    std::size_t h, zz, hh;
+  };
+  Blocks blocks_;
+  std::vector<Starts> starts_;
+};
+
+}  // namespace fdht::detail

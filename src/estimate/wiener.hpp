@@ -1,0 +1,43 @@
+#pragma once
+
+#include <vector>
+
+#include "estimate/fit.hpp"
+
+namespace fdht::detail {
+
+/// With covariance UᵀU, filter H and noise D, the estimate is
+///   mean + Uᵀ (U H D⁻¹ H Uᵀ + I)⁻¹ U H D⁻¹ (y - H mean),
+/// whose matrix is only as large as the rank. All vectors are in the layout of Blocks.
+class WienerFilter {
+ public:
+  /// What the filters of all images share.
+  struct Prior {
+    Prior(const Blocks& layout, const Fit& fit);
+
+    const Blocks& layout;
+    std::vector<double> mean;
+    std::vector<double> inverse_deviation;  ///< Of the noise.
+    std::vector<Matrix> bases;              ///< Uᵀ for each order, its rank padded to whole tiles.
+    std::vector<int> ranks;
+  };
+
+  WienerFilter(const Prior& prior, const InstructionSet& instructions);
+
+  /// Call after changing `multipliers`, which start as ones.
+  void factorize();
+  /// Replaces `values`, an image's y, by its estimate.
+  void apply();
+
+  std::vector<double> multipliers;
+  std::vector<double> values;
+
+ private:
+  const Prior& prior_;
+  const InstructionSet& instructions_;
+  std::vector<Matrix> factors_;
+  std::vector<double> gram_, scores_;
+  Buffer<double> panels_;
+};
+
+}  // namespace fdht::detail

@@ -1,0 +1,28 @@
+// Coefficients on disk: a plain NPY array, and a JSON file of the same stem that describes it.
+#pragma once
+
+#include "fdht/options.hpp"
+#include "io/stack.hpp"
+
+namespace fdht::io {
+
+inline constexpr std::array<std::string_view, 2> kind_names = {"real", "complex"};
+inline constexpr std::array<std::string_view, 2> order_names = {"eigenvalue", "angular"};
+inline constexpr std::array<std::string_view, 3> method_names = {"fast", "chebyshev", "dense"};
+
+struct CoefficientInfo {
+  int size;
+  bool is_double;
+  Options options;  ///< With the defaults filled in. Threads are not stored.
+  std::optional<double> pixel_size;
+  bool least_squares;
+};
+
+Path description_path(const Path& array);
+/// Whether the array has a description beside it that fdht wrote.
+bool holds_coefficients(const Path& array);
+
+void write_description(OutputFile& file, const CoefficientInfo& info);
+CoefficientInfo read_description(const Path& array);
+
+}  // namespace fdht::io

@@ -1,0 +1,166 @@
+#include "io/outputs.hpp"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <cerrno>
+#include <csignal>
+#include <cstring>
+#include <random>
+#include <utility>
+
+namespace fdht::io {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::array fatal_signals = {SIGINT, SIGTERM, SIGHUP};
+constexpr int file_mode = 0666;
+
+/// For the signal handler, which may take no lock.
+std::array<std::atomic<const char*>, 16> hidden_names;
+
+void replace_hidden_name(const char* from, const char* to) {
+  for (std::atomic<const char*>& slot : hidden_names) {
+    if (const char* expected = from; slot.compare_exchange_strong(expected, to)) return;
+  }
+}
+
+extern "C" void remove_hidden_files(int signal) {
+  for (const std::atomic<const char*>& slot : hidden_names) {
+    if (const char* const name = slot.load()) ::unlink(name);
+  }
+  std::signal(signal, SIG_DFL);
+  std::raise(signal);
+}
+
+class SignalsHeld {
+ public:
+  SignalsHeld() {
+    sigset_t held;
+    sigemptyset(&held);
+    for (const int signal : fatal_signals) sigaddset(&held, signal);
+    pthread_sigmask(SIG_BLOCK, &held, &before_);
+  }
+  ~SignalsHeld() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
+
+ private:
+  sigset_t before_{};
+};
+
+Path folder_of(const Path& path) { return path.has_parent_path() ? path.parent_path() : "."; }
+
+bool name_is_taken(const Path& path) {
+  std::error_code ignored;
+  return fs::exists(fs::symlink_status(path, ignored));
+}
+
+[[noreturn]] void refuse_to_replace(const Path& path) {
+  fail(path, "it exists already; choose another name, or pass --force to replace it");
+}
+
+}  // namespace
+
+void guard_outputs_against_signals() {
+  for (const int signal : fatal_signals) {
+    if (std::signal(signal, remove_hidden_files) == SIG_IGN) std::signal(signal, SIG_IGN);
+  }
+  std::signal(SIGXFSZ, SIG_IGN);  // A size limit becomes an ordinary error.
+}
+
+OutputFile::OutputFile(Path path)
+    : path_(std::move(path)),
+      hidden_(folder_of(path_) / text(".fdht-", ::getpid(), "-", std::random_device()(), ".part")) {
+#ifdef O_TMPFILE
+  if (::access("/proc/self/fd", X_OK) == 0) {
+    descriptor_ = ::open(folder_of(path_).c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, file_mode);
+  }
+#endif
+  if (descriptor_ < 0) {
+    descriptor_ = ::open(hidden_.c_str(), O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, file_mode);
+    has_name_ = true;
+  }
+  if (descriptor_ < 0) {
+    fail(path_, "cannot create it: ", std::strerror(errno), "; name a folder that exists and is writable");
+  }
+  replace_hidden_name(nullptr, hidden_.c_str());
+}
+
+OutputFile::~OutputFile() {
+  if (descriptor_ >= 0) ::close(descriptor_);
+  if (has_name_) ::unlink(hidden_.c_str());
+  replace_hidden_name(hidden_.c_str(), nullptr);
+}
+
+void OutputFile::append(std::string_view bytes) { write_at(size_, bytes); }
+
+void OutputFile::write_at(std::uint64_t offset, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t count = ::pwrite(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+    if (count < 0 && errno == EINTR) continue;
+    if (count < 0) fail_to_write();
+    bytes.remove_prefix(count);
+    offset += count;
+  }
+  size_ = std::max(size_, offset);
+}
+
+void OutputFile::fail_to_write() const {
+  fail(path_, "cannot write it: ", std::strerror(errno), "; make room, or write elsewhere");
+}
+
+void OutputFile::close() {
+  // An old file must not give way to one that a power cut could still empty.
+  if (name_is_taken(path_) && ::fsync(descriptor_) != 0) fail_to_write();
+  if (!has_name_) {
+    const std::string self = text("/proc/self/fd/", descriptor_);
+    if (::linkat(AT_FDCWD, self.c_str(), AT_FDCWD, hidden_.c_str(), AT_SYMLINK_FOLLOW) != 0) fail_to_write();
+    has_name_ = true;
+  }
+  if (::close(std::exchange(descriptor_, -1)) != 0) fail_to_write();
+}
+
+void OutputFile::rename(bool replace) {
+  // Unlike rename, link spares a file that has just appeared. Not every file system has it.
+  if (!replace && ::link(hidden_.c_str(), path_.c_str()) == 0) return;
+  if (!replace && name_is_taken(path_)) refuse_to_replace(path_);
+  if (::rename(hidden_.c_str(), path_.c_str()) != 0) fail_to_write();
+  has_name_ = false;
+}
+
+OutputFile& Outputs::create(const Path& path) {
+  std::error_code ignored;
+  for (const OutputFile& file : files_) {
+    if (file.path().filename() == path.filename() && fs::equivalent(folder_of(file.path()), folder_of(path), ignored)) {
+      fail(path, "two of the outputs have this name; choose another for one");
+    }
+  }
+  if (name_is_taken(path)) {
+    if (std::any_of(inputs_.begin(), inputs_.end(), [&](const Path& input) { return fs::equivalent(input, path, ignored); })) {
+      fail(path, "it is an input, and is never replaced; choose another name for the output");
+    }
+    if (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored)) {
+      fail(path, "it is not a regular file; name a file for the output");
+    }
+    if (!replace_) refuse_to_replace(path);
+  }
+  return files_.emplace_back(path);
+}
+
+std::vector<Path> Outputs::commit() {
+  std::vector<Path> names;
+  for (OutputFile& file : files_) {
+    file.close();
+    if (!replace_ && name_is_taken(file.path())) refuse_to_replace(file.path());
+    names.push_back(file.path());
+  }
+  const SignalsHeld held;
+  for (OutputFile& file : files_) file.rename(replace_);
+  files_.clear();
+  return names;
+}
+
+}  // namespace fdht::io

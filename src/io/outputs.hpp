@@ -1,0 +1,64 @@
+// Files that appear whole or not at all.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <string_view>
+#include <vector>
+
+#include "io/problems.hpp"
+
+namespace fdht::io {
+
+/// Until it is committed, it has no name at all, or a hidden one where the file system needs one.
+class OutputFile {
+ public:
+  explicit OutputFile(Path path);
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  ~OutputFile();
+
+  const Path& path() const { return path_; }
+  int descriptor() const { return descriptor_; }
+  void append(std::string_view bytes);
+  void write_at(std::uint64_t offset, std::string_view bytes);
+  /// Reports errno.
+  [[noreturn]] void fail_to_write() const;
+
+ private:
+  friend class Outputs;
+  void close();
+  void rename(bool replace);
+
+  Path path_;
+  Path hidden_;
+  bool has_name_ = false;
+  int descriptor_ = -1;
+  std::uint64_t size_ = 0;
+};
+
+/// All that one command writes. If it is destroyed before commit, nothing has changed.
+class Outputs {
+ public:
+  Outputs(std::vector<Path> inputs, bool replace) : inputs_(std::move(inputs)), replace_(replace) {}
+
+  /// Refuses an input, and any other existing file unless replacing is allowed.
+  OutputFile& create(const Path& path);
+  /// Gives every file its name, and returns the names.
+  std::vector<Path> commit();
+
+ private:
+  std::vector<Path> inputs_;
+  bool replace_;
+  std::deque<OutputFile> files_;
+};
+
+/// Makes SIGINT, SIGTERM and SIGHUP remove hidden files first, and wait while a commit lasts.
+void guard_outputs_against_signals();
+
+template <class T>
+std::string_view as_bytes(const T* values, std::size_t count) {
+  return {reinterpret_cast<const char*>(values), count * sizeof(T)};
+}
+
+}  // namespace fdht::io

@@ -1,0 +1,76 @@
+// One file of images of one shape, to read or to write.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "io/input_file.hpp"
+#include "io/outputs.hpp"
+#include "io/sample_type.hpp"
+
+namespace fdht::io {
+
+enum class Format { mrc, npy, tiff, png, star };
+
+std::string format_name(Format format);
+/// By content. Throws a DataError for a file of none of the formats.
+Format recognize(InputFile& file);
+/// By extension, for writing.
+std::optional<Format> format_of_name(const Path& path);
+
+/// The values of one pixel. Each enumerator is their number.
+enum class Channels { grey = 1, complex = 2, colour = 3 };
+
+struct StackInfo {
+  Format format;
+  std::size_t count, rows, columns;
+  SampleType type;
+  Channels channels = Channels::grey;
+  std::optional<double> pixel_size = {};  ///< Å.
+
+  std::size_t samples() const { return rows * columns * static_cast<int>(channels); }
+  /// As "17 images of 200 × 200 float32".
+  std::string summary() const;
+};
+
+class Stack {
+ public:
+  explicit Stack(const StackInfo& info) : info(info) {}
+  virtual ~Stack() = default;
+
+  /// Writes [image][row][column][channel].
+  template <class Real>
+  void read(std::size_t first, std::size_t count, Real* out) {
+    if (info.type == native_type<Real>) return read_stored(first, count, reinterpret_cast<char*>(out));
+    std::vector<char> stored(count * info.samples() * info.type.bytes);
+    read_stored(first, count, stored.data());
+    decode(info.type, stored.data(), count * info.samples(), out);
+  }
+
+  const StackInfo info;
+
+ private:
+  virtual void read_stored(std::size_t first, std::size_t count, char* out) = 0;
+};
+
+/// Reads only headers, and refuses sizes that the file cannot hold.
+std::unique_ptr<Stack> open_stack(const Path& path, const Warn& warn);
+
+/// Takes whole images in their order, until the promised number.
+class StackWriter {
+ public:
+  virtual ~StackWriter() = default;
+  virtual void append(std::span<const float> pixels) = 0;
+  virtual void append(std::span<const double> pixels) { append(std::vector<float>(pixels.begin(), pixels.end())); }
+  virtual void finish() {}
+};
+
+/// Only NPY keeps float64 and complex pixels. PNG holds one image, scaled to 16 bits.
+std::unique_ptr<StackWriter> create_stack(OutputFile& file, const StackInfo& info);
+
+}  // namespace fdht::io

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "io/input_file.hpp"
+
+namespace fdht::io {
+
+/// Streams a text file's lines, which may end in LF, CRLF or CR. A byte-order mark is dropped, and
+/// UTF-16 that has one becomes UTF-8.
+class TextLines {
+ public:
+  explicit TextLines(InputFile& file);
+
+  /// False at the end. The line lasts until the next call.
+  bool next(std::string_view& line);
+  /// Of the last line, from 1.
+  std::size_t number() const { return number_; }
+
+ private:
+  enum class Encoding { bytes, utf16_little, utf16_big };
+
+  bool refill();
+  void append_utf16(std::string_view bytes);
+
+  InputFile& file_;
+  Encoding encoding_ = Encoding::bytes;
+  std::uint64_t offset_ = 0;
+  std::string buffer_;
+  std::size_t start_ = 0;
+  std::size_t number_ = 0;
+  bool after_carriage_return_ = false;
+  char32_t high_surrogate_ = 0;
+};
+
+}  // namespace fdht::io

@@ -1,0 +1,24 @@
+// Transfer functions of cycles per pixel, from the forms in which users hold a radial filter.
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "fdht/view.hpp"
+
+namespace fdht::detail {
+
+using TransferFunction = std::function<double(double)>;
+
+/// The cubic through the four nearest samples. The function refers to both spans.
+/// Throws std::invalid_argument unless the frequencies rise and span [lowest, highest].
+TransferFunction interpolate_profile(std::span<const double> frequencies,
+                                     std::span<const double> values, double lowest, double highest);
+
+/// Σ kernel(x) J_0(2π frequency |x|) over the pixels with |x| < radius, up to `highest`.
+/// Building it costs O(1) for each pixel, and so does each call.
+template <class Real>
+TransferFunction kernel_transfer(View<const Real, 2> kernel, double radius, double highest,
+                                 double eps);
+
+}  // namespace fdht::detail
