@@ -79,17 +79,22 @@ void Basis<Real>::synthesize(View<const Complex, 2> coefficients, View<Complex, 
 }
 
 template <class Real>
-std::vector<Convergence> Basis<Real>::expand(View<const Real, 3> images, View<Real, 2> coefficients, const Stopping& stopping) const {
+std::vector<Convergence> Basis<Real>::expand(View<const Real, 3> images, View<Real, 2> coefficients,
+                                             const Stopping& stopping) const {
   return detail::expand(*transform_, images, coefficients, stopping);
 }
 
 template <class Real>
-std::vector<Convergence> Basis<Real>::expand(View<const Real, 3> images, View<Complex, 2> coefficients, const Stopping& stopping) const {
+std::vector<Convergence> Basis<Real>::expand(View<const Real, 3> images,
+                                             View<Complex, 2> coefficients,
+                                             const Stopping& stopping) const {
   return detail::expand(*transform_, images, coefficients, stopping);
 }
 
 template <class Real>
-std::vector<Convergence> Basis<Real>::expand(View<const Complex, 3> images, View<Complex, 2> coefficients, const Stopping& stopping) const {
+std::vector<Convergence> Basis<Real>::expand(View<const Complex, 3> images,
+                                             View<Complex, 2> coefficients,
+                                             const Stopping& stopping) const {
   return detail::expand(*transform_, images, coefficients, stopping);
 }
 
@@ -104,12 +109,14 @@ void Basis<Real>::to_real(View<const Complex, 2> coefficients, View<Real, 2> out
 }
 
 template <class Real>
-void Basis<Real>::rotate(View<const Real, 2> coefficients, std::span<const double> angles, View<Real, 2> out) const {
+void Basis<Real>::rotate(View<const Real, 2> coefficients, std::span<const double> angles,
+                         View<Real, 2> out) const {
   detail::rotate(*transform_, coefficients, angles, out);
 }
 
 template <class Real>
-void Basis<Real>::rotate(View<const Complex, 2> coefficients, std::span<const double> angles, View<Complex, 2> out) const {
+void Basis<Real>::rotate(View<const Complex, 2> coefficients, std::span<const double> angles,
+                         View<Complex, 2> out) const {
   detail::rotate(*transform_, coefficients, angles, out);
 }
 
@@ -124,22 +131,26 @@ void Basis<Real>::reflect(View<const Complex, 2> coefficients, View<Complex, 2> 
 }
 
 template <class Real>
-void Basis<Real>::lowpass(View<const Real, 2> coefficients, double bandlimit, View<Real, 2> out) const {
+void Basis<Real>::lowpass(View<const Real, 2> coefficients, double bandlimit,
+                          View<Real, 2> out) const {
   detail::lowpass(*transform_, coefficients, bandlimit, out);
 }
 
 template <class Real>
-void Basis<Real>::lowpass(View<const Complex, 2> coefficients, double bandlimit, View<Complex, 2> out) const {
+void Basis<Real>::lowpass(View<const Complex, 2> coefficients, double bandlimit,
+                          View<Complex, 2> out) const {
   detail::lowpass(*transform_, coefficients, bandlimit, out);
 }
 
 template <class Real>
-void Basis<Real>::convolve(View<const Real, 2> coefficients, View<const Real, 2> multipliers, View<Real, 2> out) const {
+void Basis<Real>::convolve(View<const Real, 2> coefficients, View<const Real, 2> multipliers,
+                           View<Real, 2> out) const {
   detail::convolve(*transform_, coefficients, multipliers, out);
 }
 
 template <class Real>
-void Basis<Real>::convolve(View<const Complex, 2> coefficients, View<const Real, 2> multipliers, View<Complex, 2> out) const {
+void Basis<Real>::convolve(View<const Complex, 2> coefficients, View<const Real, 2> multipliers,
+                           View<Complex, 2> out) const {
   detail::convolve(*transform_, coefficients, multipliers, out);
 }
 
@@ -149,10 +160,12 @@ std::vector<Real> Basis<Real>::multipliers(const std::function<double(double)>& 
 }
 
 template <class Real>
-std::vector<Real> Basis<Real>::multipliers(std::span<const double> frequencies, std::span<const double> values) const {
+std::vector<Real> Basis<Real>::multipliers(std::span<const double> frequencies,
+                                           std::span<const double> values) const {
   const double unit = transform_->settings.disk.cycles_per_pixel();
   const detail::Modes& modes = transform_->modes;
-  return multipliers(detail::interpolate_profile(frequencies, values, modes.smallest_root() * unit, modes.largest_root * unit));
+  return multipliers(detail::interpolate_profile(frequencies, values, modes.smallest_root() * unit,
+                                                 modes.largest_root * unit));
 }
 
 template <class Real>

@@ -57,7 +57,8 @@ void number_by_eigenvalue(Modes& modes) {
 
 }  // namespace
 
-Modes::Modes(const Settings& settings) : order_starts{0}, pairs_adjoin(settings.order == Order::eigenvalue) {
+Modes::Modes(const Settings& settings)
+    : order_starts{0}, pairs_adjoin(settings.order == Order::eigenvalue) {
   for (int order = 0; order <= settings.max_order.value_or(INT_MAX); ++order) {
     const std::vector<BesselZero> zeros = bessel_zeros(order, settings.bandlimit);
     if (zeros.empty()) break;

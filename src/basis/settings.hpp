@@ -19,9 +19,9 @@ struct Precision {
 };
 
 template <class Real>
-inline constexpr Precision precision_of = std::is_same_v<Real, float>
-                                              ? Precision{"float32", 1e-5, 1e-6}
-                                              : Precision{"float64", 1e-7, 1e-14};
+inline constexpr Precision precision_of =
+    std::is_same_v<Real, float> ? Precision{"float32", 1e-5, 1e-6}
+                                : Precision{"float64", 1e-7, 1e-14};
 
 int checked_threads(std::string_view call, std::optional<int> requested);
 

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <array>
 #include <limits>
+#include <numeric>
+#include <utility>
 
 #include "estimate/blocks.hpp"
 #include "support/dot.hpp"
@@ -51,7 +53,8 @@ struct Series {
   /// How far below its top a peak's highest sample can lie.
   double sampling_loss(double spacing) const {
     double curvature = 0;
-    for (int n = 1; n < std::ssize(cosines); ++n) curvature += n * n * std::sqrt(square(cosines[n]) + square(sines[n]));
+    for (int n = 1; n < std::ssize(cosines); ++n)
+      curvature += n * n * std::sqrt(square(cosines[n]) + square(sines[n]));
     return curvature * square(spacing) / 8;
   }
 
@@ -90,7 +93,8 @@ class Aligner {
       const int used = static_cast<int>(std::min<std::size_t>(lanes_, count - first));
       line_.assign(static_cast<std::size_t>(plan_.length) * 2 * lanes_, 0);
       for (int lane = 0; lane < used; ++lane) {
-        correlate(image, references + (first + lane) * layout_.size(), series_[lane], series_[lanes_ + lane]);
+        correlate(image, references + (first + lane) * layout_.size(), series_[lane],
+                  series_[lanes_ + lane]);
         load(lane);
       }
       transform_.kernels().fft(plan_, line_.data());
@@ -128,7 +132,8 @@ class Aligner {
     const Series& im = series_[lanes_ + lane];
     for (int n = 1; n < orders_; ++n) {
       for (const int sign : {1, -1}) {
-        Real* const entry = &line_[static_cast<std::size_t>(wrap(sign * n, plan_.length)) * 2 * lanes_ + lane];
+        Real* const entry =
+            &line_[static_cast<std::size_t>(wrap(sign * n, plan_.length)) * 2 * lanes_ + lane];
         entry[0] = static_cast<Real>((re.cosines[n] - sign * im.sines[n]) / 2);
         entry[lanes_] = static_cast<Real>((im.cosines[n] + sign * re.sines[n]) / 2);
       }
@@ -145,20 +150,25 @@ class Aligner {
       const double loss = series.sampling_loss(spacing);
       if (!std::isfinite(loss + series.cosines[0])) return {nan, false, nan};
       for (int j = 0; j < length; ++j) {
-        samples_[j] = line_[(static_cast<std::size_t>(plan_.position[j]) * 2 + side) * lanes_ + lane];
+        samples_[j] =
+            line_[(static_cast<std::size_t>(plan_.position[j]) * 2 + side) * lanes_ + lane];
       }
       const auto climb = [&](int j) {
         const Alignment peak = series.climb(j * spacing, spacing);
         // A symmetric image is not called reflected for rounding's sake.
-        if (peak.score > best.score + (side == 1 && !best.reflected ? 8 * std::numeric_limits<Real>::epsilon() : 0)) {
+        if (peak.score >
+            best.score +
+                (side == 1 && !best.reflected ? 8 * std::numeric_limits<Real>::epsilon() : 0)) {
           best = {peak.angle, side == 1, peak.score};
         }
       };
-      const int top = static_cast<int>(std::max_element(samples_.begin(), samples_.end()) - samples_.begin());
+      const int top =
+          static_cast<int>(std::max_element(samples_.begin(), samples_.end()) - samples_.begin());
       climb(top);
       for (int j = 0; j < length; ++j) {
         if (series.cosines[0] + samples_[j] + loss > best.score && j != top &&
-            samples_[j] > samples_[wrap(j - 1, length)] && samples_[j] >= samples_[wrap(j + 1, length)]) {
+            samples_[j] > samples_[wrap(j - 1, length)] &&
+            samples_[j] >= samples_[wrap(j + 1, length)]) {
           climb(j);
         }
       }
@@ -182,14 +192,16 @@ std::vector<Alignment> align(const Transform<Real>& transform, View<const Real, 
   const std::size_t count = images.shape(0);
   const Check check("align", transform, count);
   check.rows("coefficients", images);
-  Check("align", transform, options.paired ? count : references.shape(0)).rows("references", references);
+  Check("align", transform, options.paired ? count : references.shape(0))
+      .rows("references", references);
   check.finite("references", references);
 
   const Blocks layout(transform.modes);
   const std::size_t stride = layout.size();
   const std::size_t each = options.paired ? 1 : references.shape(0);
   const int threads = transform.threads_for_rows(4 * count * each);
-  std::vector<Aligner<Real>> aligners(threads, Aligner<Real>(transform, layout, options.reflections));
+  std::vector<Aligner<Real>> aligners(threads,
+                                      Aligner<Real>(transform, layout, options.reflections));
   Buffer<Real> unit_images(threads * stride);
   Buffer<Real> unit_references((options.paired ? threads : each) * stride);
   for (std::size_t i = 0; !options.paired && i < each; ++i) {

@@ -12,7 +12,8 @@
 namespace fdht::detail {
 namespace {
 
-static_assert(std::endian::native == std::endian::little, "archives are copied as they lie in memory");
+static_assert(std::endian::native == std::endian::little,
+              "archives are copied as they lie in memory");
 
 constexpr std::int64_t format_version = 1;
 constexpr std::size_t word = 8;
@@ -32,18 +33,21 @@ std::int64_t checksum(std::string_view bytes) {
 
 ArchiveWriter::ArchiveWriter(std::string_view magic, const Settings& settings, int bits)
     : bytes_(magic) {
-  for (const int value : {int{format_version}, bits, settings.disk.size, settings.max_order.value_or(-1),
-                          static_cast<int>(settings.kind), static_cast<int>(settings.order),
-                          static_cast<int>(settings.method)}) {
+  for (const int value : {int{format_version}, bits, settings.disk.size,
+                          settings.max_order.value_or(-1), static_cast<int>(settings.kind),
+                          static_cast<int>(settings.order), static_cast<int>(settings.method)}) {
     integer(value);
   }
   numbers(std::array{settings.bandlimit, settings.eps, settings.disk.radius});
 }
 
-void ArchiveWriter::integer(std::int64_t value) { bytes_.append(reinterpret_cast<const char*>(&value), word); }
+void ArchiveWriter::integer(std::int64_t value) {
+  bytes_.append(reinterpret_cast<const char*>(&value), word);
+}
 
 void ArchiveWriter::numbers(std::span<const double> values) {
-  if (!values.empty()) bytes_.append(reinterpret_cast<const char*>(values.data()), values.size_bytes());
+  if (!values.empty())
+    bytes_.append(reinterpret_cast<const char*>(values.data()), values.size_bytes());
 }
 
 void ArchiveWriter::string(std::string_view value) {
@@ -58,10 +62,12 @@ std::string ArchiveWriter::finish() && {
 
 ArchiveReader::ArchiveReader(std::string_view bytes, std::string_view magic, std::string_view name)
     : rest_(bytes), name_(name) {
-  if (!bytes.starts_with(magic)) reject("this is no fdht ", name, ": it does not start with ", magic);
+  if (!bytes.starts_with(magic))
+    reject("this is no fdht ", name, ": it does not start with ", magic);
   take(word);
   if (const std::int64_t version = integer(1, INT_MAX); version > format_version) {
-    reject("this ", name, " has format version ", version, ", but this fdht reads up to ", format_version, "; upgrade fdht");
+    reject("this ", name, " has format version ", version, ", but this fdht reads up to ",
+           format_version, "; upgrade fdht");
   }
   require(rest_.size() >= word && rest_.size() % word == 0, "it is cut short");
   rest_.remove_suffix(word);
@@ -71,7 +77,8 @@ ArchiveReader::ArchiveReader(std::string_view bytes, std::string_view magic, std
 
   integer(32, 64);
   size = static_cast<int>(integer(smallest_size, largest_size));
-  if (const std::int64_t max_order = integer(-1, INT_MAX); max_order >= 0) options_.max_order = max_order;
+  if (const std::int64_t max_order = integer(-1, INT_MAX); max_order >= 0)
+    options_.max_order = max_order;
   options_.kind = static_cast<Kind>(integer(0, 1));
   options_.order = static_cast<Order>(integer(0, 1));
   options_.method = static_cast<Method>(integer(0, 2));
@@ -91,7 +98,8 @@ Options ArchiveReader::options(const Precision& precision, std::optional<int> th
 std::int64_t ArchiveReader::integer(std::int64_t lowest, std::int64_t highest) {
   std::int64_t value = 0;
   std::memcpy(&value, take(word).data(), word);
-  if (value < lowest || value > highest) require(false, text("it has ", value, " where ", lowest, " to ", highest, " belongs"));
+  if (value < lowest || value > highest)
+    require(false, text("it has ", value, " where ", lowest, " to ", highest, " belongs"));
   return value;
 }
 

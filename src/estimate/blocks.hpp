@@ -15,7 +15,8 @@ class Blocks {
  public:
   explicit Blocks(const Modes& modes) : modes_(modes), starts_{0} {
     for (int order = 0; order <= modes.max_order(); ++order) {
-      starts_.push_back(starts_.back() + 2 * round_up<std::size_t>(modes.of_order(order).size(), gram_tile));
+      starts_.push_back(starts_.back() +
+                        2 * round_up<std::size_t>(modes.of_order(order).size(), gram_tile));
     }
   }
 
@@ -63,7 +64,8 @@ inline double gram_entry(const double* sums, int i, int j) {
 template <class Entry>
 void add_outer_products(const InstructionSet& instructions, int width, int samples,
                         const Entry& entry, Buffer<double>& panels, double* sums) {
-  if (panels.size() < static_cast<std::size_t>(width) * samples) panels.resize(static_cast<std::size_t>(width) * samples);
+  if (panels.size() < static_cast<std::size_t>(width) * samples)
+    panels.resize(static_cast<std::size_t>(width) * samples);
   for (int sample = 0; sample < samples; ++sample) {
     for (int first = 0; first < width; first += gram_tile) {
       double* const to = &panels[first * samples + sample * gram_tile];

@@ -53,8 +53,9 @@ void Covariance<Real>::add(View<const Real, 2> coefficients, View<const Real, 2>
 template <class Real>
 void Covariance<Real>::merge(const Covariance& other) {
   const auto describe = [](const Basis<Real>& basis) {
-    return detail::text(basis.count(), " functions up to order ", Access::transform(basis).modes.max_order(),
-                        " on a radius of ", Access::transform(basis).settings.disk.radius);
+    return detail::text(basis.count(), " functions up to order ",
+                        Access::transform(basis).modes.max_order(), " on a radius of ",
+                        Access::transform(basis).settings.disk.radius);
   };
   if (describe(basis_) != describe(other.basis_)) {
     reject("merge: this covariance has ", describe(basis_), ", but the other has ",
@@ -79,10 +80,12 @@ Model<Real> Covariance<Real>::fit(std::span<const double> noise_variance) const 
   }
   for (const double value : noise_variance) {
     if (value > 0 && std::isfinite(value)) continue;
-    reject("fit: noise_variance is ", value, "; give a finite value above 0, which may be tiny for clean images");
+    reject("fit: noise_variance is ", value,
+           "; give a finite value above 0, which may be tiny for clean images");
   }
   const detail::Transform<Real>& transform = Access::transform(basis_);
-  return {basis_, detail::fit_moments(transform.modes, *moments_, {noise_variance.begin(), noise_variance.end()},
+  return {basis_, detail::fit_moments(transform.modes, *moments_,
+                                      {noise_variance.begin(), noise_variance.end()},
                                       transform.settings.threads)};
 }
 
@@ -97,7 +100,8 @@ std::string Covariance<Real>::to_bytes() const {
 template <class Real>
 Covariance<Real> Covariance<Real>::from_bytes(std::string_view bytes, std::optional<int> threads) {
   detail::ArchiveReader reader(bytes, magic, "covariance");
-  Covariance covariance(Basis<Real>(reader.size, reader.options(detail::precision_of<Real>, threads)));
+  Covariance covariance(
+      Basis<Real>(reader.size, reader.options(detail::precision_of<Real>, threads)));
   covariance.moments_->count = reader.integer(0, INT64_MAX);
   covariance.moments_->sums = reader.numbers(covariance.moments_->sums.size());
   reader.finish();

@@ -50,7 +50,8 @@ void divide(const Transform<Real>& transform, const double* real_sums, const dou
   Check("deconvolve", transform, 1).coefficients(View<Scalar, 2>(out, {1, out.size()}));
   const auto* const sums = reinterpret_cast<const Wide<Scalar>*>(real_sums);
   for (std::size_t i = 0; i < out.size(); ++i) {
-    out[i] = weights[i] > 0 ? static_cast<Scalar>(sums[i] / (weights[i] + regularization)) : Scalar{};
+    out[i] =
+        weights[i] > 0 ? static_cast<Scalar>(sums[i] / (weights[i] + regularization)) : Scalar{};
   }
 }
 

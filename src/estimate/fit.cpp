@@ -30,8 +30,9 @@ class BlockFit {
       const double gain = std::sqrt(squares / images_);
       const double noise = std::sqrt(noise_variance[pairs[i].plus]) * gain;
       // Dividing by a weak filter is safe only where signal shows through it.
-      const bool shows = gain > 1e-6 * strongest_filter &&
-                         moments.zz(order, i, i) / samples_ > square(noise) * (1 + 3 * std::sqrt(2 / samples_));
+      const bool shows =
+          gain > 1e-6 * strongest_filter &&
+          moments.zz(order, i, i) / samples_ > square(noise) * (1 + 3 * std::sqrt(2 / samples_));
       const bool seen = shows || gain > 0.1 * strongest_filter;
       unseen += seen ? 0 : 1;
       noise_.push_back(seen ? noise : 0);
@@ -55,7 +56,8 @@ class BlockFit {
 
     const Matrix covariance = symmetric([&](int i, int j) {
       double sum = 0;
-      for (int s = 0; s < spikes.vectors.rows; ++s) sum += spikes.values[s] * spikes.vectors[s][i] * spikes.vectors[s][j];
+      for (int s = 0; s < spikes.vectors.rows; ++s)
+        sum += spikes.values[s] * spikes.vectors[s][i] * spikes.vectors[s][j];
       // Two frequencies that no filter passes together tell nothing about their covariance.
       const double least = 0.01 * moments_.h(order_, i) * moments_.h(order_, j) / images_;
       return sum * noise_[i] * noise_[j] * images_ / std::max(least, moments_.hh(order_, i, j));
@@ -93,20 +95,23 @@ class BlockFit {
   std::vector<double> noise_;  // The standard deviation of z's noise, or 0 if unseen.
 };
 
-std::vector<std::string> warnings(const Modes& modes, std::uint64_t images, int unseen, bool has_components) {
+std::vector<std::string> warnings(const Modes& modes, std::uint64_t images, int unseen,
+                                  bool has_components) {
   std::vector<std::string> found;
   if (const std::size_t widest = modes.of_order(0).size(); images < 2 * widest) {
     found.push_back(text("there are only ", images, " images for ", widest,
-                         " radial frequencies, so the components are mostly noise; use ", 2 * widest,
-                         " or more, or lower the bandlimit"));
+                         " radial frequencies, so the components are mostly noise; use ",
+                         2 * widest, " or more, or lower the bandlimit"));
   }
   if (unseen > 0) {
-    found.push_back(text("the filters all but remove ", unseen, " of ", modes.pairs.size(),
-                         " frequencies, which the model leaves out; mix images of different defoci"));
+    found.push_back(
+        text("the filters all but remove ", unseen, " of ", modes.pairs.size(),
+             " frequencies, which the model leaves out; mix images of different defoci"));
   }
   if (!has_components) {
-    found.emplace_back("no component rises above the noise, so denoising gives the mean; "
-                       "check the noise variance, and that the images differ");
+    found.emplace_back(
+        "no component rises above the noise, so denoising gives the mean; "
+        "check the noise variance, and that the images differ");
   }
   return found;
 }
@@ -122,7 +127,8 @@ void Fit::rank_components() {
       all.emplace_back(block.values[i], order, block.vectors[i]);
     }
   }
-  std::stable_sort(all.begin(), all.end(), [](const auto& a, const auto& b) { return get<0>(a) > get<0>(b); });
+  std::stable_sort(all.begin(), all.end(),
+                   [](const auto& a, const auto& b) { return get<0>(a) > get<0>(b); });
   for (const auto& [value, order, vector] : all) {
     eigenvalues.push_back(value);
     orders.push_back(order);
@@ -134,7 +140,8 @@ Fit fit_moments(const Modes& modes, const Moments& moments, std::vector<double> 
                 int threads) {
   double strongest = 0;
   for (int order = 0; order <= modes.max_order(); ++order) {
-    for (int i = 0; i < std::ssize(modes.of_order(order)); ++i) strongest = std::max(strongest, moments.h(order, i));
+    for (int i = 0; i < std::ssize(modes.of_order(order)); ++i)
+      strongest = std::max(strongest, moments.h(order, i));
   }
   strongest = std::sqrt(strongest / static_cast<double>(moments.count));
 
@@ -151,8 +158,11 @@ Fit fit_moments(const Modes& modes, const Moments& moments, std::vector<double> 
     fit.blocks[order] = block.eigenpairs();
     unseen[order] = block.unseen;
   });
-  const bool has_components = std::any_of(fit.blocks.begin(), fit.blocks.end(), [](const Eigenpairs& block) { return !block.values.empty(); });
-  fit.warnings = warnings(modes, moments.count, std::accumulate(unseen.begin(), unseen.end(), 0), has_components);
+  const bool has_components =
+      std::any_of(fit.blocks.begin(), fit.blocks.end(),
+                  [](const Eigenpairs& block) { return !block.values.empty(); });
+  fit.warnings = warnings(modes, moments.count, std::accumulate(unseen.begin(), unseen.end(), 0),
+                          has_components);
   return fit;
 }
 

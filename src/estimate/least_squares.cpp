@@ -103,10 +103,12 @@ class ConjugateGradients {
 template <class Real>
 Convergence least_squares(const Transform<Real>& transform, const Real* image, Real* coefficients,
                           double rtol, int max_iterations, int threads) {
-  return ConjugateGradients<Real>(transform, threads).solve(image, coefficients, rtol, max_iterations);
+  return ConjugateGradients<Real>(transform, threads)
+      .solve(image, coefficients, rtol, max_iterations);
 }
 
 template Convergence least_squares(const Transform<float>&, const float*, float*, double, int, int);
-template Convergence least_squares(const Transform<double>&, const double*, double*, double, int, int);
+template Convergence least_squares(const Transform<double>&, const double*, double*, double, int,
+                                   int);
 
 }  // namespace fdht::detail

@@ -17,7 +17,8 @@ std::vector<Convergence> expand(const Transform<Real>& transform, View<const Pix
   check_transform("expand", transform, images.shape(0), images, coefficients);
   const double rtol = stopping.rtol.value_or(transform.settings.eps);
   const int max_iterations = stopping.max_iterations.value_or(50);
-  if (!(rtol > 0 && rtol <= 1)) reject("expand: rtol is ", rtol, "; give one above 0 and at most 1");
+  if (!(rtol > 0 && rtol <= 1))
+    reject("expand: rtol is ", rtol, "; give one above 0 and at most 1");
   if (max_iterations < 1) reject("expand: max_iterations is ", max_iterations, "; give 1 or more");
 
   std::vector<Convergence> results(images.shape(0), {0, 0, true});
@@ -27,7 +28,8 @@ std::vector<Convergence> expand(const Transform<Real>& transform, View<const Pix
       const Convergence part = least_squares(transform, in, out, rtol, max_iterations, threads);
       Convergence& whole = results[i];
       whole.iterations = std::max(whole.iterations, part.iterations);
-      if (std::isnan(part.residual) || part.residual > whole.residual) whole.residual = part.residual;
+      if (std::isnan(part.residual) || part.residual > whole.residual)
+        whole.residual = part.residual;
       whole.converged = whole.converged && part.converged;
     });
   });

@@ -12,7 +12,9 @@ struct Matrix {
       : rows(rows), columns(columns), values(static_cast<std::size_t>(rows) * columns) {}
 
   double* operator[](int row) { return values.data() + static_cast<std::size_t>(row) * columns; }
-  const double* operator[](int row) const { return values.data() + static_cast<std::size_t>(row) * columns; }
+  const double* operator[](int row) const {
+    return values.data() + static_cast<std::size_t>(row) * columns;
+  }
 
   int rows, columns;
   std::vector<double> values;

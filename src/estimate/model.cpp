@@ -40,19 +40,29 @@ Model<Real>::Model(const Basis<Real>& basis, detail::Fit fit) : basis_(basis) {
 }
 
 template <class Real>
-std::span<const double> Model<Real>::mean() const { return fit_->mean; }
+std::span<const double> Model<Real>::mean() const {
+  return fit_->mean;
+}
 
 template <class Real>
-std::span<const double> Model<Real>::noise_variance() const { return fit_->noise_variance; }
+std::span<const double> Model<Real>::noise_variance() const {
+  return fit_->noise_variance;
+}
 
 template <class Real>
-std::span<const double> Model<Real>::eigenvalues() const { return fit_->eigenvalues; }
+std::span<const double> Model<Real>::eigenvalues() const {
+  return fit_->eigenvalues;
+}
 
 template <class Real>
-std::span<const int> Model<Real>::orders() const { return fit_->orders; }
+std::span<const int> Model<Real>::orders() const {
+  return fit_->orders;
+}
 
 template <class Real>
-std::span<const std::string> Model<Real>::warnings() const { return fit_->warnings; }
+std::span<const std::string> Model<Real>::warnings() const {
+  return fit_->warnings;
+}
 
 template <class Real>
 void Model<Real>::components(View<Real, 2> out) const {
@@ -144,7 +154,8 @@ Model<Real> Model<Real>::from_bytes(std::string_view bytes, std::optional<int> t
   const detail::Modes& modes = Access::transform(basis).modes;
   const auto positive_numbers = [&](std::size_t count) {
     std::vector<double> values = reader.numbers(count);
-    reader.require(std::all_of(values.begin(), values.end(), [](double x) { return x > 0; }), "a variance is not positive");
+    reader.require(std::all_of(values.begin(), values.end(), [](double x) { return x > 0; }),
+                   "a variance is not positive");
     return values;
   };
 

@@ -30,19 +30,24 @@ void Moments::add_order(int order, const Chunk<Real>& chunk, const InstructionSe
   const int width = blocks_.width(order);
   const Real* const values = chunk.values + blocks_.start(order);
   const Real* const filters = chunk.filters + blocks_.start(order);
-  const auto filter = [&](int image, int i) -> double { return filters[image * chunk.filter_stride + i]; };
+  const auto filter = [&](int image, int i) -> double {
+    return filters[image * chunk.filter_stride + i];
+  };
   const int sine_bit = order > 0 ? 1 : 0;
   const auto filtered = [&](int sample, int i) {
     const int image = sample >> sine_bit;
     return filter(image, i) * values[image * chunk.stride + (sample & sine_bit) * width + i];
   };
-  add_outer_products(instructions, width, chunk.images << sine_bit, filtered, panels, &sums[starts_[order].zz]);
+  add_outer_products(instructions, width, chunk.images << sine_bit, filtered, panels,
+                     &sums[starts_[order].zz]);
 
   const int distinct = chunk.filter_stride > 0 ? chunk.images : 1;
   const double repeats = chunk.filter_stride > 0 ? 1 : chunk.images;
   const double root = std::sqrt(repeats);
-  add_outer_products(instructions, width, distinct, [&](int image, int i) { return root * square(filter(image, i)); },
-                     panels, &sums[starts_[order].hh]);
+  add_outer_products(
+      instructions, width, distinct,
+      [&](int image, int i) { return root * square(filter(image, i)); }, panels,
+      &sums[starts_[order].hh]);
   double* const squares = &sums[starts_[order].h];
   for (int image = 0; image < distinct; ++image) {
     for (int i = 0; i < width; ++i) squares[i] += repeats * square(filter(image, i));

@@ -84,7 +84,8 @@ void NoiseEstimator::add_images(View<const Real, 3> images) {
   // Two images share a DFT: their cross term is odd, and drops out of a radial average.
   // Groups are summed in their order, so the threads do not show in the result.
   constexpr std::size_t group = 16;
-  const int workers = static_cast<int>(std::min<std::size_t>(threads_, detail::divide_up(count, group)));
+  const int workers =
+      static_cast<int>(std::min<std::size_t>(threads_, detail::divide_up(count, group)));
   std::vector<ImageDft<Real>> dfts(workers, ImageDft<Real>(padded_size_));
   std::vector<std::vector<double>> powers(workers);
   for (std::size_t first = 0; first < count; first += workers * group) {
@@ -96,7 +97,8 @@ void NoiseEstimator::add_images(View<const Real, 3> images) {
         if (image % 2 == 0) dft.clear();
         for (const std::size_t pixel : outside_) {
           const auto [row, column] = std::div(static_cast<int>(pixel), size_);
-          (image % 2 == 0 ? dft.re(row) : dft.im(row))[column] = static_cast<Real>(images[image][pixel] - level_);
+          (image % 2 == 0 ? dft.re(row) : dft.im(row))[column] =
+              static_cast<Real>(images[image][pixel] - level_);
         }
         if (image % 2 != 0 || image + 1 == end) add_power(dft, powers[part].data());
       }
@@ -118,7 +120,8 @@ double NoiseEstimator::mean() const {
 }
 
 double NoiseEstimator::variance() const {
-  const double squares = std::accumulate(power_.begin(), power_.end(), 0.0) / static_cast<double>(power_.size());
+  const double squares =
+      std::accumulate(power_.begin(), power_.end(), 0.0) / static_cast<double>(power_.size());
   return std::max(0.0, squares / static_cast<double>(count_ * outside_.size()) - square(mean()));
 }
 
@@ -133,7 +136,8 @@ std::vector<double> NoiseEstimator::spectrum(std::span<const double> frequencies
 
   ImageDft<double> pairs(padded_size_);
   pairs.clear();
-  for (const std::size_t pixel : outside_) pairs.re(static_cast<int>(pixel) / size_)[pixel % size_] = 1;
+  for (const std::size_t pixel : outside_)
+    pairs.re(static_cast<int>(pixel) / size_)[pixel % size_] = 1;
   std::vector<double> mask_power(power_.size());
   add_power(pairs, mask_power.data());
   correlate(mask_power, pairs);
@@ -147,12 +151,13 @@ std::vector<double> NoiseEstimator::spectrum(std::span<const double> frequencies
       const double weight = pairs.re(row)[column];
       const bool seen = weight > 0.5 * static_cast<double>(power_.size());
       const double mean_product = products.re(row)[column] / (weight * static_cast<double>(count_));
-      correlation.push_back(seen ? (mean_product - squared_mean) * lag_window(std::hypot(x, y) / longest_lag_) : 0);
+      correlation.push_back(
+          seen ? (mean_product - squared_mean) * lag_window(std::hypot(x, y) / longest_lag_) : 0);
     }
   }
 
-  const detail::TransferFunction transfer =
-      detail::kernel_transfer(View<const double, 2>(correlation, {side, side}), longest_lag_, 1, 1e-4);
+  const detail::TransferFunction transfer = detail::kernel_transfer(
+      View<const double, 2>(correlation, {side, side}), longest_lag_, 1, 1e-4);
   const double floor = variance() / 1000;
   std::vector<double> values(frequencies.size());
   std::transform(frequencies.begin(), frequencies.end(), values.begin(),

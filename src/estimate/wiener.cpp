@@ -21,7 +21,10 @@ WienerFilter::Prior::Prior(const Blocks& layout, const Fit& fit)
 }
 
 WienerFilter::WienerFilter(const Prior& prior, const InstructionSet& instructions)
-    : multipliers(prior.layout.size(), 1), values(prior.layout.size()), prior_(prior), instructions_(instructions) {
+    : multipliers(prior.layout.size(), 1),
+      values(prior.layout.size()),
+      prior_(prior),
+      instructions_(instructions) {
   for (const int rank : prior.ranks) factors_.emplace_back(rank, rank);
 }
 
@@ -33,8 +36,9 @@ void WienerFilter::factorize() {
     const double* const h = &multipliers[prior_.layout.start(order)];
     const double* const whitening = &prior_.inverse_deviation[prior_.layout.start(order)];
     gram_.assign(gram_size(basis.columns), 0);
-    add_outer_products(instructions_, basis.columns, basis.rows,
-                       [&](int k, int s) { return h[k] * whitening[k] * basis[k][s]; }, panels_, gram_.data());
+    add_outer_products(
+        instructions_, basis.columns, basis.rows,
+        [&](int k, int s) { return h[k] * whitening[k] * basis[k][s]; }, panels_, gram_.data());
     for (int i = 0; i < factor.rows; ++i) {
       for (int j = i; j < factor.rows; ++j) factor[i][j] = gram_entry(gram_.data(), i, j);
       // The relative part keeps the matrix definite when the noise is below rounding.
@@ -50,16 +54,19 @@ void WienerFilter::apply() {
     const int rank = prior_.ranks[order];
     const std::size_t start = prior_.layout.start(order);
     for (int part = 0; part < (order > 0 ? 2 : 1); ++part) {
-      double* const y = &values[start + static_cast<std::size_t>(part) * prior_.layout.width(order)];
+      double* const y =
+          &values[start + static_cast<std::size_t>(part) * prior_.layout.width(order)];
       const double* const mean = &prior_.mean[start];
       scores_.assign(rank, 0);
       for (int k = 0; k < basis.rows; ++k) {
         const double h = multipliers[start + k];
-        const double weight = h * square(prior_.inverse_deviation[start + k]) * (y[k] - h * mean[k]);
+        const double weight =
+            h * square(prior_.inverse_deviation[start + k]) * (y[k] - h * mean[k]);
         for (int s = 0; s < rank; ++s) scores_[s] += weight * basis[k][s];
       }
       if (rank > 0) solve(factors_[order], scores_.data());
-      for (int k = 0; k < basis.rows; ++k) y[k] = std::inner_product(scores_.begin(), scores_.end(), basis[k], mean[k]);
+      for (int k = 0; k < basis.rows; ++k)
+        y[k] = std::inner_product(scores_.begin(), scores_.end(), basis[k], mean[k]);
     }
   }
 }

@@ -18,7 +18,7 @@ class WienerFilter {
     const Blocks& layout;
     std::vector<double> mean;
     std::vector<double> inverse_deviation;  ///< Of the noise.
-    std::vector<Matrix> bases;              ///< Uᵀ for each order, its rank padded to whole tiles.
+    std::vector<Matrix> bases;  ///< Uᵀ for each order, its rank padded to whole tiles.
     std::vector<int> ranks;
   };
 

@@ -4,6 +4,7 @@
 #include <climits>
 #include <cmath>
 
+#include "io/formats.hpp"
 #include "io/json.hpp"
 #include "io/text_lines.hpp"
 
@@ -12,17 +13,19 @@ namespace {
 
 constexpr std::string_view format_label = "fdht coefficients";
 constexpr int format_version = 1;
-constexpr std::array<std::string_view, 2> dtype_names = {"float32", "float64"};
 
 Json parse(const Path& path) {
   InputFile file(path);
   TextLines lines(file);
   std::string contents;
-  for (std::string_view line; lines.next(line) && contents.size() < 1 << 16;) contents.append(line).append("\n");
+  for (std::string_view line; lines.next(line) && contents.size() < 1 << 16;)
+    contents.append(line).append("\n");
   return Json::parse(contents, nullptr, false);
 }
 
-bool is_ours(const Json& json) { return json.is_object() && json.contains("format") && json["format"] == format_label; }
+bool is_ours(const Json& json) {
+  return json.is_object() && json.contains("format") && json["format"] == format_label;
+}
 
 class Fields {
  public:
@@ -45,14 +48,17 @@ class Fields {
   }
 
   int choice(const char* key, std::span<const std::string_view> names) const {
-    const auto found = std::ranges::find_if(names, [&](std::string_view name) { return at(key) == name; });
+    const auto found =
+        std::ranges::find_if(names, [&](std::string_view name) { return at(key) == name; });
     if (found == names.end()) wrong(key, text("a name such as \"", names[0], "\""));
     return static_cast<int>(found - names.begin());
   }
 
  private:
   [[noreturn]] void wrong(const char* key, std::string_view expected) const {
-    fail(path_, "its \"", key, "\" is ", at(key).is_primitive() ? at(key).dump() : at(key).type_name(), ", where ", expected, " belongs");
+    fail(path_, "its \"", key, "\" is ",
+         at(key).is_primitive() ? at(key).dump() : at(key).type_name(), ", where ", expected,
+         " belongs");
   }
 
   const Path& path_;
@@ -71,6 +77,15 @@ bool holds_coefficients(const Path& array) {
   }
 }
 
+std::unique_ptr<Stack> open_rows(const Path& array, const Warn& warn) {
+  auto file = std::make_unique<InputFile>(array);
+  if (const Format format = recognize(*file); format != Format::npy) {
+    fail(array, "it is ", format_name(format),
+         ", but coefficients are NPY; give a file that fdht analyze wrote");
+  }
+  return open_npy(std::move(file), 1, warn);
+}
+
 void write_description(OutputFile& file, const CoefficientInfo& info) {
   const Options& options = info.options;
   const Json basis = {
@@ -84,25 +99,35 @@ void write_description(OutputFile& file, const CoefficientInfo& info) {
       {"order", order_names[static_cast<int>(options.order)]},
       {"method", method_names[static_cast<int>(options.method)]},
   };
-  file.append(print_json({{"format", format_label}, {"version", format_version}, {"basis", basis},
-                          {"pixel_size", or_null(info.pixel_size)}, {"least_squares", info.least_squares}}));
+  file.append(print_json({{"format", format_label},
+                          {"version", format_version},
+                          {"basis", basis},
+                          {"pixel_size", or_null(info.pixel_size)},
+                          {"least_squares", info.least_squares}}));
 }
 
 CoefficientInfo read_description(const Path& array) {
   const Path path = description_path(array);
   if (std::error_code ignored; !exists(path, ignored)) {
-    fail(array, "its description ", path.string(), " is missing; keep together the two files that fdht analyze writes");
+    fail(array, "its description ", path.string(),
+         " is missing; keep together the two files that fdht analyze writes");
   }
   const Json json = parse(path);
   if (json.is_discarded()) fail(path, "it is not valid JSON; copy it again");
-  if (!is_ours(json)) fail(path, "it does not describe fdht coefficients; give a file that fdht analyze wrote");
+  if (!is_ours(json))
+    fail(path, "it does not describe fdht coefficients; give a file that fdht analyze wrote");
   const Fields top(path, json);
   if (const int version = top.integer("version"); version != format_version) {
-    fail(path, "it has format version ", version, ", but this fdht reads version ", format_version, "; upgrade fdht");
+    fail(path, "it has format version ", version, ", but this fdht reads version ", format_version,
+         "; upgrade fdht");
   }
 
   const Fields basis(path, top.at("basis"));
-  CoefficientInfo info{basis.integer("size"), basis.choice("dtype", dtype_names) == 1, {}, {}, top.at("least_squares") == true};
+  CoefficientInfo info{basis.integer("size"),
+                       basis.choice("dtype", dtype_names) == 1,
+                       {},
+                       {},
+                       top.at("least_squares") == true};
   info.options.bandlimit = basis.number("bandlimit");
   info.options.eps = basis.number("eps");
   info.options.kind = static_cast<Kind>(basis.choice("kind", kind_names));

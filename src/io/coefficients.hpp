@@ -6,6 +6,7 @@
 
 namespace fdht::io {
 
+inline constexpr std::array<std::string_view, 2> dtype_names = {"float32", "float64"};
 inline constexpr std::array<std::string_view, 2> kind_names = {"real", "complex"};
 inline constexpr std::array<std::string_view, 2> order_names = {"eigenvalue", "angular"};
 inline constexpr std::array<std::string_view, 3> method_names = {"fast", "chebyshev", "dense"};
@@ -21,6 +22,9 @@ struct CoefficientInfo {
 Path description_path(const Path& array);
 /// Whether the array has a description beside it that fdht wrote.
 bool holds_coefficients(const Path& array);
+
+/// The array, as a stack of images one pixel high.
+std::unique_ptr<Stack> open_rows(const Path& array, const Warn& warn);
 
 void write_description(OutputFile& file, const CoefficientInfo& info);
 CoefficientInfo read_description(const Path& array);

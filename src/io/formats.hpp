@@ -11,7 +11,9 @@ namespace fdht::io {
 bool looks_like_mrc(std::string_view head);
 
 std::unique_ptr<Stack> open_mrc(std::unique_ptr<InputFile> file, const Warn& warn);
-std::unique_ptr<Stack> open_npy(std::unique_ptr<InputFile> file, const Warn& warn);
+/// An item takes the last `item_axes` axes, 1 or 2.
+std::unique_ptr<Stack> open_npy(std::unique_ptr<InputFile> file, std::size_t item_axes,
+                                const Warn& warn);
 std::unique_ptr<Stack> open_tiff(std::unique_ptr<InputFile> file);
 std::unique_ptr<Stack> open_png(std::unique_ptr<InputFile> file);
 
@@ -28,10 +30,12 @@ void write_png(OutputFile& file, int rows, int columns, const std::uint8_t* pixe
 /// Images that follow each other from `offset` on, with nothing between them.
 class PackedStack : public Stack {
  public:
-  PackedStack(std::unique_ptr<InputFile> file, const StackInfo& info, std::uint64_t offset, const Warn& warn)
+  PackedStack(std::unique_ptr<InputFile> file, const StackInfo& info, std::uint64_t offset,
+              const Warn& warn)
       : Stack(info), file_(std::move(file)), offset_(offset) {
     double bytes = info.type.bytes * static_cast<int>(info.channels);
-    for (const std::size_t extent : {info.count, info.rows, info.columns}) bytes *= static_cast<double>(extent);
+    for (const std::size_t extent : {info.count, info.rows, info.columns})
+      bytes *= static_cast<double>(extent);
     file_->expect_size(static_cast<double>(offset) + bytes, info.summary(), warn);
   }
 

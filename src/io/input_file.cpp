@@ -15,7 +15,8 @@ namespace fdht::io {
 
 // Without O_NONBLOCK, opening a named pipe would wait for a writer.
 InputFile::InputFile(Path path)
-    : path_(std::move(path)), descriptor_(::open(path_.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
+    : path_(std::move(path)),
+      descriptor_(::open(path_.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
   if (descriptor_ < 0) fail(path_, "cannot open it: ", std::strerror(errno));
   struct stat status {};
   if (::fstat(descriptor_, &status) != 0 || !S_ISREG(status.st_mode)) {
@@ -24,7 +25,8 @@ InputFile::InputFile(Path path)
   }
   size_ = status.st_size;
   std::array<unsigned char, 3> magic{};
-  if (::pread(descriptor_, magic.data(), magic.size(), 0) == 3 && magic == decltype(magic){0x1f, 0x8b, 8}) {
+  if (::pread(descriptor_, magic.data(), magic.size(), 0) == 3 &&
+      magic == decltype(magic){0x1f, 0x8b, 8}) {
     gzip_ = gzdopen(descriptor_, "rb");
     if (gzip_ != nullptr) gzbuffer(gzip_, 1 << 17);
   }
@@ -48,7 +50,8 @@ std::size_t InputFile::read_some(std::uint64_t offset, void* to, std::size_t byt
   if (gzipped()) return unpack(offset, start, bytes);
   std::size_t done = 0;
   while (done < bytes) {
-    const ssize_t count = ::pread(descriptor_, start + done, bytes - done, static_cast<off_t>(offset + done));
+    const ssize_t count =
+        ::pread(descriptor_, start + done, bytes - done, static_cast<off_t>(offset + done));
     if (count == 0) break;
     if (count < 0 && errno != EINTR) fail(path_, "cannot read it: ", std::strerror(errno));
     done += std::max<ssize_t>(count, 0);
@@ -64,7 +67,8 @@ std::size_t InputFile::unpack(std::uint64_t offset, char* to, std::size_t bytes)
   int code = Z_OK;
   gzerror(gzip_, &code);
   if (code != Z_OK) {
-    fail(path_, "its gzip stream is ", code == Z_BUF_ERROR ? "cut short" : "damaged", "; copy it again");
+    fail(path_, "its gzip stream is ", code == Z_BUF_ERROR ? "cut short" : "damaged",
+         "; copy it again");
   }
   return done;
 }
@@ -95,13 +99,15 @@ std::string InputFile::contents() {
 
 void InputFile::expect_size(double claimed, const std::string& claim, const Warn& warn) const {
   const auto sizes = [&] {
-    const std::string needed = claimed < 1e18 ? text(static_cast<std::uint64_t>(claimed)) : text(claimed);
+    const std::string needed =
+        claimed < 1e18 ? text(static_cast<std::uint64_t>(claimed)) : text(claimed);
     return text("its header claims ", claim, " in ", needed, " bytes, but it has ", size_,
                 gzipped() ? " bytes gzipped" : "");
   };
   const auto most = static_cast<double>(most_bytes());
   if (claimed > most) fail(path_, sizes(), "; it is cut short or damaged, so copy it again");
-  if (claimed < most && !gzipped()) warn(text(path_.string(), ": ", sizes(), "; the rest is ignored"));
+  if (claimed < most && !gzipped())
+    warn(text(path_.string(), ": ", sizes(), "; the rest is ignored"));
 }
 
 }  // namespace fdht::io

@@ -15,9 +15,26 @@ namespace {
 
 /// Each field's place, in words of four bytes.
 enum Word {
-  nx = 0, ny = 1, nz = 2, mode = 3, mx = 7, my = 8, mz = 9, cell_lengths = 10, cell_angles = 13, axes = 16,
-  minimum = 19, maximum = 20, mean = 21, extended_bytes = 23, format_version = 27, imod_stamp = 38,
-  imod_flags = 39, map_id = 52, machine_stamp = 53, deviation = 54,
+  nx = 0,
+  ny = 1,
+  nz = 2,
+  mode = 3,
+  mx = 7,
+  my = 8,
+  mz = 9,
+  cell_lengths = 10,
+  cell_angles = 13,
+  axes = 16,
+  minimum = 19,
+  maximum = 20,
+  mean = 21,
+  extended_bytes = 23,
+  format_version = 27,
+  imod_stamp = 38,
+  imod_flags = 39,
+  map_id = 52,
+  machine_stamp = 53,
+  deviation = 54,
 };
 
 constexpr std::size_t header_bytes = 1024;
@@ -26,45 +43,65 @@ class Header {
  public:
   Header() = default;
   Header(std::string_view bytes, bool big_endian) : big_endian(big_endian) {
-    std::copy_n(bytes.data(), std::min(bytes.size(), header_bytes), reinterpret_cast<char*>(words.data()));
-    if (big_endian) std::transform(words.begin(), words.end(), words.begin(), [](auto word) { return __builtin_bswap32(word); });
+    std::copy_n(bytes.data(), std::min(bytes.size(), header_bytes),
+                reinterpret_cast<char*>(words.data()));
+    if (big_endian)
+      std::transform(words.begin(), words.end(), words.begin(),
+                     [](auto word) { return __builtin_bswap32(word); });
   }
 
   int integer(int word) const { return static_cast<int>(words[word]); }
   double real(int word) const { return std::bit_cast<float>(words[word]); }
-  void set_real(int word, double value) { words[word] = std::bit_cast<std::uint32_t>(static_cast<float>(value)); }
+  void set_real(int word, double value) {
+    words[word] = std::bit_cast<std::uint32_t>(static_cast<float>(value));
+  }
 
   /// Null for a mode that is read, or unknown.
   const char* refused_mode() const {
     switch (integer(mode)) {
-      case 3: return "complex int16";
-      case 4: return "complex float32";
-      case 16: return "RGB colour";
-      case 101: return "packed 4-bit";
-      default: return nullptr;
+      case 3:
+        return "complex int16";
+      case 4:
+        return "complex float32";
+      case 16:
+        return "RGB colour";
+      case 101:
+        return "packed 4-bit";
+      default:
+        return nullptr;
     }
   }
 
   std::optional<SampleType> type() const {
     switch (integer(mode)) {
-      case 0: return SampleType{bytes_are_unsigned() ? SampleType::unsigned_integer : SampleType::signed_integer, 1};
-      case 1: return SampleType{SampleType::signed_integer, 2, big_endian};
-      case 2: return SampleType{SampleType::floating, 4, big_endian};
-      case 6: return SampleType{SampleType::unsigned_integer, 2, big_endian};
-      case 12: return SampleType{SampleType::floating, 2, big_endian};
-      default: return {};
+      case 0:
+        return SampleType{
+            bytes_are_unsigned() ? SampleType::unsigned_integer : SampleType::signed_integer, 1};
+      case 1:
+        return SampleType{SampleType::signed_integer, 2, big_endian};
+      case 2:
+        return SampleType{SampleType::floating, 4, big_endian};
+      case 6:
+        return SampleType{SampleType::unsigned_integer, 2, big_endian};
+      case 12:
+        return SampleType{SampleType::floating, 2, big_endian};
+      default:
+        return {};
     }
   }
 
   /// Infinite if the header makes no sense in this byte order.
   double voxels() const {
-    const bool sensible = (type() || refused_mode() != nullptr) && integer(nx) > 0 && integer(ny) > 0 && integer(nz) >= 0;
-    return sensible ? 1.0 * integer(nx) * integer(ny) * std::max(1, integer(nz)) : std::numeric_limits<double>::infinity();
+    const bool sensible = (type() || refused_mode() != nullptr) && integer(nx) > 0 &&
+                          integer(ny) > 0 && integer(nz) >= 0;
+    return sensible ? 1.0 * integer(nx) * integer(ny) * std::max(1, integer(nz))
+                    : std::numeric_limits<double>::infinity();
   }
 
   /// 0 and 1 are what programs write when they do not know.
   std::optional<double> pixel_size() const {
-    const auto size = static_cast<float>(real(cell_lengths) / (integer(mx) > 0 ? integer(mx) : integer(nx)));
+    const auto size =
+        static_cast<float>(real(cell_lengths) / (integer(mx) > 0 ? integer(mx) : integer(nx)));
     if (!(size > 0 && std::isfinite(size)) || size == 1) return {};
     return std::round(size * 1e6) / 1e6;  // The rest is the rounding of a float.
   }
@@ -89,7 +126,8 @@ Header likeliest_header(std::string_view bytes) {
 class MrcWriter : public StackWriter {
  public:
   MrcWriter(OutputFile& file, const StackInfo& info) : file_(file), info_(info) {
-    if (info.count > INT_MAX) fail(file.path(), "MRC holds at most ", INT_MAX, " images; write NPY");
+    if (info.count > INT_MAX)
+      fail(file.path(), "MRC holds at most ", INT_MAX, " images; write NPY");
     file.append(std::string(header_bytes, 0));
   }
 
@@ -118,7 +156,8 @@ class MrcWriter : public StackWriter {
     header.words[mz] = 1;
     header.words[mode] = 2;
     for (int axis = 0; axis < 3; ++axis) {
-      header.set_real(cell_lengths + axis, info_.pixel_size.value_or(0) * header.integer(mx + axis));
+      header.set_real(cell_lengths + axis,
+                      info_.pixel_size.value_or(0) * header.integer(mx + axis));
       header.set_real(cell_angles + axis, 90);
       header.words[axes + axis] = axis + 1;
     }
@@ -149,7 +188,8 @@ class MrcWriter : public StackWriter {
 
 bool looks_like_mrc(std::string_view head) {
   if (head.size() < 4 * (mode + 1)) return false;
-  return std::isfinite(likeliest_header(head).voxels()) || (head.size() == header_bytes && head.substr(4 * map_id, 4) == "MAP ");
+  return std::isfinite(likeliest_header(head).voxels()) ||
+         (head.size() == header_bytes && head.substr(4 * map_id, 4) == "MAP ");
 }
 
 std::unique_ptr<Stack> open_mrc(std::unique_ptr<InputFile> file, const Warn& warn) {
@@ -163,16 +203,20 @@ std::unique_ptr<Stack> open_mrc(std::unique_ptr<InputFile> file, const Warn& war
          ") is not read; convert it to mode 0, 1, 2, 6 or 12");
   }
   if (!std::isfinite(header.voxels()) || header.integer(extended_bytes) < 0) {
-    fail(file->path(), "its header is damaged: it claims ", header.integer(nz), " images of ", header.integer(ny),
-         " × ", header.integer(nx), " after ", header.integer(extended_bytes), " bytes of extended header");
+    fail(file->path(), "its header is damaged: it claims ", header.integer(nz), " images of ",
+         header.integer(ny), " × ", header.integer(nx), " after ", header.integer(extended_bytes),
+         " bytes of extended header");
   }
-  const std::array order = {header.integer(axes), header.integer(axes + 1), header.integer(axes + 2)};
+  const std::array order = {header.integer(axes), header.integer(axes + 1),
+                            header.integer(axes + 2)};
   if (order != std::array{1, 2, 3} && order != std::array{0, 0, 0}) {
-    warn(text(file->path().string(), ": its axis order is ", order[0], ", ", order[1], ", ", order[2],
-              ", not 1, 2, 3; the images are read as they are stored"));
+    warn(text(file->path().string(), ": its axis order is ", order[0], ", ", order[1], ", ",
+              order[2], ", not 1, 2, 3; the images are read as they are stored"));
   }
-  const StackInfo info{Format::mrc, header.words[nz], header.words[ny], header.words[nx], *type, Channels::grey, header.pixel_size()};
-  return std::make_unique<PackedStack>(std::move(file), info, header_bytes + header.words[extended_bytes], warn);
+  const StackInfo info{Format::mrc, header.words[nz], header.words[ny],   header.words[nx],
+                       *type,       Channels::grey,   header.pixel_size()};
+  return std::make_unique<PackedStack>(std::move(file), info,
+                                       header_bytes + header.words[extended_bytes], warn);
 }
 
 std::unique_ptr<StackWriter> create_mrc(OutputFile& file, const StackInfo& info) {

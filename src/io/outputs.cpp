@@ -84,7 +84,8 @@ OutputFile::OutputFile(Path path)
     has_name_ = true;
   }
   if (descriptor_ < 0) {
-    fail(path_, "cannot create it: ", std::strerror(errno), "; name a folder that exists and is writable");
+    fail(path_, "cannot create it: ", std::strerror(errno),
+         "; name a folder that exists and is writable");
   }
   replace_hidden_name(nullptr, hidden_.c_str());
 }
@@ -99,7 +100,8 @@ void OutputFile::append(std::string_view bytes) { write_at(size_, bytes); }
 
 void OutputFile::write_at(std::uint64_t offset, std::string_view bytes) {
   while (!bytes.empty()) {
-    const ssize_t count = ::pwrite(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+    const ssize_t count =
+        ::pwrite(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
     if (count < 0 && errno == EINTR) continue;
     if (count < 0) fail_to_write();
     bytes.remove_prefix(count);
@@ -117,7 +119,8 @@ void OutputFile::close() {
   if (name_is_taken(path_) && ::fsync(descriptor_) != 0) fail_to_write();
   if (!has_name_) {
     const std::string self = text("/proc/self/fd/", descriptor_);
-    if (::linkat(AT_FDCWD, self.c_str(), AT_FDCWD, hidden_.c_str(), AT_SYMLINK_FOLLOW) != 0) fail_to_write();
+    if (::linkat(AT_FDCWD, self.c_str(), AT_FDCWD, hidden_.c_str(), AT_SYMLINK_FOLLOW) != 0)
+      fail_to_write();
     has_name_ = true;
   }
   if (::close(std::exchange(descriptor_, -1)) != 0) fail_to_write();
@@ -134,12 +137,14 @@ void OutputFile::rename(bool replace) {
 OutputFile& Outputs::create(const Path& path) {
   std::error_code ignored;
   for (const OutputFile& file : files_) {
-    if (file.path().filename() == path.filename() && fs::equivalent(folder_of(file.path()), folder_of(path), ignored)) {
+    if (file.path().filename() == path.filename() &&
+        fs::equivalent(folder_of(file.path()), folder_of(path), ignored)) {
       fail(path, "two of the outputs have this name; choose another for one");
     }
   }
   if (name_is_taken(path)) {
-    if (std::any_of(inputs_.begin(), inputs_.end(), [&](const Path& input) { return fs::equivalent(input, path, ignored); })) {
+    if (std::any_of(inputs_.begin(), inputs_.end(),
+                    [&](const Path& input) { return fs::equivalent(input, path, ignored); })) {
       fail(path, "it is an input, and is never replaced; choose another name for the output");
     }
     if (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored)) {

@@ -40,8 +40,12 @@ class OutputFile {
 /// All that one command writes. If it is destroyed before commit, nothing has changed.
 class Outputs {
  public:
-  Outputs(std::vector<Path> inputs, bool replace) : inputs_(std::move(inputs)), replace_(replace) {}
+  explicit Outputs(bool replace) : replace_(replace) {}
 
+  /// Marks files as inputs.
+  void protect(const std::vector<Path>& inputs) {
+    inputs_.insert(inputs_.end(), inputs.begin(), inputs.end());
+  }
   /// Refuses an input, and any other existing file unless replacing is allowed.
   OutputFile& create(const Path& path);
   /// Gives every file its name, and returns the names.

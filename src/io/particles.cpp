@@ -7,13 +7,32 @@
 namespace fdht::io {
 
 const std::array<std::string_view, Particles::field_count> Particles::labels = {
-    "rlnOpticsGroup", "rlnImageSize", "rlnImagePixelSize", "rlnDetectorPixelSize", "rlnMagnification",
-    "rlnDefocusU", "rlnDefocusV", "rlnDefocusAngle", "rlnVoltage", "rlnSphericalAberration",
-    "rlnAmplitudeContrast", "rlnPhaseShift", "rlnCtfBfactor", "rlnCtfScalefactor",
-    "rlnCtfDataArePhaseFlipped", "rlnCtfDataAreCtfPremultiplied", "rlnCtfDataAreCtfCorrected",
-    "rlnAnglePsi", "rlnOriginX", "rlnOriginY", "rlnOriginXAngst", "rlnOriginYAngst", "rlnClassNumber"};
+    "rlnOpticsGroup",
+    "rlnImageSize",
+    "rlnImagePixelSize",
+    "rlnDetectorPixelSize",
+    "rlnMagnification",
+    "rlnDefocusU",
+    "rlnDefocusV",
+    "rlnDefocusAngle",
+    "rlnVoltage",
+    "rlnSphericalAberration",
+    "rlnAmplitudeContrast",
+    "rlnPhaseShift",
+    "rlnCtfBfactor",
+    "rlnCtfScalefactor",
+    "rlnCtfDataArePhaseFlipped",
+    "rlnCtfDataAreCtfPremultiplied",
+    "rlnCtfDataAreCtfCorrected",
+    "rlnAnglePsi",
+    "rlnOriginX",
+    "rlnOriginY",
+    "rlnOriginXAngst",
+    "rlnOriginYAngst",
+    "rlnClassNumber"};
 
-void Particles::Column::add(std::string_view value, const StarReader& reader, std::string_view label) {
+void Particles::Column::add(std::string_view value, const StarReader& reader,
+                            std::string_view label) {
   std::optional<double> number = parse_number(value);
   if (!number && label.starts_with("rlnCtfDataAre")) {
     const std::string word = lower_case(unquoted(value));
@@ -37,7 +56,8 @@ Particles::Particles(Path path, std::optional<int> optics_group, const Warn& war
     const StarTable& table = reader.table();
     if (table.column("rlnImageName")) {
       if (!images_.empty() && particles_.header.is_loop) {
-        warn(text(path_.string(), ": only the first table of particles is read, not data_", table.block));
+        warn(text(path_.string(), ": only the first table of particles is read, not data_",
+                  table.block));
         continue;
       }
       images_.clear();
@@ -45,20 +65,25 @@ Particles::Particles(Path path, std::optional<int> optics_group, const Warn& war
       read_table(reader, particles_);
       particle_table_ = index;
     } else if (table.column(labels[group]) && (optics_table_ < 0 || table.block == "optics") &&
-               (table.column(labels[voltage]) || table.column(labels[image_pixel_size]) || table.block == "optics")) {
+               (table.column(labels[voltage]) || table.column(labels[image_pixel_size]) ||
+                table.block == "optics")) {
       read_table(reader, optics_);
       optics_table_ = index;
     }
   }
-  if (particle_table_ < 0) fail(path_, "it has no table with rlnImageName; give a STAR file of particles");
+  if (particle_table_ < 0)
+    fail(path_, "it has no table with rlnImageName; give a STAR file of particles");
   if (images_.empty()) {
-    fail(path_, "it has no particles", optics_group ? text(" in optics group ", *optics_group, "; choose another") : "");
+    fail(path_, "it has no particles",
+         optics_group ? text(" in optics group ", *optics_group, "; choose another") : "");
   }
   join_groups();
 }
 
-bool Particles::is_selected(const StarReader& reader, std::optional<std::size_t> group_column) const {
-  return !selected_group_ || (group_column ? parse_number(reader.row()[*group_column]) : 1) == *selected_group_;
+bool Particles::is_selected(const StarReader& reader,
+                            std::optional<std::size_t> group_column) const {
+  return !selected_group_ ||
+         (group_column ? parse_number(reader.row()[*group_column]) : 1) == *selected_group_;
 }
 
 bool Particles::has_label(std::string_view label) const {
@@ -83,7 +108,8 @@ void Particles::read_table(StarReader& reader, Table& table) {
     if (names && !is_selected(reader, groups)) continue;
     const std::vector<std::string_view>& row = reader.row();
     if (names) add_image(reader, unquoted(row[*names]), known_stacks);
-    for (const auto& [field, column] : places) table.columns[field].add(row[column], reader, labels[field]);
+    for (const auto& [field, column] : places)
+      table.columns[field].add(row[column], reader, labels[field]);
     std::erase_if(zero_so_far, [&](std::size_t column) {
       const bool is_set = row[column].find_first_of("123456789") != std::string::npos;
       if (is_set) aberrations_.push_back(table.header.labels[column]);
@@ -96,10 +122,12 @@ void Particles::add_image(const StarReader& reader, std::string_view name,
                           std::map<std::string, std::uint32_t, std::less<>>& known) {
   const std::string_view whole = name;
   std::uint32_t number = 0;
-  if (const std::size_t at = name.find_first_not_of("-0123456789"); at > 0 && at < name.size() && name[at] == '@') {
+  if (const std::size_t at = name.find_first_not_of("-0123456789");
+      at > 0 && at < name.size() && name[at] == '@') {
     const auto [end, error] = std::from_chars(name.data(), name.data() + at, number);
     if (error != std::errc() || end != name.data() + at || number == 0) {
-      fail(path_, "line ", reader.line(), " names the image '", whole, "'; the number before @ counts from 1");
+      fail(path_, "line ", reader.line(), " names the image '", whole,
+           "'; the number before @ counts from 1");
     }
     name.remove_prefix(at + 1);
   }
@@ -116,11 +144,13 @@ void Particles::add_image(const StarReader& reader, std::string_view name,
 
 void Particles::join_groups() {
   const Column& numbers = optics_.columns[group];
-  for (std::size_t row = 0; row < numbers.size; ++row) optics_rows_.emplace(value(numbers, row), row);
+  for (std::size_t row = 0; row < numbers.size; ++row)
+    optics_rows_.emplace(value(numbers, row), row);
   const Column& wanted = particles_.columns[group];
   for (std::size_t row = 0; row < wanted.size && !optics_rows_.empty(); ++row) {
     if (optics_rows_.contains(value(wanted, row))) continue;
-    fail(path_, "particle ", row + 1, " is in optics group ", value(wanted, row), ", which the optics table lacks; add it there");
+    fail(path_, "particle ", row + 1, " is in optics group ", value(wanted, row),
+         ", which the optics table lacks; add it there");
   }
 }
 
@@ -133,8 +163,11 @@ std::optional<double> Particles::number(Field field, std::size_t row) const {
   if (particles_.columns[field].size > 0) return value(particles_.columns[field], row);
   const Column& shared = optics_.columns[field];
   if (shared.size == 0) return {};
-  if (particles_.columns[group].size > 0) return value(shared, optics_rows_.at(value(particles_.columns[group], row)));
-  if (shared.values.size() > 1) fail(path_, "its optics groups differ in ", labels[field], ", but its particles name no group; add rlnOpticsGroup");
+  if (particles_.columns[group].size > 0)
+    return value(shared, optics_rows_.at(value(particles_.columns[group], row)));
+  if (shared.values.size() > 1)
+    fail(path_, "its optics groups differ in ", labels[field],
+         ", but its particles name no group; add rlnOpticsGroup");
   return value(shared, 0);
 }
 
@@ -145,7 +178,8 @@ double Particles::required(Field field, std::size_t row) const {
 }
 
 int Particles::whole_number(Field field, double value) const {
-  if (std::abs(value) > 1e9 || value != std::round(value)) fail(path_, labels[field], " is ", value, "; write a whole number below 1e9");
+  if (std::abs(value) > 1e9 || value != std::round(value))
+    fail(path_, labels[field], " is ", value, "; write a whole number below 1e9");
   return static_cast<int>(value);
 }
 
@@ -193,9 +227,11 @@ Offset Particles::origin(std::size_t row, std::optional<double> pixel_size) cons
   if (!has(origin_x_angstrom) && !has(origin_y_angstrom)) {
     return {number(origin_y, row).value_or(0), number(origin_x, row).value_or(0)};
   }
-  const Offset angstroms = {number(origin_y_angstrom, row).value_or(0), number(origin_x_angstrom, row).value_or(0)};
+  const Offset angstroms = {number(origin_y_angstrom, row).value_or(0),
+                            number(origin_x_angstrom, row).value_or(0)};
   if (angstroms.rows == 0 && angstroms.columns == 0) return angstroms;
-  if (!pixel_size) fail(path_, "its origins are in Å, but no pixel size is known; give --pixel-size");
+  if (!pixel_size)
+    fail(path_, "its origins are in Å, but no pixel size is known; give --pixel-size");
   return {angstroms.rows / *pixel_size, angstroms.columns / *pixel_size};
 }
 

@@ -62,10 +62,30 @@ class Particles {
 
  private:
   enum Field {
-    group, image_size, image_pixel_size, detector_pixel_size, magnification, defocus_u, defocus_v,
-    defocus_angle, voltage, spherical_aberration, amplitude_contrast, phase_shift, b_factor, scale,
-    is_flipped, is_premultiplied, is_corrected, psi_angle, origin_x, origin_y, origin_x_angstrom,
-    origin_y_angstrom, class_field, field_count
+    group,
+    image_size,
+    image_pixel_size,
+    detector_pixel_size,
+    magnification,
+    defocus_u,
+    defocus_v,
+    defocus_angle,
+    voltage,
+    spherical_aberration,
+    amplitude_contrast,
+    phase_shift,
+    b_factor,
+    scale,
+    is_flipped,
+    is_premultiplied,
+    is_corrected,
+    psi_angle,
+    origin_x,
+    origin_y,
+    origin_x_angstrom,
+    origin_y_angstrom,
+    class_field,
+    field_count
   };
   static const std::array<std::string_view, field_count> labels;
 
@@ -83,9 +103,12 @@ class Particles {
   };
 
   void read_table(StarReader& reader, Table& table);
-  void add_image(const StarReader& reader, std::string_view name, std::map<std::string, std::uint32_t, std::less<>>& known);
+  void add_image(const StarReader& reader, std::string_view name,
+                 std::map<std::string, std::uint32_t, std::less<>>& known);
   void join_groups();
-  bool has(Field field) const { return particles_.columns[field].size + optics_.columns[field].size > 0; }
+  bool has(Field field) const {
+    return particles_.columns[field].size + optics_.columns[field].size > 0;
+  }
   double value(const Column& column, std::size_t row) const;
   std::optional<double> number(Field field, std::size_t row) const;
   double required(Field field, std::size_t row) const;

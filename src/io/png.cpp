@@ -26,7 +26,10 @@ class Session {
   }
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
-  ~Session() { input_ != nullptr ? png_destroy_read_struct(&png, &info, nullptr) : png_destroy_write_struct(&png, &info); }
+  ~Session() {
+    input_ != nullptr ? png_destroy_read_struct(&png, &info, nullptr)
+                      : png_destroy_write_struct(&png, &info);
+  }
 
   /// `steps` may hold nothing that has a destructor.
   template <class Steps>
@@ -50,7 +53,8 @@ class Session {
   static void transfer(png_structp png, png_bytep bytes, std::size_t count) {
     Session& self = *static_cast<Session*>(png_get_io_ptr(png));
     try {
-      self.input_ != nullptr ? self.input_->read(self.offset_, bytes, count) : self.output_->append(as_bytes(bytes, count));
+      self.input_ != nullptr ? self.input_->read(self.offset_, bytes, count)
+                             : self.output_->append(as_bytes(bytes, count));
       self.offset_ += count;
     } catch (...) {
       self.failure_ = std::current_exception();
@@ -71,25 +75,32 @@ StackInfo read_header(Session& session) {
   session.run([&] { png_read_info(session.png, session.info); });
   const int colour_type = png_get_color_type(session.png, session.info);
   const int bytes = png_get_bit_depth(session.png, session.info) == 16 ? 2 : 1;
-  return {Format::png, 1, png_get_image_height(session.png, session.info), png_get_image_width(session.png, session.info),
+  return {Format::png,
+          1,
+          png_get_image_height(session.png, session.info),
+          png_get_image_width(session.png, session.info),
           {SampleType::unsigned_integer, bytes, bytes == 2},
           (colour_type & PNG_COLOR_MASK_COLOR) != 0 ? Channels::colour : Channels::grey};
 }
 
 class PngStack : public Stack {
  public:
-  PngStack(std::unique_ptr<InputFile> file, const StackInfo& info) : Stack(info), file_(std::move(file)) {}
+  PngStack(std::unique_ptr<InputFile> file, const StackInfo& info)
+      : Stack(info), file_(std::move(file)) {}
 
  private:
   void read_stored(std::size_t /*first*/, std::size_t /*count*/, char* out) override {
     Session session(*file_);
-    if (read_header(session).summary() != info.summary()) fail(file_->path(), "it changed while it was being read");
+    if (read_header(session).summary() != info.summary())
+      fail(file_->path(), "it changed while it was being read");
     std::vector<png_bytep> rows(info.rows);
     for (std::size_t row = 0; row < info.rows; ++row) {
-      rows[row] = reinterpret_cast<png_bytep>(out) + row * (info.samples() / info.rows) * info.type.bytes;
+      rows[row] =
+          reinterpret_cast<png_bytep>(out) + row * (info.samples() / info.rows) * info.type.bytes;
     }
     session.run([&] {
-      if (png_get_color_type(session.png, session.info) == PNG_COLOR_TYPE_PALETTE) png_set_palette_to_rgb(session.png);
+      if (png_get_color_type(session.png, session.info) == PNG_COLOR_TYPE_PALETTE)
+        png_set_palette_to_rgb(session.png);
       png_set_packing(session.png);
       png_set_strip_alpha(session.png);
       png_set_interlace_handling(session.png);
@@ -100,7 +111,8 @@ class PngStack : public Stack {
   std::unique_ptr<InputFile> file_;
 };
 
-void write_grey(OutputFile& file, std::size_t rows, std::size_t columns, int bytes, const void* pixels, std::string comment) {
+void write_grey(OutputFile& file, std::size_t rows, std::size_t columns, int bytes,
+                const void* pixels, std::string comment) {
   Session session(file);
   std::string key = "Comment";
   png_text entry{};
@@ -108,8 +120,8 @@ void write_grey(OutputFile& file, std::size_t rows, std::size_t columns, int byt
   entry.key = key.data();
   entry.text = comment.data();
   session.run([&] {
-    png_set_IHDR(session.png, session.info, columns, rows, 8 * bytes, PNG_COLOR_TYPE_GRAY, PNG_INTERLACE_NONE,
-                 PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+    png_set_IHDR(session.png, session.info, columns, rows, 8 * bytes, PNG_COLOR_TYPE_GRAY,
+                 PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
     png_set_text(session.png, session.info, &entry, comment.empty() ? 0 : 1);
     png_write_info(session.png, session.info);
     png_set_swap(session.png);
@@ -135,7 +147,8 @@ class PngWriter : public StackWriter {
     const double scale = highest > lowest ? 65535 / (double{highest} - lowest) : 0;
     std::vector<std::uint16_t> levels;
     for (const double value : pixels) levels.push_back(std::lround((value - lowest) * scale));
-    write_grey(file_, info_.rows, info_.columns, 2, levels.data(), text("black is ", lowest, ", white is ", highest));
+    write_grey(file_, info_.rows, info_.columns, 2, levels.data(),
+               text("black is ", lowest, ", white is ", highest));
   }
 
  private:

@@ -10,7 +10,8 @@
 namespace fdht::io {
 namespace {
 
-static_assert(std::endian::native == std::endian::little, "files are written as values lie in memory");
+static_assert(std::endian::native == std::endian::little,
+              "files are written as values lie in memory");
 
 struct Half {
   std::uint16_t bits;
@@ -38,7 +39,8 @@ void convert(const char* bytes, std::size_t count, Real* out) {
 template <class Unsigned, class Floating, class Real>
 void convert_family(SampleType type, const char* bytes, std::size_t count, Real* out) {
   const auto run = [&]<class Stored>(Stored /*tag*/) {
-    type.big_endian ? convert<Stored, true>(bytes, count, out) : convert<Stored, false>(bytes, count, out);
+    type.big_endian ? convert<Stored, true>(bytes, count, out)
+                    : convert<Stored, false>(bytes, count, out);
   };
   if (type.family == SampleType::floating) return run(Floating{});
   if (type.family == SampleType::unsigned_integer) return run(Unsigned{});

@@ -52,7 +52,8 @@ class Source {
   const Path& path() const { return path_; }
 
   const std::deque<Particles>& tables() const { return tables_; }
-  /// Throws a DataError if the image has no row to itself.
+  /// Whether the image has a row to itself. If not, `particle` throws a DataError.
+  bool has_particle(std::size_t image) const { return run_of(options_.first + image)->table >= 0; }
   Particle particle(std::size_t image) const;
   /// Whether the images are rows of one STAR file, from first_row() on.
   bool is_one_table() const;
@@ -87,7 +88,8 @@ class Source {
   std::deque<Run>::const_iterator run_of(std::size_t position) const;
   Stack& open(std::uint32_t stack);
   template <class Real>
-  void reshape(const StackInfo& info, const Real* stored, std::size_t image, Real* out, Channels channels) const;
+  void reshape(const StackInfo& info, const Real* stored, std::size_t image, Real* out,
+               Channels channels) const;
 
   SourceOptions options_;
   Warn warn_;

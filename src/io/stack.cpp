@@ -52,8 +52,9 @@ std::unique_ptr<Stack> open_stack(const Path& path, const Warn& warn) {
   const Format format = recognize(*file);
   if (format == Format::star) fail(path, "it is a STAR file, where a file of images belongs");
   if (format == Format::mrc) return open_mrc(std::move(file), warn);
-  if (format == Format::npy) return open_npy(std::move(file), warn);
-  if (file->gzipped()) fail(path, "it is a gzipped ", format_name(format), " file; unpack it with gunzip");
+  if (format == Format::npy) return open_npy(std::move(file), 2, warn);
+  if (file->gzipped())
+    fail(path, "it is a gzipped ", format_name(format), " file; unpack it with gunzip");
   return format == Format::tiff ? open_tiff(std::move(file)) : open_png(std::move(file));
 }
 
@@ -61,15 +62,18 @@ std::unique_ptr<StackWriter> create_stack(OutputFile& file, const StackInfo& inf
   if (info.format == Format::mrc) return create_mrc(file, info);
   if (info.format == Format::tiff) return create_tiff(file, info);
   if (info.format == Format::png) return create_png(file, info);
-  return create_npy(file, std::array{info.count, info.rows, info.columns}, info.type, info.channels);
+  return create_npy(file, std::array{info.count, info.rows, info.columns}, info.type,
+                    info.channels);
 }
 
 void check_compressed_size(const InputFile& file, const StackInfo& info, double best_ratio) {
   constexpr std::size_t longest_side = 16384;
   if (std::min(info.rows, info.columns) == 0 || std::max(info.rows, info.columns) > longest_side) {
-    fail(file.path(), "its header claims ", info.summary(), ", but a side must be 1 to ", longest_side, " pixels");
+    fail(file.path(), "its header claims ", info.summary(), ", but a side must be 1 to ",
+         longest_side, " pixels");
   }
-  if (static_cast<double>(info.rows * info.columns) > best_ratio * static_cast<double>(file.most_bytes())) {
+  if (static_cast<double>(info.rows * info.columns) >
+      best_ratio * static_cast<double>(file.most_bytes())) {
     fail(file.path(), "its header claims ", info.summary(), ", but it has ", file.most_bytes(),
          " bytes; it is cut short or damaged, so copy it again");
   }

@@ -46,7 +46,8 @@ class Stack {
   /// Writes [image][row][column][channel].
   template <class Real>
   void read(std::size_t first, std::size_t count, Real* out) {
-    if (info.type == native_type<Real>) return read_stored(first, count, reinterpret_cast<char*>(out));
+    if (info.type == native_type<Real>)
+      return read_stored(first, count, reinterpret_cast<char*>(out));
     std::vector<char> stored(count * info.samples() * info.type.bytes);
     read_stored(first, count, stored.data());
     decode(info.type, stored.data(), count * info.samples(), out);
@@ -66,7 +67,9 @@ class StackWriter {
  public:
   virtual ~StackWriter() = default;
   virtual void append(std::span<const float> pixels) = 0;
-  virtual void append(std::span<const double> pixels) { append(std::vector<float>(pixels.begin(), pixels.end())); }
+  virtual void append(std::span<const double> pixels) {
+    append(std::vector<float>(pixels.begin(), pixels.end()));
+  }
   virtual void finish() {}
 };
 

@@ -43,7 +43,8 @@ void split(std::string_view line, std::vector<std::string_view>& tokens) {
 }  // namespace
 
 std::optional<std::size_t> StarTable::column(std::string_view label) const {
-  const auto found = std::ranges::find_if(labels, [&](const std::string& other) { return same_letters(label, other); });
+  const auto found = std::ranges::find_if(
+      labels, [&](const std::string& other) { return same_letters(label, other); });
   if (found == labels.end()) return {};
   return found - labels.begin();
 }
@@ -62,14 +63,16 @@ StarReader::Line StarReader::peek() {
   if (first[0] == '_') return Line::label;
   if (same_letters(first, "loop_")) return Line::loop;
   // A row may well start with a file called data_1.mrc.
-  return tokens_.size() == 1 && same_letters(first.substr(0, 5), "data_") ? Line::block : Line::values;
+  return tokens_.size() == 1 && same_letters(first.substr(0, 5), "data_") ? Line::block
+                                                                          : Line::values;
 }
 
 void StarReader::read_text_field(std::string_view first_line) {
   const std::size_t start = line();
   text_field_ = first_line;
   for (std::string_view next; !next.starts_with(';');) {
-    if (!lines_.next(next)) fail(file_.path(), "line ", start, " opens a text with ';' that never ends; close it");
+    if (!lines_.next(next))
+      fail(file_.path(), "line ", start, " opens a text with ';' that never ends; close it");
     text_field_.append("\n").append(next.starts_with(';') ? ";" : next);
   }
   tokens_.push_back(text_field_);
@@ -89,8 +92,10 @@ bool StarReader::next_table() {
       tokens_.erase(tokens_.begin());
       // Programs write remarks after a label.
       for (; peek() == Line::label; tokens_.clear()) {
-        for (std::size_t i = 0; i < tokens_.size() && tokens_[i][0] == '_'; ++i) table_.labels.emplace_back(tokens_[i].substr(1));
-        if (table_.labels.size() > most_labels) fail(file_.path(), "a loop has more than ", most_labels, " labels");
+        for (std::size_t i = 0; i < tokens_.size() && tokens_[i][0] == '_'; ++i)
+          table_.labels.emplace_back(tokens_[i].substr(1));
+        if (table_.labels.size() > most_labels)
+          fail(file_.path(), "a loop has more than ", most_labels, " labels");
       }
       return true;
     }
@@ -98,7 +103,8 @@ bool StarReader::next_table() {
       table_.block = tokens_[0].substr(5);
       table_.preamble += text("\n", std::exchange(comments_, ""), "data_", table_.block, "\n\n");
     } else if (!table_.preamble.empty() || !table_.block.empty()) {
-      fail(file_.path(), "line ", line(), " has '", tokens_[0].substr(0, 40), "' outside any loop; remove it, or start it with #");
+      fail(file_.path(), "line ", line(), " has '", tokens_[0].substr(0, 40),
+           "' outside any loop; remove it, or start it with #");
     }
     tokens_.clear();
   }
@@ -153,14 +159,16 @@ bool StarReader::next_row() {
 bool looks_like_star(InputFile& file) {
   // Only UTF-16 text has zero bytes.
   const std::string head = file.head(2);
-  if (head != "\xff\xfe" && head != "\xfe\xff" && file.head(256).find('\0') != std::string::npos) return false;
+  if (head != "\xff\xfe" && head != "\xfe\xff" && file.head(256).find('\0') != std::string::npos)
+    return false;
   TextLines lines(file);
   std::vector<std::string_view> tokens;
   int other_lines = 0;
   for (std::string_view line; other_lines < 10 && lines.next(line); tokens.clear()) {
     split(line, tokens);
     if (tokens.empty()) continue;
-    if (same_letters(tokens[0].substr(0, 5), "data_") || same_letters(tokens[0], "loop_")) return true;
+    if (same_letters(tokens[0].substr(0, 5), "data_") || same_letters(tokens[0], "loop_"))
+      return true;
     ++other_lines;
   }
   return false;
@@ -173,14 +181,16 @@ std::string lower_case(std::string_view text) {
 }
 
 std::string_view unquoted(std::string_view value) {
-  const bool is_quoted = value.size() >= 2 && (value[0] == '"' || value[0] == '\'') && value.back() == value[0];
+  const bool is_quoted =
+      value.size() >= 2 && (value[0] == '"' || value[0] == '\'') && value.back() == value[0];
   return is_quoted ? value.substr(1, value.size() - 2) : value;
 }
 
 std::optional<std::string> star_value(std::string_view value) {
   if (value.find_first_of("\r\n") != std::string::npos) return {};
   const bool is_bare = !value.empty() && std::ranges::none_of(value, is_blank) &&
-                       value.find_first_of("#'\"") == std::string::npos && value.find_first_of("_;[$") != 0;
+                       value.find_first_of("#'\"") == std::string::npos &&
+                       value.find_first_of("_;[$") != 0;
   if (is_bare) return std::string(value);
   // A quote that does not occur inside is safe with every reader.
   const bool prefers_single = value.find('"') != std::string::npos;
@@ -196,7 +206,8 @@ std::optional<double> parse_number(std::string_view value) {
   if (value.starts_with('+')) value.remove_prefix(1);
   double number = 0;
   const auto [end, error] = std::from_chars(value.data(), value.data() + value.size(), number);
-  if (error != std::errc() || end != value.data() + value.size() || !std::isfinite(number)) return {};
+  if (error != std::errc() || end != value.data() + value.size() || !std::isfinite(number))
+    return {};
   return number;
 }
 

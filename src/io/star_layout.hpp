@@ -8,7 +8,8 @@
 namespace fdht::io {
 
 /// RELION's paths are relative to a project's root, which the file does not name.
-std::optional<Path> locate_stack(const std::string& name, const Path& star, const Path& data_directory, const Warn& warn);
+std::optional<Path> locate_stack(const std::string& name, const Path& star,
+                                 const Path& data_directory, const Warn& warn);
 
 /// Names the groups if their box sizes differ, or their pixel sizes unless those are ignored.
 std::optional<std::string> describe_mix(const Particles& particles, bool ignore_pixel_size);

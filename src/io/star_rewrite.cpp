@@ -30,7 +30,9 @@ class RowEditor {
   void set(std::string_view label, double value) {
     std::array<char, 400> digits{};
     const double rounded = std::abs(value) < 5e-7 ? 0 : value;  // Never "-0.000000".
-    set(label, {digits.data(), std::to_chars(digits.begin(), digits.end(), rounded, std::chars_format::fixed, 6).ptr});
+    set(label,
+        {digits.data(),
+         std::to_chars(digits.begin(), digits.end(), rounded, std::chars_format::fixed, 6).ptr});
   }
 
   void print(std::string& out) const {
@@ -65,10 +67,13 @@ class RowEditor {
 /// Origins as x + iy, where x is the column. A prior stays where it was relative to the particle.
 void move_origins(RowEditor& row, const Motion& motion) {
   using Labels = std::array<std::string_view, 4>;
-  for (const Labels& labels : {Labels{"rlnOriginX", "rlnOriginY", "rlnOriginXPrior", "rlnOriginYPrior"},
-                               Labels{"rlnOriginXAngst", "rlnOriginYAngst", "rlnOriginXPriorAngst", "rlnOriginYPriorAngst"}}) {
+  for (const Labels& labels :
+       {Labels{"rlnOriginX", "rlnOriginY", "rlnOriginXPrior", "rlnOriginYPrior"},
+        Labels{"rlnOriginXAngst", "rlnOriginYAngst", "rlnOriginXPriorAngst",
+               "rlnOriginYPriorAngst"}}) {
     const auto point = [&](int first) {
-      return std::complex(row.get(labels[first]).value_or(0), row.get(labels[first + 1]).value_or(0));
+      return std::complex(row.get(labels[first]).value_or(0),
+                          row.get(labels[first + 1]).value_or(0));
     };
     const std::complex<double> shift = motion.centred ? point(0) : 0;
     for (const int first : {0, 2}) {
@@ -86,7 +91,8 @@ void move_origins(RowEditor& row, const Motion& motion) {
 void move_angles(RowEditor& row, const Motion& motion) {
   const auto change = [&](std::string_view label, double sign, double added, double period) {
     const std::optional<double> angle = row.get(label);
-    if (angle && std::abs(*angle) != 999) row.set(label, std::remainder(sign * *angle + added, period));
+    if (angle && std::abs(*angle) != 999)
+      row.set(label, std::remainder(sign * *angle + added, period));
   };
   const double sign = motion.reflected ? -1 : 1;
   for (const auto* label : {"rlnAnglePsi", "rlnAnglePsiPrior"}) {
@@ -102,7 +108,8 @@ void print_labels(const StarTable& table, std::string& out) {
   out += table.preamble;
   if (!table.is_loop) return;
   out += "loop_\n";
-  for (std::size_t i = 0; i < table.labels.size(); ++i) out += text("_", table.labels[i], " #", i + 1, "\n");
+  for (std::size_t i = 0; i < table.labels.size(); ++i)
+    out += text("_", table.labels[i], " #", i + 1, "\n");
 }
 
 }  // namespace
@@ -114,12 +121,17 @@ std::string image_name(std::size_t number, const Path& stack) {
   name.append("@").append(stack.string());
   if (name.ends_with(".mrc")) name += ":mrcs";
   const std::optional<std::string> value = star_value(name);
-  if (!value) fail(stack, "a STAR file cannot hold this name; choose one without line breaks, or with one kind of quote");
+  if (!value)
+    fail(stack,
+         "a STAR file cannot hold this name; choose one without line breaks, or with one kind of "
+         "quote");
   return *value;
 }
 
-void rewrite_star(const Particles& particles, const Path& stack, const StarChanges& changes, OutputFile& file) {
-  const int table_for_additions = particles.optics_table() >= 0 ? particles.optics_table() : particles.particle_table();
+void rewrite_star(const Particles& particles, const Path& stack, const StarChanges& changes,
+                  OutputFile& file) {
+  const int table_for_additions =
+      particles.optics_table() >= 0 ? particles.optics_table() : particles.particle_table();
   StarReader reader(particles.path());
   std::string out;
   std::size_t row = 0;
@@ -127,7 +139,8 @@ void rewrite_star(const Particles& particles, const Path& stack, const StarChang
   for (int index = 0; reader.next_table(); ++index) {
     StarTable table = reader.table();
     for (const auto& [label, value] : changes.additions) {
-      if (index == table_for_additions && !particles.has_label(label)) table.labels.push_back(label);
+      if (index == table_for_additions && !particles.has_label(label))
+        table.labels.push_back(label);
     }
     print_labels(table, out);
 
@@ -140,7 +153,9 @@ void rewrite_star(const Particles& particles, const Path& stack, const StarChang
         if (row == particles.size()) fail(particles.path(), "it changed while it was being read");
         const std::optional<Motion> motion = changes.motion(row++);
         if (!motion) continue;
-        editor.set("rlnImageName", image_name(changes.image_number ? changes.image_number(row - 1) : ++written, stack));
+        editor.set(
+            "rlnImageName",
+            image_name(changes.image_number ? changes.image_number(row - 1) : ++written, stack));
         if (motion->centred || motion->reflected || motion->degrees != 0) {
           move_origins(editor, *motion);
           move_angles(editor, *motion);

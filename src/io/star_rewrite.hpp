@@ -27,7 +27,8 @@ struct StarChanges {
 };
 
 /// Keeps every table and column, and updates the poses and astigmatism that the motions changed.
-void rewrite_star(const Particles& particles, const Path& stack, const StarChanges& changes, OutputFile& file);
+void rewrite_star(const Particles& particles, const Path& stack, const StarChanges& changes,
+                  OutputFile& file);
 
 /// Throws a DataError if a STAR file cannot hold the stack's name.
 std::string image_name(std::size_t number, const Path& stack);

@@ -32,7 +32,9 @@ bool TextLines::next(std::string_view& line) {
       return true;
     }
     if (!more) return false;
-    if (line.size() > longest_line) fail(file_.path(), "line ", number_ + 1, " is longer than ", longest_line, " bytes; it is not a text file");
+    if (line.size() > longest_line)
+      fail(file_.path(), "line ", number_ + 1, " is longer than ", longest_line,
+           " bytes; it is not a text file");
   }
 }
 
@@ -52,13 +54,16 @@ bool TextLines::refill() {
 void TextLines::append_utf16(std::string_view bytes) {
   const int high = encoding_ == Encoding::utf16_little ? 1 : 0;
   for (; bytes.size() >= 2; bytes.remove_prefix(2)) {
-    char32_t code = static_cast<unsigned char>(bytes[high]) << 8 | static_cast<unsigned char>(bytes[1 - high]);
+    char32_t code =
+        static_cast<unsigned char>(bytes[high]) << 8 | static_cast<unsigned char>(bytes[1 - high]);
     if (code >> 10 == 0xd800 >> 10) {
       high_surrogate_ = code;
       continue;
     }
-    if (code >> 10 == 0xdc00 >> 10) code = 0x10000 + ((high_surrogate_ & 0x3ff) << 10 | (code & 0x3ff));
-    const int more = static_cast<int>(code >= 0x80) + static_cast<int>(code >= 0x800) + static_cast<int>(code >= 0x10000);
+    if (code >> 10 == 0xdc00 >> 10)
+      code = 0x10000 + ((high_surrogate_ & 0x3ff) << 10 | (code & 0x3ff));
+    const int more = static_cast<int>(code >= 0x80) + static_cast<int>(code >= 0x800) +
+                     static_cast<int>(code >= 0x10000);
     constexpr std::array<char32_t, 4> lead = {0, 0xc0, 0xe0, 0xf0};
     buffer_ += static_cast<char>(lead[more] | code >> 6 * more);
     for (int i = more - 1; i >= 0; --i) buffer_ += static_cast<char>(0x80 | (code >> 6 * i & 0x3f));

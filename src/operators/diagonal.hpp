@@ -27,8 +27,8 @@ void rotate(const Transform<Real>& transform, View<const Scalar, 2> in,
 template <class Real, class Scalar>
 void reflect(const Transform<Real>& transform, View<const Scalar, 2> in, View<Scalar, 2> out) {
   Check("reflect", transform, in.shape(0)).diagonal(in, out);
-  transform.for_each_row(in.shape(0),
-                         [&](std::size_t i) { reflect(transform.modes, in[i].data(), out[i].data()); });
+  transform.for_each_row(
+      in.shape(0), [&](std::size_t i) { reflect(transform.modes, in[i].data(), out[i].data()); });
 }
 
 template <class Real, class Scalar>

@@ -16,7 +16,8 @@ void apply(const Offset& offset, ImageDft<Real>& dft) {
   // A real image's Nyquist wave can only fade as it moves.
   const auto factor = [&](int index, double distance) {
     const double angle = -2 * pi * dft.frequency(index) * std::remainder(distance, size) / size;
-    return std::complex<Real>(std::complex(std::cos(angle), 2 * index == size ? 0 : std::sin(angle)));
+    return std::complex<Real>(
+        std::complex(std::cos(angle), 2 * index == size ? 0 : std::sin(angle)));
   };
   std::vector<std::complex<Real>> factors(size);
   for (int j = 0; j < size; ++j) factors[j] = factor(j, offset.columns);
@@ -59,8 +60,10 @@ void apply(const Ctf& ctf, ImageDft<Real>& dft) {
     for (int j = 0; j < size; ++j) {
       const double squared = row_square + squares[j];
       const double cycles = (mean.constant + (mean.quadratic + mean.quartic * squared) * squared +
-                             astigmatism.real() * (squares[j] - row_square) + cross * odd[j]) / 2;
-      const auto factor = static_cast<Real>(std::copysign(1.0, cycles - ((cycles + rounder) - rounder)) * sign);
+                             astigmatism.real() * (squares[j] - row_square) + cross * odd[j]) /
+                            2;
+      const auto factor =
+          static_cast<Real>(std::copysign(1.0, cycles - ((cycles + rounder) - rounder)) * sign);
       re[j] *= factor;
       im[j] *= factor;
     }
@@ -93,7 +96,8 @@ void filter_images(std::string_view call, std::string_view name, View<const Real
     dft.inverse();
     const Real scale = 1 / square(static_cast<Real>(size));
     for (int i = 0; i < size; ++i) {
-      std::transform(dft.re(i), dft.re(i) + size, &out[image][i * size], [scale](Real x) { return x * scale; });
+      std::transform(dft.re(i), dft.re(i) + size, &out[image][i * size],
+                     [scale](Real x) { return x * scale; });
     }
   });
 }

@@ -87,7 +87,8 @@ TransferFunction interpolate_profile(std::span<const double> frequencies,
   return [=](double frequency) {
     const std::ptrdiff_t points = std::min<std::ptrdiff_t>(4, count);
     const auto above = std::upper_bound(frequencies.begin(), frequencies.end(), frequency);
-    const auto first = std::clamp<std::ptrdiff_t>(above - frequencies.begin() - 2, 0, count - points);
+    const auto first =
+        std::clamp<std::ptrdiff_t>(above - frequencies.begin() - 2, 0, count - points);
     double sum = 0;
     for (std::ptrdiff_t i = first; i < first + points; ++i) {
       double term = values[i];
@@ -106,7 +107,8 @@ TransferFunction kernel_transfer(View<const Real, 2> kernel, double radius, doub
                                  double eps) {
   const TapWeights sinc = windowed_sinc(EvenSamples::oversampling, std::max(1e-15, eps * 1e-3));
   const double frequency_step = 1 / (2 * EvenSamples::oversampling * radius);
-  const double radius_step = 1 / (2 * EvenSamples::oversampling * (highest + sinc.taps() * frequency_step));
+  const double radius_step =
+      1 / (2 * EvenSamples::oversampling * (highest + sinc.taps() * frequency_step));
 
   const std::vector<double> shells = shell_sums(kernel, radius);
   EvenSamples profile(sinc, radius / radius_step);

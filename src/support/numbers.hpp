@@ -28,6 +28,8 @@ constexpr Integer round_up(Integer x, Integer step) {
   return divide_up(x, step) * step;
 }
 
+constexpr double radians(double degrees) { return degrees * (pi / 180); }
+
 /// x modulo `period`, in [0, period).
 constexpr int wrap(int x, int period) { return (x % period + period) % period; }
 

@@ -77,11 +77,15 @@ class Check {
 
   template <class In, class Out>
   void apart(const In& in, const Out& out) const {
-    const auto address = [](const auto* pointer) { return reinterpret_cast<std::uintptr_t>(pointer); };
+    const auto address = [](const auto* pointer) {
+      return reinterpret_cast<std::uintptr_t>(pointer);
+    };
     const std::uintptr_t begin = std::max(address(in.data()), address(out.data()));
-    const std::uintptr_t end = std::min(address(in.data() + in.size()), address(out.data() + out.size()));
+    const std::uintptr_t end =
+        std::min(address(in.data() + in.size()), address(out.data() + out.size()));
     if (begin < end) {
-      reject(call_, ": the output overlaps an input by ", end - begin, " bytes; give it its own buffer");
+      reject(call_, ": the output overlaps an input by ", end - begin,
+             " bytes; give it its own buffer");
     }
   }
 

@@ -73,7 +73,8 @@ std::vector<Scalar> dense_matrix(const Transform<Real>& transform) {
     // A row of B is the conjugate of one pixel's analysis.
     std::vector<Real> real_kind(modes.count());
     for (Scalar* row = matrix.data(); row < matrix.data() + matrix.size(); row += modes.count()) {
-      std::transform(row, row + modes.count(), real_kind.begin(), [](Scalar z) { return z.real(); });
+      std::transform(row, row + modes.count(), real_kind.begin(),
+                     [](Scalar z) { return z.real(); });
       to_complex_kind<Real>(modes, real_kind.data(), nullptr, row);
       std::transform(row, row + modes.count(), row, [](Scalar z) { return std::conj(z); });
     }

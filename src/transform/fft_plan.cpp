@@ -10,8 +10,8 @@ namespace {
 
 /// Instruction slots per point for one pass, twiddles included.
 double pass_cost(int radix, int registers) {
-  constexpr std::array<double, largest_radix + 1> arithmetic = {
-      0, 0, 4, 7, 7, 10, 10, 13, 10, 15, 13, 0, 12.5, 0, 0, 0, 13};
+  constexpr std::array<double, largest_radix + 1> arithmetic = {0,  0,  4, 7,    7, 10, 10, 13, 10,
+                                                                15, 13, 0, 12.5, 0, 0,  0,  13};
   const double spills = 8.0 * std::max(0, 2 * radix + 4 - registers) / radix;
   return arithmetic[radix] + spills + 5;
 }

@@ -10,7 +10,9 @@
 namespace fdht::detail {
 
 inline constexpr int largest_radix = 16;
-constexpr bool is_radix(int radix) { return (radix >= 2 && radix <= 10) || radix == 12 || radix == 16; }
+constexpr bool is_radix(int radix) {
+  return (radix >= 2 && radix <= 10) || radix == 12 || radix == 16;
+}
 
 /// The shortest length from `least` up that the radices can make and that `step` divides.
 int fft_length(double least, int step);

@@ -15,10 +15,13 @@ double least_oversampling(double eps, double rounding) {
 }
 
 /// With few coefficients, the error of one image strays further from the mean.
-double scatter(const Modes& modes) { return 1 + 16 / std::sqrt(static_cast<double>(modes.count())); }
+double scatter(const Modes& modes) {
+  return 1 + 16 / std::sqrt(static_cast<double>(modes.count()));
+}
 
 /// A fit that lies above the relative error measured on white noise and on constant images.
-double expected_error(int width, double oversampling, const Settings& settings, const Modes& modes) {
+double expected_error(int width, double oversampling, const Settings& settings,
+                      const Modes& modes) {
   const double aliasing = std::exp(-pi * width * std::sqrt(1 - 1 / oversampling));
   // The outermost pixels on the axes are the worst, the more so the nearer they lie to the rim.
   const double clearance = 1 - settings.disk.extent() / settings.disk.radius;
@@ -30,7 +33,8 @@ double expected_error(int width, double oversampling, const Settings& settings, 
 
 /// Remark 4.1 of the paper: the fewest Chebyshev nodes and angles that its lemmas allow.
 void use_paper_grid(double diameter, const Modes& modes, double eps, Parameters& parameters) {
-  const double log_error = std::log(eps / (4 * std::numbers::sqrt2 * (3 + pi / 2 * std::log(2.4 * diameter))));
+  const double log_error =
+      std::log(eps / (4 * std::numbers::sqrt2 * (3 + pi / 2 * std::log(2.4 * diameter))));
   int nodes = 0;
   for (double log_bound = -std::log(pi) / 2; nodes < diameter || log_bound > log_error;) {
     log_bound += std::log(std::sqrt(pi) * diameter / 4 / ++nodes);
@@ -57,7 +61,8 @@ Parameters choose_parameters(const Settings& settings, const Modes& modes, doubl
   while (width < widest && expected_error(width, oversampling, settings, modes) > eps) ++width;
 
   const double tolerance = eps / scatter(modes);
-  Parameters parameters{grid_size, GridKernel(width, oversampling, tolerance), nullptr, tolerance / 10, 8};
+  Parameters parameters{grid_size, GridKernel(width, oversampling, tolerance), nullptr,
+                        tolerance / 10, 8};
   if (settings.method == Method::chebyshev) {
     use_paper_grid(diameter, modes, tolerance, parameters);
   } else {

@@ -18,8 +18,8 @@ Tables<Real> build_tables(const Settings& settings, const Modes& modes,
   Tables<Real> tables{
       .cartesian = {settings.disk, FftPlan<Real>(parameters.grid_size, kernels.registers)},
       .rings = {},
-      .radial =
-          build_radial_tables<Real>(modes, *parameters.rule, 1 / settings.disk.radius, kernels.lanes),
+      .radial = build_radial_tables<Real>(modes, *parameters.rule, 1 / settings.disk.radius,
+                                          kernels.lanes),
   };
   tables.rings = build_ring_tables(modes, parameters, tables.radial, kernels.lanes,
                                    kernels.registers, tables.cartesian);
@@ -100,7 +100,8 @@ class PolarEngine : public Engine<Real> {
                                  cartesian.frequencies, cartesian.row_widths) +
                         bytes_of(rings.groups, rings.corners, rings.weights, rings.bands) +
                         bytes_of(radial.blocks, radial.groups, radial.weights, radial.slots);
-    for (const AngularPlan<Real>& plan : rings.plans) bytes += plan.fft.bytes() + bytes_of(plan.factors);
+    for (const AngularPlan<Real>& plan : rings.plans)
+      bytes += plan.fft.bytes() + bytes_of(plan.factors);
     return bytes;
   }
 

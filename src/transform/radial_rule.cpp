@@ -27,7 +27,8 @@ class MirroredSinc {
   RingRange support(Extended position) const {
     const int first = sinc_.first_tap(position);
     const int end = first + sinc_.taps();
-    return {std::max(0, std::min(first, 2 * count_ - end)), std::min(count_, std::max(end, -first))};
+    return {std::max(0, std::min(first, 2 * count_ - end)),
+            std::min(count_, std::max(end, -first))};
   }
 
   /// Adds `scale` times the weights to `out`, whose first entry is for sample `begin`.
@@ -56,7 +57,8 @@ class ChebyshevRule : public RadialRule {
   ChebyshevRule(int count, double smallest_root, double largest_root, double eps)
       : half_(std::max(1.0, largest_root - smallest_root) / 2),
         middle_(smallest_root + half_),
-        sinc_(count / std::min<double>(count - 1, last_significant_order(static_cast<double>(half_), eps)),
+        sinc_(count / std::min<double>(count - 1,
+                                       last_significant_order(static_cast<double>(half_), eps)),
               eps, count) {
     for (int j = 0; j < count; ++j) {
       radii_.push_back(middle_ - half_ * std::cos(extended_pi * (j + 0.5L) / count));
@@ -149,7 +151,8 @@ class BlobRule : public RadialRule {
     integrand(order, root, 1, values);
     std::fill(out.begin(), out.end(), 0);
     for (std::size_t i = 0; i < values.size(); ++i) {
-      sinc_.add(central_.nodes[i] / step_ - 0.5L, values[i] * central_.weights[i], order % 2 != 0, 0, out);
+      sinc_.add(central_.nodes[i] / step_ - 0.5L, values[i] * central_.weights[i], order % 2 != 0,
+                0, out);
     }
   }
 
@@ -167,7 +170,8 @@ class BlobRule : public RadialRule {
     const std::complex<double> wave_turn = std::polar(1.0, order * spacing);
     std::complex<double> half = half_turn;
     std::complex<double> wave = wave_turn;
-    for (int j = 1; 2 * j < angles && 4 * root * nearest * square(half.imag()) * inverse_area < 1; ++j) {
+    for (int j = 1; 2 * j < angles && 4 * root * nearest * square(half.imag()) * inverse_area < 1;
+         ++j) {
       sines_.push_back(square(half.imag()));
       cosines_.push_back(2 * wave.real());
       half *= half_turn;
@@ -207,7 +211,8 @@ class BlobRule : public RadialRule {
 
 }  // namespace
 
-std::unique_ptr<RadialRule> blob_rule(Extended step, double largest_root, double width, double eps) {
+std::unique_ptr<RadialRule> blob_rule(Extended step, double largest_root, double width,
+                                      double eps) {
   return std::make_unique<BlobRule>(step, largest_root, width, eps);
 }
 

@@ -54,7 +54,8 @@ class RingBuilder {
              parameters_.rule->support(modes.of_order(needed)[0].root).begin + unused_ <= last) {
         ++needed;
       }
-      while (blocks < std::ssize(radial.blocks) && radial.blocks[blocks].first_ring <= last) ++blocks;
+      while (blocks < std::ssize(radial.blocks) && radial.blocks[blocks].first_ring <= last)
+        ++blocks;
 
       // Order n shares its samples with order angles - n, which must be negligible.
       const int present = 1 + last_significant_order(static_cast<double>(frequency(last)),
@@ -112,7 +113,8 @@ class RingBuilder {
   int first_cell(Extended position) const { return kernel_.first_tap(position) + margin_; }
   std::size_t weights_per_footprint() const { return 2 * (tables.rows + tables.columns); }
 
-  /// In the octant, the second point of a pair lies at most `gap` further along a, and gap/√2 along b.
+  /// In the octant, the second point of a pair lies at most `gap` further along a, and gap/√2 along
+  /// b.
   void size_footprints() {
     for (std::size_t ring = 0; ring < radii_.size(); ring += 2) {
       gap_ = std::max(gap_, static_cast<double>(radii_[ring + 1] - radii_[ring]));
@@ -170,11 +172,13 @@ class RingBuilder {
 
   void measure_rows() {
     std::vector<int>& widths = cartesian_.row_widths;
-    for (const RowBlock& block : cartesian_.blocks) widths.insert(widths.end(), lanes_, block.direct_end);
+    for (const RowBlock& block : cartesian_.blocks)
+      widths.insert(widths.end(), lanes_, block.direct_end);
     int end = 0;
     for (const RowBlock& block : cartesian_.blocks) {
       end += lanes_;
-      for (int a = block.swapped_begin; a < block.swapped_end; ++a) widths[a] = std::max(widths[a], end);
+      for (int a = block.swapped_begin; a < block.swapped_end; ++a)
+        widths[a] = std::max(widths[a], end);
     }
   }
 

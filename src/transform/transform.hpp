@@ -29,11 +29,13 @@ class Transform {
   /// Calls task(image, threads) for each image, where `threads` may work within that image.
   template <class Task>
   void for_each_image(std::size_t count, const Task& task) const {
-    // Within an image, every stage starts its own threads. Across images, each needs its own scratch.
+    // Within an image, every stage starts its own threads. Across images, each needs its own
+    // scratch.
     constexpr int stages = 5;
     constexpr std::size_t scratch_limit = std::size_t{256} << 20;
     const double nanoseconds = engine->nanoseconds();
-    const int across = threads_worth_starting(nanoseconds * static_cast<double>(count), settings.threads);
+    const int across =
+        threads_worth_starting(nanoseconds * static_cast<double>(count), settings.threads);
     const int within = settings.method == Method::dense
                            ? 1
                            : threads_worth_starting(nanoseconds / stages, settings.threads);
@@ -45,12 +47,14 @@ class Transform {
 
   /// For work of a few nanoseconds a coefficient.
   int threads_for_rows(std::size_t count) const {
-    return threads_worth_starting(2.0 * static_cast<double>(count * modes.count()), settings.threads);
+    return threads_worth_starting(2.0 * static_cast<double>(count * modes.count()),
+                                  settings.threads);
   }
 
   template <class Task>
   void for_each_row(std::size_t count, const Task& task) const {
-    parallel_for(count, threads_for_rows(count), [&](std::size_t row, int /*worker*/) { task(row); });
+    parallel_for(count, threads_for_rows(count),
+                 [&](std::size_t row, int /*worker*/) { task(row); });
   }
 
   /// Extends a linear map from real images to the real kind, map(pixels, coefficients), to the
@@ -96,7 +100,8 @@ class Transform {
  private:
   struct Parts {
     explicit Parts(const Transform& transform)
-        : loan(transform.scratch.borrow(2 * transform.modes.count() + transform.settings.disk.pixels())),
+        : loan(transform.scratch.borrow(2 * transform.modes.count() +
+                                        transform.settings.disk.pixels())),
           re(loan.data()),
           im(re + transform.modes.count()),
           pixels(im + transform.modes.count()) {}

@@ -24,8 +24,8 @@ Extended sinc(Extended x) { return x == 0 ? 1 : std::sin(x) / x; }
 
 }  // namespace
 
-// The shape is that of Beatty, Nishimura and Pauly (IEEE Trans. Med. Imaging 24, 2005), with 0.4 for
-// their 0.8, which suits a disk.
+// The shape is that of Beatty, Nishimura and Pauly (IEEE Trans. Med. Imaging 24, 2005), with 0.4
+// for their 0.8, which suits a disk.
 GridKernel::GridKernel(int width, double oversampling, double eps)
     : shape_(pi * std::sqrt(square(width * (1 - 0.5 / oversampling)) - 0.4)),
       weights_([&, peak = kaiser(shape_, 0)](
@@ -53,13 +53,14 @@ TapWeights windowed_sinc(double oversampling, double eps) {
 Blob::Blob(double width, double oversampling, double eps)
     : radius_(width / 2 * pi / oversampling),
       shape_squared_(square(radius_ * (2 * oversampling - 1)) - 8),
-      profile_(
-          [&, volume = extended_pi * square<Extended>(radius_) * scaled_bessel_i(1, shape_squared_)](
-              Extended q) { return scaled_bessel_i(0, shape_squared_ * q) / volume; },
-          eps * 1e-4),
+      profile_([&, volume = extended_pi * square<Extended>(radius_) *
+                            scaled_bessel_i(1, shape_squared_)](
+                   Extended q) { return scaled_bessel_i(0, shape_squared_ * q) / volume; },
+               eps * 1e-4),
       inverse_taper_(
           [&, centre = scaled_bessel_i(1, shape_squared_)](Extended r_squared) {
-            return centre / scaled_bessel_i(1, shape_squared_ - square<Extended>(radius_) * r_squared);
+            return centre /
+                   scaled_bessel_i(1, shape_squared_ - square<Extended>(radius_) * r_squared);
           },
           eps * 1e-2) {}
 

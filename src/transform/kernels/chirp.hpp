@@ -31,8 +31,9 @@ template <class Real>
 FDHT_INLINE Doubles sin_pi(Doubles x) {
   const Doubles nearest = x + rounder;
   const Doubles angle = (x - (nearest - rounder)) * std::numbers::pi;
-  const Doubles sine = angle * taylor<sizeof(Real) == 4 ? 7 : 11, 2, 1>(-angle * angle);
-  return reinterpret_cast<Doubles>(reinterpret_cast<Bits>(sine) ^ reinterpret_cast<Bits>(nearest) << 63);
+  const Doubles sine = angle * taylor < sizeof(Real) == 4 ? 7 : 11, 2, 1 > (-angle * angle);
+  return reinterpret_cast<Doubles>(reinterpret_cast<Bits>(sine) ^ reinterpret_cast<Bits>(nearest)
+                                                                      << 63);
 }
 
 template <class Real>
@@ -40,17 +41,20 @@ FDHT_INLINE Doubles exponential(Doubles x) {
   const Doubles powers = (x > -700 ? x : broadcast(-700.0)) * std::numbers::log2e;
   const Doubles nearest = powers + rounder;
   const Doubles rest = (powers - (nearest - rounder)) * std::numbers::ln2;
-  return taylor<sizeof(Real) == 4 ? 8 : 14, 1, 0>(rest) *
-         reinterpret_cast<Doubles>((reinterpret_cast<Bits>(nearest) + 1023) << 52);
+  return taylor < sizeof(Real) == 4 ? 8 : 14, 1,
+         0 > (rest) * reinterpret_cast<Doubles>((reinterpret_cast<Bits>(nearest) + 1023) << 52);
 }
 
 template <class Real>
-void evaluate_chirp(const Chirp& parameters, const double* arguments, std::size_t count, Real* out) {
+void evaluate_chirp(const Chirp& parameters, const double* arguments, std::size_t count,
+                    Real* out) {
   constexpr int width = lanes<double>;
   const Chirp chirp = parameters;
   const auto evaluate = [chirp](Doubles x) {
     const Doubles squared = x * x;
-    Doubles value = chirp.scale * sin_pi<Real>((chirp.quartic * squared + chirp.quadratic) * squared + chirp.constant);
+    Doubles value =
+        chirp.scale *
+        sin_pi<Real>((chirp.quartic * squared + chirp.quadratic) * squared + chirp.constant);
     if (chirp.decay != 0) value *= exponential<Real>(-chirp.decay * squared);
     return __builtin_convertvector(value, typename VectorOf<Real, width>::Type);
   };

@@ -14,7 +14,8 @@ FDHT_INLINE void add_tile_rows(const double* rows, const double* columns, int co
   Vector<double> products[gram_tile] = {};
   for (int sample = 0; sample < count; ++sample, rows += gram_tile, columns += gram_tile) {
     FDHT_UNROLL
-    for (int i = 0; i < gram_tile; ++i) products[i] += load(columns + i % parts * width) * rows[i / parts];
+    for (int i = 0; i < gram_tile; ++i)
+      products[i] += load(columns + i % parts * width) * rows[i / parts];
   }
   FDHT_UNROLL
   for (int i = 0; i < gram_tile; ++i) store(sums + i * width, load(sums + i * width) + products[i]);

@@ -13,14 +13,9 @@ struct Orbit {
   int angles[cell_size];
 
   FDHT_INLINE Orbit(int l, int quarter)
-      : angles{l,
-               2 * quarter - 1 - l,
-               4 * quarter - 1 - l,
-               2 * quarter + l,
-               quarter - 1 - l,
-               quarter + l,
-               3 * quarter + l,
-               3 * quarter - 1 - l} {}
+      : angles{
+            l,           2 * quarter - 1 - l, 4 * quarter - 1 - l, 2 * quarter + l, quarter - 1 - l,
+            quarter + l, 3 * quarter + l,     3 * quarter - 1 - l} {}
 };
 
 /// When a vector holds two cells, they are a pair of points, and transposing leaves the even
@@ -42,7 +37,7 @@ struct RingCells {
   }
 
   FDHT_INLINE void set(int pair, int part, Vector<Real> (&points)[2]) {
-    if constexpr (lanes<Real> > cell_size) {
+    if constexpr (lanes < Real >> cell_size) {
       exchange<cell_size>(points[0], points[1]);
       vectors[pair] = points[0] + points[1];
     } else {
@@ -52,7 +47,7 @@ struct RingCells {
   }
 
   FDHT_INLINE void get(int pair, int part, Vector<Real> (&points)[2]) const {
-    if constexpr (lanes<Real> > cell_size) {
+    if constexpr (lanes < Real >> cell_size) {
       points[0] = points[1] = vectors[pair];
       exchange<cell_size>(points[0], points[1]);
     } else {
@@ -150,8 +145,8 @@ FDHT_INLINE void with_steps(const RingTables<Real>& tables, const Body& body) {
 template <class Real>
 FDHT_INLINE Complex<Real>* beta_tile(const Tables<Real>& tables, int block, std::size_t group,
                                      Real* beta) {
-  return as_complex(beta) + (tables.radial.blocks[block].origin +
-                             static_cast<std::ptrdiff_t>(group) * lanes<Real>);
+  return as_complex(beta) +
+         (tables.radial.blocks[block].origin + static_cast<std::ptrdiff_t>(group) * lanes<Real>);
 }
 
 template <class Real>

@@ -1,0 +1,32 @@
+add_executable(fdht_cli
+  console.cpp
+  flags.cpp
+  font.cpp
+  job.cpp
+  main.cpp
+  model_fit.cpp
+  molecule.cpp
+  parser.cpp
+  particle_ctfs.cpp
+  pipeline.cpp
+  sheet.cpp
+  stack_output.cpp
+  commands/align.cpp
+  commands/analyze.cpp
+  commands/convolve.cpp
+  commands/deconvolve.cpp
+  commands/demo.cpp
+  commands/denoise.cpp
+  commands/info.cpp
+  commands/lowpass.cpp
+  commands/pca.cpp
+  commands/rotate.cpp
+  commands/show.cpp
+  commands/synthesize.cpp
+)
+fdht_configure(fdht_cli)
+target_include_directories(fdht_cli PRIVATE .)
+target_link_libraries(fdht_cli PRIVATE fdht fdht_io CLI11::CLI11 Threads::Threads)
+set_target_properties(fdht_cli PROPERTIES OUTPUT_NAME fdht)
+# The heavy loops are all in the libraries, so this halves the build at no cost.
+target_compile_options(fdht_cli PRIVATE $<$<CONFIG:Release>:-O1>)

@@ -1,0 +1,65 @@
+// A subcommand declares its options here, and parser.cpp hands them to CLI11, which is too slow
+// to compile in every file.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "io/problems.hpp"
+
+namespace fdht::cli {
+
+using detail::reject;
+using io::Path;
+using io::text;
+
+struct Option {
+  std::string names;  ///< With no dashes for a positional argument.
+  std::variant<bool*, std::optional<int>*, std::optional<double>*, std::string*, Path*,
+               std::vector<Path>*>
+      target;
+  std::string value_name;
+  std::string help;
+  std::string group = "Options";
+  std::span<const std::string_view> choices = {};
+  bool required = false;
+};
+
+class Command {
+ public:
+  Command(std::string name, std::string summary, std::string example)
+      : name(std::move(name)), summary(std::move(summary)), example(std::move(example)) {}
+  Command(const Command&) = delete;
+  Command& operator=(const Command&) = delete;
+  virtual ~Command() = default;
+
+  /// Throws std::invalid_argument for a mistake in the call, and io::DataError for one in a file.
+  virtual void run() = 0;
+
+  const std::string name, summary, example;
+  std::vector<Option> options;
+};
+
+using Commands = std::vector<std::unique_ptr<Command>>;
+
+/// Fills the chosen command's options and returns it, or prints help and returns null.
+Command* parse(int argc, char** argv, const Commands& commands);
+
+std::unique_ptr<Command> info_command();
+std::unique_ptr<Command> analyze_command();
+std::unique_ptr<Command> synthesize_command();
+std::unique_ptr<Command> lowpass_command();
+std::unique_ptr<Command> rotate_command();
+std::unique_ptr<Command> convolve_command();
+std::unique_ptr<Command> deconvolve_command();
+std::unique_ptr<Command> align_command();
+std::unique_ptr<Command> pca_command();
+std::unique_ptr<Command> denoise_command();
+std::unique_ptr<Command> show_command();
+std::unique_ptr<Command> demo_command();
+
+}  // namespace fdht::cli

@@ -1,0 +1,42 @@
+#include <iostream>
+#include <new>
+
+#include "command.hpp"
+#include "io/outputs.hpp"
+
+namespace {
+
+enum ExitCode { success = 0, data_error = 1, usage_error = 2, other_error = 3 };
+
+int report(ExitCode code, const char* message) {
+  std::cerr << "fdht: error: " << message << '\n';
+  return code;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  using namespace fdht::cli;
+  try {
+    fdht::io::guard_outputs_against_signals();
+    Commands commands;
+    for (const auto make : {info_command, show_command, analyze_command, synthesize_command,
+                            lowpass_command, rotate_command, convolve_command, deconvolve_command,
+                            align_command, pca_command, denoise_command, demo_command}) {
+      commands.push_back(make());
+    }
+    if (Command* const command = parse(argc, argv, commands)) command->run();
+    return std::cout.flush() ? success : report(data_error, "cannot write to standard output");
+  } catch (const fdht::io::DataError& error) {
+    return report(data_error, error.what());
+  } catch (const std::filesystem::filesystem_error& error) {
+    return report(data_error, error.what());
+  } catch (const std::invalid_argument& error) {
+    return report(usage_error, error.what());
+  } catch (const std::bad_alloc&) {
+    return report(other_error,
+                  "out of memory; use fewer --threads, a lower --bandlimit or smaller images");
+  } catch (const std::exception& error) {
+    return report(other_error, error.what());
+  }
+}

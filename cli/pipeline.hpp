@@ -1,0 +1,32 @@
+// Streams batches through three stages that overlap, in memory that does not grow with their
+// number.
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "console.hpp"
+#include "io/stack.hpp"
+
+namespace fdht::cli {
+
+template <class Real>
+struct Pipeline {
+  /// Items `first` to `first + count - 1` of the series.
+  struct Batch {
+    std::size_t first, count;
+    Real* in;
+    Real* out;
+  };
+
+  /// While one batch is computed, the next is read and the last is written.
+  void run(const Console& console, const std::string& label) const;
+
+  std::size_t count;
+  int threads;
+  std::size_t in_values, out_values;  ///< For each item.
+  std::function<void(const Batch&)> read, compute;
+  io::StackWriter* writer;  ///< May be null.
+};
+
+}  // namespace fdht::cli

@@ -1,0 +1,59 @@
+// A contact sheet: labelled images in a grid, as a PNG file. Row 0 of an image is on top.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "fdht/basis.hpp"
+#include "io/outputs.hpp"
+
+namespace fdht::cli {
+
+/// The values drawn as black and as white.
+struct Levels {
+  double black, white;
+};
+
+class Sheet {
+ public:
+  /// Images are enlarged or binned by a whole factor, to between about 150 and 300 pixels.
+  Sheet(int size, int columns);
+
+  /// By default, the levels span all but the most extreme pixels.
+  template <class Real>
+  void add(std::span<Real> image, const std::string& label, std::optional<Levels> levels = {}) {
+    add_tile({image.begin(), image.end()}, label, levels);
+  }
+
+  /// Levels that draw zero as mid-grey.
+  template <class Real>
+  void add_signed(std::span<Real> image, const std::string& label) {
+    double peak = 0;
+    for (const double value : image) peak = std::max(peak, std::abs(value));
+    add(image, label, Levels{-peak, peak});
+  }
+
+  void write(io::OutputFile& file) const;
+
+ private:
+  struct Tile {
+    std::vector<std::uint8_t> shades;
+    std::string label;
+  };
+
+  void add_tile(const std::vector<double>& image, const std::string& label,
+                std::optional<Levels> levels);
+
+  int size_, columns_, binning_, zoom_;
+  std::vector<Tile> tiles_;
+};
+
+/// The first functions of a basis, each labelled with n, k and its Bessel zero.
+Sheet function_sheet(const Basis<float>& basis, std::size_t count, int columns);
+
+}  // namespace fdht::cli
