@@ -10,12 +10,18 @@ option(FDHT_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
+# Parsing the standard library takes longer than compiling most of our files.
+if(PROJECT_IS_TOP_LEVEL AND NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+endif()
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 include(GNUInstallDirs)
 find_package(Threads REQUIRED)
 # Eigen is headers only, and stays out of the installed package.
-find_path(FDHT_EIGEN_DIR Eigen/Core PATH_SUFFIXES eigen3 cmeel.prefix/include/eigen3 REQUIRED)
+# Under pip it comes from the package cmeel-eigen.
+list(TRANSFORM CMAKE_PREFIX_PATH APPEND /cmeel.prefix/include OUTPUT_VARIABLE eigen_hints)
+find_path(FDHT_EIGEN_DIR Eigen/Core HINTS ${eigen_hints} PATH_SUFFIXES eigen3 REQUIRED)
 
 # What every target of this project shares.
 function(fdht_configure target)
@@ -23,7 +29,10 @@ function(fdht_configure target)
   target_include_directories(${target} PRIVATE
     ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
   target_compile_options(${target} PRIVATE
-    -Wall -Wextra $<$<BOOL:${FDHT_WARNINGS_AS_ERRORS}>:-Werror>)
+    -Wall -Wextra
+    # A unity build makes GCC take every source file for a header.
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
+    $<$<BOOL:${FDHT_WARNINGS_AS_ERRORS}>:-Werror>)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF)
 endfunction()
 
@@ -64,6 +73,7 @@ add_library(fdht
   src/api/version.cpp
 )
 add_library(fdht::fdht ALIAS fdht)
+set_source_files_properties(src/estimate/linear_algebra.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 fdht_configure(fdht)
 target_include_directories(fdht INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

@@ -39,19 +39,20 @@ Molecule::Molecule() {
       const Point coil = turned({0.035, 0, 0.02 * (bead - beads / 2.0)}, 0, 1, 1.745 * bead);
       const Point placed = oriented({coil[0] + 0.2 - 0.04 * lobe, coil[1], coil[2]}, 7 * helix);
       const Point spun = turned(placed, 0, 1, 2.4 * helix);
-      beads_.push_back({spun[0] + centre[0], spun[1] + centre[1], spun[2] + centre[2]});
+      beads_.push_back(
+          {1.4 * (spun[0] + centre[0]), 1.4 * (spun[1] + centre[1]), 1.4 * (spun[2] + centre[2])});
     }
   }
 }
 
 void Molecule::project(int view, double angle, int size, std::span<float> image) const {
   const double radius = size / 2.0;
-  const double width = std::max(1.2, 0.018 * radius);
+  const double width = std::max(1.2, 0.02 * radius);
   const int reach = detail::ceil_to_int(5 * width);
   std::ranges::fill(image, 0);
   std::array<std::vector<float>, 2> profiles;
   for (const Point& bead : beads_) {
-    const Point p = turned(oriented(bead, view), 0, 1, angle);
+    const Point p = turned(oriented(bead, view + 2), 0, 1, angle);
     std::array<int, 2> first{};
     for (int axis = 0; axis < 2; ++axis) {
       const double centre = std::floor(radius) + radius * p[axis];

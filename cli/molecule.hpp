@@ -7,7 +7,7 @@
 
 namespace fdht::cli {
 
-/// Gaussian beads along helices, within 0.7 of the disk's radius.
+/// Gaussian beads along helices, within 0.8 of the disk's radius.
 class Molecule {
  public:
   Molecule();

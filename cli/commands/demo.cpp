@@ -122,7 +122,7 @@ Sheet filter_sheet(const Basis<float>& basis) {
   for (int i = 0; i < size * size; ++i) {
     const auto [row, column] = std::div(i, size);
     const double r = std::hypot(row - centre, column - centre);
-    kernel.push_back(static_cast<float>(std::cos(r / 2) * std::exp(-detail::square(r / 12))));
+    kernel.push_back(static_cast<float>(std::exp(-detail::square((r - 12) / 3))));
   }
   sheet.add_signed(std::span(kernel), "a radial kernel");
   const std::vector<float> multipliers = basis.multipliers(

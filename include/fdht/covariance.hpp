@@ -90,9 +90,9 @@ class Covariance {
   /// Whitens coloured noise, given its variance in each coefficient (NoiseEstimator::spectrum).
   Model<Real> fit(std::span<const double> noise_variance) const;
 
-  /// To send the sums to another process.
+  /// To send the sums to another process, which has a basis with the same functions.
   std::string to_bytes() const;
-  static Covariance from_bytes(std::string_view bytes, std::optional<int> threads = {});
+  static Covariance from_bytes(const Basis<Real>& basis, std::string_view bytes);
 
  private:
   Basis<Real> basis_;

@@ -12,7 +12,27 @@ namespace fdht {
 using detail::Access;
 using detail::reject;
 
-constexpr std::string_view magic = "FDHTSUMS";
+namespace {
+
+constexpr std::string_view covariance_magic = "FDHTSUMS";
+
+/// All that the sums depend on. It is stored, so its wording is fixed.
+template <class Real>
+std::string describe(const Basis<Real>& basis) {
+  const detail::Transform<Real>& transform = Access::transform(basis);
+  return detail::text(basis.count(), " functions up to order ", transform.modes.max_order(),
+                      " on a radius of ", transform.settings.disk.radius);
+}
+
+template <class Real>
+void check_same_functions(std::string_view call, const Basis<Real>& basis,
+                          const std::string& other) {
+  if (describe(basis) == other) return;
+  reject(call, ": this basis has ", describe(basis), ", but the other sums have ", other,
+         "; use the same basis for both");
+}
+
+}  // namespace
 
 template <class Real>
 Covariance<Real>::Covariance(const Basis<Real>& basis)
@@ -52,15 +72,7 @@ void Covariance<Real>::add(View<const Real, 2> coefficients, View<const Real, 2>
 
 template <class Real>
 void Covariance<Real>::merge(const Covariance& other) {
-  const auto describe = [](const Basis<Real>& basis) {
-    return detail::text(basis.count(), " functions up to order ",
-                        Access::transform(basis).modes.max_order(), " on a radius of ",
-                        Access::transform(basis).settings.disk.radius);
-  };
-  if (describe(basis_) != describe(other.basis_)) {
-    reject("merge: this covariance has ", describe(basis_), ", but the other has ",
-           describe(other.basis_), "; build both on the same basis");
-  }
+  check_same_functions("merge", basis_, describe(other.basis_));
   std::vector<double>& sums = moments_->sums;
   std::transform(sums.begin(), sums.end(), other.moments_->sums.begin(), sums.begin(), std::plus());
   moments_->count += other.moments_->count;
@@ -91,17 +103,19 @@ Model<Real> Covariance<Real>::fit(std::span<const double> noise_variance) const 
 
 template <class Real>
 std::string Covariance<Real>::to_bytes() const {
-  detail::ArchiveWriter writer(magic, Access::transform(basis_).settings, 8 * sizeof(Real));
+  detail::ArchiveWriter writer(covariance_magic, Access::transform(basis_).settings,
+                               8 * sizeof(Real));
+  writer.string(describe(basis_));
   writer.integer(static_cast<std::int64_t>(moments_->count));
   writer.numbers(moments_->sums);
   return std::move(writer).finish();
 }
 
 template <class Real>
-Covariance<Real> Covariance<Real>::from_bytes(std::string_view bytes, std::optional<int> threads) {
-  detail::ArchiveReader reader(bytes, magic, "covariance");
-  Covariance covariance(
-      Basis<Real>(reader.size, reader.options(detail::precision_of<Real>, threads)));
+Covariance<Real> Covariance<Real>::from_bytes(const Basis<Real>& basis, std::string_view bytes) {
+  detail::ArchiveReader reader(bytes, covariance_magic, "covariance");
+  check_same_functions("from_bytes", basis, reader.string());
+  Covariance covariance(basis);
   covariance.moments_->count = reader.integer(0, INT64_MAX);
   covariance.moments_->sums = reader.numbers(covariance.moments_->sums.size());
   reader.finish();

@@ -11,7 +11,7 @@ namespace {
 
 using detail::Access;
 
-constexpr std::string_view magic = "FDHTMODL";
+constexpr std::string_view model_magic = "FDHTMODL";
 
 void check_rank(std::string_view call, std::size_t count, const detail::Fit& fit) {
   if (count <= fit.eigenvalues.size()) return;
@@ -133,7 +133,7 @@ template <class Real>
 std::string Model<Real>::to_bytes() const {
   const double stored_size = pixel_size.value_or(0);
   detail::Check("Model", 0).not_negative("pixel_size", stored_size);
-  detail::ArchiveWriter writer(magic, Access::transform(basis_).settings, 8 * sizeof(Real));
+  detail::ArchiveWriter writer(model_magic, Access::transform(basis_).settings, 8 * sizeof(Real));
   writer.numbers(std::array{stored_size});
   writer.numbers(fit_->mean);
   writer.numbers(fit_->noise_variance);
@@ -149,7 +149,7 @@ std::string Model<Real>::to_bytes() const {
 
 template <class Real>
 Model<Real> Model<Real>::from_bytes(std::string_view bytes, std::optional<int> threads) {
-  detail::ArchiveReader reader(bytes, magic, "model");
+  detail::ArchiveReader reader(bytes, model_magic, "model");
   const Basis<Real> basis(reader.size, reader.options(detail::precision_of<Real>, threads));
   const detail::Modes& modes = Access::transform(basis).modes;
   const auto positive_numbers = [&](std::size_t count) {

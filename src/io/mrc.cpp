@@ -29,7 +29,7 @@ enum Word {
   maximum = 20,
   mean = 21,
   extended_bytes = 23,
-  format_version = 27,
+  mrc_version = 27,
   imod_stamp = 38,
   imod_flags = 39,
   map_id = 52,
@@ -167,7 +167,7 @@ class MrcWriter : public StackWriter {
     header.set_real(maximum, *std::max_element(highest_.begin(), highest_.end()));
     header.set_real(mean, level_ + offset);
     header.set_real(deviation, std::sqrt(std::max(0.0, mean_square - offset * offset)));
-    header.words[format_version] = 20140;
+    header.words[mrc_version] = 20140;
     std::memcpy(&header.words[map_id], "MAP ", 4);
     header.words[machine_stamp] = 0x4444;
     file_.write_at(0, as_bytes(header.words.data(), header.words.size()));

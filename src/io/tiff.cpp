@@ -186,7 +186,8 @@ class TiffWriter : public StackWriter {
 
 /// Past 4 GB, ImageJ describes only the first page, and counts the images in a comment.
 void refuse_hidden_pages(TIFF* tiff, const Path& path, std::size_t pages) {
-  const char* const description = field<const char*>(tiff, TIFFTAG_IMAGEDESCRIPTION, "");
+  const char* description = "";
+  TIFFGetField(tiff, TIFFTAG_IMAGEDESCRIPTION, &description);
   const char* const entry = std::strstr(description, "\nimages=");
   if (pages == 1 && std::strstr(description, "ImageJ=") != nullptr && entry != nullptr &&
       std::strtol(entry + 8, nullptr, 10) > 1) {

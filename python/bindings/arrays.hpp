@@ -1,0 +1,62 @@
+// Between NumPy's arrays and views. The Python package has given each its type and layout.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/complex.h>
+
+#include <span>
+#include <vector>
+
+#include "fdht/view.hpp"
+
+namespace fdht::python {
+
+namespace nb = nanobind;
+
+template <class T, std::size_t Rank>
+using Array = nb::ndarray<T, nb::ndim<Rank>, nb::c_contig, nb::device::cpu>;
+
+template <class T, ssize_t... Axes, class... Rest>
+View<T, sizeof...(Axes)> view(const nb::ndarray<T, nb::shape<Axes...>, Rest...>& array) {
+  std::array<std::size_t, sizeof...(Axes)> shape;
+  for (std::size_t axis = 0; axis < shape.size(); ++axis) shape[axis] = array.shape(axis);
+  return {array.data(), shape};
+}
+
+template <class T>
+std::span<T> span(const Array<T, 1>& array) {
+  return {array.data(), array.size()};
+}
+
+/// Each row of doubles is one Record.
+template <class Record>
+std::span<const Record> records(const Array<const double, 2>& array) {
+  if (array.shape(1) * sizeof(double) != sizeof(Record))
+    throw std::logic_error("a record has the wrong width");
+  return {reinterpret_cast<const Record*>(array.data()), array.shape(0)};
+}
+
+/// Hands the values over, with no copy.
+template <class T>
+nb::ndarray<nb::numpy, T> to_numpy(std::vector<T> values) {
+  auto* const owned = new std::vector<T>(std::move(values));
+  const nb::capsule owner(
+      owned, [](void* pointer) noexcept { delete static_cast<std::vector<T>*>(pointer); });
+  owned->reserve(1);  // An empty array still needs an address.
+  return {owned->data(), {owned->size()}, owner};
+}
+
+template <class T>
+nb::ndarray<nb::numpy, T> to_numpy(std::span<const T> values) {
+  return to_numpy(std::vector<T>(values.begin(), values.end()));
+}
+
+/// Runs `work` while other Python threads may run.
+template <class Work>
+auto unlocked(const Work& work) {
+  const nb::gil_scoped_release release;
+  return work();
+}
+
+}  // namespace fdht::python

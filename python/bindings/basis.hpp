@@ -1,0 +1,138 @@
+#pragma once
+
+#include <nanobind/stl/optional.h>
+
+#include "arrays.hpp"
+#include "fdht/fdht.hpp"
+
+namespace fdht::python {
+
+using Release = nb::call_guard<nb::gil_scoped_release>;
+
+template <class Real, class Pixel, class Scalar>
+void bind_expansion(nb::class_<Basis<Real>>& basis) {
+  using Self = const Basis<Real>&;
+  using Images = const Array<const Pixel, 3>&;
+  using Out = const Array<Scalar, 2>&;
+  basis.def(
+      "analyze", [](Self self, Images images, Out out) { self.analyze(view(images), view(out)); },
+      Release());
+  basis.def(
+      "expand",
+      [](Self self, Images images, Out out, std::optional<double> rtol,
+         std::optional<int> max_iterations) {
+        std::vector<double> table;
+        for (const Convergence& result : unlocked([&] {
+               return self.expand(view(images), view(out), {rtol, max_iterations});
+             })) {
+          table.insert(table.end(),
+                       {1.0 * result.iterations, result.residual, result.converged ? 1.0 : 0.0});
+        }
+        return to_numpy(std::move(table));
+      },
+      nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none());
+}
+
+template <class Real, class Scalar>
+void bind_operators(nb::class_<Basis<Real>>& basis,
+                    nb::class_<Deconvolution<Real>>& deconvolution) {
+  using Self = const Basis<Real>&;
+  using In = const Array<const Scalar, 2>&;
+  using Out = const Array<Scalar, 2>&;
+  using Angles = const Array<const double, 1>&;
+  using Multipliers = const Array<const Real, 2>&;
+  basis.def(
+      "synthesize",
+      [](Self self, In in, const Array<Scalar, 3>& out) { self.synthesize(view(in), view(out)); },
+      Release());
+  basis.def(
+      "rotate",
+      [](Self self, In in, Angles angles, Out out) {
+        self.rotate(view(in), span(angles), view(out));
+      },
+      Release());
+  basis.def(
+      "reflect", [](Self self, In in, Out out) { self.reflect(view(in), view(out)); }, Release());
+  basis.def(
+      "lowpass",
+      [](Self self, double bandlimit, In in, Out out) {
+        self.lowpass(view(in), bandlimit, view(out));
+      },
+      Release());
+  basis.def(
+      "convolve",
+      [](Self self, In in, Multipliers h, Out out) { self.convolve(view(in), view(h), view(out)); },
+      Release());
+  deconvolution.def(
+      "add",
+      [](Deconvolution<Real>& self, In in, Multipliers h, Angles angles) {
+        self.add(view(in), view(h), span(angles));
+      },
+      Release());
+  deconvolution.def("result", [](const Deconvolution<Real>& self, const Array<Scalar, 1>& out) {
+    self.result(span(out));
+  });
+}
+
+template <class Real>
+void bind_basis(nb::module_& module) {
+  using Complex = std::complex<Real>;
+  using Self = const Basis<Real>&;
+  using Numbers = const Array<const double, 1>&;
+  nb::class_<Basis<Real>> basis(module, "Basis");
+  basis.def(nb::init<int, const Options&>(), Release())
+      .def("size", &Basis<Real>::size)
+      .def("count", &Basis<Real>::count)
+      .def("options", &Basis<Real>::options)
+      .def("table_bytes", &Basis<Real>::table_bytes)
+      .def("n", [](Self self) { return to_numpy(self.n()); })
+      .def("k", [](Self self) { return to_numpy(self.k()); })
+      .def("roots", [](Self self) { return to_numpy(self.roots()); })
+      .def("frequencies", [](Self self) { return to_numpy(self.frequencies()); })
+      .def("real_matrix",
+           [](Self self) { return to_numpy(unlocked([&] { return self.matrix(); })); })
+      .def("complex_matrix",
+           [](Self self) {
+             return to_numpy(unlocked([&] { return self.template matrix<Complex>(); }));
+           })
+      .def(
+          "to_complex",
+          [](Self self, const Array<const Real, 2>& in, const Array<Complex, 2>& out) {
+            self.to_complex(view(in), view(out));
+          },
+          Release())
+      .def(
+          "to_real",
+          [](Self self, const Array<const Complex, 2>& in, const Array<Real, 2>& out) {
+            self.to_real(view(in), view(out));
+          },
+          Release())
+      .def("profile_multipliers",
+           [](Self self, Numbers frequencies, Numbers values) {
+             return to_numpy(
+                 unlocked([&] { return self.multipliers(span(frequencies), span(values)); }));
+           })
+      .def("kernel_multipliers",
+           [](Self self, const Array<const Real, 2>& kernel) {
+             return to_numpy(unlocked([&] { return self.multipliers(view(kernel)); }));
+           })
+      .def(
+          "ctf",
+          [](Self self, const Array<const double, 2>& ctfs, const Array<Real, 2>& out) {
+            self.ctf(records<Ctf>(ctfs), view(out));
+          },
+          Release());
+
+  nb::class_<Deconvolution<Real>> deconvolution(module, "Deconvolution");
+  deconvolution.def("__init__", [](Deconvolution<Real>* self, Self basis, double threshold,
+                                   double regularization) {
+    new (self) Deconvolution<Real>(basis, {threshold, regularization});
+  });
+  bind_expansion<Real, Real, Real>(basis);
+  bind_expansion<Real, Real, Complex>(basis);
+  bind_expansion<Real, Complex, Complex>(basis);
+  bind_operators<Real, Real>(basis, deconvolution);
+  bind_operators<Real, Complex>(basis, deconvolution);
+}
+
+}  // namespace fdht::python

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "basis.hpp"
+
+namespace fdht::python {
+
+inline nb::bytes to_bytes(const std::string& contents) {
+  return nb::bytes(contents.data(), contents.size());
+}
+
+template <class Real>
+void bind_estimators(nb::module_& module) {
+  using In = const Array<const Real, 2>&;
+  using Out = const Array<Real, 2>&;
+  using Sums = Covariance<Real>;
+  using Fitted = const Model<Real>&;
+
+  nb::class_<Sums>(module, "Covariance")
+      .def(nb::init<const Basis<Real>&>())
+      .def("count", &Sums::count)
+      .def(
+          "add", [](Sums& self, In in) { self.add(view(in)); }, Release())
+      .def(
+          "add", [](Sums& self, In in, In multipliers) { self.add(view(in), view(multipliers)); },
+          Release())
+      .def("merge", &Sums::merge, Release())
+      .def(
+          "fit",
+          [](const Sums& self, const Array<const double, 1>& noise) {
+            return self.fit(span(noise));
+          },
+          Release())
+      .def("to_bytes", [](const Sums& self) { return to_bytes(self.to_bytes()); })
+      .def_static("from_bytes", [](const Basis<Real>& basis, const nb::bytes& bytes) {
+        return Sums::from_bytes(basis, {bytes.c_str(), bytes.size()});
+      });
+
+  nb::class_<Model<Real>>(module, "Model")
+      .def("basis", [](Fitted self) { return self.basis(); })
+      .def("mean", [](Fitted self) { return to_numpy(self.mean()); })
+      .def("noise_variance", [](Fitted self) { return to_numpy(self.noise_variance()); })
+      .def("eigenvalues", [](Fitted self) { return to_numpy(self.eigenvalues()); })
+      .def("orders", [](Fitted self) { return to_numpy(self.orders()); })
+      .def("warnings",
+           [](Fitted self) { return std::vector(self.warnings().begin(), self.warnings().end()); })
+      .def(
+          "components", [](Fitted self, Out out) { self.components(view(out)); }, Release())
+      .def(
+          "project", [](Fitted self, In in, Out out) { self.project(view(in), view(out)); },
+          Release())
+      .def(
+          "denoise", [](Fitted self, In in, Out out) { self.denoise(view(in), {}, view(out)); },
+          Release())
+      .def(
+          "denoise",
+          [](Fitted self, In in, In multipliers, Out out) {
+            self.denoise(view(in), view(multipliers), view(out));
+          },
+          Release())
+      .def("to_bytes", [](Fitted self) { return to_bytes(self.to_bytes()); })
+      .def_static(
+          "from_bytes",
+          [](const nb::bytes& bytes, std::optional<int> threads) {
+            return Model<Real>::from_bytes({bytes.c_str(), bytes.size()}, threads);
+          },
+          nb::arg(), nb::arg().none());
+
+  module.def("align",
+             [](const Basis<Real>& basis, In in, In references, bool reflections, bool paired) {
+               std::vector<double> table;
+               for (const Alignment& found : unlocked([&] {
+                      return align(basis, view(in), view(references), {reflections, paired});
+                    })) {
+                 table.insert(table.end(), {found.angle, found.reflected ? 1.0 : 0.0, found.score});
+               }
+               return to_numpy(std::move(table));
+             });
+}
+
+}  // namespace fdht::python

@@ -1,0 +1,78 @@
+// fdht._core: the library as it is, with one submodule for each precision.
+#include <nanobind/stl/string_view.h>
+
+#include "basis/settings.hpp"
+#include "estimators.hpp"
+#include "operators/ctf.hpp"
+
+namespace fdht::python {
+namespace {
+
+void bind_options(nb::module_& module) {
+  nb::enum_<Kind>(module, "Kind").value("real", Kind::real).value("complex", Kind::complex);
+  nb::enum_<Order>(module, "Order")
+      .value("eigenvalue", Order::eigenvalue)
+      .value("angular", Order::angular);
+  nb::enum_<Method>(module, "Method")
+      .value("fast", Method::fast)
+      .value("chebyshev", Method::chebyshev)
+      .value("dense", Method::dense);
+  const auto or_none = nb::for_setter(nb::arg("value").none());
+  nb::class_<Options>(module, "Options")
+      .def(nb::init<>())
+      .def_rw("bandlimit", &Options::bandlimit, or_none)
+      .def_rw("eps", &Options::eps, or_none)
+      .def_rw("kind", &Options::kind, nb::rv_policy::copy)
+      .def_rw("radius", &Options::radius, or_none)
+      .def_rw("max_order", &Options::max_order, or_none)
+      .def_rw("order", &Options::order, nb::rv_policy::copy)
+      .def_rw("method", &Options::method, nb::rv_policy::copy)
+      .def_rw("threads", &Options::threads, or_none);
+}
+
+template <class Real>
+void bind_precision(nb::module_ module, nb::class_<NoiseEstimator>& noise) {
+  using In = const Array<const Real, 3>&;
+  using Out = const Array<Real, 3>&;
+  using Table = const Array<const double, 2>&;
+  bind_basis<Real>(module);
+  bind_estimators<Real>(module);
+  module.def(
+      "shift",
+      [](int threads, In in, Table offsets, Out out) {
+        shift(view(in), records<Offset>(offsets), view(out), threads);
+      },
+      Release());
+  module.def(
+      "flip_phases",
+      [](int threads, In in, Table ctfs, Out out) {
+        flip_phases(view(in), records<Ctf>(ctfs), view(out), threads);
+      },
+      Release());
+  noise.def(
+      "add", [](NoiseEstimator& self, In images) { self.add(view(images)); }, Release());
+}
+
+}  // namespace
+
+NB_MODULE(_core, module) {
+  module.def("version", version);
+  module.def("instruction_set", instruction_set);
+  module.def("checked_threads", detail::checked_threads, nb::arg(), nb::arg().none());
+  module.def("check_ctfs", [](std::string_view call, const Array<const double, 2>& ctfs) {
+    detail::check_ctfs(call, records<Ctf>(ctfs));
+  });
+  module.attr("default_threshold") = DeconvolutionOptions().threshold;
+  bind_options(module);
+
+  nb::class_<NoiseEstimator> noise(module, "NoiseEstimator");
+  noise.def(nb::init<int, double, int>())
+      .def("variance", &NoiseEstimator::variance)
+      .def("spectrum", [](const NoiseEstimator& self, const Array<const double, 1>& frequencies) {
+        return to_numpy(self.spectrum(span(frequencies)));
+      });
+  bind_precision<float>(module.def_submodule("float32"), noise);
+  bind_precision<double>(module.def_submodule("float64"), noise);
+}
+
+}  // namespace fdht::python

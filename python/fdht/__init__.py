@@ -1,0 +1,36 @@
+"""Fast expansion of images in the harmonics of the disk, the Fourier-Bessel basis.
+
+    basis = fdht.Basis(256, dtype="float32")
+    coefficients = basis.analyze(images)            # (..., 256, 256) to (..., len(basis))
+    turned = basis.synthesize(basis.rotate(coefficients, 0.3))
+
+Leading axes are batch axes, and per-image arguments broadcast against them.
+"""
+
+from ._align import Alignment, align
+from ._basis import Basis, Convergence, ConvergenceWarning
+from ._core import instruction_set
+from ._core import version as _version
+from ._covariance import Covariance, Model, ModelWarning
+from ._deconvolve import deconvolve
+from ._files import load_coefficients
+from ._images import Noise, estimate_noise, flip_phases, shift
+
+__version__ = _version()
+__all__ = [
+    "Alignment",
+    "Basis",
+    "Convergence",
+    "ConvergenceWarning",
+    "Covariance",
+    "Model",
+    "ModelWarning",
+    "Noise",
+    "align",
+    "deconvolve",
+    "estimate_noise",
+    "flip_phases",
+    "instruction_set",
+    "load_coefficients",
+    "shift",
+]

@@ -1,0 +1,177 @@
+"""Feeds arrays of any layout to the compiled core, a piece at a time.
+
+Pieces bound the memory that conversions take, and let Python see Ctrl-C between them.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeGuard, cast
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+Array = NDArray[Any]
+Shape = tuple[int, ...]
+
+PIECE_VALUES = 1 << 22
+
+
+def as_array(values: ArrayLike, name: str, *, allow_complex: bool = False) -> Array:
+    """Views `values` as an array of numbers, with no copy if it is one in memory."""
+    if type(values) is np.ndarray:
+        array = values
+    elif hasattr(values, "__dlpack__") and not isinstance(values, np.ndarray):
+        try:
+            array = np.from_dlpack(cast(Any, values))
+        except (BufferError, RuntimeError, TypeError) as error:
+            raise TypeError(
+                f"{name} cannot be read ({error}); pass a plain tensor on the CPU"
+            ) from error
+    else:
+        array = np.asarray(values)
+    kind = array.dtype.kind
+    if kind == "c" and not allow_complex:
+        raise TypeError(
+            f"{name} have dtype {array.dtype}, but real values are expected here; "
+            'complex images and coefficients need a basis with kind="complex"'
+        )
+    if kind not in "fciub":
+        raise TypeError(f"{name} have dtype {array.dtype}, but numbers are expected")
+    return array
+
+
+def is_ready(values: object, item: Shape, dtype: np.dtype[Any]) -> TypeGuard[Array]:
+    """Whether the core can take one item as it is. `map_items` would slow a small image down."""
+    return (
+        type(values) is np.ndarray
+        and values.shape == item
+        and values.dtype is dtype
+        and values.flags.carray
+    )
+
+
+class Items:
+    """An array seen as a batch of items of one shape, which the core needs in one dtype."""
+
+    __slots__ = ("array", "batch", "dtype", "item", "name")
+
+    def __init__(self, name: str, values: ArrayLike, item: Shape, dtype: np.dtype[Any]) -> None:
+        self.name, self.item, self.dtype = name, item, dtype
+        self.array = as_array(values, name, allow_complex=dtype.kind == "c")
+        axes = self.array.ndim - len(item)
+        if axes < 0 or self.array.shape[axes:] != item:
+            expected = ", ".join(["...", *map(str, item)])
+            raise ValueError(f"{name} have shape {self.array.shape}, but ({expected}) is expected")
+        self.batch: Shape = self.array.shape[:axes]
+
+    def piece(self, batch: Shape, start: int, stop: int) -> Array:
+        """Items `start` to `stop` of the broadcast to `batch`: a view, if they are as needed."""
+        array = self.array
+        if batch != self.batch:
+            array = np.broadcast_to(array, batch + self.item)
+        if array.flags.c_contiguous or len(batch) <= 1:
+            array = array.reshape(math.prod(batch), *self.item)[start:stop]
+        else:
+            array = array[np.unravel_index(np.arange(start, stop), batch)]
+        return np.require(array, self.dtype, ["C", "A"])
+
+    def argument(self, batch: Shape, start: int, stop: int) -> Array:
+        """As `piece`, but a value that serves all images is passed once."""
+        if math.prod(self.batch) == 1:
+            return self.piece(self.batch, 0, 1)
+        return self.piece(batch, start, stop)
+
+    def finite(self) -> "Items":
+        """Checks all values now, since a later piece would fail after earlier ones took effect."""
+        for start, stop in spans(self.batch, PIECE_VALUES // math.prod(self.item)):
+            values = self.piece(self.batch, start, stop).ravel()
+            if (bad := np.flatnonzero(~np.isfinite(values))).size:
+                index = np.unravel_index(start * math.prod(self.item) + bad[0], self.array.shape)
+                where = f"[{', '.join(map(str, index))}]" if index else ""
+                raise ValueError(
+                    f"{self.name}{where} is {values[bad[0]]}; every value must be finite"
+                )
+        return self
+
+
+def numbers(name: str, values: ArrayLike, item: Shape = ()) -> Items:
+    return Items(name, values, item, np.dtype(np.float64))
+
+
+def read_only(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+def common_batch(operands: Sequence[Items]) -> Shape:
+    if len(operands) == 1:
+        return operands[0].batch
+    try:
+        return np.broadcast_shapes(*(operand.batch for operand in operands))
+    except ValueError:
+        shapes = " and ".join(f"{operand.name} {operand.batch}" for operand in operands)
+        raise ValueError(
+            f"the batch axes of {shapes} do not broadcast; give one for each image, or one for all"
+        ) from None
+
+
+def piece_length(values_per_item: int, threads: int) -> int:
+    """The number of items that keeps each thread busy for a moment."""
+    return max(1, PIECE_VALUES // (values_per_item * min(threads, 2))) * threads
+
+
+def spans(batch: Shape, length: int) -> Iterator[tuple[int, int]]:
+    """At least one, so that the core checks its arguments even for an empty batch."""
+    count, length = math.prod(batch), max(1, length)
+    for start in range(0, max(1, count), length):
+        yield start, min(count, start + length)
+
+
+def pieces(operands: Sequence[Items], length: int) -> Iterator[tuple[slice, list[Array]]]:
+    """The place and values of each piece. Operands after the first are per-image arguments."""
+    batch = common_batch(operands)
+    first, *arguments = operands
+    for start, stop in spans(batch, length):
+        values = [argument.argument(batch, start, stop) for argument in arguments]
+        yield slice(start, stop), [first.piece(batch, start, stop), *values]
+
+
+def map_items(
+    function: Callable[..., object],
+    operands: Sequence[Items],
+    item: Shape,
+    dtype: DTypeLike,
+    length: int,
+    out: Array | None = None,
+    *,
+    in_place: bool = False,
+) -> Array:
+    """Calls function(*inputs, output) on each piece, and returns all the output."""
+    batch = common_batch(operands)
+    if out is None:
+        out = np.empty(batch + item, dtype)
+    else:
+        _check_out(out, batch + item, np.dtype(dtype), operands, in_place)
+    rows = np.asarray(out).reshape(math.prod(batch), *item)
+    for place, values in pieces(operands, length):
+        function(*values, rows[place])
+    return out
+
+
+def _check_out(
+    out: object, shape: Shape, dtype: np.dtype[Any], operands: Sequence[Items], in_place: bool
+) -> None:
+    if not isinstance(out, np.ndarray):
+        raise TypeError(f"out is a {type(out).__name__}, but a NumPy array is expected")
+    if out.shape != shape or out.dtype != dtype:
+        raise ValueError(
+            f"out is {out.dtype} of shape {out.shape}, but {dtype} of shape {shape} is expected"
+        )
+    if not (out.flags.c_contiguous and out.flags.aligned and out.flags.writeable):
+        raise ValueError("out must be C-contiguous, aligned and writable; make it with numpy.empty")
+    for operand in operands:
+        if not np.may_share_memory(out, operand.array):
+            continue
+        same = operand.array.__array_interface__ == out.__array_interface__
+        if not (in_place and same and operand is operands[0]):
+            raise ValueError(f"out overlaps the {operand.name}; give it its own memory")

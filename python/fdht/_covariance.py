@@ -1,0 +1,193 @@
+"""Steerable principal components and Wiener denoising."""
+
+import functools
+import os
+import threading
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._basis import Basis, from_core
+from ._batches import Array, Items, as_array, map_items, pieces, read_only
+from ._files import write_atomically
+from ._real_images import own_kind, real_kind
+from ._settings import Settings, whole_number
+
+
+class ModelWarning(UserWarning):
+    """The images do not determine the model well."""
+
+
+def _observations(basis: Basis, coefficients: Items, multipliers: ArrayLike | None) -> list[Items]:
+    return (
+        [coefficients] if multipliers is None else [coefficients, basis._multipliers(multipliers)]
+    )
+
+
+class Covariance:
+    """One-pass sums over images = multipliers × clean + noise, at every rotation and reflection.
+
+    The sums are in double precision, and their memory does not grow with the number of images.
+    Accumulators pickle, and those of separate processes merge.
+    """
+
+    def __init__(self, basis: Basis) -> None:
+        self._basis, self._lock = basis, threading.Lock()
+        self._core = basis._settings.module.Covariance(basis._core)
+
+    def __getstate__(self) -> tuple[Basis, bytes]:
+        with self._lock:
+            return self._basis, self._core.to_bytes()
+
+    def __setstate__(self, state: tuple[Basis, bytes]) -> None:
+        self._basis, self._lock = state[0], threading.Lock()
+        self._core = self._basis._settings.module.Covariance.from_bytes(self._basis._core, state[1])
+
+    @property
+    def basis(self) -> Basis:
+        return self._basis
+
+    @property
+    def count(self) -> int:
+        """The number of images added."""
+        with self._lock:
+            return int(self._core.count())
+
+    def add(self, coefficients: ArrayLike, multipliers: ArrayLike | None = None) -> None:
+        """Adds images, with their radial filters if they have any. Both are (..., len(basis)).
+
+        If any value is not finite, it raises ValueError and adds none.
+        """
+        operands = _observations(
+            self._basis, real_kind(self._basis, coefficients).finite(), multipliers
+        )
+        with self._lock:
+            for _, values in pieces(operands, max(32, self._basis._length)):
+                self._core.add(*values)
+
+    def merge(self, other: "Covariance") -> None:
+        """Adds the images of `other`, whose basis must have the same functions and dtype."""
+        if other.basis.dtype != self.basis.dtype:
+            raise ValueError(
+                f"this covariance is in {self.basis.dtype}, but the other is in "
+                f"{other.basis.dtype}; build both on the same basis"
+            )
+        first, second = sorted([self._lock, other._lock], key=id)
+        with first, threading.Lock() if second is first else second:
+            self._core.merge(other._core)
+
+    def fit(self, noise_variance: ArrayLike) -> "Model":
+        """The mean and components of the clean images. Doubts come as a `ModelWarning`.
+
+        `noise_variance` is that of a pixel for white noise. For coloured noise it is that of each
+        coefficient, (len(basis),), such as `estimate_noise(...).spectrum`.
+        """
+        noise = as_array(noise_variance, "noise variances").astype(float)
+        with self._lock:
+            core = self._core.fit(
+                np.full(len(self._basis), noise) if noise.ndim == 0 else noise.ravel()
+            )
+        for message in core.warnings():
+            warnings.warn(message, ModelWarning, stacklevel=2)
+        return Model._wrap(core, self._basis)
+
+
+class Model:
+    """The mean and covariance of clean images, from `Covariance.fit` or `Model.load`."""
+
+    _core: Any
+    _basis: Basis
+
+    def __init__(self) -> None:
+        raise TypeError("a Model comes from Covariance.fit or Model.load")
+
+    @classmethod
+    def _wrap(cls, core: Any, basis: Basis) -> "Model":
+        model = cls.__new__(cls)
+        model._core, model._basis = core, basis
+        return model
+
+    def __getstate__(self) -> tuple[bytes, int | None]:
+        return self._core.to_bytes(), self._basis._settings.threads
+
+    def __setstate__(self, state: tuple[bytes, int | None]) -> None:
+        contents, threads = state
+        dtype = "float32" if contents[16:17] == bytes([32]) else "float64"  # See docs/formats.md.
+        self._core = getattr(_core, dtype).Model.from_bytes(contents, threads)
+        basis = self._core.basis()
+        self._basis = from_core(basis, Settings.of(basis, dtype, threads))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a model file, which `Model.load` and `fdht denoise --model` read."""
+        write_atomically(Path(path), self._core.to_bytes())
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], *, threads: int | None = None) -> "Model":
+        """Reads a model file, and builds its basis."""
+        model = cls.__new__(cls)
+        try:
+            model.__setstate__((Path(path).read_bytes(), threads))
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from None
+        return model
+
+    @property
+    def basis(self) -> Basis:
+        return self._basis
+
+    @functools.cached_property
+    def mean(self) -> Array:
+        """As coefficients, (len(basis),)."""
+        return read_only(own_kind(self._basis, self._core.mean().astype(self._basis.dtype)))
+
+    @functools.cached_property
+    def eigenvalues(self) -> Array:
+        """The variance along each component, falling. A cosine and its sine share one."""
+        return read_only(self._core.eigenvalues())
+
+    @functools.cached_property
+    def orders(self) -> Array:
+        """The angular order n of each component. A negative one is a sine."""
+        return read_only(self._core.orders())
+
+    @functools.cached_property
+    def noise_variance(self) -> Array:
+        """Of each coefficient, (len(basis),)."""
+        return read_only(self._core.noise_variance())
+
+    def _count(self, count: int | None) -> int:
+        rank = len(self.eigenvalues)
+        if count is not None and not 0 <= whole_number("count", count) <= rank:
+            raise ValueError(
+                f"count is {count}, but the model has {rank} components; give 0 to {rank}"
+            )
+        return rank if count is None else count
+
+    def components(self, count: int | None = None) -> Array:
+        """The first eigenimages, or all, as orthonormal coefficients (count, len(basis))."""
+        rows = np.empty((self._count(count), len(self._basis)), self._basis.dtype)
+        self._core.components(rows)
+        return own_kind(self._basis, rows)
+
+    def project(self, coefficients: ArrayLike, count: int | None = None) -> Array:
+        """The scores (..., count) of coefficients (..., len(basis)), once the mean is removed."""
+        basis = self._basis
+        return map_items(
+            self._core.project,
+            [real_kind(basis, coefficients)],
+            (self._count(count),),
+            basis.dtype,
+            basis._length,
+        )
+
+    def denoise(self, coefficients: ArrayLike, multipliers: ArrayLike | None = None) -> Array:
+        """The Wiener estimate of each clean image. All arrays are (..., len(basis))."""
+        basis = self._basis
+        operands = _observations(basis, real_kind(basis, coefficients), multipliers)
+        return own_kind(
+            basis, map_items(self._core.denoise, operands, basis._row, basis.dtype, basis._length)
+        )

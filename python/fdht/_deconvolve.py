@@ -1,0 +1,44 @@
+"""One picture from rotated, filtered and noisy copies of it."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._basis import Basis
+from ._batches import Array, numbers, pieces
+
+
+def deconvolve(
+    basis: Basis,
+    coefficients: ArrayLike,
+    multipliers: ArrayLike,
+    angles: ArrayLike,
+    threshold: float = _core.default_threshold,
+    regularization: float = 0,
+) -> Array:
+    """The coefficients (len(basis),) of the picture that best explains all the images.
+
+    Each image is taken to show `convolve(rotate(picture, angle), multipliers)` plus noise.
+    A coefficient that no image informs is 0.
+
+    Args:
+        coefficients: (..., len(basis)).
+        multipliers: (..., len(basis)).
+        angles: (...), in radians.
+        threshold: An image is ignored at multipliers of smaller magnitude. Default 0.05.
+        regularization: Added to each sum of squared multipliers. Wiener's choice is noise power
+            over signal power.
+    """
+    sums = basis._settings.module.Deconvolution(
+        basis._core, float(threshold), float(regularization)
+    )
+    operands = [
+        basis._coefficients(coefficients).finite(),
+        basis._multipliers(multipliers),
+        numbers("angles", angles).finite(),
+    ]
+    for _, values in pieces(operands, basis._length):
+        sums.add(*values)
+    picture = np.empty(len(basis), basis._scalar)
+    sums.result(picture)
+    return picture

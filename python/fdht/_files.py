@@ -1,0 +1,47 @@
+"""The files that the package shares with the command."""
+
+import json
+import os
+import uuid
+from pathlib import Path
+
+import numpy as np
+
+from ._basis import Basis
+from ._batches import Array
+
+_FORMAT_VERSION = 1
+
+
+def load_coefficients(
+    path: str | os.PathLike[str], *, threads: int | None = None
+) -> tuple[Basis, Array]:
+    """The basis and the memory-mapped coefficients (count, len(basis)) from `fdht analyze`."""
+    description_path = Path(path).with_suffix(".json")
+    description = json.loads(description_path.read_bytes())
+    if not isinstance(description, dict) or description.get("format") != "fdht coefficients":
+        raise ValueError(
+            f"{description_path} does not describe fdht coefficients; "
+            "give a file that fdht analyze wrote"
+        )
+    if (version := description.get("version")) != _FORMAT_VERSION:
+        raise ValueError(
+            f"{description_path} has format version {version}, but this fdht reads version "
+            f"{_FORMAT_VERSION}; upgrade fdht"
+        )
+    basis = Basis(**description["basis"], threads=threads)
+    coefficients = np.load(path, mmap_mode="r")
+    basis._coefficients(coefficients, f"the coefficients in {path}")
+    return basis, coefficients
+
+
+def write_atomically(path: Path, contents: bytes) -> None:
+    partial = path.with_name(f".fdht-{uuid.uuid4().hex}.part")
+    try:
+        with partial.open("wb") as file:
+            file.write(contents)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

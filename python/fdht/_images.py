@@ -1,0 +1,84 @@
+"""What is done to the pixels, outside the basis."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._basis import Basis
+from ._batches import Array, Items, as_array, map_items, numbers, piece_length, pieces
+from ._ctf import ctf_records
+
+
+def _filter(call: str, images: ArrayLike, filters: Items, threads: int | None) -> Array:
+    array = as_array(images, "images")
+    dtype = np.dtype(np.float32 if array.dtype.name in ("float16", "float32") else np.float64)
+    size = max(1, array.shape[-1] if array.ndim else 0)
+    threads = _core.checked_threads(call, threads)
+    function = functools.partial(getattr(getattr(_core, dtype.name), call), threads)
+    source = Items("images", array, (size, size), dtype)
+    return map_items(
+        function, [source, filters], source.item, dtype, piece_length(size**2, threads)
+    )
+
+
+def shift(images: ArrayLike, offsets: ArrayLike, *, threads: int | None = None) -> Array:
+    """Moves the content of periodic images (..., L, L) by offsets (..., 2), in rows and columns.
+
+    The result is float32 for float16 or float32 images, and otherwise float64.
+    """
+    return _filter("shift", images, numbers("offsets", offsets, (2,)).finite(), threads)
+
+
+def flip_phases(
+    images: ArrayLike,
+    pixel_size: ArrayLike,
+    defocus: ArrayLike,
+    voltage: ArrayLike = 300,
+    cs: ArrayLike = 2.7,
+    amplitude_contrast: ArrayLike = 0.1,
+    phase_shift: ArrayLike = 0,
+    *,
+    astigmatism: ArrayLike = 0,
+    astigmatism_angle: ArrayLike = 0,
+    threads: int | None = None,
+) -> Array:
+    """Multiplies the spectra of images (..., L, L) by the signs of their CTFs (...).
+
+    The filter left in them is then close to `abs(basis.ctf(...))`. Units are those of `Basis.ctf`.
+    From RELION's columns, `defocus` is (U + V) / 2, `astigmatism` is (U - V) / 2 and
+    `astigmatism_angle` is rlnDefocusAngle. The result's dtype is as for `shift`.
+    """
+    records = ctf_records(
+        "flip_phases",
+        pixel_size=pixel_size,
+        defocus=defocus,
+        voltage=voltage,
+        cs=cs,
+        amplitude_contrast=amplitude_contrast,
+        phase_shift=phase_shift,
+        astigmatism=astigmatism,
+        astigmatism_angle=astigmatism_angle,
+    )
+    return _filter("flip_phases", images, records, threads)
+
+
+class Noise(NamedTuple):
+    """Either field suits `Covariance.fit`; the spectrum also whitens."""
+
+    variance: float
+    """Of a pixel."""
+    spectrum: Array
+    """The variance of each coefficient, (len(basis),)."""
+
+
+def estimate_noise(basis: Basis, images: ArrayLike, radius: float | None = None) -> Noise:
+    """The noise of images (..., size, size), from outside `radius` (default: the disk)."""
+    estimator = _core.NoiseEstimator(
+        basis.size, basis.radius if radius is None else float(radius), basis.threads
+    )
+    for _, values in pieces([Items("images", images, basis._image, basis.dtype)], basis._length):
+        estimator.add(*values)
+    return Noise(estimator.variance(), estimator.spectrum(basis.frequencies))

@@ -1,0 +1,122 @@
+"""The arguments of a basis, as plain values."""
+
+import functools
+import operator
+import os
+import threading
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from . import _core
+
+Kind = Literal["real", "complex"]
+Order = Literal["eigenvalue", "angular"]
+Method = Literal["fast", "chebyshev", "dense"]
+
+
+def whole_number(name: str, value: Any) -> int:
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} is {value!r}, but a whole number is expected") from None
+    if abs(number) >= 2**31:
+        raise ValueError(f"{name} is {number}, but must be below 2**31")
+    return number
+
+
+def precision_name(dtype: DTypeLike) -> str:
+    name = np.dtype(dtype).name
+    if name not in ("float32", "float64"):
+        raise ValueError(
+            f'dtype is {name}; give "float32" or "float64", and choose complex values with kind'
+        )
+    return name
+
+
+class Settings(NamedTuple):
+    """Pickles hold these fields in this order."""
+
+    size: int
+    bandlimit: float | None = None
+    eps: float | None = None
+    dtype: str = "float64"
+    kind: Kind = "real"
+    radius: float | None = None
+    max_order: int | None = None
+    order: Order = "eigenvalue"
+    method: Method = "fast"
+    threads: int | None = None
+
+    @classmethod
+    def checked(cls, *arguments: Any) -> "Settings":
+        """Checks the types. The core checks the values."""
+        fields = dict(zip(cls._fields, arguments, strict=True))
+        for name, value in fields.items():
+            if name == "dtype":
+                fields[name] = precision_name(value)
+            elif name in ("kind", "order", "method"):
+                choices = list(getattr(_core, name.title()).__members__)
+                if value not in choices:
+                    raise ValueError(
+                        f"{name} is {value!r}; give one of {', '.join(map(repr, choices))}"
+                    )
+            elif name == "size" or value is not None:
+                is_whole = name in ("size", "max_order", "threads")
+                fields[name] = whole_number(name, value) if is_whole else float(value)
+        return cls(**fields)
+
+    @classmethod
+    def of(cls, core: Any, dtype: str, threads: int | None) -> "Settings":
+        options = core.options()
+        return cls(
+            core.size(),
+            options.bandlimit,
+            options.eps,
+            dtype,
+            options.kind.name,
+            options.radius,
+            options.max_order,
+            options.order.name,
+            options.method.name,
+            threads,
+        )
+
+    @property
+    def module(self) -> Any:
+        """The core's classes in this precision."""
+        return getattr(_core, self.dtype)
+
+    def build(self) -> Any:
+        options = _core.Options()
+        for name in ("bandlimit", "eps", "radius", "max_order", "threads"):
+            setattr(options, name, getattr(self, name))
+        for name in ("kind", "order", "method"):
+            setattr(options, name, getattr(_core, name.title())[getattr(self, name)])
+        return self.module.Basis(self.size, options)
+
+    def as_arguments(self) -> str:
+        defaults = self._field_defaults
+        changed = [
+            f"{name}={getattr(self, name)!r}"
+            for name in defaults
+            if getattr(self, name) != defaults[name]
+        ]
+        return ", ".join([str(self.size), *changed])
+
+
+class SharedBases:
+    """Keeps the last two bases that were unpickled, so that a worker builds its tables once."""
+
+    def __init__(self) -> None:
+        self._build = functools.lru_cache(maxsize=2)(Settings.build)
+        self._renew_lock()
+        os.register_at_fork(after_in_child=self._renew_lock)
+
+    def _renew_lock(self) -> None:
+        self._lock = threading.Lock()
+
+    def build(self, settings: Settings) -> Any:
+        with self._lock:
+            return self._build(settings)

@@ -1,0 +1,144 @@
+"""The transforms and the covariance over Dask arrays. Needs `pip install fdht[dask]`.
+
+Everything is lazy. Chunks may divide the batch axes in any way, and are joined along the others.
+A task runs on one thread unless its basis was given `threads`, and a worker builds a basis once.
+"""
+
+from typing import Any
+
+import numpy as np
+
+try:
+    import dask
+    import dask.array as da
+except ImportError as error:
+    raise ImportError("fdht.dask needs Dask; install it with pip install 'fdht[dask]'") from error
+
+from ._basis import Basis, _restore
+from ._batches import Array, Items, Shape
+from ._covariance import Covariance, Model
+from ._settings import Settings
+
+__all__ = ["analyze", "covariance", "denoise", "expand", "synthesize"]
+
+_MERGED_AT_ONCE = 4
+
+
+def _task_settings(basis: Basis) -> Settings:
+    return basis._settings._replace(threads=basis._settings.threads or 1)
+
+
+def _whole_items(name: str, values: Any, item: Shape, dtype: np.dtype[Any]) -> Any:
+    array = da.asarray(values)
+    Items(name, np.broadcast_to(np.zeros((), array.dtype), array.shape), item, dtype)
+    return array.rechunk({array.ndim - 1 - axis: -1 for axis in range(len(item))})
+
+
+def _observations(basis: Basis, coefficients: Any, multipliers: Any) -> list[Any]:
+    """Both with the same chunks, unless all images share their multipliers."""
+    rows = _whole_items("coefficients", coefficients, basis._row, basis._scalar)
+    if multipliers is None:
+        return [rows]
+    filters = _whole_items("multipliers", multipliers, basis._row, basis._real)
+    if filters.size == len(basis):
+        return [rows, filters.reshape(-1)]
+    try:
+        return [rows, da.broadcast_to(filters, rows.shape).rechunk(rows.chunks)]
+    except ValueError:
+        raise ValueError(
+            f"multipliers have shape {filters.shape}, but must broadcast to {rows.shape}"
+        ) from None
+
+
+def _call(block: Array, method: str, settings: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+    return getattr(_restore(*settings), method)(block, **keywords)
+
+
+def _map(basis: Basis, method: str, array: Any, axes: int, item: Shape, **keywords: Any) -> Any:
+    batch = tuple(range(array.ndim - axes))
+    new_axes = {array.ndim + i: extent for i, extent in enumerate(item)}
+    return da.blockwise(
+        _call,
+        batch + tuple(new_axes),
+        array,
+        tuple(range(array.ndim)),
+        new_axes=new_axes,
+        concatenate=True,
+        meta=np.empty((0,) * (len(batch) + len(item)), basis._scalar),
+        token=f"fdht-{method}",
+        method=method,
+        settings=tuple(_task_settings(basis)),
+        keywords=keywords,
+    )
+
+
+def analyze(basis: Basis, images: Any) -> Any:
+    """`Basis.analyze`, from (..., size, size) to a Dask array (..., len(basis))."""
+    return _map(
+        basis, "analyze", _whole_items("images", images, basis._image, basis._scalar), 2, basis._row
+    )
+
+
+def expand(
+    basis: Basis, images: Any, rtol: float | None = None, max_iterations: int | None = None
+) -> Any:
+    """`Basis.expand`, from (..., size, size) to a Dask array (..., len(basis))."""
+    array = _whole_items("images", images, basis._image, basis._scalar)
+    return _map(basis, "expand", array, 2, basis._row, rtol=rtol, max_iterations=max_iterations)
+
+
+def synthesize(basis: Basis, coefficients: Any) -> Any:
+    """`Basis.synthesize`, from (..., len(basis)) to a Dask array (..., size, size)."""
+    return _map(basis, "synthesize", _observations(basis, coefficients, None)[0], 1, basis._image)
+
+
+def _accumulate(settings: tuple[Any, ...], *observations: Array) -> Covariance:
+    sums = Covariance(_restore(*settings))
+    sums.add(*observations)
+    return sums
+
+
+def _merge(settings: tuple[Any, ...], *parts: Covariance) -> Covariance:
+    # A new accumulator, since Dask may run a task again on the same inputs.
+    total = Covariance(_restore(*settings))
+    for part in parts:
+        total.merge(part)
+    return total
+
+
+def covariance(basis: Basis, coefficients: Any, multipliers: Any = None) -> Any:
+    """A delayed `Covariance` of coefficients (..., len(basis)), with multipliers as for `add`.
+
+    The chunks' sums are merged in a fixed tree, so the result does not depend on the workers.
+    """
+    settings = tuple(_task_settings(basis))
+    blocks = np.broadcast_arrays(
+        *(array.to_delayed() for array in _observations(basis, coefficients, multipliers))
+    )
+    accumulate, merge = dask.delayed(_accumulate, pure=True), dask.delayed(_merge, pure=True)
+    parts = [
+        accumulate(settings, *chunk) for chunk in zip(*(each.flat for each in blocks), strict=True)
+    ]
+    while len(parts) > 1:
+        parts = [
+            merge(settings, *parts[i : i + _MERGED_AT_ONCE])
+            for i in range(0, len(parts), _MERGED_AT_ONCE)
+        ]
+    return parts[0]
+
+
+def _load_model(contents: bytes, threads: int) -> Model:
+    model = Model.__new__(Model)
+    model.__setstate__((contents, threads))
+    return model
+
+
+def denoise(model: Model, coefficients: Any, multipliers: Any = None) -> Any:
+    """`Model.denoise`, from (..., len(basis)) to a Dask array of the same shape."""
+    basis = model.basis
+    shared = dask.delayed(_load_model, pure=True)(
+        model.__getstate__()[0], _task_settings(basis).threads
+    )
+    arrays = _observations(basis, coefficients, multipliers)
+    meta = np.empty((0,) * arrays[0].ndim, basis._scalar)
+    return da.map_blocks(Model.denoise, shared, *arrays, meta=meta)

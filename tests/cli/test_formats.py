@@ -1,0 +1,183 @@
+"""NPY, TIFF and PNG, several inputs at once, and images that are not square and grey."""
+
+import gzip
+import struct
+import zlib
+from pathlib import Path
+
+import mrcfile
+import numpy as np
+import pytest
+import reference
+import tifffile
+from files import PIXELS, assert_reads_as, info, mrc, write
+from PIL import Image
+from reference import error
+
+COLOUR = np.moveaxis(PIXELS, 0, -1).astype("u1")
+
+
+def npy(array):
+    np.save("a.npy", array)
+    return ["a.npy"]
+
+
+def tiff(dtype, **options):
+    tifffile.imwrite("a.tif", PIXELS.astype(dtype), photometric="minisblack", **options)
+    return ["a.tif"]
+
+
+def each(extension, dtype="u1", mode=None):
+    for i, pixels in enumerate(PIXELS):
+        image = Image.fromarray(pixels.astype(dtype))
+        Path("folder").mkdir(exist_ok=True)
+        (image.convert(mode) if mode else image).save(f"folder/{i}.{extension}")
+    return ["folder"]
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        *(
+            lambda dtype=dtype: npy(PIXELS.astype(dtype))
+            for dtype in ["u1", "<i2", ">u4", ">i8", "f2", ">f4", "f8"]
+        ),
+        lambda: npy(np.asfortranarray(PIXELS)),
+        lambda: npy(PIXELS[None]),
+        lambda: [write("a.npy.gz", gzip.compress(Path(npy(PIXELS)[0]).read_bytes()))],
+        lambda: [Path(npy(PIXELS)[0]).rename("misnamed.png")],
+        *(lambda dtype=dtype: tiff(dtype) for dtype in ["u1", "i2", "f2", "f4", "f8"]),
+        lambda: tiff("u2", byteorder=">", rowsperstrip=3),
+        lambda: tiff("u2", compression="zlib", predictor=True),
+        lambda: tiff("f4", tile=(16, 16), bigtiff=True),
+        lambda: tiff("f4", imagej=True),
+        *(lambda mode=mode: each("png", mode=mode) for mode in ["L", "LA", "P", "RGB", "RGBA"]),
+        *(lambda mode=mode: each("tif", mode=mode) for mode in ["LA", "P", "RGB"]),
+        lambda: each("png", "u2"),
+        lambda: [write("first.mrc", mrc(PIXELS[:2])), *npy(PIXELS[2])],
+    ],
+)
+def test_the_same_pixels_give_the_same_bits(fdht, save):
+    assert assert_reads_as(fdht, PIXELS, *save()) == ""
+    fdht("analyze", write("plain.mrc", mrc(PIXELS)), "-o", "plain.npy")
+    assert Path("c.npy").read_bytes() == Path("plain.npy").read_bytes()
+
+
+def test_a_long_fortran_array(fdht, rng):
+    pixels = rng.standard_normal((700, 10, 10))
+    assert_reads_as(fdht, pixels[5:650], *npy(np.asfortranarray(pixels)), "--images", "6-650")
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.tif", "planar.tif"])
+def test_colour_needs_luminance(fdht, name):
+    if name == "planar.tif":
+        tifffile.imwrite(name, PIXELS.astype("u2"), photometric="rgb", planarconfig="separate")
+    else:
+        Image.fromarray(COLOUR).save(name)
+    fdht.refuses("analyze", name, "-o", "c.npy", saying=[name, "colour", "--luminance"])
+    assert_reads_as(fdht, COLOUR @ [0.2126, 0.7152, 0.0722], name, "--luminance")
+
+
+def test_oblong_images_need_crop_or_pad(fdht):
+    fdht.refuses(
+        "analyze", *npy(PIXELS[:, 2:9]), "-o", "c.npy", saying=["7 × 10", "--crop", "--pad"]
+    )
+    assert_reads_as(fdht, np.pad(PIXELS[:, 2:9], [(0, 0), (2, 1), (0, 0)]), "a.npy", "--pad")
+    assert_reads_as(fdht, PIXELS, *npy(np.pad(PIXELS, [(0, 0), (0, 0), (1, 2)], "edge")), "--crop")
+
+
+def test_files_that_do_not_go_together(fdht):
+    write("b.mrc", mrc(PIXELS, pixel_size=2.0))
+    fdht.refuses(
+        "analyze", "b.mrc", *npy(PIXELS[:, 1:, 1:]), "-o", "c.npy", saying=["9 × 9", "10 × 10"]
+    )
+    fdht.refuses(
+        "analyze",
+        "b.mrc",
+        write("d.mrc", mrc(PIXELS, pixel_size=3.0)),
+        "-o",
+        "c.npy",
+        saying=["3 Å", "--pixel-size"],
+    )
+
+
+def huge_png():
+    def chunk(body):
+        return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
+
+    return (
+        b"\x89PNG\r\n\x1a\n"
+        + chunk(b"IHDR" + struct.pack(">IIBBBBB", 4000, 4000, 16, 0, 0, 0, 0))
+        + chunk(b"IDAT")
+    )
+
+
+def cut(path, length):
+    return write(path, Path(path).read_bytes()[:length])
+
+
+@pytest.mark.parametrize(
+    ("save", "phrase"),
+    [
+        (lambda: write("a", b""), "empty"),
+        (lambda: write("a", "Dear colleague,\n"), "not an MRC"),
+        (lambda: write("a", bytes(range(256)) * 9), "not an MRC"),
+        (lambda: "absent.mrc", "No such file"),
+        (lambda: npy(np.zeros(3, [("uid", "u8")]))[0], "records"),
+        (lambda: npy(np.array([["a"]]))[0], "'<U1' is not read"),
+        (lambda: npy(np.zeros(9))[0], "1 axes"),
+        (lambda: npy(np.zeros((0, 4, 4)))[0], "no images"),
+        (lambda: npy(np.zeros((1, 1)))[0], "2 to 4096"),
+        (lambda: npy(PIXELS + 1j)[0], "--kind complex"),
+        (lambda: cut(npy(PIXELS)[0], 1000), "cut short"),
+        (lambda: cut(tiff("f4")[0], 900), "TIFF"),
+        (lambda: cut(each("png")[0] + "/0.png", 90), "cut short"),
+        (lambda: write("a.png", huge_png()), "claims"),
+    ],
+)
+def test_foreign_and_damaged_files_are_named(fdht, save, phrase):
+    path = save()
+    fdht.refuses("analyze", path, "-o", "c.npy", saying=[str(path), phrase])
+
+
+def test_every_output_format_holds_the_same_images(fdht):
+    write("a.mrc", mrc(PIXELS))
+    for name in ("b.npy", "b.tif", "b.mrcs"):
+        fdht("lowpass", "a.mrc", "--nyquist", 1, "-o", name)
+    fdht("lowpass", "a.mrc", "--nyquist", 1, "--images", 2, "-o", "b.png")
+    matrix, images = reference.matrix(10), np.load("b.npy")
+    assert error(images.reshape(3, -1), PIXELS.reshape(3, -1) @ matrix @ matrix.T) < 1e-5
+    assert np.array_equal(tifffile.imread("b.tif"), images)
+    assert np.array_equal(mrcfile.read("b.mrcs"), images)
+    assert (
+        error(
+            np.array(Image.open("b.png")) / 65535, (images[1] - images[1].min()) / np.ptp(images[1])
+        )
+        < 1e-4
+    )
+    fdht.refuses(
+        "lowpass", "a.mrc", "--nyquist", 1, "-o", "d.png", saying=["one image, not 3", "fdht show"]
+    )
+    fdht.refuses("lowpass", "a.mrc", "--nyquist", 1, "-o", "d.jpg", saying=[".mrcs"], code=2)
+
+
+def test_every_public_file(fdht, data):
+    refusals = {".cs": "records", ".md": "not an MRC"}
+    for path in sorted(data.rglob("*.*")):
+        if (
+            phrase := "rlnImageName"
+            if path.parent.name == "starfile"
+            else refusals.get(path.suffix)
+        ):
+            fdht.refuses("info", path, saying=[path.name, phrase])
+        elif info(fdht, path)["rows"] is None:
+            fdht.refuses("analyze", path, "-o", "c.npy", saying=[path.name])
+        else:
+            fdht("analyze", path, "--bandlimit", 20, "-o", "c.npy", "--force")
+            assert np.load("c.npy").any()
+    assert info(fdht, data / "aspire/sample_particles_relion30.star")[
+        "pixel_size"
+    ] == pytest.approx(1.338, abs=1e-3)
+    assert info(fdht, data / "cryodrgn/empiar_10076_7.star")["pixel_size"] == pytest.approx(
+        1.310, abs=1e-3
+    )

@@ -1,0 +1,199 @@
+// The accuracy contract of docs/conventions.md.
+#include "helpers.hpp"
+
+namespace fdht::test {
+namespace {
+
+struct Shape {
+  const char* name;
+  int size;
+  Options options = {};
+};
+
+/// Inputs, with their exact transforms. The first of each is white noise.
+struct Probes {
+  explicit Probes(const Shape& shape) : oracle(shape.size, shape.options) {
+    const int size = shape.size;
+    const std::size_t count = oracle.functions.size();
+    const std::size_t area = oracle.columns[0].size();
+    images = {white_noise(area, size, shape.options.kind), Values(area, 1)};
+    coefficients = {white_noise(count, size + 1, shape.options.kind)};
+
+    // The outermost pixels on an axis and on a diagonal, and the centre.
+    const double radius = shape.options.radius.value_or((size + 1) / 2);
+    const int axis = static_cast<int>(std::ceil(radius)) - 1;
+    const int diagonal = static_cast<int>(std::ceil(radius / std::numbers::sqrt2)) - 1;
+    for (const auto& [x, y] : {std::pair(-axis, 0), {0, axis}, {diagonal, -diagonal}, {0, 0}}) {
+      images.emplace_back(area)[(size / 2 + x) * size + size / 2 + y] = 1;
+    }
+    const auto highest = [&](auto key) {
+      return std::ranges::max_element(oracle.functions, {}, key) - oracle.functions.begin();
+    };
+    for (const auto i : {std::ptrdiff_t{0}, highest(&Function::n), highest(&Function::k),
+                         highest(&Function::root)}) {
+      coefficients.emplace_back(count)[i] = 1;
+    }
+    for (const Values& image : images) analyses.push_back(oracle.analyze(image));
+    for (const Values& row : coefficients) syntheses.push_back(oracle.synthesize(row));
+  }
+
+  template <class Real>
+  void check(int size, const Options& options) const {
+    const double eps = *options.eps;
+    SCOPED_TRACE(testing::Message() << sizeof(Real) * 8 << " bits, eps " << eps << ", method "
+                                    << static_cast<int>(options.method));
+    const Basis<Real> basis(size, options);
+    const double bound = std::max(eps, 3e-14);
+    const Values analysis = analyzed(basis, images[0]);
+    const Values synthesis = synthesized(basis, coefficients[0]);
+    EXPECT_LE(relative_error(analysis, analyses[0]), bound);
+    EXPECT_LE(relative_error(synthesis, syntheses[0]), bound);
+    EXPECT_LE(relative_error(analyzed(basis, images[1]), analyses[1]), bound);
+
+    // Theorem 4.1. Impulses are its worst case.
+    for (std::size_t i = 2; i < images.size(); ++i)
+      EXPECT_LE(largest_error(analyzed(basis, images[i]), analyses[i]), eps);
+    for (std::size_t i = 1; i < coefficients.size(); ++i)
+      EXPECT_LE(largest_error(synthesized(basis, coefficients[i]), syntheses[i]), eps);
+
+    // Both directions share one approximation, so only rounding separates them.
+    const Complex defect = inner(coefficients[0], analysis) - inner(synthesis, images[0]);
+    const double scale = norm(coefficients[0]) * norm(images[0]);
+    EXPECT_LE(std::abs(defect) / scale, sizeof(Real) == 4 ? 1e-6 : 1e-14);
+  }
+
+  Oracle oracle;
+  std::vector<Values> images, coefficients, analyses, syntheses;
+};
+
+class Accuracy : public testing::TestWithParam<Shape> {};
+
+TEST_P(Accuracy, MeetsTheContractAtEveryEps) {
+  const auto& [name, size, shape_options] = GetParam();
+  const Probes probes(GetParam());
+  const auto check = [&probes, size = size](Options options, Method method, double decades) {
+    options.method = method;
+    options.eps = std::pow(10, -std::min(decades, 14.0));
+    options.threads = 1;
+    probes.check<double>(size, options);
+    if (decades <= 6) probes.check<float>(size, options);
+  };
+  // Steps of 0.4 decades meet every kernel width twice. Each instruction set takes other ones.
+  int offset = 0;
+  for_each_instruction_set([&] {
+    const Options& options = GetParam().options;
+    for (int step = offset++ % 2; step <= 35; step += 2)
+      check(options, Method::fast, step * 0.4 + 0.13 * offset);
+    for (const double decades : {0, 4, 6, 7, 14}) check(options, Method::fast, decades);
+    for (const double decades : {2.5, 6.0, 9.7, 14.0}) check(options, Method::chebyshev, decades);
+  });
+  check(shape_options, Method::dense, 6);
+  check(shape_options, Method::dense, 14);
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    Shapes, Accuracy,
+    testing::Values(Shape{"Size2", 2}, Shape{"Size3", 3}, Shape{"Size4", 4}, Shape{"Size7", 7},
+                    Shape{"Size16", 16}, Shape{"Size31", 31}, Shape{"Size32", 32},
+                    Shape{"Size48", 48}, Shape{"Complex", 17, {.kind = Kind::complex}},
+                    Shape{"ComplexAngular", 20, {.kind = Kind::complex, .order = Order::angular}},
+                    Shape{"Angular", 21, {.order = Order::angular}},
+                    Shape{"LargestBandlimit", 24, {.bandlimit = 42.53}},
+                    Shape{"LowBandlimit", 64, {.bandlimit = 21}},
+                    Shape{"HalfPixelRadius", 25, {.radius = 12.5}},
+                    Shape{"PixelsOnTheRim", 50, {.radius = 13.001}},
+                    Shape{"OnePixel", 9, {.radius = 0.9}}, Shape{"OrderZero", 64, {.max_order = 0}},
+                    Shape{"LowOrders", 67, {.max_order = 5}}),
+    [](const auto& info) { return info.param.name; });
+
+/// The exact sums are for the extreme functions and a few spread between them.
+template <class Real>
+void spot_check(int size, const std::vector<double>& tolerances, std::size_t samples) {
+  const Values image = white_noise(static_cast<std::size_t>(size) * size, 1);
+  const Basis<Real> functions(size, {.eps = 0.1});
+  std::vector<std::size_t> chosen = {
+      static_cast<std::size_t>(std::ranges::max_element(functions.n()) - functions.n().begin())};
+  for (std::size_t i = 0; i < samples; ++i)
+    chosen.push_back((functions.count() - 1) * i / (samples - 1));
+  Values exact;
+  Values sparse(functions.count());
+  Values sum(image.size());
+  for (const std::size_t i : chosen) {
+    const int n = functions.n()[i];
+    const int k = functions.k()[i];
+    const Values values =
+        column(size, (size + 1) / 2, {n, k, bessel_zero(std::abs(n), k)}, Kind::real);
+    exact.push_back(inner(values, image));
+    sparse[i] += 1;
+    for (std::size_t p = 0; p < sum.size(); ++p) sum[p] += values[p];
+  }
+  for (const double eps : tolerances) {
+    const Basis<Real> basis(size, {.eps = eps});
+    const Values all = analyzed(basis, image);
+    Values found;
+    for (const std::size_t i : chosen) found.push_back(all[i]);
+    // A coefficient's error has a deviation below eps, so a single one may be a few times that.
+    EXPECT_LE(largest_error(found, exact), 4 * eps) << eps;
+    EXPECT_LE(largest_error(synthesized(basis, sparse), sum),
+              eps * static_cast<double>(chosen.size()))
+        << eps;
+  }
+}
+
+TEST(Large, Size1024MatchesSampledSums) { spot_check<double>(1024, {1e-7, 1e-12}, 5); }
+
+TEST(Large, PrimeSize257MatchesSampledSums) { spot_check<float>(257, {1e-4, 1e-6}, 30); }
+
+TEST(Large, NoiseErrorStaysBelowEpsAsTheSizeGrows) {
+  // The reference's own error is ten thousand times smaller, by the tests above.
+  for (const int size : {100, 129, 256, 512}) {
+    const Values image = white_noise(static_cast<std::size_t>(size) * size, size);
+    for (const std::optional<int> max_order : {std::optional<int>(), {6}}) {
+      const Values exact =
+          analyzed(Basis<double>(size, {.eps = 1e-13, .max_order = max_order}), image);
+      for (const double eps : {1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1.6e-8, 1e-9}) {
+        EXPECT_LE(
+            relative_error(
+                analyzed(Basis<double>(size, {.eps = eps, .max_order = max_order}), image), exact),
+            eps)
+            << size << ' ' << eps;
+      }
+    }
+  }
+}
+
+TEST(EverySmallSize, AgreesWithDirectSums) {
+  for_each_instruction_set([] {
+    for (int size = 2; size <= 40; ++size) {
+      const Basis<float> fast(size);
+      const Basis<double> dense(size, {.method = Method::dense});
+      const Values image = white_noise(pixels(fast), size);
+      const Values coefficients = white_noise(fast.count(), size);
+      EXPECT_LE(relative_error(analyzed(fast, image), analyzed(dense, image)), 1e-5) << size;
+      EXPECT_LE(relative_error(synthesized(fast, coefficients), synthesized(dense, coefficients)),
+                1e-5)
+          << size;
+    }
+  });
+}
+
+TEST(OutsideTheDisk, PixelsAreIgnoredAndBecomeZero) {
+  for_each_instruction_set([] {
+    for (const Method method : {Method::fast, Method::chebyshev, Method::dense}) {
+      const Basis<float> basis(45, {.radius = 10, .method = method});
+      const Values image = white_noise(pixels(basis), 1);
+      const Values back = synthesized(basis, analyzed(basis, image));
+      Values spoilt = image;
+      for (int p = 0; p < 45 * 45; ++p) {
+        const auto [row, column] = std::div(p, 45);
+        if (std::hypot(row - 22, column - 22) < 10) continue;
+        spoilt[p] = not_a_number;
+        ASSERT_EQ(back[p], 0.0);
+      }
+      EXPECT_EQ(analyzed(basis, spoilt), analyzed(basis, image));
+    }
+  });
+}
+
+}  // namespace
+}  // namespace fdht::test

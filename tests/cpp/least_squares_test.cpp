@@ -1,0 +1,81 @@
+#include "helpers.hpp"
+
+namespace fdht::test {
+namespace {
+
+template <class Real>
+std::pair<Values, std::vector<Convergence>> expanded(const Basis<Real>& basis, const Values& images,
+                                                     const Stopping& stopping = {}) {
+  std::vector<Convergence> reports;
+  Values coefficients = in_kind(
+      basis, images, images.size() / pixels(basis) * basis.count(), [&](auto& in, auto& out) {
+        reports = basis.expand(as_images(basis, in), as_rows(basis, out), stopping);
+      });
+  return {coefficients, reports};
+}
+
+double normal_residual(const Oracle& oracle, const Values& image, const Values& coefficients) {
+  return relative_error(oracle.analyze(oracle.synthesize(coefficients)), oracle.analyze(image));
+}
+
+TEST(Expand, SolvesTheNormalEquations) {
+  for_each_layout({.eps = 1e-11}, [](const Options& options) {
+    const Basis<double> basis(18, options);
+    const Values image = white_noise(pixels(basis), 1, options.kind);
+    const auto [coefficients, reports] = expanded(basis, image);
+    EXPECT_TRUE(reports[0].converged);
+    EXPECT_LE(reports[0].residual, 1e-11);
+    EXPECT_LE(normal_residual(Oracle(18, options), image, coefficients), 2e-11);
+  });
+}
+
+TEST(Expand, NeedsAtMostThirteenSteps) {
+  for (const int size : {32, 33, 34, 47, 50, 64, 65, 100, 128}) {
+    const Basis<double> basis(size);
+    Values images = white_noise(2 * pixels(basis), size);
+    append(images, Values(pixels(basis), 1));
+    for (const Convergence& report : expanded(basis, images).second) {
+      EXPECT_TRUE(report.converged && report.residual <= 1e-7) << size;
+      EXPECT_LE(report.iterations, 13) << size;
+    }
+  }
+}
+
+TEST(Expand, LetsEachImageConvergeOnItsOwn) {
+  const Basis<float> basis(32);
+  const Values noise = white_noise(pixels(basis), 1);
+  Values images(pixels(basis), 0);
+  append(images, Values(pixels(basis), not_a_number));
+  append(images, blobs(32, 2));
+  for (const double scale : {1.0, 0x1p100, 0x1p-80}) {
+    for (const Complex value : noise) images.push_back(value * scale);
+  }
+  const auto [coefficients, reports] = expanded(basis, images);
+  EXPECT_TRUE(reports[0].converged && reports[0].iterations == 0 &&
+              norm(part(coefficients, 0, basis.count())) == 0);
+  EXPECT_TRUE(!reports[1].converged && std::isnan(reports[1].residual));
+  EXPECT_LT(reports[2].iterations, reports[3].iterations);
+  EXPECT_EQ(part(coefficients, 3, basis.count()), expanded(basis, noise).first);
+  EXPECT_TRUE(reports[4].converged && reports[5].converged);
+  EXPECT_EQ(coefficients[4 * basis.count()], coefficients[3 * basis.count()] * 0x1p100);
+}
+
+TEST(Expand, AdmitsFailureAtTheLargestBandlimit) {
+  const Options options = {.bandlimit = std::sqrt(pi) * 32};
+  const Values image = white_noise(1024, 1);
+  const auto [coefficients, reports] = expanded(Basis<double>(32, options), image);
+  EXPECT_FALSE(reports[0].converged);
+  EXPECT_LT(reports[0].residual, 0.01);
+  EXPECT_NEAR(normal_residual(Oracle(32, options), image, coefficients), reports[0].residual, 1e-6);
+}
+
+TEST(Expand, DoesNotClaimMoreThanRoundingAllows) {
+  const auto [coefficients, reports] =
+      expanded(Basis<float>(32), white_noise(1024, 1), {.rtol = 1e-12});
+  EXPECT_FALSE(reports[0].converged);
+  EXPECT_GT(reports[0].residual, 1e-8);
+  EXPECT_LT(reports[0].residual, 1e-5);
+}
+
+}  // namespace
+}  // namespace fdht::test

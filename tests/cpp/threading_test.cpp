@@ -1,0 +1,123 @@
+// Results depend on nothing but the image. CI runs these under ThreadSanitizer too.
+#include <sched.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <thread>
+
+#include "helpers.hpp"
+
+namespace fdht::test {
+namespace {
+
+void expect_independent_of_threads(int size, std::size_t count, Options options) {
+  options.threads = 1;
+  const Basis<float> alone(size, options);
+  const Values images = white_noise(count * pixels(alone), 1, options.kind);
+  const Values coefficients = analyzed(alone, images);
+  const Values back = synthesized(alone, coefficients);
+  for (const int threads : {2, 5}) {
+    options.threads = threads;
+    const Basis<float> basis(size, options);
+    EXPECT_EQ(largest_error(analyzed(basis, images), coefficients), 0);
+    EXPECT_EQ(largest_error(synthesized(basis, coefficients), back), 0);
+  }
+}
+
+TEST(Threads, DoNotChangeABatch) {
+  for_each_instruction_set([] { expect_independent_of_threads(48, 90, {}); });
+  expect_independent_of_threads(48, 60, {.kind = Kind::complex});
+  expect_independent_of_threads(20, 9, {.method = Method::dense});
+}
+
+TEST(Threads, DoNotChangeOneLargeImage) {
+  for_each_instruction_set([] { expect_independent_of_threads(640, 1, {}); });
+  expect_independent_of_threads(520, 1, {.eps = 1e-2, .method = Method::chebyshev});
+}
+
+TEST(Threads, DoNotChangeTheEstimators) {
+  const auto estimate = [](int threads) {
+    const Basis<double> basis(40, {.threads = threads});
+    std::vector<double> images = narrowed<double>(white_noise(300 * pixels(basis), 1));
+    std::vector<double> values = narrowed<double>(analyzed(basis, widened(images)));
+    const View<double, 2> rows = as_rows(basis, values);
+    std::vector<double> filters(values.size(), 0.5);
+    const std::vector angle = {0.3};
+    Values results;
+
+    Deconvolution<double> sums(basis);
+    sums.add(rows, as_rows(basis, filters), angle);
+    sums.result(rows[0]);
+    Covariance<double> covariance(basis);
+    covariance.add(rows, as_rows(basis, filters));
+    covariance.fit(0.5).denoise(rows, as_rows(basis, filters), rows);
+    basis.rotate(rows, angle, rows);
+    basis.expand(as_images(basis, images).slice(0, 40), rows.slice(0, 40));
+    for (const Alignment& found : align(basis, rows, rows.slice(0, 2)))
+      results.emplace_back(found.angle, found.score);
+    shift(as_images(basis, images), std::vector<Offset>{{0.5, 1}}, as_images(basis, images),
+          threads);
+    NoiseEstimator noise(40, 18, threads);
+    noise.add(as_images(basis, images));
+    append(results, widened(noise.spectrum(basis.frequencies())));
+    append(results, widened(values));
+    return results;
+  };
+  EXPECT_EQ(largest_error(estimate(3), estimate(1)), 0);
+}
+
+TEST(Batch, PlaceAndNeighboursDoNotMatter) {
+  for_each_instruction_set([] {
+    const Basis<double> basis(33);
+    const Values image = white_noise(pixels(basis), 1);
+    const Values row = analyzed(basis, image);
+    Values images(2 * pixels(basis), not_a_number);
+    Values rows(2 * basis.count(), not_a_number);
+    append(images, image);
+    append(rows, row);
+    const Values back = synthesized(basis, row);
+    EXPECT_EQ(part(analyzed(basis, images), 2, basis.count()), row);
+    EXPECT_EQ(part(synthesized(basis, rows), 2, pixels(basis)), back);
+    EXPECT_TRUE(std::isnan(analyzed(basis, images)[0].real()));
+  });
+}
+
+TEST(Basis, ServesManyCallersAtOnce) {
+  const Basis<float> basis(40, {.kind = Kind::complex});
+  const Values images = white_noise(10 * pixels(basis), 1, Kind::complex);
+  const Values expected = synthesized(basis, analyzed(basis, images));
+  std::vector<Values> results(8);
+  {
+    std::vector<std::jthread> callers;
+    for (Values& result : results)
+      callers.emplace_back([&] { result = synthesized(basis, analyzed(basis, images)); });
+  }
+  for (const Values& result : results) EXPECT_EQ(result, expected);
+}
+
+TEST(Basis, WorksAfterFork) {
+  const Basis<float> basis(64, {.threads = 3});
+  const Values images = white_noise(60 * pixels(basis), 1);
+  const Values expected = analyzed(basis, images);
+  const pid_t child = fork();
+  if (child == 0) _exit(analyzed(basis, images) == expected ? 0 : 1);
+  int status = -1;
+  waitpid(child, &status, 0);
+  EXPECT_EQ(status, 0);
+}
+
+#ifdef __linux__
+TEST(Basis, TakesItsDefaultThreadsFromTheAffinityMask) {
+  cpu_set_t all;
+  ASSERT_EQ(sched_getaffinity(0, sizeof all, &all), 0);
+  EXPECT_EQ(Basis<float>(8).options().threads, CPU_COUNT(&all));
+  cpu_set_t one{};
+  CPU_SET(sched_getcpu(), &one);
+  ASSERT_EQ(sched_setaffinity(0, sizeof one, &one), 0);
+  EXPECT_EQ(Basis<float>(8).options().threads, 1);
+  sched_setaffinity(0, sizeof all, &all);
+}
+#endif
+
+}  // namespace
+}  // namespace fdht::test

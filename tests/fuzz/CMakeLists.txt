@@ -1,0 +1,10 @@
+# With FDHT_FUZZ, libFuzzer drives the parsers (see `make fuzz`). Otherwise it is only compiled.
+option(FDHT_FUZZ "Link the fuzzer; needs Clang and -fsanitize=fuzzer-no-link" OFF)
+if(FDHT_FUZZ)
+  add_executable(fdht_fuzz fuzz.cpp)
+  target_link_options(fdht_fuzz PRIVATE -fsanitize=fuzzer)
+else()
+  add_library(fdht_fuzz OBJECT fuzz.cpp)
+endif()
+fdht_configure(fdht_fuzz)
+target_link_libraries(fdht_fuzz PRIVATE fdht fdht_io)

@@ -1,0 +1,93 @@
+// Feeds bytes to the parser that FDHT_FUZZ_FORMAT names. Anything but a clean error is a finding.
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <cstring>
+
+#include "fdht/covariance.hpp"
+#include "io/formats.hpp"
+#include "io/star_layout.hpp"
+#include "io/star_rewrite.hpp"
+
+namespace {
+
+using namespace fdht::io;
+
+void ignore(const std::string& /*warning*/) {}
+
+Path as_file(std::string_view bytes) {
+  static const int descriptor = memfd_create("input", 0);
+  if (ftruncate(descriptor, 0) != 0 || pwrite(descriptor, bytes.data(), bytes.size(), 0) < 0)
+    std::abort();
+  return text("/proc/self/fd/", descriptor);
+}
+
+void read_ends(Stack& stack) {
+  if (stack.info.count == 0) return;
+  std::vector<float> image(stack.info.samples());
+  stack.read(0, 1, image.data());
+  stack.read(stack.info.count - 1, 1, image.data());
+}
+
+/// What we write must read back, with the same number of particles.
+void read_and_rewrite(const Path& path) {
+  const Particles particles(path, {}, ignore);
+  OutputFile copy(std::filesystem::temp_directory_path() / "fuzz.star");
+  rewrite_star(particles, "a 'b'.mrcs",
+               {[](std::size_t /*row*/) {
+                  return Motion{true, true, 10};
+                },
+                {},
+                {},
+                {{"rlnNew", "1"}}},
+               copy);
+  try {
+    if (Particles(text("/proc/self/fd/", copy.descriptor()), {}, ignore).size() != particles.size())
+      std::abort();
+  } catch (const DataError&) {
+    std::abort();
+  }
+  describe_mix(particles, false);
+  for (std::size_t row = 0; row < particles.size(); ++row) {
+    particles.class_number(row);
+    particles.origin(row, 1);
+    particles.ctf(row, 1);
+  }
+}
+
+/// Supplies the checksum, which would otherwise stop every mutation at the door.
+void read_model(std::string_view bytes) {
+  std::vector<std::uint64_t> words(bytes.size() / 8);
+  if (words.size() < 4) return;
+  std::memcpy(words.data(), bytes.data(), 8 * words.size());
+  if (words[3] > 24) return;  // A large basis is valid, but slow.
+  words.back() = 0xcbf29ce484222325;
+  for (std::size_t i = 0; i + 1 < words.size(); ++i)
+    words.back() = (words.back() ^ words[i]) * 0x100000001b3;
+  const auto model = fdht::Model<double>::from_bytes(as_bytes(words.data(), words.size()), 1);
+  std::vector<double> values(model.basis().count(), 1);
+  const fdht::View<double, 2> row(values, {1, values.size()});
+  model.denoise(row, {}, row);
+}
+
+}  // namespace
+
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  static const char* const chosen = std::getenv("FDHT_FUZZ_FORMAT");
+  const std::string_view format = chosen != nullptr ? chosen : "star";
+  const std::string_view bytes = as_bytes(data, size);
+  try {
+    if (format == "mrc") read_ends(*open_mrc(std::make_unique<InputFile>(as_file(bytes)), ignore));
+    if (format == "npy")
+      read_ends(*open_npy(std::make_unique<InputFile>(as_file(bytes)), 2, ignore));
+    if (format == "star") read_and_rewrite(as_file(bytes));
+    if (format == "model") read_model(bytes);
+  } catch (const DataError&) {
+    return 0;
+  } catch (const std::invalid_argument&) {
+    if (format != "model") throw;
+  }
+  return 0;
+}

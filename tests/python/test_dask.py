@@ -1,0 +1,83 @@
+"""On a cluster of worker processes on loopback."""
+
+import os
+import signal
+
+import dask.array as da
+import fdht
+import fdht.dask
+import numpy as np
+import pytest
+import reference
+from distributed import Client, LocalCluster
+from reference import error
+
+BASIS = fdht.Basis(24)
+DEFOCI = np.linspace(1e4, 2e4, 330)
+
+
+@pytest.fixture(scope="module")
+def client():
+    settings = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with LocalCluster(**settings) as cluster, Client(cluster) as client:
+        yield client
+
+
+@pytest.fixture(scope="module")
+def images():
+    rng = np.random.default_rng(0)
+    return reference.observe(
+        rng, reference.bead_views(rng, 330, 24), reference.ctf(24, 5, DEFOCI), snr=1
+    )[0]
+
+
+def local_model(images, multipliers):
+    covariance = fdht.Covariance(BASIS)
+    covariance.add(BASIS.analyze(images), multipliers)
+    return covariance.fit(1)
+
+
+def test_transforms_are_lazy_and_exact(client, images):
+    lazy = da.from_array(images.reshape(3, 110, 24, 24), chunks=(2, 60, 12, 24))
+    c = fdht.dask.analyze(BASIS, lazy)
+    assert (c.shape, c.dtype) == ((3, 110, len(BASIS)), np.float64)
+    expected = BASIS.analyze(images).reshape(c.shape)
+    assert np.array_equal(c.compute(), expected)
+    assert np.array_equal(fdht.dask.synthesize(BASIS, c).compute(), BASIS.synthesize(expected))
+    assert np.array_equal(fdht.dask.expand(BASIS, lazy[0, :3]).compute(), BASIS.expand(images[:3]))
+    builds = client.run(lambda: fdht._basis._shared._build.cache_info().misses)
+    assert max(builds.values()) == 1
+    with pytest.raises(ValueError, match=r"\(\.\.\., 24, 24\)"):
+        fdht.dask.analyze(BASIS, lazy[..., 1:])
+
+
+@pytest.mark.filterwarnings("ignore::fdht.ModelWarning")
+@pytest.mark.parametrize("defoci", [None, 1.5e4, DEFOCI], ids=["none", "one", "each"])
+def test_covariance_and_denoising_match_one_process(client, images, defoci):
+    multipliers = None if defoci is None else BASIS.ctf(5, defoci)
+    c = fdht.dask.analyze(BASIS, da.from_array(images, chunks=(30, 24, 24)))
+    covariance = fdht.dask.covariance(BASIS, c, multipliers).compute()
+    assert covariance.count == 330
+    expected = local_model(images, multipliers).denoise(BASIS.analyze(images), multipliers)
+    assert error(fdht.dask.denoise(covariance.fit(1), c, multipliers).compute(), expected) < 1e-10
+
+
+def test_a_worker_may_be_killed(client, images, tmp_path):
+    marker = tmp_path / "killed"
+
+    def load(block, block_id=None):
+        if block_id[0] == 6 and not marker.exists():
+            marker.touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return block
+
+    lazy = da.from_array(images, chunks=(30, 24, 24)).map_blocks(load, meta=images[:0])
+    covariance = fdht.dask.covariance(BASIS, fdht.dask.analyze(BASIS, lazy)).compute()
+    assert marker.exists()
+    assert covariance.count == 330
+    assert error(covariance.fit(1).eigenvalues, local_model(images, None).eigenvalues) < 1e-10
