@@ -58,7 +58,7 @@ BesselZero asymptotic_zero(double n, int k, double guess) {
     const double step = (k * pi - phase.angle) / phase.rate;
     const double bend = n * n / (x * (x - n) * (x + n));  // Of log(rate), to leading order.
     const double next = x + step * (1 - bend * step / 2);
-    if (std::abs(step) < 1e-10 * x) {
+    if (std::abs(step) < 1e-12 * x) {
       return {next, std::sqrt(2 * phase.rate * (1 + bend * step) / (pi * next))};
     }
     x = next;

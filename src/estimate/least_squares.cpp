@@ -3,112 +3,141 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <utility>
 
 #include "support/dot.hpp"
 
 namespace fdht::detail {
+
+SymmetryClasses::SymmetryClasses(const Modes& modes) : functions(modes.count()) {
+  const auto class_of = [](int n) { return (n % 2 != 0 ? 2 : std::abs(n) % 4 / 2) + (n < 0 ? 3 : 0); };
+  for (const int n : modes.n) ++starts[class_of(n) + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  auto next = starts;
+  for (std::size_t i = 0; i < modes.count(); ++i) functions[next[class_of(modes.n[i])]++] = static_cast<int>(i);
+}
+
 namespace {
 
+/// Each class takes its own steps, and all share each product with B*B. Vectors are by class.
 template <class Real>
 class ConjugateGradients {
  public:
-  ConjugateGradients(const Transform<Real>& transform, int threads)
+  ConjugateGradients(const Transform<Real>& transform, const SymmetryClasses& classes, int threads)
       : engine_(*transform.engine),
+        classes_(classes),
         threads_(threads),
         count_(transform.modes.count()),
-        loan_(transform.scratch.borrow(5 * count_ + transform.settings.disk.pixels())) {}
+        loan_(transform.scratch.borrow(6 * count_ + transform.settings.disk.pixels())) {}
 
-  Convergence solve(const Real* image, Real* best, double rtol, int max_iterations) {
-    engine_.analyze(image, best, threads_);
-    const Real unit = start(best);
-    const double initial = squared_residual_;
+  Convergence solve(const Real* image, Real* coefficients, double rtol, int max_iterations) {
+    coefficients_ = coefficients;
+    const Real unit = start(image);
+    const double initial = squared_residual();
     if (initial == 0) return {0, 0, true};
     if (!std::isfinite(initial)) return {0, std::numeric_limits<double>::quiet_NaN(), false};
 
-    std::fill_n(best, count_, 0);
-    double smallest = initial;
     int iterations = 0;
-    while (smallest > square(rtol) * initial && iterations < max_iterations && step()) {
-      ++iterations;
-      if (squared_residual_ < smallest) {
-        smallest = squared_residual_;
-        std::copy_n(solution_, count_, best);
-      }
+    for (; squared_residual() > square(rtol) * initial && iterations < max_iterations; ++iterations) {
+      apply_normal_matrix(direction_);
+      for (int index = 0; index < SymmetryClasses::count; ++index) step(index);
     }
 
     // The recurrence drifts from the true residual by rounding, and more so in a long run.
     const double drift = square<double>(iterations) * std::numeric_limits<Real>::epsilon() / 4;
-    if (smallest < square(drift) * initial) smallest = true_squared_residual(best);
-    for (std::size_t i = 0; i < count_; ++i) best[i] *= unit;
-    const double residual = std::sqrt(smallest / initial);
+    double residual = std::sqrt(squared_residual() / initial);
+    if (residual < drift) {
+      apply_normal_matrix(best_);
+      for (std::size_t i = 0; i < count_; ++i) product_[i] -= target_[i];
+      residual = std::sqrt(dot(product_, product_, count_) / initial);
+    }
+    for (std::size_t i = 0; i < count_; ++i) coefficients[classes_.functions[i]] = best_[i] * unit;
     return {iterations, residual, residual <= rtol};
   }
 
  private:
+  using Squares = std::array<double, SymmetryClasses::count>;
+
+  double squared_residual() const { return std::accumulate(smallest_.begin(), smallest_.end(), 0.0); }
+
+  void analyze(const Real* image, Real* out) {
+    engine_.analyze(image, coefficients_, threads_);
+    for (std::size_t i = 0; i < count_; ++i) out[i] = coefficients_[classes_.functions[i]];
+  }
+
+  void apply_normal_matrix(const Real* vector) {
+    for (std::size_t i = 0; i < count_; ++i) coefficients_[classes_.functions[i]] = vector[i];
+    engine_.synthesize(coefficients_, pixels_, threads_);
+    analyze(pixels_, product_);
+  }
+
   /// Works in a unit near the largest value, so that squares neither overflow nor vanish.
-  Real start(const Real* target) {
+  Real start(const Real* image) {
+    analyze(image, target_);
     Real largest = std::numeric_limits<Real>::min();
-    for (std::size_t i = 0; i < count_; ++i) largest = std::max(largest, std::abs(target[i]));
+    for (std::size_t i = 0; i < count_; ++i) largest = std::max(largest, std::abs(target_[i]));
     const Real unit = std::exp2(std::logb(largest));
-    for (std::size_t i = 0; i < count_; ++i) target_[i] = target[i] * (1 / unit);
+    for (std::size_t i = 0; i < count_; ++i) target_[i] *= 1 / unit;
     std::copy_n(target_, count_, residual_);
     std::copy_n(target_, count_, direction_);
     std::fill_n(solution_, count_, 0);
-    squared_residual_ = dot(residual_, residual_, count_);
+    std::fill_n(best_, count_, 0);
+    for (int index = 0; index < SymmetryClasses::count; ++index) {
+      const Real* const part = residual_ + classes_.starts[index];
+      current_[index] = dot(part, part, classes_.starts[index + 1] - classes_.starts[index]);
+    }
+    smallest_ = current_;
     return unit;
   }
 
-  void apply_normal_matrix(const Real* coefficients) {
-    engine_.synthesize(coefficients, pixels_, threads_);
-    engine_.analyze(pixels_, product_, threads_);
-  }
-
-  /// False if the matrix is singular along the next direction.
-  bool step() {
-    apply_normal_matrix(direction_);
-    const auto length = static_cast<Real>(squared_residual_ / dot(direction_, product_, count_));
-    if (!(length > 0 && std::isfinite(length))) return false;
-    for (std::size_t i = 0; i < count_; ++i) residual_[i] -= length * product_[i];
-    const double previous = std::exchange(squared_residual_, dot(residual_, residual_, count_));
-    const auto carry = static_cast<Real>(squared_residual_ / previous);
-    for (std::size_t i = 0; i < count_; ++i) {
+  void step(int index) {
+    const std::size_t begin = classes_.starts[index];
+    const std::size_t end = classes_.starts[index + 1];
+    const auto length = static_cast<Real>(current_[index] / dot(direction_ + begin, product_ + begin, end - begin));
+    if (!(length > 0 && std::isfinite(length))) {
+      // The class is solved, or singular along its direction. It rests from here on.
+      std::fill(direction_ + begin, direction_ + end, 0);
+      return;
+    }
+    for (std::size_t i = begin; i < end; ++i) residual_[i] -= length * product_[i];
+    const double previous = std::exchange(current_[index], dot(residual_ + begin, residual_ + begin, end - begin));
+    const auto carry = static_cast<Real>(current_[index] / previous);
+    for (std::size_t i = begin; i < end; ++i) {
       solution_[i] += length * direction_[i];
       direction_[i] = residual_[i] + carry * direction_[i];
     }
-    return true;
-  }
-
-  double true_squared_residual(const Real* coefficients) {
-    apply_normal_matrix(coefficients);
-    for (std::size_t i = 0; i < count_; ++i) product_[i] -= target_[i];
-    return dot(product_, product_, count_);
+    if (current_[index] < smallest_[index]) {
+      smallest_[index] = current_[index];
+      std::copy(solution_ + begin, solution_ + end, best_ + begin);
+    }
   }
 
   const Engine<Real>& engine_;
+  const SymmetryClasses& classes_;
   int threads_;
   std::size_t count_;
   typename ScratchPool<Real>::Loan loan_;
   Real* target_ = loan_.data();
   Real* solution_ = target_ + count_;
-  Real* residual_ = solution_ + count_;
+  Real* best_ = solution_ + count_;
+  Real* residual_ = best_ + count_;
   Real* direction_ = residual_ + count_;
   Real* product_ = direction_ + count_;
   Real* pixels_ = product_ + count_;
-  double squared_residual_ = 0;
+  Real* coefficients_ = nullptr;  // In the basis's order. The output serves until the end.
+  Squares current_{}, smallest_{};
 };
 
 }  // namespace
 
 template <class Real>
-Convergence least_squares(const Transform<Real>& transform, const Real* image, Real* coefficients,
-                          double rtol, int max_iterations, int threads) {
-  return ConjugateGradients<Real>(transform, threads)
-      .solve(image, coefficients, rtol, max_iterations);
+Convergence least_squares(const Transform<Real>& transform, const SymmetryClasses& classes, const Real* image,
+                          Real* coefficients, double rtol, int max_iterations, int threads) {
+  return ConjugateGradients<Real>(transform, classes, threads).solve(image, coefficients, rtol, max_iterations);
 }
 
-template Convergence least_squares(const Transform<float>&, const float*, float*, double, int, int);
-template Convergence least_squares(const Transform<double>&, const double*, double*, double, int,
-                                   int);
+template Convergence least_squares(const Transform<float>&, const SymmetryClasses&, const float*, float*, double, int, int);
+template Convergence least_squares(const Transform<double>&, const SymmetryClasses&, const double*, double*, double, int, int);
 
 }  // namespace fdht::detail

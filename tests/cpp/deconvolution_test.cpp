@@ -51,7 +51,7 @@ TEST(Deconvolution, ImprovesWithMoreImagesAndWithRegularization) {
   };
   EXPECT_LT(error(3, 0), 0.7 * error(1, 0));
   EXPECT_LT(error(5, 0), 0.9 * error(3, 0));
-  EXPECT_LT(error(1, 0.01), 0.9 * error(1, 0));
+  EXPECT_LT(error(1, 0.002), 0.9 * error(1, 0));
 }
 
 TEST(Deconvolution, FollowsItsFormulaAndLeavesUninformedCoefficientsZero) {

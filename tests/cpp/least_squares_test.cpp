@@ -30,7 +30,7 @@ TEST(Expand, SolvesTheNormalEquations) {
 }
 
 TEST(Expand, NeedsAtMostThirteenSteps) {
-  for (const int size : {32, 33, 34, 47, 50, 64, 65, 100, 128}) {
+  for (const int size : {32, 33, 34, 47, 50, 64, 65, 100, 128, 138}) {
     const Basis<double> basis(size);
     Values images = white_noise(2 * pixels(basis), size);
     append(images, Values(pixels(basis), 1));

@@ -6,7 +6,7 @@ namespace {
 TEST(Noise, IsMeasuredFromOutsideTheParticle) {
   // Adding each pixel's four neighbours, at weight 0.2, has a spectrum in closed form.
   constexpr std::size_t side = 48;
-  constexpr std::size_t count = 301;
+  constexpr std::size_t count = 1501;
   const Values white = white_noise(count * side * side + 2 * side, 1);
   const Values particle = blobs(side, 2);
   std::vector<float> images(count * side * side);

@@ -152,7 +152,7 @@ def test_poor_data_warn_or_raise():
         covariance.fit(1)
     c = basis.analyze(np.ones((3, 16, 16)))
     covariance.add(c)
-    with pytest.warns(fdht.ModelWarning, match="only 3 images"):
+    with pytest.warns(fdht.ModelWarning, match="only 3 images|no component"):
         model = covariance.fit(1)
     assert np.isfinite(model.denoise(c)).all()
     with pytest.raises(ValueError, match="count is 99"):

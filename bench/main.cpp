@@ -1,0 +1,24 @@
+// fdht_bench [transform] [sizes] [savings] [operators]. With no argument, it prints every table.
+#include <cstdio>
+#include <string_view>
+
+#include "race.hpp"
+
+int main(int argc, char** argv) {
+  using namespace fdht::bench;
+  const std::vector<std::string_view> wanted(argv + 1, argv + argc);
+  std::setvbuf(stdout, nullptr, _IOLBF, 0);
+  std::printf("fdht %s, %s kernels\n", fdht::version().data(), fdht::instruction_set().data());
+  int printed = 0;
+  for (const auto& [name, print] : {std::pair("transform", &transform_table),
+                                    {"sizes", &sizes_table},
+                                    {"savings", &savings_table},
+                                    {"operators", &operators_table}}) {
+    if (!wanted.empty() && std::ranges::count(wanted, name) == 0) continue;
+    std::printf("\n");
+    print();
+    ++printed;
+  }
+  if (printed == 0) std::fprintf(stderr, "name one of transform, sizes, savings and operators\n");
+  return printed > 0 ? 0 : 2;
+}

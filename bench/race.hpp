@@ -1,0 +1,60 @@
+// Timing on a noisy machine: rivals take turns, and only ratios of their medians mean much.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <functional>
+#include <random>
+#include <vector>
+
+#include "fdht/fdht.hpp"
+
+namespace fdht::bench {
+
+/// The median seconds of each rival, over rounds that last about `seconds` in all.
+std::vector<double> race(const std::vector<std::function<void()>>& rivals, double seconds = 3);
+
+template <class Real>
+inline constexpr double usual_eps = sizeof(Real) == 4 ? 1e-4 : 1e-7;
+
+template <class Real>
+inline constexpr const char* type_name = sizeof(Real) == 4 ? "float32" : "float64";
+
+/// White-noise images that do not fit the second-level cache, with their coefficients.
+template <class Real>
+class Workload {
+ public:
+  Workload(int size, const Options& options, std::size_t total_pixels = 1 << 21)
+      : basis(size, options),
+        side_(size),
+        count_(std::max<std::size_t>(1, total_pixels / (side_ * side_))),
+        pixels_(count_ * side_ * side_),
+        results_(pixels_.size()),
+        values_(count_ * basis.count()) {
+    std::mt19937_64 random(size);
+    std::normal_distribution<Real> normal;
+    for (Real& pixel : pixels_) pixel = normal(random);
+    analyze();
+  }
+
+  double count() const { return static_cast<double>(count_); }
+  View<Real, 3> images() { return {pixels_, {count_, side_, side_}}; }
+  View<Real, 3> results() { return {results_, {count_, side_, side_}}; }
+  View<Real, 2> coefficients() { return {values_, {count_, basis.count()}}; }
+  void analyze() { basis.analyze(images(), coefficients()); }
+  void synthesize() { basis.synthesize(coefficients(), results()); }
+
+  const Basis<Real> basis;
+
+ private:
+  std::size_t side_, count_;
+  std::vector<Real> pixels_, results_, values_;
+};
+
+// Each prints one table, in Markdown.
+void transform_table();
+void sizes_table();
+void savings_table();
+void operators_table();
+
+}  // namespace fdht::bench
