@@ -5,6 +5,7 @@ project(fdht VERSION 0.1.0 LANGUAGES CXX
 set(FDHT_BUILD_CLI ${PROJECT_IS_TOP_LEVEL} CACHE STRING "Build the fdht command: ON, OFF or AUTO")
 option(FDHT_BUILD_TESTS "Build the tests and examples" OFF)
 option(FDHT_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(FDHT_BUILD_PYTHON "Build and install the contents of a wheel, as pip does" OFF)
 option(FDHT_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -102,7 +103,7 @@ if(FDHT_BUILD_CLI)
   add_subdirectory(cli)
 endif()
 
-if(SKBUILD)
+if(FDHT_BUILD_PYTHON)
   add_subdirectory(python)
 else()
   include(cmake/Install.cmake)

@@ -1,4 +1,7 @@
 # The contents of the wheel. pyproject.toml drives this through scikit-build-core.
+if(NOT SKBUILD)
+  set(SKBUILD_SCRIPTS_DIR bin)
+endif()
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 

@@ -25,7 +25,7 @@ fdht_add_tests(fdht_threading_tests threading)
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT CMAKE_CXX_FLAGS MATCHES "sanitize")
   add_test(NAME InstalledPackage.IsFoundAndLinks
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/consumer/check.sh ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER})
-  if(FDHT_IS_X86)
+  if(TARGET fdht_kernels_avx2)
     add_test(NAME Kernels.ShareNoCodeBetweenInstructionSets
       COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/cpp/kernel_symbols.sh
         $<TARGET_OBJECTS:fdht_kernels_avx2> $<TARGET_OBJECTS:fdht_kernels_avx512>)

@@ -11,11 +11,14 @@
 namespace fdht::detail {
 
 SymmetryClasses::SymmetryClasses(const Modes& modes) : functions(modes.count()) {
-  const auto class_of = [](int n) { return (n % 2 != 0 ? 2 : std::abs(n) % 4 / 2) + (n < 0 ? 3 : 0); };
+  const auto class_of = [](int n) {
+    return (n % 2 != 0 ? 2 : std::abs(n) % 4 / 2) + (n < 0 ? 3 : 0);
+  };
   for (const int n : modes.n) ++starts[class_of(n) + 1];
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   auto next = starts;
-  for (std::size_t i = 0; i < modes.count(); ++i) functions[next[class_of(modes.n[i])]++] = static_cast<int>(i);
+  for (std::size_t i = 0; i < modes.count(); ++i)
+    functions[next[class_of(modes.n[i])]++] = static_cast<int>(i);
 }
 
 namespace {
@@ -39,7 +42,8 @@ class ConjugateGradients {
     if (!std::isfinite(initial)) return {0, std::numeric_limits<double>::quiet_NaN(), false};
 
     int iterations = 0;
-    for (; squared_residual() > square(rtol) * initial && iterations < max_iterations; ++iterations) {
+    for (; squared_residual() > square(rtol) * initial && iterations < max_iterations;
+         ++iterations) {
       apply_normal_matrix(direction_);
       for (int index = 0; index < SymmetryClasses::count; ++index) step(index);
     }
@@ -59,7 +63,9 @@ class ConjugateGradients {
  private:
   using Squares = std::array<double, SymmetryClasses::count>;
 
-  double squared_residual() const { return std::accumulate(smallest_.begin(), smallest_.end(), 0.0); }
+  double squared_residual() const {
+    return std::accumulate(smallest_.begin(), smallest_.end(), 0.0);
+  }
 
   void analyze(const Real* image, Real* out) {
     engine_.analyze(image, coefficients_, threads_);
@@ -94,14 +100,16 @@ class ConjugateGradients {
   void step(int index) {
     const std::size_t begin = classes_.starts[index];
     const std::size_t end = classes_.starts[index + 1];
-    const auto length = static_cast<Real>(current_[index] / dot(direction_ + begin, product_ + begin, end - begin));
+    const auto length =
+        static_cast<Real>(current_[index] / dot(direction_ + begin, product_ + begin, end - begin));
     if (!(length > 0 && std::isfinite(length))) {
       // The class is solved, or singular along its direction. It rests from here on.
       std::fill(direction_ + begin, direction_ + end, 0);
       return;
     }
     for (std::size_t i = begin; i < end; ++i) residual_[i] -= length * product_[i];
-    const double previous = std::exchange(current_[index], dot(residual_ + begin, residual_ + begin, end - begin));
+    const double previous =
+        std::exchange(current_[index], dot(residual_ + begin, residual_ + begin, end - begin));
     const auto carry = static_cast<Real>(current_[index] / previous);
     for (std::size_t i = begin; i < end; ++i) {
       solution_[i] += length * direction_[i];
@@ -132,12 +140,16 @@ class ConjugateGradients {
 }  // namespace
 
 template <class Real>
-Convergence least_squares(const Transform<Real>& transform, const SymmetryClasses& classes, const Real* image,
-                          Real* coefficients, double rtol, int max_iterations, int threads) {
-  return ConjugateGradients<Real>(transform, classes, threads).solve(image, coefficients, rtol, max_iterations);
+Convergence least_squares(const Transform<Real>& transform, const SymmetryClasses& classes,
+                          const Real* image, Real* coefficients, double rtol, int max_iterations,
+                          int threads) {
+  return ConjugateGradients<Real>(transform, classes, threads)
+      .solve(image, coefficients, rtol, max_iterations);
 }
 
-template Convergence least_squares(const Transform<float>&, const SymmetryClasses&, const float*, float*, double, int, int);
-template Convergence least_squares(const Transform<double>&, const SymmetryClasses&, const double*, double*, double, int, int);
+template Convergence least_squares(const Transform<float>&, const SymmetryClasses&, const float*,
+                                   float*, double, int, int);
+template Convergence least_squares(const Transform<double>&, const SymmetryClasses&, const double*,
+                                   double*, double, int, int);
 
 }  // namespace fdht::detail

@@ -20,8 +20,9 @@ struct SymmetryClasses {
 
 /// Solves B*B coefficients = B* image for one real image in the real kind.
 template <class Real>
-Convergence least_squares(const Transform<Real>& transform, const SymmetryClasses& classes, const Real* image, Real* coefficients,
-                          double rtol, int max_iterations, int threads);
+Convergence least_squares(const Transform<Real>& transform, const SymmetryClasses& classes,
+                          const Real* image, Real* coefficients, double rtol, int max_iterations,
+                          int threads);
 
 template <class Real, class Pixel, class Scalar>
 std::vector<Convergence> expand(const Transform<Real>& transform, View<const Pixel, 3> images,
@@ -38,7 +39,8 @@ std::vector<Convergence> expand(const Transform<Real>& transform, View<const Pix
   transform.for_each_image(images.shape(0), [&](std::size_t i, int threads) {
     // A complex image reports the worse of its two parts.
     transform.map_image(images[i].data(), coefficients[i].data(), [&](const Real* in, Real* out) {
-      const Convergence part = least_squares(transform, classes, in, out, rtol, max_iterations, threads);
+      const Convergence part =
+          least_squares(transform, classes, in, out, rtol, max_iterations, threads);
       Convergence& whole = results[i];
       whole.iterations = std::max(whole.iterations, part.iterations);
       if (std::isnan(part.residual) || part.residual > whole.residual)

@@ -9,7 +9,6 @@
 namespace fdht::detail {
 
 void* allocate_aligned(std::size_t bytes) {
-  constexpr std::size_t cache_line = 64;
   constexpr std::size_t huge_page = std::size_t{2} << 20;
   const std::size_t alignment = bytes >= huge_page / 2 ? huge_page : cache_line;
   const std::size_t padded = round_up(bytes + 1, alignment);

@@ -7,6 +7,8 @@
 
 namespace fdht::detail {
 
+inline constexpr std::size_t cache_line = 64;
+
 /// Free with std::free. Large blocks ask for huge pages. Throws std::bad_alloc.
 void* allocate_aligned(std::size_t bytes);
 

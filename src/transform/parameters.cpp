@@ -51,7 +51,7 @@ void use_paper_grid(double diameter, const Modes& modes, double eps, Parameters&
 
 Parameters choose_parameters(const Settings& settings, const Modes& modes, double rounding) {
   constexpr int narrowest = 4;
-  constexpr int widest = 16;  // Rounding is all that is left here.
+  const int widest = rounding > 1e-10 ? 11 : 16;  // Rounding is all that is left there.
   const double eps = std::min(settings.eps, 1e-2);
   const double diameter = 2 * settings.disk.radius;
 

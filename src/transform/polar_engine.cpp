@@ -62,9 +62,8 @@ class PolarEngine : public Engine<Real> {
     parallel_for(tables_.radial.blocks.size(), threads, [&](std::size_t block, int /*worker*/) {
       stages.radial(tables_.radial, block, work.beta, work.staged);
     });
-    const std::uint32_t* const slots = tables_.radial.slots.data();
-    parallel_ranges(tables_.radial.slots.size(), threads, [&](std::size_t begin, std::size_t end) {
-      for (std::size_t i = begin; i < end; ++i) coefficients[i] = work.staged[slots[i]];
+    reorder(threads, [=, staged = work.staged](std::size_t i, std::uint32_t slot) {
+      coefficients[i] = staged[slot];
     });
   }
 
@@ -72,10 +71,9 @@ class PolarEngine : public Engine<Real> {
     const Workspace work(*this, threads);
     const auto& stages = kernels_.synthesis;
     const CartesianTables<Real>& cartesian = tables_.cartesian;
-    const std::uint32_t* const slots = tables_.radial.slots.data();
     std::fill_n(work.staged, staged_size_, 0);
-    parallel_ranges(tables_.radial.slots.size(), threads, [&](std::size_t begin, std::size_t end) {
-      for (std::size_t i = begin; i < end; ++i) work.staged[slots[i]] = coefficients[i];
+    reorder(threads, [=, staged = work.staged](std::size_t i, std::uint32_t slot) {
+      staged[slot] = coefficients[i];
     });
     parallel_for(tables_.radial.blocks.size(), threads, [&](std::size_t block, int /*worker*/) {
       stages.radial(tables_.radial, block, work.beta, work.staged);
@@ -132,6 +130,16 @@ class PolarEngine : public Engine<Real> {
     Real* lines;
     std::size_t line_size;
   };
+
+  /// Calls copy(coefficient, its slot) for all.
+  template <class Copy>
+  void reorder(int threads, const Copy& copy) const {
+    const std::uint32_t* const slots = tables_.radial.slots.data();
+    parallel_ranges(tables_.radial.slots.size(), threads, [=](std::size_t begin, std::size_t end) {
+#pragma GCC unroll 8
+      for (std::size_t i = begin; i < end; ++i) copy(i, slots[i]);
+    });
+  }
 
   /// A cell that two bands share always gets the even band's terms first, so the sums do not
   /// depend on the threads.

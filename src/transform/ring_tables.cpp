@@ -94,7 +94,7 @@ class RingBuilder {
 
   void divide_into_bands() {
     // Every cell of a footprint is within this of both its points.
-    const double reach = std::hypot(tables.rows, tables.columns) / 2 + cells_per_step_ + 2 * gap_;
+    const double reach = std::hypot(rows_, columns_) / 2 + cells_per_step_ + 2 * gap_;
     tables.bands = {0};
     for (int group = 1; group < std::ssize(tables.groups); ++group) {
       if (radii_[group * lanes_] - radii_[tables.bands.back() * lanes_] > 2 * reach) {
@@ -119,19 +119,23 @@ class RingBuilder {
     for (std::size_t ring = 0; ring < radii_.size(); ring += 2) {
       gap_ = std::max(gap_, static_cast<double>(radii_[ring + 1] - radii_[ring]));
     }
-    tables.rows = kernel_.taps() + ceil_to_int(gap_ - 1e-12);
-    const int columns = kernel_.taps() + ceil_to_int(gap_ / std::numbers::sqrt2);
-    tables.columns = round_up(columns + cells_per_step_ - 1, cells_per_step_);
-    if (tables.columns > most_footprint_columns) {
+    const auto span = [&](double gap) {
+      return kernel_.taps() + std::max(1, ceil_to_int(gap - 1e-12));
+    };
+    rows_ = span(gap_);
+    columns_ = round_up(span(gap_ / std::numbers::sqrt2) + cells_per_step_ - 1, cells_per_step_);
+    tables.rows = rows_ - 1;
+    tables.columns = cells_per_step_ == 1 ? columns_ - 1 : columns_;
+    if (tables.columns > most_window_columns<Real>) {
       throw std::logic_error(text("fdht has no kernel for ", tables.columns, " columns"));
     }
   }
 
   void size_grid() {
-    const int columns = first_cell(radii_.back() / std::numbers::sqrt2) + tables.columns;
-    const int rows = round_up(std::max(columns, first_cell(radii_.back()) + tables.rows), lanes_);
+    const int columns = first_cell(radii_.back() / std::numbers::sqrt2) + columns_;
+    const int rows = round_up(std::max(columns, first_cell(radii_.back()) + rows_), lanes_);
     // An odd number of cache lines spreads a column of cells over all the cache's sets.
-    constexpr int line = 64 / sizeof(Real);
+    constexpr int line = cache_line / sizeof(Real);
     cartesian_.grid_pitch = (round_up(columns, lanes_) * cell_size / line | 1) * line;
     cartesian_.blocks.assign(rows / lanes_, {0, INT_MAX, 0});
     for (int k = -margin_; k < rows - margin_; ++k) {
@@ -145,28 +149,32 @@ class RingBuilder {
     const int b = first_cell(points[0].imag()) / cells_per_step_ * cells_per_step_;
     Real* const row_weights = &tables.weights[tables.corners.size() * weights_per_footprint()];
     Real* const column_weights = row_weights + 2 * tables.rows;
-    tables.corners.push_back(static_cast<std::uint32_t>(a * cartesian_.grid_pitch + b * cell_size));
+    auto corner = static_cast<std::uint32_t>(a * cartesian_.grid_pitch + b * cell_size);
 
-    std::array<double, most_footprint_columns> taps;
+    std::array<double, most_window_columns<Real>> taps;
+    const auto cyclic = [](int index, int length) { return index == length ? 0 : index; };
     for (int point = 0; point < 2; ++point) {
       const int row = kernel_.evaluate(points[point].real(), taps.data()) + margin_ - a;
       for (int i = 0; i < kernel_.taps(); ++i) {
-        row_weights[2 * (row + i) + point] = static_cast<Real>(taps[i]);
+        row_weights[2 * cyclic(row + i, tables.rows) + point] = static_cast<Real>(taps[i]);
       }
       const int column = kernel_.evaluate(points[point].imag(), taps.data()) + margin_ - b;
       for (int i = 0; i < kernel_.taps(); ++i) {
-        column_weights[point * tables.columns + column + i] = static_cast<Real>(taps[i]);
+        column_weights[point * tables.columns + cyclic(column + i, tables.columns)] =
+            static_cast<Real>(taps[i]);
       }
+      corner |= (row > 0 ? row_has_moved : 0) | (column > 0 ? column_has_moved : 0);
     }
+    tables.corners.push_back(corner);
 
-    for (int i = a / lanes_; i * lanes_ < a + tables.rows; ++i) {
+    for (int i = a / lanes_; i * lanes_ < a + rows_; ++i) {
       RowBlock& block = cartesian_.blocks[i];
-      block.direct_end = std::max(block.direct_end, b + tables.columns);
+      block.direct_end = std::max(block.direct_end, b + columns_);
     }
-    for (int i = b / lanes_; i * lanes_ < b + tables.columns; ++i) {
+    for (int i = b / lanes_; i * lanes_ < b + columns_; ++i) {
       RowBlock& block = cartesian_.blocks[i];
       block.swapped_begin = std::min(block.swapped_begin, a);
-      block.swapped_end = std::max(block.swapped_end, a + tables.rows);
+      block.swapped_end = std::max(block.swapped_end, a + rows_);
     }
   }
 
@@ -188,6 +196,7 @@ class RingBuilder {
   CartesianTables<Real>& cartesian_;
   std::vector<Extended> radii_;  // In cells.
   double gap_ = 0;
+  int rows_ = 0, columns_ = 0;  // Of a footprint.
 };
 
 }  // namespace

@@ -76,19 +76,27 @@ struct RingGroup {
   std::size_t first_footprint;
 };
 
-/// Points at the same angle on two adjacent rings share one rectangle of cells, their footprint.
+/// Points at the same angle on two adjacent rings have windows of cells that are at most one row
+/// and one column apart. The union is their footprint. If the second window has moved, its last
+/// row or column counts as number 0, so that all the others are the same cells for both points.
+/// Where a vector holds two cells, the windows are widened to the same columns instead.
 template <class Real>
 struct RingTables {
   std::vector<AngularPlan<Real>> plans;
   std::vector<RingGroup> groups;
-  int rows = 0, columns = 0;      ///< Of a footprint, in cells.
-  Buffer<std::uint32_t> corners;  ///< [group][angle][pair]: a footprint's first value in the grid.
-  Buffer<Real> weights;           ///< [footprint]: [row][2 points], then [2 points][column].
+  int rows = 0, columns = 0;  ///< Of a window, in cells.
+  /// [group][angle][pair]: a footprint's first value in the grid, plus the flags below.
+  Buffer<std::uint32_t> corners;
+  Buffer<Real> weights;  ///< [footprint]: [row][2 points], then [2 points][column].
   /// The first group of each band, and the end. Only adjacent bands share cells.
   std::vector<int> bands;
 };
 
-inline constexpr int most_footprint_columns = 20;
+inline constexpr std::uint32_t row_has_moved = 1;
+inline constexpr std::uint32_t column_has_moved = 2;
+
+template <class Real>
+inline constexpr int most_window_columns = sizeof(Real) == 4 ? 14 : 17;
 
 /// Up to W zeros, one for each order of a block, that read the same rings.
 struct RadialGroup {

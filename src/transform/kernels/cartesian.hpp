@@ -31,6 +31,7 @@ class StripPixels {
 
   FDHT_INLINE Complex<Real> read(const Real* image, int x) const {
     const std::ptrdiff_t at = centre_ + x * size_;
+    prefetch<width>(image, at + rows_ahead * size_);
     Complex<Real> pixels{};
     if (at + width <= size_ * size_) {
       pixels = {load(image + at), load(image + at + lanes<Real>)};
@@ -44,6 +45,7 @@ class StripPixels {
 
   FDHT_INLINE void write(Real* image, int x, Complex<Real> pixels) const {
     Real* const to = image + centre_ + x * size_;
+    prefetch<width>(to, rows_ahead * size_);
     const Complex<Real> value = weighted(pixels, x);
     if (present_ >= width) {
       store(to, value.re);
@@ -55,6 +57,9 @@ class StripPixels {
   }
 
  private:
+  /// The hardware does not prefetch across rows that are a page or so apart.
+  static constexpr int rows_ahead = 12;
+
   /// Selects rather than multiplies by zero, so that a NaN does not cross the rim.
   FDHT_INLINE Complex<Real> weighted(Complex<Real> pixels, int x) const {
     const Real* const row = weights_ + (x < 0 ? -x : x) * width;
@@ -98,6 +103,7 @@ void analyze_columns(const CartesianTables<Real>& tables, std::size_t index, con
         re[i] = side == 0 ? a.re + b.re : a.im + b.im;
         im[i] = side == 0 ? a.im - b.im : b.re - a.re;
       }
+      prefetch<width>(to, half_columns(tables) + side * width);
       store_transposed(to + side * width, re, im);
     }
     to += half_columns(tables);
@@ -119,7 +125,9 @@ void synthesize_columns(const CartesianTables<Real>& tables, std::size_t index, 
   for (std::size_t block = 0; block < tables.blocks.size(); ++block, u += width) {
     Vector<Real> re[2 * width];
     Vector<Real> im[2 * width];
+    prefetch<width>(from, half_columns(tables));
     load_transposed(from, re, im);
+    prefetch<width>(from, half_columns(tables) + width);
     load_transposed(from + width, re + width, im + width);
     FDHT_UNROLL
     for (int i = 0; i < width; ++i) {
@@ -181,10 +189,17 @@ FDHT_INLINE void for_each_half_cell(const CartesianTables<Real>& tables, std::si
   const Frequency* const frequencies = tables.frequencies.data();
   const std::ptrdiff_t pitch = tables.grid_pitch;
   const std::ptrdiff_t u = index * lanes<Real>;
+  constexpr int ahead = 4;
   for (int v = 0; v < block.direct_end; ++v) {
+    if (v * cell_size * sizeof(Real) % cache_line == 0) {
+      FDHT_UNROLL
+      for (int i = 0; i < lanes<Real>; ++i)
+        prefetch<1>(grid, (u + i) * pitch + (v + ahead) * cell_size);
+    }
     visit(grid + u * pitch + v * cell_size, pitch, frequencies[v]);
   }
   for (int v = block.swapped_begin; v < block.swapped_end; ++v) {
+    prefetch<lanes<Real> * cell_size>(grid, (v + ahead) * pitch + u * cell_size);
     visit(grid + v * pitch + u * cell_size + cell_size / 2, cell_size, frequencies[v]);
   }
 }

@@ -10,7 +10,7 @@ extern const InstructionSet avx512, avx2, baseline;
 
 std::vector<const InstructionSet*> supported_instruction_sets() {
   std::vector<const InstructionSet*> sets;
-#if defined(FDHT_EMULATE_WIDE_VECTORS)
+#if defined(FDHT_EMULATED_KERNELS)
   sets = {&avx512, &avx2};
 #elif defined(FDHT_X86_KERNELS)
   __builtin_cpu_init();

@@ -15,8 +15,10 @@ void analyze_radial(const RadialTables<Real>& tables, std::size_t index, Real* b
   const Real* weight = tables.weights.data() + block.first_weight;
   for (std::size_t group = block.first_group; group < block.end_group; ++group) {
     const Complex<Real>* ring = as_complex(beta) + (block.origin + groups[group].first_ring);
+    prefetch<2>(ring, stream_ahead<Complex<Real>> + groups[group].taps);
     Complex<Real> sum{};
     for (int tap = groups[group].taps; tap > 0; --tap, ++ring, weight += lanes<Real>) {
+      prefetch<1>(weight, stream_ahead<Real>);
       const Vector<Real> w = in_register(load(weight));
       sum += {ring->re * w, ring->im * w};
     }
@@ -36,6 +38,7 @@ void synthesize_radial(const RadialTables<Real>& tables, std::size_t index, Real
     Complex<Real>* ring = as_complex(beta) + (block.origin + groups[group].first_ring);
     const Complex<Real> value = as_complex(staged)[group];
     for (int tap = groups[group].taps; tap > 0; --tap, ++ring, weight += lanes<Real>) {
+      prefetch<1>(weight, stream_ahead<Real>);
       const Vector<Real> w = load(weight);
       *ring += {value.re * w, value.im * w};
     }

@@ -69,7 +69,14 @@ class FootprintWalk {
         weights_(tables.rings.weights.data() + group.first_footprint * weight_count()) {}
 
   FDHT_INLINE Footprint<Real, Steps> next() {
-    const Footprint<Real, Steps> footprint{grid_ + *corner_++, weights_, pitch_, rows_};
+    const std::uint32_t corner = *corner_++;
+    const Footprint<Real, Steps> footprint{
+        grid_ + corner / cell_size * cell_size,
+        weights_,
+        pitch_,
+        rows_,
+        (corner & row_has_moved) * (rows_ * pitch_),
+        (corner & column_has_moved) * (Steps * cell_size / column_has_moved)};
     weights_ += weight_count();
     return footprint;
   }
@@ -92,8 +99,9 @@ template <class Real, int Steps>
   RingCells<Real> cells{};
   for (int l = 0; l < quarter / 2; ++l) {
     for (int pair = group.unused_pairs; pair < lanes<Real> / 2; ++pair) {
-      const auto footprint = walk.next();
+      auto footprint = walk.next();
       for (int part = 0; part < footprint.parts; ++part) {
+        footprint.weights = opaque(footprint.weights);
         Vector<Real> points[2] = {};
         footprint.gather(part, points);
         cells.set(pair, part, points);
@@ -125,8 +133,9 @@ template <class Real, int Steps>
     values.transpose_tiles();
     const RingCells<Real> cells = values;
     for (int pair = group.unused_pairs; pair < lanes<Real> / 2; ++pair) {
-      const auto footprint = walk.next();
+      auto footprint = walk.next();
       for (int part = 0; part < footprint.parts; ++part) {
+        footprint.weights = opaque(footprint.weights);
         Vector<Real> points[2];
         cells.get(pair, part, points);
         footprint.spread(part, points);
@@ -139,7 +148,7 @@ template <class Real, int Steps>
 template <class Real, class Body>
 FDHT_INLINE void with_steps(const RingTables<Real>& tables, const Body& body) {
   constexpr int cells = Footprint<Real, 1>::cells_per_step;
-  with_constant<2, most_footprint_columns / cells>(tables.columns / cells, body);
+  with_constant<4 / cells, most_window_columns<Real> / cells>(tables.columns / cells, body);
 }
 
 template <class Real>

@@ -5,9 +5,12 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <cstring>
 #include <type_traits>
 #include <utility>
+
+#include "support/buffer.hpp"
 
 #define FDHT_INLINE [[gnu::always_inline]] inline
 #define FDHT_UNROLL _Pragma("GCC unroll 32")
@@ -51,6 +54,21 @@ FDHT_INLINE void store(Real* to, V value) {
   std::memcpy(to, &value, sizeof value);
 }
 
+/// Asks for the cache lines of `Count` values, `offset` values on. They need not exist.
+template <int Count, class T>
+FDHT_INLINE void prefetch(const T* base, std::ptrdiff_t offset) {
+  const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(base) + offset * sizeof(T);
+  FDHT_UNROLL
+  for (std::size_t byte = 0; byte < Count * sizeof(T); byte += cache_line) {
+    __builtin_prefetch(
+        reinterpret_cast<const void*>(address + byte));  // NOLINT(performance-no-int-to-ptr)
+  }
+}
+
+/// How far ahead of a sequential read to prefetch, in values.
+template <class T>
+inline constexpr int stream_ahead = 2048 / sizeof(T);
+
 /// Subtracting +0 changes no value, so this compiles to a bare broadcast.
 template <class Real>
 FDHT_INLINE Vector<Real> broadcast(Real value) {
@@ -64,6 +82,13 @@ FDHT_INLINE V in_register(V value) {
   asm("" : "+v"(value));
 #endif
   return value;
+}
+
+/// Stops the compiler from hoisting loads out of a loop, only to spill them.
+template <class T>
+FDHT_INLINE T* opaque(T* pointer) {
+  asm volatile("" : "+r"(pointer));
+  return pointer;
 }
 
 template <class V>
@@ -123,17 +148,20 @@ FDHT_INLINE void transpose(V* rows) {
   }
 }
 
+template <int First, class V, int... Lane>
+FDHT_INLINE auto extract(V value, std::integer_sequence<int, Lane...> /*unused*/) {
+#if __has_builtin(__builtin_shufflevector)
+  return __builtin_shufflevector(value, value, (First + Lane)...);
+#else
+  return typename VectorOf<LaneOf<V>, sizeof...(Lane)>::Type{value[First + Lane]...};
+#endif
+}
+
 /// Stores each run of `Run` lanes at its own address, `stride` values apart.
-template <int Run, class Real>
+template <int Run, int First = 0, class Real>
 FDHT_INLINE void store_runs(Real* to, std::ptrdiff_t stride, Vector<Real> value) {
-  using Piece = typename VectorOf<Real, Run>::Type;
-  FDHT_UNROLL
-  for (int run = 0; run < lanes<Real> / Run; ++run) {
-    Piece piece;
-    FDHT_UNROLL
-    for (int i = 0; i < Run; ++i) piece[i] = value[run * Run + i];
-    store(to + run * stride, piece);
-  }
+  store(to, extract<First>(value, std::make_integer_sequence<int, Run>{}));
+  if constexpr (First + Run < lanes<Real>) store_runs<Run, First + Run>(to + stride, stride, value);
 }
 
 template <class Half, int... Lane>

@@ -1,0 +1,93 @@
+# Shortcuts over CMake and pip. Each target first installs the packages that it lacks.
+# docs/development.md describes them all.
+
+BUILD_PACKAGES := g++ cmake ninja-build libeigen3-dev libcli11-dev nlohmann-json3-dev libpng-dev \
+  libtiff-dev zlib1g-dev
+PYTHON_PACKAGES := python3-dev python3-venv ccache
+TEST_PACKAGES := libgtest-dev libboost-math-dev libfftw3-dev
+CLANG_PACKAGES := clang libclang-rt-dev
+
+PYTHON ?= python3
+VENV := build/venv/bin
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+CMAKE_FLAGS ?=
+
+# With the same relative paths and flags, the wheel reuses the objects of build/release.
+export CCACHE_BASEDIR := $(CURDIR)
+export CCACHE_NOHASHDIR := 1
+export CMAKE_CXX_COMPILER_LAUNCHER = $(shell command -v ccache)
+
+.PHONY: all demo test test-packaging sanitize lint fuzz wheel bench table1 clean everything
+.NOTPARALLEL:
+
+all:
+	@scripts/install-packages $(BUILD_PACKAGES)
+	cmake --preset release $(CMAKE_FLAGS)
+	cmake --build build/release -j $(JOBS) --target fdht_cli
+
+demo: all
+	build/release/fdht demo --force -o demo
+
+everything:
+	@scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES) $(PYTHON_PACKAGES)
+	cmake --preset release -DFDHT_BUILD_TESTS=ON -DFDHT_BUILD_BENCHMARKS=ON $(CMAKE_FLAGS)
+	cmake --build build/release -j $(JOBS)
+
+build/venv/ready: requirements-dev.txt
+	@scripts/install-packages $(PYTHON_PACKAGES)
+	$(PYTHON) -m venv build/venv
+	$(VENV)/pip install --quiet --no-compile -r requirements-dev.txt
+	touch $@
+
+wheel: build/venv/ready
+	@scripts/install-packages $(BUILD_PACKAGES)
+	rm -rf build/dist dist
+	$(VENV)/python -m build --wheel --no-isolation --outdir build/dist -Cbuild-dir=build/wheel \
+	  -Cbuild.tool-args=-j$(JOBS) $(CMAKE_FLAGS:-D%=-Ccmake.define.%)
+	PATH="$(CURDIR)/$(VENV):$$PATH" auditwheel repair --wheel-dir dist build/dist/*.whl
+	$(VENV)/pip install --quiet --force-reinstall --no-deps dist/*.whl
+
+test: everything wheel
+	ctest --test-dir build/release -j $(JOBS) --output-on-failure
+	FDHT_COMMAND=build/release/fdht $(VENV)/pytest
+
+test-packaging: wheel
+	tests/packaging/check.sh $(WAYS)
+
+sanitize: build/venv/ready
+	@scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES) $(CLANG_PACKAGES)
+	cmake --preset asan
+	cmake --build build/asan -j $(JOBS)
+	ctest --test-dir build/asan -j $(JOBS) --output-on-failure -E '^(Large|Threads)'
+	FDHT_COMMAND=build/asan/fdht $(VENV)/pytest -q tests/cli -m 'not slow'
+	cmake --preset tsan
+	cmake --build build/tsan -j $(JOBS) --target fdht_threading_tests
+	TSAN_OPTIONS='halt_on_error=1 die_after_fork=0' build/tsan/fdht_threading_tests
+
+lint: build/venv/ready
+	@scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES) clang clang-format clang-tidy
+	cmake --preset release -B build/lint -DCMAKE_CXX_COMPILER=clang++ -DFDHT_WIDE_KERNELS=OFF \
+	  -DFDHT_BUILD_TESTS=ON -DFDHT_BUILD_BENCHMARKS=ON -DFDHT_BUILD_PYTHON=ON \
+	  -DPython_EXECUTABLE="$(CURDIR)/$(VENV)/python" -Dnanobind_DIR="$$($(VENV)/python -m nanobind --cmake_dir)"
+	scripts/lint
+
+FORMATS ?= mrc npy star model
+SECONDS_EACH ?= 600
+fuzz:
+	@scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES) $(CLANG_PACKAGES)
+	cmake --preset fuzz
+	cmake --build build/fuzz -j $(JOBS) --target fdht_fuzz
+	for format in $(FORMATS); do \
+	  mkdir -p build/fuzz/$$format && FDHT_FUZZ_FORMAT=$$format build/fuzz/fdht_fuzz \
+	    -max_total_time=$(SECONDS_EACH) -max_len=4096 -timeout=10 -artifact_prefix=build/fuzz/ \
+	    build/fuzz/$$format tests/fuzz/seeds tests/stored || exit 1; \
+	done
+
+bench: everything
+	build/release/fdht_bench
+
+table1: wheel
+	$(VENV)/python bench/table1.py $(DATA)
+
+clean:
+	rm -rf build dist demo
