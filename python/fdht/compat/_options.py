@@ -1,0 +1,54 @@
+"""Turns the arguments that both peers share into those of `Basis`."""
+
+import math
+import warnings
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from .._basis import Basis
+
+# Just above the first Bessel zero: the peers never keep fewer than one function.
+_ONE_FUNCTION = 2.5
+
+
+def reachable_eps(eps: float, dtype: DTypeLike) -> float:
+    """The peers take an accuracy that rounding rules out as a request for the best there is."""
+    if not eps > 0:
+        raise ValueError(f"the accuracy is {eps}, but must be above 0; try 1e-7")
+    return max(eps, 1e-6 if np.dtype(dtype) == np.float32 else 1e-14)
+
+
+def cutoff(bandlimit: float) -> float:
+    """The peers' bandlimit, where the image size is about Nyquist, as a Bessel zero."""
+    if not 0 <= bandlimit < math.inf:
+        raise ValueError(
+            f"bandlimit is {bandlimit}, but must be finite and not negative; "
+            "the image size is the usual value"
+        )
+    return math.pi * max(0, (bandlimit - 1) // 2)
+
+
+def native_bandlimit(
+    size: int, bandlimit: float | None, threads: int | None, most: int | None = None
+) -> float:
+    """Selects the zeros below `cutoff` but for the last, and `most` functions at most."""
+    wanted = cutoff(bandlimit) if bandlimit else math.inf
+    largest = math.sqrt(math.pi) * size
+    reach = min(max(wanted, _ONE_FUNCTION), largest)
+    # Only its zeros are wanted, so it gets the smallest tables.
+    probe = Basis(size, bandlimit=reach, eps=1, dtype="float32", threads=threads)
+    count = len(probe) - (wanted <= largest)
+    if most is not None and most < count:
+        count = most
+    elif wanted > largest:
+        warnings.warn(
+            f"bandlimit {bandlimit} reaches past the Bessel zero {largest:.1f}, where images of "
+            f"size {size} have as many functions as pixels, so only {count} functions are kept; "
+            f"give a bandlimit of at most {2 * int(largest / math.pi) + 2}",
+            stacklevel=3,
+        )
+        return largest
+    if count > 0 and probe.n[count - 1] < 0:  # A sine stays or goes with its cosine.
+        count -= 1
+    return float(probe.roots[count - 1 : count + 1].mean()) if count > 0 else _ONE_FUNCTION
