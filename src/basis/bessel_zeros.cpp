@@ -33,6 +33,15 @@ struct Phase {
   double rate;
 };
 
+/// q - n atan(q / n), without the cancellation that would cost high orders their last digits.
+double leading_phase(double n, double q) {
+  if (q > 0.35 * n) return q - n * std::atan(q / n);
+  const double t_squared = square(q / n);
+  double sum = 0;
+  for (int power = 37; power >= 3; power -= 2) sum = 1.0 / power - t_squared * sum;
+  return q * t_squared * sum;
+}
+
 Phase debye_phase(double n, double x) {
   const double q = std::sqrt((x - n) * (x + n));
   const double inverse_q = 1 / q;
@@ -47,19 +56,24 @@ Phase debye_phase(double n, double x) {
     sums[j % 2] += term;
     if (std::abs(term) < 5e-17) break;
   }
-  return {q - n * std::atan(q / n) + pi / 4 - std::atan(sums[1] / sums[0]),
+  return {leading_phase(n, q) + pi / 4 - std::atan(sums[1] / sums[0]),
           q / (x * (square(sums[0]) + square(sums[1])))};
 }
 
+struct ExtendedZero {
+  Extended root, slope;
+  BesselZero rounded() const { return {static_cast<double>(root), static_cast<double>(slope)}; }
+};
+
 /// The k-th zero, by Newton's method on the phase, which is convex and nearly linear.
-BesselZero asymptotic_zero(double n, int k, double guess) {
+ExtendedZero asymptotic_zero(double n, int k, double guess) {
   for (double x = guess;;) {
     const Phase phase = debye_phase(n, x);
     const double step = (k * pi - phase.angle) / phase.rate;
     const double bend = n * n / (x * (x - n) * (x + n));  // Of log(rate), to leading order.
     const double next = x + step * (1 - bend * step / 2);
     if (std::abs(step) < 1e-12 * x) {
-      return {next, std::sqrt(2 * phase.rate * (1 + bend * step) / (pi * next))};
+      return {Extended{x} + step, std::sqrt(2 * phase.rate * (1 + bend * step) / (pi * next))};
     }
     x = next;
   }
@@ -114,20 +128,18 @@ std::vector<BesselZero> bessel_zeros(int order, double limit) {
   const double n = order;
   const double phase = first_asymptotic_zero * pi;
   std::vector<BesselZero> zeros(first_asymptotic_zero);
-  zeros.back() =
+  ExtendedZero zero =
       asymptotic_zero(n, first_asymptotic_zero, n + phase + std::cbrt(n * phase * phase));
-
-  Extended x = zeros.back().root;
-  Extended slope = zeros.back().slope;
+  zeros.back() = zero.rounded();
   for (int index = first_asymptotic_zero - 2; index >= 0; --index) {
-    step_down(order, x, slope);
-    zeros[index] = {static_cast<double>(x), static_cast<double>(slope)};
+    step_down(order, zero.root, zero.slope);
+    zeros[index] = zero.rounded();
   }
 
   while (zeros.back().root <= limit) {
     const auto last = zeros.rbegin();
     const double guess = 3 * (last[0].root - last[1].root) + last[2].root;
-    zeros.push_back(asymptotic_zero(n, static_cast<int>(zeros.size()) + 1, guess));
+    zeros.push_back(asymptotic_zero(n, static_cast<int>(zeros.size()) + 1, guess).rounded());
   }
   while (!zeros.empty() && zeros.back().root > limit) zeros.pop_back();
   return zeros;

@@ -44,14 +44,13 @@ TEST(Deconvolution, IsExactWithoutNoise) {
 
 TEST(Deconvolution, ImprovesWithMoreImagesAndWithRegularization) {
   const Basis<double> basis(64);
-  const auto error = [&](std::size_t count, double regularization) {
-    return relative_error(
-        synthesized(basis, deconvolved(basis, count, 0.03, {.regularization = regularization})),
-        blobs(64, 2));
+  const auto error = [&](std::size_t count, double noise, double regularization) {
+    const Values picture = deconvolved(basis, count, noise, {.regularization = regularization});
+    return relative_error(synthesized(basis, picture), blobs(64, 2));
   };
-  EXPECT_LT(error(3, 0), 0.7 * error(1, 0));
-  EXPECT_LT(error(5, 0), 0.9 * error(3, 0));
-  EXPECT_LT(error(1, 0.002), 0.9 * error(1, 0));
+  EXPECT_LT(error(3, 0.03, 0), 0.7 * error(1, 0.03, 0));
+  EXPECT_LT(error(5, 0.03, 0), 0.9 * error(3, 0.03, 0));
+  EXPECT_LT(error(1, 0.3, 0.1), 0.6 * error(1, 0.3, 0));
 }
 
 TEST(Deconvolution, FollowsItsFormulaAndLeavesUninformedCoefficientsZero) {

@@ -14,9 +14,8 @@ TEST(BesselZeros, MatchBoostToRounding) {
       if (k > count) continue;
       const long double root = bessel_zero(order, k);
       EXPECT_LE(std::abs(zeros[k - 1].root / root - 1), 1e-15) << order << ' ' << k;
-      // At high orders, rounding the root to a double alone moves the slope by more than 1e-15.
       EXPECT_LE(std::abs(zeros[k - 1].slope / std::abs(bessel_j(order + 1, root)) - 1),
-                order <= 101 ? 2e-15 : 1e-14)
+                order <= 400 ? 1e-15 : 5e-15)
           << order << ' ' << k;
     }
   }
