@@ -3,5 +3,5 @@ find_library(FDHT_FFTWF fftw3f REQUIRED)
 
 add_executable(fdht_bench main.cpp operators.cpp race.cpp transform.cpp)
 fdht_configure(fdht_bench)
-target_link_libraries(fdht_bench PRIVATE fdht ${FDHT_FFTW} ${FDHT_FFTWF})
+target_link_libraries(fdht_bench PRIVATE fdht Threads::Threads ${FDHT_FFTW} ${FDHT_FFTWF})
 target_compile_options(fdht_bench PRIVATE -O1)

@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <memory>
 #include <numbers>
+#include <thread>
 
 #include "race.hpp"
 #include "support/buffer.hpp"
@@ -65,15 +66,22 @@ void transform_row(int size) {
   const Options alone = {.eps = usual_eps<Real>, .threads = 1};
   Workload<Real> one(size, alone, 1 << 22);
   Workload<Real> two(size, {.eps = usual_eps<Real>, .threads = 2}, 1 << 22);
+  Workload<Real> twin(size, alone, 1 << 22);
+  // What the machine itself gives two threads that share nothing.
+  const auto side_by_side = [&] {
+    const std::jthread other([&] { twin.analyze(); });
+    one.analyze();
+  };
   const std::vector<double> t =
       race({[&] { one.analyze(); }, [&] { one.synthesize(); }, fftw_rival<Real>(size, one.count()),
             [&] { two.analyze(); }, [&] { two.synthesize(); },
-            [&] { const Basis<Real> basis(size, alone); }},
+            [&] { const Basis<Real> basis(size, alone); }, side_by_side},
            6);
   const double ms = 1e3 / one.count();
-  std::printf("| %s | %d | %.3g | %.3g | %.1e | %.2f | %.2f | %.2f | %.3g (%.0f) | %.0f |\n",
+  std::printf("| %s | %d | %.3g | %.3g | %.1e | %.2f | %.2f | %.2f (%.2f) | %.3g (%.0f) | %.0f |\n",
               type_name<Real>, size, t[0] * ms, t[1] * ms, achieved_error(one), t[0] / t[2],
-              t[1] / t[2], (t[0] + t[1]) / (t[3] + t[4]), t[5] * 1e3, t[5] / t[0] * one.count(),
+              t[1] / t[2], (t[0] + t[1]) / (t[3] + t[4]), 2 * t[0] / t[6], t[5] * 1e3,
+              t[5] / t[0] * one.count(),
               static_cast<double>(one.basis.table_bytes()) / size / size);
 }
 
@@ -100,7 +108,7 @@ double relative_cost(int size, Options options, int other_size) {
 void transform_table() {
   std::printf(
       "| type | L | analyze, ms | synthesize, ms | error | analyze / FFTW | synthesize / FFTW | "
-      "gain of 2 threads | set-up, ms (transforms) | table bytes a pixel |\n"
+      "gain of 2 threads (of 2 separate runs) | set-up, ms (transforms) | table bytes a pixel |\n"
       "|---|---|---|---|---|---|---|---|---|---|\n");
   for (const auto row : {transform_row<float>, transform_row<double>}) {
     for (const int size : {64, 128, 256, 512}) row(size);

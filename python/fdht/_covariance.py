@@ -66,7 +66,7 @@ class Covariance:
             self._basis, real_kind(self._basis, coefficients).finite(), multipliers
         )
         with self._lock:
-            for _, values in pieces(operands, max(32, self._basis._length)):
+            for _, values in pieces(operands, max(64, self._basis._length)):
                 self._core.add(*values)
 
     def merge(self, other: "Covariance") -> None:

@@ -33,11 +33,17 @@ struct Modes {
   /// of memory, which of_order is not.
   template <class Visit>
   void for_each_pair(std::size_t begin, std::size_t end, const Visit& visit) const {
+    const int* const orders = n.data();
     for (std::size_t i = begin; i < end; ++i) {
-      const int order = -n[i];
-      if (order < 0) continue;
-      const std::size_t distance = order == 0 ? 0 : pairs_adjoin ? 1 : of_order(order).size();
-      visit(order, i + distance, i);
+      const int order = -orders[i];
+      if (order == 0) {
+        visit(0, i, i);
+      } else if (order > 0 && pairs_adjoin) {
+        visit(order, i + 1, i);
+        ++i;
+      } else if (order > 0) {
+        visit(order, i + of_order(order).size(), i);
+      }
     }
   }
   template <class Visit>

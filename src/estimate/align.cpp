@@ -78,14 +78,20 @@ class Aligner {
 
   /// Into the layout of Blocks, with unit norm unless it is zero.
   void normalize(const Real* coefficients, Real* out) const {
-    std::fill_n(out, layout_.size(), 0);
     layout_.gather(coefficients, out);
-    Real largest = std::numeric_limits<Real>::min();
-    for (std::size_t i = 0; i < layout_.size(); ++i) largest = std::max(largest, std::abs(out[i]));
-    for (std::size_t i = 0; i < layout_.size(); ++i) out[i] /= largest;
-    const auto norm = static_cast<Real>(std::sqrt(dot(out, out, layout_.size())));
-    if (norm == 0) return;
-    for (std::size_t i = 0; i < layout_.size(); ++i) out[i] /= norm;
+    const auto scale = [&](double factor) {
+      for (std::size_t i = 0; i < layout_.size(); ++i) out[i] *= static_cast<Real>(factor);
+      return dot(out, out, layout_.size());
+    };
+    double squares = dot(out, out, layout_.size());
+    // The squares of extreme values overflow or vanish.
+    if (squares < 1e-20 || squares > 1e30) {
+      Real largest = std::numeric_limits<Real>::min();
+      for (std::size_t i = 0; i < layout_.size(); ++i)
+        largest = std::max(largest, std::abs(out[i]));
+      squares = scale(1.0 / largest);
+    }
+    if (squares > 0) scale(1 / std::sqrt(squares));
   }
 
   void align(const Real* image, const Real* references, std::size_t count, Alignment* results) {

@@ -14,9 +14,12 @@ namespace fdht::detail {
 class Blocks {
  public:
   explicit Blocks(const Modes& modes) : modes_(modes), starts_{0} {
+    functions_.reserve(2 * modes.pairs.size());
     for (int order = 0; order <= modes.max_order(); ++order) {
-      starts_.push_back(starts_.back() +
-                        2 * round_up<std::size_t>(modes.of_order(order).size(), gram_tile));
+      const std::span<const ModePair> pairs = modes.of_order(order);
+      starts_.push_back(starts_.back() + 2 * round_up<std::size_t>(pairs.size(), gram_tile));
+      for (const ModePair& pair : pairs) functions_.push_back(pair.plus);
+      for (const ModePair& pair : pairs) functions_.push_back(pair.minus);
     }
   }
 
@@ -24,28 +27,44 @@ class Blocks {
   std::size_t start(int order) const { return starts_[order]; }
   int width(int order) const { return static_cast<int>(starts_[order + 1] - starts_[order]) / 2; }
 
-  /// Leaves the padding, and the sines of order 0, as they are. Reads in the order of memory.
+  /// With one of `parts`, the sines are left as they are.
   template <class From, class To>
-  void gather(const From* coefficients, To* blocks) const {
-    modes_.for_each_pair([&](int order, std::size_t plus, std::size_t minus) {
-      To* const cosine = blocks + start(order) + (modes_.k[minus] - 1);
-      cosine[0] = coefficients[plus];
-      if (order > 0) cosine[width(order)] = coefficients[minus];
+  void gather(const From* coefficients, To* blocks, int parts = 2) const {
+    // Fetching the row in order is much faster than in the order of the blocks.
+    for (std::size_t i = 0; i < modes_.count(); i += cache_line / sizeof(From))
+      __builtin_prefetch(coefficients + i, 0, 2);
+    for_each_run(parts, [&](std::size_t start, const int* functions, int count, int width) {
+#pragma GCC unroll 4
+      for (int k = 0; k < count; ++k) blocks[start + k] = coefficients[functions[k]];
+      std::fill(blocks + start + count, blocks + start + width, 0);
     });
   }
 
   template <class From, class To>
   void scatter(const From* blocks, To* coefficients) const {
-    modes_.for_each_pair([&](int order, std::size_t plus, std::size_t minus) {
-      const From* const cosine = blocks + start(order) + (modes_.k[minus] - 1);
-      coefficients[minus] = static_cast<To>(cosine[width(order)]);
-      coefficients[plus] = static_cast<To>(cosine[0]);
+    for_each_run(2, [&](std::size_t start, const int* functions, int count, int /*width*/) {
+      for (int k = 0; k < count; ++k)
+        coefficients[functions[k]] = static_cast<To>(blocks[start + k]);
     });
   }
 
  private:
+  /// A run is the cosines or the sines of one order. Order 0 has no sines.
+  template <class Visit>
+  void for_each_run(int parts, const Visit& visit) const {
+    const int* functions = functions_.data();
+    for (int order = 0; order <= modes_.max_order(); ++order) {
+      const int count = static_cast<int>(modes_.of_order(order).size());
+      visit(start(order), functions, count, width(order));
+      if (parts == 2)
+        visit(start(order) + width(order), functions + count, order > 0 ? count : 0, width(order));
+      functions += 2 * count;
+    }
+  }
+
   const Modes& modes_;
   std::vector<std::size_t> starts_;
+  std::vector<int> functions_;
 };
 
 /// The values that InstructionSet::add_gram keeps for a matrix this wide.

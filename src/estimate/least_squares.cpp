@@ -32,7 +32,8 @@ class ConjugateGradients {
         classes_(classes),
         threads_(threads),
         count_(transform.modes.count()),
-        loan_(transform.scratch.borrow(6 * count_ + transform.settings.disk.pixels())) {}
+        pixel_count_(transform.settings.disk.pixels()),
+        loan_(transform.scratch.borrow(5 * count_ + pixel_count_)) {}
 
   Convergence solve(const Real* image, Real* coefficients, double rtol, int max_iterations) {
     coefficients_ = coefficients;
@@ -44,19 +45,21 @@ class ConjugateGradients {
     int iterations = 0;
     for (; squared_residual() > square(rtol) * initial && iterations < max_iterations;
          ++iterations) {
-      apply_normal_matrix(direction_);
+      synthesize(direction_);
+      analyze(pixels_, product_);
       for (int index = 0; index < SymmetryClasses::count; ++index) step(index);
     }
 
     // The recurrence drifts from the true residual by rounding, and more so in a long run.
     const double drift = square<double>(iterations) * std::numeric_limits<Real>::epsilon() / 4;
     double residual = std::sqrt(squared_residual() / initial);
-    if (residual < drift) {
-      apply_normal_matrix(best_);
-      for (std::size_t i = 0; i < count_; ++i) product_[i] -= target_[i];
-      residual = std::sqrt(dot(product_, product_, count_) / initial);
+    for (int index = 0; index < SymmetryClasses::count; ++index) {
+      const Real* const best = current_[index] == smallest_[index] ? solution_ : best_;
+      for (std::size_t i = classes_.starts[index]; i < classes_.starts[index + 1]; ++i)
+        direction_[i] = best[i] * unit;
     }
-    for (std::size_t i = 0; i < count_; ++i) coefficients[classes_.functions[i]] = best_[i] * unit;
+    if (residual < drift) residual = true_residual(image, unit) / std::sqrt(initial);
+    scatter(direction_);
     return {iterations, residual, residual <= rtol};
   }
 
@@ -69,31 +72,50 @@ class ConjugateGradients {
 
   void analyze(const Real* image, Real* out) {
     engine_.analyze(image, coefficients_, threads_);
+#pragma GCC unroll 8
     for (std::size_t i = 0; i < count_; ++i) out[i] = coefficients_[classes_.functions[i]];
   }
 
-  void apply_normal_matrix(const Real* vector) {
+  void scatter(const Real* vector) {
+#pragma GCC unroll 8
     for (std::size_t i = 0; i < count_; ++i) coefficients_[classes_.functions[i]] = vector[i];
-    engine_.synthesize(coefficients_, pixels_, threads_);
-    analyze(pixels_, product_);
   }
 
-  /// Works in a unit near the largest value, so that squares neither overflow nor vanish.
-  Real start(const Real* image) {
-    analyze(image, target_);
-    Real largest = std::numeric_limits<Real>::min();
-    for (std::size_t i = 0; i < count_; ++i) largest = std::max(largest, std::abs(target_[i]));
-    const Real unit = std::exp2(std::logb(largest));
-    for (std::size_t i = 0; i < count_; ++i) target_[i] *= 1 / unit;
-    std::copy_n(target_, count_, residual_);
-    std::copy_n(target_, count_, direction_);
-    std::fill_n(solution_, count_, 0);
-    std::fill_n(best_, count_, 0);
+  void synthesize(const Real* vector) {
+    scatter(vector);
+    engine_.synthesize(coefficients_, pixels_, threads_);
+  }
+
+  /// Of the answer, which is in `direction_`.
+  double true_residual(const Real* image, Real unit) {
+    synthesize(direction_);
+    for (std::size_t i = 0; i < pixel_count_; ++i) pixels_[i] = (image[i] - pixels_[i]) / unit;
+    analyze(pixels_, product_);
+    return std::sqrt(dot(product_, product_, count_));
+  }
+
+  void measure_classes() {
     for (int index = 0; index < SymmetryClasses::count; ++index) {
       const Real* const part = residual_ + classes_.starts[index];
       current_[index] = dot(part, part, classes_.starts[index + 1] - classes_.starts[index]);
     }
     smallest_ = current_;
+  }
+
+  /// Returns the unit of the vectors, in which their squares neither overflow nor vanish.
+  Real start(const Real* image) {
+    analyze(image, residual_);
+    measure_classes();
+    Real unit = 1;
+    if (squared_residual() < 1e-10 || squared_residual() > 1e20) {
+      Real largest = std::numeric_limits<Real>::min();
+      for (std::size_t i = 0; i < count_; ++i) largest = std::max(largest, std::abs(residual_[i]));
+      unit = std::exp2(std::logb(largest));
+      for (std::size_t i = 0; i < count_; ++i) residual_[i] /= unit;
+      measure_classes();
+    }
+    std::copy_n(residual_, count_, direction_);
+    std::fill_n(solution_, count_, 0);
     return unit;
   }
 
@@ -110,25 +132,24 @@ class ConjugateGradients {
     for (std::size_t i = begin; i < end; ++i) residual_[i] -= length * product_[i];
     const double previous =
         std::exchange(current_[index], dot(residual_ + begin, residual_ + begin, end - begin));
+    if (previous == smallest_[index] && !(current_[index] <= previous)) {
+      std::copy(solution_ + begin, solution_ + end, best_ + begin);
+    }
+    smallest_[index] = std::min(smallest_[index], current_[index]);
     const auto carry = static_cast<Real>(current_[index] / previous);
     for (std::size_t i = begin; i < end; ++i) {
       solution_[i] += length * direction_[i];
       direction_[i] = residual_[i] + carry * direction_[i];
-    }
-    if (current_[index] < smallest_[index]) {
-      smallest_[index] = current_[index];
-      std::copy(solution_ + begin, solution_ + end, best_ + begin);
     }
   }
 
   const Engine<Real>& engine_;
   const SymmetryClasses& classes_;
   int threads_;
-  std::size_t count_;
+  std::size_t count_, pixel_count_;
   typename ScratchPool<Real>::Loan loan_;
-  Real* target_ = loan_.data();
-  Real* solution_ = target_ + count_;
-  Real* best_ = solution_ + count_;
+  Real* solution_ = loan_.data();
+  Real* best_ = solution_ + count_;  // Holds a class's best iterate while a later one is worse.
   Real* residual_ = best_ + count_;
   Real* direction_ = residual_ + count_;
   Real* product_ = direction_ + count_;

@@ -69,13 +69,12 @@ void Moments::add(const Transform<Real>& transform, View<const Real, 2> coeffici
                   View<const Real, 2> multipliers) {
   const std::size_t total = coefficients.shape(0);
   const std::size_t stride = blocks_.size();
-  const std::size_t most = std::min<std::size_t>(total, 32);
+  const std::size_t most = std::min<std::size_t>(total, 64);
   const bool shared = multipliers.shape(0) <= 1;
   const std::size_t rows = most + (shared ? 1 : most);
   const auto loan = transform.scratch.borrow(rows * stride);
   Real* const values = loan.data();
   Real* const filters = values + most * stride;
-  std::fill_n(values, rows * stride, 0);
   if (multipliers.shape(0) == 0) std::fill_n(filters, stride, 1);
   if (multipliers.shape(0) == 1) blocks_.gather(multipliers.data(), filters);
 
@@ -85,7 +84,7 @@ void Moments::add(const Transform<Real>& transform, View<const Real, 2> coeffici
     const std::size_t images = std::min(most, total - first);
     parallel_for(images, threads, [&](std::size_t i, int /*worker*/) {
       blocks_.gather(coefficients[first + i].data(), values + i * stride);
-      if (!shared) blocks_.gather(multipliers[first + i].data(), filters + i * stride);
+      if (!shared) blocks_.gather(multipliers[first + i].data(), filters + i * stride, 1);
     });
     const Chunk<Real> chunk{values, filters, stride, shared ? 0 : stride, static_cast<int>(images)};
     parallel_for(starts_.size(), threads, [&](std::size_t order, int worker) {

@@ -52,31 +52,31 @@ Polynomial::Polynomial(const SmoothFunction& function, double tolerance)
     : coefficients_(ChebyshevFit(tolerance)([&](Extended x) { return function((x + 1) / 2); })) {}
 
 void Polynomial::evaluate(std::span<double> arguments) const {
-  constexpr std::size_t chunk = 12;  // Enough independent chains to hide Horner's latency.
-  for (std::size_t first = 0; first < arguments.size(); first += chunk) {
-    const std::size_t count = std::min(chunk, arguments.size() - first);
-    std::array<double, chunk> x{};
-    std::array<double, chunk> value{};
-    for (std::size_t i = 0; i < count; ++i) x[i] = 2 * arguments[first + i] - 1;
-    for (auto term = coefficients_.rbegin(); term != coefficients_.rend(); ++term) {
-      for (std::size_t i = 0; i < chunk; ++i) value[i] = value[i] * x[i] + *term;
+  const auto evaluate_chunk = [this]<std::size_t Count>(std::span<double, Count> values) {
+    std::array<double, Count> x;
+    std::array<double, Count> sums;
+    for (std::size_t i = 0; i < Count; ++i) x[i] = 2 * values[i] - 1;
+    sums.fill(coefficients_.back());
+    for (auto term = coefficients_.rbegin() + 1; term != coefficients_.rend(); ++term) {
+      for (std::size_t i = 0; i < Count; ++i) sums[i] = sums[i] * x[i] + *term;
     }
-    for (std::size_t i = 0; i < count; ++i) arguments[first + i] = value[i];
-  }
+    for (std::size_t i = 0; i < Count; ++i) values[i] = sums[i];
+  };
+  // Enough independent chains to hide Horner's latency.
+  for (; arguments.size() >= chunk; arguments = arguments.subspan(chunk))
+    evaluate_chunk(arguments.first<chunk>());
+  for (; !arguments.empty(); arguments = arguments.subspan(1)) evaluate_chunk(arguments.first<1>());
 }
 
 TapWeights::TapWeights(const SmoothFunction& kernel, int taps, double tolerance) : taps_(taps) {
   const ChebyshevFit fit(tolerance);
-  std::vector<std::vector<double>> fits(taps);
+  std::vector<std::vector<double>> fits;
   for (int tap = 0; 2 * tap < taps; ++tap) {
-    fits[tap] = fit([&](Extended x) { return kernel(tap - (taps - 1 + x) / 2); });
-    terms_ = std::max(terms_, static_cast<int>(fits[tap].size()));
-    std::vector<double> mirrored = fits[tap];
-    for (std::size_t power = 1; power < mirrored.size(); power += 2) mirrored[power] *= -1;
-    fits[taps - 1 - tap] = mirrored;
+    fits.push_back(fit([&](Extended x) { return kernel(tap - (taps - 1 + x) / 2); }));
+    terms_ = std::max(terms_, round_up(static_cast<int>(fits[tap].size()), 2));
   }
-  coefficients_.resize(static_cast<std::size_t>(round_up(taps, chunk)) * terms_);
-  for (int tap = 0; tap < taps; ++tap) {
+  coefficients_.resize(round_up<std::size_t>(fits.size(), chunk) * terms_);
+  for (std::size_t tap = 0; tap < fits.size(); ++tap) {
     for (std::size_t power = 0; power < fits[tap].size(); ++power) {
       coefficients_[(tap / chunk * terms_ + power) * chunk + tap % chunk] = fits[tap][power];
     }
@@ -86,13 +86,17 @@ TapWeights::TapWeights(const SmoothFunction& kernel, int taps, double tolerance)
 int TapWeights::evaluate(Extended position, double* weights) const {
   const int first = first_tap(position);
   const auto x = static_cast<double>(2 * (position - first) - (taps_ - 1));
-  for (int tap = 0; tap < taps_; tap += chunk) {
-    std::array<double, chunk> value{};
-    for (int power = terms_ - 1; power >= 0; --power) {
+  for (int tap = 0; 2 * tap < taps_; tap += chunk) {
+    // The even powers, then the odd ones. A tap's mirror image is the same polynomial at -x.
+    std::array<double, 2 * chunk> sums{};
+    for (int power = terms_ - 2; power >= 0; power -= 2) {
       const double* const term = &coefficients_[tap * terms_ + power * chunk];
-      for (int i = 0; i < chunk; ++i) value[i] = value[i] * x + term[i];
+      for (int i = 0; i < 2 * chunk; ++i) sums[i] = sums[i] * (x * x) + term[i];
     }
-    for (int i = 0; i < chunk && tap + i < taps_; ++i) weights[tap + i] = value[i];
+    for (int i = 0; i < chunk && 2 * (tap + i) < taps_; ++i) {
+      weights[taps_ - 1 - tap - i] = sums[i] - x * sums[chunk + i];
+      weights[tap + i] = sums[i] + x * sums[chunk + i];
+    }
   }
   return first;
 }

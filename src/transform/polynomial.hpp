@@ -14,8 +14,10 @@ using SmoothFunction = std::function<Extended(Extended)>;
 /// A function on [0, 1], to an absolute tolerance.
 class Polynomial {
  public:
+  static constexpr std::size_t chunk = 12;
+
   Polynomial(const SmoothFunction& function, double tolerance);
-  /// Replaces each argument by its value.
+  /// Replaces each argument by its value, and is fastest on whole chunks.
   void evaluate(std::span<double> arguments) const;
 
  private:
@@ -36,10 +38,10 @@ class TapWeights {
   int evaluate(Extended position, double* weights) const;
 
  private:
-  static constexpr int chunk = 4;
+  static constexpr int chunk = 6;
   int taps_;
   int terms_ = 0;
-  std::vector<double> coefficients_;  // [chunk of taps][power][tap]
+  std::vector<double> coefficients_;  // [chunk of the first half of the taps][power][tap]
 };
 
 }  // namespace fdht::detail

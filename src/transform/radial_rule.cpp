@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <complex>
 #include <utility>
 
 #include "basis/bessel_table.hpp"
@@ -164,33 +163,40 @@ class BlobRule : public RadialRule {
     const double nearest = std::max(0.0, root - blob_.radius());
 
     // For each angle α within the blob's reach: sin²(α/2), and cos nα doubled to cover -α.
-    sines_.assign(1, 0);
-    cosines_.assign(1, 1);
-    const std::complex<double> half_turn = std::polar(1.0, spacing / 2);
-    const std::complex<double> wave_turn = std::polar(1.0, order * spacing);
-    std::complex<double> half = half_turn;
-    std::complex<double> wave = wave_turn;
-    for (int j = 1; 2 * j < angles && 4 * root * nearest * square(half.imag()) * inverse_area < 1;
-         ++j) {
-      sines_.push_back(square(half.imag()));
-      cosines_.push_back(2 * wave.real());
-      half *= half_turn;
-      wave *= wave_turn;
+    // Both follow from their second differences, which stay accurate for small steps.
+    const double first_sine = square(std::sin(spacing / 2));
+    const double wave_bend = 4 * square(std::sin(order * spacing / 2));
+    const double reach = 4 * root * nearest * inverse_area;
+    sines_.resize(std::max<std::size_t>(sines_.size(), angles));
+    cosines_.resize(sines_.size());
+    sines_[0] = 0;
+    cosines_[0] = 1;
+    std::size_t used = 1;
+    double sine = first_sine;
+    double sine_step = first_sine;
+    double cosine = 2 - wave_bend;
+    double cosine_step = -wave_bend;
+    for (; 2 * used < static_cast<std::size_t>(angles) && reach * sine < 1; ++used) {
+      sines_[used] = sine;
+      cosines_[used] = cosine;
+      sine += sine_step += first_sine * (2 - 4 * sine);
+      cosine += cosine_step -= wave_bend * cosine;
     }
 
-    profile_.resize(offsets.size() * sines_.size());
+    profile_.resize(std::max(profile_.size(), offsets.size() * used + Polynomial::chunk));
     counts_.resize(offsets.size());
     std::size_t total = 0;
     for (std::size_t i = 0; i < offsets.size(); ++i) {
       const double on_axis = 1 - square(offsets[i]) * inverse_area;
       const double fall = 4 * root * (root + offsets[i]) * inverse_area;
       std::size_t j = 0;
-      for (; j < sines_.size() && on_axis > fall * sines_[j]; ++j) {
+      for (; j < used && on_axis > fall * sines_[j]; ++j) {
         profile_[total++] = on_axis - fall * sines_[j];
       }
       counts_[i] = j;
     }
-    blob_.profile().evaluate({profile_.data(), total});
+    std::fill_n(&profile_[total], Polynomial::chunk, 0);
+    blob_.profile().evaluate({profile_.data(), round_up(total, Polynomial::chunk)});
 
     const double* value = profile_.data();
     for (std::size_t i = 0; i < offsets.size(); ++i) {
