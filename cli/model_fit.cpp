@@ -37,7 +37,7 @@ Model<Real> Observations<Real>::fit() {
   Covariance<Real> covariance(basis);
   NoiseEstimator noise(basis.size(), *options.radius, options.threads);
   // A few thousand images, spread over the stack, fix the spectrum well enough.
-  const std::size_t noise_stride = detail::divide_up<std::size_t>(job.source.count(), 4000);
+  const auto noise_stride = detail::divide_up<std::size_t>(job.source.count(), 4000);
   std::size_t batch = 0;
   images_.stream("covariance", [&](std::size_t first, View<Real, 3> images, Real* /*out*/) {
     const View<const Real, 2> multipliers = prepare(first, images);

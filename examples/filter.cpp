@@ -19,7 +19,7 @@ std::vector<double> blob(double angle, double width) {
   return image;
 }
 
-int main() {
+int main() try {
   const fdht::Basis<double> basis(size, {.eps = 1e-9});
   std::vector<double> pixels = blob(0, 3);
   std::vector<double> values(basis.count());
@@ -40,4 +40,7 @@ int main() {
   for (std::size_t i = 0; i < exact.size(); ++i) error = std::hypot(error, pixels[i] - exact[i]);
   std::cout << basis.count() << " functions, error " << error << '\n';
   return error < 1e-10 ? 0 : 1;
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
 }

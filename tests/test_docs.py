@@ -35,12 +35,25 @@ def test_python_examples(page, tmp_path):
 @pages_with(commands)
 def test_commands(page, tmp_path, rng):
     defoci = np.linspace(1e4, 2e4, 200)
-    images, _ = reference.observe(rng, reference.bead_views(rng, 200, 32), reference.ctf(32, 2, defoci))
+    images, _ = reference.observe(
+        rng, reference.bead_views(rng, 200, 32), reference.ctf(32, 2, defoci)
+    )
     write(tmp_path / "particles.mrcs", mrc(images))
-    particles = loop("particles", ImageName=names(200, "particles.mrcs"), OpticsGroup=1, DefocusU=defoci, AnglePsi=0)
+    particles = loop(
+        "particles",
+        ImageName=names(200, "particles.mrcs"),
+        OpticsGroup=1,
+        DefocusU=defoci,
+        AnglePsi=0,
+    )
     write(tmp_path / "particles.star", optics() + particles)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    subprocess.run(["sh", "-ec", "\n".join(commands(page))], cwd=tmp_path, env={**os.environ, "PATH": path}, check=True)
+    subprocess.run(
+        ["sh", "-ec", "\n".join(commands(page))],
+        cwd=tmp_path,
+        env={**os.environ, "PATH": path},
+        check=True,
+    )
 
 
 @pages_with(None)
@@ -50,4 +63,6 @@ def test_links(page):
         assert path.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(), re.M)
-            assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
+            assert anchor in [
+                re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings
+            ]

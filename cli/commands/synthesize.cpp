@@ -38,7 +38,7 @@ class Synthesize : public Command {
   template <class Real>
   Basis<Real> stored_basis(const io::CoefficientInfo& info, const io::StackInfo& array) const {
     try {
-      const Basis<Real> basis(info.size, info.options);
+      Basis<Real> basis(info.size, info.options);
       const bool is_complex = array.channels == io::Channels::complex;
       if (array.count == 0 || array.columns != basis.count() ||
           is_complex != (info.options.kind == Kind::complex)) {

@@ -122,7 +122,7 @@ void spot_check(int size, const std::vector<double>& tolerances, std::size_t sam
     const int n = functions.n()[i];
     const int k = functions.k()[i];
     const Values values =
-        column(size, (size + 1) / 2, {n, k, bessel_zero(std::abs(n), k)}, Kind::real);
+        column(size, std::ceil(size / 2.0), {n, k, bessel_zero(std::abs(n), k)}, Kind::real);
     exact.push_back(inner(values, image));
     sparse[i] += 1;
     for (std::size_t p = 0; p < sum.size(); ++p) sum[p] += values[p];
