@@ -82,6 +82,11 @@ target_include_directories(fdht SYSTEM PRIVATE ${FDHT_EIGEN_DIR})
 target_compile_definitions(fdht PRIVATE FDHT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(fdht PRIVATE Threads::Threads)
 set_target_properties(fdht PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION})
+if(CMAKE_CXX_FLAGS MATCHES "sanitize")
+  # Otherwise the sanitized tests spend most of their time building tables.
+  target_compile_options(fdht PRIVATE -O1)
+  set_source_files_properties(src/estimate/linear_algebra.cpp PROPERTIES COMPILE_OPTIONS -O0)
+endif()
 include(cmake/Kernels.cmake)
 
 if(FDHT_BUILD_CLI)

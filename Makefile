@@ -17,8 +17,13 @@ export CCACHE_BASEDIR := $(CURDIR)
 export CCACHE_NOHASHDIR := 1
 export CMAKE_CXX_COMPILER_LAUNCHER = $(shell command -v ccache)
 
-.PHONY: all demo test test-packaging sanitize lint fuzz wheel bench table1 clean everything
+.DEFAULT_GOAL := all
+.PHONY: packages all demo test test-packaging sanitize lint fuzz wheel bench table1 clean everything
 .NOTPARALLEL:
+
+packages:
+	@scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES) $(PYTHON_PACKAGES) \
+	  $(CLANG_PACKAGES) clang-format clang-tidy
 
 all:
 	@scripts/install-packages $(BUILD_PACKAGES)

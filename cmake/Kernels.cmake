@@ -13,6 +13,12 @@ function(fdht_add_kernels name vector_bytes)
   # Optimised in every build type: a library function left out of line would be compiled for this
   # instruction set, and the linker could then use that copy everywhere.
   target_compile_options(${target} PRIVATE -O2 -ffp-contract=fast -fno-strict-aliasing -Wno-psabi)
+  if(CMAKE_CXX_FLAGS MATCHES "sanitize")
+    # Unrolled, with a check at every access, they would take minutes to compile. ASan still
+    # checks the addresses.
+    target_compile_options(${target} PRIVATE -O1 -DFDHT_SANITIZED
+      -fno-sanitize=alignment,null,object-size,pointer-overflow)
+  endif()
   if(NOT FDHT_WIDE_KERNELS STREQUAL "EMULATED")
     target_compile_options(${target} PRIVATE ${ARGN})
   endif()

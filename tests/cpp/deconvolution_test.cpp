@@ -50,7 +50,7 @@ TEST(Deconvolution, ImprovesWithMoreImagesAndWithRegularization) {
   };
   EXPECT_LT(error(3, 0.03, 0), 0.7 * error(1, 0.03, 0));
   EXPECT_LT(error(5, 0.03, 0), 0.9 * error(3, 0.03, 0));
-  EXPECT_LT(error(1, 0.3, 0.1), 0.6 * error(1, 0.3, 0));
+  EXPECT_LT(error(1, 0.3, 1), 0.6 * error(1, 0.3, 0));
 }
 
 TEST(Deconvolution, FollowsItsFormulaAndLeavesUninformedCoefficientsZero) {

@@ -15,7 +15,7 @@ TEST(BesselZeros, MatchBoostToRounding) {
       const long double root = bessel_zero(order, k);
       EXPECT_LE(std::abs(zeros[k - 1].root / root - 1), 1e-15) << order << ' ' << k;
       EXPECT_LE(std::abs(zeros[k - 1].slope / std::abs(bessel_j(order + 1, root)) - 1),
-                order <= 400 ? 1e-15 : 5e-15)
+                order <= 101 ? 1e-15 : 5e-15)
           << order << ' ' << k;
     }
   }

@@ -13,7 +13,11 @@
 #include "support/buffer.hpp"
 
 #define FDHT_INLINE [[gnu::always_inline]] inline
+#ifdef FDHT_SANITIZED
+#define FDHT_UNROLL
+#else
 #define FDHT_UNROLL _Pragma("GCC unroll 32")
+#endif
 
 namespace fdht::detail {
 namespace {
