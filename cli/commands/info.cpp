@@ -75,7 +75,7 @@ Json describe_images(const io::Source& source) {
 
 std::string in_words(const Json& value, std::string_view separator) {
   constexpr std::size_t most_listed = 6;
-  if (value.empty()) return "unknown";
+  if (value.empty()) return value.is_null() ? "unknown" : "none";
   if (value.is_string()) return value.get<std::string>();
   if (value.is_boolean()) return value == true ? "yes" : "no";
   if (value.is_number_float()) return rounded(value.get<double>(), 6);

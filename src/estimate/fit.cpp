@@ -16,6 +16,9 @@ double shrink(double t, double aspect) {
   return (u + std::sqrt(std::max(0.0, u * u - 4 * t))) / 2 - 1;
 }
 
+/// The mean square that unit noise exceeds with a chance below e^-12 (Laurent and Massart's bound).
+double unlikely_power(double samples) { return 1 + 2 * std::sqrt(12 / samples) + 24 / samples; }
+
 class BlockFit {
  public:
   BlockFit(const Moments& moments, int order, std::span<const ModePair> pairs,
@@ -32,7 +35,7 @@ class BlockFit {
       // Dividing by a weak filter is safe only where signal shows through it.
       const bool shows =
           gain > 1e-6 * strongest_filter &&
-          moments.zz(order, i, i) / samples_ > square(noise) * (1 + 3 * std::sqrt(2 / samples_));
+          moments.zz(order, i, i) / samples_ > square(noise) * unlikely_power(samples_);
       const bool seen = shows || gain > 0.1 * strongest_filter;
       unseen += seen ? 0 : 1;
       noise_.push_back(seen ? noise : 0);

@@ -14,13 +14,13 @@ namespace {
 constexpr std::string_view format_label = "fdht coefficients";
 constexpr int format_version = 1;
 
-Json parse(const Path& path) {
+std::string read_text(const Path& path) {
   InputFile file(path);
   TextLines lines(file);
   std::string contents;
   for (std::string_view line; lines.next(line) && contents.size() < 1 << 16;)
     contents.append(line).append("\n");
-  return Json::parse(contents, nullptr, false);
+  return contents;
 }
 
 bool is_ours(const Json& json) {
@@ -71,7 +71,8 @@ Path description_path(const Path& array) { return Path(array).replace_extension(
 
 bool holds_coefficients(const Path& array) {
   try {
-    return format_of_name(array) == Format::npy && is_ours(parse(description_path(array)));
+    return format_of_name(array) == Format::npy &&
+           read_text(description_path(array)).find(format_label) != std::string::npos;
   } catch (const DataError&) {
     return false;
   }
@@ -112,7 +113,7 @@ CoefficientInfo read_description(const Path& array) {
     fail(array, "its description ", path.string(),
          " is missing; keep together the two files that fdht analyze writes");
   }
-  const Json json = parse(path);
+  const Json json = Json::parse(read_text(path), nullptr, false);
   if (json.is_discarded()) fail(path, "it is not valid JSON; copy it again");
   if (!is_ours(json))
     fail(path, "it does not describe fdht coefficients; give a file that fdht analyze wrote");

@@ -20,7 +20,7 @@ struct CoefficientInfo {
 };
 
 Path description_path(const Path& array);
-/// Whether the array has a description beside it that fdht wrote.
+/// Whether the array has a description beside it that fdht wrote, even a damaged one.
 bool holds_coefficients(const Path& array);
 
 /// The array, as a stack of images one pixel high.

@@ -103,6 +103,7 @@ def test_stored_coefficients_of_version_1(fdht, request):
     ]:
         write("c.json", text.replace(old, new))
         fdht.refuses("synthesize", "c.npy", "-o", "b.mrc", saying=[phrase])
+    fdht.refuses("info", "c.npy", saying=["not valid JSON"])
     write("c.json", text)
     fdht.refuses("lowpass", "c.npy", "--nyquist", 1, "-o", "b.mrc", saying=["fdht synthesize"])
 
