@@ -186,6 +186,11 @@ std::string_view unquoted(std::string_view value) {
   return is_quoted ? value.substr(1, value.size() - 2) : value;
 }
 
+bool is_unclosed(std::string_view value) {
+  if (value.starts_with('[')) return !value.ends_with(']');
+  return (value.starts_with('"') || value.starts_with('\'')) && unquoted(value) == value;
+}
+
 std::optional<std::string> star_value(std::string_view value) {
   if (value.find_first_of("\r\n") != std::string::npos) return {};
   const bool is_bare = !value.empty() && std::ranges::none_of(value, is_blank) &&

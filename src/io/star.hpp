@@ -57,6 +57,8 @@ bool looks_like_star(InputFile& file);
 
 std::string lower_case(std::string_view text);
 std::string_view unquoted(std::string_view value);
+/// Whether a value, as written, opens a quote or bracket that it does not close.
+bool is_unclosed(std::string_view value);
 /// The value as it must be written, or nothing if no quotes can hold it.
 std::optional<std::string> star_value(std::string_view value);
 /// Finite, or nothing.

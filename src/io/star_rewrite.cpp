@@ -41,7 +41,11 @@ class RowEditor {
       if (!table_.is_loop) out.append("_").append(table_.labels[i]);
       if (is_text_field && !out.ends_with('\n')) out += '\n';
       if (!is_text_field && (i > 0 || !table_.is_loop || values_[i].starts_with(';'))) out += ' ';
-      out += values_[i];
+      if (is_unclosed(values_[i])) {
+        out += star_value(values_[i]).value();  // Or a later value could seem to close it.
+      } else {
+        out += values_[i];
+      }
       if (is_text_field || !table_.is_loop || i + 1 == values_.size()) out += '\n';
     }
   }

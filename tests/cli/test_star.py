@@ -258,6 +258,13 @@ def test_odd_names_stay_text(fdht, name):
     assert_reads_as(fdht, mrcfile.read(name), Path(name).with_suffix(".star"))
 
 
+def test_a_stray_quote_does_not_swallow_the_new_name(fdht):
+    write("a.star", loop("particles", Remark='"odd', ImageName=names(3)))
+    fdht("lowpass", "a.star", "--nyquist", 1, "-o", "b c.mrcs")
+    rows = read_star("b c.star")["particles"]
+    assert (rows["Remark"][0], rows["ImageName"][0]) == ('"odd', "000001@b c.mrcs")
+
+
 def test_a_name_that_star_cannot_hold(fdht):
     fdht.refuses(
         "lowpass", write("a.star", CLEAN), "--nyquist", 1, "-o", "a\nb.mrcs", saying=["line breaks"]
