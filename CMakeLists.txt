@@ -74,11 +74,11 @@ add_library(fdht
   src/api/version.cpp
 )
 add_library(fdht::fdht ALIAS fdht)
-set_source_files_properties(src/estimate/linear_algebra.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(src/estimate/linear_algebra.cpp PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON COMPILE_FLAGS "-isystem \"${FDHT_EIGEN_DIR}\"")
 fdht_configure(fdht)
 target_include_directories(fdht INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_include_directories(fdht SYSTEM PRIVATE ${FDHT_EIGEN_DIR})
 target_compile_definitions(fdht PRIVATE FDHT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(fdht PRIVATE Threads::Threads)
 set_target_properties(fdht PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION})

@@ -12,7 +12,8 @@ VENV := build/venv/bin
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
 
-# With the same relative paths and flags, the wheel reuses the objects of build/release.
+# With the same compiler, flags and relative paths, the wheel reuses the objects of build/release.
+export CXX
 export CCACHE_BASEDIR := $(CURDIR)
 export CCACHE_NOHASHDIR := 1
 export CMAKE_CXX_COMPILER_LAUNCHER = $(shell command -v ccache)

@@ -83,6 +83,7 @@ bool StarReader::next_table() {
   }
   table_ = {"", table_.block, false, {}};
   for (Line next = peek(); next != Line::end; next = peek()) {
+    has_started_ = has_started_ || next != Line::values;
     if (next == Line::label) {
       read_pairs();
       return true;
@@ -102,7 +103,7 @@ bool StarReader::next_table() {
     if (next == Line::block) {
       table_.block = tokens_[0].substr(5);
       table_.preamble += text("\n", std::exchange(comments_, ""), "data_", table_.block, "\n\n");
-    } else if (!table_.preamble.empty() || !table_.block.empty()) {
+    } else if (has_started_) {
       fail(file_.path(), "line ", line(), " has '", tokens_[0].substr(0, 40),
            "' outside any loop; remove it, or start it with #");
     }

@@ -51,6 +51,7 @@ class StarReader {
   std::vector<std::string> kept_;
   std::string text_field_, comments_;
   bool has_single_row_ = false;
+  bool has_started_ = false;  // Until then, stray lines are taken for a title.
 };
 
 bool looks_like_star(InputFile& file);

@@ -192,6 +192,7 @@ def test_info(fdht):
     ("text", "phrases"),
     [
         (loop("", Voltage=1), ["rlnImageName"]),
+        ("data_\n_rlnVoltage 1\n_a 1\nstray\n_rlnImageName a.mrcs", ["line 4", "outside any loop"]),
         (loop("", ImageName="0@a.mrcs"), ["line 5", "counts from 1"]),
         (loop("", ImageName="4@a.mrcs"), ["image 4", "only 3"]),
         (CLEAN.replace("2@a.mrcs 1", "2@a.mrcs"), ["line 21", "3 values", "4 labels"]),
