@@ -52,6 +52,25 @@ nb::ndarray<nb::numpy, T> to_numpy(std::span<const T> values) {
   return to_numpy(std::vector<T>(values.begin(), values.end()));
 }
 
+/// One contiguous item, through the buffer protocol, which is microseconds quicker than an Array.
+class Item {
+ public:
+  Item(nb::handle object, int flags) {
+    if (PyObject_GetBuffer(object.ptr(), &buffer_, flags) != 0) throw nb::python_error();
+  }
+  Item(const Item&) = delete;
+  Item& operator=(const Item&) = delete;
+  ~Item() { PyBuffer_Release(&buffer_); }
+
+  template <class T>
+  std::span<T> values() const {
+    return {static_cast<T*>(buffer_.buf), buffer_.len / sizeof(T)};
+  }
+
+ private:
+  Py_buffer buffer_{};
+};
+
 /// Runs `work` while other Python threads may run.
 template <class Work>
 auto unlocked(const Work& work) {

@@ -123,6 +123,20 @@ void bind_basis(nb::module_& module) {
           },
           Release());
 
+  basis.def("transform_one", [](Self self, bool forward, nb::handle in, nb::handle out) {
+    const Item input(in, PyBUF_SIMPLE);
+    const Item output(out, PyBUF_WRITABLE);
+    const nb::gil_scoped_release release;
+    const std::size_t size = self.size();
+    if (forward) {
+      self.analyze({input.values<const Real>(), {1, size, size}},
+                   {output.values<Real>(), {1, self.count()}});
+    } else {
+      self.synthesize({input.values<const Real>(), {1, self.count()}},
+                      {output.values<Real>(), {1, size, size}});
+    }
+  });
+
   nb::class_<Deconvolution<Real>> deconvolution(module, "Deconvolution");
   deconvolution.def("__init__", [](Deconvolution<Real>* self, Self basis, double threshold,
                                    double regularization) {

@@ -71,6 +71,7 @@ class Basis:
         self._real = np.dtype(settings.dtype)
         self._complex = np.result_type(self._real, np.complex64)
         self._scalar = self._complex if settings.kind == "complex" else self._real
+        self._is_real = settings.kind == "real"
         self._image = (settings.size, settings.size)
         self._row = (core.count(),)
         self._length = piece_length(
@@ -177,9 +178,9 @@ class Basis:
         This is the adjoint of `synthesize`; for its inverse, see `expand`. Pixels outside the
         disk are ignored, even if they are NaN.
         """
-        if out is None and is_ready(images, self._image, self._real):
+        if out is None and self._is_real and is_ready(images, self._image, self._real):
             out = np.empty(self._row, self._scalar)
-            self._core.analyze(images[None], out[None])
+            self._core.transform_one(True, images, out)
             return out
         return map_items(
             self._core.analyze, [self._images(images)], self._row, self._scalar, self._length, out
@@ -190,9 +191,9 @@ class Basis:
 
         The images are complex in the complex kind.
         """
-        if out is None and is_ready(coefficients, self._row, self._scalar):
+        if out is None and self._is_real and is_ready(coefficients, self._row, self._real):
             out = np.empty(self._image, self._scalar)
-            self._core.synthesize(coefficients[None], out[None])
+            self._core.transform_one(False, coefficients, out)
             return out
         return map_items(
             self._core.synthesize,

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import reference
-from files import PIXELS, assert_reads_as, loop, mrc, names, write
+from files import MATRIX, PIXELS, assert_reads_as, loop, mrc, names, write
 
 COMMANDS = [
     "info",
@@ -161,3 +161,11 @@ def test_overflow_is_reported(fdht):
 def test_many_batches_keep_their_order(fdht, rng):
     pixels = rng.integers(-99, 99, (50_000, 10, 10), dtype="i1")
     assert_reads_as(fdht, pixels, write("a.mrcs", mrc(pixels, 0)), "--threads", 3)
+    fdht("synthesize", "c.npy", "-o", "b.npy")
+    assert reference.error(np.load("b.npy").reshape(-1, 100), np.load("c.npy") @ MATRIX.T) < 1e-5
+
+    spoilt = pixels.astype("f4")
+    spoilt[30_000, 5, 5] = np.inf
+    fdht.refuses(
+        "analyze", write("a.mrcs", mrc(spoilt)), "-o", "d.npy", saying=["image 30001", "infinite"]
+    )
