@@ -72,6 +72,7 @@ add_library(fdht
   src/estimate/wiener.cpp
   src/api/basis.cpp
   src/api/version.cpp
+  src/support/finite.cpp
 )
 add_library(fdht::fdht ALIAS fdht)
 set_source_files_properties(src/estimate/linear_algebra.cpp PROPERTIES

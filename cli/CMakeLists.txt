@@ -28,6 +28,6 @@ fdht_configure(fdht_cli)
 target_include_directories(fdht_cli PRIVATE .)
 target_link_libraries(fdht_cli PRIVATE fdht fdht_io CLI11::CLI11 Threads::Threads)
 set_target_properties(fdht_cli PROPERTIES OUTPUT_NAME fdht)
-# The heavy loops are all in the libraries, so this halves the build at no cost.
+# This halves the build. Nothing here is vectorised, so heavy loops belong in the libraries.
 target_compile_options(fdht_cli PRIVATE $<$<CONFIG:Release>:-O1>)
 set_source_files_properties(parser.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

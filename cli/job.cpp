@@ -79,9 +79,9 @@ void Images<Real>::stream(const std::string& label, const Visit& visit, io::Stac
   const std::size_t size = basis.size();
   const std::size_t width = size * static_cast<int>(channels);
   const Options options = basis.options();
-  const Pipeline<Real> pipeline{
+  Pipeline<Real>{
       .count = job.source.count(),
-      .threads = side_by_side.value_or(*options.threads),
+      .threads = *options.threads,
       .in_values = size * width,
       .out_values = out_values,
       .read =
@@ -93,8 +93,8 @@ void Images<Real>::stream(const std::string& label, const Visit& visit, io::Stac
             visit(batch.first, {batch.in, {batch.count, size, width}}, batch.out);
           },
       .writer = writer,
-  };
-  side_by_side ? pipeline.run_side_by_side(job.console, label) : pipeline.run(job.console, label);
+  }
+      .run(job.console, label);
 
   if (unconverged_ > 0) {
     job.console.warn(text("least squares did not converge for ", unconverged_,

@@ -1,8 +1,6 @@
 // What the commands that read images have in common.
 #pragma once
 
-#include <mutex>
-
 #include "console.hpp"
 #include "fdht/basis.hpp"
 #include "flags.hpp"
@@ -84,7 +82,6 @@ class Images {
     if (!least_squares_) return basis.analyze(images, coefficients);
     for (const Convergence& result : basis.expand(images, coefficients)) {
       if (result.converged) continue;
-      const std::lock_guard lock(mutex_);
       ++unconverged_;
       worst_residual_ = std::max(worst_residual_, result.residual);
     }
@@ -95,12 +92,9 @@ class Images {
 
   Job& job;
   const Basis<Real> basis;
-  /// If set, this many threads call `visit` at once, each with a basis of one thread.
-  std::optional<int> side_by_side;
 
  private:
   bool least_squares_;
-  std::mutex mutex_;
   std::size_t unconverged_ = 0;
   double worst_residual_ = 0;
   detail::Buffer<Real> coefficients_;

@@ -21,10 +21,6 @@ struct Pipeline {
 
   /// While one batch is computed, the next is read and the last is written.
   void run(const Console& console, const std::string& label) const;
-  /// For a `compute` that uses one thread, and that several may call at once. Each worker takes a
-  /// small batch through all three stages while it is in the cache, which is faster.
-  void run_side_by_side(const Console& console, const std::string& label) const;
-  void write(const Batch& batch) const;
 
   std::size_t count;
   int threads;

@@ -1,4 +1,3 @@
-#include "basis/settings.hpp"
 #include "io/coefficients.hpp"
 #include "io/formats.hpp"
 #include "job.hpp"
@@ -26,11 +25,6 @@ class Analyze : public ImageCommand<Analyze> {
     Options chosen = basis_options();
     chosen.kind = enum_named<Kind>(io::kind_names, kind_);
     chosen.order = enum_named<Order>(io::order_names, order_);
-    // Large images are better left to the library, which can share one between threads.
-    const int threads = detail::checked_threads("analyze", chosen.threads);
-    const bool side_by_side =
-        job.source.size() <= 512 && job.source.count() >= std::size_t{64} * threads;
-    if (side_by_side) chosen.threads = 1;
     const Basis<Real> basis(job.source.size(), chosen);
     const std::size_t size = basis.size();
     const bool is_complex = chosen.kind == Kind::complex;
@@ -46,7 +40,6 @@ class Analyze : public ImageCommand<Analyze> {
                                           job.source.pixel_size(), basis_.least_squares});
 
     Images<Real> images(job, basis, basis_.least_squares);
-    if (side_by_side) images.side_by_side = threads;
     const auto visit = [&](std::size_t /*first*/, View<const Real, 3> pixels, Real* out) {
       const std::size_t count = pixels.shape(0);
       const View<Complex, 2> complex_out(reinterpret_cast<Complex*>(out), {count, basis.count()});
