@@ -3,6 +3,7 @@
 import _thread
 import multiprocessing
 import pickle
+import signal
 import threading
 
 import fdht
@@ -51,6 +52,7 @@ def test_other_threads_run_during_a_call():
 
 
 def test_ctrl_c_interrupts_a_long_call():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts without it.
     basis = fdht.Basis(256, dtype="float32", max_order=0, threads=1)
     images = np.broadcast_to(np.ones((256, 256), "f4"), (100_000, 256, 256))
     out = np.full((len(images), len(basis)), np.nan, "f4")
