@@ -40,42 +40,42 @@ endfunction()
 add_library(fdht
   src/support/buffer.cpp
   src/support/parallel.cpp
-  src/basis/bessel_table.cpp
-  src/basis/bessel_zeros.cpp
-  src/basis/modes.cpp
-  src/basis/settings.cpp
-  src/transform/dft_plan.cpp
-  src/transform/direct_sums.cpp
-  src/transform/fft_plan.cpp
-  src/transform/kernels/dispatch.cpp
-  src/transform/parameters.cpp
-  src/transform/polar_engine.cpp
-  src/transform/polynomial.cpp
-  src/transform/radial_rule.cpp
-  src/transform/radial_tables.cpp
-  src/transform/ring_tables.cpp
-  src/transform/strip_tables.cpp
-  src/transform/windows.cpp
-  src/operators/ctf.cpp
-  src/operators/images.cpp
-  src/operators/radial_filters.cpp
+  src/math/bessel_table.cpp
+  src/math/bessel_zeros.cpp
+  src/disk/modes.cpp
+  src/disk/settings.cpp
+  src/simd/dft_plan.cpp
+  src/disk/direct_sums.cpp
+  src/simd/fft_plan.cpp
+  src/simd/dispatch.cpp
+  src/disk/polar/parameters.cpp
+  src/disk/polar/polar_engine.cpp
+  src/math/polynomial.cpp
+  src/disk/polar/radial_rule.cpp
+  src/disk/polar/radial_tables.cpp
+  src/disk/polar/ring_tables.cpp
+  src/disk/polar/strip_tables.cpp
+  src/math/windows.cpp
+  src/pixels/ctf.cpp
+  src/pixels/images.cpp
+  src/math/radial_filters.cpp
   src/estimate/align.cpp
   src/estimate/archive.cpp
   src/estimate/covariance.cpp
   src/estimate/deconvolution.cpp
   src/estimate/fit.cpp
-  src/estimate/least_squares.cpp
-  src/estimate/linear_algebra.cpp
+  src/disk/least_squares.cpp
+  src/math/linear_algebra.cpp
   src/estimate/model.cpp
   src/estimate/moments.cpp
-  src/estimate/noise.cpp
+  src/pixels/noise.cpp
   src/estimate/wiener.cpp
-  src/api/basis.cpp
-  src/api/version.cpp
+  src/disk/basis.cpp
+  src/simd/version.cpp
   src/support/finite.cpp
 )
 add_library(fdht::fdht ALIAS fdht)
-set_source_files_properties(src/estimate/linear_algebra.cpp PROPERTIES
+set_source_files_properties(src/math/linear_algebra.cpp PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON COMPILE_FLAGS "-isystem \"${FDHT_EIGEN_DIR}\"")
 fdht_configure(fdht)
 target_include_directories(fdht INTERFACE
@@ -86,7 +86,7 @@ set_target_properties(fdht PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PRO
 if(CMAKE_CXX_FLAGS MATCHES "sanitize")
   # Otherwise the sanitized tests spend most of their time building tables.
   target_compile_options(fdht PRIVATE -O1)
-  set_source_files_properties(src/estimate/linear_algebra.cpp PROPERTIES COMPILE_OPTIONS -O0)
+  set_source_files_properties(src/math/linear_algebra.cpp PROPERTIES COMPILE_OPTIONS -O0)
 endif()
 include(cmake/Kernels.cmake)
 

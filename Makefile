@@ -93,7 +93,7 @@ bench: everything
 	build/release/fdht_bench
 
 table1: wheel
-	$(VENV)/python bench/table1.py $(DATA)
+	$(VENV)/python bench/disk/table1.py $(DATA)
 
 clean:
 	rm -rf build dist demo

@@ -2,15 +2,15 @@ add_executable(fdht_cli
   console.cpp
   flags.cpp
   font.cpp
-  job.cpp
+  ../src/particles/preparation.cpp
   main.cpp
-  model_fit.cpp
+  ../src/particles/passes/pca.cpp
   molecule.cpp
   parser.cpp
-  particle_ctfs.cpp
-  pipeline.cpp
+  ../src/particles/ctfs.cpp
+  ../src/particles/pipeline.cpp
   sheet.cpp
-  stack_output.cpp
+  ../src/particles/image_output.cpp
   commands/align.cpp
   commands/analyze.cpp
   commands/convolve.cpp

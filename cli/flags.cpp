@@ -2,7 +2,7 @@
 
 #include <charconv>
 
-#include "basis/settings.hpp"
+#include "disk/settings.hpp"
 #include "io/coefficients.hpp"
 
 namespace fdht::cli {

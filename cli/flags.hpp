@@ -5,7 +5,7 @@
 
 #include "command.hpp"
 #include "fdht/options.hpp"
-#include "io/source.hpp"
+#include "particles/source.hpp"
 
 namespace fdht::cli {
 

@@ -5,7 +5,7 @@ set(FDHT_WIDE_KERNELS ON CACHE STRING
 
 function(fdht_add_kernels name vector_bytes)
   set(target fdht_kernels_${name})
-  add_library(${target} OBJECT src/transform/kernels/kernels.cpp)
+  add_library(${target} OBJECT src/simd/kernels/kernels.cpp)
   fdht_configure(${target})
   set_target_properties(${target} PROPERTIES UNITY_BUILD OFF)
   target_compile_definitions(${target} PRIVATE

@@ -3,14 +3,14 @@ find_path(FDHT_BOOST_DIR boost/math/special_functions/bessel.hpp REQUIRED)
 include(GoogleTest)
 
 # Expected values, from Boost.Math. It shares no code with the library, and is not under test.
-add_library(fdht_oracle STATIC cpp/oracle.cpp)
+add_library(fdht_oracle STATIC oracle.cpp)
 fdht_configure(fdht_oracle)
-target_include_directories(fdht_oracle PUBLIC cpp)
+target_include_directories(fdht_oracle PUBLIC .)
 target_include_directories(fdht_oracle SYSTEM PRIVATE ${FDHT_BOOST_DIR})
 target_compile_options(fdht_oracle PRIVATE -O2 -g0 -fno-sanitize=all)
 
 function(fdht_add_tests target)
-  list(TRANSFORM ARGN REPLACE "(.+)" "cpp/\\1_test.cpp")
+  list(TRANSFORM ARGN REPLACE "(.+)" "\\1_test.cpp")
   add_executable(${target} ${ARGN})
   fdht_configure(${target})
   target_link_libraries(${target} PRIVATE fdht fdht_oracle GTest::gtest_main)
@@ -19,15 +19,17 @@ function(fdht_add_tests target)
 endfunction()
 
 fdht_add_tests(fdht_tests
-  accuracy align arguments covariance deconvolution functions images least_squares noise operators)
-fdht_add_tests(fdht_threading_tests threading)
+  pixels/images pixels/noise
+  disk/accuracy disk/arguments disk/functions disk/least_squares disk/operators
+  estimate/align estimate/covariance estimate/deconvolution)
+fdht_add_tests(fdht_threading_tests disk/threading)
 
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT CMAKE_CXX_FLAGS MATCHES "sanitize")
   add_test(NAME InstalledPackage.IsFoundAndLinks
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/consumer/check.sh ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER})
   if(TARGET fdht_kernels_avx2)
     add_test(NAME Kernels.ShareNoCodeBetweenInstructionSets
-      COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/cpp/kernel_symbols.sh
+      COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/simd/kernel_symbols.sh
         $<TARGET_OBJECTS:fdht_kernels_avx2> $<TARGET_OBJECTS:fdht_kernels_avx512>)
   endif()
 endif()

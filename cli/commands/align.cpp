@@ -2,8 +2,8 @@
 
 #include <deque>
 
-#include "particle_ctfs.hpp"
-#include "stack_output.hpp"
+#include "particles/ctfs.hpp"
+#include "particles/image_output.hpp"
 #include "support/numbers.hpp"
 
 namespace fdht::cli {

@@ -1,6 +1,6 @@
 #include "io/coefficients.hpp"
 #include "io/formats.hpp"
-#include "job.hpp"
+#include "particles/preparation.hpp"
 
 namespace fdht::cli {
 namespace {

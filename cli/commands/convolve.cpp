@@ -1,5 +1,5 @@
-#include "particle_ctfs.hpp"
-#include "stack_output.hpp"
+#include "particles/ctfs.hpp"
+#include "particles/image_output.hpp"
 #include "support/numbers.hpp"
 
 namespace fdht::cli {

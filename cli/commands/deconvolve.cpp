@@ -1,8 +1,8 @@
 #include <map>
 
 #include "fdht/deconvolution.hpp"
-#include "particle_ctfs.hpp"
-#include "stack_output.hpp"
+#include "particles/ctfs.hpp"
+#include "particles/image_output.hpp"
 #include "support/numbers.hpp"
 
 namespace fdht::cli {

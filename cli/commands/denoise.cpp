@@ -1,8 +1,8 @@
-#include "basis/settings.hpp"
-#include "io/star_layout.hpp"
-#include "model_fit.hpp"
+#include "disk/settings.hpp"
+#include "particles/image_output.hpp"
+#include "particles/passes/pca.hpp"
+#include "particles/star_layout.hpp"
 #include "sheet.hpp"
-#include "stack_output.hpp"
 
 namespace fdht::cli {
 namespace {

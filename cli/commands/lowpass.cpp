@@ -1,5 +1,5 @@
-#include "basis/settings.hpp"
-#include "stack_output.hpp"
+#include "disk/settings.hpp"
+#include "particles/image_output.hpp"
 
 namespace fdht::cli {
 namespace {

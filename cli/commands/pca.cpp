@@ -1,7 +1,7 @@
+#include "particles/passes/pca.hpp"
 #include "io/formats.hpp"
-#include "model_fit.hpp"
+#include "particles/image_output.hpp"
 #include "sheet.hpp"
-#include "stack_output.hpp"
 
 namespace fdht::cli {
 namespace {

@@ -1,4 +1,4 @@
-#include "job.hpp"
+#include "particles/preparation.hpp"
 #include "sheet.hpp"
 
 namespace fdht::cli {

@@ -1,7 +1,7 @@
-#include "basis/settings.hpp"
+#include "disk/settings.hpp"
 #include "io/coefficients.hpp"
-#include "pipeline.hpp"
-#include "stack_output.hpp"
+#include "particles/image_output.hpp"
+#include "particles/pipeline.hpp"
 #include "support/finite.hpp"
 
 namespace fdht::cli {

@@ -9,8 +9,8 @@
 #include <utility>
 
 #include "estimate/blocks.hpp"
+#include "support/arguments.hpp"
 #include "support/dot.hpp"
-#include "transform/arguments.hpp"
 
 namespace fdht {
 namespace detail {

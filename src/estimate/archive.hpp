@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "basis/settings.hpp"
+#include "disk/settings.hpp"
 
 namespace fdht::detail {
 

@@ -5,8 +5,8 @@
 #include <cstddef>
 #include <vector>
 
-#include "basis/modes.hpp"
-#include "transform/kernels/kernels.hpp"
+#include "disk/modes.hpp"
+#include "simd/dispatch.hpp"
 
 namespace fdht::detail {
 

@@ -5,7 +5,7 @@
 
 #include "estimate/archive.hpp"
 #include "estimate/fit.hpp"
-#include "transform/arguments.hpp"
+#include "support/arguments.hpp"
 
 namespace fdht {
 

@@ -1,7 +1,7 @@
 #include "fdht/deconvolution.hpp"
 
-#include "operators/symmetries.hpp"
-#include "transform/arguments.hpp"
+#include "disk/symmetries.hpp"
+#include "support/arguments.hpp"
 
 namespace fdht {
 namespace detail {

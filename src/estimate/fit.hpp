@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "estimate/linear_algebra.hpp"
 #include "estimate/moments.hpp"
+#include "math/linear_algebra.hpp"
 
 namespace fdht::detail {
 

@@ -4,7 +4,7 @@
 #include "estimate/archive.hpp"
 #include "estimate/wiener.hpp"
 #include "fdht/covariance.hpp"
-#include "transform/arguments.hpp"
+#include "support/arguments.hpp"
 
 namespace fdht {
 namespace {

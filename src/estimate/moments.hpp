@@ -5,9 +5,9 @@
 #include <cstdint>
 #include <vector>
 
+#include "disk/transform.hpp"
 #include "estimate/blocks.hpp"
 #include "fdht/view.hpp"
-#include "transform/transform.hpp"
 
 namespace fdht::detail {
 

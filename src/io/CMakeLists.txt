@@ -5,14 +5,14 @@ add_library(fdht_io STATIC
   mrc.cpp
   npy.cpp
   outputs.cpp
-  particles.cpp
+  ../particles/table.cpp
   png.cpp
   sample_type.cpp
-  source.cpp
+  ../particles/source.cpp
   stack.cpp
   star.cpp
-  star_layout.cpp
-  star_rewrite.cpp
+  ../particles/star_layout.cpp
+  ../particles/star_rewrite.cpp
   text_lines.cpp
   tiff.cpp
 )

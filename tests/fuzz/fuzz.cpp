@@ -7,8 +7,8 @@
 
 #include "fdht/covariance.hpp"
 #include "io/formats.hpp"
-#include "io/star_layout.hpp"
-#include "io/star_rewrite.hpp"
+#include "particles/star_layout.hpp"
+#include "particles/star_rewrite.hpp"
 
 namespace {
 

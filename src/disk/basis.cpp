@@ -1,0 +1,196 @@
+// Basis only forwards: each job is a template over the types of its pixels and coefficients.
+#include "fdht/basis.hpp"
+
+#include "disk/batches.hpp"
+#include "disk/diagonal.hpp"
+#include "disk/least_squares.hpp"
+
+namespace fdht {
+
+template <class Real>
+Basis<Real>::Basis(int size, const Options& options)
+    : transform_(std::make_shared<detail::Transform<Real>>(size, options)) {}
+
+template <class Real>
+int Basis<Real>::size() const {
+  return transform_->settings.disk.size;
+}
+
+template <class Real>
+Options Basis<Real>::options() const {
+  return transform_->settings.options();
+}
+
+template <class Real>
+std::size_t Basis<Real>::count() const {
+  return transform_->modes.count();
+}
+
+template <class Real>
+std::span<const int> Basis<Real>::n() const {
+  return transform_->modes.n;
+}
+
+template <class Real>
+std::span<const int> Basis<Real>::k() const {
+  return transform_->modes.k;
+}
+
+template <class Real>
+std::span<const double> Basis<Real>::roots() const {
+  return transform_->modes.roots;
+}
+
+template <class Real>
+std::vector<double> Basis<Real>::frequencies() const {
+  std::vector<double> values = transform_->modes.roots;
+  for (double& value : values) value *= transform_->settings.disk.cycles_per_pixel();
+  return values;
+}
+
+template <class Real>
+std::size_t Basis<Real>::table_bytes() const {
+  return transform_->modes.bytes() + transform_->engine->table_bytes();
+}
+
+template <class Real>
+void Basis<Real>::analyze(View<const Real, 3> images, View<Real, 2> coefficients) const {
+  detail::analyze(*transform_, images, coefficients);
+}
+
+template <class Real>
+void Basis<Real>::analyze(View<const Real, 3> images, View<Complex, 2> coefficients) const {
+  detail::analyze(*transform_, images, coefficients);
+}
+
+template <class Real>
+void Basis<Real>::analyze(View<const Complex, 3> images, View<Complex, 2> coefficients) const {
+  detail::analyze(*transform_, images, coefficients);
+}
+
+template <class Real>
+void Basis<Real>::synthesize(View<const Real, 2> coefficients, View<Real, 3> images) const {
+  detail::synthesize(*transform_, coefficients, images);
+}
+
+template <class Real>
+void Basis<Real>::synthesize(View<const Complex, 2> coefficients, View<Complex, 3> images) const {
+  detail::synthesize(*transform_, coefficients, images);
+}
+
+template <class Real>
+std::vector<Convergence> Basis<Real>::expand(View<const Real, 3> images, View<Real, 2> coefficients,
+                                             const Stopping& stopping) const {
+  return detail::expand(*transform_, images, coefficients, stopping);
+}
+
+template <class Real>
+std::vector<Convergence> Basis<Real>::expand(View<const Real, 3> images,
+                                             View<Complex, 2> coefficients,
+                                             const Stopping& stopping) const {
+  return detail::expand(*transform_, images, coefficients, stopping);
+}
+
+template <class Real>
+std::vector<Convergence> Basis<Real>::expand(View<const Complex, 3> images,
+                                             View<Complex, 2> coefficients,
+                                             const Stopping& stopping) const {
+  return detail::expand(*transform_, images, coefficients, stopping);
+}
+
+template <class Real>
+void Basis<Real>::to_complex(View<const Real, 2> coefficients, View<Complex, 2> out) const {
+  detail::convert_kind("to_complex", *transform_, coefficients, out);
+}
+
+template <class Real>
+void Basis<Real>::to_real(View<const Complex, 2> coefficients, View<Real, 2> out) const {
+  detail::convert_kind("to_real", *transform_, coefficients, out);
+}
+
+template <class Real>
+void Basis<Real>::rotate(View<const Real, 2> coefficients, std::span<const double> angles,
+                         View<Real, 2> out) const {
+  detail::rotate(*transform_, coefficients, angles, out);
+}
+
+template <class Real>
+void Basis<Real>::rotate(View<const Complex, 2> coefficients, std::span<const double> angles,
+                         View<Complex, 2> out) const {
+  detail::rotate(*transform_, coefficients, angles, out);
+}
+
+template <class Real>
+void Basis<Real>::reflect(View<const Real, 2> coefficients, View<Real, 2> out) const {
+  detail::reflect(*transform_, coefficients, out);
+}
+
+template <class Real>
+void Basis<Real>::reflect(View<const Complex, 2> coefficients, View<Complex, 2> out) const {
+  detail::reflect(*transform_, coefficients, out);
+}
+
+template <class Real>
+void Basis<Real>::lowpass(View<const Real, 2> coefficients, double bandlimit,
+                          View<Real, 2> out) const {
+  detail::lowpass(*transform_, coefficients, bandlimit, out);
+}
+
+template <class Real>
+void Basis<Real>::lowpass(View<const Complex, 2> coefficients, double bandlimit,
+                          View<Complex, 2> out) const {
+  detail::lowpass(*transform_, coefficients, bandlimit, out);
+}
+
+template <class Real>
+void Basis<Real>::convolve(View<const Real, 2> coefficients, View<const Real, 2> multipliers,
+                           View<Real, 2> out) const {
+  detail::convolve(*transform_, coefficients, multipliers, out);
+}
+
+template <class Real>
+void Basis<Real>::convolve(View<const Complex, 2> coefficients, View<const Real, 2> multipliers,
+                           View<Complex, 2> out) const {
+  detail::convolve(*transform_, coefficients, multipliers, out);
+}
+
+template <class Real>
+std::vector<Real> Basis<Real>::multipliers(const std::function<double(double)>& transfer) const {
+  return detail::sample_transfer(*transform_, transfer);
+}
+
+template <class Real>
+std::vector<Real> Basis<Real>::multipliers(std::span<const double> frequencies,
+                                           std::span<const double> values) const {
+  const double unit = transform_->settings.disk.cycles_per_pixel();
+  const detail::Modes& modes = transform_->modes;
+  return multipliers(detail::interpolate_profile(frequencies, values, modes.smallest_root() * unit,
+                                                 modes.largest_root * unit));
+}
+
+template <class Real>
+std::vector<Real> Basis<Real>::multipliers(View<const Real, 2> kernel) const {
+  const detail::Settings& settings = transform_->settings;
+  const double highest = transform_->modes.largest_root * settings.disk.cycles_per_pixel();
+  return multipliers(detail::kernel_transfer(kernel, settings.disk.radius, highest, settings.eps));
+}
+
+template <class Real>
+void Basis<Real>::ctf(std::span<const Ctf> ctfs, View<Real, 2> out) const {
+  detail::ctf_multipliers(*transform_, ctfs, out);
+}
+
+template <class Real>
+template <class Scalar>
+std::vector<Scalar> Basis<Real>::matrix() const {
+  return detail::dense_matrix<Scalar>(*transform_);
+}
+
+template class Basis<float>;
+template class Basis<double>;
+template std::vector<float> Basis<float>::matrix() const;
+template std::vector<double> Basis<double>::matrix() const;
+template std::vector<std::complex<float>> Basis<float>::matrix() const;
+template std::vector<std::complex<double>> Basis<double>::matrix() const;
+
+}  // namespace fdht

@@ -1,0 +1,85 @@
+// B and B* on checked batches, in either kind.
+#pragma once
+
+#include <vector>
+
+#include "disk/direct_sums.hpp"
+#include "support/arguments.hpp"
+
+namespace fdht::detail {
+
+template <class Real, class Pixel, class Scalar>
+void check_transform(std::string_view call, const Transform<Real>& transform, std::size_t batch,
+                     View<Pixel, 3> images, View<Scalar, 2> coefficients) {
+  const Check check(call, transform, batch);
+  check.images(images);
+  check.coefficients(coefficients);
+  check.apart(images, coefficients);
+}
+
+template <class Real, class Pixel, class Scalar>
+void analyze(const Transform<Real>& transform, View<const Pixel, 3> images,
+             View<Scalar, 2> coefficients) {
+  check_transform("analyze", transform, images.shape(0), images, coefficients);
+  transform.for_each_image(images.shape(0), [&](std::size_t i, int threads) {
+    transform.map_image(images[i].data(), coefficients[i].data(), [&](const Real* in, Real* out) {
+      transform.engine->analyze(in, out, threads);
+    });
+  });
+}
+
+template <class Real, class Scalar>
+void synthesize(const Transform<Real>& transform, View<const Scalar, 2> coefficients,
+                View<Scalar, 3> images) {
+  check_transform("synthesize", transform, coefficients.shape(0), images, coefficients);
+  transform.for_each_image(images.shape(0), [&](std::size_t i, int threads) {
+    transform.synthesize(coefficients[i].data(), images[i].data(), threads);
+  });
+}
+
+template <class Real, class From, class To>
+void convert_kind(std::string_view call, const Transform<Real>& transform, View<const From, 2> in,
+                  View<To, 2> out) {
+  const Check check(call, transform, in.shape(0));
+  check.rows("coefficients", in);
+  check.rows("the outputs", out);
+  check.apart(in, out);
+  transform.for_each_row(in.shape(0), [&](std::size_t i) {
+    if constexpr (is_complex<To>) {
+      to_complex_kind<Real>(transform.modes, in[i].data(), nullptr, out[i].data());
+    } else {
+      to_real_kind<Real>(transform.modes, in[i].data(), out[i].data(), nullptr);
+    }
+  });
+}
+
+template <class Scalar, class Real>
+std::vector<Scalar> dense_matrix(const Transform<Real>& transform) {
+  constexpr double gibibyte = 1 << 30;
+  constexpr int limit = 8;
+  const Modes& modes = transform.modes;
+  const std::size_t pixels = transform.settings.disk.pixels();
+  Check("matrix", transform, 0).coefficients(View<Scalar, 2>(nullptr, {0, modes.count()}));
+  const double gibibytes = static_cast<double>(pixels * modes.count() * sizeof(Scalar)) / gibibyte;
+  if (gibibytes > limit) {
+    reject("matrix: ", pixels, " × ", modes.count(), " entries take ", ceil_to_int(gibibytes),
+           " GiB, above the limit of ", limit,
+           " GiB; lower the bandlimit, or use the dense method, which stores no matrix");
+  }
+
+  std::vector<Scalar> matrix(pixels * modes.count());
+  fill_matrix(transform.settings.disk, modes, matrix.data());
+  if constexpr (is_complex<Scalar>) {
+    // A row of B is the conjugate of one pixel's analysis.
+    std::vector<Real> real_kind(modes.count());
+    for (Scalar* row = matrix.data(); row < matrix.data() + matrix.size(); row += modes.count()) {
+      std::transform(row, row + modes.count(), real_kind.begin(),
+                     [](Scalar z) { return z.real(); });
+      to_complex_kind<Real>(modes, real_kind.data(), nullptr, row);
+      std::transform(row, row + modes.count(), row, [](Scalar z) { return std::conj(z); });
+    }
+  }
+  return matrix;
+}
+
+}  // namespace fdht::detail

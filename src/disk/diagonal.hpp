@@ -1,0 +1,87 @@
+// The diagonal operators and their multipliers, on checked batches.
+#pragma once
+
+#include <limits>
+#include <vector>
+
+#include "disk/symmetries.hpp"
+#include "math/radial_filters.hpp"
+#include "pixels/ctf.hpp"
+#include "support/arguments.hpp"
+
+namespace fdht::detail {
+
+template <class Real, class Scalar>
+void rotate(const Transform<Real>& transform, View<const Scalar, 2> in,
+            std::span<const double> angles, View<Scalar, 2> out) {
+  const Check check("rotate", transform, in.shape(0));
+  check.diagonal(in, out);
+  check.angles(angles);
+  check.apart(angles, out);
+  transform.for_each_row(in.shape(0), [&](std::size_t i) {
+    const Rotation<Real> rotation(for_image(angles, i), transform.modes.max_order());
+    rotation.apply(transform.modes, in[i].data(), out[i].data());
+  });
+}
+
+template <class Real, class Scalar>
+void reflect(const Transform<Real>& transform, View<const Scalar, 2> in, View<Scalar, 2> out) {
+  Check("reflect", transform, in.shape(0)).diagonal(in, out);
+  transform.for_each_row(
+      in.shape(0), [&](std::size_t i) { reflect(transform.modes, in[i].data(), out[i].data()); });
+}
+
+template <class Real, class Scalar>
+void lowpass(const Transform<Real>& transform, View<const Scalar, 2> in, double bandlimit,
+             View<Scalar, 2> out) {
+  Check("lowpass", transform, in.shape(0)).diagonal(in, out);
+  if (!(bandlimit >= 0)) reject("lowpass: bandlimit is ", bandlimit, "; give 0 or more");
+  const std::vector<double>& roots = transform.modes.roots;
+  transform.for_each_row(in.shape(0), [&](std::size_t i) {
+    std::transform(roots.begin(), roots.end(), in[i].begin(), out[i].begin(),
+                   [bandlimit](double root, Scalar x) { return root <= bandlimit ? x : Scalar{}; });
+  });
+}
+
+template <class Real, class Scalar>
+void convolve(const Transform<Real>& transform, View<const Scalar, 2> in,
+              View<const Real, 2> multipliers, View<Scalar, 2> out) {
+  const Check check("convolve", transform, in.shape(0));
+  check.diagonal(in, out);
+  check.multipliers(multipliers);
+  check.apart(multipliers, out);
+  transform.for_each_row(in.shape(0), [&](std::size_t i) {
+    std::transform(in[i].begin(), in[i].end(), for_image(multipliers, i), out[i].begin(),
+                   [](Scalar x, Real h) { return x * h; });
+  });
+}
+
+template <class Real>
+std::vector<Real> sample_transfer(const Transform<Real>& transform,
+                                  const TransferFunction& transfer) {
+  std::vector<Real> multipliers(transform.modes.count());
+  for (const ModePair& pair : transform.modes.pairs) {
+    const double frequency = pair.root * transform.settings.disk.cycles_per_pixel();
+    const double value = transfer(frequency);
+    if (!(std::abs(value) <= std::numeric_limits<Real>::max())) {
+      reject("multipliers: the filter is ", value, " at ", frequency,
+             " cycles per pixel; it must be finite in ", precision_of<Real>.name);
+    }
+    multipliers[pair.plus] = multipliers[pair.minus] = static_cast<Real>(value);
+  }
+  return multipliers;
+}
+
+template <class Real>
+void ctf_multipliers(const Transform<Real>& transform, std::span<const Ctf> ctfs,
+                     View<Real, 2> out) {
+  Check("ctf", transform, ctfs.size()).rows("the outputs", out);
+  check_ctfs("ctf", ctfs);
+  const std::vector<double>& roots = transform.modes.roots;
+  transform.for_each_row(ctfs.size(), [&](std::size_t i) {
+    transform.kernels().chirp(ctf_chirp(ctfs[i], transform.settings.disk.cycles_per_pixel()),
+                              roots.data(), roots.size(), out[i].data());
+  });
+}
+
+}  // namespace fdht::detail

@@ -1,0 +1,55 @@
+// Between the real and the complex kind, for one image. With a and b the cosine's and the sine's
+// coefficient, α(+n) = (a - ib)/√2 and α(-n) = (-1)^n (a + ib)/√2. For a complex image, a and b
+// are complex, and are held as two arrays.
+#pragma once
+
+#include <complex>
+#include <numbers>
+#include <type_traits>
+
+#include "disk/modes.hpp"
+
+namespace fdht::detail {
+
+template <class Scalar>
+inline constexpr bool is_complex = !std::is_floating_point_v<Scalar>;
+
+/// Scalar, in double precision.
+template <class Scalar>
+using Wide = std::conditional_t<is_complex<Scalar>, std::complex<double>, double>;
+
+/// (-1)^order.
+template <class Real>
+constexpr Real parity(int order) {
+  return order % 2 == 0 ? 1 : -1;
+}
+
+/// `im` may be null.
+template <class Real>
+void to_complex_kind(const Modes& modes, const Real* re, const Real* im, std::complex<Real>* out) {
+  constexpr Real scale = std::numbers::sqrt2_v<Real> / 2;
+  modes.for_each_pair([&](int order, std::size_t plus, std::size_t minus) {
+    const std::complex<Real> a(re[plus], im != nullptr ? im[plus] : 0);
+    const std::complex<Real> ib(im != nullptr ? -im[minus] : 0, re[minus]);
+    out[minus] = (a + ib) * (scale * parity<Real>(order));
+    out[plus] = order == 0 ? a : (a - ib) * scale;
+  });
+}
+
+/// `im` may be null.
+template <class Real>
+void to_real_kind(const Modes& modes, const std::complex<Real>* alpha, Real* re, Real* im) {
+  constexpr Real scale = std::numbers::sqrt2_v<Real> / 2;
+  modes.for_each_pair([&](int order, std::size_t plus, std::size_t minus) {
+    const std::complex<Real> mirrored = alpha[minus] * parity<Real>(order);
+    const std::complex<Real> a = order == 0 ? alpha[plus] : (mirrored + alpha[plus]) * scale;
+    const std::complex<Real> ib = (mirrored - alpha[plus]) * scale;
+    re[minus] = ib.imag();
+    re[plus] = a.real();
+    if (im == nullptr) return;
+    im[minus] = -ib.real();
+    im[plus] = a.imag();
+  });
+}
+
+}  // namespace fdht::detail

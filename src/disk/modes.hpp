@@ -1,0 +1,65 @@
+// Which functions a basis has, and in which order.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "disk/settings.hpp"
+
+namespace fdht::detail {
+
+/// The functions +n and -n that share a Bessel zero.
+struct ModePair {
+  double root;
+  double norm;  ///< c_nk = 1 / (√π |J_{n+1}(root)|).
+  int plus;     ///< Index of the function +n, the cosine of the real kind.
+  int minus;    ///< Index of -n, the sine. The same as `plus` at order 0.
+};
+
+struct Modes {
+  explicit Modes(const Settings& settings);
+
+  std::size_t count() const { return roots.size(); }
+  int max_order() const { return static_cast<int>(order_starts.size()) - 2; }
+  /// With k rising.
+  std::span<const ModePair> of_order(int order) const {
+    return {pairs.data() + order_starts[order], pairs.data() + order_starts[order + 1]};
+  }
+  double smallest_root() const { return pairs.front().root; }
+  std::size_t bytes() const;
+
+  /// Calls visit(|n|, plus, minus) for each pair whose `minus` is in [begin, end), in the order
+  /// of memory, which of_order is not.
+  template <class Visit>
+  void for_each_pair(std::size_t begin, std::size_t end, const Visit& visit) const {
+    const int* const orders = n.data();
+    for (std::size_t i = begin; i < end; ++i) {
+      const int order = -orders[i];
+      if (order == 0) {
+        visit(0, i, i);
+      } else if (order > 0 && pairs_adjoin) {
+        visit(order, i + 1, i);
+        ++i;
+      } else if (order > 0) {
+        visit(order, i + of_order(order).size(), i);
+      }
+    }
+  }
+  template <class Visit>
+  void for_each_pair(const Visit& visit) const {
+    for_each_pair(0, count(), visit);
+  }
+
+  // One entry for each function, in the order of the coefficients.
+  std::vector<int> n;
+  std::vector<int> k;
+  std::vector<double> roots;
+
+  std::vector<ModePair> pairs;  ///< By order, then by k.
+  std::vector<int> order_starts;
+  double largest_root = 0;
+  bool pairs_adjoin;
+};
+
+}  // namespace fdht::detail

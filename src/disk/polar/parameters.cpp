@@ -1,0 +1,76 @@
+#include "disk/polar/parameters.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "simd/fft_plan.hpp"
+
+namespace fdht::detail {
+namespace {
+
+/// Dividing by the kernels' spectra magnifies rounding, and more so on a tighter grid.
+double least_oversampling(double eps, double rounding) {
+  if (eps < 1e-12) return 2;
+  return eps < 1e-8 || eps < 40 * rounding ? 1.75 : 1.5;
+}
+
+/// With few coefficients, the error of one image strays further from the mean.
+double scatter(const Modes& modes) {
+  return 1 + 16 / std::sqrt(static_cast<double>(modes.count()));
+}
+
+/// A fit that lies above the relative error measured on white noise and on constant images.
+double expected_error(int width, double oversampling, const Settings& settings,
+                      const Modes& modes) {
+  const double aliasing = std::exp(-pi * width * std::sqrt(1 - 1 / oversampling));
+  // The outermost pixels on the axes are the worst, the more so the nearer they lie to the rim.
+  const double clearance = 1 - settings.disk.extent() / settings.disk.radius;
+  const double rim = square(width - 3.0) / 12 / (1 + 80 * clearance);
+  const bool low_orders_only = settings.max_order == modes.max_order();
+  const double margin = (low_orders_only ? 1.6 : 1) * (0.1 + scatter(modes));
+  return (3.4 + rim) * std::pow(oversampling / 1.5, 1.5) * margin * aliasing;
+}
+
+/// Remark 4.1 of the paper: the fewest Chebyshev nodes and angles that its lemmas allow.
+void use_paper_grid(double diameter, const Modes& modes, double eps, Parameters& parameters) {
+  const double log_error =
+      std::log(eps / (4 * std::numbers::sqrt2 * (3 + pi / 2 * std::log(2.4 * diameter))));
+  int nodes = 0;
+  for (double log_bound = -std::log(pi) / 2; nodes < diameter || log_bound > log_error;) {
+    log_bound += std::log(std::sqrt(pi) * diameter / 4 / ++nodes);
+  }
+  const double reach = modes.largest_root + modes.max_order();
+  int angles = ceil_to_int(reach);
+  while (angles * std::log(reach / angles) > log_error) ++angles;
+
+  parameters.rule = chebyshev_rule(nodes, modes.smallest_root(), modes.largest_root, eps / 16);
+  parameters.fewest_angles = angles;
+}
+
+}  // namespace
+
+Parameters choose_parameters(const Settings& settings, const Modes& modes, double rounding) {
+  constexpr int narrowest = 4;
+  const int widest = rounding > 1e-10 ? 11 : 16;  // Rounding is all that is left there.
+  const double eps = std::min(settings.eps, 1e-2);
+  const double diameter = 2 * settings.disk.radius;
+
+  const int grid_size = fft_length(least_oversampling(eps, rounding) * diameter, 2);
+  const double oversampling = grid_size / diameter;
+  int width = narrowest;
+  while (width < widest && expected_error(width, oversampling, settings, modes) > eps) ++width;
+
+  const double tolerance = eps / scatter(modes);
+  Parameters parameters{grid_size, GridKernel(width, oversampling, tolerance), nullptr,
+                        tolerance / 10, 8};
+  if (settings.method == Method::chebyshev) {
+    use_paper_grid(diameter, modes, tolerance, parameters);
+  } else {
+    // Rings one grid cell apart let two of their points share a footprint.
+    const Extended step = extended_pi * diameter / grid_size;
+    parameters.rule = blob_rule(step, modes.largest_root, width + 0.4, tolerance);
+  }
+  return parameters;
+}
+
+}  // namespace fdht::detail

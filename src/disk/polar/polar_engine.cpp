@@ -1,0 +1,205 @@
+// Runs the stages of tables.hpp, for the methods `fast` and `chebyshev`.
+#include <algorithm>
+#include <limits>
+
+#include "disk/engine.hpp"
+#include "disk/polar/table_builders.hpp"
+#include "support/parallel.hpp"
+#include "support/scratch_pool.hpp"
+
+namespace fdht::detail {
+namespace {
+
+template <class Real>
+Tables<Real> build_tables(const Settings& settings, const Modes& modes,
+                          const Kernels<Real>& kernels) {
+  const Parameters parameters =
+      choose_parameters(settings, modes, std::numeric_limits<Real>::epsilon());
+  Tables<Real> tables{
+      .cartesian = {settings.disk, FftPlan<Real>(parameters.grid_size, kernels.registers)},
+      .rings = {},
+      .radial = build_radial_tables<Real>(modes, *parameters.rule, 1 / settings.disk.radius,
+                                          kernels.lanes),
+  };
+  tables.rings = build_ring_tables(modes, parameters, tables.radial, kernels.lanes,
+                                   kernels.registers, tables.cartesian);
+  build_strips(parameters, kernels.lanes, tables.cartesian);
+  return tables;
+}
+
+template <class Real>
+class PolarEngine : public Engine<Real> {
+ public:
+  PolarEngine(const Settings& settings, const Modes& modes, const Kernels<Real>& kernels)
+      : kernels_(kernels), tables_(build_tables(settings, modes, kernels)) {
+    const auto& [cartesian, rings, radial] = tables_;
+    const std::size_t complex_size = 2 * kernels.lanes;
+    const std::size_t half_size =
+        cartesian.blocks.size() * cartesian.strips.size() * square(complex_size);
+    staged_size_ = radial.groups.size() * complex_size;
+    first_size_ = std::max(half_size, radial.beta_size);
+    second_size_ = std::max(cartesian.row_widths.size() * cartesian.grid_pitch, staged_size_);
+    int longest = cartesian.fft.length;
+    for (const AngularPlan<Real>& plan : rings.plans) longest = std::max(longest, plan.fft.length);
+    line_size_ = (longest + 1) * complex_size;
+  }
+
+  void analyze(const Real* image, Real* coefficients, int threads) const override {
+    const Workspace work(*this, threads);
+    const auto& stages = kernels_.analysis;
+    const CartesianTables<Real>& cartesian = tables_.cartesian;
+    parallel_for(cartesian.strips.size(), threads, [&](std::size_t strip, int worker) {
+      stages.columns(cartesian, strip, image, work.half, work.line(worker));
+    });
+    parallel_for(cartesian.blocks.size(), threads, [&](std::size_t block, int worker) {
+      stages.rows(cartesian, block, work.half, work.grid, work.line(worker));
+    });
+    // Outermost first: those are the longest tasks.
+    const std::size_t groups = tables_.rings.groups.size();
+    parallel_for(groups, threads, [&](std::size_t i, int worker) {
+      stages.rings(tables_, groups - 1 - i, work.grid, work.beta, work.line(worker));
+    });
+    parallel_for(tables_.radial.blocks.size(), threads, [&](std::size_t block, int /*worker*/) {
+      stages.radial(tables_.radial, block, work.beta, work.staged);
+    });
+    reorder(threads, [=, staged = work.staged](std::size_t i, std::uint32_t slot) {
+      coefficients[i] = staged[slot];
+    });
+  }
+
+  void synthesize(const Real* coefficients, Real* image, int threads) const override {
+    const Workspace work(*this, threads);
+    const auto& stages = kernels_.synthesis;
+    const CartesianTables<Real>& cartesian = tables_.cartesian;
+    std::fill_n(work.staged, staged_size_, 0);
+    reorder(threads, [=, staged = work.staged](std::size_t i, std::uint32_t slot) {
+      staged[slot] = coefficients[i];
+    });
+    parallel_for(tables_.radial.blocks.size(), threads, [&](std::size_t block, int /*worker*/) {
+      stages.radial(tables_.radial, block, work.beta, work.staged);
+    });
+    parallel_for(cartesian.row_widths.size(), threads, [&](std::size_t row, int /*worker*/) {
+      std::fill_n(work.grid + row * cartesian.grid_pitch, cartesian.row_widths[row] * cell_size, 0);
+    });
+    spread_bands(work, threads);
+    parallel_for(cartesian.blocks.size(), threads, [&](std::size_t block, int worker) {
+      stages.rows(cartesian, block, work.half, work.grid, work.line(worker));
+    });
+    clear_outside_strips(image);
+    parallel_for(cartesian.strips.size(), threads, [&](std::size_t strip, int worker) {
+      stages.columns(cartesian, strip, image, work.half, work.line(worker));
+    });
+  }
+
+  std::size_t table_bytes() const override {
+    const auto& [cartesian, rings, radial] = tables_;
+    std::size_t bytes = cartesian.fft.bytes() +
+                        bytes_of(cartesian.strips, cartesian.weights, cartesian.blocks,
+                                 cartesian.frequencies, cartesian.row_widths) +
+                        bytes_of(rings.groups, rings.corners, rings.weights, rings.bands) +
+                        bytes_of(radial.blocks, radial.groups, radial.weights, radial.slots);
+    for (const AngularPlan<Real>& plan : rings.plans)
+      bytes += plan.fft.bytes() + bytes_of(plan.factors);
+    return bytes;
+  }
+
+  std::size_t scratch_bytes() const override {
+    return (first_size_ + second_size_ + line_size_) * sizeof(Real);
+  }
+
+  double nanoseconds() const override { return static_cast<double>(scratch_bytes()) / 2; }
+
+ private:
+  /// Each stage reads one of two buffers and writes the other.
+  struct Workspace {
+    Workspace(const PolarEngine& engine, int threads)
+        : loan(engine.pool_.borrow(engine.first_size_ + engine.second_size_ +
+                                   threads * engine.line_size_)),
+          half(loan.data()),
+          grid(half + engine.first_size_),
+          lines(grid + engine.second_size_),
+          line_size(engine.line_size_) {}
+
+    Real* line(int worker) const { return lines + worker * line_size; }
+
+    typename ScratchPool<Real>::Loan loan;
+    Real* half;
+    Real* grid;
+    Real* beta = half;
+    Real* staged = grid;
+    Real* lines;
+    std::size_t line_size;
+  };
+
+  /// Calls copy(coefficient, its slot) for all.
+  template <class Copy>
+  void reorder(int threads, const Copy& copy) const {
+    const std::uint32_t* const slots = tables_.radial.slots.data();
+    parallel_ranges(tables_.radial.slots.size(), threads, [=](std::size_t begin, std::size_t end) {
+#pragma GCC unroll 8
+      for (std::size_t i = begin; i < end; ++i) copy(i, slots[i]);
+    });
+  }
+
+  /// A cell that two bands share always gets the even band's terms first, so the sums do not
+  /// depend on the threads.
+  void spread_bands(const Workspace& work, int threads) const {
+    const std::vector<int>& bounds = tables_.rings.bands;
+    const std::size_t bands = bounds.size() - 1;
+    const auto spread = [&](std::size_t from_outside, int worker) {
+      if (from_outside >= bands) return;
+      const std::size_t band = bands - 1 - from_outside;
+      for (int group = bounds[band + 1] - 1; group >= bounds[band]; --group) {
+        kernels_.synthesis.rings(tables_, group, work.grid, work.beta, work.line(worker));
+      }
+    };
+    if (threads > 1) {
+      for (const int parity : {0, 1}) {
+        parallel_for(divide_up<std::size_t>(bands, 2), threads,
+                     [&](std::size_t i, int worker) { spread(2 * i + parity, worker); });
+      }
+      return;
+    }
+    // Alone, 0, 2, 1, 4, 3, ... gives the same sums while neighbours are still in the cache.
+    spread(0, 0);
+    for (std::size_t odd = 1; odd < bands; odd += 2) {
+      spread(odd + 1, 0);
+      spread(odd, 0);
+    }
+  }
+
+  void clear_outside_strips(Real* image) const {
+    const Disk& disk = tables_.cartesian.disk;
+    const std::vector<Strip>& strips = tables_.cartesian.strips;
+    for (int x = -disk.centre(); x < disk.size - disk.centre(); ++x) {
+      const auto crosses_row = [x](const Strip& strip) { return strip.half_height >= std::abs(x); };
+      const auto first = std::find_if(strips.begin(), strips.end(), crosses_row);
+      const auto last = std::find_if(strips.rbegin(), strips.rend(), crosses_row);
+      const int begin = first == strips.end() ? 0 : first->first_column;
+      const int end = last == strips.rend() ? 0 : last->first_column + 2 * kernels_.lanes;
+      Real* const row = image + disk.index(x, -disk.centre());
+      std::fill(row, row + begin, 0);
+      std::fill(row + std::min(end, disk.size), row + disk.size, 0);
+    }
+  }
+
+  const Kernels<Real>& kernels_;
+  Tables<Real> tables_;
+  std::size_t first_size_, second_size_, staged_size_, line_size_;
+  ScratchPool<Real> pool_;
+};
+
+}  // namespace
+
+template <class Real>
+std::unique_ptr<Engine<Real>> polar_engine(const Settings& settings, const Modes& modes,
+                                           const Kernels<Real>& kernels) {
+  return std::make_unique<PolarEngine<Real>>(settings, modes, kernels);
+}
+
+template std::unique_ptr<Engine<float>> polar_engine(const Settings&, const Modes&,
+                                                     const Kernels<float>&);
+template std::unique_ptr<Engine<double>> polar_engine(const Settings&, const Modes&,
+                                                      const Kernels<double>&);
+
+}  // namespace fdht::detail

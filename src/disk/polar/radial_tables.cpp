@@ -1,0 +1,128 @@
+#include <algorithm>
+#include <climits>
+#include <numbers>
+
+#include "disk/polar/table_builders.hpp"
+
+namespace fdht::detail {
+namespace {
+
+/// Lays out groups: for each block of orders, it moves a window outwards over the rings, and takes
+/// from each order the next zero if that fits.
+template <class Real>
+class RadialLayout {
+ public:
+  RadialLayout(const Modes& modes, const RadialRule& rule, int lanes)
+      : modes_(modes), lanes_(lanes), supports_(modes.pairs.size()), places_(modes.pairs.size()) {
+    const int used = static_cast<int>(rule.radii().size());
+    tables.rings = round_up(used, lanes);
+    const int unused = tables.rings - used;
+    for (std::size_t i = 0; i < supports_.size(); ++i) {
+      const RingRange range = rule.support(modes.pairs[i].root);
+      supports_[i] = {range.begin + unused, range.end + unused};
+    }
+    for (int order = 0; order <= modes.max_order(); order += lanes) add_block(order);
+    place_blocks();
+  }
+
+  struct Place {
+    std::size_t slot;    ///< Of the cosine.
+    std::size_t weight;  ///< Of the first ring in the support.
+  };
+
+  int taps(std::size_t pair) const { return supports_[pair].end - supports_[pair].begin; }
+  Place place(std::size_t pair) const { return places_[pair]; }
+  std::size_t weight_count() const { return weight_count_; }
+
+  RadialTables<Real> tables;
+
+ private:
+  void add_block(int first_order) {
+    const int orders = std::min(lanes_, modes_.max_order() + 1 - first_order);
+    const int* const starts = &modes_.order_starts[first_order];
+    std::vector<int> next(starts, starts + orders);
+    OrderBlock block{tables.rings, 0, tables.groups.size(), 0, weight_count_};
+    for (;;) {
+      RingRange lead{INT_MAX, 0};
+      for (int lane = 0; lane < orders; ++lane) {
+        if (next[lane] < starts[lane + 1] && supports_[next[lane]].begin < lead.begin) {
+          lead = supports_[next[lane]];
+        }
+      }
+      if (lead.begin == INT_MAX) break;
+
+      // A few spare taps let most lanes join, and leave the loop's length predictable.
+      const int needed = lead.end - lead.begin;
+      const int taps = std::min(tables.rings, needed + 2 + needed / 12);
+      const int first = std::min(lead.begin, tables.rings - taps);
+      for (int lane = 0; lane < orders; ++lane) {
+        if (next[lane] == starts[lane + 1] || supports_[next[lane]].end > first + taps) continue;
+        const std::size_t skipped = supports_[next[lane]].begin - first;
+        places_[next[lane]++] = {tables.groups.size() * 2 * lanes_ + lane,
+                                 weight_count_ + skipped * lanes_ + lane};
+      }
+      tables.groups.push_back({first, taps});
+      weight_count_ += static_cast<std::size_t>(taps) * lanes_;
+      block.first_ring = std::min(block.first_ring, first / lanes_ * lanes_);
+    }
+    block.end_group = tables.groups.size();
+    tables.blocks.push_back(block);
+  }
+
+  /// A ring group fills whole tiles, in every block up to its last.
+  void place_blocks() {
+    for (std::size_t i = tables.blocks.size() - 1; i > 0; --i) {
+      int& before = tables.blocks[i - 1].first_ring;
+      before = std::min(before, tables.blocks[i].first_ring);
+    }
+    std::ptrdiff_t entries = 0;
+    for (OrderBlock& block : tables.blocks) {
+      block.origin = entries - block.first_ring;
+      entries += tables.rings - block.first_ring;
+    }
+    tables.beta_size = entries * 2 * lanes_;
+  }
+
+  const Modes& modes_;
+  int lanes_;
+  std::vector<RingRange> supports_;
+  std::vector<Place> places_;
+  std::size_t weight_count_ = 0;
+};
+
+}  // namespace
+
+template <class Real>
+RadialTables<Real> build_radial_tables(const Modes& modes, RadialRule& rule, double pixel_spacing,
+                                       int lanes) {
+  RadialLayout<Real> layout(modes, rule, lanes);
+  RadialTables<Real>& tables = layout.tables;
+  tables.groups.shrink_to_fit();
+  tables.weights.assign(layout.weight_count(), 0);
+  tables.slots.resize(modes.count());
+
+  std::vector<double> weights;
+  std::size_t index = 0;
+  for (int order = 0; order <= modes.max_order(); ++order) {
+    // The Hartley spectrum's n-th Fourier coefficient is β_n times cos(nπ/2) + sin(nπ/2).
+    const double sign = order % 4 < 2 ? 1 : -1;
+    const double scale = sign * pixel_spacing * (order > 0 ? std::numbers::sqrt2 : 1);
+    for (const ModePair& pair : modes.of_order(order)) {
+      const auto [slot, first_weight] = layout.place(index);
+      tables.slots[pair.minus] = static_cast<std::uint32_t>(slot + lanes);
+      tables.slots[pair.plus] = static_cast<std::uint32_t>(slot);
+      weights.resize(layout.taps(index++));
+      rule.weights(order, pair.root, weights);
+      for (std::size_t tap = 0; tap < weights.size(); ++tap) {
+        tables.weights[first_weight + tap * lanes] =
+            static_cast<Real>(weights[tap] * scale * pair.norm);
+      }
+    }
+  }
+  return std::move(tables);
+}
+
+template RadialTables<float> build_radial_tables(const Modes&, RadialRule&, double, int);
+template RadialTables<double> build_radial_tables(const Modes&, RadialRule&, double, int);
+
+}  // namespace fdht::detail

@@ -1,0 +1,27 @@
+// The tables are built from the coefficients back to the image, since each stage tells the one
+// before it what is needed.
+#pragma once
+
+#include <vector>
+
+#include "disk/modes.hpp"
+#include "disk/polar/parameters.hpp"
+#include "disk/polar/tables.hpp"
+
+namespace fdht::detail {
+
+template <class Real>
+RadialTables<Real> build_radial_tables(const Modes& modes, RadialRule& rule, double pixel_spacing,
+                                       int lanes);
+
+/// Also sets the grid's shape in `cartesian`: its pitch, row blocks and frequencies.
+template <class Real>
+RingTables<Real> build_ring_tables(const Modes& modes, const Parameters& parameters,
+                                   const RadialTables<Real>& radial, int lanes, int registers,
+                                   CartesianTables<Real>& cartesian);
+
+/// Sets the strips and their weights.
+template <class Real>
+void build_strips(const Parameters& parameters, int lanes, CartesianTables<Real>& cartesian);
+
+}  // namespace fdht::detail

@@ -1,0 +1,83 @@
+// Every comparison here is written so that NaN fails it.
+#include "disk/settings.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "math/bessel_zeros.hpp"
+#include "support/message.hpp"
+#include "support/parallel.hpp"
+
+namespace fdht::detail {
+namespace {
+
+Disk checked_disk(int size, std::optional<double> requested) {
+  if (size < smallest_size || size > largest_size) {
+    reject("Basis: size ", size, " is outside ", smallest_size, " to ", largest_size,
+           "; crop, bin or pad the images");
+  }
+  const int largest = (size + 1) / 2;
+  const double radius = requested.value_or(largest);
+  if (!(radius > 0 && radius <= largest)) {
+    reject("Basis: radius ", radius, " does not fit images of size ", size,
+           "; give one above 0 and at most ", largest, " pixels");
+  }
+  return {size, radius};
+}
+
+double checked_bandlimit(const Disk& disk, std::optional<double> requested) {
+  const double diameter = std::min<double>(disk.size, 2 * disk.radius);
+  const double bandlimit = requested.value_or(pi * diameter / 2);
+  const double largest = std::sqrt(pi) * diameter;
+  const double smallest = bessel_zeros(0, pi).front().root;
+  if (!(bandlimit >= smallest)) {
+    reject("Basis: bandlimit ", bandlimit, " admits no function, since the first is at ", smallest,
+           "; raise the ", requested ? "bandlimit" : "radius");
+  }
+  // The caller's own √π L may round the other way.
+  if (bandlimit > largest * (1 + 1e-15)) {
+    reject("Basis: bandlimit ", bandlimit, " is above ", largest, ", where a disk of radius ",
+           disk.radius, " has as many functions as pixels; lower it or use larger images");
+  }
+  return bandlimit;
+}
+
+double checked_eps(std::optional<double> requested, const Precision& precision) {
+  const double eps = requested.value_or(precision.default_eps);
+  if (!(eps > 0 && eps <= 1)) {
+    reject("Basis: eps ", eps, " is no relative accuracy; give one from ", precision.smallest_eps,
+           " to 1");
+  }
+  // 1e-6f is a little less than 1e-6.
+  if (eps < precision.smallest_eps * (1 - 1e-7)) {
+    const bool could_widen = eps >= precision_of<double>.smallest_eps;
+    reject("Basis: eps ", eps, " is below ", precision.smallest_eps, ", the smallest that ",
+           precision.name, " supports; raise it", could_widen ? " or use float64" : "");
+  }
+  return eps;
+}
+
+}  // namespace
+
+int checked_threads(std::string_view call, std::optional<int> requested) {
+  if (requested && *requested < 1) {
+    reject(call, ": threads is ", *requested, "; give 1 or more, or leave it out to use every CPU");
+  }
+  return requested ? *requested : available_cpus();
+}
+
+Settings::Settings(int size, const Options& options, const Precision& precision)
+    : disk(checked_disk(size, options.radius)),
+      bandlimit(checked_bandlimit(disk, options.bandlimit)),
+      eps(checked_eps(options.eps, precision)),
+      kind(options.kind),
+      max_order(options.max_order),
+      order(options.order),
+      method(options.method),
+      threads(checked_threads("Basis", options.threads)) {
+  if (max_order && *max_order < 0) {
+    reject("Basis: max_order ", *max_order, " is negative; give 0 or more, or leave it out");
+  }
+}
+
+}  // namespace fdht::detail

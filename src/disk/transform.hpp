@@ -1,0 +1,116 @@
+// What a Basis holds: its functions and its engine, with the loops over batches and kinds.
+#pragma once
+
+#include <algorithm>
+#include <complex>
+#include <memory>
+
+#include "disk/engine.hpp"
+#include "disk/kinds.hpp"
+#include "support/parallel.hpp"
+#include "support/scratch_pool.hpp"
+
+namespace fdht::detail {
+
+template <class Real>
+class Transform {
+ public:
+  using Complex = std::complex<Real>;
+
+  Transform(int size, const Options& options)
+      : settings(size, options, precision_of<Real>),
+        instructions(chosen_instruction_set()),
+        modes(settings),
+        engine(settings.method == Method::dense ? dense_engine<Real>(settings.disk, modes)
+                                                : polar_engine(settings, modes, kernels())) {}
+
+  const Kernels<Real>& kernels() const { return instructions.kernels<Real>(); }
+
+  /// Calls task(image, threads) for each image, where `threads` may work within that image.
+  template <class Task>
+  void for_each_image(std::size_t count, const Task& task) const {
+    // Within an image, every stage starts its own threads. Across images, each needs its own
+    // scratch.
+    constexpr int stages = 5;
+    constexpr std::size_t scratch_limit = std::size_t{256} << 20;
+    const double nanoseconds = engine->nanoseconds();
+    const int across =
+        threads_worth_starting(nanoseconds * static_cast<double>(count), settings.threads);
+    const int within = settings.method == Method::dense
+                           ? 1
+                           : threads_worth_starting(nanoseconds / stages, settings.threads);
+    const bool split = count < static_cast<std::size_t>(within) ||
+                       (within > 1 && engine->scratch_bytes() > scratch_limit);
+    parallel_for(count, split ? 1 : across,
+                 [&](std::size_t image, int /*worker*/) { task(image, split ? within : 1); });
+  }
+
+  /// For work of a few nanoseconds a coefficient.
+  int threads_for_rows(std::size_t count) const {
+    return threads_worth_starting(2.0 * static_cast<double>(count * modes.count()),
+                                  settings.threads);
+  }
+
+  template <class Task>
+  void for_each_row(std::size_t count, const Task& task) const {
+    parallel_for(count, threads_for_rows(count),
+                 [&](std::size_t row, int /*worker*/) { task(row); });
+  }
+
+  /// Extends a linear map from real images to the real kind, map(pixels, coefficients), to the
+  /// other types. A complex image is two real ones.
+  template <class Pixel, class Scalar, class Map>
+  void map_image(const Pixel* image, Scalar* coefficients, const Map& map) const {
+    if constexpr (!is_complex<Scalar>) {
+      map(image, coefficients);
+    } else {
+      const Parts parts(*this);
+      if constexpr (is_complex<Pixel>) {
+        const Complex* const end = image + settings.disk.pixels();
+        std::transform(image, end, parts.pixels, [](Complex z) { return z.real(); });
+        map(parts.pixels, parts.re);
+        std::transform(image, end, parts.pixels, [](Complex z) { return z.imag(); });
+        map(parts.pixels, parts.im);
+      } else {
+        map(image, parts.re);
+      }
+      to_complex_kind<Real>(modes, parts.re, is_complex<Pixel> ? parts.im : nullptr, coefficients);
+    }
+  }
+
+  void synthesize(const Real* coefficients, Real* image, int threads) const {
+    engine->synthesize(coefficients, image, threads);
+  }
+
+  void synthesize(const Complex* coefficients, Complex* image, int threads) const {
+    const Parts parts(*this);
+    to_real_kind(modes, coefficients, parts.re, parts.im);
+    engine->synthesize(parts.re, parts.pixels, threads);
+    std::copy_n(parts.pixels, settings.disk.pixels(), image);
+    engine->synthesize(parts.im, parts.pixels, threads);
+    for (std::size_t i = 0; i < settings.disk.pixels(); ++i) image[i].imag(parts.pixels[i]);
+  }
+
+  const Settings settings;
+  const InstructionSet& instructions;
+  const Modes modes;
+  const std::unique_ptr<const Engine<Real>> engine;
+  const ScratchPool<Real> scratch;
+
+ private:
+  struct Parts {
+    explicit Parts(const Transform& transform)
+        : loan(transform.scratch.borrow(2 * transform.modes.count() +
+                                        transform.settings.disk.pixels())),
+          re(loan.data()),
+          im(re + transform.modes.count()),
+          pixels(im + transform.modes.count()) {}
+
+    typename ScratchPool<Real>::Loan loan;
+    Real* re;
+    Real* im;
+    Real* pixels;
+  };
+};
+
+}  // namespace fdht::detail

@@ -1,0 +1,39 @@
+#include "math/linear_algebra.hpp"
+
+#include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
+#include <algorithm>
+
+namespace fdht::detail {
+
+Eigenpairs leading_eigenpairs(const Matrix& matrix, double threshold, int most) {
+  const int size = matrix.rows;
+  const Eigen::MatrixXd copy = Eigen::Map<const Eigen::MatrixXd>(matrix.values.data(), size, size);
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(copy);
+  int rank = 0;
+  while (rank < std::min(size, most) && solver.eigenvalues()[size - 1 - rank] > threshold) ++rank;
+
+  Eigenpairs pairs{{}, Matrix(rank, size)};
+  for (int i = 0; i < rank; ++i) {
+    pairs.values.push_back(solver.eigenvalues()[size - 1 - i]);
+    const double* const vector = solver.eigenvectors().col(size - 1 - i).data();
+    const auto [lowest, highest] = std::minmax_element(vector, vector + size);
+    const double sign = *highest >= -*lowest ? 1 : -1;
+    std::transform(vector, vector + size, pairs.vectors[i], [sign](double x) { return sign * x; });
+  }
+  return pairs;
+}
+
+void factorize(Matrix& matrix) {
+  Eigen::Map<Eigen::MatrixXd> values(matrix.values.data(), matrix.rows, matrix.rows);
+  const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>> in_place(values);
+}
+
+void solve(const Matrix& factor, double* b) {
+  const Eigen::Map<const Eigen::MatrixXd> values(factor.values.data(), factor.rows, factor.rows);
+  Eigen::Map<Eigen::VectorXd> x(b, factor.rows);
+  values.triangularView<Eigen::Lower>().solveInPlace(x);
+  values.transpose().triangularView<Eigen::Upper>().solveInPlace(x);
+}
+
+}  // namespace fdht::detail

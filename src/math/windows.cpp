@@ -1,0 +1,67 @@
+#include "math/windows.hpp"
+
+#include <cmath>
+
+namespace fdht::detail {
+namespace {
+
+/// I_order(z) / (z/2)^order, for order 0 or 1, from z².
+Extended scaled_bessel_i(int order, Extended z_squared) {
+  Extended sum = 1;
+  Extended term = 1;
+  for (int k = 1; std::abs(term) > 1e-19L * sum; ++k) {
+    term *= z_squared / (4 * k * (k + order));
+    sum += term;
+  }
+  return sum;
+}
+
+Extended kaiser(Extended shape, Extended fraction_of_half_width) {
+  return scaled_bessel_i(0, square(shape) * (1 - square(fraction_of_half_width)));
+}
+
+Extended sinc(Extended x) { return x == 0 ? 1 : std::sin(x) / x; }
+
+}  // namespace
+
+// The shape is that of Beatty, Nishimura and Pauly (IEEE Trans. Med. Imaging 24, 2005), with 0.4
+// for their 0.8, which suits a disk.
+GridKernel::GridKernel(int width, double oversampling, double eps)
+    : shape_(pi * std::sqrt(square(width * (1 - 0.5 / oversampling)) - 0.4)),
+      weights_([&, peak = kaiser(shape_, 0)](
+                   Extended x) { return (kaiser(shape_, 2 * x / width) - 1) / peak; },
+               width, eps * 1e-3) {}
+
+double GridKernel::spectrum(Extended cycles_per_cell) const {
+  const Extended angle = extended_pi * weights_.taps() * cycles_per_cell;
+  const Extended z = std::sqrt(square(shape_) - square(angle));
+  return static_cast<double>(weights_.taps() * (std::sinh(z) / z - sinc(angle)) /
+                             kaiser(shape_, 0));
+}
+
+TapWeights windowed_sinc(double oversampling, double eps) {
+  // The error is about exp(-shape), and the shape that fits the guard band grows with the taps.
+  const double shape_per_tap = pi / 2 * (1 - 1 / oversampling);
+  const int taps = ceil_to_int(std::log(1 / eps) / shape_per_tap);
+  const Extended shape = shape_per_tap * taps;
+  const Extended peak = kaiser(shape, 0);
+  return {[&](Extended x) { return sinc(extended_pi * x) * kaiser(shape, 2 * x / taps) / peak; },
+          taps, eps * 1e-2};
+}
+
+// The taper's main lobe ends near r = 2 oversampling - 1, where the rings' first alias begins.
+Blob::Blob(double width, double oversampling, double eps)
+    : radius_(width / 2 * pi / oversampling),
+      shape_squared_(square(radius_ * (2 * oversampling - 1)) - 8),
+      profile_([&, volume = extended_pi * square<Extended>(radius_) *
+                            scaled_bessel_i(1, shape_squared_)](
+                   Extended q) { return scaled_bessel_i(0, shape_squared_ * q) / volume; },
+               eps * 1e-4),
+      inverse_taper_(
+          [&, centre = scaled_bessel_i(1, shape_squared_)](Extended r_squared) {
+            return centre /
+                   scaled_bessel_i(1, shape_squared_ - square<Extended>(radius_) * r_squared);
+          },
+          eps * 1e-2) {}
+
+}  // namespace fdht::detail

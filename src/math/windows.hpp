@@ -1,0 +1,44 @@
+// Three interpolation kernels built on the Kaiser-Bessel window.
+// Oversampling is always relative to the Nyquist rate of the unit disk.
+#pragma once
+
+#include "math/polynomial.hpp"
+
+namespace fdht::detail {
+
+/// Interpolates the grid along one axis, once the image has been divided by its spectrum.
+class GridKernel {
+ public:
+  GridKernel(int width, double oversampling, double eps);
+
+  const TapWeights& weights() const { return weights_; }
+  double spectrum(Extended cycles_per_cell) const;
+
+ private:
+  Extended shape_;
+  TapWeights weights_;
+};
+
+/// Interpolates a bandlimited function with no help, at the price of three times the taps.
+TapWeights windowed_sinc(double oversampling, double eps);
+
+/// A radial kernel in the plane of frequencies, `width` samples across.
+/// Convolving a spectrum with it multiplies the image by a taper, which is 1 at the centre.
+class Blob {
+ public:
+  Blob(double width, double oversampling, double eps);
+
+  double radius() const { return radius_; }
+  /// The kernel as a function of 1 - (distance / radius)².
+  const Polynomial& profile() const { return profile_; }
+  /// 1 / taper, as a function of r².
+  const Polynomial& inverse_taper() const { return inverse_taper_; }
+
+ private:
+  double radius_;
+  Extended shape_squared_;
+  Polynomial profile_;
+  Polynomial inverse_taper_;
+};
+
+}  // namespace fdht::detail

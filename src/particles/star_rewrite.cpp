@@ -1,0 +1,181 @@
+#include "particles/star_rewrite.hpp"
+
+#include <charconv>
+#include <complex>
+#include <numbers>
+#include <utility>
+
+namespace fdht::io {
+namespace {
+
+/// One row at a time, whose values can be replaced by label.
+class RowEditor {
+ public:
+  explicit RowEditor(const StarTable& table) : table_(table), replacements_(table.labels.size()) {}
+
+  void start(const std::vector<std::string_view>& row) {
+    values_ = row;
+    values_.resize(table_.labels.size());
+  }
+
+  std::optional<double> get(std::string_view label) {
+    const std::vector<std::size_t>& found = columns(label);
+    return found.empty() ? std::nullopt : parse_number(values_[found[0]]);
+  }
+
+  void set(std::string_view label, std::string_view value) {
+    for (const std::size_t column : columns(label)) values_[column] = replacements_[column] = value;
+  }
+
+  void set(std::string_view label, double value) {
+    std::array<char, 400> digits{};
+    const double rounded = std::abs(value) < 5e-7 ? 0 : value;  // Never "-0.000000".
+    set(label,
+        {digits.data(),
+         std::to_chars(digits.begin(), digits.end(), rounded, std::chars_format::fixed, 6).ptr});
+  }
+
+  void print(std::string& out) const {
+    for (std::size_t i = 0; i < values_.size(); ++i) {
+      const bool is_text_field = values_[i].find('\n') != std::string::npos;
+      if (!table_.is_loop) out.append("_").append(table_.labels[i]);
+      if (is_text_field && !out.ends_with('\n')) out += '\n';
+      if (!is_text_field && (i > 0 || !table_.is_loop || values_[i].starts_with(';'))) out += ' ';
+      if (is_unclosed(values_[i])) {
+        out += star_value(values_[i]).value();  // Or a later value could seem to close it.
+      } else {
+        out += values_[i];
+      }
+      if (is_text_field || !table_.is_loop || i + 1 == values_.size()) out += '\n';
+    }
+  }
+
+ private:
+  /// A label may be repeated.
+  const std::vector<std::size_t>& columns(std::string_view label) {
+    auto entry = columns_.find(label);
+    if (entry != columns_.end()) return entry->second;
+    entry = columns_.emplace(label, std::vector<std::size_t>()).first;
+    for (std::size_t i = 0; i < table_.labels.size(); ++i) {
+      if (lower_case(table_.labels[i]) == lower_case(label)) entry->second.push_back(i);
+    }
+    return entry->second;
+  }
+
+  const StarTable& table_;
+  std::map<std::string, std::vector<std::size_t>, std::less<>> columns_;
+  std::vector<std::string_view> values_;
+  std::vector<std::string> replacements_;
+};
+
+/// Origins as x + iy, where x is the column. A prior stays where it was relative to the particle.
+void move_origins(RowEditor& row, const Motion& motion) {
+  using Labels = std::array<std::string_view, 4>;
+  for (const Labels& labels :
+       {Labels{"rlnOriginX", "rlnOriginY", "rlnOriginXPrior", "rlnOriginYPrior"},
+        Labels{"rlnOriginXAngst", "rlnOriginYAngst", "rlnOriginXPriorAngst",
+               "rlnOriginYPriorAngst"}}) {
+    const auto point = [&](int first) {
+      return std::complex(row.get(labels[first]).value_or(0),
+                          row.get(labels[first + 1]).value_or(0));
+    };
+    const std::complex<double> shift = motion.centred ? point(0) : 0;
+    for (const int first : {0, 2}) {
+      if (first == 2 && point(first).real() == 999) continue;  // RELION's mark for no prior.
+      std::complex<double> moved = point(first) - shift;
+      if (motion.reflected) moved = -std::conj(moved);
+      moved *= std::polar(1.0, -motion.degrees * std::numbers::pi / 180);
+      row.set(labels[first], moved.real());
+      row.set(labels[first + 1], moved.imag());
+    }
+  }
+}
+
+/// A mirrored projection is the view from the opposite side.
+void move_angles(RowEditor& row, const Motion& motion) {
+  const auto change = [&](std::string_view label, double sign, double added, double period) {
+    const std::optional<double> angle = row.get(label);
+    if (angle && std::abs(*angle) != 999)
+      row.set(label, std::remainder(sign * *angle + added, period));
+  };
+  const double sign = motion.reflected ? -1 : 1;
+  for (const auto* label : {"rlnAnglePsi", "rlnAnglePsiPrior"}) {
+    change(label, sign, motion.degrees + (motion.reflected ? 180 : 0), 360);
+  }
+  change("rlnDefocusAngle", sign, -motion.degrees, 180);
+  if (!motion.reflected) return;
+  for (const auto* label : {"rlnAngleRot", "rlnAngleRotPrior"}) change(label, 1, 180, 360);
+  for (const auto* label : {"rlnAngleTilt", "rlnAngleTiltPrior"}) change(label, -1, 180, 360);
+}
+
+void print_labels(const StarTable& table, std::string& out) {
+  out += table.preamble;
+  if (!table.is_loop) return;
+  out += "loop_\n";
+  for (std::size_t i = 0; i < table.labels.size(); ++i)
+    out += text("_", table.labels[i], " #", i + 1, "\n");
+}
+
+}  // namespace
+
+std::string image_name(std::size_t number, const Path& stack) {
+  std::string name = std::to_string(number);
+  name.insert(0, name.size() < 6 ? 6 - name.size() : 0, '0');
+  // RELION takes a .mrc file for a volume unless told otherwise.
+  name.append("@").append(stack.string());
+  if (name.ends_with(".mrc")) name += ":mrcs";
+  const std::optional<std::string> value = star_value(name);
+  if (!value)
+    fail(stack,
+         "a STAR file cannot hold this name; choose one without line breaks, or with one kind of "
+         "quote");
+  return *value;
+}
+
+void rewrite_star(const Particles& particles, const Path& stack, const StarChanges& changes,
+                  OutputFile& file) {
+  const int table_for_additions =
+      particles.optics_table() >= 0 ? particles.optics_table() : particles.particle_table();
+  StarReader reader(particles.path());
+  std::string out;
+  std::size_t row = 0;
+  std::size_t written = 0;
+  for (int index = 0; reader.next_table(); ++index) {
+    StarTable table = reader.table();
+    for (const auto& [label, value] : changes.additions) {
+      if (index == table_for_additions && !particles.has_label(label))
+        table.labels.push_back(label);
+    }
+    print_labels(table, out);
+
+    const std::optional<std::size_t> groups = table.column("rlnOpticsGroup");
+    RowEditor editor(table);
+    while (reader.next_row()) {
+      editor.start(reader.row());
+      if (index == particles.particle_table()) {
+        if (!particles.is_selected(reader, groups)) continue;
+        if (row == particles.size()) fail(particles.path(), "it changed while it was being read");
+        const std::optional<Motion> motion = changes.motion(row++);
+        if (!motion) continue;
+        editor.set(
+            "rlnImageName",
+            image_name(changes.image_number ? changes.image_number(row - 1) : ++written, stack));
+        if (motion->centred || motion->reflected || motion->degrees != 0) {
+          move_origins(editor, *motion);
+          move_angles(editor, *motion);
+        }
+      }
+      if (index == particles.optics_table() && !particles.is_selected(reader, groups)) continue;
+      if (index == particles.particle_table() || index == particles.optics_table()) {
+        for (const auto* labels : {&changes.updates, &changes.additions}) {
+          for (const auto& [label, value] : *labels) editor.set(label, value);
+        }
+      }
+      editor.print(out);
+      if (out.size() > 1 << 20) file.append(std::exchange(out, ""));
+    }
+  }
+  file.append(out + reader.table().preamble);
+}
+
+}  // namespace fdht::io

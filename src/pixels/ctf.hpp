@@ -1,0 +1,17 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "fdht/ctf.hpp"
+#include "simd/dispatch.hpp"
+
+namespace fdht::detail {
+
+/// Throws std::invalid_argument, in the name of `call`, for the first unphysical parameter.
+void check_ctfs(std::string_view call, std::span<const Ctf> ctfs);
+
+/// The CTF at its mean defocus, as a function of a frequency whose unit is `cycles_per_pixel`.
+Chirp ctf_chirp(const Ctf& ctf, double cycles_per_pixel);
+
+}  // namespace fdht::detail

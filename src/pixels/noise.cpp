@@ -1,0 +1,168 @@
+// The mean product of two outside pixels at each lag is the noise's autocorrelation, whatever the
+// shape of the region. Its Hankel transform is the spectrum.
+#include "fdht/noise.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "disk/settings.hpp"
+#include "math/radial_filters.hpp"
+#include "pixels/image_dft.hpp"
+#include "support/arguments.hpp"
+
+namespace fdht {
+namespace {
+
+using detail::ImageDft;
+using detail::reject;
+using detail::square;
+
+template <class Real>
+void add_power(ImageDft<Real>& dft, double* power) {
+  dft.forward();
+  for (int i = 0; i < dft.size(); ++i, power += dft.size()) {
+    const Real* const re = dft.re(i);
+    const Real* const im = dft.im(i);
+    for (int j = 0; j < dft.size(); ++j) power[j] += square<double>(re[j]) + square<double>(im[j]);
+  }
+}
+
+/// Leaves in the real part the sum of products at each lag, times the number of entries.
+void correlate(const std::vector<double>& power, ImageDft<double>& dft) {
+  dft.clear();
+  for (int i = 0; i < dft.size(); ++i) std::copy_n(&power[i * dft.size()], dft.size(), dft.re(i));
+  dft.inverse();
+}
+
+/// Flat at first, so that it biases a short correlation not at all.
+double lag_window(double fraction) {
+  return square(std::sin(detail::pi * std::clamp(1 - fraction, 0.0, 0.5)));
+}
+
+}  // namespace
+
+NoiseEstimator::NoiseEstimator(int size, double radius, std::optional<int> threads)
+    : size_(size), threads_(detail::checked_threads("NoiseEstimator", threads)) {
+  if (size < detail::smallest_size || size > detail::largest_size) {
+    reject("NoiseEstimator: size ", size, " is outside ", detail::smallest_size, " to ",
+           detail::largest_size, "; crop, bin or pad the images");
+  }
+  const detail::Disk disk{size, radius};
+  for (int x = -disk.centre(); x < size - disk.centre(); ++x) {
+    for (int y = -disk.centre(); y < size - disk.centre(); ++y) {
+      if (!disk.contains(x, y)) outside_.push_back(disk.index(x, y));
+    }
+  }
+  if (!(radius >= 0) || outside_.empty()) {
+    reject("NoiseEstimator: radius ", radius, " leaves no pixel outside; give one from 0 to ",
+           std::hypot(disk.centre(), disk.centre()));
+  }
+  longest_lag_ = std::max(1, size / 4);
+  padded_size_ = detail::fft_length(size + longest_lag_, 1);
+  power_.resize(square<std::size_t>(padded_size_));
+}
+
+template <class Real>
+void NoiseEstimator::add_images(View<const Real, 3> images) {
+  const std::size_t count = images.shape(0);
+  const std::size_t size = size_;
+  detail::Check("NoiseEstimator", count).shape("images", images.shape(), {count, size, size});
+  double total = 0;
+  for (std::size_t image = 0; image < count; ++image) {
+    for (const std::size_t pixel : outside_) {
+      const Real value = images[image][pixel];
+      if (!std::isfinite(value)) {
+        reject("NoiseEstimator: images[", image, ", ", pixel / size, ", ", pixel % size, "] is ",
+               value, "; every pixel outside the radius must be finite");
+      }
+      if (count_ == 0 && image == 0 && pixel == outside_[0]) level_ = value;
+      total += value - level_;
+    }
+  }
+
+  // Two images share a DFT: their cross term is odd, and drops out of a radial average.
+  // Groups are summed in their order, so the threads do not show in the result.
+  constexpr std::size_t group = 16;
+  const int workers =
+      static_cast<int>(std::min<std::size_t>(threads_, detail::divide_up(count, group)));
+  std::vector<ImageDft<Real>> dfts(workers, ImageDft<Real>(padded_size_));
+  std::vector<std::vector<double>> powers(workers);
+  for (std::size_t first = 0; first < count; first += workers * group) {
+    detail::parallel_for(workers, workers, [&](std::size_t part, int /*worker*/) {
+      ImageDft<Real>& dft = dfts[part];
+      powers[part].assign(power_.size(), 0);
+      const std::size_t end = std::min(count, first + (part + 1) * group);
+      for (std::size_t image = first + part * group; image < end; ++image) {
+        if (image % 2 == 0) dft.clear();
+        for (const std::size_t pixel : outside_) {
+          const auto [row, column] = std::div(static_cast<int>(pixel), size_);
+          (image % 2 == 0 ? dft.re(row) : dft.im(row))[column] =
+              static_cast<Real>(images[image][pixel] - level_);
+        }
+        if (image % 2 != 0 || image + 1 == end) add_power(dft, powers[part].data());
+      }
+    });
+    for (const std::vector<double>& power : powers) {
+      std::transform(power.begin(), power.end(), power_.begin(), power_.begin(), std::plus());
+    }
+  }
+  sum_ += total;
+  count_ += count;
+}
+
+void NoiseEstimator::add(View<const float, 3> images) { add_images(images); }
+void NoiseEstimator::add(View<const double, 3> images) { add_images(images); }
+
+double NoiseEstimator::mean() const {
+  if (count_ == 0) reject("NoiseEstimator: there are no images; add some first");
+  return sum_ / static_cast<double>(count_ * outside_.size());
+}
+
+double NoiseEstimator::variance() const {
+  const double squares =
+      std::accumulate(power_.begin(), power_.end(), 0.0) / static_cast<double>(power_.size());
+  return std::max(0.0, squares / static_cast<double>(count_ * outside_.size()) - square(mean()));
+}
+
+std::vector<double> NoiseEstimator::spectrum(std::span<const double> frequencies) const {
+  for (const double frequency : frequencies) {
+    if (frequency >= 0 && frequency <= 1) continue;
+    reject("NoiseEstimator: frequency ", frequency, " is outside 0 to 1; give cycles per pixel");
+  }
+  const double squared_mean = square(mean());
+  ImageDft<double> products(padded_size_);
+  correlate(power_, products);
+
+  ImageDft<double> pairs(padded_size_);
+  pairs.clear();
+  for (const std::size_t pixel : outside_)
+    pairs.re(static_cast<int>(pixel) / size_)[pixel % size_] = 1;
+  std::vector<double> mask_power(power_.size());
+  add_power(pairs, mask_power.data());
+  correlate(mask_power, pairs);
+
+  const std::size_t side = 2 * longest_lag_ + 1;
+  std::vector<double> correlation;
+  for (int x = -longest_lag_; x <= longest_lag_; ++x) {
+    for (int y = -longest_lag_; y <= longest_lag_; ++y) {
+      const int row = detail::wrap(x, padded_size_);
+      const int column = detail::wrap(y, padded_size_);
+      const double weight = pairs.re(row)[column];
+      const bool seen = weight > 0.5 * static_cast<double>(power_.size());
+      const double mean_product = products.re(row)[column] / (weight * static_cast<double>(count_));
+      correlation.push_back(
+          seen ? (mean_product - squared_mean) * lag_window(std::hypot(x, y) / longest_lag_) : 0);
+    }
+  }
+
+  const detail::TransferFunction transfer = detail::kernel_transfer(
+      View<const double, 2>(correlation, {side, side}), longest_lag_, 1, 1e-4);
+  const double floor = variance() / 1000;
+  std::vector<double> values(frequencies.size());
+  std::transform(frequencies.begin(), frequencies.end(), values.begin(),
+                 [&](double frequency) { return std::max(floor, transfer(frequency)); });
+  return values;
+}
+
+}  // namespace fdht

@@ -1,0 +1,87 @@
+#include "simd/fft_plan.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+
+namespace fdht::detail {
+namespace {
+
+/// Instruction slots per point for one pass, twiddles included.
+double pass_cost(int radix, int registers) {
+  constexpr std::array<double, largest_radix + 1> arithmetic = {0,  0,  4, 7,    7, 10, 10, 13, 10,
+                                                                15, 13, 0, 12.5, 0, 0,  0,  13};
+  const double spills = 8.0 * std::max(0, 2 * radix + 4 - registers) / radix;
+  return arithmetic[radix] + spills + 5;
+}
+
+struct Factors {
+  std::vector<int> radices;
+  double cost;
+};
+
+/// The cheapest radices from `smallest` up. They rise, so the largest pass has no twiddles.
+Factors cheapest_factors(int length, int smallest, int registers) {
+  Factors best{{}, length == 1 ? 0 : std::numeric_limits<double>::infinity()};
+  for (int radix = smallest; radix <= largest_radix; ++radix) {
+    if (!is_radix(radix) || length % radix != 0) continue;
+    Factors rest = cheapest_factors(length / radix, radix, registers);
+    rest.radices.insert(rest.radices.begin(), radix);
+    rest.cost += pass_cost(radix, registers);
+    if (rest.cost < best.cost) best = rest;
+  }
+  return best;
+}
+
+}  // namespace
+
+int fft_length(double least, int step) {
+  for (int length = round_up(ceil_to_int(least), step);; length += step) {
+    int rest = length;
+    for (const int prime : {2, 3, 5, 7}) {
+      while (rest % prime == 0) rest /= prime;
+    }
+    if (rest == 1) return length;
+  }
+}
+
+RootsOfUnity::RootsOfUnity(int count) : count_(count) {
+  const int fine = ceil_to_int(std::sqrt(count));
+  const auto root = [count](int k) { return std::polar<Extended>(1, 2 * extended_pi * k / count); };
+  for (int k = 0; k < fine; ++k) fine_.push_back(root(k));
+  for (int k = 0; k < count; k += fine) coarse_.push_back(root(k));
+}
+
+std::complex<Extended> RootsOfUnity::operator()(int k) const {
+  const auto [high, low] = std::div(wrap(k, count_), static_cast<int>(fine_.size()));
+  return coarse_[high] * fine_[low];
+}
+
+template <class Real>
+FftPlan<Real>::FftPlan(int length, int registers) : length(length), position{0} {
+  const RootsOfUnity root(length);
+  int block = length;
+  for (const int radix : cheapest_factors(length, 2, registers).radices) {
+    const int stride = block / radix;
+    passes.push_back({radix, stride, static_cast<int>(twiddles.size())});
+    for (int j = 1; j < stride; ++j) {
+      for (int k = 1; k < radix; ++k) {
+        const std::complex<Extended> twiddle = root(-j * k * (length / block));
+        twiddles.push_back(static_cast<Real>(twiddle.real()));
+        twiddles.push_back(static_cast<Real>(twiddle.imag()));
+      }
+    }
+    const int placed = length / block;
+    for (int k = placed; k < placed * radix; ++k) position.push_back(position[k - placed] + stride);
+    block = stride;
+  }
+  position.push_back(0);
+  twiddles.shrink_to_fit();
+  position.shrink_to_fit();
+}
+
+template struct FftPlan<float>;
+template struct FftPlan<double>;
+
+}  // namespace fdht::detail

@@ -1,0 +1,67 @@
+// Evaluates a Chirp on whole vectors: the library's sine would cost as much as a transform.
+#pragma once
+
+#include <cstdint>
+#include <numbers>
+
+#include "simd/dispatch.hpp"
+#include "simd/kernels/vectors.hpp"
+#include "support/numbers.hpp"
+
+namespace fdht::detail {
+namespace {
+
+using Doubles = Vector<double>;
+using Bits = VectorOf<std::uint64_t, lanes<double>>::Type;
+
+/// Σ x^j / (Stride j + First)! for j below Terms.
+template <int Terms, int Stride, int First>
+FDHT_INLINE Doubles taylor(Doubles x) {
+  Doubles sum = broadcast(1.0);
+  FDHT_UNROLL
+  for (int j = Terms - 1; j > 0; --j) {
+    const int top = Stride * j + First;
+    sum = sum * (x * (1.0 / (Stride == 2 ? top * (top - 1) : top))) + 1;
+  }
+  return sum;
+}
+
+/// sin(πx), to the precision of Real.
+template <class Real>
+FDHT_INLINE Doubles sin_pi(Doubles x) {
+  const Doubles nearest = x + rounder;
+  const Doubles angle = (x - (nearest - rounder)) * std::numbers::pi;
+  const Doubles sine = angle * taylor < sizeof(Real) == 4 ? 7 : 11, 2, 1 > (-angle * angle);
+  return reinterpret_cast<Doubles>(reinterpret_cast<Bits>(sine) ^ reinterpret_cast<Bits>(nearest)
+                                                                      << 63);
+}
+
+template <class Real>
+FDHT_INLINE Doubles exponential(Doubles x) {
+  const Doubles powers = (x > -700 ? x : broadcast(-700.0)) * std::numbers::log2e;
+  const Doubles nearest = powers + rounder;
+  const Doubles rest = (powers - (nearest - rounder)) * std::numbers::ln2;
+  return taylor < sizeof(Real) == 4 ? 8 : 14, 1,
+         0 > (rest) * reinterpret_cast<Doubles>((reinterpret_cast<Bits>(nearest) + 1023) << 52);
+}
+
+template <class Real>
+void evaluate_chirp(const Chirp& parameters, const double* arguments, std::size_t count,
+                    Real* out) {
+  constexpr int width = lanes<double>;
+  const Chirp chirp = parameters;
+  const auto evaluate = [chirp](Doubles x) {
+    const Doubles squared = x * x;
+    Doubles value =
+        chirp.scale *
+        sin_pi<Real>((chirp.quartic * squared + chirp.quadratic) * squared + chirp.constant);
+    if (chirp.decay != 0) value *= exponential<Real>(-chirp.decay * squared);
+    return __builtin_convertvector(value, typename VectorOf<Real, width>::Type);
+  };
+  std::size_t i = 0;
+  for (; i + width <= count; i += width) store(out + i, evaluate(load(arguments + i)));
+  for (; i < count; ++i) out[i] = evaluate(broadcast(arguments[i]))[0];
+}
+
+}  // namespace
+}  // namespace fdht::detail

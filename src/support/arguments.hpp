@@ -1,0 +1,148 @@
+// Checks a public call's arguments against its basis, before anything is written.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include "disk/transform.hpp"
+#include "fdht/basis.hpp"
+#include "support/finite.hpp"
+#include "support/message.hpp"
+
+namespace fdht::detail {
+
+struct Access {
+  template <class Real>
+  static const Transform<Real>& transform(const Basis<Real>& basis) {
+    return *basis.transform_;
+  }
+};
+
+/// The entry of a per-image argument, which may have one entry for all.
+template <class T>
+const T& for_image(std::span<const T> values, std::size_t image) {
+  return values[values.size() == 1 ? 0 : image];
+}
+
+template <class T>
+const T* for_image(View<const T, 2> rows, std::size_t image) {
+  return rows[rows.shape(0) == 1 ? 0 : image].data();
+}
+
+/// For a call on `batch` images.
+class Check {
+ public:
+  Check(std::string_view call, std::size_t batch) : call_(call), batch_(batch) {}
+  template <class Real>
+  Check(std::string_view call, const Transform<Real>& transform, std::size_t batch)
+      : call_(call),
+        batch_(batch),
+        size_(transform.settings.disk.size),
+        functions_(transform.modes.count()),
+        kind_(transform.settings.kind) {}
+
+  template <class Pixel>
+  void images(View<Pixel, 3> values) const {
+    shape("images", values.shape(), {batch_, size_, size_});
+  }
+
+  template <class Scalar>
+  void rows(std::string_view name, View<Scalar, 2> values) const {
+    shape(name, values.shape(), {batch_, functions_});
+  }
+
+  template <class Scalar>
+  void coefficients(View<Scalar, 2> values) const {
+    if (is_complex<Scalar> && kind_ == Kind::real) {
+      reject(call_, ": the data are complex, but this basis is of the real kind; ",
+             "build one of the complex kind, or convert with to_real");
+    }
+    if (!is_complex<Scalar> && kind_ == Kind::complex) {
+      reject(call_, ": the coefficients are real, but this basis is of the complex kind; ",
+             "build one of the real kind, or convert with to_complex");
+    }
+    rows("coefficients", values);
+  }
+
+  /// For a diagonal operator, which may work in place.
+  template <class Scalar>
+  void diagonal(View<const Scalar, 2> in, View<Scalar, 2> out) const {
+    coefficients(in);
+    rows("the outputs", out);
+    if (in.data() != out.data()) apart(in, out);
+  }
+
+  template <class In, class Out>
+  void apart(const In& in, const Out& out) const {
+    const auto address = [](const auto* pointer) {
+      return reinterpret_cast<std::uintptr_t>(pointer);
+    };
+    const std::uintptr_t begin = std::max(address(in.data()), address(out.data()));
+    const std::uintptr_t end =
+        std::min(address(in.data() + in.size()), address(out.data() + out.size()));
+    if (begin < end) {
+      reject(call_, ": the output overlaps an input by ", end - begin,
+             " bytes; give it its own buffer");
+    }
+  }
+
+  void per_image(std::string_view name, std::size_t entries) const {
+    if (entries != 1 && entries != batch_) {
+      reject(call_, ": there are ", entries, " ", name, " for ", batch_,
+             " images; give one for each image, or one for all");
+    }
+  }
+
+  void angles(std::span<const double> values) const {
+    per_image("angles", values.size());
+    finite("angles", View<const double, 2>(values, {values.size(), 1}));
+  }
+
+  template <class Real>
+  void multipliers(View<const Real, 2> values) const {
+    shape("multipliers", values.shape(), {values.shape(0), functions_});
+    per_image("rows of multipliers", values.shape(0));
+    finite("multipliers", values);
+  }
+
+  /// A default view stands for no filter.
+  template <class Real>
+  void optional_multipliers(View<const Real, 2> values) const {
+    if (values.shape(0) > 0 || values.shape(1) > 0) multipliers(values);
+  }
+
+  template <class Scalar>
+  void finite(std::string_view name, View<const Scalar, 2> values) const {
+    const std::size_t bad = first_not_finite(values.data(), values.size());
+    if (bad == values.size()) return;
+    const std::size_t columns = values.shape(1);
+    reject(call_, ": ", name, "[", bad / columns, columns > 1 ? text(", ", bad % columns) : "",
+           "] is ", values.data()[bad], "; every value must be finite");
+  }
+
+  void not_negative(std::string_view name, double value) const {
+    if (!(value >= 0 && std::isfinite(value))) {
+      reject(call_, ": ", name, " is ", value, "; give a finite value of 0 or more");
+    }
+  }
+
+  template <std::size_t Rank>
+  void shape(std::string_view name, const std::array<std::size_t, Rank>& given,
+             const std::array<std::size_t, Rank>& needed) const {
+    if (given != needed) {
+      reject(call_, ": ", name, " have shape ", given, ", but this call needs ", needed);
+    }
+  }
+
+ private:
+  std::string_view call_;
+  std::size_t batch_;
+  std::size_t size_ = 0;
+  std::size_t functions_ = 0;
+  Kind kind_ = Kind::real;
+};
+
+}  // namespace fdht::detail
