@@ -39,40 +39,42 @@ endfunction()
 
 add_library(fdht
   src/support/buffer.cpp
+  src/support/finite.cpp
+  src/support/limits.cpp
   src/support/parallel.cpp
   src/math/bessel_table.cpp
   src/math/bessel_zeros.cpp
+  src/math/linear_algebra.cpp
+  src/math/polynomial.cpp
+  src/math/radial_filters.cpp
+  src/math/windows.cpp
+  src/simd/dft_plan.cpp
+  src/simd/dispatch.cpp
+  src/simd/fft_plan.cpp
+  src/simd/version.cpp
+  src/pixels/ctf.cpp
+  src/pixels/images.cpp
+  src/pixels/noise.cpp
+  src/disk/basis.cpp
+  src/disk/direct_sums.cpp
+  src/disk/least_squares.cpp
   src/disk/modes.cpp
   src/disk/settings.cpp
-  src/simd/dft_plan.cpp
-  src/disk/direct_sums.cpp
-  src/simd/fft_plan.cpp
-  src/simd/dispatch.cpp
   src/disk/polar/parameters.cpp
   src/disk/polar/polar_engine.cpp
-  src/math/polynomial.cpp
   src/disk/polar/radial_rule.cpp
   src/disk/polar/radial_tables.cpp
   src/disk/polar/ring_tables.cpp
   src/disk/polar/strip_tables.cpp
-  src/math/windows.cpp
-  src/pixels/ctf.cpp
-  src/pixels/images.cpp
-  src/math/radial_filters.cpp
   src/estimate/align.cpp
   src/estimate/archive.cpp
+  src/estimate/blocks.cpp
   src/estimate/covariance.cpp
   src/estimate/deconvolution.cpp
   src/estimate/fit.cpp
-  src/disk/least_squares.cpp
-  src/math/linear_algebra.cpp
   src/estimate/model.cpp
   src/estimate/moments.cpp
-  src/pixels/noise.cpp
   src/estimate/wiener.cpp
-  src/disk/basis.cpp
-  src/simd/version.cpp
-  src/support/finite.cpp
 )
 add_library(fdht::fdht ALIAS fdht)
 set_source_files_properties(src/math/linear_algebra.cpp PROPERTIES

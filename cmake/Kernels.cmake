@@ -5,9 +5,10 @@ set(FDHT_WIDE_KERNELS ON CACHE STRING
 
 function(fdht_add_kernels name vector_bytes)
   set(target fdht_kernels_${name})
-  add_library(${target} OBJECT src/simd/kernels/kernels.cpp)
+  add_library(${target} OBJECT src/simd/kernels/kernels.cpp src/disk/polar/kernels/kernels.cpp)
   fdht_configure(${target})
-  set_target_properties(${target} PROPERTIES UNITY_BUILD OFF)
+  # In one unit, the subjects share one copy of the FFT.
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON)
   target_compile_definitions(${target} PRIVATE
     FDHT_TARGET=${name} FDHT_TARGET_NAME="${name}" FDHT_VECTOR_BYTES=${vector_bytes})
   # Optimised in every build type: a library function left out of line would be compiled for this

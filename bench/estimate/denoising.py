@@ -12,7 +12,8 @@ from pathlib import Path
 import fdht
 import numpy as np
 
-sys.path[:0] = [str(Path(__file__).parents[2] / folder) for folder in ("tests", "bench/disk")]
+sys.path.insert(0, str(Path(__file__).parents[2] / "tests"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "disk"))
 import reference
 from peers_rivals import limit_threads, quiet_aspire
 

@@ -17,7 +17,6 @@ namespace fdht {
 namespace detail {
 template <class Real>
 class Transform;
-struct Access;
 }  // namespace detail
 
 /// When least squares stops.
@@ -135,7 +134,6 @@ class Basis {
   void ctf(std::span<const Ctf> ctfs, View<Real, 2> out) const;
 
  private:
-  friend struct detail::Access;
   std::shared_ptr<const detail::Transform<Real>> transform_;
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <complex>
 #include <cstddef>
 #include <span>
@@ -39,6 +40,8 @@ class Deconvolution {
  private:
   Basis<Real> basis_;
   DeconvolutionOptions options_;
+  int max_order_;
+  std::vector<std::array<int, 2>> pairs_;  // Each sine and its cosine, in the order of memory.
   std::vector<double> sums_;  // Real and imaginary parts alternate in the complex kind.
   std::vector<double> weights_;
 };

@@ -1,9 +1,9 @@
 // fdht._core: the library as it is, with one submodule for each precision.
 #include <nanobind/stl/string_view.h>
 
-#include "disk/settings.hpp"
 #include "estimators.hpp"
 #include "pixels/ctf.hpp"
+#include "support/limits.hpp"
 
 namespace fdht::python {
 namespace {

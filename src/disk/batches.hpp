@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "disk/direct_sums.hpp"
+#include "disk/transform.hpp"
 #include "support/arguments.hpp"
 
 namespace fdht::detail {

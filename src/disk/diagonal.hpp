@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "disk/symmetries.hpp"
+#include "disk/transform.hpp"
 #include "math/radial_filters.hpp"
 #include "pixels/ctf.hpp"
 #include "support/arguments.hpp"
@@ -20,7 +21,7 @@ void rotate(const Transform<Real>& transform, View<const Scalar, 2> in,
   check.apart(angles, out);
   transform.for_each_row(in.shape(0), [&](std::size_t i) {
     const Rotation<Real> rotation(for_image(angles, i), transform.modes.max_order());
-    rotation.apply(transform.modes, in[i].data(), out[i].data());
+    rotate(transform.modes, rotation, in[i].data(), out[i].data());
   });
 }
 
@@ -79,8 +80,9 @@ void ctf_multipliers(const Transform<Real>& transform, std::span<const Ctf> ctfs
   check_ctfs("ctf", ctfs);
   const std::vector<double>& roots = transform.modes.roots;
   transform.for_each_row(ctfs.size(), [&](std::size_t i) {
-    transform.kernels().chirp(ctf_chirp(ctfs[i], transform.settings.disk.cycles_per_pixel()),
-                              roots.data(), roots.size(), out[i].data());
+    transform.instructions.template kernels<Real>().chirp(
+        ctf_chirp(ctfs[i], transform.settings.disk.cycles_per_pixel()), roots.data(), roots.size(),
+        out[i].data());
   });
 }
 

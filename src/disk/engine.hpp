@@ -28,7 +28,7 @@ class Engine {
 /// Engines keep a reference to `modes`.
 template <class Real>
 std::unique_ptr<Engine<Real>> polar_engine(const Settings& settings, const Modes& modes,
-                                           const Kernels<Real>& kernels);
+                                           const InstructionSet& instructions);
 
 template <class Real>
 std::unique_ptr<Engine<Real>> dense_engine(const Disk& disk, const Modes& modes);

@@ -5,18 +5,10 @@
 
 #include <complex>
 #include <numbers>
-#include <type_traits>
 
 #include "disk/modes.hpp"
 
 namespace fdht::detail {
-
-template <class Scalar>
-inline constexpr bool is_complex = !std::is_floating_point_v<Scalar>;
-
-/// Scalar, in double precision.
-template <class Scalar>
-using Wide = std::conditional_t<is_complex<Scalar>, std::complex<double>, double>;
 
 /// (-1)^order.
 template <class Real>

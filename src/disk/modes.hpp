@@ -29,12 +29,11 @@ struct Modes {
   double smallest_root() const { return pairs.front().root; }
   std::size_t bytes() const;
 
-  /// Calls visit(|n|, plus, minus) for each pair whose `minus` is in [begin, end), in the order
-  /// of memory, which of_order is not.
+  /// Calls visit(|n|, plus, minus) for each pair, in the order of memory, which of_order is not.
   template <class Visit>
-  void for_each_pair(std::size_t begin, std::size_t end, const Visit& visit) const {
+  void for_each_pair(const Visit& visit) const {
     const int* const orders = n.data();
-    for (std::size_t i = begin; i < end; ++i) {
+    for (std::size_t i = 0, end = count(); i < end; ++i) {
       const int order = -orders[i];
       if (order == 0) {
         visit(0, i, i);
@@ -45,10 +44,6 @@ struct Modes {
         visit(order, i + of_order(order).size(), i);
       }
     }
-  }
-  template <class Visit>
-  void for_each_pair(const Visit& visit) const {
-    for_each_pair(0, count(), visit);
   }
 
   // One entry for each function, in the order of the coefficients.

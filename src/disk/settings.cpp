@@ -6,16 +6,11 @@
 
 #include "math/bessel_zeros.hpp"
 #include "support/message.hpp"
-#include "support/parallel.hpp"
 
 namespace fdht::detail {
 namespace {
 
 Disk checked_disk(int size, std::optional<double> requested) {
-  if (size < smallest_size || size > largest_size) {
-    reject("Basis: size ", size, " is outside ", smallest_size, " to ", largest_size,
-           "; crop, bin or pad the images");
-  }
   const int largest = (size + 1) / 2;
   const double radius = requested.value_or(largest);
   if (!(radius > 0 && radius <= largest)) {
@@ -59,15 +54,8 @@ double checked_eps(std::optional<double> requested, const Precision& precision) 
 
 }  // namespace
 
-int checked_threads(std::string_view call, std::optional<int> requested) {
-  if (requested && *requested < 1) {
-    reject(call, ": threads is ", *requested, "; give 1 or more, or leave it out to use every CPU");
-  }
-  return requested ? *requested : available_cpus();
-}
-
 Settings::Settings(int size, const Options& options, const Precision& precision)
-    : disk(checked_disk(size, options.radius)),
+    : disk(checked_disk(checked_size("Basis", size), options.radius)),
       bandlimit(checked_bandlimit(disk, options.bandlimit)),
       eps(checked_eps(options.eps, precision)),
       kind(options.kind),

@@ -21,10 +21,13 @@ class Transform {
       : settings(size, options, precision_of<Real>),
         instructions(chosen_instruction_set()),
         modes(settings),
-        engine(settings.method == Method::dense ? dense_engine<Real>(settings.disk, modes)
-                                                : polar_engine(settings, modes, kernels())) {}
+        engine(settings.method == Method::dense
+                   ? dense_engine<Real>(settings.disk, modes)
+                   : polar_engine<Real>(settings, modes, instructions)) {}
 
-  const Kernels<Real>& kernels() const { return instructions.kernels<Real>(); }
+  int size() const { return settings.disk.size; }
+  std::size_t count() const { return modes.count(); }
+  Options options() const { return settings.options(); }
 
   /// Calls task(image, threads) for each image, where `threads` may work within that image.
   template <class Task>
@@ -45,15 +48,9 @@ class Transform {
                  [&](std::size_t image, int /*worker*/) { task(image, split ? within : 1); });
   }
 
-  /// For work of a few nanoseconds a coefficient.
-  int threads_for_rows(std::size_t count) const {
-    return threads_worth_starting(2.0 * static_cast<double>(count * modes.count()),
-                                  settings.threads);
-  }
-
   template <class Task>
   void for_each_row(std::size_t count, const Task& task) const {
-    parallel_for(count, threads_for_rows(count),
+    parallel_for(count, threads_for_rows(*this, count),
                  [&](std::size_t row, int /*worker*/) { task(row); });
   }
 

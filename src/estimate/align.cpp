@@ -11,6 +11,7 @@
 #include "estimate/blocks.hpp"
 #include "support/arguments.hpp"
 #include "support/dot.hpp"
+#include "support/parallel.hpp"
 
 namespace fdht {
 namespace detail {
@@ -66,13 +67,13 @@ struct Series {
 template <class Real>
 class Aligner {
  public:
-  Aligner(const Transform<Real>& transform, const Blocks& layout, bool reflections)
-      : transform_(transform),
+  Aligner(const Blocks& layout, bool reflections)
+      : kernels_(chosen_instruction_set().kernels<Real>()),
         layout_(layout),
-        orders_(transform.modes.max_order() + 1),
-        lanes_(transform.kernels().lanes),
+        orders_(layout.max_order() + 1),
+        lanes_(kernels_.lanes),
         sides_(reflections ? 2 : 1),
-        plan_(fft_length(4 * orders_, 4), transform.kernels().registers),
+        plan_(fft_length(4 * orders_, 4), kernels_.registers),
         series_(2 * lanes_, Series(orders_)),
         samples_(plan_.length) {}
 
@@ -103,7 +104,7 @@ class Aligner {
                   series_[lanes_ + lane]);
         load(lane);
       }
-      transform_.kernels().fft(plan_, line_.data());
+      kernels_.fft(plan_, line_.data());
       for (int lane = 0; lane < used; ++lane) results[first + lane] = best(lane);
     }
   }
@@ -183,7 +184,7 @@ class Aligner {
     return best;
   }
 
-  const Transform<Real>& transform_;
+  const Kernels<Real>& kernels_;
   const Blocks& layout_;
   int orders_, lanes_, sides_;
   FftPlan<Real> plan_;
@@ -193,21 +194,21 @@ class Aligner {
 };
 
 template <class Real>
-std::vector<Alignment> align(const Transform<Real>& transform, View<const Real, 2> images,
-                             View<const Real, 2> references, const AlignOptions& options) {
+std::vector<Alignment> best_alignments(const Basis<Real>& basis, View<const Real, 2> images,
+                                       View<const Real, 2> references,
+                                       const AlignOptions& options) {
   const std::size_t count = images.shape(0);
-  const Check check("align", transform, count);
+  const Check check("align", basis, count);
   check.rows("coefficients", images);
-  Check("align", transform, options.paired ? count : references.shape(0))
+  Check("align", basis, options.paired ? count : references.shape(0))
       .rows("references", references);
   check.finite("references", references);
 
-  const Blocks layout(transform.modes);
+  const Blocks layout(basis);
   const std::size_t stride = layout.size();
   const std::size_t each = options.paired ? 1 : references.shape(0);
-  const int threads = transform.threads_for_rows(4 * count * each);
-  std::vector<Aligner<Real>> aligners(threads,
-                                      Aligner<Real>(transform, layout, options.reflections));
+  const int threads = threads_for_rows(basis, 4 * count * each);
+  std::vector<Aligner<Real>> aligners(threads, Aligner<Real>(layout, options.reflections));
   Buffer<Real> unit_images(threads * stride);
   Buffer<Real> unit_references((options.paired ? threads : each) * stride);
   for (std::size_t i = 0; !options.paired && i < each; ++i) {
@@ -230,12 +231,12 @@ std::vector<Alignment> align(const Transform<Real>& transform, View<const Real, 
 
 std::vector<Alignment> align(const Basis<float>& basis, View<const float, 2> coefficients,
                              View<const float, 2> references, const AlignOptions& options) {
-  return detail::align(detail::Access::transform(basis), coefficients, references, options);
+  return detail::best_alignments(basis, coefficients, references, options);
 }
 
 std::vector<Alignment> align(const Basis<double>& basis, View<const double, 2> coefficients,
                              View<const double, 2> references, const AlignOptions& options) {
-  return detail::align(detail::Access::transform(basis), coefficients, references, options);
+  return detail::best_alignments(basis, coefficients, references, options);
 }
 
 }  // namespace fdht

@@ -31,14 +31,14 @@ std::int64_t checksum(std::string_view bytes) {
 
 }  // namespace
 
-ArchiveWriter::ArchiveWriter(std::string_view magic, const Settings& settings, int bits)
+ArchiveWriter::ArchiveWriter(std::string_view magic, int size, const Options& options, int bits)
     : bytes_(magic) {
-  for (const int value : {int{format_version}, bits, settings.disk.size,
-                          settings.max_order.value_or(-1), static_cast<int>(settings.kind),
-                          static_cast<int>(settings.order), static_cast<int>(settings.method)}) {
+  for (const int value : {int{format_version}, bits, size, options.max_order.value_or(-1),
+                          static_cast<int>(options.kind), static_cast<int>(options.order),
+                          static_cast<int>(options.method)}) {
     integer(value);
   }
-  numbers(std::array{settings.bandlimit, settings.eps, settings.disk.radius});
+  numbers(std::array{*options.bandlimit, *options.eps, *options.radius});
 }
 
 void ArchiveWriter::integer(std::int64_t value) {

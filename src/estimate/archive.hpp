@@ -7,14 +7,15 @@
 #include <string_view>
 #include <vector>
 
-#include "disk/settings.hpp"
+#include "fdht/options.hpp"
+#include "support/limits.hpp"
 
 namespace fdht::detail {
 
 class ArchiveWriter {
  public:
   /// Starts with the eight letters of `magic`, the version and the basis.
-  ArchiveWriter(std::string_view magic, const Settings& settings, int bits);
+  ArchiveWriter(std::string_view magic, int size, const Options& options, int bits);
 
   void integer(std::int64_t value);
   void numbers(std::span<const double> values);

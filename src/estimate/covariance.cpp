@@ -9,7 +9,6 @@
 
 namespace fdht {
 
-using detail::Access;
 using detail::reject;
 
 namespace {
@@ -19,9 +18,8 @@ constexpr std::string_view covariance_magic = "FDHTSUMS";
 /// All that the sums depend on. It is stored, so its wording is fixed.
 template <class Real>
 std::string describe(const Basis<Real>& basis) {
-  const detail::Transform<Real>& transform = Access::transform(basis);
-  return detail::text(basis.count(), " functions up to order ", transform.modes.max_order(),
-                      " on a radius of ", transform.settings.disk.radius);
+  return detail::text(basis.count(), " functions up to order ", std::ranges::max(basis.n()),
+                      " on a radius of ", *basis.options().radius);
 }
 
 template <class Real>
@@ -36,7 +34,7 @@ void check_same_functions(std::string_view call, const Basis<Real>& basis,
 
 template <class Real>
 Covariance<Real>::Covariance(const Basis<Real>& basis)
-    : basis_(basis), moments_(std::make_unique<detail::Moments>(Access::transform(basis).modes)) {}
+    : basis_(basis), moments_(std::make_unique<detail::Moments>(detail::Blocks(basis))) {}
 
 template <class Real>
 Covariance<Real>::Covariance(const Covariance& other)
@@ -62,12 +60,11 @@ std::size_t Covariance<Real>::count() const {
 
 template <class Real>
 void Covariance<Real>::add(View<const Real, 2> coefficients, View<const Real, 2> multipliers) {
-  const detail::Transform<Real>& transform = Access::transform(basis_);
-  const detail::Check check("Covariance", transform, coefficients.shape(0));
+  const detail::Check check("Covariance", basis_, coefficients.shape(0));
   check.rows("coefficients", coefficients);
   check.optional_multipliers(multipliers);
   check.finite("coefficients", coefficients);
-  moments_->add(transform, coefficients, multipliers);
+  moments_->add(basis_, coefficients, multipliers);
 }
 
 template <class Real>
@@ -95,16 +92,13 @@ Model<Real> Covariance<Real>::fit(std::span<const double> noise_variance) const 
     reject("fit: noise_variance is ", value,
            "; give a finite value above 0, which may be tiny for clean images");
   }
-  const detail::Transform<Real>& transform = Access::transform(basis_);
-  return {basis_, detail::fit_moments(transform.modes, *moments_,
-                                      {noise_variance.begin(), noise_variance.end()},
-                                      transform.settings.threads)};
+  return {basis_, detail::fit_moments(*moments_, {noise_variance.begin(), noise_variance.end()},
+                                      *basis_.options().threads)};
 }
 
 template <class Real>
 std::string Covariance<Real>::to_bytes() const {
-  detail::ArchiveWriter writer(covariance_magic, Access::transform(basis_).settings,
-                               8 * sizeof(Real));
+  detail::ArchiveWriter writer(covariance_magic, basis_.size(), basis_.options(), 8 * sizeof(Real));
   writer.string(describe(basis_));
   writer.integer(static_cast<std::int64_t>(moments_->count));
   writer.numbers(moments_->sums);

@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "support/message.hpp"
+#include "support/parallel.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -21,17 +22,17 @@ double unlikely_power(double samples) { return 1 + 2 * std::sqrt(12 / samples) +
 
 class BlockFit {
  public:
-  BlockFit(const Moments& moments, int order, std::span<const ModePair> pairs,
+  BlockFit(const Moments& moments, int order, std::span<const int> cosines,
            const std::vector<double>& noise_variance, double strongest_filter)
       : moments_(moments),
         order_(order),
-        size_(static_cast<int>(pairs.size())),
+        size_(static_cast<int>(cosines.size())),
         images_(static_cast<double>(moments.count)),
         samples_(order > 0 ? 2 * images_ : images_) {
     for (int i = 0; i < size_; ++i) {
       const double squares = moments.h(order, i);
       const double gain = std::sqrt(squares / images_);
-      const double noise = std::sqrt(noise_variance[pairs[i].plus]) * gain;
+      const double noise = std::sqrt(noise_variance[cosines[i]]) * gain;
       // Dividing by a weak filter is safe only where signal shows through it.
       const bool shows =
           gain > 1e-6 * strongest_filter &&
@@ -98,17 +99,17 @@ class BlockFit {
   std::vector<double> noise_;  // The standard deviation of z's noise, or 0 if unseen.
 };
 
-std::vector<std::string> warnings(const Modes& modes, std::uint64_t images, int unseen,
+std::vector<std::string> warnings(const Blocks& layout, std::uint64_t images, int unseen,
                                   bool has_components) {
   std::vector<std::string> found;
-  if (const std::size_t widest = modes.of_order(0).size(); images < 2 * widest) {
+  if (const std::size_t widest = layout.cosines(0).size(); images < 2 * widest) {
     found.push_back(text("there are only ", images, " images for ", widest,
                          " radial frequencies, so the components are mostly noise; use ",
                          2 * widest, " or more, or lower the bandlimit"));
   }
   if (unseen > 0) {
     found.push_back(
-        text("the filters all but remove ", unseen, " of ", modes.pairs.size(),
+        text("the filters all but remove ", unseen, " of ", layout.pairs(),
              " frequencies, which the model leaves out; mix images of different defoci"));
   }
   if (!has_components) {
@@ -139,32 +140,32 @@ void Fit::rank_components() {
   }
 }
 
-Fit fit_moments(const Modes& modes, const Moments& moments, std::vector<double> noise_variance,
-                int threads) {
+Fit fit_moments(const Moments& moments, std::vector<double> noise_variance, int threads) {
+  const Blocks& layout = moments.layout();
   double strongest = 0;
-  for (int order = 0; order <= modes.max_order(); ++order) {
-    for (int i = 0; i < std::ssize(modes.of_order(order)); ++i)
+  for (int order = 0; order <= layout.max_order(); ++order) {
+    for (int i = 0; i < std::ssize(layout.cosines(order)); ++i)
       strongest = std::max(strongest, moments.h(order, i));
   }
   strongest = std::sqrt(strongest / static_cast<double>(moments.count));
 
-  Fit fit;
-  fit.mean.resize(modes.count());
+  Fit fit(layout);
+  fit.mean.resize(layout.functions());
   fit.noise_variance = std::move(noise_variance);
-  fit.blocks.assign(modes.max_order() + 1, {{}, Matrix(0, 0)});
+  fit.blocks.assign(layout.max_order() + 1, {{}, Matrix(0, 0)});
   std::vector<int> unseen(fit.blocks.size());
   parallel_for(fit.blocks.size(), threads, [&](std::size_t index, int /*worker*/) {
     const int order = static_cast<int>(index);
-    const std::span<const ModePair> pairs = modes.of_order(order);
-    const BlockFit block(moments, order, pairs, fit.noise_variance, strongest);
-    for (std::size_t i = 0; i < pairs.size(); ++i) fit.mean[pairs[i].plus] = block.mean[i];
+    const std::span<const int> cosines = layout.cosines(order);
+    const BlockFit block(moments, order, cosines, fit.noise_variance, strongest);
+    for (std::size_t i = 0; i < cosines.size(); ++i) fit.mean[cosines[i]] = block.mean[i];
     fit.blocks[order] = block.eigenpairs();
     unseen[order] = block.unseen;
   });
   const bool has_components =
       std::any_of(fit.blocks.begin(), fit.blocks.end(),
                   [](const Eigenpairs& block) { return !block.values.empty(); });
-  fit.warnings = warnings(modes, moments.count, std::accumulate(unseen.begin(), unseen.end(), 0),
+  fit.warnings = warnings(layout, moments.count, std::accumulate(unseen.begin(), unseen.end(), 0),
                           has_components);
   return fit;
 }

@@ -10,8 +10,12 @@
 namespace fdht::detail {
 
 struct Fit {
+  explicit Fit(Blocks layout) : layout(std::move(layout)) {}
+
   /// Fills the lists of components from the blocks.
   void rank_components();
+
+  Blocks layout;
 
   // One entry for each function.
   std::vector<double> mean;
@@ -26,7 +30,6 @@ struct Fit {
   std::vector<const double*> vectors;
 };
 
-Fit fit_moments(const Modes& modes, const Moments& moments, std::vector<double> noise_variance,
-                int threads);
+Fit fit_moments(const Moments& moments, std::vector<double> noise_variance, int threads);
 
 }  // namespace fdht::detail

@@ -5,11 +5,10 @@
 #include "estimate/wiener.hpp"
 #include "fdht/covariance.hpp"
 #include "support/arguments.hpp"
+#include "support/parallel.hpp"
 
 namespace fdht {
 namespace {
-
-using detail::Access;
 
 constexpr std::string_view model_magic = "FDHTMODL";
 
@@ -21,13 +20,11 @@ void check_rank(std::string_view call, std::size_t count, const detail::Fit& fit
 
 /// Calls visit(index of a function, the component's value there) where that may be nonzero.
 template <class Visit>
-void for_each_entry(const detail::Modes& modes, const detail::Fit& fit, std::size_t component,
-                    const Visit& visit) {
+void for_each_entry(const detail::Fit& fit, std::size_t component, const Visit& visit) {
   const int order = fit.orders[component];
   const double* value = fit.vectors[component];
-  for (const detail::ModePair& pair : modes.of_order(std::abs(order))) {
-    visit(order < 0 ? pair.minus : pair.plus, *value++);
-  }
+  for (const int i : order < 0 ? fit.layout.sines(-order) : fit.layout.cosines(order))
+    visit(i, *value++);
 }
 
 }  // namespace
@@ -66,56 +63,54 @@ std::span<const std::string> Model<Real>::warnings() const {
 
 template <class Real>
 void Model<Real>::components(View<Real, 2> out) const {
-  const detail::Transform<Real>& transform = Access::transform(basis_);
-  detail::Check("components", transform, out.shape(0)).rows("the outputs", out);
+  detail::Check("components", basis_, out.shape(0)).rows("the outputs", out);
   check_rank("components", out.shape(0), *fit_);
   std::fill(out.begin(), out.end(), 0);
   for (std::size_t component = 0; component < out.shape(0); ++component) {
-    for_each_entry(transform.modes, *fit_, component,
+    for_each_entry(*fit_, component,
                    [&](int i, double value) { out[component][i] = static_cast<Real>(value); });
   }
 }
 
 template <class Real>
 void Model<Real>::project(View<const Real, 2> coefficients, View<Real, 2> scores) const {
-  const detail::Transform<Real>& transform = Access::transform(basis_);
   const std::size_t count = coefficients.shape(0);
-  const detail::Check check("project", transform, count);
+  const detail::Check check("project", basis_, count);
   check.rows("coefficients", coefficients);
   check.shape("scores", scores.shape(), {count, scores.shape(1)});
   check.apart(coefficients, scores);
   check_rank("project", scores.shape(1), *fit_);
-  transform.for_each_row(count, [&](std::size_t image) {
-    const Real* const y = coefficients[image].data();
-    for (std::size_t component = 0; component < scores.shape(1); ++component) {
-      double sum = 0;
-      for_each_entry(transform.modes, *fit_, component,
-                     [&](int i, double value) { sum += value * (y[i] - fit_->mean[i]); });
-      scores[image][component] = static_cast<Real>(sum);
-    }
-  });
+  detail::parallel_for(
+      count, detail::threads_for_rows(basis_, count), [&](std::size_t image, int /*worker*/) {
+        const Real* const y = coefficients[image].data();
+        for (std::size_t component = 0; component < scores.shape(1); ++component) {
+          double sum = 0;
+          for_each_entry(*fit_, component,
+                         [&](int i, double value) { sum += value * (y[i] - fit_->mean[i]); });
+          scores[image][component] = static_cast<Real>(sum);
+        }
+      });
 }
 
 template <class Real>
 void Model<Real>::denoise(View<const Real, 2> coefficients, View<const Real, 2> multipliers,
                           View<Real, 2> out) const {
-  const detail::Transform<Real>& transform = Access::transform(basis_);
   const std::size_t count = coefficients.shape(0);
-  const detail::Check check("denoise", transform, count);
+  const detail::Check check("denoise", basis_, count);
   check.rows("coefficients", coefficients);
   check.rows("the outputs", out);
   check.optional_multipliers(multipliers);
   check.apart(multipliers, out);
   if (coefficients.data() != out.data()) check.apart(coefficients, out);
 
-  const detail::Blocks layout(transform.modes);
-  const detail::WienerFilter::Prior prior(layout, *fit_);
-  detail::WienerFilter first(prior, transform.instructions);
+  const detail::Blocks& layout = fit_->layout;
+  const detail::WienerFilter::Prior prior(*fit_);
+  detail::WienerFilter first(prior, detail::chosen_instruction_set());
   const bool shared = multipliers.shape(0) <= 1;
   if (multipliers.shape(0) == 1) layout.gather(multipliers.data(), first.multipliers.data());
   if (shared) first.factorize();
 
-  const int threads = transform.threads_for_rows(10 * count);
+  const int threads = detail::threads_for_rows(basis_, 10 * count);
   std::vector<detail::WienerFilter> filters(threads, first);
   detail::parallel_for(count, threads, [&](std::size_t image, int worker) {
     detail::WienerFilter& filter = filters[worker];
@@ -133,7 +128,7 @@ template <class Real>
 std::string Model<Real>::to_bytes() const {
   const double stored_size = pixel_size.value_or(0);
   detail::Check("Model", 0).not_negative("pixel_size", stored_size);
-  detail::ArchiveWriter writer(model_magic, Access::transform(basis_).settings, 8 * sizeof(Real));
+  detail::ArchiveWriter writer(model_magic, basis_.size(), basis_.options(), 8 * sizeof(Real));
   writer.numbers(std::array{stored_size});
   writer.numbers(fit_->mean);
   writer.numbers(fit_->noise_variance);
@@ -151,7 +146,6 @@ template <class Real>
 Model<Real> Model<Real>::from_bytes(std::string_view bytes, std::optional<int> threads) {
   detail::ArchiveReader reader(bytes, model_magic, "model");
   const Basis<Real> basis(reader.size, reader.options(detail::precision_of<Real>, threads));
-  const detail::Modes& modes = Access::transform(basis).modes;
   const auto positive_numbers = [&](std::size_t count) {
     std::vector<double> values = reader.numbers(count);
     reader.require(std::all_of(values.begin(), values.end(), [](double x) { return x > 0; }),
@@ -160,11 +154,11 @@ Model<Real> Model<Real>::from_bytes(std::string_view bytes, std::optional<int> t
   };
 
   const double stored_size = reader.numbers(1)[0];
-  detail::Fit fit;
-  fit.mean = reader.numbers(modes.count());
-  fit.noise_variance = positive_numbers(modes.count());
-  for (int order = 0; order <= modes.max_order(); ++order) {
-    const int size = static_cast<int>(modes.of_order(order).size());
+  detail::Fit fit{detail::Blocks(basis)};
+  fit.mean = reader.numbers(basis.count());
+  fit.noise_variance = positive_numbers(basis.count());
+  for (int order = 0; order <= fit.layout.max_order(); ++order) {
+    const int size = static_cast<int>(fit.layout.cosines(order).size());
     const int rank = static_cast<int>(reader.integer(0, size));
     fit.blocks.push_back({positive_numbers(rank), detail::Matrix(rank, size)});
     std::vector<double>& vectors = fit.blocks.back().vectors.values;

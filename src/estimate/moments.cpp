@@ -1,12 +1,15 @@
 #include "estimate/moments.hpp"
 
 #include <algorithm>
+#include <cmath>
+
+#include "support/parallel.hpp"
 
 namespace fdht::detail {
 
-Moments::Moments(const Modes& modes) : blocks_(modes) {
+Moments::Moments(Blocks layout) : blocks_(std::move(layout)) {
   std::size_t next = static_cast<std::size_t>(blocks_.width(0) + 1) * blocks_.width(0);
-  for (int order = 0; order <= modes.max_order(); ++order) {
+  for (int order = 0; order <= blocks_.max_order(); ++order) {
     const int width = blocks_.width(order);
     starts_.push_back({next, next + width, next + width + gram_size(width)});
     next = starts_.back().hh + gram_size(width);
@@ -65,20 +68,21 @@ void Moments::add_order(int order, const Chunk<Real>& chunk, const InstructionSe
 }
 
 template <class Real>
-void Moments::add(const Transform<Real>& transform, View<const Real, 2> coefficients,
+void Moments::add(const Basis<Real>& basis, View<const Real, 2> coefficients,
                   View<const Real, 2> multipliers) {
   const std::size_t total = coefficients.shape(0);
   const std::size_t stride = blocks_.size();
   const std::size_t most = std::min<std::size_t>(total, 64);
   const bool shared = multipliers.shape(0) <= 1;
   const std::size_t rows = most + (shared ? 1 : most);
-  const auto loan = transform.scratch.borrow(rows * stride);
-  Real* const values = loan.data();
+  Buffer<Real> scratch(rows * stride);
+  Real* const values = scratch.data();
   Real* const filters = values + most * stride;
   if (multipliers.shape(0) == 0) std::fill_n(filters, stride, 1);
   if (multipliers.shape(0) == 1) blocks_.gather(multipliers.data(), filters);
 
-  const int threads = transform.threads_for_rows(4 * most);
+  const InstructionSet& instructions = chosen_instruction_set();
+  const int threads = threads_for_rows(basis, 4 * most);
   std::vector<Buffer<double>> panels(threads);
   for (std::size_t first = 0; first < total; first += most) {
     const std::size_t images = std::min(most, total - first);
@@ -88,13 +92,13 @@ void Moments::add(const Transform<Real>& transform, View<const Real, 2> coeffici
     });
     const Chunk<Real> chunk{values, filters, stride, shared ? 0 : stride, static_cast<int>(images)};
     parallel_for(starts_.size(), threads, [&](std::size_t order, int worker) {
-      add_order(static_cast<int>(order), chunk, transform.instructions, panels[worker]);
+      add_order(static_cast<int>(order), chunk, instructions, panels[worker]);
     });
     count += images;
   }
 }
 
-template void Moments::add(const Transform<float>&, View<const float, 2>, View<const float, 2>);
-template void Moments::add(const Transform<double>&, View<const double, 2>, View<const double, 2>);
+template void Moments::add(const Basis<float>&, View<const float, 2>, View<const float, 2>);
+template void Moments::add(const Basis<double>&, View<const double, 2>, View<const double, 2>);
 
 }  // namespace fdht::detail

@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <vector>
 
-#include "disk/transform.hpp"
 #include "estimate/blocks.hpp"
 #include "fdht/view.hpp"
 
@@ -14,11 +13,13 @@ namespace fdht::detail {
 /// Products of vectors are entry by entry, and z = h y.
 class Moments {
  public:
-  explicit Moments(const Modes& modes);
+  explicit Moments(Blocks layout);
+
+  const Blocks& layout() const { return blocks_; }
 
   /// With no rows of multipliers, h is 1.
   template <class Real>
-  void add(const Transform<Real>& transform, View<const Real, 2> coefficients,
+  void add(const Basis<Real>& basis, View<const Real, 2> coefficients,
            View<const Real, 2> multipliers);
 
   // Sums over the images, for the functions i and j of one order.

@@ -5,8 +5,8 @@
 
 namespace fdht::detail {
 
-WienerFilter::Prior::Prior(const Blocks& layout, const Fit& fit)
-    : layout(layout), mean(layout.size()), inverse_deviation(layout.size()) {
+WienerFilter::Prior::Prior(const Fit& fit)
+    : layout(fit.layout), mean(layout.size()), inverse_deviation(layout.size()) {
   layout.gather(fit.mean.data(), mean.data());
   layout.gather(fit.noise_variance.data(), inverse_deviation.data());
   for (double& value : inverse_deviation) value = value > 0 ? 1 / std::sqrt(value) : 0;

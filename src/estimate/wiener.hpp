@@ -13,7 +13,7 @@ class WienerFilter {
  public:
   /// What the filters of all images share.
   struct Prior {
-    Prior(const Blocks& layout, const Fit& fit);
+    explicit Prior(const Fit& fit);
 
     const Blocks& layout;
     std::vector<double> mean;

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "disk/settings.hpp"
 #include "particles/star_layout.hpp"
+#include "support/limits.hpp"
 
 namespace fdht::io {
 namespace {

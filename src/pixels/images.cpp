@@ -5,6 +5,8 @@
 #include "pixels/ctf.hpp"
 #include "pixels/image_dft.hpp"
 #include "support/arguments.hpp"
+#include "support/limits.hpp"
+#include "support/parallel.hpp"
 
 namespace fdht {
 namespace detail {

@@ -6,10 +6,12 @@
 #include <cmath>
 #include <numeric>
 
-#include "disk/settings.hpp"
 #include "math/radial_filters.hpp"
+#include "pixels/disk.hpp"
 #include "pixels/image_dft.hpp"
 #include "support/arguments.hpp"
+#include "support/limits.hpp"
+#include "support/parallel.hpp"
 
 namespace fdht {
 namespace {
@@ -43,11 +45,8 @@ double lag_window(double fraction) {
 }  // namespace
 
 NoiseEstimator::NoiseEstimator(int size, double radius, std::optional<int> threads)
-    : size_(size), threads_(detail::checked_threads("NoiseEstimator", threads)) {
-  if (size < detail::smallest_size || size > detail::largest_size) {
-    reject("NoiseEstimator: size ", size, " is outside ", detail::smallest_size, " to ",
-           detail::largest_size, "; crop, bin or pad the images");
-  }
+    : size_(detail::checked_size("NoiseEstimator", size)),
+      threads_(detail::checked_threads("NoiseEstimator", threads)) {
   const detail::Disk disk{size, radius};
   for (int x = -disk.centre(); x < size - disk.centre(); ++x) {
     for (int y = -disk.centre(); y < size - disk.centre(); ++y) {

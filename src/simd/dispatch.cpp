@@ -6,22 +6,20 @@
 
 namespace fdht::detail {
 
-extern const InstructionSet avx512, avx2, baseline;
-
 std::vector<const InstructionSet*> supported_instruction_sets() {
   std::vector<const InstructionSet*> sets;
 #if defined(FDHT_EMULATED_KERNELS)
-  sets = {&avx512, &avx2};
+  sets = {&InstructionSet::avx512, &InstructionSet::avx2};
 #elif defined(FDHT_X86_KERNELS)
   __builtin_cpu_init();
   const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
   if (has_avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
       __builtin_cpu_supports("avx512dq")) {
-    sets.push_back(&avx512);
+    sets.push_back(&InstructionSet::avx512);
   }
-  if (has_avx2) sets.push_back(&avx2);
+  if (has_avx2) sets.push_back(&InstructionSet::avx2);
 #endif
-  sets.push_back(&baseline);
+  sets.push_back(&InstructionSet::baseline);
   return sets;
 }
 

@@ -1,25 +1,16 @@
 // The vector code as plain functions, in one version for each instruction set.
+//
+// A subject with kernels of its own lists them in a table like InstructionSet, with the same three
+// static members. Its kernels.cpp defines the one that FDHT_TARGET names.
 #pragma once
 
 #include <cstddef>
 #include <string_view>
 #include <vector>
 
-#include "disk/polar/tables.hpp"
 #include "simd/dft_plan.hpp"
 
 namespace fdht::detail {
-
-/// The stages of one direction. Each call does the numbered part of its stage: a strip, a row
-/// block, a ring group or an order block. `scratch` holds one FFT line and one more entry.
-template <class Real, class Pixel>
-struct Stages {
-  void (*columns)(const CartesianTables<Real>&, std::size_t, Pixel* image, Real* half,
-                  Real* scratch);
-  void (*rows)(const CartesianTables<Real>&, std::size_t, Real* half, Real* grid, Real* scratch);
-  void (*rings)(const Tables<Real>&, std::size_t, Real* grid, Real* beta, Real* scratch);
-  void (*radial)(const RadialTables<Real>&, std::size_t, Real* beta, Real* staged);
-};
 
 /// The function scale exp(-decay x²) sin π(constant + quadratic x² + quartic x⁴).
 struct Chirp {
@@ -30,8 +21,6 @@ template <class Real>
 struct Kernels {
   int lanes;
   int registers;
-  Stages<Real, const Real> analysis;
-  Stages<Real, Real> synthesis;
   void (*chirp)(const Chirp&, const double* arguments, std::size_t count, Real* out);
   /// In place, on [entry][re, im][W lanes].
   void (*fft)(const FftPlan<Real>&, Real* line);
@@ -43,6 +32,8 @@ struct Kernels {
 inline constexpr int gram_tile = 8;
 
 struct InstructionSet {
+  static const InstructionSet baseline, avx2, avx512;
+
   std::string_view name;
   Kernels<float> for_float;
   Kernels<double> for_double;
@@ -66,5 +57,15 @@ std::vector<const InstructionSet*> supported_instruction_sets();
 /// The fastest, unless the environment variable FDHT_ISA names another.
 /// Throws std::invalid_argument if it names one that this CPU cannot run.
 const InstructionSet& chosen_instruction_set();
+
+/// A subject's table of kernels, as compiled for this instruction set.
+template <class Table>
+const Table& compiled_for([[maybe_unused]] const InstructionSet& set) {
+#if defined(FDHT_X86_KERNELS) || defined(FDHT_EMULATED_KERNELS)
+  if (&set == &InstructionSet::avx512) return Table::avx512;
+  if (&set == &InstructionSet::avx2) return Table::avx2;
+#endif
+  return Table::baseline;
+}
 
 }  // namespace fdht::detail

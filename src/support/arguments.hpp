@@ -7,19 +7,13 @@
 #include <span>
 #include <string_view>
 
-#include "disk/transform.hpp"
-#include "fdht/basis.hpp"
+#include "fdht/options.hpp"
+#include "fdht/view.hpp"
 #include "support/finite.hpp"
 #include "support/message.hpp"
+#include "support/numbers.hpp"
 
 namespace fdht::detail {
-
-struct Access {
-  template <class Real>
-  static const Transform<Real>& transform(const Basis<Real>& basis) {
-    return *basis.transform_;
-  }
-};
 
 /// The entry of a per-image argument, which may have one entry for all.
 template <class T>
@@ -36,13 +30,13 @@ const T* for_image(View<const T, 2> rows, std::size_t image) {
 class Check {
  public:
   Check(std::string_view call, std::size_t batch) : call_(call), batch_(batch) {}
-  template <class Real>
-  Check(std::string_view call, const Transform<Real>& transform, std::size_t batch)
+  template <class AnyBasis>
+  Check(std::string_view call, const AnyBasis& basis, std::size_t batch)
       : call_(call),
         batch_(batch),
-        size_(transform.settings.disk.size),
-        functions_(transform.modes.count()),
-        kind_(transform.settings.kind) {}
+        size_(basis.size()),
+        functions_(basis.count()),
+        kind_(basis.options().kind) {}
 
   template <class Pixel>
   void images(View<Pixel, 3> values) const {

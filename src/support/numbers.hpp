@@ -1,11 +1,20 @@
 #pragma once
 
+#include <complex>
 #include <numbers>
+#include <type_traits>
 
 namespace fdht::detail {
 
 /// For set-up steps whose rounding would otherwise show at eps = 1e-14.
 using Extended = long double;
+
+template <class Scalar>
+inline constexpr bool is_complex = !std::is_floating_point_v<Scalar>;
+
+/// Scalar, in double precision.
+template <class Scalar>
+using Wide = std::conditional_t<is_complex<Scalar>, std::complex<double>, double>;
 
 inline constexpr double pi = std::numbers::pi;
 inline constexpr Extended extended_pi = std::numbers::pi_v<Extended>;

@@ -12,6 +12,13 @@ int available_cpus();
 /// As many of `threads` as are worth starting for this many nanoseconds of work.
 int threads_worth_starting(double nanoseconds, int threads);
 
+/// For work of a few nanoseconds a coefficient, on this many rows of them.
+template <class AnyBasis>
+int threads_for_rows(const AnyBasis& basis, std::size_t rows) {
+  return threads_worth_starting(2.0 * static_cast<double>(rows * basis.count()),
+                                *basis.options().threads);
+}
+
 void run_on_threads(std::size_t count, int threads,
                     const std::function<void(std::size_t, int)>& task);
 

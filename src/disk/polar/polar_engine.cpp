@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "disk/engine.hpp"
+#include "disk/polar/kernels.hpp"
 #include "disk/polar/table_builders.hpp"
 #include "support/parallel.hpp"
 #include "support/scratch_pool.hpp"
@@ -30,10 +31,12 @@ Tables<Real> build_tables(const Settings& settings, const Modes& modes,
 template <class Real>
 class PolarEngine : public Engine<Real> {
  public:
-  PolarEngine(const Settings& settings, const Modes& modes, const Kernels<Real>& kernels)
-      : kernels_(kernels), tables_(build_tables(settings, modes, kernels)) {
+  PolarEngine(const Settings& settings, const Modes& modes, const InstructionSet& instructions)
+      : lanes_(instructions.kernels<Real>().lanes),
+        kernels_(compiled_for<PolarKernels>(instructions).directions<Real>()),
+        tables_(build_tables(settings, modes, instructions.kernels<Real>())) {
     const auto& [cartesian, rings, radial] = tables_;
-    const std::size_t complex_size = 2 * kernels.lanes;
+    const std::size_t complex_size = 2 * lanes_;
     const std::size_t half_size =
         cartesian.blocks.size() * cartesian.strips.size() * square(complex_size);
     staged_size_ = radial.groups.size() * complex_size;
@@ -176,14 +179,15 @@ class PolarEngine : public Engine<Real> {
       const auto first = std::find_if(strips.begin(), strips.end(), crosses_row);
       const auto last = std::find_if(strips.rbegin(), strips.rend(), crosses_row);
       const int begin = first == strips.end() ? 0 : first->first_column;
-      const int end = last == strips.rend() ? 0 : last->first_column + 2 * kernels_.lanes;
+      const int end = last == strips.rend() ? 0 : last->first_column + 2 * lanes_;
       Real* const row = image + disk.index(x, -disk.centre());
       std::fill(row, row + begin, 0);
       std::fill(row + std::min(end, disk.size), row + disk.size, 0);
     }
   }
 
-  const Kernels<Real>& kernels_;
+  int lanes_;
+  const Directions<Real>& kernels_;
   Tables<Real> tables_;
   std::size_t first_size_, second_size_, staged_size_, line_size_;
   ScratchPool<Real> pool_;
@@ -193,13 +197,13 @@ class PolarEngine : public Engine<Real> {
 
 template <class Real>
 std::unique_ptr<Engine<Real>> polar_engine(const Settings& settings, const Modes& modes,
-                                           const Kernels<Real>& kernels) {
-  return std::make_unique<PolarEngine<Real>>(settings, modes, kernels);
+                                           const InstructionSet& instructions) {
+  return std::make_unique<PolarEngine<Real>>(settings, modes, instructions);
 }
 
 template std::unique_ptr<Engine<float>> polar_engine(const Settings&, const Modes&,
-                                                     const Kernels<float>&);
+                                                     const InstructionSet&);
 template std::unique_ptr<Engine<double>> polar_engine(const Settings&, const Modes&,
-                                                      const Kernels<double>&);
+                                                      const InstructionSet&);
 
 }  // namespace fdht::detail

@@ -31,7 +31,8 @@ template <class Real>
 FDHT_INLINE Doubles sin_pi(Doubles x) {
   const Doubles nearest = x + rounder;
   const Doubles angle = (x - (nearest - rounder)) * std::numbers::pi;
-  const Doubles sine = angle * taylor < sizeof(Real) == 4 ? 7 : 11, 2, 1 > (-angle * angle);
+  constexpr int terms = sizeof(Real) == 4 ? 7 : 11;
+  const Doubles sine = angle * taylor<terms, 2, 1>(-angle * angle);
   return reinterpret_cast<Doubles>(reinterpret_cast<Bits>(sine) ^ reinterpret_cast<Bits>(nearest)
                                                                       << 63);
 }
@@ -41,8 +42,9 @@ FDHT_INLINE Doubles exponential(Doubles x) {
   const Doubles powers = (x > -700 ? x : broadcast(-700.0)) * std::numbers::log2e;
   const Doubles nearest = powers + rounder;
   const Doubles rest = (powers - (nearest - rounder)) * std::numbers::ln2;
-  return taylor < sizeof(Real) == 4 ? 8 : 14, 1,
-         0 > (rest) * reinterpret_cast<Doubles>((reinterpret_cast<Bits>(nearest) + 1023) << 52);
+  constexpr int terms = sizeof(Real) == 4 ? 8 : 14;
+  return taylor<terms, 1, 0>(rest) *
+         reinterpret_cast<Doubles>((reinterpret_cast<Bits>(nearest) + 1023) << 52);
 }
 
 template <class Real>

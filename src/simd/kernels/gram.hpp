@@ -1,4 +1,4 @@
-// Sums of outer products, for covariances and Wiener filters. The layout is in kernels.hpp.
+// Sums of outer products, for covariances and Wiener filters. The layout is in dispatch.hpp.
 #pragma once
 
 #include "simd/dispatch.hpp"

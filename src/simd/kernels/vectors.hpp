@@ -1,6 +1,6 @@
 // Vectors of FDHT_VECTOR_BYTES bytes, on the vector types of GCC and Clang.
 //
-// The kernels are compiled once for each instruction set. Everything in this folder's headers
+// The kernels are compiled once for each instruction set. Everything in a kernels folder's headers
 // has internal linkage, so that the linker cannot give a wide copy to a CPU that lacks it.
 #pragma once
 

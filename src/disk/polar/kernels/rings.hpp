@@ -37,7 +37,7 @@ struct RingCells {
   }
 
   FDHT_INLINE void set(int pair, int part, Vector<Real> (&points)[2]) {
-    if constexpr (lanes < Real >> cell_size) {
+    if constexpr (cell_size < lanes<Real>) {
       exchange<cell_size>(points[0], points[1]);
       vectors[pair] = points[0] + points[1];
     } else {
@@ -47,7 +47,7 @@ struct RingCells {
   }
 
   FDHT_INLINE void get(int pair, int part, Vector<Real> (&points)[2]) const {
-    if constexpr (lanes < Real >> cell_size) {
+    if constexpr (cell_size < lanes<Real>) {
       points[0] = points[1] = vectors[pair];
       exchange<cell_size>(points[0], points[1]);
     } else {

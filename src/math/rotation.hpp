@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cmath>
+#include <complex>
+#include <utility>
+#include <vector>
+
+#include "support/numbers.hpp"
+
+namespace fdht::detail {
+
+/// A rotation about one axis, as a sine and a cosine for each angular order.
+template <class Real>
+class Rotation {
+ public:
+  Rotation(double angle, int max_order) : turns_(max_order + 1) {
+    // Powers in extended precision lose less than rounding n × angle would.
+    const Extended cos = std::cos(Extended{angle});
+    const Extended sin = std::sin(Extended{angle});
+    Extended re = 1;
+    Extended im = 0;
+    for (Turn& turn : turns_) {
+      turn = {static_cast<Real>(re), static_cast<Real>(im)};
+      im = std::exchange(re, re * cos - im * sin) * sin + im * cos;
+    }
+  }
+
+  /// The real kind: a cosine's and a sine's coefficient.
+  void turn(int order, Real& plus, Real& minus) const {
+    const auto [cos, sin] = turns_[order];
+    minus = std::exchange(plus, plus * cos - minus * sin) * sin + minus * cos;
+  }
+
+  /// The complex kind. Written out, since std::complex multiplies slowly to rescue infinities.
+  void turn(int order, std::complex<Real>& plus, std::complex<Real>& minus) const {
+    const auto [cos, sin] = turns_[order];
+    plus = {plus.real() * cos + plus.imag() * sin, plus.imag() * cos - plus.real() * sin};
+    minus = {minus.real() * cos - minus.imag() * sin, minus.imag() * cos + minus.real() * sin};
+  }
+
+ private:
+  struct Turn {
+    Real cos, sin;
+  };
+  std::vector<Turn> turns_;
+};
+
+}  // namespace fdht::detail

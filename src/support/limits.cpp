@@ -1,0 +1,23 @@
+#include "support/limits.hpp"
+
+#include "support/message.hpp"
+#include "support/parallel.hpp"
+
+namespace fdht::detail {
+
+int checked_size(std::string_view call, int size) {
+  if (size < smallest_size || size > largest_size) {
+    reject(call, ": size ", size, " is outside ", smallest_size, " to ", largest_size,
+           "; crop, bin or pad the images");
+  }
+  return size;
+}
+
+int checked_threads(std::string_view call, std::optional<int> requested) {
+  if (requested && *requested < 1) {
+    reject(call, ": threads is ", *requested, "; give 1 or more, or leave it out to use every CPU");
+  }
+  return requested ? *requested : available_cpus();
+}
+
+}  // namespace fdht::detail
