@@ -3,6 +3,8 @@ project(fdht VERSION 0.1.0 LANGUAGES CXX
   DESCRIPTION "Fast expansion of images in the harmonics of the disk")
 
 set(FDHT_BUILD_CLI ${PROJECT_IS_TOP_LEVEL} CACHE STRING "Build the fdht command: ON, OFF or AUTO")
+set(FDHT_BUILD_PARTICLES AUTO CACHE STRING
+  "Build fdht::particles even if no front end needs it: ON, OFF or AUTO")
 option(FDHT_BUILD_TESTS "Build the tests and examples" OFF)
 option(FDHT_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(FDHT_BUILD_PYTHON "Build and install the contents of a wheel, as pip does" OFF)
@@ -21,8 +23,8 @@ include(GNUInstallDirs)
 find_package(Threads REQUIRED)
 # Eigen is headers only, and stays out of the installed package.
 # Under pip it comes from the package cmeel-eigen.
-list(TRANSFORM CMAKE_PREFIX_PATH APPEND /cmeel.prefix/include OUTPUT_VARIABLE eigen_hints)
-find_path(FDHT_EIGEN_DIR Eigen/Core HINTS ${eigen_hints} PATH_SUFFIXES eigen3 REQUIRED)
+list(TRANSFORM CMAKE_PREFIX_PATH APPEND /cmeel.prefix/include OUTPUT_VARIABLE cmeel_headers)
+find_path(FDHT_EIGEN_DIR Eigen/Core HINTS ${cmeel_headers} PATH_SUFFIXES eigen3 REQUIRED)
 
 # What every target of this project shares.
 function(fdht_configure target)
@@ -34,6 +36,13 @@ function(fdht_configure target)
     # A unity build makes GCC take every source file for a header.
     $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
     $<$<BOOL:${FDHT_WARNINGS_AS_ERRORS}>:-Werror>)
+  # A parent project's flags come before these. Checks for NaN need IEEE arithmetic.
+  target_compile_options(${target} PRIVATE -fno-fast-math)
+  target_link_options(${target} PRIVATE -fno-fast-math)
+  if(NOT PROJECT_IS_TOP_LEVEL AND NOT CMAKE_CXX_FLAGS MATCHES "-O[1-3sf]")
+    # Unless it is inlined, the linker may give us the parent's std::isfinite.
+    target_compile_options(${target} PRIVATE $<$<NOT:$<CONFIG:Release,RelWithDebInfo,MinSizeRel>>:-O2>)
+  endif()
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF)
 endfunction()
 
@@ -41,6 +50,7 @@ add_library(fdht
   src/support/buffer.cpp
   src/support/finite.cpp
   src/support/limits.cpp
+  src/support/memory.cpp
   src/support/parallel.cpp
   src/math/bessel_table.cpp
   src/math/bessel_zeros.cpp
@@ -78,7 +88,7 @@ add_library(fdht
 )
 add_library(fdht::fdht ALIAS fdht)
 set_source_files_properties(src/math/linear_algebra.cpp PROPERTIES
-  SKIP_UNITY_BUILD_INCLUSION ON COMPILE_FLAGS "-isystem \"${FDHT_EIGEN_DIR}\"")
+  SKIP_UNITY_BUILD_INCLUSION ON COMPILE_FLAGS "-fvisibility=hidden -isystem \"${FDHT_EIGEN_DIR}\"")
 fdht_configure(fdht)
 target_include_directories(fdht INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
@@ -92,23 +102,21 @@ if(CMAKE_CXX_FLAGS MATCHES "sanitize")
 endif()
 include(cmake/Kernels.cmake)
 
-if(FDHT_BUILD_CLI)
-  # With AUTO, a missing library only leaves the command out.
-  set(need REQUIRED)
-  if(FDHT_BUILD_CLI STREQUAL "AUTO")
-    set(need QUIET)
-  endif()
-  foreach(package CLI11 nlohmann_json PNG TIFF ZLIB)
-    find_package(${package} ${need})
-    if(NOT ${package}_FOUND)
-      message(WARNING "${package} was not found, so the fdht command is not built")
-      set(FDHT_BUILD_CLI OFF)
+if(FDHT_BUILD_PARTICLES OR FDHT_BUILD_CLI OR FDHT_BUILD_PYTHON)
+  include(cmake/FileLibraries.cmake)
+  if(NOT FDHT_MISSING)
+    add_subdirectory(src/io)
+    add_subdirectory(src/particles)
+    if(FDHT_BUILD_CLI)
+      add_subdirectory(cli)
     endif()
-  endforeach()
-endif()
-if(FDHT_BUILD_CLI)
-  add_subdirectory(src/io)
-  add_subdirectory(cli)
+  elseif(FDHT_BUILD_PYTHON OR (FDHT_BUILD_CLI AND NOT FDHT_BUILD_CLI STREQUAL "AUTO") OR
+         (FDHT_BUILD_PARTICLES AND NOT FDHT_BUILD_PARTICLES STREQUAL "AUTO"))
+    message(FATAL_ERROR "Reading files needs ${FDHT_MISSING}. Install that, or build the "
+      "library alone with -DFDHT_BUILD_CLI=OFF -DFDHT_BUILD_PARTICLES=OFF.")
+  else()
+    message(STATUS "Without ${FDHT_MISSING}, fdht::particles and the command are not built")
+  endif()
 endif()
 
 if(FDHT_BUILD_PYTHON)

@@ -1,8 +1,7 @@
 # Shortcuts over CMake and pip. Each target first installs the packages that it lacks.
 # docs/development.md describes them all.
 
-BUILD_PACKAGES := g++ cmake ninja-build libeigen3-dev libcli11-dev nlohmann-json3-dev libpng-dev \
-  libtiff-dev zlib1g-dev
+BUILD_PACKAGES := g++ cmake ninja-build libeigen3-dev nlohmann-json3-dev libtiff-dev zlib1g-dev
 PYTHON_PACKAGES := python3-dev python3-venv ccache
 TEST_PACKAGES := libgtest-dev libboost-math-dev libfftw3-dev
 CLANG_PACKAGES := clang libclang-rt-dev
@@ -77,7 +76,7 @@ lint: build/venv/ready
 	  -DPython_EXECUTABLE="$(CURDIR)/$(VENV)/python" -Dnanobind_DIR="$$($(VENV)/python -m nanobind --cmake_dir)"
 	scripts/lint
 
-FORMATS ?= mrc npy star model
+FORMATS ?= mrc npy png star model
 SECONDS_EACH ?= 600
 fuzz:
 	@scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES) $(CLANG_PACKAGES)

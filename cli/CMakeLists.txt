@@ -2,15 +2,10 @@ add_executable(fdht_cli
   console.cpp
   flags.cpp
   font.cpp
-  ../src/particles/preparation.cpp
   main.cpp
-  ../src/particles/passes/pca.cpp
   molecule.cpp
   parser.cpp
-  ../src/particles/ctfs.cpp
-  ../src/particles/pipeline.cpp
   sheet.cpp
-  ../src/particles/image_output.cpp
   commands/align.cpp
   commands/analyze.cpp
   commands/convolve.cpp
@@ -26,7 +21,8 @@ add_executable(fdht_cli
 )
 fdht_configure(fdht_cli)
 target_include_directories(fdht_cli PRIVATE .)
-target_link_libraries(fdht_cli PRIVATE fdht fdht_io CLI11::CLI11 Threads::Threads)
+target_include_directories(fdht_cli SYSTEM PRIVATE ../third_party/CLI11 ${FDHT_JSON_DIR})
+target_link_libraries(fdht_cli PRIVATE fdht_particles)
 set_target_properties(fdht_cli PROPERTIES OUTPUT_NAME fdht)
 # This halves the build. Nothing here is vectorised, so heavy loops belong in the libraries.
 target_compile_options(fdht_cli PRIVATE $<$<CONFIG:Release>:-O1>)

@@ -14,6 +14,7 @@
 namespace fdht::cli {
 
 using detail::reject;
+using detail::rounded;
 using io::Path;
 using io::text;
 
@@ -37,7 +38,7 @@ class Command {
   Command& operator=(const Command&) = delete;
   virtual ~Command() = default;
 
-  /// Throws std::invalid_argument for a mistake in the call, and io::DataError for one in a file.
+  /// Throws std::invalid_argument for a mistake in the call, and DataError for one in a file.
   virtual void run() = 0;
 
   const std::string name, summary, example;

@@ -2,63 +2,51 @@
 
 #include <unistd.h>
 
-#include <array>
 #include <cmath>
 #include <cstdio>
 #include <iostream>
 
 namespace fdht::cli {
-namespace {
 
-constexpr const char* erase_line = "\r\033[K";
-
-}  // namespace
-
-void Console::warn(const std::string& message) {
-  constexpr std::size_t most_warnings = 20;
-  if (warned_.size() > most_warnings || !warned_.insert(message).second) return;
-  std::cerr << (shows_progress() ? erase_line : "") << "fdht: warning: "
-            << (warned_.size() > most_warnings ? "further warnings are not shown" : message)
-            << '\n';
-}
-
-void Console::note(const std::string& message) const {
-  if (!quiet_) std::cerr << "fdht: " << message << '\n';
-}
+Console::Console(bool quiet)
+    : reporter({.message = [this](Topic topic, const std::string& text) { print(topic, text); },
+                .progress = [this](auto... progress) { draw_bar(progress...); }}),
+      quiet_(quiet) {}
 
 void Console::wrote(const std::vector<io::Path>& paths) const {
   std::string list;
   for (const io::Path& path : paths) list += (list.empty() ? "" : ", ") + path.string();
-  note("wrote " + list);
+  reporter.note("wrote " + list);
 }
 
-bool Console::shows_progress() const { return !quiet_ && isatty(STDERR_FILENO) != 0; }
-
-Progress::Progress(const Console& console, std::string label, std::size_t total)
-    : shown_(console.shows_progress()), label_(std::move(label)), total_(total) {}
-
-Progress::~Progress() {
-  if (shown_) std::cerr << erase_line;
+void Console::print(Topic topic, const std::string& message) {
+  if (quiet_ && topic == Topic::note) return;
+  erase_bar();
+  std::cerr << (topic == Topic::note ? "fdht: " : "fdht: warning: ") << message << '\n';
 }
 
-void Progress::update(std::size_t done) {
+void Console::draw_bar(std::string_view stage, std::size_t done, std::size_t total) {
+  if (quiet_ || isatty(STDERR_FILENO) == 0) return;
   const Clock::time_point now = Clock::now();
-  if (!shown_ || now < next_drawing_) return;
-  next_drawing_ = now + std::chrono::milliseconds(100);
-  constexpr std::size_t width = 20;
-  const double rate =
-      static_cast<double>(done) / std::chrono::duration<double>(now - start_).count();
-  const auto seconds = static_cast<long>(std::ceil(static_cast<double>(total_ - done) / rate));
-  std::string bar(done * width / total_, '#');
-  bar.resize(width, '.');
-  std::fprintf(stderr, "%s%s [%s] %zu/%zu, %.0f images/s, %ld:%02ld left", erase_line,
-               label_.c_str(), bar.c_str(), done, total_, rate, seconds / 60, seconds % 60);
+  if (done == 0) start_ = next_drawing_ = now;
+  if (done > 0 && now >= next_drawing_) {
+    next_drawing_ = now + std::chrono::milliseconds(100);
+    constexpr std::size_t width = 20;
+    const double rate =
+        static_cast<double>(done) / std::chrono::duration<double>(now - start_).count();
+    const auto seconds = static_cast<long>(std::ceil(static_cast<double>(total - done) / rate));
+    std::string bar(done * width / total, '#');
+    bar.resize(width, '.');
+    std::fprintf(stderr, "\r\033[K%s [%s] %zu/%zu, %.0f images/s, %ld:%02ld left",
+                 std::string(stage).c_str(), bar.c_str(), done, total, rate, seconds / 60,
+                 seconds % 60);
+    has_bar_ = true;
+  }
+  if (done == total) erase_bar();
 }
 
-std::string rounded(double value, int digits) {
-  std::array<char, 32> printed{};
-  std::snprintf(printed.data(), printed.size(), "%.*g", digits, value);
-  return printed.data();
+void Console::erase_bar() {
+  if (std::exchange(has_bar_, false)) std::cerr << "\r\033[K";
 }
 
 }  // namespace fdht::cli

@@ -1,55 +1,38 @@
-// Messages, which all go to standard error.
+// Messages and the progress bar, which all go to standard error.
 #pragma once
 
 #include <chrono>
 #include <cstddef>
-#include <set>
 #include <string>
 #include <vector>
 
-#include "io/problems.hpp"
+#include "particles/reporter.hpp"
 
 namespace fdht::cli {
 
 class Console {
  public:
-  explicit Console(bool quiet) : quiet_(quiet) {}
+  /// Warnings are printed even when quiet.
+  explicit Console(bool quiet);
+  Console(const Console&) = delete;
+  Console& operator=(const Console&) = delete;
+  ~Console() { erase_bar(); }
 
-  /// Printed even when quiet, but only once, and not without end.
-  void warn(const std::string& message);
-  io::Warn warner() {
-    return [this](const std::string& message) { warn(message); };
-  }
-  void note(const std::string& message) const;
   void wrote(const std::vector<io::Path>& paths) const;
-  /// Only on a terminal.
-  bool shows_progress() const;
 
- private:
-  bool quiet_;
-  std::set<std::string> warned_;
-};
-
-/// A bar with the rate and the time left, which is erased when the work ends.
-class Progress {
- public:
-  Progress(const Console& console, std::string label, std::size_t total);
-  Progress(const Progress&) = delete;
-  Progress& operator=(const Progress&) = delete;
-  ~Progress();
-
-  void update(std::size_t done);
+  detail::Reporter reporter;
 
  private:
   using Clock = std::chrono::steady_clock;
-  bool shown_;
-  std::string label_;
-  std::size_t total_;
-  Clock::time_point start_ = Clock::now();
-  Clock::time_point next_drawing_ = start_;
-};
 
-/// To a few significant digits.
-std::string rounded(double value, int digits = 3);
+  void print(Topic topic, const std::string& message);
+  /// With the rate and the time left, and only on a terminal.
+  void draw_bar(std::string_view stage, std::size_t done, std::size_t total);
+  void erase_bar();
+
+  bool quiet_;
+  bool has_bar_ = false;
+  Clock::time_point start_, next_drawing_;
+};
 
 }  // namespace fdht::cli

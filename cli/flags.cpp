@@ -2,8 +2,8 @@
 
 #include <charconv>
 
-#include "disk/settings.hpp"
 #include "io/coefficients.hpp"
+#include "particles/job.hpp"
 
 namespace fdht::cli {
 
@@ -44,32 +44,38 @@ InputFlags::InputFlags(Command& command, bool required) {
            group},
           {"--pixel-size", &options.pixel_size, "A",
            "In Å; default: from the STAR file or the header", group},
-          {"--data-dir", &options.data_directory, "FOLDER", "Where the paths in a STAR file start",
+          {"--data-dir", &options.data_dir, "FOLDER", "Where the paths in a STAR file start",
            group},
           {"--optics-group", &options.optics_group, "N", "Use only the particles of this group",
            group},
+          {"--phase-flipped", &phase_flipped, "",
+           "The phases are flipped, whatever the STAR file says", group},
           {"--crop", &options.crop, "", "Crop oblong images to their central square", group},
           {"--pad", &options.pad, "", "Pad oblong images with zeros to a square", group},
           {"--luminance", &options.luminance, "", "Use the brightness of colour images", group},
       });
 }
 
-io::SourceOptions InputFlags::source_options() const {
-  if (options.crop && options.pad) reject("--crop and --pad exclude each other; choose one");
-  require_positive("--pixel-size", options.pixel_size);
-  io::SourceOptions result = options;
-  if (range.empty()) return result;
-
+detail::ParticleSet InputFlags::open(detail::Reporter& reporter,
+                                     detail::Strictness strictness) const {
   const char* const end = range.data() + range.size();
   std::size_t first = 0;
   const char* rest = std::from_chars(range.data(), end, first).ptr;
   std::size_t last = first;
   if (end - rest > 1 && *rest == '-') rest = std::from_chars(rest + 1, end, last).ptr;
-  if (rest != end || first == 0 || last < first)
+  if (!range.empty() && (rest != end || first == 0 || last < first))
     reject("--images is '", range, "'; give a number or a range, from 1, such as 11-20");
-  result.first = first - 1;
-  result.end = last;
-  return result;
+
+  ParticleOptions chosen = options;
+  if (phase_flipped) chosen.phase_flipped = true;
+  detail::ParticleSet all(
+      std::make_shared<const detail::Source>(paths, chosen, reporter, strictness));
+  if (range.empty()) return all;
+  if (last > all.count()) {
+    io::fail(paths[0], "there are ", all.count(), " images, so --images ", first, "-", last,
+             " is out of range");
+  }
+  return all.slice(first - 1, last - first + 1);
 }
 
 BasisFlags::BasisFlags(Command& command) {
@@ -100,12 +106,19 @@ Options BasisFlags::options(std::optional<int> threads) const {
 }
 
 bool BasisFlags::is_double() const {
-  return dtype.empty() ? eps.value_or(1) < detail::precision_of<float>.smallest_eps
-                       : dtype == "float64";
+  return dtype.empty() ? detail::needs_double(eps) : dtype == "float64";
 }
 
-void require_positive(std::string_view option, std::optional<double> value) {
-  if (value && *value <= 0) reject(option, " is ", *value, "; give a value above 0");
+ModelFlags::ModelFlags(Command& command) {
+  const std::string group = "Model";
+  command.options.insert(
+      command.options.end(),
+      {
+          {"--noise-variance", &noise_variance, "V",
+           "Of white noise; default: measured outside the disk", group},
+          {"--white", &white, "", "Measure only the noise's variance, not its spectrum", group},
+          {"--no-ctf", &no_ctf, "", "Ignore the CTFs in a STAR file", group},
+      });
 }
 
 void require_one_of(std::string_view options, std::initializer_list<bool> given) {

@@ -4,8 +4,9 @@
 #include <algorithm>
 
 #include "command.hpp"
-#include "fdht/options.hpp"
-#include "particles/source.hpp"
+#include "fdht/passes.hpp"
+#include "particles/set.hpp"
+#include "support/limits.hpp"
 
 namespace fdht::cli {
 
@@ -25,11 +26,15 @@ struct OutputFlags {
 
 struct InputFlags {
   explicit InputFlags(Command& command, bool required = true);
-  io::SourceOptions source_options() const;
+
+  /// The images that --images names, or all.
+  detail::ParticleSet open(detail::Reporter& reporter,
+                           detail::Strictness strictness = detail::Strictness::strict) const;
 
   std::vector<Path> paths;
-  io::SourceOptions options;
+  ParticleOptions options;
   std::string range;
+  bool phase_flipped = false;
 };
 
 struct BasisFlags {
@@ -46,6 +51,18 @@ struct BasisFlags {
   bool least_squares = false;
 };
 
+struct ModelFlags {
+  explicit ModelFlags(Command& command);
+
+  ModelOptions options(const BasisFlags& basis, std::optional<int> threads) const {
+    return {basis.options(threads), basis.least_squares, no_ctf, noise_variance, white};
+  }
+
+  std::optional<double> noise_variance;
+  bool white = false;
+  bool no_ctf = false;
+};
+
 inline constexpr const char* stack_output_help = "The images: .mrcs, .mrc, .npy, .tif or .png";
 
 template <class Enum>
@@ -53,7 +70,7 @@ Enum enum_named(std::span<const std::string_view> names, std::string_view name) 
   return static_cast<Enum>(std::ranges::find(names, name) - names.begin());
 }
 
-void require_positive(std::string_view option, std::optional<double> value);
+using detail::require_positive;
 void require_one_of(std::string_view options, std::initializer_list<bool> given);
 
 }  // namespace fdht::cli

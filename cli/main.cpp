@@ -3,6 +3,7 @@
 
 #include "command.hpp"
 #include "io/outputs.hpp"
+#include "support/memory.hpp"
 
 namespace {
 
@@ -27,12 +28,14 @@ int main(int argc, char** argv) {
     }
     if (Command* const command = parse(argc, argv, commands)) command->run();
     return std::cout.flush() ? success : report(data_error, "cannot write to standard output");
-  } catch (const fdht::io::DataError& error) {
+  } catch (const fdht::DataError& error) {
     return report(data_error, error.what());
   } catch (const std::filesystem::filesystem_error& error) {
     return report(data_error, error.what());
   } catch (const std::invalid_argument& error) {
     return report(usage_error, error.what());
+  } catch (const fdht::detail::OutOfMemory& error) {
+    return report(other_error, error.what());
   } catch (const std::bad_alloc&) {
     return report(other_error,
                   "out of memory; use fewer --threads, a lower --bandlimit or smaller images");

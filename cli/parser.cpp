@@ -1,4 +1,4 @@
-#include <CLI/CLI.hpp>
+#include <CLI11.hpp>
 #include <algorithm>
 
 #include "command.hpp"
@@ -14,7 +14,10 @@ struct Setter {
   const std::string& value;
 
   void operator()(bool* flag) const { *flag = true; }
-  void operator()(Path* path) const { *path = value; }
+  void operator()(Path* path) const {
+    if (value.empty() && option.required) refuse("a name");
+    *path = value;
+  }
   void operator()(std::vector<Path>* paths) const { paths->emplace_back(value); }
 
   void operator()(std::string* target) const {

@@ -1,6 +1,5 @@
 #include "sheet.hpp"
 
-#include "console.hpp"
 #include "font.hpp"
 #include "io/formats.hpp"
 #include "support/numbers.hpp"
@@ -9,6 +8,7 @@ namespace fdht::cli {
 namespace {
 
 using detail::divide_up;
+using detail::rounded;
 
 constexpr int gap = 8;
 constexpr int label_height = 2 * glyph_height + gap;

@@ -34,6 +34,6 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT CMAKE_CXX_FLAGS MATCHES "sanitize"
   endif()
 endif()
 
-if(FDHT_BUILD_CLI)
+if(TARGET fdht_particles)
   add_subdirectory(fuzz)
 endif()

@@ -1,5 +1,5 @@
-#include "disk/settings.hpp"
-#include "particles/image_output.hpp"
+#include "image_command.hpp"
+#include "particles/passes/filters.hpp"
 
 namespace fdht::cli {
 namespace {
@@ -19,27 +19,10 @@ class Lowpass : public ImageCommand<Lowpass> {
                    });
   }
 
-  /// A basis that ends at the cut-off does the filtering, and less work.
   template <class Real>
   void run_as(Job& job) {
-    Options chosen = basis_options();
-    if (!chosen.bandlimit) {
-      const double finest = resolution_ ? 2 * job.pixel_size("--resolution") : 0;
-      if (resolution_ && *resolution_ < finest * (1 - 1e-4)) {
-        reject("--resolution ", *resolution_, " Å is finer than the Nyquist limit; give ",
-               rounded(finest, 5), " Å or more");
-      }
-      const detail::Settings full(job.source.size(), chosen, detail::precision_of<Real>);
-      const double fraction = resolution_ ? finest / *resolution_ : fraction_.value_or(1);
-      chosen.bandlimit = std::min(full.bandlimit, fraction * detail::pi * full.disk.radius);
-    }
-    Images<Real> images(job, Basis<Real>(job.source.size(), chosen), basis_.least_squares);
-    StackOutput output(job, output_.path, job.source.count(), io::native_type<Real>);
-    images.transform(
-        "lowpass",
-        [&](std::size_t /*first*/, View<Real, 3> pixels) { return images.expand(pixels); },
-        output.writer());
-    output.finish();
+    detail::lowpass<Real>(job, output_.path, {basis_options(), basis_.least_squares},
+                          {resolution_, fraction_});
   }
 
  private:

@@ -1,6 +1,5 @@
 #include "particles/passes/pca.hpp"
-#include "io/formats.hpp"
-#include "particles/image_output.hpp"
+#include "image_command.hpp"
 #include "sheet.hpp"
 
 namespace fdht::cli {
@@ -15,17 +14,15 @@ class Pca : public ImageCommand<Pca> {
             "The model, drawn in a .png beside it; or a stack of eigenimages, with both beside it"),
         model_(*this) {
     options.insert(options.end(), {
-                                      {"--components", &components_, "N",
+                                      {"--components", &scores_.components, "N",
                                        "How many to draw, store and score; default: 23", "Model"},
-                                      {"--scores", &scores_, "FILE",
+                                      {"--scores", &scores_.path, "FILE",
                                        "Also write each image's scores, as .npy", "Model"},
                                   });
   }
 
   template <class Real>
   void run_as(Job& job) {
-    Images<Real> images(job, Basis<Real>(job.source.size(), basis_options()), basis_.least_squares);
-    Observations<Real> observations(images, model_);
     const std::optional<io::Format> format = io::format_of_name(output_.path);
     const auto beside = [&](const char* extension) {
       return Path(output_.path).replace_extension(extension);
@@ -35,34 +32,17 @@ class Pca : public ImageCommand<Pca> {
         job.outputs.create(format == io::Format::png ? output_.path : beside(".png"));
     io::OutputFile* const stack_file =
         format && format != io::Format::png ? &job.outputs.create(output_.path) : nullptr;
-    io::OutputFile* const scores_file = scores_.empty() ? nullptr : &job.outputs.create(scores_);
 
-    const Model<Real> model = observations.fit();
+    const Model<Real> model =
+        detail::pca<Real>(job, model_.options(basis_, common_.threads), scores_);
     model_file.append(model.to_bytes());
-    const std::size_t count =
-        std::min<std::size_t>(components_.value_or(23), model.eigenvalues().size());
-    draw(model, count, sheet_file, stack_file);
-    if (scores_file == nullptr) return;
-
-    // Scores of the denoised images, in which the CTF no longer shows.
-    const auto writer = create_npy(*scores_file, std::array{job.source.count(), count},
-                                   io::native_type<Real>, io::Channels::grey);
-    const auto visit = [&](std::size_t first, View<Real, 3> pixels, Real* out) {
-      const View<const Real, 2> multipliers = observations.prepare(first, pixels);
-      const View<Real, 2> coefficients = images.expand(pixels);
-      model.denoise(coefficients, multipliers, coefficients);
-      model.project(coefficients, {out, {pixels.shape(0), count}});
-    };
-    images.stream("scores", visit, writer.get(), count);
+    draw(model, scores_.count(model.eigenvalues().size()), sheet_file, stack_file);
   }
 
  private:
   void check_usage() const override {
-    if (io::format_of_name(output_.path)) stack_format(output_.path);
-    if (components_ && (*components_ < 1 || *components_ > 1000))
-      reject("--components is ", *components_, "; give 1 to 1000");
-    if (!scores_.empty() && io::format_of_name(scores_) != io::Format::npy)
-      reject("--scores ", scores_.string(), " must end in .npy");
+    if (io::format_of_name(output_.path)) io::stack_format(output_.path);
+    scores_.check();
   }
 
   /// The mean comes first.
@@ -80,7 +60,7 @@ class Pca : public ImageCommand<Pca> {
         stack_file == nullptr
             ? nullptr
             : create_stack(*stack_file,
-                           {stack_format(stack_file->path()), count + 1, size, size,
+                           {io::stack_format(stack_file->path()), count + 1, size, size,
                             io::native_type<Real>, io::Channels::grey, model.pixel_size});
     Sheet sheet(basis.size(), count < 60 ? 6 : 20);
     std::vector<Real> image(size * size);
@@ -96,8 +76,7 @@ class Pca : public ImageCommand<Pca> {
   }
 
   ModelFlags model_;
-  std::optional<int> components_;
-  Path scores_;
+  detail::ScoreOptions scores_;
 };
 
 }  // namespace

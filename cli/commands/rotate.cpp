@@ -1,6 +1,5 @@
-#include "particles/ctfs.hpp"
-#include "particles/image_output.hpp"
-#include "support/numbers.hpp"
+#include "image_command.hpp"
+#include "particles/passes/filters.hpp"
 
 namespace fdht::cli {
 namespace {
@@ -21,29 +20,8 @@ class Rotate : public ImageCommand<Rotate> {
 
   template <class Real>
   void run_as(Job& job) {
-    if (align_) job.require_poses("--align");
-    warn_of_aberrations(job);
-    const auto motion = [&](std::size_t image) {
-      if (!align_) return io::Motion{false, reflect_, degrees_.value_or(0)};
-      const auto [table, row] = job.source.particle(image);
-      return io::Motion{true, false, -table.psi(row)};
-    };
-
-    Images<Real> images(job, Basis<Real>(job.source.size(), basis_options()), basis_.least_squares);
-    StackOutput output(job, output_.path, job.source.count(), io::native_type<Real>);
-    const auto edit = [&](std::size_t first, View<Real, 3> pixels) {
-      if (align_) images.centre(first, pixels);
-      const View<Real, 2> coefficients = images.expand(pixels);
-      std::vector<double> angles;
-      for (std::size_t i = 0; i < pixels.shape(0); ++i)
-        angles.push_back(detail::radians(motion(first + i).degrees));
-      if (reflect_) images.basis.reflect(coefficients, coefficients);
-      images.basis.rotate(coefficients, angles, coefficients);
-      return coefficients;
-    };
-    images.transform("rotate", edit, output.writer());
-    output.motion = motion;
-    output.finish();
+    detail::rotate<Real>(job, output_.path, {basis_options(), basis_.least_squares},
+                         {degrees_, reflect_, align_});
   }
 
  private:

@@ -1,4 +1,5 @@
-#include "particles/preparation.hpp"
+#include "image_command.hpp"
+#include "particles/reader.hpp"
 #include "sheet.hpp"
 
 namespace fdht::cli {
@@ -30,17 +31,19 @@ class Show : public Command {
     require_positive("--columns", columns_);
     if (basis_size_) return draw_basis(*basis_size_);
 
-    Job job(common_, input_, output_);
+    Console console(common_.quiet);
+    Job job(input_.open(console.reporter), console.reporter, output_.force);
     io::OutputFile& file = job.outputs.create(output_.path);
-    const std::size_t count = count_to_draw(job.source.count());
-    Sheet sheet(job.source.size(), columns_for(count));
-    std::vector<double> image(static_cast<std::size_t>(job.source.size()) * job.source.size());
+    const std::size_t count = count_to_draw(job.set.count());
+    Sheet sheet(job.set.size(), columns_for(count));
+    std::vector<double> image(static_cast<std::size_t>(job.set.size()) * job.set.size());
+    detail::Reader reader(job.set);
     for (std::size_t i = 0; i < count; ++i) {
-      job.source.read(i, 1, image.data());
-      sheet.add(std::span(image), text(job.source.first_row() + i + 1));
+      reader.read(i, 1, image.data());
+      sheet.add(std::span(image), text(job.set.position(i) + 1));
     }
     sheet.write(file);
-    job.finish();
+    console.wrote(job.outputs.commit());
   }
 
  private:

@@ -70,6 +70,7 @@ class Model {
 template <class Real>
 class Covariance {
  public:
+  /// The sums take about 0.9 L³ bytes. Throws a std::bad_alloc that says so if they cannot fit.
   explicit Covariance(const Basis<Real>& basis);
   Covariance(const Covariance& other);
   Covariance(Covariance&& other) noexcept;

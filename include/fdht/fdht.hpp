@@ -1,4 +1,4 @@
-// Everything in the library. docs/conventions.md defines the mathematics.
+// Everything in fdht::fdht. docs/conventions.md defines the mathematics.
 #pragma once
 
 #include "fdht/align.hpp"

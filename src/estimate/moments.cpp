@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "support/memory.hpp"
+#include "support/message.hpp"
 #include "support/parallel.hpp"
 
 namespace fdht::detail {
@@ -14,6 +16,10 @@ Moments::Moments(Blocks layout) : blocks_(std::move(layout)) {
     starts_.push_back({next, next + width, next + width + gram_size(width)});
     next = starts_.back().hh + gram_size(width);
   }
+  const std::size_t scratch = 2 * chunk_images * blocks_.size();
+  require_memory(static_cast<double>((next + scratch) * sizeof(double)),
+                 text("Covariance: the sums for ", blocks_.functions(), " functions"),
+                 "they grow with the cube of the bandlimit, so lower that, or bin the images");
   sums.resize(next);
 }
 
@@ -72,7 +78,7 @@ void Moments::add(const Basis<Real>& basis, View<const Real, 2> coefficients,
                   View<const Real, 2> multipliers) {
   const std::size_t total = coefficients.shape(0);
   const std::size_t stride = blocks_.size();
-  const std::size_t most = std::min<std::size_t>(total, 64);
+  const std::size_t most = std::min(total, chunk_images);
   const bool shared = multipliers.shape(0) <= 1;
   const std::size_t rows = most + (shared ? 1 : most);
   Buffer<Real> scratch(rows * stride);

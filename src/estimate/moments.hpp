@@ -39,6 +39,7 @@ class Moments {
   std::vector<double> sums;
 
  private:
+  static constexpr std::size_t chunk_images = 64;
   template <class Real>
   struct Chunk;
   template <class Real>

@@ -1,20 +1,23 @@
-# File formats. The library does not link this.
-add_library(fdht_io STATIC
+# File formats. They go into fdht::particles, and fdht::fdht does not link them.
+add_library(fdht_io OBJECT
   coefficients.cpp
   input_file.cpp
   mrc.cpp
   npy.cpp
   outputs.cpp
-  ../particles/table.cpp
   png.cpp
+  png_writer.cpp
   sample_type.cpp
-  ../particles/source.cpp
   stack.cpp
   star.cpp
-  ../particles/star_layout.cpp
-  ../particles/star_rewrite.cpp
   text_lines.cpp
-  tiff.cpp
 )
 fdht_configure(fdht_io)
-target_link_libraries(fdht_io PUBLIC nlohmann_json::nlohmann_json PRIVATE PNG::PNG TIFF::TIFF ZLIB::ZLIB)
+target_include_directories(fdht_io SYSTEM PRIVATE ${FDHT_JSON_DIR})
+target_link_libraries(fdht_io PRIVATE ZLIB::ZLIB)
+if(TIFF_FOUND)
+  target_sources(fdht_io PRIVATE tiff.cpp)
+  target_link_libraries(fdht_io PRIVATE TIFF::TIFF)
+else()
+  target_sources(fdht_io PRIVATE tiff_missing.cpp)
+endif()

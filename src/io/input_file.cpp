@@ -17,7 +17,7 @@ namespace fdht::io {
 InputFile::InputFile(Path path)
     : path_(std::move(path)),
       descriptor_(::open(path_.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {
-  if (descriptor_ < 0) fail(path_, "cannot open it: ", std::strerror(errno));
+  if (descriptor_ < 0) fail_with(errno, path_, "cannot open it: ", std::strerror(errno));
   struct stat status {};
   if (::fstat(descriptor_, &status) != 0 || !S_ISREG(status.st_mode)) {
     ::close(descriptor_);
@@ -53,7 +53,8 @@ std::size_t InputFile::read_some(std::uint64_t offset, void* to, std::size_t byt
     const ssize_t count =
         ::pread(descriptor_, start + done, bytes - done, static_cast<off_t>(offset + done));
     if (count == 0) break;
-    if (count < 0 && errno != EINTR) fail(path_, "cannot read it: ", std::strerror(errno));
+    if (count < 0 && errno != EINTR)
+      fail_with(errno, path_, "cannot read it: ", std::strerror(errno));
     done += std::max<ssize_t>(count, 0);
   }
   return done;

@@ -59,7 +59,7 @@ bool name_is_taken(const Path& path) {
 }
 
 [[noreturn]] void refuse_to_replace(const Path& path) {
-  fail(path, "it exists already; choose another name, or pass --force to replace it");
+  fail_with(EEXIST, path, "it exists already; choose another name, or pass --force to replace it");
 }
 
 }  // namespace
@@ -84,8 +84,8 @@ OutputFile::OutputFile(Path path)
     has_name_ = true;
   }
   if (descriptor_ < 0) {
-    fail(path_, "cannot create it: ", std::strerror(errno),
-         "; name a folder that exists and is writable");
+    fail_with(errno, path_, "cannot create it: ", std::strerror(errno),
+              "; name a folder that exists and is writable");
   }
   replace_hidden_name(nullptr, hidden_.c_str());
 }
@@ -111,7 +111,8 @@ void OutputFile::write_at(std::uint64_t offset, std::string_view bytes) {
 }
 
 void OutputFile::fail_to_write() const {
-  fail(path_, "cannot write it: ", std::strerror(errno), "; make room, or write elsewhere");
+  fail_with(errno, path_, "cannot write it: ", std::strerror(errno),
+            "; make room, or write elsewhere");
 }
 
 void OutputFile::close() {
@@ -134,6 +135,19 @@ void OutputFile::rename(bool replace) {
   has_name_ = false;
 }
 
+void Outputs::check(const Path& path) const {
+  if (!name_is_taken(path)) return;
+  std::error_code ignored;
+  if (std::any_of(inputs_.begin(), inputs_.end(),
+                  [&](const Path& input) { return fs::equivalent(input, path, ignored); })) {
+    fail(path, "it is an input, and is never replaced; choose another name for the output");
+  }
+  if (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored)) {
+    fail(path, "it is not a regular file; name a file for the output");
+  }
+  if (!replace_) refuse_to_replace(path);
+}
+
 OutputFile& Outputs::create(const Path& path) {
   std::error_code ignored;
   for (const OutputFile& file : files_) {
@@ -142,16 +156,7 @@ OutputFile& Outputs::create(const Path& path) {
       fail(path, "two of the outputs have this name; choose another for one");
     }
   }
-  if (name_is_taken(path)) {
-    if (std::any_of(inputs_.begin(), inputs_.end(),
-                    [&](const Path& input) { return fs::equivalent(input, path, ignored); })) {
-      fail(path, "it is an input, and is never replaced; choose another name for the output");
-    }
-    if (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored)) {
-      fail(path, "it is not a regular file; name a file for the output");
-    }
-    if (!replace_) refuse_to_replace(path);
-  }
+  check(path);
   return files_.emplace_back(path);
 }
 

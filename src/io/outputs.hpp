@@ -37,7 +37,7 @@ class OutputFile {
   std::uint64_t size_ = 0;
 };
 
-/// All that one command writes. If it is destroyed before commit, nothing has changed.
+/// All that one call writes. If it is destroyed before commit, nothing has changed.
 class Outputs {
  public:
   explicit Outputs(bool replace) : replace_(replace) {}
@@ -47,6 +47,8 @@ class Outputs {
     inputs_.insert(inputs_.end(), inputs.begin(), inputs.end());
   }
   /// Refuses an input, and any other existing file unless replacing is allowed.
+  void check(const Path& path) const;
+  /// Checks the path first.
   OutputFile& create(const Path& path);
   /// Gives every file its name, and returns the names.
   std::vector<Path> commit();

@@ -1,87 +1,189 @@
-// PNG, through libpng. Values are read as they are stored, with no gamma, and alpha is ignored.
-#include <png.h>
-
+// Reads PNG. Values are read as they are stored, with no gamma, and alpha is ignored.
 #include <algorithm>
-#include <cmath>
-#include <csetjmp>
-#include <exception>
+#include <array>
+#include <cstring>
 
 #include "io/formats.hpp"
+#include "io/png_filters.hpp"
 
 namespace fdht::io {
+namespace png {
 namespace {
 
-/// Turns libpng's long jumps into exceptions.
-class Session {
+std::uint32_t read_word(std::string_view bytes) {
+  std::uint32_t word = 0;
+  for (const char byte : bytes.substr(0, 4)) word = word << 8 | static_cast<std::uint8_t>(byte);
+  return word;
+}
+
+/// Steps through the chunks that the pixels depend on.
+class Chunks {
  public:
-  explicit Session(InputFile& file) : path_(file.path()), input_(&file) {
-    png = png_create_read_struct(PNG_LIBPNG_VER_STRING, this, on_error, on_warning);
-    info = png_create_info_struct(png);
-    png_set_read_fn(png, this, transfer);
-  }
-  explicit Session(OutputFile& file) : path_(file.path()), output_(&file) {
-    png = png_create_write_struct(PNG_LIBPNG_VER_STRING, this, on_error, on_warning);
-    info = png_create_info_struct(png);
-    png_set_write_fn(png, this, transfer, [](png_structp /*png*/) {});
-  }
-  Session(const Session&) = delete;
-  Session& operator=(const Session&) = delete;
-  ~Session() {
-    input_ != nullptr ? png_destroy_read_struct(&png, &info, nullptr)
-                      : png_destroy_write_struct(&png, &info);
+  explicit Chunks(InputFile& file) : file_(file) {
+    require(file.head(signature.size()) == signature, "its signature is wrong");
   }
 
-  /// `steps` may hold nothing that has a destructor.
-  template <class Steps>
-  void run(const Steps& steps) {
-    if (info == nullptr) throw std::bad_alloc();
-    if (setjmp(png_jmpbuf(png)) == 0) return steps();
-    if (failure_) std::rethrow_exception(failure_);
-    fail(path_, "it is a damaged PNG file (", message_, "); copy it again");
+  void require(bool condition, std::string_view problem) const {
+    if (!condition) fail(file_.path(), "it is a damaged PNG file (", problem, "); copy it again");
   }
 
-  png_structp png;
-  png_infop info;
+  void next() {
+    for (bool optional = true; optional;) {
+      chunk_.resize(8);
+      file_.read(offset_, chunk_.data(), chunk_.size());
+      const std::uint64_t length = read_word(chunk_);
+      const std::uint64_t start = offset_ + 4;
+      offset_ += length + 12;
+      optional = (chunk_[4] & 0x20) != 0;  // A small first letter.
+      if (optional) continue;
+      // Before the length is trusted with memory.
+      std::string stored(4, 0);
+      file_.read(offset_ - 4, stored.data(), stored.size());
+      chunk_.resize(length + 4);
+      file_.read(start, chunk_.data(), chunk_.size());
+      require(checksum(chunk_) == read_word(stored), "a checksum is wrong");
+    }
+  }
+
+  std::string_view type() const { return std::string_view(chunk_).substr(0, 4); }
+  std::string_view data() const { return std::string_view(chunk_).substr(4); }
 
  private:
-  static void on_error(png_structp png, const char* message) {
-    static_cast<Session*>(png_get_error_ptr(png))->message_ = message;
-    png_longjmp(png, 1);
-  }
-  static void on_warning(png_structp /*png*/, const char* /*message*/) {}
-
-  static void transfer(png_structp png, png_bytep bytes, std::size_t count) {
-    Session& self = *static_cast<Session*>(png_get_io_ptr(png));
-    try {
-      self.input_ != nullptr ? self.input_->read(self.offset_, bytes, count)
-                             : self.output_->append(as_bytes(bytes, count));
-      self.offset_ += count;
-    } catch (...) {
-      self.failure_ = std::current_exception();
-    }
-    if (self.failure_) png_longjmp(png, 1);
-  }
-
-  const Path& path_;
-  InputFile* input_ = nullptr;
-  OutputFile* output_ = nullptr;
-  std::uint64_t offset_ = 0;
-  std::string message_;
-  std::exception_ptr failure_;
+  InputFile& file_;
+  std::uint64_t offset_ = signature.size();
+  std::string chunk_;
 };
 
-/// Describes the image as it will be decoded.
-StackInfo read_header(Session& session) {
-  session.run([&] { png_read_info(session.png, session.info); });
-  const int colour_type = png_get_color_type(session.png, session.info);
-  const int bytes = png_get_bit_depth(session.png, session.info) == 16 ? 2 : 1;
-  return {Format::png,
-          1,
-          png_get_image_height(session.png, session.info),
-          png_get_image_width(session.png, session.info),
-          {SampleType::unsigned_integer, bytes, bytes == 2},
-          (colour_type & PNG_COLOR_MASK_COLOR) != 0 ? Channels::colour : Channels::grey};
-}
+struct Header {
+  explicit Header(Chunks& chunks) {
+    chunks.next();
+    const std::string_view fields = chunks.data();
+    chunks.require(chunks.type() == "IHDR" && fields.size() == 13, "it has no header");
+    bits = static_cast<std::uint8_t>(fields[8]);
+    const int colour_type = static_cast<std::uint8_t>(fields[9]);
+    constexpr std::array samples_of_type = {1, 0, 3, 1, 2, 0, 4};
+    samples = colour_type < std::ssize(samples_of_type) ? samples_of_type[colour_type] : 0;
+    has_palette = colour_type == 3;
+    interlaced = fields[12] == 1;
+    const bool packed = samples == 1 && (bits == 1 || bits == 2 || bits == 4);
+    chunks.require(samples > 0 && (packed || bits == 8 || (bits == 16 && !has_palette)) &&
+                       fields[10] == 0 && fields[11] == 0 && (fields[12] == 0 || interlaced),
+                   "its header names no valid encoding");
+    info = {Format::png,
+            1,
+            read_word(fields.substr(4)),
+            read_word(fields),
+            {SampleType::unsigned_integer, bits == 16 ? 2 : 1, bits == 16},
+            has_palette || samples >= 3 ? Channels::colour : Channels::grey};
+  }
+
+  int bits, samples;
+  bool has_palette, interlaced;
+  StackInfo info{};  ///< Of the image as it will be decoded.
+};
+
+/// The stream of filtered rows that the IDAT chunks hold between them.
+class Inflater {
+ public:
+  explicit Inflater(Chunks& chunks) : chunks_(chunks) {
+    take_chunk();
+    if (inflateInit(&stream_) != Z_OK) throw std::bad_alloc();
+  }
+  Inflater(const Inflater&) = delete;
+  Inflater& operator=(const Inflater&) = delete;
+  ~Inflater() { inflateEnd(&stream_); }
+
+  void read(std::uint8_t* to, std::size_t count) {
+    stream_.next_out = to;
+    stream_.avail_out = count;
+    while (stream_.avail_out > 0) {
+      const int code = inflate(&stream_, Z_NO_FLUSH);
+      if (code == Z_BUF_ERROR) {
+        chunks_.next();
+        take_chunk();
+      } else {
+        chunks_.require(code == Z_OK || (code == Z_STREAM_END && stream_.avail_out == 0),
+                        "its pixels do not unpack");
+      }
+    }
+  }
+
+ private:
+  void take_chunk() {
+    chunks_.require(chunks_.type() == "IDAT", "pixels are missing");
+    stream_.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(chunks_.data().data()));
+    stream_.avail_in = chunks_.data().size();
+  }
+
+  Chunks& chunks_;
+  z_stream stream_{};
+};
+
+/// The pixels that one pass over the image stores.
+struct Pass {
+  std::size_t top, left, row_step, column_step;
+};
+constexpr std::array<Pass, 1> whole_image = {{{0, 0, 1, 1}}};
+constexpr std::array<Pass, 7> adam7 = {{{0, 0, 8, 8},
+                                        {0, 4, 8, 8},
+                                        {4, 0, 8, 4},
+                                        {0, 2, 4, 4},
+                                        {2, 0, 4, 2},
+                                        {0, 1, 2, 2},
+                                        {1, 0, 2, 1}}};
+
+class Decoder {
+ public:
+  explicit Decoder(InputFile& file) : chunks_(file), header_(chunks_) {}
+
+  const StackInfo& info() const { return header_.info; }
+
+  void decode(char* out) {
+    chunks_.next();
+    chunks_.require(!header_.has_palette || chunks_.type() == "PLTE", "it has no palette");
+    if (chunks_.type() == "PLTE") {
+      chunks_.data().copy(reinterpret_cast<char*>(palette_.data()), palette_.size());
+      chunks_.next();
+    }
+    Inflater rows(chunks_);
+    for (const Pass& pass : header_.interlaced ? std::span<const Pass>(adam7) : whole_image) {
+      if (pass.left < info().columns) decode_pass(pass, rows, out);
+    }
+  }
+
+ private:
+  void decode_pass(const Pass& pass, Inflater& rows, char* out) const {
+    const std::size_t columns = (info().columns - pass.left - 1) / pass.column_step + 1;
+    const std::size_t pixel_bits = header_.bits * header_.samples;
+    const std::size_t kept = info().type.bytes * static_cast<int>(info().channels);
+    std::vector<std::uint8_t> row((columns * pixel_bits + 7) / 8);
+    std::vector<std::uint8_t> above(row.size());
+    for (std::size_t y = pass.top; y < info().rows; y += pass.row_step, row.swap(above)) {
+      std::uint8_t filter = 0;
+      rows.read(&filter, 1);
+      chunks_.require(filter < filter_count, "a row has an unknown filter");
+      rows.read(row.data(), row.size());
+      for (std::size_t i = 0; i < row.size(); ++i)
+        row[i] += predict(filter, row.data(), above.data(), i, (pixel_bits + 7) / 8);
+
+      for (std::size_t x = 0; x < columns; ++x) {
+        const std::uint8_t* const stored = &row[x * pixel_bits / 8];
+        char* const to = out + (y * info().columns + pass.left + x * pass.column_step) * kept;
+        if (pixel_bits > 8) {
+          std::memcpy(to, stored, kept);
+          continue;
+        }
+        const std::uint8_t value =
+            *stored >> (8 - pixel_bits - x * pixel_bits % 8) & ((1 << pixel_bits) - 1);
+        std::memcpy(to, header_.has_palette ? &palette_[3 * value] : &value, kept);
+      }
+    }
+  }
+
+  Chunks chunks_;
+  Header header_;
+  std::array<std::uint8_t, 3 * 256> palette_{};
+};
 
 class PngStack : public Stack {
  public:
@@ -90,87 +192,22 @@ class PngStack : public Stack {
 
  private:
   void read_stored(std::size_t /*first*/, std::size_t /*count*/, char* out) override {
-    Session session(*file_);
-    if (read_header(session).summary() != info.summary())
+    Decoder decoder(*file_);
+    if (decoder.info().summary() != info.summary())
       fail(file_->path(), "it changed while it was being read");
-    std::vector<png_bytep> rows(info.rows);
-    for (std::size_t row = 0; row < info.rows; ++row) {
-      rows[row] =
-          reinterpret_cast<png_bytep>(out) + row * (info.samples() / info.rows) * info.type.bytes;
-    }
-    session.run([&] {
-      if (png_get_color_type(session.png, session.info) == PNG_COLOR_TYPE_PALETTE)
-        png_set_palette_to_rgb(session.png);
-      png_set_packing(session.png);
-      png_set_strip_alpha(session.png);
-      png_set_interlace_handling(session.png);
-      png_read_image(session.png, rows.data());
-    });
+    decoder.decode(out);
   }
 
   std::unique_ptr<InputFile> file_;
 };
 
-void write_grey(OutputFile& file, std::size_t rows, std::size_t columns, int bytes,
-                const void* pixels, std::string comment) {
-  Session session(file);
-  std::string key = "Comment";
-  png_text entry{};
-  entry.compression = PNG_TEXT_COMPRESSION_NONE;
-  entry.key = key.data();
-  entry.text = comment.data();
-  session.run([&] {
-    png_set_IHDR(session.png, session.info, columns, rows, 8 * bytes, PNG_COLOR_TYPE_GRAY,
-                 PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
-    png_set_text(session.png, session.info, &entry, comment.empty() ? 0 : 1);
-    png_write_info(session.png, session.info);
-    png_set_swap(session.png);
-    for (std::size_t row = 0; row < rows; ++row) {
-      png_write_row(session.png, static_cast<png_const_bytep>(pixels) + row * columns * bytes);
-    }
-    png_write_end(session.png, nullptr);
-  });
-}
-
-class PngWriter : public StackWriter {
- public:
-  PngWriter(OutputFile& file, const StackInfo& info) : file_(file), info_(info) {
-    if (info.count != 1) {
-      fail(file.path(), "a PNG file holds one image, not ", info.count,
-           "; write .mrcs, .npy or .tif, pick one with --images, or draw a sheet with fdht show");
-    }
-  }
-
-  using StackWriter::append;
-  void append(std::span<const float> pixels) override {
-    const auto [lowest, highest] = std::ranges::minmax(pixels);
-    const double scale = highest > lowest ? 65535 / (double{highest} - lowest) : 0;
-    std::vector<std::uint16_t> levels;
-    for (const double value : pixels) levels.push_back(std::lround((value - lowest) * scale));
-    write_grey(file_, info_.rows, info_.columns, 2, levels.data(),
-               text("black is ", lowest, ", white is ", highest));
-  }
-
- private:
-  OutputFile& file_;
-  StackInfo info_;
-};
-
 }  // namespace
+}  // namespace png
 
 std::unique_ptr<Stack> open_png(std::unique_ptr<InputFile> file) {
-  Session session(*file);
-  const StackInfo info = read_header(session);
+  const StackInfo info = png::Decoder(*file).info();
   check_compressed_size(*file, info, 8 * 1032);  // One bit a pixel, at deflate's best.
-  return std::make_unique<PngStack>(std::move(file), info);
-}
-
-std::unique_ptr<StackWriter> create_png(OutputFile& file, const StackInfo& info) {
-  return std::make_unique<PngWriter>(file, info);
-}
-
-void write_png(OutputFile& file, int rows, int columns, const std::uint8_t* pixels) {
-  write_grey(file, rows, columns, 1, pixels, "");
+  return std::make_unique<png::PngStack>(std::move(file), info);
 }
 
 }  // namespace fdht::io

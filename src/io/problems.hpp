@@ -3,9 +3,9 @@
 
 #include <filesystem>
 #include <functional>
-#include <stdexcept>
 #include <string>
 
+#include "fdht/data_error.hpp"
 #include "support/message.hpp"
 
 namespace fdht::io {
@@ -13,15 +13,15 @@ namespace fdht::io {
 using Path = std::filesystem::path;
 using detail::text;
 
-/// Something is wrong with a file, rather than with how the program was called.
-class DataError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
-
 template <class... Parts>
 [[noreturn]] void fail(const Path& path, const Parts&... parts) {
   throw DataError(text(path.string(), ": ", parts...));
+}
+
+/// For a file that is missing, in the way or out of reach.
+template <class... Parts>
+[[noreturn]] void fail_with(int error_number, const Path& path, const Parts&... parts) {
+  throw DataError(text(path.string(), ": ", parts...), error_number);
 }
 
 using Warn = std::function<void(const std::string&)>;

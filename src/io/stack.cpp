@@ -41,6 +41,15 @@ std::optional<Format> format_of_name(const Path& path) {
   return {};
 }
 
+Format stack_format(const Path& path) {
+  const std::optional<Format> format = io::format_of_name(path);
+  if (!format || format == Format::star) {
+    detail::reject("the extension of ", path.string(),
+                   " names no format for images; use .mrcs, .mrc, .npy, .tif or .png");
+  }
+  return *format;
+}
+
 std::string StackInfo::summary() const {
   constexpr std::array qualifiers = {"", "", "complex ", "colour "};
   return text(count, count == 1 ? " image of " : " images of ", rows, " × ", columns, " ",

@@ -22,6 +22,8 @@ std::string format_name(Format format);
 Format recognize(InputFile& file);
 /// By extension, for writing.
 std::optional<Format> format_of_name(const Path& path);
+/// Throws std::invalid_argument unless the extension names a format for images.
+Format stack_format(const Path& path);
 
 /// The values of one pixel. Each enumerator is their number.
 enum class Channels { grey = 1, complex = 2, colour = 3 };

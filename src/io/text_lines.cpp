@@ -42,6 +42,7 @@ bool TextLines::refill() {
   std::array<char, 1 << 15> block;
   const std::size_t count = file_.read_some(offset_, block.data(), block.size());
   offset_ += count;
+  if (count > 0) digest_ = 31 * digest_ + std::hash<std::string_view>()({block.data(), count});
   buffer_.erase(0, std::exchange(start_, 0));
   if (encoding_ == Encoding::bytes) {
     buffer_.append(block.data(), count);

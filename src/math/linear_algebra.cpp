@@ -1,5 +1,9 @@
 #include "math/linear_algebra.hpp"
 
+// A program may have its own Eigen, of another version or built for other instructions. Under one
+// name, the linker would mix the two.
+#define Eigen fdht_eigen  // NOLINT(readability-identifier-naming)
+
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <algorithm>

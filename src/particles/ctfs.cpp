@@ -1,46 +1,47 @@
 #include "particles/ctfs.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "pixels/ctf.hpp"
 
-namespace fdht::cli {
+namespace fdht::detail {
 
-using io::CtfState;
-
-bool has_ctfs(const io::Source& source) {
-  return std::ranges::any_of(source.tables(), [](const io::Particles& table) {
+bool has_ctfs(const Source& source) {
+  return std::ranges::any_of(source.tables(), [](const ParticleTable& table) {
     return table.has_defocus() && table.ctf_state(0) != CtfState::corrected;
   });
 }
 
 void warn_of_aberrations(Job& job) {
-  for (const io::Particles& table : job.source.tables()) {
+  for (const ParticleTable& table : job.set.source().tables()) {
     std::string labels;
     for (const std::string& label : table.aberrations())
       labels += (labels.empty() ? "" : ", ") + label;
     if (!labels.empty())
-      job.console.warn(text(table.path().string(), ": ignoring ", labels,
-                            ", which matter only at high resolution"));
+      job.reporter.warn(text(table.path().string(), ": ignoring ", labels,
+                             ", which matter only at high resolution"));
   }
 }
 
 template <class Real>
 ParticleCtfs<Real>::ParticleCtfs(Job& job, const Basis<Real>& basis)
-    : source_(job.source), basis_(basis) {
-  for (std::size_t image = 0; image < source_.count(); ++image) {
-    const auto [table, row] = source_.particle(image);
+    : set_(job.set), basis_(basis) {
+  for (std::size_t image = 0; image < set_.count(); ++image) {
+    const auto [table, row] = set_.particle(image);
     Ctf ctf = table.ctf(row, 0);
     table.ctf_state(row);
-    ctf.pixel_size = pixel_size_ = job.pixel_size("the CTF");
+    ctf.pixel_size = pixel_size_ = set_.source().pixel_size("the CTF");
     try {
-      detail::check_ctfs("its CTF", {&ctf, 1});
+      check_ctfs("its CTF", {&ctf, 1});
     } catch (const std::invalid_argument& error) {
-      io::fail(table.path(), "particle ", row + 1, ": ", error.what());
+      fail(table.path(), "particle ", row + 1, ": ", error.what());
     }
   }
-  for (const io::Particles& table : source_.tables()) {
+  for (const ParticleTable& table : set_.source().tables()) {
     if (table.has_label("rlnAmplitudeContrast")) continue;
-    job.console.warn(text(table.path().string(), ": it has no rlnAmplitudeContrast; using ",
-                          Ctf{}.amplitude_contrast));
+    job.reporter.warn(text(table.path().string(), ": it has no rlnAmplitudeContrast; using ",
+                           Ctf{}.amplitude_contrast));
   }
   warn_of_aberrations(job);
 }
@@ -50,7 +51,7 @@ View<Real, 2> ParticleCtfs<Real>::load(std::size_t first, std::size_t count) {
   ctfs_.clear();
   states_.clear();
   for (std::size_t i = 0; i < count; ++i) {
-    const auto [table, row] = source_.particle(first + i);
+    const auto [table, row] = set_.particle(first + i);
     ctfs_.push_back(table.ctf(row, pixel_size_));
     states_.push_back(table.ctf_state(row));
   }
@@ -91,9 +92,8 @@ View<const Real, 2> ParticleCtfs<Real>::prepare_to_apply(std::size_t first, View
   std::vector<bool> astigmatic;
   for (std::size_t i = 0; i < states_.size(); ++i) {
     if (states_[i] == CtfState::premultiplied) {
-      throw io::DataError(
-          text(source_.describe(first + i),
-               " has been multiplied by its CTF already; use the original particles"));
+      throw DataError(text(set_.describe(first + i),
+                           " has been multiplied by its CTF already; use the original particles"));
     }
     const bool flipped = states_[i] == CtfState::phase_flipped;
     astigmatic.push_back(!flipped && ctfs_[i].astigmatism != 0);
@@ -107,4 +107,4 @@ View<const Real, 2> ParticleCtfs<Real>::prepare_to_apply(std::size_t first, View
 template class ParticleCtfs<float>;
 template class ParticleCtfs<double>;
 
-}  // namespace fdht::cli
+}  // namespace fdht::detail

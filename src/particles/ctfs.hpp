@@ -1,14 +1,15 @@
 // Makes each particle's CTF radial, so that it is diagonal in the basis.
 #pragma once
 
-#include "particles/preparation.hpp"
+#include "particles/job.hpp"
+#include "support/buffer.hpp"
 
-namespace fdht::cli {
+namespace fdht::detail {
 
 /// Whether a STAR file gives defoci for images that are not corrected yet.
-bool has_ctfs(const io::Source& source);
+bool has_ctfs(const Source& source);
 
-/// For the commands that move or filter particles, and model none of these.
+/// For the passes that move or filter particles, and model none of these.
 void warn_of_aberrations(Job& job);
 
 template <class Real>
@@ -28,12 +29,12 @@ class ParticleCtfs {
   View<Real, 2> load(std::size_t first, std::size_t count);
   void flip_where(const std::vector<bool>& wanted, View<Real, 3> images) const;
 
-  const io::Source& source_;
+  const ParticleSet& set_;
   Basis<Real> basis_;
   double pixel_size_ = 0;
   std::vector<Ctf> ctfs_;
-  std::vector<io::CtfState> states_;
-  detail::Buffer<Real> multipliers_;
+  std::vector<CtfState> states_;
+  Buffer<Real> multipliers_;
 };
 
-}  // namespace fdht::cli
+}  // namespace fdht::detail

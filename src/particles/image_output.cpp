@@ -1,50 +1,47 @@
 #include "particles/image_output.hpp"
 
-namespace fdht::cli {
+#include "support/memory.hpp"
 
-using io::Format;
+namespace fdht::detail {
+namespace {
 
-Format stack_format(const Path& path) {
-  const std::optional<Format> format = io::format_of_name(path);
-  if (!format || format == Format::star) {
-    reject("the extension of ", path.string(),
-           " names no format for images; use .mrcs, .mrc, .npy, .tif or .png");
+template <class Real>
+class MemoryWriter : public io::StackWriter {
+ public:
+  explicit MemoryWriter(std::vector<Real>& pixels) : pixels_(pixels) {}
+
+  void append(std::span<const float> more) override {
+    pixels_.insert(pixels_.end(), more.begin(), more.end());
   }
-  return *format;
+  void append(std::span<const double> more) override {
+    pixels_.insert(pixels_.end(), more.begin(), more.end());
+  }
+
+ private:
+  std::vector<Real>& pixels_;
+};
+
+}  // namespace
+
+bool can_write_star(const ParticleSet& set, Reporter& reporter) {
+  const Source& source = set.source();
+  if (!source.tables().empty() && !source.is_one_table())
+    reporter.warn("no STAR file is written, since the images are not the rows of a single one");
+  return source.is_one_table();
 }
 
-StackOutput::StackOutput(Job& job, Path path, std::size_t count, io::SampleType type)
-    : job_(job), path_(std::move(path)) {
-  const io::Source& source = job.source;
-  if (io::format_of_name(path_) == Format::star && source.is_one_table())
-    path_.replace_extension(".mrcs");
-  const Format format = stack_format(path_);
-  const std::size_t size = source.size();
-  writer_ = create_stack(job.outputs.create(path_), {format, count, size, size, type,
-                                                     io::Channels::grey, source.pixel_size()});
+void write_star(const ParticleSet& set, const History& history,
+                const std::function<std::string(std::size_t image)>& name, io::OutputFile& file) {
+  const Source& source = set.source();
+  const ParticleTable& particles = source.tables().front();
+  const std::optional<CtfState> ctf_state = history.ctf_state;
+  StarChanges changes{
+      set.count(), [&](std::size_t image) { return set.position(image); },
+      [&](std::size_t image) {
+        return NewRow{name(image), history.motion ? history.motion(image) : Motion{}};
+      }};
 
-  if (source.tables().empty() || format == Format::png) return;
-  if (!source.is_one_table()) {
-    job.console.warn("no STAR file is written, since the images are not the rows of a single one");
-    return;
-  }
-  io::image_name(1, path_);
-  star_ = &job.outputs.create(Path(path_).replace_extension(".star"));
-}
-
-void StackOutput::finish() {
-  writer_->finish();
-  if (star_ == nullptr) return;
-  const io::Source& source = job_.source;
-  const io::Particles& particles = source.tables().front();
-  const std::size_t first = source.first_row();
-  io::StarChanges changes{[&](std::size_t row) {
-    return row >= first && row - first < source.count() ? motion(row - first) : std::nullopt;
-  }};
-  if (image_number)
-    changes.image_number = [&](std::size_t row) { return image_number(row - first); };
-
-  if (particles.box_size(first) != source.size())
+  if (particles.box_size(set.position(0)) != source.size())
     changes.updates["rlnImageSize"] = text(source.size());
   if (const std::optional<double> size = source.pixel_size();
       size && source.pixel_size_origin() == "option") {
@@ -52,7 +49,10 @@ void StackOutput::finish() {
     changes.updates["rlnDetectorPixelSize"] = text(*size);
     changes.updates["rlnMagnification"] = "10000";
   }
-  if (ctf_state == io::CtfState::premultiplied) {
+  if (const std::optional<bool> flipped = source.options().phase_flipped; flipped && !ctf_state)
+    (*flipped ? changes.additions : changes.updates)["rlnCtfDataArePhaseFlipped"] =
+        *flipped ? "1" : "0";
+  if (ctf_state == CtfState::premultiplied) {
     changes.additions["rlnCtfDataAreCtfPremultiplied"] = "1";
     changes.updates["rlnCtfDataArePhaseFlipped"] = changes.updates["rlnCtfDataAreCtfCorrected"] =
         "0";
@@ -60,11 +60,57 @@ void StackOutput::finish() {
     // RELION 3 knows no label for corrected data, and flipped phases are the nearest it has.
     changes.additions["rlnCtfDataArePhaseFlipped"] = "1";
   }
-  if (ctf_state == io::CtfState::corrected) {
+  if (ctf_state == CtfState::corrected) {
     changes.additions["rlnCtfDataAreCtfCorrected"] = "1";
     changes.updates["rlnCtfDataAreCtfPremultiplied"] = "0";
   }
-  rewrite_star(particles, path_, changes, *star_);
+  rewrite_star(particles, changes, file);
 }
 
-}  // namespace fdht::cli
+template <class Real>
+ImageOutput<Real>::ImageOutput(Job& job, const Destination& destination, std::size_t count)
+    : job_(job), path_(destination.path) {
+  const Source& source = job.set.source();
+  const std::size_t size = source.size();
+  if (path_.empty()) {
+    require_memory(static_cast<double>(count * size * size * sizeof(Real)),
+                   text(count, " images of ", size, " × ", size), "name an output file");
+    pixels_.reserve(count * size * size);
+    writer_ = std::make_unique<MemoryWriter<Real>>(pixels_);
+    return;
+  }
+
+  if (io::format_of_name(path_) == io::Format::star && source.is_one_table())
+    path_.replace_extension(".mrcs");
+  const io::Format format = io::stack_format(path_);
+  writer_ = create_stack(
+      job.outputs.create(path_),
+      {format, count, size, size, io::native_type<Real>, io::Channels::grey, source.pixel_size()});
+  if (!destination.with_star || format == io::Format::png || !can_write_star(job.set, job.reporter))
+    return;
+  image_name(1, path_);
+  star_ = &job.outputs.create(Path(path_).replace_extension(".star"));
+}
+
+template <class Real>
+std::vector<Real> ImageOutput<Real>::finish(const History& history) {
+  return finish(job_.set, history, [](std::size_t image) { return image + 1; });
+}
+
+template <class Real>
+std::vector<Real> ImageOutput<Real>::finish(const ParticleSet& described, const History& history,
+                                            const std::function<std::size_t(std::size_t)>& number) {
+  writer_->finish();
+  if (star_ != nullptr) {
+    write_star(
+        described, history, [&](std::size_t image) { return image_name(number(image), path_); },
+        *star_);
+  }
+  job_.reporter.poll();
+  return std::move(pixels_);
+}
+
+template class ImageOutput<float>;
+template class ImageOutput<double>;
+
+}  // namespace fdht::detail

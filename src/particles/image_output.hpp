@@ -1,36 +1,53 @@
-// The stack that a command writes, with a STAR file beside it if one was read.
+// The images that a pass makes: in memory, or in a stack with a STAR file that is true of it.
 #pragma once
 
-#include "particles/preparation.hpp"
+#include "particles/job.hpp"
+#include "particles/star_rewrite.hpp"
 
-namespace fdht::cli {
+namespace fdht::detail {
 
-/// Throws std::invalid_argument unless the extension names a format for images.
-io::Format stack_format(const Path& path);
+/// What was done to the images of a set, for their new rows.
+struct History {
+  /// By default none has moved.
+  std::function<Motion(std::size_t image)> motion = {};
+  /// By default it is as it was.
+  std::optional<CtfState> ctf_state = {};
+};
 
-class StackOutput {
+/// Whether the set's images can get a STAR file. It warns if their rows are lost.
+bool can_write_star(const ParticleSet& set, Reporter& reporter);
+
+/// One row for each image of the set, which name(image) points at the new one.
+void write_star(const ParticleSet& set, const History& history,
+                const std::function<std::string(std::size_t image)>& name, io::OutputFile& file);
+
+struct Destination {
+  /// Empty for memory. One that ends in .star stands for the .mrcs file of the same stem.
+  Path path;
+  bool with_star = true;
+};
+
+template <class Real>
+class ImageOutput {
  public:
-  /// A path that ends in .star stands for the .mrcs file of the same stem.
-  StackOutput(Job& job, Path path, std::size_t count, io::SampleType type);
+  ImageOutput(Job& job, const Destination& destination, std::size_t count);
+  ImageOutput(const ImageOutput&) = delete;
+  ImageOutput& operator=(const ImageOutput&) = delete;
 
   io::StackWriter& writer() { return *writer_; }
 
-  // What the new STAR file must say. Images are those of the source.
-
-  /// By default each image is kept, and has not moved.
-  std::function<std::optional<io::Motion>(std::size_t image)> motion = [](std::size_t /*image*/) {
-    return io::Motion{};
-  };
-  std::function<std::size_t(std::size_t image)> image_number;
-  std::optional<io::CtfState> ctf_state;
-
-  void finish();
+  /// For one new image from each of the job's. Returns them, unless they went to a file.
+  std::vector<Real> finish(const History& history = {});
+  /// For others: image i of `described` stands for the new image number(i), from 1.
+  std::vector<Real> finish(const ParticleSet& described, const History& history,
+                           const std::function<std::size_t(std::size_t)>& number);
 
  private:
   Job& job_;
   Path path_;
+  std::vector<Real> pixels_;
   std::unique_ptr<io::StackWriter> writer_;
   io::OutputFile* star_ = nullptr;
 };
 
-}  // namespace fdht::cli
+}  // namespace fdht::detail

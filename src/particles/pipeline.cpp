@@ -7,10 +7,8 @@
 #include "support/finite.hpp"
 #include "support/numbers.hpp"
 
-namespace fdht::cli {
-namespace {
+namespace fdht::detail {
 
-/// Several items for each thread, in a few megabytes.
 std::size_t batch_size(std::size_t item_bytes, int threads) {
   constexpr std::size_t usual_bytes = 8 << 20;
   constexpr std::size_t most_bytes = 16 << 20;
@@ -18,15 +16,13 @@ std::size_t batch_size(std::size_t item_bytes, int threads) {
   return std::clamp<std::size_t>(most_bytes / item_bytes, 1, wanted);
 }
 
-}  // namespace
-
 template <class Real>
-void Pipeline<Real>::run(const Console& console, const std::string& label) const {
+void Pipeline<Real>::run(const Reporter& reporter, std::string_view stage) const {
   const std::size_t size =
       std::min(count, batch_size(std::max(in_values, out_values) * sizeof(Real), threads));
-  const std::size_t batches = detail::divide_up(count, size);
-  detail::Buffer<Real> ins(2 * size * in_values);
-  detail::Buffer<Real> outs(2 * size * out_values);
+  const std::size_t batches = divide_up(count, size);
+  Buffer<Real> ins(2 * size * in_values);
+  Buffer<Real> outs(2 * size * out_values);
   const auto batch = [&](std::size_t i) {
     return Batch{i * size, std::min(size, count - i * size), ins.data() + i % 2 * size * in_values,
                  outs.data() + i % 2 * size * out_values};
@@ -34,27 +30,26 @@ void Pipeline<Real>::run(const Console& console, const std::string& label) const
   const auto write = [&](const Batch& done) {
     if (writer == nullptr) return;
     const std::span<const Real> values(done.out, done.count * out_values);
-    if (const std::size_t bad = detail::first_not_finite(values.data(), values.size());
+    if (const std::size_t bad = first_not_finite(values.data(), values.size());
         bad < values.size()) {
-      throw io::DataError(io::text("the result for image ", done.first + bad / out_values + 1,
-                                   " overflows; scale the images down, or pass --dtype float64"));
+      throw DataError(text("the result for image ", done.first + bad / out_values + 1,
+                           " overflows; scale the images down, or pass --dtype float64"));
     }
     writer->append(values);
   };
+  const auto beside = [](bool needed, const std::function<void()>& task) {
+    return needed ? std::async(std::launch::async, task) : std::future<void>();
+  };
 
-  Progress progress(console, label, count);
+  reporter.progress(stage, 0, count);
   read(batch(0));
   for (std::size_t i = 0; i < batches; ++i) {
-    std::future<void> reading = std::async(std::launch::async, [&] {
-      if (i + 1 < batches) read(batch(i + 1));
-    });
-    std::future<void> writing = std::async(std::launch::async, [&] {
-      if (i > 0) write(batch(i - 1));
-    });
+    std::future<void> reading = beside(i + 1 < batches, [&] { read(batch(i + 1)); });
+    std::future<void> writing = beside(i > 0 && writer != nullptr, [&] { write(batch(i - 1)); });
     compute(batch(i));
-    reading.get();
-    writing.get();
-    progress.update(batch(i).first + batch(i).count);
+    if (reading.valid()) reading.get();
+    if (writing.valid()) writing.get();
+    reporter.progress(stage, batch(i).first + batch(i).count, count);
   }
   write(batch(batches - 1));
 }
@@ -62,4 +57,4 @@ void Pipeline<Real>::run(const Console& console, const std::string& label) const
 template struct Pipeline<float>;
 template struct Pipeline<double>;
 
-}  // namespace fdht::cli
+}  // namespace fdht::detail

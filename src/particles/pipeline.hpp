@@ -5,10 +5,13 @@
 #include <functional>
 #include <span>
 
-#include "console.hpp"
 #include "io/stack.hpp"
+#include "particles/reporter.hpp"
 
-namespace fdht::cli {
+namespace fdht::detail {
+
+/// Several items for each thread, in a few megabytes.
+std::size_t batch_size(std::size_t item_bytes, int threads);
 
 template <class Real>
 struct Pipeline {
@@ -20,7 +23,7 @@ struct Pipeline {
   };
 
   /// While one batch is computed, the next is read and the last is written.
-  void run(const Console& console, const std::string& label) const;
+  void run(const Reporter& reporter, std::string_view stage) const;
 
   std::size_t count;
   int threads;
@@ -29,4 +32,4 @@ struct Pipeline {
   io::StackWriter* writer;  ///< May be null.
 };
 
-}  // namespace fdht::cli
+}  // namespace fdht::detail

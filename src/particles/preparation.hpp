@@ -1,85 +1,67 @@
-// What the commands that read images have in common.
+// The one way from a set's files to coefficients. Every pass gets its images here.
+//
+// In order: decode and check the pixels; flip the phases; move by the origin; analyze.
 #pragma once
 
-#include "console.hpp"
-#include "fdht/basis.hpp"
-#include "flags.hpp"
-#include "particles/star_rewrite.hpp"
-#include "support/buffer.hpp"
+#include <functional>
 
-namespace fdht::cli {
+#include "particles/ctfs.hpp"
 
-/// One run's files and messages.
-class Job {
- public:
-  Job(const CommonFlags& common, const InputFlags& input, const OutputFlags& output);
+namespace fdht::detail {
 
-  /// Makes the outputs appear, and says so.
-  void finish();
-  double pixel_size(std::string_view needed_for) const;
-  Offset origin(std::size_t image) const;
-  /// Throws unless each image has a row in a STAR file with origins or psi.
-  void require_poses(std::string_view needed_for) const;
-
-  Console console;
-  io::Source source;
-  io::Outputs outputs;
+enum class CtfUse {
+  ignore,
+  flip,           ///< Flip the phases of raw images. The multipliers are the filter that is left.
+  flip_if_known,  ///< The same, if a STAR file has CTFs for images that are not corrected yet.
+  apply,          ///< The multipliers complete a multiplication by the CTF.
 };
 
-/// A command that reads images into a basis. Derived has run_as<Real>(Job&).
-template <class Derived>
-class ImageCommand : public Command {
- public:
-  ImageCommand(std::string name, std::string summary, std::string example,
-               std::string output_help = stack_output_help)
-      : Command(std::move(name), std::move(summary), std::move(example)),
-        output_(*this, std::move(output_help)),
-        common_(*this),
-        input_(*this),
-        basis_(*this) {}
-
-  void run() final {
-    check_usage();
-    Job job(common_, input_, output_);
-    auto& self = static_cast<Derived&>(*this);
-    basis_.is_double() ? self.template run_as<double>(job) : self.template run_as<float>(job);
-    job.finish();
-  }
-
- protected:
-  virtual void check_usage() const {}
-  Options basis_options() const { return basis_.options(common_.threads); }
-
-  OutputFlags output_;
-  CommonFlags common_;
-  InputFlags input_;
-  BasisFlags basis_;
+struct Recipe {
+  CtfUse ctf = CtfUse::ignore;
+  bool centre = false;
+  bool least_squares = false;
 };
 
-/// Passes over a job's images, with their coefficients on request.
+/// Images `first` onwards of the set. The views last until the next batch.
 template <class Real>
-class Images {
+struct Prepared {
+  std::size_t count() const { return pixels.shape(0); }
+
+  std::size_t first;
+  View<const Real, 3> pixels;  ///< As they were analyzed.
+  View<Real, 2> coefficients;
+  View<const Real, 2> multipliers;  ///< Empty without CTFs.
+};
+
+template <class Real>
+class Preparation {
  public:
-  using Visit = std::function<void(std::size_t first, View<Real, 3> images, Real* out)>;
-  /// Changes a batch's coefficients in place. It starts from the pixels, with expand.
-  using Edit = std::function<View<Real, 2>(std::size_t first, View<Real, 3> images)>;
+  /// A visit leaves `values` values for each image in its `out`, which go to the writer.
+  struct Sink {
+    io::StackWriter* writer = nullptr;
+    std::size_t values = 0;
+  };
+  using Visit = std::function<void(const Prepared<Real>& batch, Real* out)>;
+  using VisitPixels = std::function<void(std::size_t first, View<Real, 3> pixels, Real* out)>;
 
-  Images(Job& job, const Basis<Real>& basis, bool least_squares)
-      : job(job), basis(basis), least_squares_(least_squares) {}
+  /// Checks what the recipe needs of every particle, so that no bad value is met after an hour.
+  Preparation(Job& job, const Basis<Real>& basis, const Recipe& recipe);
 
-  /// A pixel that is not finite is an error inside the disk, and becomes 0 outside it.
-  /// `visit` leaves `out_values` values for each image in `out`, which go to the writer.
-  void stream(const std::string& label, const Visit& visit, io::StackWriter* writer = nullptr,
-              std::size_t out_values = 0, io::Channels channels = io::Channels::grey);
-  /// Writes the synthesis of what `edit` returns.
-  void transform(const std::string& label, const Edit& edit, io::StackWriter& writer);
+  bool uses_ctfs() const { return ctfs_.has_value(); }
 
-  /// Into a buffer that lasts until the next call.
-  View<Real, 2> expand(View<const Real, 3> images);
+  void stream(std::string_view stage, const Visit& visit, Sink sink = {});
+  /// Writes the synthesis of the coefficients, once `edit` has changed them in place.
+  void transform(std::string_view stage, const std::function<void(const Prepared<Real>&)>& edit,
+                 io::StackWriter& writer);
+
+  // The first and the last step alone, for complex values and for images from elsewhere.
+
+  void stream_pixels(std::string_view stage, const VisitPixels& visit, Sink sink,
+                     io::Channels channels = io::Channels::grey);
 
   template <class Pixel, class Scalar>
   void expand(View<const Pixel, 3> images, View<Scalar, 2> coefficients) {
-    if (!least_squares_) return basis.analyze(images, coefficients);
+    if (!recipe_.least_squares) return basis.analyze(images, coefficients);
     for (const Convergence& result : basis.expand(images, coefficients)) {
       if (result.converged) continue;
       ++unconverged_;
@@ -87,22 +69,32 @@ class Images {
     }
   }
 
-  /// Moves each particle by its origin.
-  void centre(std::size_t first, View<Real, 3> images) const;
-
   Job& job;
   const Basis<Real> basis;
 
  private:
-  bool least_squares_;
+  Prepared<Real> prepare(std::size_t first, View<Real, 3> pixels);
+
+  Recipe recipe_;
+  std::optional<ParticleCtfs<Real>> ctfs_;
+  Buffer<Real> coefficients_;
   std::size_t unconverged_ = 0;
   double worst_residual_ = 0;
-  detail::Buffer<Real> coefficients_;
 };
 
-/// Reads images from `first` on, by the rule of Images::stream.
+/// Throws std::invalid_argument for the complex kind.
 template <class Real>
-void read_checked(io::Source& source, double radius, std::size_t first, std::size_t count,
-                  Real* out, io::Channels channels = io::Channels::grey);
+Basis<Real> basis_for(const Job& job, const Options& options) {
+  if (options.kind != Kind::real) reject("the basis is of the complex kind; choose the real one");
+  return Basis<Real>(job.set.size(), options);
+}
 
-}  // namespace fdht::cli
+/// The same functions in the real kind, which is the same basis if it has that kind.
+template <class Real>
+Basis<Real> real_kind(const Basis<Real>& basis) {
+  Options options = basis.options();
+  if (std::exchange(options.kind, Kind::real) == Kind::real) return basis;
+  return Basis<Real>(basis.size(), options);
+}
+
+}  // namespace fdht::detail

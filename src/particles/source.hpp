@@ -1,71 +1,79 @@
-// The images of one or many files and STAR files, as one numbered series of square grey images.
+// The images of one or many files and STAR files, as one numbered series. It never changes.
 #pragma once
 
+#include <atomic>
 #include <deque>
-#include <list>
-#include <memory>
 #include <optional>
 #include <vector>
 
-#include "fdht/view.hpp"
 #include "io/stack.hpp"
 #include "particles/table.hpp"
 
-namespace fdht::io {
-
-struct SourceOptions {
-  std::optional<double> pixel_size = {};
-  Path data_directory = {};
-  std::optional<int> optics_group = {};
-  bool crop = false;
-  bool pad = false;
-  bool luminance = false;
-  /// The images to use, counted from 0.
-  std::size_t first = 0;
-  std::optional<std::size_t> end = {};
-  /// For describing files: a missing stack or a mix of sizes is only a warning.
-  bool lenient = false;
-};
+namespace fdht::detail {
 
 /// An image's row in a STAR file.
 struct Particle {
-  const Particles& table;
+  const ParticleTable& table;
   std::size_t row;
 };
 
+/// Whether a missing stack or a mix of sizes is an error, or for describing files a warning.
+enum class Strictness { strict, lenient };
+
+struct OpenStack;
+
 class Source {
  public:
-  /// Reads and checks every header. A folder stands for its image files, sorted by name.
-  Source(const std::vector<Path>& paths, SourceOptions options, Warn warn);
+  struct StackFile {
+    Path path;
+    io::StackInfo info;
+  };
+  /// `count` images of the series that follow each other in one stack, from `first` on.
+  struct Place {
+    std::uint32_t stack;
+    std::size_t first, count;
+  };
 
-  std::size_t count() const { return count_; }
-  /// Of the first stack, if any was found.
-  const std::optional<StackInfo>& stored() const { return stored_; }
-  /// The side after cropping or padding. Throws a DataError if the images are not square.
-  int size() const;
-  std::optional<double> pixel_size() const { return pixel_size_; }
-  /// "option", "STAR file" or "header".
-  const std::string& pixel_size_origin() const { return pixel_size_origin_; }
-  /// Every file that is read, the STAR files last.
-  std::vector<Path> files() const;
+  /// Reads and checks every header. A folder stands for its image files, sorted by name.
+  Source(const std::vector<Path>& paths, ParticleOptions options, Reporter& reporter,
+         Strictness strictness = Strictness::strict, WorkingFolder folder = {});
+  ~Source();
+
+  const ParticleOptions& options() const { return options_; }
+  const WorkingFolder& folder() const { return folder_; }
   /// The first that was named.
   const Path& path() const { return path_; }
+  /// Every file that is read, the STAR files last.
+  std::vector<Path> files() const;
 
-  const std::deque<Particles>& tables() const { return tables_; }
+  std::size_t count() const { return count_; }
+  /// Only a lenient source may have none.
+  const std::vector<StackFile>& stacks() const { return stacks_; }
+  /// The side after cropping or padding. Throws a DataError if the images are not square.
+  int size() const;
+  /// Whether a float would round the stored values.
+  bool stores_doubles() const { return stores_doubles_; }
+  std::optional<double> pixel_size() const { return pixel_size_; }
+  /// Throws a DataError if it is not known.
+  double pixel_size(std::string_view needed_for) const;
+  /// "option", "STAR file" or "header".
+  const std::string& pixel_size_origin() const { return pixel_size_origin_; }
+
+  const std::deque<ParticleTable>& tables() const { return tables_; }
+  /// Whether the images are the rows of one STAR file.
+  bool is_one_table() const { return is_one_table_; }
   /// Whether the image has a row to itself. If not, `particle` throws a DataError.
-  bool has_particle(std::size_t image) const { return run_of(options_.first + image)->table >= 0; }
-  Particle particle(std::size_t image) const;
-  /// Whether the images are rows of one STAR file, from first_row() on.
-  bool is_one_table() const;
-  std::size_t first_row() const { return options_.first; }
+  bool has_particle(std::size_t position) const { return run_of(position)->table >= 0; }
+  Particle particle(std::size_t position) const;
+  Place place(std::size_t position) const;
   /// For messages, as "image 7 (2@b.mrcs)".
-  std::string describe(std::size_t image) const;
-
-  /// With Channels::complex, each pixel takes two values. One thread may read at a time.
-  template <class Real>
-  void read(std::size_t first, std::size_t count, Real* out, Channels channels = Channels::grey);
+  std::string describe(std::size_t position) const;
+  /// Tells whether the same paths still list the same images. Pickles store it.
+  std::uint64_t fingerprint() const;
 
  private:
+  friend class Reader;
+
   /// Consecutive images of one stack.
   struct Run {
     std::size_t start;  ///< Within the series.
@@ -74,35 +82,30 @@ class Source {
     int table;  ///< -1 unless each image has its own row.
     std::size_t row;
   };
-  struct StackFile {
-    Path path;
-    std::size_t count;
-  };
 
-  void add_file(const Path& path);
-  void add_star(const Path& path);
-  std::uint32_t add_stack(const Path& path);
+  void add_file(const Path& path, Reporter& reporter);
+  void add_star(const Path& path, Reporter& reporter);
+  std::uint32_t add_stack(const Path& path, Reporter& reporter);
   void add_run(Run run, std::size_t count);
-  void offer_pixel_size(std::optional<double> size, const Path& path, const std::string& origin);
-  void problem(const std::string& message) const;
+  void offer_pixel_size(std::optional<double> size, const Path& path, const std::string& origin,
+                        Reporter& reporter);
+  void problem(const std::string& message, Reporter& reporter, int error_number = 0) const;
   std::deque<Run>::const_iterator run_of(std::size_t position) const;
-  Stack& open(std::uint32_t stack);
-  template <class Real>
-  void reshape(const StackInfo& info, const Real* stored, std::size_t image, Real* out,
-               Channels channels) const;
 
-  SourceOptions options_;
-  Warn warn_;
+  ParticleOptions options_;
+  Strictness strictness_;
+  WorkingFolder folder_;
   Path path_;
   std::vector<StackFile> stacks_;
-  std::deque<Particles> tables_;
+  std::deque<ParticleTable> tables_;
   std::deque<Run> runs_;
-  std::size_t total_ = 0;
   std::size_t count_ = 0;
-  std::optional<StackInfo> stored_;
+  bool is_one_table_ = true;
+  bool stores_doubles_ = false;
   std::optional<double> pixel_size_;
   std::string pixel_size_origin_;
-  std::list<std::pair<std::uint32_t, std::unique_ptr<Stack>>> open_;  // The latest first.
+  /// Owned. One Reader leaves it for the next, with no lock that fork could inherit.
+  mutable std::atomic<OpenStack*> left_open_ = nullptr;
 };
 
-}  // namespace fdht::io
+}  // namespace fdht::detail

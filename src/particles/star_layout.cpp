@@ -2,13 +2,14 @@
 
 #include <algorithm>
 
-namespace fdht::io {
+namespace fdht::detail {
 
 std::optional<Path> locate_stack(const std::string& name, const Path& star,
-                                 const Path& data_directory, const Warn& warn) {
+                                 const Path& data_directory, const WorkingFolder& working,
+                                 const io::Warn& warn) {
   std::error_code ignored;
-  std::vector<Path> roots = {"", star.parent_path()};
-  if (!data_directory.empty()) roots.insert(roots.begin(), data_directory);
+  std::vector<Path> roots = {working.locate(""), star.parent_path()};
+  if (!data_directory.empty()) roots.insert(roots.begin(), working.locate(data_directory));
   for (Path folder = std::filesystem::absolute(star, ignored).lexically_normal().parent_path();
        folder.has_relative_path();) {
     folder = folder.parent_path();
@@ -35,7 +36,7 @@ std::optional<Path> locate_stack(const std::string& name, const Path& star,
   return {};
 }
 
-std::optional<std::string> describe_mix(const Particles& particles, bool ignore_pixel_size) {
+std::optional<std::string> describe_mix(const ParticleTable& particles, bool ignore_pixel_size) {
   struct Layout {
     std::optional<int> group;
     double box, pixel_size;
@@ -69,4 +70,4 @@ std::optional<std::string> describe_mix(const Particles& particles, bool ignore_
                                      : "); split the file, or give --pixel-size");
 }
 
-}  // namespace fdht::io
+}  // namespace fdht::detail

@@ -5,16 +5,17 @@
 
 #include "particles/table.hpp"
 
-namespace fdht::io {
+namespace fdht::detail {
 
 /// RELION's paths are relative to a project's root, which the file does not name.
 std::optional<Path> locate_stack(const std::string& name, const Path& star,
-                                 const Path& data_directory, const Warn& warn);
+                                 const Path& data_directory, const WorkingFolder& working,
+                                 const io::Warn& warn);
 
 /// Names the groups if their box sizes differ, or their pixel sizes unless those are ignored.
-std::optional<std::string> describe_mix(const Particles& particles, bool ignore_pixel_size);
+std::optional<std::string> describe_mix(const ParticleTable& particles, bool ignore_pixel_size);
 
 /// Pixel sizes are written with few digits.
 inline bool same_pixel_size(double a, double b) { return std::abs(a - b) <= 1e-4 * a; }
 
-}  // namespace fdht::io
+}  // namespace fdht::detail

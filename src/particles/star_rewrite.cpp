@@ -1,17 +1,20 @@
 #include "particles/star_rewrite.hpp"
 
+#include <algorithm>
 #include <charconv>
 #include <complex>
 #include <numbers>
+#include <numeric>
 #include <utility>
 
-namespace fdht::io {
+namespace fdht::detail {
 namespace {
 
 /// One row at a time, whose values can be replaced by label.
 class RowEditor {
  public:
-  explicit RowEditor(const StarTable& table) : table_(table), replacements_(table.labels.size()) {}
+  explicit RowEditor(const io::StarTable& table)
+      : table_(table), replacements_(table.labels.size()) {}
 
   void start(const std::vector<std::string_view>& row) {
     values_ = row;
@@ -20,7 +23,7 @@ class RowEditor {
 
   std::optional<double> get(std::string_view label) {
     const std::vector<std::size_t>& found = columns(label);
-    return found.empty() ? std::nullopt : parse_number(values_[found[0]]);
+    return found.empty() ? std::nullopt : io::parse_number(values_[found[0]]);
   }
 
   void set(std::string_view label, std::string_view value) {
@@ -39,10 +42,10 @@ class RowEditor {
     for (std::size_t i = 0; i < values_.size(); ++i) {
       const bool is_text_field = values_[i].find('\n') != std::string::npos;
       if (!table_.is_loop) out.append("_").append(table_.labels[i]);
-      if (is_text_field && !out.ends_with('\n')) out += '\n';
+      if (is_text_field && !out.empty() && !out.ends_with('\n')) out += '\n';
       if (!is_text_field && (i > 0 || !table_.is_loop || values_[i].starts_with(';'))) out += ' ';
-      if (is_unclosed(values_[i])) {
-        out += star_value(values_[i]).value();  // Or a later value could seem to close it.
+      if (io::is_unclosed(values_[i])) {
+        out += io::star_value(values_[i]).value();  // Or a later value could seem to close it.
       } else {
         out += values_[i];
       }
@@ -57,12 +60,12 @@ class RowEditor {
     if (entry != columns_.end()) return entry->second;
     entry = columns_.emplace(label, std::vector<std::size_t>()).first;
     for (std::size_t i = 0; i < table_.labels.size(); ++i) {
-      if (lower_case(table_.labels[i]) == lower_case(label)) entry->second.push_back(i);
+      if (io::lower_case(table_.labels[i]) == io::lower_case(label)) entry->second.push_back(i);
     }
     return entry->second;
   }
 
-  const StarTable& table_;
+  const io::StarTable& table_;
   std::map<std::string, std::vector<std::size_t>, std::less<>> columns_;
   std::vector<std::string_view> values_;
   std::vector<std::string> replacements_;
@@ -108,13 +111,107 @@ void move_angles(RowEditor& row, const Motion& motion) {
   for (const auto* label : {"rlnAngleTilt", "rlnAngleTiltPrior"}) change(label, -1, 180, 360);
 }
 
-void print_labels(const StarTable& table, std::string& out) {
+void print_labels(const io::StarTable& table, std::string& out) {
   out += table.preamble;
   if (!table.is_loop) return;
   out += "loop_\n";
   for (std::size_t i = 0; i < table.labels.size(); ++i)
     out += text("_", table.labels[i], " #", i + 1, "\n");
 }
+
+class Rewriter {
+ public:
+  Rewriter(const ParticleTable& particles, const StarChanges& changes, io::OutputFile& file)
+      : particles_(particles), changes_(changes), file_(file), reader_(particles.reread()) {}
+
+  void run() {
+    const int optics = particles_.optics_table();
+    const int table_for_additions = optics >= 0 ? optics : particles_.particle_table();
+    for (int index = 0; reader_.next_table(); ++index) {
+      io::StarTable table = reader_.table();
+      const bool holds_particles = index == particles_.particle_table();
+      table.is_loop = table.is_loop || (holds_particles && changes_.count != 1);
+      for (const auto& [label, value] : changes_.additions) {
+        if (index == table_for_additions && !particles_.has_label(label))
+          table.labels.push_back(label);
+      }
+      print_labels(table, out_);
+      RowEditor editor(table);
+      groups_ = table.column("rlnOpticsGroup");
+      holds_particles ? copy_particles(editor) : copy_others(editor, index == optics);
+    }
+    particles_.require_unchanged(reader_);
+    file_.append(out_ + reader_.table().preamble);
+  }
+
+ private:
+  void copy_others(RowEditor& editor, bool is_optics) {
+    while (reader_.next_row()) {
+      if (is_optics && !particles_.is_selected(reader_, groups_)) continue;
+      editor.start(reader_.row());
+      if (is_optics) set_labels(editor);
+      editor.print(out_);
+      flush_if_long();
+    }
+  }
+
+  void copy_particles(RowEditor& editor) {
+    const std::vector<std::size_t> order = order_of_sources();
+    const auto new_row = [&](std::size_t rank) { return order.empty() ? rank : order[rank]; };
+    std::vector<std::string> held(order.size());
+    std::size_t rank = 0;
+    for (std::size_t row = 0; reader_.next_row();) {
+      if (!particles_.is_selected(reader_, groups_)) continue;
+      for (; rank < changes_.count && changes_.source(new_row(rank)) == row; ++rank) {
+        const auto [name, motion] = changes_.changed(new_row(rank));
+        editor.start(reader_.row());
+        editor.set("rlnImageName", name);
+        if (motion.centred || motion.reflected || motion.degrees != 0) {
+          move_origins(editor, motion);
+          move_angles(editor, motion);
+        }
+        set_labels(editor);
+        editor.print(order.empty() ? out_ : held[new_row(rank)]);
+        flush_if_long();
+      }
+      ++row;
+    }
+    for (const std::string& line : held) {
+      out_ += line;
+      flush_if_long();
+    }
+  }
+
+  /// The new rows as the file meets them, or none if that is their own order.
+  std::vector<std::size_t> order_of_sources() const {
+    std::size_t rising = 1;
+    while (rising < changes_.count && changes_.source(rising - 1) <= changes_.source(rising))
+      ++rising;
+    std::vector<std::size_t> order(rising < changes_.count ? changes_.count : 0);
+    std::iota(order.begin(), order.end(), 0);
+    std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
+      return changes_.source(a) < changes_.source(b);
+    });
+    return order;
+  }
+
+  void set_labels(RowEditor& editor) const {
+    for (const auto* labels : {&changes_.updates, &changes_.additions}) {
+      for (const auto& [label, value] : *labels) editor.set(label, value);
+    }
+  }
+
+  void flush_if_long() {
+    if (out_.size() > 1 << 20) file_.append(std::exchange(out_, ""));
+  }
+
+  const ParticleTable& particles_;
+  const StarChanges& changes_;
+  io::OutputFile& file_;
+  io::StarReader reader_;
+  std::optional<std::size_t> groups_;
+  std::string out_;
+};
 
 }  // namespace
 
@@ -124,7 +221,7 @@ std::string image_name(std::size_t number, const Path& stack) {
   // RELION takes a .mrc file for a volume unless told otherwise.
   name.append("@").append(stack.string());
   if (name.ends_with(".mrc")) name += ":mrcs";
-  const std::optional<std::string> value = star_value(name);
+  const std::optional<std::string> value = io::star_value(name);
   if (!value)
     fail(stack,
          "a STAR file cannot hold this name; choose one without line breaks, or with one kind of "
@@ -132,50 +229,9 @@ std::string image_name(std::size_t number, const Path& stack) {
   return *value;
 }
 
-void rewrite_star(const Particles& particles, const Path& stack, const StarChanges& changes,
-                  OutputFile& file) {
-  const int table_for_additions =
-      particles.optics_table() >= 0 ? particles.optics_table() : particles.particle_table();
-  StarReader reader(particles.path());
-  std::string out;
-  std::size_t row = 0;
-  std::size_t written = 0;
-  for (int index = 0; reader.next_table(); ++index) {
-    StarTable table = reader.table();
-    for (const auto& [label, value] : changes.additions) {
-      if (index == table_for_additions && !particles.has_label(label))
-        table.labels.push_back(label);
-    }
-    print_labels(table, out);
-
-    const std::optional<std::size_t> groups = table.column("rlnOpticsGroup");
-    RowEditor editor(table);
-    while (reader.next_row()) {
-      editor.start(reader.row());
-      if (index == particles.particle_table()) {
-        if (!particles.is_selected(reader, groups)) continue;
-        if (row == particles.size()) fail(particles.path(), "it changed while it was being read");
-        const std::optional<Motion> motion = changes.motion(row++);
-        if (!motion) continue;
-        editor.set(
-            "rlnImageName",
-            image_name(changes.image_number ? changes.image_number(row - 1) : ++written, stack));
-        if (motion->centred || motion->reflected || motion->degrees != 0) {
-          move_origins(editor, *motion);
-          move_angles(editor, *motion);
-        }
-      }
-      if (index == particles.optics_table() && !particles.is_selected(reader, groups)) continue;
-      if (index == particles.particle_table() || index == particles.optics_table()) {
-        for (const auto* labels : {&changes.updates, &changes.additions}) {
-          for (const auto& [label, value] : *labels) editor.set(label, value);
-        }
-      }
-      editor.print(out);
-      if (out.size() > 1 << 20) file.append(std::exchange(out, ""));
-    }
-  }
-  file.append(out + reader.table().preamble);
+void rewrite_star(const ParticleTable& particles, const StarChanges& changes,
+                  io::OutputFile& file) {
+  Rewriter(particles, changes, file).run();
 }
 
-}  // namespace fdht::io
+}  // namespace fdht::detail

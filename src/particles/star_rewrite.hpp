@@ -6,7 +6,7 @@
 #include "io/outputs.hpp"
 #include "particles/table.hpp"
 
-namespace fdht::io {
+namespace fdht::detail {
 
 /// What was done to an image, in this order.
 struct Motion {
@@ -15,11 +15,17 @@ struct Motion {
   double degrees = 0;  ///< Anticlockwise, with row 0 on top.
 };
 
+struct NewRow {
+  std::string image_name;
+  Motion motion;
+};
+
 struct StarChanges {
-  /// The motion of a row's image, or nothing to leave the row out. Kept rows point at the new
-  /// stack's images 1, 2, ..., unless `image_number` says otherwise.
-  std::function<std::optional<Motion>(std::size_t row)> motion;
-  std::function<std::size_t(std::size_t row)> image_number = {};
+  /// Of the new rows. Row i is a copy of row source(i), as changed(i) says. Sources that do not
+  /// rise are held in memory.
+  std::size_t count;
+  std::function<std::size_t(std::size_t i)> source;
+  std::function<NewRow(std::size_t i)> changed;
   /// Labels to set on every row that has them.
   std::map<std::string, std::string> updates = {};
   /// The same, but the column is added if it is missing.
@@ -27,10 +33,9 @@ struct StarChanges {
 };
 
 /// Keeps every table and column, and updates the poses and astigmatism that the motions changed.
-void rewrite_star(const Particles& particles, const Path& stack, const StarChanges& changes,
-                  OutputFile& file);
+void rewrite_star(const ParticleTable& particles, const StarChanges& changes, io::OutputFile& file);
 
 /// Throws a DataError if a STAR file cannot hold the stack's name.
 std::string image_name(std::size_t number, const Path& stack);
 
-}  // namespace fdht::io
+}  // namespace fdht::detail

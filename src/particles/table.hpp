@@ -12,21 +12,23 @@
 #include "fdht/ctf.hpp"
 #include "fdht/images.hpp"
 #include "io/star.hpp"
+#include "particles/reporter.hpp"
+#include "particles/working_folder.hpp"
 
-namespace fdht::io {
+namespace fdht::detail {
 
 /// What has been done about the CTF already.
 enum class CtfState { raw, phase_flipped, premultiplied, corrected };
 
-class Particles {
+class ParticleTable {
  public:
   struct Image {
     std::uint32_t stack;   ///< Into stacks().
     std::uint32_t number;  ///< From 1, or 0 for the whole file.
   };
 
-  /// Keeps only the rows of `optics_group`, if one is given.
-  Particles(Path path, std::optional<int> optics_group, const Warn& warn);
+  /// Keeps only the rows of options.optics_group, if one is given.
+  ParticleTable(Path path, const ParticleOptions& options, Reporter& reporter);
 
   const Path& path() const { return path_; }
   std::size_t size() const { return images_.size(); }
@@ -54,11 +56,25 @@ class Particles {
   /// Labels of aberrations that no command models.
   const std::vector<std::string>& aberrations() const { return aberrations_; }
 
-  // For rewriting: tables are numbered from 0 in the order of the file.
+  // By label, whatever its case.
+
+  bool has_label(std::string_view label) const;
+  /// Of the particles, then of their optics groups.
+  std::vector<std::string> all_labels() const;
+  /// Whether it is one of the numbers that are kept in memory, which `kept_numbers` gives.
+  static bool is_kept(std::string_view label) { return field_of(label) < field_count; }
+  std::vector<double> kept_numbers(std::string_view label) const;
+  /// Any column that the file has, read again.
+  std::vector<std::string> texts(std::string_view label) const;
+
+  // For reading the file again. Its tables are numbered from 0.
+
+  io::StarReader reread() const { return io::StarReader(folder_.locate(path_)); }
+  /// Of a reader that has reached the end.
+  void require_unchanged(const io::StarReader& reader) const;
   int particle_table() const { return particle_table_; }
   int optics_table() const { return optics_table_; }
-  bool is_selected(const StarReader& reader, std::optional<std::size_t> group_column) const;
-  bool has_label(std::string_view label) const;
+  bool is_selected(const io::StarReader& reader, std::optional<std::size_t> group_column) const;
 
  private:
   enum Field {
@@ -89,8 +105,8 @@ class Particles {
   };
   static const std::array<std::string_view, field_count> labels;
 
-  struct Column {
-    void add(std::string_view value, const StarReader& reader, std::string_view label);
+  struct Numbers {
+    void add(std::string_view value, const io::StarReader& reader, std::string_view label);
 
     std::size_t size = 0;
     std::deque<double> values;  ///< Rows past its end repeat its last value, which saves memory.
@@ -98,24 +114,29 @@ class Particles {
   };
 
   struct Table {
-    StarTable header;
-    std::array<Column, field_count> columns;
+    io::StarTable header;
+    std::array<Numbers, field_count> columns;
   };
 
-  void read_table(StarReader& reader, Table& table);
-  void add_image(const StarReader& reader, std::string_view name,
+  static Field field_of(std::string_view label);
+  void read_table(io::StarReader& reader, Table& table, const Reporter& reporter);
+  void add_image(const io::StarReader& reader, std::string_view name,
                  std::map<std::string, std::uint32_t, std::less<>>& known);
   void join_groups();
   bool has(Field field) const {
     return particles_.columns[field].size + optics_.columns[field].size > 0;
   }
-  double value(const Column& column, std::size_t row) const;
+  std::size_t optics_row(std::size_t row, bool rows_differ, std::string_view label) const;
+  double value(const Numbers& column, std::size_t row) const;
   std::optional<double> number(Field field, std::size_t row) const;
   double required(Field field, std::size_t row) const;
   int whole_number(Field field, double value) const;
 
   Path path_;
+  WorkingFolder folder_;
+  std::size_t digest_ = 0;
   std::optional<int> selected_group_;
+  std::optional<bool> phase_flipped_;
   Table particles_, optics_;
   int particle_table_ = -1;
   int optics_table_ = -1;
@@ -125,4 +146,4 @@ class Particles {
   std::vector<std::string> aberrations_;
 };
 
-}  // namespace fdht::io
+}  // namespace fdht::detail

@@ -1,5 +1,7 @@
 #include "support/limits.hpp"
 
+#include <cmath>
+
 #include "support/message.hpp"
 #include "support/parallel.hpp"
 
@@ -18,6 +20,11 @@ int checked_threads(std::string_view call, std::optional<int> requested) {
     reject(call, ": threads is ", *requested, "; give 1 or more, or leave it out to use every CPU");
   }
   return requested ? *requested : available_cpus();
+}
+
+void require_positive(std::string_view option, std::optional<double> value) {
+  if (value && !std::isfinite(*value)) reject(option, " is ", *value, "; give a finite value");
+  if (value && *value <= 0) reject(option, " is ", *value, "; give a value above 0");
 }
 
 }  // namespace fdht::detail

@@ -21,10 +21,12 @@ inline constexpr Precision precision_of =
     std::is_same_v<Real, float> ? Precision{"float32", 1e-5, 1e-6}
                                 : Precision{"float64", 1e-7, 1e-14};
 
-// Both throw std::invalid_argument in the name of `call`.
+// These throw std::invalid_argument.
 
 int checked_size(std::string_view call, int size);
 /// With the default filled in.
 int checked_threads(std::string_view call, std::optional<int> requested);
+/// An option that is left out passes.
+void require_positive(std::string_view option, std::optional<double> value);
 
 }  // namespace fdht::detail

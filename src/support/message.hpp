@@ -38,6 +38,14 @@ std::string text(const Parts&... parts) {
   return out.str();
 }
 
+/// To a few significant digits.
+inline std::string rounded(double value, int digits = 3) {
+  std::array<char, 40> printed{};
+  return {printed.data(), std::to_chars(printed.data(), printed.data() + printed.size(), value,
+                                        std::chars_format::general, digits)
+                              .ptr};
+}
+
 /// Reports a caller's mistake.
 template <class... Parts>
 [[noreturn]] void reject(const Parts&... parts) {

@@ -4,6 +4,11 @@
 #include <numbers>
 #include <type_traits>
 
+// The build turns these off again. Checks for NaN and `rounder` would vanish under them.
+#if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__ || defined(__ASSOCIATIVE_MATH__)
+#error "fdht needs IEEE arithmetic; compile it without -ffast-math, or put -fno-fast-math last"
+#endif
+
 namespace fdht::detail {
 
 /// For set-up steps whose rounding would otherwise show at eps = 1e-14.

@@ -7,12 +7,15 @@
 
 #include "fdht/covariance.hpp"
 #include "io/formats.hpp"
+#include "io/png_filters.hpp"
 #include "particles/star_layout.hpp"
 #include "particles/star_rewrite.hpp"
 
 namespace {
 
+using namespace fdht::detail;
 using namespace fdht::io;
+using fdht::DataError;
 
 void ignore(const std::string& /*warning*/) {}
 
@@ -32,28 +35,43 @@ void read_ends(Stack& stack) {
 
 /// What we write must read back, with the same number of particles.
 void read_and_rewrite(const Path& path) {
-  const Particles particles(path, {}, ignore);
+  Reporter reporter({.message = [](fdht::Topic /*topic*/, const std::string& /*text*/) {}});
+  const ParticleTable particles(path, {}, reporter);
   OutputFile copy(std::filesystem::temp_directory_path() / "fuzz.star");
-  rewrite_star(particles, "a 'b'.mrcs",
-               {[](std::size_t /*row*/) {
-                  return Motion{true, true, 10};
-                },
-                {},
-                {},
-                {{"rlnNew", "1"}}},
-               copy);
+  const std::size_t count = particles.size();
+  const auto source = [&](std::size_t i) { return count % 2 == 0 ? count - 1 - i : i; };
+  const auto changed = [](std::size_t i) {
+    return NewRow{image_name(i + 1, "a 'b'.mrcs"), {true, true, 10}};
+  };
+  rewrite_star(particles, {count, source, changed, {}, {{"rlnNew", "1"}}}, copy);
   try {
-    if (Particles(text("/proc/self/fd/", copy.descriptor()), {}, ignore).size() != particles.size())
+    if (ParticleTable(text("/proc/self/fd/", copy.descriptor()), {}, reporter).size() != count)
       std::abort();
   } catch (const DataError&) {
     std::abort();
   }
+  particles.texts(particles.all_labels().back());
   describe_mix(particles, false);
   for (std::size_t row = 0; row < particles.size(); ++row) {
     particles.class_number(row);
     particles.origin(row, 1);
     particles.ctf(row, 1);
   }
+}
+
+/// Wrong ones would stop every mutation at the door.
+std::string with_checksums(std::string_view given) {
+  std::string bytes(given);
+  for (std::size_t at = png::signature.size(); at + 12 <= bytes.size();) {
+    std::uint32_t word = 0;
+    std::memcpy(&word, &bytes[at], 4);
+    const std::size_t length = __builtin_bswap32(word);
+    if (at + length + 12 > bytes.size()) break;
+    word = __builtin_bswap32(png::checksum(given.substr(at + 4, length + 4)));
+    std::memcpy(&bytes[at + length + 8], &word, 4);
+    at += length + 12;
+  }
+  return bytes;
 }
 
 /// Supplies the checksum, which would otherwise stop every mutation at the door.
@@ -82,6 +100,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     if (format == "mrc") read_ends(*open_mrc(std::make_unique<InputFile>(as_file(bytes)), ignore));
     if (format == "npy")
       read_ends(*open_npy(std::make_unique<InputFile>(as_file(bytes)), 2, ignore));
+    if (format == "png")
+      read_ends(*open_png(std::make_unique<InputFile>(as_file(with_checksums(bytes)))));
     if (format == "star") read_and_rewrite(as_file(bytes));
     if (format == "model") read_model(bytes);
   } catch (const DataError&) {

@@ -1,35 +1,48 @@
-// The pass that pca and denoise share.
+// The model of a set: its noise, mean and principal components.
 #pragma once
 
-#include "fdht/covariance.hpp"
-#include "particles/ctfs.hpp"
+#include "fdht/passes.hpp"
+#include "particles/preparation.hpp"
 
-namespace fdht::cli {
+namespace fdht::detail {
 
-struct ModelFlags {
-  explicit ModelFlags(Command& command);
+/// How images are prepared wherever a model is fitted or applied.
+Recipe model_recipe(const ModelOptions& options);
 
-  std::optional<double> noise_variance;
-  bool white = false;
-  bool no_ctf = false;
-};
-
-/// Images and their filters, as a covariance takes them.
+/// Estimates the noise and the covariance in one pass.
 template <class Real>
-class Observations {
- public:
-  Observations(Images<Real>& images, const ModelFlags& flags);
+Model<Real> fit_model(Preparation<Real>& preparation, const ModelOptions& options);
 
-  bool uses_ctfs() const { return ctfs_.has_value(); }
-  /// Flips phases in place, and returns the multipliers, which are empty without CTFs.
-  View<const Real, 2> prepare(std::size_t first, View<Real, 3> images);
-  /// Estimates the noise and the covariance in one pass.
-  Model<Real> fit();
+struct ScoreOptions {
+  /// Throws std::invalid_argument.
+  void check() const;
+  /// How many of the model's components are wanted.
+  std::size_t count(std::size_t available) const {
+    return std::min<std::size_t>(components.value_or(23), available);
+  }
 
- private:
-  Images<Real>& images_;
-  const ModelFlags& flags_;
-  std::optional<ParticleCtfs<Real>> ctfs_;
+  /// An NPY file for the scores of the denoised images, or none.
+  Path path = {};
+  std::optional<int> components = {};
 };
 
-}  // namespace fdht::cli
+template <class Real>
+Model<Real> pca(Job& job, const ModelOptions& options, const ScoreOptions& scores = {});
+
+// The steps of fit_model, for processes that each take a part of a set.
+
+/// The variance of a pixel, and of each coefficient.
+struct NoiseLevels {
+  double variance;
+  std::vector<double> spectrum;
+};
+
+template <class Real>
+Covariance<Real> sum_covariance(Preparation<Real>& preparation);
+/// Takes the whole set, and reads only the sample that fit_model would use.
+template <class Real>
+NoiseLevels measure_noise(const Job& job, const Basis<Real>& basis, const ModelOptions& options);
+template <class Real>
+Model<Real> fit_model(const Job& job, const Covariance<Real>& covariance, const NoiseLevels& noise);
+
+}  // namespace fdht::detail

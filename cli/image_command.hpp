@@ -1,0 +1,42 @@
+#pragma once
+
+#include "console.hpp"
+#include "flags.hpp"
+#include "particles/job.hpp"
+
+namespace fdht::cli {
+
+using detail::Job;
+
+/// A command that reads images into a basis. Derived has run_as<Real>(Job&).
+template <class Derived>
+class ImageCommand : public Command {
+ public:
+  ImageCommand(std::string name, std::string summary, std::string example,
+               std::string output_help = stack_output_help)
+      : Command(std::move(name), std::move(summary), std::move(example)),
+        output_(*this, std::move(output_help)),
+        common_(*this),
+        input_(*this),
+        basis_(*this) {}
+
+  void run() final {
+    check_usage();
+    Console console(common_.quiet);
+    Job job(input_.open(console.reporter), console.reporter, output_.force);
+    auto& self = static_cast<Derived&>(*this);
+    basis_.is_double() ? self.template run_as<double>(job) : self.template run_as<float>(job);
+    console.wrote(job.outputs.commit());
+  }
+
+ protected:
+  virtual void check_usage() const {}
+  Options basis_options() const { return basis_.options(common_.threads); }
+
+  OutputFlags output_;
+  CommonFlags common_;
+  InputFlags input_;
+  BasisFlags basis_;
+};
+
+}  // namespace fdht::cli

@@ -1,0 +1,113 @@
+// Images in files, with what a STAR file says about them. Link fdht::particles.
+// docs/particles.md is the manual, and passes.hpp has what can be done with a set.
+//
+// A problem with a file throws DataError, and a mistake in the call std::invalid_argument.
+// Messages are the command's, so they spell an option such as pixel_size as --pixel-size.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <initializer_list>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "fdht/basis.hpp"
+#include "fdht/data_error.hpp"
+
+namespace fdht {
+
+namespace detail {
+class ParticleSet;
+}
+
+/// What a message is about. All but a note are warnings.
+enum class Topic { note, data, model, convergence };
+
+/// Follows a call, on the thread that made it. If a callback throws, the call stops, leaves no
+/// file behind, and passes the exception on.
+struct Monitor {
+  /// By default, warnings go to standard error and notes are dropped.
+  std::function<void(Topic topic, const std::string& text)> message = {};
+  /// Called as each pass over the images starts, and after each batch.
+  std::function<void(std::string_view stage, std::size_t done, std::size_t total)> progress = {};
+  /// Called every so often, while files are opened too: the place to give up.
+  std::function<void()> poll = {};
+};
+
+struct ParticleOptions {
+  /// In Å. It overrides the STAR file, which overrides the header.
+  std::optional<double> pixel_size = {};
+  /// Where the paths in a STAR file start.
+  std::filesystem::path data_dir = {};
+  /// Keeps only the particles of this group.
+  std::optional<int> optics_group = {};
+  /// Whether the phases have been flipped. Default: as rlnCtfDataArePhaseFlipped says.
+  std::optional<bool> phase_flipped = {};
+  /// Make oblong images square, about the centre pixel. Padding is zeros.
+  bool crop = false;
+  bool pad = false;
+  /// Use the brightness of colour images.
+  bool luminance = false;
+};
+
+/// One value for each particle.
+using Column =
+    std::variant<std::vector<double>, std::vector<std::int64_t>, std::vector<std::string>>;
+
+/// A numbered series of square images, which stay in their files until they are asked for.
+/// It never changes: any number of threads may use it at once, and it works after fork.
+class Particles {
+ public:
+  /// Reads and checks the tables and every header. A path is a STAR, MRC, NPY, TIFF or PNG file,
+  /// or a folder of images.
+  explicit Particles(const std::vector<std::filesystem::path>& paths,
+                     const ParticleOptions& options = {}, const Monitor& monitor = {});
+  explicit Particles(std::initializer_list<std::filesystem::path> paths,
+                     const ParticleOptions& options = {}, const Monitor& monitor = {})
+      : Particles(std::vector(paths), options, monitor) {}
+  explicit Particles(const std::filesystem::path& path, const ParticleOptions& options = {},
+                     const Monitor& monitor = {})
+      : Particles(std::vector{path}, options, monitor) {}
+
+  std::size_t count() const;
+  /// L.
+  int size() const;
+  /// In Å, if it is known.
+  std::optional<double> pixel_size() const;
+
+  /// These particles, counted from 0, in this order. No file is read.
+  Particles select(std::span<const std::size_t> indices) const;
+  /// `count` particles from `first` on.
+  Particles slice(std::size_t first, std::size_t count) const;
+
+  /// The pixels as stored, as (count(), size(), size()).
+  void read(View<float, 3> images) const;
+  void read(View<double, 3> images) const;
+
+  /// The labels that `column` knows.
+  std::vector<std::string> columns() const;
+  /// By RELION's label, such as "rlnDefocusU", from the particles' table or their optics groups.
+  Column column(std::string_view label) const;
+
+  /// The particles as pca and denoise take them: the coefficients of each image once its phases
+  /// are flipped, and the filter that is left in it, which is 1 without a CTF. Both are
+  /// (count(), basis.count()), and of the real kind whichever kind the basis has.
+  template <class Real>
+  void coefficients(const Basis<Real>& basis, View<Real, 2> coefficients, View<Real, 2> multipliers,
+                    const Monitor& monitor = {}) const;
+
+ private:
+  friend class detail::ParticleSet;
+  explicit Particles(detail::ParticleSet set);
+
+  std::shared_ptr<const detail::ParticleSet> set_;
+};
+
+}  // namespace fdht

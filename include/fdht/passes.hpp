@@ -1,0 +1,108 @@
+// The commands pca, denoise, align and deconvolve, as calls that give the same bits.
+// Link fdht::particles. They stream the images, and fail as particles.hpp says.
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <optional>
+#include <type_traits>
+#include <vector>
+
+#include "fdht/align.hpp"
+#include "fdht/covariance.hpp"
+#include "fdht/deconvolution.hpp"
+#include "fdht/particles.hpp"
+
+namespace fdht {
+
+/// Where images go. Files appear only once all of them are complete.
+struct Output {
+  /// .mrcs, .mrc, .npy, .tif or .png. Rows of one STAR file get a new one of the same stem.
+  /// With no path, the call returns the pixels as [image][row][column].
+  std::filesystem::path path = {};
+  /// Replace existing files, but never an input.
+  bool force = false;
+};
+
+struct ModelOptions {
+  /// Its kind must be real.
+  Options basis = {};
+  /// Fit the coefficients with Basis::expand, in place of Basis::analyze.
+  bool least_squares = false;
+  /// Ignore the CTFs in a STAR file.
+  bool no_ctf = false;
+  /// Of white noise. By default, the spectrum is measured outside the disk.
+  std::optional<double> noise_variance = {};
+  /// Measure only the noise's variance.
+  bool white = false;
+};
+
+/// The mean and the steerable principal components, without the noise and the CTFs.
+template <class Real = float>
+Model<Real> pca(const Particles& particles, const ModelOptions& options = {},
+                const Monitor& monitor = {});
+
+/// Fits that model, and removes the noise and the CTF from each image.
+template <class Real = float>
+std::vector<Real> denoise(const Particles& particles, const Output& output = {},
+                          const ModelOptions& options = {}, const Monitor& monitor = {});
+/// Applies a model, which brings its own basis and noise: `options` may not set those.
+template <class Real>
+std::vector<Real> denoise(const Particles& particles, const Output& output,
+                          const Model<Real>& model, const ModelOptions& options = {},
+                          const Monitor& monitor = {});
+
+struct ParticleAlignOptions {
+  Options basis = {};
+  bool least_squares = false;
+  bool no_ctf = false;
+  /// Try mirror images too.
+  bool reflections = false;
+};
+
+template <class Real>
+struct AlignedParticles {
+  std::vector<Real> images;  ///< Empty if they went to a file.
+  /// For each particle: its best reference, counted from 0, and how it was turned onto that.
+  std::vector<std::size_t> references;
+  std::vector<Alignment> alignments;
+};
+
+/// Flips each particle's phases, centres it by its origin, and turns it onto its best reference.
+/// With no references, the first particle is the one. A file gets a .csv of the angles beside it.
+template <class Real = float>
+AlignedParticles<Real> align_particles(const Particles& particles,
+                                       std::type_identity_t<View<const Real, 3>> references = {},
+                                       const Output& output = {},
+                                       const ParticleAlignOptions& options = {},
+                                       const Monitor& monitor = {});
+
+struct AverageOptions {
+  Options basis = {};
+  bool least_squares = false;
+  DeconvolutionOptions deconvolution = {};
+};
+
+template <class Real>
+struct ClassAverages {
+  std::vector<Real> images;  ///< Empty if they went to a file.
+  /// For each average: its rlnClassNumber, which rises, and the number of its particles.
+  std::vector<int> classes;
+  std::vector<std::size_t> counts;
+};
+
+/// The CTF-corrected average of each class in a STAR file, by its origins and psi.
+template <class Real = float>
+ClassAverages<Real> class_averages(const Particles& particles, const Output& output = {},
+                                   const AverageOptions& options = {}, const Monitor& monitor = {});
+
+/// Writes finite images, which may be oblong. Only NPY keeps double precision, and only MRC the
+/// pixel size in Å.
+void write_images(const Output& output, View<const float, 3> images,
+                  std::optional<double> pixel_size = {});
+void write_images(const Output& output, View<const double, 3> images,
+                  std::optional<double> pixel_size = {});
+/// Copies the pixels as stored, with their rows of the STAR file.
+void write_images(const Output& output, const Particles& particles, const Monitor& monitor = {});
+
+}  // namespace fdht

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "io/outputs.hpp"
+#include "particles/set.hpp"
+#include "support/limits.hpp"
+
+namespace fdht::detail {
+
+/// One call's images, messages and new files. Whoever makes the job commits its outputs, and may
+/// add others first, such as pictures.
+struct Job {
+  Job(ParticleSet images, Reporter& reporter, bool force = false)
+      : set(std::move(images)), reporter(reporter), outputs(force) {
+    if (set.count() == 0) reject("there are no particles in this selection; select one or more");
+    outputs.protect(set.source().files());
+  }
+
+  const ParticleSet set;
+  Reporter& reporter;
+  io::Outputs outputs;
+};
+
+/// Returns pass(job), once its files have appeared.
+template <class Pass>
+auto run_job(const ParticleSet& set, bool force, const Monitor& monitor, const Pass& pass) {
+  Reporter reporter(monitor);
+  Job job(set, reporter, force);
+  if constexpr (std::is_void_v<decltype(pass(job))>) {
+    pass(job);
+    job.outputs.commit();
+  } else {
+    auto result = pass(job);
+    job.outputs.commit();
+    return result;
+  }
+}
+
+/// Passes work in float32, unless they are told otherwise or this accuracy needs more.
+inline bool needs_double(std::optional<double> eps) {
+  return eps.value_or(1) < precision_of<float>.smallest_eps;
+}
+
+}  // namespace fdht::detail

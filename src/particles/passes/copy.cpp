@@ -1,0 +1,89 @@
+#include "particles/passes/copy.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "particles/image_output.hpp"
+#include "particles/pipeline.hpp"
+#include "particles/reader.hpp"
+#include "support/arguments.hpp"
+
+namespace fdht::detail {
+namespace {
+
+/// Only NPY keeps doubles, so in the others a value may not be beyond a float's range either.
+template <class Real>
+std::size_t first_unstorable(std::span<const Real> values, io::Format format) {
+  if (std::is_same_v<Real, float> || format == io::Format::npy)
+    return first_not_finite(values.data(), values.size());
+  return std::ranges::find_if_not(
+             values, [](Real x) { return std::abs(x) <= std::numeric_limits<float>::max(); }) -
+         values.begin();
+}
+
+template <class Real>
+void copy_as(Job& job, const Path& output) {
+  using Batch = typename Pipeline<Real>::Batch;
+  const std::size_t pixels = square<std::size_t>(job.set.size());
+  const io::Format format = io::format_of_name(output).value_or(io::Format::mrc);
+  ImageOutput<Real> images(job, {output}, job.set.count());
+  Reader reader(job.set);
+  const auto read = [&](const Batch& batch) { reader.read(batch.first, batch.count, batch.in); };
+  const auto copy = [&](const Batch& batch) {
+    const std::span<const Real> values(batch.in, batch.count * pixels);
+    if (const std::size_t bad = first_unstorable(values, format); bad < values.size()) {
+      throw DataError(
+          text(job.set.describe(batch.first + bad / pixels), " has a pixel of ", values[bad],
+               ", but a stack must be finite in its precision; repair it or leave it out"));
+    }
+    images.writer().append(values);
+  };
+  Pipeline<Real>{job.set.count(), 1, pixels, 0, read, copy, nullptr}.run(job.reporter, "write");
+  images.finish();
+}
+
+}  // namespace
+
+template <class Real>
+ImageFile<Real>::ImageFile(const Path& path, bool force, const std::array<std::size_t, 3>& shape,
+                           std::optional<double> pixel_size)
+    : info_{io::stack_format(path), shape[0],           shape[1],  shape[2],
+            io::native_type<Real>,  io::Channels::grey, pixel_size},
+      outputs_(force) {
+  if (std::ranges::count(shape, 0) > 0)
+    reject("write_images: images have shape ", shape, ", and so no pixels; give one or more");
+  require_positive("write_images: pixel_size", pixel_size);
+  writer_ = create_stack(outputs_.create(path), info_);
+}
+
+template <class Real>
+void ImageFile<Real>::append(View<const Real, 3> images) {
+  const std::size_t count = std::min(images.shape(0), info_.count - written_);
+  Check("write_images", count).shape("images", images.shape(), {count, info_.rows, info_.columns});
+  const std::span<const Real> values(images.data(), images.size());
+  if (const std::size_t bad = first_unstorable(values, info_.format); bad < values.size()) {
+    reject("write_images: images[", written_ + bad / info_.samples(), ", ",
+           bad / info_.columns % info_.rows, ", ", bad % info_.columns, "] is ", values[bad],
+           "; every value must be finite",
+           std::isfinite(values[bad]) ? " in float32, unless the file is .npy" : "");
+  }
+  writer_->append(values);
+  written_ += count;
+}
+
+template <class Real>
+void ImageFile<Real>::commit() {
+  if (written_ != info_.count) throw std::logic_error("write_images: some images are missing");
+  writer_->finish();
+  outputs_.commit();
+}
+
+void copy_images(Job& job, const Path& output) {
+  if (output.empty()) reject("write_images: the path is empty; name a file");
+  job.set.source().stores_doubles() ? copy_as<double>(job, output) : copy_as<float>(job, output);
+}
+
+template class ImageFile<float>;
+template class ImageFile<double>;
+
+}  // namespace fdht::detail

@@ -1,0 +1,116 @@
+#include "particles/passes/filters.hpp"
+
+#include "disk/settings.hpp"
+#include "particles/image_output.hpp"
+#include "particles/preparation.hpp"
+#include "particles/reader.hpp"
+
+namespace fdht::detail {
+namespace {
+
+void require_poses(const ParticleSet& set, std::string_view needed_for) {
+  for (std::size_t image = 0; image < set.count(); ++image) {
+    const auto [table, row] = set.particle(image);
+    if (!table.has_pose())
+      fail(table.path(), "it has neither rlnAnglePsi nor origins, which ", needed_for,
+           " needs; give a STAR file from a classification or refinement");
+    table.psi(row);  // Better to meet a bad value now than after an hour.
+  }
+}
+
+template <class Real>
+std::vector<Real> kernel_multipliers(Job& job, const Basis<Real>& basis, const Path& path) {
+  const ParticleSet set = open_set(
+      {path}, {.pad = true, .luminance = job.set.source().options().luminance}, job.reporter);
+  job.outputs.protect(set.source().files());
+  if (set.count() != 1)
+    fail(path, "it holds ", set.count(), " images, but a kernel is one; save that one alone");
+  const std::size_t size = set.size();
+  std::vector<Real> kernel(size * size);
+  Reader(set).read_checked(*basis.options().radius, 0, 1, kernel.data());
+  return basis.multipliers(View<const Real, 2>(kernel, {size, size}));
+}
+
+}  // namespace
+
+// A basis that ends at the cut-off does the filtering, and less work.
+template <class Real>
+void lowpass(Job& job, const Path& output, Expansion expansion, const Cutoff& cutoff) {
+  Options& options = expansion.basis;
+  if (!options.bandlimit) {
+    const std::optional<double> resolution = cutoff.resolution;
+    const double finest = resolution ? 2 * job.set.source().pixel_size("--resolution") : 0;
+    if (resolution && *resolution < finest * (1 - 1e-4)) {
+      reject("--resolution ", *resolution, " Å is finer than the Nyquist limit; give ",
+             rounded(finest, 5), " Å or more");
+    }
+    const Settings full(job.set.size(), options, precision_of<Real>);
+    const double fraction = resolution ? finest / *resolution : cutoff.nyquist.value_or(1);
+    options.bandlimit = std::min(full.bandlimit, fraction * pi * full.disk.radius);
+  }
+  Preparation<Real> preparation(job, basis_for<Real>(job, options),
+                                {.least_squares = expansion.least_squares});
+  ImageOutput<Real> images(job, {output}, job.set.count());
+  preparation.transform(
+      "lowpass", [](const Prepared<Real>& /*batch*/) {}, images.writer());
+  images.finish();
+}
+
+template <class Real>
+void rotate(Job& job, const Path& output, const Expansion& expansion, const Turn& turn) {
+  if (turn.align) require_poses(job.set, "--align");
+  warn_of_aberrations(job);
+  const auto motion = [&](std::size_t image) {
+    return turn.align ? Motion{true, false, -job.set.psi(image)}
+                      : Motion{false, turn.reflect, turn.degrees.value_or(0)};
+  };
+
+  const Basis<Real> basis = basis_for<Real>(job, expansion.basis);
+  Preparation<Real> preparation(job, basis,
+                                {.centre = turn.align, .least_squares = expansion.least_squares});
+  ImageOutput<Real> images(job, {output}, job.set.count());
+  const auto edit = [&](const Prepared<Real>& batch) {
+    std::vector<double> angles;
+    for (std::size_t i = 0; i < batch.count(); ++i)
+      angles.push_back(radians(motion(batch.first + i).degrees));
+    if (turn.reflect) basis.reflect(batch.coefficients, batch.coefficients);
+    basis.rotate(batch.coefficients, angles, batch.coefficients);
+  };
+  preparation.transform("rotate", edit, images.writer());
+  images.finish({motion});
+}
+
+template <class Real>
+void convolve(Job& job, const Path& output, const Expansion& expansion,
+              const RadialFilter& filter) {
+  const Basis<Real> basis = basis_for<Real>(job, expansion.basis);
+  Preparation<Real> preparation(job, basis,
+                                {.ctf = filter.ctf ? CtfUse::apply : CtfUse::ignore,
+                                 .least_squares = expansion.least_squares});
+  std::vector<Real> shared;
+  if (filter.gaussian) {
+    shared = basis.multipliers([sigma = *filter.gaussian](double frequency) {
+      return std::exp(-2 * square(pi * sigma * frequency));
+    });
+  } else if (!filter.ctf) {
+    shared = kernel_multipliers(job, basis, filter.kernel);
+  }
+
+  ImageOutput<Real> images(job, {output}, job.set.count());
+  const auto edit = [&](const Prepared<Real>& batch) {
+    basis.convolve(batch.coefficients,
+                   filter.ctf ? batch.multipliers : View<const Real, 2>(shared, {1, shared.size()}),
+                   batch.coefficients);
+  };
+  preparation.transform("convolve", edit, images.writer());
+  images.finish(filter.ctf ? History{.ctf_state = CtfState::premultiplied} : History{});
+}
+
+template void lowpass<float>(Job&, const Path&, Expansion, const Cutoff&);
+template void lowpass<double>(Job&, const Path&, Expansion, const Cutoff&);
+template void rotate<float>(Job&, const Path&, const Expansion&, const Turn&);
+template void rotate<double>(Job&, const Path&, const Expansion&, const Turn&);
+template void convolve<float>(Job&, const Path&, const Expansion&, const RadialFilter&);
+template void convolve<double>(Job&, const Path&, const Expansion&, const RadialFilter&);
+
+}  // namespace fdht::detail

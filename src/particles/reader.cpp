@@ -1,0 +1,134 @@
+#include "particles/reader.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "pixels/disk.hpp"
+#include "support/finite.hpp"
+
+namespace fdht::detail {
+
+Reader::Reader(const ParticleSet& set) : set_(set), source_(set.source()) {
+  const std::unique_ptr<OpenStack> left(source_.left_open_.exchange(nullptr));
+  if (left && left->process == ::getpid() && left->written == written(left->index))
+    open_.push_back(std::move(*left));
+}
+
+// A caller may ask for one image at a time, and these formats take a pass over the file to find it.
+Reader::~Reader() {
+  if (open_.empty()) return;
+  OpenStack& last = open_.front();
+  const Source::StackFile& file = source_.stacks()[last.index];
+  if (file.info.format == io::Format::tiff || file.path.native().ends_with(".gz"))
+    delete source_.left_open_.exchange(new (std::nothrow) OpenStack(std::move(last)));
+}
+
+Path Reader::path_of(std::uint32_t stack) const {
+  return source_.folder().locate(source_.stacks()[stack].path);
+}
+
+std::filesystem::file_time_type Reader::written(std::uint32_t stack) const {
+  std::error_code ignored;
+  return std::filesystem::last_write_time(path_of(stack), ignored);
+}
+
+io::Stack& Reader::open(std::uint32_t stack) {
+  constexpr std::size_t most_open_files = 16;
+  if (const auto found = std::ranges::find(open_, stack, &OpenStack::index); found != open_.end()) {
+    open_.splice(open_.begin(), open_, found);
+    return *found->stack;
+  }
+  OpenStack opened{stack, written(stack),
+                   io::open_stack(path_of(stack), [](const std::string& /*given before*/) {})};
+  const io::StackInfo& now = opened.stack->info;
+  const io::StackInfo& then = source_.stacks()[stack].info;
+  if (now.count < then.count || now.rows != then.rows || now.columns != then.columns) {
+    fail(path_of(stack), "it has changed from ", then.summary(), " to ", now.summary(),
+         " since it was opened; open it again");
+  }
+  if (open_.size() == most_open_files) open_.pop_back();
+  return *open_.emplace_front(std::move(opened)).stack;
+}
+
+/// The centre pixel stays the centre pixel.
+template <class Real>
+void Reader::reshape(const io::StackInfo& info, const Real* stored, std::size_t image, Real* out,
+                     io::Channels channels) const {
+  const int side = set_.size();
+  const int rows = static_cast<int>(info.rows);
+  const int columns = static_cast<int>(info.columns);
+  const int parts = static_cast<int>(channels);
+  std::fill_n(out, static_cast<std::size_t>(side) * side * parts, 0);
+  for (int i = 0; i < side; ++i) {
+    for (int j = 0; j < side; ++j, out += parts) {
+      const int row = i - side / 2 + rows / 2;
+      const int column = j - side / 2 + columns / 2;
+      if (row < 0 || row >= rows || column < 0 || column >= columns) continue;
+      const Real* const pixel =
+          stored + (row * info.columns + column) * static_cast<int>(info.channels);
+      if (info.channels != io::Channels::colour) {
+        std::copy_n(pixel, static_cast<int>(info.channels), out);
+        continue;
+      }
+      if (!source_.options().luminance && (pixel[0] != pixel[1] || pixel[2] != pixel[1])) {
+        throw DataError(
+            text(set_.describe(image), " is in colour; pass --luminance to use its brightness"));
+      }
+      // Rec. 709, written so that grey stays exact.
+      *out = static_cast<Real>(pixel[1] + 0.2126 * (pixel[0] - pixel[1]) +
+                               0.0722 * (pixel[2] - pixel[1]));
+    }
+  }
+}
+
+template <class Real>
+void Reader::read(std::size_t first, std::size_t count, Real* out, io::Channels channels) {
+  const std::size_t side = set_.size();
+  const std::size_t values = side * side * static_cast<int>(channels);
+  std::vector<Real> stored;
+  for (std::size_t done = 0; done < count;) {
+    const std::size_t position = set_.position(first + done);
+    const Source::Place place = source_.place(position);
+    io::Stack& stack = open(place.stack);
+    if (stack.info.channels == io::Channels::complex && channels != io::Channels::complex) {
+      fail(path_of(place.stack), "its images are complex, which only analyze --kind complex takes");
+    }
+    std::size_t length = 1;
+    if (stack.info.rows == side && stack.info.columns == side && stack.info.channels == channels) {
+      const std::size_t most = std::min(count - done, place.count);
+      while (length < most && set_.position(first + done + length) == position + length) ++length;
+      stack.read(place.first, length, out + done * values);
+    } else {
+      stored.resize(stack.info.samples());
+      stack.read(place.first, 1, stored.data());
+      reshape(stack.info, stored.data(), first + done, out + done * values, channels);
+    }
+    done += length;
+  }
+}
+
+template <class Real>
+void Reader::read_checked(double radius, std::size_t first, std::size_t count, Real* out,
+                          io::Channels channels) {
+  read(first, count, out, channels);
+  const Disk disk{set_.size(), radius};
+  const std::size_t parts = static_cast<int>(channels);
+  const std::size_t total = count * disk.pixels() * parts;
+  for (std::size_t i = first_not_finite(out, total); i < total; ++i) {
+    if (std::isfinite(out[i])) continue;
+    const auto [row, column] = std::div(static_cast<int>(i / parts % disk.pixels()), disk.size);
+    if (disk.contains(row - disk.centre(), column - disk.centre())) {
+      throw DataError(text(set_.describe(first + i / parts / disk.pixels()), " is ",
+                           std::isnan(out[i]) ? "NaN" : "infinite", " at row ", row, ", column ",
+                           column, " (from 0), inside the disk; repair it or leave it out"));
+    }
+    out[i] = 0;
+  }
+}
+
+template void Reader::read(std::size_t, std::size_t, float*, io::Channels);
+template void Reader::read(std::size_t, std::size_t, double*, io::Channels);
+template void Reader::read_checked(double, std::size_t, std::size_t, float*, io::Channels);
+template void Reader::read_checked(double, std::size_t, std::size_t, double*, io::Channels);
+
+}  // namespace fdht::detail
