@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "fdht/align.hpp"
 #include "fdht/view.hpp"
 
 namespace fdht::python {
@@ -52,6 +53,14 @@ nb::ndarray<nb::numpy, T> to_numpy(std::span<const T> values) {
   return to_numpy(std::vector<T>(values.begin(), values.end()));
 }
 
+/// Three numbers for each.
+inline nb::ndarray<nb::numpy, double> to_table(const std::vector<Alignment>& alignments) {
+  std::vector<double> table;
+  for (const Alignment& found : alignments)
+    table.insert(table.end(), {found.angle, found.reflected ? 1.0 : 0.0, found.score});
+  return to_numpy(std::move(table));
+}
+
 /// One contiguous item, through the buffer protocol, which is microseconds quicker than an Array.
 class Item {
  public:
@@ -70,6 +79,8 @@ class Item {
  private:
   Py_buffer buffer_{};
 };
+
+using Release = nb::call_guard<nb::gil_scoped_release>;
 
 /// Runs `work` while other Python threads may run.
 template <class Work>

@@ -7,8 +7,6 @@
 
 namespace fdht::python {
 
-using Release = nb::call_guard<nb::gil_scoped_release>;
-
 template <class Real, class Pixel, class Scalar>
 void bind_expansion(nb::class_<Basis<Real>>& basis) {
   using Self = const Basis<Real>&;

@@ -70,13 +70,9 @@ void bind_estimators(nb::module_& module) {
 
   module.def("align",
              [](const Basis<Real>& basis, In in, In references, bool reflections, bool paired) {
-               std::vector<double> table;
-               for (const Alignment& found : unlocked([&] {
-                      return align(basis, view(in), view(references), {reflections, paired});
-                    })) {
-                 table.insert(table.end(), {found.angle, found.reflected ? 1.0 : 0.0, found.score});
-               }
-               return to_numpy(std::move(table));
+               return to_table(unlocked([&] {
+                 return align(basis, view(in), view(references), {reflections, paired});
+               }));
              });
 }
 

@@ -2,6 +2,7 @@
 #include <nanobind/stl/string_view.h>
 
 #include "estimators.hpp"
+#include "particles.hpp"
 #include "pixels/ctf.hpp"
 #include "support/limits.hpp"
 
@@ -73,6 +74,7 @@ NB_MODULE(_core, module) {
       });
   bind_precision<float>(module.def_submodule("float32"), noise);
   bind_precision<double>(module.def_submodule("float64"), noise);
+  bind_particles(module);
 }
 
 }  // namespace fdht::python

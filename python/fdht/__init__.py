@@ -5,6 +5,8 @@
     turned = basis.synthesize(basis.rotate(coefficients, 0.3))
 
 Leading axes are batch axes, and per-image arguments broadcast against them.
+
+    clean = fdht.denoise(fdht.Particles("particles.star"))   # what the command gives
 """
 
 from ._align import Alignment, align
@@ -15,22 +17,35 @@ from ._covariance import Covariance, Model, ModelWarning
 from ._deconvolve import deconvolve
 from ._files import load_coefficients
 from ._images import Noise, estimate_noise, flip_phases, shift
+from ._particles import Particles
+from ._passes import AlignedParticles, ClassAverages, align_particles, class_averages, denoise, pca
+from ._reports import DataWarning
+from ._write import write_images
 
 __version__ = _version()
 __all__ = [
+    "AlignedParticles",
     "Alignment",
     "Basis",
+    "ClassAverages",
     "Convergence",
     "ConvergenceWarning",
     "Covariance",
+    "DataWarning",
     "Model",
     "ModelWarning",
     "Noise",
+    "Particles",
     "align",
+    "align_particles",
+    "class_averages",
     "deconvolve",
+    "denoise",
     "estimate_noise",
     "flip_phases",
     "instruction_set",
     "load_coefficients",
+    "pca",
     "shift",
+    "write_images",
 ]

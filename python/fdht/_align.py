@@ -31,7 +31,7 @@ def align(
     `.score.argmax(1)` picks the best.
     """
     images = real_kind(basis, coefficients)
-    targets = real_kind(basis, reference, "references").finite()
+    targets = real_kind(basis, reference, "references").check_finite()
     try:
         batch = common_batch([images, targets])
     except ValueError as error:

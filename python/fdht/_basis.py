@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from ._batches import Array, Items, as_array, is_ready, map_items, numbers, piece_length, read_only
 from ._ctf import ctf_records
-from ._settings import Kind, Method, Order, Settings, SharedBases
+from ._settings import Kind, Method, Order, Settings
+from ._shared import Shared
 
 
 class ConvergenceWarning(RuntimeWarning):
@@ -338,7 +339,7 @@ class Basis:
                 values = np.array([filter(frequency) for frequency in self.frequencies])
             if np.ndim(values) == 0:
                 values = np.full(self._row, values)
-            return self._multipliers(values).array.astype(self._real)
+            return self._multipliers(values).check_finite().array.astype(self._real)
 
         def from_kernel(kernels: Array, out: Array) -> None:
             for kernel, row in zip(kernels, out, strict=True):
@@ -385,7 +386,7 @@ def from_core(core: Any, settings: Settings) -> Basis:
     return basis
 
 
-_shared = SharedBases()
+_shared = Shared(Settings.build)
 
 
 def _restore(*arguments: Any) -> Basis:

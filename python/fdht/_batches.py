@@ -53,10 +53,11 @@ def is_ready(values: object, item: Shape, dtype: np.dtype[Any]) -> TypeGuard[Arr
 class Items:
     """An array seen as a batch of items of one shape, which the core needs in one dtype."""
 
-    __slots__ = ("array", "batch", "dtype", "item", "name")
+    __slots__ = ("array", "batch", "dtype", "item", "must_be_finite", "name")
 
     def __init__(self, name: str, values: ArrayLike, item: Shape, dtype: np.dtype[Any]) -> None:
         self.name, self.item, self.dtype = name, item, dtype
+        self.must_be_finite = False
         self.array = as_array(values, name, allow_complex=dtype.kind == "c")
         axes = self.array.ndim - len(item)
         if axes < 0 or self.array.shape[axes:] != item:
@@ -82,7 +83,11 @@ class Items:
         return self.piece(batch, start, stop)
 
     def finite(self) -> "Items":
-        """Checks all values now, since a later piece would fail after earlier ones took effect."""
+        """Marks values that the core refuses unless they are finite, for `for_each_piece`."""
+        self.must_be_finite = True
+        return self
+
+    def check_finite(self) -> "Items":
         for start, stop in spans(self.batch, PIECE_VALUES // math.prod(self.item)):
             values = self.piece(self.batch, start, stop).ravel()
             if (bad := np.flatnonzero(~np.isfinite(values))).size:
@@ -90,7 +95,7 @@ class Items:
                 where = f"[{', '.join(map(str, index))}]" if index else ""
                 raise ValueError(
                     f"{self.name}{where} is {values[bad[0]]}; every value must be finite"
-                )
+                ) from None
         return self
 
 
@@ -127,13 +132,36 @@ def spans(batch: Shape, length: int) -> Iterator[tuple[int, int]]:
         yield start, min(count, start + length)
 
 
-def pieces(operands: Sequence[Items], length: int) -> Iterator[tuple[slice, list[Array]]]:
-    """The place and values of each piece. Operands after the first are per-image arguments."""
+def for_each_piece(
+    function: Callable[..., object],
+    operands: Sequence[Items],
+    length: int,
+    out: Array | None = None,
+) -> None:
+    """Calls function(*inputs), and passes the piece's rows of `out` too if there is one.
+
+    Operands after the first are per-image arguments.
+    """
+
+    def check_finite() -> None:
+        for operand in operands:
+            if operand.must_be_finite:
+                operand.check_finite()
+
     batch = common_batch(operands)
+    if math.prod(batch) > length:
+        check_finite()  # The core would refuse a later piece after earlier ones took effect.
     first, *arguments = operands
-    for start, stop in spans(batch, length):
-        values = [argument.argument(batch, start, stop) for argument in arguments]
-        yield slice(start, stop), [first.piece(batch, start, stop), *values]
+    try:
+        for start, stop in spans(batch, length):
+            function(
+                first.piece(batch, start, stop),
+                *(argument.argument(batch, start, stop) for argument in arguments),
+                *(() if out is None else (out[start:stop],)),
+            )
+    except ValueError:
+        check_finite()  # The core knows only the flattened index.
+        raise
 
 
 def map_items(
@@ -153,8 +181,7 @@ def map_items(
     else:
         _check_out(out, batch + item, np.dtype(dtype), operands, in_place)
     rows = np.asarray(out).reshape(math.prod(batch), *item)
-    for place, values in pieces(operands, length):
-        function(*values, rows[place])
+    for_each_piece(function, operands, length, rows)
     return out
 
 

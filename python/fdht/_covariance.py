@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._basis import Basis, from_core
-from ._batches import Array, Items, as_array, map_items, pieces, read_only
+from ._batches import Array, Items, as_array, for_each_piece, map_items, read_only
 from ._files import write_atomically
 from ._real_images import own_kind, real_kind
 from ._settings import Settings, whole_number
@@ -32,20 +32,32 @@ class Covariance:
     """One-pass sums over images = multipliers × clean + noise, at every rotation and reflection.
 
     The sums are in double precision, and their memory does not grow with the number of images.
+    They take about 0.9 size³ bytes; if the machine has less, this raises MemoryError.
     Accumulators pickle, and those of separate processes merge.
     """
 
     def __init__(self, basis: Basis) -> None:
-        self._basis, self._lock = basis, threading.Lock()
-        self._core = basis._settings.module.Covariance(basis._core)
+        self._attach(basis._settings.module.Covariance(basis._core), basis)
+
+    def _attach(self, core: Any, basis: Basis) -> None:
+        self._core, self._basis, self._lock = core, basis, threading.Lock()
+
+    @classmethod
+    def _wrap(cls, core: Any, basis: Basis) -> "Covariance":
+        covariance = cls.__new__(cls)
+        covariance._attach(core, basis)
+        return covariance
+
+    def __repr__(self) -> str:
+        return f"<fdht.Covariance of {self.count} images in {self._basis}>"
 
     def __getstate__(self) -> tuple[Basis, bytes]:
         with self._lock:
             return self._basis, self._core.to_bytes()
 
     def __setstate__(self, state: tuple[Basis, bytes]) -> None:
-        self._basis, self._lock = state[0], threading.Lock()
-        self._core = self._basis._settings.module.Covariance.from_bytes(self._basis._core, state[1])
+        basis, contents = state
+        self._attach(basis._settings.module.Covariance.from_bytes(basis._core, contents), basis)
 
     @property
     def basis(self) -> Basis:
@@ -66,8 +78,7 @@ class Covariance:
             self._basis, real_kind(self._basis, coefficients).finite(), multipliers
         )
         with self._lock:
-            for _, values in pieces(operands, max(64, self._basis._length)):
-                self._core.add(*values)
+            for_each_piece(self._core.add, operands, max(64, self._basis._length))
 
     def merge(self, other: "Covariance") -> None:
         """Adds the images of `other`, whose basis must have the same functions and dtype."""
@@ -97,19 +108,32 @@ class Covariance:
 
 
 class Model:
-    """The mean and covariance of clean images, from `Covariance.fit` or `Model.load`."""
+    """The mean and covariance of clean images, from `pca`, `Covariance.fit` or `Model.load`."""
 
     _core: Any
     _basis: Basis
 
     def __init__(self) -> None:
-        raise TypeError("a Model comes from Covariance.fit or Model.load")
+        raise TypeError("a Model comes from pca, Covariance.fit or Model.load")
 
     @classmethod
     def _wrap(cls, core: Any, basis: Basis) -> "Model":
         model = cls.__new__(cls)
         model._core, model._basis = core, basis
         return model
+
+    @classmethod
+    def _from_bytes(cls, contents: bytes, threads: int | None) -> "Model":
+        model = cls.__new__(cls)
+        model.__setstate__((contents, threads))
+        return model
+
+    def __repr__(self) -> str:
+        basis = self._basis
+        return (
+            f"<fdht.Model: {len(self.eigenvalues)} components of {len(basis)} functions, "
+            f"for {basis.size} × {basis.size} images, {basis.dtype}>"
+        )
 
     def __getstate__(self) -> tuple[bytes, int | None]:
         return self._core.to_bytes(), self._basis._settings.threads
@@ -128,12 +152,10 @@ class Model:
     @classmethod
     def load(cls, path: str | os.PathLike[str], *, threads: int | None = None) -> "Model":
         """Reads a model file, and builds its basis."""
-        model = cls.__new__(cls)
         try:
-            model.__setstate__((Path(path).read_bytes(), threads))
+            return cls._from_bytes(Path(path).read_bytes(), threads)
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from None
-        return model
 
     @property
     def basis(self) -> Basis:

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._basis import Basis
-from ._batches import Array, numbers, pieces
+from ._batches import Array, for_each_piece, numbers
 
 
 def deconvolve(
@@ -37,8 +37,7 @@ def deconvolve(
         basis._multipliers(multipliers),
         numbers("angles", angles).finite(),
     ]
-    for _, values in pieces(operands, basis._length):
-        sums.add(*values)
+    for_each_piece(sums.add, operands, basis._length)
     picture = np.empty(len(basis), basis._scalar)
     sums.result(picture)
     return picture

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._basis import Basis
-from ._batches import Array, Items, as_array, map_items, numbers, piece_length, pieces
+from ._batches import Array, Items, as_array, for_each_piece, map_items, numbers, piece_length
 from ._ctf import ctf_records
 
 
@@ -79,6 +79,7 @@ def estimate_noise(basis: Basis, images: ArrayLike, radius: float | None = None)
     estimator = _core.NoiseEstimator(
         basis.size, basis.radius if radius is None else float(radius), basis.threads
     )
-    for _, values in pieces([Items("images", images, basis._image, basis.dtype)], basis._length):
-        estimator.add(*values)
+    for_each_piece(
+        estimator.add, [Items("images", images, basis._image, basis.dtype)], basis._length
+    )
     return Noise(estimator.variance(), estimator.spectrum(basis.frequencies))

@@ -1,9 +1,6 @@
 """The arguments of a basis, as plain values."""
 
-import functools
 import operator
-import os
-import threading
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -88,13 +85,16 @@ class Settings(NamedTuple):
         """The core's classes in this precision."""
         return getattr(_core, self.dtype)
 
-    def build(self) -> Any:
+    def options(self) -> Any:
         options = _core.Options()
         for name in ("bandlimit", "eps", "radius", "max_order", "threads"):
             setattr(options, name, getattr(self, name))
         for name in ("kind", "order", "method"):
             setattr(options, name, getattr(_core, name.title())[getattr(self, name)])
-        return self.module.Basis(self.size, options)
+        return options
+
+    def build(self) -> Any:
+        return self.module.Basis(self.size, self.options())
 
     def as_arguments(self) -> str:
         defaults = self._field_defaults
@@ -104,19 +104,3 @@ class Settings(NamedTuple):
             if getattr(self, name) != defaults[name]
         ]
         return ", ".join([str(self.size), *changed])
-
-
-class SharedBases:
-    """Keeps the last two bases that were unpickled, so that a worker builds its tables once."""
-
-    def __init__(self) -> None:
-        self._build = functools.lru_cache(maxsize=2)(Settings.build)
-        self._renew_lock()
-        os.register_at_fork(after_in_child=self._renew_lock)
-
-    def _renew_lock(self) -> None:
-        self._lock = threading.Lock()
-
-    def build(self, settings: Settings) -> Any:
-        with self._lock:
-            return self._build(settings)

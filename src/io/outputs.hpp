@@ -41,6 +41,8 @@ class OutputFile {
 class Outputs {
  public:
   explicit Outputs(bool replace) : replace_(replace) {}
+  Outputs(const Outputs&) = delete;
+  Outputs& operator=(const Outputs&) = delete;
 
   /// Marks files as inputs.
   void protect(const std::vector<Path>& inputs) {
@@ -52,6 +54,8 @@ class Outputs {
   OutputFile& create(const Path& path);
   /// Gives every file its name, and returns the names.
   std::vector<Path> commit();
+  /// Removes those that are not committed, now.
+  void discard() { files_.clear(); }
 
  private:
   std::vector<Path> inputs_;

@@ -23,6 +23,13 @@ class MemoryWriter : public io::StackWriter {
 
 }  // namespace
 
+Path stack_path(const Source& source, Path output) {
+  if (io::format_of_name(output) == io::Format::star && source.is_one_table())
+    output.replace_extension(".mrcs");
+  io::stack_format(output);
+  return output;
+}
+
 bool can_write_star(const ParticleSet& set, Reporter& reporter) {
   const Source& source = set.source();
   if (!source.tables().empty() && !source.is_one_table())
@@ -80,8 +87,7 @@ ImageOutput<Real>::ImageOutput(Job& job, const Destination& destination, std::si
     return;
   }
 
-  if (io::format_of_name(path_) == io::Format::star && source.is_one_table())
-    path_.replace_extension(".mrcs");
+  path_ = stack_path(source, path_);
   const io::Format format = io::stack_format(path_);
   writer_ = create_stack(
       job.outputs.create(path_),

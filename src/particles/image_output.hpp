@@ -21,9 +21,12 @@ bool can_write_star(const ParticleSet& set, Reporter& reporter);
 void write_star(const ParticleSet& set, const History& history,
                 const std::function<std::string(std::size_t image)>& name, io::OutputFile& file);
 
+/// A path that ends in .star stands for the .mrcs file of the same stem.
+/// Throws std::invalid_argument if that names no format for images.
+Path stack_path(const Source& source, Path output);
+
 struct Destination {
-  /// Empty for memory. One that ends in .star stands for the .mrcs file of the same stem.
-  Path path;
+  Path path;  ///< Empty for memory.
   bool with_star = true;
 };
 

@@ -20,21 +20,6 @@ struct Job {
   io::Outputs outputs;
 };
 
-/// Returns pass(job), once its files have appeared.
-template <class Pass>
-auto run_job(const ParticleSet& set, bool force, const Monitor& monitor, const Pass& pass) {
-  Reporter reporter(monitor);
-  Job job(set, reporter, force);
-  if constexpr (std::is_void_v<decltype(pass(job))>) {
-    pass(job);
-    job.outputs.commit();
-  } else {
-    auto result = pass(job);
-    job.outputs.commit();
-    return result;
-  }
-}
-
 /// Passes work in float32, unless they are told otherwise or this accuracy needs more.
 inline bool needs_double(std::optional<double> eps) {
   return eps.value_or(1) < precision_of<float>.smallest_eps;

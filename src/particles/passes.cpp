@@ -19,9 +19,14 @@ void write_whole(const Output& output, View<const Real, 3> images,
   file.commit();
 }
 
+/// Returns pass(job), once its files have appeared.
 template <class Pass>
 auto run_pass(const Particles& particles, bool force, const Monitor& monitor, const Pass& pass) {
-  return run_job(detail::ParticleSet(particles), force, monitor, pass);
+  detail::Reporter reporter(monitor);
+  Job job(detail::ParticleSet(particles), reporter, force);
+  auto result = pass(job);
+  job.outputs.commit();
+  return result;
 }
 
 }  // namespace
@@ -79,7 +84,10 @@ void write_images(const Output& output, View<const double, 3> images,
 }
 
 void write_images(const Output& output, const Particles& particles, const Monitor& monitor) {
-  run_pass(particles, output.force, monitor, [&](Job& job) { copy_images(job, output.path); });
+  detail::Reporter reporter(monitor);
+  Job job(detail::ParticleSet(particles), reporter, output.force);
+  copy_images(job, output.path);
+  job.outputs.commit();
 }
 
 template Model<float> pca<float>(const Particles&, const ModelOptions&, const Monitor&);

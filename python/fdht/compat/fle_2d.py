@@ -270,7 +270,7 @@ class FLEBasis2D:
 
     def expand_radial_vec(self, radial_vec: ArrayLike) -> Array:
         """From transfer functions sampled at `pts`, (..., n_radial), to multipliers (..., ne)."""
-        samples = Items("samples", radial_vec, (self.n_radial,), self.dtype).finite().array
+        samples = Items("samples", radial_vec, (self.n_radial,), self.dtype).check_finite().array
         points = (self.lmds - self.lmds[0]) / (np.ptp(self.lmds) or 1)
         return _polar_grid.interpolate(samples.astype(self.dtype, copy=False), points)
 

@@ -15,6 +15,11 @@ class ImageFile {
   /// Throws std::invalid_argument for a value that the file cannot hold as a finite one.
   void append(View<const Real, 3> images);
   void commit();
+  /// As its destruction would.
+  void discard() {
+    writer_.reset();
+    outputs_.discard();
+  }
 
  private:
   io::StackInfo info_;

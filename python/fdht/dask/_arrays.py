@@ -1,25 +1,17 @@
-"""The transforms and the covariance over Dask arrays. Needs `pip install fdht[dask]`.
+"""The transforms and the covariance over Dask arrays. Everything here is lazy."""
 
-Everything is lazy. Chunks may divide the batch axes in any way, and are joined along the others.
-A task runs on one thread unless its basis was given `threads`, and a worker builds a basis once.
-"""
-
+import math
 from typing import Any
 
+import dask
+import dask.array as da
 import numpy as np
 
-try:
-    import dask
-    import dask.array as da
-except ImportError as error:
-    raise ImportError("fdht.dask needs Dask; install it with pip install 'fdht[dask]'") from error
-
-from ._basis import Basis, _restore
-from ._batches import Array, Items, Shape
-from ._covariance import Covariance, Model
-from ._settings import Settings
-
-__all__ = ["analyze", "covariance", "denoise", "expand", "synthesize"]
+from .._basis import Basis, _restore
+from .._batches import Array, Items, Shape
+from .._covariance import Covariance, Model
+from .._particles import Particles
+from .._settings import Settings
 
 _MERGED_AT_ONCE = 4
 
@@ -29,7 +21,15 @@ def _task_settings(basis: Basis) -> Settings:
 
 
 def _whole_items(name: str, values: Any, item: Shape, dtype: np.dtype[Any]) -> Any:
+    if isinstance(values, Particles):
+        chunks = ("auto", -1, -1)
+        values = da.from_array(values, chunks, name=False, meta=np.empty((0, 0, 0), values.dtype))
     array = da.asarray(values)
+    if any(math.isnan(extent) for extent in array.shape):
+        raise ValueError(
+            f"{name} have shape {array.shape}, but the size of every chunk must be known; "
+            "call .compute_chunk_sizes() on the array first"
+        )
     Items(name, np.broadcast_to(np.zeros((), array.dtype), array.shape), item, dtype)
     return array.rechunk({array.ndim - 1 - axis: -1 for axis in range(len(item))})
 
@@ -106,6 +106,16 @@ def _merge(settings: tuple[Any, ...], *parts: Covariance) -> Covariance:
     return total
 
 
+def merge_as_tree(settings: tuple[Any, ...], parts: list[Any]) -> Any:
+    merge = dask.delayed(_merge, pure=True)
+    while len(parts) > 1:
+        parts = [
+            merge(settings, *parts[i : i + _MERGED_AT_ONCE])
+            for i in range(0, len(parts), _MERGED_AT_ONCE)
+        ]
+    return parts[0]
+
+
 def covariance(basis: Basis, coefficients: Any, multipliers: Any = None) -> Any:
     """A delayed `Covariance` of coefficients (..., len(basis)), with multipliers as for `add`.
 
@@ -115,28 +125,17 @@ def covariance(basis: Basis, coefficients: Any, multipliers: Any = None) -> Any:
     blocks = np.broadcast_arrays(
         *(array.to_delayed() for array in _observations(basis, coefficients, multipliers))
     )
-    accumulate, merge = dask.delayed(_accumulate, pure=True), dask.delayed(_merge, pure=True)
+    accumulate = dask.delayed(_accumulate, pure=True)
     parts = [
         accumulate(settings, *chunk) for chunk in zip(*(each.flat for each in blocks), strict=True)
     ]
-    while len(parts) > 1:
-        parts = [
-            merge(settings, *parts[i : i + _MERGED_AT_ONCE])
-            for i in range(0, len(parts), _MERGED_AT_ONCE)
-        ]
-    return parts[0]
-
-
-def _load_model(contents: bytes, threads: int) -> Model:
-    model = Model.__new__(Model)
-    model.__setstate__((contents, threads))
-    return model
+    return merge_as_tree(settings, parts)
 
 
 def denoise(model: Model, coefficients: Any, multipliers: Any = None) -> Any:
     """`Model.denoise`, from (..., len(basis)) to a Dask array of the same shape."""
     basis = model.basis
-    shared = dask.delayed(_load_model, pure=True)(
+    shared = dask.delayed(Model._from_bytes, pure=True)(
         model.__getstate__()[0], _task_settings(basis).threads
     )
     arrays = _observations(basis, coefficients, multipliers)

@@ -1,0 +1,138 @@
+#include "particles.hpp"
+
+#include <nanobind/stl/string.h>
+
+#include "particles/columns.hpp"
+#include "particles/reader.hpp"
+#include "passes.hpp"
+#include "support/arguments.hpp"
+#include "support/memory.hpp"
+
+namespace fdht::python {
+namespace {
+
+nb::list to_python(std::vector<std::string>&& texts) {
+  nb::list list;
+  for (const std::string& text : texts) list.append(decoded(text, "surrogateescape"));
+  return list;
+}
+
+template <class Number>
+nb::object to_python(std::vector<Number>&& numbers) {
+  return nb::cast(to_numpy(std::move(numbers)));
+}
+
+template <class Real>
+void read_images(const ParticleSet& set, const Array<Real, 3>& out, std::size_t piece) {
+  const std::size_t size = set.size();
+  const View<Real, 3> images = view(out);
+  detail::Check("read", set.count()).shape("images", images.shape(), {set.count(), size, size});
+  const Monitor monitor = monitor_for({});
+  detail::Reader reader(set);
+  for (std::size_t first = 0; first < set.count(); first += piece) {
+    if (first > 0) monitor.poll();
+    reader.read(first, std::min(piece, set.count() - first), images[first].data());
+  }
+}
+
+void bind_set(nb::module_& module) {
+  const auto or_none = nb::for_setter(nb::arg("value").none());
+  nb::class_<ParticleOptions>(module, "ParticleOptions")
+      .def(nb::init<>())
+      .def_rw("pixel_size", &ParticleOptions::pixel_size, or_none)
+      .def_rw("data_dir", &ParticleOptions::data_dir)
+      .def_rw("optics_group", &ParticleOptions::optics_group, or_none)
+      .def_rw("phase_flipped", &ParticleOptions::phase_flipped, or_none)
+      .def_rw("crop", &ParticleOptions::crop)
+      .def_rw("pad", &ParticleOptions::pad)
+      .def_rw("luminance", &ParticleOptions::luminance);
+  module.def(
+      "open_set",
+      [](const std::vector<Path>& paths, const ParticleOptions& options, const Path& folder,
+         nb::handle listener) {
+        detail::Reporter reporter(monitor_for(listener));
+        return open_set(paths, options, reporter, detail::WorkingFolder(folder));
+      },
+      Release());
+
+  using Self = const ParticleSet&;
+  nb::class_<ParticleSet>(module, "ParticleSet")
+      .def("count", &ParticleSet::count)
+      .def("size", &ParticleSet::size)
+      .def("pixel_size", [](Self self) { return self.source().pixel_size(); })
+      .def("stores_doubles", [](Self self) { return self.source().stores_doubles(); })
+      .def("fingerprint", [](Self self) { return self.source().fingerprint(); })
+      .def("slice", &ParticleSet::slice)
+      .def("select",
+           [](Self self, const Array<const std::size_t, 1>& images) {
+             return self.select(span(images));
+           })
+      .def("read", read_images<float>, nb::arg().noconvert(), nb::arg(), Release())
+      .def("read", read_images<double>, nb::arg().noconvert(), nb::arg(), Release())
+      .def("columns",
+           [](Self self) { return to_python(unlocked([&] { return column_labels(self); })); })
+      .def("column", [](Self self, const nb::bytes& label) {
+        const std::string_view name(label.c_str(), label.size());
+        Column column = unlocked([&] { return read_column(self, name); });
+        return std::visit([](auto& values) -> nb::object { return to_python(std::move(values)); },
+                          column);
+      });
+}
+
+void bind_job(nb::module_& module) {
+  nb::class_<ModelOptions>(module, "ModelOptions")
+      .def(nb::init<Options, bool, bool, std::optional<double>, bool>(), nb::arg(), nb::arg(),
+           nb::arg(), nb::arg().none(), nb::arg())
+      .def("check_beside_model", detail::check_options_beside_model);
+  nb::class_<ParticleAlignOptions>(module, "ParticleAlignOptions")
+      .def(nb::init<Options, bool, bool, bool>());
+
+  nb::class_<Job>(module, "Job")
+      .def(nb::init<const ParticleSet&, nb::handle, bool>(), nb::keep_alive<1, 3>())
+      .def(
+          "commit", [](Job& self) { return self.job.outputs.commit(); }, Release())
+      .def(
+          "discard", [](Job& self) { self.job.outputs.discard(); }, Release())
+      .def(
+          "copy_images", [](Job& self, const Path& output) { copy_images(self.job, output); },
+          Release())
+      // For fdht.dask, whose workers write the stacks.
+      .def("stack_path",
+           [](Job& self, const Path& output) { return stack_path(self.job.set.source(), output); })
+      .def(
+          "check_output", [](Job& self, const Path& path) { self.job.outputs.check(path); },
+          Release())
+      .def("can_write_star", [](Job& self) { return can_write_star(self.job.set, self.reporter); })
+      .def(
+          "write_denoised_star",
+          [](Job& self, const Path& path, const ModelOptions& options,
+             const std::vector<Path>& stacks, std::size_t each) {
+            const auto name = [&](std::size_t image) {
+              return detail::image_name(image % each + 1, stacks.at(image / each));
+            };
+            write_star(self.job.set, denoised_history(self.job.set.source(), options), name,
+                       self.job.outputs.create(path));
+          },
+          Release());
+}
+
+template <class Real>
+void bind_precision(nb::handle submodule) {
+  auto module = nb::borrow<nb::module_>(submodule);
+  bind_passes<Real>(module);
+  bind_steps_of_pca<Real>(module);
+}
+
+}  // namespace
+
+void bind_particles(nb::module_& module) {
+  nb::register_exception_translator(translate_file_errors);
+  module.def("needs_double", detail::needs_double, nb::arg().none());
+  module.def("require_memory", detail::require_memory);
+  bind_set(module);
+  bind_job(module);
+  bind_precision<float>(module.attr("float32"));
+  bind_precision<double>(module.attr("float64"));
+}
+
+}  // namespace fdht::python

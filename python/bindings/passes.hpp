@@ -1,0 +1,145 @@
+// Each pass takes a Job, as it does in the command.
+#pragma once
+
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/vector.h>
+
+#include "particles/passes/align.hpp"
+#include "particles/passes/average.hpp"
+#include "particles/passes/coefficients.hpp"
+#include "particles/passes/copy.hpp"
+#include "particles/passes/denoise.hpp"
+#include "reports.hpp"
+
+namespace fdht::python {
+
+using detail::ParticleSet;
+using io::Path;
+
+/// A job that reports to Python.
+struct Job {
+  Job(const ParticleSet& set, nb::handle listener, bool force)
+      : reporter(monitor_for(listener)), job(set, reporter, force) {}
+
+  detail::Reporter reporter;
+  detail::Job job;
+};
+
+template <class Real>
+void bind_passes(nb::module_& module) {
+  module.def(
+      "coefficients",
+      [](const ParticleSet& set, nb::handle listener, const Basis<Real>& basis,
+         const Array<Real, 2>& coefficients, const Array<Real, 2>& multipliers) {
+        detail::Reporter reporter(monitor_for(listener));
+        prepared_coefficients(set, reporter, basis, view(coefficients), view(multipliers));
+      },
+      Release());
+  module.def(
+      "pca",
+      [](Job& self, const ModelOptions& options, const Path& scores,
+         std::optional<int> components) {
+        return detail::pca<Real>(self.job, options, {scores, components});
+      },
+      nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), Release());
+  module.def(
+      "load_model",
+      [](Job& self, const Path& path, std::optional<int> threads) {
+        return detail::load_model<Real>(self.job, path, threads);
+      },
+      nb::arg(), nb::arg(), nb::arg().none(), Release());
+  module.def(
+      "check_model", [](Job& self, const Model<Real>& model) { check_model(self.job, model); },
+      Release());
+  module.def(
+      "denoise",
+      [](Job& self, const Path& output, bool with_star, const ModelOptions& options,
+         const Model<Real>* model, const Path& save_model) {
+        return to_numpy(unlocked([&] {
+          return detail::Denoiser<Real>(self.job, {output, with_star}, options,
+                                        model != nullptr ? std::optional(*model) : std::nullopt,
+                                        save_model)
+              .run();
+        }));
+      },
+      nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
+
+  const auto align = [](Job& self, const detail::References<Real>& references, const Path& output,
+                        const ParticleAlignOptions& options) {
+    AlignedParticles<Real> found = unlocked(
+        [&] { return detail::align_particles<Real>(self.job, references, output, options); });
+    return nb::make_tuple(to_numpy(std::move(found.images)), to_numpy(std::move(found.references)),
+                          to_table(found.alignments));
+  };
+  using AlignOptions = const ParticleAlignOptions&;
+  module.def("align_particles",
+             [align](Job& self, const ParticleSet& references, const Path& output,
+                     AlignOptions options) { return align(self, references, output, options); });
+  module.def("align_particles",
+             [align](Job& self, const Path& references, const Path& output, AlignOptions options) {
+               return align(self, references, output, options);
+             });
+  module.def("align_particles", [align](Job& self, const Array<const Real, 3>& references,
+                                        const Path& output, AlignOptions options) {
+    return align(self, view(references), output, options);
+  });
+
+  module.def("class_averages", [](Job& self, const Path& output, const Options& basis,
+                                  bool least_squares, double threshold, double regularization) {
+    ClassAverages<Real> found = unlocked([&] {
+      return detail::class_averages<Real>(self.job, output,
+                                          {basis, least_squares, {threshold, regularization}});
+    });
+    return nb::make_tuple(to_numpy(std::move(found.images)), to_numpy(std::move(found.classes)),
+                          to_numpy(std::move(found.counts)));
+  });
+
+  using File = detail::ImageFile<Real>;
+  nb::class_<File>(module, "ImageFile")
+      .def(nb::init<const Path&, bool, const std::array<std::size_t, 3>&, std::optional<double>>(),
+           nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), Release())
+      .def(
+          "append",
+          [](File& self, const Array<const Real, 3>& images) { self.append(view(images)); },
+          Release())
+      .def("commit", &File::commit, Release())
+      .def("discard", &File::discard);
+}
+
+/// For fdht.dask.
+template <class Real>
+void bind_steps_of_pca(nb::module_& module) {
+  using Preparation = detail::Preparation<Real>;
+  module.def(
+      "check_particles",
+      [](Job& self, const Basis<Real>& basis, const ModelOptions& options) {
+        const Preparation checked(self.job, basis, detail::model_recipe(options));
+      },
+      Release());
+  module.def(
+      "sum_covariance",
+      [](Job& self, const Basis<Real>& basis, const ModelOptions& options) {
+        Preparation preparation(self.job, basis, detail::model_recipe(options));
+        return sum_covariance(preparation);
+      },
+      Release());
+  module.def(
+      "measure_noise",
+      [](Job& self, const Basis<Real>& basis, const ModelOptions& options) {
+        detail::NoiseLevels noise = measure_noise(self.job, basis, options);
+        return std::pair(noise.variance, std::move(noise.spectrum));
+      },
+      Release());
+  module.def(
+      "fit_model",
+      [](Job& self, const Covariance<Real>& covariance, double variance,
+         std::vector<double> spectrum) {
+        return fit_model(self.job, covariance, {variance, std::move(spectrum)});
+      },
+      Release());
+}
+
+}  // namespace fdht::python

@@ -1,0 +1,279 @@
+"""Images in files, with what a STAR file says about them."""
+
+import functools
+import math
+import os
+from collections.abc import Iterable, Iterator
+from types import EllipsisType
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from . import _core
+from ._basis import Basis
+from ._batches import PIECE_VALUES, Array
+from ._real_images import own_kind
+from ._reports import Listener, Progress
+from ._selection import Index, Positions, pack, pick, subset, unpack
+from ._settings import whole_number
+from ._shared import Shared
+
+PathLike = str | os.PathLike[str]
+
+
+class _Files(NamedTuple):
+    """How to open them. Pickles hold these fields in this order."""
+
+    paths: tuple[str, ...]
+    folder: str
+    """Where relative paths start."""
+    pixel_size: float | None
+    data_dir: str
+    optics_group: int | None
+    phase_flipped: bool | None
+    crop: bool
+    pad: bool
+    luminance: bool
+
+    def open(self, listener: Listener) -> Any:
+        options = _core.ParticleOptions()
+        for name in self._fields[2:]:
+            setattr(options, name, getattr(self, name))
+        return _core.open_set(self.paths, options, self.folder, listener)
+
+    def stamps(self) -> tuple[tuple[int, int, int] | None, ...]:
+        """They change when a named file does."""
+
+        def stamp(path: str) -> tuple[int, int, int] | None:
+            try:
+                status = os.stat(os.path.join(self.folder, path))
+            except OSError:
+                return None  # Opening it will say why.
+            return status.st_ino, status.st_size, status.st_mtime_ns
+
+        return tuple(map(stamp, self.paths))
+
+
+def _reopen(files: _Files, _stamps: object) -> tuple[Any, int]:
+    whole = files.open(Listener(silent=True))  # Whoever first opened them was warned.
+    return whole, whole.fingerprint()
+
+
+_shared = Shared(_reopen)
+
+
+def _working_folder() -> str:
+    try:
+        return os.getcwd()
+    except FileNotFoundError:  # Absolute paths still work.
+        return ""
+
+
+class Particles:
+    """A series of square images, which stay in their files until they are asked for.
+
+    Indexing gives the pixels as stored, as it would from an array (count, size, size). A set never
+    changes. Threads may share it, and it pickles as its paths and its selection.
+
+    A problem with a file raises OSError or ValueError, and a doubt is a `DataWarning`. Messages
+    are the command's, so they spell an argument such as pixel_size as --pixel-size.
+
+    Args:
+        path_or_paths: STAR, MRC, NPY, TIFF or PNG files, or folders of images.
+        pixel_size: In Å. It overrides the STAR file, which overrides the header.
+        data_dir: Where the paths in a STAR file start.
+        optics_group: Keeps only the particles of this group.
+        phase_flipped: Whether the phases have been flipped. Default: as the STAR file says.
+        crop: Crops oblong images to their central square.
+        pad: Pads oblong images with zeros to a square.
+        luminance: Uses the brightness of colour images.
+    """
+
+    _files: _Files
+    _fingerprint: int
+    _positions: Positions
+
+    def __init__(
+        self,
+        path_or_paths: PathLike | Iterable[PathLike],
+        *,
+        pixel_size: float | None = None,
+        data_dir: PathLike | None = None,
+        optics_group: int | None = None,
+        phase_flipped: bool | None = None,
+        crop: bool = False,
+        pad: bool = False,
+        luminance: bool = False,
+    ) -> None:
+        self._files = _Files(
+            _paths(path_or_paths),
+            _working_folder(),
+            None if pixel_size is None else float(pixel_size),
+            "" if data_dir is None else os.fsdecode(data_dir),
+            None if optics_group is None else whole_number("optics_group", optics_group),
+            None if phase_flipped is None else bool(phase_flipped),
+            bool(crop),
+            bool(pad),
+            bool(luminance),
+        )
+        self._whole = self._files.open(Listener())
+        self._fingerprint, self._positions = self._whole.fingerprint(), range(self._whole.count())
+
+    @functools.cached_property
+    def _whole(self) -> Any:
+        """The core's set of all the images. An unpickled copy opens it only when it is used."""
+        whole, fingerprint = _shared.build(self._files, self._files.stamps())
+        if fingerprint != self._fingerprint:
+            raise ValueError(
+                f"{self._files.paths[0]}: it lists other images than when these particles were "
+                "pickled; open it again with fdht.Particles"
+            )
+        return whole
+
+    @functools.cached_property
+    def _core(self) -> Any:
+        return subset(self._whole, self._positions)
+
+    def _at(self, positions: Positions) -> "Particles":
+        other = _unopened(self._files, self._fingerprint, positions)
+        other._whole = self._whole
+        return other
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (tuple(self._files), self._fingerprint, pack(self._positions))
+
+    def __repr__(self) -> str:
+        first, *others = self._files.paths
+        total = self._whole.count()
+        return (
+            f"<fdht.Particles: {len(self)}{'' if len(self) == total else f' of {total}'} "
+            f"image{'' if total == 1 else 's'}, {self.size} × {self.size} pixels"
+            f"{'' if self.pixel_size is None else f' of {self.pixel_size:g} Å'}, "
+            f"from {first!r}{f' and {len(others)} more' if others else ''}>"
+        )
+
+    def __len__(self) -> int:
+        return len(self._positions)
+
+    @property
+    def size(self) -> int:
+        """The side of an image."""
+        return int(self._whole.size())
+
+    @property
+    def pixel_size(self) -> float | None:
+        """In Å, if it is known."""
+        size: float | None = self._whole.pixel_size()
+        return size
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return len(self), self.size, self.size
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """float32, or float64 if the files hold values that need it."""
+        return np.dtype(np.float64 if self._whole.stores_doubles() else np.float32)
+
+    @property
+    def _piece_length(self) -> int:
+        return max(1, PIECE_VALUES // self.size**2)
+
+    def __getitem__(
+        self, index: Index | EllipsisType | tuple[Index | EllipsisType | None, ...] | None
+    ) -> Array:
+        key: tuple[Any, ...] = index if isinstance(index, tuple) else (index,)
+        if not key or key[0] is ... or key[0] is None:
+            everything: Array = self[:][key]
+            return everything
+        positions, shape = pick(self._positions, key[0])
+        images = _empty(
+            (len(positions), self.size, self.size), self.dtype, f"{len(positions)} images"
+        )
+        subset(self._whole, positions).read(images, self._piece_length)
+        if len(key) == 1:
+            return images.reshape(*shape, self.size, self.size)
+        first = slice(None) if isinstance(key[0], slice) else np.arange(len(images)).reshape(shape)
+        parts: Array = images[(first, *key[1:])]
+        return parts
+
+    def __iter__(self) -> Iterator[Array]:
+        for start in range(0, len(self), self._piece_length):
+            for image in self[start : start + self._piece_length]:
+                yield image.copy()  # A view would keep its whole piece in memory.
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        if copy is False:
+            raise ValueError("particles are read from files, so there is always a copy")
+        return np.asarray(self[:], dtype)
+
+    def select(self, indices_or_mask: Index) -> "Particles":
+        """Those particles, in that order, from indices, a slice or a mask. No file is read."""
+        return self._at(pick(self._positions, indices_or_mask)[0])
+
+    @property
+    def columns(self) -> list[str]:
+        """The labels that `column` knows."""
+        return list(self._core.columns())
+
+    def column(self, label: str) -> Array:
+        """A number or a text for each particle, by RELION's label, such as "rlnDefocusU".
+
+        Optics groups are joined to their particles. The box and pixel size are those in use, and
+        origins come in pixels or in Å, whichever the file has.
+        """
+        if not isinstance(label, str):
+            raise TypeError(f'label is {label!r}, but one such as "rlnDefocusU" is expected')
+        values = self._core.column(label.encode(errors="surrogateescape"))
+        return np.array(values, str) if isinstance(values, list) else np.asarray(values)
+
+    def coefficients(
+        self, basis: Basis, indices: Index | None = None, *, progress: Progress | None = None
+    ) -> tuple[Array, Array]:
+        """The particles as `pca` and `denoise` take them: (coefficients, multipliers).
+
+        The phases are flipped, and the multipliers are the filter that is left in each image, or 1
+        without a CTF. Both are (count, len(basis)), as `Covariance.add` and `Model.denoise` want.
+        """
+        if not isinstance(basis, Basis):
+            raise TypeError(f"basis is a {type(basis).__name__}, but an fdht.Basis is expected")
+        positions, shape = pick(self._positions, slice(None) if indices is None else indices)
+        both = _empty(
+            (2, len(positions), len(basis)),
+            basis.dtype,
+            f"the coefficients of {len(positions)} images",
+        )
+        basis._settings.module.coefficients(
+            subset(self._whole, positions), Listener(progress), basis._core, *both
+        )
+        coefficients, multipliers = both.reshape(2, *shape, len(basis))
+        return own_kind(basis, coefficients), multipliers
+
+
+def _paths(given: PathLike | Iterable[PathLike]) -> tuple[str, ...]:
+    try:
+        if isinstance(given, str | bytes | os.PathLike):
+            return (os.fsdecode(given),)
+        return tuple(map(os.fsdecode, given))
+    except TypeError:
+        raise TypeError(
+            f"Particles takes a path or a list of paths, not this {type(given).__name__}; "
+            "to store an array, use fdht.write_images"
+        ) from None
+
+
+def _empty(shape: tuple[int, ...], dtype: np.dtype[Any], name: str) -> Array:
+    _core.require_memory(math.prod(shape) * dtype.itemsize, name, "take a slice at a time")
+    return np.empty(shape, dtype)
+
+
+def _unopened(files: _Files, fingerprint: int, positions: Positions) -> Particles:
+    particles = Particles.__new__(Particles)
+    particles._files, particles._fingerprint, particles._positions = files, fingerprint, positions
+    return particles
+
+
+def _restore(files: tuple[Any, ...], fingerprint: int, positions: range | bytes) -> Particles:
+    """Stored pickles name this function."""
+    return _unopened(_Files(*files), fingerprint, unpack(positions))

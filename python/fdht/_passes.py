@@ -1,0 +1,252 @@
+"""The commands pca, denoise, align and deconvolve, as calls that give the same bits."""
+
+import dataclasses
+import os
+from typing import overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._batches import Array, as_array
+from ._covariance import Model
+from ._jobs import BasisOptions, Recipe, Unpack, as_images, as_path, job_for, open_written
+from ._particles import Particles, PathLike
+from ._reports import Listener, Progress
+from ._settings import whole_number
+
+
+def pca(
+    particles: Particles,
+    *,
+    noise_variance: float | None = None,
+    white: bool = False,
+    no_ctf: bool = False,
+    scores: PathLike | None = None,
+    components: int | None = None,
+    force: bool = False,
+    progress: Progress | None = None,
+    **options: Unpack[BasisOptions],
+) -> Model:
+    """The mean and the steerable principal components, without the noise and the CTFs.
+
+    This is `fdht pca`. It streams the images, and doubts about the fit come as a `ModelWarning`.
+
+    Args:
+        noise_variance: Of white noise. By default, the spectrum is measured outside the disk.
+        white: Measures only the noise's variance.
+        no_ctf: Ignores the CTFs in a STAR file.
+        scores: An .npy file for the scores of each denoised image.
+        components: How many scores each image gets. Default 23. The model has them all.
+        force: Replaces existing files, but never an input.
+        progress: Called with (stage, done, total) as each pass starts, and after each batch.
+        options: eps, radius, bandlimit, max_order, method and threads, as for `Basis`;
+            dtype, which is float32 unless eps is below 1e-6; and least_squares, to use
+            `Basis.expand`.
+    """
+    recipe = Recipe.checked(
+        particles, options, no_ctf=no_ctf, noise_variance=noise_variance, white=white
+    )
+    count = None if components is None else whole_number("components", components)
+    with job_for(particles, Listener(progress), force) as job:
+        core = recipe.module.pca(job, recipe.model_options(), as_path("scores", scores), count)
+        job.commit()
+    return recipe.wrap_model(core)
+
+
+@overload
+def denoise(
+    particles: Particles,
+    output: None = None,
+    model: Model | PathLike | None = None,
+    *,
+    noise_variance: float | None = None,
+    white: bool = False,
+    no_ctf: bool = False,
+    save_model: PathLike | None = None,
+    force: bool = False,
+    progress: Progress | None = None,
+    **options: Unpack[BasisOptions],
+) -> Array: ...
+
+
+@overload
+def denoise(
+    particles: Particles,
+    output: PathLike,
+    model: Model | PathLike | None = None,
+    *,
+    noise_variance: float | None = None,
+    white: bool = False,
+    no_ctf: bool = False,
+    save_model: PathLike | None = None,
+    force: bool = False,
+    progress: Progress | None = None,
+    **options: Unpack[BasisOptions],
+) -> Particles: ...
+
+
+def denoise(
+    particles: Particles,
+    output: PathLike | None = None,
+    model: Model | PathLike | None = None,
+    *,
+    noise_variance: float | None = None,
+    white: bool = False,
+    no_ctf: bool = False,
+    save_model: PathLike | None = None,
+    force: bool = False,
+    progress: Progress | None = None,
+    **options: Unpack[BasisOptions],
+) -> Array | Particles:
+    """Removes the noise and the CTF from each image, as `fdht denoise` does.
+
+    It returns an array (count, size, size), or with an `output` the `Particles` that it wrote.
+
+    Args:
+        output: A .mrcs, .mrc, .npy or .tif file. Rows of one STAR file get a new one beside it.
+        model: A `Model` or its file, which brings its own basis and noise. A `Model` also sets the
+            default dtype and threads. With none, a first pass fits one.
+        save_model: A file for the model.
+
+    The other arguments are those of `pca`.
+    """
+    recipe = Recipe.checked(
+        particles, options, no_ctf=no_ctf, noise_variance=noise_variance, white=white, model=model
+    )
+    path, model_path = as_path("output", output), as_path("save_model", save_model)
+    with job_for(particles, Listener(progress), force) as job:
+        core = None if model is None else recipe.given_model(job, model)
+        pixels = recipe.module.denoise(job, path, True, recipe.model_options(), core, model_path)
+        written = job.commit()
+    if not path:
+        return as_images(particles, pixels)
+    return open_written(particles, written[:-1] if model_path else written)
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class AlignedParticles:
+    """Each image was centred, reflected where `reflected`, and then turned by `angle`."""
+
+    images: Array | Particles
+    """An array (count, size, size), or the `Particles` that were written."""
+    reference: Array
+    """The best for each image, counted from 0."""
+    angle: Array
+    """Radians, from -π to π."""
+    reflected: Array
+    score: Array
+    """The cosine similarity with that reference, from -1 to 1."""
+
+    def __repr__(self) -> str:
+        return (
+            f"<fdht.AlignedParticles: {len(self.score)} images, counts by reference "
+            f"{_listed(np.bincount(self.reference))}, mean score {self.score.mean():.3g}>"
+        )
+
+
+def align_particles(
+    particles: Particles,
+    reference: ArrayLike | Particles | PathLike | None = None,
+    output: PathLike | None = None,
+    *,
+    reflections: bool = False,
+    no_ctf: bool = False,
+    force: bool = False,
+    progress: Progress | None = None,
+    **options: Unpack[BasisOptions],
+) -> AlignedParticles:
+    """Flips each particle's phases, centres it by its origin, and turns it onto its best reference.
+
+    This is `fdht align`. For coefficients, see `align`.
+
+    Args:
+        reference: One or many images, as an array, `Particles` or a file. Default: the first image.
+        output: As for `denoise`. It also gets a .csv of the angles beside it.
+        reflections: Tries mirror images too.
+
+    The other arguments are those of `pca`.
+    """
+    recipe = Recipe.checked(particles, options, no_ctf=no_ctf)
+    path = as_path("output", output)
+    chosen = _core.ParticleAlignOptions(
+        recipe.settings.options(), recipe.least_squares, recipe.no_ctf, bool(reflections)
+    )
+    references = _references(reference, recipe.settings.dtype)
+    with job_for(particles, Listener(progress), force) as job:
+        pixels, best, table = recipe.module.align_particles(job, references, path, chosen)
+        written = job.commit()
+    images = open_written(particles, written[:-1]) if path else as_images(particles, pixels)
+    angle, reflected, score = table.reshape(-1, 3).T.copy()
+    return AlignedParticles(images, best.astype(int), angle, reflected.astype(bool), score)
+
+
+def _references(given: ArrayLike | Particles | PathLike | None, dtype: str) -> object:
+    if given is None:
+        return np.empty((0, 0, 0), dtype)
+    if isinstance(given, Particles):
+        return given._core
+    if isinstance(given, str | os.PathLike):
+        return as_path("reference", given)
+    images = as_array(given, "references")
+    if images.ndim not in (2, 3) or images.size == 0:
+        raise ValueError(
+            f"references have shape {images.shape}, but (size, size) or (count, size, size) "
+            "is expected"
+        )
+    return np.require(images.reshape(-1, *images.shape[-2:]), dtype, ["C", "A"])
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class ClassAverages:
+    """One average for each class that has particles."""
+
+    images: Array | Particles
+    """An array (classes, size, size), or the `Particles` of the stack that was written."""
+    classes: Array
+    """The rlnClassNumber of each, which rises."""
+    counts: Array
+    """The number of particles in each."""
+
+    def __repr__(self) -> str:
+        return (
+            f"<fdht.ClassAverages: classes {_listed(self.classes)} "
+            f"from {_listed(self.counts)} particles>"
+        )
+
+
+def class_averages(
+    particles: Particles,
+    output: PathLike | None = None,
+    *,
+    threshold: float = _core.default_threshold,
+    regularization: float = 0,
+    force: bool = False,
+    progress: Progress | None = None,
+    **options: Unpack[BasisOptions],
+) -> ClassAverages:
+    """The CTF-corrected average of each class in a STAR file, by its origins and psi.
+
+    This is `fdht deconvolve`. With no rlnClassNumber, all particles are in class 1.
+    `threshold` and `regularization` are as for `deconvolve`, `output` as for `denoise`, and the
+    other arguments as for `pca`.
+    """
+    recipe = Recipe.checked(particles, options)
+    path = as_path("output", output)
+    with job_for(particles, Listener(progress), force) as job:
+        pixels, classes, counts = recipe.module.class_averages(
+            job,
+            path,
+            recipe.settings.options(),
+            recipe.least_squares,
+            float(threshold),
+            float(regularization),
+        )
+        written = job.commit()
+    # The rows of the new STAR file are in the order of the input, not of the classes.
+    images = open_written(particles, written[:1]) if path else as_images(particles, pixels)
+    return ClassAverages(images, classes.astype(int), counts.astype(int))
+
+
+def _listed(numbers: Array) -> str:
+    return np.array2string(numbers, separator=", ", threshold=8, formatter={"int": str})

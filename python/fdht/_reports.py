@@ -1,0 +1,52 @@
+"""Turns what the library reports into Python's warnings, and calls of `progress`."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable
+from types import FrameType
+
+from ._basis import ConvergenceWarning
+from ._covariance import ModelWarning
+
+Progress = Callable[[str, int, int], object]
+
+
+class DataWarning(UserWarning):
+    """Something in the files is odd, or had to be assumed."""
+
+
+_CATEGORIES = {"data": DataWarning, "model": ModelWarning, "convergence": ConvergenceWarning}
+
+
+def _callers_level() -> int:
+    """The stacklevel, for this function's caller, of the first frame outside the package."""
+    package = os.path.dirname(__file__) + os.sep
+    frame: FrameType | None = sys._getframe(1)
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    return level
+
+
+class Listener:
+    """The core calls `message` and `progress`."""
+
+    def __init__(self, progress: Progress | None = None, *, silent: bool = False) -> None:
+        if progress is not None and not callable(progress):
+            raise TypeError(
+                f"progress is {progress!r}, but a function of (stage, done, total) is expected"
+            )
+        self._progress, self._silent = progress, silent
+        self.warnings: list[tuple[str, str]] = []
+
+    def message(self, topic: str, text: str) -> None:
+        if topic not in _CATEGORIES:
+            return
+        self.warnings.append((topic, text))
+        if not self._silent:
+            warnings.warn(text, _CATEGORIES[topic], stacklevel=_callers_level())
+
+    def progress(self, stage: str, done: int, total: int) -> None:
+        if self._progress is not None:
+            self._progress(stage, done, total)

@@ -1,0 +1,60 @@
+"""fdht on a Dask cluster. Needs `pip install fdht[dask]`.
+
+    clean = fdht.dask.denoise(fdht.Particles("particles.star"), "clean.star")
+
+Calls on `Particles` that fit or apply a model run at once, on the current client. Calls on arrays
+are lazy; chunks may divide their batch axes in any way, and are joined along the others.
+A task runs on one thread unless `threads` says otherwise, and a worker builds a basis once.
+"""
+
+from typing import Any, overload
+
+try:
+    import dask.array  # noqa: F401
+except ImportError as error:
+    raise ImportError("fdht.dask needs Dask; install it with pip install 'fdht[dask]'") from error
+
+from .._covariance import Model
+from .._jobs import BasisOptions, Unpack
+from .._particles import Particles, PathLike
+from . import _arrays, _particles
+from ._arrays import analyze, covariance, expand, synthesize
+from ._particles import pca
+
+__all__ = ["analyze", "covariance", "denoise", "expand", "pca", "synthesize"]
+
+
+@overload
+def denoise(
+    particles: Particles,
+    output: PathLike,
+    model: Model | PathLike | None = None,
+    *,
+    chunk_size: int = ...,
+    noise_variance: float | None = None,
+    white: bool = False,
+    no_ctf: bool = False,
+    force: bool = False,
+    **options: Unpack[BasisOptions],
+) -> Particles: ...
+
+
+@overload
+def denoise(model: Model, coefficients: Any, multipliers: Any = None) -> Any: ...
+
+
+def denoise(*arguments: Any, **keywords: Any) -> Any:
+    """Either `fdht.denoise` or `Model.denoise`, on the cluster.
+
+    denoise(particles, output, model=None, *, chunk_size=1000, force=False, ...)
+        Writes a stack for each chunk. For the output clean.star or clean.mrcs, they are
+        clean_0001.mrcs and so on, and clean.star lists them all. It returns their `Particles`.
+        The other keywords are those of `fdht.dask.pca`.
+
+    denoise(model, coefficients, multipliers=None)
+        From (..., len(basis)) to a lazy Dask array of the same shape.
+    """
+    on_arrays = isinstance(arguments[0], Model) if arguments else "coefficients" in keywords
+    if on_arrays:
+        return _arrays.denoise(*arguments, **keywords)
+    return _particles.denoise(*arguments, **keywords)
