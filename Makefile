@@ -66,8 +66,9 @@ sanitize: build/venv/ready
 	ctest --test-dir build/asan -j $(JOBS) --output-on-failure -E '^(Large|Threads)'
 	FDHT_COMMAND=build/asan/fdht $(VENV)/pytest -q tests/cli -m 'not slow'
 	cmake --preset tsan
-	cmake --build build/tsan -j $(JOBS) --target fdht_threading_tests
+	cmake --build build/tsan -j $(JOBS) --target fdht_threading_tests fdht_particles_tests
 	TSAN_OPTIONS='halt_on_error=1 die_after_fork=0' build/tsan/fdht_threading_tests
+	TSAN_OPTIONS='halt_on_error=1' build/tsan/fdht_particles_tests
 
 lint: build/venv/ready
 	@scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES) clang clang-format clang-tidy

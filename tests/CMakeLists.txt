@@ -19,14 +19,22 @@ function(fdht_add_tests target)
 endfunction()
 
 fdht_add_tests(fdht_tests
-  pixels/images pixels/noise
+  math/bessel pixels/images pixels/noise
   disk/accuracy disk/arguments disk/functions disk/least_squares disk/operators
   estimate/align estimate/covariance estimate/deconvolution)
 fdht_add_tests(fdht_threading_tests disk/threading)
+if(TARGET fdht_particles)
+  fdht_add_tests(fdht_particles_tests particles/particles particles/passes)
+  target_link_libraries(fdht_particles_tests PRIVATE fdht_particles)
+  target_compile_definitions(fdht_particles_tests PRIVATE FDHT_HAS_TIFF=$<BOOL:${TIFF_FOUND}>)
+endif()
 
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT CMAKE_CXX_FLAGS MATCHES "sanitize")
   add_test(NAME InstalledPackage.IsFoundAndLinks
-    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/consumer/check.sh ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER})
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/consumer/check.sh ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER}
+      $<TARGET_EXISTS:fdht_particles>)
+  add_test(NAME Eigen.CannotClashWithAProgramsOwn
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/math/eigen_symbols.sh $<TARGET_FILE:fdht>)
   if(TARGET fdht_kernels_avx2)
     add_test(NAME Kernels.ShareNoCodeBetweenInstructionSets
       COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/simd/kernel_symbols.sh

@@ -27,13 +27,8 @@ def pages_with(find):
     return pytest.mark.parametrize("page", list(filter(find, PAGES)), ids=lambda page: page.name)
 
 
-@pages_with(lambda page: blocks(page, "python"))
-def test_python_examples(page, tmp_path):
-    subprocess.run([sys.executable, "-c", blocks(page, "python")], cwd=tmp_path, check=True)
-
-
-@pages_with(commands)
-def test_commands(page, tmp_path, rng):
+@pytest.fixture
+def _particles(tmp_path, rng):
     defoci = np.linspace(1e4, 2e4, 200)
     images, _ = reference.observe(
         rng, reference.bead_views(rng, 200, 32), reference.ctf(32, 2, defoci)
@@ -47,6 +42,17 @@ def test_commands(page, tmp_path, rng):
         AnglePsi=0,
     )
     write(tmp_path / "particles.star", optics() + particles)
+
+
+@pytest.mark.usefixtures("_particles")
+@pages_with(lambda page: blocks(page, "python"))
+def test_python_examples(page, tmp_path):
+    subprocess.run([sys.executable, "-c", blocks(page, "python")], cwd=tmp_path, check=True)
+
+
+@pytest.mark.usefixtures("_particles")
+@pages_with(commands)
+def test_commands(page, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     subprocess.run(
         ["sh", "-ec", "\n".join(commands(page))],

@@ -4,7 +4,7 @@ import mrcfile
 import numpy as np
 import pytest
 import reference
-from files import loop, mrc, names, optics, read_star, write
+from files import floats, loop, mrc, names, optics, read_star, write
 from PIL import Image
 from reference import error
 
@@ -71,6 +71,23 @@ def test_denoise_and_reuse_the_model(fdht, clean):
         saying=["--radius"],
         code=2,
     )
+
+
+def test_phases_that_another_program_flipped(fdht, clean):
+    table = read_star("a.star")["particles"]
+    u, v, angles = (floats(table[name]) for name in ("DefocusU", "DefocusV", "DefocusAngle"))
+    signs = np.sign(reference.ctf(32, 4, (u + v) / 2, (u - v) / 2, angles))
+    fdht("denoise", "a.star", "-o", "b.npy")
+    write(
+        "a.mrcs",
+        mrc(
+            reference.filtered(np.fromfile("a.mrcs", "f4", offset=1024).reshape(-1, 32, 32), signs)
+        ),
+    )
+    fdht("denoise", "a.star", "--phase-flipped", "-o", "d.npy")
+    assert error(np.load("d.npy"), np.load("b.npy")) < 0.01
+    fdht("lowpass", "a.star", "--phase-flipped", "--nyquist", 1, "-o", "e.npy")
+    assert read_star("e.star")["optics"]["CtfDataArePhaseFlipped"] == ["1"]
 
 
 def test_pca(fdht, clean):

@@ -170,7 +170,7 @@ def test_every_public_file(fdht, data):
             else refusals.get(path.suffix)
         ):
             fdht.refuses("info", path, saying=[path.name, phrase])
-        elif info(fdht, path)["rows"] is None:
+        elif (facts := info(fdht, path))["rows"] is None or facts["rows"] != facts["columns"]:
             fdht.refuses("analyze", path, "-o", "c.npy", saying=[path.name])
         else:
             fdht("analyze", path, "--bandlimit", 20, "-o", "c.npy", "--force")

@@ -5,30 +5,46 @@ set -eu
 root=$(cd "$(dirname "$0")/../.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-cd "$work"
+
+# The last commit, in a new Debian that has only a compiler and Python. This needs root.
+bare() {
+  "$root/scripts/install-packages" debootstrap
+  . /etc/os-release
+  # shellcheck disable=SC2016
+  mirror=$(apt-get indextargets --format '$(REPO_URI)' "Label: Debian" | head -n 1)
+  debootstrap --variant=minbase --include=g++,python3-dev,python3-venv,ca-certificates \
+    "$VERSION_CODENAME" debian "$mirror" >/dev/null
+  # Python's headers bring zlib's along on Debian, but not everywhere.
+  chroot debian dpkg --purge --force-depends zlib1g-dev >/dev/null 2>&1
+  cp /etc/ssl/certs/ca-certificates.crt debian/etc/ssl/certs
+  cp /etc/hosts debian/etc
+  git clone -q "$root" debian/fdht
+  chroot debian env -i PATH=/usr/bin PIP_CERT=/etc/ssl/certs/ca-certificates.crt \
+    ${PIP_INDEX_URL:+"PIP_INDEX_URL=$PIP_INDEX_URL"} sh -ec '
+    python3 -m venv /venv
+    /venv/bin/pip install -q /fdht
+    /venv/bin/python /fdht/tests/packaging/main_job.py --no-tiff'
+}
+
+with_pip() {
+  "$root/build/venv/bin/python" -m venv venv
+  venv/bin/pip install -q "$1"
+  venv/bin/python "$root/tests/packaging/main_job.py"
+}
 
 [ $# -gt 0 ] || set -- wheel
 for way in "$@"; do
-  rm -rf venv ./*.npy ./*.json
-  "$root/build/venv/bin/python" -m venv venv
+  cd "$(mktemp -d -p "$work")"
   case $way in
-    wheel) venv/bin/pip install -q "$root"/dist/*.whl ;;
-    source) venv/bin/pip install -q "$root" ;;
-    git) venv/bin/pip install -q "git+file://$root" ;;
+    wheel) with_pip "$root"/dist/*.whl ;;
+    source) with_pip "$root" ;;
+    git) with_pip "git+file://$root" ;;
     sdist)
       "$root/build/venv/bin/python" -m build --sdist --outdir . "$root"
-      venv/bin/pip install -q ./fdht-*.tar.gz
+      with_pip ./fdht-*.tar.gz
       ;;
-    bare) CMAKE_ARGS=-DCMAKE_DISABLE_FIND_PACKAGE_TIFF=ON venv/bin/pip install -q --no-cache-dir "$root" ;;
+    bare) bare ;;
     *) echo "unknown way: $way" >&2 && exit 2 ;;
   esac
-
-  venv/bin/python "$root/tests/packaging/main_job.py"
-  if [ "$way" = bare ]; then
-    venv/bin/fdht 2>&1 | grep libtiff-dev
-  else
-    venv/bin/fdht analyze images.npy -o found.npy --dtype float64
-    venv/bin/python -c "import numpy as n; assert n.allclose(n.load('found.npy'), n.load('expected.npy'), 0, 1e-9)"
-  fi
   echo "$way: ok"
 done

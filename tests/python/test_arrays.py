@@ -138,3 +138,22 @@ def test_a_late_bad_value_spoils_nothing(basis):
 def test_errors_say_what_was_expected(call, kind, message):
     with pytest.raises(kind, match=message):
         call()
+
+
+@pytest.mark.parametrize("count", [3, 40_000], ids=["one piece", "several"])
+def test_a_nan_is_named_and_nothing_takes_effect(count):
+    basis = fdht.Basis(16, dtype="float32", bandlimit=6, threads=1)
+    good, covariance = np.ones((2, count, len(basis)), "f4"), fdht.Covariance(basis)
+    bad, out = good.copy(), good.copy()
+    bad[1, -1, 2] = np.nan
+    for call in (
+        lambda: covariance.add(bad),
+        lambda: covariance.add(good, bad),
+        lambda: basis.convolve(2 * good, bad, out),
+        lambda: basis.rotate(2 * good, bad[..., 2], out),
+        lambda: fdht.deconvolve(basis, bad, good, 0),
+    ):
+        with pytest.raises(ValueError, match=rf"\[1, {count - 1}(, 2)?\] is nan"):
+            call()
+    assert covariance.count == 0
+    assert np.array_equal(out, good)

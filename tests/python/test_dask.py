@@ -9,23 +9,10 @@ import fdht.dask
 import numpy as np
 import pytest
 import reference
-from distributed import Client, LocalCluster
 from reference import error
 
 BASIS = fdht.Basis(24)
 DEFOCI = np.linspace(1e4, 2e4, 330)
-
-
-@pytest.fixture(scope="module")
-def client():
-    settings = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-    }
-    with LocalCluster(**settings) as cluster, Client(cluster) as client:
-        yield client
 
 
 @pytest.fixture(scope="module")
@@ -81,3 +68,25 @@ def test_a_worker_may_be_killed(client, images, tmp_path):
     assert marker.exists()
     assert covariance.count == 330
     assert error(covariance.fit(1).eigenvalues, local_model(images, None).eigenvalues) < 1e-10
+
+
+def test_unknown_chunk_sizes_are_refused(client, images):
+    lazy = da.from_array(images, chunks=(30, 24, 24))
+    unknown, rows = lazy[lazy[:, 0, 0] > 0], fdht.dask.analyze(BASIS, lazy)
+    for call in (
+        lambda: fdht.dask.analyze(BASIS, unknown),
+        lambda: fdht.dask.covariance(BASIS, rows[rows[:, 0] > 0]),
+        lambda: fdht.dask.covariance(BASIS, rows, rows[rows[:, 0] > 0]),
+    ):
+        with pytest.raises(ValueError, match=r"\(nan, .*compute_chunk_sizes"):
+            call()
+    found = fdht.dask.analyze(BASIS, unknown.compute_chunk_sizes()).compute()
+    assert np.array_equal(found, BASIS.analyze(images[images[:, 0, 0] > 0]))
+
+
+@pytest.mark.filterwarnings("ignore::fdht.ModelWarning")
+def test_denoising_arrays_by_keyword(client, images):
+    model, c = local_model(images, None), BASIS.analyze(images)
+    assert np.array_equal(
+        fdht.dask.denoise(model=model, coefficients=c).compute(), model.denoise(c)
+    )

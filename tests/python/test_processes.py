@@ -3,7 +3,10 @@
 import _thread
 import multiprocessing
 import pickle
+import re
 import signal
+import subprocess
+import sys
 import threading
 
 import fdht
@@ -17,6 +20,26 @@ def test_a_basis_pickles_in_a_few_bytes():
     assert len(stored) < 200
     assert repr(pickle.loads(stored)) == repr(basis)
     assert pickle.loads(stored)._core is pickle.loads(stored)._core
+
+
+def test_unpickling_leaks_nothing_at_exit(tmp_path):
+    program = (
+        "import fdht, pickle; fdht.write_images('a.npy', [[1, 2], [3, 4]]);"
+        "[repr(pickle.loads(pickle.dumps(x))) for x in (fdht.Basis(8), fdht.Particles('a.npy'))]"
+    )
+    result = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True)
+    assert (result.returncode, result.stderr) == (0, b"")
+
+
+def test_a_covariance_too_large_for_memory():
+    program = (
+        "import fdht, resource; basis = fdht.Basis(1300, dtype='float32', eps=0.1, threads=1);"
+        "resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, -1)); fdht.Covariance(basis)"
+    )
+    result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert re.search(
+        r"MemoryError: Covariance: .* need \d.* GB, .* only 2 GB; .* bandlimit", result.stderr
+    )
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")

@@ -80,10 +80,8 @@ class _Cluster:
         self.recipe.module.check_particles(self.job, basis, self.recipe.model_options())
 
     def relay(self, reports: list[Warnings]) -> None:
-        """Gives those warnings of the tasks that the checks here have not given."""
-        fresh = dict.fromkeys(
-            w for each in reports for w in each if w not in self.listener.warnings
-        )
+        """`check` has given the tasks' warnings about the data already."""
+        fresh = dict.fromkeys(w for each in reports for w in each if w[0] != "data")
         for warning in list(fresh)[:_MOST_WARNINGS]:
             self.listener.message(*warning)
 
@@ -184,4 +182,5 @@ def denoise(
                 os.replace(staging / stack.name, stack)
             return open_written(particles, job.commit() or stacks)
         finally:
-            shutil.rmtree(staging, ignore_errors=True)
+            # Once it has another name, tasks that are still running can add nothing to it.
+            shutil.rmtree(staging.rename(staging.with_suffix(".old")), ignore_errors=True)
