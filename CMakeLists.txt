@@ -37,7 +37,10 @@ function(fdht_configure target)
     $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
     $<$<BOOL:${FDHT_WARNINGS_AS_ERRORS}>:-Werror>)
   # A parent project's flags come before these. Checks for NaN need IEEE arithmetic.
-  target_compile_options(${target} PRIVATE -fno-fast-math)
+  target_compile_options(${target} PRIVATE -fno-fast-math
+    $<$<CXX_COMPILER_ID:GNU>:-fno-cx-limited-range>
+    # Clang warns of the override, under a name that differs between its versions.
+    "$<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-unknown-warning-option;-Wno-overriding-t-option;-Wno-overriding-option>")
   target_link_options(${target} PRIVATE -fno-fast-math)
   if(NOT PROJECT_IS_TOP_LEVEL AND NOT CMAKE_CXX_FLAGS MATCHES "-O[1-3sf]")
     # Unless it is inlined, the linker may give us the parent's std::isfinite.

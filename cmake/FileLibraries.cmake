@@ -2,6 +2,10 @@
 # Under pip, CMAKE_PREFIX_PATH holds the build's site-packages.
 
 list(TRANSFORM CMAKE_PREFIX_PATH APPEND /nlohmann_json/include OUTPUT_VARIABLE json_hints)
+find_package(nlohmann_json QUIET)
+if(nlohmann_json_FOUND)
+  get_target_property(json_hints nlohmann_json::nlohmann_json INTERFACE_INCLUDE_DIRECTORIES)
+endif()
 find_path(FDHT_JSON_DIR nlohmann/json.hpp HINTS ${json_hints})
 
 find_package(ZLIB QUIET)

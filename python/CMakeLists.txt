@@ -9,9 +9,9 @@ if(NOT Python_FOUND)
 endif()
 find_package(nanobind CONFIG REQUIRED)
 
-nanobind_add_module(_core bindings/module.cpp bindings/particles.cpp)
+set(CMAKE_UNITY_BUILD OFF)
+nanobind_add_module(_core NB_DOMAIN fdht bindings/module.cpp bindings/particles.cpp)
 fdht_configure(_core)
-set_target_properties(_core nanobind-static PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(_core PRIVATE fdht_particles)
 install(TARGETS _core LIBRARY DESTINATION fdht)
 

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 import fdht
@@ -111,6 +112,29 @@ def streaming():
             os.remove(name)
 
 
+def passes_from_python():
+    """On the files that `streaming` left."""
+    particles = fdht.Particles("2000.star", pixel_size=1.2)
+
+    def from_python():
+        fdht.denoise(particles, "out.mrcs", force=True)
+
+    def from_command():
+        run("denoise", "2000.star", "--pixel-size", 1.2, "--force", "-o", "out.mrcs")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", fdht.ModelWarning)  # The images are noise.
+        ours, theirs = np.median(
+            [[seconds(from_python), seconds(from_command)] for _ in range(3)], 0
+        )
+    order = np.random.default_rng(0).permutation(len(particles))
+    each = seconds(lambda: [particles[i].shape for i in order]) / len(order)
+    print(
+        f"\nfdht.denoise takes {ours / theirs:.2f} of the command's time. "
+        f"One image at a random index takes {1e6 * each:.0f} µs."
+    )
+
+
 def long_star_file():
     for stack in range(4000):
         Path(f"{stack}.mrc").write_bytes(
@@ -150,4 +174,5 @@ if __name__ == "__main__":
         os.chdir(folder)
         print()
         streaming()
+        passes_from_python()
         long_star_file()

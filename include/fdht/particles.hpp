@@ -12,7 +12,6 @@
 #include <initializer_list>
 #include <memory>
 #include <optional>
-#include <span>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -57,12 +56,14 @@ struct ParticleOptions {
   bool luminance = false;
 };
 
-/// One value for each particle.
+/// One value for each particle. Counts, flags and identifiers are integers, and a column that fdht
+/// does not use has the first type that fits all its values: integer, real or text.
 using Column =
     std::variant<std::vector<double>, std::vector<std::int64_t>, std::vector<std::string>>;
 
 /// A numbered series of square images, which stay in their files until they are asked for.
 /// It never changes: any number of threads may use it at once, and it works after fork.
+/// Reading a file that has been replaced since it was opened is a DataError.
 class Particles {
  public:
   /// Reads and checks the tables and every header. A path is a STAR, MRC, NPY, TIFF or PNG file,
@@ -83,7 +84,7 @@ class Particles {
   std::optional<double> pixel_size() const;
 
   /// These particles, counted from 0, in this order. No file is read.
-  Particles select(std::span<const std::size_t> indices) const;
+  Particles select(const std::vector<std::size_t>& indices) const;
   /// `count` particles from `first` on.
   Particles slice(std::size_t first, std::size_t count) const;
 

@@ -57,6 +57,8 @@ void bind_precision(nb::module_ module, nb::class_<NoiseEstimator>& noise) {
 }  // namespace
 
 NB_MODULE(_core, module) {
+  // Workers often exit with objects still alive. That is worth a report only under python -X dev.
+  nb::set_leak_warnings(nb::cast<bool>(nb::module_::import_("sys").attr("flags").attr("dev_mode")));
   module.def("version", version);
   module.def("instruction_set", instruction_set);
   module.def("checked_threads", detail::checked_threads, nb::arg(), nb::arg().none());

@@ -2,6 +2,7 @@
 
 #include <nanobind/stl/string.h>
 
+#include "particles/chunked_output.hpp"
 #include "particles/columns.hpp"
 #include "particles/reader.hpp"
 #include "passes.hpp"
@@ -95,25 +96,21 @@ void bind_job(nb::module_& module) {
           "discard", [](Job& self) { self.job.outputs.discard(); }, Release())
       .def(
           "copy_images", [](Job& self, const Path& output) { copy_images(self.job, output); },
-          Release())
-      // For fdht.dask, whose workers write the stacks.
-      .def("stack_path",
-           [](Job& self, const Path& output) { return stack_path(self.job.set.source(), output); })
-      .def(
-          "check_output", [](Job& self, const Path& path) { self.job.outputs.check(path); },
-          Release())
-      .def("can_write_star", [](Job& self) { return can_write_star(self.job.set, self.reporter); })
-      .def(
-          "write_denoised_star",
-          [](Job& self, const Path& path, const ModelOptions& options,
-             const std::vector<Path>& stacks, std::size_t each) {
-            const auto name = [&](std::size_t image) {
-              return detail::image_name(image % each + 1, stacks.at(image / each));
-            };
-            write_star(self.job.set, denoised_history(self.job.set.source(), options), name,
-                       self.job.outputs.create(path));
-          },
           Release());
+
+  using detail::ChunkedOutput;
+  nb::class_<ChunkedOutput>(module, "DenoisedChunks")
+      .def(
+          "__init__",
+          [](ChunkedOutput* self, Job& owner, const Path& output, std::size_t chunk_size,
+             const ModelOptions& options) {
+            new (self) ChunkedOutput(owner.job, output, chunk_size,
+                                     denoised_history(owner.job.set, options));
+          },
+          nb::keep_alive<1, 2>(), Release())
+      .def("hidden_paths", &ChunkedOutput::hidden_paths)
+      .def("finish", &ChunkedOutput::finish, Release())
+      .def("remove_folder", &ChunkedOutput::remove_folder, Release());
 }
 
 template <class Real>

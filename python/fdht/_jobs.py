@@ -1,7 +1,6 @@
 """What the passes over particles share: their options, and the life of their files."""
 
 import contextlib
-import os
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -13,7 +12,8 @@ from . import _core
 from ._basis import from_core
 from ._batches import Array
 from ._covariance import Model
-from ._particles import Particles, PathLike
+from ._particles import Particles
+from ._paths import PathLike, as_path
 from ._reports import Listener
 from ._settings import Method, Settings
 
@@ -61,12 +61,13 @@ class Recipe(NamedTuple):
         if not isinstance(particles, Particles):
             raise TypeError(
                 f"particles is a {type(particles).__name__}; open files with fdht.Particles(path), "
-                "and store an array with fdht.write_images first"
+                "and take part of a set with .select, since indexing gives bare pixels"
             )
         if unknown := options.keys() - BasisOptions.__annotations__.keys():
             raise TypeError(
                 f"there is no option {min(unknown)!r}; those of the basis are "
-                f"{', '.join(BasisOptions.__annotations__)}"
+                f"{', '.join(BasisOptions.__annotations__)}, "
+                "and those of the files go to fdht.Particles"
             )
         given: dict[str, Any] = {k: v for k, v in options.items() if v is not None}
         least_squares = bool(given.pop("least_squares", False))
@@ -99,17 +100,6 @@ class Recipe(NamedTuple):
 
     def wrap_model(self, core: Any) -> Model:
         return Model._wrap(core, from_core(core.basis(), self.settings))
-
-
-def as_path(name: str, path: PathLike | None) -> str:
-    """The core takes an empty path for none."""
-    if path is None:
-        return ""
-    if not isinstance(path, str | bytes | os.PathLike):
-        raise TypeError(f"{name} is a {type(path).__name__}, but a path is expected")
-    if not os.fspath(path):
-        raise ValueError(f"{name} is empty; name a file")
-    return os.fsdecode(path)
 
 
 @contextlib.contextmanager

@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Iterable, Iterator
 from types import EllipsisType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -13,13 +13,12 @@ from numpy.typing import DTypeLike
 from . import _core
 from ._basis import Basis
 from ._batches import PIECE_VALUES, Array
+from ._paths import PathLike, as_path
 from ._real_images import own_kind
 from ._reports import Listener, Progress
 from ._selection import Index, Positions, pack, pick, subset, unpack
 from ._settings import whole_number
 from ._shared import Shared
-
-PathLike = str | os.PathLike[str]
 
 
 class _Files(NamedTuple):
@@ -42,22 +41,15 @@ class _Files(NamedTuple):
             setattr(options, name, getattr(self, name))
         return _core.open_set(self.paths, options, self.folder, listener)
 
-    def stamps(self) -> tuple[tuple[int, int, int] | None, ...]:
-        """They change when a named file does."""
 
-        def stamp(path: str) -> tuple[int, int, int] | None:
-            try:
-                status = os.stat(os.path.join(self.folder, path))
-            except OSError:
-                return None  # Opening it will say why.
-            return status.st_ino, status.st_size, status.st_mtime_ns
-
-        return tuple(map(stamp, self.paths))
-
-
-def _reopen(files: _Files, _stamps: object) -> tuple[Any, int]:
+def _reopen(files: _Files, fingerprint: int) -> Any:
     whole = files.open(Listener(silent=True))  # Whoever first opened them was warned.
-    return whole, whole.fingerprint()
+    if whole.fingerprint() != fingerprint:
+        raise ValueError(
+            f"{files.paths[0]}: its files have changed since these particles were opened; "
+            "open them again with fdht.Particles"
+        )
+    return whole
 
 
 _shared = Shared(_reopen)
@@ -74,7 +66,8 @@ class Particles:
     """A series of square images, which stay in their files until they are asked for.
 
     Indexing gives the pixels as stored, as it would from an array (count, size, size). A set never
-    changes. Threads may share it, and it pickles as its paths and its selection.
+    changes: if its files are replaced, reading them is an error. Threads may share it, and it
+    pickles as its paths and its selection.
 
     A problem with a file raises OSError or ValueError, and a doubt is a `DataWarning`. Messages
     are the command's, so they spell an argument such as pixel_size as --pixel-size.
@@ -90,6 +83,7 @@ class Particles:
         luminance: Uses the brightness of colour images.
     """
 
+    ndim = 3
     _files: _Files
     _fingerprint: int
     _positions: Positions
@@ -123,13 +117,7 @@ class Particles:
     @functools.cached_property
     def _whole(self) -> Any:
         """The core's set of all the images. An unpickled copy opens it only when it is used."""
-        whole, fingerprint = _shared.build(self._files, self._files.stamps())
-        if fingerprint != self._fingerprint:
-            raise ValueError(
-                f"{self._files.paths[0]}: it lists other images than when these particles were "
-                "pickled; open it again with fdht.Particles"
-            )
-        return whole
+        return _shared.build(self._files, self._fingerprint)
 
     @functools.cached_property
     def _core(self) -> Any:
@@ -221,7 +209,7 @@ class Particles:
         """A number or a text for each particle, by RELION's label, such as "rlnDefocusU".
 
         Optics groups are joined to their particles. The box and pixel size are those in use, and
-        origins come in pixels or in Å, whichever the file has.
+        origins come both in pixels and in Å, converted from whichever the file has.
         """
         if not isinstance(label, str):
             raise TypeError(f'label is {label!r}, but one such as "rlnDefocusU" is expected')
@@ -252,15 +240,13 @@ class Particles:
 
 
 def _paths(given: PathLike | Iterable[PathLike]) -> tuple[str, ...]:
-    try:
-        if isinstance(given, str | bytes | os.PathLike):
-            return (os.fsdecode(given),)
-        return tuple(map(os.fsdecode, given))
-    except TypeError:
+    if isinstance(given, np.ndarray | Particles) and given.dtype.kind in "fiubc":
         raise TypeError(
-            f"Particles takes a path or a list of paths, not this {type(given).__name__}; "
-            "to store an array, use fdht.write_images"
-        ) from None
+            "Particles takes paths, not images; use .select for part of a set, "
+            "or fdht.write_images to store an array"
+        )
+    single = isinstance(given, str | bytes | os.PathLike) or not isinstance(given, Iterable)
+    return tuple(as_path("a path", path) for path in ([given] if single else cast(Any, given)))
 
 
 def _empty(shape: tuple[int, ...], dtype: np.dtype[Any], name: str) -> Array:

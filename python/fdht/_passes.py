@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from typing import overload
+from typing import Any, Generic, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,10 +10,37 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._batches import Array, as_array
 from ._covariance import Model
-from ._jobs import BasisOptions, Recipe, Unpack, as_images, as_path, job_for, open_written
-from ._particles import Particles, PathLike
+from ._jobs import BasisOptions, Recipe, Unpack, as_images, job_for, open_written
+from ._particles import Particles
+from ._paths import PathLike, as_path, optional_path
 from ._reports import Listener, Progress
 from ._settings import whole_number
+
+Images = TypeVar("Images", Array, Particles)
+References = ArrayLike | Particles | PathLike | None
+
+
+# The keywords of each call, for its overloads.
+class _PassOptions(BasisOptions, total=False):
+    force: bool
+    progress: Progress | None
+
+
+class _DenoiseOptions(_PassOptions, total=False):
+    noise_variance: float | None
+    white: bool
+    no_ctf: bool
+    save_model: PathLike | None
+
+
+class _AlignOptions(_PassOptions, total=False):
+    reflections: bool
+    no_ctf: bool
+
+
+class _AverageOptions(_PassOptions, total=False):
+    threshold: float
+    regularization: float
 
 
 def pca(
@@ -49,7 +76,9 @@ def pca(
     )
     count = None if components is None else whole_number("components", components)
     with job_for(particles, Listener(progress), force) as job:
-        core = recipe.module.pca(job, recipe.model_options(), as_path("scores", scores), count)
+        core = recipe.module.pca(
+            job, recipe.model_options(), optional_path("scores", scores), count
+        )
         job.commit()
     return recipe.wrap_model(core)
 
@@ -59,14 +88,7 @@ def denoise(
     particles: Particles,
     output: None = None,
     model: Model | PathLike | None = None,
-    *,
-    noise_variance: float | None = None,
-    white: bool = False,
-    no_ctf: bool = False,
-    save_model: PathLike | None = None,
-    force: bool = False,
-    progress: Progress | None = None,
-    **options: Unpack[BasisOptions],
+    **options: Unpack[_DenoiseOptions],
 ) -> Array: ...
 
 
@@ -75,14 +97,7 @@ def denoise(
     particles: Particles,
     output: PathLike,
     model: Model | PathLike | None = None,
-    *,
-    noise_variance: float | None = None,
-    white: bool = False,
-    no_ctf: bool = False,
-    save_model: PathLike | None = None,
-    force: bool = False,
-    progress: Progress | None = None,
-    **options: Unpack[BasisOptions],
+    **options: Unpack[_DenoiseOptions],
 ) -> Particles: ...
 
 
@@ -107,6 +122,7 @@ def denoise(
         output: A .mrcs, .mrc, .npy or .tif file. Rows of one STAR file get a new one beside it.
         model: A `Model` or its file, which brings its own basis and noise. A `Model` also sets the
             default dtype and threads. With none, a first pass fits one.
+            It does not record no_ctf or least_squares, so repeat those.
         save_model: A file for the model.
 
     The other arguments are those of `pca`.
@@ -114,7 +130,7 @@ def denoise(
     recipe = Recipe.checked(
         particles, options, no_ctf=no_ctf, noise_variance=noise_variance, white=white, model=model
     )
-    path, model_path = as_path("output", output), as_path("save_model", save_model)
+    path, model_path = optional_path("output", output), optional_path("save_model", save_model)
     with job_for(particles, Listener(progress), force) as job:
         core = None if model is None else recipe.given_model(job, model)
         pixels = recipe.module.denoise(job, path, True, recipe.model_options(), core, model_path)
@@ -125,10 +141,10 @@ def denoise(
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class AlignedParticles:
+class AlignedParticles(Generic[Images]):
     """Each image was centred, reflected where `reflected`, and then turned by `angle`."""
 
-    images: Array | Particles
+    images: Images
     """An array (count, size, size), or the `Particles` that were written."""
     reference: Array
     """The best for each image, counted from 0."""
@@ -145,9 +161,30 @@ class AlignedParticles:
         )
 
 
+@overload
 def align_particles(
     particles: Particles,
-    reference: ArrayLike | Particles | PathLike | None = None,
+    reference: References = None,
+    output: None = None,
+    **options: Unpack[_AlignOptions],
+) -> AlignedParticles[Array]: ...
+
+
+@overload
+def align_particles(
+    particles: Particles, reference: References, output: PathLike, **options: Unpack[_AlignOptions]
+) -> AlignedParticles[Particles]: ...
+
+
+@overload
+def align_particles(
+    particles: Particles, *, output: PathLike, **options: Unpack[_AlignOptions]
+) -> AlignedParticles[Particles]: ...
+
+
+def align_particles(
+    particles: Particles,
+    reference: References = None,
     output: PathLike | None = None,
     *,
     reflections: bool = False,
@@ -155,7 +192,7 @@ def align_particles(
     force: bool = False,
     progress: Progress | None = None,
     **options: Unpack[BasisOptions],
-) -> AlignedParticles:
+) -> AlignedParticles[Any]:
     """Flips each particle's phases, centres it by its origin, and turns it onto its best reference.
 
     This is `fdht align`. For coefficients, see `align`.
@@ -168,7 +205,7 @@ def align_particles(
     The other arguments are those of `pca`.
     """
     recipe = Recipe.checked(particles, options, no_ctf=no_ctf)
-    path = as_path("output", output)
+    path = optional_path("output", output)
     chosen = _core.ParticleAlignOptions(
         recipe.settings.options(), recipe.least_squares, recipe.no_ctf, bool(reflections)
     )
@@ -176,14 +213,16 @@ def align_particles(
     with job_for(particles, Listener(progress), force) as job:
         pixels, best, table = recipe.module.align_particles(job, references, path, chosen)
         written = job.commit()
-    images = open_written(particles, written[:-1]) if path else as_images(particles, pixels)
+    images: Any = open_written(particles, written[:-1]) if path else as_images(particles, pixels)
     angle, reflected, score = table.reshape(-1, 3).T.copy()
     return AlignedParticles(images, best.astype(int), angle, reflected.astype(bool), score)
 
 
-def _references(given: ArrayLike | Particles | PathLike | None, dtype: str) -> object:
+def _references(given: References, dtype: str) -> object:
     if given is None:
         return np.empty((0, 0, 0), dtype)
+    if isinstance(given, ClassAverages):
+        raise TypeError("reference is a ClassAverages; give its .images")
     if isinstance(given, Particles):
         return given._core
     if isinstance(given, str | os.PathLike):
@@ -198,10 +237,10 @@ def _references(given: ArrayLike | Particles | PathLike | None, dtype: str) -> o
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class ClassAverages:
+class ClassAverages(Generic[Images]):
     """One average for each class that has particles."""
 
-    images: Array | Particles
+    images: Images
     """An array (classes, size, size), or the `Particles` of the stack that was written."""
     classes: Array
     """The rlnClassNumber of each, which rises."""
@@ -215,6 +254,18 @@ class ClassAverages:
         )
 
 
+@overload
+def class_averages(
+    particles: Particles, output: None = None, **options: Unpack[_AverageOptions]
+) -> ClassAverages[Array]: ...
+
+
+@overload
+def class_averages(
+    particles: Particles, output: PathLike, **options: Unpack[_AverageOptions]
+) -> ClassAverages[Particles]: ...
+
+
 def class_averages(
     particles: Particles,
     output: PathLike | None = None,
@@ -224,7 +275,7 @@ def class_averages(
     force: bool = False,
     progress: Progress | None = None,
     **options: Unpack[BasisOptions],
-) -> ClassAverages:
+) -> ClassAverages[Any]:
     """The CTF-corrected average of each class in a STAR file, by its origins and psi.
 
     This is `fdht deconvolve`. With no rlnClassNumber, all particles are in class 1.
@@ -232,7 +283,7 @@ def class_averages(
     other arguments as for `pca`.
     """
     recipe = Recipe.checked(particles, options)
-    path = as_path("output", output)
+    path = optional_path("output", output)
     with job_for(particles, Listener(progress), force) as job:
         pixels, classes, counts = recipe.module.class_averages(
             job,
@@ -244,7 +295,7 @@ def class_averages(
         )
         written = job.commit()
     # The rows of the new STAR file are in the order of the input, not of the classes.
-    images = open_written(particles, written[:1]) if path else as_images(particles, pixels)
+    images: Any = open_written(particles, written[:1]) if path else as_images(particles, pixels)
     return ClassAverages(images, classes.astype(int), counts.astype(int))
 
 

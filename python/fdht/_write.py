@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._batches import PIECE_VALUES, Items, as_array, spans
-from ._jobs import as_path, job_for
-from ._particles import Particles, PathLike
+from ._jobs import job_for
+from ._particles import Particles
+from ._paths import PathLike, as_path
 from ._reports import Listener, Progress
 
 

@@ -1,5 +1,6 @@
 # File formats. They go into fdht::particles, and fdht::fdht does not link them.
 add_library(fdht_io OBJECT
+  checksum.cpp
   coefficients.cpp
   input_file.cpp
   mrc.cpp

@@ -116,6 +116,8 @@ void OutputFile::fail_to_write() const {
 }
 
 void OutputFile::close() {
+  if (descriptor_ < 0) descriptor_ = ::open(hidden_.c_str(), O_RDWR | O_CLOEXEC);
+  if (descriptor_ < 0) fail_to_write();
   // An old file must not give way to one that a power cut could still empty.
   if (name_is_taken(path_) && ::fsync(descriptor_) != 0) fail_to_write();
   if (!has_name_) {

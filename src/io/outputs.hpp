@@ -14,6 +14,9 @@ namespace fdht::io {
 class OutputFile {
  public:
   explicit OutputFile(Path path);
+  /// For one that another process has written whole, on the same file system.
+  OutputFile(Path path, Path written)
+      : path_(std::move(path)), hidden_(std::move(written)), has_name_(true) {}
   OutputFile(const OutputFile&) = delete;
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile();
@@ -52,6 +55,11 @@ class Outputs {
   void check(const Path& path) const;
   /// Checks the path first.
   OutputFile& create(const Path& path);
+  /// The same, for a file that is complete under another name.
+  void adopt(const Path& path, const Path& written) {
+    check(path);
+    files_.emplace_back(path, written);
+  }
   /// Gives every file its name, and returns the names.
   std::vector<Path> commit();
   /// Removes those that are not committed, now.

@@ -1,8 +1,11 @@
 // Reads PNG. Values are read as they are stored, with no gamma, and alpha is ignored.
+#include <zlib.h>
+
 #include <algorithm>
 #include <array>
 #include <cstring>
 
+#include "io/checksum.hpp"
 #include "io/formats.hpp"
 #include "io/png_filters.hpp"
 

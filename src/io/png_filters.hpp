@@ -1,8 +1,6 @@
 // What the reader and the writer of PNG share (W3C, Portable Network Graphics, second edition).
 #pragma once
 
-#include <zlib.h>
-
 #include <cstdint>
 #include <cstdlib>
 #include <string_view>
@@ -27,11 +25,6 @@ inline int predict(int filter, const std::uint8_t* row, const std::uint8_t* abov
   const auto miss = [&](int value) { return std::abs(left + top - corner - value); };
   if (miss(left) <= miss(top) && miss(left) <= miss(corner)) return left;
   return miss(top) <= miss(corner) ? top : corner;
-}
-
-/// Of a chunk's type and data.
-inline std::uint32_t checksum(std::string_view bytes) {
-  return crc32(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
 }
 
 }  // namespace fdht::io::png

@@ -1,8 +1,11 @@
 // Writes grey PNG.
+#include <zlib.h>
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
 
+#include "io/checksum.hpp"
 #include "io/formats.hpp"
 #include "io/png_filters.hpp"
 

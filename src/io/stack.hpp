@@ -40,6 +40,12 @@ struct StackInfo {
   std::string summary() const;
 };
 
+/// Checksums that tell a file from another put in its place, but not from a copy.
+struct Signature {
+  std::uint32_t header = 0;  ///< Of the first 1024 bytes, which change as a stack grows.
+  std::uint32_t pixels = 0;  ///< Of the next 7168.
+};
+
 class Stack {
  public:
   explicit Stack(const StackInfo& info) : info(info) {}
@@ -56,6 +62,7 @@ class Stack {
   }
 
   const StackInfo info;
+  Signature signature;  ///< Set by open_stack.
 
  private:
   virtual void read_stored(std::size_t first, std::size_t count, char* out) = 0;

@@ -33,7 +33,7 @@ class StarReader {
   /// One value for each label, as written, with its quotes.
   const std::vector<std::string_view>& row() const { return row_; }
   std::size_t line() const { return lines_.number(); }
-  std::size_t digest() const { return lines_.digest(); }
+  std::uint32_t digest() const { return lines_.digest(); }
 
  private:
   enum class Line { end, block, loop, label, values };

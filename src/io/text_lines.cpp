@@ -4,6 +4,8 @@
 #include <array>
 #include <utility>
 
+#include "io/checksum.hpp"
+
 namespace fdht::io {
 
 TextLines::TextLines(InputFile& file) : file_(file) {
@@ -42,7 +44,7 @@ bool TextLines::refill() {
   std::array<char, 1 << 15> block;
   const std::size_t count = file_.read_some(offset_, block.data(), block.size());
   offset_ += count;
-  if (count > 0) digest_ = 31 * digest_ + std::hash<std::string_view>()({block.data(), count});
+  digest_ = checksum({block.data(), count}, digest_);
   buffer_.erase(0, std::exchange(start_, 0));
   if (encoding_ == Encoding::bytes) {
     buffer_.append(block.data(), count);

@@ -18,8 +18,8 @@ class TextLines {
   bool next(std::string_view& line);
   /// Of the last line, from 1.
   std::size_t number() const { return number_; }
-  /// A hash of the bytes read so far, which holds only within this process.
-  std::size_t digest() const { return digest_; }
+  /// The checksum of the bytes read so far.
+  std::uint32_t digest() const { return digest_; }
 
  private:
   enum class Encoding { bytes, utf16_little, utf16_big };
@@ -33,7 +33,7 @@ class TextLines {
   std::string buffer_;
   std::size_t start_ = 0;
   std::size_t number_ = 0;
-  std::size_t digest_ = 0;
+  std::uint32_t digest_ = 0;
   bool after_carriage_return_ = false;
   char32_t high_surrogate_ = 0;
 };

@@ -1,4 +1,5 @@
 add_library(fdht_particles
+  chunked_output.cpp
   columns.cpp
   ctfs.cpp
   image_output.cpp

@@ -134,7 +134,7 @@ Column read_column(const ParticleSet& set, std::string_view label) {
   if (const auto labels = column_labels(set); find_label(labels, label) == labels.end()) {
     std::string list;
     for (const std::string& other : labels) list += text(list.empty() ? "" : ", ", other);
-    fail(source.path(), "there is no ", label, " for these images; choose from ", list);
+    fail(source.path(), "there is no ", label, " for all of these images; choose from ", list);
   }
   if (ParticleTable::is_kept(label)) {
     return typed(label, for_each_particle(set, [&](const ParticleTable& table) {

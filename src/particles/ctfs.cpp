@@ -7,10 +7,13 @@
 
 namespace fdht::detail {
 
-bool has_ctfs(const Source& source) {
-  return std::ranges::any_of(source.tables(), [](const ParticleTable& table) {
-    return table.has_defocus() && table.ctf_state(0) != CtfState::corrected;
-  });
+bool has_ctfs(const ParticleSet& set) {
+  for (std::size_t image = 0; image < set.count() && !set.source().tables().empty(); ++image) {
+    if (!set.source().has_particle(set.position(image))) continue;
+    const auto [table, row] = set.particle(image);
+    if (table.has_defocus() && table.ctf_state(row) != CtfState::corrected) return true;
+  }
+  return false;
 }
 
 void warn_of_aberrations(Job& job) {

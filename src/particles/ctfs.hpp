@@ -6,8 +6,8 @@
 
 namespace fdht::detail {
 
-/// Whether a STAR file gives defoci for images that are not corrected yet.
-bool has_ctfs(const Source& source);
+/// Whether a STAR file gives defoci for any image that is not corrected yet.
+bool has_ctfs(const ParticleSet& set);
 
 /// For the passes that move or filter particles, and model none of these.
 void warn_of_aberrations(Job& job);

@@ -37,7 +37,7 @@ int Particles::size() const { return set_->size(); }
 
 std::optional<double> Particles::pixel_size() const { return set_->source().pixel_size(); }
 
-Particles Particles::select(std::span<const std::size_t> indices) const {
+Particles Particles::select(const std::vector<std::size_t>& indices) const {
   return Particles(set_->select(indices));
 }
 

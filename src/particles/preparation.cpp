@@ -9,8 +9,7 @@ namespace fdht::detail {
 template <class Real>
 Preparation<Real>::Preparation(Job& job, const Basis<Real>& basis, const Recipe& recipe)
     : job(job), basis(basis), recipe_(recipe) {
-  if (recipe.ctf == CtfUse::flip_if_known ? has_ctfs(job.set.source())
-                                          : recipe.ctf != CtfUse::ignore)
+  if (recipe.ctf == CtfUse::flip_if_known ? has_ctfs(job.set) : recipe.ctf != CtfUse::ignore)
     ctfs_.emplace(job, basis);
   for (std::size_t image = 0; recipe.centre && image < job.set.count(); ++image)
     job.set.origin(image);

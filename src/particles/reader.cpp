@@ -7,6 +7,17 @@
 #include "support/finite.hpp"
 
 namespace fdht::detail {
+namespace {
+
+/// Images may have been appended.
+bool still_holds(const io::Stack& now, const Source::StackFile& then) {
+  const bool has_grown = now.info.count > then.info.count && now.info.rows == then.info.rows &&
+                         now.info.columns == then.info.columns;
+  return now.info.count >= then.info.count && now.signature.pixels == then.signature.pixels &&
+         (has_grown || now.signature.header == then.signature.header);
+}
+
+}  // namespace
 
 Reader::Reader(const ParticleSet& set) : set_(set), source_(set.source()) {
   const std::unique_ptr<OpenStack> left(source_.left_open_.exchange(nullptr));
@@ -40,12 +51,8 @@ io::Stack& Reader::open(std::uint32_t stack) {
   }
   OpenStack opened{stack, written(stack),
                    io::open_stack(path_of(stack), [](const std::string& /*given before*/) {})};
-  const io::StackInfo& now = opened.stack->info;
-  const io::StackInfo& then = source_.stacks()[stack].info;
-  if (now.count < then.count || now.rows != then.rows || now.columns != then.columns) {
-    fail(path_of(stack), "it has changed from ", then.summary(), " to ", now.summary(),
-         " since it was opened; open it again");
-  }
+  if (!still_holds(*opened.stack, source_.stacks()[stack]))
+    fail(path_of(stack), "it has changed since it was opened; open it again");
   if (open_.size() == most_open_files) open_.pop_back();
   return *open_.emplace_front(std::move(opened)).stack;
 }

@@ -4,6 +4,7 @@
 #include <cerrno>
 #include <utility>
 
+#include "io/checksum.hpp"
 #include "io/coefficients.hpp"
 #include "particles/reader.hpp"
 #include "particles/star_layout.hpp"
@@ -98,7 +99,8 @@ void Source::add_star(const Path& path, Reporter& reporter) {
 
 std::uint32_t Source::add_stack(const Path& path, Reporter& reporter) {
   reporter.poll();
-  const io::StackInfo info = io::open_stack(path, reporter.warner())->info;
+  const std::unique_ptr<io::Stack> stack = io::open_stack(path, reporter.warner());
+  const io::StackInfo& info = stack->info;
   const io::StackInfo& first = stacks_.empty() ? info : stacks_[0].info;
   const auto side = [this](const io::StackInfo& other) {
     return options_.crop ? std::min(other.rows, other.columns)
@@ -116,7 +118,7 @@ std::uint32_t Source::add_stack(const Path& path, Reporter& reporter) {
   offer_pixel_size(info.pixel_size, path, "header", reporter);
   stores_doubles_ =
       stores_doubles_ || info.type.bytes >= (info.type.family == io::SampleType::floating ? 8 : 4);
-  stacks_.push_back({path, info});
+  stacks_.push_back({path, info, stack->signature});
   return static_cast<std::uint32_t>(stacks_.size() - 1);
 }
 
@@ -200,21 +202,16 @@ std::string Source::describe(std::size_t position) const {
               stacks_[found.stack].path.string(), ")");
 }
 
-// FNV-1a, over the names as the tables spell them, so that the project's folder may move.
-std::uint64_t Source::fingerprint() const {
-  std::uint64_t hash = 0xcbf29ce484222325;
-  const auto add = [&](std::uint64_t word) { hash = (hash ^ word) * 0x100000001b3; };
-  add(count_);
-  for (const ParticleTable& table : tables_) {
-    for (const std::string& name : table.stacks()) {
-      for (const unsigned char letter : name) add(letter);
-    }
-    for (std::size_t row = 0; row < table.size(); ++row) {
-      add(table.image(row).stack);
-      add(table.image(row).number);
-    }
+std::uint32_t Source::fingerprint() const {
+  std::uint32_t all = 0;
+  const auto add = [&](std::uint32_t word) { all = io::checksum(io::as_bytes(&word, 1), all); };
+  for (const ParticleTable& table : tables_) add(table.digest());
+  for (const StackFile& stack : stacks_) {
+    add(static_cast<std::uint32_t>(stack.info.count));
+    add(stack.signature.header);
+    add(stack.signature.pixels);
   }
-  return hash;
+  return all;
 }
 
 }  // namespace fdht::detail

@@ -27,6 +27,7 @@ class Source {
   struct StackFile {
     Path path;
     io::StackInfo info;
+    io::Signature signature;
   };
   /// `count` images of the series that follow each other in one stack, from `first` on.
   struct Place {
@@ -68,8 +69,9 @@ class Source {
   Place place(std::size_t position) const;
   /// For messages, as "image 7 (2@b.mrcs)".
   std::string describe(std::size_t position) const;
-  /// Tells whether the same paths still list the same images. Pickles store it.
-  std::uint64_t fingerprint() const;
+  /// Tells whether the same paths still hold the same tables and stacks. Pickles store it, so its
+  /// formula is fixed.
+  std::uint32_t fingerprint() const;
 
  private:
   friend class Reader;

@@ -70,6 +70,8 @@ class ParticleTable {
   // For reading the file again. Its tables are numbered from 0.
 
   io::StarReader reread() const { return io::StarReader(folder_.locate(path_)); }
+  /// The checksum of the whole file.
+  std::uint32_t digest() const { return digest_; }
   /// Of a reader that has reached the end.
   void require_unchanged(const io::StarReader& reader) const;
   int particle_table() const { return particle_table_; }
@@ -134,7 +136,7 @@ class ParticleTable {
 
   Path path_;
   WorkingFolder folder_;
-  std::size_t digest_ = 0;
+  std::uint32_t digest_ = 0;
   std::optional<int> selected_group_;
   std::optional<bool> phase_flipped_;
   Table particles_, optics_;

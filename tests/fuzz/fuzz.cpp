@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "fdht/covariance.hpp"
+#include "io/checksum.hpp"
 #include "io/formats.hpp"
 #include "io/png_filters.hpp"
 #include "particles/star_layout.hpp"
@@ -67,7 +68,7 @@ std::string with_checksums(std::string_view given) {
     std::memcpy(&word, &bytes[at], 4);
     const std::size_t length = __builtin_bswap32(word);
     if (at + length + 12 > bytes.size()) break;
-    word = __builtin_bswap32(png::checksum(given.substr(at + 4, length + 4)));
+    word = __builtin_bswap32(checksum(given.substr(at + 4, length + 4)));
     std::memcpy(&bytes[at + length + 8], &word, 4);
     at += length + 12;
   }

@@ -27,7 +27,9 @@ def test_unpickling_leaks_nothing_at_exit(tmp_path):
         "import fdht, pickle; fdht.write_images('a.npy', [[1, 2], [3, 4]]);"
         "[repr(pickle.loads(pickle.dumps(x))) for x in (fdht.Basis(8), fdht.Particles('a.npy'))]"
     )
-    result = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True)
+    result = subprocess.run(
+        [sys.executable, "-X", "dev", "-c", program], cwd=tmp_path, capture_output=True
+    )
     assert (result.returncode, result.stderr) == (0, b"")
 
 

@@ -16,7 +16,8 @@ except ImportError as error:
 
 from .._covariance import Model
 from .._jobs import BasisOptions, Unpack
-from .._particles import Particles, PathLike
+from .._particles import Particles
+from .._paths import PathLike
 from . import _arrays, _particles
 from ._arrays import analyze, covariance, expand, synthesize
 from ._particles import pca

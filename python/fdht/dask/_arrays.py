@@ -73,7 +73,10 @@ def _map(basis: Basis, method: str, array: Any, axes: int, item: Shape, **keywor
 
 
 def analyze(basis: Basis, images: Any) -> Any:
-    """`Basis.analyze`, from (..., size, size) to a Dask array (..., len(basis))."""
+    """`Basis.analyze`, from (..., size, size) to a Dask array (..., len(basis)).
+
+    Of `Particles` it takes the pixels as stored, as the command does, with no regard to their CTFs.
+    """
     return _map(
         basis, "analyze", _whole_items("images", images, basis._image, basis._scalar), 2, basis._row
     )

@@ -4,18 +4,17 @@ These wait for their result, so that warnings and errors reach the caller, and s
 appear only when all are complete.
 """
 
-import os
-import shutil
-import tempfile
 from pathlib import Path
 from typing import Any
 
 import dask
 
+from .. import _core
 from .._basis import Basis, _restore
 from .._covariance import Covariance, Model
-from .._jobs import BasisOptions, Recipe, Unpack, as_path, job_for, open_written
-from .._particles import Particles, PathLike
+from .._jobs import BasisOptions, Recipe, Unpack, job_for, open_written
+from .._particles import Particles
+from .._paths import PathLike, as_path
 from .._reports import Listener
 from .._selection import Positions
 from .._settings import whole_number
@@ -156,31 +155,17 @@ def denoise(
     listener = Listener()
     with job_for(particles, listener, force) as job:
         cluster = _Cluster(particles, recipe, chunk_size, job, listener)
-        named = job.stack_path(as_path("output", output))
-        digits = max(4, len(str(len(cluster.chunks))))
-        stacks = [
-            named.with_stem(f"{named.stem}_{i + 1:0{digits}}") for i in range(len(cluster.chunks))
-        ]
         core = None if model is None else recipe.given_model(job, model)
-        for stack in stacks:
-            job.check_output(stack)
-        if job.can_write_star():
-            job.write_denoised_star(
-                named.with_suffix(".star"), recipe.model_options(), stacks, cluster.chunk_size
-            )
-
-        staging = Path(tempfile.mkdtemp(".part", ".fdht-", named.parent.absolute()))
+        stacks = _core.DenoisedChunks(
+            job, as_path("output", output), cluster.chunk_size, recipe.model_options()
+        )
         try:
             if core is None:
                 core = cluster.fit()
             else:
                 cluster.check(core.basis())
-            cluster.denoise(core, [staging / stack.name for stack in stacks])
-            for stack in stacks:
-                job.check_output(stack)  # One may have appeared meanwhile.
-            for stack in stacks:
-                os.replace(staging / stack.name, stack)
-            return open_written(particles, job.commit() or stacks)
+            cluster.denoise(core, stacks.hidden_paths())
+            stacks.finish()
+            return open_written(particles, job.commit())
         finally:
-            # Once it has another name, tasks that are still running can add nothing to it.
-            shutil.rmtree(staging.rename(staging.with_suffix(".old")), ignore_errors=True)
+            stacks.remove_folder()

@@ -118,8 +118,9 @@ AlignedParticles<Real> align_particles(Job& job, const References<Real>& referen
     const Alignment& best = found.alignments[image];
     return Motion{centres, best.reflected, best.angle / radians(1)};
   }};
-  if (preparation.uses_ctfs() && set.ctf_state(0) == CtfState::raw)
-    history.ctf_state = CtfState::phase_flipped;
+  for (std::size_t image = 0; preparation.uses_ctfs() && image < set.count(); ++image) {
+    if (set.ctf_state(image) == CtfState::raw) history.ctf_state = CtfState::phase_flipped;
+  }
   found.images = images.finish(history);
   return found;
 }

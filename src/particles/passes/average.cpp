@@ -21,6 +21,7 @@ ClassAverages<Real> class_averages(Job& job, const Path& output, const AverageOp
   const Deconvolution<Real> empty(basis, options.deconvolution);
   std::map<int, Class> classes;
   std::vector<std::size_t> first_members;
+  bool all_have_poses = true;
   for (std::size_t image = 0; image < set.count(); ++image) {
     const int number = set.class_number(image);
     if (!classes.contains(number)) {
@@ -28,8 +29,9 @@ ClassAverages<Real> class_averages(Job& job, const Path& output, const AverageOp
       first_members.push_back(image);
     }
     ++classes.at(number).members;
+    all_have_poses = all_have_poses && set.particle(image).table.has_pose();
   }
-  if (!set.source().tables().front().has_pose())
+  if (!all_have_poses)
     job.reporter.warn(
         "there are no origins and no rlnAnglePsi, so the images are taken as aligned");
 

@@ -24,7 +24,7 @@ std::size_t first_unstorable(std::span<const Real> values, io::Format format) {
 template <class Real>
 void copy_as(Job& job, const Path& output) {
   using Batch = typename Pipeline<Real>::Batch;
-  const std::size_t pixels = square<std::size_t>(job.set.size());
+  const auto pixels = square<std::size_t>(job.set.size());
   const io::Format format = io::format_of_name(output).value_or(io::Format::mrc);
   ImageOutput<Real> images(job, {output}, job.set.count());
   Reader reader(job.set);

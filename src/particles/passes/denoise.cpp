@@ -44,8 +44,8 @@ Model<Real> load_model(Job& job, const Path& path, std::optional<int> threads) {
   return *std::move(model);
 }
 
-History denoised_history(const Source& source, const ModelOptions& options) {
-  if (options.no_ctf || !has_ctfs(source)) return {};
+History denoised_history(const ParticleSet& set, const ModelOptions& options) {
+  if (options.no_ctf || !has_ctfs(set)) return {};
   return {.ctf_state = CtfState::corrected};
 }
 
@@ -74,7 +74,7 @@ std::vector<Real> Denoiser<Real>::run(const std::function<void(View<const Real, 
     if (watch) watch(denoised);
   };
   preparation_.stream("denoise", visit, {&output_.writer(), square<std::size_t>(basis.size())});
-  return output_.finish(denoised_history(preparation_.job.set.source(), options_));
+  return output_.finish(denoised_history(preparation_.job.set, options_));
 }
 
 template Model<float> load_model(Job&, const Path&, std::optional<int>);

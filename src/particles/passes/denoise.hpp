@@ -18,7 +18,7 @@ template <class Real>
 void check_model(const Job& job, const Model<Real>& model, std::string_view name = "the model");
 
 /// What denoising does to the images, for their STAR file.
-History denoised_history(const Source& source, const ModelOptions& options);
+History denoised_history(const ParticleSet& set, const ModelOptions& options);
 
 template <class Real>
 class Denoiser {

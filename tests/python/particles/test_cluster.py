@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+import dask
 import fdht
 import fdht.dask
 import mrcfile
@@ -82,6 +83,24 @@ def test_warnings_reach_the_caller_once(made):
     classes = [each.category for each in caught]
     assert classes.count(fdht.DataWarning) == 1
     assert {fdht.ConvergenceWarning, fdht.ModelWarning} < set(classes)
+
+
+def test_files_of_other_runs(made, monkeypatch):
+    particles = fdht.Particles("a.star")
+    model = fdht.pca(particles)
+    fdht.dask.denoise(particles, "b.star", model, chunk_size=100)
+    with pytest.warns(fdht.DataWarning, match="b_0003.mrcs: .* another run"):
+        assert len(fdht.dask.denoise(particles, "b.star", model, chunk_size=200, force=True)) == 330
+
+    before, compute = set(os.listdir()), dask.compute
+    monkeypatch.setattr(
+        dask, "compute", lambda *tasks: write("c.star", "theirs") and compute(*tasks)
+    )
+    with pytest.raises(FileExistsError, match=r"c\.star"):
+        fdht.dask.denoise(particles, "c.star", model)
+    assert set(os.listdir()) == {*before, "c.star"}
+    with pytest.raises(FileNotFoundError, match="name a folder"):
+        fdht.dask.denoise(fdht.Particles("stacks"), "absent/c.mrcs", model)
 
 
 def test_a_failure_leaves_the_earlier_files(made):

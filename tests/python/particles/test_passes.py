@@ -8,7 +8,7 @@ import fdht
 import numpy as np
 import pytest
 import reference
-from files import loop, mrc, names, write
+from files import loop, mrc, names, optics, write
 from reference import error
 
 OPTIONS = [
@@ -59,6 +59,23 @@ def test_denoising_nears_the_truth(made):
     particles = fdht.Particles("a.star")
     assert error(fdht.denoise(particles), made.clean) < 0.25
     assert error(fdht.denoise(particles, no_ctf=True), made.clean) > 0.5
+
+
+def test_the_selected_rows_decide_about_the_ctf(made):
+    columns = {
+        label[3:]: fdht.Particles("a.star").column(label)
+        for label in ("rlnImageName", "rlnDefocusU")
+    }
+    groups = np.arange(330) // 100 + 1
+    table = optics(OpticsGroup=[1, 2, 3, 4], ImagePixelSize=4, CtfDataAreCtfCorrected=[1, 0, 0, 0])
+    particles = fdht.Particles(
+        write("b.star", table + loop("particles", OpticsGroup=groups, **columns))
+    )
+    raw = fdht.denoise(particles.select(groups == 2))
+    assert np.array_equal(raw, fdht.denoise(fdht.Particles("b.star", optics_group=2)))
+    assert error(raw, made.clean[groups == 2]) < 0.4
+    aligned = fdht.align_particles(particles, output="c.mrcs").images
+    assert aligned.column("rlnCtfDataArePhaseFlipped")[groups > 1].all()
 
 
 def test_a_given_model(made, command):
@@ -132,6 +149,16 @@ def test_class_averages_are_the_commands(made, command, options):
 def test_class_averages_near_the_truth(made):
     found = fdht.class_averages(fdht.Particles("a.star"))
     assert error(found.images, made.views) < 0.1
+    rows = loop(
+        "",
+        ImageName=names(2, "stacks/0.mrcs"),
+        DefocusU=1e4,
+        Voltage=300,
+        SphericalAberration=2.7,
+        AmplitudeContrast=0.1,
+    )
+    with pytest.warns(fdht.DataWarning, match="taken as aligned"):
+        fdht.class_averages(fdht.Particles(["a.star", write("b.star", rows)]))
     counts = np.bincount(made.classes).tolist()
     assert repr(found) == f"<fdht.ClassAverages: classes [1, 3, 5] from {counts} particles>"
 
@@ -193,7 +220,7 @@ def test_bad_calls_and_bad_pixels(made, command):
             call()
     write("stacks/1.mrcs", mrc(np.where(reference.disk(32, 1), np.nan, made.images[1::2])))
     with pytest.raises(ValueError, match="is NaN") as caught:
-        fdht.denoise(particles)
+        fdht.denoise(fdht.Particles("a.star"))
     assert [str(caught.value)] == command("denoise a.star -o b.mrcs", code=1)
 
 

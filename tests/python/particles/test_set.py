@@ -145,6 +145,8 @@ def test_mistakes_in_the_call():
     for paths, options, raised, phrase in [
         ([], {}, ValueError, "no file"),
         (PIXELS, {}, TypeError, "write_images"),
+        (["a", 3], {}, TypeError, "a path has type int"),
+        ("a\0", {}, ValueError, "null"),
         ("a", {"pixel_size": np.nan}, ValueError, "finite"),
         ("a", {"optics_group": 1.5}, TypeError, "whole number"),
         (os.fsdecode(b"\xff.mrc"), {}, FileNotFoundError, r"\\xff\.mrc"),
@@ -182,15 +184,20 @@ def test_files_that_change_are_noticed(made):
         with pytest.raises(ValueError, match=r"a\.star: it has changed"):
             call()
     assert not Path("b.mrcs").exists()
-    write("stacks/0.mrcs", mrc(made.images[:, 1:, 1:]))
-    with pytest.raises(ValueError, match=r"0\.mrcs: it has changed"):
-        particles[0]
+    even = made.images[0::2]
+    for other in (even[:, 1:, 1:], even[:-1], -even, made.images):
+        write("stacks/0.mrcs", mrc(other))
+        with pytest.raises(ValueError, match=r"0\.mrcs: it has changed"):
+            particles[0]
+    write("stacks/0.mrcs", mrc(np.concatenate([even, even])))
+    assert np.array_equal(particles, made.images)
 
     packed = fdht.Particles(write("c.mrc.gz", gzip.compress(mrc(PIXELS))))
     assert np.array_equal(packed[1], PIXELS[1])
     write("new", gzip.compress(mrc(-PIXELS))).replace("c.mrc.gz")
     os.utime("c.mrc.gz", (1, 1))
-    assert np.array_equal(packed[2], -PIXELS[2])
+    with pytest.raises(ValueError, match="it has changed"):
+        packed[2]
 
 
 def test_write_images(rng):

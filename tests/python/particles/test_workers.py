@@ -29,15 +29,29 @@ def test_a_pickle_is_small_and_opens_from_any_folder(made):
     assert pickle.loads(stored[0])._whole is pickle.loads(stored[1])._whole
 
 
-def test_a_pickle_follows_its_star_file_but_not_to_other_images():
-    write("a.mrcs", mrc(PIXELS))
-    stored = pickle.dumps(fdht.Particles(write("a.star", loop("", ImageName=names(3), DefocusU=1))))
-    assert pickle.loads(stored).column("rlnDefocusU")[0] == 1
-    write("a.star", loop("", ImageName=names(3), DefocusU=22))
-    assert pickle.loads(stored).column("rlnDefocusU")[0] == 22
-    write("a.star", loop("", ImageName=names(3)[::-1]))
-    with pytest.raises(ValueError, match="other images"):
-        pickle.loads(stored)[0]
+@pytest.mark.parametrize(
+    ("named", "file", "contents"),
+    [
+        ("a.star", "a.star", loop("", ImageName=names(3, "all/a.mrcs"), DefocusU=2)),
+        ("a.star", "all/a.mrcs", mrc(PIXELS, pixel_size=3.0)),
+        ("all", "all/a.mrcs", mrc(PIXELS[::-1])),
+    ],
+    ids=["a value", "a header", "the pixels"],
+)
+def test_a_worker_never_sees_other_files_than_its_parent(named, file, contents):
+    write("all/a.mrcs", mrc(PIXELS))
+    write("a.star", loop("", ImageName=names(3, "all/a.mrcs"), DefocusU=1))
+    used, unused = (pickle.dumps(fdht.Particles(named, crop=crop)) for crop in (False, True))
+    assert np.array_equal(pickle.loads(used), PIXELS)
+    write(file, contents)
+    with pytest.raises(ValueError, match="have changed"):
+        pickle.loads(unused)[0]
+    fresh = fdht.Particles(named)
+    copy = pickle.loads(pickle.dumps(fresh))
+    assert np.array_equal(copy, fresh)
+    for label in fresh.columns:
+        assert np.array_equal(copy.column(label), fresh.column(label))
+    assert copy.pixel_size == fresh.pixel_size
 
 
 def test_a_pickle_of_version_1(request):

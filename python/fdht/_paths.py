@@ -1,0 +1,19 @@
+"""Paths as the core takes them."""
+
+import os
+
+PathLike = str | os.PathLike[str]
+
+
+def as_path(name: str, path: object) -> str:
+    if not isinstance(path, str | bytes | os.PathLike):
+        raise TypeError(f"{name} has type {type(path).__name__}, but a str or a Path is expected")
+    text = os.fsdecode(path)
+    if not text or "\0" in text:
+        raise ValueError(f"{name} is {text!r}, which is empty or holds a null; name a file")
+    return text
+
+
+def optional_path(name: str, path: PathLike | None) -> str:
+    """The core takes an empty path for none."""
+    return "" if path is None else as_path(name, path)

@@ -1,0 +1,67 @@
+#include "particles/chunked_output.hpp"
+
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <cstring>
+
+#include "support/numbers.hpp"
+
+namespace fdht::detail {
+
+ChunkedOutput::ChunkedOutput(Job& job, const Path& output, std::size_t chunk_size,
+                             const History& history)
+    : job_(job) {
+  const Path named = stack_path(job.set.source(), output);
+  const std::size_t chunks = divide_up(job.set.count(), chunk_size);
+  const std::size_t digits = std::max<std::size_t>(4, text(chunks).size());
+  const auto stack = [&](std::size_t chunk) {
+    std::string number = text(chunk + 1);
+    number.insert(0, digits - std::min(digits, number.size()), '0');
+    return Path(named).replace_filename(
+        text(named.stem().string(), "_", number, named.extension().string()));
+  };
+  for (std::size_t chunk = 0; chunk < chunks; ++chunk)
+    job.outputs.check(stacks_.emplace_back(stack(chunk)));
+  if (std::error_code ignored; exists(stack(chunks), ignored)) {
+    job.reporter.warn(
+        text(stack(chunks).string(),
+             ": it and any later stacks are from another run, and are left as they are"));
+  }
+  if (can_write_star(job.set, job.reporter)) {
+    const auto name = [&](std::size_t image) {
+      return image_name(image % chunk_size + 1, stacks_[image / chunk_size]);
+    };
+    write_star(job.set, history, name, job.outputs.create(Path(named).replace_extension(".star")));
+  }
+
+  std::string folder = (absolute(named).parent_path() / ".fdht-XXXXXX").string();
+  if (::mkdtemp(folder.data()) == nullptr) {
+    io::fail_with(errno, stacks_[0], "cannot create it: ", std::strerror(errno),
+                  "; name a folder that exists and is writable");
+  }
+  folder_ = folder;
+}
+
+std::vector<Path> ChunkedOutput::hidden_paths() const {
+  std::vector<Path> paths;
+  for (const Path& stack : stacks_) paths.push_back(folder_ / stack.filename());
+  return paths;
+}
+
+void ChunkedOutput::finish() {
+  for (const Path& stack : stacks_) job_.outputs.adopt(stack, folder_ / stack.filename());
+}
+
+void ChunkedOutput::remove_folder() {
+  if (folder_.empty()) return;
+  // Once it has another name, writers that are still running can add nothing to it.
+  const Path closed = Path(folder_) += ".old";
+  std::error_code failed;
+  rename(folder_, closed, failed);
+  remove_all(failed ? folder_ : closed, failed);
+  folder_.clear();
+}
+
+}  // namespace fdht::detail
