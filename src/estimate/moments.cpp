@@ -81,7 +81,8 @@ void Moments::add(const Basis<Real>& basis, View<const Real, 2> coefficients,
   const std::size_t most = std::min(total, chunk_images);
   const bool shared = multipliers.shape(0) <= 1;
   const std::size_t rows = most + (shared ? 1 : most);
-  Buffer<Real> scratch(rows * stride);
+  auto& scratch = std::get<Buffer<Real>>(scratch_);
+  if (scratch.size() < rows * stride) scratch = Buffer<Real>(rows * stride);
   Real* const values = scratch.data();
   Real* const filters = values + most * stride;
   if (multipliers.shape(0) == 0) std::fill_n(filters, stride, 1);

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <tuple>
 #include <vector>
 
 #include "estimate/blocks.hpp"
@@ -51,6 +52,7 @@ class Moments {
   };
   Blocks blocks_;
   std::vector<Starts> starts_;
+  std::tuple<Buffer<float>, Buffer<double>> scratch_;  // Fresh pages would cost a tenth of add.
 };
 
 }  // namespace fdht::detail

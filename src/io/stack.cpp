@@ -57,28 +57,20 @@ std::string StackInfo::summary() const {
               qualifiers[static_cast<int>(channels)], type.name());
 }
 
-namespace {
-
-std::unique_ptr<Stack> open_as(Format format, std::unique_ptr<InputFile> file, const Warn& warn) {
-  const Path path = file->path();
+std::unique_ptr<Stack> open_stack(const Path& path, const Warn& warn, Signature* signature) {
+  auto file = std::make_unique<InputFile>(path);
+  const Format format = recognize(*file);
+  if (signature != nullptr) {
+    const std::string head = file->head(8192);
+    const std::string_view header = std::string_view(head).substr(0, 1024);
+    *signature = {checksum(header), checksum(std::string_view(head).substr(header.size()))};
+  }
   if (format == Format::star) fail(path, "it is a STAR file, where a file of images belongs");
   if (format == Format::mrc) return open_mrc(std::move(file), warn);
   if (format == Format::npy) return open_npy(std::move(file), 2, warn);
   if (file->gzipped())
     fail(path, "it is a gzipped ", format_name(format), " file; unpack it with gunzip");
   return format == Format::tiff ? open_tiff(std::move(file)) : open_png(std::move(file));
-}
-
-}  // namespace
-
-std::unique_ptr<Stack> open_stack(const Path& path, const Warn& warn) {
-  auto file = std::make_unique<InputFile>(path);
-  const Format format = recognize(*file);
-  const std::string head = file->head(8192);
-  const std::string_view header = std::string_view(head).substr(0, 1024);
-  std::unique_ptr<Stack> stack = open_as(format, std::move(file), warn);
-  stack->signature = {checksum(header), checksum(std::string_view(head).substr(header.size()))};
-  return stack;
 }
 
 std::unique_ptr<StackWriter> create_stack(OutputFile& file, const StackInfo& info) {

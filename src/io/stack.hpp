@@ -62,14 +62,14 @@ class Stack {
   }
 
   const StackInfo info;
-  Signature signature;  ///< Set by open_stack.
 
  private:
   virtual void read_stored(std::size_t first, std::size_t count, char* out) = 0;
 };
 
 /// Reads only headers, and refuses sizes that the file cannot hold.
-std::unique_ptr<Stack> open_stack(const Path& path, const Warn& warn);
+std::unique_ptr<Stack> open_stack(const Path& path, const Warn& warn,
+                                  Signature* signature = nullptr);
 
 /// Takes whole images in their order, until the promised number.
 class StackWriter {

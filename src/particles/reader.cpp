@@ -9,12 +9,19 @@
 namespace fdht::detail {
 namespace {
 
+/// Finding an image in these takes a pass over the file.
+bool is_slow_to_open(const Source::StackFile& file) {
+  return file.info.format == io::Format::tiff || file.path.native().ends_with(".gz");
+}
+
 /// Images may have been appended.
-bool still_holds(const io::Stack& now, const Source::StackFile& then) {
-  const bool has_grown = now.info.count > then.info.count && now.info.rows == then.info.rows &&
-                         now.info.columns == then.info.columns;
-  return now.info.count >= then.info.count && now.signature.pixels == then.signature.pixels &&
-         (has_grown || now.signature.header == then.signature.header);
+bool still_holds(const io::StackInfo& now, const io::Signature* signature,
+                 const Source::StackFile& then) {
+  if (now.count < then.info.count || now.rows != then.info.rows || now.columns != then.info.columns)
+    return false;
+  return signature == nullptr ||
+         (signature->pixels == then.signature.pixels &&
+          (now.count > then.info.count || signature->header == then.signature.header));
 }
 
 }  // namespace
@@ -25,13 +32,10 @@ Reader::Reader(const ParticleSet& set) : set_(set), source_(set.source()) {
     open_.push_back(std::move(*left));
 }
 
-// A caller may ask for one image at a time, and these formats take a pass over the file to find it.
+// A caller may ask for one image at a time.
 Reader::~Reader() {
-  if (open_.empty()) return;
-  OpenStack& last = open_.front();
-  const Source::StackFile& file = source_.stacks()[last.index];
-  if (file.info.format == io::Format::tiff || file.path.native().ends_with(".gz"))
-    delete source_.left_open_.exchange(new (std::nothrow) OpenStack(std::move(last)));
+  if (!open_.empty() && is_slow_to_open(source_.stacks()[open_.front().index]))
+    delete source_.left_open_.exchange(new (std::nothrow) OpenStack(std::move(open_.front())));
 }
 
 Path Reader::path_of(std::uint32_t stack) const {
@@ -49,10 +53,16 @@ io::Stack& Reader::open(std::uint32_t stack) {
     open_.splice(open_.begin(), open_, found);
     return *found->stack;
   }
-  OpenStack opened{stack, written(stack),
-                   io::open_stack(path_of(stack), [](const std::string& /*given before*/) {})};
-  if (!still_holds(*opened.stack, source_.stacks()[stack]))
+  // Shuffled particles open a stack for each image, where a checksum each time would show.
+  io::Signature signature;
+  io::Signature* const wanted = verified_.insert(stack).second ? &signature : nullptr;
+  OpenStack opened{stack,
+                   {},
+                   io::open_stack(
+                       path_of(stack), [](const std::string& /*given before*/) {}, wanted)};
+  if (!still_holds(opened.stack->info, wanted, source_.stacks()[stack]))
     fail(path_of(stack), "it has changed since it was opened; open it again");
+  if (is_slow_to_open(source_.stacks()[stack])) opened.written = written(stack);
   if (open_.size() == most_open_files) open_.pop_back();
   return *open_.emplace_front(std::move(opened)).stack;
 }

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <list>
+#include <unordered_set>
 
 #include "particles/set.hpp"
 
@@ -46,6 +47,7 @@ class Reader {
   const ParticleSet set_;
   const Source& source_;
   std::list<OpenStack> open_;  // The latest first.
+  std::unordered_set<std::uint32_t> verified_;
 };
 
 }  // namespace fdht::detail

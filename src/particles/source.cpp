@@ -99,8 +99,8 @@ void Source::add_star(const Path& path, Reporter& reporter) {
 
 std::uint32_t Source::add_stack(const Path& path, Reporter& reporter) {
   reporter.poll();
-  const std::unique_ptr<io::Stack> stack = io::open_stack(path, reporter.warner());
-  const io::StackInfo& info = stack->info;
+  io::Signature signature;
+  const io::StackInfo info = io::open_stack(path, reporter.warner(), &signature)->info;
   const io::StackInfo& first = stacks_.empty() ? info : stacks_[0].info;
   const auto side = [this](const io::StackInfo& other) {
     return options_.crop ? std::min(other.rows, other.columns)
@@ -118,7 +118,7 @@ std::uint32_t Source::add_stack(const Path& path, Reporter& reporter) {
   offer_pixel_size(info.pixel_size, path, "header", reporter);
   stores_doubles_ =
       stores_doubles_ || info.type.bytes >= (info.type.family == io::SampleType::floating ? 8 : 4);
-  stacks_.push_back({path, info, stack->signature});
+  stacks_.push_back({path, info, signature});
   return static_cast<std::uint32_t>(stacks_.size() - 1);
 }
 
