@@ -6,7 +6,6 @@
 #include "particles/columns.hpp"
 #include "particles/reader.hpp"
 #include "passes.hpp"
-#include "support/arguments.hpp"
 #include "support/memory.hpp"
 
 namespace fdht::python {
@@ -24,16 +23,8 @@ nb::object to_python(std::vector<Number>&& numbers) {
 }
 
 template <class Real>
-void read_images(const ParticleSet& set, const Array<Real, 3>& out, std::size_t piece) {
-  const std::size_t size = set.size();
-  const View<Real, 3> images = view(out);
-  detail::Check("read", set.count()).shape("images", images.shape(), {set.count(), size, size});
-  const Monitor monitor = monitor_for({});
-  detail::Reader reader(set);
-  for (std::size_t first = 0; first < set.count(); first += piece) {
-    if (first > 0) monitor.poll();
-    reader.read(first, std::min(piece, set.count() - first), images[first].data());
-  }
+void read_images(const ParticleSet& set, const Array<Real, 3>& out) {
+  read_all(set, view(out), check_signals);
 }
 
 void bind_set(nb::module_& module) {
@@ -68,8 +59,8 @@ void bind_set(nb::module_& module) {
            [](Self self, const Array<const std::size_t, 1>& images) {
              return self.select(span(images));
            })
-      .def("read", read_images<float>, nb::arg().noconvert(), nb::arg(), Release())
-      .def("read", read_images<double>, nb::arg().noconvert(), nb::arg(), Release())
+      .def("read", read_images<float>, nb::arg().noconvert(), Release())
+      .def("read", read_images<double>, nb::arg().noconvert(), Release())
       .def("columns",
            [](Self self) { return to_python(unlocked([&] { return column_labels(self); })); })
       .def("column", [](Self self, const nb::bytes& label) {

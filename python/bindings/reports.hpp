@@ -17,6 +17,12 @@ inline nb::object decoded(std::string_view bytes, const char* errors) {
   return nb::steal(text);
 }
 
+/// Lets Ctrl-C stop a call that has released the GIL.
+inline void check_signals() {
+  const nb::gil_scoped_acquire acquire;
+  if (PyErr_CheckSignals() != 0) throw nb::python_error();
+}
+
 /// Calls a Python Listener, which must outlive it, from a thread that has released the GIL.
 inline Monitor monitor_for(nb::handle listener) {
   return {
@@ -32,11 +38,7 @@ inline Monitor monitor_for(nb::handle listener) {
             const nb::gil_scoped_acquire acquire;
             listener.attr("progress")(stage, done, total);
           },
-      .poll =
-          [] {
-            const nb::gil_scoped_acquire acquire;
-            if (PyErr_CheckSignals() != 0) throw nb::python_error();
-          },
+      .poll = check_signals,
   };
 }
 

@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike
 
 from . import _core
 from ._basis import Basis
-from ._batches import PIECE_VALUES, Array
+from ._batches import Array, piece_length, spans
 from ._paths import PathLike, as_path
 from ._real_images import own_kind
 from ._reports import Listener, Progress
@@ -164,10 +164,6 @@ class Particles:
         """float32, or float64 if the files hold values that need it."""
         return np.dtype(np.float64 if self._whole.stores_doubles() else np.float32)
 
-    @property
-    def _piece_length(self) -> int:
-        return max(1, PIECE_VALUES // self.size**2)
-
     def __getitem__(
         self, index: Index | EllipsisType | tuple[Index | EllipsisType | None, ...] | None
     ) -> Array:
@@ -179,7 +175,7 @@ class Particles:
         images = _empty(
             (len(positions), self.size, self.size), self.dtype, f"{len(positions)} images"
         )
-        subset(self._whole, positions).read(images, self._piece_length)
+        subset(self._whole, positions).read(images)
         if len(key) == 1:
             return images.reshape(*shape, self.size, self.size)
         first = slice(None) if isinstance(key[0], slice) else np.arange(len(images)).reshape(shape)
@@ -187,8 +183,8 @@ class Particles:
         return parts
 
     def __iter__(self) -> Iterator[Array]:
-        for start in range(0, len(self), self._piece_length):
-            for image in self[start : start + self._piece_length]:
+        for start, stop in spans((len(self),), piece_length(self.size**2, 1)):
+            for image in self[start:stop]:
                 yield image.copy()  # A view would keep its whole piece in memory.
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:

@@ -64,6 +64,11 @@ bool name_is_taken(const Path& path) {
 
 }  // namespace
 
+void fail_to_create(const Path& path) {
+  fail_with(errno, path, "cannot create it: ", std::strerror(errno),
+            "; name a folder that exists and is writable");
+}
+
 void guard_outputs_against_signals() {
   for (const int signal : fatal_signals) {
     if (std::signal(signal, remove_hidden_files) == SIG_IGN) std::signal(signal, SIG_IGN);
@@ -83,10 +88,7 @@ OutputFile::OutputFile(Path path)
     descriptor_ = ::open(hidden_.c_str(), O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, file_mode);
     has_name_ = true;
   }
-  if (descriptor_ < 0) {
-    fail_with(errno, path_, "cannot create it: ", std::strerror(errno),
-              "; name a folder that exists and is writable");
-  }
+  if (descriptor_ < 0) fail_to_create(path_);
   replace_hidden_name(nullptr, hidden_.c_str());
 }
 
@@ -137,8 +139,9 @@ void OutputFile::rename(bool replace) {
   has_name_ = false;
 }
 
-void Outputs::check(const Path& path) const {
+void Outputs::check(const Path& path) {
   if (!name_is_taken(path)) return;
+  if (list_inputs_) protect(std::exchange(list_inputs_, nullptr)());
   std::error_code ignored;
   if (std::any_of(inputs_.begin(), inputs_.end(),
                   [&](const Path& input) { return fs::equivalent(input, path, ignored); })) {

@@ -51,8 +51,12 @@ class Outputs {
   void protect(const std::vector<Path>& inputs) {
     inputs_.insert(inputs_.end(), inputs.begin(), inputs.end());
   }
+  /// The same for a long list, which is made only if an output's name turns out to be taken.
+  void protect_on_demand(std::function<std::vector<Path>()> list) {
+    list_inputs_ = std::move(list);
+  }
   /// Refuses an input, and any other existing file unless replacing is allowed.
-  void check(const Path& path) const;
+  void check(const Path& path);
   /// Checks the path first.
   OutputFile& create(const Path& path);
   /// The same, for a file that is complete under another name.
@@ -67,9 +71,13 @@ class Outputs {
 
  private:
   std::vector<Path> inputs_;
+  std::function<std::vector<Path>()> list_inputs_;
   bool replace_;
   std::deque<OutputFile> files_;
 };
+
+/// Reports errno.
+[[noreturn]] void fail_to_create(const Path& path);
 
 /// Makes SIGINT, SIGTERM and SIGHUP remove hidden files first, and wait while a commit lasts.
 void guard_outputs_against_signals();

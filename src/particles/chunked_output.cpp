@@ -2,9 +2,7 @@
 
 #include <unistd.h>
 
-#include <cerrno>
 #include <cstdlib>
-#include <cstring>
 
 #include "support/numbers.hpp"
 
@@ -17,10 +15,8 @@ ChunkedOutput::ChunkedOutput(Job& job, const Path& output, std::size_t chunk_siz
   const std::size_t chunks = divide_up(job.set.count(), chunk_size);
   const std::size_t digits = std::max<std::size_t>(4, text(chunks).size());
   const auto stack = [&](std::size_t chunk) {
-    std::string number = text(chunk + 1);
-    number.insert(0, digits - std::min(digits, number.size()), '0');
     return Path(named).replace_filename(
-        text(named.stem().string(), "_", number, named.extension().string()));
+        text(named.stem().string(), "_", padded(chunk + 1, digits), named.extension().string()));
   };
   for (std::size_t chunk = 0; chunk < chunks; ++chunk)
     job.outputs.check(stacks_.emplace_back(stack(chunk)));
@@ -37,10 +33,7 @@ ChunkedOutput::ChunkedOutput(Job& job, const Path& output, std::size_t chunk_siz
   }
 
   std::string folder = (absolute(named).parent_path() / ".fdht-XXXXXX").string();
-  if (::mkdtemp(folder.data()) == nullptr) {
-    io::fail_with(errno, stacks_[0], "cannot create it: ", std::strerror(errno),
-                  "; name a folder that exists and is writable");
-  }
+  if (::mkdtemp(folder.data()) == nullptr) io::fail_to_create(stacks_[0]);
   folder_ = folder;
 }
 

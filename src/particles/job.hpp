@@ -12,7 +12,7 @@ struct Job {
   Job(ParticleSet images, Reporter& reporter, bool force = false)
       : set(std::move(images)), reporter(reporter), outputs(force) {
     if (set.count() == 0) reject("there are no particles in this selection; select one or more");
-    outputs.protect(set.source().files());
+    outputs.protect_on_demand([this] { return set.source().files(); });
   }
 
   const ParticleSet set;

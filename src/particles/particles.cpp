@@ -4,7 +4,6 @@
 #include "particles/columns.hpp"
 #include "particles/passes/coefficients.hpp"
 #include "particles/reader.hpp"
-#include "support/arguments.hpp"
 
 namespace fdht {
 namespace {
@@ -13,13 +12,6 @@ detail::ParticleSet open_reporting(const std::vector<io::Path>& paths,
                                    const ParticleOptions& options, const Monitor& monitor) {
   detail::Reporter reporter(monitor);
   return open_set(paths, options, reporter);
-}
-
-template <class Real>
-void read_all(const detail::ParticleSet& set, View<Real, 3> images) {
-  const std::size_t size = set.size();
-  detail::Check("read", set.count()).shape("images", images.shape(), {set.count(), size, size});
-  detail::Reader(set).read(0, set.count(), images.data());
 }
 
 }  // namespace
@@ -45,9 +37,9 @@ Particles Particles::slice(std::size_t first, std::size_t count) const {
   return Particles(set_->slice(first, count));
 }
 
-void Particles::read(View<float, 3> images) const { read_all(*set_, images); }
+void Particles::read(View<float, 3> images) const { read_all(*set_, images, {}); }
 
-void Particles::read(View<double, 3> images) const { read_all(*set_, images); }
+void Particles::read(View<double, 3> images) const { read_all(*set_, images, {}); }
 
 std::vector<std::string> Particles::columns() const { return column_labels(*set_); }
 

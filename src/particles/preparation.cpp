@@ -47,10 +47,12 @@ void Preparation<Real>::stream(std::string_view stage, const Visit& visit, Sink 
 template <class Real>
 void Preparation<Real>::transform(std::string_view stage,
                                   const std::function<void(const Prepared<Real>&)>& edit,
-                                  io::StackWriter& writer) {
+                                  io::StackWriter& writer, const Watch& watch) {
   const auto visit = [&](const Prepared<Real>& batch, Real* out) {
     edit(batch);
-    basis.synthesize(batch.coefficients, {out, batch.pixels.shape()});
+    const View<Real, 3> images(out, batch.pixels.shape());
+    basis.synthesize(batch.coefficients, images);
+    if (watch) watch(images);
   };
   stream(stage, visit, {&writer, square<std::size_t>(basis.size())});
 }

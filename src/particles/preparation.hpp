@@ -42,6 +42,7 @@ class Preparation {
     std::size_t values = 0;
   };
   using Visit = std::function<void(const Prepared<Real>& batch, Real* out)>;
+  using Watch = std::function<void(View<const Real, 3> images)>;
   using VisitPixels = std::function<void(std::size_t first, View<Real, 3> pixels, Real* out)>;
 
   /// Checks what the recipe needs of every particle, so that no bad value is met after an hour.
@@ -51,8 +52,9 @@ class Preparation {
 
   void stream(std::string_view stage, const Visit& visit, Sink sink = {});
   /// Writes the synthesis of the coefficients, once `edit` has changed them in place.
+  /// `watch` sees each batch of new images.
   void transform(std::string_view stage, const std::function<void(const Prepared<Real>&)>& edit,
-                 io::StackWriter& writer);
+                 io::StackWriter& writer, const Watch& watch = {});
 
   // The first and the last step alone, for complex values and for images from elsewhere.
 

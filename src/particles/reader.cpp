@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "particles/pipeline.hpp"
 #include "pixels/disk.hpp"
+#include "support/arguments.hpp"
 #include "support/finite.hpp"
 
 namespace fdht::detail {
@@ -143,6 +145,20 @@ void Reader::read_checked(double radius, std::size_t first, std::size_t count, R
   }
 }
 
+template <class Real>
+void read_all(const ParticleSet& set, View<Real, 3> images, const std::function<void()>& poll) {
+  const std::size_t size = set.size();
+  Check("read", set.count()).shape("images", images.shape(), {set.count(), size, size});
+  const std::size_t piece = batch_size(size * size * sizeof(Real), 1);
+  Reader reader(set);
+  for (std::size_t first = 0; first < set.count(); first += piece) {
+    if (first > 0 && poll) poll();
+    reader.read(first, std::min(piece, set.count() - first), images[first].data());
+  }
+}
+
+template void read_all(const ParticleSet&, View<float, 3>, const std::function<void()>&);
+template void read_all(const ParticleSet&, View<double, 3>, const std::function<void()>&);
 template void Reader::read(std::size_t, std::size_t, float*, io::Channels);
 template void Reader::read(std::size_t, std::size_t, double*, io::Channels);
 template void Reader::read_checked(double, std::size_t, std::size_t, float*, io::Channels);

@@ -50,4 +50,8 @@ class Reader {
   std::unordered_set<std::uint32_t> verified_;
 };
 
+/// As Particles::read. `poll`, if there is one, is called every few megabytes.
+template <class Real>
+void read_all(const ParticleSet& set, View<Real, 3> images, const std::function<void()>& poll);
+
 }  // namespace fdht::detail

@@ -216,8 +216,7 @@ class Rewriter {
 }  // namespace
 
 std::string image_name(std::size_t number, const Path& stack) {
-  std::string name = std::to_string(number);
-  name.insert(0, name.size() < 6 ? 6 - name.size() : 0, '0');
+  std::string name = padded(number, 6);
   // RELION takes a .mrc file for a volume unless told otherwise.
   name.append("@").append(stack.string());
   if (name.ends_with(".mrc")) name += ":mrcs";

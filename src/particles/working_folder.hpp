@@ -11,7 +11,6 @@ class WorkingFolder {
   WorkingFolder() : path_(current()) {}
   explicit WorkingFolder(io::Path path) : path_(std::move(path)) {}
 
-  const io::Path& path() const { return path_; }
   /// The path as the user knows it, for as long as that leads to the same file.
   io::Path locate(const io::Path& path) const {
     return path.is_absolute() || current() == path_ ? path : path_ / path;

@@ -46,6 +46,12 @@ inline std::string rounded(double value, int digits = 3) {
                               .ptr};
 }
 
+/// With zeros in front, to at least this many digits.
+inline std::string padded(std::size_t number, std::size_t digits) {
+  std::string printed = std::to_string(number);
+  return printed.insert(0, printed.size() < digits ? digits - printed.size() : 0, '0');
+}
+
 /// Reports a caller's mistake.
 template <class... Parts>
 [[noreturn]] void reject(const Parts&... parts) {

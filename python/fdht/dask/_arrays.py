@@ -16,8 +16,8 @@ from .._settings import Settings
 _MERGED_AT_ONCE = 4
 
 
-def _task_settings(basis: Basis) -> Settings:
-    return basis._settings._replace(threads=basis._settings.threads or 1)
+def task_settings(settings: Settings) -> Settings:
+    return settings._replace(threads=settings.threads or 1)
 
 
 def _whole_items(name: str, values: Any, item: Shape, dtype: np.dtype[Any]) -> Any:
@@ -67,7 +67,7 @@ def _map(basis: Basis, method: str, array: Any, axes: int, item: Shape, **keywor
         meta=np.empty((0,) * (len(batch) + len(item)), basis._scalar),
         token=f"fdht-{method}",
         method=method,
-        settings=tuple(_task_settings(basis)),
+        settings=tuple(task_settings(basis._settings)),
         keywords=keywords,
     )
 
@@ -124,7 +124,7 @@ def covariance(basis: Basis, coefficients: Any, multipliers: Any = None) -> Any:
 
     The chunks' sums are merged in a fixed tree, so the result does not depend on the workers.
     """
-    settings = tuple(_task_settings(basis))
+    settings = tuple(task_settings(basis._settings))
     blocks = np.broadcast_arrays(
         *(array.to_delayed() for array in _observations(basis, coefficients, multipliers))
     )
@@ -139,7 +139,7 @@ def denoise(model: Model, coefficients: Any, multipliers: Any = None) -> Any:
     """`Model.denoise`, from (..., len(basis)) to a Dask array of the same shape."""
     basis = model.basis
     shared = dask.delayed(Model._from_bytes, pure=True)(
-        model.__getstate__()[0], _task_settings(basis).threads
+        model.__getstate__()[0], task_settings(basis._settings).threads
     )
     arrays = _observations(basis, coefficients, multipliers)
     meta = np.empty((0,) * arrays[0].ndim, basis._scalar)

@@ -18,7 +18,7 @@ from .._paths import PathLike, as_path
 from .._reports import Listener
 from .._selection import Positions
 from .._settings import whole_number
-from ._arrays import merge_as_tree
+from ._arrays import merge_as_tree, task_settings
 
 _CHUNK_SIZE = 1000
 _MOST_WARNINGS = 20
@@ -65,9 +65,7 @@ class _Cluster:
         if self.chunk_size < 1:
             raise ValueError(f"chunk_size is {chunk_size}; give 1 or more")
         self.particles, self.recipe, self.job, self.listener = particles, recipe, job, listener
-        self.for_tasks = recipe._replace(
-            settings=recipe.settings._replace(threads=recipe.settings.threads or 1)
-        )
+        self.for_tasks = recipe._replace(settings=task_settings(recipe.settings))
         self.chunks = [
             particles._positions[start : start + self.chunk_size]
             for start in range(0, len(particles), self.chunk_size)

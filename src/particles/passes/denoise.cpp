@@ -1,7 +1,6 @@
 #include "particles/passes/denoise.hpp"
 
 #include "particles/star_layout.hpp"
-#include "support/numbers.hpp"
 
 namespace fdht::detail {
 
@@ -66,14 +65,10 @@ template <class Real>
 std::vector<Real> Denoiser<Real>::run(const std::function<void(View<const Real, 3>)>& watch) {
   if (!model_) model_ = fit_model(preparation_, options_);
   if (model_file_ != nullptr) model_file_->append(model_->to_bytes());
-  const Basis<Real>& basis = preparation_.basis;
-  const auto visit = [&](const Prepared<Real>& batch, Real* out) {
+  const auto filter = [&](const Prepared<Real>& batch) {
     model_->denoise(batch.coefficients, batch.multipliers, batch.coefficients);
-    const View<Real, 3> denoised(out, batch.pixels.shape());
-    basis.synthesize(batch.coefficients, denoised);
-    if (watch) watch(denoised);
   };
-  preparation_.stream("denoise", visit, {&output_.writer(), square<std::size_t>(basis.size())});
+  preparation_.transform("denoise", filter, output_.writer(), watch);
   return output_.finish(denoised_history(preparation_.job.set, options_));
 }
 
