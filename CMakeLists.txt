@@ -65,9 +65,11 @@ add_library(fdht
   src/simd/dispatch.cpp
   src/simd/fft_plan.cpp
   src/simd/version.cpp
+  src/pixels/background.cpp
   src/pixels/ctf.cpp
   src/pixels/images.cpp
   src/pixels/noise.cpp
+  src/pixels/outliers.cpp
   src/disk/basis.cpp
   src/disk/direct_sums.cpp
   src/disk/least_squares.cpp
@@ -82,6 +84,7 @@ add_library(fdht
   src/estimate/align.cpp
   src/estimate/archive.cpp
   src/estimate/blocks.cpp
+  src/estimate/contrast.cpp
   src/estimate/covariance.cpp
   src/estimate/deconvolution.cpp
   src/estimate/fit.cpp

@@ -6,14 +6,37 @@
 #include "particles/job.hpp"
 
 namespace fdht::cli {
+namespace {
+
+struct ImageRange {
+  std::size_t first = 0, last = 0;
+};
+
+std::vector<ImageRange> parse_ranges(const std::string& list) {
+  std::vector<ImageRange> ranges;
+  const char* const end = list.data() + list.size();
+  for (const char* rest = list.data(); rest != end;) {
+    const bool is_joined = ranges.empty() || *rest++ == ',';
+    auto& [first, last] = ranges.emplace_back();
+    rest = std::from_chars(rest, end, first).ptr;
+    last = first;
+    if (end - rest > 1 && *rest == '-') rest = std::from_chars(rest + 1, end, last).ptr;
+    if (!is_joined || first == 0 || last < first)
+      reject("--images is '", list, "'; give numbers or ranges, from 1, such as 11-20 or 1,5,9-12");
+  }
+  return ranges;
+}
+
+}  // namespace
 
 CommonFlags::CommonFlags(Command& command) {
-  command.options.insert(
-      command.options.end(),
-      {
-          {"--threads", &threads, "N", "Threads to compute on; default: one for each CPU"},
-          {"-q,--quiet", &quiet, "", "Print only warnings and errors"},
-      });
+  command.options.insert(command.options.end(),
+                         {
+                             {"--threads", &threads, "N",
+                              "Threads to compute on; default: one for each CPU, or as "
+                              "OMP_NUM_THREADS or SLURM_CPUS_PER_TASK limits them"},
+                             {"-q,--quiet", &quiet, "", "Print only warnings and errors"},
+                         });
 }
 
 OutputFlags::OutputFlags(Command& command, std::string help) {
@@ -36,20 +59,23 @@ InputFlags::InputFlags(Command& command, bool required) {
           {"inputs",
            &paths,
            "FILE",
-           "MRC, STAR, NPY, TIFF or PNG files, or folders",
+           "STAR, .cs, MRC, NPY, TIFF or PNG files, lists of stacks, folders, or N@stack",
            group,
            {},
            required},
-          {"--images", &range, "FIRST-LAST", "Use only these images, or one, counted from 1",
+          {"--images", &range, "LIST", "Use only these images, counted from 1, such as 1,5,9-12",
            group},
           {"--pixel-size", &options.pixel_size, "A",
            "In Å; default: from the STAR file or the header", group},
           {"--data-dir", &options.data_dir, "FOLDER", "Where the paths in a STAR file start",
            group},
+          {"--stack", &options.stack, "FILE", "The images of a cisTEM STAR file", group},
           {"--optics-group", &options.optics_group, "N", "Use only the particles of this group",
            group},
           {"--phase-flipped", &phase_flipped, "",
            "The phases are flipped, whatever the STAR file says", group},
+          {"--no-repair", &options.no_repair, "",
+           "Leave hot pixels, backgrounds, scales and CTFs as they are", group},
           {"--crop", &options.crop, "", "Crop oblong images to their central square", group},
           {"--pad", &options.pad, "", "Pad oblong images with zeros to a square", group},
           {"--luminance", &options.luminance, "", "Use the brightness of colour images", group},
@@ -58,24 +84,21 @@ InputFlags::InputFlags(Command& command, bool required) {
 
 detail::ParticleSet InputFlags::open(detail::Reporter& reporter,
                                      detail::Strictness strictness) const {
-  const char* const end = range.data() + range.size();
-  std::size_t first = 0;
-  const char* rest = std::from_chars(range.data(), end, first).ptr;
-  std::size_t last = first;
-  if (end - rest > 1 && *rest == '-') rest = std::from_chars(rest + 1, end, last).ptr;
-  if (!range.empty() && (rest != end || first == 0 || last < first))
-    reject("--images is '", range, "'; give a number or a range, from 1, such as 11-20");
-
+  const std::vector<ImageRange> ranges = parse_ranges(range);
   ParticleOptions chosen = options;
   if (phase_flipped) chosen.phase_flipped = true;
   detail::ParticleSet all(
       std::make_shared<const detail::Source>(paths, chosen, reporter, strictness));
-  if (range.empty()) return all;
-  if (last > all.count()) {
-    io::fail(paths[0], "there are ", all.count(), " images, so --images ", first, "-", last,
-             " is out of range");
+  if (ranges.empty()) return all;
+  std::vector<std::size_t> images;
+  for (const auto [first, last] : ranges) {
+    if (last > all.count())
+      io::fail(paths[0], "there are ", all.count(), " images, so --images ", range,
+               " is out of range");
+    if (ranges.size() == 1) return all.slice(first - 1, last - first + 1);
+    for (std::size_t number = first; number <= last; ++number) images.push_back(number - 1);
   }
-  return all.slice(first - 1, last - first + 1);
+  return all.select(images);
 }
 
 BasisFlags::BasisFlags(Command& command) {
@@ -118,6 +141,7 @@ ModelFlags::ModelFlags(Command& command) {
            "Of white noise; default: measured outside the disk", group},
           {"--white", &white, "", "Measure only the noise's variance, not its spectrum", group},
           {"--no-ctf", &no_ctf, "", "Ignore the CTFs in a STAR file", group},
+          {"--no-centre", &no_centre, "", "Ignore the origins in a STAR file", group},
       });
 }
 

@@ -55,12 +55,23 @@ struct ModelFlags {
   explicit ModelFlags(Command& command);
 
   ModelOptions options(const BasisFlags& basis, std::optional<int> threads) const {
-    return {basis.options(threads), basis.least_squares, no_ctf, noise_variance, white};
+    return {basis.options(threads),
+            basis.least_squares,
+            no_ctf,
+            noise_variance,
+            white,
+            no_centre,
+            keep_centred,
+            contrast};
   }
 
   std::optional<double> noise_variance;
   bool white = false;
   bool no_ctf = false;
+  bool no_centre = false;
+  // Only denoise offers these.
+  bool keep_centred = false;
+  bool contrast = false;
 };
 
 inline constexpr const char* stack_output_help = "The images: .mrcs, .mrc, .npy, .tif or .png";

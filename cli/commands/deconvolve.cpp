@@ -18,6 +18,8 @@ class Deconvolve : public ImageCommand<Deconvolve> {
              "Deconvolution"},
             {"--regularization", &regularization_, "R", "Noise power over signal power; default: 0",
              "Deconvolution"},
+            {"--no-ctf", &no_ctf_, "", "Ignore the CTFs, and take each class's plain mean",
+             "Deconvolution"},
         });
   }
 
@@ -26,7 +28,7 @@ class Deconvolve : public ImageCommand<Deconvolve> {
     const DeconvolutionOptions chosen{threshold_.value_or(defaults.threshold),
                                       regularization_.value_or(defaults.regularization)};
     const ClassAverages<Real> found = detail::class_averages<Real>(
-        job, output_.path, {basis_options(), basis_.least_squares, chosen});
+        job, output_.path, {basis_options(), basis_.least_squares, chosen, no_ctf_});
     for (std::size_t i = 0; i < found.classes.size(); ++i) {
       job.reporter.note(text("image ", i + 1, " is class ", found.classes[i], ", from ",
                              found.counts[i], " particles"));
@@ -36,6 +38,7 @@ class Deconvolve : public ImageCommand<Deconvolve> {
  private:
   static constexpr DeconvolutionOptions defaults{};
   std::optional<double> threshold_, regularization_;
+  bool no_ctf_ = false;
 };
 
 }  // namespace

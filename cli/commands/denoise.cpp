@@ -38,14 +38,19 @@ class Denoise : public ImageCommand<Denoise> {
       : ImageCommand("denoise", "Remove noise and the CTF with the images' own covariance",
                      "fdht denoise particles.star -o clean.mrcs --sheet clean.png"),
         model_(*this) {
-    options.insert(options.end(),
-                   {
-                       {"--model", &saved_model_, "FILE",
-                        "Apply this model, with its basis and noise", "Model"},
-                       {"--save-model", &new_model_, "FILE", "Also write the model", "Model"},
-                       {"--sheet", &sheet_, "FILE",
-                        "Also draw the first images before and after, as .png", "Model"},
-                   });
+    options.insert(
+        options.end(),
+        {
+            {"--model", &saved_model_, "FILE", "Apply this model, with its basis and noise",
+             "Model"},
+            {"--save-model", &new_model_, "FILE", "Also write the model", "Model"},
+            {"--keep-centred", &model_.keep_centred, "",
+             "Leave the results centred, with origins of 0", "Model"},
+            {"--contrast", &model_.contrast, "",
+             "Estimate each particle's contrast, as fdhtContrast in the STAR file", "Model"},
+            {"--sheet", &sheet_, "FILE", "Also draw the first images before and after, as .png",
+             "Model"},
+        });
   }
 
   template <class Real>

@@ -28,7 +28,8 @@ std::string in_words(const Json& value, std::string_view separator) {
 class Info : public Command {
  public:
   Info()
-      : Command("info", "Say what fdht understands of some files", "fdht info particles.star"),
+      : Command("info", "Say what fdht understands of some files, and what it would repair",
+                "fdht info particles.star"),
         common_(*this),
         input_(*this) {
     options.push_back({"--json", &json_, "", "Print JSON"});
@@ -39,7 +40,8 @@ class Info : public Command {
     const Json facts =
         input_.paths.size() == 1 && io::holds_coefficients(input_.paths[0])
             ? detail::describe_coefficients(input_.paths[0], console.reporter)
-            : describe_images(input_.open(console.reporter, detail::Strictness::lenient));
+            : describe_images(input_.open(console.reporter, detail::Strictness::lenient),
+                              console.reporter);
     if (json_) {
       std::cout << io::print_json(facts);
       return;
@@ -48,7 +50,9 @@ class Info : public Command {
       std::string name = key;
       std::ranges::replace(name, '_', ' ');
       const bool is_range = key == "defocus_range";
-      std::cout << std::left << std::setw(19) << name << in_words(value, is_range ? " to " : ", ")
+      std::cout << std::left << std::setw(19) << name
+                << in_words(key == "warnings" && !value.empty() ? Json(value.size()) : value,
+                            is_range ? " to " : ", ")
                 << ((is_range || key == "pixel_size") && !value.empty() ? " Å" : "") << '\n';
     }
   }

@@ -25,6 +25,16 @@ struct Fit;
 template <class Real>
 class Covariance;
 
+/// How fdht::pca prepared its particles, so that fdht::denoise can prepare others alike.
+struct FitRecord {
+  bool centred;
+  bool repaired;
+  bool no_ctf;
+  bool least_squares;
+  /// The background's level and standard deviation, once repaired. The deviation may be 0: unknown.
+  double level, deviation;
+};
+
 /// The mean and covariance of clean images. Any number of threads may use it at once.
 template <class Real>
 class Model {
@@ -48,6 +58,11 @@ class Model {
   /// The Wiener estimate of each image before its filter and noise. May work in place.
   void denoise(View<const Real, 2> coefficients, View<const Real, 2> multipliers,
                View<Real, 2> out) const;
+  /// The same, for views of one molecule that differ in contrast. It also gives each image's
+  /// contrast, which is 1 on average and near 0 for an empty box. The images keep theirs.
+  /// Throws std::invalid_argument if the mean image sums to about 0.
+  void denoise_with_contrast(View<const Real, 2> coefficients, View<const Real, 2> multipliers,
+                             View<Real, 2> out, std::span<Real> contrasts) const;
 
   /// The contents of a model file, which either precision can read. See docs/formats.md.
   std::string to_bytes() const;
@@ -56,6 +71,8 @@ class Model {
 
   /// In Å. It is only stored, so that a reader can tell which images the model suits.
   std::optional<double> pixel_size;
+  /// Only stored, too. Without one, fdht::denoise neither centres nor repairs.
+  std::optional<FitRecord> record;
 
  private:
   friend class Covariance<Real>;

@@ -12,8 +12,10 @@ namespace fdht {
 /// Estimates stationary noise from the pixels outside a particle, in one pass over the images.
 class NoiseEstimator {
  public:
-  /// Uses the pixels of size × size images that lie `radius` or more from the centre.
-  NoiseEstimator(int size, double radius, std::optional<int> threads = {});
+  /// Uses the pixels of size × size images that lie `radius` or more from the centre, and no more
+  /// than `outer_radius`, which is for masked images.
+  NoiseEstimator(int size, double radius, std::optional<int> threads = {},
+                 std::optional<double> outer_radius = {});
 
   /// Throws std::invalid_argument, and adds none, if one of those pixels is not finite.
   void add(View<const float, 3> images);

@@ -54,6 +54,11 @@ struct ParticleOptions {
   bool pad = false;
   /// Use the brightness of colour images.
   bool luminance = false;
+  /// Take pixels and CTFs as they are stored, even where a model is fitted or used.
+  /// docs/checks.md lists the repairs.
+  bool no_repair = false;
+  /// The stack of a cisTEM STAR file, in place of any that it names.
+  std::filesystem::path stack = {};
 };
 
 /// One value for each particle. Counts, flags and identifiers are integers, and a column that fdht
@@ -66,8 +71,8 @@ using Column =
 /// Reading a file that has been replaced since it was opened is a DataError.
 class Particles {
  public:
-  /// Reads and checks the tables and every header. A path is a STAR, MRC, NPY, TIFF or PNG file,
-  /// or a folder of images.
+  /// Reads and checks the tables and every header. A path is a STAR, .cs, MRC, NPY, TIFF or PNG
+  /// file, a list of stacks, a folder of images, or one image as 2@stack.mrcs.
   explicit Particles(const std::vector<std::filesystem::path>& paths,
                      const ParticleOptions& options = {}, const Monitor& monitor = {});
   explicit Particles(std::initializer_list<std::filesystem::path> paths,
@@ -97,9 +102,10 @@ class Particles {
   /// By RELION's label, such as "rlnDefocusU", from the particles' table or their optics groups.
   Column column(std::string_view label) const;
 
-  /// The particles as pca and denoise take them: the coefficients of each image once its phases
-  /// are flipped, and the filter that is left in it, which is 1 without a CTF. Both are
-  /// (count(), basis.count()), and of the real kind whichever kind the basis has.
+  /// The particles as pca and denoise take them: the coefficients of each image once it is
+  /// repaired, its phases are flipped and it is centred; and the filter that is left in it, which
+  /// is 1 without a CTF. Both are (count(), basis.count()), and of the real kind whichever kind the
+  /// basis has. Repairs are judged on this set, so slices may be brought to different scales.
   template <class Real>
   void coefficients(const Basis<Real>& basis, View<Real, 2> coefficients, View<Real, 2> multipliers,
                     const Monitor& monitor = {}) const;

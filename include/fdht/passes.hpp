@@ -17,7 +17,7 @@ namespace fdht {
 
 /// Where images go. Files appear only once all of them are complete.
 struct Output {
-  /// .mrcs, .mrc, .npy, .tif or .png. Rows of one STAR file get a new one of the same stem.
+  /// .mrcs, .mrc, .npy, .tif or .png. Rows of tables get a STAR file of the same stem.
   /// With no path, the call returns the pixels as [image][row][column].
   std::filesystem::path path = {};
   /// Replace existing files, but never an input.
@@ -31,10 +31,16 @@ struct ModelOptions {
   bool least_squares = false;
   /// Ignore the CTFs in a STAR file.
   bool no_ctf = false;
-  /// Of white noise. By default, the spectrum is measured outside the disk.
+  /// Of white noise. By default, the spectrum is measured outside the disk, or inside a mask.
   std::optional<double> noise_variance = {};
   /// Measure only the noise's variance.
   bool white = false;
+  /// Ignore the origins.
+  bool no_centre = false;
+  /// For denoise: do not move the results back by their origins, which then become 0.
+  bool keep_centred = false;
+  /// For denoise: estimate each particle's contrast, for the column fdhtContrast.
+  bool contrast = false;
 };
 
 /// The mean and the steerable principal components, without the noise and the CTFs.
@@ -47,6 +53,7 @@ template <class Real = float>
 std::vector<Real> denoise(const Particles& particles, const Output& output = {},
                           const ModelOptions& options = {}, const Monitor& monitor = {});
 /// Applies a model, which brings its own basis and noise: `options` may not set those.
+/// The particles are prepared as its `record` says.
 template <class Real>
 std::vector<Real> denoise(const Particles& particles, const Output& output,
                           const Model<Real>& model, const ModelOptions& options = {},
@@ -69,6 +76,7 @@ struct AlignedParticles {
 };
 
 /// Flips each particle's phases, centres it by its origin, and turns it onto its best reference.
+/// In a new STAR file, psi is 0 and the class is that reference.
 /// With no references, the first particle is the one. A file gets a .csv of the angles beside it.
 template <class Real = float>
 AlignedParticles<Real> align_particles(const Particles& particles,
@@ -81,6 +89,8 @@ struct AverageOptions {
   Options basis = {};
   bool least_squares = false;
   DeconvolutionOptions deconvolution = {};
+  /// Take the plain mean.
+  bool no_ctf = false;
 };
 
 template <class Real>

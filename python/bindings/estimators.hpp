@@ -11,6 +11,18 @@ inline nb::bytes to_bytes(const std::string& contents) {
   return nb::bytes(contents.data(), contents.size());
 }
 
+/// Each row of `out` is an image's coefficients, and then its contrast.
+template <class Real>
+void denoise_with_contrast(const Model<Real>& model, std::type_identity_t<View<const Real, 2>> in,
+                           std::type_identity_t<View<const Real, 2>> multipliers,
+                           View<Real, 2> out) {
+  std::vector<Real> values(in.size()), contrasts(in.shape(0));
+  const View<Real, 2> denoised(values, in.shape());
+  model.denoise_with_contrast(in, multipliers, denoised, contrasts);
+  for (std::size_t i = 0; i < contrasts.size(); ++i)
+    *std::ranges::copy(denoised[i], out[i].begin()).out = contrasts[i];
+}
+
 template <class Real>
 void bind_estimators(nb::module_& module) {
   using In = const Array<const Real, 2>&;
@@ -58,6 +70,16 @@ void bind_estimators(nb::module_& module) {
           "denoise",
           [](Fitted self, In in, In multipliers, Out out) {
             self.denoise(view(in), view(multipliers), view(out));
+          },
+          Release())
+      .def(
+          "denoise_with_contrast",
+          [](Fitted self, In in, Out out) { denoise_with_contrast(self, view(in), {}, view(out)); },
+          Release())
+      .def(
+          "denoise_with_contrast",
+          [](Fitted self, In in, In multipliers, Out out) {
+            denoise_with_contrast(self, view(in), view(multipliers), view(out));
           },
           Release())
       .def("to_bytes", [](Fitted self) { return to_bytes(self.to_bytes()); })

@@ -37,7 +37,9 @@ void bind_set(nb::module_& module) {
       .def_rw("phase_flipped", &ParticleOptions::phase_flipped, or_none)
       .def_rw("crop", &ParticleOptions::crop)
       .def_rw("pad", &ParticleOptions::pad)
-      .def_rw("luminance", &ParticleOptions::luminance);
+      .def_rw("luminance", &ParticleOptions::luminance)
+      .def_rw("no_repair", &ParticleOptions::no_repair)
+      .def_rw("stack", &ParticleOptions::stack);
   module.def(
       "open_set",
       [](const std::vector<Path>& paths, const ParticleOptions& options, const Path& folder,
@@ -73,8 +75,9 @@ void bind_set(nb::module_& module) {
 
 void bind_job(nb::module_& module) {
   nb::class_<ModelOptions>(module, "ModelOptions")
-      .def(nb::init<Options, bool, bool, std::optional<double>, bool>(), nb::arg(), nb::arg(),
-           nb::arg(), nb::arg().none(), nb::arg())
+      .def(nb::init<Options, bool, bool, std::optional<double>, bool, bool, bool, bool>(),
+           nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(),
+           nb::arg())
       .def("check_beside_model", detail::check_options_beside_model);
   nb::class_<ParticleAlignOptions>(module, "ParticleAlignOptions")
       .def(nb::init<Options, bool, bool, bool>());
@@ -85,6 +88,18 @@ void bind_job(nb::module_& module) {
           "commit", [](Job& self) { return self.job.outputs.commit(); }, Release())
       .def(
           "discard", [](Job& self) { self.job.outputs.discard(); }, Release())
+      .def("survey", [](Job& self) { return packed(unlocked([&] { return self.job.survey(); })); })
+      .def("adopt_survey",
+           [](Job& self, const nb::bytes& survey) {
+             self.job.known_survey = unpacked<detail::Survey>(survey);
+           })
+      .def("repairs", [](Job& self) { return packed(self.job.repairs); })
+      .def("report_repairs",
+           [](Job& self, const std::vector<nb::bytes>& parts) {
+             detail::RepairCounts total;
+             for (const nb::bytes& part : parts) total.merge(unpacked<detail::RepairCounts>(part));
+             total.report(self.job.set.source(), self.reporter);
+           })
       .def(
           "copy_images", [](Job& self, const Path& output) { copy_images(self.job, output); },
           Release());
@@ -93,14 +108,18 @@ void bind_job(nb::module_& module) {
   nb::class_<ChunkedOutput>(module, "DenoisedChunks")
       .def(
           "__init__",
-          [](ChunkedOutput* self, Job& owner, const Path& output, std::size_t chunk_size,
-             const ModelOptions& options) {
-            new (self) ChunkedOutput(owner.job, output, chunk_size,
-                                     denoised_history(owner.job.set, options));
+          [](ChunkedOutput* self, Job& owner, const Path& output, std::size_t chunk_size) {
+            new (self) ChunkedOutput(owner.job, output, chunk_size);
           },
           nb::keep_alive<1, 2>(), Release())
       .def("hidden_paths", &ChunkedOutput::hidden_paths)
-      .def("finish", &ChunkedOutput::finish, Release())
+      .def(
+          "finish",
+          [](ChunkedOutput& self, bool used_ctfs, const ModelOptions& options,
+             const std::vector<double>& contrasts) {
+            self.finish(detail::denoised_history(used_ctfs, options, contrasts));
+          },
+          Release())
       .def("remove_folder", &ChunkedOutput::remove_folder, Release());
 }
 

@@ -7,6 +7,8 @@
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
+#include <cstring>
+
 #include "particles/passes/align.hpp"
 #include "particles/passes/average.hpp"
 #include "particles/passes/coefficients.hpp"
@@ -19,6 +21,22 @@ namespace fdht::python {
 using detail::ParticleSet;
 using io::Path;
 
+/// For plain values that go between the processes of one run.
+template <class Plain>
+nb::bytes packed(const Plain& values) {
+  static_assert(std::is_trivially_copyable_v<Plain>);
+  return nb::bytes(reinterpret_cast<const char*>(&values), sizeof values);
+}
+
+template <class Plain>
+Plain unpacked(const nb::bytes& bytes) {
+  Plain values;
+  if (bytes.size() != sizeof values)
+    detail::reject("the workers have another version of fdht; install the same on all");
+  std::memcpy(&values, bytes.c_str(), sizeof values);
+  return values;
+}
+
 /// A job that reports to Python.
 struct Job {
   Job(const ParticleSet& set, nb::handle listener, bool force)
@@ -30,14 +48,15 @@ struct Job {
 
 template <class Real>
 void bind_passes(nb::module_& module) {
-  module.def(
-      "coefficients",
-      [](const ParticleSet& set, nb::handle listener, const Basis<Real>& basis,
-         const Array<Real, 2>& coefficients, const Array<Real, 2>& multipliers) {
-        detail::Reporter reporter(monitor_for(listener));
-        prepared_coefficients(set, reporter, basis, view(coefficients), view(multipliers));
-      },
-      Release());
+  module.def("coefficients", [](const ParticleSet& set, nb::handle listener,
+                                const Basis<Real>& basis, const Array<Real, 2>& coefficients,
+                                const Array<Real, 2>& multipliers, const nb::bytes& survey) {
+    const auto of_whole =
+        survey.size() > 0 ? std::optional(unpacked<detail::Survey>(survey)) : std::nullopt;
+    const nb::gil_scoped_release release;
+    detail::Reporter reporter(monitor_for(listener));
+    prepared_coefficients(set, reporter, basis, view(coefficients), view(multipliers), of_whole);
+  });
   module.def(
       "pca",
       [](Job& self, const ModelOptions& options, const Path& scores,
@@ -58,12 +77,14 @@ void bind_passes(nb::module_& module) {
       "denoise",
       [](Job& self, const Path& output, bool with_star, const ModelOptions& options,
          const Model<Real>* model, const Path& save_model) {
-        return to_numpy(unlocked([&] {
-          return detail::Denoiser<Real>(self.job, {output, with_star}, options,
-                                        model != nullptr ? std::optional(*model) : std::nullopt,
-                                        save_model)
-              .run();
-        }));
+        auto [pixels, contrasts] = unlocked([&] {
+          detail::Denoiser<Real> denoiser(self.job, {output, with_star}, options,
+                                          model != nullptr ? std::optional(*model) : std::nullopt,
+                                          save_model);
+          std::vector<Real> images = denoiser.run();
+          return std::pair(std::move(images), denoiser.contrasts());
+        });
+        return nb::make_tuple(to_numpy(std::move(pixels)), to_numpy(std::move(contrasts)));
       },
       nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
 
@@ -87,15 +108,16 @@ void bind_passes(nb::module_& module) {
     return align(self, view(references), output, options);
   });
 
-  module.def("class_averages", [](Job& self, const Path& output, const Options& basis,
-                                  bool least_squares, double threshold, double regularization) {
-    ClassAverages<Real> found = unlocked([&] {
-      return detail::class_averages<Real>(self.job, output,
-                                          {basis, least_squares, {threshold, regularization}});
-    });
-    return nb::make_tuple(to_numpy(std::move(found.images)), to_numpy(std::move(found.classes)),
-                          to_numpy(std::move(found.counts)));
-  });
+  module.def(
+      "class_averages", [](Job& self, const Path& output, const Options& basis, bool least_squares,
+                           double threshold, double regularization, bool no_ctf) {
+        ClassAverages<Real> found = unlocked([&] {
+          return detail::class_averages<Real>(
+              self.job, output, {basis, least_squares, {threshold, regularization}, no_ctf});
+        });
+        return nb::make_tuple(to_numpy(std::move(found.images)), to_numpy(std::move(found.classes)),
+                              to_numpy(std::move(found.counts)));
+      });
 
   using File = detail::ImageFile<Real>;
   nb::class_<File>(module, "ImageFile")
@@ -115,10 +137,14 @@ void bind_steps_of_pca(nb::module_& module) {
   using Preparation = detail::Preparation<Real>;
   module.def(
       "check_particles",
-      [](Job& self, const Basis<Real>& basis, const ModelOptions& options) {
-        const Preparation checked(self.job, basis, detail::model_recipe(options));
+      [](Job& self, const Basis<Real>& basis, const ModelOptions& options,
+         const Model<Real>* model) {
+        const detail::Recipe recipe = model != nullptr
+                                          ? applying_recipe(self.job, options, model->record)
+                                          : detail::model_recipe(options);
+        return Preparation(self.job, basis, recipe).uses_ctfs();
       },
-      Release());
+      nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), Release());
   module.def(
       "sum_covariance",
       [](Job& self, const Basis<Real>& basis, const ModelOptions& options) {
@@ -129,15 +155,17 @@ void bind_steps_of_pca(nb::module_& module) {
   module.def(
       "measure_noise",
       [](Job& self, const Basis<Real>& basis, const ModelOptions& options) {
-        detail::NoiseLevels noise = measure_noise(self.job, basis, options);
+        Preparation preparation(self.job, basis, detail::model_recipe(options));
+        detail::NoiseLevels noise = measure_noise(preparation, options);
         return std::pair(noise.variance, std::move(noise.spectrum));
       },
       Release());
   module.def(
       "fit_model",
-      [](Job& self, const Covariance<Real>& covariance, double variance,
-         std::vector<double> spectrum) {
-        return fit_model(self.job, covariance, {variance, std::move(spectrum)});
+      [](Job& self, const ModelOptions& options, const Covariance<Real>& covariance,
+         double variance, std::vector<double> spectrum) {
+        const Preparation preparation(self.job, covariance.basis(), detail::model_recipe(options));
+        return fit_model(preparation, options, covariance, {variance, std::move(spectrum)});
       },
       Release());
 }

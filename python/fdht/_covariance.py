@@ -213,3 +213,21 @@ class Model:
         return own_kind(
             basis, map_items(self._core.denoise, operands, basis._row, basis.dtype, basis._length)
         )
+
+    def denoise_with_contrast(
+        self, coefficients: ArrayLike, multipliers: ArrayLike | None = None
+    ) -> tuple[Array, Array]:
+        """As `denoise`, for views of one molecule: (coefficients, contrasts).
+
+        The contrasts (...) are 1 on average, and near 0 for an empty box. The images keep theirs.
+        """
+        basis = self._basis
+        operands = _observations(basis, real_kind(basis, coefficients), multipliers)
+        rows = map_items(
+            self._core.denoise_with_contrast,
+            operands,
+            (len(basis) + 1,),
+            basis.dtype,
+            basis._length,
+        )
+        return own_kind(basis, rows[..., :-1]), rows[..., -1].copy()

@@ -1,7 +1,9 @@
 """The files that the package shares with the command."""
 
+import contextlib
 import json
 import os
+import shutil
 import uuid
 from pathlib import Path
 
@@ -36,9 +38,13 @@ def load_coefficients(
 
 
 def write_atomically(path: Path, contents: bytes) -> None:
+    """It takes the place and the permissions of the file that `path` leads to."""
+    path = Path(os.path.realpath(path))
     partial = path.with_name(f".fdht-{uuid.uuid4().hex}.part")
     try:
         with partial.open("wb") as file:
+            with contextlib.suppress(OSError):  # There may be no such file.
+                shutil.copymode(path, partial)
             file.write(contents)
             file.flush()
             os.fsync(file.fileno())

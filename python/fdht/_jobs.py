@@ -46,6 +46,9 @@ class Recipe(NamedTuple):
     no_ctf: bool
     noise_variance: float | None
     white: bool
+    no_centre: bool
+    keep_centred: bool
+    contrast: bool
 
     @classmethod
     def checked(
@@ -56,6 +59,9 @@ class Recipe(NamedTuple):
         no_ctf: bool = False,
         noise_variance: float | None = None,
         white: bool = False,
+        no_centre: bool = False,
+        keep_centred: bool = False,
+        contrast: bool = False,
         model: Model | PathLike | None = None,
     ) -> "Recipe":
         if not isinstance(particles, Particles):
@@ -77,7 +83,8 @@ class Recipe(NamedTuple):
         if "dtype" not in given and not _core.needs_double(settings.eps):
             settings = settings._replace(dtype="float32")
         variance = None if noise_variance is None else float(noise_variance)
-        return cls(settings, least_squares, bool(no_ctf), variance, bool(white))
+        flags = map(bool, (white, no_centre, keep_centred, contrast))
+        return cls(settings, least_squares, bool(no_ctf), variance, *flags)
 
     @property
     def module(self) -> Any:

@@ -34,6 +34,9 @@ class _Files(NamedTuple):
     crop: bool
     pad: bool
     luminance: bool
+    # Version 1 ends here.
+    no_repair: bool = False
+    stack: str = ""
 
     def open(self, listener: Listener) -> Any:
         options = _core.ParticleOptions()
@@ -73,7 +76,8 @@ class Particles:
     are the command's, so they spell an argument such as pixel_size as --pixel-size.
 
     Args:
-        path_or_paths: STAR, MRC, NPY, TIFF or PNG files, or folders of images.
+        path_or_paths: STAR, .cs, MRC, NPY, TIFF or PNG files, lists of stacks, folders of images,
+            or single images as "2@stack.mrcs". A passthrough file is joined to its .cs file.
         pixel_size: In Å. It overrides the STAR file, which overrides the header.
         data_dir: Where the paths in a STAR file start.
         optics_group: Keeps only the particles of this group.
@@ -81,6 +85,8 @@ class Particles:
         crop: Crops oblong images to their central square.
         pad: Pads oblong images with zeros to a square.
         luminance: Uses the brightness of colour images.
+        no_repair: Leaves hot pixels, backgrounds, scales and CTFs as they are, even for a model.
+        stack: The images of a cisTEM STAR file.
     """
 
     ndim = 3
@@ -99,6 +105,8 @@ class Particles:
         crop: bool = False,
         pad: bool = False,
         luminance: bool = False,
+        no_repair: bool = False,
+        stack: PathLike | None = None,
     ) -> None:
         self._files = _Files(
             _paths(path_or_paths),
@@ -110,6 +118,8 @@ class Particles:
             bool(crop),
             bool(pad),
             bool(luminance),
+            bool(no_repair),
+            "" if stack is None else os.fsdecode(stack),
         )
         self._whole = self._files.open(Listener())
         self._fingerprint, self._positions = self._whole.fingerprint(), range(self._whole.count())
@@ -122,6 +132,13 @@ class Particles:
     @functools.cached_property
     def _core(self) -> Any:
         return subset(self._whole, self._positions)
+
+    @functools.cached_property
+    def _survey(self) -> bytes:
+        """What is usual among the images, so that every part of the set is repaired alike."""
+        if len(self) == 0 or self._files.no_repair:
+            return b""
+        return bytes(_core.Job(self._core, Listener(), False).survey())
 
     def _at(self, positions: Positions) -> "Particles":
         other = _unopened(self._files, self._fingerprint, positions)
@@ -217,8 +234,9 @@ class Particles:
     ) -> tuple[Array, Array]:
         """The particles as `pca` and `denoise` take them: (coefficients, multipliers).
 
-        The phases are flipped, and the multipliers are the filter that is left in each image, or 1
-        without a CTF. Both are (count, len(basis)), as `Covariance.add` and `Model.denoise` want.
+        They are repaired, phase flipped and centred. The multipliers are the filter that is left in
+        each image, or 1 without a CTF. Both are (count, len(basis)), as `Covariance.add` and
+        `Model.denoise` want.
         """
         if not isinstance(basis, Basis):
             raise TypeError(f"basis is a {type(basis).__name__}, but an fdht.Basis is expected")
@@ -229,7 +247,7 @@ class Particles:
             f"the coefficients of {len(positions)} images",
         )
         basis._settings.module.coefficients(
-            subset(self._whole, positions), Listener(progress), basis._core, *both
+            subset(self._whole, positions), Listener(progress), basis._core, *both, self._survey
         )
         coefficients, multipliers = both.reshape(2, *shape, len(basis))
         return own_kind(basis, coefficients), multipliers

@@ -30,6 +30,9 @@ class _DenoiseOptions(_PassOptions, total=False):
     noise_variance: float | None
     white: bool
     no_ctf: bool
+    no_centre: bool
+    keep_centred: bool
+    contrast: bool
     save_model: PathLike | None
 
 
@@ -41,6 +44,7 @@ class _AlignOptions(_PassOptions, total=False):
 class _AverageOptions(_PassOptions, total=False):
     threshold: float
     regularization: float
+    no_ctf: bool
 
 
 def pca(
@@ -49,6 +53,7 @@ def pca(
     noise_variance: float | None = None,
     white: bool = False,
     no_ctf: bool = False,
+    no_centre: bool = False,
     scores: PathLike | None = None,
     components: int | None = None,
     force: bool = False,
@@ -60,9 +65,11 @@ def pca(
     This is `fdht pca`. It streams the images, and doubts about the fit come as a `ModelWarning`.
 
     Args:
-        noise_variance: Of white noise. By default, the spectrum is measured outside the disk.
+        noise_variance: Of white noise. By default, the spectrum is measured outside the disk,
+            or inside a mask.
         white: Measures only the noise's variance.
         no_ctf: Ignores the CTFs in a STAR file.
+        no_centre: Ignores the origins, by which the particles are otherwise centred first.
         scores: An .npy file for the scores of each denoised image.
         components: How many scores each image gets. Default 23. The model has them all.
         force: Replaces existing files, but never an input.
@@ -72,7 +79,12 @@ def pca(
             `Basis.expand`.
     """
     recipe = Recipe.checked(
-        particles, options, no_ctf=no_ctf, noise_variance=noise_variance, white=white
+        particles,
+        options,
+        no_ctf=no_ctf,
+        noise_variance=noise_variance,
+        white=white,
+        no_centre=no_centre,
     )
     count = None if components is None else whole_number("components", components)
     with job_for(particles, Listener(progress), force) as job:
@@ -109,6 +121,9 @@ def denoise(
     noise_variance: float | None = None,
     white: bool = False,
     no_ctf: bool = False,
+    no_centre: bool = False,
+    keep_centred: bool = False,
+    contrast: bool = False,
     save_model: PathLike | None = None,
     force: bool = False,
     progress: Progress | None = None,
@@ -119,21 +134,31 @@ def denoise(
     It returns an array (count, size, size), or with an `output` the `Particles` that it wrote.
 
     Args:
-        output: A .mrcs, .mrc, .npy or .tif file. Rows of one STAR file get a new one beside it.
+        output: A .mrcs, .mrc, .npy or .tif file. Rows of tables get a STAR file beside it.
         model: A `Model` or its file, which brings its own basis and noise. A `Model` also sets the
             default dtype and threads. With none, a first pass fits one.
-            It does not record no_ctf or least_squares, so repeat those.
+            The particles are prepared as the model's own were.
+        keep_centred: Leaves the results centred, with origins of 0, and does not move them back.
+        contrast: Estimates each particle's contrast, for the STAR file's column fdhtContrast.
         save_model: A file for the model.
 
     The other arguments are those of `pca`.
     """
     recipe = Recipe.checked(
-        particles, options, no_ctf=no_ctf, noise_variance=noise_variance, white=white, model=model
+        particles,
+        options,
+        no_ctf=no_ctf,
+        noise_variance=noise_variance,
+        white=white,
+        no_centre=no_centre,
+        keep_centred=keep_centred,
+        contrast=contrast,
+        model=model,
     )
     path, model_path = optional_path("output", output), optional_path("save_model", save_model)
     with job_for(particles, Listener(progress), force) as job:
         core = None if model is None else recipe.given_model(job, model)
-        pixels = recipe.module.denoise(job, path, True, recipe.model_options(), core, model_path)
+        pixels, _ = recipe.module.denoise(job, path, True, recipe.model_options(), core, model_path)
         written = job.commit()
     if not path:
         return as_images(particles, pixels)
@@ -195,7 +220,8 @@ def align_particles(
 ) -> AlignedParticles[Any]:
     """Flips each particle's phases, centres it by its origin, and turns it onto its best reference.
 
-    This is `fdht align`. For coefficients, see `align`.
+    This is `fdht align`. In a new STAR file, psi is 0 and the class is that reference.
+    For coefficients, see `align`.
 
     Args:
         reference: One or many images, as an array, `Particles` or a file. Default: the first image.
@@ -272,6 +298,7 @@ def class_averages(
     *,
     threshold: float = _core.default_threshold,
     regularization: float = 0,
+    no_ctf: bool = False,
     force: bool = False,
     progress: Progress | None = None,
     **options: Unpack[BasisOptions],
@@ -279,6 +306,7 @@ def class_averages(
     """The CTF-corrected average of each class in a STAR file, by its origins and psi.
 
     This is `fdht deconvolve`. With no rlnClassNumber, all particles are in class 1.
+    With `no_ctf`, each average is the plain mean.
     `threshold` and `regularization` are as for `deconvolve`, `output` as for `denoise`, and the
     other arguments as for `pca`.
     """
@@ -292,10 +320,10 @@ def class_averages(
             recipe.least_squares,
             float(threshold),
             float(regularization),
+            bool(no_ctf),
         )
         written = job.commit()
-    # The rows of the new STAR file are in the order of the input, not of the classes.
-    images: Any = open_written(particles, written[:1]) if path else as_images(particles, pixels)
+    images: Any = open_written(particles, written) if path else as_images(particles, pixels)
     return ClassAverages(images, classes.astype(int), counts.astype(int))
 
 

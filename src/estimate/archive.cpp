@@ -15,7 +15,6 @@ namespace {
 static_assert(std::endian::native == std::endian::little,
               "archives are copied as they lie in memory");
 
-constexpr std::int64_t format_version = 1;
 constexpr std::size_t word = 8;
 
 /// FNV-1a, a word at a time.
@@ -31,11 +30,12 @@ std::int64_t checksum(std::string_view bytes) {
 
 }  // namespace
 
-ArchiveWriter::ArchiveWriter(std::string_view magic, int size, const Options& options, int bits)
+ArchiveWriter::ArchiveWriter(std::string_view magic, int version, int size, const Options& options,
+                             int bits)
     : bytes_(magic) {
-  for (const int value : {int{format_version}, bits, size, options.max_order.value_or(-1),
-                          static_cast<int>(options.kind), static_cast<int>(options.order),
-                          static_cast<int>(options.method)}) {
+  for (const int value :
+       {version, bits, size, options.max_order.value_or(-1), static_cast<int>(options.kind),
+        static_cast<int>(options.order), static_cast<int>(options.method)}) {
     integer(value);
   }
   numbers(std::array{*options.bandlimit, *options.eps, *options.radius});
@@ -60,14 +60,16 @@ std::string ArchiveWriter::finish() && {
   return std::move(bytes_);
 }
 
-ArchiveReader::ArchiveReader(std::string_view bytes, std::string_view magic, std::string_view name)
+ArchiveReader::ArchiveReader(std::string_view bytes, std::string_view magic, int newest_version,
+                             std::string_view name)
     : rest_(bytes), name_(name) {
   if (!bytes.starts_with(magic))
     reject("this is no fdht ", name, ": it does not start with ", magic);
   take(word);
-  if (const std::int64_t version = integer(1, INT_MAX); version > format_version) {
+  version = static_cast<int>(integer(1, INT_MAX));
+  if (version > newest_version) {
     reject("this ", name, " has format version ", version, ", but this fdht reads up to ",
-           format_version, "; upgrade fdht");
+           newest_version, "; upgrade fdht");
   }
   require(rest_.size() >= word && rest_.size() % word == 0, "it is cut short");
   rest_.remove_suffix(word);

@@ -15,7 +15,7 @@ namespace fdht::detail {
 class ArchiveWriter {
  public:
   /// Starts with the eight letters of `magic`, the version and the basis.
-  ArchiveWriter(std::string_view magic, int size, const Options& options, int bits);
+  ArchiveWriter(std::string_view magic, int version, int size, const Options& options, int bits);
 
   void integer(std::int64_t value);
   void numbers(std::span<const double> values);
@@ -30,7 +30,8 @@ class ArchiveWriter {
 /// Throws std::invalid_argument at anything unexpected, before it allocates for it.
 class ArchiveReader {
  public:
-  ArchiveReader(std::string_view bytes, std::string_view magic, std::string_view name);
+  ArchiveReader(std::string_view bytes, std::string_view magic, int newest_version,
+                std::string_view name);
 
   std::int64_t integer(std::int64_t lowest, std::int64_t highest);
   std::vector<double> numbers(std::size_t count);
@@ -40,6 +41,7 @@ class ArchiveReader {
 
   /// The stored options, with an eps that `precision` can reach.
   Options options(const Precision& precision, std::optional<int> threads) const;
+  int version = 0;
   int size = 0;
 
  private:

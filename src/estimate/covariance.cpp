@@ -93,12 +93,13 @@ Model<Real> Covariance<Real>::fit(std::span<const double> noise_variance) const 
            "; give a finite value above 0, which may be tiny for clean images");
   }
   return {basis_, detail::fit_moments(*moments_, {noise_variance.begin(), noise_variance.end()},
-                                      *basis_.options().threads)};
+                                      basis_.roots(), *basis_.options().threads)};
 }
 
 template <class Real>
 std::string Covariance<Real>::to_bytes() const {
-  detail::ArchiveWriter writer(covariance_magic, basis_.size(), basis_.options(), 8 * sizeof(Real));
+  detail::ArchiveWriter writer(covariance_magic, 1, basis_.size(), basis_.options(),
+                               8 * sizeof(Real));
   writer.string(describe(basis_));
   writer.integer(static_cast<std::int64_t>(moments_->count));
   writer.numbers(moments_->sums);
@@ -107,7 +108,7 @@ std::string Covariance<Real>::to_bytes() const {
 
 template <class Real>
 Covariance<Real> Covariance<Real>::from_bytes(const Basis<Real>& basis, std::string_view bytes) {
-  detail::ArchiveReader reader(bytes, covariance_magic, "covariance");
+  detail::ArchiveReader reader(bytes, covariance_magic, 1, "covariance");
   check_same_functions("from_bytes", basis, reader.string());
   Covariance covariance(basis);
   covariance.moments_->count = reader.integer(0, INT64_MAX);

@@ -23,13 +23,14 @@ double unlikely_power(double samples) { return 1 + 2 * std::sqrt(12 / samples) +
 class BlockFit {
  public:
   BlockFit(const Moments& moments, int order, std::span<const int> cosines,
-           const std::vector<double>& noise_variance, double strongest_filter)
+           const std::vector<double>& noise_variance, const std::vector<double>& strong_filters)
       : moments_(moments),
         order_(order),
         size_(static_cast<int>(cosines.size())),
         images_(static_cast<double>(moments.count)),
         samples_(order > 0 ? 2 * images_ : images_) {
     for (int i = 0; i < size_; ++i) {
+      const double strongest_filter = strong_filters[cosines[i]];
       const double squares = moments.h(order, i);
       const double gain = std::sqrt(squares / images_);
       const double noise = std::sqrt(noise_variance[cosines[i]]) * gain;
@@ -99,6 +100,27 @@ class BlockFit {
   std::vector<double> noise_;  // The standard deviation of z's noise, or 0 if unseen.
 };
 
+/// For each cosine, the filter that its own is judged by: the strongest of all. But a gain above 1
+/// counts only from its own frequency on, or a rising envelope would drop the low frequencies.
+std::vector<double> strong_filters(const Moments& moments, std::span<const double> roots) {
+  const Blocks& layout = moments.layout();
+  std::vector<std::tuple<double, int, double>> by_root;
+  double strongest = 0;
+  for (int order = 0; order <= layout.max_order(); ++order) {
+    for (int i = 0; const int cosine : layout.cosines(order)) {
+      const double gain = std::sqrt(moments.h(order, i++) / static_cast<double>(moments.count));
+      by_root.emplace_back(roots[cosine], cosine, gain);
+      strongest = std::max(strongest, gain);
+    }
+  }
+  std::ranges::sort(by_root);
+  std::vector<double> filters(layout.functions());
+  double so_far = std::min(1.0, strongest);
+  for (const auto& [root, cosine, gain] : by_root)
+    filters[cosine] = so_far = std::max(so_far, gain);
+  return filters;
+}
+
 std::vector<std::string> warnings(const Blocks& layout, std::uint64_t images, int unseen,
                                   bool has_components) {
   std::vector<std::string> found;
@@ -140,15 +162,10 @@ void Fit::rank_components() {
   }
 }
 
-Fit fit_moments(const Moments& moments, std::vector<double> noise_variance, int threads) {
+Fit fit_moments(const Moments& moments, std::vector<double> noise_variance,
+                std::span<const double> roots, int threads) {
   const Blocks& layout = moments.layout();
-  double strongest = 0;
-  for (int order = 0; order <= layout.max_order(); ++order) {
-    for (int i = 0; i < std::ssize(layout.cosines(order)); ++i)
-      strongest = std::max(strongest, moments.h(order, i));
-  }
-  strongest = std::sqrt(strongest / static_cast<double>(moments.count));
-
+  const std::vector<double> strongest = strong_filters(moments, roots);
   Fit fit(layout);
   fit.mean.resize(layout.functions());
   fit.noise_variance = std::move(noise_variance);

@@ -30,6 +30,7 @@ struct Fit {
   std::vector<const double*> vectors;
 };
 
-Fit fit_moments(const Moments& moments, std::vector<double> noise_variance, int threads);
+Fit fit_moments(const Moments& moments, std::vector<double> noise_variance,
+                std::span<const double> roots, int threads);
 
 }  // namespace fdht::detail

@@ -2,6 +2,7 @@
 #include <array>
 
 #include "estimate/archive.hpp"
+#include "estimate/contrast.hpp"
 #include "estimate/wiener.hpp"
 #include "fdht/covariance.hpp"
 #include "support/arguments.hpp"
@@ -125,10 +126,23 @@ void Model<Real>::denoise(View<const Real, 2> coefficients, View<const Real, 2> 
 }
 
 template <class Real>
+void Model<Real>::denoise_with_contrast(View<const Real, 2> coefficients,
+                                        View<const Real, 2> multipliers, View<Real, 2> out,
+                                        std::span<Real> contrasts) const {
+  const std::size_t count = coefficients.shape(0);
+  detail::Check("denoise", count).shape("contrasts", std::array{contrasts.size()}, {count});
+  const detail::Contrast contrast(*fit_, basis_.roots());
+  Model(basis_, contrast.refined()).denoise(coefficients, multipliers, out);
+  for (std::size_t image = 0; image < count; ++image)
+    contrasts[image] = contrast.of(out[image].data());
+}
+
+template <class Real>
 std::string Model<Real>::to_bytes() const {
   const double stored_size = pixel_size.value_or(0);
   detail::Check("Model", 0).not_negative("pixel_size", stored_size);
-  detail::ArchiveWriter writer(model_magic, basis_.size(), basis_.options(), 8 * sizeof(Real));
+  detail::ArchiveWriter writer(model_magic, record ? 2 : 1, basis_.size(), basis_.options(),
+                               8 * sizeof(Real));
   writer.numbers(std::array{stored_size});
   writer.numbers(fit_->mean);
   writer.numbers(fit_->noise_variance);
@@ -139,12 +153,19 @@ std::string Model<Real>::to_bytes() const {
   }
   writer.integer(std::ssize(fit_->warnings));
   for (const std::string& warning : fit_->warnings) writer.string(warning);
+  if (record) {
+    detail::Check("Model", 0).not_negative("record.deviation", record->deviation);
+    for (const bool flag :
+         {record->centred, record->repaired, record->no_ctf, record->least_squares})
+      writer.integer(flag ? 1 : 0);
+    writer.numbers(std::array{record->level, record->deviation});
+  }
   return std::move(writer).finish();
 }
 
 template <class Real>
 Model<Real> Model<Real>::from_bytes(std::string_view bytes, std::optional<int> threads) {
-  detail::ArchiveReader reader(bytes, model_magic, "model");
+  detail::ArchiveReader reader(bytes, model_magic, 2, "model");
   const Basis<Real> basis(reader.size, reader.options(detail::precision_of<Real>, threads));
   const auto positive_numbers = [&](std::size_t count) {
     std::vector<double> values = reader.numbers(count);
@@ -166,9 +187,13 @@ Model<Real> Model<Real>::from_bytes(std::string_view bytes, std::optional<int> t
   }
   fit.warnings.resize(reader.integer(0, 100));
   for (std::string& warning : fit.warnings) warning = reader.string();
-  reader.finish();
 
   Model model(basis, std::move(fit));
+  if (reader.version >= 2) {
+    const auto flag = [&] { return reader.integer(0, 1) == 1; };
+    model.record = {flag(), flag(), flag(), flag(), reader.numbers(1)[0], reader.numbers(1)[0]};
+  }
+  reader.finish();
   if (stored_size > 0) model.pixel_size = stored_size;
   return model;
 }

@@ -5,11 +5,15 @@ add_library(fdht_io OBJECT
   input_file.cpp
   mrc.cpp
   npy.cpp
+  npy_header.cpp
   outputs.cpp
   png.cpp
   png_writer.cpp
+  recognize.cpp
+  records.cpp
   sample_type.cpp
   stack.cpp
+  stack_list.cpp
   star.cpp
   text_lines.cpp
 )

@@ -14,7 +14,7 @@ std::unique_ptr<Stack> open_mrc(std::unique_ptr<InputFile> file, const Warn& war
 /// An item takes the last `item_axes` axes, 1 or 2.
 std::unique_ptr<Stack> open_npy(std::unique_ptr<InputFile> file, std::size_t item_axes,
                                 const Warn& warn);
-std::unique_ptr<Stack> open_tiff(std::unique_ptr<InputFile> file);
+std::unique_ptr<Stack> open_tiff(std::unique_ptr<InputFile> file, const Warn& warn);
 std::unique_ptr<Stack> open_png(std::unique_ptr<InputFile> file);
 
 std::unique_ptr<StackWriter> create_mrc(OutputFile& file, const StackInfo& info);

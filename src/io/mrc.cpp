@@ -28,6 +28,7 @@ enum Word {
   minimum = 19,
   maximum = 20,
   mean = 21,
+  space_group = 22,
   extended_bytes = 23,
   mrc_version = 27,
   imod_stamp = 38,
@@ -106,6 +107,14 @@ class Header {
     return std::round(size * 1e6) / 1e6;  // The rest is the rounding of a float.
   }
 
+  /// Some stacks have a space group too, but few are about as deep as they are wide.
+  bool seems_a_volume(const Path& path) const {
+    const double depth = 1.0 * integer(nz) / integer(nx);
+    if (integer(space_group) < 1 || integer(nz) < 2) return false;
+    return depth == 1 || (path.extension() != ".mrcs" &&
+                          (integer(space_group) > 1 || (depth > 0.5 && depth < 2)));
+  }
+
   std::array<std::uint32_t, header_bytes / 4> words{};
   bool big_endian = false;
 
@@ -133,18 +142,9 @@ class MrcWriter : public StackWriter {
 
   using StackWriter::append;
   void append(std::span<const float> pixels) override {
-    if (pixels.empty()) return;
-    if (count_ == 0) level_ = pixels[pixels.size() / 2];
-    for (std::size_t i = 0; i < pixels.size(); i += chains) {
-      for (std::size_t j = 0; j < std::min(chains, pixels.size() - i); ++j) {
-        const float value = pixels[i + j];
-        lowest_[j] = value < lowest_[j] ? value : lowest_[j];
-        highest_[j] = value > highest_[j] ? value : highest_[j];
-        sums_[j] += value - level_;
-        squares_[j] += (value - level_) * (value - level_);
-      }
-    }
-    count_ += static_cast<double>(pixels.size());
+    // Image by image, so that the header does not depend on how they were batched.
+    for (std::size_t first = 0; first < pixels.size(); first += info_.samples())
+      add_to_statistics(pixels.subspan(first, info_.samples()));
     file_.append(as_bytes(pixels.data(), pixels.size()));
   }
 
@@ -174,6 +174,20 @@ class MrcWriter : public StackWriter {
   }
 
  private:
+  void add_to_statistics(std::span<const float> pixels) {
+    if (count_ == 0) level_ = pixels[pixels.size() / 2];
+    for (std::size_t i = 0; i < pixels.size(); i += chains) {
+      for (std::size_t j = 0; j < std::min(chains, pixels.size() - i); ++j) {
+        const float value = pixels[i + j];
+        lowest_[j] = value < lowest_[j] ? value : lowest_[j];
+        highest_[j] = value > highest_[j] ? value : highest_[j];
+        sums_[j] += value - level_;
+        squares_[j] += (value - level_) * (value - level_);
+      }
+    }
+    count_ += static_cast<double>(pixels.size());
+  }
+
   static constexpr std::size_t chains = 64;  // Independent sums, so that the loop vectorises.
   OutputFile& file_;
   StackInfo info_;
@@ -213,8 +227,9 @@ std::unique_ptr<Stack> open_mrc(std::unique_ptr<InputFile> file, const Warn& war
     warn(text(file->path().string(), ": its axis order is ", order[0], ", ", order[1], ", ",
               order[2], ", not 1, 2, 3; the images are read as they are stored"));
   }
-  const StackInfo info{Format::mrc, header.words[nz], header.words[ny],   header.words[nx],
-                       *type,       Channels::grey,   header.pixel_size()};
+  StackInfo info{Format::mrc, header.words[nz], header.words[ny],   header.words[nx],
+                 *type,       Channels::grey,   header.pixel_size()};
+  info.seems_a_volume = header.seems_a_volume(file->path());
   return std::make_unique<PackedStack>(std::move(file), info,
                                        header_bytes + header.words[extended_bytes], warn);
 }

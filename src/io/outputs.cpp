@@ -1,6 +1,7 @@
 #include "io/outputs.hpp"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -10,7 +11,10 @@
 #include <csignal>
 #include <cstring>
 #include <random>
+#include <tuple>
 #include <utility>
+
+#include "io/input_file.hpp"
 
 namespace fdht::io {
 namespace {
@@ -53,6 +57,15 @@ class SignalsHeld {
 
 Path folder_of(const Path& path) { return path.has_parent_path() ? path.parent_path() : "."; }
 
+/// The file need not exist.
+Path behind_links(Path path) {
+  constexpr int most_links = 40;
+  std::error_code ignored;
+  for (int links = 0; links < most_links && fs::is_symlink(path, ignored); ++links)
+    path = path.parent_path() / fs::read_symlink(path, ignored);
+  return path;
+}
+
 bool name_is_taken(const Path& path) {
   std::error_code ignored;
   return fs::exists(fs::symlink_status(path, ignored));
@@ -78,10 +91,12 @@ void guard_outputs_against_signals() {
 
 OutputFile::OutputFile(Path path)
     : path_(std::move(path)),
-      hidden_(folder_of(path_) / text(".fdht-", ::getpid(), "-", std::random_device()(), ".part")) {
+      target_(behind_links(path_)),
+      hidden_(folder_of(target_) /
+              text(".fdht-", ::getpid(), "-", std::random_device()(), ".part")) {
 #ifdef O_TMPFILE
   if (::access("/proc/self/fd", X_OK) == 0) {
-    descriptor_ = ::open(folder_of(path_).c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, file_mode);
+    descriptor_ = ::open(folder_of(target_).c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, file_mode);
   }
 #endif
   if (descriptor_ < 0) {
@@ -90,6 +105,15 @@ OutputFile::OutputFile(Path path)
   }
   if (descriptor_ < 0) fail_to_create(path_);
   replace_hidden_name(nullptr, hidden_.c_str());
+  keep_permissions();
+}
+
+// Not every file system has them, nor may every user give a file to any group.
+void OutputFile::keep_permissions() const {
+  struct stat old {};
+  if (::stat(target_.c_str(), &old) != 0) return;
+  std::ignore = ::fchown(descriptor_, static_cast<uid_t>(-1), old.st_gid);
+  ::fchmod(descriptor_, old.st_mode & 0777);
 }
 
 OutputFile::~OutputFile() {
@@ -118,8 +142,11 @@ void OutputFile::fail_to_write() const {
 }
 
 void OutputFile::close() {
-  if (descriptor_ < 0) descriptor_ = ::open(hidden_.c_str(), O_RDWR | O_CLOEXEC);
-  if (descriptor_ < 0) fail_to_write();
+  if (descriptor_ < 0) {
+    descriptor_ = ::open(hidden_.c_str(), O_RDWR | O_CLOEXEC);
+    if (descriptor_ < 0) fail_to_write();
+    keep_permissions();
+  }
   // An old file must not give way to one that a power cut could still empty.
   if (name_is_taken(path_) && ::fsync(descriptor_) != 0) fail_to_write();
   if (!has_name_) {
@@ -135,7 +162,7 @@ void OutputFile::rename(bool replace) {
   // Unlike rename, link spares a file that has just appeared. Not every file system has it.
   if (!replace && ::link(hidden_.c_str(), path_.c_str()) == 0) return;
   if (!replace && name_is_taken(path_)) refuse_to_replace(path_);
-  if (::rename(hidden_.c_str(), path_.c_str()) != 0) fail_to_write();
+  if (::rename(hidden_.c_str(), target_.c_str()) != 0) fail_to_write();
   has_name_ = false;
 }
 
@@ -155,14 +182,29 @@ void Outputs::check(const Path& path) {
 
 OutputFile& Outputs::create(const Path& path) {
   std::error_code ignored;
+  const Path target = behind_links(path);
   for (const OutputFile& file : files_) {
-    if (file.path().filename() == path.filename() &&
-        fs::equivalent(folder_of(file.path()), folder_of(path), ignored)) {
+    if (file.target_.filename() == target.filename() &&
+        fs::equivalent(folder_of(file.target_), folder_of(target), ignored)) {
       fail(path, "two of the outputs have this name; choose another for one");
     }
   }
   check(path);
   return files_.emplace_back(path);
+}
+
+void Outputs::adopt(const Path& path, const Path& written) {
+  if (behind_links(path) == path) {
+    check(path);
+    files_.emplace_back(path, written);
+    return;
+  }
+  // A link may lead to another file system.
+  OutputFile& copy = create(path);
+  InputFile original(written);
+  std::string block(1 << 20, 0);
+  while (const std::size_t count = original.read_some(copy.size_, block.data(), block.size()))
+    copy.append({block.data(), count});
 }
 
 std::vector<Path> Outputs::commit() {

@@ -11,12 +11,13 @@
 namespace fdht::io {
 
 /// Until it is committed, it has no name at all, or a hidden one where the file system needs one.
+/// It takes the place and the permissions of the file that its path leads to, so links stay.
 class OutputFile {
  public:
   explicit OutputFile(Path path);
   /// For one that another process has written whole, on the same file system.
   OutputFile(Path path, Path written)
-      : path_(std::move(path)), hidden_(std::move(written)), has_name_(true) {}
+      : path_(std::move(path)), target_(path_), hidden_(std::move(written)), has_name_(true) {}
   OutputFile(const OutputFile&) = delete;
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile();
@@ -30,10 +31,12 @@ class OutputFile {
 
  private:
   friend class Outputs;
+  void keep_permissions() const;
   void close();
   void rename(bool replace);
 
   Path path_;
+  Path target_;
   Path hidden_;
   bool has_name_ = false;
   int descriptor_ = -1;
@@ -60,10 +63,7 @@ class Outputs {
   /// Checks the path first.
   OutputFile& create(const Path& path);
   /// The same, for a file that is complete under another name.
-  void adopt(const Path& path, const Path& written) {
-    check(path);
-    files_.emplace_back(path, written);
-  }
+  void adopt(const Path& path, const Path& written);
   /// Gives every file its name, and returns the names.
   std::vector<Path> commit();
   /// Removes those that are not committed, now.

@@ -9,27 +9,9 @@
 
 namespace fdht::io {
 
-using namespace std::string_view_literals;
-
 std::string format_name(Format format) {
-  constexpr std::array names = {"MRC", "NPY", "TIFF", "PNG", "STAR"};
+  constexpr std::array names = {"MRC", "NPY", "TIFF", "PNG", "STAR", "cryoSPARC", "list"};
   return names[static_cast<int>(format)];
-}
-
-Format recognize(InputFile& file) {
-  const std::string head = file.head(1024);
-  if (head.empty()) fail(file.path(), "it is empty; copy it again");
-  if (head.starts_with("\x93NUMPY")) return Format::npy;
-  if (head.starts_with("\x89PNG")) return Format::png;
-  for (const std::string_view magic : {"II*\0"sv, "MM\0*"sv, "II+\0"sv, "MM\0+"sv}) {
-    if (head.starts_with(magic)) return Format::tiff;
-  }
-  if (head.starts_with("version https://git-lfs")) {
-    fail(file.path(), "it is a Git LFS pointer, not the data; fetch those with git lfs pull");
-  }
-  if (looks_like_mrc(head)) return Format::mrc;
-  if (looks_like_star(file)) return Format::star;
-  fail(file.path(), "it is not an MRC, STAR, NPY, TIFF or PNG file; convert it to one of those");
 }
 
 std::optional<Format> format_of_name(const Path& path) {
@@ -40,6 +22,11 @@ std::optional<Format> format_of_name(const Path& path) {
   if (extension == ".png") return Format::png;
   if (extension == ".star") return Format::star;
   return {};
+}
+
+bool names_images(const Path& path) {
+  return format_of_name(path.extension() == ".gz" ? path.stem() : path).value_or(Format::star) !=
+         Format::star;
 }
 
 Format stack_format(const Path& path) {
@@ -65,12 +52,13 @@ std::unique_ptr<Stack> open_stack(const Path& path, const Warn& warn, Signature*
     const std::string_view header = std::string_view(head).substr(0, 1024);
     *signature = {checksum(header), checksum(std::string_view(head).substr(header.size()))};
   }
-  if (format == Format::star) fail(path, "it is a STAR file, where a file of images belongs");
+  if (format >= Format::star)
+    fail(path, "it is a ", format_name(format), " file, where a file of images belongs");
   if (format == Format::mrc) return open_mrc(std::move(file), warn);
   if (format == Format::npy) return open_npy(std::move(file), 2, warn);
   if (file->gzipped())
     fail(path, "it is a gzipped ", format_name(format), " file; unpack it with gunzip");
-  return format == Format::tiff ? open_tiff(std::move(file)) : open_png(std::move(file));
+  return format == Format::tiff ? open_tiff(std::move(file), warn) : open_png(std::move(file));
 }
 
 std::unique_ptr<StackWriter> create_stack(OutputFile& file, const StackInfo& info) {

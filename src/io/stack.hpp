@@ -15,13 +15,16 @@
 
 namespace fdht::io {
 
-enum class Format { mrc, npy, tiff, png, star };
+/// Those from `star` on only name images.
+enum class Format { mrc, npy, tiff, png, star, cs, list };
 
 std::string format_name(Format format);
 /// By content. Throws a DataError for a file of none of the formats.
 Format recognize(InputFile& file);
 /// By extension, for writing.
 std::optional<Format> format_of_name(const Path& path);
+/// Whether the extension, before any .gz, is that of a format for images.
+bool names_images(const Path& path);
 /// Throws std::invalid_argument unless the extension names a format for images.
 Format stack_format(const Path& path);
 
@@ -34,6 +37,7 @@ struct StackInfo {
   SampleType type;
   Channels channels = Channels::grey;
   std::optional<double> pixel_size = {};  ///< Å.
+  bool seems_a_volume = false;
 
   std::size_t samples() const { return rows * columns * static_cast<int>(channels); }
   /// As "17 images of 200 × 200 float32".

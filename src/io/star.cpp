@@ -9,15 +9,13 @@ namespace fdht::io {
 namespace {
 
 constexpr std::size_t most_labels = 10000;
+/// Of what is held at once: a text between semicolons, the labels, a row, or a run of empty blocks.
+constexpr std::size_t most_held_bytes = 16 << 20;
 
 /// Control characters count too, such as the Ctrl-Z that DOS ends a file with.
 bool is_blank(char c) { return static_cast<unsigned char>(c) <= ' '; }
 
 char lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
-
-bool same_letters(std::string_view a, std::string_view b) {
-  return std::ranges::equal(a, b, {}, lower, lower);
-}
 
 /// A quote or bracket closes only before a blank. If it never does, it is an ordinary character.
 std::size_t token_length(std::string_view rest) {
@@ -73,6 +71,7 @@ void StarReader::read_text_field(std::string_view first_line) {
   for (std::string_view next; !next.starts_with(';');) {
     if (!lines_.next(next))
       fail(file_.path(), "line ", start, " opens a text with ';' that never ends; close it");
+    hold(next.size());
     text_field_.append("\n").append(next.starts_with(';') ? ";" : next);
   }
   tokens_.push_back(text_field_);
@@ -82,6 +81,7 @@ bool StarReader::next_table() {
   while (next_row()) {
   }
   table_ = {"", table_.block, false, {}};
+  held_bytes_ = 0;
   for (Line next = peek(); next != Line::end; next = peek()) {
     has_started_ = has_started_ || next != Line::values;
     if (next == Line::label) {
@@ -94,7 +94,7 @@ bool StarReader::next_table() {
       // Programs write remarks after a label.
       for (; peek() == Line::label; tokens_.clear()) {
         for (std::size_t i = 0; i < tokens_.size() && tokens_[i][0] == '_'; ++i)
-          table_.labels.emplace_back(tokens_[i].substr(1));
+          add_label(tokens_[i]);
         if (table_.labels.size() > most_labels)
           fail(file_.path(), "a loop has more than ", most_labels, " labels");
       }
@@ -102,6 +102,7 @@ bool StarReader::next_table() {
     }
     if (next == Line::block) {
       table_.block = tokens_[0].substr(5);
+      hold(comments_.size() + table_.block.size());
       table_.preamble += text("\n", std::exchange(comments_, ""), "data_", table_.block, "\n\n");
     } else if (has_started_) {
       fail(file_.path(), "line ", line(), " has '", tokens_[0].substr(0, 40),
@@ -112,7 +113,20 @@ bool StarReader::next_table() {
   return false;
 }
 
+void StarReader::hold(std::size_t bytes) {
+  held_bytes_ += bytes + 1;
+  if (held_bytes_ <= most_held_bytes) return;
+  fail(file_.path(), "at line ", line(), ", one text, row or list of labels is longer than ",
+       most_held_bytes, " bytes; check for a ';' that opens a text and is never closed");
+}
+
+void StarReader::add_label(std::string_view token) {
+  hold(token.size());
+  table_.labels.emplace_back(token.substr(1));
+}
+
 void StarReader::keep() {
+  for (const std::string_view token : tokens_) hold(token.size());
   kept_.insert(kept_.end(), tokens_.begin(), tokens_.end());
   tokens_.clear();
 }
@@ -120,7 +134,7 @@ void StarReader::keep() {
 void StarReader::read_pairs() {
   kept_.clear();
   while (peek() == Line::label && table_.labels.size() < most_labels) {
-    table_.labels.emplace_back(tokens_[0].substr(1));
+    add_label(tokens_[0]);
     tokens_.erase(tokens_.begin());
     if (tokens_.empty() && peek() != Line::values) {
       kept_.emplace_back("\"\"");
@@ -137,6 +151,7 @@ bool StarReader::next_row() {
     row_.assign(kept_.begin(), kept_.end());
     return true;
   }
+  held_bytes_ = 0;
   if (!table_.is_loop || peek() != Line::values) return false;
   const std::size_t wanted = table_.labels.size();
   if (tokens_.size() == wanted) {
@@ -158,10 +173,6 @@ bool StarReader::next_row() {
 }
 
 bool looks_like_star(InputFile& file) {
-  // Only UTF-16 text has zero bytes.
-  const std::string head = file.head(2);
-  if (head != "\xff\xfe" && head != "\xfe\xff" && file.head(256).find('\0') != std::string::npos)
-    return false;
   TextLines lines(file);
   std::vector<std::string_view> tokens;
   int other_lines = 0;
@@ -173,6 +184,10 @@ bool looks_like_star(InputFile& file) {
     ++other_lines;
   }
   return false;
+}
+
+bool same_letters(std::string_view a, std::string_view b) {
+  return std::ranges::equal(a, b, {}, lower, lower);
 }
 
 std::string lower_case(std::string_view text) {
@@ -205,6 +220,13 @@ std::optional<std::string> star_value(std::string_view value) {
     if (token_length(candidate) == candidate.size()) return candidate;
   }
   return {};
+}
+
+std::string star_number(double value) {
+  std::array<char, 400> digits;
+  const double rounded = std::abs(value) < 5e-7 ? 0 : value;  // Never "-0.000000".
+  return {digits.data(),
+          std::to_chars(digits.begin(), digits.end(), rounded, std::chars_format::fixed, 6).ptr};
 }
 
 std::optional<double> parse_number(std::string_view value) {

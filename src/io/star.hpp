@@ -21,48 +21,76 @@ struct StarTable {
   std::vector<std::string> labels;  ///< Without the underscore.
 };
 
-class StarReader {
+/// Streams tables, from a STAR file or as if from one.
+class TableReader {
  public:
-  explicit StarReader(const Path& path) : file_(path), lines_(file_) {}
+  virtual ~TableReader() = default;
 
   /// Skips what is left of the current table. False at the end, where only `preamble` is set.
-  bool next_table();
-  bool next_row();
+  virtual bool next_table() = 0;
+  virtual bool next_row() = 0;
+  /// Of the row, for messages: "line 7".
+  virtual std::string place() const = 0;
+  /// The checksum of the files, once they have been read to their end.
+  virtual std::uint32_t digest() = 0;
 
   const StarTable& table() const { return table_; }
   /// One value for each label, as written, with its quotes.
   const std::vector<std::string_view>& row() const { return row_; }
-  std::size_t line() const { return lines_.number(); }
-  std::uint32_t digest() const { return lines_.digest(); }
+  /// What was assumed or left out so far, as sentences.
+  const std::vector<std::string>& doubts() const { return doubts_; }
+
+ protected:
+  StarTable table_;
+  std::vector<std::string_view> row_;
+  std::vector<std::string> doubts_;
+};
+
+class StarReader final : public TableReader {
+ public:
+  explicit StarReader(const Path& path) : file_(path), lines_(file_) {}
+
+  bool next_table() override;
+  bool next_row() override;
+  std::string place() const override { return text("line ", line()); }
+  std::uint32_t digest() override { return lines_.digest(); }
 
  private:
   enum class Line { end, block, loop, label, values };
 
+  std::size_t line() const { return lines_.number(); }
   /// Makes tokens_ those of the next line that has any, unless they are still unused.
   Line peek();
   void read_text_field(std::string_view first_line);
   void read_pairs();
+  /// Counts what a table's head or one row takes, so that no file can exhaust the memory.
+  void hold(std::size_t bytes);
+  void add_label(std::string_view token);
   /// Copies the line's tokens, for a row that is not complete yet.
   void keep();
 
   InputFile file_;
   TextLines lines_;
-  StarTable table_;
-  std::vector<std::string_view> tokens_, row_;
+  std::vector<std::string_view> tokens_;
   std::vector<std::string> kept_;
   std::string text_field_, comments_;
+  std::size_t held_bytes_ = 0;
   bool has_single_row_ = false;
   bool has_started_ = false;  // Until then, stray lines are taken for a title.
 };
 
+/// Of a text file.
 bool looks_like_star(InputFile& file);
 
+bool same_letters(std::string_view a, std::string_view b);
 std::string lower_case(std::string_view text);
 std::string_view unquoted(std::string_view value);
 /// Whether a value, as written, opens a quote or bracket that it does not close.
 bool is_unclosed(std::string_view value);
 /// The value as it must be written, or nothing if no quotes can hold it.
 std::optional<std::string> star_value(std::string_view value);
+/// With six decimals, as RELION writes them.
+std::string star_number(double value);
 /// Finite, or nothing.
 std::optional<double> parse_number(std::string_view value);
 

@@ -8,7 +8,9 @@
 
 namespace fdht::io {
 
-TextLines::TextLines(InputFile& file) : file_(file) {
+TextLines::TextLines(InputFile& file, std::uint64_t most_megabytes)
+    : file_(file), most_megabytes_(most_megabytes) {
+  if (!file.gzipped()) limit_size(file.most_bytes());
   const std::string head = file.head(3);
   if (head == "\xef\xbb\xbf") offset_ = 3;
   if (head.starts_with("\xff\xfe")) encoding_ = Encoding::utf16_little;
@@ -40,10 +42,17 @@ bool TextLines::next(std::string_view& line) {
   }
 }
 
+void TextLines::limit_size(std::uint64_t bytes) const {
+  if (bytes <= most_megabytes_ * 1'000'000) return;
+  fail(file_.path(), "it has ", bytes, " bytes or more, but this kind of text is read only up to ",
+       most_megabytes_, " MB; split it");
+}
+
 bool TextLines::refill() {
   std::array<char, 1 << 15> block;
   const std::size_t count = file_.read_some(offset_, block.data(), block.size());
   offset_ += count;
+  limit_size(offset_);
   digest_ = checksum({block.data(), count}, digest_);
   buffer_.erase(0, std::exchange(start_, 0));
   if (encoding_ == Encoding::bytes) {
@@ -71,6 +80,13 @@ void TextLines::append_utf16(std::string_view bytes) {
     buffer_ += static_cast<char>(lead[more] | code >> 6 * more);
     for (int i = more - 1; i >= 0; --i) buffer_ += static_cast<char>(0x80 | (code >> 6 * i & 0x3f));
   }
+}
+
+bool looks_like_text(InputFile& file) {
+  // Only UTF-16 text has zero bytes.
+  const std::string head = file.head(256);
+  return head.starts_with("\xff\xfe") || head.starts_with("\xfe\xff") ||
+         head.find('\0') == std::string::npos;
 }
 
 }  // namespace fdht::io

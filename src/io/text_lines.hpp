@@ -12,7 +12,8 @@ namespace fdht::io {
 /// UTF-16 that has one becomes UTF-8.
 class TextLines {
  public:
-  explicit TextLines(InputFile& file);
+  /// A longer file is refused, at once unless it is gzipped.
+  explicit TextLines(InputFile& file, std::uint64_t most_megabytes = 20'000);
 
   /// False at the end. The line lasts until the next call.
   bool next(std::string_view& line);
@@ -24,10 +25,12 @@ class TextLines {
  private:
   enum class Encoding { bytes, utf16_little, utf16_big };
 
+  void limit_size(std::uint64_t bytes) const;
   bool refill();
   void append_utf16(std::string_view bytes);
 
   InputFile& file_;
+  std::uint64_t most_megabytes_;
   Encoding encoding_ = Encoding::bytes;
   std::uint64_t offset_ = 0;
   std::string buffer_;
@@ -37,5 +40,7 @@ class TextLines {
   bool after_carriage_return_ = false;
   char32_t high_surrogate_ = 0;
 };
+
+bool looks_like_text(InputFile& file);
 
 }  // namespace fdht::io

@@ -13,7 +13,7 @@ namespace {
 
 }  // namespace
 
-std::unique_ptr<Stack> open_tiff(std::unique_ptr<InputFile> file) {
+std::unique_ptr<Stack> open_tiff(std::unique_ptr<InputFile> file, const Warn& /*warn*/) {
   lack_libtiff(file->path(), "convert it to");
 }
 

@@ -1,20 +1,39 @@
 add_library(fdht_particles
   chunked_output.cpp
   columns.cpp
+  ctf_checks.cpp
   ctfs.cpp
   image_output.cpp
+  mask.cpp
+  noise_filter.cpp
+  noise_levels.cpp
   particles.cpp
   passes.cpp
   pipeline.cpp
+  pose_checks.cpp
   preparation.cpp
   reader.cpp
+  repair_counts.cpp
+  repairs.cpp
   reporter.cpp
+  ring_profile.cpp
   set.cpp
   source.cpp
+  source_opening.cpp
+  stack_search.cpp
   star_layout.cpp
   star_rewrite.cpp
   summary.cpp
+  survey.cpp
   table.cpp
+  table_values.cpp
+  formats/cistem.cpp
+  formats/converted.cpp
+  formats/cryosparc.cpp
+  formats/joined.cpp
+  formats/passthrough.cpp
+  formats/references.cpp
+  formats/table_files.cpp
   passes/align.cpp
   passes/average.cpp
   passes/coefficients.cpp
@@ -22,6 +41,7 @@ add_library(fdht_particles
   passes/denoise.cpp
   passes/filters.cpp
   passes/pca.cpp
+  passes/references.cpp
   passes/transforms.cpp
   $<TARGET_OBJECTS:fdht_io>
 )

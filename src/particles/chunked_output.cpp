@@ -8,9 +8,8 @@
 
 namespace fdht::detail {
 
-ChunkedOutput::ChunkedOutput(Job& job, const Path& output, std::size_t chunk_size,
-                             const History& history)
-    : job_(job) {
+ChunkedOutput::ChunkedOutput(Job& job, const Path& output, std::size_t chunk_size)
+    : job_(job), chunk_size_(chunk_size) {
   const Path named = stack_path(job.set.source(), output);
   const std::size_t chunks = divide_up(job.set.count(), chunk_size);
   const std::size_t digits = std::max<std::size_t>(4, text(chunks).size());
@@ -26,10 +25,8 @@ ChunkedOutput::ChunkedOutput(Job& job, const Path& output, std::size_t chunk_siz
              ": it and any later stacks are from another run, and are left as they are"));
   }
   if (can_write_star(job.set, job.reporter)) {
-    const auto name = [&](std::size_t image) {
-      return image_name(image % chunk_size + 1, stacks_[image / chunk_size]);
-    };
-    write_star(job.set, history, name, job.outputs.create(Path(named).replace_extension(".star")));
+    image_name(1, stacks_[0]);
+    star_ = &job.outputs.create(Path(named).replace_extension(".star"));
   }
 
   std::string folder = (absolute(named).parent_path() / ".fdht-XXXXXX").string();
@@ -43,7 +40,11 @@ std::vector<Path> ChunkedOutput::hidden_paths() const {
   return paths;
 }
 
-void ChunkedOutput::finish() {
+void ChunkedOutput::finish(const History& history) {
+  const auto name = [&](std::size_t image) {
+    return image_name(image % chunk_size_ + 1, stacks_[image / chunk_size_]);
+  };
+  if (star_ != nullptr) write_star(job_.set, history, name, *star_, job_.reporter);
   for (const Path& stack : stacks_) job_.outputs.adopt(stack, folder_ / stack.filename());
 }
 

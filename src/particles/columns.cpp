@@ -10,12 +10,10 @@ namespace {
 
 constexpr std::array<std::string_view, 4> origin_labels = {"rlnOriginX", "rlnOriginY",
                                                            "rlnOriginXAngst", "rlnOriginYAngst"};
-constexpr std::array<std::string_view, 6> whole_number_labels = {"rlnOpticsGroup",
-                                                                 "rlnImageSize",
-                                                                 "rlnClassNumber",
-                                                                 "rlnCtfDataArePhaseFlipped",
-                                                                 "rlnCtfDataAreCtfPremultiplied",
-                                                                 "rlnCtfDataAreCtfCorrected"};
+constexpr std::array<std::string_view, 7> whole_number_labels = {
+    "rlnOpticsGroup",           "rlnImageDimensionality",    "rlnImageSize",
+    "rlnClassNumber",           "rlnCtfDataArePhaseFlipped", "rlnCtfDataAreCtfPremultiplied",
+    "rlnCtfDataAreCtfCorrected"};
 
 template <class Labels>
 auto find_label(const Labels& labels, std::string_view label) {
@@ -40,11 +38,16 @@ bool can_give(const ParticleTable& table, const Source& source, std::string_view
 
 std::vector<double> numbers_of(const ParticleTable& table, const Source& source,
                                std::string_view label) {
-  if (table.has_label(label)) return table.kept_numbers(label);
   const auto origin = find_label(origin_labels, label) - origin_labels.begin();
-  std::vector<double> values = table.kept_numbers(origin_labels[origin ^ 2]);
-  const double pixel_size = *source.pixel_size();
-  for (double& value : values) value = origin < 2 ? value / pixel_size : value * pixel_size;
+  if (origin == std::ssize(origin_labels) ||
+      (table.has_label(label) && !source.overrides_pixel_size()))
+    return table.kept_numbers(label);
+  std::vector<double> values(table.size());
+  for (std::size_t row = 0; row < values.size(); ++row) {
+    const Offset offset = table.origin(row, source.pixel_size());
+    values[row] =
+        (origin % 2 == 0 ? offset.columns : offset.rows) * (origin < 2 ? 1 : *source.pixel_size());
+  }
   return values;
 }
 
@@ -99,19 +102,17 @@ Column typed(std::string_view label, std::vector<double> numbers) {
 
 std::vector<std::string> column_labels(const ParticleSet& set) {
   const Source& source = set.source();
-  std::vector<const ParticleTable*> tables;
-  for (std::size_t image = 0; image < set.count(); ++image) {
-    const bool has_row = source.has_particle(set.position(image));
-    const ParticleTable* const table = has_row ? &set.particle(image).table : nullptr;
-    if (std::find(tables.rbegin(), tables.rend(), table) == tables.rend()) tables.push_back(table);
+  std::vector<const ParticleTable*> tables = set.tables();
+  if (set.count() == 0 && !source.tables().empty()) tables.push_back(&source.tables()[0]);
+  for (std::size_t image = 0; !source.is_all_rows() && image < set.count(); ++image) {
+    if (!set.has_row(image)) tables.clear();
   }
-  if (tables.empty()) tables.push_back(source.tables().empty() ? nullptr : &source.tables()[0]);
 
   std::vector<std::string> labels;
   const auto add = [&](const std::string& label) {
     if (find_label(labels, label) == labels.end()) labels.push_back(label);
   };
-  if (std::ranges::count(tables, nullptr) == 0) {
+  if (!tables.empty()) {
     std::vector<std::string> candidates = tables[0]->all_labels();
     candidates.insert(candidates.end(), origin_labels.begin(), origin_labels.end());
     for (const std::string& label : candidates) {
@@ -132,9 +133,8 @@ Column read_column(const ParticleSet& set, std::string_view label) {
       return typed(label, std::vector<double>(set.count(), value));
   }
   if (const auto labels = column_labels(set); find_label(labels, label) == labels.end()) {
-    std::string list;
-    for (const std::string& other : labels) list += text(list.empty() ? "" : ", ", other);
-    fail(source.path(), "there is no ", label, " for all of these images; choose from ", list);
+    fail(source.path(), "there is no ", label, " for all of these images; choose from ",
+         listed(labels));
   }
   if (ParticleTable::is_kept(label)) {
     return typed(label, for_each_particle(set, [&](const ParticleTable& table) {

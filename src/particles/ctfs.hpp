@@ -1,37 +1,37 @@
 // Makes each particle's CTF radial, so that it is diagonal in the basis.
 #pragma once
 
-#include "particles/job.hpp"
+#include "particles/ctf_checks.hpp"
 #include "support/buffer.hpp"
 
 namespace fdht::detail {
 
-/// Whether a STAR file gives defoci for any image that is not corrected yet.
-bool has_ctfs(const ParticleSet& set);
-
-/// For the passes that move or filter particles, and model none of these.
-void warn_of_aberrations(Job& job);
-
+/// The set must have passed check_particle_ctfs.
 template <class Real>
 class ParticleCtfs {
  public:
-  /// Checks every particle's parameters first.
-  ParticleCtfs(Job& job, const Basis<Real>& basis);
+  ParticleCtfs(const ParticleSet& set, const Basis<Real>& basis, bool repairs)
+      : set_(set), basis_(basis), repairs_(repairs) {}
 
-  /// Flips the phases of raw images. Returns the filter that is then left in each image, as
-  /// multipliers that last until the next call.
+  /// The magnitude of each CTF at its mean defocus, or 1 for a corrected image. The multipliers
+  /// last until the next call.
+  View<const Real, 2> magnitudes(std::size_t first, std::size_t count);
+  /// The same, once it has flipped the phases of the raw images.
   View<const Real, 2> flip(std::size_t first, View<Real, 3> images);
+  /// Of those images, takes the second CTF out of premultiplied ones, or puts it back. Their noise
+  /// then has no filter, as every estimator assumes.
+  void divide_premultiplied(View<Real, 2> coefficients, bool undo = false) const;
+
   /// Returns multipliers that apply each CTF, once astigmatic images have been flipped.
   View<const Real, 2> prepare_to_apply(std::size_t first, View<Real, 3> images);
 
  private:
   /// Fills ctfs_ and states_, and returns the CTFs at their mean defocus.
-  View<Real, 2> load(std::size_t first, std::size_t count);
-  void flip_where(const std::vector<bool>& wanted, View<Real, 3> images) const;
+  View<Real, 2> load(std::size_t first, std::size_t count, bool of_corrected);
 
   const ParticleSet& set_;
   Basis<Real> basis_;
-  double pixel_size_ = 0;
+  bool repairs_;
   std::vector<Ctf> ctfs_;
   std::vector<CtfState> states_;
   Buffer<Real> multipliers_;

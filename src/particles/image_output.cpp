@@ -1,5 +1,6 @@
 #include "particles/image_output.hpp"
 
+#include "particles/formats/joined.hpp"
 #include "support/memory.hpp"
 
 namespace fdht::detail {
@@ -21,56 +22,117 @@ class MemoryWriter : public io::StackWriter {
   std::vector<Real>& pixels_;
 };
 
+void update_sizes(const Source& source, StarChanges& changes) {
+  for (const ParticleTable& table : source.tables()) {
+    if (!table.range("rlnImageSize").is_all(source.size()))
+      changes.updates["rlnImageSize"] = text(source.size());
+  }
+  if (!source.overrides_pixel_size()) return;
+  const std::string size = rounded(*source.pixel_size(), 15);
+  changes.additions["rlnImagePixelSize"] = changes.updates["rlnDetectorPixelSize"] = size;
+  changes.updates["rlnMagnification"] = "10000";
+}
+
+/// Origins keep their length in the stack's pixels.
+std::array<double, 2> origin_scales(const ParticleSet& set, std::size_t image) {
+  const auto [table, row] = set.particle(image);
+  const double size = *set.source().pixel_size();
+  return {1 / table.binning(), size / table.pixel_size(row).value_or(size)};
+}
+
+void update_ctf_state(const Source& source, std::optional<CtfState> state, StarChanges& changes) {
+  const auto set = [&](const char* label, bool value) {
+    (value ? changes.additions : changes.updates)[label] = value ? "1" : "0";
+  };
+  if (!state) {
+    if (const std::optional<bool> flipped = source.options().phase_flipped)
+      set("rlnCtfDataArePhaseFlipped", *flipped);
+    return;
+  }
+  // RELION 3 knows no label for corrected data, and flipped phases are the nearest it has.
+  set("rlnCtfDataArePhaseFlipped",
+      state == CtfState::phase_flipped || state == CtfState::corrected);
+  if (state == CtfState::phase_flipped) return;  // Groups that were further on stay so.
+  set("rlnCtfDataAreCtfPremultiplied", state == CtfState::premultiplied);
+  set("rlnCtfDataAreCtfCorrected", state == CtfState::corrected);
+}
+
+void drop_aberrations_if_turned(const ParticleTable& particles, const History& history,
+                                StarChanges& changes, Reporter& reporter) {
+  if (particles.aberrations().empty() || !history.motion) return;
+  for (std::size_t image = 0; image < changes.count; ++image) {
+    if (!history.motion(image).turns()) continue;
+    changes.dropped.insert(changes.dropped.end(), aberration_labels.begin(),
+                           aberration_labels.end());
+    return reporter.warn(text("the new STAR file leaves out ", listed(particles.aberrations()),
+                              ", which no longer hold for images that have been turned"));
+  }
+}
+
+void warn_of_stale_star(const Path& stack, Reporter& reporter) {
+  const Path star = Path(stack).replace_extension(".star");
+  if (std::error_code ignored; exists(stack, ignored) && exists(star, ignored))
+    reporter.warn(text(star.string(), ": it is left as it is, and may not be true of the new ",
+                       stack.string()));
+}
+
 }  // namespace
 
 Path stack_path(const Source& source, Path output) {
-  if (io::format_of_name(output) == io::Format::star && source.is_one_table())
+  if (io::format_of_name(output) == io::Format::star) {
+    if (!source.is_all_rows() || !can_join(source.tables()))
+      reject(output.string(), ": these images have no rows for one STAR file; name a .mrcs file");
     output.replace_extension(".mrcs");
+  }
   io::stack_format(output);
   return output;
 }
 
 bool can_write_star(const ParticleSet& set, Reporter& reporter) {
   const Source& source = set.source();
-  if (!source.tables().empty() && !source.is_one_table())
-    reporter.warn("no STAR file is written, since the images are not the rows of a single one");
-  return source.is_one_table();
+  if (source.tables().empty()) return false;
+  if (!source.is_all_rows()) {
+    reporter.warn("no STAR file is written, since not every image has a row of its own");
+    return false;
+  }
+  const std::string unshared = listed(unshared_labels(source.tables()));
+  if (!can_join(source.tables())) {
+    reporter.warn(text("no STAR file is written, since the tables are of different forms",
+                       unshared.empty() ? "" : ": only some have " + unshared,
+                       "; process them apart"));
+    return false;
+  }
+  if (!unshared.empty())
+    reporter.warn(
+        text("the new STAR file leaves out ", unshared, ", which only some of the tables have"));
+  // New sizes would hide that the old ones disagree.
+  if (source.pixel_size()) source.pixel_size("the new STAR file");
+  return true;
 }
 
 void write_star(const ParticleSet& set, const History& history,
-                const std::function<std::string(std::size_t image)>& name, io::OutputFile& file) {
+                const std::function<std::string(std::size_t image)>& name, io::OutputFile& file,
+                Reporter& reporter) {
   const Source& source = set.source();
-  const ParticleTable& particles = source.tables().front();
-  const std::optional<CtfState> ctf_state = history.ctf_state;
-  StarChanges changes{
-      set.count(), [&](std::size_t image) { return set.position(image); },
-      [&](std::size_t image) {
-        return NewRow{name(image), history.motion ? history.motion(image) : Motion{}};
-      }};
-
-  if (particles.box_size(set.position(0)) != source.size())
-    changes.updates["rlnImageSize"] = text(source.size());
-  if (const std::optional<double> size = source.pixel_size();
-      size && source.pixel_size_origin() == "option") {
-    changes.additions["rlnImagePixelSize"] = text(*size);
-    changes.updates["rlnDetectorPixelSize"] = text(*size);
-    changes.updates["rlnMagnification"] = "10000";
-  }
-  if (const std::optional<bool> flipped = source.options().phase_flipped; flipped && !ctf_state)
-    (*flipped ? changes.additions : changes.updates)["rlnCtfDataArePhaseFlipped"] =
-        *flipped ? "1" : "0";
-  if (ctf_state == CtfState::premultiplied) {
-    changes.additions["rlnCtfDataAreCtfPremultiplied"] = "1";
-    changes.updates["rlnCtfDataArePhaseFlipped"] = changes.updates["rlnCtfDataAreCtfCorrected"] =
-        "0";
-  } else if (ctf_state) {
-    // RELION 3 knows no label for corrected data, and flipped phases are the nearest it has.
-    changes.additions["rlnCtfDataArePhaseFlipped"] = "1";
-  }
-  if (ctf_state == CtfState::corrected) {
-    changes.additions["rlnCtfDataAreCtfCorrected"] = "1";
-    changes.updates["rlnCtfDataAreCtfPremultiplied"] = "0";
-  }
+  const std::optional<ParticleTable> joined =
+      source.tables().size() > 1 ? std::optional(join(source.tables(), reporter)) : std::nullopt;
+  const ParticleTable& particles = joined ? *joined : source.tables().front();
+  const bool rescales = source.overrides_pixel_size();
+  const auto changed = [&](std::size_t image) {
+    NewRow row{name(image), history.motion ? history.motion(image) : Motion{}};
+    if (rescales) row.origin_scales = origin_scales(set, image);
+    return row;
+  };
+  StarChanges changes{set.count(),
+                      [&](std::size_t image) { return set.position(image); },
+                      changed,
+                      history.updates,
+                      {},
+                      history.columns,
+                      history.dropped};
+  update_sizes(source, changes);
+  update_ctf_state(source, history.ctf_state, changes);
+  drop_aberrations_if_turned(particles, history, changes, reporter);
   rewrite_star(particles, changes, file);
 }
 
@@ -92,26 +154,26 @@ ImageOutput<Real>::ImageOutput(Job& job, const Destination& destination, std::si
   writer_ = create_stack(
       job.outputs.create(path_),
       {format, count, size, size, io::native_type<Real>, io::Channels::grey, source.pixel_size()});
-  if (!destination.with_star || format == io::Format::png || !can_write_star(job.set, job.reporter))
-    return;
+  if (!destination.with_star || format == io::Format::png) return;
+  if (!can_write_star(job.set, job.reporter)) return;
   image_name(1, path_);
   star_ = &job.outputs.create(Path(path_).replace_extension(".star"));
 }
 
 template <class Real>
 std::vector<Real> ImageOutput<Real>::finish(const History& history) {
-  return finish(job_.set, history, [](std::size_t image) { return image + 1; });
+  return finish(job_.set, history);
 }
 
 template <class Real>
-std::vector<Real> ImageOutput<Real>::finish(const ParticleSet& described, const History& history,
-                                            const std::function<std::size_t(std::size_t)>& number) {
+std::vector<Real> ImageOutput<Real>::finish(const ParticleSet& described, const History& history) {
   writer_->finish();
   if (star_ != nullptr) {
     write_star(
-        described, history, [&](std::size_t image) { return image_name(number(image), path_); },
-        *star_);
+        described, history, [&](std::size_t image) { return image_name(image + 1, path_); }, *star_,
+        job_.reporter);
   }
+  if (star_ == nullptr && !path_.empty()) warn_of_stale_star(path_, job_.reporter);
   job_.reporter.poll();
   return std::move(pixels_);
 }

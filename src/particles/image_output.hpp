@@ -12,6 +12,10 @@ struct History {
   std::function<Motion(std::size_t image)> motion = {};
   /// By default it is as it was.
   std::optional<CtfState> ctf_state = {};
+  // As in StarChanges.
+  std::vector<NewColumn> columns = {};
+  std::map<std::string, std::string> updates = {};
+  std::vector<std::string_view> dropped = {};
 };
 
 /// Whether the set's images can get a STAR file. It warns if their rows are lost.
@@ -19,7 +23,8 @@ bool can_write_star(const ParticleSet& set, Reporter& reporter);
 
 /// One row for each image of the set, which name(image) points at the new one.
 void write_star(const ParticleSet& set, const History& history,
-                const std::function<std::string(std::size_t image)>& name, io::OutputFile& file);
+                const std::function<std::string(std::size_t image)>& name, io::OutputFile& file,
+                Reporter& reporter);
 
 /// A path that ends in .star stands for the .mrcs file of the same stem.
 /// Throws std::invalid_argument if that names no format for images.
@@ -41,9 +46,8 @@ class ImageOutput {
 
   /// For one new image from each of the job's. Returns them, unless they went to a file.
   std::vector<Real> finish(const History& history = {});
-  /// For others: image i of `described` stands for the new image number(i), from 1.
-  std::vector<Real> finish(const ParticleSet& described, const History& history,
-                           const std::function<std::size_t(std::size_t)>& number);
+  /// For others, each of which an image of `described` stands for.
+  std::vector<Real> finish(const ParticleSet& described, const History& history);
 
  private:
   Job& job_;

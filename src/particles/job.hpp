@@ -1,7 +1,8 @@
 #pragma once
 
 #include "io/outputs.hpp"
-#include "particles/set.hpp"
+#include "particles/repair_counts.hpp"
+#include "particles/survey.hpp"
 #include "support/limits.hpp"
 
 namespace fdht::detail {
@@ -15,9 +16,18 @@ struct Job {
     outputs.protect_on_demand([this] { return set.source().files(); });
   }
 
+  const Survey& survey() {
+    if (!known_survey) known_survey = survey_images(set, reporter);
+    return *known_survey;
+  }
+
   const ParticleSet set;
   Reporter& reporter;
   io::Outputs outputs;
+  /// A job on part of a set takes that of the whole.
+  std::optional<Survey> known_survey;
+  /// Of the last pass.
+  RepairCounts repairs;
 };
 
 /// Passes work in float32, unless they are told otherwise or this accuracy needs more.

@@ -12,8 +12,9 @@ namespace fdht::detail {
 std::size_t batch_size(std::size_t item_bytes, int threads) {
   constexpr std::size_t usual_bytes = 8 << 20;
   constexpr std::size_t most_bytes = 16 << 20;
-  const std::size_t wanted = std::max(usual_bytes / item_bytes, std::size_t{4} * threads);
-  return std::clamp<std::size_t>(most_bytes / item_bytes, 1, wanted);
+  const std::size_t most = std::max<std::size_t>(1, most_bytes / item_bytes);
+  const std::size_t unit = std::min(most, std::max<std::size_t>(4, usual_bytes / item_bytes));
+  return unit * std::min(most / unit, divide_up(std::size_t{4} * threads, unit));
 }
 
 template <class Real>

@@ -10,7 +10,8 @@
 
 namespace fdht::detail {
 
-/// Several items for each thread, in a few megabytes.
+/// Several items for each thread, in a few megabytes. It is a multiple of the size for one
+/// thread, so that sums over such units do not depend on the threads.
 std::size_t batch_size(std::size_t item_bytes, int threads);
 
 template <class Real>

@@ -1,11 +1,13 @@
 // The one way from a set's files to coefficients. Every pass gets its images here.
 //
-// In order: decode and check the pixels; flip the phases; move by the origin; analyze.
+// In order: decode and check the pixels; repair them; flip the phases; move by the origin; analyze.
 #pragma once
 
 #include <functional>
 
 #include "particles/ctfs.hpp"
+#include "particles/job.hpp"
+#include "particles/repairs.hpp"
 
 namespace fdht::detail {
 
@@ -20,6 +22,8 @@ struct Recipe {
   CtfUse ctf = CtfUse::ignore;
   bool centre = false;
   bool least_squares = false;
+  /// For the passes that fit or use a model. The set's options can still turn them off.
+  std::optional<RepairTargets> repairs = {};
 };
 
 /// Images `first` onwards of the set. The views last until the next batch.
@@ -42,24 +46,34 @@ class Preparation {
     std::size_t values = 0;
   };
   using Visit = std::function<void(const Prepared<Real>& batch, Real* out)>;
-  using Watch = std::function<void(View<const Real, 3> images)>;
+  using Finish = std::function<void(const Prepared<Real>& batch, View<Real, 3> images)>;
   using VisitPixels = std::function<void(std::size_t first, View<Real, 3> pixels, Real* out)>;
 
   /// Checks what the recipe needs of every particle, so that no bad value is met after an hour.
   Preparation(Job& job, const Basis<Real>& basis, const Recipe& recipe);
 
+  const Recipe& recipe() const { return recipe_; }
   bool uses_ctfs() const { return ctfs_.has_value(); }
+  /// Null if there are none.
+  ParticleCtfs<Real>* ctfs() { return ctfs_ ? &*ctfs_ : nullptr; }
+  const Repairs<Real>* repairs() const { return repairs_ ? &*repairs_ : nullptr; }
 
   void stream(std::string_view stage, const Visit& visit, Sink sink = {});
   /// Writes the synthesis of the coefficients, once `edit` has changed them in place.
-  /// `watch` sees each batch of new images.
+  /// `finish` may then change the new images.
   void transform(std::string_view stage, const std::function<void(const Prepared<Real>&)>& edit,
-                 io::StackWriter& writer, const Watch& watch = {});
+                 io::StackWriter& writer, const Finish& finish = {});
+  /// Moves the set's images from `first` on by their origins, times `sign`.
+  void move(std::size_t first, View<Real, 3> images, int sign) const;
 
-  // The first and the last step alone, for complex values and for images from elsewhere.
+  // Single steps: for complex values, for images from elsewhere, and for the noise.
 
   void stream_pixels(std::string_view stage, const VisitPixels& visit, Sink sink,
                      io::Channels channels = io::Channels::grey);
+
+  void repair(std::size_t first, View<Real, 3> pixels);
+  /// All that comes before the analysis. Returns the multipliers.
+  View<const Real, 2> prepare_pixels(std::size_t first, View<Real, 3> pixels);
 
   template <class Pixel, class Scalar>
   void expand(View<const Pixel, 3> images, View<Scalar, 2> coefficients) {
@@ -79,6 +93,7 @@ class Preparation {
 
   Recipe recipe_;
   std::optional<ParticleCtfs<Real>> ctfs_;
+  std::optional<Repairs<Real>> repairs_;
   Buffer<Real> coefficients_;
   std::size_t unconverged_ = 0;
   double worst_residual_ = 0;

@@ -1,16 +1,21 @@
 #include "particles/reporter.hpp"
 
+#include <algorithm>
 #include <cstdio>
 
 namespace fdht::detail {
 
 void Reporter::warn(const std::string& message, Topic topic) {
-  constexpr std::size_t most_warnings = 20;
-  if (warned_.size() > most_warnings || !warned_.insert(message).second) return;
-  const std::string shown =
-      warned_.size() > most_warnings ? "further warnings are not shown" : message;
-  if (monitor_.message) return monitor_.message(topic, shown);
-  std::fprintf(stderr, "fdht: warning: %s\n", shown.c_str());
+  if (std::ranges::count(warnings_, message) > 0) return;
+  warnings_.push_back(message);
+  if (monitor_.message) return monitor_.message(topic, message);
+  std::fprintf(stderr, "fdht: warning: %s\n", message.c_str());
+}
+
+void Reporter::warn_of_one_file(const std::string& message) {
+  constexpr std::size_t most = 20;
+  if (std::ranges::count(warnings_, message) > 0) return;
+  warn(++about_files_ > most ? "further warnings about single files are not shown" : message);
 }
 
 void Reporter::note(const std::string& message) const {
@@ -20,6 +25,11 @@ void Reporter::note(const std::string& message) const {
 void Reporter::progress(std::string_view stage, std::size_t done, std::size_t total) const {
   poll();
   if (monitor_.progress) monitor_.progress(stage, done, total);
+}
+
+Reporter Reporter::without_messages() const {
+  return Reporter(
+      {[](Topic /*topic*/, const std::string& /*text*/) {}, monitor_.progress, monitor_.poll});
 }
 
 void Reporter::poll() const {

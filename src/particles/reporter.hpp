@@ -1,9 +1,9 @@
 // What one call tells its Monitor.
 #pragma once
 
-#include <set>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "fdht/particles.hpp"
 #include "io/problems.hpp"
@@ -17,18 +17,25 @@ class Reporter {
  public:
   explicit Reporter(Monitor monitor) : monitor_(std::move(monitor)) {}
 
-  /// Each is given only once, and not without end.
+  /// Each is given only once.
   void warn(const std::string& message, Topic topic = Topic::data);
+  /// There may be thousands of files, so only the first few of these are given.
+  void warn_of_one_file(const std::string& message);
   io::Warn warner() {
-    return [this](const std::string& message) { warn(message); };
+    return [this](const std::string& message) { warn_of_one_file(message); };
   }
   void note(const std::string& message) const;
   void progress(std::string_view stage, std::size_t done, std::size_t total) const;
   void poll() const;
+  /// For work whose warnings have been given already.
+  Reporter without_messages() const;
+  /// So far, in their order.
+  const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
   Monitor monitor_;
-  std::set<std::string> warned_;
+  std::vector<std::string> warnings_;
+  std::size_t about_files_ = 0;
 };
 
 }  // namespace fdht::detail

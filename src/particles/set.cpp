@@ -1,5 +1,7 @@
 #include "particles/set.hpp"
 
+#include <algorithm>
+
 namespace fdht::detail {
 
 ParticleSet ParticleSet::select(std::span<const std::size_t> images) const {
@@ -28,16 +30,19 @@ ParticleSet ParticleSet::slice(std::size_t first, std::size_t count) const {
 }
 
 Offset ParticleSet::origin(std::size_t image) const {
+  if (!has_row(image)) return {};
   const auto [table, row] = particle(image);
   return table.origin(row, source_->pixel_size());
 }
 
 double ParticleSet::psi(std::size_t image) const {
+  if (!has_row(image)) return 0;
   const auto [table, row] = particle(image);
-  return table.psi(row);
+  return table.psi(row).value_or(0);
 }
 
-int ParticleSet::class_number(std::size_t image) const {
+std::optional<int> ParticleSet::class_number(std::size_t image) const {
+  if (!has_row(image)) return 1;
   const auto [table, row] = particle(image);
   return table.class_number(row);
 }
@@ -45,6 +50,16 @@ int ParticleSet::class_number(std::size_t image) const {
 CtfState ParticleSet::ctf_state(std::size_t image) const {
   const auto [table, row] = particle(image);
   return table.ctf_state(row);
+}
+
+std::vector<const ParticleTable*> ParticleSet::tables() const {
+  std::vector<const ParticleTable*> found;
+  for (std::size_t image = 0; image < count_ && found.size() < source_->tables().size(); ++image) {
+    const ParticleTable* const table = has_row(image) ? &particle(image).table : nullptr;
+    if (table != nullptr && std::find(found.rbegin(), found.rend(), table) == found.rend())
+      found.push_back(table);
+  }
+  return found;
 }
 
 ParticleSet open_set(const std::vector<Path>& paths, const ParticleOptions& options,

@@ -29,13 +29,18 @@ class ParticleSet {
   }
   std::string describe(std::size_t image) const { return source_->describe(position(image)); }
 
-  // These throw a DataError if the image has no row in a STAR file.
+  bool has_row(std::size_t image) const { return source_->has_particle(position(image)); }
+  /// Those that have a row for any of these images.
+  std::vector<const ParticleTable*> tables() const;
+  // These throw a DataError if the image has no row in a table.
   Particle particle(std::size_t image) const { return source_->particle(position(image)); }
-  Offset origin(std::size_t image) const;
-  /// Degrees.
-  double psi(std::size_t image) const;
-  int class_number(std::size_t image) const;
   CtfState ctf_state(std::size_t image) const;
+  // An image without a row is centred, at psi 0 and in class 1.
+  Offset origin(std::size_t image) const;
+  /// Degrees; 0 if unset.
+  double psi(std::size_t image) const;
+  /// Nothing if it is unset, though other particles have one.
+  std::optional<int> class_number(std::size_t image) const;
 
  private:
   std::shared_ptr<const Source> source_;

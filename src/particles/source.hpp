@@ -1,4 +1,4 @@
-// The images of one or many files and STAR files, as one numbered series. It never changes.
+// The images of one or many stacks and tables, as one numbered series. It never changes.
 #pragma once
 
 #include <atomic>
@@ -6,12 +6,12 @@
 #include <optional>
 #include <vector>
 
-#include "io/stack.hpp"
-#include "particles/table.hpp"
+#include "particles/stack_search.hpp"
+#include "particles/star_layout.hpp"
 
 namespace fdht::detail {
 
-/// An image's row in a STAR file.
+/// An image's row in a table.
 struct Particle {
   const ParticleTable& table;
   std::size_t row;
@@ -44,10 +44,12 @@ class Source {
   const WorkingFolder& folder() const { return folder_; }
   /// The first that was named.
   const Path& path() const { return path_; }
-  /// Every file that is read, the STAR files last.
+  /// Every file that is read, the tables last.
   std::vector<Path> files() const;
 
   std::size_t count() const { return count_; }
+  /// Whether a strict source would have opened.
+  bool is_readable() const { return is_readable_; }
   /// Only a lenient source may have none.
   const std::vector<StackFile>& stacks() const { return stacks_; }
   /// The side after cropping or padding. Throws a DataError if the images are not square.
@@ -55,14 +57,18 @@ class Source {
   /// Whether a float would round the stored values.
   bool stores_doubles() const { return stores_doubles_; }
   std::optional<double> pixel_size() const { return pixel_size_; }
-  /// Throws a DataError if it is not known.
+  /// Throws a DataError if it is not known, or the files leave it unsettled.
   double pixel_size(std::string_view needed_for) const;
   /// "option", "STAR file" or "header".
   const std::string& pixel_size_origin() const { return pixel_size_origin_; }
+  /// The gravest doubt about it.
+  const Rescaling& rescaling() const { return rescaling_; }
+  /// Whether it is not what a table says.
+  bool overrides_pixel_size() const;
 
   const std::deque<ParticleTable>& tables() const { return tables_; }
-  /// Whether the images are the rows of one STAR file.
-  bool is_one_table() const { return is_one_table_; }
+  /// Whether the images are the rows of the tables, one for one.
+  bool is_all_rows() const { return is_all_rows_; }
   /// Whether the image has a row to itself. If not, `particle` throws a DataError.
   bool has_particle(std::size_t position) const { return run_of(position)->table >= 0; }
   Particle particle(std::size_t position) const;
@@ -85,13 +91,19 @@ class Source {
     std::size_t row;
   };
 
-  void add_file(const Path& path, Reporter& reporter);
-  void add_star(const Path& path, Reporter& reporter);
+  void add_file(const Path& path, const std::vector<Path>& cryosparc, Reporter& reporter);
+  bool add_numbered_image(const Path& named, Reporter& reporter);
+  void add_whole_stack(const Path& path, Reporter& reporter);
+  void add_list(const Path& path, Reporter& reporter);
+  void add_table(const TableFiles& files, Reporter& reporter);
+  void add_rows(const std::vector<std::optional<std::uint32_t>>& stacks, Reporter& reporter);
+  std::vector<std::optional<Path>> locate(const std::vector<std::string>& names, const Path& file,
+                                          FirstFolder first, Reporter& reporter);
   std::uint32_t add_stack(const Path& path, Reporter& reporter);
   void add_run(Run run, std::size_t count);
   void offer_pixel_size(std::optional<double> size, const Path& path, const std::string& origin,
                         Reporter& reporter);
-  void problem(const std::string& message, Reporter& reporter, int error_number = 0) const;
+  void problem(const std::string& message, Reporter& reporter, int error_number = 0);
   std::deque<Run>::const_iterator run_of(std::size_t position) const;
 
   ParticleOptions options_;
@@ -99,13 +111,16 @@ class Source {
   WorkingFolder folder_;
   Path path_;
   std::vector<StackFile> stacks_;
+  std::vector<Path> lists_;
   std::deque<ParticleTable> tables_;
   std::deque<Run> runs_;
   std::size_t count_ = 0;
-  bool is_one_table_ = true;
+  bool is_all_rows_ = true;
+  bool is_readable_ = true;
   bool stores_doubles_ = false;
   std::optional<double> pixel_size_;
   std::string pixel_size_origin_;
+  Rescaling rescaling_;
   /// Owned. One Reader leaves it for the next, with no lock that fork could inherit.
   mutable std::atomic<OpenStack*> left_open_ = nullptr;
 };

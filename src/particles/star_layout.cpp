@@ -4,44 +4,13 @@
 
 namespace fdht::detail {
 
-std::optional<Path> locate_stack(const std::string& name, const Path& star,
-                                 const Path& data_directory, const WorkingFolder& working,
-                                 const io::Warn& warn) {
-  std::error_code ignored;
-  std::vector<Path> roots = {working.locate(""), star.parent_path()};
-  if (!data_directory.empty()) roots.insert(roots.begin(), working.locate(data_directory));
-  for (Path folder = std::filesystem::absolute(star, ignored).lexically_normal().parent_path();
-       folder.has_relative_path();) {
-    folder = folder.parent_path();
-    roots.push_back(folder);
-  }
-
-  const Path exact = name;
-  std::vector<Path> spellings = {exact, exact.filename()};
-  if (exact.extension() == ".mrc" || exact.extension() == ".mrcs") {
-    const Path other =
-        Path(exact).replace_extension(exact.extension() == ".mrc" ? ".mrcs" : ".mrc");
-    spellings.insert(spellings.end(), {other, other.filename()});
-  }
-  for (const Path& spelling : spellings) {
-    for (const Path& root : roots) {
-      Path candidate = root / spelling;
-      if (!std::filesystem::is_regular_file(candidate, ignored)) continue;
-      if (spelling != exact)
-        warn(text(star.string(), ": it names ", name, ", which was not found; using ",
-                  candidate.string()));
-      return candidate;
-    }
-  }
-  return {};
-}
-
 std::optional<std::string> describe_mix(const ParticleTable& particles, bool ignore_pixel_size) {
   struct Layout {
     std::optional<int> group;
     double box, pixel_size;
   };
   constexpr std::size_t most_listed = 12;
+  constexpr double usual_box = 256;
   std::vector<Layout> layouts;
   bool mixed = false;
   for (std::size_t row = 0; row < particles.size(); ++row) {
@@ -49,7 +18,8 @@ std::optional<std::string> describe_mix(const ParticleTable& particles, bool ign
                            particles.pixel_size(row).value_or(0)};
     const auto agrees = [&](const Layout& other) {
       return other.box == layout.box &&
-             (ignore_pixel_size || same_pixel_size(other.pixel_size, layout.pixel_size));
+             (ignore_pixel_size || same_pixel_size(other.pixel_size, layout.pixel_size,
+                                                   layout.box > 0 ? layout.box : usual_box));
     };
     const bool differs = row > 0 && !agrees(layouts[0]);
     const bool is_new = std::ranges::none_of(
@@ -68,6 +38,76 @@ std::optional<std::string> describe_mix(const ParticleTable& particles, bool ign
   }
   return message + (layouts[0].group ? "); select one group with --optics-group"
                                      : "); split the file, or give --pixel-size");
+}
+
+std::optional<std::string> describe_unread_kind(const ParticleTable& particles) {
+  const std::string name = particles.path().string();
+  if (particles.range("rlnImageDimensionality").highest >= 3) {
+    return text(name,
+                ": its images are volumes, since rlnImageDimensionality is 3, and fdht reads "
+                "only 2-D ones; project them first, such as with relion_project");
+  }
+  if (particles.image(0).number == 0 &&
+      (particles.has_label("rlnTomoName") || particles.has_label("rlnTomoVisibleFrames"))) {
+    return text(name,
+                ": its particles are tilt series, whose CTFs are not in this file; export "
+                "them with a row and a defocus for each tilt, as Warp does, or name the stacks "
+                "themselves to use no CTF");
+  }
+  return {};
+}
+
+Rescaling find_rescaling(const ParticleTable& particles, const io::StackInfo& stack,
+                         const ParticleOptions& options) {
+  const std::optional<double> box = particles.box_size(0);
+  const std::optional<double> listed = particles.pixel_size(0);
+  if (!listed) return {};
+  const std::string name = particles.path().string();
+  const auto distance = [](double a, double b) { return std::abs(std::log(a / b)); };
+  const auto side = static_cast<double>(stack.columns);
+
+  if (box > 0 && box != side && box != static_cast<double>(stack.rows)) {
+    const double binning = *box / side;
+    const double binned = *listed * binning;
+    if (const std::optional<double> given = options.pixel_size)
+      return {distance(*given, binned) < distance(*given, *listed) ? binning : 1};
+    const std::string both = text(name, ": it says ", *box, " pixels of ", rounded(*listed, 6),
+                                  " Å, but its stack has ", side, " pixels");
+    const auto header_says = [&](double size) {
+      return stack.pixel_size &&
+             distance(*stack.pixel_size, size) < std::min(0.02, distance(binning, 1) / 2);
+    };
+    if (header_says(*listed))
+      return {1, Rescaling::told, both + " of that size; taking it as cropped or padded"};
+    if (header_says(binned) && !options.no_repair) {
+      return {binning, Rescaling::told,
+              text(both, " of ", rounded(binned, 6), " Å; taking it as binned, with that size")};
+    }
+    return {1, options.no_repair ? Rescaling::told : Rescaling::unsettled,
+            text(both, "; pass --pixel-size ", rounded(binned, 6), " if it was binned, or ",
+                 rounded(*listed, 6), " if it was cropped or padded")};
+  }
+
+  if (const std::optional<double> given = options.pixel_size) {
+    // No calibration is so far off.
+    if (box || distance(*given, *listed) < std::log(1.4) ||
+        particles.range("rlnOriginXAngst").is_all(0))
+      return {};
+    return {*given / *listed, Rescaling::told,
+            text(name, ": it says ", rounded(*listed, 6),
+                 " Å and has no rlnImageSize; taking its "
+                 "stack as binned since, and its origins in Å as true")};
+  }
+  // Before rlnImageSize, headers often kept the micrograph's pixel size, which is smaller.
+  if (const std::optional<double> header = stack.pixel_size;
+      header && distance(*header, *listed) > 0.05 && (box || *header > *listed)) {
+    return {1, Rescaling::for_the_ctf,
+            text(name, ": using its pixel size of ", rounded(*listed, 6),
+                 " Å, though its stack's "
+                 "header says ",
+                 *header, " Å; if that is right, give it with --pixel-size")};
+  }
+  return {};
 }
 
 }  // namespace fdht::detail

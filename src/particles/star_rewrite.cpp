@@ -1,7 +1,6 @@
 #include "particles/star_rewrite.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <complex>
 #include <numbers>
 #include <numeric>
@@ -13,11 +12,13 @@ namespace {
 /// One row at a time, whose values can be replaced by label.
 class RowEditor {
  public:
-  explicit RowEditor(const io::StarTable& table)
-      : table_(table), replacements_(table.labels.size()) {}
+  /// The table's first labels are those of the columns `kept`, and any others are new.
+  RowEditor(const io::StarTable& table, std::vector<std::size_t> kept)
+      : table_(table), kept_(std::move(kept)), replacements_(table.labels.size()) {}
 
   void start(const std::vector<std::string_view>& row) {
-    values_ = row;
+    values_.clear();
+    for (const std::size_t column : kept_) values_.push_back(row[column]);
     values_.resize(table_.labels.size());
   }
 
@@ -30,13 +31,7 @@ class RowEditor {
     for (const std::size_t column : columns(label)) values_[column] = replacements_[column] = value;
   }
 
-  void set(std::string_view label, double value) {
-    std::array<char, 400> digits{};
-    const double rounded = std::abs(value) < 5e-7 ? 0 : value;  // Never "-0.000000".
-    set(label,
-        {digits.data(),
-         std::to_chars(digits.begin(), digits.end(), rounded, std::chars_format::fixed, 6).ptr});
-  }
+  void set(std::string_view label, double value) { set(label, io::star_number(value)); }
 
   void print(std::string& out) const {
     for (std::size_t i = 0; i < values_.size(); ++i) {
@@ -66,13 +61,15 @@ class RowEditor {
   }
 
   const io::StarTable& table_;
+  std::vector<std::size_t> kept_;
   std::map<std::string, std::vector<std::size_t>, std::less<>> columns_;
   std::vector<std::string_view> values_;
   std::vector<std::string> replacements_;
 };
 
 /// Origins as x + iy, where x is the column. A prior stays where it was relative to the particle.
-void move_origins(RowEditor& row, const Motion& motion) {
+void move_origins(RowEditor& row, const Motion& motion, const std::array<double, 2>& scales) {
+  const double* scale = scales.data();
   using Labels = std::array<std::string_view, 4>;
   for (const Labels& labels :
        {Labels{"rlnOriginX", "rlnOriginY", "rlnOriginXPrior", "rlnOriginYPrior"},
@@ -82,15 +79,19 @@ void move_origins(RowEditor& row, const Motion& motion) {
       return std::complex(row.get(labels[first]).value_or(0),
                           row.get(labels[first + 1]).value_or(0));
     };
-    const std::complex<double> shift = motion.centred ? point(0) : 0;
+    const auto is_unset = [&](int first) {
+      return point(first).real() == (first == 0 ? -999 : 999);
+    };
+    const std::complex<double> shift = motion.centred && !is_unset(0) ? point(0) : 0;
     for (const int first : {0, 2}) {
-      if (first == 2 && point(first).real() == 999) continue;  // RELION's mark for no prior.
-      std::complex<double> moved = point(first) - shift;
+      if (is_unset(first)) continue;
+      std::complex<double> moved = (point(first) - shift) * *scale;
       if (motion.reflected) moved = -std::conj(moved);
       moved *= std::polar(1.0, -motion.degrees * std::numbers::pi / 180);
       row.set(labels[first], moved.real());
       row.set(labels[first + 1], moved.imag());
     }
+    ++scale;
   }
 }
 
@@ -122,7 +123,11 @@ void print_labels(const io::StarTable& table, std::string& out) {
 class Rewriter {
  public:
   Rewriter(const ParticleTable& particles, const StarChanges& changes, io::OutputFile& file)
-      : particles_(particles), changes_(changes), file_(file), reader_(particles.reread()) {}
+      : particles_(particles),
+        changes_(changes),
+        file_(file),
+        opened_(particles.reread()),
+        reader_(*opened_) {}
 
   void run() {
     const int optics = particles_.optics_table();
@@ -131,13 +136,17 @@ class Rewriter {
       io::StarTable table = reader_.table();
       const bool holds_particles = index == particles_.particle_table();
       table.is_loop = table.is_loop || (holds_particles && changes_.count != 1);
+      groups_ = table.column("rlnOpticsGroup");
+      std::vector<std::size_t> kept = drop_labels(table, holds_particles || index == optics);
       for (const auto& [label, value] : changes_.additions) {
         if (index == table_for_additions && !particles_.has_label(label))
           table.labels.push_back(label);
       }
+      for (const NewColumn& column : changes_.columns) {
+        if (holds_particles && !table.column(column.label)) table.labels.push_back(column.label);
+      }
       print_labels(table, out_);
-      RowEditor editor(table);
-      groups_ = table.column("rlnOpticsGroup");
+      RowEditor editor(table, std::move(kept));
       holds_particles ? copy_particles(editor) : copy_others(editor, index == optics);
     }
     particles_.require_unchanged(reader_);
@@ -145,6 +154,21 @@ class Rewriter {
   }
 
  private:
+  /// Returns the columns that stay.
+  std::vector<std::size_t> drop_labels(io::StarTable& table, bool describes_particles) const {
+    std::vector<std::size_t> kept;
+    std::size_t column = 0;
+    for (std::string& label : std::exchange(table.labels, {})) {
+      const auto is_it = [&](std::string_view other) { return io::same_letters(label, other); };
+      if (!describes_particles || std::ranges::none_of(changes_.dropped, is_it)) {
+        kept.push_back(column);
+        table.labels.push_back(std::move(label));
+      }
+      ++column;
+    }
+    return kept;
+  }
+
   void copy_others(RowEditor& editor, bool is_optics) {
     while (reader_.next_row()) {
       if (is_optics && !particles_.is_selected(reader_, groups_)) continue;
@@ -163,13 +187,14 @@ class Rewriter {
     for (std::size_t row = 0; reader_.next_row();) {
       if (!particles_.is_selected(reader_, groups_)) continue;
       for (; rank < changes_.count && changes_.source(new_row(rank)) == row; ++rank) {
-        const auto [name, motion] = changes_.changed(new_row(rank));
+        const auto [name, motion, scales] = changes_.changed(new_row(rank));
         editor.start(reader_.row());
         editor.set("rlnImageName", name);
-        if (motion.centred || motion.reflected || motion.degrees != 0) {
-          move_origins(editor, motion);
-          move_angles(editor, motion);
-        }
+        if (motion.centred || motion.turns() || scales != std::array{1.0, 1.0})
+          move_origins(editor, motion, scales);
+        if (motion.turns()) move_angles(editor, motion);
+        for (const NewColumn& column : changes_.columns)
+          editor.set(column.label, column.value(new_row(rank)));
         set_labels(editor);
         editor.print(order.empty() ? out_ : held[new_row(rank)]);
         flush_if_long();
@@ -208,7 +233,8 @@ class Rewriter {
   const ParticleTable& particles_;
   const StarChanges& changes_;
   io::OutputFile& file_;
-  io::StarReader reader_;
+  std::unique_ptr<io::TableReader> opened_;
+  io::TableReader& reader_;
   std::optional<std::size_t> groups_;
   std::string out_;
 };

@@ -10,6 +10,8 @@ namespace fdht::detail {
 
 /// What was done to an image, in this order.
 struct Motion {
+  bool turns() const { return reflected || degrees != 0; }
+
   bool centred = false;  ///< Moved by its origin.
   bool reflected = false;
   double degrees = 0;  ///< Anticlockwise, with row 0 on top.
@@ -18,6 +20,14 @@ struct Motion {
 struct NewRow {
   std::string image_name;
   Motion motion;
+  /// What its origins in pixels, and in Å, are multiplied by.
+  std::array<double, 2> origin_scales = {1, 1};
+};
+
+/// A column that gets a new value in each row, and is added if it is missing.
+struct NewColumn {
+  std::string label;
+  std::function<std::string(std::size_t i)> value;
 };
 
 struct StarChanges {
@@ -30,6 +40,9 @@ struct StarChanges {
   std::map<std::string, std::string> updates = {};
   /// The same, but the column is added if it is missing.
   std::map<std::string, std::string> additions = {};
+  std::vector<NewColumn> columns = {};
+  /// Labels to leave out.
+  std::vector<std::string_view> dropped = {};
 };
 
 /// Keeps every table and column, and updates the poses and astigmatism that the motions changed.

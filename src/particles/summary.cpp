@@ -3,6 +3,9 @@
 #include <set>
 
 #include "io/coefficients.hpp"
+#include "particles/noise_levels.hpp"
+#include "particles/pose_checks.hpp"
+#include "particles/reader.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -11,14 +14,13 @@ using io::Json;
 using io::or_null;
 
 void describe_particles(const ParticleSet& set, Json& facts) {
-  const Source& source = set.source();
   constexpr std::array states = {"raw", "phase flipped", "premultiplied", "corrected"};
   std::set<int> groups;
   std::set<std::string> seen_states;
   double lowest = std::numeric_limits<double>::infinity();
   double highest = -lowest;
   for (std::size_t image = 0; image < set.count(); ++image) {
-    if (!source.has_particle(set.position(image))) continue;
+    if (!set.has_row(image)) continue;
     const auto [table, row] = set.particle(image);
     if (const std::optional<int> group = table.optics_group(row)) groups.insert(*group);
     if (!table.has_defocus()) continue;
@@ -29,16 +31,58 @@ void describe_particles(const ParticleSet& set, Json& facts) {
   facts["optics_groups"] = groups;
   facts["defocus_range"] = lowest <= highest ? Json{lowest, highest} : Json();
   facts["ctf_state"] = seen_states;
-  facts["poses"] = source.tables().front().has_pose();
+  facts["poses"] = has_poses(set);
+  facts["poses_are_3d"] = std::ranges::any_of(set.tables(), &ParticleTable::has_views);
+}
+
+/// Repairs a sample, as denoise would.
+void describe_pixels(const ParticleSet& set, Reporter& reporter, Json& facts) {
+  const std::size_t size = set.size();
+  const Survey survey = survey_images(set, reporter);
+  constexpr std::array places = {"corners", "ring", "top of the band"};
+  facts["background_level"] = survey.level;
+  facts["noise_deviation"] = survey.deviation > 0 ? Json(survey.deviation) : Json();
+  facts["noise_seen_in"] = places[static_cast<int>(survey.mask.noise_place)];
+  const double radius = static_cast<double>(divide_up<std::size_t>(size, 2));
+  warn_if_masked(survey.mask, radius, reporter);
+  if (set.source().options().no_repair) return;
+
+  const ParticleSet sample =
+      set.select(spread_sample(set, std::clamp<std::size_t>((1 << 26) / (size * size), 8, 4000)));
+  facts["images_checked"] = sample.count();
+  Repairs<double> repairs(sample, survey, targets_for(set, has_ctfs(set), {}));
+  Reader reader(sample);
+  std::vector<double> pixels(size * size);
+  for (std::size_t image = 0; image < sample.count(); ++image) {
+    reader.read_checked(radius, image, 1, pixels.data());
+    repairs.apply(image, {pixels, {1, size, size}}, 1);
+  }
+  repairs.take_counts().report(
+      set.source(), reporter,
+      sample.count() < set.count() ? text(" of the ", sample.count(), " sampled") : "");
+}
+
+/// What a pass would refuse is only a warning here, and stops no other check.
+void try_check(Reporter& reporter, const std::function<void()>& check) {
+  try {
+    check();
+  } catch (const DataError& error) {
+    reporter.warn(error.what());
+  }
+}
+
+std::string format_of(const Source& source) {
+  if (source.tables().empty()) return io::format_name(source.stacks()[0].info.format);
+  const bool is_cs = source.tables()[0].files().dialect == TableFiles::cryosparc;
+  return io::format_name(is_cs ? io::Format::cs : io::Format::star);
 }
 
 }  // namespace
 
-Json describe_images(const ParticleSet& set) {
+Json describe_images(const ParticleSet& set, Reporter& reporter) {
   const Source& source = set.source();
   constexpr std::array channels = {"", "grey", "complex", "colour"};
-  Json facts = {{"format", io::format_name(source.tables().empty() ? source.stacks()[0].info.format
-                                                                   : io::Format::star)},
+  Json facts = {{"format", format_of(source)},
                 {"count", set.count()},
                 {"rows", {}},
                 {"columns", {}},
@@ -54,7 +98,16 @@ Json describe_images(const ParticleSet& set) {
   facts["pixel_size"] = or_null(source.pixel_size());
   facts["pixel_size_source"] = source.pixel_size() ? Json(source.pixel_size_origin()) : Json();
   if (!source.tables().empty()) describe_particles(set, facts);
+  try_check(reporter, [&] {
+    if (has_ctfs(set)) check_particle_ctfs(set, !source.options().no_repair, false, reporter);
+  });
+  try_check(reporter, [&] { check_psi(set, reporter); });
+  if (source.is_readable()) {
+    try_check(reporter, [&] { check_origins(set, reporter); });
+    try_check(reporter, [&] { describe_pixels(set, reporter, facts); });
+  }
   for (const Path& path : source.files()) facts["files"].push_back(path.string());
+  facts["warnings"] = reporter.warnings();
   return facts;
 }
 

@@ -6,8 +6,9 @@
 
 namespace fdht::detail {
 
-/// Its source may be lenient.
-io::Json describe_images(const ParticleSet& set);
+/// Warns of all that a pass would warn of, repair or refuse, as far as a sample of the images shows
+/// it. The source may be lenient.
+io::Json describe_images(const ParticleSet& set, Reporter& reporter);
 io::Json describe_coefficients(const Path& path, Reporter& reporter);
 
 }  // namespace fdht::detail

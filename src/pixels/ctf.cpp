@@ -22,8 +22,7 @@ void check_ctfs(std::string_view call, std::span<const Ctf> ctfs) {
     require("cs", ctf.cs, -100, 100, " mm");
     require("amplitude_contrast", ctf.amplitude_contrast, 0, 1, "");
     require("phase_shift", ctf.phase_shift, -1e4, 1e4, " degrees");
-    // A negative B-factor grows with frequency, and must not overflow a float.
-    require("b_factor", ctf.b_factor, -800 * square(ctf.pixel_size), 1e9, " Å²");
+    require("b_factor", ctf.b_factor, lowest_b_factor(ctf.pixel_size), 1e9, " Å²");
     require("scale", ctf.scale, -1e6, 1e6, "");
     require("astigmatism", ctf.astigmatism, -1e7, 1e7, " Å");
     require("astigmatism_angle", ctf.astigmatism_angle, -1e4, 1e4, " degrees");

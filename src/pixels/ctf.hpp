@@ -8,6 +8,9 @@
 
 namespace fdht::detail {
 
+/// A negative B-factor grows with frequency, and must not overflow a float.
+inline double lowest_b_factor(double pixel_size) { return -800 * pixel_size * pixel_size; }
+
 /// Throws std::invalid_argument, in the name of `call`, for the first unphysical parameter.
 void check_ctfs(std::string_view call, std::span<const Ctf> ctfs);
 

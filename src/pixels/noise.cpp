@@ -44,18 +44,20 @@ double lag_window(double fraction) {
 
 }  // namespace
 
-NoiseEstimator::NoiseEstimator(int size, double radius, std::optional<int> threads)
+NoiseEstimator::NoiseEstimator(int size, double radius, std::optional<int> threads,
+                               std::optional<double> outer_radius)
     : size_(detail::checked_size("NoiseEstimator", size)),
       threads_(detail::checked_threads("NoiseEstimator", threads)) {
   const detail::Disk disk{size, radius};
   for (int x = -disk.centre(); x < size - disk.centre(); ++x) {
     for (int y = -disk.centre(); y < size - disk.centre(); ++y) {
-      if (!disk.contains(x, y)) outside_.push_back(disk.index(x, y));
+      if (!disk.contains(x, y) && std::sqrt(x * x + y * y) <= outer_radius.value_or(size))
+        outside_.push_back(disk.index(x, y));
     }
   }
   if (!(radius >= 0) || outside_.empty()) {
     reject("NoiseEstimator: radius ", radius, " leaves no pixel outside; give one from 0 to ",
-           std::hypot(disk.centre(), disk.centre()));
+           outer_radius.value_or(std::hypot(disk.centre(), disk.centre())));
   }
   longest_lag_ = std::max(1, size / 4);
   padded_size_ = detail::fft_length(size + longest_lag_, 1);

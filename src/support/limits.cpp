@@ -19,7 +19,7 @@ int checked_threads(std::string_view call, std::optional<int> requested) {
   if (requested && *requested < 1) {
     reject(call, ": threads is ", *requested, "; give 1 or more, or leave it out to use every CPU");
   }
-  return requested ? *requested : available_cpus();
+  return requested ? *requested : default_threads();
 }
 
 void require_positive(std::string_view option, std::optional<double> value) {

@@ -52,6 +52,19 @@ inline std::string padded(std::size_t number, std::size_t digits) {
   return printed.insert(0, printed.size() < digits ? digits - printed.size() : 0, '0');
 }
 
+/// As "1 image" or "2 images".
+inline std::string counted(std::size_t count, const char* noun) {
+  return text(count, " ", noun, count == 1 ? "" : "s");
+}
+
+/// With commas between them.
+template <class Texts>
+std::string listed(const Texts& texts) {
+  std::string list;
+  for (const auto& entry : texts) list.append(list.empty() ? "" : ", ").append(entry);
+  return list;
+}
+
 /// Reports a caller's mistake.
 template <class... Parts>
 [[noreturn]] void reject(const Parts&... parts) {

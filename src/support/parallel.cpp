@@ -4,12 +4,16 @@
 
 #include <algorithm>
 #include <atomic>
+#include <charconv>
+#include <cstdlib>
+#include <cstring>
 #include <exception>
 #include <system_error>
 #include <thread>
 #include <vector>
 
 namespace fdht::detail {
+namespace {
 
 int available_cpus() {
 #ifdef __linux__
@@ -18,6 +22,19 @@ int available_cpus() {
   if (sched_getaffinity(0, bytes, mask.data()) == 0) return CPU_COUNT_S(bytes, mask.data());
 #endif
   return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
+}
+
+}  // namespace
+
+int default_threads() {
+  int threads = available_cpus();
+  for (const char* name : {"OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK"}) {
+    int limit = 0;
+    if (const char* const value = std::getenv(name))
+      std::from_chars(value, value + std::strlen(value), limit);
+    if (limit > 0) threads = std::min(threads, limit);
+  }
+  return threads;
 }
 
 int threads_worth_starting(double nanoseconds, int threads) {

@@ -6,8 +6,8 @@
 
 namespace fdht::detail {
 
-/// The CPUs in this process's affinity mask.
-int available_cpus();
+/// The CPUs in this process's affinity mask, or fewer if OpenMP's or Slurm's variable says so.
+int default_threads();
 
 /// As many of `threads` as are worth starting for this many nanoseconds of work.
 int threads_worth_starting(double nanoseconds, int threads);

@@ -35,6 +35,9 @@ def denoise(
     noise_variance: float | None = None,
     white: bool = False,
     no_ctf: bool = False,
+    no_centre: bool = False,
+    keep_centred: bool = False,
+    contrast: bool = False,
     force: bool = False,
     **options: Unpack[BasisOptions],
 ) -> Particles: ...
@@ -50,7 +53,7 @@ def denoise(*arguments: Any, **keywords: Any) -> Any:
     denoise(particles, output, model=None, *, chunk_size=1000, force=False, ...)
         Writes a stack for each chunk. For the output clean.star or clean.mrcs, they are
         clean_0001.mrcs and so on, and clean.star lists them all. It returns their `Particles`.
-        The other keywords are those of `fdht.dask.pca`.
+        The other keywords are those of `fdht.dask.pca`, and keep_centred and contrast.
 
     denoise(model, coefficients, multipliers=None)
         From (..., len(basis)) to a lazy Dask array of the same shape.

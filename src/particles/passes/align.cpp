@@ -3,56 +3,78 @@
 #include <algorithm>
 
 #include "particles/image_output.hpp"
-#include "particles/preparation.hpp"
-#include "particles/reader.hpp"
 #include "support/numbers.hpp"
 
 namespace fdht::detail {
 namespace {
 
-/// Gives the coefficients of each kind of References.
+/// Compares how well the first images match the references, and their negatives.
 template <class Real>
-struct ReferenceReader {
-  std::vector<Real> operator()(View<const Real, 3> images) const {
-    const std::size_t size = preparation.basis.size();
-    if (images.shape(0) == 0) return {};
-    if (images.shape(1) != size || images.shape(2) != size) {
-      reject("the references are ", images.shape(1), " × ", images.shape(2),
-             " pixels, but the images to align are ", size, " × ", size,
-             "; rescale one of the two");
+class ContrastCheck {
+ public:
+  /// Changes `compared`, which are the images from `first` on, and whose best scores are known.
+  void add(const Basis<Real>& basis, std::size_t first, View<Real, 2> compared,
+           View<const Real, 2> targets, const AlignedParticles<Real>& found, bool reflections) {
+    constexpr std::size_t enough = 64;
+    if (first >= enough) return;
+    const View<Real, 2> negated = compared.slice(0, std::min(enough - first, compared.shape(0)));
+    for (Real& value : negated) value = -value;
+    const std::vector<Alignment> all =
+        fdht::align(basis, negated, targets, {.reflections = reflections});
+    for (std::size_t i = 0; i < negated.shape(0); ++i) {
+      const std::span<const Alignment> candidates(&all[i * targets.shape(0)], targets.shape(0));
+      const double inverted = std::ranges::max(candidates, {}, &Alignment::score).score;
+      gains_.add(inverted - found.alignments[first + i].score);
     }
-    std::vector<Real> values(images.shape(0) * preparation.basis.count());
-    preparation.expand(images, View<Real, 2>(values, {images.shape(0), preparation.basis.count()}));
-    return values;
   }
 
-  std::vector<Real> operator()(const ParticleSet& set) const {
-    const Basis<Real>& basis = preparation.basis;
-    preparation.job.outputs.protect(set.source().files());
-    if (set.count() == 0) reject("there are no references in this selection; select one or more");
-    if (set.size() != basis.size()) {
-      fail(set.source().path(), "its images are ", set.size(),
-           " pixels wide, but those to align are ", basis.size(), "; rescale one of the two");
-    }
-    const std::size_t size = basis.size();
-    std::vector<Real> pixels(set.count() * size * size);
-    Reader(set).read_checked(*basis.options().radius, 0, set.count(), pixels.data());
-    return (*this)(View<const Real, 3>(pixels, {set.count(), size, size}));
+  void report(Reporter& reporter) const {
+    if (!(gains_.mean() > 3 * gains_.deviation() / std::sqrt(gains_.count))) return;
+    reporter.warn(text("the references would match better with their contrast inverted, by ",
+                       rounded(gains_.mean(), 2),
+                       " in the mean score; if the particles are bright and "
+                       "the references dark, or the other way round, negate the references"));
   }
 
-  std::vector<Real> operator()(const Path& path) const {
-    const Job& job = preparation.job;
-    const ParticleOptions& given = job.set.source().options();
-    return (*this)(open_set({path},
-                            {.data_dir = given.data_dir,
-                             .crop = given.crop,
-                             .pad = given.pad,
-                             .luminance = given.luminance},
-                            job.reporter));
-  }
-
-  Preparation<Real>& preparation;
+ private:
+  PixelSums gains_;
 };
+
+/// The images now lie as their references do, so the old classes and angles would mislead.
+template <class Real>
+History aligned_history(const Preparation<Real>& preparation, const Targets<Real>& targets,
+                        const AlignedParticles<Real>& found) {
+  const ParticleSet& set = preparation.job.set;
+  History history{[&](std::size_t image) {
+    const Alignment& best = found.alignments[image];
+    return Motion{true, best.reflected, best.angle / radians(1)};
+  }};
+  if (preparation.uses_ctfs() && any_in_state(set, CtfState::raw))
+    history.ctf_state = CtfState::phase_flipped;
+  if (std::ranges::none_of(set.tables(), &ParticleTable::has_views)) {
+    history.columns.push_back(
+        {"rlnAnglePsi", [](std::size_t /*image*/) { return io::star_number(0); }});
+    history.updates = {{"rlnAngleRot", io::star_number(0)}, {"rlnAngleTilt", io::star_number(0)}};
+  }
+  if (targets.classes.size() > 1) {
+    history.columns.push_back({"rlnClassNumber", [&](std::size_t image) {
+                                 return std::to_string(targets.classes[found.references[image]]);
+                               }});
+  }
+  return history;
+}
+
+void explain_output(const Job& job, const History& history) {
+  if (history.ctf_state) {
+    job.reporter.note(
+        "the aligned images are phase flipped; RELION needs --ctf_phase_flipped to know that");
+  }
+  if (std::ranges::any_of(job.set.tables(), &ParticleTable::has_views)) {
+    job.reporter.warn(
+        "rlnAngleRot and rlnAngleTilt are 3-D poses, which the new STAR file keeps true; so its "
+        "rlnAnglePsi is not 0, and deconvolve would turn the images away from their references");
+  }
+}
 
 template <class Real>
 void write_angles(const ParticleSet& set, const AlignedParticles<Real>& found,
@@ -75,11 +97,11 @@ AlignedParticles<Real> align_particles(Job& job, const References<Real>& referen
                                        const Path& output, const ParticleAlignOptions& options) {
   const ParticleSet& set = job.set;
   const Basis<Real> basis = basis_for<Real>(job, options.basis);
-  const bool centres = set.source().is_one_table() && set.source().tables().front().has_pose();
-  Preparation<Real> preparation(
-      job, basis,
-      {options.no_ctf ? CtfUse::ignore : CtfUse::flip_if_known, centres, options.least_squares});
-  std::vector<Real> targets = std::visit(ReferenceReader<Real>{preparation}, references);
+  // A background would favour the references with the largest sums.
+  Preparation<Real> preparation(job, basis,
+                                {options.no_ctf ? CtfUse::ignore : CtfUse::flip_if_known, true,
+                                 options.least_squares, RepairTargets{0}});
+  Targets<Real> targets = load_targets(preparation, references);
   ImageOutput<Real> images(job, {output}, set.count());
   io::OutputFile* const table =
       output.empty() ? nullptr : &job.outputs.create(Path(output).replace_extension(".csv"));
@@ -88,17 +110,22 @@ AlignedParticles<Real> align_particles(Job& job, const References<Real>& referen
   found.references.reserve(set.count());
   found.alignments.reserve(set.count());
   std::vector<Real> weighted;
+  ContrastCheck<Real> contrast;
   const auto turn = [&](const Prepared<Real>& batch) {
     const View<Real, 2> coefficients = batch.coefficients;
-    if (targets.empty()) targets.assign(coefficients[0].begin(), coefficients[0].end());
-    const std::size_t choices = targets.size() / basis.count();
+    if (targets.indices.empty()) targets = first_as_target(preparation, batch);
+    const std::size_t choices = targets.indices.size();
+    const View<const Real, 2> wanted(targets.coefficients, {choices, basis.count()});
 
     // Weighting by the CTF silences the frequencies that hold only noise.
     weighted.assign(coefficients.begin(), coefficients.end());
     const View<Real, 2> compared(weighted, coefficients.shape());
-    if (preparation.uses_ctfs()) basis.convolve(compared, batch.multipliers, compared);
-    const std::vector<Alignment> all = fdht::align(
-        basis, compared, {targets, {choices, basis.count()}}, {.reflections = options.reflections});
+    if (preparation.uses_ctfs()) {
+      basis.convolve(compared, batch.multipliers, compared);
+      preparation.ctfs()->divide_premultiplied(coefficients, /*undo=*/true);
+    }
+    const std::vector<Alignment> all =
+        fdht::align(basis, compared, wanted, {.reflections = options.reflections});
 
     std::vector<double> angles;
     for (std::size_t i = 0; i < batch.count(); ++i) {
@@ -106,21 +133,21 @@ AlignedParticles<Real> align_particles(Job& job, const References<Real>& referen
       const auto best = std::ranges::max_element(candidates, {}, &Alignment::score);
       if (best->reflected) basis.reflect(coefficients.slice(i, 1), coefficients.slice(i, 1));
       angles.push_back(best->angle);
-      found.references.push_back(best - candidates.begin());
+      found.references.push_back(targets.indices[best - candidates.begin()]);
       found.alignments.push_back(*best);
     }
     basis.rotate(coefficients, angles, coefficients);
+    contrast.add(basis, batch.first, compared, wanted, found, options.reflections);
   };
-  preparation.transform("align", turn, images.writer());
+  const auto restore = [&](const Prepared<Real>& /*batch*/, View<Real, 3> turned) {
+    if (preparation.repairs()) preparation.repairs()->undo(turned, *basis.options().radius, true);
+  };
+  preparation.transform("align", turn, images.writer(), restore);
+  contrast.report(job.reporter);
 
   if (table != nullptr) write_angles(set, found, *table);
-  History history{[&](std::size_t image) {
-    const Alignment& best = found.alignments[image];
-    return Motion{centres, best.reflected, best.angle / radians(1)};
-  }};
-  for (std::size_t image = 0; preparation.uses_ctfs() && image < set.count(); ++image) {
-    if (set.ctf_state(image) == CtfState::raw) history.ctf_state = CtfState::phase_flipped;
-  }
+  const History history = aligned_history(preparation, targets, found);
+  if (!output.empty()) explain_output(job, history);
   found.images = images.finish(history);
   return found;
 }

@@ -2,14 +2,9 @@
 #pragma once
 
 #include "fdht/passes.hpp"
-#include "particles/job.hpp"
+#include "particles/passes/references.hpp"
 
 namespace fdht::detail {
-
-/// A file is opened with those of the job's options that are not about its particles.
-/// With no images, the job's first is the reference.
-template <class Real>
-using References = std::variant<View<const Real, 3>, ParticleSet, Path>;
 
 /// With no `output`, the images are returned.
 template <class Real>

@@ -1,46 +1,79 @@
 #include "particles/passes/average.hpp"
 
+#include <algorithm>
 #include <map>
 
 #include "particles/image_output.hpp"
+#include "particles/pose_checks.hpp"
 #include "particles/preparation.hpp"
 #include "support/numbers.hpp"
 
 namespace fdht::detail {
+namespace {
+
+struct Members {
+  std::size_t first, count;
+};
+
+std::map<int, Members> find_classes(Job& job) {
+  const ParticleSet& set = job.set;
+  std::map<int, Members> classes;
+  std::size_t unset = 0;
+  for (std::size_t image = 0; image < set.count(); ++image) {
+    const std::optional<int> number = set.class_number(image);
+    ++(number ? classes.try_emplace(*number, Members{image, 0}).first->second.count : unset);
+  }
+  if (classes.empty())
+    fail(set.source().path(), "rlnClassNumber is unset for all of these particles; select others");
+  if (unset > 0)
+    job.reporter.warn(
+        text("leaving out ", counted(unset, "particle"), " whose rlnClassNumber is unset"));
+  if (!has_poses(set))
+    job.reporter.warn(
+        "there are no origins and no rlnAnglePsi, so the images are taken as aligned");
+  else if (!std::ranges::all_of(set.tables(), &ParticleTable::has_psi))
+    job.reporter.warn("there is no rlnAnglePsi, so the images are only centred, and not turned");
+  check_psi(set, job.reporter);
+  check_views(set, job.reporter);
+  return classes;
+}
+
+/// In the STAR file, a class is described by its first member, once aligned.
+History averaged_history(const ParticleSet& first_members, bool no_ctf) {
+  History history{[&](std::size_t i) { return Motion{true, false, -first_members.psi(i)}; }};
+  if (no_ctf) {
+    history.dropped = {"rlnDefocusU", "rlnDefocusV", "rlnDefocusAngle"};  // A mean has many.
+  } else {
+    history.ctf_state = CtfState::corrected;
+  }
+  return history;
+}
+
+}  // namespace
 
 template <class Real>
 ClassAverages<Real> class_averages(Job& job, const Path& output, const AverageOptions& options) {
-  struct Class {
-    Deconvolution<Real> sums;
-    std::size_t members = 0;
-    std::size_t place = 0;
-  };
   const ParticleSet& set = job.set;
   const Basis<Real> basis = basis_for<Real>(job, options.basis);
-  Preparation<Real> preparation(job, basis, {CtfUse::flip, true, options.least_squares});
+  Preparation<Real> preparation(job, basis,
+                                {options.no_ctf ? CtfUse::ignore : CtfUse::flip, true,
+                                 options.least_squares, RepairTargets{}});
   const Deconvolution<Real> empty(basis, options.deconvolution);
-  std::map<int, Class> classes;
-  std::vector<std::size_t> first_members;
-  bool all_have_poses = true;
-  for (std::size_t image = 0; image < set.count(); ++image) {
-    const int number = set.class_number(image);
-    if (!classes.contains(number)) {
-      classes.emplace(number, Class{empty});
-      first_members.push_back(image);
-    }
-    ++classes.at(number).members;
-    all_have_poses = all_have_poses && set.particle(image).table.has_pose();
-  }
-  if (!all_have_poses)
-    job.reporter.warn(
-        "there are no origins and no rlnAnglePsi, so the images are taken as aligned");
+  const std::map<int, Members> classes = find_classes(job);
+  std::map<int, Deconvolution<Real>> sums;
+  for (const auto& [number, members] : classes) sums.emplace(number, empty);
 
   ImageOutput<Real> images(job, {output}, classes.size());
+  const std::vector<Real> ones(basis.count(), 1);
   preparation.stream("deconvolve", [&](const Prepared<Real>& batch, Real* /*out*/) {
     for (std::size_t i = 0; i < batch.count(); ++i) {
+      const std::optional<int> number = set.class_number(batch.first + i);
+      if (!number) continue;
       const double angle = radians(set.psi(batch.first + i));
-      classes.at(set.class_number(batch.first + i))
-          .sums.add(batch.coefficients.slice(i, 1), batch.multipliers.slice(i, 1), {&angle, 1});
+      sums.at(*number).add(batch.coefficients.slice(i, 1),
+                           preparation.uses_ctfs() ? batch.multipliers.slice(i, 1)
+                                                   : View<const Real, 2>(ones, {1, ones.size()}),
+                           {&angle, 1});
     }
   });
 
@@ -48,24 +81,17 @@ ClassAverages<Real> class_averages(Job& job, const Path& output, const AverageOp
   const std::size_t size = basis.size();
   std::vector<Real> coefficients(basis.count());
   std::vector<Real> average(size * size);
-  for (auto& [number, group] : classes) {
-    group.sums.result(coefficients);
+  std::vector<std::size_t> first_members;
+  for (const auto& [number, members] : classes) {
+    sums.at(number).result(coefficients);
     basis.synthesize({coefficients, {1, coefficients.size()}}, {average, {1, size, size}});
     images.writer().append(average);
     found.classes.push_back(number);
-    found.counts.push_back(group.members);
-    group.place = found.classes.size();
+    found.counts.push_back(members.count);
+    first_members.push_back(members.first);
   }
-
-  // In the STAR file, a class is described by its first member, once aligned.
   const ParticleSet described = set.select(first_members);
-  found.images =
-      images.finish(described,
-                    {[&](std::size_t i) {
-                       return Motion{true, false, -described.psi(i)};
-                     },
-                     CtfState::corrected},
-                    [&](std::size_t i) { return classes.at(described.class_number(i)).place; });
+  found.images = images.finish(described, averaged_history(described, options.no_ctf));
   return found;
 }
 

@@ -1,6 +1,6 @@
 #include "particles/passes/denoise.hpp"
 
-#include "particles/star_layout.hpp"
+#include "particles/pose_checks.hpp"
 
 namespace fdht::detail {
 
@@ -21,7 +21,8 @@ void check_model(const Job& job, const Model<Real>& model, std::string_view name
            job.set.size(), "; fit a model to them");
   }
   const std::optional<double> pixel_size = job.set.source().pixel_size();
-  if (model.pixel_size && pixel_size && !same_pixel_size(*model.pixel_size, *pixel_size)) {
+  if (model.pixel_size && pixel_size &&
+      !same_pixel_size(*model.pixel_size, *pixel_size, job.set.size())) {
     job.reporter.warn(text(name, ": it is for pixels of ", *model.pixel_size, " Å, but these are ",
                            *pixel_size, " Å"));
   }
@@ -43,9 +44,46 @@ Model<Real> load_model(Job& job, const Path& path, std::optional<int> threads) {
   return *std::move(model);
 }
 
-History denoised_history(const ParticleSet& set, const ModelOptions& options) {
-  if (options.no_ctf || !has_ctfs(set)) return {};
-  return {.ctf_state = CtfState::corrected};
+Recipe applying_recipe(Job& job, const ModelOptions& options,
+                       const std::optional<FitRecord>& record) {
+  Recipe recipe = model_recipe(options);
+  recipe.repairs.reset();
+  if (!record) {
+    if (std::exchange(recipe.centre, false) && check_origins(job.set, job.reporter)) {
+      job.reporter.warn(
+          "the model does not record how its particles were prepared, so these are neither centred "
+          "nor repaired; fit it again with pca, or pass --no-centre to say that this is meant");
+    }
+    return recipe;
+  }
+
+  recipe.centre = recipe.centre && record->centred;
+  recipe.least_squares = recipe.least_squares || record->least_squares;
+  if (record->no_ctf) recipe.ctf = CtfUse::ignore;
+  if (!record->repaired) return recipe;
+  recipe.repairs = {record->level, record->deviation};
+  const Survey& survey = job.survey();
+  if (const double ratio = survey.deviation / record->deviation;
+      survey.deviation > 0 && record->deviation > 0 &&
+      std::max(ratio, 1 / ratio) > survey.deviation_tolerance) {
+    job.reporter.warn(
+        text("the noise of these images is ", rounded(ratio),
+             " times that of the model's; unless their signal is too, fit a model to them"));
+  }
+  return recipe;
+}
+
+History denoised_history(bool used_ctfs, const ModelOptions& options,
+                         std::span<const double> contrasts) {
+  History history;
+  if (used_ctfs) history.ctf_state = CtfState::corrected;
+  if (options.keep_centred) history.motion = [](std::size_t /*image*/) { return Motion{true}; };
+  if (options.contrast) {
+    history.columns.push_back({"fdhtContrast", [contrasts](std::size_t image) {
+                                 return io::star_number(contrasts[image]);
+                               }});
+  }
+  return history;
 }
 
 template <class Real>
@@ -55,21 +93,41 @@ Denoiser<Real>::Denoiser(Job& job, const Destination& destination, const ModelOp
       model_(std::move(model)),
       // A model from Covariance::fit may have the complex kind.
       preparation_(job, model_ ? real_kind(model_->basis()) : basis_for<Real>(job, options.basis),
-                   model_recipe(options)),
+                   model_ ? applying_recipe(job, options, model_->record) : model_recipe(options)),
       output_(job, destination, job.set.count()),
       model_file_(save_model.empty() ? nullptr : &job.outputs.create(save_model)) {
   if (model_) check_options_beside_model(options);
 }
 
 template <class Real>
+void Denoiser<Real>::filter(const Prepared<Real>& batch) {
+  if (!options_.contrast)
+    return model_->denoise(batch.coefficients, batch.multipliers, batch.coefficients);
+  std::vector<Real> found(batch.count());
+  model_->denoise_with_contrast(batch.coefficients, batch.multipliers, batch.coefficients, found);
+  contrasts_.insert(contrasts_.end(), found.begin(), found.end());
+}
+
+template <class Real>
+void Denoiser<Real>::finish(const Prepared<Real>& batch, View<Real, 3> images) const {
+  // Once the CTF is undone, the background's level has no meaning.
+  if (const Repairs<Real>* const repairs = preparation_.repairs())
+    repairs->undo(images, *preparation_.basis.options().radius, !preparation_.uses_ctfs());
+  if (preparation_.recipe().centre != options_.keep_centred)
+    preparation_.move(batch.first, images, options_.keep_centred ? 1 : -1);
+}
+
+template <class Real>
 std::vector<Real> Denoiser<Real>::run(const std::function<void(View<const Real, 3>)>& watch) {
   if (!model_) model_ = fit_model(preparation_, options_);
   if (model_file_ != nullptr) model_file_->append(model_->to_bytes());
-  const auto filter = [&](const Prepared<Real>& batch) {
-    model_->denoise(batch.coefficients, batch.multipliers, batch.coefficients);
-  };
-  preparation_.transform("denoise", filter, output_.writer(), watch);
-  return output_.finish(denoised_history(preparation_.job.set, options_));
+  preparation_.transform(
+      "denoise", [&](const Prepared<Real>& batch) { filter(batch); }, output_.writer(),
+      [&](const Prepared<Real>& batch, View<Real, 3> images) {
+        finish(batch, images);
+        if (watch) watch(images);
+      });
+  return output_.finish(denoised_history(preparation_.uses_ctfs(), options_, contrasts_));
 }
 
 template Model<float> load_model(Job&, const Path&, std::optional<int>);

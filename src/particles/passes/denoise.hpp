@@ -17,25 +17,37 @@ Model<Real> load_model(Job& job, const Path& path, std::optional<int> threads);
 template <class Real>
 void check_model(const Job& job, const Model<Real>& model, std::string_view name = "the model");
 
-/// What denoising does to the images, for their STAR file.
-History denoised_history(const ParticleSet& set, const ModelOptions& options);
+/// How images are prepared for a model: as it was fitted. It warns where that does not suit them.
+Recipe applying_recipe(Job& job, const ModelOptions& options,
+                       const std::optional<FitRecord>& record);
+
+/// What denoising has done to the images, for their STAR file. The contrasts must outlive it.
+History denoised_history(bool used_ctfs, const ModelOptions& options,
+                         std::span<const double> contrasts);
 
 template <class Real>
 class Denoiser {
  public:
-  /// Checks the particles and claims the outputs, but reads no image.
+  /// Checks the particles and claims the outputs, and reads only a sample.
   Denoiser(Job& job, const Destination& destination, const ModelOptions& options,
            std::optional<Model<Real>> model = {}, const Path& save_model = {});
 
   /// Returns the images, unless they go to a file. `watch` sees each denoised batch.
   std::vector<Real> run(const std::function<void(View<const Real, 3>)>& watch = {});
 
+  /// Of each image, if the options ask for them.
+  const std::vector<double>& contrasts() const { return contrasts_; }
+
  private:
+  void filter(const Prepared<Real>& batch);
+  void finish(const Prepared<Real>& batch, View<Real, 3> images) const;
+
   ModelOptions options_;
   std::optional<Model<Real>> model_;
   Preparation<Real> preparation_;
   ImageOutput<Real> output_;
   io::OutputFile* model_file_;
+  std::vector<double> contrasts_;
 };
 
 }  // namespace fdht::detail

@@ -2,20 +2,30 @@
 
 #include "disk/settings.hpp"
 #include "particles/image_output.hpp"
+#include "particles/pose_checks.hpp"
 #include "particles/preparation.hpp"
 #include "particles/reader.hpp"
 
 namespace fdht::detail {
 namespace {
 
-void require_poses(const ParticleSet& set, std::string_view needed_for) {
-  for (std::size_t image = 0; image < set.count(); ++image) {
-    const auto [table, row] = set.particle(image);
+void require_poses(Job& job, std::string_view needed_for) {
+  for (std::size_t image = 0; image < job.set.count(); ++image) {
+    const ParticleTable& table = job.set.particle(image).table;
     if (!table.has_pose())
       fail(table.path(), "it has neither rlnAnglePsi nor origins, which ", needed_for,
-           " needs; give a STAR file from a classification or refinement");
-    table.psi(row);  // Better to meet a bad value now than after an hour.
+           " needs, or they are unset; give a STAR file from a classification or refinement");
   }
+  check_psi(job.set, job.reporter);
+}
+
+/// A corrected image gets its first CTF, and any other its second.
+CtfState state_after_ctf(const ParticleSet& set) {
+  if (!any_in_state(set, CtfState::corrected)) return CtfState::premultiplied;
+  if (has_ctfs(set))
+    fail(set.source().path(),
+         "only some of its particles are CTF-corrected; select one group with --optics-group");
+  return CtfState::raw;
 }
 
 template <class Real>
@@ -58,8 +68,7 @@ void lowpass(Job& job, const Path& output, Expansion expansion, const Cutoff& cu
 
 template <class Real>
 void rotate(Job& job, const Path& output, const Expansion& expansion, const Turn& turn) {
-  if (turn.align) require_poses(job.set, "--align");
-  warn_of_aberrations(job);
+  if (turn.align) require_poses(job, "--align");
   const auto motion = [&](std::size_t image) {
     return turn.align ? Motion{true, false, -job.set.psi(image)}
                       : Motion{false, turn.reflect, turn.degrees.value_or(0)};
@@ -87,6 +96,7 @@ void convolve(Job& job, const Path& output, const Expansion& expansion,
   Preparation<Real> preparation(job, basis,
                                 {.ctf = filter.ctf ? CtfUse::apply : CtfUse::ignore,
                                  .least_squares = expansion.least_squares});
+  const History history = filter.ctf ? History{.ctf_state = state_after_ctf(job.set)} : History{};
   std::vector<Real> shared;
   if (filter.gaussian) {
     shared = basis.multipliers([sigma = *filter.gaussian](double frequency) {
@@ -103,7 +113,7 @@ void convolve(Job& job, const Path& output, const Expansion& expansion,
                    batch.coefficients);
   };
   preparation.transform("convolve", edit, images.writer());
-  images.finish(filter.ctf ? History{.ctf_state = CtfState::premultiplied} : History{});
+  images.finish(history);
 }
 
 template void lowpass<float>(Job&, const Path&, Expansion, const Cutoff&);

@@ -1,113 +1,61 @@
 #include "particles/passes/pca.hpp"
 
-#include "fdht/noise.hpp"
 #include "io/formats.hpp"
 #include "particles/pipeline.hpp"
 #include "support/numbers.hpp"
 
 namespace fdht::detail {
-namespace {
-
-/// A few thousand images, in runs spread over the set, fix the noise's spectrum well enough.
-class NoiseSample {
- public:
-  NoiseSample(std::size_t count, std::size_t image_bytes)
-      : run_(batch_size(image_bytes, 1)), stride_(divide_up<std::size_t>(count, 4000)) {}
-
-  bool contains(std::size_t image) const { return image / run_ % stride_ == 0; }
-
-  template <class Real>
-  void add(const Prepared<Real>& batch, NoiseEstimator& noise) const {
-    for (std::size_t begin = 0, end = 0; end < batch.count(); begin = end) {
-      const bool wanted = contains(batch.first + begin);
-      while (end < batch.count() && contains(batch.first + end) == wanted) ++end;
-      if (wanted) noise.add(batch.pixels.slice(begin, end - begin));
-    }
-  }
-
- private:
-  std::size_t run_, stride_;
-};
-
-template <class Real>
-NoiseSample noise_sample(const ParticleSet& set) {
-  return {set.count(), square<std::size_t>(set.size()) * sizeof(Real)};
-}
-
-template <class Real>
-NoiseEstimator noise_estimator(const Basis<Real>& basis) {
-  return {basis.size(), *basis.options().radius, basis.options().threads};
-}
-
-template <class Real>
-NoiseLevels noise_levels(const Source& source, const NoiseEstimator& noise,
-                         const Basis<Real>& basis, const ModelOptions& options) {
-  const double variance = options.noise_variance ? *options.noise_variance : noise.variance();
-  if (!(variance > 0)) {
-    fail(source.path(), "its images are constant outside the disk of radius ",
-         *basis.options().radius,
-         ", so their noise cannot be measured; give --noise-variance, or a smaller --radius");
-  }
-  const bool white = options.white || options.noise_variance;
-  return {variance,
-          white ? std::vector(basis.count(), variance) : noise.spectrum(basis.frequencies())};
-}
-
-}  // namespace
 
 Recipe model_recipe(const ModelOptions& options) {
   require_positive("--noise-variance", options.noise_variance);
-  return {.ctf = options.no_ctf ? CtfUse::ignore : CtfUse::flip_if_known,
-          .least_squares = options.least_squares};
+  if (options.no_centre && options.keep_centred)
+    reject("--no-centre and --keep-centred exclude each other; choose one");
+  // Contrast is measured from the background.
+  return {options.no_ctf ? CtfUse::ignore : CtfUse::flip_if_known, !options.no_centre,
+          options.least_squares, options.contrast ? RepairTargets{0} : RepairTargets{}};
 }
 
 template <class Real>
 Model<Real> fit_model(Preparation<Real>& preparation, const ModelOptions& options) {
-  const Job& job = preparation.job;
-  const Basis<Real>& basis = preparation.basis;
-  Covariance<Real> covariance(basis);
-  NoiseEstimator noise = noise_estimator(basis);
-  const NoiseSample sample = noise_sample<Real>(job.set);
-  preparation.stream("covariance", [&](const Prepared<Real>& batch, Real* /*out*/) {
-    if (!options.noise_variance) sample.add(batch, noise);
-    covariance.add(batch.coefficients, batch.multipliers);
-  });
-  return fit_model(job, covariance, noise_levels(job.set.source(), noise, basis, options));
+  NoiseOnTheWay<Real> noise(preparation, options);
+  const Covariance<Real> covariance = sum_covariance(preparation, &noise);
+  return fit_model(preparation, options, covariance, noise.result());
 }
 
 template <class Real>
-Covariance<Real> sum_covariance(Preparation<Real>& preparation) {
+Covariance<Real> sum_covariance(Preparation<Real>& preparation, NoiseOnTheWay<Real>* noise) {
   Covariance<Real> covariance(preparation.basis);
+  // Batches grow with the threads, and must not show in the rounding of the sums.
+  const std::size_t unit =
+      batch_size(square<std::size_t>(preparation.basis.size()) * sizeof(Real), 1);
   preparation.stream("covariance", [&](const Prepared<Real>& batch, Real* /*out*/) {
-    covariance.add(batch.coefficients, batch.multipliers);
+    if (noise != nullptr) noise->add(batch);
+    for (std::size_t first = 0; first < batch.count(); first += unit) {
+      const std::size_t count = std::min(unit, batch.count() - first);
+      covariance.add(
+          batch.coefficients.slice(first, count),
+          preparation.uses_ctfs() ? batch.multipliers.slice(first, count) : batch.multipliers);
+    }
   });
   return covariance;
 }
 
 template <class Real>
-NoiseLevels measure_noise(const Job& job, const Basis<Real>& basis, const ModelOptions& options) {
-  NoiseEstimator noise = noise_estimator(basis);
-  if (!options.noise_variance) {
-    const NoiseSample sample = noise_sample<Real>(job.set);
-    std::vector<std::size_t> images;
-    for (std::size_t image = 0; image < job.set.count(); ++image) {
-      if (sample.contains(image)) images.push_back(image);
-    }
-    Job sampled(job.set.select(images), job.reporter);
-    Recipe recipe = model_recipe(options);
-    recipe.least_squares = false;  // Only the pixels are used.
-    Preparation<Real>(sampled, basis, recipe)
-        .stream("noise",
-                [&](const Prepared<Real>& batch, Real* /*out*/) { noise.add(batch.pixels); });
-  }
-  return noise_levels(job.set.source(), noise, basis, options);
-}
-
-template <class Real>
-Model<Real> fit_model(const Job& job, const Covariance<Real>& covariance,
-                      const NoiseLevels& noise) {
+Model<Real> fit_model(const Preparation<Real>& preparation, const ModelOptions& options,
+                      const Covariance<Real>& covariance, const NoiseLevels& noise) {
+  Job& job = preparation.job;
+  if (!options.noise_variance)
+    warn_if_masked(job.survey().mask, *preparation.basis.options().radius, job.reporter);
+  const Recipe& recipe = preparation.recipe();
+  const Repairs<Real>* const repairs = preparation.repairs();
   Model<Real> model = covariance.fit(noise.spectrum);
   model.pixel_size = job.set.source().pixel_size();
+  model.record = {.centred = recipe.centre,
+                  .repaired = repairs != nullptr,
+                  .no_ctf = recipe.ctf == CtfUse::ignore && has_ctfs(job.set),
+                  .least_squares = recipe.least_squares,
+                  .level = repairs != nullptr ? repairs->level() : 0,
+                  .deviation = repairs != nullptr ? repairs->deviation() : 0};
   job.reporter.note(text(covariance.count(), " images, noise variance ", rounded(noise.variance),
                          ", ", model.eigenvalues().size(), " components"));
   for (const std::string& warning : model.warnings()) job.reporter.warn(warning, Topic::model);
@@ -143,12 +91,12 @@ Model<Real> pca(Job& job, const ModelOptions& options, const ScoreOptions& score
 
 template Model<float> fit_model(Preparation<float>&, const ModelOptions&);
 template Model<double> fit_model(Preparation<double>&, const ModelOptions&);
-template Covariance<float> sum_covariance(Preparation<float>&);
-template Covariance<double> sum_covariance(Preparation<double>&);
-template NoiseLevels measure_noise(const Job&, const Basis<float>&, const ModelOptions&);
-template NoiseLevels measure_noise(const Job&, const Basis<double>&, const ModelOptions&);
-template Model<float> fit_model(const Job&, const Covariance<float>&, const NoiseLevels&);
-template Model<double> fit_model(const Job&, const Covariance<double>&, const NoiseLevels&);
+template Covariance<float> sum_covariance(Preparation<float>&, NoiseOnTheWay<float>*);
+template Covariance<double> sum_covariance(Preparation<double>&, NoiseOnTheWay<double>*);
+template Model<float> fit_model(const Preparation<float>&, const ModelOptions&,
+                                const Covariance<float>&, const NoiseLevels&);
+template Model<double> fit_model(const Preparation<double>&, const ModelOptions&,
+                                 const Covariance<double>&, const NoiseLevels&);
 template Model<float> pca(Job&, const ModelOptions&, const ScoreOptions&);
 template Model<double> pca(Job&, const ModelOptions&, const ScoreOptions&);
 

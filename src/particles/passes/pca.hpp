@@ -1,12 +1,11 @@
 // The model of a set: its noise, mean and principal components.
 #pragma once
 
-#include "fdht/passes.hpp"
-#include "particles/preparation.hpp"
+#include "particles/noise_levels.hpp"
 
 namespace fdht::detail {
 
-/// How images are prepared wherever a model is fitted or applied.
+/// How images are prepared to fit a model.
 Recipe model_recipe(const ModelOptions& options);
 
 /// Estimates the noise and the covariance in one pass.
@@ -29,20 +28,13 @@ struct ScoreOptions {
 template <class Real>
 Model<Real> pca(Job& job, const ModelOptions& options, const ScoreOptions& scores = {});
 
-// The steps of fit_model, for processes that each take a part of a set.
-
-/// The variance of a pixel, and of each coefficient.
-struct NoiseLevels {
-  double variance;
-  std::vector<double> spectrum;
-};
+// With measure_noise, the steps of fit_model, for processes that each take a part of a set.
 
 template <class Real>
-Covariance<Real> sum_covariance(Preparation<Real>& preparation);
-/// Takes the whole set, and reads only the sample that fit_model would use.
+Covariance<Real> sum_covariance(Preparation<Real>& preparation,
+                                NoiseOnTheWay<Real>* noise = nullptr);
 template <class Real>
-NoiseLevels measure_noise(const Job& job, const Basis<Real>& basis, const ModelOptions& options);
-template <class Real>
-Model<Real> fit_model(const Job& job, const Covariance<Real>& covariance, const NoiseLevels& noise);
+Model<Real> fit_model(const Preparation<Real>& preparation, const ModelOptions& options,
+                      const Covariance<Real>& covariance, const NoiseLevels& noise);
 
 }  // namespace fdht::detail

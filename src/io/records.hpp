@@ -1,0 +1,53 @@
+// An NPY array of records, which is what a cryoSPARC .cs file is.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "io/npy_header.hpp"
+
+namespace fdht::io {
+
+/// Holds one record at a time.
+class Records {
+ public:
+  struct Field {
+    std::size_t offset;
+    std::size_t count;  ///< Of numbers, or of bytes in a text.
+    std::optional<SampleType> number_type;
+    bool is_text;
+  };
+
+  explicit Records(const Path& path);
+
+  const Path& path() const { return file_.path(); }
+  std::size_t size() const { return size_; }
+  bool has(std::string_view name) const { return fields_.contains(name); }
+  /// Each throws a DataError unless there is such a field.
+  const Field& numbers(std::string_view name, std::size_t count = 1) const;
+  const Field& text_field(std::string_view name) const;
+
+  void go_to(std::size_t record);
+  double number(const Field& field, std::size_t index = 0) const;
+  /// The bits of a whole number, which a double would round.
+  std::uint64_t identifier(const Field& field) const;
+  std::string_view text(const Field& field) const;
+
+  /// The checksum of the whole file, after `before`.
+  std::uint32_t digest(std::uint32_t before);
+
+ private:
+  void add_field(const NpyHeader& header, std::string_view& rest);
+  const char* bytes(const Field& field) const { return &block_[start_ + field.offset]; }
+
+  InputFile file_;
+  std::map<std::string, Field, std::less<>> fields_;
+  std::uint64_t data_offset_ = 0;
+  std::size_t size_ = 0, record_bytes_ = 0;
+  std::string block_;
+  std::size_t first_in_block_ = 0, start_ = 0;
+};
+
+}  // namespace fdht::io

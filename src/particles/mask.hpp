@@ -1,0 +1,27 @@
+// Finds out whether the images were masked, and so where their noise can be seen.
+#pragma once
+
+#include <span>
+
+#include "particles/ring_profile.hpp"
+
+namespace fdht::detail {
+
+enum class NoisePlace { corners, ring, top_of_band };
+
+struct Mask {
+  static int width_at(int radius) { return std::max(2, radius / 8); }
+  /// Of a ring just inside the edge.
+  int ring_width() const { return width_at(edge); }
+
+  NoisePlace noise_place = NoisePlace::corners;
+  int edge = 0;  ///< The last ring that is untouched.
+};
+
+/// The rings after this one are the tips of the corners.
+inline int before_tips(int size) { return 3 * size / 5; }
+
+/// No image may be constant.
+Mask find_mask(std::span<const RingProfile> images, int size);
+
+}  // namespace fdht::detail

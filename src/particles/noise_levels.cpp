@@ -1,0 +1,174 @@
+#include "particles/noise_levels.hpp"
+
+#include <numeric>
+
+#include "particles/noise_filter.hpp"
+#include "particles/pipeline.hpp"
+#include "support/dot.hpp"
+#include "support/numbers.hpp"
+
+namespace fdht::detail {
+namespace {
+
+/// A few thousand images, in runs spread over the set, fix the noise's spectrum well enough.
+template <class Real>
+class NoiseSample {
+ public:
+  explicit NoiseSample(const ParticleSet& set)
+      : run_(batch_size(square<std::size_t>(set.size()) * sizeof(Real), 1)),
+        stride_(divide_up<std::size_t>(set.count(), 4000)) {}
+
+  bool contains(std::size_t image) const { return image / run_ % stride_ == 0; }
+
+  /// A run at a time, so that the sums do not depend on the batches.
+  void add(View<const Real, 3> images, NoiseEstimator& noise) const { add(images, noise, 0, 1); }
+  void add_if_contained(const Prepared<Real>& batch, NoiseEstimator& noise) const {
+    add(batch.pixels, noise, batch.first, stride_);
+  }
+
+ private:
+  void add(View<const Real, 3> images, NoiseEstimator& noise, std::size_t first,
+           std::size_t stride) const {
+    for (std::size_t i = 0; i < images.shape(0); i += run_) {
+      if ((first + i) / run_ % stride == 0)
+        noise.add(images.slice(i, std::min(run_, images.shape(0) - i)));
+    }
+  }
+
+  std::size_t run_, stride_;
+};
+
+double inner_radius(const Mask& mask, double radius) {
+  if (mask.noise_place == NoisePlace::corners) return radius;
+  if (mask.noise_place == NoisePlace::top_of_band) return mask.edge / 2.0;
+  return std::min<double>(radius, mask.edge - mask.ring_width());
+}
+
+template <class Real>
+NoiseEstimator noise_estimator(const Basis<Real>& basis, const Mask& mask) {
+  return {basis.size(), inner_radius(mask, *basis.options().radius), basis.options().threads,
+          mask.edge};
+}
+
+/// Flipping and shifting would smear a mask, and the noise of premultiplied images has a filter.
+template <class Real>
+bool is_seen_once_prepared(Preparation<Real>& preparation) {
+  Job& job = preparation.job;
+  return job.survey().mask.noise_place == NoisePlace::corners &&
+         !(preparation.uses_ctfs() && any_in_state(job.set, CtfState::premultiplied));
+}
+
+NoiseLevels white_noise(double variance, std::size_t functions) {
+  return {variance, std::vector(functions, variance)};
+}
+
+template <class Real>
+NoiseLevels levels_of(const NoiseEstimator& noise, const Preparation<Real>& preparation,
+                      const ModelOptions& options) {
+  const Basis<Real>& basis = preparation.basis;
+  Job& job = preparation.job;
+  const Mask& mask = job.survey().mask;
+  if (!(noise.variance() > 0)) {
+    fail(job.set.source().path(), "its images are constant outside the disk of radius ",
+         *basis.options().radius,
+         ", so their noise cannot be measured; give --noise-variance, or a smaller --radius");
+  }
+  if (mask.noise_place == NoisePlace::top_of_band) {
+    const std::vector<double> top = noise.spectrum(std::array{0.38, 0.40, 0.42, 0.44});
+    return white_noise(std::reduce(top.begin(), top.end()) / 4, basis.count());
+  }
+  if (options.white) return white_noise(noise.variance(), basis.count());
+
+  std::vector<double> frequencies = basis.frequencies();
+  NoiseLevels levels{noise.variance(), noise.spectrum(frequencies)};
+  if (mask.noise_place == NoisePlace::corners) return levels;
+  // Masked images have often been cut off in frequency too, more sharply than the spectrum
+  // resolves, and their edge leaks past that. Noise that is underestimated would pass for signal.
+  for (double& frequency : frequencies) frequency = std::max(0.0, frequency - 3.0 / basis.size());
+  const std::vector<double> before = noise.spectrum(frequencies);
+  const double leak = 0.05 * dot(before.data(), before.data(), before.size()) /
+                      std::reduce(before.begin(), before.end());
+  for (std::size_t i = 0; i < before.size(); ++i) {
+    if (levels.spectrum[i] < 0.7 * before[i]) levels.spectrum[i] = before[i];
+    levels.spectrum[i] = std::max(levels.spectrum[i], leak);
+  }
+  return levels;
+}
+
+}  // namespace
+
+void warn_if_masked(const Mask& mask, double radius, Reporter& reporter) {
+  const std::string cause = text("the images are masked or empty beyond radius ", mask.edge);
+  if (mask.noise_place == NoisePlace::ring) {
+    reporter.warn(text(cause, ", so the noise is measured in the ring from ",
+                       rounded(inner_radius(mask, radius)), " to ", mask.edge,
+                       " pixels, not in the corners"));
+  } else if (mask.noise_place == NoisePlace::top_of_band) {
+    reporter.warn(
+        cause +
+        ", and no ring is free of the particle, so the noise is measured at the top of the band "
+        "and taken as white; unmasked images or --noise-variance would be safer");
+  }
+}
+
+template <class Real>
+NoiseLevels measure_noise(Preparation<Real>& preparation, const ModelOptions& options) {
+  const Basis<Real>& basis = preparation.basis;
+  if (options.noise_variance) return white_noise(*options.noise_variance, basis.count());
+  Job& job = preparation.job;
+  const NoiseSample<Real> sample(job.set);
+  std::vector<std::size_t> images;
+  for (std::size_t image = 0; image < job.set.count(); ++image) {
+    if (sample.contains(image)) images.push_back(image);
+  }
+
+  // The whole set has had its say.
+  Reporter silent = job.reporter.without_messages();
+  Job sampled(job.set.select(images), silent);
+  sampled.known_survey = job.survey();
+  Preparation<Real> again(sampled, basis, preparation.recipe());
+  NoiseEstimator noise = noise_estimator(basis, job.survey().mask);
+  NoiseFilter filter(basis.roots());
+  const bool prepares = is_seen_once_prepared(preparation);
+  const bool is_filtered = again.uses_ctfs() && any_in_state(sampled.set, CtfState::premultiplied);
+  const auto add = [&](std::size_t first, View<Real, 3> pixels, Real* /*out*/) {
+    prepares ? static_cast<void>(again.prepare_pixels(first, pixels)) : again.repair(first, pixels);
+    sample.add(pixels, noise);
+    if (is_filtered)
+      filter.add(sampled.set, first, again.ctfs()->magnitudes(first, pixels.shape(0)));
+  };
+  again.stream_pixels("noise", add, {});
+  NoiseLevels levels = levels_of(noise, preparation, options);
+  if (is_filtered) {
+    filter.remove_from(levels.spectrum);
+    levels.variance = std::reduce(levels.spectrum.begin(), levels.spectrum.end()) /
+                      static_cast<double>(basis.count());
+    if (options.white) return white_noise(levels.variance, basis.count());
+  }
+  return levels;
+}
+
+template <class Real>
+NoiseOnTheWay<Real>::NoiseOnTheWay(Preparation<Real>& preparation, const ModelOptions& options)
+    : preparation_(preparation), options_(options) {
+  if (!options.noise_variance && is_seen_once_prepared(preparation))
+    corners_ = noise_estimator(preparation.basis, preparation.job.survey().mask);
+}
+
+template <class Real>
+void NoiseOnTheWay<Real>::add(const Prepared<Real>& batch) {
+  if (corners_) NoiseSample<Real>(preparation_.job.set).add_if_contained(batch, *corners_);
+}
+
+template <class Real>
+NoiseLevels NoiseOnTheWay<Real>::result() {
+  return corners_ ? levels_of(*corners_, preparation_, options_)
+                  : measure_noise(preparation_, options_);
+}
+
+template NoiseLevels measure_noise(Preparation<float>&, const ModelOptions&);
+template NoiseLevels measure_noise(Preparation<double>&, const ModelOptions&);
+template class NoiseOnTheWay<float>;
+template class NoiseOnTheWay<double>;
+
+}  // namespace fdht::detail

@@ -1,0 +1,118 @@
+#include "particles/passes/references.hpp"
+
+#include <set>
+
+#include "particles/reader.hpp"
+
+namespace fdht::detail {
+namespace {
+
+/// Only the pixels that are surely inside the disk count.
+template <class Real>
+bool is_blank_image(const Basis<Real>& basis, const Real* image) {
+  const PixelSums sums =
+      Annulus(basis.size(), -1, ceil_to_int(*basis.options().radius) - 1).sums(image);
+  return sums.count > 1 ? sums.is_constant() : sums.squares == 0;
+}
+
+std::vector<int> own_classes(const ParticleSet& set) {
+  std::vector<int> classes;
+  for (std::size_t image = 0; image < set.count(); ++image)
+    classes.push_back(set.class_number(image).value_or(0));
+  const std::set<int> distinct(classes.begin(), classes.end());
+  return distinct.size() == classes.size() && *distinct.begin() > 0 ? classes : std::vector<int>();
+}
+
+/// Gives the targets of each kind of References.
+template <class Real>
+struct ReferenceReader {
+  Targets<Real> operator()(View<const Real, 3> images) const {
+    const Basis<Real>& basis = preparation.basis;
+    const std::size_t size = basis.size();
+    if (images.shape(0) == 0) return {};
+    if (images.shape(1) != size || images.shape(2) != size) {
+      reject("the references are ", images.shape(1), " × ", images.shape(2),
+             " pixels, but the images to align are ", size, " × ", size,
+             "; rescale one of the two");
+    }
+    Targets<Real> targets;
+    std::vector<std::string> blank;
+    for (std::size_t i = 0; i < images.shape(0); ++i) {
+      targets.classes.push_back(static_cast<int>(i + 1));
+      is_blank_image(basis, images[i].data()) ? blank.push_back(text(i + 1))
+                                              : targets.indices.push_back(i);
+    }
+    if (targets.indices.empty())
+      throw DataError("every reference is blank; give one that shows a particle");
+    if (!blank.empty()) {
+      preparation.job.reporter.warn(text("leaving out ", counted(blank.size(), "blank reference"),
+                                         ": image ", listed(blank)));
+    }
+    targets.coefficients.resize(targets.indices.size() * basis.count());
+    const View<Real, 2> rows(targets.coefficients, {targets.indices.size(), basis.count()});
+    for (std::size_t row = 0; row < rows.shape(0); ++row)
+      preparation.expand(images.slice(targets.indices[row], 1), rows.slice(row, 1));
+    return targets;
+  }
+
+  Targets<Real> operator()(const ParticleSet& set) const {
+    const Basis<Real>& basis = preparation.basis;
+    Job& job = preparation.job;
+    job.outputs.protect(set.source().files());
+    if (set.count() == 0) reject("there are no references in this selection; select one or more");
+    if (set.size() != basis.size()) {
+      fail(set.source().path(), "its images are ", set.size(),
+           " pixels wide, but those to align are ", basis.size(), "; rescale one of the two");
+    }
+    const std::optional<double> theirs = set.source().pixel_size();
+    const std::optional<double> ours = job.set.source().pixel_size();
+    if (theirs && ours && !same_pixel_size(*theirs, *ours, basis.size())) {
+      job.reporter.warn(text(set.source().path().string(), ": the references have pixels of ",
+                             *theirs, " Å, but the images to align have ", *ours,
+                             " Å; rescale the references"));
+    }
+    const std::size_t size = basis.size();
+    std::vector<Real> pixels(set.count() * size * size);
+    Reader(set).read_checked(*basis.options().radius, 0, set.count(), pixels.data());
+    Targets<Real> targets = (*this)(View<const Real, 3>(pixels, {set.count(), size, size}));
+    if (std::vector<int> classes = own_classes(set); !classes.empty())
+      targets.classes = std::move(classes);
+    return targets;
+  }
+
+  Targets<Real> operator()(const Path& path) const {
+    const Job& job = preparation.job;
+    const ParticleOptions& given = job.set.source().options();
+    return (*this)(open_set({path},
+                            {.data_dir = given.data_dir,
+                             .crop = given.crop,
+                             .pad = given.pad,
+                             .luminance = given.luminance},
+                            job.reporter));
+  }
+
+  Preparation<Real>& preparation;
+};
+
+}  // namespace
+
+template <class Real>
+Targets<Real> load_targets(Preparation<Real>& preparation, const References<Real>& references) {
+  return std::visit(ReferenceReader<Real>{preparation}, references);
+}
+
+template <class Real>
+Targets<Real> first_as_target(const Preparation<Real>& preparation, const Prepared<Real>& batch) {
+  if (is_blank_image(preparation.basis, batch.pixels.data())) {
+    throw DataError(text(preparation.job.set.describe(0),
+                         " is blank, and so cannot be the reference; give one with --reference"));
+  }
+  return {{batch.coefficients[0].begin(), batch.coefficients[0].end()}, {0}, {1}};
+}
+
+template Targets<float> load_targets(Preparation<float>&, const References<float>&);
+template Targets<double> load_targets(Preparation<double>&, const References<double>&);
+template Targets<float> first_as_target(const Preparation<float>&, const Prepared<float>&);
+template Targets<double> first_as_target(const Preparation<double>&, const Prepared<double>&);
+
+}  // namespace fdht::detail

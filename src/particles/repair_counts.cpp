@@ -1,0 +1,43 @@
+#include "particles/repair_counts.hpp"
+
+namespace fdht::detail {
+
+void RepairCounts::add(Kind kind, std::size_t position) {
+  if (images[kind] < most_named) first_positions[kind][images[kind]] = position;
+  ++images[kind];
+}
+
+void RepairCounts::merge(const RepairCounts& later) {
+  if (images[level] == 0) first_level = later.first_level;
+  target_level = later.target_level;
+  target_deviation = later.target_deviation;
+  outlying_pixels += later.outlying_pixels;
+  for (int kind = 0; kind < kinds; ++kind) {
+    const std::size_t named = std::min(later.images[kind], most_named);
+    for (std::size_t i = 0; i < named; ++i)
+      add(static_cast<Kind>(kind), later.first_positions[kind][i]);
+    images[kind] += later.images[kind] - named;
+  }
+}
+
+void RepairCounts::report(const Source& source, Reporter& reporter, std::string_view scope) const {
+  const auto say = [&](Kind kind, const std::string& before, const std::string& after) {
+    if (images[kind] == 0) return;
+    const bool all_named = images[kind] <= most_named;
+    std::string names = all_named ? ": " : ", from ";
+    for (std::size_t i = 0; i < (all_named ? images[kind] : 1); ++i)
+      names += text(i > 0 ? ", " : "", source.describe(first_positions[kind][i]));
+    reporter.warn(text(before, counted(images[kind], "image"), scope, after, names,
+                       all_named ? "" : " on",
+                       kind == blank ? "; leave those out" : "; --no-repair turns this off"));
+  };
+  say(outliers, text("replacing ", counted(outlying_pixels, "hot or dead pixel"), " in "), "");
+  say(level, "moving the background level of ",
+      text(" to ", rounded(target_level), " (it was ", rounded(first_level), " in the first)"));
+  say(scale, "the noise differs between images; scaling ",
+      text(" to a standard deviation of ", rounded(target_deviation)));
+  say(wild, "scaling down ", " with far more contrast than the rest");
+  say(blank, "there is nothing but a constant in ", "");
+}
+
+}  // namespace fdht::detail

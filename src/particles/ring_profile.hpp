@@ -1,0 +1,33 @@
+// How an image's pixels change from its centre to its corners.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "pixels/background.hpp"
+
+namespace fdht::detail {
+
+/// One entry for each ring.
+struct RingSums : std::vector<PixelSums> {
+  explicit RingSums(int size) : std::vector<PixelSums>(last_ring(size) + 1) {}
+
+  /// Of the rings after `inner`, up to `outer`.
+  PixelSums between(int inner, int outer) const;
+  /// The mean square there.
+  double power(int inner, int outer) const;
+};
+
+struct RingProfile {
+  /// `rings` has ring_of each pixel.
+  RingProfile(const double* image, int size, const std::vector<int>& rings);
+
+  PixelSums between(int inner, int outer) const;
+
+  /// The upper and the lower half, whose difference shows how far a measure can be trusted.
+  std::array<RingSums, 2> halves;
+  /// Of a difference across 2 × 2 pixels. It leaves white noise as it is, and little of a particle.
+  RingSums grain;
+};
+
+}  // namespace fdht::detail

@@ -1,0 +1,34 @@
+// What is usual among a set's images, from a sample of them. Repairs are judged against it.
+#pragma once
+
+#include <vector>
+
+#include "particles/mask.hpp"
+#include "particles/set.hpp"
+
+namespace fdht::detail {
+
+/// Plain values, which go to a cluster's workers as bytes.
+struct Survey {
+  Mask mask;
+  /// The background is the rings after the first of these, up to the second.
+  int inner = 0, outer = 0;
+
+  /// The background's usual level, and how far from it another counts as the same.
+  double level = 0, level_tolerance = 0;
+  bool levels_differ = false;
+
+  /// The background's usual standard deviation, or 0 if it is not noise.
+  double deviation = 0;
+  /// The factor by which one image's may differ from it.
+  double deviation_tolerance = 0;
+  /// The spread of a whole image, over its background's, that nine in ten stay below.
+  double strong_spread = 0;
+};
+
+/// At most `count` images, evenly spaced from the first to the last.
+std::vector<std::size_t> spread_sample(const ParticleSet& set, std::size_t count);
+
+Survey survey_images(const ParticleSet& set, const Reporter& reporter);
+
+}  // namespace fdht::detail

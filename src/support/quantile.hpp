@@ -1,0 +1,16 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+namespace fdht::detail {
+
+/// The value that this fraction of the others lie below. It reorders them, and there must be one.
+inline double quantile(std::vector<double>& values, double fraction) {
+  const auto place = values.begin() +
+                     static_cast<std::ptrdiff_t>(fraction * static_cast<double>(values.size() - 1));
+  std::nth_element(values.begin(), place, values.end());
+  return *place;
+}
+
+}  // namespace fdht::detail
