@@ -77,7 +77,7 @@ lint: build/venv/ready
 	  -DPython_EXECUTABLE="$(CURDIR)/$(VENV)/python" -Dnanobind_DIR="$$($(VENV)/python -m nanobind --cmake_dir)"
 	scripts/lint
 
-FORMATS ?= mrc npy png star model
+FORMATS ?= mrc npy png star cs model
 SECONDS_EACH ?= 600
 fuzz:
 	@scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES) $(CLANG_PACKAGES)

@@ -25,14 +25,16 @@ struct Fit;
 template <class Real>
 class Covariance;
 
-/// How fdht::pca prepared its particles, so that fdht::denoise can prepare others alike.
+/// How a model's particles were prepared, so that fdht::denoise can prepare others alike.
+/// The defaults are true of Particles::coefficients.
 struct FitRecord {
-  bool centred;
-  bool repaired;
-  bool no_ctf;
-  bool least_squares;
-  /// The background's level and standard deviation, once repaired. The deviation may be 0: unknown.
-  double level, deviation;
+  bool centred = true;
+  bool repaired = true;
+  bool no_ctf = false;
+  bool least_squares = false;
+  /// The background's level and standard deviation, once repaired.
+  double level = 0;
+  double deviation = 0;  ///< 0 if it is not known.
 };
 
 /// The mean and covariance of clean images. Any number of threads may use it at once.
@@ -71,7 +73,7 @@ class Model {
 
   /// In Å. It is only stored, so that a reader can tell which images the model suits.
   std::optional<double> pixel_size;
-  /// Only stored, too. Without one, fdht::denoise neither centres nor repairs.
+  /// Only stored, too. fdht::pca leaves one. Without it, fdht::denoise neither centres nor repairs.
   std::optional<FitRecord> record;
 
  private:

@@ -56,6 +56,7 @@ void bind_estimators(nb::module_& module) {
       .def("noise_variance", [](Fitted self) { return to_numpy(self.noise_variance()); })
       .def("eigenvalues", [](Fitted self) { return to_numpy(self.eigenvalues()); })
       .def("orders", [](Fitted self) { return to_numpy(self.orders()); })
+      .def("record_preparation", [](Model<Real>& self) { self.record.emplace(); })
       .def("warnings",
            [](Fitted self) { return std::vector(self.warnings().begin(), self.warnings().end()); })
       .def(

@@ -91,17 +91,21 @@ class Covariance:
         with first, threading.Lock() if second is first else second:
             self._core.merge(other._core)
 
-    def fit(self, noise_variance: ArrayLike) -> "Model":
+    def fit(self, noise_variance: ArrayLike, *, prepared: bool = False) -> "Model":
         """The mean and components of the clean images. Doubts come as a `ModelWarning`.
 
         `noise_variance` is that of a pixel for white noise. For coloured noise it is that of each
         coefficient, (len(basis),), such as `estimate_noise(...).spectrum`.
+        Set `prepared` for images from `Particles.coefficients`, so that `fdht.denoise` also centres
+        and repairs the particles that it applies the model to.
         """
         noise = as_array(noise_variance, "noise variances").astype(float)
         with self._lock:
             core = self._core.fit(
                 np.full(len(self._basis), noise) if noise.ndim == 0 else noise.ravel()
             )
+        if prepared:
+            core.record_preparation()
         for message in core.warnings():
             warnings.warn(message, ModelWarning, stacklevel=2)
         return Model._wrap(core, self._basis)

@@ -24,6 +24,8 @@ class Repairs {
 
   double level() const { return level_; }
   double deviation() const { return deviation_; }
+  /// Whether every image's level is moved, and not only that of an odd one.
+  bool levels_all() const { return levels_all_; }
 
   /// Replaces outliers, and then evens out the backgrounds. An image's result does not depend on
   /// its batch.

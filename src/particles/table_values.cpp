@@ -38,7 +38,7 @@ double ParticleTable::required(Field field, std::size_t row) const {
   const std::optional<double> found = number(field, row);
   if (!found)
     fail(path(), "it has no ", labels[field],
-         ", which the CTF needs; add the column, or pass --no-ctf where there is that option");
+         ", which the CTF needs; add the column, or do without the CTF (--no-ctf)");
   return *found;
 }
 

@@ -9,6 +9,7 @@
 #include "io/checksum.hpp"
 #include "io/formats.hpp"
 #include "io/png_filters.hpp"
+#include "particles/formats/joined.hpp"
 #include "particles/star_layout.hpp"
 #include "particles/star_rewrite.hpp"
 
@@ -35,27 +36,36 @@ void read_ends(Stack& stack) {
 }
 
 /// What we write must read back, with the same number of particles.
-void read_and_rewrite(const Path& path) {
+void read_and_rewrite(const TableFiles& files) {
   Reporter reporter({.message = [](fdht::Topic /*topic*/, const std::string& /*text*/) {}});
-  const ParticleTable particles(path, {}, reporter);
+  const ParticleTable particles(files, {}, reporter);
   OutputFile copy(std::filesystem::temp_directory_path() / "fuzz.star");
   const std::size_t count = particles.size();
   const auto source = [&](std::size_t i) { return count % 2 == 0 ? count - 1 - i : i; };
   const auto changed = [](std::size_t i) {
-    return NewRow{image_name(i + 1, "a 'b'.mrcs"), {true, true, 10}};
+    return NewRow{image_name(i + 1, "a 'b'.mrcs"), {true, true, 10}, {2, 3}};
   };
-  rewrite_star(particles, {count, source, changed, {}, {{"rlnNew", "1"}}}, copy);
+  const NewColumn column{"rlnAnglePsi", [](std::size_t /*i*/) { return "0"; }};
+  rewrite_star(particles,
+               {count, source, changed, {}, {{"rlnNew", "1"}}, {column}, {"rlnBeamTiltX"}}, copy);
   try {
-    if (ParticleTable(text("/proc/self/fd/", copy.descriptor()), {}, reporter).size() != count)
+    if (ParticleTable({text("/proc/self/fd/", copy.descriptor())}, {}, reporter).size() != count)
       std::abort();
   } catch (const DataError&) {
     std::abort();
   }
   particles.texts(particles.all_labels().back());
   describe_mix(particles, false);
+  describe_unread_kind(particles);
+  find_rescaling(particles, {Format::mrc, 1, 10, 10, native_type<float>, Channels::grey, 2}, {});
+  if (const std::deque twice = {particles, particles};
+      can_join(twice) && join(twice, reporter).size() != 2 * count)
+    std::abort();
   for (std::size_t row = 0; row < particles.size(); ++row) {
     particles.class_number(row);
     particles.origin(row, 1);
+    particles.psi(row);
+    particles.view(row);
     particles.ctf(row, 1);
   }
 }
@@ -103,7 +113,12 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       read_ends(*open_npy(std::make_unique<InputFile>(as_file(bytes)), 2, ignore));
     if (format == "png")
       read_ends(*open_png(std::make_unique<InputFile>(as_file(with_checksums(bytes)))));
-    if (format == "star") read_and_rewrite(as_file(bytes));
+    if (format == "star") read_and_rewrite(star_files(as_file(bytes), {}));
+    if (format == "cs") {
+      // As its own passthrough file, it is joined too.
+      const Path path = as_file(bytes);
+      read_and_rewrite({path, TableFiles::cryosparc, std::vector(size % 2, path)});
+    }
     if (format == "model") read_model(bytes);
   } catch (const DataError&) {
     return 0;

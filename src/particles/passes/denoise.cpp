@@ -60,7 +60,7 @@ Recipe applying_recipe(Job& job, const ModelOptions& options,
   recipe.centre = recipe.centre && record->centred;
   recipe.least_squares = recipe.least_squares || record->least_squares;
   if (record->no_ctf) recipe.ctf = CtfUse::ignore;
-  if (!record->repaired) return recipe;
+  if (!record->repaired || job.set.source().options().no_repair) return recipe;
   recipe.repairs = {record->level, record->deviation};
   const Survey& survey = job.survey();
   if (const double ratio = survey.deviation / record->deviation;

@@ -7,11 +7,15 @@
 namespace fdht::detail {
 namespace {
 
-/// Only the pixels that are surely inside the disk count.
+/// Of those inside the disk.
+template <class Real>
+int last_whole_ring(const Basis<Real>& basis) {
+  return ceil_to_int(*basis.options().radius) - 1;
+}
+
 template <class Real>
 bool is_blank_image(const Basis<Real>& basis, const Real* image) {
-  const PixelSums sums =
-      Annulus(basis.size(), -1, ceil_to_int(*basis.options().radius) - 1).sums(image);
+  const PixelSums sums = Annulus(basis.size(), -1, last_whole_ring(basis)).sums(image);
   return sums.count > 1 ? sums.is_constant() : sums.squares == 0;
 }
 
@@ -50,8 +54,19 @@ struct ReferenceReader {
     }
     targets.coefficients.resize(targets.indices.size() * basis.count());
     const View<Real, 2> rows(targets.coefficients, {targets.indices.size(), basis.count()});
-    for (std::size_t row = 0; row < rows.shape(0); ++row)
-      preparation.expand(images.slice(targets.indices[row], 1), rows.slice(row, 1));
+    // Without a CTF, references are like the images, and lose their background when those do.
+    const bool levels =
+        !preparation.uses_ctfs() && preparation.repairs() && preparation.repairs()->levels_all();
+    const Annulus rim(basis.size(), 3 * last_whole_ring(basis) / 4, last_whole_ring(basis));
+    for (std::size_t row = 0; row < rows.shape(0); ++row) {
+      const std::span<const Real> stored = images[targets.indices[row]];
+      const PixelSums background = rim.sums(stored.data());
+      std::vector<Real> pixels(stored.begin(), stored.end());
+      if (levels && background.count > 0) {
+        for (Real& value : pixels) value -= static_cast<Real>(background.mean());
+      }
+      preparation.expand(View<const Real, 3>(pixels, {1, size, size}), rows.slice(row, 1));
+    }
     return targets;
   }
 
