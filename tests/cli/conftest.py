@@ -1,9 +1,11 @@
+import functools
 import os
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from simulation import members, simulate
 
 
 class Command:
@@ -25,6 +27,17 @@ class Command:
         assert "Sanitizer" not in result.stderr
         return result
 
+    def warnings(self, *arguments, **options):
+        """Each without its prefix."""
+        lines = self(*arguments, "--quiet", **options).stderr.splitlines()
+        return [line.removeprefix("fdht: warning: ") for line in lines]
+
+    def warns(self, *arguments, saying):
+        """It must give one warning, with these phrases."""
+        (warning,) = self.warnings(*arguments)
+        for phrase in saying:
+            assert phrase in warning
+
     def refuses(self, *arguments, saying, code=1, **options):
         """It must fail with these phrases, and leave the folder as it was."""
         before = {path: path.stat().st_mtime_ns for path in Path().iterdir()}
@@ -33,6 +46,24 @@ class Command:
         for phrase in saying:
             assert phrase in result.stderr
         assert {path: path.stat().st_mtime_ns for path in Path().iterdir()} == before
+
+
+@pytest.fixture(scope="session")
+def plain_error(tmp_path_factory):
+    """The error of a command on particles that have no difficulty, and get no warning."""
+
+    @functools.cache
+    def run(command, **settings):
+        made = (members if command == "deconvolve" else simulate)(**settings)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.chdir(tmp_path_factory.mktemp("plain"))
+            star = made.save(columns=made.columns if command == "deconvolve" else None)
+            assert Command().warnings(command, star, "-o", "b.mrcs") == []
+            error = made.error("b.mrcs", made.views if command == "deconvolve" else None)
+        assert error < (0.07 if command == "deconvolve" else 0.35)
+        return error
+
+    return run
 
 
 @pytest.fixture

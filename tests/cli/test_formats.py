@@ -23,7 +23,7 @@ def npy(array):
 
 
 def tiff(dtype, **options):
-    tifffile.imwrite("a.tif", PIXELS.astype(dtype), photometric="minisblack", **options)
+    tifffile.imwrite("a.tif", PIXELS.astype(dtype), **{"photometric": "minisblack"} | options)
     return ["a.tif"]
 
 
@@ -51,6 +51,11 @@ def each(extension, dtype="u1", mode=None):
         lambda: tiff("u2", compression="zlib", predictor=True),
         lambda: tiff("f4", tile=(16, 16), bigtiff=True),
         lambda: tiff("f4", imagej=True),
+        lambda: tiff("f4", imagej=True, truncate=True),
+        lambda: tiff("u2", truncate=True, byteorder=">"),
+        lambda: tiff("u2", volumetric=True, tile=(2, 16, 16), byteorder=">"),
+        lambda: tiff("f4", volumetric=True, tile=(1, 16, 16)),
+        *(lambda dtype=dtype: tiff(dtype, photometric="miniswhite") for dtype in ["u2", "f4"]),
         *(lambda mode=mode: each("png", mode=mode) for mode in ["L", "LA", "P", "RGB", "RGBA"]),
         *(lambda mode=mode: each("tif", mode=mode) for mode in ["LA", "P", "RGB"]),
         lambda: each("png", "u2"),
@@ -76,6 +81,22 @@ def test_colour_needs_luminance(fdht, name):
         Image.fromarray(COLOUR).save(name)
     fdht.refuses("analyze", name, "-o", "c.npy", saying=[name, "colour", "--luminance"])
     assert_reads_as(fdht, COLOUR @ [0.2126, 0.7152, 0.0722], name, "--luminance")
+
+
+@pytest.mark.parametrize("count", [3, 4])
+def test_planes_may_be_a_stack(fdht, count):
+    planes = PIXELS[np.arange(count) % 3].astype("u2")
+    tifffile.imwrite("a.tif", planes, photometric="rgb", planarconfig="separate")
+    phrases = [f"may be a stack of {count} grey images", 'photometric="minisblack"']
+    fdht.refuses("analyze", "a.tif", "-o", "c.npy", saying=phrases)
+    fdht.warns("analyze", "a.tif", "--luminance", "-o", "c.npy", saying=phrases)
+
+
+@pytest.mark.parametrize("metadata", [{}, None])
+def test_a_tiff_that_ends_between_its_pages(fdht, metadata):
+    with tifffile.TiffFile(*tiff("u2", metadata=metadata)) as file:
+        link = file.pages[1].offset + 2 + 12 * len(file.pages[1].tags)
+    fdht.refuses("info", cut("a.tif", link), saying=["cut short after TIFF page 2"])
 
 
 def test_oblong_images_need_crop_or_pad(fdht):
@@ -162,7 +183,7 @@ def test_every_output_format_holds_the_same_images(fdht):
 
 
 def test_every_public_file(fdht, data):
-    refusals = {".cs": "records", ".md": "not an MRC"}
+    refusals = {".md": "not an MRC"}
     for path in sorted(data.rglob("*.*")):
         if (
             phrase := "rlnImageName"

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 import reference
 from files import MATRIX, PIXELS, assert_reads_as, loop, mrc, names, write
+from simulation import simulate
 
 COMMANDS = [
     "info",
@@ -140,6 +141,49 @@ def test_a_signal_leaves_the_earlier_file(fdht, number):
     assert process.wait() == -number
     assert Path("c.npy").read_text() == "earlier"
     assert sorted(path.name for path in Path().glob("[!.]*")) == ["a.mrcs", "c.npy", "long.mrcs"]
+
+
+def test_force_keeps_links_and_permissions(fdht):
+    write("scratch/out.mrcs", "earlier").chmod(0o640)
+    os.symlink("scratch/out.mrcs", "link.mrcs")
+    write("private.mrcs", "earlier").chmod(0o600)
+    for name in ("link.mrcs", "private.mrcs", "new.mrcs"):
+        fdht("lowpass", "a.mrcs", "--nyquist", 1, "--force", "-o", name)
+    assert os.readlink("link.mrcs") == "scratch/out.mrcs"
+    assert os.listdir("scratch") == ["out.mrcs"]
+    for name, mode in [("scratch/out.mrcs", 0o640), ("private.mrcs", 0o600)]:
+        assert Path(name).read_bytes() == Path("new.mrcs").read_bytes()
+        assert os.stat(name).st_mode & 0o777 == mode
+
+
+def test_a_list_of_images(fdht):
+    assert_reads_as(fdht, PIXELS[[2, 0, 1, 2]], "a.mrcs", "--images", "3,1-3")
+    fdht.refuses("info", "a.mrcs", "--images", "1,2-4", saying=["3 images", "1,2-4"])
+    for wrong in ("1,", ",1", "1;2", "1,0", "1-2-3"):
+        fdht.refuses("info", "a.mrcs", "--images", wrong, saying=["1,5,9-12"], code=2)
+
+
+@pytest.mark.slow
+def test_the_threads_do_not_show_in_the_result(fdht):
+    made = simulate(count=4500, size=48, shift=1.0)
+    star = made.save(columns=made.ctfs | made.origins)
+    for threads in (1, 256):
+        fdht(
+            "denoise",
+            star,
+            "--dtype",
+            "float64",
+            "--bandlimit",
+            30,
+            "--threads",
+            threads,
+            "--save-model",
+            f"{threads}.fdht",
+            "-o",
+            f"{threads}.mrcs",
+        )
+    for suffix in ("fdht", "mrcs"):
+        assert Path(f"1.{suffix}").read_bytes() == Path(f"256.{suffix}").read_bytes()
 
 
 def test_nan_matters_only_inside_the_disk(fdht):

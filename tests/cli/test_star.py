@@ -121,7 +121,30 @@ def test_the_search_for_stacks(fdht):
     for rank, place in enumerate(guesses + exact):
         write(place, mrc(PIXELS + 10 * rank))
         warning = assert_reads_as(fdht, PIXELS[0] + 10 * rank, star, "--data-dir", "elsewhere")
-        assert (place in warning) == (place in guesses)
+        assert (f"not found; using {place}" in warning.replace(f"{Path.cwd()}/", "")) == (
+            place in guesses
+        )
+        assert ("there is also" in warning) == (place == "Extract/s.mrcs")
+
+
+def test_two_names_never_become_one_file(fdht):
+    write("mic.mrcs", mrc(PIXELS[:2]))
+    rows = names(2, "Extract/day1/mic.mrcs") + names(1, "Extract/day2/mic.mrcs")
+    star = write("a.star", loop("", ImageName=rows))
+    fdht.refuses("analyze", star, "-o", "c.npy", saying=["day1/mic.mrcs", "day2/mic.mrcs"])
+    write("day2/mic.mrcs", mrc(PIXELS[2:]))
+    assert "likewise for 1 more" in assert_reads_as(fdht, PIXELS, star)
+    star = write("a.star", loop("", ImageName=["1@mic.mrcs", "2@./mic.mrcs"]))
+    assert assert_reads_as(fdht, PIXELS[:2], star) == ""
+
+
+def test_a_stack_in_two_places(fdht):
+    star = write("other/a.star", loop("", ImageName=names(3)))
+    write("other/a.mrcs", mrc(PIXELS + 1))
+    assert "a.mrcs in the working folder, though there is also other/a.mrcs" in assert_reads_as(
+        fdht, PIXELS, star
+    )
+    assert assert_reads_as(fdht, PIXELS + 1, star, "--data-dir", "other") == ""
 
 
 def test_optics_groups(fdht):

@@ -107,10 +107,22 @@ TEST(Basis, WorksAfterFork) {
 }
 
 #ifdef __linux__
-TEST(Basis, TakesItsDefaultThreadsFromTheAffinityMask) {
+TEST(Basis, TakesItsDefaultThreadsFromTheAffinityMaskAndTheJob) {
+  const std::array limits = {"OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK"};
+  for (const char* name : limits) unsetenv(name);
   cpu_set_t all;
   ASSERT_EQ(sched_getaffinity(0, sizeof all, &all), 0);
   EXPECT_EQ(Basis<float>(8).options().threads, CPU_COUNT(&all));
+  for (const char* name : limits) {
+    for (const auto& [value, threads] :
+         {std::pair("1", 1), std::pair("1,4", 1), std::pair("99999", CPU_COUNT(&all)),
+          std::pair("0", CPU_COUNT(&all))}) {
+      setenv(name, value, 1);
+      EXPECT_EQ(Basis<float>(8).options().threads, threads);
+      EXPECT_EQ(Basis<float>(8, {.threads = 3}).options().threads, 3);
+    }
+    unsetenv(name);
+  }
   cpu_set_t one{};
   CPU_SET(sched_getcpu(), &one);
   ASSERT_EQ(sched_setaffinity(0, sizeof one, &one), 0);

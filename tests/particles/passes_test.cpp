@@ -15,7 +15,8 @@ TEST_F(Passes, AreTheEstimatorsOnFlippedImages) {
   basis.ctf(ctfs, as_rows(basis, filters));
   for (float& filter : filters) filter = std::abs(filter);
 
-  const Particles particles("a.star");
+  // What varies in these images is one pixel, which would be repaired.
+  const Particles particles("a.star", {.no_repair = true});
   std::vector<float> coefficients(values.size());
   std::vector<float> multipliers(values.size());
   particles.coefficients(basis, as_rows(basis, coefficients), as_rows(basis, multipliers));
@@ -26,6 +27,7 @@ TEST_F(Passes, AreTheEstimatorsOnFlippedImages) {
   covariance.add(as_rows(basis, values), as_rows(basis, filters));
   Model<float> model = covariance.fit(1.5);
   model.pixel_size = 5;
+  model.record = {.repaired = false};
   ASSERT_GT(model.eigenvalues().size(), 5);
   EXPECT_EQ(pca(particles, {.noise_variance = 1.5}).to_bytes(), model.to_bytes());
 
@@ -41,8 +43,18 @@ TEST_F(Passes, AreTheEstimatorsOnFlippedImages) {
   EXPECT_THROW(pca(particles.slice(0, 0)), std::invalid_argument);
 }
 
+TEST_F(Passes, RepairOnceForBothOfTheirPasses) {
+  std::vector<std::string> said;
+  denoise(Particles("a.star"), {}, {.basis = {.threads = 3}},
+          {.message = [&](Topic topic, const std::string& text) {
+            if (topic == Topic::data) said.push_back(text);
+          }});
+  ASSERT_EQ(said.size(), 1);
+  EXPECT_NE(said[0].find("hot or dead pixels"), std::string::npos);
+}
+
 TEST_F(Passes, AlignAndAverage) {
-  const Particles particles("a.star");
+  const Particles particles("a.star", {.no_repair = true});
   const AlignedParticles<float> aligned = align_particles(
       particles, View<const float, 3>(images.data(), {3, size, size}), {}, {.no_ctf = true});
   for (std::size_t row = 0; row < 3; ++row) {
@@ -59,7 +71,8 @@ TEST_F(Passes, AlignAndAverage) {
 
 TEST_F(Passes, ReportAndCanBeStopped) {
   // Enough for several batches, so that reading and writing are under way.
-  const Particles many = Particles("a.star").select(std::vector<std::size_t>(8300, 0));
+  const Particles many =
+      Particles("a.star", {.no_repair = true}).select(std::vector<std::size_t>(8300, 0));
   const Model<float> model = pca(Particles("a.star"), {.basis = {.bandlimit = 4}});
   std::vector<std::size_t> steps;
   struct Stop {};

@@ -17,7 +17,7 @@ OPTIONS = [
     {"eps": 1e-8, "radius": 14, "bandlimit": 30, "max_order": 9},
     {"least_squares": True, "method": "chebyshev"},
 ]
-MODEL_OPTIONS = [{"white": True}, {"noise_variance": 0.01, "no_ctf": True}]
+MODEL_OPTIONS = [{"white": True}, {"noise_variance": 0.01, "no_ctf": True}, {"no_centre": True}]
 
 
 def flags(options):
@@ -52,6 +52,7 @@ def test_pca_and_denoise_are_the_commands(made, command, options):
     model.save("m.fdht")
     assert take("m.fdht") == expected[:1]
     kept = {name: options[name] for name in options.keys() & {"least_squares", "no_ctf"}}
+    assert np.array_equal(fdht.denoise(particles, model=model), images)
     assert np.array_equal(fdht.denoise(particles, model=model, **kept), images)
 
 
@@ -82,14 +83,14 @@ def test_a_given_model(made, command):
     particles, basis = fdht.Particles("a.star"), fdht.Basis(32, kind="complex")
     covariance = fdht.Covariance(basis)
     covariance.add(*particles.coefficients(basis))
-    model = covariance.fit(0.003)
+    model = covariance.fit(0.003, prepared=True)
     model.save("m.fdht")
     command("denoise a.star --model m.fdht --images 5-9 -o b.npy")
     some = particles.select(slice(4, 9))
     assert np.array_equal(fdht.denoise(some, model="m.fdht"), np.load("b.npy"))
     assert np.array_equal(fdht.denoise(some, model=model, dtype="float32"), np.load("b.npy"))
     by_hand = basis.synthesize(model.denoise(*some.coefficients(basis))).real
-    assert error(fdht.denoise(some, model=model), by_hand) < 1e-12
+    assert error(fdht.denoise(some, model=model, keep_centred=True), by_hand) < 1e-12
 
     with pytest.raises(ValueError, match="brings its own basis"):
         fdht.denoise(some, model=model, radius=9)
@@ -136,7 +137,9 @@ def test_alignment_finds_the_poses(made):
             fdht.align_particles(particles, views)
 
 
-@pytest.mark.parametrize("options", [*OPTIONS, {"threshold": 0.1, "regularization": 2}], ids=flags)
+@pytest.mark.parametrize(
+    "options", [*OPTIONS, {"threshold": 0.1, "regularization": 2}, {"no_ctf": True}], ids=flags
+)
 def test_class_averages_are_the_commands(made, command, options):
     command(f"deconvolve a.star -o b.npy {flags(options)}")
     images, expected = np.load("b.npy"), take("b.npy", "b.star")

@@ -100,17 +100,18 @@ def test_columns():
 
 
 @pytest.mark.parametrize("kind", ["real", "complex"])
-def test_coefficients_are_of_flipped_images(made, kind):
+def test_coefficients_are_of_flipped_and_centred_images(made, kind):
     basis = fdht.Basis(32, kind=kind, bandlimit=30)
     matrix = reference.matrix(32, 30, kind=kind).conj()
-    flipped = reference.filtered(made.images[5:9], np.sign(made.ctfs[5:9]))
+    centring = np.exp(-2j * np.pi * np.tensordot(made.origins, reference.frequencies(32), 1))
+    flipped = reference.filtered(made.images[5:9], np.sign(made.ctfs[5:9]) * centring[5:9])
     c, h = fdht.Particles("a.star").coefficients(basis, slice(5, 9))
     assert error(c, flipped.reshape(4, -1) @ matrix) < 1e-4
     assert error(h, abs(basis.ctf(4, made.defoci[5:9]))) < 1e-12
 
     as_stored = made.images[7].ravel() @ matrix
     c, same = fdht.Particles("a.star", phase_flipped=True).coefficients(basis, 7)
-    assert error(c, as_stored) < 1e-6
+    assert error(c, reference.filtered(made.images[7], centring[7]).ravel() @ matrix) < 1e-6
     assert np.array_equal(same, h[2])
     c, ones = fdht.Particles("stacks/1.mrcs").coefficients(basis)
     assert error(c[3], as_stored) < 1e-6

@@ -1,0 +1,197 @@
+"""Pixels that would mislead a model. Each result is held against the truth, as plain particles are."""
+
+from pathlib import Path
+
+import mrcfile
+import numpy as np
+import pytest
+import reference
+from files import info, mrc, write
+from simulation import members, simulate
+
+SETTINGS = [{}, {"size": 45, "snr": 0.15, "beads": 25}]
+each_setting = pytest.mark.parametrize("settings", SETTINGS, ids=["strong", "faint"])
+
+
+def fade(radii, start, end):
+    return np.cos(np.pi / 2 * np.clip((radii / len(radii) - start) / (end - start), 0, 1)) ** 2
+
+
+@pytest.mark.parametrize("settings", [*SETTINGS, {"size": 24, "snr": 5}, {"empty": 0.5}])
+def test_clean_particles_are_left_as_they_are(fdht, settings):
+    star = simulate(**settings).save()
+    assert info(fdht, star)["warnings"] == []
+    assert fdht.warnings("denoise", star, "-o", "b.npy") == []
+    fdht("denoise", star, "--no-repair", "-o", "c.npy")
+    assert np.array_equal(np.load("b.npy"), np.load("c.npy"))
+
+
+@each_setting
+@pytest.mark.parametrize(
+    ("start", "end"), [(0.4999, 0.5), (0.3999, 0.4), (0.42, 0.54), (0.45, 0.7)]
+)
+def test_masks(fdht, plain_error, settings, start, end):
+    made = simulate(**settings)
+    star = made.save(images=made.images * fade(made.radii, start, end))
+    fdht.warns("denoise", star, "-o", "b.mrcs", "--save-model", "b.fdht", saying=["masked", "ring"])
+    assert made.error("b.mrcs") < 1.1 * plain_error("denoise", **settings)
+    fdht.warns("pca", star, "-o", "c.fdht", saying=["masked"])
+    assert Path("c.fdht").read_bytes() == Path("b.fdht").read_bytes()
+    assert info(fdht, star)["noise_seen_in"] == "ring"
+
+
+def test_a_mask_that_leaves_no_ring(fdht, plain_error):
+    made = simulate(snr=4)
+    star = made.save(images=made.images * (made.radii < 9))
+    fdht.warns("denoise", star, "-o", "b.mrcs", saying=["masked", "top of the band"])
+    assert made.error("b.mrcs") < 2 * plain_error("denoise", snr=4)
+    assert fdht.warnings("pca", star, "--noise-variance", 1, "-o", "c.fdht") == []
+
+
+def test_images_without_noise_come_back(fdht):
+    made = simulate()
+    np.save("a.npy", made.clean)
+    fdht.warns("denoise", "a.npy", "-o", "b.mrcs", saying=["top of the band"])
+    assert made.error("b.mrcs") < 0.02
+
+
+@each_setting
+@pytest.mark.parametrize("kind", ["constant", "faint", "varied", "under a mask", "cut by a mask"])
+def test_backgrounds(fdht, plain_error, rng, settings, kind):
+    made = simulate(**settings)
+    disk = reference.disk(made.size)
+    images = {
+        "constant": made.images + 5,
+        "faint": made.images - 0.1,
+        "varied": made.images + rng.normal(0, 0.5, (300, 1, 1)),
+        "under a mask": made.images * disk + 5,
+        "cut by a mask": (made.images + 5) * disk,
+    }[kind]
+    star = made.save(images=images)
+    said = fdht.warnings("denoise", star, "-o", "b.mrcs")
+    assert len(said) == 1 + ("mask" in kind)
+    assert "background level of 300 images" in said[0]
+    assert made.error("b.mrcs") < (1.2 if "mask" in kind else 1.02) * plain_error(
+        "denoise", **settings
+    )
+    assert said[0] in info(fdht, star)["warnings"]
+
+
+def test_a_repair_can_be_turned_off_and_filters_make_none(fdht):
+    made = simulate()
+    images = made.images + 5
+    images[7, 9, 9] = 5000
+    star = made.save(images=images)
+    assert not any(
+        "repair" in each for each in fdht.warnings("denoise", star, "--no-repair", "-o", "b.mrcs")
+    )
+    assert made.error("b.mrcs") > 1
+    assert fdht.warnings("analyze", star, "--bandlimit", 9, "-o", "c.npy") == []
+    assert (
+        reference.error(np.load("c.npy"), images.reshape(300, -1) @ reference.matrix(32, 9)) < 1e-5
+    )
+    assert fdht.warnings("lowpass", star, "--nyquist", 1, "-o", "d.npy") == []
+    assert np.load("d.npy")[7, 9, 9] > 3000
+
+
+def test_without_a_ctf_the_images_keep_their_levels(fdht, rng):
+    made = simulate()
+    noisy, levels = made.clean + rng.normal(0, 2, made.clean.shape), rng.normal(100, 5, (300, 1, 1))
+    np.save("plain.npy", noisy + 100)
+    np.save("varied.npy", noisy + levels)
+    assert fdht.warnings("denoise", "plain.npy", "-o", "a.npy") == []
+    fdht.warns("denoise", "varied.npy", "-o", "b.npy", saying=["background level"])
+    inner = made.radii < 12
+    errors = [
+        reference.error((np.load(name) - level)[:, inner], made.clean[:, inner])
+        for name, level in [("a.npy", 100), ("b.npy", levels)]
+    ]
+    assert errors[1] < 1.05 * errors[0] < 0.5
+
+
+@each_setting
+@pytest.mark.parametrize(
+    "place", [(2, 2), (13, 13), (slice(9, 11), slice(9, 11)), (slice(None), 7)]
+)
+def test_hot_pixels(fdht, plain_error, settings, place):
+    made = simulate(**settings)
+    images = made.images.copy()
+    images[(-1, *place)] = 5000
+    star, count = made.save(images=images), np.count_nonzero(images == 5000)
+    phrases = [f"{count} hot or dead pixel", "image 300 (300@a.mrcs)", "--no-repair"]
+    fdht.warns("denoise", star, "-o", "b.mrcs", saying=phrases)
+    fdht.warns("info", star, saying=phrases)
+    plain = plain_error("denoise", **settings)
+    assert made.error("b.mrcs") < 1.02 * plain
+    assert made.error(mrcfile.read("b.mrcs")[-1:], made.clean[-1:]) < 2 * plain
+
+
+def test_a_small_bright_object_and_sparse_counts_are_no_hot_pixels(fdht, rng):
+    spot = 500 * np.exp(-(np.hypot(*reference.grid(32)) ** 2) / (2 * 0.8**2))
+    np.save("spots.npy", spot + rng.normal(0, 1, (50, 32, 32)))
+    np.save("counts.npy", rng.poisson(0.03, (50, 32, 32)))
+    for name in ("spots.npy", "counts.npy"):
+        assert not any("hot" in warning for warning in fdht.warnings("info", name))
+
+
+def test_one_wild_and_one_blank_image(fdht, plain_error):
+    made = simulate()
+    images = made.images.copy()
+    images[0] += 400 * np.exp(-((made.radii / 3) ** 2))
+    images[1] = 0
+    wild, blank = fdht.warnings("denoise", made.save(images=images), "-o", "b.mrcs")
+    assert "more contrast than the rest: image 1 " in wild
+    assert "constant in 1 image: image 2 " in blank
+    assert made.error(mrcfile.read("b.mrcs")[2:], made.clean[2:]) < 1.05 * plain_error("denoise")
+
+
+@each_setting
+@pytest.mark.parametrize("factor", [10, 0.5])
+def test_two_scales(fdht, plain_error, settings, factor):
+    made = simulate(**settings)
+    scales = np.where(np.arange(300) < 160, 1, factor)[:, None, None]
+    star = made.save(images=made.images * scales)
+    fdht.warns("denoise", star, "-o", "b.mrcs", saying=["noise differs", "140 images"])
+    assert made.error(mrcfile.read("b.mrcs") / scales) < 1.02 * plain_error("denoise", **settings)
+
+
+def test_averages_and_alignment_are_repaired_too(fdht, plain_error):
+    made = members()
+    images = (made.images + 5) * np.where(np.arange(300) < 200, 1, 10)[:, None, None]
+    images[9, 16, 16] = 1e5
+    star = made.save(images=images, columns=made.columns)
+    assert len(fdht.warnings("deconvolve", star, "-o", "b.mrcs")) == 3
+    assert made.error("b.mrcs", made.views) < 1.02 * plain_error("deconvolve")
+    np.save("views.npy", made.views)
+    assert len(fdht.warnings("align", star, "--reference", "views.npy", "-o", "c.npy")) == 3
+    chosen = np.loadtxt("c.csv", delimiter=",", skiprows=1)[:, 1]
+    assert np.array_equal(chosen, made.poses["ClassNumber"])
+    assert np.load("c.npy")[200:, made.radii < 14].mean() == pytest.approx(50, rel=0.2)
+
+
+def test_references_lose_their_background_with_the_images(fdht):
+    views = np.array([reference.blobs(32, width=width) for width in (1.5, 2, 2.5)])
+    np.save("views.npy", views + 100)
+    np.save("a.npy", np.rot90(np.roll(views, (0, -1), (1, 2)), 1, (1, 2)) + 100)
+    fdht("align", "a.npy", "--reference", "views.npy", "-o", "b.npy")
+    table = np.loadtxt("b.csv", delimiter=",", skiprows=1)
+    assert table[:, 1].tolist() == [1, 2, 3]
+    assert table[:, 4].min() > 0.7
+
+
+def test_a_model_brings_its_scale(fdht):
+    made = simulate()
+    fdht("denoise", made.save(), "--save-model", "m.fdht", "-o", "b.npy")
+    star = made.save("c", 3 * made.images + 7)
+    said = fdht.warnings("denoise", star, "--model", "m.fdht", "-o", "d.npy")
+    assert "3 times that of the model's" in said[0]
+    assert reference.error(np.load("d.npy"), 3 * np.load("b.npy")) < 1e-4
+
+
+def test_info_says_how_many_it_sampled(fdht, rng):
+    write(
+        "a.mrcs",
+        mrc(rng.normal(0, 1, (5000, 16, 16)) * np.repeat([1, 9], [3000, 2000])[:, None, None]),
+    )
+    fdht.warns("info", "a.mrcs", saying=["1600 images of the 4000 sampled"])
+    assert "warnings           1\n" in fdht("info", "a.mrcs").stdout
