@@ -32,9 +32,8 @@ struct FitRecord {
   bool repaired = true;
   bool no_ctf = false;
   bool least_squares = false;
-  /// The background's level and standard deviation, once repaired.
-  double level = 0;
-  double deviation = 0;  ///< 0 if it is not known.
+  /// The background's standard deviation once repaired, or 0 if it is not known.
+  double deviation = 0;
 };
 
 /// The mean and covariance of clean images. Any number of threads may use it at once.

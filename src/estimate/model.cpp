@@ -158,7 +158,7 @@ std::string Model<Real>::to_bytes() const {
     for (const bool flag :
          {record->centred, record->repaired, record->no_ctf, record->least_squares})
       writer.integer(flag ? 1 : 0);
-    writer.numbers(std::array{record->level, record->deviation});
+    writer.numbers(std::array{record->deviation});
   }
   return std::move(writer).finish();
 }
@@ -191,7 +191,7 @@ Model<Real> Model<Real>::from_bytes(std::string_view bytes, std::optional<int> t
   Model model(basis, std::move(fit));
   if (reader.version >= 2) {
     const auto flag = [&] { return reader.integer(0, 1) == 1; };
-    model.record = {flag(), flag(), flag(), flag(), reader.numbers(1)[0], reader.numbers(1)[0]};
+    model.record = {flag(), flag(), flag(), flag(), reader.numbers(1)[0]};
   }
   reader.finish();
   if (stored_size > 0) model.pixel_size = stored_size;

@@ -172,6 +172,12 @@ bool StarReader::next_row() {
   return true;
 }
 
+std::uint32_t StarReader::digest() {
+  while (next_table()) {
+  }
+  return lines_.digest();
+}
+
 bool looks_like_star(InputFile& file) {
   TextLines lines(file);
   std::vector<std::string_view> tokens;

@@ -31,7 +31,7 @@ class TableReader {
   virtual bool next_row() = 0;
   /// Of the row, for messages: "line 7".
   virtual std::string place() const = 0;
-  /// The checksum of the files, once they have been read to their end.
+  /// The checksum of the whole files. It reads to their end.
   virtual std::uint32_t digest() = 0;
 
   const StarTable& table() const { return table_; }
@@ -53,7 +53,7 @@ class StarReader final : public TableReader {
   bool next_table() override;
   bool next_row() override;
   std::string place() const override { return text("line ", line()); }
-  std::uint32_t digest() override { return lines_.digest(); }
+  std::uint32_t digest() override;
 
  private:
   enum class Line { end, block, loop, label, values };

@@ -213,10 +213,12 @@ struct Description {
     if (const std::size_t at = words.find("\nimages=");
         words.starts_with("ImageJ=") && at != std::string::npos) {
       std::from_chars(stored + at + 8, stored + words.size(), images);
+      is_imagej = true;
     }
     const Json json = Json::parse(words, nullptr, false);
     if (!json.is_object() || !json.contains("shape") || !json["shape"].is_array()) return;
     is_an_array = true;
+    is_truncated = json.contains("truncated") && json["truncated"] == true;
     const Page page(tiff);
     double count = 1.0 / page.samples / static_cast<double>(page.info.rows * page.info.columns);
     for (const Json& extent : json["shape"]) count *= extent.is_number() ? extent.get<double>() : 0;
@@ -225,6 +227,7 @@ struct Description {
 
   std::size_t images = 0;  ///< 0 if it does not say.
   bool is_an_array = false;
+  bool is_imagej = false, is_truncated = false;
 };
 
 /// libtiff takes a file that ends within the link to the next page for a whole one.
@@ -309,16 +312,19 @@ std::unique_ptr<Stack> open_tiff(std::unique_ptr<InputFile> file, const Warn& wa
   require(complaint.empty(), path);
 
   info.count *= pages.size();
-  if (description.images > info.count) {
-    // Past 4 GB, or when asked to, they give only the first image a page.
-    if (info.count > 1 || !bare) {
-      fail(path, "its description counts ", description.images, " images, but it has pages for ",
-           info.count, "; copy it again, or save it as BigTIFF or MRC");
-    }
+  // Past 4 GB, or when asked to, those programs give only the first image a page.
+  if (description.is_truncated ||
+      (description.is_imagej && info.count == 1 && description.images > 1)) {
+    if (info.count > 1 || !bare)
+      fail(path, "not all of its images have a TIFF page; save it as BigTIFF or MRC");
     info.count = description.images;
     info.type.big_endian = TIFFIsBigEndian(tiff.get()) != 0 && info.type.bytes > 1;
     return std::make_unique<PackedStack>(std::move(file), info, *bare,
                                          [](const std::string& /*tags may follow*/) {});
+  }
+  if (description.images > info.count) {
+    warn(text(path.string(), ": its description counts ", description.images,
+              " images, but it has pages for only ", info.count));
   }
   return std::make_unique<TiffStack>(path, std::move(tiff), info, std::move(pages));
 }

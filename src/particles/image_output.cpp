@@ -24,6 +24,10 @@ class MemoryWriter : public io::StackWriter {
 
 void update_sizes(const Source& source, StarChanges& changes) {
   for (const ParticleTable& table : source.tables()) {
+    // RELION needs these, and other programs do not have them.
+    if (table.files().dialect != TableFiles::relion && table.has_optics_rows())
+      changes.additions.insert(
+          {{"rlnImageSize", text(source.size())}, {"rlnImageDimensionality", "2"}});
     if (!table.range("rlnImageSize").is_all(source.size()))
       changes.updates["rlnImageSize"] = text(source.size());
   }

@@ -47,6 +47,8 @@ class PooledRings {
     if (is_sharp ? is_flat || in_ring < 0.2 * swing_.power(-1, 2 * mask.edge / 3)
                  : is_flat && grain_.power(mask.edge - width, mask.edge) > 0.1 * in_ring)
       mask.noise_place = NoisePlace::ring;
+    else if (!is_sharp && grain_.power(-1, end) < 0.03 * swing_.power(-1, end))
+      mask.noise_place = NoisePlace::nowhere;
     return mask;
   }
 

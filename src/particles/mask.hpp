@@ -7,9 +7,10 @@
 
 namespace fdht::detail {
 
-enum class NoisePlace { corners, ring, top_of_band };
+enum class NoisePlace { corners, ring, top_of_band, nowhere };
 
 struct Mask {
+  bool has_background() const { return noise_place <= NoisePlace::ring; }
   static int width_at(int radius) { return std::max(2, radius / 8); }
   /// Of a ring just inside the edge.
   int ring_width() const { return width_at(edge); }

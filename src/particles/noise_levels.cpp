@@ -40,7 +40,7 @@ class NoiseSample {
 
 double inner_radius(const Mask& mask, double radius) {
   if (mask.noise_place == NoisePlace::corners) return radius;
-  if (mask.noise_place == NoisePlace::top_of_band) return mask.edge / 2.0;
+  if (!mask.has_background()) return mask.edge / 2.0;
   return std::min<double>(radius, mask.edge - mask.ring_width());
 }
 
@@ -73,6 +73,8 @@ NoiseLevels levels_of(const NoiseEstimator& noise, const Preparation<Real>& prep
          *basis.options().radius,
          ", so their noise cannot be measured; give --noise-variance, or a smaller --radius");
   }
+  if (mask.noise_place == NoisePlace::nowhere)
+    return white_noise(1e-6 * noise.variance(), basis.count());
   if (mask.noise_place == NoisePlace::top_of_band) {
     const std::vector<double> top = noise.spectrum(std::array{0.38, 0.40, 0.42, 0.44});
     return white_noise(std::reduce(top.begin(), top.end()) / 4, basis.count());
@@ -103,6 +105,11 @@ void warn_if_masked(const Mask& mask, double radius, Reporter& reporter) {
     reporter.warn(text(cause, ", so the noise is measured in the ring from ",
                        rounded(inner_radius(mask, radius)), " to ", mask.edge,
                        " pixels, not in the corners"));
+  } else if (mask.noise_place == NoisePlace::nowhere) {
+    reporter.warn(
+        "the images are smooth and fade out before the corners, so they are taken as free of "
+        "noise; "
+        "if they were filtered and masked, use the originals");
   } else if (mask.noise_place == NoisePlace::top_of_band) {
     reporter.warn(
         cause +

@@ -50,8 +50,8 @@ void check_psi(const ParticleSet& set, Reporter& reporter) {
         text("rlnAnglePsi is unset for ", counted(unset, "particle"), "; taking it as 0"));
 }
 
-void check_views(const ParticleSet& set, Reporter& reporter) {
-  if (std::ranges::none_of(set.tables(), &ParticleTable::has_views)) return;
+std::optional<std::string> describe_mixed_views(const ParticleSet& set) {
+  if (std::ranges::none_of(set.tables(), &ParticleTable::has_views)) return {};
   struct Directions {
     std::array<double, 3> sum{};
     double count = 0;
@@ -69,12 +69,13 @@ void check_views(const ParticleSet& set, Reporter& reporter) {
     const auto [x, y, z] = directions.sum;
     const double spread = std::acos(std::min(1.0, std::hypot(x, y, z) / directions.count));
     if (spread < radians(10)) continue;
-    return reporter.warn(text(
+    return text(
         "rlnAngleRot and rlnAngleTilt differ by about ", rounded(spread / radians(1), 2),
         " degrees within class ", number,
         ", as after a 3-D refinement, so its average mixes unrelated views; use the classes of a "
-        "2-D classification"));
+        "2-D classification");
   }
+  return {};
 }
 
 }  // namespace fdht::detail

@@ -14,7 +14,7 @@ bool check_origins(const ParticleSet& set, Reporter& reporter);
 /// Reads every psi, and says where it is unset or only a prior.
 void check_psi(const ParticleSet& set, Reporter& reporter);
 
-/// Warns if a class holds 3-D poses whose projections differ.
-void check_views(const ParticleSet& set, Reporter& reporter);
+/// Says so if a class holds 3-D poses whose projections differ.
+std::optional<std::string> describe_mixed_views(const ParticleSet& set);
 
 }  // namespace fdht::detail

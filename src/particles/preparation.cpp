@@ -11,15 +11,15 @@ namespace fdht::detail {
 template <class Real>
 Preparation<Real>::Preparation(Job& job, const Basis<Real>& basis, const Recipe& recipe)
     : job(job), basis(basis), recipe_(recipe) {
-  if (job.set.source().options().no_repair) recipe_.repairs.reset();
-  const bool repairs = recipe_.repairs.has_value();
+  const bool repairs = recipe.repair && !job.set.source().options().no_repair;
   if (recipe.ctf == CtfUse::flip_if_known ? has_ctfs(job.set) : recipe.ctf != CtfUse::ignore) {
     check_particle_ctfs(job.set, repairs, recipe.ctf == CtfUse::apply, job.reporter);
     if (recipe.ctf == CtfUse::apply || has_ctfs(job.set)) ctfs_.emplace(job.set, basis, repairs);
   }
   if (recipe.centre) check_origins(job.set, job.reporter);
-  if (repairs)
-    repairs_.emplace(job.set, job.survey(), targets_for(job.set, uses_ctfs(), *recipe.repairs));
+  if (!repairs) return;
+  repairs_.emplace(job.set, job.survey(), recipe.deviation);
+  warn_of_ringing(job.survey(), job.reporter);
 }
 
 template <class Real>

@@ -23,7 +23,9 @@ struct Recipe {
   bool centre = false;
   bool least_squares = false;
   /// For the passes that fit or use a model. The set's options can still turn them off.
-  std::optional<RepairTargets> repairs = {};
+  bool repair = false;
+  /// Of the noise that a given model expects; see Repairs.
+  std::optional<double> deviation = {};
 };
 
 /// Images `first` onwards of the set. The views last until the next batch.

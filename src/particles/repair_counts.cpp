@@ -9,7 +9,7 @@ void RepairCounts::add(Kind kind, std::size_t position) {
 
 void RepairCounts::merge(const RepairCounts& later) {
   if (images[level] == 0) first_level = later.first_level;
-  target_level = later.target_level;
+  is_for_a_model = later.is_for_a_model;
   target_deviation = later.target_deviation;
   outlying_pixels += later.outlying_pixels;
   for (int kind = 0; kind < kinds; ++kind) {
@@ -33,8 +33,10 @@ void RepairCounts::report(const Source& source, Reporter& reporter, std::string_
   };
   say(outliers, text("replacing ", counted(outlying_pixels, "hot or dead pixel"), " in "), "");
   say(level, "moving the background level of ",
-      text(" to ", rounded(target_level), " (it was ", rounded(first_level), " in the first)"));
-  say(scale, "the noise differs between images; scaling ",
+      text(" to 0 (it was ", rounded(first_level), " in the first)"));
+  say(scale,
+      text("the noise differs ", is_for_a_model ? "from the model's" : "between images",
+           "; scaling "),
       text(" to a standard deviation of ", rounded(target_deviation)));
   say(wild, "scaling down ", " with far more contrast than the rest");
   say(blank, "there is nothing but a constant in ", "");

@@ -23,7 +23,8 @@ struct RepairCounts {
   std::array<std::size_t, kinds> images{};
   std::array<std::array<std::size_t, most_named>, kinds> first_positions{};
   std::size_t outlying_pixels = 0;
-  double first_level = 0, target_level = 0, target_deviation = 0;
+  double first_level = 0, target_deviation = 0;
+  bool is_for_a_model = false;
 };
 
 }  // namespace fdht::detail

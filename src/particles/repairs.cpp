@@ -1,31 +1,30 @@
 #include "particles/repairs.hpp"
 
-#include "particles/ctf_checks.hpp"
 #include "pixels/disk.hpp"
 #include "pixels/outliers.hpp"
 #include "support/parallel.hpp"
 
 namespace fdht::detail {
 
-RepairTargets targets_for(const ParticleSet& set, bool uses_ctfs, RepairTargets targets) {
-  // A level is no part of the signal, and would be divided by the CTF's weakest frequency.
-  if (uses_ctfs) targets.level = 0;
-  // Their noise depends on their defocus.
-  if (any_in_state(set, CtfState::premultiplied)) targets.deviation = 0;
-  return targets;
+void warn_of_ringing(const Survey& survey, Reporter& reporter) {
+  if (survey.mask.noise_place != NoisePlace::ring ||
+      std::abs(survey.level) <= 3 * survey.deviation || survey.level == 0)
+    return;
+  reporter.warn(text(
+      "these images have a mask and a background level of ", rounded(survey.level),
+      "; if they have been filtered or turned, that has left rings in them, so use the originals"));
 }
 
 template <class Real>
-Repairs<Real>::Repairs(const ParticleSet& set, const Survey& survey, const RepairTargets& targets)
+Repairs<Real>::Repairs(const ParticleSet& set, const Survey& survey,
+                       std::optional<double> deviation)
     : set_(set),
       survey_(survey),
       background_(set.size(), survey.inner, survey.outer),
       inside_(set.size(), -1, survey.mask.edge),
       outside_(set.size(), survey.mask.edge, last_ring(set.size())),
-      level_(targets.level.value_or(survey.level)),
-      deviation_(survey.deviation > 0 ? targets.deviation.value_or(survey.deviation) : 0),
-      levels_all_(survey.levels_differ ||
-                  std::abs(survey.level - level_) > survey.level_tolerance) {}
+      deviation_(survey.deviation > 0 ? deviation.value_or(survey.deviation) : 0),
+      is_for_a_model_(deviation.has_value()) {}
 
 template <class Real>
 typename Repairs<Real>::Change Repairs<Real>::repair(Real* image) const {
@@ -35,22 +34,35 @@ typename Repairs<Real>::Change Repairs<Real>::repair(Real* image) const {
   change.is_blank = whole.is_constant();
   if (background.count == 0 || !std::isfinite(whole.squares)) return change;
 
-  const double own_level = background.mean();
-  const double spread = whole.spread_about(own_level);
+  const double spread = whole.spread_about(background.mean());
   change.is_levelled =
-      levels_all_ || std::abs(own_level - level_) > 0.5 * spread + survey_.level_tolerance;
+      survey_.has_levels || std::abs(background.mean()) > survey_.odd_level * whole.deviation();
+  if (change.is_levelled) change.level = background.mean();
   if (deviation_ > 0 && !change.is_blank) {
-    const double ratio = background.is_constant() ? 1 : deviation_ / background.deviation();
-    if (std::max(ratio, 1 / ratio) > survey_.deviation_tolerance) change.gain = ratio;
+    change.gain = gain_for(image, background);
     const double strong = survey_.strong_spread * deviation_;
     change.is_wild = spread * change.gain > 3 * strong;
     if (change.is_wild) change.gain = strong / spread;
   }
-  if (!change.is_levelled && change.gain == 1) return change;
-
-  change.shift = change.is_levelled ? own_level - level_ : 0;
-  adjust(image, change, std::abs(image[0] - own_level) > spread / 2);
+  if (change.is_levelled || change.gain != 1)
+    adjust(image, change, std::abs(image[0] - background.mean()) > spread / 2);
   return change;
+}
+
+template <class Real>
+double Repairs<Real>::gain_for(const Real* image, const PixelSums& background) const {
+  const auto is_usual = [&](const PixelSums& sums) {
+    return sums.count < 2 || sums.is_constant() || survey_.agree(sums.deviation(), deviation_);
+  };
+  if (is_usual(background)) return 1;
+  // Part of the box may be empty, as at a micrograph's edge.
+  PixelSums filled;
+  background_.for_each_run(image, [&](std::span<const Real> run) {
+    for (std::size_t i = 1; i < run.size(); ++i) {
+      if (run[i] != run[i - 1]) filled.add(run[i]);
+    }
+  });
+  return is_usual(filled) ? 1 : deviation_ / background.deviation();
 }
 
 /// A mask may be filled with another value than the background's level, and then hides its edge.
@@ -58,14 +70,9 @@ template <class Real>
 void Repairs<Real>::adjust(Real* image, const Change& change, bool has_odd_fill) const {
   const bool erases = has_odd_fill && survey_.mask.noise_place != NoisePlace::corners;
   const Real fill = image[0];
-  const Real new_fill = level_ == 0 ? 0 : fill;
-  for (Real& value : std::span(image, square<std::size_t>(set_.size()))) {
-    value = erases && value == fill
-                ? new_fill
-                : static_cast<Real>((value - change.shift - level_) * change.gain + level_);
-  }
-  if (erases)
-    outside_.for_each_run(image, [&](std::span<Real> run) { std::ranges::fill(run, new_fill); });
+  for (Real& value : std::span(image, square<std::size_t>(set_.size())))
+    value = erases && value == fill ? 0 : static_cast<Real>((value - change.level) * change.gain);
+  if (erases) outside_.for_each_run(image, [&](std::span<Real> run) { std::ranges::fill(run, 0); });
 }
 
 template <class Real>
@@ -81,7 +88,7 @@ void Repairs<Real>::apply(std::size_t first, View<Real, 3> images, int threads) 
     if (change.gain != 1)
       counts_.add(change.is_wild ? RepairCounts::wild : RepairCounts::scale, position);
     if (!change.is_levelled) continue;
-    if (counts_.images[RepairCounts::level] == 0) counts_.first_level = level_ + change.shift;
+    if (counts_.images[RepairCounts::level] == 0) counts_.first_level = change.level;
     counts_.add(RepairCounts::level, position);
   }
 }
@@ -90,14 +97,13 @@ template <class Real>
 void Repairs<Real>::undo(View<Real, 3> images, double radius, bool with_levels) const {
   const Disk disk{set_.size(), radius};
   for (std::size_t i = 0; i < changes_.size(); ++i) {
-    const double shift = with_levels ? changes_[i].shift : 0;
+    const double level = with_levels ? changes_[i].level : 0;
     const double gain = changes_[i].gain;
-    if (shift == 0 && gain == 1) continue;
+    if (level == 0 && gain == 1) continue;
     Real* value = images[i].data();
     for (int x = -disk.centre(); x < disk.size - disk.centre(); ++x) {
       for (int y = -disk.centre(); y < disk.size - disk.centre(); ++y, ++value) {
-        *value = static_cast<Real>(disk.contains(x, y) ? (*value - level_) / gain + level_ + shift
-                                                       : *value / gain);
+        *value = static_cast<Real>(*value / gain + (disk.contains(x, y) ? level : 0));
       }
     }
   }
@@ -105,7 +111,7 @@ void Repairs<Real>::undo(View<Real, 3> images, double radius, bool with_levels) 
 
 template <class Real>
 RepairCounts Repairs<Real>::take_counts() {
-  counts_.target_level = level_;
+  counts_.is_for_a_model = is_for_a_model_;
   counts_.target_deviation = deviation_;
   return std::exchange(counts_, {});
 }

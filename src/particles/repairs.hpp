@@ -8,27 +8,17 @@
 
 namespace fdht::detail {
 
-/// What each image's background is brought to. By default, what is usual in the set.
-struct RepairTargets {
-  std::optional<double> level = {};
-  std::optional<double> deviation = {};  ///< 0 leaves the scale alone.
-};
-
-/// What the use of CTFs makes of the targets.
-RepairTargets targets_for(const ParticleSet& set, bool uses_ctfs, RepairTargets targets);
-
+/// Brings each image's background to level 0, which a CTF assumes and the basis has at its rim,
+/// and to one standard deviation.
 template <class Real>
 class Repairs {
  public:
-  Repairs(const ParticleSet& set, const Survey& survey, const RepairTargets& targets);
+  /// By default, that `deviation` is the set's usual one. With 0, scales are left alone.
+  Repairs(const ParticleSet& set, const Survey& survey, std::optional<double> deviation);
 
-  double level() const { return level_; }
   double deviation() const { return deviation_; }
-  /// Whether every image's level is moved, and not only that of an odd one.
-  bool levels_all() const { return levels_all_; }
 
-  /// Replaces outliers, and then evens out the backgrounds. An image's result does not depend on
-  /// its batch.
+  /// Replaces outliers first. An image's result does not depend on its batch.
   void apply(std::size_t first, View<Real, 3> images, int threads);
   /// Gives images that were made from the last batch its scales again, and if wanted its levels.
   /// They have a background only within `radius`.
@@ -37,23 +27,27 @@ class Repairs {
   RepairCounts take_counts();
 
  private:
-  /// The image became (image - shift - level_) × gain + level_.
+  /// The image became (image - level) × gain.
   struct Change {
     std::size_t outliers = 0;
-    double shift = 0, gain = 1;
+    double level = 0, gain = 1;
     bool is_levelled = false, is_wild = false, is_blank = false;
   };
 
   Change repair(Real* image) const;
+  double gain_for(const Real* image, const PixelSums& background) const;
   void adjust(Real* image, const Change& change, bool has_odd_fill) const;
 
   const ParticleSet& set_;
   Survey survey_;
   Annulus background_, inside_, outside_;  // The last two meet at the mask's edge.
-  double level_, deviation_;
-  bool levels_all_;
+  double deviation_;
+  bool is_for_a_model_;
   std::vector<Change> changes_;
   RepairCounts counts_;
 };
+
+/// A filter makes ripples of the step from a level to a mask, and they outlast the level.
+void warn_of_ringing(const Survey& survey, Reporter& reporter);
 
 }  // namespace fdht::detail

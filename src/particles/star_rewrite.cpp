@@ -149,8 +149,8 @@ class Rewriter {
       RowEditor editor(table, std::move(kept));
       holds_particles ? copy_particles(editor) : copy_others(editor, index == optics);
     }
-    particles_.require_unchanged(reader_);
     file_.append(out_ + reader_.table().preamble);
+    particles_.require_unchanged(reader_);
   }
 
  private:

@@ -39,7 +39,7 @@ void describe_particles(const ParticleSet& set, Json& facts) {
 void describe_pixels(const ParticleSet& set, Reporter& reporter, Json& facts) {
   const std::size_t size = set.size();
   const Survey survey = survey_images(set, reporter);
-  constexpr std::array places = {"corners", "ring", "top of the band"};
+  constexpr std::array places = {"corners", "ring", "top of the band", "nowhere"};
   facts["background_level"] = survey.level;
   facts["noise_deviation"] = survey.deviation > 0 ? Json(survey.deviation) : Json();
   facts["noise_seen_in"] = places[static_cast<int>(survey.mask.noise_place)];
@@ -50,7 +50,8 @@ void describe_pixels(const ParticleSet& set, Reporter& reporter, Json& facts) {
   const ParticleSet sample =
       set.select(spread_sample(set, std::clamp<std::size_t>((1 << 26) / (size * size), 8, 4000)));
   facts["images_checked"] = sample.count();
-  Repairs<double> repairs(sample, survey, targets_for(set, has_ctfs(set), {}));
+  Repairs<double> repairs(sample, survey, std::nullopt);
+  warn_of_ringing(survey, reporter);
   Reader reader(sample);
   std::vector<double> pixels(size * size);
   for (std::size_t image = 0; image < sample.count(); ++image) {
@@ -102,6 +103,14 @@ Json describe_images(const ParticleSet& set, Reporter& reporter) {
     if (has_ctfs(set)) check_particle_ctfs(set, !source.options().no_repair, false, reporter);
   });
   try_check(reporter, [&] { check_psi(set, reporter); });
+  // Only averages suffer from these, so they are no faults of the files.
+  try_check(reporter, [&] {
+    if (const auto views = describe_mixed_views(set)) reporter.note("for deconvolve, " + *views);
+  });
+  for (const ParticleTable* table : set.tables()) {
+    if (table->has_label("rlnAnglePsi") && !table->has_psi())
+      reporter.note(table->path().string() + ": rlnAnglePsi is unset (-999), as after picking");
+  }
   if (source.is_readable()) {
     try_check(reporter, [&] { check_origins(set, reporter); });
     try_check(reporter, [&] { describe_pixels(set, reporter, facts); });

@@ -1,7 +1,9 @@
 #include "particles/survey.hpp"
 
 #include <algorithm>
+#include <tuple>
 
+#include "particles/ctf_checks.hpp"
 #include "particles/reader.hpp"
 #include "pixels/outliers.hpp"
 #include "support/quantile.hpp"
@@ -42,73 +44,96 @@ double quantile_over(const Profiles& images, double fraction, const Measure& mea
   return quantile(values, fraction);
 }
 
-/// The standard deviation of a measure of one image, from its difference between the halves.
-template <class Measure>
-double sampling_error(const Profiles& images, int inner, int outer, const Measure& measure) {
+/// The standard deviation of a measure of one image, from how it differs between the halves.
+template <class Difference>
+double sampling_error(const Profiles& images, int inner, int outer, const Difference& difference) {
   constexpr double median_of_normal = 0.6745;
-  return quantile_over(images, 0.5,
-                       [&](const RingProfile& image) {
-                         const double difference =
-                             measure(image.halves[0].between(inner, outer), image) -
-                             measure(image.halves[1].between(inner, outer), image);
-                         return std::isfinite(difference) ? std::abs(difference) : 1;
-                       }) /
-         (2 * median_of_normal);
+  const auto of_image = [&](const RingProfile& image) {
+    const double found = difference(image, image.halves[0].between(inner, outer),
+                                    image.halves[1].between(inner, outer));
+    return std::isfinite(found) ? std::abs(found) : 1;
+  };
+  return quantile_over(images, 0.5, of_image) / (2 * median_of_normal);
 }
 
-/// The background's levels in some rings.
+/// The background's levels in some rings, each over the spread of its image.
 struct Levels {
-  Levels(const Profiles& images, int inner, int outer, int edge, double tolerated) {
-    const auto level_of = [&](const RingProfile& image) {
-      return image.between(inner, outer).mean();
-    };
+  Levels(const Profiles& images, int inner, int outer, int edge)
+      : count(static_cast<double>(images.size())) {
     const auto spread_of = [&](const RingProfile& image) {
-      return image.between(-1, edge).deviation();
+      return std::max(image.between(-1, edge).deviation(), 1e-300);
     };
-    const double spread = quantile_over(images, 0.5, spread_of);
-    const double error =
-        sampling_error(images, inner, outer,
-                       [](const PixelSums& sums, const auto& /*image*/) { return sums.mean(); });
+    const auto level_of = [&](const RingProfile& image) {
+      return image.between(inner, outer).mean() / spread_of(image);
+    };
     usual = quantile_over(images, 0.5, level_of);
-    tolerance = tolerated * spread + 5 * error / std::sqrt(static_cast<double>(images.size()));
-    differ = quantile_over(images, 0.9, [&](const RingProfile& image) {
-               return std::abs(level_of(image) - usual);
-             }) > 2 * tolerated * spread + 4 * error;
+    scatter = quantile_over(
+        images, 0.9, [&](const RingProfile& image) { return std::abs(level_of(image) - usual); });
+    error = sampling_error(images, inner, outer,
+                           [&](const RingProfile& image, const PixelSums& a, const PixelSums& b) {
+                             return (a.mean() - b.mean()) / spread_of(image);
+                           });
   }
 
-  bool are_zero() const { return !differ && std::abs(usual) <= tolerance; }
+  bool are_zero(double tolerated) const {
+    return std::abs(usual) <= tolerated + 5 * error / std::sqrt(count) &&
+           scatter <= 2 * tolerated + 4 * error;
+  }
 
-  double usual, tolerance;
-  bool differ;
+  double count, usual, error;
+  double scatter;  ///< Which nine in ten stay within.
 };
 
 /// Extraction makes each image's mean 0 outside a circle that the user chose.
-bool is_normalised(const Profiles& images, int size) {
-  std::vector<int> exact(size / 2 + 1);
+std::optional<int> normalised_outside(const Profiles& images, int size) {
+  std::vector<std::vector<double>> levels(size / 2 + 1);
   for (const RingProfile& image : images) {
     PixelSums outside = image.between(size / 2 + 1, size);
     for (int inner = size / 2; inner >= size / 8; --inner) {
       outside += image.between(inner, inner + 1);
-      exact[inner] += std::abs(outside.mean()) < 2e-3 * outside.deviation() ? 1 : 0;
+      levels[inner].push_back(
+          outside.is_constant() ? 1 : std::abs(outside.mean()) / outside.deviation());
     }
   }
-  return images.size() > 3 && std::ranges::max(exact) > 0.95 * static_cast<double>(images.size());
+  std::optional<int> best;
+  double least = images.size() > 3 ? 2e-3 : 1e-5;
+  for (int inner = size / 8; inner <= size / 2; ++inner) {
+    if (const double level = quantile(levels[inner], 0.8); level < least)
+      std::tie(best, least) = std::pair(inner, level);
+  }
+  return best;
 }
 
-void survey_levels(const Profiles& images, int size, Survey& survey) {
-  const NoisePlace place = survey.mask.noise_place;
-  // Inside a mask, the particle's halo is never far.
-  const double tolerated = place == NoisePlace::ring ? 0.2 : 0.02;
-  const Levels levels(images, survey.inner, survey.outer, survey.mask.edge, tolerated);
-  survey.level_tolerance = levels.tolerance;
-  if (levels.are_zero()) return;
+/// How much of the particle itself the background may hold.
+double tolerated_level(const ParticleSet& set, const Mask& mask) {
+  const auto is_helical = [](const ParticleTable* table) {
+    return table->has_label("rlnHelicalTubeID") || table->has_label("rlnAnglePsiPrior");
+  };
+  if (std::ranges::any_of(set.tables(), is_helical)) return 0.3;  // A filament crosses it.
+  if (mask.noise_place != NoisePlace::ring) return 0.02;
+  return mask.edge > 0.43 * set.size() ? 0.08 : 0.2;
+}
+
+void survey_levels(const Profiles& images, const ParticleSet& set, Survey& survey) {
+  const Mask& mask = survey.mask;
+  const bool is_unmasked = mask.noise_place == NoisePlace::corners;
+  const std::optional<int> exact =
+      is_unmasked ? normalised_outside(images, set.size()) : std::nullopt;
+  survey.inner = exact.value_or(survey.inner);
+
+  const double tolerated = tolerated_level(set, mask);
+  const Levels levels(images, survey.inner, survey.outer, mask.edge);
   // A large particle may reach into the background, but not into the corners.
-  if (place == NoisePlace::corners &&
-      (is_normalised(images, size) ||
-       Levels(images, size / 2, survey.outer, survey.mask.edge, tolerated).are_zero()))
-    return;
-  survey.level = levels.usual;
-  survey.levels_differ = levels.differ;
+  survey.has_levels =
+      !exact && !levels.are_zero(tolerated) &&
+      !(is_unmasked && Levels(images, set.size() / 2, survey.outer, mask.edge).are_zero(tolerated));
+  const double usual_limit =
+      exact ? 0 : std::abs(levels.usual) + std::max(4 * levels.scatter, 7 * levels.error);
+  survey.odd_level = std::max(0.1, tolerated + usual_limit);
+  if (!survey.has_levels) return;
+  survey.level = quantile_over(images, 0.5, [&](const RingProfile& image) {
+    return image.between(survey.inner, survey.outer).mean();
+  });
 }
 
 void survey_deviations(const Profiles& images, Survey& survey) {
@@ -122,15 +147,15 @@ void survey_deviations(const Profiles& images, Survey& survey) {
   };
   // Beside a particle so much stronger, the background may be only its fringes.
   constexpr double cleanest = 3;
-  if (survey.mask.noise_place == NoisePlace::top_of_band ||
-      quantile_over(images, 0.5, spread_of) > cleanest)
-    return;
-  const double error = sampling_error(
-      images, survey.inner, survey.outer,
-      [](const PixelSums& sums, const auto& /*image*/) { return std::log(sums.deviation()); });
+  if (!survey.mask.has_background() || quantile_over(images, 0.5, spread_of) > cleanest) return;
+  const double error =
+      sampling_error(images, survey.inner, survey.outer,
+                     [](const RingProfile& /*image*/, const PixelSums& a, const PixelSums& b) {
+                       return std::log(a.deviation() / b.deviation());
+                     });
   survey.deviation = quantile_over(images, 0.5, deviation_of);
   survey.deviation_tolerance = std::max(1.25, std::exp(7 * error));
-  survey.strong_spread = quantile_over(images, 0.9, spread_of);
+  survey.strong_spread = quantile_over(images, 0.98, spread_of);
 }
 
 }  // namespace
@@ -153,13 +178,14 @@ Survey survey_images(const ParticleSet& set, const Reporter& reporter) {
 
   survey.inner = std::min(3 * size / 8, mask.edge - mask.ring_width());  // RELION's, if it can be.
   survey.outer = mask.edge;
-  if (mask.noise_place == NoisePlace::top_of_band) {
+  if (!mask.has_background()) {
     // A mask is filled with the background's level.
     survey.inner = before_tips(size);
     survey.outer = last_ring(size);
   }
-  survey_levels(images, size, survey);
-  survey_deviations(images, survey);
+  survey_levels(images, set, survey);
+  // The noise of premultiplied images depends on their defocus.
+  if (!any_in_state(set, CtfState::premultiplied)) survey_deviations(images, survey);
   return survey;
 }
 

@@ -10,19 +10,27 @@ namespace fdht::detail {
 
 /// Plain values, which go to a cluster's workers as bytes.
 struct Survey {
+  /// Whether two standard deviations count as the same.
+  bool agree(double a, double b) const {
+    return std::max(a, b) <= deviation_tolerance * std::min(a, b);
+  }
+
   Mask mask;
   /// The background is the rings after the first of these, up to the second.
   int inner = 0, outer = 0;
 
-  /// The background's usual level, and how far from it another counts as the same.
-  double level = 0, level_tolerance = 0;
-  bool levels_differ = false;
+  /// The background's usual level.
+  double level = 0;
+  /// Whether it is other than 0 in many images.
+  bool has_levels = false;
+  /// Otherwise, the level that is odd for one image, over the spread of its pixels.
+  double odd_level = 0;
 
   /// The background's usual standard deviation, or 0 if it is not noise.
   double deviation = 0;
   /// The factor by which one image's may differ from it.
   double deviation_tolerance = 0;
-  /// The spread of a whole image, over its background's, that nine in ten stay below.
+  /// The spread of a whole image, over its background's, that all but a few stay below.
   double strong_spread = 0;
 };
 

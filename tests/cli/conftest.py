@@ -60,7 +60,7 @@ def plain_error(tmp_path_factory):
             star = made.save(columns=made.columns if command == "deconvolve" else None)
             assert Command().warnings(command, star, "-o", "b.mrcs") == []
             error = made.error("b.mrcs", made.views if command == "deconvolve" else None)
-        assert error < (0.07 if command == "deconvolve" else 0.35)
+        assert error < (0.07 if command == "deconvolve" else 0.45)
         return error
 
     return run

@@ -45,7 +45,9 @@ def test_class_averages_after(fdht, plain_error, chain):
     made = members()
     np.save("views.npy", made.views)
     stack = run(fdht, made.save(columns=made.columns), *map(STEPS.get, chain), "deconvolve")
-    assert made.error(stack, made.views) < 1.25 * plain_error("deconvolve")
+    # A Wiener filter shrinks what is faint, and no average undoes that.
+    factor = 1.6 if {"denoise", "centred"} & set(chain) else 1.1
+    assert made.error(stack, made.views) < factor * plain_error("deconvolve")
 
 
 @pytest.mark.parametrize(

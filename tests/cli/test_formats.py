@@ -99,6 +99,11 @@ def test_a_tiff_that_ends_between_its_pages(fdht, metadata):
     fdht.refuses("info", cut("a.tif", link), saying=["cut short after TIFF page 2"])
 
 
+def test_a_tiff_whose_description_is_out_of_date(fdht):
+    stale = tiff("u2", metadata=None, description='{"shape": [3, 20, 20]}')
+    assert "counts 12 images" in assert_reads_as(fdht, PIXELS, *stale)
+
+
 def test_oblong_images_need_crop_or_pad(fdht):
     fdht.refuses(
         "analyze", *npy(PIXELS[:, 2:9]), "-o", "c.npy", saying=["7 × 10", "--crop", "--pad"]

@@ -107,6 +107,8 @@ def test_passthrough_files_are_joined_on_uid(fdht, made, fields, plain_error, rn
     )
     shutil.copy(rest, "J2/J1_passthrough.cs")
     fdht.refuses("info", main, saying=["J1_passthrough.cs", "name the right"])
+    records("J3/passthrough.cs", poses, rng.permutation(300))
+    assert_averages(fdht, made, plain_error, records("J3/extracted.cs", blob | ctf))
     halves = [records(f"{i}.cs", blob | ctf | poses, slice(150 * i, 150 * i + 150)) for i in (0, 1)]
     assert_averages(fdht, made, plain_error, *halves)
 
@@ -177,6 +179,8 @@ def test_cistem(fdht, made, plain_error):
     for star in (cistem(made), cistem(made, StackFilename="''")):
         fdht.refuses("info", star, saying=["cisTEMStackFilename", "--stack"])
     assert_averages(fdht, made, plain_error, star, "--stack", "a.mrcs")
+    groups = read_star("b.star")["optics"]
+    assert (groups["ImageSize"], groups["ImageDimensionality"]) == (["32"], ["2"])
     fdht.refuses("info", "a.star", "--stack", "a.mrcs", saying=["cisTEM"], code=2)
 
     facts = info(

@@ -55,6 +55,8 @@ def test_3d_poses(fdht, made, rng):
     fdht.warns("deconvolve", star, "-o", "b.mrcs", saying=["rlnAngleRot", "rlnAngleTilt"])
     assert (info(fdht, star)["poses_are_3d"], info(fdht, star)["warnings"]) == (True, [])
 
+    assert "rlnAngleRot" in fdht("info", star).stderr
+
     fdht.warns("align", star, "--reference", "views.npy", "-o", "c.mrcs", saying=["3-D poses"])
     rows, turns = read_star("c.star")["particles"], np.loadtxt("c.csv", delimiter=",", skiprows=1)
     assert np.array_equal(floats(rows["AngleRot"]), views["AngleRot"])

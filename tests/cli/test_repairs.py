@@ -1,4 +1,4 @@
-"""Pixels that would mislead a model. Each result is held against the truth, as plain particles are."""
+"""Pixels that would mislead a model. Each result must be as near the truth as a plain one."""
 
 from pathlib import Path
 
@@ -42,7 +42,7 @@ def test_masks(fdht, plain_error, settings, start, end):
 
 def test_a_mask_that_leaves_no_ring(fdht, plain_error):
     made = simulate(snr=4)
-    star = made.save(images=made.images * (made.radii < 9))
+    star = made.save(images=made.images * (made.radii < 10))
     fdht.warns("denoise", star, "-o", "b.mrcs", saying=["masked", "top of the band"])
     assert made.error("b.mrcs") < 2 * plain_error("denoise", snr=4)
     assert fdht.warnings("pca", star, "--noise-variance", 1, "-o", "c.fdht") == []
@@ -51,8 +51,8 @@ def test_a_mask_that_leaves_no_ring(fdht, plain_error):
 def test_images_without_noise_come_back(fdht):
     made = simulate()
     np.save("a.npy", made.clean)
-    fdht.warns("denoise", "a.npy", "-o", "b.mrcs", saying=["top of the band"])
-    assert made.error("b.mrcs") < 0.02
+    fdht.warns("denoise", "a.npy", "-o", "b.mrcs", saying=["free of noise"])
+    assert made.error("b.mrcs") < 2e-3
 
 
 @each_setting
@@ -69,12 +69,12 @@ def test_backgrounds(fdht, plain_error, rng, settings, kind):
     }[kind]
     star = made.save(images=images)
     said = fdht.warnings("denoise", star, "-o", "b.mrcs")
-    assert len(said) == 1 + ("mask" in kind)
-    assert "background level of 300 images" in said[0]
+    assert len(said) == 1 + 2 * ("mask" in kind)
+    assert "background level of 300 images" in said["mask" in kind]
     assert made.error("b.mrcs") < (1.2 if "mask" in kind else 1.02) * plain_error(
         "denoise", **settings
     )
-    assert said[0] in info(fdht, star)["warnings"]
+    assert sorted(said) == sorted(info(fdht, star)["warnings"])
 
 
 def test_a_repair_can_be_turned_off_and_filters_make_none(fdht):
@@ -94,19 +94,56 @@ def test_a_repair_can_be_turned_off_and_filters_make_none(fdht):
     assert np.load("d.npy")[7, 9, 9] > 3000
 
 
-def test_without_a_ctf_the_images_keep_their_levels(fdht, rng):
+def test_a_level_in_a_few_images(fdht, plain_error):
     made = simulate()
-    noisy, levels = made.clean + rng.normal(0, 2, made.clean.shape), rng.normal(100, 5, (300, 1, 1))
-    np.save("plain.npy", noisy + 100)
-    np.save("varied.npy", noisy + levels)
-    assert fdht.warnings("denoise", "plain.npy", "-o", "a.npy") == []
-    fdht.warns("denoise", "varied.npy", "-o", "b.npy", saying=["background level"])
-    inner = made.radii < 12
-    errors = [
-        reference.error((np.load(name) - level)[:, inner], made.clean[:, inner])
-        for name, level in [("a.npy", 100), ("b.npy", levels)]
-    ]
-    assert errors[1] < 1.05 * errors[0] < 0.5
+    star = made.save(images=made.images + 0.3 * (np.arange(300) >= 280)[:, None, None])
+    fdht.warns("denoise", star, "-o", "b.mrcs", saying=["level of 20 images", "from image 281 "])
+    assert made.error("b.mrcs") < 1.01 * plain_error("denoise")
+
+
+def test_without_a_ctf_the_images_keep_their_levels(fdht, rng):
+    made = simulate(shift=1.5)
+    disk, levels = reference.disk(32), rng.normal(100, 5, (300, 1, 1))
+    assert fdht.warnings("denoise", made.save(columns=made.origins), "-o", "b.npy") == []
+    star = made.save("c", made.images + levels, made.origins)
+    fdht.warns("denoise", star, "-o", "d.npy", saying=["background level"])
+    assert reference.error(np.load("d.npy") - levels * disk, np.load("b.npy")) < 1e-3
+
+
+def test_a_filtered_level_is_not_passed_off_as_repaired(fdht):
+    fdht(
+        "lowpass", simulate().save(images=simulate().images + 100), "--nyquist", 0.5, "-o", "b.mrcs"
+    )
+    assert "left rings" in fdht.warnings("denoise", "b.star", "-o", "c.mrcs")[0]
+
+
+@pytest.mark.parametrize("radius", [8, 14, 16])
+def test_any_circle_may_have_been_the_background(fdht, radius):
+    made = simulate(snr=3, shift=2.0)
+    outside = made.images[:, made.radii > radius].T[..., None, None]
+    assert (
+        fdht.warnings("info", made.save(images=(made.images - outside.mean(0)) / outside.std(0)))
+        == []
+    )
+
+
+def test_a_filament_is_no_background(fdht, rng):
+    made, angles = simulate(), rng.uniform(0, np.pi, (300, 1, 1))
+    x, y = reference.grid(32)
+    tubes = abs(x * np.cos(angles) + y * np.sin(angles)) < 4
+    images = rng.normal(size=tubes.shape) + tubes
+    assert (
+        fdht.warnings("info", made.save(images=images, columns=made.ctfs | {"HelicalTubeID": 1}))
+        == []
+    )
+
+
+def test_a_box_that_is_partly_empty_keeps_its_scale(fdht):
+    images = simulate().images.copy()
+    images[:9, :, :14] = 0
+    assert not any(
+        "noise differs" in each for each in fdht.warnings("info", simulate().save(images=images))
+    )
 
 
 @each_setting

@@ -8,7 +8,7 @@ namespace fdht::detail {
 namespace {
 
 struct CistemColumn {
-  enum Change { none, negated, magnitude };
+  enum Change { none, negated, class_number };
 
   std::string_view theirs, ours;
   Change change = none;
@@ -32,8 +32,8 @@ const std::vector<CistemColumn> cistem_particles = {
     {"cisTEMAnglePsi", "rlnAnglePsi"},
     {"cisTEMXShift", "rlnOriginXAngst", CistemColumn::negated},
     {"cisTEMYShift", "rlnOriginYAngst", CistemColumn::negated},
-    // Negative if the last round skipped the particle.
-    {"cisTEMBest2DClass", "rlnClassNumber", CistemColumn::magnitude},
+    // Negative if the last round skipped the particle, and 0 if there was none.
+    {"cisTEMBest2DClass", "rlnClassNumber", CistemColumn::class_number},
     {"cisTEMAssignedSubset", "rlnRandomSubset"},
 };
 
@@ -52,11 +52,7 @@ class CistemReader final : public ConvertedReader {
   }
 
   std::string place() const override { return file_->place(); }
-  std::uint32_t digest() override {
-    while (file_->next_table()) {
-    }
-    return file_->digest();
-  }
+  std::uint32_t digest() override { return file_->digest(); }
 
  private:
   std::vector<CistemColumn> present(const std::vector<CistemColumn>& known, io::StarTable& ours) {
@@ -112,9 +108,10 @@ class CistemReader final : public ConvertedReader {
       const std::string_view value = file_->row()[column.index];
       const std::optional<double> parsed =
           column.change == CistemColumn::none ? std::nullopt : io::parse_number(value);
-      values.push_back(!parsed                                  ? std::string(value)
-                       : column.change == CistemColumn::negated ? io::star_number(-*parsed)
-                                                                : text(std::abs(*parsed)));
+      values.push_back(!parsed ? std::string(value)
+                       : column.change == CistemColumn::negated
+                           ? io::star_number(-*parsed)
+                           : text(*parsed == 0 ? -999 : std::abs(*parsed)));
     }
   }
 

@@ -172,6 +172,7 @@ class CryosparcReader final : public ConvertedReader {
       particle("rlnAngleTilt", [this] { return in_degrees(angles_[1]); });
       particle("rlnAnglePsi", [this] { return in_degrees(angles_[2]); });
     } else if (pose) {
+      for (const char* label : {"rlnAngleRot", "rlnAngleTilt"}) particle(label, [] { return "0"; });
       particle("rlnAnglePsi", [pose] { return in_degrees((*pose)[0]); });
     }
     if (const auto shift = find(group + "shift", 2)) {

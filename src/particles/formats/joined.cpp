@@ -112,8 +112,6 @@ class JoinedReader final : public ConvertedReader {
       while (file_->next_row()) {
         if (current().is_selected(*file_, group_) && ++rows_read_ <= current().size()) return true;
       }
-      while (file_->next_table()) {
-      }
       current().require_unchanged(*file_);
       if (++index_ < tables_.size()) open_current();
     }

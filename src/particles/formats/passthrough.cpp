@@ -78,14 +78,19 @@ std::optional<TableFiles> cryosparc_files(const Path& path, const std::vector<Pa
   }
   const io::Records records(path);
   check_table_size(path, records.size());
-  if (!files.passthroughs.empty() || is_named_passthrough(path) ||
-      (records.has("blob/path") && records.has("ctf/df1_A")))
+  const bool is_usable = records.has("blob/path") && records.has("ctf/df1_A");
+  const bool has_poses = records.has("alignments2D/pose") || records.has("alignments3D/pose");
+  if (!files.passthroughs.empty() || is_named_passthrough(path) || (is_usable && has_poses))
     return files;
 
   files.passthroughs = passthroughs_beside(path);
   if (files.passthroughs.size() > 1) {
-    fail(path, "both ", files.passthroughs[0].string(), " and ", files.passthroughs[1].string(),
-         " have its particles; name the right passthrough file after it");
+    const std::string doubt = text(path.string(), ": both ", files.passthroughs[0].string(),
+                                   " and ", files.passthroughs[1].string(),
+                                   " have its particles; name the right passthrough file after it");
+    if (!is_usable) throw DataError(doubt);
+    reporter.warn(doubt);
+    files.passthroughs.clear();
   }
   for (const Path& other : files.passthroughs)
     reporter.note(text(path.string(), ": joined with ", other.string()));

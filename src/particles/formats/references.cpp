@@ -16,11 +16,7 @@ class ReferencesReader final : public ConvertedReader {
   }
 
   std::string place() const override { return file_->place(); }
-  std::uint32_t digest() override {
-    while (file_->next_table()) {
-    }
-    return file_->digest();
-  }
+  std::uint32_t digest() override { return file_->digest(); }
 
  private:
   void rewind() override {

@@ -97,10 +97,9 @@ AlignedParticles<Real> align_particles(Job& job, const References<Real>& referen
                                        const Path& output, const ParticleAlignOptions& options) {
   const ParticleSet& set = job.set;
   const Basis<Real> basis = basis_for<Real>(job, options.basis);
-  // A background would favour the references with the largest sums.
   Preparation<Real> preparation(job, basis,
                                 {options.no_ctf ? CtfUse::ignore : CtfUse::flip_if_known, true,
-                                 options.least_squares, RepairTargets{0}});
+                                 options.least_squares, /*repair=*/true});
   Targets<Real> targets = load_targets(preparation, references);
   ImageOutput<Real> images(job, {output}, set.count());
   io::OutputFile* const table =

@@ -34,7 +34,7 @@ std::map<int, Members> find_classes(Job& job) {
   else if (!std::ranges::all_of(set.tables(), &ParticleTable::has_psi))
     job.reporter.warn("there is no rlnAnglePsi, so the images are only centred, and not turned");
   check_psi(set, job.reporter);
-  check_views(set, job.reporter);
+  if (const auto views = describe_mixed_views(set)) job.reporter.warn(*views);
   return classes;
 }
 
@@ -57,7 +57,7 @@ ClassAverages<Real> class_averages(Job& job, const Path& output, const AverageOp
   const Basis<Real> basis = basis_for<Real>(job, options.basis);
   Preparation<Real> preparation(job, basis,
                                 {options.no_ctf ? CtfUse::ignore : CtfUse::flip, true,
-                                 options.least_squares, RepairTargets{}});
+                                 options.least_squares, /*repair=*/true});
   const Deconvolution<Real> empty(basis, options.deconvolution);
   const std::map<int, Members> classes = find_classes(job);
   std::map<int, Deconvolution<Real>> sums;

@@ -47,7 +47,7 @@ Model<Real> load_model(Job& job, const Path& path, std::optional<int> threads) {
 Recipe applying_recipe(Job& job, const ModelOptions& options,
                        const std::optional<FitRecord>& record) {
   Recipe recipe = model_recipe(options);
-  recipe.repairs.reset();
+  recipe.repair = record && record->repaired;
   if (!record) {
     if (std::exchange(recipe.centre, false) && check_origins(job.set, job.reporter)) {
       job.reporter.warn(
@@ -61,13 +61,12 @@ Recipe applying_recipe(Job& job, const ModelOptions& options,
   recipe.least_squares = recipe.least_squares || record->least_squares;
   if (record->no_ctf) recipe.ctf = CtfUse::ignore;
   if (!record->repaired || job.set.source().options().no_repair) return recipe;
-  recipe.repairs = {record->level, record->deviation};
+  recipe.deviation = record->deviation;
   const Survey& survey = job.survey();
-  if (const double ratio = survey.deviation / record->deviation;
-      survey.deviation > 0 && record->deviation > 0 &&
-      std::max(ratio, 1 / ratio) > survey.deviation_tolerance) {
+  if (survey.deviation > 0 && record->deviation > 0 &&
+      !survey.agree(survey.deviation, record->deviation)) {
     job.reporter.warn(
-        text("the noise of these images is ", rounded(ratio),
+        text("the noise of these images is ", rounded(survey.deviation / record->deviation),
              " times that of the model's; unless their signal is too, fit a model to them"));
   }
   return recipe;
@@ -110,11 +109,11 @@ void Denoiser<Real>::filter(const Prepared<Real>& batch) {
 
 template <class Real>
 void Denoiser<Real>::finish(const Prepared<Real>& batch, View<Real, 3> images) const {
+  if (preparation_.recipe().centre != options_.keep_centred)
+    preparation_.move(batch.first, images, options_.keep_centred ? 1 : -1);
   // Once the CTF is undone, the background's level has no meaning.
   if (const Repairs<Real>* const repairs = preparation_.repairs())
     repairs->undo(images, *preparation_.basis.options().radius, !preparation_.uses_ctfs());
-  if (preparation_.recipe().centre != options_.keep_centred)
-    preparation_.move(batch.first, images, options_.keep_centred ? 1 : -1);
 }
 
 template <class Real>

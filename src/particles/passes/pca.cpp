@@ -10,9 +10,8 @@ Recipe model_recipe(const ModelOptions& options) {
   require_positive("--noise-variance", options.noise_variance);
   if (options.no_centre && options.keep_centred)
     reject("--no-centre and --keep-centred exclude each other; choose one");
-  // Contrast is measured from the background.
   return {options.no_ctf ? CtfUse::ignore : CtfUse::flip_if_known, !options.no_centre,
-          options.least_squares, options.contrast ? RepairTargets{0} : RepairTargets{}};
+          options.least_squares, /*repair=*/true};
 }
 
 template <class Real>
@@ -54,7 +53,6 @@ Model<Real> fit_model(const Preparation<Real>& preparation, const ModelOptions& 
                   .repaired = repairs != nullptr,
                   .no_ctf = recipe.ctf == CtfUse::ignore && has_ctfs(job.set),
                   .least_squares = recipe.least_squares,
-                  .level = repairs != nullptr ? repairs->level() : 0,
                   .deviation = repairs != nullptr ? repairs->deviation() : 0};
   job.reporter.note(text(covariance.count(), " images, noise variance ", rounded(noise.variance),
                          ", ", model.eigenvalues().size(), " components"));

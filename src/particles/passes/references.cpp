@@ -56,7 +56,7 @@ struct ReferenceReader {
     const View<Real, 2> rows(targets.coefficients, {targets.indices.size(), basis.count()});
     // Without a CTF, references are like the images, and lose their background when those do.
     const bool levels =
-        !preparation.uses_ctfs() && preparation.repairs() && preparation.repairs()->levels_all();
+        !preparation.uses_ctfs() && preparation.repairs() && preparation.job.survey().has_levels;
     const Annulus rim(basis.size(), 3 * last_whole_ring(basis) / 4, last_whole_ring(basis));
     for (std::size_t row = 0; row < rows.shape(0); ++row) {
       const std::span<const Real> stored = images[targets.indices[row]];
