@@ -91,6 +91,7 @@ void bind_job(nb::module_& module) {
       .def("survey", [](Job& self) { return packed(unlocked([&] { return self.job.survey(); })); })
       .def("adopt_survey",
            [](Job& self, const nb::bytes& survey) {
+             self.job.is_a_part = true;
              self.job.known_survey = unpacked<detail::Survey>(survey);
            })
       .def("repairs", [](Job& self) { return packed(self.job.repairs); })

@@ -142,7 +142,9 @@ void bind_steps_of_pca(nb::module_& module) {
         const detail::Recipe recipe = model != nullptr
                                           ? applying_recipe(self.job, options, model->record)
                                           : detail::model_recipe(options);
-        return Preparation(self.job, basis, recipe).uses_ctfs();
+        const Preparation preparation(self.job, basis, recipe);
+        if (model != nullptr) check_strength(preparation, *model);
+        return preparation.uses_ctfs();
       },
       nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), Release());
   module.def(

@@ -10,6 +10,7 @@ add_library(fdht_particles
   particles.cpp
   passes.cpp
   pipeline.cpp
+  polarity.cpp
   pose_checks.cpp
   preparation.cpp
   reader.cpp

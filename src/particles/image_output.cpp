@@ -1,5 +1,7 @@
 #include "particles/image_output.hpp"
 
+#include <unistd.h>
+
 #include "particles/formats/joined.hpp"
 #include "support/memory.hpp"
 
@@ -28,7 +30,7 @@ void update_sizes(const Source& source, StarChanges& changes) {
     if (table.files().dialect != TableFiles::relion && table.has_optics_rows())
       changes.additions.insert(
           {{"rlnImageSize", text(source.size())}, {"rlnImageDimensionality", "2"}});
-    if (!table.range("rlnImageSize").is_all(source.size()))
+    if (source.tables().size() > 1 || !table.range("rlnImageSize").is_all(source.size()))
       changes.updates["rlnImageSize"] = text(source.size());
   }
   if (!source.overrides_pixel_size()) return;
@@ -75,9 +77,13 @@ void drop_aberrations_if_turned(const ParticleTable& particles, const History& h
 
 void warn_of_stale_star(const Path& stack, Reporter& reporter) {
   const Path star = Path(stack).replace_extension(".star");
-  if (std::error_code ignored; exists(stack, ignored) && exists(star, ignored))
-    reporter.warn(text(star.string(), ": it is left as it is, and may not be true of the new ",
-                       stack.string()));
+  if (std::error_code ignored; !exists(stack, ignored) || !is_regular_file(star, ignored) ||
+                               ::access(star.c_str(), R_OK) != 0)
+    return;
+  if (io::InputFile(star).head(1 << 16).find(stack.filename().native()) == std::string::npos)
+    return;
+  reporter.warn(text(star.string(), ": it is left as it is, and may not be true of the new ",
+                     stack.string()));
 }
 
 }  // namespace

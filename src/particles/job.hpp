@@ -24,7 +24,8 @@ struct Job {
   const ParticleSet set;
   Reporter& reporter;
   io::Outputs outputs;
-  /// A job on part of a set takes that of the whole.
+  /// Whether another job, on the whole set, has made the checks. It lends its survey.
+  bool is_a_part = false;
   std::optional<Survey> known_survey;
   /// Of the last pass.
   RepairCounts repairs;

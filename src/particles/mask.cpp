@@ -43,11 +43,12 @@ class PooledRings {
     const int width = mask.ring_width();
     const double in_ring = swing_.power(mask.edge - width, mask.edge);
     const bool is_flat = swing_.power(mask.edge - 2 * width, mask.edge - width) < 1.4 * in_ring;
+    mask.is_smooth = grain_.power(mask.edge - width, mask.edge) <= 0.1 * in_ring;
     // Smooth images that fade out have no noise at all. With a sharp edge, they were filtered.
     if (is_sharp ? is_flat || in_ring < 0.2 * swing_.power(-1, 2 * mask.edge / 3)
-                 : is_flat && grain_.power(mask.edge - width, mask.edge) > 0.1 * in_ring)
+                 : is_flat && !mask.is_smooth)
       mask.noise_place = NoisePlace::ring;
-    else if (!is_sharp && grain_.power(-1, end) < 0.03 * swing_.power(-1, end))
+    else if (!is_sharp && grain_.power(-1, end) < 0.08 * swing_.power(-1, end))
       mask.noise_place = NoisePlace::nowhere;
     return mask;
   }
@@ -73,20 +74,23 @@ class PooledRings {
     int edge = end;
     const auto is_touched = [&] {
       const double swing = slope(swing_, edge);
-      return swing < 0.6 || swing > 1.3 || (edge > end - 2 && slope(grain_, edge) < 0.9);
+      return swing < 0.6 || swing > 1.3 ||
+             (edge > end - 2 ? slope(grain_, edge) < 0.9 : is_fading(edge, 0.85));
     };
     while (edge > std::max(innermost, end - 2 - Mask::width_at(end)) && is_touched()) --edge;
     return edge;
   }
 
   /// Going inwards, a mask's slope levels out before a strong particle's sets in.
+  bool is_fading(int ring, double level_slope) const {
+    const double here = slope(grain_, ring);
+    return here < 0.3 ||
+           (here < level_slope && slope(grain_, ring - Mask::width_at(ring) / 2) > here);
+  }
+
   int inside_fade(int end) const {
     int edge = end;
-    const auto is_fading = [&] {
-      const double here = slope(grain_, edge);
-      return here < 0.3 || (here < 0.93 && slope(grain_, edge - Mask::width_at(edge) / 2) > here);
-    };
-    while (edge > std::max(innermost, end / 2) && is_fading()) --edge;
+    while (edge > std::max(innermost, end / 2) && is_fading(edge, 0.93)) --edge;
     return edge;
   }
 

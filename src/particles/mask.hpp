@@ -16,7 +16,8 @@ struct Mask {
   int ring_width() const { return width_at(edge); }
 
   NoisePlace noise_place = NoisePlace::corners;
-  int edge = 0;  ///< The last ring that is untouched.
+  int edge = 0;            ///< The last ring that is untouched.
+  bool is_smooth = false;  ///< Whether what is there has little fine detail.
 };
 
 /// The rings after this one are the tips of the corners.

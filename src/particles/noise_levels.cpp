@@ -129,20 +129,18 @@ NoiseLevels measure_noise(Preparation<Real>& preparation, const ModelOptions& op
     if (sample.contains(image)) images.push_back(image);
   }
 
-  // The whole set has had its say.
-  Reporter silent = job.reporter.without_messages();
-  Job sampled(job.set.select(images), silent);
-  sampled.known_survey = job.survey();
-  Preparation<Real> again(sampled, basis, preparation.recipe());
+  SampleOf<Real> sampled(preparation, images, /*shows_progress=*/true);
+  Preparation<Real>& again = sampled.preparation;
   NoiseEstimator noise = noise_estimator(basis, job.survey().mask);
   NoiseFilter filter(basis.roots());
   const bool prepares = is_seen_once_prepared(preparation);
-  const bool is_filtered = again.uses_ctfs() && any_in_state(sampled.set, CtfState::premultiplied);
+  const bool is_filtered =
+      again.uses_ctfs() && any_in_state(sampled.job.set, CtfState::premultiplied);
   const auto add = [&](std::size_t first, View<Real, 3> pixels, Real* /*out*/) {
     prepares ? static_cast<void>(again.prepare_pixels(first, pixels)) : again.repair(first, pixels);
     sample.add(pixels, noise);
     if (is_filtered)
-      filter.add(sampled.set, first, again.ctfs()->magnitudes(first, pixels.shape(0)));
+      filter.add(sampled.job.set, first, again.ctfs()->magnitudes(first, pixels.shape(0)));
   };
   again.stream_pixels("noise", add, {});
   NoiseLevels levels = levels_of(noise, preparation, options);

@@ -18,8 +18,8 @@ Preparation<Real>::Preparation(Job& job, const Basis<Real>& basis, const Recipe&
   }
   if (recipe.centre) check_origins(job.set, job.reporter);
   if (!repairs) return;
-  repairs_.emplace(job.set, job.survey(), recipe.deviation);
-  warn_of_ringing(job.survey(), job.reporter);
+  repairs_.emplace(job.set, job.survey(), recipe.deviation, uses_ctfs());
+  warn_of_unrepaired(job.survey(), job.reporter);
 }
 
 template <class Real>

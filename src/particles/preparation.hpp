@@ -101,6 +101,25 @@ class Preparation {
   double worst_residual_ = 0;
 };
 
+/// Some of a job's images, prepared alike. The whole set has had its say, so this has none.
+template <class Real>
+struct SampleOf {
+  SampleOf(const Preparation<Real>& whole, std::span<const std::size_t> images, bool shows_progress)
+      : reporter(whole.job.reporter.without_messages(shows_progress)),
+        job(whole.job.set.select(images), reporter),
+        preparation(with_survey_of(whole.job), whole.basis, whole.recipe()) {}
+
+  Reporter reporter;
+  Job job;
+  Preparation<Real> preparation;
+
+ private:
+  Job& with_survey_of(const Job& whole) {
+    job.known_survey = whole.known_survey;
+    return job;
+  }
+};
+
 /// Throws std::invalid_argument for the complex kind.
 template <class Real>
 Basis<Real> basis_for(const Job& job, const Options& options) {

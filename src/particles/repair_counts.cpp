@@ -32,6 +32,7 @@ void RepairCounts::report(const Source& source, Reporter& reporter, std::string_
                        kind == blank ? "; leave those out" : "; --no-repair turns this off"));
   };
   say(outliers, text("replacing ", counted(outlying_pixels, "hot or dead pixel"), " in "), "");
+  say(slope, "subtracting a slope from the background of ", "");
   say(level, "moving the background level of ",
       text(" to 0 (it was ", rounded(first_level), " in the first)"));
   say(scale,

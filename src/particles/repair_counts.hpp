@@ -10,7 +10,7 @@ namespace fdht::detail {
 
 /// Plain values, which come from a cluster's workers as bytes.
 struct RepairCounts {
-  enum Kind { outliers, level, scale, wild, blank, kinds };
+  enum Kind { outliers, slope, level, scale, wild, blank, kinds };
   static constexpr std::size_t most_named = 3;
 
   /// Images must come in their order.

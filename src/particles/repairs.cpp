@@ -6,29 +6,50 @@
 
 namespace fdht::detail {
 
-void warn_of_ringing(const Survey& survey, Reporter& reporter) {
-  if (survey.mask.noise_place != NoisePlace::ring ||
-      std::abs(survey.level) <= 3 * survey.deviation || survey.level == 0)
-    return;
-  reporter.warn(text(
-      "these images have a mask and a background level of ", rounded(survey.level),
-      "; if they have been filtered or turned, that has left rings in them, so use the originals"));
+void warn_of_unrepaired(const Survey& survey, Reporter& reporter) {
+  // A filter makes ripples of the step from a level to a mask, and they outlast the level.
+  if (survey.steps_at_the_mask) {
+    reporter.warn(text("these images have a mask and a background level of ", rounded(survey.level),
+                       "; if they have been filtered or turned, that has left rings in them, so "
+                       "use the originals"));
+  }
+  if (survey.opposite_share > 0.05) {
+    reporter.warn(
+        text("about ", std::lround(100 * survey.opposite_share),
+             "% of the particles have the opposite contrast to the rest, dark for bright, and "
+             "cancel them in any average; invert those, or process them apart"));
+  }
 }
 
 template <class Real>
 Repairs<Real>::Repairs(const ParticleSet& set, const Survey& survey,
-                       std::optional<double> deviation)
+                       std::optional<double> deviation, bool uses_ctfs)
     : set_(set),
       survey_(survey),
       background_(set.size(), survey.inner, survey.outer),
       inside_(set.size(), -1, survey.mask.edge),
       outside_(set.size(), survey.mask.edge, last_ring(set.size())),
       deviation_(survey.deviation > 0 ? deviation.value_or(survey.deviation) : 0),
-      is_for_a_model_(deviation.has_value()) {}
+      is_for_a_model_(deviation.has_value()),
+      uses_ctfs_(uses_ctfs) {
+  if (survey.has_slopes && !uses_ctfs) deviation_ = 0;  // They would pass for noise.
+}
+
+template <class Real>
+bool Repairs<Real>::flatten(Real* image) const {
+  if (!uses_ctfs_ || std::isinf(survey_.odd_slope)) return false;
+  const Slope slope = background_.slope(image);
+  const double rise = slope.rise(set_.size());
+  const bool is_sloped =
+      survey_.has_slopes || rise > survey_.odd_slope * inside_.sums(image).deviation();
+  if (is_sloped && std::isfinite(rise)) subtract_slope(image, set_.size(), slope);
+  return is_sloped;
+}
 
 template <class Real>
 typename Repairs<Real>::Change Repairs<Real>::repair(Real* image) const {
   Change change{replace_outliers(image, set_.size())};
+  change.is_flattened = flatten(image);
   const PixelSums whole = inside_.sums(image);
   const PixelSums background = background_.sums(image);
   change.is_blank = whole.is_constant();
@@ -84,6 +105,7 @@ void Repairs<Real>::apply(std::size_t first, View<Real, 3> images, int threads) 
     const std::size_t position = set_.position(image++);
     counts_.outlying_pixels += change.outliers;
     if (change.outliers > 0) counts_.add(RepairCounts::outliers, position);
+    if (change.is_flattened) counts_.add(RepairCounts::slope, position);
     if (change.is_blank) counts_.add(RepairCounts::blank, position);
     if (change.gain != 1)
       counts_.add(change.is_wild ? RepairCounts::wild : RepairCounts::scale, position);

@@ -14,7 +14,9 @@ template <class Real>
 class Repairs {
  public:
   /// By default, that `deviation` is the set's usual one. With 0, scales are left alone.
-  Repairs(const ParticleSet& set, const Survey& survey, std::optional<double> deviation);
+  /// Only where CTFs are used is a slope a fault, and never put back.
+  Repairs(const ParticleSet& set, const Survey& survey, std::optional<double> deviation,
+          bool uses_ctfs);
 
   double deviation() const { return deviation_; }
 
@@ -31,10 +33,11 @@ class Repairs {
   struct Change {
     std::size_t outliers = 0;
     double level = 0, gain = 1;
-    bool is_levelled = false, is_wild = false, is_blank = false;
+    bool is_flattened = false, is_levelled = false, is_wild = false, is_blank = false;
   };
 
   Change repair(Real* image) const;
+  bool flatten(Real* image) const;
   double gain_for(const Real* image, const PixelSums& background) const;
   void adjust(Real* image, const Change& change, bool has_odd_fill) const;
 
@@ -42,12 +45,12 @@ class Repairs {
   Survey survey_;
   Annulus background_, inside_, outside_;  // The last two meet at the mask's edge.
   double deviation_;
-  bool is_for_a_model_;
+  bool is_for_a_model_, uses_ctfs_;
   std::vector<Change> changes_;
   RepairCounts counts_;
 };
 
-/// A filter makes ripples of the step from a level to a mask, and they outlast the level.
-void warn_of_ringing(const Survey& survey, Reporter& reporter);
+/// Of what the survey found, and no repair can mend.
+void warn_of_unrepaired(const Survey& survey, Reporter& reporter);
 
 }  // namespace fdht::detail

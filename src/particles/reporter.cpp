@@ -27,9 +27,9 @@ void Reporter::progress(std::string_view stage, std::size_t done, std::size_t to
   if (monitor_.progress) monitor_.progress(stage, done, total);
 }
 
-Reporter Reporter::without_messages() const {
-  return Reporter(
-      {[](Topic /*topic*/, const std::string& /*text*/) {}, monitor_.progress, monitor_.poll});
+Reporter Reporter::without_messages(bool shows_progress) const {
+  return Reporter({[](Topic /*topic*/, const std::string& /*text*/) {},
+                   shows_progress ? monitor_.progress : nullptr, monitor_.poll});
 }
 
 void Reporter::poll() const {

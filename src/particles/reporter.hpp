@@ -28,7 +28,7 @@ class Reporter {
   void progress(std::string_view stage, std::size_t done, std::size_t total) const;
   void poll() const;
   /// For work whose warnings have been given already.
-  Reporter without_messages() const;
+  Reporter without_messages(bool shows_progress) const;
   /// So far, in their order.
   const std::vector<std::string>& warnings() const { return warnings_; }
 

@@ -16,7 +16,7 @@ double RingSums::power(int inner, int outer) const {
   return total.count > 0 ? total.squares / total.count : 0;
 }
 
-RingProfile::RingProfile(const double* image, int size, const std::vector<int>& rings)
+RingProfile::RingProfile(const float* image, int size, const std::vector<int>& rings)
     : halves{RingSums(size), RingSums(size)}, grain(size) {
   for (int row = 0; row < size; ++row) {
     for (int column = 0; column < size; ++column) {
@@ -25,7 +25,7 @@ RingProfile::RingProfile(const double* image, int size, const std::vector<int>& 
       if (row == 0 || column == 0) continue;
       const int above = at - size;
       grain[std::max({rings[at], rings[at - 1], rings[above], rings[above - 1]})].add(
-          (image[at] - image[at - 1] - image[above] + image[above - 1]) / 2);
+          (double{image[at]} - image[at - 1] - image[above] + image[above - 1]) / 2);
     }
   }
 }

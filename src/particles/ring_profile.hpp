@@ -20,7 +20,7 @@ struct RingSums : std::vector<PixelSums> {
 
 struct RingProfile {
   /// `rings` has ring_of each pixel.
-  RingProfile(const double* image, int size, const std::vector<int>& rings);
+  RingProfile(const float* image, int size, const std::vector<int>& rings);
 
   PixelSums between(int inner, int outer) const;
 

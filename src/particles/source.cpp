@@ -28,7 +28,9 @@ int Source::size() const {
 }
 
 double Source::pixel_size(std::string_view needed_for) const {
-  if (rescaling_.doubt == Rescaling::unsettled) throw DataError(rescaling_.message);
+  if (rescaling_.doubt == Rescaling::unsettled)
+    throw DataError(
+        text(needed_for, " needs a pixel size that is not in doubt: ", rescaling_.message));
   if (!pixel_size_)
     fail(path_, "it gives no pixel size, which ", needed_for, " needs; pass --pixel-size");
   return *pixel_size_;

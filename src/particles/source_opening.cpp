@@ -20,7 +20,9 @@ std::vector<Path> image_files(const Path& folder) {
     if (io::names_images(path) && !path.filename().string().starts_with('.')) files.push_back(path);
   }
   if (files.empty())
-    fail(folder, "this folder has no .mrc, .mrcs, .npy, .tif or .png file; name the files");
+    fail(folder,
+         "this folder has no .mrc, .mrcs, .npy, .tif or .png file; name the files, or a STAR or "
+         ".cs file");
   std::sort(files.begin(), files.end());
   return files;
 }

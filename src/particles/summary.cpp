@@ -50,8 +50,8 @@ void describe_pixels(const ParticleSet& set, Reporter& reporter, Json& facts) {
   const ParticleSet sample =
       set.select(spread_sample(set, std::clamp<std::size_t>((1 << 26) / (size * size), 8, 4000)));
   facts["images_checked"] = sample.count();
-  Repairs<double> repairs(sample, survey, std::nullopt);
-  warn_of_ringing(survey, reporter);
+  Repairs<double> repairs(sample, survey, std::nullopt, has_ctfs(set));
+  warn_of_unrepaired(survey, reporter);
   Reader reader(sample);
   std::vector<double> pixels(size * size);
   for (std::size_t image = 0; image < sample.count(); ++image) {
@@ -78,6 +78,11 @@ std::string format_of(const Source& source) {
   return io::format_name(is_cs ? io::Format::cs : io::Format::star);
 }
 
+std::string pixel_size_origin(const Source& source) {
+  const bool is_table = source.pixel_size_origin() == "STAR file";
+  return is_table ? format_of(source) + " file" : source.pixel_size_origin();
+}
+
 }  // namespace
 
 Json describe_images(const ParticleSet& set, Reporter& reporter) {
@@ -97,7 +102,7 @@ Json describe_images(const ParticleSet& set, Reporter& reporter) {
     facts["channels"] = channels[static_cast<int>(stored.channels)];
   }
   facts["pixel_size"] = or_null(source.pixel_size());
-  facts["pixel_size_source"] = source.pixel_size() ? Json(source.pixel_size_origin()) : Json();
+  facts["pixel_size_source"] = source.pixel_size() ? Json(pixel_size_origin(source)) : Json();
   if (!source.tables().empty()) describe_particles(set, facts);
   try_check(reporter, [&] {
     if (has_ctfs(set)) check_particle_ctfs(set, !source.options().no_repair, false, reporter);

@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "particles/ctf_checks.hpp"
+#include "particles/polarity.hpp"
 #include "particles/reader.hpp"
 #include "pixels/outliers.hpp"
 #include "support/quantile.hpp"
@@ -13,29 +14,44 @@ namespace {
 
 using Profiles = std::vector<RingProfile>;
 
-/// Of the images that are not constant.
-Profiles sample_profiles(const ParticleSet& set, const Reporter& reporter) {
-  const int size = set.size();
-  std::vector<double> image(square<std::size_t>(size));
-  std::vector<int> rings;
-  for (int pixel = 0; pixel < size * size; ++pixel)
-    rings.push_back(ring_of(size, pixel / size, pixel % size));
+/// Of the magnitude of a normal variable.
+constexpr double median_of_normal = 0.6745;
 
-  Profiles profiles;
-  Reader reader(set);
-  for (const std::size_t index :
-       spread_sample(set, std::clamp<std::size_t>((1 << 23) / image.size(), 8, 256))) {
-    reporter.poll();
-    reader.read(index, 1, image.data());
-    std::ranges::replace_if(
-        image, [](double value) { return !std::isfinite(value); }, 0);
-    replace_outliers(image.data(), size);
-    RingProfile profile(image.data(), size, rings);
-    const PixelSums all = profile.between(-1, size);
-    if (!all.is_constant() && std::isfinite(all.squares)) profiles.push_back(std::move(profile));
+/// Some of a set's images, without their outliers. None is constant.
+class Sample {
+ public:
+  Sample(const ParticleSet& set, const Reporter& reporter) : size(set.size()) {
+    for (int pixel = 0; pixel < size * size; ++pixel)
+      rings_.push_back(ring_of(size, pixel / size, pixel % size));
+    Reader reader(set);
+    for (const std::size_t index :
+         spread_sample(set, std::clamp<std::size_t>((1 << 23) / rings_.size(), 4, 256))) {
+      reporter.poll();
+      std::vector<float> image(rings_.size());
+      reader.read(index, 1, image.data());
+      std::ranges::replace_if(
+          image, [](float value) { return !std::isfinite(value); }, 0);
+      replace_outliers(image.data(), size);
+      if (sum_pixels<float>(image).is_constant()) continue;
+      profiles.emplace_back(image.data(), size, rings_);
+      images.push_back(std::move(image));
+    }
   }
-  return profiles;
-}
+
+  void subtract_slopes(const Annulus& background) {
+    for (std::size_t i = 0; i < images.size(); ++i) {
+      subtract_slope(images[i].data(), size, background.slope(images[i].data()));
+      profiles[i] = {images[i].data(), size, rings_};
+    }
+  }
+
+  int size;
+  std::vector<std::vector<float>> images;
+  Profiles profiles;
+
+ private:
+  std::vector<int> rings_;
+};
 
 template <class Measure>
 double quantile_over(const Profiles& images, double fraction, const Measure& measure) {
@@ -47,7 +63,6 @@ double quantile_over(const Profiles& images, double fraction, const Measure& mea
 /// The standard deviation of a measure of one image, from how it differs between the halves.
 template <class Difference>
 double sampling_error(const Profiles& images, int inner, int outer, const Difference& difference) {
-  constexpr double median_of_normal = 0.6745;
   const auto of_image = [&](const RingProfile& image) {
     const double found = difference(image, image.halves[0].between(inner, outer),
                                     image.halves[1].between(inner, outer));
@@ -111,29 +126,54 @@ double tolerated_level(const ParticleSet& set, const Mask& mask) {
   };
   if (std::ranges::any_of(set.tables(), is_helical)) return 0.3;  // A filament crosses it.
   if (mask.noise_place != NoisePlace::ring) return 0.02;
-  return mask.edge > 0.43 * set.size() ? 0.08 : 0.2;
+  return mask.edge > 0.43 * set.size() && !mask.is_smooth ? 0.08 : 0.2;
 }
 
-void survey_levels(const Profiles& images, const ParticleSet& set, Survey& survey) {
+/// A slope of the whole background is the same in both halves, and one of the noise is not.
+void survey_slopes(Sample& sample, double tolerated, Survey& survey) {
+  const int size = sample.size;
+  const Annulus background(size, survey.inner, survey.outer);
+  std::vector<double> rises, errors;
+  for (std::size_t i = 0; i < sample.images.size(); ++i) {
+    const float* const image = sample.images[i].data();
+    const double spread = sample.profiles[i].between(-1, size).deviation();
+    const double difference = background.slope(image, 0, size / 2).per_column -
+                              background.slope(image, size / 2).per_column;
+    rises.push_back(background.slope(image).rise(size) / spread);
+    errors.push_back(Slope{difference / 2}.rise(size) / spread);
+  }
+  // Noise alone puts nine in ten rises below 2.15 errors.
+  const double error = quantile(errors, 0.5) / median_of_normal *
+                       (1 + 3 / std::sqrt(static_cast<double>(errors.size())));
+  const double steep = quantile(rises, 0.9);
+  survey.has_slopes = steep > 3.5 * error + 2 * tolerated;
+  survey.odd_slope = 0.1 + 2 * tolerated + 3 * steep;
+  if (survey.has_slopes) sample.subtract_slopes(background);
+}
+
+void survey_levels(const Profiles& images, int size, double tolerated, bool is_normalised,
+                   Survey& survey) {
   const Mask& mask = survey.mask;
   const bool is_unmasked = mask.noise_place == NoisePlace::corners;
-  const std::optional<int> exact =
-      is_unmasked ? normalised_outside(images, set.size()) : std::nullopt;
-  survey.inner = exact.value_or(survey.inner);
-
-  const double tolerated = tolerated_level(set, mask);
   const Levels levels(images, survey.inner, survey.outer, mask.edge);
   // A large particle may reach into the background, but not into the corners.
   survey.has_levels =
-      !exact && !levels.are_zero(tolerated) &&
-      !(is_unmasked && Levels(images, set.size() / 2, survey.outer, mask.edge).are_zero(tolerated));
+      !is_normalised && !levels.are_zero(tolerated) &&
+      !(is_unmasked && Levels(images, size / 2, survey.outer, mask.edge).are_zero(tolerated));
   const double usual_limit =
-      exact ? 0 : std::abs(levels.usual) + std::max(4 * levels.scatter, 7 * levels.error);
+      is_normalised ? 0 : std::abs(levels.usual) + std::max(4 * levels.scatter, 7 * levels.error);
   survey.odd_level = std::max(0.1, tolerated + usual_limit);
   if (!survey.has_levels) return;
   survey.level = quantile_over(images, 0.5, [&](const RingProfile& image) {
     return image.between(survey.inner, survey.outer).mean();
   });
+  survey.steps_at_the_mask =
+      !is_unmasked &&
+      quantile_over(images, 0.5, [&](const RingProfile& image) {
+        const PixelSums inside = image.between(-1, mask.edge);
+        return std::abs(inside.mean() - image.between(before_tips(size), size).mean()) -
+               2 * inside.deviation();
+      }) > 0;
 }
 
 void survey_deviations(const Profiles& images, Survey& survey) {
@@ -170,22 +210,28 @@ std::vector<std::size_t> spread_sample(const ParticleSet& set, std::size_t count
 Survey survey_images(const ParticleSet& set, const Reporter& reporter) {
   constexpr int smallest_with_a_background = 8;
   const int size = set.size();
-  const Profiles images =
-      size < smallest_with_a_background ? Profiles() : sample_profiles(set, reporter);
+  if (size < smallest_with_a_background) return {find_mask({}, size)};
+  Sample sample(set, reporter);
+  const Profiles& images = sample.profiles;
   const Mask mask = find_mask(images, size);
   Survey survey{mask};
   if (images.empty()) return survey;
 
-  survey.inner = std::min(3 * size / 8, mask.edge - mask.ring_width());  // RELION's, if it can be.
-  survey.outer = mask.edge;
-  if (!mask.has_background()) {
-    // A mask is filled with the background's level.
-    survey.inner = before_tips(size);
-    survey.outer = last_ring(size);
-  }
-  survey_levels(images, set, survey);
+  const bool is_unmasked = mask.noise_place == NoisePlace::corners;
+  const std::optional<int> circle = is_unmasked ? normalised_outside(images, size) : std::nullopt;
+  const int usual_circle = 3 * size / 8;  // RELION's.
+  // Without a background, a mask is filled with its level.
+  survey.inner = mask.has_background()
+                     ? circle.value_or(std::min(usual_circle, mask.edge - mask.ring_width()))
+                     : before_tips(size);
+  survey.outer = mask.has_background() ? mask.edge : last_ring(size);
+
+  const double tolerated = tolerated_level(set, mask);
+  if (is_unmasked) survey_slopes(sample, tolerated, survey);
+  survey_levels(images, size, tolerated, circle.has_value(), survey);
   // The noise of premultiplied images depends on their defocus.
   if (!any_in_state(set, CtfState::premultiplied)) survey_deviations(images, survey);
+  survey.opposite_share = opposite_share(images, size, survey.inner, survey.outer);
   return survey;
 }
 

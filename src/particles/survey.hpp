@@ -1,6 +1,7 @@
 // What is usual among a set's images, from a sample of them. Repairs are judged against it.
 #pragma once
 
+#include <limits>
 #include <vector>
 
 #include "particles/mask.hpp"
@@ -23,8 +24,13 @@ struct Survey {
   double level = 0;
   /// Whether it is other than 0 in many images.
   bool has_levels = false;
-  /// Otherwise, the level that is odd for one image, over the spread of its pixels.
+  /// Whether it is far from what a mask is filled with.
+  bool steps_at_the_mask = false;
+  /// Without has_levels, the level that is odd for one image, over the spread of its pixels.
   double odd_level = 0;
+  /// The same for its slope, by the rise to the rim.
+  bool has_slopes = false;
+  double odd_slope = std::numeric_limits<double>::infinity();
 
   /// The background's usual standard deviation, or 0 if it is not noise.
   double deviation = 0;
@@ -32,6 +38,9 @@ struct Survey {
   double deviation_tolerance = 0;
   /// The spread of a whole image, over its background's, that all but a few stay below.
   double strong_spread = 0;
+
+  /// Of the particles that are dark if most are bright, or the other way round.
+  double opposite_share = 0;
 };
 
 /// At most `count` images, evenly spaced from the first to the last.

@@ -2,10 +2,10 @@
 #pragma once
 
 #include <array>
+#include <climits>
 #include <cmath>
 #include <cstddef>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "support/numbers.hpp"
@@ -50,6 +50,14 @@ PixelSums sum_pixels(std::span<const Real> pixels) {
 int ring_of(int size, int row, int column);
 inline int last_ring(int size) { return ring_of(size, 0, 0); }
 
+/// Of the plane that fits some pixels best.
+struct Slope {
+  /// The change from the centre to the rim, in the steepest direction.
+  double rise(int size) const { return std::hypot(per_row, per_column) * size / 2; }
+
+  double per_row = 0, per_column = 0;
+};
+
 /// The rings after `inner`, up to `outer`.
 class Annulus {
  public:
@@ -58,7 +66,7 @@ class Annulus {
   /// Calls visit with each run of its pixels.
   template <class Pixel, class Visit>
   void for_each_run(Pixel* image, const Visit& visit) const {
-    for (const auto& [start, length] : runs_) visit(std::span(image + start, length));
+    for (const Run& run : runs_) visit(std::span(image + run.row * size_ + run.column, run.length));
   }
 
   template <class Real>
@@ -68,8 +76,27 @@ class Annulus {
     return total;
   }
 
+  /// Of its pixels in these rows, or in all.
+  template <class Real>
+  Slope slope(const Real* image, int first_row = 0, int end_row = INT_MAX) const;
+
  private:
-  std::vector<std::pair<std::size_t, std::size_t>> runs_;
+  struct Run {
+    int row, column, length;
+  };
+
+  int size_;
+  std::vector<Run> runs_;
 };
+
+/// Leaves the centre pixel as it is.
+template <class Real>
+void subtract_slope(Real* image, int size, const Slope& slope) {
+  const int centre = size / 2;
+  for (int x = -centre; x < size - centre; ++x) {
+    for (int y = -centre; y < size - centre; ++y, ++image)
+      *image = static_cast<Real>(*image - slope.per_row * x - slope.per_column * y);
+  }
+}
 
 }  // namespace fdht::detail

@@ -1,6 +1,7 @@
 #include "pixels/outliers.hpp"
 
 #include <algorithm>
+#include <cstdlib>
 #include <numeric>
 
 #include "pixels/background.hpp"
@@ -21,44 +22,113 @@ bool has_a_peak(std::span<const Real> pixels) {
   return outside > 0;
 }
 
+/// Finds the pixels of one image that are far from its level.
 template <class Real>
-double median_of_neighbours(const Real* image, int size, int row, int column) {
-  std::vector<double> values;
-  for (int i = std::max(0, row - 1); i <= std::min(size - 1, row + 1); ++i) {
-    for (int j = std::max(0, column - 1); j <= std::min(size - 1, column + 1); ++j) {
-      if (i != row || j != column) values.push_back(image[i * size + j]);
+class Outliers {
+ public:
+  Outliers(Real* image, int size) : image_(image), size_(size) {
+    constexpr int enough_for_quantiles = 4096;
+    int stride = divide_up(size * size, enough_for_quantiles);
+    while (std::gcd(stride, size) > 1) ++stride;  // Or it would see only some columns.
+    std::vector<double> sample;
+    for (int pixel = 0; pixel < size * size; pixel += stride) sample.push_back(image[pixel]);
+    level_ = quantile(sample, 0.5);
+    for (double& value : sample) value = std::abs(value - level_);
+    limit_ = 6 * quantile(sample, 0.95);
+  }
+
+  std::size_t replace() {
+    if (limit_ == 0) return 0;  // In sparse counts, or a drawing, every mark stands out.
+    is_seen_.resize(square<std::size_t>(size_));
+    for (int pixel = 0; pixel < size_ * size_; ++pixel) {
+      if (excess(pixel) > limit_ && !is_seen_[pixel]) judge(cluster_at(pixel));
+    }
+    for (const auto& [pixel, value] : replacements_) image_[pixel] = static_cast<Real>(value);
+    return replacements_.size();
+  }
+
+ private:
+  double excess(int pixel) const { return std::abs(image_[pixel] - level_); }
+
+  std::vector<int> neighbours(int pixel) const {
+    const auto [row, column] = std::div(pixel, size_);
+    std::vector<int> found;
+    for (int i = std::max(0, row - 1); i <= std::min(size_ - 1, row + 1); ++i) {
+      for (int j = std::max(0, column - 1); j <= std::min(size_ - 1, column + 1); ++j) {
+        if (i != row || j != column) found.push_back(i * size_ + j);
+      }
+    }
+    return found;
+  }
+
+  struct Cluster {
+    std::vector<int> pixels;
+    std::vector<double> border;  ///< The values around it.
+  };
+
+  Cluster cluster_at(int first) {
+    Cluster cluster{{first}, {}};
+    is_seen_[first] = true;
+    for (std::size_t next = 0; next < cluster.pixels.size(); ++next) {
+      for (const int other : neighbours(cluster.pixels[next])) {
+        if (excess(other) <= limit_) {
+          cluster.border.push_back(image_[other]);
+        } else if (!is_seen_[other]) {
+          is_seen_[other] = true;
+          cluster.pixels.push_back(other);
+        }
+      }
+    }
+    return cluster;
+  }
+
+  /// A spot or a line, with a step at its edge where an object would have a flank.
+  bool is_defect(const Cluster& cluster) const {
+    const auto span = [&](const auto& coordinate) {
+      const auto [least, most] = std::ranges::minmax(cluster.pixels, {}, coordinate);
+      return coordinate(most) - coordinate(least) + 1;
+    };
+    const int length = std::max(span([&](int pixel) { return pixel / size_; }),
+                                span([&](int pixel) { return pixel % size_; }));
+    if (std::ssize(cluster.pixels) > std::max(25, 3 * length)) return false;
+    std::vector<double> around;
+    for (const double value : cluster.border) around.push_back(std::abs(value - level_));
+    const int weakest =
+        std::ranges::min(cluster.pixels, {}, [&](int pixel) { return excess(pixel); });
+    return quantile(around, 0.75) < 0.2 * excess(weakest);
+  }
+
+  void judge(Cluster cluster) {
+    if (is_defect(cluster)) {
+      const double median = quantile(cluster.border, 0.5);
+      for (const int pixel : cluster.pixels) replacements_.emplace_back(pixel, median);
+      return;
+    }
+    // One may still stand out from an object that it lies on.
+    for (const int pixel : cluster.pixels) {
+      std::vector<double> around;
+      for (const int other : neighbours(pixel)) around.push_back(image_[other]);
+      const auto is_dwarfed = [&](double value) {
+        return std::abs(value - level_) < 0.15 * excess(pixel);
+      };
+      if (std::ranges::all_of(around, is_dwarfed))
+        replacements_.emplace_back(pixel, quantile(around, 0.5));
     }
   }
-  std::ranges::sort(values);
-  return std::midpoint(values[values.size() / 2], values[(values.size() - 1) / 2]);
-}
+
+  Real* image_;
+  int size_;
+  double level_, limit_;
+  std::vector<bool> is_seen_;
+  std::vector<std::pair<int, double>> replacements_;
+};
 
 }  // namespace
 
 template <class Real>
 std::size_t replace_outliers(Real* image, int size) {
-  const int area = size * size;
-  if (!has_a_peak(std::span<const Real>(image, area))) return 0;
-
-  constexpr int enough_for_quantiles = 4096;
-  int stride = divide_up(area, enough_for_quantiles);
-  while (std::gcd(stride, size) > 1) ++stride;  // Or it would see only some columns.
-  std::vector<double> sample;
-  for (int pixel = 0; pixel < area; pixel += stride) sample.push_back(image[pixel]);
-  const double level = quantile(sample, 0.5);
-  for (double& value : sample) value = std::abs(value - level);
-  const double limit = 6 * quantile(sample, 0.95);
-  if (limit == 0) return 0;  // In sparse counts, or a drawing, every mark stands out.
-
-  std::vector<std::pair<int, double>> replacements;
-  for (int pixel = 0; pixel < area; ++pixel) {
-    const double excess = std::abs(image[pixel] - level);
-    if (excess <= limit) continue;
-    const double around = median_of_neighbours(image, size, pixel / size, pixel % size);
-    if (std::abs(around - level) < 0.15 * excess) replacements.emplace_back(pixel, around);
-  }
-  for (const auto& [pixel, value] : replacements) image[pixel] = static_cast<Real>(value);
-  return replacements.size();
+  return has_a_peak(std::span<const Real>(image, size * size)) ? Outliers(image, size).replace()
+                                                               : 0;
 }
 
 template std::size_t replace_outliers(float*, int);

@@ -4,9 +4,9 @@
 
 namespace fdht::detail {
 
-/// Replaces hot and dead pixels by the median of their neighbours, and counts them. Such a pixel
-/// is about 12 standard deviations out, and most of its neighbours are not: a small bright object
-/// stays. The image must be finite.
+/// Replaces hot and dead pixels by the median of those around them, and counts them. They are
+/// about 12 standard deviations out, in spots of up to 25 or lines up to 3 wide, and end in a step:
+/// a small bright object stays. The image must be finite.
 template <class Real>
 std::size_t replace_outliers(Real* image, int size);
 

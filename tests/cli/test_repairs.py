@@ -148,7 +148,7 @@ def test_a_box_that_is_partly_empty_keeps_its_scale(fdht):
 
 @each_setting
 @pytest.mark.parametrize(
-    "place", [(2, 2), (13, 13), (slice(9, 11), slice(9, 11)), (slice(None), 7)]
+    "place", [(2, 2), (13, 13), (slice(9, 13), slice(9, 13)), (slice(None), 7)]
 )
 def test_hot_pixels(fdht, plain_error, settings, place):
     made = simulate(**settings)
@@ -221,8 +221,48 @@ def test_a_model_brings_its_scale(fdht):
     fdht("denoise", made.save(), "--save-model", "m.fdht", "-o", "b.npy")
     star = made.save("c", 3 * made.images + 7)
     said = fdht.warnings("denoise", star, "--model", "m.fdht", "-o", "d.npy")
-    assert "3 times that of the model's" in said[0]
+    assert "differs from the model's; scaling 300" in said[1]
     assert reference.error(np.load("d.npy"), 3 * np.load("b.npy")) < 1e-4
+
+
+def test_a_model_that_does_not_suit_the_images(fdht):
+    made = simulate()
+    fdht("pca", made.save(), "-o", "m.fdht")
+    options = ["--model", "m.fdht", "-o", "b.npy", "--force"]
+    assert fdht.warnings("denoise", simulate(seed=1, empty=0.2).save("c"), *options) == []
+    fdht.warns("denoise", made.save("c", -made.images), *options, saying=["contrast is inverted"])
+    fdht.warns("denoise", "a.star", "--no-ctf", *options, saying=["model's mean", "CTFs"])
+
+
+@each_setting
+def test_bright_and_dark_particles_together(fdht, settings):
+    made = simulate(**settings)
+    star = made.save(images=made.images * np.where(np.arange(300) < 200, 1, -1)[:, None, None])
+    fdht.warns("pca", star, "-o", "m.fdht", saying=["opposite contrast"])
+    assert fdht.warnings("info", simulate(**settings, empty=0.99).save()) == []
+
+
+@each_setting
+@pytest.mark.parametrize(("rise", "count"), [(0.3, 300), (3, 300), (2, 5)])
+def test_backgrounds_that_slope(fdht, plain_error, rng, settings, rise, count):
+    made = simulate(**settings)
+    turns = np.exp(2j * np.pi * rng.random((300, 1, 1))) * (np.arange(300) < count)[:, None, None]
+    x, y = reference.grid(made.size) / (made.size / 2)
+    star = made.save(images=made.images + rise * (turns * (x + 1j * y)).real)
+    said = fdht.warnings("denoise", star, "-o", "b.mrcs")
+    assert f"slope from the background of {count} images" in said[0]
+    assert not any("noise differs" in each for each in said)
+
+    # Fitting a plane costs something, as it does in RELION's extraction.
+    terms, outside = np.stack([1 + 0 * x, x, y], -1), made.radii > 3 * made.size // 8
+    planes = terms @ np.linalg.lstsq(terms[outside], made.images[:count, outside].T)[0]
+    twin = np.concatenate([made.images[:count] - np.moveaxis(planes, -1, 0), made.images[count:]])
+    assert fdht.warnings("denoise", made.save("twin", twin), "-o", "c.mrcs") == []
+    assert (
+        made.error("b.mrcs")
+        < 1.02 * made.error("c.mrcs")
+        < 1.2 * plain_error("denoise", **settings)
+    )
 
 
 def test_info_says_how_many_it_sampled(fdht, rng):

@@ -90,17 +90,19 @@ class _Cluster:
             particles._positions[start : start + self.chunk_size]
             for start in range(0, len(particles), self.chunk_size)
         ]
+        self.uses_ctfs = self.has_reported_repairs = False
         # One copy for all the tasks.
         self.whole = dask.delayed(_Whole)(particles.select([]), job.survey())
 
-    def check(self, basis: Any, model: Any = None) -> bool:
-        """Returns whether the CTFs are used."""
+    def check(self, basis: Any, model: Any = None) -> None:
         options = self.recipe.model_options()
-        return bool(self.recipe.module.check_particles(self.job, basis, options, model))
+        self.uses_ctfs = self.recipe.module.check_particles(self.job, basis, options, model)
 
     def relay(self, reports: list[_Report]) -> None:
         """`check` has given the tasks' other warnings about the data already."""
-        self.job.report_repairs([report.repairs for report in reports])
+        if not self.has_reported_repairs:  # A second pass makes the same ones.
+            self.job.report_repairs([report.repairs for report in reports])
+        self.has_reported_repairs = True
         fresh = dict.fromkeys(w for each in reports for w in each.warnings if w[0] != "data")
         for warning in list(fresh)[:_MOST_WARNINGS]:
             self.listener.message(*warning)
@@ -203,9 +205,10 @@ def denoise(
         try:
             if core is None:
                 core = cluster.fit()
-            uses_ctfs = cluster.check(core.basis(), core)
+            else:
+                cluster.check(core.basis(), core)
             contrasts = cluster.denoise(core, stacks.hidden_paths())
-            stacks.finish(uses_ctfs, recipe.model_options(), contrasts)
+            stacks.finish(cluster.uses_ctfs, recipe.model_options(), contrasts)
             return open_written(particles, job.commit())
         finally:
             stacks.remove_folder()

@@ -17,6 +17,8 @@ std::optional<std::string_view> neutral_value(const ParticleTable& table, std::s
   if (table.has_label(label)) return {};  // In its other table.
   const std::string name = io::lower_case(label);
   if (name == "rlnctfscalefactor") return "1";
+  if (name == "rlnimagedimensionality") return "2";
+  if (name == "rlnimagesize") return "0";  // The writer fills it in.
   if (name == "rlnanglepsi" || name == "rlnclassnumber") return "-999";
   if (name.starts_with("rlnorigin") && name.find("prior") == std::string::npos)
     return table.has_origins() ? std::nullopt : std::optional("0");  // Perhaps in another unit.
@@ -145,13 +147,10 @@ std::vector<std::string> unshared_labels(const Tables& tables) {
 
 bool can_join(const Tables& tables) {
   if (tables.size() == 1) return true;
-  const auto is_needed = [](const std::string& label) {
-    return ParticleTable::is_kept(label) && !io::same_letters(label, "rlnImageSize") &&
-           !io::same_letters(label, "rlnImageDimensionality");
-  };
   const std::size_t optics =
       joined_header(tables, &ParticleTable::optics_header, true).labels.size();
-  return std::ranges::none_of(unshared_labels(tables), is_needed) && (optics == 0 || optics > 2) &&
+  return std::ranges::none_of(unshared_labels(tables), ParticleTable::is_kept) &&
+         (optics == 0 || optics > 2) &&
          std::ranges::all_of(tables, [&](const ParticleTable& table) {
            return table.has_optics_rows() == (optics > 0);
          });

@@ -60,16 +60,40 @@ Recipe applying_recipe(Job& job, const ModelOptions& options,
   recipe.centre = recipe.centre && record->centred;
   recipe.least_squares = recipe.least_squares || record->least_squares;
   if (record->no_ctf) recipe.ctf = CtfUse::ignore;
-  if (!record->repaired || job.set.source().options().no_repair) return recipe;
   recipe.deviation = record->deviation;
-  const Survey& survey = job.survey();
-  if (survey.deviation > 0 && record->deviation > 0 &&
-      !survey.agree(survey.deviation, record->deviation)) {
-    job.reporter.warn(
-        text("the noise of these images is ", rounded(survey.deviation / record->deviation),
-             " times that of the model's; unless their signal is too, fit a model to them"));
-  }
   return recipe;
+}
+
+template <class Real>
+void check_strength(const Preparation<Real>& preparation, const Model<Real>& model) {
+  constexpr std::size_t fewest = 8, enough = 32;
+  if (preparation.job.set.count() < fewest) return;
+  SampleOf<Real> sample(preparation, spread_sample(preparation.job.set, enough),
+                        /*shows_progress=*/false);
+  const std::span<const int> orders = model.basis().n();
+  PixelSums strengths;
+  sample.preparation.stream("", [&](const Prepared<Real>& batch, Real* /*out*/) {
+    for (std::size_t i = 0; i < batch.count(); ++i) {
+      double found = 0, expected = 0;
+      for (std::size_t k = 0; k < orders.size(); ++k) {
+        if (orders[k] != 0) continue;
+        const double seen =
+            model.mean()[k] * (preparation.uses_ctfs() ? batch.multipliers[i][k] : 1);
+        found += seen * batch.coefficients[i][k] / model.noise_variance()[k];
+        expected += seen * seen / model.noise_variance()[k];
+      }
+      strengths.add(found / expected);
+    }
+  });
+  const double doubt = 3 * strengths.deviation() / std::sqrt(strengths.count);
+  if (!(strengths.mean() + doubt < 0.67 || strengths.mean() - doubt > 1.5)) return;
+  preparation.job.reporter.warn(
+      text("these images hold the model's mean ", rounded(strengths.mean(), 2),
+           " times as strongly as its own did",
+           strengths.mean() < 0 ? ", so their contrast is inverted; invert them"
+                                : "; check their CTFs, scale and molecule",
+           ", or fit a model to them"),
+      Topic::model);
 }
 
 History denoised_history(bool used_ctfs, const ModelOptions& options,
@@ -95,7 +119,9 @@ Denoiser<Real>::Denoiser(Job& job, const Destination& destination, const ModelOp
                    model_ ? applying_recipe(job, options, model_->record) : model_recipe(options)),
       output_(job, destination, job.set.count()),
       model_file_(save_model.empty() ? nullptr : &job.outputs.create(save_model)) {
-  if (model_) check_options_beside_model(options);
+  if (!model_) return;
+  check_options_beside_model(options);
+  if (!job.is_a_part) check_strength(preparation_, *model_);
 }
 
 template <class Real>
@@ -133,6 +159,8 @@ template Model<float> load_model(Job&, const Path&, std::optional<int>);
 template Model<double> load_model(Job&, const Path&, std::optional<int>);
 template void check_model(const Job&, const Model<float>&, std::string_view);
 template void check_model(const Job&, const Model<double>&, std::string_view);
+template void check_strength(const Preparation<float>&, const Model<float>&);
+template void check_strength(const Preparation<double>&, const Model<double>&);
 template class Denoiser<float>;
 template class Denoiser<double>;
 

@@ -21,6 +21,10 @@ void check_model(const Job& job, const Model<Real>& model, std::string_view name
 Recipe applying_recipe(Job& job, const ModelOptions& options,
                        const std::optional<FitRecord>& record);
 
+/// Warns if a sample of the images holds far more or less of the model's mean than it expects.
+template <class Real>
+void check_strength(const Preparation<Real>& preparation, const Model<Real>& model);
+
 /// What denoising has done to the images, for their STAR file. The contrasts must outlive it.
 History denoised_history(bool used_ctfs, const ModelOptions& options,
                          std::span<const double> contrasts);

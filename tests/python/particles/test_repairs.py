@@ -110,7 +110,7 @@ def test_stored_files_of_version_2(request):
     particles = fdht.Particles(made.save("b", 2 * made.images, made.ctfs | made.origins))
     expected = 2 * fdht.denoise(fdht.Particles(made.save("c", columns=made.origins)), bandlimit=9)
     images, said = said_by(fdht.denoise, particles, model=stored / "model_v2.fdht")
-    assert "2 times that of the model's" in said[0]
+    assert "differs from the model's" in said[0]
     assert error(images, expected) < 1e-4
 
     write("a.mrcs", mrc(PIXELS))

@@ -161,7 +161,7 @@ def test_warnings_are_the_commands_and_point_at_the_caller(command):
     write("a.star", loop("", ImageName=names(3, "moved/a.mrcs")))
     with pytest.warns(fdht.DataWarning) as caught:
         fdht.Particles("a.star")
-    assert [str(each.message) for each in caught] == command("info a.star")
+    assert [str(each.message) for each in caught] == command("info a.star --no-repair")
     assert caught[0].filename == __file__
 
 
