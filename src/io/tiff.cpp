@@ -1,35 +1,16 @@
 // Multi-page TIFF, through libtiff. The first stored row is row 0: nothing is flipped.
-#include <tiffio.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <cstdarg>
-#include <cstdio>
 #include <cstring>
 #include <utility>
 
 #include "io/formats.hpp"
 #include "io/json.hpp"
+#include "io/libtiff.hpp"
 
 namespace fdht::io {
 namespace {
-
-using Tiff = std::unique_ptr<TIFF, decltype(&TIFFClose)>;
-
-/// The first complaint since it was cleared.
-thread_local std::string complaint;
-
-void capture_complaints() {
-  complaint.clear();
-  TIFFSetWarningHandler(nullptr);
-  TIFFSetErrorHandler([](const char* /*module*/, const char* format, va_list arguments) {
-    std::array<char, 200> message{};
-    std::vsnprintf(message.data(), message.size(), format, arguments);
-    if (complaint.empty()) complaint = message.data();
-  });
-}
 
 void require(bool succeeded, const Path& path) {
   if (!succeeded)
@@ -162,48 +143,6 @@ class TiffStack : public Stack {
   std::vector<toff_t> pages_;
 };
 
-class TiffWriter : public StackWriter {
- public:
-  TiffWriter(OutputFile& file, const StackInfo& info) : file_(file), info_(info) {
-    capture_complaints();
-    const bool needs_big_tiff =
-        info.count * (info.samples() * sizeof(float) + 256) >= std::size_t{1} << 32;
-    const int descriptor = ::dup(file.descriptor());
-    tiff_.reset(TIFFFdOpen(descriptor, file.path().c_str(), needs_big_tiff ? "w8" : "w"));
-    if (!tiff_) file.fail_to_write();
-  }
-
-  using StackWriter::append;
-  void append(std::span<const float> pixels) override {
-    TIFF* const tiff = tiff_.get();
-    const int rows = static_cast<int>(info_.rows);
-    const std::array<std::pair<ttag_t, int>, 7> fields = {{
-        {TIFFTAG_IMAGEWIDTH, static_cast<int>(info_.columns)},
-        {TIFFTAG_IMAGELENGTH, rows},
-        {TIFFTAG_ROWSPERSTRIP, rows},
-        {TIFFTAG_BITSPERSAMPLE, 32},
-        {TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_IEEEFP},
-        {TIFFTAG_SAMPLESPERPIXEL, 1},
-        {TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK},
-    }};
-    for (; !pixels.empty(); pixels = pixels.subspan(info_.samples())) {
-      for (const auto& [tag, value] : fields) TIFFSetField(tiff, tag, value);
-      const auto bytes = static_cast<tmsize_t>(info_.samples() * sizeof(float));
-      if (TIFFWriteRawStrip(tiff, 0, const_cast<float*>(pixels.data()), bytes) < 0 ||
-          TIFFWriteDirectory(tiff) == 0) {
-        file_.fail_to_write();
-      }
-    }
-  }
-
-  void finish() override { tiff_.reset(); }
-
- private:
-  OutputFile& file_;
-  StackInfo info_;
-  Tiff tiff_{nullptr, TIFFClose};
-};
-
 /// What ImageJ or tifffile wrote about the whole stack.
 struct Description {
   explicit Description(TIFF* tiff) {
@@ -327,10 +266,6 @@ std::unique_ptr<Stack> open_tiff(std::unique_ptr<InputFile> file, const Warn& wa
               " images, but it has pages for only ", info.count));
   }
   return std::make_unique<TiffStack>(path, std::move(tiff), info, std::move(pages));
-}
-
-std::unique_ptr<StackWriter> create_tiff(OutputFile& file, const StackInfo& info) {
-  return std::make_unique<TiffWriter>(file, info);
 }
 
 }  // namespace fdht::io

@@ -23,6 +23,7 @@ add_library(fdht_particles
   source_opening.cpp
   stack_search.cpp
   star_layout.cpp
+  star_output.cpp
   star_rewrite.cpp
   summary.cpp
   survey.cpp

@@ -39,8 +39,13 @@ template <class Real>
 View<const Real, 2> ParticleCtfs<Real>::magnitudes(std::size_t first, std::size_t count) {
   const View<Real, 2> multipliers = load(first, count, false);
   for (std::size_t i = 0; i < count; ++i) {
-    const Real least = states_[i] == CtfState::premultiplied ? Real{1} / 1024 : 0;  // A divisor.
-    for (Real& h : multipliers[i]) h = std::max(least, std::abs(h));
+    constexpr Real least_divisor = Real{1} / 1024;
+    if (states_[i] != CtfState::premultiplied) {
+      for (Real& h : multipliers[i]) h = std::abs(h);
+    } else {
+      for (Real& h : multipliers[i])
+        h = keeps_second_ctf_ ? h * h : std::max(least_divisor, std::abs(h));
+    }
     if (states_[i] == CtfState::corrected) std::ranges::fill(multipliers[i], 1);
   }
   return multipliers;
@@ -57,7 +62,7 @@ View<const Real, 2> ParticleCtfs<Real>::flip(std::size_t first, View<Real, 3> im
 template <class Real>
 void ParticleCtfs<Real>::divide_premultiplied(View<Real, 2> coefficients, bool undo) const {
   for (std::size_t i = 0; i < states_.size(); ++i) {
-    if (states_[i] != CtfState::premultiplied) continue;
+    if (states_[i] != CtfState::premultiplied || keeps_second_ctf_) continue;
     const Real* h = &multipliers_[i * basis_.count()];
     for (Real& value : coefficients[i]) value = undo ? value * *h++ : value / *h++;
   }

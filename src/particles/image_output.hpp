@@ -2,33 +2,9 @@
 #pragma once
 
 #include "particles/job.hpp"
-#include "particles/star_rewrite.hpp"
+#include "particles/star_output.hpp"
 
 namespace fdht::detail {
-
-/// What was done to the images of a set, for their new rows.
-struct History {
-  /// By default none has moved.
-  std::function<Motion(std::size_t image)> motion = {};
-  /// By default it is as it was.
-  std::optional<CtfState> ctf_state = {};
-  // As in StarChanges.
-  std::vector<NewColumn> columns = {};
-  std::map<std::string, std::string> updates = {};
-  std::vector<std::string_view> dropped = {};
-};
-
-/// Whether the set's images can get a STAR file. It warns if their rows are lost.
-bool can_write_star(const ParticleSet& set, Reporter& reporter);
-
-/// One row for each image of the set, which name(image) points at the new one.
-void write_star(const ParticleSet& set, const History& history,
-                const std::function<std::string(std::size_t image)>& name, io::OutputFile& file,
-                Reporter& reporter);
-
-/// A path that ends in .star stands for the .mrcs file of the same stem.
-/// Throws std::invalid_argument if that names no format for images.
-Path stack_path(const Source& source, Path output);
 
 struct Destination {
   Path path;  ///< Empty for memory.

@@ -17,7 +17,7 @@ class PooledRings {
   void add(const RingProfile& image) {
     const double scale = image.between(-1, last_).variance();
     for (int ring = 0; ring <= last_; ++ring) {
-      const PixelSums pixels = image.between(ring - 1, ring);
+      const Sums pixels = image.between(ring - 1, ring);
       if (pixels.count > 0)
         swing_[ring] += {pixels.count, 0, pixels.count * pixels.variance() / scale};
       grain_[ring] += {image.grain[ring].count, 0, image.grain[ring].squares / scale};

@@ -108,8 +108,7 @@ void warn_if_masked(const Mask& mask, double radius, Reporter& reporter) {
   } else if (mask.noise_place == NoisePlace::nowhere) {
     reporter.warn(
         "the images are smooth and fade out before the corners, so they are taken as free of "
-        "noise; "
-        "if they were filtered and masked, use the originals");
+        "noise; if they were filtered and masked, use the originals");
   } else if (mask.noise_place == NoisePlace::top_of_band) {
     reporter.warn(
         cause +

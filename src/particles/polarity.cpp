@@ -19,7 +19,7 @@ std::vector<double> profile_strengths(std::span<const RingProfile> images, int s
     const double level = images[i].between(inner, outer).mean();
     const double spread = images[i].between(-1, size).deviation();
     for (int band = 0; band < bands; ++band) {
-      const PixelSums sums = images[i].between(band * width, (band + 1) * width);
+      const Sums sums = images[i].between(band * width, (band + 1) * width);
       profiles[i][band] = (sums.mean() - level) * std::sqrt(sums.count) / spread;
     }
     for (int j = 0; j < bands * bands; ++j)
@@ -56,7 +56,7 @@ double share_of_runs(const std::vector<double>& strengths) {
   constexpr std::size_t run = 32;
   std::vector<double> significances;
   for (std::size_t first = 0; first + run <= strengths.size(); first += run) {
-    const PixelSums sums = sum_pixels(std::span(strengths).subspan(first, run));
+    const Sums sums = sums_of(std::span(strengths).subspan(first, run));
     significances.push_back(sums.mean() * std::sqrt(sums.count) / sums.deviation());
   }
   return rarer_share(significances, 5);

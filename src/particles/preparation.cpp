@@ -14,7 +14,8 @@ Preparation<Real>::Preparation(Job& job, const Basis<Real>& basis, const Recipe&
   const bool repairs = recipe.repair && !job.set.source().options().no_repair;
   if (recipe.ctf == CtfUse::flip_if_known ? has_ctfs(job.set) : recipe.ctf != CtfUse::ignore) {
     check_particle_ctfs(job.set, repairs, recipe.ctf == CtfUse::apply, job.reporter);
-    if (recipe.ctf == CtfUse::apply || has_ctfs(job.set)) ctfs_.emplace(job.set, basis, repairs);
+    if (recipe.ctf == CtfUse::apply || has_ctfs(job.set))
+      ctfs_.emplace(job.set, basis, repairs, recipe.keeps_second_ctf);
   }
   if (recipe.centre) check_origins(job.set, job.reporter);
   if (!repairs) return;

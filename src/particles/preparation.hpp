@@ -26,6 +26,8 @@ struct Recipe {
   bool repair = false;
   /// Of the noise that a given model expects; see Repairs.
   std::optional<double> deviation = {};
+  /// Premultiplied images keep the square of their CTF, as models of version 1 were fitted.
+  bool keeps_second_ctf = false;
 };
 
 /// Images `first` onwards of the set. The views last until the next batch.

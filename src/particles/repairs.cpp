@@ -36,22 +36,24 @@ Repairs<Real>::Repairs(const ParticleSet& set, const Survey& survey,
 }
 
 template <class Real>
-bool Repairs<Real>::flatten(Real* image) const {
+bool Repairs<Real>::flatten(Real* image, const Sums& whole) const {
   if (!uses_ctfs_ || std::isinf(survey_.odd_slope)) return false;
   const Slope slope = background_.slope(image);
   const double rise = slope.rise(set_.size());
   const bool is_sloped =
-      survey_.has_slopes || rise > survey_.odd_slope * inside_.sums(image).deviation();
-  if (is_sloped && std::isfinite(rise)) subtract_slope(image, set_.size(), slope);
-  return is_sloped;
+      survey_.has_slopes || (!whole.is_constant() && rise > survey_.odd_slope * whole.deviation());
+  if (!is_sloped || !std::isfinite(rise)) return false;
+  subtract_slope(image, set_.size(), slope);
+  return true;
 }
 
 template <class Real>
 typename Repairs<Real>::Change Repairs<Real>::repair(Real* image) const {
   Change change{replace_outliers(image, set_.size())};
-  change.is_flattened = flatten(image);
-  const PixelSums whole = inside_.sums(image);
-  const PixelSums background = background_.sums(image);
+  Sums whole = inside_.sums(image);
+  change.is_flattened = flatten(image, whole);
+  if (change.is_flattened) whole = inside_.sums(image);
+  const Sums background = background_.sums(image);
   change.is_blank = whole.is_constant();
   if (background.count == 0 || !std::isfinite(whole.squares)) return change;
 
@@ -71,13 +73,13 @@ typename Repairs<Real>::Change Repairs<Real>::repair(Real* image) const {
 }
 
 template <class Real>
-double Repairs<Real>::gain_for(const Real* image, const PixelSums& background) const {
-  const auto is_usual = [&](const PixelSums& sums) {
+double Repairs<Real>::gain_for(const Real* image, const Sums& background) const {
+  const auto is_usual = [&](const Sums& sums) {
     return sums.count < 2 || sums.is_constant() || survey_.agree(sums.deviation(), deviation_);
   };
   if (is_usual(background)) return 1;
   // Part of the box may be empty, as at a micrograph's edge.
-  PixelSums filled;
+  Sums filled;
   background_.for_each_run(image, [&](std::span<const Real> run) {
     for (std::size_t i = 1; i < run.size(); ++i) {
       if (run[i] != run[i - 1]) filled.add(run[i]);

@@ -37,8 +37,8 @@ class Repairs {
   };
 
   Change repair(Real* image) const;
-  bool flatten(Real* image) const;
-  double gain_for(const Real* image, const PixelSums& background) const;
+  bool flatten(Real* image, const Sums& whole) const;
+  double gain_for(const Real* image, const Sums& background) const;
   void adjust(Real* image, const Change& change, bool has_odd_fill) const;
 
   const ParticleSet& set_;

@@ -4,15 +4,15 @@
 
 namespace fdht::detail {
 
-PixelSums RingSums::between(int inner, int outer) const {
-  PixelSums total;
+Sums RingSums::between(int inner, int outer) const {
+  Sums total;
   for (int ring = std::max(0, inner + 1); ring <= outer && ring < std::ssize(*this); ++ring)
     total += (*this)[ring];
   return total;
 }
 
 double RingSums::power(int inner, int outer) const {
-  const PixelSums total = between(inner, outer);
+  const Sums total = between(inner, outer);
   return total.count > 0 ? total.squares / total.count : 0;
 }
 
@@ -30,7 +30,7 @@ RingProfile::RingProfile(const float* image, int size, const std::vector<int>& r
   }
 }
 
-PixelSums RingProfile::between(int inner, int outer) const {
+Sums RingProfile::between(int inner, int outer) const {
   return halves[0].between(inner, outer) += halves[1].between(inner, outer);
 }
 

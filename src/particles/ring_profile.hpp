@@ -9,11 +9,11 @@
 namespace fdht::detail {
 
 /// One entry for each ring.
-struct RingSums : std::vector<PixelSums> {
-  explicit RingSums(int size) : std::vector<PixelSums>(last_ring(size) + 1) {}
+struct RingSums : std::vector<Sums> {
+  explicit RingSums(int size) : std::vector<Sums>(last_ring(size) + 1) {}
 
   /// Of the rings after `inner`, up to `outer`.
-  PixelSums between(int inner, int outer) const;
+  Sums between(int inner, int outer) const;
   /// The mean square there.
   double power(int inner, int outer) const;
 };
@@ -22,7 +22,7 @@ struct RingProfile {
   /// `rings` has ring_of each pixel.
   RingProfile(const float* image, int size, const std::vector<int>& rings);
 
-  PixelSums between(int inner, int outer) const;
+  Sums between(int inner, int outer) const;
 
   /// The upper and the lower half, whose difference shows how far a measure can be trusted.
   std::array<RingSums, 2> halves;

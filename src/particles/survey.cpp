@@ -32,7 +32,7 @@ class Sample {
       std::ranges::replace_if(
           image, [](float value) { return !std::isfinite(value); }, 0);
       replace_outliers(image.data(), size);
-      if (sum_pixels<float>(image).is_constant()) continue;
+      if (sums_of<float>(image).is_constant()) continue;
       profiles.emplace_back(image.data(), size, rings_);
       images.push_back(std::move(image));
     }
@@ -85,7 +85,7 @@ struct Levels {
     scatter = quantile_over(
         images, 0.9, [&](const RingProfile& image) { return std::abs(level_of(image) - usual); });
     error = sampling_error(images, inner, outer,
-                           [&](const RingProfile& image, const PixelSums& a, const PixelSums& b) {
+                           [&](const RingProfile& image, const Sums& a, const Sums& b) {
                              return (a.mean() - b.mean()) / spread_of(image);
                            });
   }
@@ -103,7 +103,7 @@ struct Levels {
 std::optional<int> normalised_outside(const Profiles& images, int size) {
   std::vector<std::vector<double>> levels(size / 2 + 1);
   for (const RingProfile& image : images) {
-    PixelSums outside = image.between(size / 2 + 1, size);
+    Sums outside = image.between(size / 2 + 1, size);
     for (int inner = size / 2; inner >= size / 8; --inner) {
       outside += image.between(inner, inner + 1);
       levels[inner].push_back(
@@ -170,7 +170,7 @@ void survey_levels(const Profiles& images, int size, double tolerated, bool is_n
   survey.steps_at_the_mask =
       !is_unmasked &&
       quantile_over(images, 0.5, [&](const RingProfile& image) {
-        const PixelSums inside = image.between(-1, mask.edge);
+        const Sums inside = image.between(-1, mask.edge);
         return std::abs(inside.mean() - image.between(before_tips(size), size).mean()) -
                2 * inside.deviation();
       }) > 0;
@@ -190,7 +190,7 @@ void survey_deviations(const Profiles& images, Survey& survey) {
   if (!survey.mask.has_background() || quantile_over(images, 0.5, spread_of) > cleanest) return;
   const double error =
       sampling_error(images, survey.inner, survey.outer,
-                     [](const RingProfile& /*image*/, const PixelSums& a, const PixelSums& b) {
+                     [](const RingProfile& /*image*/, const Sums& a, const Sums& b) {
                        return std::log(a.deviation() / b.deviation());
                      });
   survey.deviation = quantile_over(images, 0.5, deviation_of);

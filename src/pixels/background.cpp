@@ -22,7 +22,7 @@ Annulus::Annulus(int size, int inner, int outer) : size_(size) {
 // Each row is nearly symmetric, so the two directions can be fitted apart.
 template <class Real>
 Slope Annulus::slope(const Real* image, int first_row, int end_row) const {
-  PixelSums rows, columns;
+  Sums rows, columns;
   double sum = 0, by_row = 0, by_column = 0;
   for (const auto [row, column, length] : runs_) {
     if (row < first_row || row >= end_row) continue;
@@ -38,7 +38,7 @@ Slope Annulus::slope(const Real* image, int first_row, int end_row) const {
     rows += {count, count * row, count * square(row)};
     columns += {count, count * middle, count * (square(middle) + (square(count) - 1) / 12)};
   }
-  const auto fit = [&](const PixelSums& places, double products) {
+  const auto fit = [&](const Sums& places, double products) {
     return places.variance() > 0
                ? (products - places.mean() * sum) / (places.count * places.variance())
                : 0;

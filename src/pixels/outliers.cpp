@@ -13,7 +13,7 @@ namespace {
 /// Most images end here, after two fast passes.
 template <class Real>
 bool has_a_peak(std::span<const Real> pixels) {
-  const PixelSums sums = sum_pixels(pixels);
+  const Sums sums = sums_of(pixels);
   const double reach = std::min(5.0, std::sqrt(sums.count) / 3) * sums.deviation();
   const auto lowest = static_cast<Real>(sums.mean() - reach);
   const auto highest = static_cast<Real>(sums.mean() + reach);

@@ -29,7 +29,7 @@ class ContrastCheck {
   }
 
   void report(Reporter& reporter) const {
-    if (!(gains_.mean() > 3 * gains_.deviation() / std::sqrt(gains_.count))) return;
+    if (!(gains_.mean() > 0.005 + 3 * gains_.deviation() / std::sqrt(gains_.count))) return;
     reporter.warn(text("the references would match better with their contrast inverted, by ",
                        rounded(gains_.mean(), 2),
                        " in the mean score; if the particles are bright and "
@@ -37,7 +37,7 @@ class ContrastCheck {
   }
 
  private:
-  PixelSums gains_;
+  Sums gains_;
 };
 
 /// The images now lie as their references do, so the old classes and angles would mislead.

@@ -49,6 +49,7 @@ Recipe applying_recipe(Job& job, const ModelOptions& options,
   Recipe recipe = model_recipe(options);
   recipe.repair = record && record->repaired;
   if (!record) {
+    recipe.keeps_second_ctf = true;
     if (std::exchange(recipe.centre, false) && check_origins(job.set, job.reporter)) {
       job.reporter.warn(
           "the model does not record how its particles were prepared, so these are neither centred "
@@ -71,7 +72,7 @@ void check_strength(const Preparation<Real>& preparation, const Model<Real>& mod
   SampleOf<Real> sample(preparation, spread_sample(preparation.job.set, enough),
                         /*shows_progress=*/false);
   const std::span<const int> orders = model.basis().n();
-  PixelSums strengths;
+  Sums strengths;
   sample.preparation.stream("", [&](const Prepared<Real>& batch, Real* /*out*/) {
     for (std::size_t i = 0; i < batch.count(); ++i) {
       double found = 0, expected = 0;

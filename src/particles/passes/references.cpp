@@ -15,7 +15,7 @@ int last_whole_ring(const Basis<Real>& basis) {
 
 template <class Real>
 bool is_blank_image(const Basis<Real>& basis, const Real* image) {
-  const PixelSums sums = Annulus(basis.size(), -1, last_whole_ring(basis)).sums(image);
+  const Sums sums = Annulus(basis.size(), -1, last_whole_ring(basis)).sums(image);
   return sums.count > 1 ? sums.is_constant() : sums.squares == 0;
 }
 
@@ -60,7 +60,7 @@ struct ReferenceReader {
     const Annulus rim(basis.size(), 3 * last_whole_ring(basis) / 4, last_whole_ring(basis));
     for (std::size_t row = 0; row < rows.shape(0); ++row) {
       const std::span<const Real> stored = images[targets.indices[row]];
-      const PixelSums background = rim.sums(stored.data());
+      const Sums background = rim.sums(stored.data());
       std::vector<Real> pixels(stored.begin(), stored.end());
       if (levels && background.count > 0) {
         for (Real& value : pixels) value -= static_cast<Real>(background.mean());
