@@ -103,13 +103,27 @@ def streaming():
 
     write_star("2000.star", [f"{i + 1}@2000.mrcs" for i in range(2000)])
     print("\n| 2000 images, 2 threads | seconds | peak MB |\n|---|---|---|")
-    for line in ("rotate --align", "deconvolve", "denoise", "denoise --dtype float64"):
+    plain = "denoise --no-centre --no-repair"
+    for line in ("rotate --align", "deconvolve --no-repair", plain, f"{plain} --dtype float64"):
         cost = run(
             *line.split(), "2000.star", "--pixel-size", 1.2, "--threads", 2, "-o", "out.mrcs"
         )
         print("| {} | {:.1f} | {:.0f} |".format(line, *cost))
         for name in ("out.mrcs", "out.star"):
             os.remove(name)
+
+
+def cost_of_preparation():
+    """On the files that `streaming` left."""
+    print("\n| command | time over that with | ratio |\n|---|---|--:|")
+    for line, without in [
+        ("deconvolve", "--no-repair"),
+        ("denoise --no-centre", "--no-repair"),
+        ("denoise", "--no-centre"),
+    ]:
+        common = [*line.split(), "2000.star", "--pixel-size", 1.2, "--force", "-o", "out.mrcs"]
+        times = np.median([[run(*common)[0], run(*common, without)[0]] for _ in range(5)], 0)
+        print(f"| {line} | {without} | {times[0] / times[1]:.2f} |")
 
 
 def passes_from_python():
@@ -174,5 +188,6 @@ if __name__ == "__main__":
         os.chdir(folder)
         print()
         streaming()
+        cost_of_preparation()
         passes_from_python()
         long_star_file()

@@ -43,7 +43,7 @@ void describe_pixels(const ParticleSet& set, Reporter& reporter, Json& facts) {
   facts["background_level"] = survey.level;
   facts["noise_deviation"] = survey.deviation > 0 ? Json(survey.deviation) : Json();
   facts["noise_seen_in"] = places[static_cast<int>(survey.mask.noise_place)];
-  const double radius = static_cast<double>(divide_up<std::size_t>(size, 2));
+  const auto radius = static_cast<double>(divide_up<std::size_t>(size, 2));
   warn_if_masked(survey.mask, radius, reporter);
   if (set.source().options().no_repair) return;
 

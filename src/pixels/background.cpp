@@ -1,6 +1,30 @@
 #include "pixels/background.hpp"
 
 namespace fdht::detail {
+namespace {
+
+/// The sums of the values, and of each times its index.
+template <class Real>
+std::array<double, 2> first_moments(const Real* values, int count) {
+  constexpr int chains = 8;  // Independent sums, so that the loop vectorises.
+  std::array<double, chains> sums{}, by_block{};
+  int first = 0;
+  for (; first + chains <= count; first += chains) {
+    for (int j = 0; j < chains; ++j) {
+      sums[j] += values[first + j];
+      by_block[j] += static_cast<double>(first) * values[first + j];
+    }
+  }
+  double sum = 0, by_index = 0;
+  for (int j = 0; j < chains; ++j) {
+    const double last = first + j < count ? values[first + j] : 0;
+    sum += sums[j] + last;
+    by_index += by_block[j] + j * sums[j] + (first + j) * last;
+  }
+  return {sum, by_index};
+}
+
+}  // namespace
 
 int ring_of(int size, int row, int column) {
   return ceil_to_int(std::sqrt(square(row - size / 2) + square(column - size / 2)));
@@ -26,14 +50,11 @@ Slope Annulus::slope(const Real* image, int first_row, int end_row) const {
   double sum = 0, by_row = 0, by_column = 0;
   for (const auto [row, column, length] : runs_) {
     if (row < first_row || row >= end_row) continue;
-    const Real* const pixels = image + row * size_ + column;
+    const auto [in_run, by_place] = first_moments(image + row * size_ + column, length);
     const double count = length;
-    // Summing the running sum weighs each pixel by its distance from the end.
-    double in_run = 0, weighted = 0;
-    for (int i = 0; i < length; ++i) weighted += in_run += pixels[i];
     sum += in_run;
     by_row += row * in_run;
-    by_column += (column + count) * in_run - weighted;
+    by_column += column * in_run + by_place;
     const double middle = column + (count - 1) / 2;
     rows += {count, count * row, count * square(row)};
     columns += {count, count * middle, count * (square(middle) + (square(count) - 1) / 12)};

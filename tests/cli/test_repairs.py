@@ -69,8 +69,8 @@ def test_backgrounds(fdht, plain_error, rng, settings, kind):
     }[kind]
     star = made.save(images=images)
     said = fdht.warnings("denoise", star, "-o", "b.mrcs")
-    assert len(said) == 1 + 2 * ("mask" in kind)
-    assert "background level of 300 images" in said["mask" in kind]
+    assert len(said) == 1 + ("mask" in kind) + ("cut" in kind)
+    assert "background level of 300 images" in said["cut" in kind]
     assert made.error("b.mrcs") < (1.2 if "mask" in kind else 1.02) * plain_error(
         "denoise", **settings
     )

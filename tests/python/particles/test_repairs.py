@@ -73,7 +73,7 @@ def test_a_cluster_repairs_and_reports_as_one_process(spoilt, masked):
     )
     theirs, expected = said_by(fdht.denoise, particles, "c.star", **options)
     assert said == expected
-    assert len(said) == 3 + masked
+    assert len(said) == 3 + 2 * masked
     assert error(ours[:], theirs[:]) < 1e-6
     assert error(ours.column("fdhtContrast"), theirs.column("fdhtContrast")) < 1e-5
     assert not ours.column("rlnOriginX").any()
