@@ -5,7 +5,6 @@ add_library(fdht_particles
   ctfs.cpp
   image_output.cpp
   mask.cpp
-  noise_filter.cpp
   noise_levels.cpp
   particles.cpp
   passes.cpp

@@ -4,6 +4,8 @@
 #include <cmath>
 
 #include "particles/runs.hpp"
+#include "pixels/ctf.hpp"
+#include "pixels/disk.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -35,36 +37,65 @@ View<Real, 2> ParticleCtfs<Real>::load(std::size_t first, std::size_t count, boo
   return multipliers;
 }
 
+// The signal has passed the CTF twice, and the noise once. But a function of the disk spans a band
+// of frequencies and every direction, and so holds noise even where the CTF is 0.
 template <class Real>
-View<const Real, 2> ParticleCtfs<Real>::magnitudes(std::size_t first, std::size_t count) {
-  const View<Real, 2> multipliers = load(first, count, false);
-  for (std::size_t i = 0; i < count; ++i) {
-    constexpr Real least_divisor = Real{1} / 1024;
-    if (states_[i] != CtfState::premultiplied) {
-      for (Real& h : multipliers[i]) h = std::abs(h);
-    } else {
-      for (Real& h : multipliers[i])
-        h = keeps_second_ctf_ ? h * h : std::max(least_divisor, std::abs(h));
-    }
-    if (states_[i] == CtfState::corrected) std::ranges::fill(multipliers[i], 1);
+void ParticleCtfs<Real>::split_premultiplied(const Ctf& ctf, std::span<Real> filter,
+                                             std::vector<Real>& of_noise) const {
+  const double radius = *basis_.options().radius;
+  const Chirp chirp = ctf_chirp(ctf, Disk{basis_.size(), radius}.cycles_per_pixel());
+  const double astigmatism = ctf.defocus != 0 ? ctf.astigmatism / ctf.defocus * chirp.quadratic : 0;
+  constexpr double band = pi / 2;  // In the unit of the roots.
+  for (std::size_t k = 0; const double root : basis_.roots()) {
+    const double across_band =
+        band * pi * root * (2 * chirp.quadratic + 4 * chirp.quartic * square(root));
+    const double blur = 2 * square(across_band) + square(pi * astigmatism * square(root));
+    const double envelope =
+        chirp.decay != 0 ? chirp.scale * std::exp(-chirp.decay * square(root)) : chirp.scale;
+    const double power = square<double>(filter[k]);
+    const double noise =
+        std::sqrt(std::max({1e-12, power, (power + blur * square(envelope) / 2) / (1 + blur)}));
+    of_noise.push_back(static_cast<Real>(noise));
+    filter[k++] = static_cast<Real>(power / noise);
   }
-  return multipliers;
 }
 
 template <class Real>
 View<const Real, 2> ParticleCtfs<Real>::flip(std::size_t first, View<Real, 3> images) {
-  const View<const Real, 2> multipliers = magnitudes(first, images.shape(0));
+  const std::size_t count = images.shape(0);
+  const View<Real, 2> multipliers = load(first, count, false);
+  noise_filters_.assign(count, {});
+  for (std::size_t i = 0; i < count; ++i) {
+    if (states_[i] == CtfState::corrected) {
+      std::ranges::fill(multipliers[i], 1);
+    } else if (states_[i] != CtfState::premultiplied) {
+      for (Real& h : multipliers[i]) h = std::abs(h);
+    } else if (keeps_second_ctf_) {
+      for (Real& h : multipliers[i]) h *= h;
+    } else {
+      split_premultiplied(ctfs_[i], multipliers[i], noise_filters_[i]);
+    }
+  }
   flip_where(images, ctfs_, basis_.options().threads,
              [&](std::size_t i) { return states_[i] == CtfState::raw; });
   return multipliers;
 }
 
 template <class Real>
-void ParticleCtfs<Real>::divide_premultiplied(View<Real, 2> coefficients, bool undo) const {
-  for (std::size_t i = 0; i < states_.size(); ++i) {
-    if (states_[i] != CtfState::premultiplied || keeps_second_ctf_) continue;
-    const Real* h = &multipliers_[i * basis_.count()];
-    for (Real& value : coefficients[i]) value = undo ? value * *h++ : value / *h++;
+void ParticleCtfs<Real>::whiten(View<Real, 2> coefficients, bool undo) const {
+  for (std::size_t i = 0; i < noise_filters_.size(); ++i) {
+    Real* value = coefficients[i].data();
+    for (const Real filter : noise_filters_[i]) *value++ *= undo ? filter : 1 / filter;
+  }
+}
+
+template <class Real>
+void ParticleCtfs<Real>::add_noise_powers(std::size_t first, std::size_t count,
+                                          std::span<double> powers) {
+  const View<const Real, 2> multipliers = load(first, count, false);
+  for (std::size_t i = 0; i < count; ++i) {
+    for (std::size_t k = 0; k < powers.size(); ++k)
+      powers[k] += states_[i] == CtfState::premultiplied ? square<double>(multipliers[i][k]) : 1;
   }
 }
 

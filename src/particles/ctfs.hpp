@@ -14,15 +14,14 @@ class ParticleCtfs {
                bool keeps_second_ctf)
       : set_(set), basis_(basis), repairs_(repairs), keeps_second_ctf_(keeps_second_ctf) {}
 
-  /// The magnitude of each CTF at its mean defocus, or 1 for a corrected image. The multipliers
-  /// last until the next call.
-  View<const Real, 2> magnitudes(std::size_t first, std::size_t count);
-  /// The same, once it has flipped the phases of the raw images.
+  /// Flips the phases of raw images. Returns the filter that is left in each image once it has
+  /// been whitened, as multipliers that last until the next call.
   View<const Real, 2> flip(std::size_t first, View<Real, 3> images);
-  /// Of those images, takes the second CTF out of premultiplied ones, or puts it back. Their noise
-  /// then has no filter, as every estimator assumes. If they keep it, their multipliers are
-  /// squared.
-  void divide_premultiplied(View<Real, 2> coefficients, bool undo = false) const;
+  /// Of those images, divides the premultiplied ones by the filter of their noise, or multiplies
+  /// them again. Their noise then has none, as every estimator assumes.
+  void whiten(View<Real, 2> coefficients, bool undo = false) const;
+  /// Adds the squared CTF of each premultiplied image, and 1 for any other, to `powers`.
+  void add_noise_powers(std::size_t first, std::size_t count, std::span<double> powers);
 
   /// Returns multipliers that apply each CTF, once astigmatic images have been flipped.
   View<const Real, 2> prepare_to_apply(std::size_t first, View<Real, 3> images);
@@ -31,12 +30,16 @@ class ParticleCtfs {
   /// Fills ctfs_ and states_, and returns the CTFs at their mean defocus.
   View<Real, 2> load(std::size_t first, std::size_t count, bool of_corrected);
 
+  void split_premultiplied(const Ctf& ctf, std::span<Real> filter,
+                           std::vector<Real>& of_noise) const;
+
   const ParticleSet& set_;
   Basis<Real> basis_;
   bool repairs_, keeps_second_ctf_;
   std::vector<Ctf> ctfs_;
   std::vector<CtfState> states_;
   Buffer<Real> multipliers_;
+  std::vector<std::vector<Real>> noise_filters_;  // Empty for an image whose noise has none.
 };
 
 }  // namespace fdht::detail

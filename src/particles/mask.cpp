@@ -12,7 +12,7 @@ constexpr double negligible_power = 1e-4;
 class PooledRings {
  public:
   explicit PooledRings(int size)
-      : size_(size), last_(last_ring(size)), grain_(size), swing_(size) {}
+      : size_(size), last_(last_ring(size)), grain_(size), swing_(size), evenness_(size) {}
 
   void add(const RingProfile& image) {
     const double scale = image.between(-1, last_).variance();
@@ -20,11 +20,12 @@ class PooledRings {
       const Sums pixels = image.between(ring - 1, ring);
       if (pixels.count > 0)
         swing_[ring] += {pixels.count, 0, pixels.count * pixels.variance() / scale};
+      evenness_[ring] += image.evenness[ring];
       grain_[ring] += {image.grain[ring].count, 0, image.grain[ring].squares / scale};
     }
   }
 
-  /// Whether the noise still falls at the tips, or fills the disk evenly and drops outside it.
+  /// Whether the noise still falls at the tips, or is white, fills the disk and drops outside it.
   bool fades() const {
     const int rim = size_ / 2;
     const double tips = grain_.power(before_tips(size_), last_);
@@ -32,7 +33,8 @@ class PooledRings {
         std::exp(-15 / std::sqrt(grain_.between(before_tips(size_), last_).count));
     const double at_rim = grain_.power(5 * rim / 6, rim);
     return tips < 0.8 * chance * grain_.power(rim, before_tips(size_)) ||
-           (tips < 0.5 * chance * at_rim && at_rim > 0.6 * grain_.power(-1, rim));
+           (tips < 0.5 * chance * at_rim && at_rim > 0.6 * grain_.power(-1, rim) &&
+            at_rim > 0.5 * swing_.power(5 * rim / 6, rim));
   }
 
   Mask mask() const {
@@ -44,9 +46,15 @@ class PooledRings {
     const double in_ring = swing_.power(mask.edge - width, mask.edge);
     const bool is_flat = swing_.power(mask.edge - 2 * width, mask.edge - width) < 1.4 * in_ring;
     mask.is_smooth = grain_.power(mask.edge - width, mask.edge) <= 0.1 * in_ring;
+    const int body = 2 * mask.edge / 3;
+    // Noise is no stronger at the edge than inside: such a ring is an object's own rim.
+    const bool is_a_rim = in_ring > 2 * swing_.power(-1, body) &&
+                          grain_.power(mask.edge - width, mask.edge) > 2 * grain_.power(-1, body);
     // Smooth images that fade out have no noise at all. With a sharp edge, they were filtered.
-    if (is_sharp ? is_flat || in_ring < 0.2 * swing_.power(-1, 2 * mask.edge / 3)
-                 : is_flat && !mask.is_smooth)
+    if (is_a_rim || evenness_.power(-1, mask.edge) > 0.6)
+      mask.noise_place = NoisePlace::nowhere;
+    else if (is_sharp ? is_flat || in_ring < 0.2 * swing_.power(-1, body)
+                      : is_flat && !mask.is_smooth)
       mask.noise_place = NoisePlace::ring;
     else if (!is_sharp && grain_.power(-1, end) < 0.08 * swing_.power(-1, end))
       mask.noise_place = NoisePlace::nowhere;
@@ -97,6 +105,7 @@ class PooledRings {
   int size_, last_;
   RingSums grain_;
   RingSums swing_;  // About the ring's own mean.
+  RingSums evenness_;
 };
 
 }  // namespace

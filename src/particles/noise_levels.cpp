@@ -2,7 +2,6 @@
 
 #include <numeric>
 
-#include "particles/noise_filter.hpp"
 #include "particles/pipeline.hpp"
 #include "support/dot.hpp"
 #include "support/numbers.hpp"
@@ -97,6 +96,25 @@ NoiseLevels levels_of(const NoiseEstimator& noise, const Preparation<Real>& prep
   return levels;
 }
 
+/// For each function, a mean over nearby roots: as many as a measured spectrum blurs.
+std::vector<double> smoothed(std::span<const double> roots, const std::vector<double>& values) {
+  constexpr double width = 4;
+  const auto shell_of = [](double root) { return static_cast<int>(root / pi); };
+  std::vector<Sums> shells(shell_of(std::ranges::max(roots)) + 1);
+  for (std::size_t k = 0; k < values.size(); ++k) shells[shell_of(roots[k])].add(values[k]);
+  std::vector<Sums> near(shells.size());
+  for (int centre = 0; centre < std::ssize(shells); ++centre) {
+    for (int shell = 0; shell < std::ssize(shells); ++shell) {
+      const double weight = std::exp(-square((shell - centre) / width) / 2);
+      near[centre] += {weight * shells[shell].count, weight * shells[shell].sum};
+    }
+  }
+  std::vector<double> result(values.size());
+  std::ranges::transform(roots, result.begin(),
+                         [&](double root) { return near[shell_of(root)].mean(); });
+  return result;
+}
+
 }  // namespace
 
 void warn_if_masked(const Mask& mask, double radius, Reporter& reporter) {
@@ -107,8 +125,8 @@ void warn_if_masked(const Mask& mask, double radius, Reporter& reporter) {
                        " pixels, not in the corners"));
   } else if (mask.noise_place == NoisePlace::nowhere) {
     reporter.warn(
-        "the images are smooth and fade out before the corners, so they are taken as free of "
-        "noise; if they were filtered and masked, use the originals");
+        "the images show no noise, even outside their object, so they are taken as free of noise; "
+        "if they were filtered and masked, use the originals");
   } else if (mask.noise_place == NoisePlace::top_of_band) {
     reporter.warn(
         cause +
@@ -131,20 +149,22 @@ NoiseLevels measure_noise(Preparation<Real>& preparation, const ModelOptions& op
   SampleOf<Real> sampled(preparation, images, /*shows_progress=*/true);
   Preparation<Real>& again = sampled.preparation;
   NoiseEstimator noise = noise_estimator(basis, job.survey().mask);
-  NoiseFilter filter(basis.roots());
+  std::vector<double> filter_powers(basis.count());
   const bool prepares = is_seen_once_prepared(preparation);
   const bool is_filtered =
       again.uses_ctfs() && any_in_state(sampled.job.set, CtfState::premultiplied);
   const auto add = [&](std::size_t first, View<Real, 3> pixels, Real* /*out*/) {
     prepares ? static_cast<void>(again.prepare_pixels(first, pixels)) : again.repair(first, pixels);
     sample.add(pixels, noise);
-    if (is_filtered)
-      filter.add(sampled.job.set, first, again.ctfs()->magnitudes(first, pixels.shape(0)));
+    if (is_filtered) again.ctfs()->add_noise_powers(first, pixels.shape(0), filter_powers);
   };
   again.stream_pixels("noise", add, {});
   NoiseLevels levels = levels_of(noise, preparation, options);
   if (is_filtered) {
-    filter.remove_from(levels.spectrum);
+    const std::vector<double> filtered = smoothed(basis.roots(), levels.spectrum);
+    const std::vector<double> powers = smoothed(basis.roots(), filter_powers);
+    for (std::size_t k = 0; k < powers.size(); ++k)
+      levels.spectrum[k] = filtered[k] / powers[k] * static_cast<double>(images.size());
     levels.variance = std::reduce(levels.spectrum.begin(), levels.spectrum.end()) /
                       static_cast<double>(basis.count());
     if (options.white) return white_noise(levels.variance, basis.count());

@@ -61,7 +61,7 @@ Prepared<Real> Preparation<Real>::prepare(std::size_t first, View<Real, 3> pixel
   coefficients_.resize(count * basis.count());
   const View<Real, 2> coefficients(coefficients_.data(), {count, basis.count()});
   expand(View<const Real, 3>(pixels), coefficients);
-  if (ctfs_) ctfs_->divide_premultiplied(coefficients);
+  if (ctfs_) ctfs_->whiten(coefficients);
   return {first, pixels, coefficients, multipliers};
 }
 

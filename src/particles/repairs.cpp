@@ -49,19 +49,19 @@ bool Repairs<Real>::flatten(Real* image, const Sums& whole) const {
 
 template <class Real>
 typename Repairs<Real>::Change Repairs<Real>::repair(Real* image) const {
-  Change change{replace_outliers(image, set_.size())};
+  Change change{replace_outliers(image, set_.size(), survey_.clusters_are_defects)};
   Sums whole = inside_.sums(image);
   change.is_flattened = flatten(image, whole);
   if (change.is_flattened) whole = inside_.sums(image);
   const Sums background = background_.sums(image);
-  change.is_blank = whole.is_constant();
+  change.is_blank = whole.is_constant() && (Sums(whole) += outside_.sums(image)).is_constant();
   if (background.count == 0 || !std::isfinite(whole.squares)) return change;
 
   const double spread = whole.spread_about(background.mean());
   change.is_levelled =
       survey_.has_levels || std::abs(background.mean()) > survey_.odd_level * whole.deviation();
   if (change.is_levelled) change.level = background.mean();
-  if (deviation_ > 0 && !change.is_blank) {
+  if (deviation_ > 0 && !whole.is_constant()) {
     change.gain = gain_for(image, background);
     const double strong = survey_.strong_spread * deviation_;
     change.is_wild = spread * change.gain > 3 * strong;

@@ -17,15 +17,18 @@ double RingSums::power(int inner, int outer) const {
 }
 
 RingProfile::RingProfile(const float* image, int size, const std::vector<int>& rings)
-    : halves{RingSums(size), RingSums(size)}, grain(size) {
+    : halves{RingSums(size), RingSums(size)}, grain(size), evenness(size) {
   for (int row = 0; row < size; ++row) {
     for (int column = 0; column < size; ++column) {
       const int at = row * size + column;
       halves[2 * row < size ? 0 : 1][rings[at]].add(image[at]);
       if (row == 0 || column == 0) continue;
       const int above = at - size;
-      grain[std::max({rings[at], rings[at - 1], rings[above], rings[above - 1]})].add(
-          (double{image[at]} - image[at - 1] - image[above] + image[above - 1]) / 2);
+      const int ring = std::max({rings[at], rings[at - 1], rings[above], rings[above - 1]});
+      const double difference =
+          (double{image[at]} - image[at - 1] - image[above] + image[above - 1]) / 2;
+      grain[ring].add(difference);
+      evenness[ring].add(difference == 0 ? 1 : 0);
     }
   }
 }

@@ -28,6 +28,8 @@ struct RingProfile {
   std::array<RingSums, 2> halves;
   /// Of a difference across 2 × 2 pixels. It leaves white noise as it is, and little of a particle.
   RingSums grain;
+  /// Of 1 where that is exactly 0, which noise seldom is.
+  RingSums evenness;
 };
 
 }  // namespace fdht::detail

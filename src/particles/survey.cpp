@@ -20,7 +20,8 @@ constexpr double median_of_normal = 0.6745;
 /// Some of a set's images, without their outliers. None is constant.
 class Sample {
  public:
-  Sample(const ParticleSet& set, const Reporter& reporter) : size(set.size()) {
+  Sample(const ParticleSet& set, bool clusters_are_defects, const Reporter& reporter)
+      : size(set.size()) {
     for (int pixel = 0; pixel < size * size; ++pixel)
       rings_.push_back(ring_of(size, pixel / size, pixel % size));
     Reader reader(set);
@@ -31,7 +32,7 @@ class Sample {
       reader.read(index, 1, image.data());
       std::ranges::replace_if(
           image, [](float value) { return !std::isfinite(value); }, 0);
-      replace_outliers(image.data(), size);
+      replace_outliers(image.data(), size, clusters_are_defects);
       if (sums_of<float>(image).is_constant()) continue;
       profiles.emplace_back(image.data(), size, rings_);
       images.push_back(std::move(image));
@@ -92,7 +93,7 @@ struct Levels {
 
   bool are_zero(double tolerated) const {
     return std::abs(usual) <= tolerated + 5 * error / std::sqrt(count) &&
-           scatter <= 2 * tolerated + 4 * error;
+           scatter <= tolerated + (2.1 + 8 / std::sqrt(count)) * error;
   }
 
   double count, usual, error;
@@ -119,14 +120,33 @@ std::optional<int> normalised_outside(const Profiles& images, int size) {
   return best;
 }
 
-/// How much of the particle itself the background may hold.
-double tolerated_level(const ParticleSet& set, const Mask& mask) {
+/// The root mean square of the images' mean radial profile, over their spread.
+double profile_strength(const Profiles& images, int size, const Survey& survey) {
+  RingSums pooled(size);
+  for (const RingProfile& image : images) {
+    const double level = image.between(survey.inner, survey.outer).mean();
+    const double spread = image.between(-1, size).deviation();
+    for (int ring = 0; ring <= size / 3; ++ring)
+      pooled[ring].add((image.between(ring - 1, ring).mean() - level) / spread);
+  }
+  Sums profile;
+  for (int ring = 1; ring <= size / 3; ++ring)
+    profile += {1.0 * ring, 0, ring * square(pooled[ring].mean())};
+  return std::sqrt(profile.squares / profile.count);
+}
+
+/// How much of the particle, or of its CTF's halo, the background may hold.
+double tolerated_level(const ParticleSet& set, const Profiles& images, const Survey& survey) {
   const auto is_helical = [](const ParticleTable* table) {
     return table->has_label("rlnHelicalTubeID") || table->has_label("rlnAnglePsiPrior");
   };
   if (std::ranges::any_of(set.tables(), is_helical)) return 0.3;  // A filament crosses it.
-  if (mask.noise_place != NoisePlace::ring) return 0.02;
-  return mask.edge > 0.43 * set.size() && !mask.is_smooth ? 0.08 : 0.2;
+  // Their level has passed the CTF too, and a wrong one would be divided by it twice.
+  if (any_in_state(set, CtfState::premultiplied)) return 0.2;
+  const Mask& mask = survey.mask;
+  const double strength = profile_strength(images, set.size(), survey);
+  const bool is_far = mask.edge > 0.43 * set.size() && !mask.is_smooth;
+  return 0.01 + strength * (mask.noise_place != NoisePlace::ring ? 0.015 : is_far ? 0.05 : 0.25);
 }
 
 /// A slope of the whole background is the same in both halves, and one of the noise is not.
@@ -146,7 +166,7 @@ void survey_slopes(Sample& sample, double tolerated, Survey& survey) {
   const double error = quantile(errors, 0.5) / median_of_normal *
                        (1 + 3 / std::sqrt(static_cast<double>(errors.size())));
   const double steep = quantile(rises, 0.9);
-  survey.has_slopes = steep > 3.5 * error + 2 * tolerated;
+  survey.has_slopes = steep > 3.5 * error + 0.02 + 2 * tolerated;
   survey.odd_slope = 0.1 + 2 * tolerated + 3 * steep;
   if (survey.has_slopes) sample.subtract_slopes(background);
 }
@@ -211,10 +231,11 @@ Survey survey_images(const ParticleSet& set, const Reporter& reporter) {
   constexpr int smallest_with_a_background = 8;
   const int size = set.size();
   if (size < smallest_with_a_background) return {find_mask({}, size)};
-  Sample sample(set, reporter);
+  const bool clusters_are_defects = has_ctfs(set);
+  Sample sample(set, clusters_are_defects, reporter);
   const Profiles& images = sample.profiles;
   const Mask mask = find_mask(images, size);
-  Survey survey{mask};
+  Survey survey{mask, clusters_are_defects};
   if (images.empty()) return survey;
 
   const bool is_unmasked = mask.noise_place == NoisePlace::corners;
@@ -226,12 +247,13 @@ Survey survey_images(const ParticleSet& set, const Reporter& reporter) {
                      : before_tips(size);
   survey.outer = mask.has_background() ? mask.edge : last_ring(size);
 
-  const double tolerated = tolerated_level(set, mask);
+  const double tolerated = tolerated_level(set, images, survey);
   if (is_unmasked) survey_slopes(sample, tolerated, survey);
   survey_levels(images, size, tolerated, circle.has_value(), survey);
   // The noise of premultiplied images depends on their defocus.
   if (!any_in_state(set, CtfState::premultiplied)) survey_deviations(images, survey);
-  survey.opposite_share = opposite_share(images, size, survey.inner, survey.outer);
+  if (survey.deviation > 0)
+    survey.opposite_share = opposite_share(images, size, survey.inner, survey.outer);
   return survey;
 }
 

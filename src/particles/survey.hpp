@@ -17,6 +17,8 @@ struct Survey {
   }
 
   Mask mask;
+  /// Whether small sharp objects are defects. No CTF leaves any, but other images may show them.
+  bool clusters_are_defects = false;
   /// The background is the rings after the first of these, up to the second.
   int inner = 0, outer = 0;
 

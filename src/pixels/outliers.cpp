@@ -26,7 +26,7 @@ bool has_a_peak(std::span<const Real> pixels) {
 template <class Real>
 class Outliers {
  public:
-  Outliers(Real* image, int size) : image_(image), size_(size) {
+  Outliers(Real* image, int size, bool clusters) : image_(image), size_(size), clusters_(clusters) {
     constexpr int enough_for_quantiles = 4096;
     int stride = divide_up(size * size, enough_for_quantiles);
     while (std::gcd(stride, size) > 1) ++stride;  // Or it would see only some columns.
@@ -99,7 +99,7 @@ class Outliers {
   }
 
   void judge(Cluster cluster) {
-    if (is_defect(cluster)) {
+    if (clusters_ && is_defect(cluster)) {
       const double median = quantile(cluster.border, 0.5);
       for (const int pixel : cluster.pixels) replacements_.emplace_back(pixel, median);
       return;
@@ -109,7 +109,7 @@ class Outliers {
       std::vector<double> around;
       for (const int other : neighbours(pixel)) around.push_back(image_[other]);
       const auto is_dwarfed = [&](double value) {
-        return std::abs(value - level_) < 0.15 * excess(pixel);
+        return std::abs(value - level_) < 0.1 * excess(pixel);
       };
       if (std::ranges::all_of(around, is_dwarfed))
         replacements_.emplace_back(pixel, quantile(around, 0.5));
@@ -118,6 +118,7 @@ class Outliers {
 
   Real* image_;
   int size_;
+  bool clusters_;
   double level_, limit_;
   std::vector<bool> is_seen_;
   std::vector<std::pair<int, double>> replacements_;
@@ -126,12 +127,13 @@ class Outliers {
 }  // namespace
 
 template <class Real>
-std::size_t replace_outliers(Real* image, int size) {
-  return has_a_peak(std::span<const Real>(image, size * size)) ? Outliers(image, size).replace()
-                                                               : 0;
+std::size_t replace_outliers(Real* image, int size, bool clusters) {
+  return has_a_peak(std::span<const Real>(image, size * size))
+             ? Outliers(image, size, clusters).replace()
+             : 0;
 }
 
-template std::size_t replace_outliers(float*, int);
-template std::size_t replace_outliers(double*, int);
+template std::size_t replace_outliers(float*, int, bool);
+template std::size_t replace_outliers(double*, int, bool);
 
 }  // namespace fdht::detail

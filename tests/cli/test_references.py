@@ -43,6 +43,10 @@ def test_references_that_cannot_match(fdht, made):
     fdht.warns(
         "align", "a.star", "--reference", "dark.mrcs", "-o", "b.npy", saying=["contrast inverted"]
     )
+    write("grey.mrcs", mrc(made.views.max() - made.views))
+    fdht.warns(
+        "align", "a.star", "--reference", "grey.mrcs", "-o", "d.npy", saying=["contrast inverted"]
+    )
     write("finer.mrcs", mrc(made.views, pixel_size=3.6))
     fdht.warns(
         "align", "a.star", "--reference", "finer.mrcs", "-o", "c.npy", saying=["3.6 Å", "4.5 Å"]

@@ -171,6 +171,29 @@ def test_a_small_bright_object_and_sparse_counts_are_no_hot_pixels(fdht, rng):
         assert not any("hot" in warning for warning in fdht.warnings("info", name))
 
 
+def test_small_sharp_objects_without_a_ctf_are_the_subject(fdht, rng):
+    images = rng.normal(0, 1, (100, 32, 32))
+    for image, (row, column) in zip(images, rng.integers(10, 20, (100, 2)), strict=True):
+        image[row : row + 3, column : column + 3] += 50
+    np.save("a.npy", images)
+    assert fdht.warnings("info", "a.npy") == []
+    np.save("b.npy", np.round(images / 50))
+    fdht.warns("denoise", "b.npy", "-o", "c.npy", saying=["free of noise"])
+    assert reference.error(np.load("c.npy"), np.load("b.npy")) < 0.3
+
+
+@pytest.mark.parametrize("noise", [0, 0.02])
+def test_an_objects_bright_rim_is_no_mask(fdht, rng, noise):
+    made = simulate()
+    shell = np.exp(-((made.radii - 13) ** 2)) * (
+        1 + 0.5 * np.cos(2 * np.arctan2(*reference.grid(32)) + rng.uniform(0, 7, (300, 1, 1)))
+    )
+    clean = shell + 0.01 * made.clean
+    np.save("a.npy", clean + rng.normal(0, noise, clean.shape))
+    assert not any("ring" in each for each in fdht.warnings("denoise", "a.npy", "-o", "b.mrcs"))
+    assert made.error("b.mrcs", clean) < 0.06
+
+
 def test_one_wild_and_one_blank_image(fdht, plain_error):
     made = simulate()
     images = made.images.copy()

@@ -121,7 +121,7 @@ AlignedParticles<Real> align_particles(Job& job, const References<Real>& referen
     const View<Real, 2> compared(weighted, coefficients.shape());
     if (preparation.uses_ctfs()) {
       basis.convolve(compared, batch.multipliers, compared);
-      preparation.ctfs()->divide_premultiplied(coefficients, /*undo=*/true);
+      preparation.ctfs()->whiten(coefficients, /*undo=*/true);
     }
     const std::vector<Alignment> all =
         fdht::align(basis, compared, wanted, {.reflections = options.reflections});

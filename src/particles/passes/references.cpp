@@ -54,15 +54,19 @@ struct ReferenceReader {
     }
     targets.coefficients.resize(targets.indices.size() * basis.count());
     const View<Real, 2> rows(targets.coefficients, {targets.indices.size(), basis.count()});
-    // Without a CTF, references are like the images, and lose their background when those do.
-    const bool levels =
-        !preparation.uses_ctfs() && preparation.repairs() && preparation.job.survey().has_levels;
+    // References lose a level that outweighs their picture. Without a CTF they are like the
+    // images, and lose any that those do.
+    const bool repairs = preparation.repairs() != nullptr;
+    const bool all_have_levels =
+        repairs && !preparation.uses_ctfs() && preparation.job.survey().has_levels;
+    const Annulus disk(basis.size(), -1, last_whole_ring(basis));
     const Annulus rim(basis.size(), 3 * last_whole_ring(basis) / 4, last_whole_ring(basis));
     for (std::size_t row = 0; row < rows.shape(0); ++row) {
       const std::span<const Real> stored = images[targets.indices[row]];
       const Sums background = rim.sums(stored.data());
       std::vector<Real> pixels(stored.begin(), stored.end());
-      if (levels && background.count > 0) {
+      if (repairs && background.count > 0 &&
+          (all_have_levels || std::abs(background.mean()) > disk.sums(stored.data()).deviation())) {
         for (Real& value : pixels) value -= static_cast<Real>(background.mean());
       }
       preparation.expand(View<const Real, 3>(pixels, {1, size, size}), rows.slice(row, 1));
