@@ -52,7 +52,7 @@ void ParticleCtfs<Real>::split_premultiplied(const Ctf& ctf, std::span<Real> fil
     const double blur = 2 * square(across_band) + square(pi * astigmatism * square(root));
     const double envelope =
         chirp.decay != 0 ? chirp.scale * std::exp(-chirp.decay * square(root)) : chirp.scale;
-    const double power = square<double>(filter[k]);
+    const auto power = square<double>(filter[k]);
     const double noise =
         std::sqrt(std::max({1e-12, power, (power + blur * square(envelope) / 2) / (1 + blur)}));
     of_noise.push_back(static_cast<Real>(noise));

@@ -50,13 +50,13 @@ class PooledRings {
     // Noise is no stronger at the edge than inside: such a ring is an object's own rim.
     const bool is_a_rim = in_ring > 2 * swing_.power(-1, body) &&
                           grain_.power(mask.edge - width, mask.edge) > 2 * grain_.power(-1, body);
+    const bool is_an_object = is_a_rim || evenness_.power(-1, mask.edge) > 0.6;
     // Smooth images that fade out have no noise at all. With a sharp edge, they were filtered.
-    if (is_a_rim || evenness_.power(-1, mask.edge) > 0.6)
-      mask.noise_place = NoisePlace::nowhere;
-    else if (is_sharp ? is_flat || in_ring < 0.2 * swing_.power(-1, body)
-                      : is_flat && !mask.is_smooth)
+    const bool ring_is_noise =
+        is_sharp ? is_flat || in_ring < 0.2 * swing_.power(-1, body) : is_flat && !mask.is_smooth;
+    if (ring_is_noise && !is_an_object)
       mask.noise_place = NoisePlace::ring;
-    else if (!is_sharp && grain_.power(-1, end) < 0.08 * swing_.power(-1, end))
+    else if (is_an_object || (!is_sharp && grain_.power(-1, end) < 0.08 * swing_.power(-1, end)))
       mask.noise_place = NoisePlace::nowhere;
     return mask;
   }

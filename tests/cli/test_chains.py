@@ -27,6 +27,7 @@ def run(fdht, star, *lines):
     return star.replace(".star", ".mrcs")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "chain",
     [
@@ -50,6 +51,7 @@ def test_class_averages_after(fdht, plain_error, chain):
     assert made.error(stack, made.views) < factor * plain_error("deconvolve")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "chain",
     [

@@ -10,7 +10,11 @@ from files import info, mrc, write
 from simulation import members, simulate
 
 SETTINGS = [{}, {"size": 45, "snr": 0.15, "beads": 25}]
-each_setting = pytest.mark.parametrize("settings", SETTINGS, ids=["strong", "faint"])
+each_setting = pytest.mark.parametrize(
+    "settings",
+    [SETTINGS[0], pytest.param(SETTINGS[1], marks=pytest.mark.slow)],
+    ids=["strong", "faint"],
+)
 
 
 def fade(radii, start, end):
