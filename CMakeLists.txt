@@ -125,6 +125,16 @@ if(FDHT_BUILD_PARTICLES OR FDHT_BUILD_CLI OR FDHT_BUILD_PYTHON)
   endif()
 endif()
 
+if(CMAKE_CXX_FLAGS MATCHES "sanitize=address")
+  # This more than halves the time of the command's tests. The linker takes the first copy of an
+  # inline function, so one unoptimised target would slow the others.
+  foreach(target fdht fdht_io fdht_particles fdht_cli)
+    if(TARGET ${target})
+      target_compile_options(${target} PRIVATE -O2)
+    endif()
+  endforeach()
+endif()
+
 if(FDHT_BUILD_PYTHON)
   add_subdirectory(python)
 else()
