@@ -101,11 +101,6 @@ target_include_directories(fdht INTERFACE
 target_compile_definitions(fdht PRIVATE FDHT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(fdht PRIVATE Threads::Threads)
 set_target_properties(fdht PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION})
-if(CMAKE_CXX_FLAGS MATCHES "sanitize")
-  # Otherwise the sanitized tests spend most of their time building tables.
-  target_compile_options(fdht PRIVATE -O1)
-  set_source_files_properties(src/math/linear_algebra.cpp PROPERTIES COMPILE_OPTIONS -O0)
-endif()
 include(cmake/Kernels.cmake)
 
 if(FDHT_BUILD_PARTICLES OR FDHT_BUILD_CLI OR FDHT_BUILD_PYTHON)
@@ -133,6 +128,12 @@ if(CMAKE_CXX_FLAGS MATCHES "sanitize=address")
       target_compile_options(${target} PRIVATE -O2)
     endif()
   endforeach()
+elseif(CMAKE_CXX_FLAGS MATCHES "sanitize")
+  # Otherwise the tests spend most of their time building tables.
+  target_compile_options(fdht PRIVATE -O1)
+endif()
+if(CMAKE_CXX_FLAGS MATCHES "sanitize")
+  set_source_files_properties(src/math/linear_algebra.cpp PROPERTIES COMPILE_OPTIONS -O0)
 endif()
 
 if(FDHT_BUILD_PYTHON)

@@ -57,7 +57,7 @@ double share_of_runs(const std::vector<double>& strengths) {
   std::vector<double> significances;
   for (std::size_t first = 0; first + run <= strengths.size(); first += run) {
     const Sums sums = sums_of(std::span(strengths).subspan(first, run));
-    significances.push_back(sums.mean() * std::sqrt(sums.count) / sums.deviation());
+    significances.push_back(sums.mean() / sums.error_of_mean());
   }
   return rarer_share(significances, 5);
 }

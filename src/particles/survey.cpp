@@ -136,13 +136,14 @@ double profile_strength(const Profiles& images, int size, const Survey& survey) 
 }
 
 /// How much of the particle, or of its CTF's halo, the background may hold.
-double tolerated_level(const ParticleSet& set, const Profiles& images, const Survey& survey) {
+double tolerated_level(const ParticleSet& set, const Profiles& images, bool any_premultiplied,
+                       const Survey& survey) {
   const auto is_helical = [](const ParticleTable* table) {
     return table->has_label("rlnHelicalTubeID") || table->has_label("rlnAnglePsiPrior");
   };
   if (std::ranges::any_of(set.tables(), is_helical)) return 0.3;  // A filament crosses it.
   // Their level has passed the CTF too, and a wrong one would be divided by it twice.
-  if (any_in_state(set, CtfState::premultiplied)) return 0.2;
+  if (any_premultiplied) return 0.2;
   const Mask& mask = survey.mask;
   const double strength = profile_strength(images, set.size(), survey);
   const bool is_far = mask.edge > 0.43 * set.size() && !mask.is_smooth;
@@ -247,11 +248,12 @@ Survey survey_images(const ParticleSet& set, const Reporter& reporter) {
                      : before_tips(size);
   survey.outer = mask.has_background() ? mask.edge : last_ring(size);
 
-  const double tolerated = tolerated_level(set, images, survey);
+  const bool any_premultiplied = any_in_state(set, CtfState::premultiplied);
+  const double tolerated = tolerated_level(set, images, any_premultiplied, survey);
   if (is_unmasked) survey_slopes(sample, tolerated, survey);
   survey_levels(images, size, tolerated, circle.has_value(), survey);
   // The noise of premultiplied images depends on their defocus.
-  if (!any_in_state(set, CtfState::premultiplied)) survey_deviations(images, survey);
+  if (!any_premultiplied) survey_deviations(images, survey);
   if (survey.deviation > 0)
     survey.opposite_share = opposite_share(images, size, survey.inner, survey.outer);
   return survey;

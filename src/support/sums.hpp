@@ -14,6 +14,7 @@ struct Sums {
   double mean() const { return sum / count; }
   double variance() const { return std::fmax(0, squares / count - square(mean())); }
   double deviation() const { return std::sqrt(variance()); }
+  double error_of_mean() const { return deviation() / std::sqrt(count); }
   /// To the rounding of the sums.
   bool is_constant() const { return variance() <= 1e-13 * square(mean()); }
   /// The root mean square of the distance from `level`.

@@ -29,7 +29,7 @@ class ContrastCheck {
   }
 
   void report(Reporter& reporter) const {
-    if (!(gains_.mean() > 0.005 + 3 * gains_.deviation() / std::sqrt(gains_.count))) return;
+    if (!(gains_.mean() > 0.005 + 3 * gains_.error_of_mean())) return;
     reporter.warn(text("the references would match better with their contrast inverted, by ",
                        rounded(gains_.mean(), 2),
                        " in the mean score; if the particles are bright and "

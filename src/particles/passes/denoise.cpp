@@ -86,7 +86,7 @@ void check_strength(const Preparation<Real>& preparation, const Model<Real>& mod
       strengths.add(found / expected);
     }
   });
-  const double doubt = 3 * strengths.deviation() / std::sqrt(strengths.count);
+  const double doubt = 3 * strengths.error_of_mean();
   if (!(strengths.mean() + doubt < 0.67 || strengths.mean() - doubt > 1.5)) return;
   preparation.job.reporter.warn(
       text("these images hold the model's mean ", rounded(strengths.mean(), 2),

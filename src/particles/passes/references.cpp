@@ -14,8 +14,13 @@ int last_whole_ring(const Basis<Real>& basis) {
 }
 
 template <class Real>
-bool is_blank_image(const Basis<Real>& basis, const Real* image) {
-  const Sums sums = Annulus(basis.size(), -1, last_whole_ring(basis)).sums(image);
+Annulus whole_rings(const Basis<Real>& basis) {
+  return {basis.size(), -1, last_whole_ring(basis)};
+}
+
+template <class Real>
+bool is_blank_image(const Annulus& disk, const Real* image) {
+  const Sums sums = disk.sums(image);
   return sums.count > 1 ? sums.is_constant() : sums.squares == 0;
 }
 
@@ -39,12 +44,13 @@ struct ReferenceReader {
              " pixels, but the images to align are ", size, " × ", size,
              "; rescale one of the two");
     }
+    const Annulus disk = whole_rings(basis);
     Targets<Real> targets;
     std::vector<std::string> blank;
     for (std::size_t i = 0; i < images.shape(0); ++i) {
       targets.classes.push_back(static_cast<int>(i + 1));
-      is_blank_image(basis, images[i].data()) ? blank.push_back(text(i + 1))
-                                              : targets.indices.push_back(i);
+      is_blank_image(disk, images[i].data()) ? blank.push_back(text(i + 1))
+                                             : targets.indices.push_back(i);
     }
     if (targets.indices.empty())
       throw DataError("every reference is blank; give one that shows a particle");
@@ -59,7 +65,6 @@ struct ReferenceReader {
     const bool repairs = preparation.repairs() != nullptr;
     const bool all_have_levels =
         repairs && !preparation.uses_ctfs() && preparation.job.survey().has_levels;
-    const Annulus disk(basis.size(), -1, last_whole_ring(basis));
     const Annulus rim(basis.size(), 3 * last_whole_ring(basis) / 4, last_whole_ring(basis));
     for (std::size_t row = 0; row < rows.shape(0); ++row) {
       const std::span<const Real> stored = images[targets.indices[row]];
@@ -122,7 +127,7 @@ Targets<Real> load_targets(Preparation<Real>& preparation, const References<Real
 
 template <class Real>
 Targets<Real> first_as_target(const Preparation<Real>& preparation, const Prepared<Real>& batch) {
-  if (is_blank_image(preparation.basis, batch.pixels.data())) {
+  if (is_blank_image(whole_rings(preparation.basis), batch.pixels.data())) {
     throw DataError(text(preparation.job.set.describe(0),
                          " is blank, and so cannot be the reference; give one with --reference"));
   }
