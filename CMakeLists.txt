@@ -75,6 +75,11 @@ add_library(fdht
   src/disk/least_squares.cpp
   src/disk/modes.cpp
   src/disk/settings.cpp
+  src/disk/rings/tables.cpp
+  src/disk/hankel/annulus_tables.cpp
+  src/disk/hankel/hankel_engine.cpp
+  src/disk/hankel/matrix_tables.cpp
+  src/disk/hankel/parameters.cpp
   src/disk/polar/parameters.cpp
   src/disk/polar/polar_engine.cpp
   src/disk/polar/radial_rule.cpp

@@ -1,4 +1,5 @@
-// fdht_bench [transform] [sizes] [savings] [operators]. With no argument, it prints every table.
+// fdht_bench [transform] [sizes] [savings] [operators] [errors]. With no argument, it prints every
+// table.
 #include <cstdio>
 #include <string_view>
 
@@ -13,12 +14,14 @@ int main(int argc, char** argv) {
   for (const auto& [name, print] : {std::pair("transform", &transform_table),
                                     {"sizes", &sizes_table},
                                     {"savings", &savings_table},
-                                    {"operators", &operators_table}}) {
+                                    {"operators", &operators_table},
+                                    {"errors", &error_model_table}}) {
     if (!wanted.empty() && std::ranges::count(wanted, name) == 0) continue;
     std::printf("\n");
     print();
     ++printed;
   }
-  if (printed == 0) std::fprintf(stderr, "name one of transform, sizes, savings and operators\n");
+  if (printed == 0)
+    std::fprintf(stderr, "name one of transform, sizes, savings, operators and errors\n");
   return printed > 0 ? 0 : 2;
 }

@@ -56,5 +56,6 @@ void transform_table();
 void sizes_table();
 void savings_table();
 void operators_table();
+void error_model_table();
 
 }  // namespace fdht::bench

@@ -4,6 +4,7 @@
 #include <boost/math/special_functions/bessel.hpp>
 #include <map>
 #include <numbers>
+#include <numeric>
 #include <random>
 #include <tuple>
 
@@ -43,24 +44,31 @@ long double bessel_zero(int order, int index) {
 }
 
 Values column(int size, double radius, const Function& function, Kind kind) {
+  std::vector<std::size_t> all(static_cast<std::size_t>(size) * size);
+  std::iota(all.begin(), all.end(), 0);
+  return column_at(size, radius, function, all, kind);
+}
+
+Values column_at(int size, double radius, const Function& function,
+                 const std::vector<std::size_t>& pixels, Kind kind) {
   const auto [n, k, root] = function;
   const int order = std::abs(n);
   const long double scale = 1 / (std::sqrt(long_pi) * std::abs(bessel_j(order + 1, root)) * radius);
   std::map<int, long double> radial;
   Values values;
-  for (int x = -size / 2; x < size - size / 2; ++x) {
-    for (int y = -size / 2; y < size - size / 2; ++y) {
-      const auto [entry, is_new] = radial.emplace(x * x + y * y, 0);
-      const long double r = std::sqrt(static_cast<long double>(entry->first)) / radius;
-      if (is_new && r < 1) entry->second = scale * bessel_j(order, root * r);
-      const std::complex<long double> wave =
-          std::polar(1.0L, n * std::atan2(static_cast<long double>(y), x));
-      const long double real_wave =
-          n == 0 ? 1 : std::sqrt(2.0L) * (n > 0 ? wave.real() : -wave.imag());
-      values.emplace_back(entry->second * (kind == Kind::real
-                                               ? real_wave
-                                               : wave * (n < 0 && order % 2 == 1 ? -1.0L : 1.0L)));
-    }
+  for (const std::size_t pixel : pixels) {
+    const int x = static_cast<int>(pixel / size) - size / 2;
+    const int y = static_cast<int>(pixel % size) - size / 2;
+    const auto [entry, is_new] = radial.emplace(x * x + y * y, 0);
+    const long double r = std::sqrt(static_cast<long double>(entry->first)) / radius;
+    if (is_new && r < 1) entry->second = scale * bessel_j(order, root * r);
+    const std::complex<long double> wave =
+        std::polar(1.0L, n * std::atan2(static_cast<long double>(y), x));
+    const long double real_wave =
+        n == 0 ? 1 : std::sqrt(2.0L) * (n > 0 ? wave.real() : -wave.imag());
+    values.emplace_back(entry->second * (kind == Kind::real
+                                             ? real_wave
+                                             : wave * (n < 0 && order % 2 == 1 ? -1.0L : 1.0L)));
   }
   return values;
 }

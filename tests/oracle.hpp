@@ -23,6 +23,9 @@ struct Function {
 
 /// One column of B.
 Values column(int size, double radius, const Function& function, Kind kind);
+/// Some of its entries.
+Values column_at(int size, double radius, const Function& function,
+                 const std::vector<std::size_t>& pixels, Kind kind = Kind::real);
 
 class Oracle {
  public:

@@ -9,6 +9,9 @@
 
 namespace fdht::detail {
 
+/// Within a run of images, an engine fetches ahead and shares sweeps of its tables.
+inline constexpr std::size_t longest_run = 64;
+
 template <class Real, class Pixel, class Scalar>
 void check_transform(std::string_view call, const Transform<Real>& transform, std::size_t batch,
                      View<Pixel, 3> images, View<Scalar, 2> coefficients) {
@@ -22,20 +25,35 @@ template <class Real, class Pixel, class Scalar>
 void analyze(const Transform<Real>& transform, View<const Pixel, 3> images,
              View<Scalar, 2> coefficients) {
   check_transform("analyze", transform, images.shape(0), images, coefficients);
-  transform.for_each_image(images.shape(0), [&](std::size_t i, int threads) {
-    transform.map_image(images[i].data(), coefficients[i].data(), [&](const Real* in, Real* out) {
-      transform.engine->analyze(in, out, threads);
+  const Engine<Real>& engine = *transform.engine;
+  if constexpr (is_complex<Scalar>) {
+    transform.for_each_image(images.shape(0), [&](std::size_t i, int threads) {
+      transform.map_image(images[i].data(), coefficients[i].data(),
+                          [&](const Real* in, Real* out) { engine.analyze(in, out, 1, threads); });
     });
-  });
+  } else {
+    transform.for_each_run(
+        images.shape(0), longest_run, [&](std::size_t i, std::size_t count, int threads) {
+          engine.analyze(images[i].data(), coefficients[i].data(), count, threads);
+        });
+  }
 }
 
 template <class Real, class Scalar>
 void synthesize(const Transform<Real>& transform, View<const Scalar, 2> coefficients,
                 View<Scalar, 3> images) {
   check_transform("synthesize", transform, coefficients.shape(0), images, coefficients);
-  transform.for_each_image(images.shape(0), [&](std::size_t i, int threads) {
-    transform.synthesize(coefficients[i].data(), images[i].data(), threads);
-  });
+  const Engine<Real>& engine = *transform.engine;
+  if constexpr (is_complex<Scalar>) {
+    transform.for_each_image(images.shape(0), [&](std::size_t i, int threads) {
+      transform.synthesize(coefficients[i].data(), images[i].data(), threads);
+    });
+  } else {
+    transform.for_each_run(
+        images.shape(0), longest_run, [&](std::size_t i, std::size_t count, int threads) {
+          engine.synthesize(coefficients[i].data(), images[i].data(), count, threads);
+        });
+  }
 }
 
 template <class Real, class From, class To>

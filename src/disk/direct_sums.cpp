@@ -38,7 +38,26 @@ class DenseEngine : public Engine<Real> {
   DenseEngine(const Disk& disk, const Modes& modes)
       : disk_(disk), modes_(modes), sums_(disk, modes) {}
 
-  void analyze(const Real* image, Real* coefficients, int /*threads*/) const override {
+  void analyze(const Real* images, Real* coefficients, std::size_t count,
+               int /*threads*/) const override {
+    for (std::size_t i = 0; i < count; ++i)
+      analyze_one(images + i * disk_.pixels(), coefficients + i * modes_.count());
+  }
+
+  void synthesize(const Real* coefficients, Real* images, std::size_t count,
+                  int /*threads*/) const override {
+    for (std::size_t i = 0; i < count; ++i)
+      synthesize_one(coefficients + i * modes_.count(), images + i * disk_.pixels());
+  }
+
+  std::size_t table_bytes() const override { return sums_.bytes(); }
+  std::size_t scratch_bytes() const override { return 56 * sums_.pixels().size(); }
+  double nanoseconds() const override {
+    return 10.0 * static_cast<double>(sums_.shells() * modes_.pairs.size());
+  }
+
+ private:
+  void analyze_one(const Real* image, Real* coefficients) const {
     std::vector<std::complex<double>> shells;
     sums_.for_each_order([&](int order, const auto& waves, const auto& radial) {
       shells.assign(sums_.shells(), 0);
@@ -56,7 +75,7 @@ class DenseEngine : public Engine<Real> {
     });
   }
 
-  void synthesize(const Real* coefficients, Real* image, int /*threads*/) const override {
+  void synthesize_one(const Real* coefficients, Real* image) const {
     std::vector<std::complex<double>> shells;
     std::vector<double> totals(sums_.pixels().size());
     sums_.for_each_order([&](int order, const auto& waves, const auto& radial) {
@@ -77,13 +96,6 @@ class DenseEngine : public Engine<Real> {
     }
   }
 
-  std::size_t table_bytes() const override { return sums_.bytes(); }
-  std::size_t scratch_bytes() const override { return 56 * sums_.pixels().size(); }
-  double nanoseconds() const override {
-    return 10.0 * static_cast<double>(sums_.shells() * modes_.pairs.size());
-  }
-
- private:
   Disk disk_;
   const Modes& modes_;
   DirectSums sums_;

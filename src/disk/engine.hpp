@@ -1,4 +1,4 @@
-// What a method must provide: both directions for one real image in the real kind.
+// What a method must provide: both directions for real images in the real kind.
 #pragma once
 
 #include <cstddef>
@@ -14,12 +14,15 @@ class Engine {
  public:
   virtual ~Engine() = default;
 
-  /// The result does not depend on `threads`.
-  virtual void analyze(const Real* image, Real* coefficients, int threads) const = 0;
-  virtual void synthesize(const Real* coefficients, Real* image, int threads) const = 0;
+  /// Of `count` consecutive images. An image's result depends neither on the others nor on
+  /// `threads`, which work within one image.
+  virtual void analyze(const Real* images, Real* coefficients, std::size_t count,
+                       int threads) const = 0;
+  virtual void synthesize(const Real* coefficients, Real* images, std::size_t count,
+                          int threads) const = 0;
 
   virtual std::size_t table_bytes() const = 0;
-  /// For each image in flight.
+  /// For each call in flight.
   virtual std::size_t scratch_bytes() const = 0;
   /// A rough time for one image, to judge whether threads pay.
   virtual double nanoseconds() const = 0;
@@ -29,6 +32,11 @@ class Engine {
 template <class Real>
 std::unique_ptr<Engine<Real>> polar_engine(const Settings& settings, const Modes& modes,
                                            const InstructionSet& instructions);
+
+/// Null where the polar engine is the better one.
+template <class Real>
+std::unique_ptr<Engine<Real>> hankel_engine(const Settings& settings, const Modes& modes,
+                                            const InstructionSet& instructions);
 
 template <class Real>
 std::unique_ptr<Engine<Real>> dense_engine(const Disk& disk, const Modes& modes);

@@ -71,7 +71,7 @@ class ConjugateGradients {
   }
 
   void analyze(const Real* image, Real* out) {
-    engine_.analyze(image, coefficients_, threads_);
+    engine_.analyze(image, coefficients_, 1, threads_);
 #pragma GCC unroll 8
     for (std::size_t i = 0; i < count_; ++i) out[i] = coefficients_[classes_.functions[i]];
   }
@@ -83,7 +83,7 @@ class ConjugateGradients {
 
   void synthesize(const Real* vector) {
     scatter(vector);
-    engine_.synthesize(coefficients_, pixels_, threads_);
+    engine_.synthesize(coefficients_, pixels_, 1, threads_);
   }
 
   /// Of the answer, which is in `direction_`.

@@ -1,6 +1,7 @@
 // Which functions a basis has, and in which order.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -27,6 +28,8 @@ struct Modes {
     return {pairs.data() + order_starts[order], pairs.data() + order_starts[order + 1]};
   }
   double smallest_root() const { return pairs.front().root; }
+  /// With few coefficients, the error of one image strays this much further than the mean error.
+  double scatter() const { return 1 + 16 / std::sqrt(static_cast<double>(count())); }
   std::size_t bytes() const;
 
   /// Calls visit(|n|, plus, minus) for each pair, in the order of memory, which of_order is not.
@@ -56,5 +59,10 @@ struct Modes {
   double largest_root = 0;
   bool pairs_adjoin;
 };
+
+/// Whether max_order has left any function out.
+inline bool has_low_orders_only(const Settings& settings, const Modes& modes) {
+  return settings.max_order == modes.max_order();
+}
 
 }  // namespace fdht::detail

@@ -21,17 +21,16 @@ class Transform {
       : settings(size, options, precision_of<Real>),
         instructions(chosen_instruction_set()),
         modes(settings),
-        engine(settings.method == Method::dense
-                   ? dense_engine<Real>(settings.disk, modes)
-                   : polar_engine<Real>(settings, modes, instructions)) {}
+        engine(choose_engine()) {}
 
   int size() const { return settings.disk.size; }
   std::size_t count() const { return modes.count(); }
   Options options() const { return settings.options(); }
 
-  /// Calls task(image, threads) for each image, where `threads` may work within that image.
+  /// Calls task(first, count, threads) for runs of at most `longest` images, where `threads` may
+  /// work within an image.
   template <class Task>
-  void for_each_image(std::size_t count, const Task& task) const {
+  void for_each_run(std::size_t count, std::size_t longest, const Task& task) const {
     // Within an image, every stage starts its own threads. Across images, each needs its own
     // scratch.
     constexpr int stages = 5;
@@ -44,8 +43,21 @@ class Transform {
                            : threads_worth_starting(nanoseconds / stages, settings.threads);
     const bool split = count < static_cast<std::size_t>(within) ||
                        (within > 1 && engine->scratch_bytes() > scratch_limit);
-    parallel_for(count, split ? 1 : across,
-                 [&](std::size_t image, int /*worker*/) { task(image, split ? within : 1); });
+    // Several runs for each thread even out their speeds. Engines take images in pairs.
+    const std::size_t pairs = across > 1 ? std::max<std::size_t>(1, count / 16 / across) : count;
+    const std::size_t run =
+        split || count < std::size_t{2} * across ? 1 : std::min(longest, 2 * pairs);
+    parallel_for(divide_up(count, run), split ? 1 : across, [&](std::size_t i, int /*worker*/) {
+      task(i * run, std::min(run, count - i * run), split ? within : 1);
+    });
+  }
+
+  /// Calls task(image, threads).
+  template <class Task>
+  void for_each_image(std::size_t count, const Task& task) const {
+    for_each_run(count, 1, [&](std::size_t image, std::size_t /*one*/, int threads) {
+      task(image, threads);
+    });
   }
 
   template <class Task>
@@ -75,16 +87,12 @@ class Transform {
     }
   }
 
-  void synthesize(const Real* coefficients, Real* image, int threads) const {
-    engine->synthesize(coefficients, image, threads);
-  }
-
   void synthesize(const Complex* coefficients, Complex* image, int threads) const {
     const Parts parts(*this);
     to_real_kind(modes, coefficients, parts.re, parts.im);
-    engine->synthesize(parts.re, parts.pixels, threads);
+    engine->synthesize(parts.re, parts.pixels, 1, threads);
     std::copy_n(parts.pixels, settings.disk.pixels(), image);
-    engine->synthesize(parts.im, parts.pixels, threads);
+    engine->synthesize(parts.im, parts.pixels, 1, threads);
     for (std::size_t i = 0; i < settings.disk.pixels(); ++i) image[i].imag(parts.pixels[i]);
   }
 
@@ -95,6 +103,12 @@ class Transform {
   const ScratchPool<Real> scratch;
 
  private:
+  std::unique_ptr<Engine<Real>> choose_engine() const {
+    if (settings.method == Method::dense) return dense_engine<Real>(settings.disk, modes);
+    std::unique_ptr<Engine<Real>> small = hankel_engine<Real>(settings, modes, instructions);
+    return small ? std::move(small) : polar_engine<Real>(settings, modes, instructions);
+  }
+
   struct Parts {
     explicit Parts(const Transform& transform)
         : loan(transform.scratch.borrow(2 * transform.modes.count() +

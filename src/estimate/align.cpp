@@ -68,7 +68,7 @@ template <class Real>
 class Aligner {
  public:
   Aligner(const Blocks& layout, bool reflections)
-      : kernels_(chosen_instruction_set().kernels<Real>()),
+      : kernels_(chosen_instruction_set().of<Real>()),
         layout_(layout),
         orders_(layout.max_order() + 1),
         lanes_(kernels_.lanes),

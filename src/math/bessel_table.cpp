@@ -1,25 +1,39 @@
 #include "math/bessel_table.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <utility>
 
 namespace fdht::detail {
 
+namespace {
+
+/// Debye's leading term for n > x (DLMF 10.19.3), which lies above J_n(x).
+double log_bessel_bound(double n, double x) {
+  const double q = std::sqrt(n * n - x * x);
+  return q - n * std::log((n + q) / x) - std::log(2 * pi * q) / 2;
+}
+
+}  // namespace
+
 int last_significant_order(double x, double tolerance) {
-  // Debye's leading term for n > x (DLMF 10.19.3), which lies above J_n(x).
-  const auto log_bound = [x](double n) {
-    const double q = std::sqrt(n * n - x * x);
-    return q - n * std::log((n + q) / x) - std::log(2 * pi * q) / 2;
-  };
   const double log_tolerance = std::log(tolerance);
   int order = static_cast<int>(x) + 1;
-  while (log_bound(order + 1) > log_tolerance) ++order;
+  while (log_bessel_bound(order + 1, x) > log_tolerance) ++order;
   return order;
 }
 
+double first_significant_argument(int order, double tolerance) {
+  const double log_tolerance = std::log(tolerance);
+  double x = 0;
+  for (double step = order / 2.0; step > 0.05; step /= 2) {
+    if (log_bessel_bound(order, x + step) < log_tolerance) x += step;
+  }
+  return x;
+}
+
 BesselTable::BesselTable(int max_order, double limit) : arguments_(static_cast<int>(limit) + 2) {
-  const int orders = max_order + BesselFunction::terms;
+  const int orders = max_order + BesselFunction::most_terms;
   values_.assign(static_cast<std::size_t>(orders) * arguments_, 0);
   values_[0] = 1;
 
@@ -42,25 +56,56 @@ BesselTable::BesselTable(int max_order, double limit) : arguments_(static_cast<i
   }
 }
 
-BesselFunction BesselTable::function(int order) const {
-  constexpr int terms = BesselFunction::terms;
-  std::vector<BesselFunction::Piece> pieces(arguments_);
-  for (int x = 0; x < arguments_; ++x) {
-    // J_n' = (J_{n-1} - J_{n+1}) / 2, so each derivative is a difference of the one before.
-    std::array<double, 2 * terms - 1> neighbours{};
-    for (int i = 0; i < 2 * terms - 1; ++i) {
-      const int n = order - (terms - 1) + i;
-      const double value = values_[static_cast<std::size_t>(std::abs(n)) * arguments_ + x];
-      neighbours[i] = n < 0 && n % 2 != 0 ? -value : value;
-    }
-    for (int j = 0; j < terms; ++j) {
-      pieces[x][j] = neighbours[terms - 1 - j];
-      for (int i = 0; i + 2 < 2 * (terms - j) - 1; ++i) {
-        neighbours[i] = (neighbours[i] - neighbours[i + 2]) / (2 * (j + 1));
-      }
-    }
+BesselFunction BesselTable::function(int order, double tolerance) const {
+  BesselFunction function;
+  function.is_odd_ = order % 2 != 0;
+  int& terms = function.terms_;
+  for (double bound = 1; bound > tolerance && terms < BesselFunction::most_terms;)
+    bound /= 2 * ++terms;
+
+  // J_n' = (J_{n-1} - J_{n+1}) / 2, so each derivative is a difference of the one before.
+  const std::size_t row = arguments_;
+  std::vector<double> neighbours((2 * terms - 1) * row);
+  for (int i = 0; i < 2 * terms - 1; ++i) {
+    const int n = order - (terms - 1) + i;
+    const double sign = n < 0 && n % 2 != 0 ? -1 : 1;
+    for (std::size_t x = 0; x < row; ++x)
+      neighbours[i * row + x] = sign * values_[std::abs(n) * row + x];
   }
-  return BesselFunction(std::move(pieces));
+  function.series_.resize(row * terms);
+  for (int j = 0; j < terms; ++j) {
+    for (std::size_t x = 0; x < row; ++x)
+      function.series_[x * terms + j] = neighbours[(terms - 1 - j) * row + x];
+    const double scale = 0.5 / (j + 1);
+    for (std::ptrdiff_t i = 0; i < (2 * (terms - j) - 3) * arguments_; ++i)
+      neighbours[i] = (neighbours[i] - neighbours[i + 2 * row]) * scale;
+  }
+  return function;
+}
+
+void BesselFunction::sample(double step, int first, std::span<double> values) const {
+  const auto sample_chunk = [&]<std::size_t Count>(std::span<double, Count> chunk, int index) {
+    std::array<const double*, Count> series;
+    std::array<double, Count> offsets;
+    std::array<double, Count> sums{};
+    for (int i = 0; i < int{Count}; ++i) {
+      const double x = step * std::abs(index + i);
+      const auto centre = static_cast<int>(x + 0.5);  // NOLINT(bugprone-incorrect-roundings)
+      series[i] = &series_[centre * terms_];
+      offsets[i] = x - centre;
+    }
+    for (int j = terms_ - 1; j >= 0; --j) {
+      for (std::size_t i = 0; i < Count; ++i) sums[i] = sums[i] * offsets[i] + series[i][j];
+    }
+    std::ranges::copy(sums, chunk.begin());
+  };
+  // Enough independent chains to hide Horner's latency.
+  constexpr int chains = 8;
+  int i = 0;
+  for (; i + chains <= std::ssize(values); i += chains)
+    sample_chunk(values.subspan(i).first<chains>(), first + i);
+  for (; i < std::ssize(values); ++i) sample_chunk(values.subspan(i).first<1>(), first + i);
+  for (i = 0; is_odd_ && first + i < 0 && i < std::ssize(values); ++i) values[i] = -values[i];
 }
 
 }  // namespace fdht::detail

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <array>
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include "support/buffer.hpp"
@@ -12,24 +12,33 @@ namespace fdht::detail {
 /// The highest order at which |J_n(x)| can still exceed `tolerance`.
 int last_significant_order(double x, double tolerance);
 
-/// One J_n on [0, limit], as a Taylor polynomial around each integer. Absolute error about 1e-16.
+/// Below this argument, |J_order| is less than `tolerance`.
+double first_significant_argument(int order, double tolerance);
+
+/// One J_n on [0, limit], as a Taylor polynomial around each integer.
 class BesselFunction {
  public:
-  static constexpr int terms = 15;
-  using Piece = std::array<double, terms>;
-
-  explicit BesselFunction(std::vector<Piece> pieces) : pieces_(std::move(pieces)) {}
+  /// These give an absolute error of about 1e-16.
+  static constexpr int most_terms = 15;
 
   double operator()(Extended x) const {
     const int centre = ceil_to_int(static_cast<double>(x) - 0.5);
     const auto offset = static_cast<double>(x - centre);
     double value = 0;
-    for (int j = terms - 1; j >= 0; --j) value = value * offset + pieces_[centre][j];
+    for (int j = terms_ - 1; j >= 0; --j) value = value * offset + series_[centre * terms_ + j];
     return value;
   }
 
+  /// At `step` times first, first + 1, and so on, whose sign may be either. Several times faster,
+  /// but it rounds the arguments to doubles.
+  void sample(double step, int first, std::span<double> values) const;
+
  private:
-  std::vector<Piece> pieces_;
+  friend class BesselTable;
+
+  int terms_ = 0;
+  bool is_odd_ = false;
+  std::vector<double> series_;  // [integer][term]
 };
 
 /// J_0 to J_max_order at the integers up to `limit`, from which each function is built on demand.
@@ -37,7 +46,7 @@ class BesselTable {
  public:
   BesselTable(int max_order, double limit);
 
-  BesselFunction function(int order) const;
+  BesselFunction function(int order, double tolerance = 0) const;
   std::size_t bytes() const { return bytes_of(values_); }
 
  private:

@@ -1,6 +1,8 @@
 #include "math/windows.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace fdht::detail {
 namespace {
@@ -37,6 +39,37 @@ double GridKernel::spectrum(Extended cycles_per_cell) const {
   const Extended z = std::sqrt(square(shape_) - square(angle));
   return static_cast<double>(weights_.taps() * (std::sinh(z) / z - sinc(angle)) /
                              kaiser(shape_, 0));
+}
+
+// A polynomial in cos ω is a filter, and Horner's rule builds it by repeated convolution.
+std::vector<double> GridKernel::inverse_filter(double oversampling, double eps) const {
+  const Extended edge = std::cos(extended_pi / oversampling);
+  const double peak = spectrum(0);
+  const Polynomial response(
+      [&](Extended t) {
+        return peak / spectrum(std::acos(1 - t * (1 - edge)) / (2 * extended_pi));
+      },
+      eps, 2 * Polynomial::entire);
+  // The polynomial's variable is 2t - 1.
+  const Extended centre = (1 + edge) / (1 - edge);
+  const Extended side = -1 / (1 - edge);
+  const std::vector<double>& powers = response.coefficients();
+  std::vector<Extended> taps(powers.size() + 1);
+  for (auto power = powers.rbegin(); power != powers.rend(); ++power) {
+    Extended before = taps[1];
+    for (std::size_t m = 0; m < powers.size(); ++m)
+      before = std::exchange(taps[m], centre * taps[m] + side * (before + taps[m + 1]));
+    taps[0] += *power / peak;
+  }
+  return {taps.begin(), taps.end() - 1};
+}
+
+// The spectrum goes as exp(π width √(lobe² - f²)), and f has its alias at 1 - f.
+double highest_frequency(int width, double oversampling, double most_aliasing) {
+  const double lobe = 1 - 0.5 / oversampling;
+  const double fall =
+      std::clamp(-std::log(most_aliasing) / (pi * width), 0.0, std::sqrt(1 - 1 / oversampling));
+  return 0.5 - fall * std::sqrt((square(lobe) - (1 + square(fall)) / 4) / (1 + square(fall)));
 }
 
 TapWeights windowed_sinc(double oversampling, double eps) {

@@ -2,6 +2,8 @@
 // Oversampling is always relative to the Nyquist rate of the unit disk.
 #pragma once
 
+#include <cmath>
+
 #include "math/polynomial.hpp"
 
 namespace fdht::detail {
@@ -13,11 +15,22 @@ class GridKernel {
 
   const TapWeights& weights() const { return weights_; }
   double spectrum(Extended cycles_per_cell) const;
+  /// Taps 0, 1, ... of an even filter whose response, within the band, is 1 / spectrum.
+  std::vector<double> inverse_filter(double oversampling, double eps) const;
 
  private:
   Extended shape_;
   TapWeights weights_;
 };
+
+/// A GridKernel's relative error, but for a factor near 1.
+inline double aliasing(int width, double oversampling) {
+  return std::exp(-pi * width * std::sqrt(1 - 1 / oversampling));
+}
+
+/// The highest frequency, in cycles per cell, that has no more aliasing than this. It lies between
+/// the band's edge and ½.
+double highest_frequency(int width, double oversampling, double most_aliasing);
 
 /// Interpolates a bandlimited function with no help, at the price of three times the taps.
 TapWeights windowed_sinc(double oversampling, double eps);

@@ -12,7 +12,7 @@ template <class Real>
 class ImageDft {
  public:
   explicit ImageDft(int size)
-      : kernels_(&chosen_instruction_set().kernels<Real>()),
+      : kernels_(&chosen_instruction_set().of<Real>()),
         plan_(size, kernels_->lanes, kernels_->registers),
         plane_(plan_.pitch * plan_.pitch) {}
 

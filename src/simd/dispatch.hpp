@@ -17,6 +17,21 @@ struct Chirp {
   double constant, quadratic, quartic, decay, scale;
 };
 
+template <template <class> class Functions>
+struct ForBothPrecisions {
+  template <class Real>
+  const Functions<Real>& of() const {
+    if constexpr (sizeof(Real) == sizeof(float)) {
+      return for_float;
+    } else {
+      return for_double;
+    }
+  }
+
+  Functions<float> for_float;
+  Functions<double> for_double;
+};
+
 template <class Real>
 struct Kernels {
   int lanes;
@@ -31,24 +46,13 @@ struct Kernels {
 
 inline constexpr int gram_tile = 8;
 
-struct InstructionSet {
+struct InstructionSet : ForBothPrecisions<Kernels> {
   static const InstructionSet baseline, avx2, avx512;
 
   std::string_view name;
-  Kernels<float> for_float;
-  Kernels<double> for_double;
   /// Adds Σ x xᵀ over `count` samples to the tiles on and below the diagonal. `samples` is
   /// [tile][sample][8], and `sums` is [tile row][tile column ≤ tile row][8][8].
   void (*add_gram)(const double* samples, int tiles, int count, double* sums);
-
-  template <class Real>
-  const Kernels<Real>& kernels() const {
-    if constexpr (sizeof(Real) == sizeof(float)) {
-      return for_float;
-    } else {
-      return for_double;
-    }
-  }
 };
 
 /// Those that this CPU can run, fastest first.

@@ -4,14 +4,15 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <tuple>
 
 namespace fdht::detail {
 namespace {
 
 /// Instruction slots per point for one pass, twiddles included.
 double pass_cost(int radix, int registers) {
-  constexpr std::array<double, largest_radix + 1> arithmetic = {0,  0,  4, 7,    7, 10, 10, 13, 10,
-                                                                15, 13, 0, 12.5, 0, 0,  0,  13};
+  constexpr std::array<double, largest_radix + 1> arithmetic = {0,  0,  4, 7,    7, 14, 12, 22, 10,
+                                                                25, 14, 0, 13.5, 0, 0,  0,  18};
   const double spills = 8.0 * std::max(0, 2 * radix + 4 - registers) / radix;
   return arithmetic[radix] + spills + 5;
 }
@@ -44,6 +45,19 @@ int fft_length(double least, int step) {
     }
     if (rest == 1) return length;
   }
+}
+
+int fastest_fft_length(double least, int step, int registers) {
+  constexpr double other_work = 50;  // For each point, before and after the FFT.
+  int best = 0;
+  double lowest = std::numeric_limits<double>::infinity();
+  for (int length = fft_length(least, step);
+       length * other_work < lowest && length < 1.25 * least + step;
+       length = fft_length(length + 1, step)) {
+    const double cost = length * (other_work + cheapest_factors(length, 2, registers).cost);
+    if (cost < lowest) std::tie(best, lowest) = std::pair(length, cost);
+  }
+  return best;
 }
 
 RootsOfUnity::RootsOfUnity(int count) : count_(count) {

@@ -16,6 +16,8 @@ constexpr bool is_radix(int radix) {
 
 /// The shortest length from `least` up that the radices can make and that `step` divides.
 int fft_length(double least, int step);
+/// The same, or a little longer if its radices make up for that.
+int fastest_fft_length(double least, int step, int registers);
 
 /// exp(2πi k / count) for any k, to extended precision, from O(√count) sines.
 class RootsOfUnity {

@@ -1,4 +1,8 @@
 // The accuracy contract of docs/conventions.md.
+#include <random>
+#include <set>
+
+#include "disk/engine.hpp"
 #include "helpers.hpp"
 
 namespace fdht::test {
@@ -8,6 +12,33 @@ struct Shape {
   const char* name;
   int size;
   Options options = {};
+};
+
+/// The polar engine at sizes where a Basis would take the other one, for the real kind.
+template <class Real>
+class Polar {
+ public:
+  Polar(int size, const Options& options)
+      : settings_(size, options, detail::precision_of<Real>),
+        modes_(settings_),
+        engine_(detail::polar_engine<Real>(settings_, modes_, detail::chosen_instruction_set())) {}
+
+  friend Values analyzed(const Polar& polar, const Values& image) {
+    std::vector<Real> out(polar.modes_.count(), not_a_number);
+    polar.engine_->analyze(narrowed<Real>(image).data(), out.data(), 1, 1);
+    return widened(out);
+  }
+
+  friend Values synthesized(const Polar& polar, const Values& coefficients) {
+    std::vector<Real> out(polar.settings_.disk.pixels(), not_a_number);
+    polar.engine_->synthesize(narrowed<Real>(coefficients).data(), out.data(), 1, 1);
+    return widened(out);
+  }
+
+ private:
+  detail::Settings settings_;
+  detail::Modes modes_;
+  std::unique_ptr<detail::Engine<Real>> engine_;
 };
 
 /// Inputs, with their exact transforms. The first of each is white noise.
@@ -37,12 +68,12 @@ struct Probes {
     for (const Values& row : coefficients) syntheses.push_back(oracle.synthesize(row));
   }
 
-  template <class Real>
+  template <class Real, template <class> class Transform = Basis>
   void check(int size, const Options& options) const {
     const double eps = *options.eps;
     SCOPED_TRACE(testing::Message() << sizeof(Real) * 8 << " bits, eps " << eps << ", method "
                                     << static_cast<int>(options.method));
-    const Basis<Real> basis(size, options);
+    const Transform<Real> basis(size, options);
     const double bound = std::max(eps, 3e-14);
     const Values analysis = analyzed(basis, images[0]);
     const Values synthesis = synthesized(basis, coefficients[0]);
@@ -77,6 +108,10 @@ TEST_P(Accuracy, MeetsTheContractAtEveryEps) {
     options.threads = 1;
     probes.check<double>(size, options);
     if (decades <= 6) probes.check<float>(size, options);
+    if (method != Method::fast || options.kind != Kind::real || decades > 11) return;
+    SCOPED_TRACE("polar");
+    probes.check<double, Polar>(size, options);
+    if (decades <= 6) probes.check<float, Polar>(size, options);
   };
   // Steps of 0.4 decades meet every kernel width twice. Each instruction set takes other ones.
   int offset = 0;
@@ -144,22 +179,98 @@ TEST(Large, Size1024MatchesSampledSums) { spot_check<double>(1024, {1e-7, 1e-12}
 
 TEST(Large, PrimeSize257MatchesSampledSums) { spot_check<float>(257, {1e-4, 1e-6}, 30); }
 
-TEST(Large, NoiseErrorStaysBelowEpsAsTheSizeGrows) {
-  // The reference's own error is ten thousand times smaller, by the tests above.
-  for (const int size : {100, 129, 256, 512}) {
-    const Values image = white_noise(static_cast<std::size_t>(size) * size, size);
-    for (const std::optional<int> max_order : {std::optional<int>(), {6}}) {
-      const Values exact =
-          analyzed(Basis<double>(size, {.eps = 1e-13, .max_order = max_order}), image);
-      for (const double eps : {1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1.6e-8, 1e-9}) {
-        EXPECT_LE(
-            relative_error(
-                analyzed(Basis<double>(size, {.eps = eps, .max_order = max_order}), image), exact),
-            eps)
-            << size << ' ' << eps;
-      }
-    }
+/// Both directions of white noise, and the analysis of smooth images, against a far more accurate
+/// basis.
+void expect_within_eps(int size, const Options& options, Options exact_options) {
+  exact_options.bandlimit = options.bandlimit;
+  exact_options.max_order = options.max_order;
+  const Basis<double> exact(size, exact_options);
+  const Values image = white_noise(pixels(exact), size);
+  const Values coefficients = white_noise(exact.count(), size + 1);
+  const Values analysis = analyzed(exact, image);
+  const std::array smooth = {Values(image.size(), 1), blobs(size, size / 10.0)};
+  const std::array of_smooth = {analyzed(exact, smooth[0]), analyzed(exact, smooth[1])};
+  const Values synthesis = synthesized(exact, coefficients);
+  const auto check = [&]<class Real>(Real /*type*/, double eps) {
+    SCOPED_TRACE(testing::Message() << size << ", " << sizeof(Real) * 8 << " bits, eps " << eps);
+    Options own = options;
+    own.eps = eps;
+    const Basis<Real> basis(size, own);
+    EXPECT_LE(relative_error(analyzed(basis, image), analysis), eps);
+    EXPECT_LE(relative_error(synthesized(basis, coefficients), synthesis), eps);
+    for (const int i : {0, 1})
+      EXPECT_LE(relative_error(analyzed(basis, smooth[i]), of_smooth[i]), eps) << i;
+  };
+  for (const double eps : {1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1.6e-8, 1e-9, 1e-11}) check(0.0, eps);
+  for (const double eps : {1e-2, 1e-3, 1e-4, 1e-5, 5e-6, 1e-6}) check(0.0F, eps);
+}
+
+TEST(Large, ErrorStaysBelowEpsOnBothSidesOfTheChangeOfEngine) {
+  for (const int size : {100, 129, 182, 183}) {
+    for (const Options& options : {Options{}, {.max_order = 6}, {.bandlimit = 0.8 * size}})
+      expect_within_eps(size, options, {.method = Method::dense});
   }
+  expect_within_eps(96, {.bandlimit = 170}, {.method = Method::dense});
+}
+
+TEST(Large, ErrorStaysBelowEpsAsTheSizeGrows) {
+  // The reference's own error is a hundred times smaller or more, by the tests above.
+  for (const int size : {256, 512}) {
+    for (const Options& options : {Options{}, {.max_order = 6}})
+      expect_within_eps(size, options, {.eps = 1e-13});
+  }
+}
+
+/// Noise on some pixels and some functions, drawn at random, has the errors of noise on all. The
+/// exact sums then need only that small part of B.
+template <class Real>
+void expect_sampled_noise_within_eps(int size, double eps) {
+  // A few pixels at the rim carry much of the error, so it takes many to find the mean.
+  constexpr std::size_t pixel_samples = 1000, function_samples = 60;
+  const Basis<Real> basis(size, {.eps = eps});
+  const double radius = *basis.options().radius;
+  std::mt19937_64 random(size);
+  std::set<std::size_t> places;
+  while (places.size() < pixel_samples) {
+    const auto [row, column] = std::div(static_cast<int>(random() % pixels(basis)), size);
+    if (std::hypot(row - size / 2, column - size / 2) < radius) places.insert(row * size + column);
+  }
+  std::set<std::size_t> functions;
+  while (functions.size() < function_samples) functions.insert(random() % basis.count());
+
+  const Values noise = white_noise(pixel_samples, size);
+  Values analysis(function_samples), synthesis(pixel_samples);
+  for (std::size_t i = 0; const std::size_t index : functions) {
+    const int n = basis.n()[index];
+    const int k = basis.k()[index];
+    const Values values = column_at(size, radius, {n, k, bessel_zero(std::abs(n), k)},
+                                    {places.begin(), places.end()});
+    analysis[i] = inner(values, noise);
+    for (std::size_t p = 0; p < pixel_samples; ++p) synthesis[p] += values[p] * noise[i];
+    ++i;
+  }
+  const auto noise_at = [&](const std::set<std::size_t>& indices, std::size_t length) {
+    Values values(length);
+    for (std::size_t i = 0; const std::size_t index : indices) values[index] = noise[i++];
+    return values;
+  };
+  const auto taken_at = [](const std::set<std::size_t>& indices, const Values& values) {
+    Values taken;
+    for (const std::size_t index : indices) taken.push_back(values[index]);
+    return taken;
+  };
+  EXPECT_LE(relative_error(taken_at(functions, analyzed(basis, noise_at(places, pixels(basis)))),
+                           analysis),
+            eps);
+  EXPECT_LE(relative_error(taken_at(places, synthesized(basis, noise_at(functions, basis.count()))),
+                           synthesis),
+            eps);
+}
+
+TEST(Large, SampledNoiseErrorStaysBelowEpsBeyondSize1024) {
+  expect_sampled_noise_within_eps<float>(1101, 1e-6);
+  expect_sampled_noise_within_eps<double>(1280, 1e-7);
+  expect_sampled_noise_within_eps<float>(2048, 1e-4);
 }
 
 TEST(EverySmallSize, AgreesWithDirectSums) {

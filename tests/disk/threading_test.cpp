@@ -66,19 +66,31 @@ TEST(Threads, DoNotChangeTheEstimators) {
   EXPECT_EQ(largest_error(estimate(3), estimate(1)), 0);
 }
 
+/// An engine may take images in pairs, so this one comes first, second and alone, beside NaN.
+template <class Real>
+void expect_independent_of_place(int size) {
+  const Basis<Real> basis(size, {.threads = 1});
+  const Values image = white_noise(pixels(basis), 1);
+  const Values row = analyzed(basis, image);
+  const Values back = synthesized(basis, row);
+  for (std::size_t place = 0; place < 3; ++place) {
+    Values images(3 * pixels(basis), not_a_number);
+    Values rows(3 * basis.count(), not_a_number);
+    std::ranges::copy(image, &images[place * image.size()]);
+    std::ranges::copy(row, &rows[place * row.size()]);
+    const Values found = analyzed(basis, images);
+    EXPECT_EQ(largest_error(part(found, place, row.size()), row), 0);
+    EXPECT_EQ(largest_error(part(synthesized(basis, rows), place, image.size()), back), 0);
+    EXPECT_TRUE(std::isnan(found[(place + 1) % 3 * row.size()].real()));
+  }
+}
+
 TEST(Batch, PlaceAndNeighboursDoNotMatter) {
   for_each_instruction_set([] {
-    const Basis<double> basis(33);
-    const Values image = white_noise(pixels(basis), 1);
-    const Values row = analyzed(basis, image);
-    Values images(2 * pixels(basis), not_a_number);
-    Values rows(2 * basis.count(), not_a_number);
-    append(images, image);
-    append(rows, row);
-    const Values back = synthesized(basis, row);
-    EXPECT_EQ(part(analyzed(basis, images), 2, basis.count()), row);
-    EXPECT_EQ(part(synthesized(basis, rows), 2, pixels(basis)), back);
-    EXPECT_TRUE(std::isnan(analyzed(basis, images)[0].real()));
+    for (const int size : {33, 184}) {
+      expect_independent_of_place<float>(size);
+      expect_independent_of_place<double>(size);
+    }
   });
 }
 

@@ -4,6 +4,8 @@
 #include <cstddef>
 
 #include "disk/polar/tables.hpp"
+#include "simd/dispatch.hpp"
+#include "support/readahead.hpp"
 
 namespace fdht::detail {
 
@@ -14,7 +16,7 @@ struct Stages {
   void (*columns)(const CartesianTables<Real>&, std::size_t, Pixel* image, Real* half,
                   Real* scratch);
   void (*rows)(const CartesianTables<Real>&, std::size_t, Real* half, Real* grid, Real* scratch);
-  void (*rings)(const Tables<Real>&, std::size_t, Real* grid, Real* beta, Real* scratch);
+  void (*rings)(const Tables<Real>&, std::size_t, Real* grid, Real* beta, Real* scratch, Readahead);
   void (*radial)(const RadialTables<Real>&, std::size_t, Real* beta, Real* staged);
 };
 
@@ -24,20 +26,8 @@ struct Directions {
   Stages<Real, Real> synthesis;
 };
 
-struct PolarKernels {
+struct PolarKernels : ForBothPrecisions<Directions> {
   static const PolarKernels baseline, avx2, avx512;
-
-  Directions<float> for_float;
-  Directions<double> for_double;
-
-  template <class Real>
-  const Directions<Real>& directions() const {
-    if constexpr (sizeof(Real) == sizeof(float)) {
-      return for_float;
-    } else {
-      return for_double;
-    }
-  }
 };
 
 }  // namespace fdht::detail

@@ -14,23 +14,6 @@ double least_oversampling(double eps, double rounding) {
   return eps < 1e-8 || eps < 40 * rounding ? 1.75 : 1.5;
 }
 
-/// With few coefficients, the error of one image strays further from the mean.
-double scatter(const Modes& modes) {
-  return 1 + 16 / std::sqrt(static_cast<double>(modes.count()));
-}
-
-/// A fit that lies above the relative error measured on white noise and on constant images.
-double expected_error(int width, double oversampling, const Settings& settings,
-                      const Modes& modes) {
-  const double aliasing = std::exp(-pi * width * std::sqrt(1 - 1 / oversampling));
-  // The outermost pixels on the axes are the worst, the more so the nearer they lie to the rim.
-  const double clearance = 1 - settings.disk.extent() / settings.disk.radius;
-  const double rim = square(width - 3.0) / 12 / (1 + 80 * clearance);
-  const bool low_orders_only = settings.max_order == modes.max_order();
-  const double margin = (low_orders_only ? 1.6 : 1) * (0.1 + scatter(modes));
-  return (3.4 + rim) * std::pow(oversampling / 1.5, 1.5) * margin * aliasing;
-}
-
 /// Remark 4.1 of the paper: the fewest Chebyshev nodes and angles that its lemmas allow.
 void use_paper_grid(double diameter, const Modes& modes, double eps, Parameters& parameters) {
   const double log_error =
@@ -49,6 +32,16 @@ void use_paper_grid(double diameter, const Modes& modes, double eps, Parameters&
 
 }  // namespace
 
+double PolarErrorModel::operator()(int width, double oversampling, const Settings& settings,
+                                   const Modes& modes) const {
+  // The outermost pixels on the axes are the worst, the more so the nearer they lie to the rim.
+  const double clearance = 1 - settings.disk.extent() / settings.disk.radius;
+  const double at_rim = rim * square(width - 3.0) / (1 + 80 * clearance);
+  const double margin = (has_low_orders_only(settings, modes) ? 1.6 : 1) * (0.1 + modes.scatter());
+  return (base + at_rim) * std::pow(oversampling / 1.5, exponent) * margin *
+         aliasing(width, oversampling);
+}
+
 Parameters choose_parameters(const Settings& settings, const Modes& modes, double rounding) {
   constexpr int narrowest = 4;
   const int widest = rounding > 1e-10 ? 11 : 16;  // Rounding is all that is left there.
@@ -58,9 +51,9 @@ Parameters choose_parameters(const Settings& settings, const Modes& modes, doubl
   const int grid_size = fft_length(least_oversampling(eps, rounding) * diameter, 2);
   const double oversampling = grid_size / diameter;
   int width = narrowest;
-  while (width < widest && expected_error(width, oversampling, settings, modes) > eps) ++width;
+  while (width < widest && PolarErrorModel{}(width, oversampling, settings, modes) > eps) ++width;
 
-  const double tolerance = eps / scatter(modes);
+  const double tolerance = eps / modes.scatter();
   Parameters parameters{grid_size, GridKernel(width, oversampling, tolerance), nullptr,
                         tolerance / 10, 8};
   if (settings.method == Method::chebyshev) {

@@ -9,6 +9,14 @@
 
 namespace fdht::detail {
 
+/// Lies above the relative error of white noise and of smooth images. `make error-model` fits it.
+struct PolarErrorModel {
+  double operator()(int width, double oversampling, const Settings& settings,
+                    const Modes& modes) const;
+
+  double base = 3.4, rim = 1.0 / 12, exponent = 1.5;
+};
+
 struct Parameters {
   int grid_size;  ///< Length of the padded FFTs.
   GridKernel kernel;

@@ -22,8 +22,7 @@ Tables<Real> build_tables(const Settings& settings, const Modes& modes,
       .radial = build_radial_tables<Real>(modes, *parameters.rule, 1 / settings.disk.radius,
                                           kernels.lanes),
   };
-  tables.rings = build_ring_tables(modes, parameters, tables.radial, kernels.lanes,
-                                   kernels.registers, tables.cartesian);
+  tables.rings = build_ring_tables(modes, parameters, tables.radial, kernels, tables.cartesian);
   build_strips(parameters, kernels.lanes, tables.cartesian);
   return tables;
 }
@@ -32,66 +31,42 @@ template <class Real>
 class PolarEngine : public Engine<Real> {
  public:
   PolarEngine(const Settings& settings, const Modes& modes, const InstructionSet& instructions)
-      : lanes_(instructions.kernels<Real>().lanes),
-        kernels_(compiled_for<PolarKernels>(instructions).directions<Real>()),
-        tables_(build_tables(settings, modes, instructions.kernels<Real>())) {
+      : lanes_(instructions.of<Real>().lanes),
+        kernels_(compiled_for<PolarKernels>(instructions).of<Real>()),
+        tables_(build_tables(settings, modes, instructions.of<Real>())) {
     const auto& [cartesian, rings, radial] = tables_;
     const std::size_t complex_size = 2 * lanes_;
     const std::size_t half_size =
         cartesian.blocks.size() * cartesian.strips.size() * square(complex_size);
-    staged_size_ = radial.groups.size() * complex_size;
     first_size_ = std::max(half_size, radial.beta_size);
-    second_size_ = std::max(cartesian.row_widths.size() * cartesian.grid_pitch, staged_size_);
+    second_size_ = std::max(cartesian.row_widths.size() * cartesian.grid_pitch, radial.staged_size);
     int longest = cartesian.fft.length;
     for (const AngularPlan<Real>& plan : rings.plans) longest = std::max(longest, plan.fft.length);
     line_size_ = (longest + 1) * complex_size;
   }
 
-  void analyze(const Real* image, Real* coefficients, int threads) const override {
+  void analyze(const Real* images, Real* coefficients, std::size_t count,
+               int threads) const override {
     const Workspace work(*this, threads);
-    const auto& stages = kernels_.analysis;
-    const CartesianTables<Real>& cartesian = tables_.cartesian;
-    parallel_for(cartesian.strips.size(), threads, [&](std::size_t strip, int worker) {
-      stages.columns(cartesian, strip, image, work.half, work.line(worker));
-    });
-    parallel_for(cartesian.blocks.size(), threads, [&](std::size_t block, int worker) {
-      stages.rows(cartesian, block, work.half, work.grid, work.line(worker));
-    });
-    // Outermost first: those are the longest tasks.
-    const std::size_t groups = tables_.rings.groups.size();
-    parallel_for(groups, threads, [&](std::size_t i, int worker) {
-      stages.rings(tables_, groups - 1 - i, work.grid, work.beta, work.line(worker));
-    });
-    parallel_for(tables_.radial.blocks.size(), threads, [&](std::size_t block, int /*worker*/) {
-      stages.radial(tables_.radial, block, work.beta, work.staged);
-    });
-    reorder(threads, [=, staged = work.staged](std::size_t i, std::uint32_t slot) {
-      coefficients[i] = staged[slot];
-    });
+    const std::size_t pixels = tables_.cartesian.disk.pixels();
+    const std::size_t functions = tables_.radial.slots.size();
+    for (std::size_t i = 0; i < count; ++i) {
+      analyze_one(images + i * pixels, coefficients + i * functions, work, threads,
+                  readahead_for(i, 1, count, images, pixels, coefficients, functions,
+                                tables_.rings.all_columns));
+    }
   }
 
-  void synthesize(const Real* coefficients, Real* image, int threads) const override {
+  void synthesize(const Real* coefficients, Real* images, std::size_t count,
+                  int threads) const override {
     const Workspace work(*this, threads);
-    const auto& stages = kernels_.synthesis;
-    const CartesianTables<Real>& cartesian = tables_.cartesian;
-    std::fill_n(work.staged, staged_size_, 0);
-    reorder(threads, [=, staged = work.staged](std::size_t i, std::uint32_t slot) {
-      staged[slot] = coefficients[i];
-    });
-    parallel_for(tables_.radial.blocks.size(), threads, [&](std::size_t block, int /*worker*/) {
-      stages.radial(tables_.radial, block, work.beta, work.staged);
-    });
-    parallel_for(cartesian.row_widths.size(), threads, [&](std::size_t row, int /*worker*/) {
-      std::fill_n(work.grid + row * cartesian.grid_pitch, cartesian.row_widths[row] * cell_size, 0);
-    });
-    spread_bands(work, threads);
-    parallel_for(cartesian.blocks.size(), threads, [&](std::size_t block, int worker) {
-      stages.rows(cartesian, block, work.half, work.grid, work.line(worker));
-    });
-    clear_outside_strips(image);
-    parallel_for(cartesian.strips.size(), threads, [&](std::size_t strip, int worker) {
-      stages.columns(cartesian, strip, image, work.half, work.line(worker));
-    });
+    const std::size_t pixels = tables_.cartesian.disk.pixels();
+    const std::size_t functions = tables_.radial.slots.size();
+    for (std::size_t i = 0; i < count; ++i) {
+      synthesize_one(coefficients + i * functions, images + i * pixels, work, threads,
+                     readahead_for(i, 1, count, coefficients, functions, images, pixels,
+                                   tables_.rings.all_columns));
+    }
   }
 
   std::size_t table_bytes() const override {
@@ -100,9 +75,8 @@ class PolarEngine : public Engine<Real> {
                         bytes_of(cartesian.strips, cartesian.weights, cartesian.blocks,
                                  cartesian.frequencies, cartesian.row_widths) +
                         bytes_of(rings.groups, rings.corners, rings.weights, rings.bands) +
-                        bytes_of(radial.blocks, radial.groups, radial.weights, radial.slots);
-    for (const AngularPlan<Real>& plan : rings.plans)
-      bytes += plan.fft.bytes() + bytes_of(plan.factors);
+                        radial.bytes();
+    for (const AngularPlan<Real>& plan : rings.plans) bytes += plan.bytes();
     return bytes;
   }
 
@@ -134,26 +108,63 @@ class PolarEngine : public Engine<Real> {
     std::size_t line_size;
   };
 
-  /// Calls copy(coefficient, its slot) for all.
-  template <class Copy>
-  void reorder(int threads, const Copy& copy) const {
-    const std::uint32_t* const slots = tables_.radial.slots.data();
-    parallel_ranges(tables_.radial.slots.size(), threads, [=](std::size_t begin, std::size_t end) {
-#pragma GCC unroll 8
-      for (std::size_t i = begin; i < end; ++i) copy(i, slots[i]);
+  void analyze_one(const Real* image, Real* coefficients, const Workspace& work, int threads,
+                   const Readahead& ahead) const {
+    const auto& stages = kernels_.analysis;
+    const CartesianTables<Real>& cartesian = tables_.cartesian;
+    parallel_for(cartesian.strips.size(), threads, [&](std::size_t strip, int worker) {
+      stages.columns(cartesian, strip, image, work.half, work.line(worker));
+    });
+    parallel_for(cartesian.blocks.size(), threads, [&](std::size_t block, int worker) {
+      stages.rows(cartesian, block, work.half, work.grid, work.line(worker));
+    });
+    // Outermost first: those are the longest tasks.
+    const std::size_t groups = tables_.rings.groups.size();
+    parallel_for(groups, threads, [&](std::size_t i, int worker) {
+      stages.rings(tables_, groups - 1 - i, work.grid, work.beta, work.line(worker), ahead);
+    });
+    parallel_for(tables_.radial.blocks.size(), threads, [&](std::size_t block, int /*worker*/) {
+      stages.radial(tables_.radial, block, work.beta, work.staged);
+    });
+    parallel_ranges(tables_.radial.slots.size(), threads, [&](std::size_t begin, std::size_t end) {
+      tables_.radial.unstage(work.staged, coefficients, begin, end);
+    });
+  }
+
+  void synthesize_one(const Real* coefficients, Real* image, const Workspace& work, int threads,
+                      const Readahead& ahead) const {
+    const auto& stages = kernels_.synthesis;
+    const CartesianTables<Real>& cartesian = tables_.cartesian;
+    std::fill_n(work.staged, tables_.radial.staged_size, 0);
+    parallel_ranges(tables_.radial.slots.size(), threads, [&](std::size_t begin, std::size_t end) {
+      tables_.radial.stage(coefficients, work.staged, begin, end);
+    });
+    parallel_for(tables_.radial.blocks.size(), threads, [&](std::size_t block, int /*worker*/) {
+      stages.radial(tables_.radial, block, work.beta, work.staged);
+    });
+    parallel_for(cartesian.row_widths.size(), threads, [&](std::size_t row, int /*worker*/) {
+      std::fill_n(work.grid + row * cartesian.grid_pitch, cartesian.row_widths[row] * cell_size, 0);
+    });
+    spread_bands(work, threads, ahead);
+    parallel_for(cartesian.blocks.size(), threads, [&](std::size_t block, int worker) {
+      stages.rows(cartesian, block, work.half, work.grid, work.line(worker));
+    });
+    clear_outside_strips(image);
+    parallel_for(cartesian.strips.size(), threads, [&](std::size_t strip, int worker) {
+      stages.columns(cartesian, strip, image, work.half, work.line(worker));
     });
   }
 
   /// A cell that two bands share always gets the even band's terms first, so the sums do not
   /// depend on the threads.
-  void spread_bands(const Workspace& work, int threads) const {
+  void spread_bands(const Workspace& work, int threads, const Readahead& ahead) const {
     const std::vector<int>& bounds = tables_.rings.bands;
     const std::size_t bands = bounds.size() - 1;
     const auto spread = [&](std::size_t from_outside, int worker) {
       if (from_outside >= bands) return;
       const std::size_t band = bands - 1 - from_outside;
       for (int group = bounds[band + 1] - 1; group >= bounds[band]; --group) {
-        kernels_.synthesis.rings(tables_, group, work.grid, work.beta, work.line(worker));
+        kernels_.synthesis.rings(tables_, group, work.grid, work.beta, work.line(worker), ahead);
       }
     };
     if (threads > 1) {
@@ -189,7 +200,7 @@ class PolarEngine : public Engine<Real> {
   int lanes_;
   const Directions<Real>& kernels_;
   Tables<Real> tables_;
-  std::size_t first_size_, second_size_, staged_size_, line_size_;
+  std::size_t first_size_, second_size_, line_size_;
   ScratchPool<Real> pool_;
 };
 

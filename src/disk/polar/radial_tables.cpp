@@ -22,7 +22,8 @@ class RadialLayout {
       supports_[i] = {range.begin + unused, range.end + unused};
     }
     for (int order = 0; order <= modes.max_order(); order += lanes) add_block(order);
-    place_blocks();
+    tables.place_blocks(lanes);
+    tables.staged_size = tables.groups.size() * 2 * lanes;
   }
 
   struct Place {
@@ -63,24 +64,10 @@ class RadialLayout {
       }
       tables.groups.push_back({first, taps});
       weight_count_ += static_cast<std::size_t>(taps) * lanes_;
-      block.first_ring = std::min(block.first_ring, first / lanes_ * lanes_);
+      block.first_ring = std::min(block.first_ring, first);
     }
     block.end_group = tables.groups.size();
     tables.blocks.push_back(block);
-  }
-
-  /// A ring group fills whole tiles, in every block up to its last.
-  void place_blocks() {
-    for (std::size_t i = tables.blocks.size() - 1; i > 0; --i) {
-      int& before = tables.blocks[i - 1].first_ring;
-      before = std::min(before, tables.blocks[i].first_ring);
-    }
-    std::ptrdiff_t entries = 0;
-    for (OrderBlock& block : tables.blocks) {
-      block.origin = entries - block.first_ring;
-      entries += tables.rings - block.first_ring;
-    }
-    tables.beta_size = entries * 2 * lanes_;
   }
 
   const Modes& modes_;

@@ -10,23 +10,6 @@
 namespace fdht::detail {
 namespace {
 
-/// Samples lie at angles 2π(l + ½)/count, and pair up as real and imaginary parts.
-template <class Real>
-AngularPlan<Real> angular_plan(int angles, int registers) {
-  AngularPlan<Real> plan{FftPlan<Real>(angles / 2, registers), {}};
-  const RootsOfUnity root(2 * angles);
-  plan.factors.reserve(2 * static_cast<std::size_t>(angles));
-  for (int n = 0; n < angles / 2; ++n) {
-    const std::complex<Extended> even = root(-n);
-    const std::complex<Extended> odd = root(angles / 2 - 3 * n);
-    for (const std::complex<Extended> factor : {even - odd, even + odd}) {
-      plan.factors.push_back(static_cast<Real>(factor.real() / (2 * angles)));
-      plan.factors.push_back(static_cast<Real>(factor.imag() / (2 * angles)));
-    }
-  }
-  return plan;
-}
-
 template <class Real>
 class RingBuilder {
  public:
@@ -44,9 +27,9 @@ class RingBuilder {
     size_grid();
   }
 
-  void choose_angles(const Modes& modes, const RadialTables<Real>& radial, int registers) {
+  void choose_angles(const Modes& modes, const RadialTables<Real>& radial,
+                     const Kernels<Real>& machine) {
     int needed = 0;
-    int blocks = 0;
     std::size_t footprints = 0;
     for (int first = 0; first < radial.rings; first += lanes_) {
       const int last = first + lanes_ - 1;
@@ -54,21 +37,25 @@ class RingBuilder {
              parameters_.rule->support(modes.of_order(needed)[0].root).begin + unused_ <= last) {
         ++needed;
       }
-      while (blocks < std::ssize(radial.blocks) && radial.blocks[blocks].first_ring <= last)
-        ++blocks;
 
       // Order n shares its samples with order angles - n, which must be negligible.
       const int present = 1 + last_significant_order(static_cast<double>(frequency(last)),
                                                      parameters_.angular_tolerance);
       const int orders = std::min(needed, present);
-      const int angles = fft_length(
-          std::max({orders + present - 1, 2 * orders, parameters_.fewest_angles}), cell_size);
+      const int angles =
+          2 * fastest_fft_length(
+                  std::max({orders + present - 1, 2 * orders, parameters_.fewest_angles}) / 2.0,
+                  cell_size / 2, machine.registers);
       if (tables.plans.empty() || tables.plans.back().fft.length != angles / 2) {
-        tables.plans.push_back(angular_plan<Real>(angles, registers));
+        tables.plans.emplace_back(angles, 0, machine, [&](int /*order*/) { return 1.0L / angles; });
       }
       const int unused_pairs = std::max(0, unused_ - first) / 2;
-      tables.groups.push_back(
-          {static_cast<int>(tables.plans.size()) - 1, unused_pairs, orders, blocks, footprints});
+      tables.groups.push_back({static_cast<int>(tables.plans.size()) - 1,
+                               unused_pairs,
+                               {orders, radial.blocks_at(last)},
+                               footprints,
+                               tables.all_columns});
+      tables.all_columns += angles / cell_size;
       footprints += static_cast<std::size_t>(angles / cell_size) * (lanes_ / 2 - unused_pairs);
     }
     tables.corners.reserve(footprints);
@@ -147,8 +134,8 @@ class RingBuilder {
   void add_footprint(const std::array<std::complex<Extended>, 2>& points) {
     const int a = first_cell(points[0].real());
     const int b = first_cell(points[0].imag()) / cells_per_step_ * cells_per_step_;
-    Real* const row_weights = &tables.weights[tables.corners.size() * weights_per_footprint()];
-    Real* const column_weights = row_weights + 2 * tables.rows;
+    Real* const column_weights = &tables.weights[tables.corners.size() * weights_per_footprint()];
+    Real* const row_weights = column_weights + 2 * tables.columns;
     auto corner = static_cast<std::uint32_t>(a * cartesian_.grid_pitch + b * cell_size);
 
     std::array<double, most_window_columns<Real>> taps;
@@ -203,20 +190,20 @@ class RingBuilder {
 
 template <class Real>
 RingTables<Real> build_ring_tables(const Modes& modes, const Parameters& parameters,
-                                   const RadialTables<Real>& radial, int lanes, int registers,
+                                   const RadialTables<Real>& radial, const Kernels<Real>& machine,
                                    CartesianTables<Real>& cartesian) {
-  RingBuilder<Real> builder(parameters, radial.rings, lanes, cartesian);
-  builder.choose_angles(modes, radial, registers);
+  RingBuilder<Real> builder(parameters, radial.rings, machine.lanes, cartesian);
+  builder.choose_angles(modes, radial, machine);
   builder.add_footprints();
   builder.divide_into_bands();
   return std::move(builder.tables);
 }
 
 template RingTables<float> build_ring_tables(const Modes&, const Parameters&,
-                                             const RadialTables<float>&, int, int,
+                                             const RadialTables<float>&, const Kernels<float>&,
                                              CartesianTables<float>&);
 template RingTables<double> build_ring_tables(const Modes&, const Parameters&,
-                                              const RadialTables<double>&, int, int,
+                                              const RadialTables<double>&, const Kernels<double>&,
                                               CartesianTables<double>&);
 
 }  // namespace fdht::detail

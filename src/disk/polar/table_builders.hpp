@@ -17,7 +17,7 @@ RadialTables<Real> build_radial_tables(const Modes& modes, RadialRule& rule, dou
 /// Also sets the grid's shape in `cartesian`: its pitch, row blocks and frequencies.
 template <class Real>
 RingTables<Real> build_ring_tables(const Modes& modes, const Parameters& parameters,
-                                   const RadialTables<Real>& radial, int lanes, int registers,
+                                   const RadialTables<Real>& radial, const Kernels<Real>& machine,
                                    CartesianTables<Real>& cartesian);
 
 /// Sets the strips and their weights.

@@ -4,14 +4,9 @@
 //      | columns: taper, FFT along x
 //   half      [row block][column][re, im][W values of u]
 //      | rows: FFT along y
-//   grid      [a][b][8]: the Hartley spectrum H on one octant, with a margin. A cell holds H at
-//      |      (a, b), (-a, b), (a, -b), (-a, -b), then at the same four with a and b swapped.
-//      | rings: interpolate to a polar grid, FFT in angle
-//   beta      [order block][ring][cosine, sine][W orders]
-//      | radial: interpolate to the Bessel zeros
-//   staged    [radial group][cosine, sine][W orders]
-//      | reorder
-//   coefficients
+//   grid      [a][b][cell]: the Hartley spectrum on one octant, with a margin
+//      | rings: interpolate to the rings' samples
+//   samples   and onwards as in rings/tables.hpp. The radial stage interpolates to the zeros
 //
 // Analysis runs downwards. Synthesis runs the transpose of each stage, upwards.
 #pragma once
@@ -20,13 +15,10 @@
 #include <cstdint>
 #include <vector>
 
+#include "disk/rings/tables.hpp"
 #include "pixels/disk.hpp"
-#include "simd/fft_plan.hpp"
-#include "support/buffer.hpp"
 
 namespace fdht::detail {
-
-inline constexpr int cell_size = 8;
 
 /// 2W image columns, which one complex FFT transforms together.
 struct Strip {
@@ -59,21 +51,12 @@ struct CartesianTables {
   std::vector<int> row_widths = {};  ///< Cells in use on each grid row.
 };
 
-/// What all rings with the same number of angles share.
-template <class Real>
-struct AngularPlan {
-  FftPlan<Real> fft;  ///< Two real samples make one complex value.
-  /// [order][4]: complex factors for the FFT's outputs at +n and -n.
-  std::vector<Real> factors;
-};
-
 /// W adjacent rings. The innermost group is filled up with unused rings.
 struct RingGroup {
   int plan;
   int unused_pairs;
-  int orders;  ///< Orders from this one up are zero here, or not needed.
-  int blocks;  ///< Order blocks that hold these rings.
-  std::size_t first_footprint;
+  RingOrders kept;
+  std::size_t first_footprint, first_column;
 };
 
 /// Points at the same angle on two adjacent rings have windows of cells that are at most one row
@@ -84,10 +67,11 @@ template <class Real>
 struct RingTables {
   std::vector<AngularPlan<Real>> plans;
   std::vector<RingGroup> groups;
-  int rows = 0, columns = 0;  ///< Of a window, in cells.
+  std::size_t all_columns = 0;  ///< Of samples, in all groups.
+  int rows = 0, columns = 0;    ///< Of a window, in cells.
   /// [group][angle][pair]: a footprint's first value in the grid, plus the flags below.
   Buffer<std::uint32_t> corners;
-  Buffer<Real> weights;  ///< [footprint]: [row][2 points], then [2 points][column].
+  Buffer<Real> weights;  ///< [footprint]: [2 points][column], then [row][2 points].
   /// The first group of each band, and the end. Only adjacent bands share cells.
   std::vector<int> bands;
 };
@@ -97,31 +81,6 @@ inline constexpr std::uint32_t column_has_moved = 2;
 
 template <class Real>
 inline constexpr int most_window_columns = sizeof(Real) == 4 ? 14 : 17;
-
-/// Up to W zeros, one for each order of a block, that read the same rings.
-struct RadialGroup {
-  int first_ring;
-  int taps;
-};
-
-/// W adjacent orders.
-struct OrderBlock {
-  int first_ring;         ///< Beta holds no ring before this one,
-  std::ptrdiff_t origin;  ///< but this is where ring 0 would be.
-  std::size_t first_group;
-  std::size_t end_group;
-  std::size_t first_weight;
-};
-
-template <class Real>
-struct RadialTables {
-  int rings = 0;  ///< A multiple of W, since it counts the unused ones.
-  std::size_t beta_size = 0;
-  std::vector<OrderBlock> blocks;
-  std::vector<RadialGroup> groups;
-  Buffer<Real> weights;         ///< [group][tap][W orders]
-  Buffer<std::uint32_t> slots;  ///< Where each coefficient is staged.
-};
 
 template <class Real>
 struct Tables {

@@ -20,6 +20,6 @@ constexpr Kernels<Real> target_kernels = {
 }  // namespace
 
 constinit const InstructionSet InstructionSet::FDHT_TARGET = {
-    FDHT_TARGET_NAME, target_kernels<float>, target_kernels<double>, detail::add_gram};
+    {target_kernels<float>, target_kernels<double>}, FDHT_TARGET_NAME, detail::add_gram};
 
 }  // namespace fdht::detail

@@ -211,6 +211,13 @@ FDHT_INLINE Complex<Real>* as_complex(Real* values) {
   return reinterpret_cast<Complex<Real>*>(values);
 }
 
+/// An assignment, which GCC would make 16 bytes at a time.
+template <class Real>
+FDHT_INLINE void copy(const Complex<Real>& from, Complex<Real>& to) {
+  to.re = from.re;
+  to.im = from.im;
+}
+
 template <class Real>
 FDHT_INLINE void clear(Complex<Real>* first, Complex<Real>* last) {
   std::memset(first, 0, (last - first) * sizeof *first);

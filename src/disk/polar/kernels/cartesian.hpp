@@ -220,7 +220,7 @@ void analyze_rows(const CartesianTables<Real>& tables, std::size_t index, Real* 
   const Complex<Real>* const row = half_row(tables, index, half);
   Complex<Real>* const line = as_complex(scratch);
 
-  for (int y = -extent; y <= extent; ++y) line[fft_index(y, length)] = row[y];
+  for (int y = -extent; y <= extent; ++y) copy(row[y], line[fft_index(y, length)]);
   clear(line + extent + 1, line + length - extent);
   fft(tables.fft, line);
 
@@ -249,7 +249,7 @@ void synthesize_rows(const CartesianTables<Real>& tables, std::size_t index, Rea
   clear(first, row - extent);
   clear(row + extent + 1, first + half_columns(tables));
   const int* const position = tables.fft.position.data();
-  for (int y = -extent; y <= extent; ++y) row[y] = line[position[fft_index(y, length)]];
+  for (int y = -extent; y <= extent; ++y) copy(line[position[fft_index(y, length)]], row[y]);
 }
 
 }  // namespace

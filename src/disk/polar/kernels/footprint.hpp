@@ -3,20 +3,18 @@
 #pragma once
 
 #include "disk/polar/tables.hpp"
-#include "simd/kernels/vectors.hpp"
+#include "disk/rings/kernels/angular.hpp"
 
 namespace fdht::detail {
 namespace {
 
-/// A row of a window is walked in `Steps` steps. A step is one cell of several vectors, its parts,
-/// or one vector of several cells. RingTables says how the two points' windows differ.
+/// A row of a window is walked in `Steps` steps. RingTables says how the two points' windows
+/// differ.
 template <class Real, int Steps>
 struct Footprint {
   using V = Vector<Real>;
-  static constexpr int parts = lanes<Real> < cell_size ? cell_size / lanes<Real> : 1;
-  static constexpr int step_size = parts * lanes<Real>;
-  static constexpr int cells_per_step = step_size / cell_size;
-  static constexpr int columns = Steps * cells_per_step;
+  static constexpr int step_size = detail::step_size<Real>;
+  static constexpr int columns = Steps * cells_per_step<Real>;
   /// Each step in flight takes a register for each point.
   static constexpr int chunk = divide_up(Steps, divide_up(Steps, (vector_registers - 4) / 2));
 
@@ -28,15 +26,10 @@ struct Footprint {
   std::ptrdiff_t row_jump, column_jump;
 
   FDHT_INLINE V column_weight(int point, int step) const {
-    const Real* const first = weights + 2 * rows + point * columns + step * cells_per_step;
-    if constexpr (cells_per_step == 1) {
-      return broadcast(*first);
-    } else {
-      return shuffle(load(first), V{}, [](int lane) { return lane / cell_size; });
-    }
+    return step_weights(weights + point * columns + step * cells_per_step<Real>);
   }
 
-  static constexpr bool is_shared(int step) { return step > 0 || cells_per_step > 1; }
+  static constexpr bool is_shared(int step) { return step > 0 || cells_per_step<Real> > 1; }
 
   /// Where the second point finds a step of its row.
   FDHT_INLINE Real* second(Real* row, int step) const {
@@ -49,12 +42,14 @@ struct Footprint {
     constexpr int end = First + chunk < Steps ? First + chunk : Steps;
     V sums[Steps][2];
     Real* row = corner + part * lanes<Real>;
+    const Real* weight = weights + 2 * columns;
+    const Real* const end_weight = weight + 2 * rows;
     FDHT_UNROLL
     for (int i = First; i < end; ++i) {
-      sums[i][0] = load(row + i * step_size) * weights[0];
-      sums[i][1] = load(second(row + row_jump, i)) * weights[1];
+      sums[i][0] = load(row + i * step_size) * weight[0];
+      sums[i][1] = load(second(row + row_jump, i)) * weight[1];
     }
-    const Real* weight = weights + 2;
+    weight += 2;
     do {
       row += pitch;
       FDHT_UNROLL
@@ -63,7 +58,7 @@ struct Footprint {
         sums[i][0] += cell * weight[0];
         sums[i][1] += (is_shared(i) ? cell : load(second(row, i))) * weight[1];
       }
-    } while ((weight += 2) < weights + 2 * rows);
+    } while ((weight += 2) < end_weight);
     FDHT_UNROLL
     for (int i = First; i < end; ++i) {
       values[0] += sums[i][0] * column_weight(0, i);
@@ -77,18 +72,20 @@ struct Footprint {
     constexpr int end = First + chunk < Steps ? First + chunk : Steps;
     V scaled[Steps][2];
     Real* row = corner + part * lanes<Real>;
+    const Real* weight = weights + 2 * columns;
+    const Real* const end_weight = weight + 2 * rows;
     FDHT_UNROLL
     for (int i = First; i < end; ++i) {
       scaled[i][0] = values[0] * column_weight(0, i);
       scaled[i][1] = values[1] * column_weight(1, i);
     }
     const auto add = [](Real* cell, V term, V weight) { store(cell, load(cell) + term * weight); };
-    const V edge[2] = {broadcast(weights[0]), broadcast(weights[1])};
+    const V edge[2] = {broadcast(weight[0]), broadcast(weight[1])};
     FDHT_UNROLL
     for (int i = First; i < end; ++i) add(row + i * step_size, scaled[i][0], edge[0]);
     FDHT_UNROLL
     for (int i = First; i < end; ++i) add(second(row + row_jump, i), scaled[i][1], edge[1]);
-    const Real* weight = weights + 2;
+    weight += 2;
     do {
       row += pitch;
       const V both[2] = {broadcast(weight[0]), broadcast(weight[1])};
@@ -99,7 +96,7 @@ struct Footprint {
         store(cell, is_shared(i) ? sum + scaled[i][1] * both[1] : sum);
       }
       if (!is_shared(First)) add(second(row, First), scaled[First][1], both[1]);
-    } while ((weight += 2) < weights + 2 * rows);
+    } while ((weight += 2) < end_weight);
     if constexpr (end < Steps) spread<end>(part, values);
   }
 };

@@ -17,7 +17,7 @@ constexpr Directions<Real> target_directions = {
 
 }  // namespace
 
-constinit const PolarKernels PolarKernels::FDHT_TARGET = {target_directions<float>,
-                                                          target_directions<double>};
+constinit const PolarKernels PolarKernels::FDHT_TARGET = {
+    {target_directions<float>, target_directions<double>}};
 
 }  // namespace fdht::detail

@@ -2,39 +2,17 @@
 // In between, the group's samples are held as [angle][W rings].
 #pragma once
 
-#include "disk/polar/kernels/cartesian.hpp"
 #include "disk/polar/kernels/footprint.hpp"
+#include "support/readahead.hpp"
 
 namespace fdht::detail {
 namespace {
 
-/// The eight angles that the square's symmetries make of angle l, in the order of a cell.
-struct Orbit {
-  int angles[cell_size];
-
-  FDHT_INLINE Orbit(int l, int quarter)
-      : angles{
-            l,           2 * quarter - 1 - l, 4 * quarter - 1 - l, 2 * quarter + l, quarter - 1 - l,
-            quarter + l, 3 * quarter + l,     3 * quarter - 1 - l} {}
-};
-
-/// When a vector holds two cells, they are a pair of points, and transposing leaves the even
-/// rings in the lower lanes.
+/// A column, two points at a time.
 template <class Real>
-constexpr int ring_in_lane(int lane) {
-  return lanes<Real> > cell_size ? lane % cell_size * 2 + lane / cell_size : lane;
-}
-
-/// The cells of one angle on W rings. Transposed, they are that angle's orbit.
-template <class Real>
-struct RingCells {
-  static constexpr int tile = lanes<Real> < cell_size ? lanes<Real> : cell_size;
-  Vector<Real> vectors[cell_size];
-
-  FDHT_INLINE void transpose_tiles() {
-    FDHT_UNROLL
-    for (int first = 0; first < cell_size; first += tile) transpose<tile>(vectors + first);
-  }
+struct RingCells : Column<Real> {
+  static constexpr int tile = cell_tile<Real>;
+  using Column<Real>::vectors;
 
   FDHT_INLINE void set(int pair, int part, Vector<Real> (&points)[2]) {
     if constexpr (cell_size < lanes<Real>) {
@@ -93,48 +71,40 @@ class FootprintWalk {
 
 template <class Real, int Steps>
 [[gnu::noinline]] void gather_rings(const Tables<Real>& tables, const RingGroup group, Real* grid,
-                                    Vector<Real>* samples) {
-  const int quarter = tables.rings.plans[group.plan].fft.length / 2;
+                                    Real* line, Readahead ahead) {
+  const std::vector<int>& places = tables.rings.plans[group.plan].before_fft;
   FootprintWalk<Real, Steps> walk(tables, group, grid);
+  ahead.skip(group.first_column);
   RingCells<Real> cells{};
-  for (int l = 0; l < quarter / 2; ++l) {
+  for (const int *place = places.data(), *end = place + places.size(); place < end;
+       place += cell_size) {
+    ahead.step();
     for (int pair = group.unused_pairs; pair < lanes<Real> / 2; ++pair) {
       auto footprint = walk.next();
-      for (int part = 0; part < footprint.parts; ++part) {
+      for (int part = 0; part < cell_parts<Real>; ++part) {
         footprint.weights = opaque(footprint.weights);
         Vector<Real> points[2] = {};
         footprint.gather(part, points);
         cells.set(pair, part, points);
       }
     }
-    RingCells<Real> values = cells;
-    values.transpose_tiles();
-    const Orbit orbit(l, quarter);
-    FDHT_UNROLL
-    for (int i = 0; i < cell_size; ++i) samples[orbit.angles[i]] = values.vectors[i];
+    Column<Real>(cells).to_samples(line, place);
   }
 }
 
-/// Reads the samples where the FFT left them.
 template <class Real, int Steps>
 [[gnu::noinline]] void spread_rings(const Tables<Real>& tables, const RingGroup group, Real* grid,
-                                    const Vector<Real>* samples) {
-  const FftPlan<Real>& fft_plan = tables.rings.plans[group.plan].fft;
-  const int* const position = fft_plan.position.data();
-  const int quarter = fft_plan.length / 2;
+                                    const Real* line, Readahead ahead) {
+  const std::vector<int>& places = tables.rings.plans[group.plan].after_fft;
   FootprintWalk<Real, Steps> walk(tables, group, grid);
-  for (int l = 0; l < quarter / 2; ++l) {
-    const Orbit orbit(l, quarter);
-    RingCells<Real> values;
-    FDHT_UNROLL
-    for (int i = 0; i < cell_size; ++i) {
-      values.vectors[i] = samples[2 * position[orbit.angles[i] >> 1] + (orbit.angles[i] & 1)];
-    }
-    values.transpose_tiles();
-    const RingCells<Real> cells = values;
+  ahead.skip(group.first_column);
+  for (const int *place = places.data(), *end = place + places.size(); place < end;
+       place += cell_size) {
+    ahead.step();
+    const RingCells<Real> cells{Column<Real>::from_samples(line, place)};
     for (int pair = group.unused_pairs; pair < lanes<Real> / 2; ++pair) {
       auto footprint = walk.next();
-      for (int part = 0; part < footprint.parts; ++part) {
+      for (int part = 0; part < cell_parts<Real>; ++part) {
         footprint.weights = opaque(footprint.weights);
         Vector<Real> points[2];
         cells.get(pair, part, points);
@@ -147,93 +117,30 @@ template <class Real, int Steps>
 /// Calls body with the number of steps in a footprint's row as a constant.
 template <class Real, class Body>
 FDHT_INLINE void with_steps(const RingTables<Real>& tables, const Body& body) {
-  constexpr int cells = Footprint<Real, 1>::cells_per_step;
+  constexpr int cells = cells_per_step<Real>;
   with_constant<4 / cells, most_window_columns<Real> / cells>(tables.columns / cells, body);
 }
 
 template <class Real>
-FDHT_INLINE Complex<Real>* beta_tile(const Tables<Real>& tables, int block, std::size_t group,
-                                     Real* beta) {
-  return as_complex(beta) +
-         (tables.radial.blocks[block].origin + static_cast<std::ptrdiff_t>(group) * lanes<Real>);
-}
-
-template <class Real>
 void analyze_rings(const Tables<Real>& tables, std::size_t index, Real* grid, Real* beta,
-                   Real* scratch) {
-  constexpr int width = lanes<Real>;
+                   Real* scratch, Readahead ahead) {
   const RingGroup group = tables.rings.groups[index];
-  const AngularPlan<Real>& plan = tables.rings.plans[group.plan];
   Complex<Real>* const line = as_complex(scratch);
-
   with_steps(tables.rings,
-             [&](auto steps) { gather_rings<Real, steps>(tables, group, grid, &line->re); });
-  fft(plan.fft, line);
-
-  const int length = plan.fft.length;
-  const int* const position = plan.fft.position.data();
-  const Real* const factors = plan.factors.data();
-  for (int block = 0; block < group.blocks; ++block) {
-    Vector<Real> cosines[width];
-    Vector<Real> sines[width];
-    FDHT_UNROLL
-    for (int i = 0; i < width; ++i) {
-      const int n = block * width + i;
-      cosines[i] = sines[i] = Vector<Real>{};
-      if (n >= group.orders) continue;
-      const Complex<Real> a = line[position[n]];
-      const Complex<Real> b = line[position[length - n]];
-      const Real* const f = factors + 4 * n;
-      cosines[i] = a.re * f[0] - a.im * f[1] + b.re * f[2] + b.im * f[3];
-      sines[i] = b.im * f[2] - b.re * f[3] - a.re * f[1] - a.im * f[0];
-    }
-    transpose<width>(cosines);
-    transpose<width>(sines);
-    Complex<Real>* const tile = beta_tile(tables, block, index, beta);
-    FDHT_UNROLL
-    for (int i = 0; i < width; ++i) tile[ring_in_lane<Real>(i)] = {cosines[i], sines[i]};
-  }
+             [&](auto steps) { gather_rings<Real, steps>(tables, group, grid, scratch, ahead); });
+  analyze_angles(tables.rings.plans[group.plan], tables.radial, group.kept, index * lanes<Real>,
+                 line, beta);
 }
 
 template <class Real>
 void synthesize_rings(const Tables<Real>& tables, std::size_t index, Real* grid, Real* beta,
-                      Real* scratch) {
-  constexpr int width = lanes<Real>;
+                      Real* scratch, Readahead ahead) {
   const RingGroup group = tables.rings.groups[index];
-  const AngularPlan<Real>& plan = tables.rings.plans[group.plan];
   Complex<Real>* const line = as_complex(scratch);
-
-  const int length = plan.fft.length;
-  const Real* const factors = plan.factors.data();
-  clear(line, line + length + 1);
-  for (int block = 0; block < group.blocks; ++block) {
-    Vector<Real> cosines[width];
-    Vector<Real> sines[width];
-    const Complex<Real>* const tile = beta_tile(tables, block, index, beta);
-    FDHT_UNROLL
-    for (int i = 0; i < width; ++i) {
-      cosines[i] = tile[ring_in_lane<Real>(i)].re;
-      sines[i] = tile[ring_in_lane<Real>(i)].im;
-    }
-    transpose<width>(cosines);
-    transpose<width>(sines);
-    FDHT_UNROLL
-    for (int i = 0; i < width; ++i) {
-      const int n = block * width + i;
-      if (n >= group.orders) continue;
-      const Complex<Real> value = {cosines[i], sines[i]};
-      const Real* const f = factors + 4 * n;
-      Complex<Real>& a = line[length - n];
-      Complex<Real>& b = line[n];
-      a = {a.re + value.re * f[0] - value.im * f[1], a.im - value.re * f[1] - value.im * f[0]};
-      b = {b.re + value.re * f[2] - value.im * f[3], b.im + value.re * f[3] + value.im * f[2]};
-    }
-  }
-  line[0] += line[length];
-  fft(plan.fft, line);
-
+  synthesize_angles(tables.rings.plans[group.plan], tables.radial, group.kept, index * lanes<Real>,
+                    line, beta);
   with_steps(tables.rings,
-             [&](auto steps) { spread_rings<Real, steps>(tables, group, grid, &line->re); });
+             [&](auto steps) { spread_rings<Real, steps>(tables, group, grid, scratch, ahead); });
 }
 
 }  // namespace

@@ -1,0 +1,132 @@
+// Runs the stages of tables.hpp, for the method `fast` on small images.
+#include <algorithm>
+#include <limits>
+
+#include "disk/engine.hpp"
+#include "disk/hankel/kernels.hpp"
+#include "disk/hankel/table_builders.hpp"
+#include "support/scratch_pool.hpp"
+
+namespace fdht::detail {
+namespace {
+
+/// An image is too little work to share between threads.
+template <class Real>
+class HankelEngine : public Engine<Real> {
+ public:
+  HankelEngine(const Disk& disk, const Modes& modes, const HankelParameters& parameters,
+               const InstructionSet& instructions)
+      : kernels_(compiled_for<HankelKernels>(instructions).of<Real>()), tables_{{disk}, {}, {}} {
+    const Kernels<Real>& machine = instructions.of<Real>();
+    auto& [fold, annuli, radial] = tables_;
+    radial = build_matrices<Real>(modes, parameters, 1 / disk.radius, machine.lanes);
+    annuli = build_annuli(modes, parameters, fold, radial, machine);
+    int longest = 0;
+    for (const AngularPlan<Real>& plan : annuli.plans) longest = std::max(longest, plan.fft.length);
+    line_size_ = (longest + 1) * 2 * machine.lanes;
+    // The pixels are never needed while the coefficients are staged.
+    shared_size_ = round_up<std::size_t>(std::max(fold.size, radial.staged_size), machine.lanes);
+  }
+
+  void analyze(const Real* images, Real* coefficients, std::size_t count,
+               int /*threads*/) const override {
+    const Workspace work(*this);
+    const auto& stages = kernels_.analysis;
+    const auto& [fold, annuli, radial] = tables_;
+    const std::size_t pixels = fold.disk.pixels();
+    const std::size_t functions = radial.slots.size();
+    for (std::size_t first = 0; first < count; first += images_at_once) {
+      const int length = std::min<std::size_t>(images_at_once, count - first);
+      for (int i = 0; i < length; ++i)
+        stages.fold(fold, images + (first + i) * pixels, work.pixels + i * fold.size);
+      stages.annuli(tables_, length, work.pixels, work.beta, work.cells, work.line,
+                    readahead_for(first, length, count, images, pixels, coefficients, functions,
+                                  annuli.tiles.size()));
+      stages.radial(radial, length, work.beta, work.staged);
+      for (int i = 0; i < length; ++i) {
+        radial.unstage(work.staged + i * radial.staged_size, coefficients + (first + i) * functions,
+                       0, functions);
+      }
+    }
+  }
+
+  void synthesize(const Real* coefficients, Real* images, std::size_t count,
+                  int /*threads*/) const override {
+    const Workspace work(*this);
+    const auto& stages = kernels_.synthesis;
+    const auto& [fold, annuli, radial] = tables_;
+    const std::size_t pixels = fold.disk.pixels();
+    const std::size_t functions = radial.slots.size();
+    for (std::size_t first = 0; first < count; first += images_at_once) {
+      const int length = std::min<std::size_t>(images_at_once, count - first);
+      std::fill_n(work.staged, length * radial.staged_size, 0);
+      for (int i = 0; i < length; ++i) {
+        radial.stage(coefficients + (first + i) * functions, work.staged + i * radial.staged_size,
+                     0, functions);
+      }
+      stages.radial(radial, length, work.beta, work.staged);
+      stages.annuli(tables_, length, work.pixels, work.beta, work.cells, work.line,
+                    readahead_for(first, length, count, coefficients, functions, images, pixels,
+                                  annuli.tiles.size()));
+      for (int i = 0; i < length; ++i)
+        stages.fold(fold, images + (first + i) * pixels, work.pixels + i * fold.size);
+    }
+  }
+
+  std::size_t table_bytes() const override {
+    const auto& [fold, annuli, radial] = tables_;
+    std::size_t bytes = bytes_of(fold.lengths, fold.places, fold.on_diagonal, fold.on_axis) +
+                        bytes_of(annuli.annuli, annuli.tiles, annuli.sources, annuli.weights) +
+                        radial.bytes();
+    for (const AngularPlan<Real>& plan : annuli.plans) bytes += plan.bytes();
+    return bytes;
+  }
+
+  std::size_t scratch_bytes() const override { return scratch_size() * sizeof(Real); }
+
+  double nanoseconds() const override { return static_cast<double>(scratch_bytes()) / 4; }
+
+ private:
+  std::size_t scratch_size() const {
+    return line_size_ +
+           images_at_once * (tables_.annuli.cells_size + shared_size_ + tables_.radial.beta_size);
+  }
+
+  struct Workspace {
+    explicit Workspace(const HankelEngine& engine)
+        : loan(engine.pool_.borrow(engine.scratch_size())),
+          cells(line + engine.line_size_),
+          pixels(cells + images_at_once * engine.tables_.annuli.cells_size),
+          beta(pixels + images_at_once * engine.shared_size_) {}
+
+    typename ScratchPool<Real>::Loan loan;
+    Real* line = loan.data();
+    Real* cells;
+    Real* pixels;
+    Real* staged = pixels;
+    Real* beta;
+  };
+
+  const HankelDirections<Real>& kernels_;
+  HankelTables<Real> tables_;
+  std::size_t line_size_, shared_size_;
+  ScratchPool<Real> pool_;
+};
+
+}  // namespace
+
+template <class Real>
+std::unique_ptr<Engine<Real>> hankel_engine(const Settings& settings, const Modes& modes,
+                                            const InstructionSet& instructions) {
+  const std::optional<HankelParameters> parameters = hankel_parameters(
+      settings, modes, std::numeric_limits<Real>::epsilon(), instructions.of<Real>().lanes);
+  if (!parameters) return nullptr;
+  return std::make_unique<HankelEngine<Real>>(settings.disk, modes, *parameters, instructions);
+}
+
+template std::unique_ptr<Engine<float>> hankel_engine(const Settings&, const Modes&,
+                                                      const InstructionSet&);
+template std::unique_ptr<Engine<double>> hankel_engine(const Settings&, const Modes&,
+                                                       const InstructionSet&);
+
+}  // namespace fdht::detail

@@ -1,0 +1,91 @@
+// Between the image and the cells of its first octant. Layouts are in tables.hpp.
+#pragma once
+
+#include "disk/hankel/tables.hpp"
+#include "simd/kernels/vectors.hpp"
+
+namespace fdht::detail {
+namespace {
+
+template <class Real>
+using Quad = typename VectorOf<Real, quad_size>::Type;
+
+template <class V>
+FDHT_INLINE V reversed(V values) {
+  return shuffle(values, values, [](int lane) { return lanes_of<V> - 1 - lane; });
+}
+
+template <class Real>
+void fold_image(const FoldTables& tables, const Real* image, Real* pixels) {
+  const std::ptrdiff_t size = tables.disk.size;
+  const Real* const centre = image + size / 2 * (size + 1);
+  const std::uint32_t* place = tables.places.data();
+  for (int x = 0; const int length : tables.lengths) {
+    const Real* const rows[2] = {centre + x * size, centre - x * size};
+    int y = 0;
+    for (; y + quad_size <= length; y += quad_size) {
+      Quad<Real> quads[quad_size];
+      FDHT_UNROLL
+      for (int i = 0; i < 2; ++i) {
+        quads[i] = load_as<Quad<Real>>(rows[i] + y);
+        quads[2 + i] = reversed(load_as<Quad<Real>>(rows[i] - y - (quad_size - 1)));
+      }
+      transpose<quad_size>(quads);
+      FDHT_UNROLL
+      for (const Quad<Real> quad : quads) store(pixels + *place++, quad);
+    }
+    for (; y < length; ++y)
+      store(pixels + *place++, Quad<Real>{rows[0][y], rows[1][y], rows[0][-y], rows[1][-y]});
+    ++x;
+  }
+  for (const std::uint32_t cell : tables.on_diagonal)
+    store(pixels + cell + quad_size, Quad<Real>{});
+}
+
+/// A pixel on an axis stands in two lanes, and gets their sum. The centre stands in four.
+template <class Real>
+FDHT_INLINE void add_copies(const FoldTables& tables, Real* pixels) {
+  const auto add_mirror_image = [](Real* quad, auto mirror) {
+    const auto values = load_as<Quad<Real>>(quad);
+    store(quad, values + shuffle(values, values, mirror));
+  };
+  for (const std::uint32_t cell : tables.on_axis) {
+    add_mirror_image(pixels + cell, [](int lane) { return lane ^ 2; });
+    add_mirror_image(pixels + cell + quad_size, [](int lane) { return lane ^ 1; });
+  }
+  add_mirror_image(pixels + tables.places[0], [](int lane) { return lane ^ 1; });
+}
+
+/// Spoils the pixels.
+template <class Real>
+void unfold_image(const FoldTables& tables, Real* image, Real* pixels) {
+  add_copies(tables, pixels);
+  const std::ptrdiff_t size = tables.disk.size;
+  std::memset(image, 0, size * size * sizeof(Real));
+  Real* const centre = image + size / 2 * (size + 1);
+  const std::uint32_t* place = tables.places.data();
+  for (int x = 0; const int length : tables.lengths) {
+    Real* const rows[2] = {centre + x * size, centre - x * size};
+    int y = 0;
+    for (; y + quad_size <= length; y += quad_size) {
+      Quad<Real> quads[quad_size];
+      FDHT_UNROLL
+      for (Quad<Real>& quad : quads) quad = load_as<Quad<Real>>(pixels + *place++);
+      transpose<quad_size>(quads);
+      FDHT_UNROLL
+      for (int i = 0; i < 2; ++i) {
+        store(rows[i] + y, quads[i]);
+        store(rows[i] - y - (quad_size - 1), reversed(quads[2 + i]));
+      }
+    }
+    for (; y < length; ++y) {
+      const Real* const quad = pixels + *place++;
+      FDHT_UNROLL
+      for (int i = 0; i < quad_size; ++i) rows[i % 2][i < 2 ? y : -y] = quad[i];
+    }
+    ++x;
+  }
+}
+
+}  // namespace
+}  // namespace fdht::detail

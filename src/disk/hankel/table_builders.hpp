@@ -1,0 +1,18 @@
+#pragma once
+
+#include "disk/hankel/parameters.hpp"
+#include "disk/hankel/tables.hpp"
+
+namespace fdht::detail {
+
+template <class Real>
+RadialTables<Real> build_matrices(const Modes& modes, const HankelParameters& parameters,
+                                  double pixel_spacing, int lanes);
+
+/// Also fills `fold`, given its disk.
+template <class Real>
+AnnulusTables<Real> build_annuli(const Modes& modes, const HankelParameters& parameters,
+                                 FoldTables& fold, const RadialTables<Real>& radial,
+                                 const Kernels<Real>& machine);
+
+}  // namespace fdht::detail

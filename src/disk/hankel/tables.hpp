@@ -1,0 +1,79 @@
+// What the stages read, and the layout of every buffer between them. W is the number of lanes.
+//
+//   image     [x][y]
+//      | fold
+//   pixels    [pixel of the first octant][cell], from the centre outwards
+//      | annuli: spread each pixel over nearby rings and angles
+//   cells     [column][ring of one annulus][cell]: one octant of angles, with a margin
+//      | transpose
+//   samples   and onwards as in rings/tables.hpp. The radial stage is a Hankel transform
+//
+// Analysis runs downwards. Synthesis runs the transpose of each stage, upwards.
+#pragma once
+
+#include <span>
+
+#include "disk/rings/tables.hpp"
+#include "pixels/disk.hpp"
+
+namespace fdht::detail {
+
+/// The first half of a cell.
+inline constexpr int quad_size = cell_size / 2;
+
+// These shapes keep twelve sums in registers, for two images or for two parts of a cell.
+inline constexpr int images_at_once = 2;
+inline constexpr int tile_rings = 2;
+inline constexpr int tile_columns = 3;
+inline constexpr int tile_size = tile_rings * tile_columns;
+/// Of each order, in a radial group.
+inline constexpr int zeros_in_group = 3;
+
+struct FoldTables {
+  Disk disk;
+  std::vector<int> lengths = {};  ///< For each |x|, the values of |y| inside the disk.
+  /// [|x|][|y|]: where the pixels (±x, ±y) go. On the diagonal, a cell's second half is zero.
+  std::vector<std::uint32_t> places = {};
+  std::vector<std::uint32_t> on_diagonal = {}, on_axis = {};  ///< Cells.
+  std::size_t size = 0;                                       ///< Of the buffer of pixels.
+};
+
+/// Spreading is a sparse matrix, stored as a dense row for each tile and each pixel that reaches
+/// it.
+struct Tile {
+  std::uint32_t corner;  ///< In the cells.
+  int pixels;
+};
+
+/// W adjacent rings, which have the same angles.
+struct Annulus {
+  int plan;
+  RingOrders kept;
+  /// Tiles are sorted by their number of pixels, which makes that loop predictable.
+  std::size_t first_tile, end_tile;
+  std::size_t first_entry;
+};
+
+template <class Real>
+struct AnnulusTables {
+  [[gnu::always_inline]] std::span<const Tile> tiles_of(const Annulus& annulus) const {
+    return {tiles.data() + annulus.first_tile, tiles.data() + annulus.end_tile};
+  }
+
+  int margin = 0;  ///< Columns on each side of the octant. The last tile may reach beyond them.
+  std::size_t cells_size = 0;
+  std::vector<AngularPlan<Real>> plans;
+  std::vector<Annulus> annuli;
+  std::vector<Tile> tiles;
+  Buffer<std::uint32_t> sources;  ///< [entry]: a place in the pixels.
+  Buffer<Real> weights;           ///< [entry][column][ring]
+};
+
+template <class Real>
+struct HankelTables {
+  FoldTables fold;
+  AnnulusTables<Real> annuli;
+  RadialTables<Real> radial;
+};
+
+}  // namespace fdht::detail

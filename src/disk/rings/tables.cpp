@@ -1,0 +1,77 @@
+#include "disk/rings/tables.hpp"
+
+#include <algorithm>
+
+namespace fdht::detail {
+
+template <class Real>
+AngularPlan<Real>::AngularPlan(int angles, int margin, const Kernels<Real>& machine,
+                               const std::function<Extended(int)>& gain)
+    : fft(angles / 2, machine.registers) {
+  const RootsOfUnity root(2 * angles);
+  factors.reserve(2 * static_cast<std::size_t>(angles));
+  for (int n = 0; n < angles / 2; ++n) {
+    const std::complex<Extended> even = root(-n);
+    const std::complex<Extended> odd = root(angles / 2 - 3 * n);
+    const Extended scale = gain(n) / 2;
+    for (const std::complex<Extended> factor : {even - odd, even + odd}) {
+      factors.push_back(static_cast<Real>(factor.real() * scale));
+      factors.push_back(static_cast<Real>(factor.imag() * scale));
+    }
+  }
+
+  const int quarter = angles / 4;
+  before_fft.reserve(angles + 2 * margin * cell_size);
+  after_fft.reserve(before_fft.capacity());
+  for (int l = -margin; l < quarter / 2 + margin; ++l) {
+    // The square's symmetries, in the order of a cell.
+    for (const int image : {l, 2 * quarter - 1 - l, -1 - l, 2 * quarter + l, quarter - 1 - l,
+                            quarter + l, 3 * quarter + l, 3 * quarter - 1 - l}) {
+      const int angle = wrap(image, angles);
+      before_fft.push_back(angle * machine.lanes);
+      after_fft.push_back((2 * fft.position[angle / 2] + angle % 2) * machine.lanes);
+    }
+  }
+}
+
+template <class Real>
+void RadialTables<Real>::place_blocks(int lanes) {
+  int first_ring = rings;
+  for (auto block = blocks.rbegin(); block != blocks.rend(); ++block)
+    block->first_ring = first_ring = std::min(first_ring, block->first_ring / lanes * lanes);
+  std::ptrdiff_t entries = 0;
+  for (OrderBlock& block : blocks) {
+    block.origin = entries - block.first_ring;
+    entries += rings - block.first_ring;
+  }
+  beta_size = entries * 2 * lanes;
+}
+
+template <class Real>
+int RadialTables<Real>::blocks_at(int ring) const {
+  return static_cast<int>(std::ranges::upper_bound(blocks, ring, {}, &OrderBlock::first_ring) -
+                          blocks.begin());
+}
+
+template <class Real>
+void RadialTables<Real>::unstage(const Real* staged, Real* coefficients, std::size_t begin,
+                                 std::size_t end) const {
+  const std::uint32_t* const slot = slots.data();
+#pragma GCC unroll 8
+  for (std::size_t i = begin; i < end; ++i) coefficients[i] = staged[slot[i]];
+}
+
+template <class Real>
+void RadialTables<Real>::stage(const Real* coefficients, Real* staged, std::size_t begin,
+                               std::size_t end) const {
+  const std::uint32_t* const slot = slots.data();
+#pragma GCC unroll 8
+  for (std::size_t i = begin; i < end; ++i) staged[slot[i]] = coefficients[i];
+}
+
+template struct AngularPlan<float>;
+template struct AngularPlan<double>;
+template struct RadialTables<float>;
+template struct RadialTables<double>;
+
+}  // namespace fdht::detail
