@@ -67,6 +67,7 @@ add_library(fdht
   src/simd/version.cpp
   src/pixels/background.cpp
   src/pixels/ctf.cpp
+  src/pixels/fourier_trip.cpp
   src/pixels/images.cpp
   src/pixels/noise.cpp
   src/pixels/outliers.cpp

@@ -5,7 +5,7 @@ set(FDHT_WIDE_KERNELS ON CACHE STRING
 
 function(fdht_add_kernels name vector_bytes)
   set(target fdht_kernels_${name})
-  add_library(${target} OBJECT src/simd/kernels/kernels.cpp
+  add_library(${target} OBJECT src/simd/kernels/kernels.cpp src/pixels/kernels/kernels.cpp
     src/disk/hankel/kernels/kernels.cpp src/disk/polar/kernels/kernels.cpp)
   fdht_configure(${target})
   # In one unit, the subjects share one copy of the FFT.

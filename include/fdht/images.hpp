@@ -1,8 +1,8 @@
 // What is not diagonal in the basis, and is done to the pixels first.
 //
-// Both functions treat a square image as periodic and read all of it, so a NaN anywhere spoils
-// that image. They take one argument for each image or one for all, may work in place, and throw
-// std::invalid_argument before they write. By default they use every CPU.
+// These treat a square image as periodic and read all of it, so a NaN anywhere may spoil that
+// image. They throw std::invalid_argument before they write. By default they use every CPU. shift
+// and flip_phases take one argument for each image or one for all, and may work in place.
 #pragma once
 
 #include <optional>
@@ -30,5 +30,10 @@ void flip_phases(View<const float, 3> images, std::span<const Ctf> ctfs, View<fl
                  std::optional<int> threads = {});
 void flip_phases(View<const double, 3> images, std::span<const Ctf> ctfs, View<double, 3> out,
                  std::optional<int> threads = {});
+
+/// Crops each image's spectrum to the size of `out`, which is square and no larger. The mean stays,
+/// and the centre pixel stays the centre pixel.
+void downsample(View<const float, 3> images, View<float, 3> out, std::optional<int> threads = {});
+void downsample(View<const double, 3> images, View<double, 3> out, std::optional<int> threads = {});
 
 }  // namespace fdht

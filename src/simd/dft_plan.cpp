@@ -6,7 +6,9 @@ template <class Real>
 DftPlan<Real>::DftPlan(int size, int lanes, int registers)
     : size(size),
       pitch((divide_up(size, lanes) | 1) * std::ptrdiff_t{lanes}),  // Odd, to use every cache set.
-      fft(fft_length(size, 1) == size ? size : fft_length(2 * size - 1, 2), registers) {
+      fft(has_fft(size) ? size : fft_length(2 * size - 1, 2), registers) {
+  for (int k = 0; k <= size; ++k)
+    position.push_back(fft.length == size ? fft.position[k] : k % size);
   if (fft.length == size) return;
   const RootsOfUnity chirp_root(2 * size);
   std::vector<std::complex<double>> conjugates;

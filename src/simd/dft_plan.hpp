@@ -23,6 +23,8 @@ struct DftPlan {
   int size;
   std::ptrdiff_t pitch;
   FftPlan<Real> fft;
+  /// Where each frequency ends up. One more entry repeats the first, so size - k is -k.
+  std::vector<int> position;
   std::vector<Real> chirp;     ///< [j][re, im]: exp(-πi j² / size). Empty if not needed.
   std::vector<Real> response;  ///< [k][re, im]: the FFT of the conjugate chirp, over its length.
 };

@@ -11,8 +11,8 @@ namespace {
 
 /// Instruction slots per point for one pass, twiddles included.
 double pass_cost(int radix, int registers) {
-  constexpr std::array<double, largest_radix + 1> arithmetic = {0,  0,  4, 7,    7, 14, 12, 22, 10,
-                                                                25, 14, 0, 13.5, 0, 0,  0,  18};
+  constexpr std::array<double, largest_radix + 1> arithmetic = {
+      0, 0, 4, 7, 7, 14, 12, 22, 10, 25, 14, 40, 13.5, 48, 0, 0, 18};
   const double spills = 8.0 * std::max(0, 2 * radix + 4 - registers) / radix;
   return arithmetic[radix] + spills + 5;
 }
@@ -35,15 +35,20 @@ Factors cheapest_factors(int length, int smallest, int registers) {
   return best;
 }
 
+bool has_no_factor_above(int length, int largest) {
+  for (int factor = 2; factor <= largest; ++factor) {
+    while (length % factor == 0) length /= factor;
+  }
+  return length == 1;
+}
+
 }  // namespace
+
+bool has_fft(int length) { return has_no_factor_above(length, 13); }
 
 int fft_length(double least, int step) {
   for (int length = round_up(ceil_to_int(least), step);; length += step) {
-    int rest = length;
-    for (const int prime : {2, 3, 5, 7}) {
-      while (rest % prime == 0) rest /= prime;
-    }
-    if (rest == 1) return length;
+    if (has_no_factor_above(length, 7)) return length;
   }
 }
 

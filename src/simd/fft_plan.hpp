@@ -10,11 +10,11 @@
 namespace fdht::detail {
 
 inline constexpr int largest_radix = 16;
-constexpr bool is_radix(int radix) {
-  return (radix >= 2 && radix <= 10) || radix == 12 || radix == 16;
-}
+constexpr bool is_radix(int radix) { return (radix >= 2 && radix <= 13) || radix == 16; }
 
-/// The shortest length from `least` up that the radices can make and that `step` divides.
+/// Whether the radices can make this length.
+bool has_fft(int length);
+/// The shortest length from `least` up that has no prime factor above 7, and that `step` divides.
 int fft_length(double least, int step);
 /// The same, or a little longer if its radices make up for that.
 int fastest_fft_length(double least, int step, int registers);

@@ -15,6 +15,12 @@ int checked_size(std::string_view call, int size) {
   return size;
 }
 
+void check_box(std::string_view option, std::int64_t box, int size) {
+  if (box >= smallest_size && box <= size) return;
+  reject(option, " is ", box, ", but the images are ", size,
+         " pixels wide and can only shrink; give ", smallest_size, " to ", size);
+}
+
 int checked_threads(std::string_view call, std::optional<int> requested) {
   if (requested && *requested < 1) {
     reject(call, ": threads is ", *requested, "; give 1 or more, or leave it out to use every CPU");

@@ -1,6 +1,7 @@
 // The sizes, accuracies and numbers of threads that every subject accepts.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string_view>
 #include <type_traits>
@@ -24,6 +25,8 @@ inline constexpr Precision precision_of =
 // These throw std::invalid_argument.
 
 int checked_size(std::string_view call, int size);
+/// Of images that are cropped from `size` pixels in Fourier space.
+void check_box(std::string_view option, std::int64_t box, int size);
 /// With the default filled in.
 int checked_threads(std::string_view call, std::optional<int> requested);
 /// An option that is left out passes.

@@ -8,7 +8,7 @@ template <class Real, class Apply>
 void check_filter(const Apply& apply, const std::function<Complex(double, double)>& transfer,
                   double tolerance) {
   for_each_instruction_set([&] {
-    for (const int size : {2, 3, 11, 32, 35, 44, 67}) {
+    for (const int size : {2, 3, 11, 32, 35, 44, 65, 67, 68}) {
       const std::size_t side = size;
       const Values image = white_noise(side * side, size);
       std::vector<Real> values = narrowed<Real>(image);

@@ -7,25 +7,21 @@
 namespace fdht::detail {
 namespace {
 
-/// Leaves frequency k at line[k], and spoils `samples`.
+/// Leaves frequency k at line[plan.position[k]]. Both lines have the length of the FFT.
 template <class Real>
-void dft_line(const DftPlan<Real>& plan, Complex<Real>* samples, Complex<Real>* line) {
+void dft_in_place(const DftPlan<Real>& plan, Complex<Real>* line, Complex<Real>* spare) {
   const int length = plan.fft.length;
+  if (length == plan.size) return fft(plan.fft, line);
   const int* const position = plan.fft.position.data();
-  const auto times = [](Complex<Real> x, const std::vector<Real>& factors, int j) {
+  const auto times = [](const Complex<Real>& x, const std::vector<Real>& factors, int j) {
     return x.times(factors[2 * j], factors[2 * j + 1]);
   };
-  if (length == plan.size) {
-    fft(plan.fft, samples);
-    for (int k = 0; k < length; ++k) line[k] = samples[position[k]];
-    return;
-  }
-  for (int j = 0; j < plan.size; ++j) line[j] = times(samples[j], plan.chirp, j);
+  for (int j = 0; j < plan.size; ++j) line[j] = times(line[j], plan.chirp, j);
   clear(line + plan.size, line + length);
   fft(plan.fft, line);
-  for (int k = 0; k < length; ++k) samples[k] = times(line[position[k]], plan.response, k);
-  fft(plan.fft, samples);
-  for (int k = 0; k < plan.size; ++k) line[k] = times(samples[position[length - k]], plan.chirp, k);
+  for (int k = 0; k < length; ++k) spare[k] = times(line[position[k]], plan.response, k);
+  fft(plan.fft, spare);
+  for (int k = 0; k < plan.size; ++k) line[k] = times(spare[position[length - k]], plan.chirp, k);
 }
 
 /// `scratch` holds two lines of the FFT's length and W more entries.
@@ -41,7 +37,8 @@ void dft_strip(const DftPlan<Real>& plan, std::size_t strip, Planes<Real> in, Pl
   for (int j = 0; j < plan.size; ++j) {
     samples[j] = {load(in.re + j * pitch + first), load(in.im + j * pitch + first)};
   }
-  dft_line(plan, samples, line);
+  dft_in_place(plan, samples, line);
+  for (int k = 0; k < plan.size; ++k) line[k] = samples[plan.position[k]];
   clear(line + plan.size, line + plan.size + width);
   for (int k = 0; k < plan.size; k += width) {
     Vector<Real> re[width];

@@ -195,15 +195,27 @@ template <class Real>
 struct Complex {
   Vector<Real> re, im;
 
-  FDHT_INLINE Complex operator+(Complex b) const { return {re + b.re, im + b.im}; }
-  FDHT_INLINE Complex operator-(Complex b) const { return {re - b.re, im - b.im}; }
+  Complex() = default;
+  FDHT_INLINE Complex(Vector<Real> re, Vector<Real> im) : re(re), im(im) {}
+  // GCC would make the default copies 16 bytes at a time.
+  // NOLINTBEGIN(modernize-use-equals-default)
+  FDHT_INLINE Complex(const Complex& b) : re(b.re), im(b.im) {}
+  FDHT_INLINE Complex& operator=(const Complex& b) {
+    re = b.re;
+    im = b.im;
+    return *this;
+  }
+  // NOLINTEND(modernize-use-equals-default)
+
+  FDHT_INLINE Complex operator+(const Complex& b) const { return {re + b.re, im + b.im}; }
+  FDHT_INLINE Complex operator-(const Complex& b) const { return {re - b.re, im - b.im}; }
   FDHT_INLINE Complex operator*(Real b) const { return {re * b, im * b}; }
-  FDHT_INLINE void operator+=(Complex b) { *this = *this + b; }
+  FDHT_INLINE void operator+=(const Complex& b) { *this = *this + b; }
   FDHT_INLINE Complex times(Real b_re, Real b_im) const {
     return {re * b_re - im * b_im, re * b_im + im * b_re};
   }
-  FDHT_INLINE Complex plus_i_times(Complex b) const { return {re - b.im, im + b.re}; }
-  FDHT_INLINE Complex minus_i_times(Complex b) const { return {re + b.im, im - b.re}; }
+  FDHT_INLINE Complex plus_i_times(const Complex& b) const { return {re - b.im, im + b.re}; }
+  FDHT_INLINE Complex minus_i_times(const Complex& b) const { return {re + b.im, im - b.re}; }
 };
 
 template <class Real>
@@ -211,16 +223,9 @@ FDHT_INLINE Complex<Real>* as_complex(Real* values) {
   return reinterpret_cast<Complex<Real>*>(values);
 }
 
-/// An assignment, which GCC would make 16 bytes at a time.
-template <class Real>
-FDHT_INLINE void copy(const Complex<Real>& from, Complex<Real>& to) {
-  to.re = from.re;
-  to.im = from.im;
-}
-
 template <class Real>
 FDHT_INLINE void clear(Complex<Real>* first, Complex<Real>* last) {
-  std::memset(first, 0, (last - first) * sizeof *first);
+  std::memset(static_cast<void*>(first), 0, (last - first) * sizeof *first);
 }
 
 template <class Real>

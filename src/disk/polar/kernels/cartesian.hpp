@@ -4,6 +4,7 @@
 
 #include "disk/polar/tables.hpp"
 #include "simd/kernels/fft.hpp"
+#include "simd/kernels/real_columns.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -32,36 +33,19 @@ class StripPixels {
   FDHT_INLINE Complex<Real> read(const Real* image, int x) const {
     const std::ptrdiff_t at = centre_ + x * size_;
     prefetch<width>(image, at + rows_ahead * size_);
-    Complex<Real> pixels{};
-    if (at + width <= size_ * size_) {
-      pixels = {load(image + at), load(image + at + lanes<Real>)};
-    } else {
-      Real partial[width] = {};
-      std::memcpy(partial, image + at, present_ * sizeof(Real));
-      pixels = {load(partial), load(partial + lanes<Real>)};
-    }
-    return weighted(pixels, x);
+    // What lies beyond the row has no weight, and may be read unless the image ends there.
+    return weighted(load_strip(image + at, size_ * size_ - at), x);
   }
 
-  FDHT_INLINE void write(Real* image, int x, Complex<Real> pixels) const {
+  FDHT_INLINE void write(Real* image, int x, const Complex<Real>& pixels) const {
     Real* const to = image + centre_ + x * size_;
     prefetch<width>(to, rows_ahead * size_);
-    const Complex<Real> value = weighted(pixels, x);
-    if (present_ >= width) {
-      store(to, value.re);
-      store(to + lanes<Real>, value.im);
-    } else {
-      const Vector<Real> partial[2] = {value.re, value.im};
-      std::memcpy(to, partial, present_ * sizeof(Real));
-    }
+    store_strip(to, present_, weighted(pixels, x));
   }
 
  private:
-  /// The hardware does not prefetch across rows that are a page or so apart.
-  static constexpr int rows_ahead = 12;
-
   /// Selects rather than multiplies by zero, so that a NaN does not cross the rim.
-  FDHT_INLINE Complex<Real> weighted(Complex<Real> pixels, int x) const {
+  FDHT_INLINE Complex<Real> weighted(const Complex<Real>& pixels, int x) const {
     const Real* const row = weights_ + (x < 0 ? -x : x) * width;
     const Vector<Real> left = load(row);
     const Vector<Real> right = load(row + lanes<Real>);
@@ -87,25 +71,16 @@ void analyze_columns(const CartesianTables<Real>& tables, std::size_t index, con
   clear(line + strip.half_height + 1, line + length - strip.half_height);
   fft(tables.fft, line);
 
-  // The strip's left half went in as the real part and its right half as the imaginary part.
   const int* const position = tables.fft.position.data();
   const Frequency* u = tables.frequencies.data();
   Complex<Real>* to = as_complex(half) + index * 2 * width;
   for (std::size_t block = 0; block < tables.blocks.size(); ++block, u += width) {
-    FDHT_UNROLL
-    for (int side = 0; side < 2; ++side) {
-      Vector<Real> re[width];
-      Vector<Real> im[width];
-      FDHT_UNROLL
-      for (int i = 0; i < width; ++i) {
-        const Complex<Real> a = line[position[u[i].plus]];
-        const Complex<Real> b = line[position[u[i].minus]];
-        re[i] = side == 0 ? a.re + b.re : a.im + b.im;
-        im[i] = side == 0 ? a.im - b.im : b.re - a.re;
-      }
-      prefetch<width>(to, half_columns(tables) + side * width);
-      store_transposed(to + side * width, re, im);
-    }
+    prefetch<2 * width>(to, half_columns(tables));
+    split_columns(
+        [&](int i) {
+          return Opposites<Real>{line[position[u[i].plus]], line[position[u[i].minus]]};
+        },
+        to);
     to += half_columns(tables);
   }
 }
@@ -123,17 +98,11 @@ void synthesize_columns(const CartesianTables<Real>& tables, std::size_t index, 
   const Frequency* u = tables.frequencies.data();
   const Complex<Real>* from = as_complex(half) + index * 2 * width;
   for (std::size_t block = 0; block < tables.blocks.size(); ++block, u += width) {
-    Vector<Real> re[2 * width];
-    Vector<Real> im[2 * width];
-    prefetch<width>(from, half_columns(tables));
-    load_transposed(from, re, im);
-    prefetch<width>(from, half_columns(tables) + width);
-    load_transposed(from + width, re + width, im + width);
-    FDHT_UNROLL
-    for (int i = 0; i < width; ++i) {
-      line[u[i].minus] += {re[i] - im[width + i], re[width + i] + im[i]};
-      line[u[i].plus] += {re[i] + im[width + i], re[width + i] - im[i]};
-    }
+    prefetch<2 * width>(from, half_columns(tables));
+    merge_columns(from, [&](int i, const Opposites<Real>& values) {
+      line[u[i].minus] += values.plus;
+      line[u[i].plus] += values.minus;
+    });
     from += half_columns(tables);
   }
   fft(tables.fft, line);
@@ -150,7 +119,7 @@ inline constexpr int half_cell_run = lanes<Real> < 4 ? lanes<Real> : 4;
 
 /// Writes half a cell for each lane, `stride` values apart, given the spectrum at +v and -v.
 template <class Real>
-FDHT_INLINE void store_half_cells(Real* to, std::ptrdiff_t stride, Complex<Real> a,
+FDHT_INLINE void store_half_cells(Real* to, std::ptrdiff_t stride, const Complex<Real>& a,
                                   Complex<Real> b) {
   constexpr int run = half_cell_run<Real>;
   Vector<Real> hartley[4] = {a.re - a.im, b.re + b.im, b.re - b.im, a.re + a.im};
@@ -220,7 +189,7 @@ void analyze_rows(const CartesianTables<Real>& tables, std::size_t index, Real* 
   const Complex<Real>* const row = half_row(tables, index, half);
   Complex<Real>* const line = as_complex(scratch);
 
-  for (int y = -extent; y <= extent; ++y) copy(row[y], line[fft_index(y, length)]);
+  for (int y = -extent; y <= extent; ++y) line[fft_index(y, length)] = row[y];
   clear(line + extent + 1, line + length - extent);
   fft(tables.fft, line);
 
@@ -249,7 +218,7 @@ void synthesize_rows(const CartesianTables<Real>& tables, std::size_t index, Rea
   clear(first, row - extent);
   clear(row + extent + 1, first + half_columns(tables));
   const int* const position = tables.fft.position.data();
-  for (int y = -extent; y <= extent; ++y) copy(line[position[fft_index(y, length)]], row[y]);
+  for (int y = -extent; y <= extent; ++y) row[y] = line[position[fft_index(y, length)]];
 }
 
 }  // namespace
