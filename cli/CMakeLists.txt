@@ -12,6 +12,7 @@ add_executable(fdht_cli
   commands/deconvolve.cpp
   commands/demo.cpp
   commands/denoise.cpp
+  commands/downsample.cpp
   commands/info.cpp
   commands/lowpass.cpp
   commands/pca.cpp

@@ -53,6 +53,7 @@ Command* parse(int argc, char** argv, const Commands& commands);
 std::unique_ptr<Command> info_command();
 std::unique_ptr<Command> analyze_command();
 std::unique_ptr<Command> synthesize_command();
+std::unique_ptr<Command> downsample_command();
 std::unique_ptr<Command> lowpass_command();
 std::unique_ptr<Command> rotate_command();
 std::unique_ptr<Command> convolve_command();

@@ -59,6 +59,9 @@ struct ParticleOptions {
   bool no_repair = false;
   /// The stack of a cisTEM STAR file, in place of any that it names.
   std::filesystem::path stack = {};
+  /// Shrinks the images to this size, by cropping their spectra. Sizes, origins and whatever else
+  /// is in pixels then count the new ones, except `pixel_size` above.
+  std::optional<int> box = {};
 };
 
 /// One value for each particle. Counts, flags and identifiers are integers, and a column that fdht
@@ -93,7 +96,7 @@ class Particles {
   /// `count` particles from `first` on.
   Particles slice(std::size_t first, std::size_t count) const;
 
-  /// The pixels as stored, as (count(), size(), size()).
+  /// The pixels as stored, or shrunk to the box, as (count(), size(), size()).
   void read(View<float, 3> images) const;
   void read(View<double, 3> images) const;
 

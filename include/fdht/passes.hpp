@@ -112,7 +112,7 @@ void write_images(const Output& output, View<const float, 3> images,
                   std::optional<double> pixel_size = {});
 void write_images(const Output& output, View<const double, 3> images,
                   std::optional<double> pixel_size = {});
-/// Copies the pixels as stored, with their rows of the STAR file.
+/// Copies the pixels as stored, or shrunk to the box, with their rows of the STAR file.
 void write_images(const Output& output, const Particles& particles, const Monitor& monitor = {});
 
 }  // namespace fdht

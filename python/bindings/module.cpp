@@ -50,6 +50,9 @@ void bind_precision(nb::module_ module, nb::class_<NoiseEstimator>& noise) {
         flip_phases(view(in), records<Ctf>(ctfs), view(out), threads);
       },
       Release());
+  module.def(
+      "downsample", [](int threads, In in, Out out) { downsample(view(in), view(out), threads); },
+      Release());
   noise.def(
       "add", [](NoiseEstimator& self, In images) { self.add(view(images)); }, Release());
 }
@@ -62,6 +65,7 @@ NB_MODULE(_core, module) {
   module.def("version", version);
   module.def("instruction_set", instruction_set);
   module.def("checked_threads", detail::checked_threads, nb::arg(), nb::arg().none());
+  module.def("check_box", detail::check_box);
   module.def("check_ctfs", [](std::string_view call, const Array<const double, 2>& ctfs) {
     detail::check_ctfs(call, records<Ctf>(ctfs));
   });

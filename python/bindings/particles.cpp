@@ -39,7 +39,8 @@ void bind_set(nb::module_& module) {
       .def_rw("pad", &ParticleOptions::pad)
       .def_rw("luminance", &ParticleOptions::luminance)
       .def_rw("no_repair", &ParticleOptions::no_repair)
-      .def_rw("stack", &ParticleOptions::stack);
+      .def_rw("stack", &ParticleOptions::stack)
+      .def_rw("box", &ParticleOptions::box, or_none);
   module.def(
       "open_set",
       [](const std::vector<Path>& paths, const ParticleOptions& options, const Path& folder,

@@ -16,7 +16,7 @@ from ._core import version as _version
 from ._covariance import Covariance, Model, ModelWarning
 from ._deconvolve import deconvolve
 from ._files import load_coefficients
-from ._images import Noise, estimate_noise, flip_phases, shift
+from ._images import Noise, downsample, estimate_noise, flip_phases, shift
 from ._particles import Particles
 from ._passes import AlignedParticles, ClassAverages, align_particles, class_averages, denoise, pca
 from ._reports import DataWarning
@@ -41,6 +41,7 @@ __all__ = [
     "class_averages",
     "deconvolve",
     "denoise",
+    "downsample",
     "estimate_noise",
     "flip_phases",
     "instruction_set",

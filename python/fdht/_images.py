@@ -10,18 +10,31 @@ from . import _core
 from ._basis import Basis
 from ._batches import Array, Items, as_array, for_each_piece, map_items, numbers, piece_length
 from ._ctf import ctf_records
+from ._settings import whole_number
 
 
-def _filter(call: str, images: ArrayLike, filters: Items, threads: int | None) -> Array:
+def _squares(images: ArrayLike) -> Items:
     array = as_array(images, "images")
     dtype = np.dtype(np.float32 if array.dtype.name in ("float16", "float32") else np.float64)
     size = max(1, array.shape[-1] if array.ndim else 0)
+    return Items("images", array, (size, size), dtype)
+
+
+def _filter(call: str, inputs: list[Items], box: int | None, threads: int | None) -> Array:
+    size, dtype = inputs[0].item[0], inputs[0].dtype
     threads = _core.checked_threads(call, threads)
     function = functools.partial(getattr(getattr(_core, dtype.name), call), threads)
-    source = Items("images", array, (size, size), dtype)
-    return map_items(
-        function, [source, filters], source.item, dtype, piece_length(size**2, threads)
-    )
+    return map_items(function, inputs, (box or size,) * 2, dtype, piece_length(size**2, threads))
+
+
+def downsample(images: ArrayLike, box: int, *, threads: int | None = None) -> Array:
+    """Shrinks periodic images (..., L, L) to (..., box, box), by cropping their spectra.
+
+    The mean stays, and so does the centre pixel's place. The result's dtype is as for `shift`.
+    """
+    source, box = _squares(images), whole_number("box", box)
+    _core.check_box("downsample: box", box, source.item[0])
+    return _filter("downsample", [source], box, threads)
 
 
 def shift(images: ArrayLike, offsets: ArrayLike, *, threads: int | None = None) -> Array:
@@ -29,7 +42,8 @@ def shift(images: ArrayLike, offsets: ArrayLike, *, threads: int | None = None) 
 
     The result is float32 for float16 or float32 images, and otherwise float64.
     """
-    return _filter("shift", images, numbers("offsets", offsets, (2,)).finite(), threads)
+    moves = numbers("offsets", offsets, (2,)).finite()
+    return _filter("shift", [_squares(images), moves], None, threads)
 
 
 def flip_phases(
@@ -62,7 +76,7 @@ def flip_phases(
         astigmatism=astigmatism,
         astigmatism_angle=astigmatism_angle,
     )
-    return _filter("flip_phases", images, records, threads)
+    return _filter("flip_phases", [_squares(images), records], None, threads)
 
 
 class Noise(NamedTuple):

@@ -37,6 +37,8 @@ class _Files(NamedTuple):
     # Version 1 ends here.
     no_repair: bool = False
     stack: str = ""
+    # And version 2 here.
+    box: int | None = None
 
     def open(self, listener: Listener) -> Any:
         options = _core.ParticleOptions()
@@ -68,9 +70,9 @@ def _working_folder() -> str:
 class Particles:
     """A series of square images, which stay in their files until they are asked for.
 
-    Indexing gives the pixels as stored, as it would from an array (count, size, size). A set never
-    changes: if its files are replaced, reading them is an error. Threads may share it, and it
-    pickles as its paths and its selection.
+    Indexing gives the pixels as stored, or shrunk to `box`, as it would from an array (count, size,
+    size). A set never changes: if its files are replaced, reading them is an error. Threads may
+    share it, and it pickles as its paths and its selection.
 
     A problem with a file raises OSError or ValueError, and a doubt is a `DataWarning`. Messages
     are the command's, so they spell an argument such as pixel_size as --pixel-size.
@@ -78,10 +80,12 @@ class Particles:
     Args:
         path_or_paths: STAR, .cs, MRC, NPY, TIFF or PNG files, lists of stacks, folders of images,
             or single images as "2@stack.mrcs". A passthrough file is joined to its .cs file.
-        pixel_size: In Å. It overrides the STAR file, which overrides the header.
+        pixel_size: In Å, as stored. It overrides the STAR file, which overrides the header.
         data_dir: Where the paths in a STAR file start.
         optics_group: Keeps only the particles of this group.
         phase_flipped: Whether the phases have been flipped. Default: as the STAR file says.
+        box: Shrinks the images to this size, by cropping their spectra. Sizes, origins and whatever
+            else is in pixels then count the new ones, except the argument `pixel_size`.
         crop: Crops oblong images to their central square.
         pad: Pads oblong images with zeros to a square.
         luminance: Uses the brightness of colour images.
@@ -102,6 +106,7 @@ class Particles:
         data_dir: PathLike | None = None,
         optics_group: int | None = None,
         phase_flipped: bool | None = None,
+        box: int | None = None,
         crop: bool = False,
         pad: bool = False,
         luminance: bool = False,
@@ -120,6 +125,7 @@ class Particles:
             bool(luminance),
             bool(no_repair),
             "" if stack is None else os.fsdecode(stack),
+            None if box is None else whole_number("box", box),
         )
         self._whole = self._files.open(Listener())
         self._fingerprint, self._positions = self._whole.fingerprint(), range(self._whole.count())

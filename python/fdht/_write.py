@@ -23,7 +23,8 @@ def write_images(
 ) -> None:
     """Writes finite images (..., rows, columns) as one stack, which appears whole or not at all.
 
-    `Particles` are copied as stored, and rows of one STAR file get a new one beside the stack.
+    `Particles` are copied as stored or shrunk to their box, and rows of one STAR file get a new one
+    beside the stack.
 
     Args:
         path: A .mrcs, .mrc, .npy or .tif file, or .png for one image. Only .npy keeps float64.

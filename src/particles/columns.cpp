@@ -40,11 +40,11 @@ std::vector<double> numbers_of(const ParticleTable& table, const Source& source,
                                std::string_view label) {
   const auto origin = find_label(origin_labels, label) - origin_labels.begin();
   if (origin == std::ssize(origin_labels) ||
-      (table.has_label(label) && !source.overrides_pixel_size()))
+      (table.has_label(label) && !source.overrides_pixel_size() && source.box_scale() == 1))
     return table.kept_numbers(label);
   std::vector<double> values(table.size());
   for (std::size_t row = 0; row < values.size(); ++row) {
-    const Offset offset = table.origin(row, source.pixel_size());
+    const Offset offset = source.origin({table, row});
     values[row] =
         (origin % 2 == 0 ? offset.columns : offset.rows) * (origin < 2 ? 1 : *source.pixel_size());
   }

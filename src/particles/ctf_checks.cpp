@@ -93,7 +93,8 @@ Ctf checked_ctf(const ParticleSet& set, std::size_t image, bool repairs) {
   // Groups may differ by less than moves a pixel, and yet by enough to move a ring of the CTF.
   const std::optional<double> own =
       source.options().pixel_size ? std::nullopt : table.pixel_size(row);
-  ctf.pixel_size = own.value_or(source.pixel_size("the CTF"));
+  const double shared = source.pixel_size("the CTF");
+  ctf.pixel_size = own ? *own * source.box_scale() : shared;
   if (repairs && ctf.b_factor != 0 && has_foreign_b_factors(table)) ctf.b_factor = 0;
   return ctf;
 }

@@ -3,23 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "particles/runs.hpp"
 #include "pixels/ctf.hpp"
 #include "pixels/disk.hpp"
 
 namespace fdht::detail {
-namespace {
-
-template <class Real, class Wanted>
-void flip_where(View<Real, 3> images, std::span<const Ctf> ctfs, std::optional<int> threads,
-                const Wanted& is_wanted) {
-  for_each_run(ctfs.size(), is_wanted, [&](std::size_t first, std::size_t count) {
-    const View<Real, 3> run = images.slice(first, count);
-    flip_phases(run, ctfs.subspan(first, count), run, threads);
-  });
-}
-
-}  // namespace
 
 template <class Real>
 View<Real, 2> ParticleCtfs<Real>::load(std::size_t first, std::size_t count, bool of_corrected) {
@@ -61,8 +48,8 @@ void ParticleCtfs<Real>::split_premultiplied(const Ctf& ctf, std::span<Real> fil
 }
 
 template <class Real>
-View<const Real, 2> ParticleCtfs<Real>::flip(std::size_t first, View<Real, 3> images) {
-  const std::size_t count = images.shape(0);
+View<const Real, 2> ParticleCtfs<Real>::flip(std::size_t first, std::span<Edit> edits) {
+  const std::size_t count = edits.size();
   const View<Real, 2> multipliers = load(first, count, false);
   noise_filters_.assign(count, {});
   for (std::size_t i = 0; i < count; ++i) {
@@ -75,9 +62,8 @@ View<const Real, 2> ParticleCtfs<Real>::flip(std::size_t first, View<Real, 3> im
     } else {
       split_premultiplied(ctfs_[i], multipliers[i], noise_filters_[i]);
     }
+    if (states_[i] == CtfState::raw) edits[i].flip = ctfs_[i];
   }
-  flip_where(images, ctfs_, basis_.options().threads,
-             [&](std::size_t i) { return states_[i] == CtfState::raw; });
   return multipliers;
 }
 
@@ -100,20 +86,19 @@ void ParticleCtfs<Real>::add_noise_powers(std::size_t first, std::size_t count,
 }
 
 template <class Real>
-View<const Real, 2> ParticleCtfs<Real>::prepare_to_apply(std::size_t first, View<Real, 3> images) {
-  const View<Real, 2> multipliers = load(first, images.shape(0), true);
-  const auto needs_flipping = [&](std::size_t i) {
-    return states_[i] != CtfState::phase_flipped && ctfs_[i].astigmatism != 0;
-  };
+View<const Real, 2> ParticleCtfs<Real>::prepare_to_apply(std::size_t first, std::span<Edit> edits) {
+  const View<Real, 2> multipliers = load(first, edits.size(), true);
   for (std::size_t i = 0; i < states_.size(); ++i) {
     if (states_[i] == CtfState::premultiplied) {
       throw DataError(text(set_.describe(first + i),
                            " has been multiplied by its CTF already; use the original particles"));
     }
-    if (states_[i] != CtfState::phase_flipped && !needs_flipping(i)) continue;
+    if (states_[i] != CtfState::phase_flipped) {
+      if (ctfs_[i].astigmatism == 0) continue;
+      edits[i].flip = ctfs_[i];
+    }
     for (Real& h : multipliers[i]) h = std::abs(h);
   }
-  flip_where(images, ctfs_, basis_.options().threads, needs_flipping);
   return multipliers;
 }
 

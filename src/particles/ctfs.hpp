@@ -2,7 +2,7 @@
 #pragma once
 
 #include "particles/ctf_checks.hpp"
-#include "support/buffer.hpp"
+#include "pixels/fourier_trip.hpp"
 
 namespace fdht::detail {
 
@@ -14,17 +14,17 @@ class ParticleCtfs {
                bool keeps_second_ctf)
       : set_(set), basis_(basis), repairs_(repairs), keeps_second_ctf_(keeps_second_ctf) {}
 
-  /// Flips the phases of raw images. Returns the filter that is left in each image once it has
-  /// been whitened, as multipliers that last until the next call.
-  View<const Real, 2> flip(std::size_t first, View<Real, 3> images);
+  /// Asks for the phases of raw images to be flipped. Returns the filter that is left in each image
+  /// once it has been whitened, as multipliers that last until the next call.
+  View<const Real, 2> flip(std::size_t first, std::span<Edit> edits);
   /// Of those images, divides the premultiplied ones by the filter of their noise, or multiplies
   /// them again. Their noise then has none, as every estimator assumes.
   void whiten(View<Real, 2> coefficients, bool undo = false) const;
   /// Adds the squared CTF of each premultiplied image, and 1 for any other, to `powers`.
   void add_noise_powers(std::size_t first, std::size_t count, std::span<double> powers);
 
-  /// Returns multipliers that apply each CTF, once astigmatic images have been flipped.
-  View<const Real, 2> prepare_to_apply(std::size_t first, View<Real, 3> images);
+  /// Returns multipliers that apply each CTF, and asks for astigmatic images to be flipped.
+  View<const Real, 2> prepare_to_apply(std::size_t first, std::span<Edit> edits);
 
  private:
   /// Fills ctfs_ and states_, and returns the CTFs at their mean defocus.

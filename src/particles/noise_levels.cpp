@@ -14,7 +14,7 @@ template <class Real>
 class NoiseSample {
  public:
   explicit NoiseSample(const ParticleSet& set)
-      : run_(batch_size(square<std::size_t>(set.size()) * sizeof(Real), 1)),
+      : run_(batch_unit<Real>(set.stored_size())),
         stride_(divide_up<std::size_t>(set.count(), 4000)) {}
 
   bool contains(std::size_t image) const { return image / run_ % stride_ == 0; }
@@ -43,13 +43,16 @@ double inner_radius(const Mask& mask, double radius) {
   return std::min<double>(radius, mask.edge - mask.ring_width());
 }
 
+/// For images with `scale` pixels to each of the basis's. The mask is in stored pixels, and matters
+/// only if the images are too.
 template <class Real>
-NoiseEstimator noise_estimator(const Basis<Real>& basis, const Mask& mask) {
-  return {basis.size(), inner_radius(mask, *basis.options().radius), basis.options().threads,
-          mask.edge};
+NoiseEstimator noise_estimator(const Basis<Real>& basis, const Mask& mask, double scale) {
+  return {static_cast<int>(std::lround(basis.size() * scale)),
+          inner_radius(mask, *basis.options().radius * scale), basis.options().threads, mask.edge};
 }
 
-/// Flipping and shifting would smear a mask, and the noise of premultiplied images has a filter.
+/// Flipping, shifting and cropping would smear a mask, and the noise of premultiplied images has a
+/// filter.
 template <class Real>
 bool is_seen_once_prepared(Preparation<Real>& preparation) {
   Job& job = preparation.job;
@@ -57,13 +60,17 @@ bool is_seen_once_prepared(Preparation<Real>& preparation) {
          !(preparation.uses_ctfs() && any_in_state(job.set, CtfState::premultiplied));
 }
 
+double mean_of(const std::vector<double>& values) {
+  return std::reduce(values.begin(), values.end()) / static_cast<double>(values.size());
+}
+
 NoiseLevels white_noise(double variance, std::size_t functions) {
   return {variance, std::vector(functions, variance)};
 }
 
 template <class Real>
-NoiseLevels levels_of(const NoiseEstimator& noise, const Preparation<Real>& preparation,
-                      const ModelOptions& options) {
+NoiseLevels levels_of(const NoiseEstimator& noise, double scale,
+                      const Preparation<Real>& preparation, const ModelOptions& options) {
   const Basis<Real>& basis = preparation.basis;
   Job& job = preparation.job;
   const Mask& mask = job.survey().mask;
@@ -72,21 +79,30 @@ NoiseLevels levels_of(const NoiseEstimator& noise, const Preparation<Real>& prep
          *basis.options().radius,
          ", so their noise cannot be measured; give --noise-variance, or a smaller --radius");
   }
+  // A crop keeps the power at each frequency, and spreads it over fewer, larger pixels.
+  const double to_box = 1 / square(scale);
   if (mask.noise_place == NoisePlace::nowhere)
     return white_noise(1e-6 * noise.variance(), basis.count());
   if (mask.noise_place == NoisePlace::top_of_band) {
     const std::vector<double> top = noise.spectrum(std::array{0.38, 0.40, 0.42, 0.44});
-    return white_noise(std::reduce(top.begin(), top.end()) / 4, basis.count());
+    return white_noise(to_box * mean_of(top), basis.count());
   }
-  if (options.white) return white_noise(noise.variance(), basis.count());
+  if (options.white && scale == 1) return white_noise(noise.variance(), basis.count());
 
-  std::vector<double> frequencies = basis.frequencies();
-  NoiseLevels levels{noise.variance(), noise.spectrum(frequencies)};
+  const auto spectrum_at = [&](double lowered_by) {
+    std::vector<double> frequencies = basis.frequencies();
+    for (double& frequency : frequencies) frequency = std::max(0.0, frequency - lowered_by) / scale;
+    std::vector<double> powers = noise.spectrum(frequencies);
+    for (double& power : powers) power *= to_box;
+    return powers;
+  };
+  NoiseLevels levels{noise.variance(), spectrum_at(0)};
+  if (scale != 1) levels.variance = mean_of(levels.spectrum);
+  if (options.white) return white_noise(levels.variance, basis.count());
   if (mask.noise_place == NoisePlace::corners) return levels;
   // Masked images have often been cut off in frequency too, more sharply than the spectrum
   // resolves, and their edge leaks past that. Noise that is underestimated would pass for signal.
-  for (double& frequency : frequencies) frequency = std::max(0.0, frequency - 3.0 / basis.size());
-  const std::vector<double> before = noise.spectrum(frequencies);
+  const std::vector<double> before = spectrum_at(3.0 / basis.size());
   const double leak = 0.05 * dot(before.data(), before.data(), before.size()) /
                       std::reduce(before.begin(), before.end());
   for (std::size_t i = 0; i < before.size(); ++i) {
@@ -148,25 +164,25 @@ NoiseLevels measure_noise(Preparation<Real>& preparation, const ModelOptions& op
 
   SampleOf<Real> sampled(preparation, images, /*shows_progress=*/true);
   Preparation<Real>& again = sampled.preparation;
-  NoiseEstimator noise = noise_estimator(basis, job.survey().mask);
   std::vector<double> filter_powers(basis.count());
   const bool prepares = is_seen_once_prepared(preparation);
+  const double scale = prepares ? 1 : job.set.source().box_scale();
+  NoiseEstimator noise = noise_estimator(basis, job.survey().mask, scale);
   const bool is_filtered =
       again.uses_ctfs() && any_in_state(sampled.job.set, CtfState::premultiplied);
   const auto add = [&](std::size_t first, View<Real, 3> pixels, Real* /*out*/) {
-    prepares ? static_cast<void>(again.prepare_pixels(first, pixels)) : again.repair(first, pixels);
-    sample.add(pixels, noise);
+    if (!prepares) again.repair(first, pixels);
+    sample.add(prepares ? again.prepare_pixels(first, pixels).pixels : pixels, noise);
     if (is_filtered) again.ctfs()->add_noise_powers(first, pixels.shape(0), filter_powers);
   };
   again.stream_pixels("noise", add, {});
-  NoiseLevels levels = levels_of(noise, preparation, options);
+  NoiseLevels levels = levels_of(noise, scale, preparation, options);
   if (is_filtered) {
     const std::vector<double> filtered = smoothed(basis.roots(), levels.spectrum);
     const std::vector<double> powers = smoothed(basis.roots(), filter_powers);
     for (std::size_t k = 0; k < powers.size(); ++k)
       levels.spectrum[k] = filtered[k] / powers[k] * static_cast<double>(images.size());
-    levels.variance = std::reduce(levels.spectrum.begin(), levels.spectrum.end()) /
-                      static_cast<double>(basis.count());
+    levels.variance = mean_of(levels.spectrum);
     if (options.white) return white_noise(levels.variance, basis.count());
   }
   return levels;
@@ -176,7 +192,7 @@ template <class Real>
 NoiseOnTheWay<Real>::NoiseOnTheWay(Preparation<Real>& preparation, const ModelOptions& options)
     : preparation_(preparation), options_(options) {
   if (!options.noise_variance && is_seen_once_prepared(preparation))
-    corners_ = noise_estimator(preparation.basis, preparation.job.survey().mask);
+    corners_ = noise_estimator(preparation.basis, preparation.job.survey().mask, 1);
 }
 
 template <class Real>
@@ -186,7 +202,7 @@ void NoiseOnTheWay<Real>::add(const Prepared<Real>& batch) {
 
 template <class Real>
 NoiseLevels NoiseOnTheWay<Real>::result() {
-  return corners_ ? levels_of(*corners_, preparation_, options_)
+  return corners_ ? levels_of(*corners_, 1, preparation_, options_)
                   : measure_noise(preparation_, options_);
 }
 

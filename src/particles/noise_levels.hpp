@@ -13,7 +13,7 @@ struct NoiseLevels {
   std::vector<double> spectrum;
 };
 
-/// Says where the noise of masked images is measured, for a disk of this radius.
+/// Says where the noise of masked images is measured, for a disk of this many stored pixels.
 void warn_if_masked(const Mask& mask, double radius, Reporter& reporter);
 
 /// Reads only a sample of the set.

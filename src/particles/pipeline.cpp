@@ -10,11 +10,16 @@
 namespace fdht::detail {
 
 std::size_t batch_size(std::size_t item_bytes, int threads) {
-  constexpr std::size_t usual_bytes = 8 << 20;
-  constexpr std::size_t most_bytes = 16 << 20;
-  const std::size_t most = std::max<std::size_t>(1, most_bytes / item_bytes);
-  const std::size_t unit = std::min(most, std::max<std::size_t>(4, usual_bytes / item_bytes));
-  return unit * std::min(most / unit, divide_up(std::size_t{4} * threads, unit));
+  constexpr std::size_t mebibyte = 1 << 20;
+  const auto items_in = [&](std::size_t bytes) {
+    return std::max<std::size_t>(1, bytes / item_bytes);
+  };
+  const std::size_t unit =
+      std::min(items_in(16 * mebibyte), std::max<std::size_t>(4, items_in(8 * mebibyte)));
+  // Enough work to repay starting the threads, and an image for each.
+  const std::size_t wanted = std::max<std::size_t>(threads, items_in(4 * mebibyte * threads));
+  return unit * std::clamp<std::size_t>(divide_up(wanted, unit), 1,
+                                        std::max<std::size_t>(1, items_in(256 * mebibyte) / unit));
 }
 
 template <class Real>

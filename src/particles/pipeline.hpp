@@ -10,9 +10,15 @@
 
 namespace fdht::detail {
 
-/// Several items for each thread, in a few megabytes. It is a multiple of the size for one
-/// thread, so that sums over such units do not depend on the threads.
+/// A few megabytes for each thread, up to a limit. It is a multiple of the size for one thread, so
+/// that sums over such units do not depend on the threads.
 std::size_t batch_size(std::size_t item_bytes, int threads);
+
+/// That unit, for square images.
+template <class Real>
+std::size_t batch_unit(std::size_t size) {
+  return batch_size(size * size * sizeof(Real), 1);
+}
 
 template <class Real>
 struct Pipeline {

@@ -3,14 +3,17 @@
 #include "particles/pipeline.hpp"
 #include "particles/pose_checks.hpp"
 #include "particles/reader.hpp"
-#include "particles/runs.hpp"
 #include "support/numbers.hpp"
 
 namespace fdht::detail {
 
 template <class Real>
 Preparation<Real>::Preparation(Job& job, const Basis<Real>& basis, const Recipe& recipe)
-    : job(job), basis(basis), recipe_(recipe) {
+    : job(job),
+      basis(basis),
+      recipe_(recipe),
+      into_box_(job.set.stored_size(), basis.size()),
+      within_box_(basis.size(), basis.size()) {
   const bool repairs = recipe.repair && !job.set.source().options().no_repair;
   if (recipe.ctf == CtfUse::flip_if_known ? has_ctfs(job.set) : recipe.ctf != CtfUse::ignore) {
     check_particle_ctfs(job.set, repairs, recipe.ctf == CtfUse::apply, job.reporter);
@@ -24,17 +27,30 @@ Preparation<Real>::Preparation(Job& job, const Basis<Real>& basis, const Recipe&
 }
 
 template <class Real>
-void Preparation<Real>::move(std::size_t first, View<Real, 3> images, int sign) const {
-  std::vector<Offset> offsets;
-  for (std::size_t i = 0; i < images.shape(0); ++i) {
-    const auto [rows, columns] = job.set.origin(first + i);
-    offsets.push_back({sign * rows, sign * columns});
+std::vector<Edit> Preparation<Real>::moves(std::size_t first, std::size_t count, int sign) const {
+  std::vector<Edit> edits;
+  for (std::size_t image = first; image < first + count; ++image) {
+    const auto [rows, columns] = job.set.origin(image);
+    edits.push_back({.offset = {sign * rows, sign * columns}});
   }
-  const auto moves = [&](std::size_t i) { return offsets[i].rows != 0 || offsets[i].columns != 0; };
-  for_each_run(offsets.size(), moves, [&](std::size_t start, std::size_t count) {
-    const View<Real, 3> run = images.slice(start, count);
-    shift(run, std::span(offsets).subspan(start, count), run, basis.options().threads);
-  });
+  return edits;
+}
+
+template <class Real>
+void Preparation<Real>::move(std::size_t first, View<Real, 3> images, int sign) const {
+  within_box_.apply(images, moves(first, images.shape(0), sign), images, *basis.options().threads);
+}
+
+template <class Real>
+View<Real, 3> Preparation<Real>::shrunk(View<Real, 3> pixels, std::span<const Edit> edits) {
+  const std::size_t box = basis.size();
+  View<Real, 3> out = pixels;
+  if (pixels.shape(1) != box) {
+    shrunk_.resize(pixels.shape(0) * box * box);
+    out = {shrunk_.data(), {pixels.shape(0), box, box}};
+  }
+  into_box_.apply(pixels, edits, out, *basis.options().threads);
+  return out;
 }
 
 template <class Real>
@@ -43,26 +59,26 @@ void Preparation<Real>::repair(std::size_t first, View<Real, 3> pixels) {
 }
 
 template <class Real>
-View<const Real, 2> Preparation<Real>::prepare_pixels(std::size_t first, View<Real, 3> pixels) {
+Prepared<Real> Preparation<Real>::prepare_pixels(std::size_t first, View<Real, 3> pixels) {
   repair(first, pixels);
+  const std::size_t count = pixels.shape(0);
+  std::vector<Edit> edits = recipe_.centre ? moves(first, count, 1) : std::vector<Edit>(count);
   View<const Real, 2> multipliers;
   if (ctfs_) {
-    multipliers = recipe_.ctf == CtfUse::apply ? ctfs_->prepare_to_apply(first, pixels)
-                                               : ctfs_->flip(first, pixels);
+    multipliers = recipe_.ctf == CtfUse::apply ? ctfs_->prepare_to_apply(first, edits)
+                                               : ctfs_->flip(first, edits);
   }
-  if (recipe_.centre) move(first, pixels, 1);
-  return multipliers;
+  return {first, shrunk(pixels, edits), {}, multipliers};
 }
 
 template <class Real>
 Prepared<Real> Preparation<Real>::prepare(std::size_t first, View<Real, 3> pixels) {
-  const std::size_t count = pixels.shape(0);
-  const View<const Real, 2> multipliers = prepare_pixels(first, pixels);
-  coefficients_.resize(count * basis.count());
-  const View<Real, 2> coefficients(coefficients_.data(), {count, basis.count()});
-  expand(View<const Real, 3>(pixels), coefficients);
-  if (ctfs_) ctfs_->whiten(coefficients);
-  return {first, pixels, coefficients, multipliers};
+  Prepared<Real> batch = prepare_pixels(first, pixels);
+  coefficients_.resize(batch.count() * basis.count());
+  batch.coefficients = {coefficients_.data(), {batch.count(), basis.count()}};
+  expand(batch.pixels, batch.coefficients);
+  if (ctfs_) ctfs_->whiten(batch.coefficients);
+  return batch;
 }
 
 template <class Real>
@@ -92,12 +108,15 @@ template <class Real>
 void Preparation<Real>::stream_pixels(std::string_view stage, const VisitPixels& visit, Sink sink,
                                       io::Channels channels) {
   using Batch = typename Pipeline<Real>::Batch;
-  const std::size_t size = basis.size();
+  const std::size_t size = job.set.stored_size();
   const std::size_t width = size * static_cast<int>(channels);
   const Options options = basis.options();
-  Reader reader(job.set);
+  Readers readers(job.set, *options.threads);
   const auto read = [&](const Batch& batch) {
-    reader.read_checked(*options.radius, batch.first, batch.count, batch.in, channels);
+    readers.share(batch.count, [&](Reader& reader, std::size_t first, std::size_t count) {
+      reader.read_stored_checked(*options.radius, batch.first + first, count,
+                                 batch.in + first * size * width, channels);
+    });
   };
   const auto compute = [&](const Batch& batch) {
     visit(batch.first, {batch.in, {batch.count, size, width}}, batch.out);

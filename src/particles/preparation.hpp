@@ -1,6 +1,7 @@
 // The one way from a set's files to coefficients. Every pass gets its images here.
 //
-// In order: decode and check the pixels; repair them; flip the phases; move by the origin; analyze.
+// In order: decode and check the pixels; repair them; in one trip through Fourier space, flip the
+// phases, move by the origin and crop to the box; analyze.
 #pragma once
 
 #include <functional>
@@ -72,12 +73,15 @@ class Preparation {
 
   // Single steps: for complex values, for images from elsewhere, and for the noise.
 
+  /// Gives the pixels as stored.
   void stream_pixels(std::string_view stage, const VisitPixels& visit, Sink sink,
                      io::Channels channels = io::Channels::grey);
 
   void repair(std::size_t first, View<Real, 3> pixels);
-  /// All that comes before the analysis. Returns the multipliers.
-  View<const Real, 2> prepare_pixels(std::size_t first, View<Real, 3> pixels);
+  /// Stored pixels in the box. They last until the next batch, unless they are the same.
+  View<Real, 3> shrunk(View<Real, 3> pixels, std::span<const Edit> edits = {});
+  /// All that comes before the analysis, so there are no coefficients.
+  Prepared<Real> prepare_pixels(std::size_t first, View<Real, 3> pixels);
 
   template <class Pixel, class Scalar>
   void expand(View<const Pixel, 3> images, View<Scalar, 2> coefficients) {
@@ -93,12 +97,14 @@ class Preparation {
   const Basis<Real> basis;
 
  private:
+  std::vector<Edit> moves(std::size_t first, std::size_t count, int sign) const;
   Prepared<Real> prepare(std::size_t first, View<Real, 3> pixels);
 
   Recipe recipe_;
   std::optional<ParticleCtfs<Real>> ctfs_;
   std::optional<Repairs<Real>> repairs_;
-  Buffer<Real> coefficients_;
+  FourierTrip<Real> into_box_, within_box_;
+  Buffer<Real> shrunk_, coefficients_;
   std::size_t unconverged_ = 0;
   double worst_residual_ = 0;
 };

@@ -7,6 +7,7 @@
 #include "pixels/disk.hpp"
 #include "support/arguments.hpp"
 #include "support/finite.hpp"
+#include "support/parallel.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -73,7 +74,7 @@ io::Stack& Reader::open(std::uint32_t stack) {
 template <class Real>
 void Reader::reshape(const io::StackInfo& info, const Real* stored, std::size_t image, Real* out,
                      io::Channels channels) const {
-  const int side = set_.size();
+  const int side = set_.stored_size();
   const int rows = static_cast<int>(info.rows);
   const int columns = static_cast<int>(info.columns);
   const int parts = static_cast<int>(channels);
@@ -101,8 +102,8 @@ void Reader::reshape(const io::StackInfo& info, const Real* stored, std::size_t 
 }
 
 template <class Real>
-void Reader::read(std::size_t first, std::size_t count, Real* out, io::Channels channels) {
-  const std::size_t side = set_.size();
+void Reader::read_stored(std::size_t first, std::size_t count, Real* out, io::Channels channels) {
+  const std::size_t side = set_.stored_size();
   const std::size_t values = side * side * static_cast<int>(channels);
   std::vector<Real> stored;
   for (std::size_t done = 0; done < count;) {
@@ -112,6 +113,9 @@ void Reader::read(std::size_t first, std::size_t count, Real* out, io::Channels 
     if (stack.info.channels == io::Channels::complex && channels != io::Channels::complex) {
       fail(path_of(place.stack), "its images are complex, which only analyze --kind complex takes");
     }
+    if (stack.info.channels == io::Channels::complex && source_.box_scale() != 1)
+      fail(path_of(place.stack),
+           "its images are complex, and only real ones shrink; leave out --box");
     std::size_t length = 1;
     if (stack.info.rows == side && stack.info.columns == side && stack.info.channels == channels) {
       const std::size_t most = std::min(count - done, place.count);
@@ -127,10 +131,10 @@ void Reader::read(std::size_t first, std::size_t count, Real* out, io::Channels 
 }
 
 template <class Real>
-void Reader::read_checked(double radius, std::size_t first, std::size_t count, Real* out,
-                          io::Channels channels) {
-  read(first, count, out, channels);
-  const Disk disk{set_.size(), radius};
+void Reader::read_stored_checked(double radius, std::size_t first, std::size_t count, Real* out,
+                                 io::Channels channels) {
+  read_stored(first, count, out, channels);
+  const Disk disk{set_.stored_size(), radius * source_.box_scale()};
   const std::size_t parts = static_cast<int>(channels);
   const std::size_t total = count * disk.pixels() * parts;
   for (std::size_t i = first_not_finite(out, total); i < total; ++i) {
@@ -146,10 +150,48 @@ void Reader::read_checked(double radius, std::size_t first, std::size_t count, R
 }
 
 template <class Real>
+void Reader::read(std::size_t first, std::size_t count, Real* out, std::optional<double> radius) {
+  const auto read_into = [&](Real* to) {
+    radius ? read_stored_checked(*radius, first, count, to) : read_stored(first, count, to);
+  };
+  if (source_.box_scale() == 1) return read_into(out);
+  const std::size_t size = set_.stored_size();
+  const std::size_t box = set_.size();
+  Buffer<Real> stored(count * size * size);
+  read_into(stored.data());
+  downsample(View<const Real, 3>(stored.data(), {count, size, size}), {out, {count, box, box}}, 1);
+}
+
+Readers::Readers(const ParticleSet& set, int threads) {
+  constexpr int threads_for_each = 4, most = 16;
+  const bool can_share = std::ranges::none_of(set.source().stacks(), is_slow_to_open);
+  const int count = can_share ? std::clamp(threads / threads_for_each, 1, most) : 1;
+  while (std::ssize(readers_) < count) readers_.emplace_back(set);
+}
+
+void Readers::share(std::size_t count,
+                    const std::function<void(Reader&, std::size_t, std::size_t)>& read) {
+  const std::size_t pieces = readers_.size();
+  // The error is the first in the set, whichever is met first.
+  std::vector<std::exception_ptr> errors(pieces);
+  parallel_for(pieces, static_cast<int>(pieces), [&](std::size_t piece, int /*worker*/) {
+    const std::size_t first = count * piece / pieces;
+    try {
+      read(readers_[piece], first, count * (piece + 1) / pieces - first);
+    } catch (...) {
+      errors[piece] = std::current_exception();
+    }
+  });
+  for (const std::exception_ptr& error : errors) {
+    if (error) std::rethrow_exception(error);
+  }
+}
+
+template <class Real>
 void read_all(const ParticleSet& set, View<Real, 3> images, const std::function<void()>& poll) {
   const std::size_t size = set.size();
   Check("read", set.count()).shape("images", images.shape(), {set.count(), size, size});
-  const std::size_t piece = batch_size(size * size * sizeof(Real), 1);
+  const std::size_t piece = batch_unit<Real>(set.stored_size());
   Reader reader(set);
   for (std::size_t first = 0; first < set.count(); first += piece) {
     if (first > 0 && poll) poll();
@@ -159,9 +201,11 @@ void read_all(const ParticleSet& set, View<Real, 3> images, const std::function<
 
 template void read_all(const ParticleSet&, View<float, 3>, const std::function<void()>&);
 template void read_all(const ParticleSet&, View<double, 3>, const std::function<void()>&);
-template void Reader::read(std::size_t, std::size_t, float*, io::Channels);
-template void Reader::read(std::size_t, std::size_t, double*, io::Channels);
-template void Reader::read_checked(double, std::size_t, std::size_t, float*, io::Channels);
-template void Reader::read_checked(double, std::size_t, std::size_t, double*, io::Channels);
+template void Reader::read(std::size_t, std::size_t, float*, std::optional<double>);
+template void Reader::read(std::size_t, std::size_t, double*, std::optional<double>);
+template void Reader::read_stored(std::size_t, std::size_t, float*, io::Channels);
+template void Reader::read_stored(std::size_t, std::size_t, double*, io::Channels);
+template void Reader::read_stored_checked(double, std::size_t, std::size_t, float*, io::Channels);
+template void Reader::read_stored_checked(double, std::size_t, std::size_t, double*, io::Channels);
 
 }  // namespace fdht::detail

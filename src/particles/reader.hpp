@@ -26,15 +26,20 @@ class Reader {
   Reader& operator=(const Reader&) = delete;
   ~Reader();
 
-  /// The pixels as stored. With Channels::complex, each takes two values.
+  /// The pixels as stored, before any box. With Channels::complex, each takes two values.
   template <class Real>
-  void read(std::size_t first, std::size_t count, Real* out,
-            io::Channels channels = io::Channels::grey);
+  void read_stored(std::size_t first, std::size_t count, Real* out,
+                   io::Channels channels = io::Channels::grey);
 
-  /// A pixel that is not finite is an error inside the disk, and becomes 0 outside it.
+  /// The same, but a pixel that is not finite is an error inside the disk, and becomes 0 outside.
+  /// The radius is in the box's pixels.
   template <class Real>
-  void read_checked(double radius, std::size_t first, std::size_t count, Real* out,
-                    io::Channels channels = io::Channels::grey);
+  void read_stored_checked(double radius, std::size_t first, std::size_t count, Real* out,
+                           io::Channels channels = io::Channels::grey);
+
+  /// Shrunk to the box, and checked if there is a radius.
+  template <class Real>
+  void read(std::size_t first, std::size_t count, Real* out, std::optional<double> radius = {});
 
  private:
   Path path_of(std::uint32_t stack) const;
@@ -48,6 +53,18 @@ class Reader {
   const Source& source_;
   std::list<OpenStack> open_;  // The latest first.
   std::unordered_set<std::uint32_t> verified_;
+};
+
+/// Reads a batch in pieces side by side, when there are more threads than one reader can feed.
+class Readers {
+ public:
+  Readers(const ParticleSet& set, int threads);
+
+  /// Calls read(reader, first image, count) for the pieces of `count` images.
+  void share(std::size_t count, const std::function<void(Reader&, std::size_t, std::size_t)>& read);
+
+ private:
+  std::deque<Reader> readers_;
 };
 
 /// As Particles::read. `poll`, if there is one, is called every few megabytes.

@@ -25,11 +25,13 @@ template <class Real>
 Repairs<Real>::Repairs(const ParticleSet& set, const Survey& survey,
                        std::optional<double> deviation, bool uses_ctfs)
     : set_(set),
+      size_(set.stored_size()),
       survey_(survey),
-      background_(set.size(), survey.inner, survey.outer),
-      inside_(set.size(), -1, survey.mask.edge),
-      outside_(set.size(), survey.mask.edge, last_ring(set.size())),
-      deviation_(survey.deviation > 0 ? deviation.value_or(survey.deviation) : 0),
+      background_(size_, survey.inner, survey.outer),
+      inside_(size_, -1, survey.mask.edge),
+      outside_(size_, survey.mask.edge, last_ring(size_)),
+      deviation_(survey.deviation > 0 && deviation ? *deviation / survey.deviation_in_box
+                                                   : survey.deviation),
       is_for_a_model_(deviation.has_value()),
       uses_ctfs_(uses_ctfs) {
   if (survey.has_slopes && !uses_ctfs) deviation_ = 0;  // They would pass for noise.
@@ -39,17 +41,17 @@ template <class Real>
 bool Repairs<Real>::flatten(Real* image, const Sums& whole) const {
   if (!uses_ctfs_ || std::isinf(survey_.odd_slope)) return false;
   const Slope slope = background_.slope(image);
-  const double rise = slope.rise(set_.size());
+  const double rise = slope.rise(size_);
   const bool is_sloped =
       survey_.has_slopes || (!whole.is_constant() && rise > survey_.odd_slope * whole.deviation());
   if (!is_sloped || !std::isfinite(rise)) return false;
-  subtract_slope(image, set_.size(), slope);
+  subtract_slope(image, size_, slope);
   return true;
 }
 
 template <class Real>
 typename Repairs<Real>::Change Repairs<Real>::repair(Real* image) const {
-  Change change{replace_outliers(image, set_.size(), survey_.clusters_are_defects)};
+  Change change{replace_outliers(image, size_, survey_.clusters_are_defects)};
   Sums whole = inside_.sums(image);
   change.is_flattened = flatten(image, whole);
   if (change.is_flattened) whole = inside_.sums(image);
@@ -93,7 +95,7 @@ template <class Real>
 void Repairs<Real>::adjust(Real* image, const Change& change, bool has_odd_fill) const {
   const bool erases = has_odd_fill && survey_.mask.noise_place != NoisePlace::corners;
   const Real fill = image[0];
-  for (Real& value : std::span(image, square<std::size_t>(set_.size())))
+  for (Real& value : std::span(image, square<std::size_t>(size_)))
     value = erases && value == fill ? 0 : static_cast<Real>((value - change.level) * change.gain);
   if (erases) outside_.for_each_run(image, [&](std::span<Real> run) { std::ranges::fill(run, 0); });
 }

@@ -13,14 +13,14 @@ namespace fdht::detail {
 template <class Real>
 class Repairs {
  public:
-  /// By default, that `deviation` is the set's usual one. With 0, scales are left alone.
-  /// Only where CTFs are used is a slope a fault, and never put back.
+  /// By default, that `deviation` is the set's usual one. It is of the box's pixels. With 0, scales
+  /// are left alone. Only where CTFs are used is a slope a fault, and never put back.
   Repairs(const ParticleSet& set, const Survey& survey, std::optional<double> deviation,
           bool uses_ctfs);
 
-  double deviation() const { return deviation_; }
+  double deviation() const { return deviation_ * survey_.deviation_in_box; }
 
-  /// Replaces outliers first. An image's result does not depend on its batch.
+  /// To the stored pixels. Replaces outliers first. An image's result does not depend on its batch.
   void apply(std::size_t first, View<Real, 3> images, int threads);
   /// Gives images that were made from the last batch its scales again, and if wanted its levels.
   /// They have a background only within `radius`.
@@ -42,6 +42,7 @@ class Repairs {
   void adjust(Real* image, const Change& change, bool has_odd_fill) const;
 
   const ParticleSet& set_;
+  int size_;
   Survey survey_;
   Annulus background_, inside_, outside_;  // The last two meet at the mask's edge.
   double deviation_;

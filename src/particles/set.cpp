@@ -30,9 +30,7 @@ ParticleSet ParticleSet::slice(std::size_t first, std::size_t count) const {
 }
 
 Offset ParticleSet::origin(std::size_t image) const {
-  if (!has_row(image)) return {};
-  const auto [table, row] = particle(image);
-  return table.origin(row, source_->pixel_size());
+  return has_row(image) ? source_->origin(particle(image)) : Offset{};
 }
 
 double ParticleSet::psi(std::size_t image) const {

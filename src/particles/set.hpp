@@ -24,6 +24,7 @@ class ParticleSet {
   const Source& source() const { return *source_; }
   std::size_t count() const { return count_; }
   int size() const { return source_->size(); }
+  int stored_size() const { return source_->stored_size(); }
   std::size_t position(std::size_t image) const {
     return positions_ ? (*positions_)[first_ + image] : first_ + image;
   }

@@ -10,7 +10,7 @@ namespace fdht::detail {
 
 Source::~Source() { delete left_open_.load(); }
 
-int Source::size() const {
+int Source::stored_size() const {
   if (stacks_.empty()) fail(path_, "none of its stacks was found");
   const io::StackInfo& stored = stacks_[0].info;
   const auto [shorter, longer] = std::minmax(stored.rows, stored.columns);
@@ -33,7 +33,7 @@ double Source::pixel_size(std::string_view needed_for) const {
         text(needed_for, " needs a pixel size that is not in doubt: ", rescaling_.message));
   if (!pixel_size_)
     fail(path_, "it gives no pixel size, which ", needed_for, " needs; pass --pixel-size");
-  return *pixel_size_;
+  return *pixel_size();
 }
 
 bool Source::overrides_pixel_size() const {
@@ -65,6 +65,11 @@ Particle Source::particle(std::size_t position) const {
          "that lists each");
   }
   return {tables_[run.table], run.row + (position - run.start)};
+}
+
+Offset Source::origin(const Particle& particle) const {
+  const Offset stored = particle.table.origin(particle.row, pixel_size_);
+  return {stored.rows / box_scale_, stored.columns / box_scale_};
 }
 
 Source::Place Source::place(std::size_t position) const {

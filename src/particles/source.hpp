@@ -52,18 +52,26 @@ class Source {
   bool is_readable() const { return is_readable_; }
   /// Only a lenient source may have none.
   const std::vector<StackFile>& stacks() const { return stacks_; }
-  /// The side after cropping or padding. Throws a DataError if the images are not square.
-  int size() const;
+  /// The side once they are square. Throws a DataError if they are not.
+  int stored_size() const;
+  /// The side that users see, which is the box if there is one. So are all pixels, unless a name
+  /// says "stored".
+  int size() const { return options_.box ? *options_.box : stored_size(); }
+  /// A pixel's width in stored pixels.
+  double box_scale() const { return box_scale_; }
   /// Whether a float would round the stored values.
   bool stores_doubles() const { return stores_doubles_; }
-  std::optional<double> pixel_size() const { return pixel_size_; }
+  std::optional<double> stored_pixel_size() const { return pixel_size_; }
+  std::optional<double> pixel_size() const {
+    return pixel_size_ ? std::optional(*pixel_size_ * box_scale_) : std::nullopt;
+  }
   /// Throws a DataError if it is not known, or the files leave it unsettled.
   double pixel_size(std::string_view needed_for) const;
   /// "option", "STAR file" or "header".
   const std::string& pixel_size_origin() const { return pixel_size_origin_; }
   /// The gravest doubt about it.
   const Rescaling& rescaling() const { return rescaling_; }
-  /// Whether it is not what a table says.
+  /// Whether the stored one is not what a table says.
   bool overrides_pixel_size() const;
 
   const std::deque<ParticleTable>& tables() const { return tables_; }
@@ -72,6 +80,7 @@ class Source {
   /// Whether the image has a row to itself. If not, `particle` throws a DataError.
   bool has_particle(std::size_t position) const { return run_of(position)->table >= 0; }
   Particle particle(std::size_t position) const;
+  Offset origin(const Particle& particle) const;
   Place place(std::size_t position) const;
   /// For messages, as "image 7 (2@b.mrcs)".
   std::string describe(std::size_t position) const;
@@ -118,6 +127,7 @@ class Source {
   bool is_all_rows_ = true;
   bool is_readable_ = true;
   bool stores_doubles_ = false;
+  double box_scale_ = 1;
   std::optional<double> pixel_size_;
   std::string pixel_size_origin_;
   Rescaling rescaling_;

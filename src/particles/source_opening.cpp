@@ -63,6 +63,10 @@ Source::Source(const std::vector<Path>& paths, ParticleOptions options, Reporter
     reject(
         "--stack is for cisTEM's STAR files, and there is none; leave it out, or pass --data-dir");
   }
+  if (options_.box && !stacks_.empty()) {
+    check_box("--box", *options_.box, stored_size());
+    box_scale_ = static_cast<double>(stored_size()) / *options_.box;
+  }
 }
 
 void Source::problem(const std::string& message, Reporter& reporter, int error_number) {

@@ -16,7 +16,13 @@ void update_sizes(const Source& source, StarChanges& changes) {
     if (source.tables().size() > 1 || !table.range("rlnImageSize").is_all(source.size()))
       changes.updates["rlnImageSize"] = text(source.size());
   }
-  if (!source.overrides_pixel_size()) return;
+  if (!source.overrides_pixel_size()) {
+    // Each optics group keeps its own calibration.
+    if (source.box_scale() == 1) return;
+    for (const char* const label : {"rlnImagePixelSize", "rlnDetectorPixelSize"})
+      changes.factors[label] = source.box_scale();
+    return;
+  }
   const std::string size = rounded(*source.pixel_size(), 15);
   changes.additions["rlnImagePixelSize"] = changes.updates["rlnDetectorPixelSize"] = size;
   changes.updates["rlnMagnification"] = "10000";
@@ -24,9 +30,11 @@ void update_sizes(const Source& source, StarChanges& changes) {
 
 /// Origins keep their length in the stack's pixels.
 std::array<double, 2> origin_scales(const ParticleSet& set, std::size_t image) {
+  const Source& source = set.source();
+  if (!source.overrides_pixel_size()) return {1 / source.box_scale(), 1};
   const auto [table, row] = set.particle(image);
-  const double size = *set.source().pixel_size();
-  return {1 / table.binning(), size / table.pixel_size(row).value_or(size)};
+  const double size = *source.stored_pixel_size();
+  return {1 / (table.binning() * source.box_scale()), size / table.pixel_size(row).value_or(size)};
 }
 
 void update_ctf_state(const Source& source, std::optional<CtfState> state, StarChanges& changes) {
@@ -87,6 +95,8 @@ bool can_write_star(const ParticleSet& set, Reporter& reporter) {
   if (!unshared.empty())
     reporter.warn(
         text("the new STAR file leaves out ", unshared, ", which only some of the tables have"));
+  if (source.box_scale() != 1 && source.size() % 2 != 0)
+    reporter.warn(text("--box ", source.size(), " is odd, and RELION takes only even boxes"));
   // New sizes would hide that the old ones disagree.
   if (source.pixel_size()) source.pixel_size("the new STAR file");
   return true;
@@ -99,11 +109,9 @@ void write_star(const ParticleSet& set, const History& history,
   const std::optional<ParticleTable> joined =
       source.tables().size() > 1 ? std::optional(join(source.tables(), reporter)) : std::nullopt;
   const ParticleTable& particles = joined ? *joined : source.tables().front();
-  const bool rescales = source.overrides_pixel_size();
   const auto changed = [&](std::size_t image) {
-    NewRow row{name(image), history.motion ? history.motion(image) : Motion{}};
-    if (rescales) row.origin_scales = origin_scales(set, image);
-    return row;
+    return NewRow{name(image), history.motion ? history.motion(image) : Motion{},
+                  origin_scales(set, image)};
   };
   StarChanges changes{set.count(),
                       [&](std::size_t image) { return set.position(image); },

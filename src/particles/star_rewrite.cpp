@@ -224,6 +224,10 @@ class Rewriter {
     for (const auto* labels : {&changes_.updates, &changes_.additions}) {
       for (const auto& [label, value] : *labels) editor.set(label, value);
     }
+    for (const auto& [label, factor] : changes_.factors) {
+      if (const std::optional<double> value = editor.get(label))
+        editor.set(label, rounded(*value * factor, 12));
+    }
   }
 
   void flush_if_long() {

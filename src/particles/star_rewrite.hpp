@@ -43,6 +43,8 @@ struct StarChanges {
   std::vector<NewColumn> columns = {};
   /// Labels to leave out.
   std::vector<std::string_view> dropped = {};
+  /// Labels whose values are multiplied, on every row that has them.
+  std::map<std::string, double> factors = {};
 };
 
 /// Keeps every table and column, and updates the poses and astigmatism that the motions changed.

@@ -37,7 +37,7 @@ void describe_particles(const ParticleSet& set, Json& facts) {
 
 /// Repairs a sample, as denoise would.
 void describe_pixels(const ParticleSet& set, Reporter& reporter, Json& facts) {
-  const std::size_t size = set.size();
+  const std::size_t size = set.stored_size();
   const Survey survey = survey_images(set, reporter);
   constexpr std::array places = {"corners", "ring", "top of the band", "nowhere"};
   facts["background_level"] = survey.level;
@@ -55,7 +55,7 @@ void describe_pixels(const ParticleSet& set, Reporter& reporter, Json& facts) {
   Reader reader(sample);
   std::vector<double> pixels(size * size);
   for (std::size_t image = 0; image < sample.count(); ++image) {
-    reader.read_checked(radius, image, 1, pixels.data());
+    reader.read_stored_checked(radius / set.source().box_scale(), image, 1, pixels.data());
     repairs.apply(image, {pixels, {1, size, size}}, 1);
   }
   repairs.take_counts().report(
@@ -101,6 +101,7 @@ Json describe_images(const ParticleSet& set, Reporter& reporter) {
     facts["type"] = stored.type.name();
     facts["channels"] = channels[static_cast<int>(stored.channels)];
   }
+  if (source.options().box) facts["box"] = *source.options().box;
   facts["pixel_size"] = or_null(source.pixel_size());
   facts["pixel_size_source"] = source.pixel_size() ? Json(pixel_size_origin(source)) : Json();
   if (!source.tables().empty()) describe_particles(set, facts);

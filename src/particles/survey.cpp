@@ -21,7 +21,7 @@ constexpr double median_of_normal = 0.6745;
 class Sample {
  public:
   Sample(const ParticleSet& set, bool clusters_are_defects, const Reporter& reporter)
-      : size(set.size()) {
+      : size(set.stored_size()) {
     for (int pixel = 0; pixel < size * size; ++pixel)
       rings_.push_back(ring_of(size, pixel / size, pixel % size));
     Reader reader(set);
@@ -29,7 +29,7 @@ class Sample {
          spread_sample(set, std::clamp<std::size_t>((1 << 23) / rings_.size(), 4, 256))) {
       reporter.poll();
       std::vector<float> image(rings_.size());
-      reader.read(index, 1, image.data());
+      reader.read_stored(index, 1, image.data());
       std::ranges::replace_if(
           image, [](float value) { return !std::isfinite(value); }, 0);
       replace_outliers(image.data(), size, clusters_are_defects);
@@ -145,8 +145,8 @@ double tolerated_level(const ParticleSet& set, const Profiles& images, bool any_
   // Their level has passed the CTF too, and a wrong one would be divided by it twice.
   if (any_premultiplied) return 0.2;
   const Mask& mask = survey.mask;
-  const double strength = profile_strength(images, set.size(), survey);
-  const bool is_far = mask.edge > 0.43 * set.size() && !mask.is_smooth;
+  const double strength = profile_strength(images, set.stored_size(), survey);
+  const bool is_far = mask.edge > 0.43 * set.stored_size() && !mask.is_smooth;
   return 0.01 + strength * (mask.noise_place != NoisePlace::ring ? 0.015 : is_far ? 0.05 : 0.25);
 }
 
@@ -219,6 +219,23 @@ void survey_deviations(const Profiles& images, Survey& survey) {
   survey.strong_spread = quantile_over(images, 0.98, spread_of);
 }
 
+/// Shrinking keeps only the noise's low frequencies, and so a share that depends on its colour.
+double deviation_left_in_box(const Sample& sample, const Source& source, const Survey& survey) {
+  const std::size_t size = sample.size;
+  const std::size_t box = source.size();
+  const auto in_box = [&](int ring) { return static_cast<int>(ring / source.box_scale()); };
+  const Annulus background(source.size(), in_box(survey.inner), in_box(survey.outer));
+  std::vector<float> small(box * box);
+  std::vector<double> shares;
+  for (std::size_t i = 0; i < sample.images.size(); ++i) {
+    downsample(View<const float, 3>(sample.images[i], {1, size, size}), {small, {1, box, box}}, 1);
+    const double share = background.sums(small.data()).deviation() /
+                         sample.profiles[i].between(survey.inner, survey.outer).deviation();
+    if (share > 0 && std::isfinite(share)) shares.push_back(share);
+  }
+  return shares.empty() ? 1 / source.box_scale() : quantile(shares, 0.5);
+}
+
 }  // namespace
 
 std::vector<std::size_t> spread_sample(const ParticleSet& set, std::size_t count) {
@@ -230,7 +247,7 @@ std::vector<std::size_t> spread_sample(const ParticleSet& set, std::size_t count
 
 Survey survey_images(const ParticleSet& set, const Reporter& reporter) {
   constexpr int smallest_with_a_background = 8;
-  const int size = set.size();
+  const int size = set.stored_size();
   if (size < smallest_with_a_background) return {find_mask({}, size)};
   const bool clusters_are_defects = has_ctfs(set);
   Sample sample(set, clusters_are_defects, reporter);
@@ -256,6 +273,8 @@ Survey survey_images(const ParticleSet& set, const Reporter& reporter) {
   if (!any_premultiplied) survey_deviations(images, survey);
   if (survey.deviation > 0)
     survey.opposite_share = opposite_share(images, size, survey.inner, survey.outer);
+  if (survey.deviation > 0 && set.source().box_scale() != 1)
+    survey.deviation_in_box = deviation_left_in_box(sample, set.source(), survey);
   return survey;
 }
 

@@ -9,7 +9,7 @@
 
 namespace fdht::detail {
 
-/// Plain values, which go to a cluster's workers as bytes.
+/// Of the pixels as stored, before any box. Plain values, which go to a cluster's workers as bytes.
 struct Survey {
   /// Whether two standard deviations count as the same.
   bool agree(double a, double b) const {
@@ -36,6 +36,8 @@ struct Survey {
 
   /// The background's usual standard deviation, or 0 if it is not noise.
   double deviation = 0;
+  /// The share of it that is left in the box.
+  double deviation_in_box = 1;
   /// The factor by which one image's may differ from it.
   double deviation_tolerance = 0;
   /// The spread of a whole image, over its background's, that all but a few stay below.

@@ -30,9 +30,9 @@ PhaseFlip phase_flip(const Ctf& ctf, int size) {
 
 /// Calls put(k, the factor that moves frequency k by `distance`) for k below `count`.
 template <class Put>
-void for_each_turn(double distance, int size, int count, const Put& put) {
+void for_each_turn(double distance, int size, int box, int count, const Put& put) {
   constexpr int steps_between_sines = 16;
-  const double angle = -2 * pi * std::remainder(distance, size) / size;
+  const double angle = -2 * pi * std::remainder(distance, box) / box;
   const std::complex<double> step = std::polar(1.0, angle);
   std::complex<double> factor;
   for (int k = 0; k < count; ++k) {
@@ -67,19 +67,20 @@ void FourierTrip<Real>::apply_to_one(const Real* image, const Edit& edit, Real* 
 
   const int centre = size / 2;
   const int new_centre = box / 2;
-  const double drift = static_cast<double>(new_centre) * size / box - centre;
+  const double drift = new_centre - static_cast<double>(centre) * box / size;
   const double scale = std::copysign(0.5, edit.flip ? edit.flip->scale : 1) / square(size);
-  for_each_turn(edit.offset.rows + drift, size, frequencies, [&](int u, std::complex<double> turn) {
-    Real* const to = of_u + u / lanes_ * lanes_ + u;
-    to[0] = static_cast<Real>(scale * turn.real());
-    to[lanes_] = static_cast<Real>(scale * turn.imag());
-  });
-  for_each_turn(edit.offset.columns + drift, size, frequencies,
+  for_each_turn(edit.offset.rows + drift, size, box, frequencies,
+                [&](int u, std::complex<double> turn) {
+                  Real* const to = of_u + u / lanes_ * lanes_ + u;
+                  to[0] = static_cast<Real>(scale * turn.real());
+                  to[lanes_] = static_cast<Real>(scale * turn.imag());
+                });
+  for_each_turn(edit.offset.columns + drift, size, box, frequencies,
                 [&](int v, std::complex<double> turn) {
                   of_v[2 * v] = static_cast<Real>(turn.real());
                   of_v[2 * v + 1] = static_cast<Real>(turn.imag());
                 });
-  const PhaseFlip flip = edit.flip ? phase_flip(*edit.flip, size) : PhaseFlip{};
+  const PhaseFlip flip = edit.flip ? phase_flip(*edit.flip, box) : PhaseFlip{};
   compiled_for<PixelKernels>(instructions_)
       .template of<Real>()
       .trip(plan_, {edit.flip ? &flip : nullptr, of_u, of_v}, image, out, half, lines, ahead);

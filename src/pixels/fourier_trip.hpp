@@ -10,7 +10,7 @@
 
 namespace fdht::detail {
 
-/// What is done to one image besides the crop, in the pixels that it has before that.
+/// What is done to one image besides the crop, in the pixels that it has after that.
 struct Edit {
   std::optional<Ctf> flip = {};
   Offset offset = {0, 0};

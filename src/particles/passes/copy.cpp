@@ -6,6 +6,7 @@
 #include "particles/image_output.hpp"
 #include "particles/pipeline.hpp"
 #include "particles/reader.hpp"
+#include "pixels/fourier_trip.hpp"
 #include "support/arguments.hpp"
 
 namespace fdht::detail {
@@ -22,23 +23,33 @@ std::size_t first_unstorable(std::span<const Real> values, io::Format format) {
 }
 
 template <class Real>
-void copy_as(Job& job, const Path& output) {
+void copy_as(Job& job, const Path& output, int threads) {
   using Batch = typename Pipeline<Real>::Batch;
-  const auto pixels = square<std::size_t>(job.set.size());
+  const std::size_t size = job.set.stored_size();
+  const std::size_t box = job.set.size();
   const io::Format format = io::format_of_name(output).value_or(io::Format::mrc);
   ImageOutput<Real> images(job, {output}, job.set.count());
-  Reader reader(job.set);
-  const auto read = [&](const Batch& batch) { reader.read(batch.first, batch.count, batch.in); };
-  const auto copy = [&](const Batch& batch) {
-    const std::span<const Real> values(batch.in, batch.count * pixels);
-    if (const std::size_t bad = first_unstorable(values, format); bad < values.size()) {
-      throw DataError(
-          text(job.set.describe(batch.first + bad / pixels), " has a pixel of ", values[bad],
-               ", but a stack must be finite in its precision; repair it or leave it out"));
-    }
-    images.writer().append(values);
+  Readers readers(job.set, threads);
+  const auto read = [&](const Batch& batch) {
+    readers.share(batch.count, [&](Reader& reader, std::size_t first, std::size_t count) {
+      Real* const pixels = batch.in + first * size * size;
+      reader.read_stored(batch.first + first, count, pixels);
+      const std::span<const Real> values(pixels, count * size * size);
+      if (const std::size_t bad = first_unstorable(values, format); bad < values.size()) {
+        throw DataError(
+            text(job.set.describe(batch.first + first + bad / (size * size)), " has a pixel of ",
+                 values[bad],
+                 ", but a stack must be finite in its precision; repair it or leave it out"));
+      }
+    });
   };
-  Pipeline<Real>{job.set.count(), 1, pixels, 0, read, copy, nullptr}.run(job.reporter, "write");
+  const FourierTrip<Real> trip(job.set.stored_size(), job.set.size());
+  const auto copy = [&](const Batch& batch) {
+    trip.apply({batch.in, {batch.count, size, size}}, {}, {batch.out, {batch.count, box, box}},
+               threads);
+  };
+  Pipeline<Real>{job.set.count(), threads, size * size, box * box, read, copy, &images.writer()}
+      .run(job.reporter, "write");
   images.finish();
 }
 
@@ -78,9 +89,10 @@ void ImageFile<Real>::commit() {
   outputs_.commit();
 }
 
-void copy_images(Job& job, const Path& output) {
+void copy_images(Job& job, const Path& output, int threads) {
   if (output.empty()) reject("write_images: the path is empty; name a file");
-  job.set.source().stores_doubles() ? copy_as<double>(job, output) : copy_as<float>(job, output);
+  job.set.source().stores_doubles() ? copy_as<double>(job, output, threads)
+                                    : copy_as<float>(job, output, threads);
 }
 
 template class ImageFile<float>;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "particles/job.hpp"
+#include "support/parallel.hpp"
 
 namespace fdht::detail {
 
@@ -28,7 +29,8 @@ class ImageFile {
   std::size_t written_ = 0;
 };
 
-/// The pixels as stored, in the precision that keeps them, with their rows of the STAR file.
-void copy_images(Job& job, const Path& output);
+/// The pixels as stored or shrunk to the box, in the precision that keeps them, with their rows of
+/// the STAR file.
+void copy_images(Job& job, const Path& output, int threads = default_threads());
 
 }  // namespace fdht::detail

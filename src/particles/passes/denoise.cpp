@@ -18,7 +18,10 @@ template <class Real>
 void check_model(const Job& job, const Model<Real>& model, std::string_view name) {
   if (model.basis().size() != job.set.size()) {
     reject(name, ": it is for images of size ", model.basis().size(), ", but these have size ",
-           job.set.size(), "; fit a model to them");
+           job.set.size(), "; fit a model to them",
+           model.basis().size() <= job.set.stored_size()
+               ? text(", or pass --box ", model.basis().size())
+               : "");
   }
   const std::optional<double> pixel_size = job.set.source().pixel_size();
   if (model.pixel_size && pixel_size &&

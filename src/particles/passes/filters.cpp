@@ -37,7 +37,7 @@ std::vector<Real> kernel_multipliers(Job& job, const Basis<Real>& basis, const P
     fail(path, "it holds ", set.count(), " images, but a kernel is one; save that one alone");
   const std::size_t size = set.size();
   std::vector<Real> kernel(size * size);
-  Reader(set).read_checked(*basis.options().radius, 0, 1, kernel.data());
+  Reader(set).read(0, 1, kernel.data(), basis.options().radius);
   return basis.multipliers(View<const Real, 2>(kernel, {size, size}));
 }
 

@@ -25,8 +25,7 @@ template <class Real>
 Covariance<Real> sum_covariance(Preparation<Real>& preparation, NoiseOnTheWay<Real>* noise) {
   Covariance<Real> covariance(preparation.basis);
   // Batches grow with the threads, and must not show in the rounding of the sums.
-  const std::size_t unit =
-      batch_size(square<std::size_t>(preparation.basis.size()) * sizeof(Real), 1);
+  const std::size_t unit = batch_unit<Real>(preparation.job.set.stored_size());
   preparation.stream("covariance", [&](const Prepared<Real>& batch, Real* /*out*/) {
     if (noise != nullptr) noise->add(batch);
     for (std::size_t first = 0; first < batch.count(); first += unit) {
@@ -44,7 +43,9 @@ Model<Real> fit_model(const Preparation<Real>& preparation, const ModelOptions& 
                       const Covariance<Real>& covariance, const NoiseLevels& noise) {
   Job& job = preparation.job;
   if (!options.noise_variance)
-    warn_if_masked(job.survey().mask, *preparation.basis.options().radius, job.reporter);
+    warn_if_masked(job.survey().mask,
+                   *preparation.basis.options().radius * job.set.source().box_scale(),
+                   job.reporter);
   const Recipe& recipe = preparation.recipe();
   const Repairs<Real>* const repairs = preparation.repairs();
   Model<Real> model = covariance.fit(noise.spectrum);

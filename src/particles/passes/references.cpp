@@ -39,6 +39,13 @@ struct ReferenceReader {
     const Basis<Real>& basis = preparation.basis;
     const std::size_t size = basis.size();
     if (images.shape(0) == 0) return {};
+    const std::size_t stored = preparation.job.set.stored_size();
+    if (stored != size && images.shape(1) == stored && images.shape(2) == stored) {
+      std::vector<Real> pixels(images.shape(0) * size * size);
+      const View<Real, 3> shrunk(pixels, {images.shape(0), size, size});
+      downsample(images, shrunk, basis.options().threads);
+      return (*this)(View<const Real, 3>(shrunk));
+    }
     if (images.shape(1) != size || images.shape(2) != size) {
       reject("the references are ", images.shape(1), " × ", images.shape(2),
              " pixels, but the images to align are ", size, " × ", size,
@@ -67,11 +74,11 @@ struct ReferenceReader {
         repairs && !preparation.uses_ctfs() && preparation.job.survey().has_levels;
     const Annulus rim(basis.size(), 3 * last_whole_ring(basis) / 4, last_whole_ring(basis));
     for (std::size_t row = 0; row < rows.shape(0); ++row) {
-      const std::span<const Real> stored = images[targets.indices[row]];
-      const Sums background = rim.sums(stored.data());
-      std::vector<Real> pixels(stored.begin(), stored.end());
+      const std::span<const Real> given = images[targets.indices[row]];
+      const Sums background = rim.sums(given.data());
+      std::vector<Real> pixels(given.begin(), given.end());
       if (repairs && background.count > 0 &&
-          (all_have_levels || std::abs(background.mean()) > disk.sums(stored.data()).deviation())) {
+          (all_have_levels || std::abs(background.mean()) > disk.sums(given.data()).deviation())) {
         for (Real& value : pixels) value -= static_cast<Real>(background.mean());
       }
       preparation.expand(View<const Real, 3>(pixels, {1, size, size}), rows.slice(row, 1));
@@ -84,20 +91,23 @@ struct ReferenceReader {
     Job& job = preparation.job;
     job.outputs.protect(set.source().files());
     if (set.count() == 0) reject("there are no references in this selection; select one or more");
-    if (set.size() != basis.size()) {
+    if (set.size() != basis.size() && set.size() != job.set.stored_size()) {
       fail(set.source().path(), "its images are ", set.size(),
            " pixels wide, but those to align are ", basis.size(), "; rescale one of the two");
     }
     const std::optional<double> theirs = set.source().pixel_size();
-    const std::optional<double> ours = job.set.source().pixel_size();
+    const bool are_as_stored = set.size() != basis.size();
+    const std::optional<double> ours =
+        are_as_stored ? job.set.source().stored_pixel_size() : job.set.source().pixel_size();
     if (theirs && ours && !same_pixel_size(*theirs, *ours, basis.size())) {
       job.reporter.warn(text(set.source().path().string(), ": the references have pixels of ",
                              *theirs, " Å, but the images to align have ", *ours,
                              " Å; rescale the references"));
     }
-    const std::size_t size = basis.size();
+    const std::size_t size = set.size();
     std::vector<Real> pixels(set.count() * size * size);
-    Reader(set).read_checked(*basis.options().radius, 0, set.count(), pixels.data());
+    Reader(set).read(0, set.count(), pixels.data(),
+                     *basis.options().radius * set.size() / basis.size());
     Targets<Real> targets = (*this)(View<const Real, 3>(pixels, {set.count(), size, size}));
     if (std::vector<int> classes = own_classes(set); !classes.empty())
       targets.classes = std::move(classes);

@@ -103,7 +103,9 @@ void analyze(Job& job, const Path& output, const Options& options, bool least_sq
                                         source.pixel_size(), least_squares});
 
   Preparation<Real> preparation(job, basis, {.least_squares = least_squares});
-  const auto visit = [&](std::size_t /*first*/, View<const Real, 3> pixels, Real* out) {
+  const auto visit = [&](std::size_t /*first*/, View<Real, 3> stored, Real* out) {
+    const View<const Real, 3> pixels =
+        in_channels == io::Channels::grey ? preparation.shrunk(stored) : stored;
     const std::size_t count = pixels.shape(0);
     const View<Complex, 2> complex_out(reinterpret_cast<Complex*>(out), {count, basis.count()});
     if (!is_complex) return preparation.expand(pixels, View<Real, 2>(out, complex_out.shape()));

@@ -1,0 +1,36 @@
+#include "console.hpp"
+#include "flags.hpp"
+#include "particles/passes/copy.hpp"
+
+namespace fdht::cli {
+namespace {
+
+class Downsample : public Command {
+ public:
+  Downsample()
+      : Command("downsample", "Shrink images by cropping their spectra",
+                "fdht downsample particles.star --box 128 -o small.mrcs"),
+        output_(*this, stack_output_help),
+        common_(*this),
+        input_(*this) {}
+
+  void run() override {
+    if (!input_.options.box) reject("give the new size with --box, such as --box 128");
+    const int threads = detail::checked_threads("downsample", common_.threads);
+    Console console(common_.quiet);
+    detail::Job job(input_.open(console.reporter), console.reporter, output_.force);
+    copy_images(job, output_.path, threads);
+    console.wrote(job.outputs.commit());
+  }
+
+ private:
+  OutputFlags output_;
+  CommonFlags common_;
+  InputFlags input_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> downsample_command() { return std::make_unique<Downsample>(); }
+
+}  // namespace fdht::cli
