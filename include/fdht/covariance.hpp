@@ -20,6 +20,7 @@ namespace fdht {
 namespace detail {
 class Moments;
 struct Fit;
+struct WienerPrior;
 }  // namespace detail
 
 template <class Real>
@@ -52,6 +53,9 @@ class Model {
   /// Reasons to distrust the fit, as sentences.
   std::span<const std::string> warnings() const;
 
+  /// The same model on a basis that ends where its mean and components do, which is faster.
+  Model trimmed() const;
+
   /// Writes the first components, which are orthonormal, as the rows of `out`.
   void components(View<Real, 2> out) const;
   /// The products of coefficients - mean with the first scores.shape(1) components.
@@ -81,6 +85,7 @@ class Model {
 
   Basis<Real> basis_;
   std::shared_ptr<const detail::Fit> fit_;
+  std::shared_ptr<const detail::WienerPrior> prior_;
 };
 
 /// Sums, in double precision, over images = multipliers × clean + noise, at every rotation and

@@ -38,7 +38,11 @@ class NoiseEstimator {
   int threads_;
   int longest_lag_;
   int padded_size_;
-  std::vector<std::size_t> outside_;  // Pixel indices.
+  struct Run {
+    int first, length;  // Within one row.
+  };
+  std::vector<Run> outside_;
+  std::size_t pixels_ = 0;  // In those.
   std::size_t count_ = 0;
   // Pixels are summed as differences from `level_`, so that an offset costs no digits.
   double level_ = 0;

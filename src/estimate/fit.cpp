@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 #include <tuple>
 
@@ -45,9 +46,9 @@ class BlockFit {
     }
   }
 
-  Eigenpairs eigenpairs() const {
+  void find_spikes() {
     const double aspect = size_ / samples_;
-    const Matrix sample = symmetric([&](int i, int j) {
+    const Matrix sample = symmetric(size_, [&](int i, int j) {
       const double sum = centred_sum(i, j) / (samples_ * noise_[i] * noise_[j]);
       if (!std::isfinite(sum)) {
         reject("fit: the covariance at order ", order_, " is ", sum,
@@ -55,19 +56,39 @@ class BlockFit {
       }
       return sum;
     });
-    Eigenpairs spikes = leading_eigenpairs(sample, square(1 + std::sqrt(aspect)), size_);
-    if (spikes.values.empty()) return spikes;
-    for (double& value : spikes.values) value = shrink(value, aspect);
+    spikes_ = leading_eigenpairs(sample, square(1 + std::sqrt(aspect)), size_);
+    for (double& value : spikes_.values) value = shrink(value, aspect);
+  }
 
-    const Matrix covariance = symmetric([&](int i, int j) {
+  /// How much lower a denoised image's squared error is expected to be with function i than
+  /// without. An estimate helps only where it is more than twice the variance of its own error.
+  double benefit(int i) const {
+    if (noise_[i] == 0) return 0;
+    const double aspect = size_ / samples_;
+    const double noise = square(noise_[i] * images_ / moments_.h(order_, i));  // With no filter.
+    double total = 0;
+    for (int s = 0; s < spikes_.vectors.rows; ++s) {
+      const double spike = spikes_.values[s];
+      const double squared_cosine = (1 - aspect / square(spike)) / (1 + aspect / spike);
+      total += square(spike) / (1 + spike) *
+               (square(spikes_.vectors[s][i]) - 2 * (1 - squared_cosine) / size_);
+    }
+    return order_ > 0 ? 2 * total * noise : (total - 2 / images_) * noise + square(mean[i]);
+  }
+
+  /// On the first `kept` functions, and zero on the others.
+  Eigenpairs eigenpairs(int kept) const {
+    if (spikes_.values.empty() || kept == 0) return {{}, Matrix(0, size_)};
+    const Matrix covariance = symmetric(kept, [&](int i, int j) {
       double sum = 0;
-      for (int s = 0; s < spikes.vectors.rows; ++s)
-        sum += spikes.values[s] * spikes.vectors[s][i] * spikes.vectors[s][j];
+      for (int s = 0; s < spikes_.vectors.rows; ++s)
+        sum += spikes_.values[s] * spikes_.vectors[s][i] * spikes_.vectors[s][j];
       // Two frequencies that no filter passes together tell nothing about their covariance.
       const double least = 0.01 * moments_.h(order_, i) * moments_.h(order_, j) / images_;
       return sum * noise_[i] * noise_[j] * images_ / std::max(least, moments_.hh(order_, i, j));
     });
-    return leading_eigenpairs(covariance, 0, spikes.vectors.rows);
+    const auto [values, vectors] = leading_eigenpairs(covariance, 0, spikes_.vectors.rows);
+    return {values, with_columns(vectors, size_)};
   }
 
   std::vector<double> mean;
@@ -84,9 +105,9 @@ class BlockFit {
 
   /// Zero in the rows and columns of unseen functions.
   template <class Entry>
-  Matrix symmetric(const Entry& entry) const {
-    Matrix matrix(size_, size_);
-    for (int i = 0; i < size_; ++i) {
+  Matrix symmetric(int size, const Entry& entry) const {
+    Matrix matrix(size, size);
+    for (int i = 0; i < size; ++i) {
       for (int j = 0; j <= i; ++j) {
         if (noise_[i] > 0 && noise_[j] > 0) matrix[i][j] = matrix[j][i] = entry(i, j);
       }
@@ -97,7 +118,8 @@ class BlockFit {
   const Moments& moments_;
   int order_, size_;
   double images_, samples_;
-  std::vector<double> noise_;  // The standard deviation of z's noise, or 0 if unseen.
+  std::vector<double> noise_;            // The standard deviation of z's noise, or 0 if unseen.
+  Eigenpairs spikes_{{}, Matrix(0, 0)};  // Of z, in units of its noise.
 };
 
 /// For each cosine, the filter that its own is judged by: the strongest of all. But a gain above 1
@@ -119,6 +141,26 @@ std::vector<double> strong_filters(const Moments& moments, std::span<const doubl
   for (const auto& [root, cosine, gain] : by_root)
     filters[cosine] = so_far = std::max(so_far, gain);
   return filters;
+}
+
+/// The root above which a model would add more noise than it restores signal, all in all.
+double end_of_signal(const std::vector<BlockFit>& blocks, const Blocks& layout,
+                     std::span<const double> roots) {
+  // With few frequencies there is little time to save, and the estimate of the benefit is rough.
+  constexpr std::size_t fewest_to_cut = 48, fewest_kept = 8;
+  if (layout.cosines(0).size() < fewest_to_cut) return std::numeric_limits<double>::infinity();
+  std::vector<double> shells(static_cast<std::size_t>(std::ranges::max(roots) / pi) + 1);
+  for (int order = 0; order <= layout.max_order(); ++order) {
+    for (int i = 0; const int cosine : layout.cosines(order))
+      shells[static_cast<std::size_t>(roots[cosine] / pi)] += blocks[order].benefit(i++);
+  }
+  std::partial_sum(shells.begin(), shells.end(), shells.begin());
+  // The peak is flat, so half of what cutting there would gain is given up for speed.
+  const auto first = shells.begin() + fewest_kept - 1;
+  const double enough = std::midpoint(*std::max_element(first, shells.end()), shells.back());
+  const auto last =
+      std::find_if(first, shells.end() - 1, [&](double sum) { return sum >= enough; });
+  return pi * static_cast<double>(last - shells.begin() + 1);
 }
 
 std::vector<std::string> warnings(const Blocks& layout, std::uint64_t images, int unseen,
@@ -162,6 +204,18 @@ void Fit::rank_components() {
   }
 }
 
+int Fit::used_functions(int order) const {
+  const Matrix& vectors = blocks[order].vectors;
+  const std::span<const int> cosines = layout.cosines(order);
+  for (auto used = static_cast<int>(cosines.size()); used > 0; --used) {
+    if (mean[cosines[used - 1]] != 0) return used;
+    for (int s = 0; s < vectors.rows; ++s) {
+      if (vectors[s][used - 1] != 0) return used;
+    }
+  }
+  return 0;
+}
+
 Fit fit_moments(const Moments& moments, std::vector<double> noise_variance,
                 std::span<const double> roots, int threads) {
   const Blocks& layout = moments.layout();
@@ -170,20 +224,27 @@ Fit fit_moments(const Moments& moments, std::vector<double> noise_variance,
   fit.mean.resize(layout.functions());
   fit.noise_variance = std::move(noise_variance);
   fit.blocks.assign(layout.max_order() + 1, {{}, Matrix(0, 0)});
-  std::vector<int> unseen(fit.blocks.size());
-  parallel_for(fit.blocks.size(), threads, [&](std::size_t index, int /*worker*/) {
-    const int order = static_cast<int>(index);
-    const std::span<const int> cosines = layout.cosines(order);
-    const BlockFit block(moments, order, cosines, fit.noise_variance, strongest);
-    for (std::size_t i = 0; i < cosines.size(); ++i) fit.mean[cosines[i]] = block.mean[i];
-    fit.blocks[order] = block.eigenpairs();
-    unseen[order] = block.unseen;
+  std::vector<BlockFit> blocks;
+  int unseen = 0;
+  for (int order = 0; order <= layout.max_order(); ++order) {
+    unseen +=
+        blocks.emplace_back(moments, order, layout.cosines(order), fit.noise_variance, strongest)
+            .unseen;
+  }
+  parallel_for(blocks.size(), threads,
+               [&](std::size_t order, int /*worker*/) { blocks[order].find_spikes(); });
+  const double end = end_of_signal(blocks, layout, roots);
+  parallel_for(blocks.size(), threads, [&](std::size_t order, int /*worker*/) {
+    const std::span<const int> cosines = layout.cosines(static_cast<int>(order));
+    int kept = 0;
+    for (; kept < std::ssize(cosines) && roots[cosines[kept]] < end; ++kept)
+      fit.mean[cosines[kept]] = blocks[order].mean[kept];
+    fit.blocks[order] = blocks[order].eigenpairs(kept);
   });
   const bool has_components =
       std::any_of(fit.blocks.begin(), fit.blocks.end(),
                   [](const Eigenpairs& block) { return !block.values.empty(); });
-  fit.warnings = warnings(layout, moments.count, std::accumulate(unseen.begin(), unseen.end(), 0),
-                          has_components);
+  fit.warnings = warnings(layout, moments.count, unseen, has_components);
   return fit;
 }
 

@@ -14,6 +14,8 @@ struct Fit {
 
   /// Fills the lists of components from the blocks.
   void rank_components();
+  /// Of this order, how many come before the mean and all components are zero for good.
+  int used_functions(int order) const;
 
   Blocks layout;
 

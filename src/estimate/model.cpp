@@ -35,6 +35,44 @@ Model<Real>::Model(const Basis<Real>& basis, detail::Fit fit) : basis_(basis) {
   auto stored = std::make_shared<detail::Fit>(std::move(fit));
   stored->rank_components();
   fit_ = std::move(stored);
+  prior_ = std::make_shared<const detail::WienerPrior>(*fit_);
+}
+
+template <class Real>
+Model<Real> Model<Real>::trimmed() const {
+  const std::span<const double> roots = basis_.roots();
+  double last = std::ranges::min(roots);
+  for (int order = 0; order <= fit_->layout.max_order(); ++order) {
+    if (const int used = fit_->used_functions(order); used > 0)
+      last = std::max(last, roots[fit_->layout.cosines(order)[used - 1]]);
+  }
+  Options options = basis_.options();
+  if (last > 0.95 * *options.bandlimit) return *this;
+  options.bandlimit = last * (1 + 1e-12);
+  const Basis<Real> basis(basis_.size(), options);
+
+  detail::Fit fit{detail::Blocks(basis)};
+  const auto within = [&](const std::vector<double>& values) {
+    std::vector<double> kept;
+    for (std::size_t i = 0; i < basis.count(); ++i) {
+      const int n = basis.n()[i];
+      kept.push_back(
+          values[(n < 0 ? fit_->layout.sines(-n) : fit_->layout.cosines(n))[basis.k()[i] - 1]]);
+    }
+    return kept;
+  };
+  fit.mean = within(fit_->mean);
+  fit.noise_variance = within(fit_->noise_variance);
+  for (int order = 0; order <= fit.layout.max_order(); ++order) {
+    const auto& [values, vectors] = fit_->blocks[order];
+    fit.blocks.push_back(
+        {values, with_columns(vectors, static_cast<int>(fit.layout.cosines(order).size()))});
+  }
+  fit.warnings = fit_->warnings;
+  Model model(basis, std::move(fit));
+  model.pixel_size = pixel_size;
+  model.record = record;
+  return model;
 }
 
 template <class Real>
@@ -105,18 +143,20 @@ void Model<Real>::denoise(View<const Real, 2> coefficients, View<const Real, 2> 
   if (coefficients.data() != out.data()) check.apart(coefficients, out);
 
   const detail::Blocks& layout = fit_->layout;
-  const detail::WienerFilter::Prior prior(*fit_);
-  detail::WienerFilter first(prior, detail::chosen_instruction_set());
+  detail::WienerFilter first(*prior_, detail::chosen_instruction_set());
   const bool shared = multipliers.shape(0) <= 1;
   if (multipliers.shape(0) == 1) layout.gather(multipliers.data(), first.multipliers.data());
   if (shared) first.factorize();
 
   const int threads = detail::threads_for_rows(basis_, 10 * count);
   std::vector<detail::WienerFilter> filters(threads, first);
+  std::vector<std::span<const Real>> factorized(threads);
   detail::parallel_for(count, threads, [&](std::size_t image, int worker) {
     detail::WienerFilter& filter = filters[worker];
-    if (!shared) {
-      layout.gather(multipliers[image].data(), filter.multipliers.data());
+    // The particles of a micrograph often share their CTF.
+    if (!shared && !std::ranges::equal(multipliers[image], factorized[worker])) {
+      factorized[worker] = multipliers[image];
+      layout.gather(multipliers[image].data(), filter.multipliers.data(), 1);
       filter.factorize();
     }
     layout.gather(coefficients[image].data(), filter.values.data());

@@ -10,6 +10,13 @@
 
 namespace fdht::detail {
 
+Matrix with_columns(const Matrix& matrix, int columns) {
+  Matrix result(matrix.rows, columns);
+  for (int row = 0; row < matrix.rows; ++row)
+    std::copy_n(matrix[row], std::min(columns, matrix.columns), result[row]);
+  return result;
+}
+
 Eigenpairs leading_eigenpairs(const Matrix& matrix, double threshold, int most) {
   const int size = matrix.rows;
   const Eigen::MatrixXd copy = Eigen::Map<const Eigen::MatrixXd>(matrix.values.data(), size, size);

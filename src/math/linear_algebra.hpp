@@ -20,6 +20,9 @@ struct Matrix {
   std::vector<double> values;
 };
 
+/// Cut short, or filled up with zeros.
+Matrix with_columns(const Matrix& matrix, int columns);
+
 struct Eigenpairs {
   std::vector<double> values;  ///< Falling.
   Matrix vectors;              ///< One in each row. Its entry of largest magnitude is positive.

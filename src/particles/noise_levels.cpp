@@ -9,7 +9,8 @@
 namespace fdht::detail {
 namespace {
 
-/// A few thousand images, in runs spread over the set, fix the noise's spectrum well enough.
+/// A few thousand images, in runs spread over the set, fix the noise's spectrum well enough. With
+/// one thousand, its lowest frequencies stray enough to raise the denoising error by a tenth.
 template <class Real>
 class NoiseSample {
  public:

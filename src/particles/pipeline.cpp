@@ -16,10 +16,12 @@ std::size_t batch_size(std::size_t item_bytes, int threads) {
   };
   const std::size_t unit =
       std::min(items_in(16 * mebibyte), std::max<std::size_t>(4, items_in(8 * mebibyte)));
-  // Enough work to repay starting the threads, and an image for each.
-  const std::size_t wanted = std::max<std::size_t>(threads, items_in(4 * mebibyte * threads));
-  return unit * std::clamp<std::size_t>(divide_up(wanted, unit), 1,
-                                        std::max<std::size_t>(1, items_in(256 * mebibyte) / unit));
+  if (threads == 1) return unit;
+  // Enough work to repay starting the threads and waiting for the last, and an item for each.
+  const std::size_t wanted = std::max<std::size_t>(
+      threads, items_in(std::max(32, 4 * std::min(threads, 1024)) * mebibyte));
+  const std::size_t most = std::max<std::size_t>(1, items_in(256 * mebibyte) / unit);
+  return unit * std::min(most, divide_up(wanted, unit));
 }
 
 template <class Real>
@@ -34,14 +36,18 @@ void Pipeline<Real>::run(const Reporter& reporter, std::string_view stage) const
                  outs.data() + i % 2 * size * out_values};
   };
   const auto write = [&](const Batch& done) {
-    if (writer == nullptr) return;
-    const std::span<const Real> values(done.out, done.count * out_values);
-    if (const std::size_t bad = first_not_finite(values.data(), values.size());
-        bad < values.size()) {
-      throw DataError(text("the result for image ", done.first + bad / out_values + 1,
-                           " overflows; scale the images down, or pass --dtype float64"));
+    if (writer == nullptr || out_values == 0) return;
+    const std::size_t piece = items_in_cache(out_values * sizeof(Real));
+    for (std::size_t i = 0; i < done.count; i += piece) {
+      const std::span<const Real> values(done.out + i * out_values,
+                                         std::min(piece, done.count - i) * out_values);
+      if (const std::size_t bad = first_not_finite(values.data(), values.size());
+          bad < values.size()) {
+        throw DataError(text("the result for image ", done.first + i + bad / out_values + 1,
+                             " overflows; scale the images down, or pass --dtype float64"));
+      }
+      writer->append(values);
     }
-    writer->append(values);
   };
   const auto beside = [](bool needed, const std::function<void()>& task) {
     return needed ? std::async(std::launch::async, task) : std::future<void>();

@@ -2,6 +2,7 @@
 // number.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <span>
 
@@ -10,11 +11,16 @@
 
 namespace fdht::detail {
 
-/// A few megabytes for each thread, up to a limit. It is a multiple of the size for one thread, so
-/// that sums over such units do not depend on the threads.
+/// 8 MB for one thread, and otherwise 4 MB for each, from 32 to 256 MB. It is a multiple of the
+/// size for one thread, so that sums over such units do not depend on the threads.
 std::size_t batch_size(std::size_t item_bytes, int threads);
 
-/// That unit, for square images.
+/// As many as stay in a core's own cache between being copied and being checked.
+inline std::size_t items_in_cache(std::size_t item_bytes) {
+  return std::max<std::size_t>(1, (256 << 10) / item_bytes);
+}
+
+/// The unit of batches, for square images.
 template <class Real>
 std::size_t batch_unit(std::size_t size) {
   return batch_size(size * size * sizeof(Real), 1);

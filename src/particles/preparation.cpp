@@ -27,6 +27,12 @@ Preparation<Real>::Preparation(Job& job, const Basis<Real>& basis, const Recipe&
 }
 
 template <class Real>
+void Preparation<Real>::narrow_to(const Basis<Real>& narrower) {
+  basis = narrower;
+  if (ctfs_) ctfs_->narrow_to(narrower);
+}
+
+template <class Real>
 std::vector<Edit> Preparation<Real>::moves(std::size_t first, std::size_t count, int sign) const {
   std::vector<Edit> edits;
   for (std::size_t image = first; image < first + count; ++image) {

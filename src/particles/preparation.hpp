@@ -63,6 +63,9 @@ class Preparation {
   ParticleCtfs<Real>* ctfs() { return ctfs_ ? &*ctfs_ : nullptr; }
   const Repairs<Real>* repairs() const { return repairs_ ? &*repairs_ : nullptr; }
 
+  /// Goes on with a basis that differs only in its bandlimit.
+  void narrow_to(const Basis<Real>& narrower);
+
   void stream(std::string_view stage, const Visit& visit, Sink sink = {});
   /// Writes the synthesis of the coefficients, once `edit` has changed them in place.
   /// `finish` may then change the new images.
@@ -94,7 +97,7 @@ class Preparation {
   }
 
   Job& job;
-  const Basis<Real> basis;
+  Basis<Real> basis;  ///< See narrow_to.
 
  private:
   std::vector<Edit> moves(std::size_t first, std::size_t count, int sign) const;

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "particles/pipeline.hpp"
-#include "pixels/disk.hpp"
 #include "support/arguments.hpp"
 #include "support/finite.hpp"
 #include "support/parallel.hpp"
@@ -133,11 +132,22 @@ void Reader::read_stored(std::size_t first, std::size_t count, Real* out, io::Ch
 template <class Real>
 void Reader::read_stored_checked(double radius, std::size_t first, std::size_t count, Real* out,
                                  io::Channels channels) {
-  read_stored(first, count, out, channels);
   const Disk disk{set_.stored_size(), radius * source_.box_scale()};
+  const std::size_t values = disk.pixels() * static_cast<int>(channels);
+  const std::size_t piece = items_in_cache(values * sizeof(Real));
+  for (std::size_t done = 0; done < count; done += piece) {
+    const std::size_t length = std::min(piece, count - done);
+    read_stored(first + done, length, out + done * values, channels);
+    check(disk, first + done, std::span(out + done * values, length * values), channels);
+  }
+}
+
+template <class Real>
+void Reader::check(const Disk& disk, std::size_t first, std::span<Real> out,
+                   io::Channels channels) const {
   const std::size_t parts = static_cast<int>(channels);
-  const std::size_t total = count * disk.pixels() * parts;
-  for (std::size_t i = first_not_finite(out, total); i < total; ++i) {
+  const std::size_t total = out.size();
+  for (std::size_t i = first_not_finite(out.data(), total); i < total; ++i) {
     if (std::isfinite(out[i])) continue;
     const auto [row, column] = std::div(static_cast<int>(i / parts % disk.pixels()), disk.size);
     if (disk.contains(row - disk.centre(), column - disk.centre())) {

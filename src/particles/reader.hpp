@@ -7,6 +7,7 @@
 #include <unordered_set>
 
 #include "particles/set.hpp"
+#include "pixels/disk.hpp"
 
 namespace fdht::detail {
 
@@ -45,6 +46,8 @@ class Reader {
   Path path_of(std::uint32_t stack) const;
   std::filesystem::file_time_type written(std::uint32_t stack) const;
   io::Stack& open(std::uint32_t stack);
+  template <class Real>
+  void check(const Disk& disk, std::size_t first, std::span<Real> out, io::Channels channels) const;
   template <class Real>
   void reshape(const io::StackInfo& info, const Real* stored, std::size_t image, Real* out,
                io::Channels channels) const;

@@ -10,8 +10,10 @@
 #include "pixels/disk.hpp"
 #include "pixels/image_dft.hpp"
 #include "support/arguments.hpp"
+#include "support/finite.hpp"
 #include "support/limits.hpp"
 #include "support/parallel.hpp"
+#include "support/sums.hpp"
 
 namespace fdht {
 namespace {
@@ -51,8 +53,14 @@ NoiseEstimator::NoiseEstimator(int size, double radius, std::optional<int> threa
   const detail::Disk disk{size, radius};
   for (int x = -disk.centre(); x < size - disk.centre(); ++x) {
     for (int y = -disk.centre(); y < size - disk.centre(); ++y) {
-      if (!disk.contains(x, y) && std::sqrt(x * x + y * y) <= outer_radius.value_or(size))
-        outside_.push_back(disk.index(x, y));
+      if (disk.contains(x, y) || !(std::sqrt(x * x + y * y) <= outer_radius.value_or(size)))
+        continue;
+      const auto pixel = static_cast<int>(disk.index(x, y));
+      if (outside_.empty() || pixel % size == 0 ||
+          outside_.back().first + outside_.back().length != pixel)
+        outside_.push_back({pixel, 0});
+      ++outside_.back().length;
+      ++pixels_;
     }
   }
   if (!(radius >= 0) || outside_.empty()) {
@@ -69,18 +77,17 @@ void NoiseEstimator::add_images(View<const Real, 3> images) {
   const std::size_t count = images.shape(0);
   const std::size_t size = size_;
   detail::Check("NoiseEstimator", count).shape("images", images.shape(), {count, size, size});
-  double total = 0;
+  if (count == 0) return;
   for (std::size_t image = 0; image < count; ++image) {
-    for (const std::size_t pixel : outside_) {
-      const Real value = images[image][pixel];
-      if (!std::isfinite(value)) {
-        reject("NoiseEstimator: images[", image, ", ", pixel / size, ", ", pixel % size, "] is ",
-               value, "; every pixel outside the radius must be finite");
-      }
-      if (count_ == 0 && image == 0 && pixel == outside_[0]) level_ = value;
-      total += value - level_;
+    const std::span<const Real> pixels = images[image];
+    for (const auto [first, length] : outside_) {
+      const std::size_t pixel = first + detail::first_not_finite(&pixels[first], length);
+      if (pixel == static_cast<std::size_t>(first) + length) continue;
+      reject("NoiseEstimator: images[", image, ", ", pixel / size, ", ", pixel % size, "] is ",
+             pixels[pixel], "; every pixel outside the radius must be finite");
     }
   }
+  const double level = count_ > 0 ? level_ : images[0][outside_[0].first];
 
   // Two images share a DFT: their cross term is odd, and drops out of a radial average.
   // Groups are summed in their order, so the threads do not show in the result.
@@ -89,6 +96,7 @@ void NoiseEstimator::add_images(View<const Real, 3> images) {
       static_cast<int>(std::min<std::size_t>(threads_, detail::divide_up(count, group)));
   std::vector<ImageDft<Real>> dfts(workers, ImageDft<Real>(padded_size_));
   std::vector<std::vector<double>> powers(workers);
+  std::vector<double> totals(count);
   for (std::size_t first = 0; first < count; first += workers * group) {
     detail::parallel_for(workers, workers, [&](std::size_t part, int /*worker*/) {
       ImageDft<Real>& dft = dfts[part];
@@ -96,10 +104,12 @@ void NoiseEstimator::add_images(View<const Real, 3> images) {
       const std::size_t end = std::min(count, first + (part + 1) * group);
       for (std::size_t image = first + part * group; image < end; ++image) {
         if (image % 2 == 0) dft.clear();
-        for (const std::size_t pixel : outside_) {
-          const auto [row, column] = std::div(static_cast<int>(pixel), size_);
-          (image % 2 == 0 ? dft.re(row) : dft.im(row))[column] =
-              static_cast<Real>(images[image][pixel] - level_);
+        for (const auto [first_pixel, length] : outside_) {
+          const auto [row, column] = std::div(first_pixel, size_);
+          const Real* const from = &images[image][first_pixel];
+          Real* const to = (image % 2 == 0 ? dft.re(row) : dft.im(row)) + column;
+          for (int i = 0; i < length; ++i) to[i] = static_cast<Real>(from[i] - level);
+          totals[image] += detail::sums_of(std::span<const Real>(to, length)).sum;
         }
         if (image % 2 != 0 || image + 1 == end) add_power(dft, powers[part].data());
       }
@@ -108,7 +118,8 @@ void NoiseEstimator::add_images(View<const Real, 3> images) {
       std::transform(power.begin(), power.end(), power_.begin(), power_.begin(), std::plus());
     }
   }
-  sum_ += total;
+  level_ = level;
+  sum_ = std::accumulate(totals.begin(), totals.end(), sum_);
   count_ += count;
 }
 
@@ -117,13 +128,13 @@ void NoiseEstimator::add(View<const double, 3> images) { add_images(images); }
 
 double NoiseEstimator::mean() const {
   if (count_ == 0) reject("NoiseEstimator: there are no images; add some first");
-  return sum_ / static_cast<double>(count_ * outside_.size());
+  return sum_ / static_cast<double>(count_ * pixels_);
 }
 
 double NoiseEstimator::variance() const {
   const double squares =
       std::accumulate(power_.begin(), power_.end(), 0.0) / static_cast<double>(power_.size());
-  return std::max(0.0, squares / static_cast<double>(count_ * outside_.size()) - square(mean()));
+  return std::max(0.0, squares / static_cast<double>(count_ * pixels_) - square(mean()));
 }
 
 std::vector<double> NoiseEstimator::spectrum(std::span<const double> frequencies) const {
@@ -137,8 +148,8 @@ std::vector<double> NoiseEstimator::spectrum(std::span<const double> frequencies
 
   ImageDft<double> pairs(padded_size_);
   pairs.clear();
-  for (const std::size_t pixel : outside_)
-    pairs.re(static_cast<int>(pixel) / size_)[pixel % size_] = 1;
+  for (const auto [first, length] : outside_)
+    std::fill_n(pairs.re(first / size_) + first % size_, length, 1);
   std::vector<double> mask_power(power_.size());
   add_power(pairs, mask_power.data());
   correlate(mask_power, pairs);

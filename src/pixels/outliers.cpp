@@ -10,16 +10,51 @@
 namespace fdht::detail {
 namespace {
 
-/// Most images end here, after two fast passes.
+constexpr double bulk = 0.95;         // The share of the pixels that set the scale,
+constexpr double times_the_bulk = 6;  // and how far beyond them an outlier lies.
+
+/// Enough pixels for quantiles.
 template <class Real>
-bool has_a_peak(std::span<const Real> pixels) {
-  const Sums sums = sums_of(pixels);
-  const double reach = std::min(5.0, std::sqrt(sums.count) / 3) * sums.deviation();
-  const auto lowest = static_cast<Real>(sums.mean() - reach);
-  const auto highest = static_cast<Real>(sums.mean() + reach);
+std::vector<double> sample_pixels(const Real* image, int size) {
+  constexpr int enough = 4096;
+  int stride = divide_up(size * size, enough);
+  while (std::gcd(stride, size) > 1) ++stride;  // Or it would see only some columns.
+  std::vector<double> sample;
+  sample.reserve(enough);
+  for (int pixel = 0; pixel < size * size; pixel += stride) sample.push_back(image[pixel]);
+  return sample;
+}
+
+template <class Real>
+int count_outside(std::span<const Real> values, double lowest, double highest) {
+  const auto low = static_cast<Real>(lowest);
+  const auto high = static_cast<Real>(highest);
   int outside = 0;
-  for (const Real value : pixels) outside += (value < lowest ? 1 : 0) + (value > highest ? 1 : 0);
-  return outside > 0;
+  for (const Real value : values) outside += (value < low ? 1 : 0) + (value > high ? 1 : 0);
+  return outside;
+}
+
+/// Most images end here, after two fast passes, and most others after some counting.
+template <class Real>
+bool may_have_outliers(const Real* image, int size) {
+  const std::span<const Real> pixels(image, size * size);
+  const Sums sums = sums_of(pixels);
+  const auto count_beyond = [&](auto values, double below, double above) {
+    return count_outside(values, sums.mean() - below * sums.deviation(),
+                         sums.mean() + above * sums.deviation());
+  };
+  const double reach = std::min(5.0, std::sqrt(sums.count) / 3);
+  if (count_beyond(pixels, reach, reach) == 0) return false;
+
+  // In deviations: the median is near the mean, and the bulk is wide, so the limit is far out.
+  constexpr double near = 0.25, wide = 1.4, endless = 1e9;
+  const std::vector<double> sample = sample_pixels(image, size);
+  const auto share = [&](double below, double above) {
+    return count_beyond(std::span(sample), below, above) / static_cast<double>(sample.size());
+  };
+  constexpr double safe = times_the_bulk * wide - 2 * near;
+  return sample.size() < 1000 || share(near, endless) > 0.49 || share(endless, near) > 0.49 ||
+         share(wide + near, wide + near) < 1.01 - bulk || count_beyond(pixels, safe, safe) > 0;
 }
 
 /// Finds the pixels of one image that are far from its level.
@@ -27,14 +62,10 @@ template <class Real>
 class Outliers {
  public:
   Outliers(Real* image, int size, bool clusters) : image_(image), size_(size), clusters_(clusters) {
-    constexpr int enough_for_quantiles = 4096;
-    int stride = divide_up(size * size, enough_for_quantiles);
-    while (std::gcd(stride, size) > 1) ++stride;  // Or it would see only some columns.
-    std::vector<double> sample;
-    for (int pixel = 0; pixel < size * size; pixel += stride) sample.push_back(image[pixel]);
+    std::vector<double> sample = sample_pixels(image, size);
     level_ = quantile(sample, 0.5);
     for (double& value : sample) value = std::abs(value - level_);
-    limit_ = 6 * quantile(sample, 0.95);
+    limit_ = times_the_bulk * quantile(sample, bulk);
   }
 
   std::size_t replace() {
@@ -128,9 +159,7 @@ class Outliers {
 
 template <class Real>
 std::size_t replace_outliers(Real* image, int size, bool clusters) {
-  return has_a_peak(std::span<const Real>(image, size * size))
-             ? Outliers(image, size, clusters).replace()
-             : 0;
+  return may_have_outliers(image, size) ? Outliers(image, size, clusters).replace() : 0;
 }
 
 template std::size_t replace_outliers(float*, int, bool);

@@ -3,12 +3,12 @@
 #include <sched.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <charconv>
 #include <cstdlib>
 #include <cstring>
 #include <exception>
-#include <system_error>
 #include <thread>
 #include <vector>
 
@@ -56,16 +56,22 @@ void run_on_threads(std::size_t count, int threads,
     }
   };
 
+  // Each thread starts two more, so that starting many is not itself a serial step.
   const int workers = static_cast<int>(std::min<std::size_t>(threads, count));
-  std::vector<std::thread> helpers;
-  helpers.reserve(workers);
-  try {
-    for (int worker = 1; worker < workers; ++worker) helpers.emplace_back(work, worker);
-  } catch (const std::system_error&) {
-    // The system has no more threads to give; those that started share the work.
-  }
-  work(0);
-  for (std::thread& helper : helpers) helper.join();
+  const std::function<void(int)> lead = [&](int worker) {
+    std::array<std::thread, 2> helpers;
+    try {
+      for (int i = 0; i < 2 && 2 * worker + 1 + i < workers; ++i)
+        helpers[i] = std::thread(std::cref(lead), 2 * worker + 1 + i);
+    } catch (const std::exception&) {
+      // The system has no more threads to give; those that started share the work.
+    }
+    work(worker);
+    for (std::thread& helper : helpers) {
+      if (helper.joinable()) helper.join();
+    }
+  };
+  lead(0);
   if (failure) std::rethrow_exception(failure);
 }
 

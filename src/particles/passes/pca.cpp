@@ -80,9 +80,11 @@ Model<Real> pca(Job& job, const ModelOptions& options, const ScoreOptions& score
   const std::size_t count = scores.count(model.eigenvalues().size());
   const auto writer = create_npy(*file, std::array{job.set.count(), count}, io::native_type<Real>,
                                  io::Channels::grey);
+  const Model<Real> trimmed = model.trimmed();
+  preparation.narrow_to(trimmed.basis());
   const auto score = [&](const Prepared<Real>& batch, Real* out) {
-    model.denoise(batch.coefficients, batch.multipliers, batch.coefficients);
-    model.project(batch.coefficients, {out, {batch.count(), count}});
+    trimmed.denoise(batch.coefficients, batch.multipliers, batch.coefficients);
+    trimmed.project(batch.coefficients, {out, {batch.count(), count}});
   };
   preparation.stream("scores", score, {writer.get(), count});
   return model;

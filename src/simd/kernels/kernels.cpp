@@ -4,6 +4,7 @@
 #include "simd/kernels/chirp.hpp"
 #include "simd/kernels/dft.hpp"
 #include "simd/kernels/gram.hpp"
+#include "simd/kernels/products.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -20,6 +21,10 @@ constexpr Kernels<Real> target_kernels = {
 }  // namespace
 
 constinit const InstructionSet InstructionSet::FDHT_TARGET = {
-    {target_kernels<float>, target_kernels<double>}, FDHT_TARGET_NAME, detail::add_gram};
+    {target_kernels<float>, target_kernels<double>},
+    FDHT_TARGET_NAME,
+    detail::add_gram,
+    detail::multiply_pair,
+    detail::multiply_pair_transposed};
 
 }  // namespace fdht::detail
