@@ -18,7 +18,7 @@ export CCACHE_NOHASHDIR := 1
 export CMAKE_CXX_COMPILER_LAUNCHER = $(shell command -v ccache)
 
 .DEFAULT_GOAL := all
-.PHONY: packages all demo test test-packaging sanitize lint fuzz wheel bench table1 clean everything
+.PHONY: packages all demo test test-kernels test-packaging sanitize lint fuzz wheel bench error-model table1 clean everything
 .NOTPARALLEL:
 
 packages:
@@ -56,6 +56,17 @@ test: everything wheel
 	ctest --test-dir build/release -j $(JOBS) --output-on-failure
 	FDHT_COMMAND=build/release/fdht $(VENV)/pytest
 
+# Under qemu, long double is done in software, so only the tests with small oracles are run.
+ARM_TESTS := Shapes/*/Size2:Shapes/*/Size7:Shift.*:FlipPhases.*:Downsample.*:OutsideTheDisk.*:Covariance.*
+test-kernels:
+	@scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES) g++-aarch64-linux-gnu qemu-user
+	cmake --preset emulated
+	cmake --build build/emulated -j $(JOBS) --target fdht_tests fdht_threading_tests
+	ctest --test-dir build/emulated -j $(JOBS) --output-on-failure -E '^(Large|Installed|Kernels)'
+	cmake --preset aarch64
+	cmake --build build/aarch64 -j $(JOBS) --target fdht_tests
+	qemu-aarch64 build/aarch64/fdht_tests --gtest_brief=1 --gtest_filter='$(ARM_TESTS)'
+
 test-packaging: wheel
 	tests/packaging/check.sh $(WAYS)
 
@@ -89,8 +100,22 @@ fuzz:
 	    build/fuzz/$$format tests/fuzz/seeds tests/stored || exit 1; \
 	done
 
-bench: everything
-	build/release/fdht_bench
+# Any commit of this repository can be the rival.
+RIVAL ?= c0ff901
+build/rival/$(RIVAL)/libfdht.a:
+	mkdir -p $(@D)/source && git archive $(RIVAL) | tar -x -C $(@D)/source
+	cmake -S $(@D)/source -B $(@D) -G Ninja -DCMAKE_BUILD_TYPE=Release -DFDHT_BUILD_CLI=OFF \
+	  -DCMAKE_CXX_FLAGS=-Dfdht=fdht_rival
+	cmake --build $(@D) -j $(JOBS) --target fdht
+
+TABLES ?= transform sizes savings operators pixels cores
+bench: everything build/rival/$(RIVAL)/libfdht.a
+	cmake --preset release -DFDHT_RIVAL=$(CURDIR)/build/rival/$(RIVAL)
+	cmake --build build/release -j $(JOBS) --target fdht_bench
+	build/release/fdht_bench $(TABLES)
+
+error-model: everything
+	build/release/fdht_bench errors
 
 table1: wheel
 	$(VENV)/python bench/disk/table1.py $(DATA)

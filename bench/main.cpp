@@ -1,5 +1,4 @@
-// fdht_bench [transform] [sizes] [savings] [operators] [errors]. With no argument, it prints every
-// table.
+// fdht_bench [TABLE]... prints those tables, or with no argument all.
 #include <cstdio>
 #include <string_view>
 
@@ -15,6 +14,8 @@ int main(int argc, char** argv) {
                                     {"sizes", &sizes_table},
                                     {"savings", &savings_table},
                                     {"operators", &operators_table},
+                                    {"pixels", &pixels_table},
+                                    {"cores", &cores_table},
                                     {"errors", &error_model_table}}) {
     if (!wanted.empty() && std::ranges::count(wanted, name) == 0) continue;
     std::printf("\n");
@@ -22,6 +23,7 @@ int main(int argc, char** argv) {
     ++printed;
   }
   if (printed == 0)
-    std::fprintf(stderr, "name one of transform, sizes, savings, operators and errors\n");
+    std::fprintf(stderr,
+                 "name one of transform, sizes, savings, operators, pixels, cores and errors\n");
   return printed > 0 ? 0 : 2;
 }

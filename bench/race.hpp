@@ -56,6 +56,8 @@ void transform_table();
 void sizes_table();
 void savings_table();
 void operators_table();
+void pixels_table();
+void cores_table();
 void error_model_table();
 
 }  // namespace fdht::bench

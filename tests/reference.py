@@ -59,6 +59,24 @@ def filtered(images, transfer):
     return np.fft.ifft2(np.fft.fft2(images) * transfer).real
 
 
+def shrunk(images, box):
+    """A Fourier crop about the centre pixel, as matrices. The last frequency is RELION's."""
+    size = images.shape[-1]
+    if box == size:
+        return images
+    kept = np.arange(-(box // 2), box // 2 + 1)
+    forth, back = (
+        np.exp(2j * np.pi * np.outer(kept, np.arange(side) - side // 2) / side)
+        for side in (size, box)
+    )
+    weights = np.ones((len(kept), len(kept)))
+    if box % 2 == 0:
+        weights[:, [0, -1]] = 0.5
+        weights[0] *= (1 - np.sign(kept)) / 2
+        weights[-1] *= (1 + np.sign(kept)) / 2
+    return (back.T @ (weights * (forth.conj() @ images @ forth.conj().T)) @ back).real / size**2
+
+
 def ctf(size, pixel_size, defocus, astigmatism=0, angle=0):
     """At 300 kV, Cs 2.7 mm and amplitude contrast 0.1, on the grid of `frequencies`."""
     rows, columns = frequencies(size)

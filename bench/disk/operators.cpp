@@ -2,6 +2,7 @@
 #include <cstdio>
 #include <string>
 
+#include "astigmatic.hpp"
 #include "race.hpp"
 
 namespace fdht::bench {
@@ -18,11 +19,8 @@ Costs measure() {
   const View<Real, 2> out(spare.data(), rows.shape());
   const View<Real, 2> filters(out.end(), rows.shape());
   std::vector<double> angles;
-  std::vector<Ctf> ctfs;
-  for (int i = 0; i < work.count(); ++i)
-    ctfs.push_back({.pixel_size = 1.2,
-                    .defocus = 1e4 + 1e3 * angles.emplace_back(0.1 * i),
-                    .astigmatism = 300});
+  for (int i = 0; i < work.count(); ++i) angles.push_back(0.1 * i);
+  const std::vector<Ctf> ctfs = astigmatic_ctfs(angles.size());
   basis.ctf(ctfs, filters);
   Deconvolution<Real> deconvolution(basis);
   Covariance<Real> covariance(basis);
@@ -46,7 +44,6 @@ Costs measure() {
       {"covariance: add, no filter", [&] { covariance.add(rows); }},
       {"covariance: add, a CTF for each image", [&] { covariance.add(rows, filters); }},
       {"align, one reference", [&] { align(basis, rows, rows.slice(0, 1)); }},
-      {"flip_phases", [&] { flip_phases(work.images(), ctfs, work.results(), 1); }},
   };
   std::vector<std::function<void()>> calls;
   for (const auto& [name, call] : rivals) calls.push_back(call);

@@ -1,6 +1,7 @@
-// The transform, beside FFTW's real transform of 2L × 2L.
+// The transform, beside FFTW's real transform of 2L × 2L, and beside another version of itself.
 #include <fftw3.h>
 
+#include <array>
 #include <cmath>
 #include <cstdio>
 #include <memory>
@@ -8,6 +9,7 @@
 #include <thread>
 
 #include "race.hpp"
+#include "rival.hpp"
 #include "support/buffer.hpp"
 
 namespace fdht::bench {
@@ -61,8 +63,9 @@ double achieved_error(Workload<Real>& work) {
   return forward > back || std::isnan(forward) ? forward : back;
 }
 
+/// Returns the geometric means over FFTW of both directions: ours, and the rival's.
 template <class Real>
-void transform_row(int size) {
+std::array<double, 2> transform_row(int size) {
   const Options alone = {.eps = usual_eps<Real>, .threads = 1};
   Workload<Real> one(size, alone, 1 << 22);
   Workload<Real> two(size, {.eps = usual_eps<Real>, .threads = 2}, 1 << 22);
@@ -72,17 +75,33 @@ void transform_row(int size) {
     const std::jthread other([&] { twin.analyze(); });
     one.analyze();
   };
+  const auto other =
+      rival::transform(size, usual_eps<Real>, twin.images().shape(0), twin.images().data(),
+                       twin.coefficients().data(), twin.results().data());
   const std::vector<double> t =
       race({[&] { one.analyze(); }, [&] { one.synthesize(); }, fftw_rival<Real>(size, one.count()),
-            [&] { two.analyze(); }, [&] { two.synthesize(); },
+            other.analyze, other.synthesize, [&] { two.analyze(); }, [&] { two.synthesize(); },
             [&] { const Basis<Real> basis(size, alone); }, side_by_side},
            6);
-  const double ms = 1e3 / one.count();
-  std::printf("| %s | %d | %.3g | %.3g | %.1e | %.2f | %.2f | %.2f (%.2f) | %.3g (%.0f) | %.0f |\n",
-              type_name<Real>, size, t[0] * ms, t[1] * ms, achieved_error(one), t[0] / t[2],
-              t[1] / t[2], (t[0] + t[1]) / (t[3] + t[4]), 2 * t[0] / t[6], t[5] * 1e3,
-              t[5] / t[0] * one.count(),
-              static_cast<double>(one.basis.table_bytes()) / size / size);
+  const double us = 1e6 / one.count();
+  std::printf(
+      "| %s | %d | %.4g, %.4g | %.1e | %.2f, %.2f | %.2f, %.2f | %.2f (%.2f) | %.3g | %.0f |\n",
+      type_name<Real>, size, t[0] * us, t[1] * us, achieved_error(one), t[0] / t[2], t[1] / t[2],
+      t[0] / t[3], t[1] / t[4], (t[0] + t[1]) / (t[5] + t[6]), 2 * t[0] / t[8], t[7] * 1e3,
+      static_cast<double>(one.basis.table_bytes()) / size / size);
+  return {std::sqrt(t[0] * t[1]) / t[2], std::sqrt(t[3] * t[4]) / t[2]};
+}
+
+template <class Real>
+void transform_rows() {
+  for (const int size : {16, 32, 48}) transform_row<Real>(size);
+  std::array<double, 2> means = {1, 1};
+  for (const int size : {64, 128, 256, 512}) {
+    const std::array<double, 2> row = transform_row<Real>(size);
+    for (const int i : {0, 1}) means[i] *= std::pow(row[i], 0.25);
+  }
+  std::printf("| %s | 64 to 512 | | | **%.2f** | %.2f | | | |\n", type_name<Real>, means[0],
+              means[0] / means[1]);
 }
 
 /// Both directions' time for each pixel, over that of another basis.
@@ -107,12 +126,11 @@ double relative_cost(int size, Options options, int other_size) {
 
 void transform_table() {
   std::printf(
-      "| type | L | analyze, ms | synthesize, ms | error | analyze / FFTW | synthesize / FFTW | "
-      "gain of 2 threads (of 2 separate runs) | set-up, ms (transforms) | table bytes a pixel |\n"
-      "|---|---|---|---|---|---|---|---|---|---|\n");
-  for (const auto row : {transform_row<float>, transform_row<double>}) {
-    for (const int size : {64, 128, 256, 512}) row(size);
-  }
+      "| type | L | B*, B in µs | error | over FFTW | over the rival | "
+      "gain of 2 threads (of 2 separate runs) | set-up, ms | table bytes a pixel |\n"
+      "|---|---|---|---|---|---|---|---|---|\n");
+  transform_rows<float>();
+  transform_rows<double>();
 }
 
 void sizes_table() {

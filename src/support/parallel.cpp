@@ -8,6 +8,7 @@
 #include <charconv>
 #include <cstdlib>
 #include <cstring>
+#include <ctime>
 #include <exception>
 #include <thread>
 #include <vector>
@@ -24,7 +25,17 @@ int available_cpus() {
   return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
 }
 
+thread_local double seconds_in_loops = 0;
+
 }  // namespace
+
+double thread_seconds() {
+  timespec now{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
+
+double thread_seconds_in_loops() { return seconds_in_loops; }
 
 int default_threads() {
   int threads = available_cpus();
@@ -66,7 +77,9 @@ void run_on_threads(std::size_t count, int threads,
     } catch (const std::exception&) {
       // The system has no more threads to give; those that started share the work.
     }
+    const double start = thread_seconds();
     work(worker);
+    seconds_in_loops += thread_seconds() - start;
     for (std::thread& helper : helpers) {
       if (helper.joinable()) helper.join();
     }

@@ -19,6 +19,11 @@ int threads_for_rows(const AnyBasis& basis, std::size_t rows) {
                                 *basis.options().threads);
 }
 
+/// This thread's CPU time, and the part of it that went into tasks of loops that it shared with
+/// others. The rest is serial, which the benchmark reports.
+double thread_seconds();
+double thread_seconds_in_loops();
+
 void run_on_threads(std::size_t count, int threads,
                     const std::function<void(std::size_t, int)>& task);
 

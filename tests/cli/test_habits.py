@@ -19,6 +19,7 @@ COMMANDS = [
     "show",
     "analyze",
     "synthesize",
+    "downsample",
     "lowpass",
     "rotate",
     "convolve",

@@ -108,6 +108,31 @@ TEST(Model, DenoisesAndProjectsByTheirFormulas) {
   });
 }
 
+TEST(Model, EndsWithTheSignalAndIsTheSameOnceTrimmed) {
+  // Only the mean reaches far, and it sinks below the noise of 400 images at about k = 40.
+  const Basis<float> basis(256, {.max_order = 3, .order = Order::angular});
+  Sample<float> sample(basis, 400);
+  const Model<float> model = fitted(basis, sample);
+  const Model<float> trimmed = model.trimmed();
+  const Basis<float>& narrow = trimmed.basis();
+  EXPECT_GT(*narrow.options().bandlimit, 10 * pi);
+  EXPECT_LT(*narrow.options().bandlimit, 100 * pi);
+
+  const auto within = [&](const std::vector<float>& rows) {
+    std::vector<float> kept;
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      if (basis.roots()[i % basis.count()] <= *narrow.options().bandlimit) kept.push_back(rows[i]);
+    }
+    return kept;
+  };
+  std::vector<float> few = within(sample.observed), filters = within(sample.filters);
+  trimmed.denoise(as_rows(narrow, few), as_rows(narrow, filters), as_rows(narrow, few));
+  const View<float, 2> all = as_rows(basis, sample.observed);
+  model.denoise(all, as_rows(basis, sample.filters), all);
+  EXPECT_LE(relative_error(widened(few), widened(within(sample.observed))), 1e-6);
+  EXPECT_NEAR(norm(widened(few)) / norm(widened(all)), 1, 1e-6);
+}
+
 TEST(Covariance, MergesAndTravelsAsBytes) {
   const Basis<double> basis(16);
   Sample<double> sample(basis, 100, false);

@@ -39,6 +39,40 @@ TEST(Shift, MovesContentTowardsHigherIndices) {
   EXPECT_NEAR(out[45], 1, 1e-14);
 }
 
+TEST(Downsample, KeepsTheWavesThatFitAndDropsTheOthers) {
+  const auto waves = [](int size, bool with_a_fast_one) {
+    Values image;
+    for (int x = -size / 2; x < size - size / 2; ++x) {
+      for (int y = -size / 2; y < size - size / 2; ++y) {
+        const double turn = 2 * pi / size;
+        image.emplace_back(1 + std::cos(turn * (3 * x - 5 * y) + 0.4) + std::sin(turn * 4 * y) +
+                           (with_a_fast_one ? std::cos(turn * (x + 19 * y)) : 0));
+      }
+    }
+    return image;
+  };
+  for_each_instruction_set([&] {
+    for (const auto& [size, box] : {std::pair(40, 12), {41, 34}, {67, 11}, {64, 33}}) {
+      const auto check = [&, size = size, box = box]<class Real>(Real tolerance) {
+        const std::vector<Real> image = narrowed<Real>(waves(size, true));
+        std::vector<Real> out(box * box, not_a_number);
+        const std::size_t from = size;
+        const std::size_t to = box;
+        downsample(View<const Real, 3>(image, {1, from, from}), {out, {1, to, to}});
+        EXPECT_LE(relative_error(widened(out), waves(box, false)), tolerance) << size;
+      };
+      check(1e-6F);
+      check(1e-14);
+    }
+  });
+  std::vector<float> small(4), large(9);
+  expect_rejection(
+      [&] {
+        downsample({small, {1, 2, 2}}, {large, {1, 3, 3}});
+      },
+      {"box is 3", "2 to 2"});
+}
+
 TEST(FlipPhases, TakesTheSignOfTheAstigmaticCtf) {
   const Ctf ctf = {.pixel_size = 2, .defocus = 12000, .astigmatism = 1500, .astigmatism_angle = 25};
   const auto apply = [&](auto images) { flip_phases(images, {&ctf, 1}, images); };
