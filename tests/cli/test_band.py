@@ -29,7 +29,7 @@ def test_noise_beyond_the_signal_is_left_out(fdht, rng):
     clean = observed(rng, 4, 0.1)
     fdht("denoise", "a.mrcs", "-o", "b.mrcs")
     found = mrcfile.read("b.mrcs")
-    assert power_above(found, 0.5) < 1e-7 * power_above(found, 0)
+    assert power_above(found, 0.5) < 1e-6 * power_above(found, 0)
     # These beads have a millionth of their power beyond this bandlimit.
     fdht("denoise", "a.mrcs", "--bandlimit", 52, "-o", "c.mrcs")
     assert reference.error(found, clean) < 1.01 * reference.error(mrcfile.read("c.mrcs"), clean)

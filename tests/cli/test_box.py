@@ -58,8 +58,8 @@ def test_against_relion(fdht, rng, size, box):
         assert reference.error(mrcfile.read("b.mrcs"), theirs.data) < 1e-6
 
 
-def test_each_optics_group_follows(fdht):
-    write("a.mrcs", mrc(np.ones((2, 40, 40))))
+def test_each_optics_group_follows(fdht, rng):
+    write("a.mrcs", mrc(rng.standard_normal((2, 40, 40))))
     groups = optics(OpticsGroup=[1, 2], ImagePixelSize=[1.1, 1.101], ImageSize=40)
     rows = loop("particles", ImageName=names(2), OpticsGroup=[1, 2], OriginXAngst=[3.0, -1.0])
     fdht("downsample", write("a.star", groups + rows), "--box", 16, "-o", "b.star")
@@ -128,7 +128,7 @@ def test_denoising_repairs_the_stored_pixels_and_finds_their_noise(fdht):
     errors = {}
     for name, images, saying in [
         ("plain", made.images, []),
-        ("hot", hot, ["outl"]),
+        ("hot", hot, ["hot"]),
         ("masked", made.images * (made.radii < 22), ["masked"]),
     ]:
         star = made.save(name, images, made.ctfs | made.origins)

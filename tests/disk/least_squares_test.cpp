@@ -77,5 +77,18 @@ TEST(Expand, DoesNotClaimMoreThanRoundingAllows) {
   EXPECT_LT(reports[0].residual, 1e-5);
 }
 
+TEST(LeastSquares, ConvergesFarBelowEps) {
+  // The classes are solved apart, so the transform itself must have the square's symmetries.
+  for (const int size : {32, 33, 184}) {
+    const Basis<double> basis(size, {.eps = 1e-3});
+    std::vector<double> image = narrowed<double>(white_noise(pixels(basis), size));
+    std::vector<double> found(basis.count());
+    EXPECT_LE(
+        basis.expand(as_images(basis, image), as_rows(basis, found), {.rtol = 1e-17})[0].residual,
+        1e-14)
+        << size;
+  }
+}
+
 }  // namespace
 }  // namespace fdht::test

@@ -14,7 +14,7 @@ struct OctantPixel {
   int a, b;
   int squared_radius() const { return a * a + b * b; }
   /// How often its cell holds each of them.
-  int copies() const { return a == 0 ? 4 : b == 0 ? 2 : 1; }
+  int copies() const { return a == 0 ? cell_size : b == 0 || b == a ? 2 : 1; }
 };
 
 /// In the order of their cells.

@@ -32,7 +32,7 @@ inline constexpr int zeros_in_group = 3;
 struct FoldTables {
   Disk disk;
   std::vector<int> lengths = {};  ///< For each |x|, the values of |y| inside the disk.
-  /// [|x|][|y|]: where the pixels (±x, ±y) go. On the diagonal, a cell's second half is zero.
+  /// [|x|][|y|]: where the pixels (±x, ±y) go. On the diagonal, both halves of a cell do.
   std::vector<std::uint32_t> places = {};
   std::vector<std::uint32_t> on_diagonal = {}, on_axis = {};  ///< Cells.
   std::size_t size = 0;                                       ///< Of the buffer of pixels.

@@ -83,7 +83,10 @@ void transform_strip(const TripPlan<Real>& plan, int first_column, const Real* i
 /// A cropped image's last row of frequencies stands for both +u and -u. As RELION does, this takes
 /// +u where v is positive, and so -u where it is negative.
 template <class Real>
-FDHT_INLINE void make_lane_symmetric(Complex<Real>* swapped, int size, int lane) {
+FDHT_INLINE void make_lane_symmetric(Complex<Real>* swapped, int size, int lane,
+                                     const Complex<Real>& corner) {
+  swapped[size / 2].re[lane] = corner.re[lane];
+  swapped[size / 2].im[lane] = corner.im[lane];
   for (int v = 1; 2 * v < size; ++v) {
     swapped[v].re[lane] = swapped[size - v].re[lane];
     swapped[v].im[lane] = -swapped[size - v].im[lane];
@@ -112,16 +115,17 @@ void filter_rows(const TripPlan<Real>& plan, const TripFilter<Real>& filter, int
   };
   const Real* b = filter.of_v;
   swapped[0] = filtered(0, b[0], b[1]);
+  Complex<Real> plus{};
   for (int v = 1; 2 * v <= to; ++v) {
     ahead.step();
     b += 2;
-    const Complex<Real> plus = filtered(v, b[0], b[1]);
+    plus = filtered(v, b[0], b[1]);
     const Complex<Real> minus = filtered(-v, b[0], -b[1]);
     swapped[v] = minus;
     swapped[to - v] = 2 * v < to ? plus : (plus + minus) * Real{0.5};
   }
   if (to < from && to % 2 == 0 && block == plan.blocks - 1)
-    make_lane_symmetric(swapped, to, to / 2 % lanes<Real>);
+    make_lane_symmetric(swapped, to, to / 2 % lanes<Real>, plus);
 
   dft_in_place(plan.to, swapped, line);
   for (int y = 0; y < to; ++y) row[y] = swapped[plan.to.position[y]];

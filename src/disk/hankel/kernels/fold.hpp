@@ -39,10 +39,11 @@ void fold_image(const FoldTables& tables, const Real* image, Real* pixels) {
     ++x;
   }
   for (const std::uint32_t cell : tables.on_diagonal)
-    store(pixels + cell + quad_size, Quad<Real>{});
+    store(pixels + cell + quad_size, load_as<Quad<Real>>(pixels + cell));
 }
 
-/// A pixel on an axis stands in two lanes, and gets their sum. The centre stands in four.
+/// A pixel on an axis or a diagonal stands in two lanes, and gets their sum. The centre stands in
+/// all.
 template <class Real>
 FDHT_INLINE void add_copies(const FoldTables& tables, Real* pixels) {
   const auto add_mirror_image = [](Real* quad, auto mirror) {
@@ -53,7 +54,12 @@ FDHT_INLINE void add_copies(const FoldTables& tables, Real* pixels) {
     add_mirror_image(pixels + cell, [](int lane) { return lane ^ 2; });
     add_mirror_image(pixels + cell + quad_size, [](int lane) { return lane ^ 1; });
   }
-  add_mirror_image(pixels + tables.places[0], [](int lane) { return lane ^ 1; });
+  for (const std::uint32_t cell : tables.on_diagonal) {
+    Real* const quad = pixels + cell;
+    store(quad, load_as<Quad<Real>>(quad) + load_as<Quad<Real>>(quad + quad_size));
+  }
+  // Lanes 0 and 3 of the centre's quad, and likewise 1 and 2, now hold each of the eight once.
+  add_mirror_image(pixels + tables.places[0], [](int lane) { return lane ^ 3; });
 }
 
 /// Spoils the pixels.
