@@ -140,7 +140,7 @@ ModelFlags::ModelFlags(Command& command) {
       command.options.end(),
       {
           {"--noise-variance", &noise_variance, "V",
-           "Of white noise; default: measured outside the disk", group},
+           "Of white noise, after any --box; default: measured outside the disk", group},
           {"--white", &white, "", "Measure only the noise's variance, not its spectrum", group},
           {"--no-ctf", &no_ctf, "", "Ignore the CTFs in a STAR file", group},
           {"--no-centre", &no_centre, "", "Ignore the origins in a STAR file", group},

@@ -8,7 +8,7 @@ namespace {
 class Downsample : public Command {
  public:
   Downsample()
-      : Command("downsample", "Shrink images by cropping their spectra",
+      : Command("downsample", "Shrink images to --box by cropping their spectra, with no repairs",
                 "fdht downsample particles.star --box 128 -o small.mrcs"),
         output_(*this, stack_output_help),
         common_(*this),

@@ -26,7 +26,7 @@ void add_component(Matrix& matrix, double variance, const double* vector) {
 }  // namespace
 
 Contrast::Contrast(const Fit& fit, std::span<const double> roots)
-    : fit_(fit), functions_(fit.layout.cosines(0)) {
+    : fit_(fit), functions_(fit.layout.cosines(0).first(fit.used_functions(0))) {
   for (const int function : functions_) {
     mean_.push_back(fit.mean[function]);
     ones_.push_back((ones_.size() % 2 == 0 ? 1 : -1) / roots[function]);
@@ -74,6 +74,7 @@ Fit Contrast::refined() const {
   fit.noise_variance = fit_.noise_variance;
   fit.blocks = fit_.blocks;
   fit.blocks[0] = leading_eigenpairs(covariance, negligible, static_cast<int>(earlier.size()));
+  fit.blocks[0].vectors = with_columns(fit.blocks[0].vectors, vectors.columns);
   return fit;
 }
 

@@ -39,8 +39,14 @@ bool can_give(const ParticleTable& table, const Source& source, std::string_view
 std::vector<double> numbers_of(const ParticleTable& table, const Source& source,
                                std::string_view label) {
   const auto origin = find_label(origin_labels, label) - origin_labels.begin();
+  if (io::same_letters(label, "rlnDetectorPixelSize")) {
+    std::vector<double> sizes = table.kept_numbers(label);
+    for (double& size : sizes) size *= source.box_scale();
+    return sizes;
+  }
   if (origin == std::ssize(origin_labels) ||
-      (table.has_label(label) && !source.overrides_pixel_size() && source.box_scale() == 1))
+      (table.has_label(label) && !source.overrides_pixel_size() &&
+       (origin >= 2 || source.box_scale() == 1)))
     return table.kept_numbers(label);
   std::vector<double> values(table.size());
   for (std::size_t row = 0; row < values.size(); ++row) {

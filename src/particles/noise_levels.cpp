@@ -48,8 +48,9 @@ double inner_radius(const Mask& mask, double radius) {
 /// only if the images are too.
 template <class Real>
 NoiseEstimator noise_estimator(const Basis<Real>& basis, const Mask& mask, double scale) {
-  return {static_cast<int>(std::lround(basis.size() * scale)),
-          inner_radius(mask, *basis.options().radius * scale), basis.options().threads, mask.edge};
+  const auto size = static_cast<int>(std::lround(basis.size() * scale));
+  return {size, inner_radius(mask, *basis.options().radius * scale), basis.options().threads,
+          std::min(mask.edge, last_ring(size))};
 }
 
 /// Flipping, shifting and cropping would smear a mask, and the noise of premultiplied images has a

@@ -26,14 +26,17 @@ std::size_t batch_size(std::size_t item_bytes, int threads) {
 
 template <class Real>
 void Pipeline<Real>::run(const Reporter& reporter, std::string_view stage) const {
-  const std::size_t size =
-      std::min(count, batch_size(std::max(in_values, out_values) * sizeof(Real), threads));
-  const std::size_t batches = divide_up(count, size);
+  const std::size_t item_bytes = std::max(in_values, out_values) * sizeof(Real);
+  const std::size_t size = std::min(count, batch_size(item_bytes, threads));
+  // Nothing is computed while the first batch is read, so it is small.
+  const std::size_t opening = std::min(count, batch_size(item_bytes, 1));
+  const std::size_t batches = 1 + divide_up(count - opening, size);
   Buffer<Real> ins(2 * size * in_values);
   Buffer<Real> outs(2 * size * out_values);
   const auto batch = [&](std::size_t i) {
-    return Batch{i * size, std::min(size, count - i * size), ins.data() + i % 2 * size * in_values,
-                 outs.data() + i % 2 * size * out_values};
+    const std::size_t first = i == 0 ? 0 : opening + (i - 1) * size;
+    return Batch{first, i == 0 ? opening : std::min(size, count - first),
+                 ins.data() + i % 2 * size * in_values, outs.data() + i % 2 * size * out_values};
   };
   const auto write = [&](const Batch& done) {
     if (writer == nullptr || out_values == 0) return;

@@ -50,6 +50,7 @@ void Preparation<Real>::move(std::size_t first, View<Real, 3> images, int sign) 
 template <class Real>
 View<Real, 3> Preparation<Real>::shrunk(View<Real, 3> pixels, std::span<const Edit> edits) {
   const std::size_t box = basis.size();
+  if (pixels.shape(1) == box && edits.empty()) return pixels;
   View<Real, 3> out = pixels;
   if (pixels.shape(1) != box) {
     shrunk_.resize(pixels.shape(0) * box * box);

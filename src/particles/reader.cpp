@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "particles/pipeline.hpp"
+#include "pixels/background.hpp"
 #include "support/arguments.hpp"
 #include "support/finite.hpp"
 #include "support/parallel.hpp"
@@ -147,6 +148,8 @@ void Reader::check(const Disk& disk, std::size_t first, std::span<Real> out,
                    io::Channels channels) const {
   const std::size_t parts = static_cast<int>(channels);
   const std::size_t total = out.size();
+  std::size_t filled_image = total;
+  Real fill = 0;
   for (std::size_t i = first_not_finite(out.data(), total); i < total; ++i) {
     if (std::isfinite(out[i])) continue;
     const auto [row, column] = std::div(static_cast<int>(i / parts % disk.pixels()), disk.size);
@@ -155,12 +158,22 @@ void Reader::check(const Disk& disk, std::size_t first, std::span<Real> out,
                            std::isnan(out[i]) ? "NaN" : "infinite", " at row ", row, ", column ",
                            column, " (from 0), inside the disk; repair it or leave it out"));
     }
-    out[i] = 0;
+    // A crop would make ripples in the disk of a step at its rim.
+    if (const std::size_t image = i / disk.pixels();
+        source_.box_scale() != 1 && image != filled_image) {
+      filled_image = image;
+      const Annulus rim(disk.size, std::max(-1, disk.extent() - 2), disk.extent());
+      const double level = rim.sums(&out[image * disk.pixels()]).mean();
+      fill = std::isfinite(level) ? static_cast<Real>(level) : 0;
+    }
+    out[i] = fill;
   }
 }
 
 template <class Real>
 void Reader::read(std::size_t first, std::size_t count, Real* out, std::optional<double> radius) {
+  // A crop would spread a NaN over the whole image.
+  if (!radius && source_.box_scale() != 1) radius = set_.size() / 2.0;
   const auto read_into = [&](Real* to) {
     radius ? read_stored_checked(*radius, first, count, to) : read_stored(first, count, to);
   };

@@ -32,13 +32,13 @@ class Reader {
   void read_stored(std::size_t first, std::size_t count, Real* out,
                    io::Channels channels = io::Channels::grey);
 
-  /// The same, but a pixel that is not finite is an error inside the disk, and becomes 0 outside.
-  /// The radius is in the box's pixels.
+  /// The same, but a pixel that is not finite is an error inside the disk, and outside it becomes
+  /// 0, or with a box the level of the rim. The radius is in the box's pixels.
   template <class Real>
   void read_stored_checked(double radius, std::size_t first, std::size_t count, Real* out,
                            io::Channels channels = io::Channels::grey);
 
-  /// Shrunk to the box, and checked if there is a radius.
+  /// Shrunk to the box, and checked if there is a box or a radius.
   template <class Real>
   void read(std::size_t first, std::size_t count, Real* out, std::optional<double> radius = {});
 

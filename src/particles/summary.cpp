@@ -41,7 +41,8 @@ void describe_pixels(const ParticleSet& set, Reporter& reporter, Json& facts) {
   const Survey survey = survey_images(set, reporter);
   constexpr std::array places = {"corners", "ring", "top of the band", "nowhere"};
   facts["background_level"] = survey.level;
-  facts["noise_deviation"] = survey.deviation > 0 ? Json(survey.deviation) : Json();
+  facts["noise_deviation"] =
+      survey.deviation > 0 ? Json(survey.deviation * survey.deviation_in_box) : Json();
   facts["noise_seen_in"] = places[static_cast<int>(survey.mask.noise_place)];
   const auto radius = static_cast<double>(divide_up<std::size_t>(size, 2));
   warn_if_masked(survey.mask, radius, reporter);

@@ -17,8 +17,8 @@ int checked_size(std::string_view call, int size) {
 
 void check_box(std::string_view option, std::int64_t box, int size) {
   if (box >= smallest_size && box <= size) return;
-  reject(option, " is ", box, ", but the images are ", size,
-         " pixels wide and can only shrink; give ", smallest_size, " to ", size);
+  reject(option, " is ", box, ", but the images are ", size, " pixels wide; give ", smallest_size,
+         " to ", size);
 }
 
 int checked_threads(std::string_view call, std::optional<int> requested) {

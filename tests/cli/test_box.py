@@ -149,6 +149,26 @@ def test_a_model_suits_the_same_box_however_it_is_reached(fdht):
     fdht.refuses("denoise", "a.star", "--model", "m.fdht", "-o", "d.mrcs", saying=["--box 32"])
 
 
+def test_what_the_box_does_to_the_noise_is_said(fdht, rng):
+    noise = rng.standard_normal((60, 48, 48))
+    write("a.mrcs", mrc(noise))
+    assert info(fdht, "a.mrcs", "--box", 16)["noise_deviation"] == pytest.approx(1 / 3, rel=0.05)
+    for variance, is_doubted in [(1, True), (0.12, False)]:
+        line = [
+            "pca",
+            "a.mrcs",
+            "--box",
+            16,
+            "--noise-variance",
+            variance,
+            "-o",
+            f"{is_doubted}.fdht",
+        ]
+        assert any("in the box" in message for message in fdht.warnings(*line)) == is_doubted
+    write("m.mrcs", mrc(noise * reference.disk(48, 20)))
+    fdht.warns("downsample", "m.mrcs", "--box", 24, "-o", "b.mrcs", saying=["masked", "--box"])
+
+
 def test_bad_boxes(fdht):
     images = np.ones((3, 12, 12))
     images[2, 0, 1] = np.nan
@@ -159,7 +179,7 @@ def test_bad_boxes(fdht):
         fdht.refuses("downsample", "a.mrcs", "--box", box, "-o", "b.mrcs", saying=saying, code=2)
     fdht.refuses("downsample", "a.mrcs", "--box", 6, "-o", "b.mrcs", saying=["image 3", "nan"])
     fdht("analyze", "a.mrcs", "--box", 6, "-o", "c.npy")  # That NaN is outside the disk.
-    assert np.isfinite(np.load("c.npy")).all()
+    assert np.array_equal(*np.load("c.npy")[1:])
     np.save("z.npy", np.ones((12, 12), complex))
     line = ["analyze", "z.npy", "--kind", "complex", "--box", 6, "-o", "d.npy"]
     fdht.refuses(*line, saying=["complex", "--box"])

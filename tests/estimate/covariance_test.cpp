@@ -126,6 +126,15 @@ TEST(Model, EndsWithTheSignalAndIsTheSameOnceTrimmed) {
     return kept;
   };
   std::vector<float> few = within(sample.observed), filters = within(sample.filters);
+  const auto contrasts = [](const Model<float>& by, std::vector<float> rows, std::vector<float> h) {
+    std::vector<float> found(400);
+    const View<float, 2> view = as_rows(by.basis(), rows);
+    by.denoise_with_contrast(view, as_rows(by.basis(), h), view, found);
+    return widened(found);
+  };
+  EXPECT_LE(relative_error(contrasts(trimmed, few, filters),
+                           contrasts(model, sample.observed, sample.filters)),
+            1e-6);
   trimmed.denoise(as_rows(narrow, few), as_rows(narrow, filters), as_rows(narrow, few));
   const View<float, 2> all = as_rows(basis, sample.observed);
   model.denoise(all, as_rows(basis, sample.filters), all);

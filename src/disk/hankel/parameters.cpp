@@ -6,13 +6,14 @@
 namespace fdht::detail {
 namespace {
 
-/// The matrices grow as L³, and the work on the pixels does not fall with the bandlimit. Their
-/// weights are good to about 1e-13.
+/// The matrices grow as L³, and are good to about 1e-13. The work on the pixels does not fall with
+/// the bandlimit. The error is largest at the band's edge, which beyond Nyquist is just where least
+/// squares magnifies it.
 bool is_better_than_polar(const Settings& settings) {
   const double diameter = 2 * settings.disk.radius;
-  const bool has_wide_band = settings.bandlimit >= pi * diameter / 4;
-  return settings.method == Method::fast && settings.eps >= 1e-11 &&
-         diameter <= (has_wide_band ? 182 : 64);
+  const double share_of_nyquist = settings.bandlimit / (pi * settings.disk.radius);
+  return settings.method == Method::fast && settings.eps >= 1e-11 && share_of_nyquist <= 1.01 &&
+         diameter <= (share_of_nyquist >= 0.5 ? 182 : 64);
 }
 
 struct Interpolation {

@@ -22,6 +22,15 @@ std::size_t first_unstorable(std::span<const Real> values, io::Format format) {
          values.begin();
 }
 
+void warn_if_a_mask_is_blurred(Job& job) {
+  const NoisePlace place = job.survey().mask.noise_place;
+  if (place != NoisePlace::ring && place != NoisePlace::top_of_band) return;
+  job.reporter.warn(
+      "the images are masked, and shrinking blurs the mask so that their noise is harder to "
+      "measure; "
+      "for pca or denoise, pass --box to that command and give it the originals");
+}
+
 template <class Real>
 void copy_as(Job& job, const Path& output, int threads) {
   using Batch = typename Pipeline<Real>::Batch;
@@ -29,6 +38,7 @@ void copy_as(Job& job, const Path& output, int threads) {
   const std::size_t box = job.set.size();
   const io::Format format = io::format_of_name(output).value_or(io::Format::mrc);
   ImageOutput<Real> images(job, {output}, job.set.count());
+  if (box != size) warn_if_a_mask_is_blurred(job);
   Readers readers(job.set, threads);
   const auto read = [&](const Batch& batch) {
     readers.share(batch.count, [&](Reader& reader, std::size_t first, std::size_t count) {

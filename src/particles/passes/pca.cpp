@@ -6,6 +6,21 @@
 
 namespace fdht::detail {
 
+namespace {
+
+void warn_if_variance_is_as_stored(double variance, Job& job) {
+  const Source& source = job.set.source();
+  if (source.box_scale() == 1) return;
+  const double stored = square(job.survey().deviation);
+  const double in_box = stored * square(job.survey().deviation_in_box);
+  if (stored == 0 || variance < std::max(1.5 * in_box, std::sqrt(stored * in_box))) return;
+  job.reporter.warn(text("--noise-variance ", variance,
+                         " is of the pixels in the box, whose own seems to be ", rounded(in_box, 2),
+                         "; that of the stored pixels is ", rounded(stored, 2)));
+}
+
+}  // namespace
+
 Recipe model_recipe(const ModelOptions& options) {
   require_positive("--noise-variance", options.noise_variance);
   if (options.no_centre && options.keep_centred)
@@ -42,7 +57,9 @@ template <class Real>
 Model<Real> fit_model(const Preparation<Real>& preparation, const ModelOptions& options,
                       const Covariance<Real>& covariance, const NoiseLevels& noise) {
   Job& job = preparation.job;
-  if (!options.noise_variance)
+  if (options.noise_variance)
+    warn_if_variance_is_as_stored(*options.noise_variance, job);
+  else
     warn_if_masked(job.survey().mask,
                    *preparation.basis.options().radius * job.set.source().box_scale(),
                    job.reporter);

@@ -49,6 +49,15 @@ def test_passes_give_what_the_command_does(command):
     assert error(written[:], np.load("d.npy")) < 1e-4
 
 
+def test_a_nan_does_not_spread():
+    images = np.full((2, 12, 12), 5.0)
+    images[0, 0, 0] = images[1, 6, 6] = np.nan
+    particles = fdht.Particles(write("a.mrcs", mrc(images)), box=6)
+    assert error(particles[0], np.full((6, 6), 5)) < 1e-6
+    with pytest.raises(ValueError, match=r"image 2 .* NaN"):
+        particles[1]
+
+
 def test_a_stored_pickle():
     write("a.mrcs", mrc(PIXELS))
     stored = Path(__file__).parents[2] / "stored" / "particles_v3.pickle"
