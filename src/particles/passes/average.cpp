@@ -7,6 +7,7 @@
 #include "particles/pose_checks.hpp"
 #include "particles/preparation.hpp"
 #include "support/numbers.hpp"
+#include "support/parallel.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -38,6 +39,21 @@ std::map<int, Members> find_classes(Job& job) {
   return classes;
 }
 
+/// For each class among `count` images, its runs of consecutive ones, counted from `first`.
+std::vector<std::pair<int, std::vector<Members>>> runs_by_class(const ParticleSet& set,
+                                                                std::size_t first,
+                                                                std::size_t count) {
+  std::map<int, std::vector<Members>> classes;
+  for (std::size_t i = 0; i < count; ++i) {
+    const std::optional<int> number = set.class_number(first + i);
+    if (!number) continue;
+    std::vector<Members>& runs = classes[*number];
+    if (runs.empty() || runs.back().first + runs.back().count != i) runs.push_back({i, 0});
+    ++runs.back().count;
+  }
+  return {classes.begin(), classes.end()};
+}
+
 /// In the STAR file, a class is described by its first member, once aligned.
 History averaged_history(const ParticleSet& first_members, bool no_ctf) {
   History history{[&](std::size_t i) { return Motion{true, false, -first_members.psi(i)}; }};
@@ -66,15 +82,21 @@ ClassAverages<Real> class_averages(Job& job, const Path& output, const AverageOp
   ImageOutput<Real> images(job, {output}, classes.size());
   const std::vector<Real> ones(basis.count(), 1);
   preparation.stream("deconvolve", [&](const Prepared<Real>& batch, Real* /*out*/) {
-    for (std::size_t i = 0; i < batch.count(); ++i) {
-      const std::optional<int> number = set.class_number(batch.first + i);
-      if (!number) continue;
-      const double angle = radians(set.psi(batch.first + i));
-      sums.at(*number).add(batch.coefficients.slice(i, 1),
-                           preparation.uses_ctfs() ? batch.multipliers.slice(i, 1)
-                                                   : View<const Real, 2>(ones, {1, ones.size()}),
-                           {&angle, 1});
-    }
+    // Classes are summed side by side, and so are the coefficients of a long run in one class.
+    const auto runs = runs_by_class(set, batch.first, batch.count());
+    const int threads = threads_for_rows(basis, batch.count());
+    parallel_for(runs.size(), threads, [&](std::size_t index, int /*worker*/) {
+      for (const auto [first, count] : runs[index].second) {
+        std::vector<double> angles;
+        for (std::size_t i = first; i < first + count; ++i)
+          angles.push_back(radians(set.psi(batch.first + i)));
+        sums.at(runs[index].first)
+            .add(batch.coefficients.slice(first, count),
+                 preparation.uses_ctfs() ? batch.multipliers.slice(first, count)
+                                         : View<const Real, 2>(ones, {1, ones.size()}),
+                 angles);
+      }
+    });
   });
 
   ClassAverages<Real> found;
