@@ -62,7 +62,7 @@ test-kernels:
 	@scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES) g++-aarch64-linux-gnu qemu-user
 	cmake --preset emulated
 	cmake --build build/emulated -j $(JOBS) --target fdht_tests fdht_threading_tests
-	ctest --test-dir build/emulated -j $(JOBS) --output-on-failure -E '^(Large|Installed|Kernels)'
+	ctest --test-dir build/emulated -j $(JOBS) --output-on-failure -E '^(Large|Installed|Kernels|Example)'
 	cmake --preset aarch64
 	cmake --build build/aarch64 -j $(JOBS) --target fdht_tests
 	qemu-aarch64 build/aarch64/fdht_tests --gtest_brief=1 --gtest_filter='$(ARM_TESTS)'

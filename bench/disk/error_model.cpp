@@ -156,7 +156,7 @@ void error_model_table() {
     for (const Options& options : {Options{},
                                    {.bandlimit = 1.77 * size},
                                    {.bandlimit = 0.8 * size},
-                                   {.radius = size / 2 - 0.999},
+                                   {.radius = std::floor(size / 2.0) - 0.999},
                                    {.max_order = 0},
                                    {.max_order = 5}})
       measure(size, options, polar, hankel);

@@ -92,10 +92,8 @@ def denoising(commands):
 def downsampling():
     """On the stack that `denoising` left."""
     ours = (COMMAND, "downsample", "a.mrcs", "--box", 128, "-o", "b.mrcs", "--threads")
-    theirs = (
-        "relion_image_handler --i a.mrcs --o r.mrcs --angpix 3 --rescale_angpix 6 --new_box 128"
-    )
-    lines = [theirs.split(), (*ours, 1), (*ours, 2)]
+    theirs = "--i a.mrcs --o r.mrcs --angpix 3 --rescale_angpix 6 --new_box 128"
+    lines = [("relion_image_handler", *theirs.split()), (*ours, 1), (*ours, 2)]
     relion, one, two = np.median([[cost(*line)[1] for line in lines] for _ in range(3)], 0)
     difference = reference.error(fdht.Particles("b.mrcs")[:], fdht.Particles("r.mrcs")[:])
     print(
@@ -107,7 +105,7 @@ def downsampling():
 if __name__ == "__main__":
     if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
-    others = {"the other": Path(path).resolve() for path in sys.argv[2:]}
+    others = {"the other": Path(sys.argv[2]).resolve()} if len(sys.argv) == 3 else {}
     with tempfile.TemporaryDirectory(dir=Path(sys.argv[1]).resolve()) as folder:
         os.chdir(folder)
         denoising({"this": COMMAND} | others)

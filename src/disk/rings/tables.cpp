@@ -37,8 +37,8 @@ AngularPlan<Real>::AngularPlan(int angles, int margin, const Kernels<Real>& mach
 template <class Real>
 void RadialTables<Real>::place_blocks(int lanes) {
   int first_ring = rings;
-  for (auto block = blocks.rbegin(); block != blocks.rend(); ++block)
-    block->first_ring = first_ring = std::min(first_ring, block->first_ring / lanes * lanes);
+  for (std::size_t i = blocks.size(); i-- > 0;)
+    blocks[i].first_ring = first_ring = std::min(first_ring, blocks[i].first_ring / lanes * lanes);
   std::ptrdiff_t entries = 0;
   for (OrderBlock& block : blocks) {
     block.origin = entries - block.first_ring;
