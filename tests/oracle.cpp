@@ -39,8 +39,12 @@ Values difference(Values found, const Values& exact) {
 
 long double bessel_j(int order, long double x) { return boost::math::cyl_bessel_j(order, x); }
 
+// Boost's own search fails where long double has 113 bits, as on Arm.
 long double bessel_zero(int order, int index) {
-  return boost::math::cyl_bessel_j_zero(static_cast<long double>(order), index);
+  using InDoubles = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+  long double x = boost::math::cyl_bessel_j_zero(static_cast<double>(order), index, InDoubles());
+  for (int step = 0; step < 2; ++step) x += bessel_j(order, x) / bessel_j(order + 1, x);
+  return x;
 }
 
 Values column(int size, double radius, const Function& function, Kind kind) {

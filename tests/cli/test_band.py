@@ -27,7 +27,7 @@ def power_above(images, fraction_of_nyquist):
 
 def test_noise_beyond_the_signal_is_left_out(fdht, rng):
     clean = observed(rng, 4, 0.1)
-    fdht("denoise", "a.mrcs", "-o", "b.mrcs")
+    assert "signal up to 0." in fdht("denoise", "a.mrcs", "-o", "b.mrcs").stderr
     found = mrcfile.read("b.mrcs")
     assert power_above(found, 0.5) < 1e-6 * power_above(found, 0)
     # These beads have a millionth of their power beyond this bandlimit.

@@ -19,6 +19,17 @@ void warn_if_variance_is_as_stored(double variance, Job& job) {
                          "; that of the stored pixels is ", rounded(stored, 2)));
 }
 
+/// Nothing unless the model ends before its basis does.
+template <class Real>
+std::string describe_band(const Model<Real>& model) {
+  const Options options = model.trimmed().basis().options();
+  if (options.bandlimit == model.basis().options().bandlimit) return "";
+  const double of_nyquist = *options.bandlimit / (pi * *options.radius);
+  return text(", signal up to ", model.pixel_size
+                                     ? rounded(2 * *model.pixel_size / of_nyquist) + " Å"
+                                     : rounded(of_nyquist, 2) + " of Nyquist");
+}
+
 }  // namespace
 
 Recipe model_recipe(const ModelOptions& options) {
@@ -73,7 +84,7 @@ Model<Real> fit_model(const Preparation<Real>& preparation, const ModelOptions& 
                   .least_squares = recipe.least_squares,
                   .deviation = repairs != nullptr ? repairs->deviation() : 0};
   job.reporter.note(text(covariance.count(), " images, noise variance ", rounded(noise.variance),
-                         ", ", model.eigenvalues().size(), " components"));
+                         ", ", model.eigenvalues().size(), " components", describe_band(model)));
   for (const std::string& warning : model.warnings()) job.reporter.warn(warning, Topic::model);
   return model;
 }
