@@ -49,6 +49,13 @@ function(fdht_configure target)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF)
 endfunction()
 
+# CMake would pad a separate path for the build folder with empty entries, which make the loader
+# take libraries from the working folder.
+function(fdht_load_libraries_from target folders)
+  set_target_properties(${target} PROPERTIES
+    INSTALL_RPATH "${folders}" BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH_USE_LINK_PATH ON)
+endfunction()
+
 add_library(fdht
   src/support/buffer.cpp
   src/support/finite.cpp

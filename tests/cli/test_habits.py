@@ -71,6 +71,11 @@ def test_mistakes_in_the_call_exit_with_2(fdht, line, phrase):
     fdht.refuses(*line.split(), saying=[phrase], code=2)
 
 
+def test_no_library_is_taken_from_the_working_folder(fdht):
+    write("libm.so.6", "not a library")
+    assert fdht("--version").stdout.startswith("fdht ")
+
+
 def test_a_missing_pixel_size(fdht):
     fdht.refuses("lowpass", "a.mrcs", "--resolution", 9, "-o", "b.mrcs", saying=["--pixel-size"])
 
