@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <complex>
 #include <memory>
+#include <vector>
 
 #include "disk/engine.hpp"
 #include "disk/kinds.hpp"
@@ -43,12 +44,15 @@ class Transform {
                            : threads_worth_starting(nanoseconds / stages, settings.threads);
     const bool split = count < static_cast<std::size_t>(within) ||
                        (within > 1 && engine->scratch_bytes() > scratch_limit);
-    // Several runs for each thread even out their speeds. Engines take images in pairs.
-    const std::size_t pairs = across > 1 ? std::max<std::size_t>(1, count / 16 / across) : count;
-    const std::size_t run =
-        split || count < std::size_t{2} * across ? 1 : std::min(longest, 2 * pairs);
-    parallel_for(divide_up(count, run), split ? 1 : across, [&](std::size_t i, int /*worker*/) {
-      task(i * run, std::min(run, count - i * run), split ? within : 1);
+    // Runs shorten towards the end, so that threads finish together. Engines take images in pairs.
+    const std::size_t most = split || count < std::size_t{2} * across ? 1 : longest;
+    std::vector<std::size_t> starts = {0};
+    while (const std::size_t left = count - starts.back()) {
+      const std::size_t pairs = across > 1 ? std::max<std::size_t>(1, left / 8 / across) : left;
+      starts.push_back(starts.back() + std::min({left, most, 2 * pairs}));
+    }
+    parallel_for(starts.size() - 1, split ? 1 : across, [&](std::size_t i, int /*worker*/) {
+      task(starts[i], starts[i + 1] - starts[i], split ? within : 1);
     });
   }
 

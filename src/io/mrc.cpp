@@ -138,6 +138,7 @@ class MrcWriter : public StackWriter {
     if (info.count > INT_MAX)
       fail(file.path(), "MRC holds at most ", INT_MAX, " images; write NPY");
     file.append(std::string(header_bytes, 0));
+    file.reserve(info.count * info.samples() * sizeof(float));
   }
 
   using StackWriter::append;

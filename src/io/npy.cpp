@@ -105,6 +105,9 @@ std::unique_ptr<StackWriter> create_npy(OutputFile& file, std::span<const std::s
   header.append(63 - (prefix + header.size()) % 64, ' ').append("\n");
   const auto length = static_cast<std::uint16_t>(header.size());
   file.append(text("\x93NUMPY\x01", '\0', as_bytes(&length, 1), header));
+  std::uint64_t bytes = static_cast<std::uint64_t>(type.bytes) * static_cast<int>(channels);
+  for (const std::size_t extent : shape) bytes *= extent;
+  file.reserve(bytes);
   return std::make_unique<NpyWriter>(file);
 }
 

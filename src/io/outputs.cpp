@@ -122,6 +122,15 @@ OutputFile::~OutputFile() {
   replace_hidden_name(hidden_.c_str(), nullptr);
 }
 
+// Only a hint: a file system that compresses may hold what it could not promise.
+void OutputFile::reserve([[maybe_unused]] std::uint64_t bytes) const {
+#ifdef FALLOC_FL_KEEP_SIZE
+  const auto end = static_cast<off_t>(size_);
+  if (::fallocate(descriptor_, FALLOC_FL_KEEP_SIZE, end, static_cast<off_t>(bytes)) != 0)
+    std::ignore = ::ftruncate(descriptor_, end);  // Gives back the part that it got.
+#endif
+}
+
 void OutputFile::append(std::string_view bytes) { write_at(size_, bytes); }
 
 void OutputFile::write_at(std::uint64_t offset, std::string_view bytes) {

@@ -24,6 +24,8 @@ class OutputFile {
 
   const Path& path() const { return path_; }
   int descriptor() const { return descriptor_; }
+  /// Says how much will be appended, which makes writing it cheaper.
+  void reserve(std::uint64_t bytes) const;
   void append(std::string_view bytes);
   void write_at(std::uint64_t offset, std::string_view bytes);
   /// Reports errno.

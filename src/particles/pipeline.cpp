@@ -40,7 +40,8 @@ void Pipeline<Real>::run(const Reporter& reporter, std::string_view stage) const
   };
   const auto write = [&](const Batch& done) {
     if (writer == nullptr || out_values == 0) return;
-    const std::size_t piece = items_in_cache(out_values * sizeof(Real));
+    // The kernel takes longer writes at a lower cost for each byte.
+    const std::size_t piece = 4 * items_in_cache(out_values * sizeof(Real));
     for (std::size_t i = 0; i < done.count; i += piece) {
       const std::span<const Real> values(done.out + i * out_values,
                                          std::min(piece, done.count - i) * out_values);
