@@ -162,8 +162,8 @@ def long_star_file():
     )
 
 
-def python_overhead():
-    """One image a call, against a batch in one call to the compiled module."""
+def single_images():
+    """One image a call, against a batch, whose images also share their sweeps of the tables."""
     for dtype, eps in [("float32", 1e-4), ("float64", 1e-7)]:
         basis = fdht.Basis(64, dtype=dtype, eps=eps, threads=1)
         images = np.ones((20, 64, 64), dtype)
@@ -175,15 +175,13 @@ def python_overhead():
 
         rivals = [separately, lambda bare=bare, images=images, out=out: bare(images, out)]
         apart, together = np.median([[seconds(rival) for rival in rivals] for _ in range(500)], 0)
-        print(
-            f"A call from Python adds {apart / together - 1:.0%} to one 64 × 64 image in {dtype}."
-        )
+        print(f"In {dtype}, a 64 × 64 image alone takes {apart / together:.2f} of one in a batch.")
 
 
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    python_overhead()
+    single_images()
     with tempfile.TemporaryDirectory(dir=Path(sys.argv[1]).resolve()) as folder:
         os.chdir(folder)
         print()

@@ -49,7 +49,7 @@ struct ReferenceReader {
     if (images.shape(1) != size || images.shape(2) != size) {
       reject("the references are ", images.shape(1), " × ", images.shape(2),
              " pixels, but the images to align are ", size, " × ", size,
-             "; rescale one of the two");
+             "; rescale the larger, as downsample does");
     }
     const Annulus disk = whole_rings(basis);
     Targets<Real> targets;
@@ -93,7 +93,8 @@ struct ReferenceReader {
     if (set.count() == 0) reject("there are no references in this selection; select one or more");
     if (set.size() != basis.size() && set.size() != job.set.stored_size()) {
       fail(set.source().path(), "its images are ", set.size(),
-           " pixels wide, but those to align are ", basis.size(), "; rescale one of the two");
+           " pixels wide, but those to align are ", basis.size(),
+           "; rescale the larger, as downsample does");
     }
     const std::optional<double> theirs = set.source().pixel_size();
     const bool are_as_stored = set.size() != basis.size();
