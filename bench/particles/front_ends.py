@@ -17,9 +17,9 @@ import numpy as np
 COMMAND = Path(sys.executable).with_name("fdht")
 # Started from this large process, the command would inherit its peak memory.
 LAUNCHER = (
-    "import os, sys; "
+    "import os, sys, time; start = time.perf_counter(); "
     "_, status, usage = os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0);"
-    "print(usage.ru_maxrss); sys.exit(status != 0)"
+    "print(time.perf_counter() - start, usage.ru_maxrss); sys.exit(status != 0)"
 )
 
 
@@ -31,11 +31,11 @@ def seconds(call):
 
 def run(*arguments):
     """Seconds, and peak megabytes."""
-    start = time.perf_counter()
     output = subprocess.check_output(
         [sys.executable, "-SIc", LAUNCHER, COMMAND, *map(str, arguments), "-q"]
     )
-    return time.perf_counter() - start, int(output.split()[-1]) / 1024
+    elapsed, kilobytes = output.split()[-2:]
+    return float(elapsed), int(kilobytes) / 1024
 
 
 def write_stack(path, images, repeats):
@@ -80,7 +80,7 @@ def streaming():
         "| images | threads | analyze, images/s | of the library's rate | peak MB "
         "|\n|---|---|---|---|---|"
     )
-    for count, threads, rounds in [(2000, 1, 5), (2000, 2, 5), (20000, 2, 3)]:
+    for count, threads, rounds in [(2000, 1, 9), (2000, 2, 15), (20000, 2, 7)]:
         basis = fdht.Basis(256, dtype="float32", threads=threads)
         out, samples = basis.analyze(images), []
         for _ in range(rounds):
