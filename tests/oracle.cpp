@@ -37,9 +37,13 @@ Values difference(Values found, const Values& exact) {
 
 }  // namespace
 
-long double bessel_j(int order, long double x) { return boost::math::cyl_bessel_j(order, x); }
+// Where long double has 113 bits, as on Arm, Boost gives NaN for any order right at a zero of J_0.
+long double bessel_j(int order, long double x) {
+  const long double value = boost::math::cyl_bessel_j(order, x);
+  return std::isnan(value) ? boost::math::cyl_bessel_j(order, x * (1 + 1e-30L)) : value;
+}
 
-// Boost's own search fails where long double has 113 bits, as on Arm.
+// Boost's own search in long double meets that NaN.
 long double bessel_zero(int order, int index) {
   using InDoubles = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
   long double x = boost::math::cyl_bessel_j_zero(static_cast<double>(order), index, InDoubles());
