@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <vector>
 
+// That file hides its symbols, but a shared libfdht_particles needs these.
+#pragma GCC visibility push(default)
 namespace fdht::detail {
 
 /// Row by row.
@@ -37,3 +39,4 @@ void factorize(Matrix& matrix);
 void solve(const Matrix& factor, double* b);
 
 }  // namespace fdht::detail
+#pragma GCC visibility pop
