@@ -88,6 +88,15 @@ FDHT_INLINE V in_register(V value) {
   return value;
 }
 
+/// For sums that must round alike in several loops. Left to itself, Clang fuses only some.
+template <class V, class Factor>
+FDHT_INLINE void add_product(V& sum, V value, Factor factor) {
+#ifdef __clang__
+#pragma clang fp contract(on)
+#endif
+  sum += value * factor;
+}
+
 /// Stops the compiler from hoisting loads out of a loop, only to spill them.
 template <class T>
 FDHT_INLINE T* opaque(T* pointer) {

@@ -44,7 +44,7 @@ template <int Count, class Real>
       FDHT_UNROLL
       for (int i = 0; i < tile_size; ++i) {
         FDHT_UNROLL
-        for (int s = 0; s < Count; ++s) sums[s][i] += pixels[s] * weights[i];
+        for (int s = 0; s < Count; ++s) add_product(sums[s][i], pixels[s], weights[i]);
       }
     }
     FDHT_UNROLL
@@ -81,7 +81,7 @@ template <int Count, class Real>
       FDHT_UNROLL
       for (int i = 0; i < tile_size; ++i) {
         FDHT_UNROLL
-        for (int s = 0; s < Count; ++s) sums[s] += cells[s][i] * weights[i];
+        for (int s = 0; s < Count; ++s) add_product(sums[s], cells[s][i], weights[i]);
       }
       FDHT_UNROLL
       for (int s = 0; s < Count; ++s) store(streams.pixels[s] + place, sums[s]);

@@ -26,10 +26,10 @@ struct GroupProduct {
       for (int image = 0; image < Images; ++image) {
         const Vector<Real> cosine = in_register(rings[image][tap].re);
         FDHT_UNROLL
-        for (int k = 0; k < zeros_in_group; ++k) sums[image][k].re += cosine * weights[k];
+        for (int k = 0; k < zeros_in_group; ++k) add_product(sums[image][k].re, cosine, weights[k]);
         const Vector<Real> sine = in_register(rings[image][tap].im);
         FDHT_UNROLL
-        for (int k = 0; k < zeros_in_group; ++k) sums[image][k].im += sine * weights[k];
+        for (int k = 0; k < zeros_in_group; ++k) add_product(sums[image][k].im, sine, weights[k]);
       }
     }
     FDHT_UNROLL
@@ -56,11 +56,12 @@ struct GroupProduct {
       for (int image = 0; image < Images; ++image) {
         Vector<Real> cosine = rings[image][tap].re;
         FDHT_UNROLL
-        for (int k = 0; k < zeros_in_group; ++k) cosine += values[image][k].re * weights[k];
+        for (int k = 0; k < zeros_in_group; ++k)
+          add_product(cosine, values[image][k].re, weights[k]);
         rings[image][tap].re = cosine;
         Vector<Real> sine = rings[image][tap].im;
         FDHT_UNROLL
-        for (int k = 0; k < zeros_in_group; ++k) sine += values[image][k].im * weights[k];
+        for (int k = 0; k < zeros_in_group; ++k) add_product(sine, values[image][k].im, weights[k]);
         rings[image][tap].im = sine;
       }
     }
