@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "console.hpp"
 #include "flags.hpp"
 #include "particles/passes/copy.hpp"
@@ -12,10 +14,11 @@ class Downsample : public Command {
                 "fdht downsample particles.star --box 128 -o small.mrcs"),
         output_(*this, stack_output_help),
         common_(*this),
-        input_(*this) {}
+        input_(*this) {
+    std::ranges::find(options, "--box", &Option::names)->required = true;
+  }
 
   void run() override {
-    if (!input_.options.box) reject("give the new size with --box, such as --box 128");
     const int threads = detail::checked_threads("downsample", common_.threads);
     Console console(common_.quiet);
     detail::Job job(input_.open(console.reporter), console.reporter, output_.force);

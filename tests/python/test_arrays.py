@@ -116,6 +116,7 @@ def test_a_late_bad_value_spoils_nothing(basis):
     [
         (lambda: BASIS.analyze(IMAGES + 0j), TypeError, 'complex128.*kind="complex"'),
         (lambda: BASIS.synthesize(EXACT + 0j), TypeError, "real values are expected"),
+        (lambda: fdht.downsample(IMAGES + 0j, 6), TypeError, "complex128.*imaginary parts"),
         (lambda: BASIS.analyze([["a"]]), TypeError, "numbers are expected"),
         (
             lambda: BASIS.analyze(IMAGES[..., 1:]),
