@@ -16,7 +16,13 @@ Shape = tuple[int, ...]
 PIECE_VALUES = 1 << 22
 
 
-def as_array(values: ArrayLike, name: str, *, allow_complex: bool = False) -> Array:
+def as_array(
+    values: ArrayLike,
+    name: str,
+    *,
+    allow_complex: bool = False,
+    if_complex: str = 'complex images and coefficients need a basis with kind="complex"',
+) -> Array:
     """Views `values` as an array of numbers, with no copy if it is one in memory."""
     if type(values) is np.ndarray:
         array = values
@@ -32,8 +38,7 @@ def as_array(values: ArrayLike, name: str, *, allow_complex: bool = False) -> Ar
     kind = array.dtype.kind
     if kind == "c" and not allow_complex:
         raise TypeError(
-            f"{name} have dtype {array.dtype}, but real values are expected here; "
-            'complex images and coefficients need a basis with kind="complex"'
+            f"{name} have dtype {array.dtype}, but real values are expected here; {if_complex}"
         )
     if kind not in "fciub":
         raise TypeError(f"{name} have dtype {array.dtype}, but numbers are expected")

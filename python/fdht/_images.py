@@ -14,12 +14,7 @@ from ._settings import whole_number
 
 
 def _squares(images: ArrayLike) -> Items:
-    array = as_array(images, "images", allow_complex=True)
-    if array.dtype.kind == "c":
-        raise TypeError(
-            f"images have dtype {array.dtype}, but real values are expected here; "
-            "pass their real and imaginary parts in turn"
-        )
+    array = as_array(images, "images", if_complex="pass their real and imaginary parts in turn")
     dtype = np.dtype(np.float32 if array.dtype.name in ("float16", "float32") else np.float64)
     size = max(1, array.shape[-1] if array.ndim else 0)
     return Items("images", array, (size, size), dtype)

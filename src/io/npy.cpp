@@ -96,16 +96,16 @@ std::unique_ptr<Stack> open_npy(std::unique_ptr<InputFile> file, std::size_t ite
 
 std::unique_ptr<StackWriter> create_npy(OutputFile& file, std::span<const std::size_t> shape,
                                         SampleType type, Channels channels) {
-  std::string header =
-      text("{'descr': '<", channels == Channels::complex ? "c" : "f",
-           type.bytes * static_cast<int>(channels), "', 'fortran_order': False, 'shape': (");
+  const int item_bytes = type.bytes * static_cast<int>(channels);
+  std::string header = text("{'descr': '<", channels == Channels::complex ? "c" : "f", item_bytes,
+                            "', 'fortran_order': False, 'shape': (");
   for (const std::size_t extent : shape) header += text(extent, ", ");
   header += ")}";
   constexpr std::size_t prefix = 10;
   header.append(63 - (prefix + header.size()) % 64, ' ').append("\n");
   const auto length = static_cast<std::uint16_t>(header.size());
   file.append(text("\x93NUMPY\x01", '\0', as_bytes(&length, 1), header));
-  std::uint64_t bytes = static_cast<std::uint64_t>(type.bytes) * static_cast<int>(channels);
+  std::uint64_t bytes = item_bytes;
   for (const std::size_t extent : shape) bytes *= extent;
   file.reserve(bytes);
   return std::make_unique<NpyWriter>(file);
