@@ -196,10 +196,12 @@ std::uint32_t Source::add_stack(const Path& path, Reporter& reporter) {
                         ? side(info) == side(first)
                         : info.rows == first.rows && info.columns == first.columns;
   if (!fits) {
-    problem(text(path.string(), ": its images are ", info.rows, " × ", info.columns,
-                 ", but those of ", stacks_[0].path.string(), " are ", first.rows, " × ",
-                 first.columns, "; process them apart"),
-            reporter);
+    problem(
+        text(path.string(), ": its images are ", info.rows, " × ", info.columns, ", but those of ",
+             stacks_[0].path.string(), " are ", first.rows, " × ", first.columns,
+             "; give each size a run of its own or, if both show the same field of view, "
+             "shrink the larger images first with downsample"),
+        reporter);
   }
   offer_pixel_size(info.pixel_size, path, "header", reporter);
   stores_doubles_ =

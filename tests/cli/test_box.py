@@ -169,6 +169,19 @@ def test_what_the_box_does_to_the_noise_is_said(fdht, rng):
     fdht.warns("downsample", "m.mrcs", "--box", 24, "-o", "b.mrcs", saying=["masked", "--box"])
 
 
+def test_stacks_of_two_sizes_are_joined_as_the_error_advises(fdht, rng):
+    small, large = (rng.standard_normal((2, size, size)).astype("f4") for size in (8, 16))
+    write("small.mrcs", mrc(small, pixel_size=2))
+    write("large.mrcs", mrc(large, pixel_size=1))
+    line = ["downsample", write("both.txt", "small.mrcs\nlarge.mrcs\n"), "--box", 6, "-o", "b.npy"]
+    fdht.refuses(*line, saying=["16 × 16", "8 × 8", "shrink the larger images first"])
+    fdht("downsample", "large.mrcs", "--box", 8, "-o", "shrunk.mrcs")
+    write("both.txt", "small.mrcs\nshrunk.mrcs\n")
+    fdht(*line)
+    exact = np.concatenate([reference.shrunk(images, 6) for images in (small, large)])
+    assert reference.error(np.load("b.npy"), exact) < 1e-6
+
+
 def test_bad_boxes(fdht):
     images = np.ones((3, 12, 12))
     images[2, 0, 1] = np.nan
