@@ -104,6 +104,15 @@ add_library(fdht
   src/estimate/model.cpp
   src/estimate/moments.cpp
   src/estimate/wiener.cpp
+  src/estimate/classify/census.cpp
+  src/estimate/classify/frame.cpp
+  src/estimate/classify/halves.cpp
+  src/estimate/classify/learner.cpp
+  src/estimate/classify/level.cpp
+  src/estimate/classify/locator.cpp
+  src/estimate/classify/matcher.cpp
+  src/estimate/classify/noise.cpp
+  src/estimate/classify/sums.cpp
 )
 add_library(fdht::fdht ALIAS fdht)
 set_source_files_properties(src/math/linear_algebra.cpp PROPERTIES

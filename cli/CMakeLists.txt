@@ -1,13 +1,13 @@
 add_executable(fdht_cli
   console.cpp
   flags.cpp
-  font.cpp
+  function_sheet.cpp
   main.cpp
   molecule.cpp
   parser.cpp
-  sheet.cpp
   commands/align.cpp
   commands/analyze.cpp
+  commands/classify.cpp
   commands/convolve.cpp
   commands/deconvolve.cpp
   commands/demo.cpp

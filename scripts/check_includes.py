@@ -13,7 +13,7 @@ LAYERS = {
     "disk": ["basis"],
     "estimate": ["align", "covariance", "deconvolution", "fdht"],
     "io": [],
-    "particles": ["particles", "passes"],
+    "particles": ["classify", "particles", "passes"],
 }
 # These use only the public headers of those.
 PUBLIC_ONLY = {"estimate": ["disk"], "io": ["disk", "estimate"]}

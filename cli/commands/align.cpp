@@ -15,6 +15,7 @@ class Align : public ImageCommand<Align> {
                        {"--reference", &reference_, "FILE",
                         "One or many images; default: the first input image", "Alignment"},
                        {"--reflections", &reflections_, "", "Try mirror images too", "Alignment"},
+                       {"--max-shift", &max_shift_, "PIXELS", "Search shifts too, up to this far from each origin", "Alignment"},
                        {"--no-ctf", &no_ctf_, "", "Ignore the CTFs in a STAR file", "Alignment"},
                    });
   }
@@ -24,11 +25,12 @@ class Align : public ImageCommand<Align> {
     detail::References<Real> references;
     if (!reference_.empty()) references = reference_;
     detail::align_particles<Real>(job, references, output_.path,
-                                  {basis_options(), basis_.least_squares, no_ctf_, reflections_});
+                                  {basis_options(), basis_.least_squares, no_ctf_, reflections_, max_shift_});
   }
 
  private:
   Path reference_;
+  std::optional<double> max_shift_;
   bool reflections_ = false;
   bool no_ctf_ = false;
 };

@@ -7,7 +7,7 @@
 #include "fdht/fdht.hpp"
 #include "flags.hpp"
 #include "molecule.hpp"
-#include "sheet.hpp"
+#include "function_sheet.hpp"
 #include "support/dot.hpp"
 #include "support/numbers.hpp"
 
@@ -101,8 +101,8 @@ void measure_transform(const Options& options) {
             << " against the original images" << std::endl;
 }
 
-Sheet filter_sheet(const Basis<float>& basis) {
-  Sheet sheet(basis.size(), 4);
+io::Sheet filter_sheet(const Basis<float>& basis) {
+  io::Sheet sheet(basis.size(), 4);
   Batch original(basis, 1);
   original.project_views();
   original.analyze();
@@ -136,7 +136,7 @@ Sheet filter_sheet(const Basis<float>& basis) {
   return sheet;
 }
 
-Sheet deconvolution_sheet(const Basis<float>& basis) {
+io::Sheet deconvolution_sheet(const Basis<float>& basis) {
   const std::array angles = {0.7, 2.0, -1.1, 2.9, -2.3};
   const std::array<Ctf, 5> ctfs = {
       {{1.5, 5000}, {1.5, 9000}, {1.5, 3000}, {1.5, 12000}, {1.5, 7000}}};
@@ -147,9 +147,9 @@ Sheet deconvolution_sheet(const Basis<float>& basis) {
   Batch truth(basis, 1);
   truth.project_views();
   const double peak = std::ranges::max(truth.images()[0]);
-  const Levels levels = {-0.15 * peak, 0.9 * peak};
+  const io::Levels levels = {-0.15 * peak, 0.9 * peak};
 
-  Sheet sheet(basis.size(), 4);
+  io::Sheet sheet(basis.size(), 4);
   for (std::size_t i = 0; i < 4; ++i)
     sheet.add(observed.images()[i], text("image ", i + 1, " of 5"));
   sheet.add(truth.images()[0], "the original", levels);
@@ -168,7 +168,7 @@ Sheet deconvolution_sheet(const Basis<float>& basis) {
   return sheet;
 }
 
-Sheet denoising_sheet(const Options& options) {
+io::Sheet denoising_sheet(const Options& options) {
   constexpr std::size_t count = 3000;
   constexpr std::size_t shown = 5;
   Batch clean(Basis<float>(96, options), count);
@@ -179,7 +179,7 @@ Sheet denoising_sheet(const Options& options) {
     ctfs.push_back({3, 8000 + std::fmod(6180 * static_cast<double>(i), 12000)});
   const double variance = batch.observe(ctfs, 0.1);
 
-  Sheet sheet(batch.basis.size(), shown);
+  io::Sheet sheet(batch.basis.size(), shown);
   for (std::size_t i = 0; i < shown; ++i) sheet.add(batch.images()[i], "CTF and noise");
   Covariance<float> covariance(batch.basis);
   covariance.add(batch.coefficients(), batch.multipliers());

@@ -1,7 +1,7 @@
 #include "particles/passes/denoise.hpp"
 #include "image_command.hpp"
 #include "particles/reader.hpp"
-#include "sheet.hpp"
+#include "io/sheet.hpp"
 
 namespace fdht::cli {
 namespace {
@@ -17,7 +17,7 @@ class BeforeAndAfter {
   }
 
   void write(const detail::ParticleSet& set, io::OutputFile& file) const {
-    Sheet sheet(set.size(), static_cast<int>(kept_.size()));
+    io::Sheet sheet(set.size(), static_cast<int>(kept_.size()));
     detail::Reader reader(set);
     std::vector<Real> stored(kept_[0].size());
     for (std::size_t i = 0; i < kept_.size(); ++i) {

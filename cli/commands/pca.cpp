@@ -1,6 +1,6 @@
 #include "particles/passes/pca.hpp"
 #include "image_command.hpp"
-#include "sheet.hpp"
+#include "io/sheet.hpp"
 
 namespace fdht::cli {
 namespace {
@@ -62,7 +62,7 @@ class Pca : public ImageCommand<Pca> {
             : create_stack(*stack_file,
                            {io::stack_format(stack_file->path()), count + 1, size, size,
                             io::native_type<Real>, io::Channels::grey, model.pixel_size});
-    Sheet sheet(basis.size(), count < 60 ? 6 : 20);
+    io::Sheet sheet(basis.size(), count < 60 ? 6 : 20);
     std::vector<Real> image(size * size);
     for (std::size_t i = 0; i <= count; ++i) {
       basis.synthesize(rows.slice(i, 1), {image, {1, size, size}});

@@ -1,6 +1,6 @@
 #include "image_command.hpp"
 #include "particles/reader.hpp"
-#include "sheet.hpp"
+#include "function_sheet.hpp"
 
 namespace fdht::cli {
 namespace {
@@ -35,7 +35,7 @@ class Show : public Command {
     Job job(input_.open(console.reporter), console.reporter, output_.force);
     io::OutputFile& file = job.outputs.create(output_.path);
     const std::size_t count = count_to_draw(job.set.count());
-    Sheet sheet(job.set.size(), columns_for(count));
+    io::Sheet sheet(job.set.size(), columns_for(count));
     std::vector<double> image(static_cast<std::size_t>(job.set.size()) * job.set.size());
     detail::Reader reader(job.set);
     for (std::size_t i = 0; i < count; ++i) {

@@ -11,6 +11,7 @@
 #include "fdht/align.hpp"
 #include "fdht/covariance.hpp"
 #include "fdht/deconvolution.hpp"
+#include "fdht/images.hpp"
 #include "fdht/particles.hpp"
 
 namespace fdht {
@@ -65,6 +66,8 @@ struct ParticleAlignOptions {
   bool no_ctf = false;
   /// Try mirror images too.
   bool reflections = false;
+  /// Search shifts too, up to this many pixels from each particle's origin.
+  std::optional<double> max_shift = {};
 };
 
 template <class Real>
@@ -73,11 +76,14 @@ struct AlignedParticles {
   /// For each particle: its best reference, counted from 0, and how it was turned onto that.
   std::vector<std::size_t> references;
   std::vector<Alignment> alignments;
+  /// What it was moved by first, in pixels: its origin, and any shift that was found.
+  std::vector<Offset> origins = {};
 };
 
 /// Flips each particle's phases, centres it by its origin, and turns it onto its best reference.
 /// In a new STAR file, psi is 0 and the class is that reference.
-/// With no references, the first particle is the one. A file gets a .csv of the angles beside it.
+/// With no references, the first particle is the one. A file gets a .csv of the angles beside it,
+/// and with max_shift but no reflections a _data.star of the poses of the stored particles.
 template <class Real = float>
 AlignedParticles<Real> align_particles(const Particles& particles,
                                        std::type_identity_t<View<const Real, 3>> references = {},

@@ -2,6 +2,7 @@
 add_library(fdht_io OBJECT
   checksum.cpp
   coefficients.cpp
+  font.cpp
   input_file.cpp
   mrc.cpp
   npy.cpp
@@ -12,6 +13,7 @@ add_library(fdht_io OBJECT
   recognize.cpp
   records.cpp
   sample_type.cpp
+  sheet.cpp
   stack.cpp
   stack_list.cpp
   star.cpp

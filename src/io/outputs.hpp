@@ -52,6 +52,7 @@ class Outputs {
   Outputs(const Outputs&) = delete;
   Outputs& operator=(const Outputs&) = delete;
 
+  bool replaces() const { return replace_; }
   /// Marks files as inputs.
   void protect(const std::vector<Path>& inputs) {
     inputs_.insert(inputs_.end(), inputs.begin(), inputs.end());

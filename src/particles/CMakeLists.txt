@@ -11,6 +11,7 @@ add_library(fdht_particles
   pipeline.cpp
   polarity.cpp
   pose_checks.cpp
+  pose_output.cpp
   preparation.cpp
   reader.cpp
   repair_counts.cpp
@@ -28,6 +29,14 @@ add_library(fdht_particles
   survey.cpp
   table.cpp
   table_values.cpp
+  classify/clock.cpp
+  classify/crops.cpp
+  classify/files.cpp
+  classify/plan.cpp
+  classify/result.cpp
+  classify/shift_search.cpp
+  classify/state.cpp
+  classify/sweep.cpp
   formats/cistem.cpp
   formats/converted.cpp
   formats/cryosparc.cpp
@@ -37,6 +46,7 @@ add_library(fdht_particles
   formats/table_files.cpp
   passes/align.cpp
   passes/average.cpp
+  passes/classify.cpp
   passes/coefficients.cpp
   passes/copy.cpp
   passes/denoise.cpp

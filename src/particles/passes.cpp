@@ -3,6 +3,8 @@
 
 #include "particles/passes/align.hpp"
 #include "particles/passes/average.hpp"
+#include "particles/classify/files.hpp"
+#include "particles/passes/classify.hpp"
 #include "particles/passes/copy.hpp"
 #include "particles/passes/denoise.hpp"
 
@@ -71,6 +73,19 @@ ClassAverages<Real> class_averages(const Particles& particles, const Output& out
   return run_pass(particles, output.force, monitor, [&](Job& job) {
     return detail::class_averages<Real>(job, output.path, options);
   });
+}
+
+Classification classify(const Particles& particles, int classes, const Output& output,
+                        const ClassifyOptions& options, View<const float, 3> references,
+                        const Monitor& monitor) {
+  return run_pass(particles, output.force, monitor, [&](Job& job) {
+    return detail::classify(job, classes, references, output.path, options).found;
+  });
+}
+
+void Classification::save(const Output& output, const Monitor& monitor) const {
+  run_pass(particles, output.force, monitor,
+           [&](Job& job) { return detail::class2d::ClassFiles(job, output.path).write(*this); });
 }
 
 void write_images(const Output& output, View<const float, 3> images,

@@ -36,7 +36,7 @@ template <class Real>
 std::vector<Edit> Preparation<Real>::moves(std::size_t first, std::size_t count, int sign) const {
   std::vector<Edit> edits;
   for (std::size_t image = first; image < first + count; ++image) {
-    const auto [rows, columns] = job.set.origin(image);
+    const auto [rows, columns] = origins_.empty() ? job.set.origin(image) : origins_[image];
     edits.push_back({.offset = {sign * rows, sign * columns}});
   }
   return edits;
@@ -66,21 +66,48 @@ void Preparation<Real>::repair(std::size_t first, View<Real, 3> pixels) {
 }
 
 template <class Real>
-Prepared<Real> Preparation<Real>::prepare_pixels(std::size_t first, View<Real, 3> pixels) {
+void Preparation<Real>::begin_batch(std::size_t first, View<Real, 3> pixels) {
   repair(first, pixels);
   const std::size_t count = pixels.shape(0);
-  std::vector<Edit> edits = recipe_.centre ? moves(first, count, 1) : std::vector<Edit>(count);
-  View<const Real, 2> multipliers;
-  if (ctfs_) {
-    multipliers = recipe_.ctf == CtfUse::apply ? ctfs_->prepare_to_apply(first, edits)
-                                               : ctfs_->flip(first, edits);
-  }
-  return {first, shrunk(pixels, edits), {}, multipliers};
+  edits_ = recipe_.centre ? moves(first, count, 1) : std::vector<Edit>(count);
+  if (!ctfs_) return;
+  multipliers_ = recipe_.ctf == CtfUse::apply ? ctfs_->prepare_to_apply(first, edits_)
+                                              : ctfs_->flip(first, edits_);
 }
 
 template <class Real>
-Prepared<Real> Preparation<Real>::prepare(std::size_t first, View<Real, 3> pixels) {
-  Prepared<Real> batch = prepare_pixels(first, pixels);
+Prepared<Real> Preparation<Real>::prepare_pixels(std::size_t first, View<Real, 3> pixels) {
+  begin_batch(first, pixels);
+  return {first, shrunk(pixels, edits_), {}, multipliers_};
+}
+
+template <class Real>
+View<const Real, 2> Preparation<Real>::prepare_small(std::size_t first, View<Real, 3> pixels,
+                                                     const FourierTrip<Real>& trip,
+                                                     View<Real, 3> out) {
+  begin_batch(first, pixels);
+  const double scale = static_cast<double>(out.shape(1)) / basis.size();
+  std::vector<Edit> edits = edits_;
+  for (Edit& edit : edits) {
+    edit.offset = {scale * edit.offset.rows, scale * edit.offset.columns};
+    if (edit.flip) edit.flip->pixel_size /= scale;
+  }
+  trip.apply(pixels, edits, out, *basis.options().threads);
+  return multipliers_;
+}
+
+template <class Real>
+Prepared<Real> Preparation<Real>::prepare_moved(std::size_t first, View<Real, 3> pixels,
+                                                std::span<const Offset> further) {
+  for (std::size_t i = 0; i < edits_.size(); ++i) {
+    edits_[i].offset.rows += further[i].rows;
+    edits_[i].offset.columns += further[i].columns;
+  }
+  return analyzed({first, shrunk(pixels, edits_), {}, multipliers_});
+}
+
+template <class Real>
+Prepared<Real> Preparation<Real>::analyzed(Prepared<Real> batch) {
   coefficients_.resize(batch.count() * basis.count());
   batch.coefficients = {coefficients_.data(), {batch.count(), basis.count()}};
   expand(batch.pixels, batch.coefficients);
@@ -93,7 +120,7 @@ void Preparation<Real>::stream(std::string_view stage, const Visit& visit, Sink 
   stream_pixels(
       stage,
       [&](std::size_t first, View<Real, 3> pixels, Real* out) {
-        visit(prepare(first, pixels), out);
+        visit(analyzed(prepare_pixels(first, pixels)), out);
       },
       sink);
 }

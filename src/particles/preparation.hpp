@@ -66,6 +66,9 @@ class Preparation {
   /// Goes on with a basis that differs only in its bandlimit.
   void narrow_to(const Basis<Real>& narrower);
 
+  /// Centres the images by these, in place of their origins. They must outlive it.
+  void centre_by(std::span<const Offset> origins) { origins_ = origins; }
+
   void stream(std::string_view stage, const Visit& visit, Sink sink = {});
   /// Writes the synthesis of the coefficients, once `edit` has changed them in place.
   /// `finish` may then change the new images.
@@ -86,6 +89,14 @@ class Preparation {
   /// All that comes before the analysis, so there are no coefficients.
   Prepared<Real> prepare_pixels(std::size_t first, View<Real, 3> pixels);
 
+  /// For a search: the same, but through `trip` into the smaller `out`. The pixels stay repaired.
+  /// Returns the multipliers.
+  View<const Real, 2> prepare_small(std::size_t first, View<Real, 3> pixels,
+                                    const FourierTrip<Real>& trip, View<Real, 3> out);
+  /// Then the whole preparation of that batch, with each image moved further.
+  Prepared<Real> prepare_moved(std::size_t first, View<Real, 3> pixels,
+                               std::span<const Offset> further);
+
   template <class Pixel, class Scalar>
   void expand(View<const Pixel, 3> images, View<Scalar, 2> coefficients) {
     if (!recipe_.least_squares) return basis.analyze(images, coefficients);
@@ -101,12 +112,17 @@ class Preparation {
 
  private:
   std::vector<Edit> moves(std::size_t first, std::size_t count, int sign) const;
-  Prepared<Real> prepare(std::size_t first, View<Real, 3> pixels);
+  /// Repairs the pixels, and sets edits_ and multipliers_.
+  void begin_batch(std::size_t first, View<Real, 3> pixels);
+  Prepared<Real> analyzed(Prepared<Real> batch);
 
   Recipe recipe_;
   std::optional<ParticleCtfs<Real>> ctfs_;
   std::optional<Repairs<Real>> repairs_;
   FourierTrip<Real> into_box_, within_box_;
+  std::span<const Offset> origins_;
+  std::vector<Edit> edits_;
+  View<const Real, 2> multipliers_;
   Buffer<Real> shrunk_, coefficients_;
   std::size_t unconverged_ = 0;
   double worst_residual_ = 0;

@@ -21,6 +21,7 @@ class ParticleSet {
   ParticleSet select(std::span<const std::size_t> images) const;
   ParticleSet slice(std::size_t first, std::size_t count) const;
 
+  Particles as_particles() const { return Particles(*this); }
   const Source& source() const { return *source_; }
   std::size_t count() const { return count_; }
   int size() const { return source_->size(); }

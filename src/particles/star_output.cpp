@@ -7,34 +7,35 @@
 namespace fdht::detail {
 namespace {
 
-void update_sizes(const Source& source, StarChanges& changes) {
+void update_sizes(const Source& source, double box_scale, StarChanges& changes) {
+  const int side = box_scale == 1 ? source.stored_size() : source.size();
   for (const ParticleTable& table : source.tables()) {
     // RELION needs these, and other programs do not have them.
     if (table.files().dialect != TableFiles::relion && table.has_optics_rows())
       changes.additions.insert(
-          {{"rlnImageSize", text(source.size())}, {"rlnImageDimensionality", "2"}});
-    if (source.tables().size() > 1 || !table.range("rlnImageSize").is_all(source.size()))
-      changes.updates["rlnImageSize"] = text(source.size());
+          {{"rlnImageSize", text(side)}, {"rlnImageDimensionality", "2"}});
+    if (source.tables().size() > 1 || !table.range("rlnImageSize").is_all(side))
+      changes.updates["rlnImageSize"] = text(side);
   }
   if (!source.overrides_pixel_size()) {
     // Each optics group keeps its own calibration.
-    if (source.box_scale() == 1) return;
+    if (box_scale == 1) return;
     for (const char* const label : {"rlnImagePixelSize", "rlnDetectorPixelSize"})
-      changes.factors[label] = source.box_scale();
+      changes.factors[label] = box_scale;
     return;
   }
-  const std::string size = rounded(*source.pixel_size(), 15);
+  const std::string size = rounded(*source.stored_pixel_size() * box_scale, 15);
   changes.additions["rlnImagePixelSize"] = changes.updates["rlnDetectorPixelSize"] = size;
   changes.updates["rlnMagnification"] = "10000";
 }
 
 /// Origins keep their length in the stack's pixels.
-std::array<double, 2> origin_scales(const ParticleSet& set, std::size_t image) {
+std::array<double, 2> origin_scales(const ParticleSet& set, std::size_t image, double box_scale) {
   const Source& source = set.source();
-  if (!source.overrides_pixel_size()) return {1 / source.box_scale(), 1};
+  if (!source.overrides_pixel_size()) return {1 / box_scale, 1};
   const auto [table, row] = set.particle(image);
   const double size = *source.stored_pixel_size();
-  return {1 / (table.binning() * source.box_scale()), size / table.pixel_size(row).value_or(size)};
+  return {1 / (table.binning() * box_scale), size / table.pixel_size(row).value_or(size)};
 }
 
 void update_ctf_state(const Source& source, std::optional<CtfState> state, StarChanges& changes) {
@@ -78,6 +79,13 @@ Path stack_path(const Source& source, Path output) {
   return output;
 }
 
+void warn_of_unshared_labels(const Source& source, Reporter& reporter) {
+  const std::string unshared = listed(unshared_labels(source.tables()));
+  if (unshared.empty()) return;
+  reporter.warn(
+      text("the new STAR file leaves out ", unshared, ", which only some of the tables have"));
+}
+
 bool can_write_star(const ParticleSet& set, Reporter& reporter) {
   const Source& source = set.source();
   if (source.tables().empty()) return false;
@@ -85,16 +93,14 @@ bool can_write_star(const ParticleSet& set, Reporter& reporter) {
     reporter.warn("no STAR file is written, since not every image has a row of its own");
     return false;
   }
-  const std::string unshared = listed(unshared_labels(source.tables()));
   if (!can_join(source.tables())) {
+    const std::string unshared = listed(unshared_labels(source.tables()));
     reporter.warn(text("no STAR file is written, since the tables are of different forms",
                        unshared.empty() ? "" : ": only some have " + unshared,
                        "; process them apart"));
     return false;
   }
-  if (!unshared.empty())
-    reporter.warn(
-        text("the new STAR file leaves out ", unshared, ", which only some of the tables have"));
+  warn_of_unshared_labels(source, reporter);
   if (source.box_scale() != 1 && source.size() % 2 != 0)
     reporter.warn(text("--box ", source.size(), " is odd, and RELION takes only even boxes"));
   // New sizes would hide that the old ones disagree.
@@ -109,9 +115,10 @@ void write_star(const ParticleSet& set, const History& history,
   const std::optional<ParticleTable> joined =
       source.tables().size() > 1 ? std::optional(join(source.tables(), reporter)) : std::nullopt;
   const ParticleTable& particles = joined ? *joined : source.tables().front();
+  const double box_scale = history.describes_stored ? 1 : source.box_scale();
   const auto changed = [&](std::size_t image) {
     return NewRow{name(image), history.motion ? history.motion(image) : Motion{},
-                  origin_scales(set, image)};
+                  origin_scales(set, image, box_scale)};
   };
   StarChanges changes{set.count(),
                       [&](std::size_t image) { return set.position(image); },
@@ -120,7 +127,7 @@ void write_star(const ParticleSet& set, const History& history,
                       {},
                       history.columns,
                       history.dropped};
-  update_sizes(source, changes);
+  update_sizes(source, box_scale, changes);
   update_ctf_state(source, history.ctf_state, changes);
   drop_aberrations_if_turned(particles, history, changes, reporter);
   rewrite_star(particles, changes, file);

@@ -16,12 +16,16 @@ struct History {
   std::vector<NewColumn> columns = {};
   std::map<std::string, std::string> updates = {};
   std::vector<std::string_view> dropped = {};
+  /// The rows are of the images as they are stored, whatever the box.
+  bool describes_stored = false;
 };
 
 /// Whether the set's images can get a STAR file. It warns if their rows are lost.
 bool can_write_star(const ParticleSet& set, Reporter& reporter);
 
-/// One row for each image of the set, which name(image) points at the new one.
+void warn_of_unshared_labels(const Source& source, Reporter& reporter);
+
+/// One row for each image of the set, which name(image) points at the new one, unless it is empty.
 void write_star(const ParticleSet& set, const History& history,
                 const std::function<std::string(std::size_t image)>& name, io::OutputFile& file,
                 Reporter& reporter);

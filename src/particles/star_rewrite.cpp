@@ -189,7 +189,7 @@ class Rewriter {
       for (; rank < changes_.count && changes_.source(new_row(rank)) == row; ++rank) {
         const auto [name, motion, scales] = changes_.changed(new_row(rank));
         editor.start(reader_.row());
-        editor.set("rlnImageName", name);
+        if (!name.empty()) editor.set("rlnImageName", name);
         if (motion.centred || motion.turns() || scales != std::array{1.0, 1.0})
           move_origins(editor, motion, scales);
         if (motion.turns()) move_angles(editor, motion);

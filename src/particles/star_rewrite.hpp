@@ -18,7 +18,7 @@ struct Motion {
 };
 
 struct NewRow {
-  std::string image_name;
+  std::string image_name;  ///< Empty to keep it.
   Motion motion;
   /// What its origins in pixels, and in Å, are multiplied by.
   std::array<double, 2> origin_scales = {1, 1};

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 
+#include "particles/classify/files.hpp"
+#include "particles/classify/shift_search.hpp"
 #include "particles/image_output.hpp"
+#include "particles/pose_output.hpp"
 #include "support/numbers.hpp"
 
 namespace fdht::detail {
@@ -77,14 +80,33 @@ void explain_output(const Job& job, const History& history) {
 }
 
 template <class Real>
-void write_angles(const ParticleSet& set, const AlignedParticles<Real>& found,
+std::vector<Offset> find_origins(Job& job, const Pictures<Real>& pictures,
+                                 const ParticleAlignOptions& options, int threads) {
+  std::vector<Offset> origins(job.set.count());
+  if (options.max_shift) {
+    const std::vector<float> pixels(pictures.pixels.begin(), pictures.pixels.end());
+    origins = class2d::find_shifts(job, {pixels, pictures.view().shape()},
+                                   {*options.max_shift, options.no_ctf, options.reflections, threads});
+  }
+  for (std::size_t image = 0; image < origins.size(); ++image) {
+    origins[image].rows += job.set.origin(image).rows;
+    origins[image].columns += job.set.origin(image).columns;
+  }
+  return origins;
+}
+
+template <class Real>
+void write_angles(const ParticleSet& set, const AlignedParticles<Real>& found, bool with_origins,
                   io::OutputFile& file) {
-  std::string lines = "image,reference,angle_degrees,reflected,score\n";
+  std::string lines = text("image,reference,angle_degrees,reflected,score",
+                           with_origins ? ",origin_x,origin_y\n" : "\n");
   for (std::size_t image = 0; image < set.count(); ++image) {
     const auto [angle, reflected, score] = found.alignments[image];
     lines +=
         text(set.position(image) + 1, ",", found.references[image] + 1, ",",
-             rounded(angle / radians(1), 7), ",", reflected ? 1 : 0, ",", rounded(score, 6), "\n");
+             rounded(angle / radians(1), 7), ",", reflected ? 1 : 0, ",", rounded(score, 6));
+    const auto [rows, columns] = found.origins[image];
+    lines += with_origins ? text(",", rounded(columns, 6), ",", rounded(rows, 6), "\n") : "\n";
     if (lines.size() > 1 << 20) file.append(std::exchange(lines, ""));
   }
   file.append(lines);
@@ -100,12 +122,23 @@ AlignedParticles<Real> align_particles(Job& job, const References<Real>& referen
   Preparation<Real> preparation(job, basis,
                                 {options.no_ctf ? CtfUse::ignore : CtfUse::flip_if_known, true,
                                  options.least_squares, /*repair=*/true});
-  Targets<Real> targets = load_targets(preparation, references);
+  const Pictures<Real> pictures =
+      load_pictures(job, references, *basis.options().radius, Mismatch::warn);
+  Targets<Real> targets = targets_of(preparation, pictures);
   ImageOutput<Real> images(job, {output}, set.count());
+  // A STAR file cannot say that a particle is a mirror image.
+  io::OutputFile* poses = nullptr;
+  if (!output.empty() && options.max_shift && !options.reflections) {
+    check_pose_output(set, job.reporter);
+    poses = &job.outputs.create(
+        class2d::with_suffix(Path(output).replace_extension(), class2d::suffix::data));
+  }
   io::OutputFile* const table =
       output.empty() ? nullptr : &job.outputs.create(Path(output).replace_extension(".csv"));
 
   AlignedParticles<Real> found;
+  found.origins = find_origins(job, pictures, options, *basis.options().threads);
+  preparation.centre_by(found.origins);
   found.references.reserve(set.count());
   found.alignments.reserve(set.count());
   std::vector<Real> weighted;
@@ -144,7 +177,14 @@ AlignedParticles<Real> align_particles(Job& job, const References<Real>& referen
   preparation.transform("align", turn, images.writer(), restore);
   contrast.report(job.reporter);
 
-  if (table != nullptr) write_angles(set, found, *table);
+  if (table != nullptr) write_angles(set, found, options.max_shift.has_value(), *table);
+  if (poses != nullptr) {
+    const auto placement = [&](std::size_t image) {
+      return Placement{targets.classes[found.references[image]], -found.alignments[image].angle,
+                       found.origins[image]};
+    };
+    write_poses(set, placement, {}, *poses, job.reporter);
+  }
   const History history = aligned_history(preparation, targets, found);
   if (!output.empty()) explain_output(job, history);
   found.images = images.finish(history);

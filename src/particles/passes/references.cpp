@@ -1,5 +1,6 @@
 #include "particles/passes/references.hpp"
 
+#include <numeric>
 #include <set>
 
 #include "particles/reader.hpp"
@@ -32,30 +33,92 @@ std::vector<int> own_classes(const ParticleSet& set) {
   return distinct.size() == classes.size() && *distinct.begin() > 0 ? classes : std::vector<int>();
 }
 
-/// Gives the targets of each kind of References.
+/// Gives the pictures of each kind of References.
 template <class Real>
 struct ReferenceReader {
-  Targets<Real> operator()(View<const Real, 3> images) const {
-    const Basis<Real>& basis = preparation.basis;
-    const std::size_t size = basis.size();
-    if (images.shape(0) == 0) return {};
-    const std::size_t stored = preparation.job.set.stored_size();
+  Pictures<Real> operator()(View<const Real, 3> images) const {
+    const std::size_t size = job.set.size();
+    Pictures<Real> pictures{size, {}, std::vector<int>(images.shape(0))};
+    std::iota(pictures.classes.begin(), pictures.classes.end(), 1);
+    if (images.shape(0) == 0) return pictures;
+    const std::size_t stored = job.set.stored_size();
     if (stored != size && images.shape(1) == stored && images.shape(2) == stored) {
-      std::vector<Real> pixels(images.shape(0) * size * size);
-      const View<Real, 3> shrunk(pixels, {images.shape(0), size, size});
-      downsample(images, shrunk, basis.options().threads);
-      return (*this)(View<const Real, 3>(shrunk));
+      pictures.pixels.resize(images.shape(0) * size * size);
+      downsample(images, {pictures.pixels, {images.shape(0), size, size}}, 1);
+      return pictures;
     }
     if (images.shape(1) != size || images.shape(2) != size) {
       reject("the references are ", images.shape(1), " × ", images.shape(2),
              " pixels, but the images to align are ", size, " × ", size,
              "; rescale the larger, as downsample does");
     }
+    pictures.pixels.assign(images.begin(), images.end());
+    return pictures;
+  }
+
+  Pictures<Real> operator()(const ParticleSet& set) const {
+    const int box = job.set.size();
+    job.outputs.protect(set.source().files());
+    if (set.count() == 0) reject("there are no references in this selection; select one or more");
+    if (set.size() != box && set.size() != job.set.stored_size()) {
+      fail(set.source().path(), "its images are ", set.size(),
+           " pixels wide, but those to align are ", box,
+           "; rescale the larger, as downsample does");
+    }
+    const std::optional<double> theirs = set.source().pixel_size();
+    const bool are_as_stored = set.size() != box;
+    const std::optional<double> ours =
+        are_as_stored ? job.set.source().stored_pixel_size() : job.set.source().pixel_size();
+    if (theirs && ours && !same_pixel_size(*theirs, *ours, box)) {
+      const std::string message =
+          text(set.source().path().string(), ": the references have pixels of ", *theirs,
+               " Å, but the images to align have ", *ours, " Å; rescale the references");
+      if (mismatch == Mismatch::refuse) throw DataError(message);
+      job.reporter.warn(message);
+    }
+    const std::size_t size = set.size();
+    std::vector<Real> pixels(set.count() * size * size);
+    Reader(set).read(0, set.count(), pixels.data(),
+                     radius * set.size() / box);
+    Pictures<Real> pictures = (*this)(View<const Real, 3>(pixels, {set.count(), size, size}));
+    if (std::vector<int> classes = own_classes(set); !classes.empty())
+      pictures.classes = std::move(classes);
+    return pictures;
+  }
+
+  Pictures<Real> operator()(const Path& path) const {
+    const ParticleOptions& given = job.set.source().options();
+    return (*this)(open_set({path},
+                            {.data_dir = given.data_dir,
+                             .crop = given.crop,
+                             .pad = given.pad,
+                             .luminance = given.luminance},
+                            job.reporter));
+  }
+
+  Job& job;
+  double radius;
+  Mismatch mismatch;
+};
+
+}  // namespace
+
+template <class Real>
+Pictures<Real> load_pictures(Job& job, const References<Real>& references, double radius,
+                             Mismatch mismatch) {
+  return std::visit(ReferenceReader<Real>{job, radius, mismatch}, references);
+}
+
+template <class Real>
+Targets<Real> targets_of(Preparation<Real>& preparation, const Pictures<Real>& pictures) {
+  const Basis<Real>& basis = preparation.basis;
+  const std::size_t size = basis.size();
+  const View<const Real, 3> images = pictures.view();
+  if (images.shape(0) == 0) return {};
     const Annulus disk = whole_rings(basis);
-    Targets<Real> targets;
+    Targets<Real> targets{{}, {}, pictures.classes};
     std::vector<std::string> blank;
     for (std::size_t i = 0; i < images.shape(0); ++i) {
-      targets.classes.push_back(static_cast<int>(i + 1));
       is_blank_image(disk, images[i].data()) ? blank.push_back(text(i + 1))
                                              : targets.indices.push_back(i);
     }
@@ -84,56 +147,6 @@ struct ReferenceReader {
       preparation.expand(View<const Real, 3>(pixels, {1, size, size}), rows.slice(row, 1));
     }
     return targets;
-  }
-
-  Targets<Real> operator()(const ParticleSet& set) const {
-    const Basis<Real>& basis = preparation.basis;
-    Job& job = preparation.job;
-    job.outputs.protect(set.source().files());
-    if (set.count() == 0) reject("there are no references in this selection; select one or more");
-    if (set.size() != basis.size() && set.size() != job.set.stored_size()) {
-      fail(set.source().path(), "its images are ", set.size(),
-           " pixels wide, but those to align are ", basis.size(),
-           "; rescale the larger, as downsample does");
-    }
-    const std::optional<double> theirs = set.source().pixel_size();
-    const bool are_as_stored = set.size() != basis.size();
-    const std::optional<double> ours =
-        are_as_stored ? job.set.source().stored_pixel_size() : job.set.source().pixel_size();
-    if (theirs && ours && !same_pixel_size(*theirs, *ours, basis.size())) {
-      job.reporter.warn(text(set.source().path().string(), ": the references have pixels of ",
-                             *theirs, " Å, but the images to align have ", *ours,
-                             " Å; rescale the references"));
-    }
-    const std::size_t size = set.size();
-    std::vector<Real> pixels(set.count() * size * size);
-    Reader(set).read(0, set.count(), pixels.data(),
-                     *basis.options().radius * set.size() / basis.size());
-    Targets<Real> targets = (*this)(View<const Real, 3>(pixels, {set.count(), size, size}));
-    if (std::vector<int> classes = own_classes(set); !classes.empty())
-      targets.classes = std::move(classes);
-    return targets;
-  }
-
-  Targets<Real> operator()(const Path& path) const {
-    const Job& job = preparation.job;
-    const ParticleOptions& given = job.set.source().options();
-    return (*this)(open_set({path},
-                            {.data_dir = given.data_dir,
-                             .crop = given.crop,
-                             .pad = given.pad,
-                             .luminance = given.luminance},
-                            job.reporter));
-  }
-
-  Preparation<Real>& preparation;
-};
-
-}  // namespace
-
-template <class Real>
-Targets<Real> load_targets(Preparation<Real>& preparation, const References<Real>& references) {
-  return std::visit(ReferenceReader<Real>{preparation}, references);
 }
 
 template <class Real>
@@ -145,8 +158,10 @@ Targets<Real> first_as_target(const Preparation<Real>& preparation, const Prepar
   return {{batch.coefficients[0].begin(), batch.coefficients[0].end()}, {0}, {1}};
 }
 
-template Targets<float> load_targets(Preparation<float>&, const References<float>&);
-template Targets<double> load_targets(Preparation<double>&, const References<double>&);
+template Pictures<float> load_pictures(Job&, const References<float>&, double, Mismatch);
+template Targets<float> targets_of(Preparation<float>&, const Pictures<float>&);
+template Pictures<double> load_pictures(Job&, const References<double>&, double, Mismatch);
+template Targets<double> targets_of(Preparation<double>&, const Pictures<double>&);
 template Targets<float> first_as_target(const Preparation<float>&, const Prepared<float>&);
 template Targets<double> first_as_target(const Preparation<double>&, const Prepared<double>&);
 

@@ -1,11 +1,11 @@
-#include "font.hpp"
+#include "io/font.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cctype>
 #include <cstdint>
 
-namespace fdht::cli {
+namespace fdht::io {
 namespace {
 
 struct Glyph {
@@ -40,4 +40,4 @@ bool glyph_has_dot(char character, int row, int column) {
   return glyph != glyphs.end() && (glyph->rows >> bit & 1) != 0;
 }
 
-}  // namespace fdht::cli
+}  // namespace fdht::io

@@ -1,17 +1,16 @@
-#include "sheet.hpp"
+#include "io/sheet.hpp"
 
-#include "font.hpp"
+#include "io/font.hpp"
 #include "io/formats.hpp"
 #include "support/numbers.hpp"
 
-namespace fdht::cli {
+namespace fdht::io {
 namespace {
 
 using detail::divide_up;
-using detail::rounded;
 
 constexpr int gap = 8;
-constexpr int label_height = 2 * glyph_height + gap;
+constexpr int line_height = 2 * glyph_height + gap / 2;
 
 Levels usual_levels(std::vector<double> values) {
   std::sort(values.begin(), values.end());
@@ -21,7 +20,7 @@ Levels usual_levels(std::vector<double> values) {
 }
 
 /// Twice as large if it fits.
-void draw_label(const std::string& label, int room, int pitch, std::uint8_t* corner) {
+void draw_line(std::string_view label, int room, int pitch, std::uint8_t* corner) {
   const int length = std::min(static_cast<int>(label.size()), room / (glyph_width + 1));
   const int scale = 2 * length * (glyph_width + 1) <= room ? 2 : 1;
   for (int y = 0; y < scale * glyph_height; ++y) {
@@ -57,19 +56,27 @@ void Sheet::add_tile(const std::vector<double>& image, const std::string& label,
   }
 }
 
-void Sheet::write(io::OutputFile& file) const {
+void Sheet::write(OutputFile& file) const {
   const int count = static_cast<int>(tiles_.size());
   const int columns = std::min(columns_, count);
   const int side = size_ / binning_;
   const int drawn = side * zoom_;
+  int lines = 1;
+  for (const Tile& tile : tiles_)
+    lines = std::max(lines, 1 + static_cast<int>(std::ranges::count(tile.label, '\n')));
+  const int label_height = lines * line_height + gap / 2;
   const int width = gap + columns * (drawn + gap);
   const int height = gap + divide_up(count, columns) * (label_height + drawn + gap);
   std::vector<std::uint8_t> canvas(static_cast<std::size_t>(width) * height, 255);
   for (int index = 0; index < count; ++index) {
     const int top = gap + index / columns * (label_height + drawn + gap);
     const int left = gap + index % columns * (drawn + gap);
-    draw_label(tiles_[index].label, drawn + gap / 2, width,
-               &canvas[(top + gap / 2) * width + left]);
+    std::string_view rest = tiles_[index].label;
+    for (int y = top + gap / 2; !rest.empty(); y += line_height) {
+      const std::string_view line = rest.substr(0, rest.find('\n'));
+      draw_line(line, drawn + gap / 2, width, &canvas[y * width + left]);
+      rest.remove_prefix(std::min(rest.size(), line.size() + 1));
+    }
     for (int y = 0; y < drawn; ++y) {
       for (int x = 0; x < drawn; ++x) {
         canvas[(top + label_height + y) * width + left + x] =
@@ -77,21 +84,7 @@ void Sheet::write(io::OutputFile& file) const {
       }
     }
   }
-  io::write_png(file, height, width, canvas.data());
+  write_png(file, height, width, canvas.data());
 }
 
-Sheet function_sheet(const Basis<float>& basis, std::size_t count, int columns) {
-  const std::size_t size = basis.size();
-  Sheet sheet(basis.size(), columns);
-  std::vector<float> image(size * size);
-  for (std::size_t i = 0; i < count; ++i) {
-    std::vector<float> unit(basis.count());
-    unit[i] = 1;
-    basis.synthesize({unit, {1, unit.size()}}, {image, {1, size, size}});
-    sheet.add_signed(std::span(image), io::text("n=", basis.n()[i], " k=", basis.k()[i], ": ",
-                                                rounded(basis.roots()[i])));
-  }
-  return sheet;
-}
-
-}  // namespace fdht::cli
+}  // namespace fdht::io

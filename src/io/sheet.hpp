@@ -9,10 +9,9 @@
 #include <string>
 #include <vector>
 
-#include "fdht/basis.hpp"
 #include "io/outputs.hpp"
 
-namespace fdht::cli {
+namespace fdht::io {
 
 /// The values drawn as black and as white.
 struct Levels {
@@ -24,7 +23,7 @@ class Sheet {
   /// Images are enlarged or binned by a whole factor, to between about 150 and 300 pixels.
   Sheet(int size, int columns);
 
-  /// By default, the levels span all but the most extreme pixels.
+  /// A label may have several lines. By default, the levels span all but the most extreme pixels.
   template <class Real>
   void add(std::span<Real> image, const std::string& label, std::optional<Levels> levels = {}) {
     add_tile({image.begin(), image.end()}, label, levels);
@@ -38,7 +37,7 @@ class Sheet {
     add(image, label, Levels{-peak, peak});
   }
 
-  void write(io::OutputFile& file) const;
+  void write(OutputFile& file) const;
 
  private:
   struct Tile {
@@ -53,7 +52,4 @@ class Sheet {
   std::vector<Tile> tiles_;
 };
 
-/// The first functions of a basis, each labelled with n, k and its Bessel zero.
-Sheet function_sheet(const Basis<float>& basis, std::size_t count, int columns);
-
-}  // namespace fdht::cli
+}  // namespace fdht::io

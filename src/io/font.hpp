@@ -1,7 +1,7 @@
 // Just enough lettering to label a picture.
 #pragma once
 
-namespace fdht::cli {
+namespace fdht::io {
 
 inline constexpr int glyph_width = 5;
 inline constexpr int glyph_height = 7;
@@ -9,4 +9,4 @@ inline constexpr int glyph_height = 7;
 /// Lower case is drawn as capitals, and unknown characters as blanks.
 bool glyph_has_dot(char character, int row, int column);
 
-}  // namespace fdht::cli
+}  // namespace fdht::io

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "fdht/basis.hpp"
+#include "io/sheet.hpp"
+
+namespace fdht::cli {
+
+/// The first functions of a basis, each labelled with n, k and its Bessel zero.
+io::Sheet function_sheet(const Basis<float>& basis, std::size_t count, int columns);
+
+}  // namespace fdht::cli

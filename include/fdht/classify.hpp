@@ -1,0 +1,64 @@
+// The command classify, as a call that gives the same bits. Link fdht::particles.
+// docs/classification.md is the manual.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "fdht/images.hpp"
+#include "fdht/passes.hpp"
+
+namespace fdht {
+
+/// Where the particles have no pixel size, lengths in Å are in pixels.
+struct ClassifyOptions {
+  /// Of the mask, in Å. Default: the circle that extraction normalised outside, or 3/4 of the box.
+  std::optional<double> diameter = {};
+  /// From a particle's origin, in pixels. Default: a quarter of the box.
+  std::optional<double> max_shift = {};
+  /// The finest that alignment may use, in Å. Default: 6 Å, or 1/31 of the box if that is more.
+  std::optional<double> resolution = {};
+  /// Those that learn the classes; default 20. One or two over all the particles follow.
+  std::optional<int> passes = {};
+  std::uint64_t seed = 0;
+  /// Ignore the CTFs in a STAR file.
+  bool no_ctf = false;
+  /// Go on from the last pass of a run with the same output, if one was stopped.
+  bool resume = false;
+  /// Default: one for each CPU. The result does not depend on it.
+  std::optional<int> threads = {};
+};
+
+/// A particle shows its class once it is moved by its origin, and turned by minus its angle.
+struct Classification {
+  /// Writes the files of the command. For the path Class2D/run, they are Class2D/run_classes.mrcs
+  /// and so on; the folder is made if it is missing.
+  void save(const Output& output, const Monitor& monitor = {}) const;
+
+  Particles particles;
+
+  // For each class.
+
+  std::vector<float> averages = {};  ///< [class][row][column], of the particles' size.
+  std::vector<std::size_t> counts = {};
+  std::vector<double> resolutions = {};  ///< Å. Infinite for a flat class, which is all 0.
+
+  // For each particle.
+
+  std::vector<int> labels = {};      ///< Its class, from 0.
+  std::vector<double> angles = {};   ///< rlnAnglePsi, in radians.
+  std::vector<Offset> origins = {};  ///< In pixels, with the input's included.
+  /// Its strength beside its class average, which is 0 in a flat class.
+  std::vector<double> contrasts = {};
+};
+
+/// Sorts particles into classes, and finds their angles and shifts.
+/// `references` start the first classes; without them, classes are numbered by falling count.
+/// With an `output`, it saves the result, and keeps a file from which a stopped run can resume.
+Classification classify(const Particles& particles, int classes, const Output& output = {},
+                        const ClassifyOptions& options = {}, View<const float, 3> references = {},
+                        const Monitor& monitor = {});
+
+}  // namespace fdht

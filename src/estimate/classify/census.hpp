@@ -1,0 +1,39 @@
+// What the particles of one pass say about each class, and which classes should be replaced.
+#pragma once
+
+#include "estimate/classify/matcher.hpp"
+
+namespace fdht::detail::class2d {
+
+class Census {
+ public:
+  struct Entry {
+    double members = 0;
+    double evidence = 0, worth = 0, misfit = 0;  ///< Sums of the members'; worth is their margins'.
+  };
+  /// `spare` is given up, and takes over half of `full`.
+  struct Split {
+    int spare, full;
+  };
+
+  explicit Census(std::size_t classes) : entries_(classes) {}
+
+  /// The matches may be empty, if only `is_supported` is wanted.
+  void add(std::span<const Pose> poses, std::span<const Matcher::Match> matches = {});
+
+  const Entry& operator[](std::size_t label) const { return entries_[label]; }
+  /// Whether its members fit it better than aligned noise could.
+  bool is_supported(std::size_t label) const;
+  /// Those that should raise the likelihood, or fill a class that is starving.
+  std::vector<Split> splits(std::span<const std::uint8_t> is_kept, bool only_starving) const;
+  /// Logarithms of priors that favour small classes, whose noise would otherwise drain them.
+  std::vector<float> biases() const;
+
+ private:
+  double usual_size() const { return total_ / static_cast<double>(entries_.size()); }
+
+  std::vector<Entry> entries_;
+  double total_ = 0;
+};
+
+}  // namespace fdht::detail::class2d

@@ -1,0 +1,78 @@
+// What the kernels that compare particles with classes read. The lanes hold shifts of one class.
+//
+// Coefficients come as pairs, cosine + i sine, in runs of one angular order. Run n of the first
+// `compared_orders` has order n, and only those are compared. The others are only summed.
+//
+//   panel   [pair][re, im, squared magnitude][shift]   a class, at a tile of shifts
+//   scores  [angle][shift]
+//   sums    [pair][re, im][shift]
+#pragma once
+
+#include <vector>
+
+#include "simd/dispatch.hpp"
+
+namespace fdht::detail::class2d {
+
+inline constexpr int tile_shifts = 16;
+inline constexpr int panel_pitch = 3 * tile_shifts;
+inline constexpr int sums_pitch = 2 * tile_shifts;
+/// The kernels take up to this many particles at once.
+inline constexpr int most_together = 4;
+
+struct Run {
+  int order, pairs;
+};
+
+struct Layout {
+  std::vector<Run> runs;
+  int compared_orders, orders;
+  /// Of half the number of angles: the even ones are its real part, and the odd its imaginary.
+  FftPlan<float> fft;
+  std::vector<float> folds;       ///< [order][(1 + i e^{inδ})/2, (1 + i e^{-inδ})/2][re, im]
+  std::vector<float> directions;  ///< [angle][cos, sin]
+
+  /// The floats that a kernel needs.
+  std::size_t scratch() const {
+    return static_cast<std::size_t>(most_together * orders + fft.length) * sums_pitch;
+  }
+};
+
+/// A particle y with the filter h and noise of variance σ².
+struct Weighted {
+  const float* data;     ///< [pair][re, im]: h y / σ²
+  const float* weights;  ///< [pair]: h² / σ²
+};
+
+/// The squared length of the particle's whole offset, for each shift, is
+/// steady + along cos θ + across sin θ.
+struct OffsetPrior {
+  float steady[tile_shifts], along[tile_shifts], across[tile_shifts];
+  float decay;    ///< What a unit of it costs.
+  float longest;  ///< Beyond this, it is ruled out.
+};
+
+/// Of one particle and one tile. Scores are logarithms of likelihoods, over that of an empty box.
+struct Scored {
+  float top;
+  float mass;  ///< The sum of exp(score - top).
+};
+
+/// `stiffness` is 1 over the variance of a particle's contrast.
+struct ClassKernels {
+  static const ClassKernels baseline, avx2, avx512;
+
+  int together;
+  /// The top scores of `together` particles. `costs` is [particle][shift], and stands for the prior.
+  void (*tops)(const Layout&, const float* panel, const Weighted* particles, const float* costs,
+               float stiffness, float* scratch, float* tops);
+  /// `contrasts` gets the likeliest of each shift.
+  Scored (*score)(const Layout&, const float* panel, Weighted particle, const OffsetPrior&,
+                  float stiffness, float* scratch, float* scores, float* contrasts);
+  /// Adds the particle, turned back by each angle, times scale exp(score - top). `masses` gains the
+  /// sum of those factors for each shift.
+  void (*add)(const Layout&, const float* scores, float top, float scale, const float* data,
+              float* scratch, float* sums, float* masses);
+};
+
+}  // namespace fdht::detail::class2d
