@@ -105,6 +105,7 @@ add_library(fdht
   src/estimate/moments.cpp
   src/estimate/wiener.cpp
   src/estimate/classify/census.cpp
+  src/estimate/classify/centring.cpp
   src/estimate/classify/frame.cpp
   src/estimate/classify/halves.cpp
   src/estimate/classify/learner.cpp

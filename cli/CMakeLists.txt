@@ -17,6 +17,7 @@ add_executable(fdht_cli
   commands/lowpass.cpp
   commands/pca.cpp
   commands/rotate.cpp
+  commands/select.cpp
   commands/show.cpp
   commands/synthesize.cpp
 )

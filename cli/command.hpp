@@ -60,6 +60,7 @@ std::unique_ptr<Command> convolve_command();
 std::unique_ptr<Command> deconvolve_command();
 std::unique_ptr<Command> align_command();
 std::unique_ptr<Command> classify_command();
+std::unique_ptr<Command> select_command();
 std::unique_ptr<Command> pca_command();
 std::unique_ptr<Command> denoise_command();
 std::unique_ptr<Command> show_command();

@@ -6,14 +6,9 @@
 #include "particles/job.hpp"
 
 namespace fdht::cli {
-namespace {
 
-struct ImageRange {
-  std::size_t first = 0, last = 0;
-};
-
-std::vector<ImageRange> parse_ranges(const std::string& list) {
-  std::vector<ImageRange> ranges;
+std::vector<NumberRange> parse_ranges(std::string_view option, const std::string& list) {
+  std::vector<NumberRange> ranges;
   const char* const end = list.data() + list.size();
   for (const char* rest = list.data(); rest != end;) {
     const bool is_joined = ranges.empty() || *rest++ == ',';
@@ -22,12 +17,10 @@ std::vector<ImageRange> parse_ranges(const std::string& list) {
     last = first;
     if (end - rest > 1 && *rest == '-') rest = std::from_chars(rest + 1, end, last).ptr;
     if (!is_joined || first == 0 || last < first)
-      reject("--images is '", list, "'; give numbers or ranges, from 1, such as 11-20 or 1,5,9-12");
+      reject(option, " is '", list, "'; give numbers or ranges, from 1, such as 11-20 or 1,5,9-12");
   }
   return ranges;
 }
-
-}  // namespace
 
 CommonFlags::CommonFlags(Command& command) {
   command.options.insert(command.options.end(),
@@ -86,7 +79,7 @@ InputFlags::InputFlags(Command& command, bool required) {
 
 detail::ParticleSet InputFlags::open(detail::Reporter& reporter,
                                      detail::Strictness strictness) const {
-  const std::vector<ImageRange> ranges = parse_ranges(range);
+  const std::vector<NumberRange> ranges = parse_ranges("--images", range);
   ParticleOptions chosen = options;
   if (phase_flipped) chosen.phase_flipped = true;
   detail::ParticleSet all(

@@ -7,6 +7,7 @@
 #include "fdht/passes.hpp"
 #include "particles/set.hpp"
 #include "support/limits.hpp"
+#include "support/number_range.hpp"
 
 namespace fdht::cli {
 
@@ -80,6 +81,10 @@ template <class Enum>
 Enum enum_named(std::span<const std::string_view> names, std::string_view name) {
   return static_cast<Enum>(std::ranges::find(names, name) - names.begin());
 }
+
+using detail::NumberRange;
+/// Such as 1,5,9-12.
+std::vector<NumberRange> parse_ranges(std::string_view option, const std::string& list);
 
 using detail::require_positive;
 void require_one_of(std::string_view options, std::initializer_list<bool> given);

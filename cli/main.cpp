@@ -24,7 +24,7 @@ int main(int argc, char** argv) {
     for (const auto make :
          {info_command, show_command, analyze_command, synthesize_command, downsample_command,
           lowpass_command, rotate_command, convolve_command, deconvolve_command, align_command,
-          classify_command, pca_command, denoise_command, demo_command}) {
+          classify_command, select_command, pca_command, denoise_command, demo_command}) {
       commands.push_back(make());
     }
     if (Command* const command = parse(argc, argv, commands)) command->run();

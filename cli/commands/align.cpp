@@ -15,7 +15,8 @@ class Align : public ImageCommand<Align> {
                        {"--reference", &reference_, "FILE",
                         "One or many images; default: the first input image", "Alignment"},
                        {"--reflections", &reflections_, "", "Try mirror images too", "Alignment"},
-                       {"--max-shift", &max_shift_, "PIXELS", "Search shifts too, up to this far from each origin", "Alignment"},
+                       {"--max-shift", &max_shift_, "PIXELS",
+                        "Search shifts too, up to this far from each origin", "Alignment"},
                        {"--no-ctf", &no_ctf_, "", "Ignore the CTFs in a STAR file", "Alignment"},
                    });
   }
@@ -24,8 +25,9 @@ class Align : public ImageCommand<Align> {
   void run_as(Job& job) {
     detail::References<Real> references;
     if (!reference_.empty()) references = reference_;
-    detail::align_particles<Real>(job, references, output_.path,
-                                  {basis_options(), basis_.least_squares, no_ctf_, reflections_, max_shift_});
+    detail::align_particles<Real>(
+        job, references, output_.path,
+        {basis_options(), basis_.least_squares, no_ctf_, reflections_, max_shift_});
   }
 
  private:

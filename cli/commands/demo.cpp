@@ -6,8 +6,8 @@
 #include "console.hpp"
 #include "fdht/fdht.hpp"
 #include "flags.hpp"
-#include "molecule.hpp"
 #include "function_sheet.hpp"
+#include "molecule.hpp"
 #include "support/dot.hpp"
 #include "support/numbers.hpp"
 

@@ -1,7 +1,7 @@
 #include "particles/passes/denoise.hpp"
 #include "image_command.hpp"
-#include "particles/reader.hpp"
 #include "io/sheet.hpp"
+#include "particles/reader.hpp"
 
 namespace fdht::cli {
 namespace {

@@ -1,6 +1,6 @@
+#include "function_sheet.hpp"
 #include "image_command.hpp"
 #include "particles/reader.hpp"
-#include "function_sheet.hpp"
 
 namespace fdht::cli {
 namespace {

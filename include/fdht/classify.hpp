@@ -16,11 +16,11 @@ namespace fdht {
 struct ClassifyOptions {
   /// Of the mask, in Å. Default: the circle that extraction normalised outside, or 3/4 of the box.
   std::optional<double> diameter = {};
-  /// From a particle's origin, in pixels. Default: a quarter of the box.
+  /// From a particle's origin, in pixels. Default: a third of the box.
   std::optional<double> max_shift = {};
   /// The finest that alignment may use, in Å. Default: 6 Å, or 1/31 of the box if that is more.
   std::optional<double> resolution = {};
-  /// Those that learn the classes; default 20. One or two over all the particles follow.
+  /// Those that learn the classes; default 12. One or two over all the particles follow.
   std::optional<int> passes = {};
   std::uint64_t seed = 0;
   /// Ignore the CTFs in a STAR file.

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "fdht/align.hpp"
+#include "fdht/images.hpp"
 #include "fdht/view.hpp"
 
 namespace fdht::python {
@@ -58,6 +59,13 @@ inline nb::ndarray<nb::numpy, double> to_table(const std::vector<Alignment>& ali
   std::vector<double> table;
   for (const Alignment& found : alignments)
     table.insert(table.end(), {found.angle, found.reflected ? 1.0 : 0.0, found.score});
+  return to_numpy(std::move(table));
+}
+
+/// Two numbers for each.
+inline nb::ndarray<nb::numpy, double> to_table(const std::vector<Offset>& offsets) {
+  std::vector<double> table;
+  for (const Offset& offset : offsets) table.insert(table.end(), {offset.rows, offset.columns});
   return to_numpy(std::move(table));
 }
 

@@ -2,6 +2,7 @@
 
 #include <nanobind/stl/string.h>
 
+#include "classify.hpp"
 #include "particles/chunked_output.hpp"
 #include "particles/columns.hpp"
 #include "particles/reader.hpp"
@@ -81,7 +82,8 @@ void bind_job(nb::module_& module) {
            nb::arg())
       .def("check_beside_model", detail::check_options_beside_model);
   nb::class_<ParticleAlignOptions>(module, "ParticleAlignOptions")
-      .def(nb::init<Options, bool, bool, bool>());
+      .def(nb::init<Options, bool, bool, bool, std::optional<double>>(), nb::arg(), nb::arg(),
+           nb::arg(), nb::arg(), nb::arg().none());
 
   nb::class_<Job>(module, "Job")
       .def(nb::init<const ParticleSet&, nb::handle, bool>(), nb::keep_alive<1, 3>())
@@ -140,6 +142,7 @@ void bind_particles(nb::module_& module) {
   module.def("require_memory", detail::require_memory);
   bind_set(module);
   bind_job(module);
+  bind_classify(module);
   bind_precision<float>(module.attr("float32"));
   bind_precision<double>(module.attr("float64"));
 }

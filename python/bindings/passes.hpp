@@ -46,6 +46,29 @@ struct Job {
   detail::Job job;
 };
 
+/// From a set, a path or an array.
+template <class Real, class Given>
+detail::References<Real> as_references(const Given& given) {
+  if constexpr (std::is_same_v<Given, Array<const Real, 3>>) {
+    return view(given);
+  } else {
+    return given;
+  }
+}
+
+template <class Real, class Given>
+void bind_align_with(nb::module_& module) {
+  module.def("align_particles", [](Job& self, const Given& references, const Path& output,
+                                   const ParticleAlignOptions& options) {
+    AlignedParticles<Real> found = unlocked([&] {
+      return detail::align_particles<Real>(self.job, as_references<Real>(references), output,
+                                           options);
+    });
+    return nb::make_tuple(to_numpy(std::move(found.images)), to_numpy(std::move(found.references)),
+                          to_table(found.alignments), to_table(found.origins));
+  });
+}
+
 template <class Real>
 void bind_passes(nb::module_& module) {
   module.def("coefficients", [](const ParticleSet& set, nb::handle listener,
@@ -88,25 +111,9 @@ void bind_passes(nb::module_& module) {
       },
       nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
 
-  const auto align = [](Job& self, const detail::References<Real>& references, const Path& output,
-                        const ParticleAlignOptions& options) {
-    AlignedParticles<Real> found = unlocked(
-        [&] { return detail::align_particles<Real>(self.job, references, output, options); });
-    return nb::make_tuple(to_numpy(std::move(found.images)), to_numpy(std::move(found.references)),
-                          to_table(found.alignments));
-  };
-  using AlignOptions = const ParticleAlignOptions&;
-  module.def("align_particles",
-             [align](Job& self, const ParticleSet& references, const Path& output,
-                     AlignOptions options) { return align(self, references, output, options); });
-  module.def("align_particles",
-             [align](Job& self, const Path& references, const Path& output, AlignOptions options) {
-               return align(self, references, output, options);
-             });
-  module.def("align_particles", [align](Job& self, const Array<const Real, 3>& references,
-                                        const Path& output, AlignOptions options) {
-    return align(self, view(references), output, options);
-  });
+  bind_align_with<Real, ParticleSet>(module);
+  bind_align_with<Real, Path>(module);
+  bind_align_with<Real, Array<const Real, 3>>(module);
 
   module.def(
       "class_averages", [](Job& self, const Path& output, const Options& basis, bool least_squares,

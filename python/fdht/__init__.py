@@ -11,6 +11,7 @@ Leading axes are batch axes, and per-image arguments broadcast against them.
 
 from ._align import Alignment, align
 from ._basis import Basis, Convergence, ConvergenceWarning
+from ._classify import Classification, classify
 from ._core import instruction_set
 from ._core import version as _version
 from ._covariance import Covariance, Model, ModelWarning
@@ -28,6 +29,7 @@ __all__ = [
     "Alignment",
     "Basis",
     "ClassAverages",
+    "Classification",
     "Convergence",
     "ConvergenceWarning",
     "Covariance",
@@ -39,6 +41,7 @@ __all__ = [
     "align",
     "align_particles",
     "class_averages",
+    "classify",
     "deconvolve",
     "denoise",
     "downsample",

@@ -8,7 +8,17 @@ from typing import Any, Literal, NamedTuple, overload
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from ._batches import Array, Items, as_array, is_ready, map_items, numbers, piece_length, read_only
+from ._batches import (
+    OTHER_KIND,
+    Array,
+    Items,
+    as_array,
+    is_ready,
+    map_items,
+    numbers,
+    piece_length,
+    read_only,
+)
 from ._ctf import ctf_records
 from ._settings import Kind, Method, Order, Settings
 from ._shared import Shared
@@ -150,7 +160,9 @@ class Basis:
         return read_only(self._core.frequencies())
 
     def _images(self, images: ArrayLike) -> Items:
-        array = as_array(images, "images", allow_complex=self.kind == "complex")
+        array = as_array(
+            images, "images", allow_complex=self.kind == "complex", if_complex=OTHER_KIND
+        )
         return Items(
             "images", array, self._image, self._complex if array.dtype.kind == "c" else self._real
         )

@@ -14,6 +14,7 @@ Array = NDArray[Any]
 Shape = tuple[int, ...]
 
 PIECE_VALUES = 1 << 22
+OTHER_KIND = 'complex images and coefficients need a basis with kind="complex"'
 
 
 def as_array(
@@ -21,7 +22,7 @@ def as_array(
     name: str,
     *,
     allow_complex: bool = False,
-    if_complex: str = 'complex images and coefficients need a basis with kind="complex"',
+    if_complex: str = "pass their real part, or their magnitude",
 ) -> Array:
     """Views `values` as an array of numbers, with no copy if it is one in memory."""
     if type(values) is np.ndarray:
@@ -63,7 +64,8 @@ class Items:
     def __init__(self, name: str, values: ArrayLike, item: Shape, dtype: np.dtype[Any]) -> None:
         self.name, self.item, self.dtype = name, item, dtype
         self.must_be_finite = False
-        self.array = as_array(values, name, allow_complex=dtype.kind == "c")
+        advice = {"if_complex": OTHER_KIND} if name in ("images", "coefficients") else {}
+        self.array = as_array(values, name, allow_complex=dtype.kind == "c", **advice)
         axes = self.array.ndim - len(item)
         if axes < 0 or self.array.shape[axes:] != item:
             expected = ", ".join(["...", *map(str, item)])

@@ -38,6 +38,14 @@ class BasisOptions(TypedDict, total=False):
     least_squares: bool
 
 
+def require_particles(particles: object) -> None:
+    if not isinstance(particles, Particles):
+        raise TypeError(
+            f"particles is a {type(particles).__name__}; open files with fdht.Particles(path), "
+            "and take part of a set with .select, since indexing gives bare pixels"
+        )
+
+
 class Recipe(NamedTuple):
     """A pass's options, as plain values that can go to a worker."""
 
@@ -64,11 +72,7 @@ class Recipe(NamedTuple):
         contrast: bool = False,
         model: Model | PathLike | None = None,
     ) -> "Recipe":
-        if not isinstance(particles, Particles):
-            raise TypeError(
-                f"particles is a {type(particles).__name__}; open files with fdht.Particles(path), "
-                "and take part of a set with .select, since indexing gives bare pixels"
-            )
+        require_particles(particles)
         if unknown := options.keys() - BasisOptions.__annotations__.keys():
             raise TypeError(
                 f"there is no option {min(unknown)!r}; those of the basis are "

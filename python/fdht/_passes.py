@@ -38,6 +38,7 @@ class _DenoiseOptions(_PassOptions, total=False):
 
 class _AlignOptions(_PassOptions, total=False):
     reflections: bool
+    max_shift: float | None
     no_ctf: bool
 
 
@@ -178,11 +179,13 @@ class AlignedParticles(Generic[Images]):
     reflected: Array
     score: Array
     """The cosine similarity with that reference, from -1 to 1."""
+    origin: Array = dataclasses.field(default_factory=lambda: np.empty((0, 2)))
+    """(count, 2): what centred it, as rows and columns. It includes any shift that was found."""
 
     def __repr__(self) -> str:
         return (
             f"<fdht.AlignedParticles: {len(self.score)} images, counts by reference "
-            f"{_listed(np.bincount(self.reference))}, mean score {self.score.mean():.3g}>"
+            f"{listed(np.bincount(self.reference))}, mean score {self.score.mean():.3g}>"
         )
 
 
@@ -213,6 +216,7 @@ def align_particles(
     output: PathLike | None = None,
     *,
     reflections: bool = False,
+    max_shift: float | None = None,
     no_ctf: bool = False,
     force: bool = False,
     progress: Progress | None = None,
@@ -227,28 +231,40 @@ def align_particles(
         reference: One or many images, as an array, `Particles` or a file. Default: the first image.
         output: As for `denoise`. It also gets a .csv of the angles beside it.
         reflections: Tries mirror images too.
+        max_shift: Searches shifts too, up to this many pixels from each origin. Without
+            `reflections`, an output then gets a _data.star of the stored particles' poses.
 
     The other arguments are those of `pca`.
     """
     recipe = Recipe.checked(particles, options, no_ctf=no_ctf)
     path = optional_path("output", output)
     chosen = _core.ParticleAlignOptions(
-        recipe.settings.options(), recipe.least_squares, recipe.no_ctf, bool(reflections)
+        recipe.settings.options(),
+        recipe.least_squares,
+        recipe.no_ctf,
+        bool(reflections),
+        None if max_shift is None else float(max_shift),
     )
-    references = _references(reference, recipe.settings.dtype)
+    references = as_references(reference, recipe.settings.dtype)
     with job_for(particles, Listener(progress), force) as job:
-        pixels, best, table = recipe.module.align_particles(job, references, path, chosen)
+        pixels, best, table, origins = recipe.module.align_particles(job, references, path, chosen)
         written = job.commit()
-    images: Any = open_written(particles, written[:-1]) if path else as_images(particles, pixels)
+    # The stack and its STAR file come first.
+    own = [name for name in written[:2] if name.stem == written[0].stem and name.suffix != ".csv"]
+    images: Any = open_written(particles, own) if path else as_images(particles, pixels)
     angle, reflected, score = table.reshape(-1, 3).T.copy()
-    return AlignedParticles(images, best.astype(int), angle, reflected.astype(bool), score)
+    return AlignedParticles(
+        images, best.astype(int), angle, reflected.astype(bool), score, origins.reshape(-1, 2)
+    )
 
 
-def _references(given: References, dtype: str) -> object:
+def as_references(given: References, dtype: str) -> object:
     if given is None:
         return np.empty((0, 0, 0), dtype)
     if isinstance(given, ClassAverages):
         raise TypeError("reference is a ClassAverages; give its .images")
+    if hasattr(given, "averages"):
+        raise TypeError("reference is a Classification; give its .averages")
     if isinstance(given, Particles):
         return given._core
     if isinstance(given, str | os.PathLike):
@@ -275,8 +291,8 @@ class ClassAverages(Generic[Images]):
 
     def __repr__(self) -> str:
         return (
-            f"<fdht.ClassAverages: classes {_listed(self.classes)} "
-            f"from {_listed(self.counts)} particles>"
+            f"<fdht.ClassAverages: classes {listed(self.classes)} "
+            f"from {listed(self.counts)} particles>"
         )
 
 
@@ -327,5 +343,5 @@ def class_averages(
     return ClassAverages(images, classes.astype(int), counts.astype(int))
 
 
-def _listed(numbers: Array) -> str:
+def listed(numbers: Array) -> str:
     return np.array2string(numbers, separator=", ", threshold=8, formatter={"int": str})

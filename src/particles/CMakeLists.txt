@@ -34,6 +34,7 @@ add_library(fdht_particles
   classify/files.cpp
   classify/plan.cpp
   classify/result.cpp
+  classify/selection.cpp
   classify/shift_search.cpp
   classify/state.cpp
   classify/sweep.cpp

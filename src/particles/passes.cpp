@@ -1,9 +1,9 @@
 // The public calls only forward, and commit the files.
 #include "fdht/passes.hpp"
 
+#include "particles/classify/files.hpp"
 #include "particles/passes/align.hpp"
 #include "particles/passes/average.hpp"
-#include "particles/classify/files.hpp"
 #include "particles/passes/classify.hpp"
 #include "particles/passes/copy.hpp"
 #include "particles/passes/denoise.hpp"

@@ -93,7 +93,8 @@ void write_poses(const ParticleSet& set, const std::function<Placement(std::size
     const auto scale = [&, in_pixels](std::size_t image) {
       return source.box_scale() * (in_pixels ? 1 : written_pixel_size(set, image));
     };
-    add(x, [&, scale](std::size_t image) { return scale(image) * placement(image).origin.columns; });
+    add(x,
+        [&, scale](std::size_t image) { return scale(image) * placement(image).origin.columns; });
     add(y, [&, scale](std::size_t image) { return scale(image) * placement(image).origin.rows; });
   };
   add_origins("rlnOriginXAngst", "rlnOriginYAngst", false, source.pixel_size().has_value());

@@ -12,8 +12,7 @@ void update_sizes(const Source& source, double box_scale, StarChanges& changes) 
   for (const ParticleTable& table : source.tables()) {
     // RELION needs these, and other programs do not have them.
     if (table.files().dialect != TableFiles::relion && table.has_optics_rows())
-      changes.additions.insert(
-          {{"rlnImageSize", text(side)}, {"rlnImageDimensionality", "2"}});
+      changes.additions.insert({{"rlnImageSize", text(side)}, {"rlnImageDimensionality", "2"}});
     if (source.tables().size() > 1 || !table.range("rlnImageSize").is_all(side))
       changes.updates["rlnImageSize"] = text(side);
   }

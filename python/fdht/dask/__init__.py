@@ -2,7 +2,7 @@
 
     clean = fdht.dask.denoise(fdht.Particles("particles.star"), "clean.star")
 
-Calls on `Particles` that fit or apply a model run at once, on the current client. Calls on arrays
+Calls on `Particles` run at once, on the current client. Calls on arrays
 are lazy; chunks may divide their batch axes in any way, and are joined along the others.
 A task runs on one thread unless `threads` says otherwise, and a worker builds a basis once.
 """
@@ -20,9 +20,10 @@ from .._particles import Particles
 from .._paths import PathLike
 from . import _arrays, _particles
 from ._arrays import analyze, covariance, expand, synthesize
+from ._classify import classify
 from ._particles import pca
 
-__all__ = ["analyze", "covariance", "denoise", "expand", "pca", "synthesize"]
+__all__ = ["analyze", "classify", "covariance", "denoise", "expand", "pca", "synthesize"]
 
 
 @overload

@@ -4,10 +4,8 @@ These wait for their result, so that warnings and errors reach the caller, and s
 appear only when all are complete.
 """
 
-import contextlib
-from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import dask
 
@@ -19,93 +17,52 @@ from .._particles import Particles
 from .._paths import PathLike, as_path
 from .._reports import Listener
 from .._selection import Positions
-from .._settings import whole_number
 from ._arrays import merge_as_tree, task_settings
+from ._chunks import Chunks, Report, Whole
 
 _CHUNK_SIZE = 1000
-_MOST_WARNINGS = 20
-
-
-class _Report(NamedTuple):
-    """What a task has to say."""
-
-    warnings: list[tuple[str, str]]
-    repairs: bytes
-    contrasts: list[float]
-
-
-class _Whole(NamedTuple):
-    """What every task shares: the paths, and the survey of all the images."""
-
-    files: Particles
-    survey: bytes
-
-    @contextlib.contextmanager
-    def job(self, positions: Positions, listener: Listener) -> Iterator[Any]:
-        # Dask may run a task again, after it has written its stack.
-        with job_for(self.files._at(positions), listener, force=True) as job:
-            job.adopt_survey(self.survey)
-            yield job
 
 
 def _basis(recipe: Recipe) -> Basis:
     return _restore(*recipe.settings)
 
 
-def _sum_chunk(whole: _Whole, positions: Positions, recipe: Recipe) -> tuple[Covariance, _Report]:
+def _sum_chunk(whole: Whole, positions: Positions, recipe: Recipe) -> tuple[Covariance, Report]:
     basis, listener = _basis(recipe), Listener(silent=True)
     with whole.job(positions, listener) as job:
         sums = recipe.module.sum_covariance(job, basis._core, recipe.model_options())
-        return Covariance._wrap(sums, basis), _Report(listener.warnings, job.repairs(), [])
+        return Covariance._wrap(sums, basis), Report(listener.warnings, job.repairs(), [])
 
 
-def _measure_noise(whole: _Whole, positions: Positions, recipe: Recipe) -> Any:
+def _measure_noise(whole: Whole, positions: Positions, recipe: Recipe) -> Any:
     with whole.job(positions, Listener(silent=True)) as job:
         return recipe.module.measure_noise(job, _basis(recipe)._core, recipe.model_options())
 
 
 def _denoise_chunk(
-    whole: _Whole, positions: Positions, recipe: Recipe, model: Model, path: str
-) -> _Report:
+    whole: Whole, positions: Positions, recipe: Recipe, model: Model, path: str
+) -> Report:
     listener = Listener(silent=True)
     with whole.job(positions, listener) as job:
         options = recipe.model_options()
         _, contrasts = recipe.module.denoise(job, path, False, options, model._core, "")
         job.commit()
-        return _Report(listener.warnings, job.repairs(), contrasts.tolist())
+        return Report(listener.warnings, job.repairs(), contrasts.tolist())
 
 
-class _Cluster:
-    """One call's tasks. The job here checks the whole set, and finishes what they return."""
+class _Cluster(Chunks):
+    """The tasks of pca and denoise."""
 
     def __init__(
         self, particles: Particles, recipe: Recipe, chunk_size: int, job: Any, listener: Listener
     ) -> None:
-        self.chunk_size = whole_number("chunk_size", chunk_size)
-        if self.chunk_size < 1:
-            raise ValueError(f"chunk_size is {chunk_size}; give 1 or more")
-        self.particles, self.recipe, self.job, self.listener = particles, recipe, job, listener
+        super().__init__(particles, chunk_size, job, listener)
+        self.recipe, self.uses_ctfs = recipe, False
         self.for_tasks = recipe._replace(settings=task_settings(recipe.settings))
-        self.chunks = [
-            particles._positions[start : start + self.chunk_size]
-            for start in range(0, len(particles), self.chunk_size)
-        ]
-        self.uses_ctfs = self.has_reported_repairs = False
-        # One copy for all the tasks.
-        self.whole = dask.delayed(_Whole)(particles.select([]), job.survey())
 
     def check(self, basis: Any, model: Any = None) -> None:
         options = self.recipe.model_options()
         self.uses_ctfs = self.recipe.module.check_particles(self.job, basis, options, model)
-
-    def relay(self, reports: list[_Report]) -> None:
-        """`check` has given the tasks' other warnings about the data already."""
-        if not self.has_reported_repairs:  # A second pass makes the same ones.
-            self.job.report_repairs([report.repairs for report in reports])
-        self.has_reported_repairs = True
-        fresh = dict.fromkeys(w for each in reports for w in each.warnings if w[0] != "data")
-        for warning in list(fresh)[:_MOST_WARNINGS]:
-            self.listener.message(*warning)
 
     def fit(self) -> Any:
         basis = _basis(self.recipe)

@@ -5,11 +5,18 @@
 
 namespace fdht::detail::class2d {
 
+enum class Role : std::uint8_t {
+  free,
+  given,  ///< It descends from a given reference, and is never replaced.
+  flat,   ///< It is held at 0, for the empty boxes.
+};
+
 class Census {
  public:
   struct Entry {
     double members = 0;
     double evidence = 0, worth = 0, misfit = 0;  ///< Sums of the members'; worth is their margins'.
+    double doubt = 0;  ///< The sum of the evidence that speaks for an empty box.
   };
   /// `spare` is given up, and takes over half of `full`.
   struct Split {
@@ -25,9 +32,11 @@ class Census {
   /// Whether its members fit it better than aligned noise could.
   bool is_supported(std::size_t label) const;
   /// Those that should raise the likelihood, or fill a class that is starving.
-  std::vector<Split> splits(std::span<const std::uint8_t> is_kept, bool only_starving) const;
+  std::vector<Split> splits(std::span<const Role> roles, bool only_starving) const;
+  /// The class to hold flat, if none is yet and the empty boxes need one more than its members do.
+  std::optional<int> next_flat(std::span<const Role> roles) const;
   /// Logarithms of priors that favour small classes, whose noise would otherwise drain them.
-  std::vector<float> biases() const;
+  std::vector<float> biases(std::span<const Role> roles) const;
 
  private:
   double usual_size() const { return total_ / static_cast<double>(entries_.size()); }

@@ -5,9 +5,9 @@
 // contrast, plus noise.
 #pragma once
 
+#include <algorithm>
 #include <complex>
 #include <cstdint>
-#include <cstdlib>
 #include <span>
 #include <vector>
 
@@ -16,9 +16,6 @@
 #include "support/numbers.hpp"
 
 namespace fdht::detail::class2d {
-
-inline double knob(const char* name, double usual) { const char* v = std::getenv(name); return v ? std::atof(v) : usual; }
-#define KNOB(name, usual) ([] { static const double v = knob(name, usual); return v; }())
 
 /// Row + i column, which turning by θ multiplies by e^{iθ}.
 using Point = std::complex<float>;
@@ -55,6 +52,24 @@ struct Images {
   View<const float, 2> filters, gains;
 };
 
+/// The classes that are worth comparing with one particle, the best first. Empty stands for all.
+struct Shortlist {
+  static constexpr int room = 9;
+
+  bool has(int label) const {
+    return std::count(labels.begin(), labels.begin() + count, label) > 0;
+  }
+  /// In place of the last, if there is no room.
+  void add(int label) {
+    if (has(label)) return;
+    count = std::min<int>(count + 1, room);
+    labels[count - 1] = static_cast<std::uint16_t>(label);
+  }
+
+  std::uint16_t count = 0;
+  std::array<std::uint16_t, room> labels{};
+};
+
 struct Pose {
   std::int32_t label = 0;
   float angle = 0;
@@ -62,10 +77,9 @@ struct Pose {
   float contrast = 1;
   /// What the noise's variance is divided by. It is below 1 for a box that holds far too much.
   float trust = 1;
-  /// The posterior of this very class, angle and shift.
-  float certainty = 0;
   /// The logarithm of the likelihood of its class at any pose, over that of an empty box.
   float evidence = 0;
+  Shortlist rivals = {};
 };
 
 /// A basis's functions with n ≥ 0, by rising root. Those of a narrower band come first.

@@ -20,10 +20,9 @@ void Halves::add(const Pairs& pairs, std::size_t first, std::span<const Pose> po
     for (const std::size_t i : members[part]) {
       sums.resize(pairs.size());
       ++sums.members;
-      const double contrast = KNOB("USEC", 1) ? std::clamp(poses[i].contrast, 0.25F, 2.0F) : 1;
-      const double weight = poses[i].trust * square(contrast);
+      const double weight = poses[i].trust * weight_of(poses[i].contrast);
       const std::complex<double> step = std::polar<double>(1, -poses[i].angle);
-      turns[0] = poses[i].trust * contrast;
+      turns[0] = weight;
       for (int n = 1; n < orders; ++n) turns[n] = turns[n - 1] * step;
       for (std::size_t pair = 0; pair < pairs.size(); ++pair) {
         const double filter = filters.shape(0) > 0 ? filters[i][pairs.cosine[pair]] : 1;

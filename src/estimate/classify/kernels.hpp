@@ -63,7 +63,8 @@ struct ClassKernels {
   static const ClassKernels baseline, avx2, avx512;
 
   int together;
-  /// The top scores of `together` particles. `costs` is [particle][shift], and stands for the prior.
+  /// The top scores of `together` particles. `costs` is [particle][shift], and stands for the
+  /// prior.
   void (*tops)(const Layout&, const float* panel, const Weighted* particles, const float* costs,
                float stiffness, float* scratch, float* tops);
   /// `contrasts` gets the likeliest of each shift.

@@ -6,6 +6,7 @@
 
 #include <functional>
 
+#include "estimate/classify/census.hpp"
 #include "estimate/classify/halves.hpp"
 #include "estimate/classify/locator.hpp"
 
@@ -22,30 +23,33 @@ struct Learning {
   /// Its references are those that were given, until the first pass is over.
   Guide guide;
   std::vector<Pose> poses;
-  std::vector<Shortlist> shortlists;
   std::deque<Batch> window;  ///< The oldest first.
-  /// Classes that descend from a given reference keep their place.
-  std::vector<std::uint8_t> is_given;
+  std::vector<Role> roles;
 };
 
 class Learner {
  public:
+  /// Hears how many particles have had their turn.
+  using Done = std::function<void(std::size_t)>;
+
   /// The sample must be in a random order. There will be `passes` over it.
-  Learner(const Frame& frame, const Images& sample, int classes, int passes, int threads);
+  Learner(const Frame& frame, const Images& sample, int classes, int passes, int threads)
+      : frame_(frame), sample_(sample), classes_(classes), passes_(passes), threads_(threads) {}
 
   /// Any pictures that are given, at the frame's size, start the first classes.
   Learning start(View<const float, 3> pictures) const;
-  /// `done` hears how many particles have had their turn. After the last pass, the guide has the
-  /// classes, of which those that noise could have made are flat.
-  void pass(Learning& state, const std::function<void(std::size_t)>& done) const;
+  /// After the last, the guide has the classes, of which those that noise could have made are flat.
+  void pass(Learning& state, const Done& done) const;
 
  private:
+  double progress(const Learning& state) const { return 1.0 * state.passes_done / passes_; }
   double next_band(double band) const;
+  std::vector<Reference> references(const Learning& state, const Pairs& pairs) const;
+  Census match_sample(Learning& state, const Level& level, const Done& done) const;
 
   Frame frame_;
   Images sample_;
   int classes_, passes_, threads_;
-  double first_band_;
 };
 
 /// Makes the guide's classes those of a sweep over all the particles, whose sums are in `basis`.

@@ -9,6 +9,9 @@
 namespace fdht::detail::class2d {
 namespace {
 
+/// Of shifts, and of angles at the edge of the mask. Finer grids gave no better classes.
+constexpr double steps_in_a_wave = 4.3, angles_in_a_wave = 2.6;
+
 /// Whole tiles of the points nearest to 0. One tile has a threefold symmetry.
 std::vector<Point> hexagonal_shifts(double spacing, double reach) {
   const double steps = spacing > 0 ? reach / spacing : 0;
@@ -26,8 +29,8 @@ std::vector<Point> hexagonal_shifts(double spacing, double reach) {
     }
   }
   std::ranges::stable_sort(nodes, {}, [](const Node& node) { return 2 * node.norm + node.turn; });
-  const auto needed = std::ranges::count_if(
-      nodes, [&](const Node& node) { return node.norm <= square(steps); });
+  const auto needed =
+      std::ranges::count_if(nodes, [&](const Node& node) { return node.norm <= square(steps); });
   std::vector<Point> shifts(round_up<std::size_t>(needed, tile_shifts));
   for (std::size_t i = 0; i < shifts.size(); ++i) shifts[i] = Point(spacing * nodes[i].place);
   return shifts;
@@ -44,7 +47,7 @@ Level::Level(const Frame& frame, double band, double summed_band, const Grid& gr
       band(band),
       basis(basis_in(frame, std::min(frame.size, size_for(summed_band, frame.fill)), summed_band)),
       pairs(basis),
-      spacing(std::min(2 * pi / (KNOB("STEP", 5) * band), frame.max_shift / 2) / grid.fineness),
+      spacing(std::min(2 * pi / (steps_in_a_wave * band), frame.max_shift / 2) / grid.fineness),
       shifts(hexagonal_shifts(spacing, grid.reach)),
       layout(lay_out(grid)),
       mask(soft_mask(frame, basis.size())),
@@ -58,7 +61,9 @@ Layout Level::lay_out(const Grid& grid) {
   for (int pair = 0; pair < std::ssize(pairs); ++pair) {
     if (pairs.order[pair] <= pairs.root[pair] * extent + 2) placed.push_back(pair);
   }
-  const auto run_of = [&](int pair) { return std::pair(pairs.root[pair] > band, pairs.order[pair]); };
+  const auto run_of = [&](int pair) {
+    return std::pair(pairs.root[pair] > band, pairs.order[pair]);
+  };
   std::ranges::stable_sort(placed, {}, run_of);
 
   std::vector<Run> runs;
@@ -73,13 +78,14 @@ Layout Level::lay_out(const Grid& grid) {
   }
 
   const int registers = chosen_instruction_set().of<float>().registers;
-  const double wanted = KNOB("ANGLES", 3.5) * band * std::min(1.0, frame.mask) * std::sqrt(grid.fineness);
+  const double wanted =
+      angles_in_a_wave * band * std::min(1.0, frame.mask) * std::sqrt(grid.fineness);
   const int half = fastest_fft_length(std::max<double>(orders + 1, wanted / 2), 2, registers);
   Layout result{std::move(runs), compared_orders, orders, {half, registers}, {}, {}};
   const double step = pi / half;
   for (int n = 0; n < orders; ++n) {
-    for (const double part : {1 - std::sin(n * step), std::cos(n * step), 1 + std::sin(n * step),
-                              std::cos(n * step)})
+    for (const double part :
+         {1 - std::sin(n * step), std::cos(n * step), 1 + std::sin(n * step), std::cos(n * step)})
       result.folds.push_back(static_cast<float>(part / 2));
   }
   for (int angle = 0; angle < 2 * half; ++angle) {
@@ -130,7 +136,7 @@ std::vector<Value> Level::moved(std::span<const Value> values, Point by) const {
   return values_of(pixels);
 }
 
-std::vector<Value> Level::make_panels(std::span<const Value> values, float* panels) const {
+void Level::make_panels(std::span<const Value> values, float* panels) const {
   std::vector<float> masked = picture(values.first(std::min(values.size(), pairs.within(band))));
   const auto scale = static_cast<float>(1 / frame.radius(basis.size()));
   for (std::size_t i = 0; i < masked.size(); ++i) masked[i] *= scale * mask[i];
@@ -138,7 +144,6 @@ std::vector<Value> Level::make_panels(std::span<const Value> values, float* pane
   Buffer<float> pixels(tile_shifts * masked.size()), coefficients(tile_shifts * basis.count());
   const View<float, 3> copies(pixels.data(), {tile_shifts, size_, size_});
   const View<float, 2> rows(coefficients.data(), {tile_shifts, basis.count()});
-  std::vector<Value> unshifted(pairs.size());
   for (int tile = 0; tile < tiles(); ++tile) {
     std::array<Edit, tile_shifts> edits;
     for (int i = 0; i < tile_shifts; ++i) {
@@ -154,14 +159,12 @@ std::vector<Value> Level::make_panels(std::span<const Value> values, float* pane
         panels[tile_shifts + i] = value.imag();
         panels[sums_pitch + i] = square(value.real()) + square(value.imag());
       }
-      if (tile == 0) unshifted[placed[place]] = {panels[0], panels[tile_shifts]};
     }
   }
-  return unshifted;
 }
 
 std::vector<Value> Level::gather(const float* sums, std::span<const float> masses) const {
-  const float negligible = 1e-4F * std::accumulate(masses.begin(), masses.end(), 0.0F);
+  const float negligible = 3e-3F * std::accumulate(masses.begin(), masses.end(), 0.0F);
   const auto scale = static_cast<float>(frame.radius(basis.size()));
   std::vector<float> coefficients(tile_shifts * basis.count()), total(size_ * size_);
   Buffer<float> pixels(tile_shifts * total.size());

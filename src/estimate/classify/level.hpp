@@ -1,4 +1,5 @@
-// The search at one resolution: its basis on the smallest grid that holds it, its shifts and angles.
+// The search at one resolution: its basis on the smallest grid that holds it, its shifts and
+// angles.
 #pragma once
 
 #include "estimate/classify/frame.hpp"
@@ -9,7 +10,7 @@ namespace fdht::detail::class2d {
 
 /// A hexagonal grid of shifts, and the angles that go with it.
 struct Grid {
-  /// Of the usual spacing, which is a fifth of the resolution.
+  /// Of the usual spacing, which is about a quarter of the resolution.
   double fineness = 1;
   /// At least this far; one tile reaches almost two steps.
   double reach = 0;
@@ -30,8 +31,8 @@ class Level {
   /// The coefficients of particles, once they are moved back by their offsets.
   void expand(View<const float, 3> images, std::span<const Pose> poses,
               std::vector<float>& coefficients) const;
-  /// Masks a class, and writes its panels. Returns it as it is compared.
-  std::vector<Value> make_panels(std::span<const Value> values, float* panels) const;
+  /// Masks a class, and writes its panels.
+  void make_panels(std::span<const Value> values, float* panels) const;
   /// Moves each shift's sums back, and adds them up. It skips those of negligible mass.
   std::vector<Value> gather(const float* sums, std::span<const float> masses) const;
 

@@ -10,16 +10,16 @@ namespace fdht::detail::class2d {
 Locator::Locator(const Guide& guide, bool is_wide, int polishes, int threads)
     : guide_(guide), polishes_(polishes) {
   const Frame& frame = guide.frame;
-  const double coarse = std::min(guide.band, KNOB("COARSE", 6) * pi / frame.mask);
+  const double coarse = std::min(guide.band, 6 * pi / frame.mask);
   // Each step must reach as far as the last may be off.
-  const int steps = ceil_to_int(std::log(guide.band / coarse) / std::log(KNOB("RATIO", 1.8)));
-  for (int step = is_wide ? 0 : std::min(1, steps); step <= steps; ++step) {
-    const double band =
-        step == steps ? guide.band : coarse * std::pow(guide.band / coarse, 1.0 * step / steps);
-    const double reach = std::min(frame.max_shift, KNOB("REACH", 3.2) * std::sqrt(guide.priors.spread));
-    levels_.emplace_back(frame, band, band, is_wide && step == 0 ? Grid{KNOB("WIDEFINE", 0.7), reach} : Grid{});
+  const int steps = ceil_to_int(std::log(guide.band / coarse) / std::log(1.8));
+  const double reach = std::min(frame.max_shift, 3.2 * std::sqrt(guide.priors.spread));
+  if (is_wide) levels_.emplace_back(frame, coarse, coarse, Grid{.fineness = 0.8, .reach = reach});
+  for (int step = 1; is_wide && step < steps; ++step) {
+    const double band = coarse * std::pow(guide.band / coarse, 1.0 * step / steps);
+    levels_.emplace_back(frame, band, band);
   }
-  if (is_wide && steps == 0) levels_.emplace_back(frame, guide.band, guide.band);
+  levels_.emplace_back(frame, guide.band, guide.band);
   for (int step = 1; step <= polishes; ++step)
     levels_.emplace_back(frame, guide.band, guide.band, Grid{std::pow(3.0, step)});
   for (const Level& level : levels_)
@@ -27,20 +27,19 @@ Locator::Locator(const Guide& guide, bool is_wide, int polishes, int threads)
 }
 
 void Locator::locate(const Images& images, std::span<Pose> poses) {
-  std::vector<Shortlist> shortlists(poses.size());
   const std::size_t searches = matchers_.size() - polishes_;
   for (std::size_t step = 0; step < searches; ++step) {
-    // The first step sees too little to rule out any class.
-    if (step == 1) std::ranges::fill(shortlists, Shortlist{});
-    matchers_[step].match(images, guide_.noise, guide_.priors, poses, shortlists,
+    // A wide search sees too little to rule out any class.
+    if (searches > 1 && step <= 1) {
+      for (Pose& pose : poses) pose.rivals = {};
+    }
+    matchers_[step].match(images, guide_.noise, guide_.priors, poses,
                           /*allows_flat=*/step + 1 == searches);
   }
   for (std::size_t step = searches; step < matchers_.size(); ++step) {
     std::vector<Pose> polished(poses.begin(), poses.end());
-    for (std::size_t i = 0; i < poses.size(); ++i)
-      shortlists[i] = {1, {static_cast<std::uint16_t>(poses[i].label)}};
-    matchers_[step].match(images, guide_.noise, guide_.priors, polished, shortlists,
-                          /*allows_flat=*/false);
+    for (Pose& pose : polished) pose.rivals = {1, {static_cast<std::uint16_t>(pose.label)}};
+    matchers_[step].match(images, guide_.noise, guide_.priors, polished, /*allows_flat=*/false);
     for (std::size_t i = 0; i < poses.size(); ++i) {
       poses[i].angle = polished[i].angle;
       poses[i].offset = polished[i].offset;
@@ -61,9 +60,9 @@ std::vector<Reference> fitted_references(const Guide& guide, View<const float, 3
     Reference& reference = trial.references.emplace_back();
     double norm = 0;
     for (std::size_t pair = 0; pair < level.pairs.size(); ++pair) {
-      const Noise::Shell& noise = guide.noise.shells[level.pairs.shell[pair]];
       reference.push_back(level.pairs.value(coefficients.data(), pair));
-      norm += std::norm(std::complex<double>(reference.back())) * noise.usual_filter / noise.power;
+      norm += std::norm(std::complex<double>(reference.back())) /
+              guide.noise.variances[level.pairs.shell[pair]];
     }
     if (norm == 0) reference.clear();
     strongest = std::max(strongest, norm);

@@ -13,15 +13,15 @@ struct Guide {
   double band;
   Priors priors;
   Noise noise;
-  std::vector<Reference> references;
-  std::vector<float> biases;
+  std::vector<Reference> references = {};
+  std::vector<float> biases = {};  ///< As for Matcher::set_classes.
 };
 
 /// From a wide search at low resolution, through ever finer ones among ever fewer classes.
 class Locator {
  public:
   /// The last `polishes` steps each search the best class on a grid that is three times finer.
-  /// Without `is_wide`, the offsets must be known roughly already.
+  /// Without `is_wide`, the poses must have their offsets and rivals from an earlier search.
   Locator(const Guide& guide, bool is_wide, int polishes, int threads);
 
   /// A particle's result does not depend on the others.

@@ -46,13 +46,12 @@ const float* Matcher::panel(int label, int tile) const {
 void Matcher::set_classes(std::span<const Reference> references, std::span<const float> biases) {
   const std::size_t each = level_.tiles() * level_.compared * panel_pitch;
   panels_.resize(references.size() * each);
-  masked_.resize(references.size());
+  is_flat_.clear();
+  for (const Reference& reference : references) is_flat_.push_back(reference.empty() ? 1 : 0);
   biases_.assign(biases.begin(), biases.end());
   biases_.resize(references.size());
   parallel_for(references.size(), threads_, [&](std::size_t label, int /*worker*/) {
-    masked_[label] = references[label].empty()
-                         ? Reference()
-                         : level_.make_panels(references[label], &panels_[label * each]);
+    if (!is_flat_[label]) level_.make_panels(references[label], &panels_[label * each]);
   });
 }
 
@@ -71,15 +70,14 @@ OffsetPrior Matcher::offset_prior(Point start, int tile) const {
   return prior;
 }
 
-void Matcher::find_tops(std::size_t first, std::span<const Shortlist> shortlists,
-                        Workspace& space) const {
-  const std::size_t classes = masked_.size();
+void Matcher::find_tops(std::size_t first, std::span<const Pose> poses, Workspace& space) const {
+  const std::size_t classes = is_flat_.size();
   const std::size_t shifts = level_.shifts.size();
   std::vector<std::uint32_t> wanted(classes);
-  space.tops.assign(shortlists.size() * classes, unmatched);
-  space.costs.resize(shortlists.size() * shifts);
-  for (std::size_t i = 0; i < shortlists.size(); ++i) {
-    const Shortlist& list = shortlists[i];
+  space.tops.assign(poses.size() * classes, unmatched);
+  space.costs.resize(poses.size() * shifts);
+  for (std::size_t i = 0; i < poses.size(); ++i) {
+    const Shortlist& list = poses[i].rivals;
     for (std::size_t j = 0; j < (list.count > 0 ? list.count : classes); ++j)
       wanted[list.count > 0 ? list.labels[j] : j] |= 1U << i;
     // The least that each shift can cost, at any angle.
@@ -90,8 +88,8 @@ void Matcher::find_tops(std::size_t first, std::span<const Shortlist> shortlists
     }
   }
 
-  for (int label = 0; label < std::ssize(masked_); ++label) {
-    for (int tile = 0; tile < level_.tiles() && !masked_[label].empty(); ++tile) {
+  for (int label = 0; label < std::ssize(is_flat_); ++label) {
+    for (int tile = 0; tile < level_.tiles() && !is_flat_[label]; ++tile) {
       for (std::uint32_t left = wanted[label]; left != 0;) {
         std::array<int, most_together> who{};
         std::array<Weighted, most_together> particles{};
@@ -121,11 +119,10 @@ Matcher::Posterior Matcher::posterior(std::size_t image, int label, Workspace& s
   int best_tile = 0;
   std::array<float, tile_shifts> contrasts{}, best_contrasts{};
   for (int tile = 0; tile < level_.tiles(); ++tile) {
-    const Scored part =
-        kernels_.score(level_.layout, panel(label, tile), weighted(image),
-                       offset_prior(start, tile), static_cast<float>(priors_.stiffness),
-                       space.scratch.data(), &space.scores[tile * angles * tile_shifts],
-                       contrasts.data());
+    const Scored part = kernels_.score(
+        level_.layout, panel(label, tile), weighted(image), offset_prior(start, tile),
+        static_cast<float>(priors_.stiffness), space.scratch.data(),
+        &space.scores[tile * angles * tile_shifts], contrasts.data());
     if (tile == 0 || part.top > whole.top) {
       whole = {part.top, part.mass + whole.mass * std::exp(std::max(-30.0F, whole.top - part.top))};
       best_tile = tile;
@@ -143,33 +140,30 @@ Matcher::Posterior Matcher::posterior(std::size_t image, int label, Workspace& s
     return scores[wrap(angle + step, angles) * tile_shifts + shift];
   };
   Pose pose{.label = label, .contrast = std::max(0.0F, best_contrasts[shift])};
-  pose.angle = static_cast<float>(
-      std::remainder((angle + peak_place(beside(-1), whole.top, beside(1))) * 2 * pi / angles,
-                     2 * pi));
+  pose.angle = static_cast<float>(std::remainder(
+      (angle + peak_place(beside(-1), whole.top, beside(1))) * 2 * pi / angles, 2 * pi));
   pose.offset =
       start + level_.shifts[best_tile * tile_shifts + shift] * std::polar(1.0F, pose.angle);
   if (const double length = std::abs(pose.offset); length > level_.frame.max_shift)
     pose.offset *= static_cast<float>(level_.frame.max_shift / length);
-  pose.certainty = 1 / whole.mass;
   pose.evidence = whole.top + std::log(whole.mass) - pose_cost_;
-  return {whole.top, pose.evidence, pose};
+  return {whole.top, whole.mass, pose};
 }
 
-Pose Matcher::decide(std::size_t image, std::span<const float> tops, Shortlist& shortlist,
-                     Workspace& space) {
+Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& space) {
   // A class further below the best holds no share worth summing, or will not gain one soon.
-  const float shares_within = KNOB("WITHIN", 8), rivals_within = KNOB("RIVALS", 25);
+  constexpr float shares_within = 6.5, rivals_within = 25;
   std::vector<int> ranked;
   for (int label = 0; label < std::ssize(tops); ++label) {
     if (tops[label] > unmatched) ranked.push_back(label);
   }
-  const auto listed = std::min<std::ptrdiff_t>(KNOB("LIST", 15), std::ssize(ranked));
+  const auto listed = std::min<std::ptrdiff_t>(Shortlist::room - 1, std::ssize(ranked));
   std::partial_sort(ranked.begin(), ranked.begin() + listed, ranked.end(), [&](int a, int b) {
     return tops[a] > tops[b] || (tops[a] == tops[b] && a < b);
   });
-  shortlist.count = 0;
+  Shortlist shortlist;
   for (int i = 0; i < listed && (i < 3 || tops[ranked[i]] > tops[ranked[0]] - rivals_within); ++i)
-    shortlist.labels[shortlist.count++] = static_cast<std::uint16_t>(ranked[i]);
+    shortlist.add(ranked[i]);
 
   Match& match = matches_[image];
   Pose best;
@@ -182,15 +176,17 @@ Pose Matcher::decide(std::size_t image, std::span<const float> tops, Shortlist& 
     std::tie(best, best_top) = std::pair(pose, top);
   };
   // Flat classes cannot be told apart, so the first stands for all.
-  const auto flat = std::ranges::find_if(masked_, &Reference::empty);
-  if (flat != masked_.end() && (allows_flat_ || ranked.empty()))
-    offer({.label = static_cast<int>(flat - masked_.begin()), .contrast = 0, .certainty = 1}, 0);
+  const auto flat = std::ranges::find(is_flat_, 1);
+  if (flat != is_flat_.end() && (allows_flat_ || ranked.empty()))
+    offer({.label = static_cast<int>(flat - is_flat_.begin()), .contrast = 0}, 0);
+  Point walked = match.start;
   int rank = 0;
-  for (; rank < listed && match.count < KNOB("CANDS", 6) &&
+  for (; rank < listed && match.count < Match::room &&
          tops[ranked[rank]] > tops[ranked[0]] - shares_within;
        ++rank) {
     const Posterior found = posterior(image, ranked[rank], space);
     offer(found.pose, found.top);
+    if (rank == 0) walked = found.pose.offset;
   }
 
   const std::span candidates(match.candidates.data(), match.count);
@@ -203,29 +199,29 @@ Pose Matcher::decide(std::size_t image, std::span<const float> tops, Shortlist& 
   }
   for (Match::Candidate& candidate : candidates) candidate.share /= sum;
 
-  const std::size_t shells = level_.pairs.shells();
-  const float* const powers = &powers_[image * shells];
-  match.misfit = std::accumulate(powers, powers + shells, 0.0F) / 2 - best_top;
-  best.certainty *= candidates[0].share;
-  best.trust = match.trust;
+  match.misfit = match.weight.power / 2 - best_top;
+  // A particle that is too far off centre to be seen yet can then still walk there.
+  if (is_flat_[best.label]) best.offset = walked;
+  best.rivals = shortlist;
+  best.trust = match.weight.trust;
   return best;
 }
 
 void Matcher::match(const Images& images, const Noise& noise, const Priors& priors,
-                    std::span<Pose> poses, std::span<Shortlist> shortlists, bool allows_flat) {
+                    std::span<Pose> poses, bool allows_flat) {
   const std::size_t count = images.count();
   const std::size_t places = level_.placed.size();
-  const std::size_t shells = level_.pairs.shells();
   data_.resize(2 * count * places);
   weights_.resize(count * places);
-  powers_.resize(count * shells);
   matches_.assign(count, {});
 
   priors_ = priors;
   allows_flat_ = allows_flat;
   double in_tiles = 0;
-  for (const Point shift : level_.shifts) in_tiles += std::exp(-std::norm(shift) / (2 * priors.spread));
-  const double area = -2 * pi * priors.spread * std::expm1(-square(level_.frame.max_shift) / (2 * priors.spread));
+  for (const Point shift : level_.shifts)
+    in_tiles += std::exp(-std::norm(shift) / (2 * priors.spread));
+  const double area =
+      -2 * pi * priors.spread * std::expm1(-square(level_.frame.max_shift) / (2 * priors.spread));
   const double in_all = area > 0 ? area / (std::sqrt(0.75) * square(level_.spacing)) : 0;
   pose_cost_ = static_cast<float>(std::log(std::max(in_tiles, in_all) * level_.angles()));
 
@@ -237,15 +233,14 @@ void Matcher::match(const Images& images, const Noise& noise, const Priors& prio
     level_.expand(images.pixels.slice(first, some), poses.subspan(first, some), space.coefficients);
     for (std::size_t image = first; image < first + some; ++image) {
       matches_[image].start = poses[image].offset;
-      matches_[image].trust = weigher.weigh(
-          &space.coefficients[(image - first) * level_.basis.count()], images, image,
-          &data_[2 * image * places], &weights_[image * places], &powers_[image * shells]);
+      matches_[image].weight =
+          weigher.weigh(&space.coefficients[(image - first) * level_.basis.count()], images, image,
+                        &data_[2 * image * places], &weights_[image * places]);
     }
-    find_tops(first, shortlists.subspan(first, some), space);
+    find_tops(first, poses.subspan(first, some), space);
     for (std::size_t i = 0; i < some; ++i) {
-      poses[first + i] =
-          decide(first + i, std::span(space.tops).subspan(i * masked_.size(), masked_.size()),
-                 shortlists[first + i], space);
+      poses[first + i] = decide(
+          first + i, std::span(space.tops).subspan(i * is_flat_.size(), is_flat_.size()), space);
     }
   });
 }
@@ -259,15 +254,13 @@ ClassSums Matcher::sum_class(int label, std::span<const std::pair<int, int>> mem
   for (const auto& [image, rank] : members) {
     const Match::Candidate& candidate = matches_[image].candidates[rank];
     const Posterior found = posterior(image, label, space);
-    const float contrast = KNOB("USEC", 1) ? std::clamp(candidate.contrast, 0.25F, 2.0F) : 1;
+    const float weight = candidate.share * weight_of(candidate.contrast);
     const Weighted particle = weighted(image);
     for (int tile = 0; tile < level_.tiles(); ++tile) {
       kernels_.add(level_.layout, &space.scores[tile * level_.angles() * tile_shifts], found.top,
-                   contrast * candidate.share * found.pose.certainty, particle.data,
-                   space.scratch.data(), &space.sums[tile * places * sums_pitch],
-                   &masses[tile * tile_shifts]);
+                   weight / found.mass, particle.data, space.scratch.data(),
+                   &space.sums[tile * places * sums_pitch], &masses[tile * tile_shifts]);
     }
-    const float weight = square(contrast) * candidate.share;
     for (std::size_t place = 0; place < places; ++place)
       weights[place] += weight * particle.weights[place];
     sums.members += candidate.share;
@@ -281,45 +274,27 @@ ClassSums Matcher::sum_class(int label, std::span<const std::pair<int, int>> mem
   return sums;
 }
 
-Totals Matcher::sum() {
-  const float least_share = KNOB("LEAST", 0.02);
-  const Pairs& pairs = level_.pairs;
-  const std::size_t shells = pairs.shells();
-  Totals totals{std::vector<ClassSums>(masked_.size()), std::vector<double>(shells),
-                std::vector<double>(shells)};
-  std::vector<std::vector<std::pair<int, int>>> members(masked_.size());
-  double trusted = 0;
+std::vector<ClassSums> Matcher::sum() {
+  constexpr float least_share = 0.1F;
+  std::vector<std::vector<std::pair<int, int>>> members(is_flat_.size());
   for (int image = 0; image < std::ssize(matches_); ++image) {
     const Match& match = matches_[image];
     for (int rank = 0; rank < match.count; ++rank) {
       const Match::Candidate& candidate = match.candidates[rank];
-      if (candidate.share > least_share && !masked_[candidate.label].empty())
+      if (candidate.share > least_share && !is_flat_[candidate.label])
         members[candidate.label].emplace_back(image, rank);
     }
-    trusted += match.trust;
-    for (std::size_t shell = 0; shell < shells; ++shell)
-      totals.residuals[shell] += powers_[image * shells + shell];
   }
   // The fullest first, so that no thread is left with a long one at the end.
-  std::vector<int> labels(masked_.size());
+  std::vector<int> labels(is_flat_.size());
   std::iota(labels.begin(), labels.end(), 0);
   std::ranges::sort(labels, std::greater(), [&](int label) { return members[label].size(); });
+  std::vector<ClassSums> classes(labels.size());
   parallel_for(labels.size(), threads_, [&](std::size_t i, int worker) {
     if (!members[labels[i]].empty())
-      totals.classes[labels[i]] = sum_class(labels[i], members[labels[i]], spaces_[worker]);
+      classes[labels[i]] = sum_class(labels[i], members[labels[i]], spaces_[worker]);
   });
-
-  for (const int pair : level_.placed)
-    totals.freedoms[pairs.shell[pair]] += trusted * pairs.freedom(pair);
-  for (std::size_t label = 0; label < masked_.size(); ++label) {
-    const ClassSums& sums = totals.classes[label];
-    for (std::size_t pair = 0; pair < sums.values.size(); ++pair) {
-      const std::complex<double> value = masked_[label][pair];
-      const std::complex<double> rest = 2.0 * sums.values[pair] - sums.weights[pair] * value;
-      totals.residuals[pairs.shell[pair]] -= value.real() * rest.real() + value.imag() * rest.imag();
-    }
-  }
-  return totals;
+  return classes;
 }
 
 }  // namespace fdht::detail::class2d

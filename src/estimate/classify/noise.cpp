@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "support/numbers.hpp"
 #include "support/parallel.hpp"
 #include "support/quantile.hpp"
 #include "support/sums.hpp"
@@ -11,118 +10,120 @@
 namespace fdht::detail::class2d {
 namespace {
 
-float entry_or_one(View<const float, 2> rows, std::size_t image, std::size_t pair) {
-  return rows.shape(1) > 0 ? rows[image][pair] : 1;
-}
-
 /// The mean, without the few that would dominate it.
 double usual_mean(std::vector<double>& values) {
   const double limit = 4 * quantile(values, 0.8);
   Sums kept;
   for (const double value : values) {
-    if (value <= limit || limit == 0) kept.add(value);
+    if (value <= limit || (limit == 0 && std::isfinite(value))) kept.add(value);
   }
-  return kept.mean();
+  return kept.count > 0 ? kept.mean() : 0;
+}
+
+/// A shift mixes neighbouring shells, and transforms have errors. Weights that differed by too much
+/// would amplify both.
+void limit_range(std::vector<double>& variances) {
+  constexpr double steepest = 3, lowest = 1e-3;
+  for (double& variance : variances) variance = std::max(variance, lowest);
+  for (std::size_t i = 1; i < variances.size(); ++i)
+    variances[i] = std::max(variances[i], variances[i - 1] / steepest);
+  for (std::size_t i = variances.size() - 1; i > 0; --i)
+    variances[i - 1] = std::max(variances[i - 1], variances[i] / steepest);
 }
 
 }  // namespace
 
-Noise Noise::of(const Level& top, const Images& sample, int threads) {
+Noise Noise::of(const Frame& frame, const Images& sample, int threads) {
+  const Level top(frame, frame.top_band, frame.top_band);
   const Pairs& pairs = top.pairs;
-  const std::size_t count = sample.count();
   std::vector<double> freedoms(pairs.shells());
   for (const int pair : top.placed) freedoms[pairs.shell[pair]] += pairs.freedom(pair);
-  std::vector powers(freedoms.size(), std::vector<double>(count));
+  std::vector powers(freedoms.size(), std::vector<double>(sample.count()));
   std::vector filters = powers;
-  parallel_for(count, threads, [&](std::size_t image, int /*worker*/) {
+  parallel_for(sample.count(), threads, [&](std::size_t image, int /*worker*/) {
     std::vector<float> coefficients;
     top.expand(sample.pixels.slice(image, 1), std::array{Pose{}}, coefficients);
     for (const int pair : top.placed) {
-      const int shell = pairs.shell[pair];
       const std::complex<double> value = pairs.value(coefficients.data(), pair);
-      powers[shell][image] += (square(value.real()) + square(value.imag())) *
-                              square<double>(entry_or_one(sample.gains, image, pair));
-      filters[shell][image] +=
-          pairs.freedom(pair) * square<double>(entry_or_one(sample.filters, image, pair));
+      const double gain = sample.gains.shape(1) > 0 ? sample.gains[image][pair] : 1;
+      const double power = square(gain) * (square(value.real()) + square(value.imag()));
+      powers[pairs.shell[pair]][image] += std::isnan(power) ? INFINITY : power;
+      const double filter = sample.filters.shape(1) > 0 ? sample.filters[image][pair] : 1;
+      filters[pairs.shell[pair]][image] += pairs.freedom(pair) * square(filter);
     }
   });
 
   Noise noise;
-  noise.shells.resize(freedoms.size());
-  double strongest = 0;
-  for (std::size_t i = 0; i < freedoms.size(); ++i) {
-    if (freedoms[i] == 0) continue;
-    noise.shells[i].power = usual_mean(powers[i]) / freedoms[i];
-    noise.shells[i].usual_filter = std::max(1e-12, usual_mean(filters[i]) / freedoms[i]);
-    strongest = std::max(strongest, noise.shells[i].power);
+  for (std::size_t shell = 0; shell < freedoms.size(); ++shell) {
+    const double freedom = std::max(1.0, freedoms[shell]);
+    noise.variances.push_back(usual_mean(powers[shell]) / freedom);
+    noise.usual_filters.push_back(std::max(1e-12, usual_mean(filters[shell]) / freedom));
   }
-  if (strongest > 0) noise.unit = std::sqrt(strongest);
-  for (Shell& shell : noise.shells) {
-    // Past the cut-off of filtered images, there are only the errors of the transforms.
-    shell.power = std::max(1e-5, shell.power / square(noise.unit));
-    shell.floor = (1 - KNOB("SHARE", 0.3)) * shell.power;
-    shell.filtered = KNOB("SHARE", 0.3) * shell.power / shell.usual_filter;
-  }
+  const double strongest = std::ranges::max(noise.variances);
+  if (strongest > 0 && std::isfinite(strongest)) noise.unit = std::sqrt(strongest);
+  for (double& variance : noise.variances) variance = std::min(1.0, variance / square(noise.unit));
+  limit_range(noise.variances);
+  noise.powers = noise.variances;
   return noise;
 }
 
-void Noise::rescale(int shell, double factor) {
-  Shell& levels = shells[shell];
-  const double variance = levels.floor + levels.filtered * levels.usual_filter;
-  const double gain = std::clamp(factor * variance, 0.01 * levels.power, 2 * levels.power) / variance;
-  levels.floor *= gain;
-  levels.filtered *= gain;
+void Noise::explain(std::span<const double> shares) {
+  // The estimate is rough, and too little noise does more harm than too much.
+  constexpr double least_left = 0.25;
+  for (std::size_t shell = 0; shell < shares.size(); ++shell) {
+    variances[shell] =
+        std::max(least_left * powers[shell], powers[shell] - shares[shell] * variances[shell]);
+  }
+  limit_range(variances);
 }
 
 Weigher::Weigher(const Level& level, const Noise& noise)
-    : level_(level), scale_(static_cast<float>(1 / noise.unit)), usual_(level.pairs.shells()) {
+    : level_(level), scale_(static_cast<float>(1 / noise.unit)) {
+  // Ice passes through the CTF, and so does the difference between a particle and its class.
+  constexpr double filtered_share = 0.4;
+  constexpr int last_coarse_shell = 5;
   for (const int pair : level.placed) {
-    const int index = level.pairs.shell[pair];
-    const Noise::Shell& shell = noise.shells[index];
-    floors_.push_back(static_cast<float>(shell.floor));
-    filtered_.push_back(static_cast<float>(shell.filtered));
-    usual_[index] += static_cast<float>(level.pairs.freedom(pair) * shell.power /
-                                        (shell.floor + shell.filtered * shell.usual_filter));
+    const int shell = level.pairs.shell[pair];
+    const int freedom = level.pairs.freedom(pair);
+    floors_.push_back(static_cast<float>((1 - filtered_share) * noise.variances[shell]));
+    filtered_.push_back(
+        static_cast<float>(filtered_share * noise.variances[shell] / noise.usual_filters[shell]));
+    is_coarse_.push_back(shell <= last_coarse_shell ? 1 : 0);
+    const auto usual = static_cast<float>(freedom * noise.powers[shell] / noise.variances[shell]);
+    usual_power_ += usual;
+    usual_coarse_power_ += is_coarse_.back() * usual;
   }
 }
 
-float Weigher::weigh(const float* coefficients, const Images& images, std::size_t image,
-                     float* data, float* weights, float* powers) const {
-  const Pairs& pairs = level_.pairs;
-  const std::size_t places = level_.placed.size();
-  std::fill_n(powers, usual_.size(), 0);
+Weigher::Weight Weigher::weigh(const float* coefficients, const Images& images, std::size_t image,
+                               float* data, float* weights) const {
+  const std::size_t places = floors_.size();
+  const float* const filters = images.filters.shape(1) > 0 ? images.filters[image].data() : nullptr;
+  const float* const gains = images.gains.shape(1) > 0 ? images.gains[image].data() : nullptr;
+  float power = 0, coarse_power = 0;
   for (std::size_t place = 0; place < places; ++place) {
     const int pair = level_.placed[place];
-    const float filter = entry_or_one(images.filters, image, pair);
+    const float filter = filters != nullptr ? filters[pair] : 1;
     const Value value =
-        pairs.value(coefficients, pair) * (scale_ * entry_or_one(images.gains, image, pair));
+        level_.pairs.value(coefficients, pair) * (gains != nullptr ? scale_ * gains[pair] : scale_);
     const float precision = 1 / (floors_[place] + filtered_[place] * square(filter));
-    data[2 * place] = value.real() * filter * precision;
-    data[2 * place + 1] = value.imag() * filter * precision;
-    weights[place] = square(filter) * precision;
-    powers[pairs.shell[pair]] += (square(value.real()) + square(value.imag())) * precision;
+    const float factor = filter * precision;
+    const float whitened = (square(value.real()) + square(value.imag())) * precision;
+    data[2 * place] = factor * value.real();
+    data[2 * place + 1] = factor * value.imag();
+    weights[place] = factor * filter;
+    power += whitened;
+    coarse_power += is_coarse_[place] * whitened;
   }
 
-  // Contamination is strongest in the first shells, so each band from 0 is tested.
-  double excess = 1, found = 0, usual = 0;
-  for (std::size_t shell = 0; shell < usual_.size(); ++shell) {
-    found += powers[shell];
-    usual += usual_[shell];
-    if (shell >= 4 || shell + 1 == usual_.size()) excess = std::max(excess, found / (KNOB("WILD", 2) * usual));
+  // Contrast and defocus alone make some particles twice as strong as the usual one.
+  const float excess = std::max(power / usual_power_, coarse_power / usual_coarse_power_) / 2.5F;
+  if (excess <= 1) return {1, power};
+  const float trust = excess < 1e3F ? 1 / square(excess) : 0;
+  for (const std::span<float> values : {std::span(data, 2 * places), std::span(weights, places)}) {
+    for (float& value : values) value = trust > 0 ? trust * value : 0;
   }
-  if (!std::isfinite(found) || excess > 1e6) {
-    std::fill_n(data, 2 * places, 0);
-    std::fill_n(weights, places, 0);
-    std::fill_n(powers, usual_.size(), 0);
-    return 0;
-  }
-  if (excess == 1) return 1;
-  const auto trust = static_cast<float>(1 / square(excess));
-  for (const std::span<float> values :
-       {std::span(data, 2 * places), std::span(weights, places), std::span(powers, usual_.size())}) {
-    for (float& value : values) value *= trust;
-  }
-  return trust;
+  return {trust, trust > 0 ? trust * power : usual_power_};
 }
 
 }  // namespace fdht::detail::class2d

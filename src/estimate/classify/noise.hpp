@@ -1,43 +1,46 @@
-// The noise that a comparison allows for: whatever the classes leave unexplained.
+// The noise that a comparison allows for: the power of the particles themselves, shell by shell,
+// less what the classes explain. So it needs no corners, and takes in how members of a class
+// differ.
 #pragma once
 
 #include "estimate/classify/level.hpp"
 
 namespace fdht::detail::class2d {
 
-/// In one shell, a particle with the filter h has the variance floor + filtered h². Ice passes
-/// through the CTF, and so does the difference between a particle and its class.
 struct Noise {
-  struct Shell {
-    double floor = 0, filtered = 0;
-    double usual_filter = 1;  ///< The mean of h².
-    double power = 0;         ///< Of the particles themselves.
-  };
+  /// Of a sample, up to the frame's top band.
+  static Noise of(const Frame& frame, const Images& sample, int threads);
 
-  /// Starts from all the power of a sample, in the frame's top band.
-  static Noise of(const Level& top, const Images& sample, int threads);
-
-  /// Multiplies the usual variance in a shell by `factor`.
-  void rescale(int shell, double factor);
+  /// Takes out what the classes explain, given by shell as a share of the present variance.
+  void explain(std::span<const double> shares);
 
   double unit = 1;  ///< The size of the pixels, which are divided by it so that floats hold them.
-  std::vector<Shell> shells;
+  /// By shell, in that unit: all the particles' power, and what the classes leave of it.
+  std::vector<double> powers, variances;
+  std::vector<double> usual_filters;  ///< By shell: the mean of h².
 };
 
 /// Weighs particles for the kernels, at one level.
 class Weigher {
  public:
+  struct Weight {
+    float trust;
+    float power;  ///< Σ |y|² / σ².
+  };
+
   Weigher(const Level& level, const Noise& noise);
 
-  /// Fills a particle's data, weights, and whitened power by shell. Returns its trust.
-  float weigh(const float* coefficients, const Images& images, std::size_t image, float* data,
-              float* weights, float* powers) const;
+  /// Fills the particle's data and weights, for each place.
+  Weight weigh(const float* coefficients, const Images& images, std::size_t image, float* data,
+               float* weights) const;
 
  private:
   const Level& level_;
   float scale_;
-  std::vector<float> floors_, filtered_;  // By place.
-  std::vector<float> usual_;              // By shell: the whitened power of a usual particle.
+  std::vector<float> floors_, filtered_;  // By place: the variance is floor + filtered h².
+  // Contamination is strongest in the first shells, so those are also tested alone.
+  std::vector<float> is_coarse_;
+  float usual_power_ = 0, usual_coarse_power_ = 0;
 };
 
 }  // namespace fdht::detail::class2d

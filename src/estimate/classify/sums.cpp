@@ -28,13 +28,13 @@ std::vector<double> smoothed_ratios(const std::vector<ShellSums>& shells) {
   }
   for (std::size_t i = 0; i < shells.size(); ++i) {
     if (weights[i] == 0) continue;
-    double sum = correlations[i], weight = 1;
-    for (std::size_t near = std::max<std::size_t>(i, 1) - 1; near < std::min(i + 2, shells.size());
-         ++near) {
-      sum += weights[near] * correlations[near];
-      weight += weights[near];
-    }
-    ratios[i] = 2 * sum / (weight - sum);
+    std::array near{correlations[i], correlations[i], correlations[i]};
+    if (i > 0 && weights[i - 1] > 0) near[0] = correlations[i - 1];
+    if (i + 1 < shells.size() && weights[i + 1] > 0) near[2] = correlations[i + 1];
+    const double mean = (near[0] + 2 * near[1] + near[2]) / 4;
+    // A steep fall is no noise, and must not be spread past where it is.
+    const double smooth = std::min(mean, correlations[i] + 0.05);
+    ratios[i] = 2 * smooth / (1 - smooth);
   }
   return ratios;
 }
@@ -103,7 +103,9 @@ std::vector<Value> ClassEstimate::filtered(std::span<const double> ratios) const
   return values;
 }
 
-std::vector<Value> ClassEstimate::reference(double boost, double least_ratio) const {
+std::vector<Value> ClassEstimate::reference() const {
+  // The mask will remove about half of the noise.
+  constexpr double boost = 2, least_ratio = 0.1;
   std::vector<double> ratios = ratios_;
   for (double& ratio : ratios) ratio = std::max(boost * ratio, least_ratio);
   return filtered(ratios);

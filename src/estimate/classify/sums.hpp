@@ -18,6 +18,10 @@ struct ClassSums {
   double members = 0;
 };
 
+/// Strong particles count for more. Their contrast is not divided out, which would let the scale of
+/// a class drift.
+inline float weight_of(float contrast) { return std::clamp(contrast, 0.25F, 2.0F); }
+
 /// The sums of one class over parts that share no particle.
 class ClassEstimate {
  public:
@@ -31,9 +35,9 @@ class ClassEstimate {
   /// It is 0 if there is none.
   double resolved_band() const;
 
-  /// The Wiener estimate, with every ratio raised to at least `least_ratio`.
-  std::vector<Value> reference(double boost, double least_ratio) const;
-  /// The same, but it fades out past the resolved band.
+  /// To compare particles with: a bold Wiener estimate, in which no shell is shut out.
+  std::vector<Value> reference() const;
+  /// To show: the Wiener estimate, which fades out past the resolved band.
   std::vector<Value> average() const;
 
  private:

@@ -11,8 +11,9 @@ double PassClock::lap() {
 // and searches it twice.
 double PassClock::seconds_left(int done, double band, double last_pass) const {
   if (done > plan_.passes) return last_pass;
-  const double later_band =
-      band > last_band_ && done < plan_.passes ? std::min(plan_.frame.top_band, std::max(band, 18 * pi)) : band;
+  const double later_band = band > last_band_ && done < plan_.passes
+                                ? std::min(plan_.frame.top_band, std::max(band, 18 * pi))
+                                : band;
   const double pass = last_pass * std::pow(later_band / last_band_, 1.3);
   const double each = 3 * reading_ + 2 * pass / static_cast<double>(plan_.sample.size());
   return (last_pass + pass) / 2 * (plan_.passes - done) +
@@ -23,7 +24,8 @@ std::string PassClock::start(int done, double band) {
   std::string name = text("pass ", done + 1, " of ", plan_.all_passes(), " at ",
                           units_.with_name(units_.resolution(plan_.frame, band)));
   std::string note = name;
-  if (done >= plan_.passes && plan_.sample.size() < job_.set.count()) note += ", over all particles";
+  if (done >= plan_.passes && plan_.sample.size() < job_.set.count())
+    note += ", over all particles";
   if (const double last_pass = lap(); last_band_ > 0) {
     const auto seconds = static_cast<std::size_t>(std::ceil(seconds_left(done, band, last_pass)));
     note += text(", about ", seconds / 60, ":", padded(seconds % 60, 2), " left in all");

@@ -15,9 +15,10 @@ Crops::Crops(const Preparation<float>& preparation, const Frame& frame, double b
   if (preparation.uses_ctfs()) filter_columns_ = pairs_.within(band);
   if (preparation.uses_ctfs() && any_in_state(preparation.job.set, CtfState::premultiplied))
     gain_columns_ = filter_columns_;
-  require_memory(
-      static_cast<double>(count * (size_ * size_ + filter_columns_ + gain_columns_) * sizeof(float)),
-      text("a sample of ", count, " particles"), "ask for fewer classes or a coarser --resolution");
+  require_memory(static_cast<double>(count * (size_ * size_ + filter_columns_ + gain_columns_) *
+                                     sizeof(float)),
+                 text("a sample of ", count, " particles"),
+                 "ask for fewer classes or a coarser --resolution");
   pixels_.resize(count * size_ * size_);
   filters_.resize(count * filter_columns_);
   gains_.resize(count * gain_columns_);
@@ -92,7 +93,8 @@ std::vector<float> cropped_pictures(View<const float, 3> pictures, const Frame& 
     whole.for_each_run(picture.data(), [&](std::span<float> run) {
       for (float& value : run) value = static_cast<float>(given[&value - picture.data()] - level);
     });
-    downsample(View<const float, 3>(picture, {1, size, size}), {&small[i * side * side], {1, side, side}}, 1);
+    downsample(View<const float, 3>(picture, {1, size, size}),
+               {&small[i * side * side], {1, side, side}}, 1);
   }
   return small;
 }

@@ -10,25 +10,26 @@
 namespace fdht::detail::class2d {
 namespace {
 
-/// RELION's resolution for a class without one.
-constexpr double unresolved = 999;
-
 /// Users may have changed it.
 void check_whole(const Classification& found) {
   const std::size_t classes = found.counts.size();
   const std::size_t count = found.particles.count();
-  const bool fits = classes > 0 && found.resolutions.size() == classes &&
-                    found.averages.size() == classes * square<std::size_t>(found.particles.size()) &&
-                    found.labels.size() == count && found.angles.size() == count &&
-                    found.origins.size() == count && found.contrasts.size() == count;
-  if (!fits) reject("save: the arrays no longer fit ", count, " particles in ", classes, " classes; save them as they came");
+  const bool fits =
+      classes > 0 && found.resolutions.size() == classes &&
+      found.averages.size() == classes * square<std::size_t>(found.particles.size()) &&
+      found.labels.size() == count && found.angles.size() == count &&
+      found.origins.size() == count && found.contrasts.size() == count;
+  if (!fits)
+    reject("save: the arrays no longer fit ", count, " particles in ", classes,
+           " classes; save them as they came");
   std::vector<std::size_t> counts(classes);
   for (const int label : found.labels) {
     if (label < 0 || label >= std::ssize(counts))
       reject("save: a label is ", label, "; give 0 to ", classes - 1);
     ++counts[label];
   }
-  if (counts != found.counts) reject("save: the counts are not those of the labels; change both or neither");
+  if (counts != found.counts)
+    reject("save: the counts are not those of the labels; change both or neither");
   if (first_not_finite(found.averages.data(), found.averages.size()) < found.averages.size())
     throw DataError("the averages are not finite in float32; scale the images down");
 }
@@ -37,8 +38,8 @@ void check_whole(const Classification& found) {
 
 ClassFiles::ClassFiles(Job& job, const Path& prefix) : job_(job) {
   if (!prefix.has_filename() || prefix.filename() == "." || prefix.filename() == "..") {
-    reject("the output '", prefix.string(), "' is a folder; add a stem for the files' names, as in ",
-           (prefix / "run").string());
+    reject("the output '", prefix.string(),
+           "' is a folder; add a stem for the files' names, as in ", (prefix / "run").string());
   }
   if (io::format_of_name(prefix)) {
     reject("the output ", prefix.string(), " is the start of several names; give it as ",
@@ -75,8 +76,9 @@ void ClassFiles::write_model(const Classification& found) const {
   const double pixel_size = job_.set.source().pixel_size().value_or(1);
   std::string lines = text(
       "# version 30001\n\ndata_model_general\n\n_rlnReferenceDimensionality 2\n"
-      "_rlnDataDimensionality 2\n_rlnOriginalImageSize ", job_.set.size(),
-      "\n_rlnCurrentResolution ", io::star_number(std::min(unresolved, std::ranges::min(found.resolutions))),
+      "_rlnDataDimensionality 2\n_rlnOriginalImageSize ",
+      job_.set.size(), "\n_rlnCurrentResolution ",
+      io::star_number(std::min(unresolved, std::ranges::min(found.resolutions))),
       "\n_rlnPixelSize ", io::star_number(pixel_size), "\n_rlnNrClasses ", found.counts.size(),
       "\n\n# version 30001\n\ndata_model_classes\n\nloop_\n_rlnReferenceImage #1\n"
       "_rlnClassDistribution #2\n_rlnEstimatedResolution #3\n_rlnClassNumber #4\n");
@@ -96,8 +98,7 @@ void ClassFiles::write_optimiser() const {
   const auto name = [](const io::OutputFile* file) {
     return io::star_value(file->path().string()).value();
   };
-  const bool are_flipped =
-      has_ctfs(job_.set) && any_in_state(job_.set, CtfState::phase_flipped);
+  const bool are_flipped = has_ctfs(job_.set) && any_in_state(job_.set, CtfState::phase_flipped);
   optimiser_->append(text("# version 30001\n\ndata_optimiser_general\n\n_rlnModelStarFile ",
                           name(model_), "\n_rlnExperimentalDataStarFile ", name(data_),
                           "\n_rlnCtfDataArePhaseFlipped ", are_flipped ? 1 : 0, "\n"));
@@ -111,7 +112,8 @@ void ClassFiles::draw(const Classification& found) const {
   std::size_t shown = 0;
   for (std::size_t label = 0; label < found.counts.size(); ++label) {
     if (std::isinf(found.resolutions[label])) continue;
-    const auto [low, high] = std::ranges::minmax(std::span(&found.averages[label * pixels], pixels));
+    const auto [low, high] =
+        std::ranges::minmax(std::span(&found.averages[label * pixels], pixels));
     lows.emplace_back(-low, found.counts[label]);
     highs.emplace_back(high, found.counts[label]);
     shown += found.counts[label];
@@ -141,19 +143,17 @@ void ClassFiles::draw(const Classification& found) const {
 std::vector<Path> ClassFiles::write(const Classification& found) {
   check_whole(found);
   const std::size_t size = job_.set.size();
-  const auto stack =
-      create_stack(*classes_, {io::Format::mrc, found.counts.size(), size, size,
-                               io::native_type<float>, io::Channels::grey,
-                               job_.set.source().pixel_size()});
+  const auto stack = create_stack(
+      *classes_, {io::Format::mrc, found.counts.size(), size, size, io::native_type<float>,
+                  io::Channels::grey, job_.set.source().pixel_size()});
   stack->append(found.averages);
   stack->finish();
   draw(found);
   const auto placement = [&](std::size_t image) {
     return Placement{found.labels[image] + 1, found.angles[image], found.origins[image]};
   };
-  const NewColumn contrast{"fdhtContrast", [&](std::size_t image) {
-                             return io::star_number(found.contrasts[image]);
-                           }};
+  const NewColumn contrast{
+      "fdhtContrast", [&](std::size_t image) { return io::star_number(found.contrasts[image]); }};
   write_poses(job_.set, placement, {contrast}, *data_, job_.reporter);
   write_model(found);
   write_optimiser();

@@ -13,6 +13,9 @@ inline constexpr std::string_view classes = "_classes.mrcs", sheet = "_classes.p
                                   optimiser = "_optimiser.star", state = "_state.fdht";
 }
 
+/// RELION's resolution for a class without one.
+inline constexpr double unresolved = 999;
+
 inline Path with_suffix(Path prefix, std::string_view suffix) { return prefix += suffix; }
 
 class ClassFiles {

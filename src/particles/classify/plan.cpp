@@ -47,9 +47,11 @@ Frame plan_frame(Job& job, const ClassifyOptions& options) {
   require_positive("--diameter", options.diameter);
   require_positive("--resolution", options.resolution);
   const double pixel = units.box / size;
-  if (options.diameter && (*options.diameter > units.box * (1 + 1e-3) || *options.diameter < 6 * pixel)) {
+  if (options.diameter &&
+      (*options.diameter > units.box * (1 + 1e-3) || *options.diameter < 6 * pixel)) {
     reject("--diameter is ", *options.diameter, " ", units.name, ", but the box is ",
-           rounded(units.box, 4), " wide; give ", rounded(6 * pixel, 4), " to ", rounded(units.box, 4));
+           rounded(units.box, 4), " wide; give ", rounded(6 * pixel, 4), " to ",
+           rounded(units.box, 4));
   }
   if (options.max_shift && !(*options.max_shift >= 0 && *options.max_shift <= size / 2.0)) {
     reject("--max-shift is ", *options.max_shift, " pixels, but the box has ", size, "; give 0 to ",
@@ -60,19 +62,21 @@ Frame plan_frame(Job& job, const ClassifyOptions& options) {
   const double stored_radius = job.set.stored_size() / 2.0;
   const bool is_masked = survey.mask.noise_place == NoisePlace::ring ||
                          survey.mask.noise_place == NoisePlace::top_of_band;
-  const double extracted = survey.mask.noise_place == NoisePlace::corners ? survey.inner : survey.mask.edge;
+  const double extracted =
+      survey.mask.noise_place == NoisePlace::corners ? survey.inner : survey.mask.edge;
   const double diameter = options.diameter ? *options.diameter / units.box
                                            : std::clamp(extracted / stored_radius, 0.5, 0.9);
   Frame frame{};
   // The disk leaves room for what the CTF spreads, but ends where the noise does.
-  frame.fill = std::min(1.0, std::max(1.5 * diameter, 1.0 * smallest_box / size));
+  frame.fill = std::min(1.0, std::max({0.6, 1.5 * diameter, 1.0 * smallest_box / size}));
   if (is_masked) frame.fill = std::min(frame.fill, std::max(0.5, survey.mask.edge / stored_radius));
   frame.mask = std::min(diameter / frame.fill, 1 - mask_edge / 2);
-  frame.max_shift = options.max_shift.value_or(size / 4.0) / frame.radius(size);
+  frame.max_shift = options.max_shift.value_or(size / 3.0) / frame.radius(size);
 
   constexpr double usual_size = 64, usual_resolution = 6;
   double band = pi * frame.fill * (usual_size / 2 - 1);
-  if (job.set.source().pixel_size()) band = std::min(band, units.resolution(frame, usual_resolution));
+  if (job.set.source().pixel_size())
+    band = std::min(band, units.resolution(frame, usual_resolution));
   band = std::max(band, 8 * pi);
   if (options.resolution) {
     const double coarsest = units.resolution(frame, 2 * pi);
@@ -90,7 +94,7 @@ Frame plan_frame(Job& job, const ClassifyOptions& options) {
 Plan::Plan(Job& job, int classes, const ClassifyOptions& options)
     : classes(classes),
       threads(checked_threads("classify", options.threads)),
-      passes(options.passes.value_or(KNOB("PASSES", 20))) {
+      passes(options.passes.value_or(12)) {
   check_counts(job, classes, options);
   frame = plan_frame(job, options);
   const std::size_t count = job.set.count();
@@ -101,12 +105,14 @@ Plan::Plan(Job& job, int classes, const ClassifyOptions& options)
                            ", so averages will be noisy or flat; about 100 for each is usual"));
   }
 
-  constexpr double budget = 512 << 20;
+  constexpr double budget = 512 << 20, enough_each = 200, enough = 6000;
   const double bytes = sizeof(float) * (square(frame.size) + square(frame.top_band) / 4);
-  const auto wanted = static_cast<std::size_t>(std::max(
-      1.0 * fewest_each * classes, std::min(budget / bytes, std::max(KNOB("SAMPLE", 200) * classes, KNOB("SAMPLEMIN", 6000.0)))));
+  const auto wanted = static_cast<std::size_t>(
+      std::max(1.0 * fewest_each * classes,
+               std::min(budget / bytes, std::max(enough_each * classes, enough))));
   sample = drawn(std::min(count, wanted), count, options.seed);
-  sweeps = KNOB("SWEEPS", 0) ? KNOB("SWEEPS", 0) : 2 * count > 3 * wanted ? 2 : 1;
+  // The second is for classes that the first has made much better.
+  sweeps = 2 * count > 3 * wanted ? 2 : 1;
 }
 
 }  // namespace fdht::detail::class2d

@@ -51,13 +51,13 @@ void describe_flat_classes(const Classification& found, Reporter& reporter) {
   if (flat.size() == found.counts.size()) {
     return reporter.warn(
         "no class shows more than aligned noise would, so all are flat; the boxes may be empty, "
-        "or the particles too few or too faint",
+        "the particles too few or too faint, or --diameter too small",
         Topic::model);
   }
   if (flat.empty()) return;
-  const std::string message =
-      text(flat.size() == 1 ? "class " : "classes ", listed(flat), flat.size() == 1 ? " is" : " are",
-           " flat, with ", counted(members, "particle"), " that show no more than noise would");
+  const std::string message = text(
+      flat.size() == 1 ? "class " : "classes ", listed(flat), flat.size() == 1 ? " is" : " are",
+      " flat, with ", counted(members, "particle"), " that show no more than noise would");
   if (flat.size() < 3 || 4 * flat.size() < found.counts.size()) return reporter.note(message);
   reporter.warn(message + "; fewer classes would each get more particles", Topic::model);
 }
@@ -126,7 +126,6 @@ Classification classification_of(Job& job, const Guide& guide, const Basis<float
 
   double cut_off = 0;
   for (std::size_t label = 0; label < classes; ++label) {
-    if (KNOB("V", 0)) std::printf("extent %.3f n %zu res %.1f\n", extents[label].outside / extents[label].inside, found.counts[label], found.resolutions[label]);
     if (extents[label].outside > 0.25 * extents[label].inside) cut_off += census[label].members;
   }
   if (4 * cut_off > static_cast<double>(poses.size())) {

@@ -13,15 +13,17 @@ Guide guide_to(View<const float, 3> pictures, const Frame& frame,
   const std::vector<std::size_t> images = spread_sample(preparation.job.set, enough);
   Crops crops(preparation, frame, frame.top_band, images.size());
   const Images sample = crops.read(preparation, images);
-  const Level top(frame, frame.top_band, frame.top_band);
   // Any offset within the limit is about as likely, and so is any strength.
-  Guide guide{frame, frame.top_band, {square(frame.max_shift) + 1e-12, 1},
-              Noise::of(top, sample, search.threads), {}, {}};
+  Guide guide{frame,
+              frame.top_band,
+              {square(frame.max_shift) + least_spread, 1},
+              Noise::of(frame, sample, search.threads)};
   const std::vector<float> small = cropped_pictures(pictures, frame);
   const std::size_t size = frame.size;
   guide.references = fitted_references(
       guide,
-      small.empty() ? sample.pixels.slice(0, 1) : View<const float, 3>(small, {pictures.shape(0), size, size}),
+      small.empty() ? sample.pixels.slice(0, 1)
+                    : View<const float, 3>(small, {pictures.shape(0), size, size}),
       sample, search.threads);
   std::erase_if(guide.references, [](const Reference& reference) { return reference.empty(); });
   for (std::size_t i = 0, count = guide.references.size(); search.reflections && i < count; ++i) {
@@ -34,12 +36,15 @@ Guide guide_to(View<const float, 3> pictures, const Frame& frame,
 
 }  // namespace
 
-std::vector<Offset> find_shifts(Job& job, View<const float, 3> pictures, const ShiftSearch& search) {
+std::vector<Offset> find_shifts(Job& job, View<const float, 3> pictures,
+                                const ShiftSearch& search) {
   constexpr std::size_t most_references = 30000;
   if (pictures.shape(0) > most_references)
-    reject("there are ", pictures.shape(0), " references, but --max-shift takes at most ", most_references);
+    reject("there are ", pictures.shape(0), " references, but --max-shift takes at most ",
+           most_references);
   const int size = job.set.size();
-  const Frame frame = plan_frame(job, {.diameter = Units(job.set).box, .max_shift = search.max_shift});
+  const Frame frame =
+      plan_frame(job, {.diameter = Units(job.set).box, .max_shift = search.max_shift});
   std::vector<Offset> shifts(job.set.count());
   if (search.max_shift == 0) return shifts;
   Preparation<float> preparation(job, basis_in(frame, size, frame.top_band, search.threads),

@@ -15,7 +15,8 @@ constexpr std::int64_t most_entries = 1 << 30;
 /// Both directions go through the same list of fields, so they cannot disagree.
 class Writing {
  public:
-  Writing() : archive_(state_magic, state_version, smallest_size, {0.0, 0.0, Kind::real, 0.0}, 32) {}
+  Writing()
+      : archive_(state_magic, state_version, smallest_size, {0.0, 0.0, Kind::real, 0.0}, 32) {}
 
   template <class Number>
   void number(const Number& value) {
@@ -44,7 +45,8 @@ class Reading {
   template <class Number>
   void number(Number& value) {
     const double stored = archive.numbers(1)[0];
-    archive.require(!std::is_integral_v<Number> || std::abs(stored) < most_entries, "a count is too large");
+    archive.require(!std::is_integral_v<Number> || std::abs(stored) < most_entries,
+                    "a count is too large");
     value = static_cast<Number>(stored);
   }
   template <class Values>
@@ -67,11 +69,13 @@ class Reading {
 
 void guide_fields(auto& io, auto& guide) {
   io.number(guide.frame.size);
-  for (auto* const value : {&guide.frame.fill, &guide.frame.mask, &guide.frame.max_shift,
-                            &guide.frame.top_band, &guide.band, &guide.priors.spread,
-                            &guide.priors.stiffness, &guide.noise.unit})
+  for (auto* const value :
+       {&guide.frame.fill, &guide.frame.mask, &guide.frame.max_shift, &guide.frame.top_band,
+        &guide.band, &guide.priors.spread, &guide.priors.stiffness, &guide.noise.unit})
     io.number(*value);
-  io.array(guide.noise.shells);
+  for (auto* const values :
+       {&guide.noise.powers, &guide.noise.variances, &guide.noise.usual_filters})
+    io.array(*values);
   io.array(guide.biases);
   io.length(guide.references);
   for (auto& reference : guide.references) io.array(reference);
@@ -90,8 +94,7 @@ void learning_fields(auto& io, auto& state) {
   io.number(state.passes_done);
   guide_fields(io, state.guide);
   io.array(state.poses);
-  io.array(state.shortlists);
-  io.array(state.is_given);
+  io.array(state.roles);
   io.length(state.window);
   for (auto& batch : state.window) {
     io.number(batch.first);
@@ -117,18 +120,19 @@ bool suits(const Learning& state, const Plan& plan, std::size_t count) {
            });
   };
   const auto is_placed = [&](const Pose& pose) {
-    return pose.label >= 0 && pose.label < plan.classes && std::abs(pose.offset) < 10;
+    return pose.label >= 0 && pose.label < plan.classes && std::abs(pose.offset) < 10 &&
+           pose.rivals.count <= Shortlist::room &&
+           std::ranges::max(pose.rivals.labels) < plan.classes;
   };
-  const auto is_of_classes = [&](const Shortlist& list) {
-    return list.count <= Shortlist::room && std::ranges::max(list.labels) < plan.classes;
-  };
-  return state.shortlists.size() == (has_learnt ? 0 : plan.sample.size()) && std::ranges::all_of(state.shortlists, is_of_classes) && state.passes_done > 0 && state.passes_done < plan.all_passes() &&
+  return state.passes_done > 0 && state.passes_done < plan.all_passes() &&
          guide.frame == plan.frame && guide.band >= pi && guide.band <= plan.frame.top_band &&
          guide.priors.spread > 0 && guide.priors.stiffness > 0 &&
-         std::ssize(guide.noise.shells) ==
+         std::ssize(guide.noise.variances) ==
              Pairs(basis_in(plan.frame, plan.frame.size, plan.frame.top_band)).shells() &&
+         guide.noise.powers.size() == guide.noise.variances.size() &&
+         guide.noise.usual_filters.size() == guide.noise.variances.size() &&
          guide.references.size() == (has_learnt ? classes : 0) && guide.biases.size() == classes &&
-         state.is_given.size() == classes &&
+         state.roles.size() == classes &&
          state.poses.size() == (has_learnt ? count : plan.sample.size()) &&
          std::ranges::all_of(state.poses, is_placed) && std::ranges::all_of(state.window, is_whole);
 }
@@ -157,8 +161,9 @@ std::optional<Learning> StateFile::load(const Plan& plan) const {
     std::string identity;
     reading.array(identity);
     if (identity != identity_) {
-      reject("it is of a run with other particles, references or options; give the same ones, or "
-             "pass --force and not --resume to start afresh");
+      reject(
+          "it is of a run with other particles, references or options; give the same ones, or "
+          "pass --force and not --resume to start afresh");
     }
     Learning state;
     learning_fields(reading, state);

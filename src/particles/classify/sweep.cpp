@@ -19,7 +19,7 @@ Halves run_sweep(Preparation<float>& preparation, const Sweep& sweep, std::size_
   preparation.narrow_to(sweep.basis(size, threads));
   const Pairs pairs(preparation.basis);
   Crops crops(preparation, guide.frame, guide.band, 0);
-  Locator locator(guide, sweep.is_wide, sweep.is_last ? KNOB("POLISH", 1) : 0, threads);
+  Locator locator(guide, sweep.is_wide, /*polishes=*/sweep.is_last ? 1 : 0, threads);
   Halves halves(guide.references.size());
   const auto place_and_add = [&](std::size_t start, View<float, 3> pixels, float* /*out*/) {
     const std::span<Pose> some = poses.subspan(start, pixels.shape(0));

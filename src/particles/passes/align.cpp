@@ -85,8 +85,9 @@ std::vector<Offset> find_origins(Job& job, const Pictures<Real>& pictures,
   std::vector<Offset> origins(job.set.count());
   if (options.max_shift) {
     const std::vector<float> pixels(pictures.pixels.begin(), pictures.pixels.end());
-    origins = class2d::find_shifts(job, {pixels, pictures.view().shape()},
-                                   {*options.max_shift, options.no_ctf, options.reflections, threads});
+    origins =
+        class2d::find_shifts(job, {pixels, pictures.view().shape()},
+                             {*options.max_shift, options.no_ctf, options.reflections, threads});
   }
   for (std::size_t image = 0; image < origins.size(); ++image) {
     origins[image].rows += job.set.origin(image).rows;
@@ -102,9 +103,8 @@ void write_angles(const ParticleSet& set, const AlignedParticles<Real>& found, b
                            with_origins ? ",origin_x,origin_y\n" : "\n");
   for (std::size_t image = 0; image < set.count(); ++image) {
     const auto [angle, reflected, score] = found.alignments[image];
-    lines +=
-        text(set.position(image) + 1, ",", found.references[image] + 1, ",",
-             rounded(angle / radians(1), 7), ",", reflected ? 1 : 0, ",", rounded(score, 6));
+    lines += text(set.position(image) + 1, ",", found.references[image] + 1, ",",
+                  rounded(angle / radians(1), 7), ",", reflected ? 1 : 0, ",", rounded(score, 6));
     const auto [rows, columns] = found.origins[image];
     lines += with_origins ? text(",", rounded(columns, 6), ",", rounded(rows, 6), "\n") : "\n";
     if (lines.size() > 1 << 20) file.append(std::exchange(lines, ""));

@@ -46,8 +46,7 @@ class Classifier {
     if (file != nullptr) state_ = file->load(plan_).value_or(Learning{});
     if (state_.passes_done < plan_.passes) learn(pictures);
     while (true) {
-      const Sweep sweep{state_.guide,
-                        state_.passes_done == plan_.passes && plan_.sample.size() < job_.set.count(),
+      const Sweep sweep{state_.guide, needs_wide_search(),
                         state_.passes_done + 1 == plan_.all_passes(), no_ctf_};
       const std::string stage = clock_.start(state_.passes_done, sweep.guide.band);
       const Halves halves = sweeper ? sweeper(sweep, state_.poses)
@@ -75,11 +74,18 @@ class Classifier {
       job_.reporter.progress(stage, 0, count);
       learner.pass(state_, [&](std::size_t done) { job_.reporter.progress(stage, done, count); });
       if (state_.passes_done == plan_.passes) {
-        const std::vector<Pose> poses = std::exchange(state_.poses, std::vector<Pose>(job_.set.count()));
+        const std::vector<Pose> poses =
+            std::exchange(state_.poses, std::vector<Pose>(job_.set.count()));
         for (std::size_t i = 0; i < count; ++i) state_.poses[plan_.sample[i]] = poses[i];
       }
       save();
     }
+  }
+
+  /// Picks that scatter widely leave some particles of the sample stuck beside their place.
+  bool needs_wide_search() const {
+    return state_.passes_done == plan_.passes &&
+           (plan_.sample.size() < job_.set.count() || state_.guide.priors.spread > square(0.1));
   }
 
   void save() const {
@@ -101,8 +107,10 @@ class Classifier {
 Classified classify(Job& job, std::optional<int> classes, const References<float>& references,
                     const Path& output, const ClassifyOptions& options, const Sweeper& sweeper) {
   using namespace class2d;
-  if (options.resume && output.empty()) reject("--resume needs the output of the run that was stopped");
-  const Pictures<float> given = load_pictures(job, references, job.set.size() / 2.0, Mismatch::refuse);
+  if (options.resume && output.empty())
+    reject("--resume needs the output of the run that was stopped");
+  const Pictures<float> given =
+      load_pictures(job, references, job.set.size() / 2.0, Mismatch::refuse);
   const int count = static_cast<int>(given.classes.size());
   if (!classes && count == 0) reject("give --classes, or references to start from");
   if (count > 0 && classes.value_or(count) < count) {

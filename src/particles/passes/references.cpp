@@ -78,8 +78,7 @@ struct ReferenceReader {
     }
     const std::size_t size = set.size();
     std::vector<Real> pixels(set.count() * size * size);
-    Reader(set).read(0, set.count(), pixels.data(),
-                     radius * set.size() / box);
+    Reader(set).read(0, set.count(), pixels.data(), radius * set.size() / box);
     Pictures<Real> pictures = (*this)(View<const Real, 3>(pixels, {set.count(), size, size}));
     if (std::vector<int> classes = own_classes(set); !classes.empty())
       pictures.classes = std::move(classes);
@@ -115,38 +114,38 @@ Targets<Real> targets_of(Preparation<Real>& preparation, const Pictures<Real>& p
   const std::size_t size = basis.size();
   const View<const Real, 3> images = pictures.view();
   if (images.shape(0) == 0) return {};
-    const Annulus disk = whole_rings(basis);
-    Targets<Real> targets{{}, {}, pictures.classes};
-    std::vector<std::string> blank;
-    for (std::size_t i = 0; i < images.shape(0); ++i) {
-      is_blank_image(disk, images[i].data()) ? blank.push_back(text(i + 1))
-                                             : targets.indices.push_back(i);
+  const Annulus disk = whole_rings(basis);
+  Targets<Real> targets{{}, {}, pictures.classes};
+  std::vector<std::string> blank;
+  for (std::size_t i = 0; i < images.shape(0); ++i) {
+    is_blank_image(disk, images[i].data()) ? blank.push_back(text(i + 1))
+                                           : targets.indices.push_back(i);
+  }
+  if (targets.indices.empty())
+    throw DataError("every reference is blank; give one that shows a particle");
+  if (!blank.empty()) {
+    preparation.job.reporter.warn(
+        text("leaving out ", counted(blank.size(), "blank reference"), ": image ", listed(blank)));
+  }
+  targets.coefficients.resize(targets.indices.size() * basis.count());
+  const View<Real, 2> rows(targets.coefficients, {targets.indices.size(), basis.count()});
+  // References lose a level that outweighs their picture. Without a CTF they are like the
+  // images, and lose any that those do.
+  const bool repairs = preparation.repairs() != nullptr;
+  const bool all_have_levels =
+      repairs && !preparation.uses_ctfs() && preparation.job.survey().has_levels;
+  const Annulus rim(basis.size(), 3 * last_whole_ring(basis) / 4, last_whole_ring(basis));
+  for (std::size_t row = 0; row < rows.shape(0); ++row) {
+    const std::span<const Real> given = images[targets.indices[row]];
+    const Sums background = rim.sums(given.data());
+    std::vector<Real> pixels(given.begin(), given.end());
+    if (repairs && background.count > 0 &&
+        (all_have_levels || std::abs(background.mean()) > disk.sums(given.data()).deviation())) {
+      for (Real& value : pixels) value -= static_cast<Real>(background.mean());
     }
-    if (targets.indices.empty())
-      throw DataError("every reference is blank; give one that shows a particle");
-    if (!blank.empty()) {
-      preparation.job.reporter.warn(text("leaving out ", counted(blank.size(), "blank reference"),
-                                         ": image ", listed(blank)));
-    }
-    targets.coefficients.resize(targets.indices.size() * basis.count());
-    const View<Real, 2> rows(targets.coefficients, {targets.indices.size(), basis.count()});
-    // References lose a level that outweighs their picture. Without a CTF they are like the
-    // images, and lose any that those do.
-    const bool repairs = preparation.repairs() != nullptr;
-    const bool all_have_levels =
-        repairs && !preparation.uses_ctfs() && preparation.job.survey().has_levels;
-    const Annulus rim(basis.size(), 3 * last_whole_ring(basis) / 4, last_whole_ring(basis));
-    for (std::size_t row = 0; row < rows.shape(0); ++row) {
-      const std::span<const Real> given = images[targets.indices[row]];
-      const Sums background = rim.sums(given.data());
-      std::vector<Real> pixels(given.begin(), given.end());
-      if (repairs && background.count > 0 &&
-          (all_have_levels || std::abs(background.mean()) > disk.sums(given.data()).deviation())) {
-        for (Real& value : pixels) value -= static_cast<Real>(background.mean());
-      }
-      preparation.expand(View<const Real, 3>(pixels, {1, size, size}), rows.slice(row, 1));
-    }
-    return targets;
+    preparation.expand(View<const Real, 3>(pixels, {1, size, size}), rows.slice(row, 1));
+  }
+  return targets;
 }
 
 template <class Real>

@@ -179,7 +179,8 @@ inline Scored all_scores(const Layout& layout, const float* panel, Weighted part
       return score;
     };
     for (int j = 0; j < length; ++j)
-      top = larger(top, larger(put(2 * j, line[position[j]].re), put(2 * j + 1, line[position[j]].im)));
+      top = larger(top,
+                   larger(put(2 * j, line[position[j]].re), put(2 * j + 1, line[position[j]].im)));
   }
 
   Scored scored{largest_lane(top), 0};
@@ -201,7 +202,8 @@ inline void add_turned(const Layout& layout, const float* scores, float top, flo
   for (int v = 0; v < tile_vectors; ++v) {
     const float* from = scores + v * lanes<float>;
     for (int j = 0; j < length; ++j, from += 2 * tile_shifts)
-      line[j] = Pair(small_exp(load(from) - top), small_exp(load(from + tile_shifts) - top)) * scale;
+      line[j] =
+          Pair(small_exp(load(from) - top), small_exp(load(from + tile_shifts) - top)) * scale;
     fft(layout.fft, line);
     for (int n = 0; n < layout.orders; ++n) {
       const Pair& opposite = line[position[length - n]];
