@@ -8,14 +8,14 @@ double PassClock::lap() {
 }
 
 // A rough model: a band that is rising goes on rising for a while, and a sweep reads each particle
-// and searches it twice.
+// and searches it as a pass does.
 double PassClock::seconds_left(int done, double band, double last_pass) const {
-  if (done > plan_.passes) return last_pass;
+  if (done > plan_.passes) return 0.7 * last_pass;  // The second needs no wide search.
   const double later_band = band > last_band_ && done < plan_.passes
                                 ? std::min(plan_.frame.top_band, std::max(band, 18 * pi))
                                 : band;
-  const double pass = last_pass * std::pow(later_band / last_band_, 1.3);
-  const double each = 3 * reading_ + 2 * pass / static_cast<double>(plan_.sample.size());
+  const double pass = last_pass * std::pow(later_band / last_band_, 0.6);
+  const double each = reading_ + pass / static_cast<double>(plan_.sample.size());
   return (last_pass + pass) / 2 * (plan_.passes - done) +
          plan_.sweeps * each * static_cast<double>(job_.set.count());
 }
