@@ -30,10 +30,10 @@ endfunction()
 fdht_add_tests(fdht_tests
   math/bessel pixels/images pixels/noise
   disk/accuracy disk/arguments disk/functions disk/least_squares disk/operators
-  estimate/align estimate/covariance estimate/deconvolution)
+  estimate/align estimate/classify estimate/covariance estimate/deconvolution)
 fdht_add_tests(fdht_threading_tests disk/threading)
 if(TARGET fdht_particles)
-  fdht_add_tests(fdht_particles_tests particles/particles particles/passes)
+  fdht_add_tests(fdht_particles_tests particles/classify particles/particles particles/passes)
   target_link_libraries(fdht_particles_tests PRIVATE fdht_particles)
   target_compile_definitions(fdht_particles_tests PRIVATE FDHT_HAS_TIFF=$<BOOL:${TIFF_FOUND}>)
 endif()

@@ -135,7 +135,7 @@ def test_align_returns_the_origins_that_it_found(made):
     particles = fdht.Particles("a.star").select(real)
     aligned = fdht.align_particles(particles, made.views, "b.mrcs", max_shift=6)
     assert np.abs(aligned.origin - true_origins(made)[real]).max() < 0.4
-    assert not aligned.images.column("rlnOriginXAngst").any()
+    assert np.allclose(fdht.Particles("b_data.star").column("rlnOriginY"), aligned.origin[:, 0], atol=1e-5)
     bare = fdht.align_particles(fdht.Particles("a.mrcs"), None, "c.mrcs", max_shift=2)
     assert bare.images.columns == fdht.Particles("c.mrcs").columns
     assert not fdht.align_particles(particles, made.views).origin.any()
