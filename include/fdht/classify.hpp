@@ -14,7 +14,7 @@ namespace fdht {
 
 /// Where the particles have no pixel size, lengths in Å are in pixels.
 struct ClassifyOptions {
-  /// Of the mask, in Å. Default: the circle that extraction normalised outside, or 3/4 of the box.
+  /// Of the mask, in Å. Default: that of the extraction, or 3/4 of the box.
   std::optional<double> diameter = {};
   /// From a particle's origin, in pixels. Default: a third of the box.
   std::optional<double> max_shift = {};

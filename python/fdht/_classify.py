@@ -82,6 +82,8 @@ class Request(NamedTuple):
     threads: int | None
 
     def run(self, particles: Particles, job: Any, sweeper: Sweeper | None) -> Classification:
+        if isinstance(self.reference, Classification):
+            raise TypeError("reference is a Classification; give its .averages")
         seed = whole_number("seed", self.seed)
         if seed < 0:
             raise ValueError(f"seed is {seed}; give 0 or more")
@@ -146,7 +148,7 @@ def classify(
             which a stopped run can resume.
         reference: Images that start the first classes, as an array, `Particles` or a file.
             Without them, the classes are numbered by falling count.
-        diameter: Of the mask, in Å. Default: the circle that extraction normalised outside, or
+        diameter: Of the mask, in Å. Default: that of the extraction, or
             3/4 of the box.
         max_shift: From each particle's origin, in pixels. Default: a third of the box.
         resolution: The finest that alignment may use, in Å. Default: 6 Å, or 1/31 of the box if

@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+from pathlib import Path
 from typing import Any, Generic, TypeVar, overload
 
 import numpy as np
@@ -249,8 +250,7 @@ def align_particles(
     with job_for(particles, Listener(progress), force) as job:
         pixels, best, table, origins = recipe.module.align_particles(job, references, path, chosen)
         written = job.commit()
-    # The stack and its STAR file come first.
-    own = [name for name in written[:2] if name.stem == written[0].stem and name.suffix != ".csv"]
+    own = [name for name in written if name.stem == Path(path).stem and name.suffix != ".csv"]
     images: Any = open_written(particles, own) if path else as_images(particles, pixels)
     angle, reflected, score = table.reshape(-1, 3).T.copy()
     return AlignedParticles(
@@ -263,8 +263,6 @@ def as_references(given: References, dtype: str) -> object:
         return np.empty((0, 0, 0), dtype)
     if isinstance(given, ClassAverages):
         raise TypeError("reference is a ClassAverages; give its .images")
-    if hasattr(given, "averages"):
-        raise TypeError("reference is a Classification; give its .averages")
     if isinstance(given, Particles):
         return given._core
     if isinstance(given, str | os.PathLike):

@@ -33,6 +33,7 @@ add_library(fdht_particles
   classify/crops.cpp
   classify/files.cpp
   classify/plan.cpp
+  classify/reach.cpp
   classify/result.cpp
   classify/selection.cpp
   classify/shift_search.cpp

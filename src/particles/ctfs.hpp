@@ -14,7 +14,7 @@ class ParticleCtfs {
                bool keeps_second_ctf)
       : set_(set), basis_(basis), repairs_(repairs), keeps_second_ctf_(keeps_second_ctf) {}
 
-  void narrow_to(const Basis<Real>& narrower) { basis_ = narrower; }
+  void change_band(const Basis<Real>& other) { basis_ = other; }
 
   /// Asks for the phases of raw images to be flipped. Returns the filter that is left in each image
   /// once it has been whitened, as multipliers that last until the next call.

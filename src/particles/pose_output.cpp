@@ -64,6 +64,10 @@ void write_bare(const ParticleSet& set, const std::vector<NewColumn>& columns,
 void check_pose_output(const ParticleSet& set, Reporter& reporter) {
   const Source& source = set.source();
   for (const Source::StackFile& stack : source.stacks()) image_name(1, stack.path);
+  if (!source.pixel_size())
+    reporter.note(
+        "there is no pixel size, so lengths are in pixels; for files that RELION can read, give "
+        "--pixel-size");
   if (keeps_rows(source)) {
     warn_of_unshared_labels(source, reporter);
   } else if (!source.tables().empty()) {

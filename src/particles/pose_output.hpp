@@ -6,6 +6,9 @@
 
 namespace fdht::detail {
 
+/// RELION derives this file's name from its model's.
+inline constexpr std::string_view data_suffix = "_data.star";
+
 struct Placement {
   int class_number;
   double psi;     ///< Radians.

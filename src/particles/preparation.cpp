@@ -27,9 +27,9 @@ Preparation<Real>::Preparation(Job& job, const Basis<Real>& basis, const Recipe&
 }
 
 template <class Real>
-void Preparation<Real>::narrow_to(const Basis<Real>& narrower) {
-  basis = narrower;
-  if (ctfs_) ctfs_->narrow_to(narrower);
+void Preparation<Real>::change_band(const Basis<Real>& other) {
+  basis = other;
+  if (ctfs_) ctfs_->change_band(other);
 }
 
 template <class Real>

@@ -64,7 +64,7 @@ class Preparation {
   const Repairs<Real>* repairs() const { return repairs_ ? &*repairs_ : nullptr; }
 
   /// Goes on with a basis that differs only in its bandlimit.
-  void narrow_to(const Basis<Real>& narrower);
+  void change_band(const Basis<Real>& other);
 
   /// Centres the images by these, in place of their origins. They must outlive it.
   void centre_by(std::span<const Offset> origins) { origins_ = origins; }
@@ -108,7 +108,7 @@ class Preparation {
   }
 
   Job& job;
-  Basis<Real> basis;  ///< See narrow_to.
+  Basis<Real> basis;  ///< See change_band.
 
  private:
   std::vector<Edit> moves(std::size_t first, std::size_t count, int sign) const;

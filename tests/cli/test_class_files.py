@@ -250,6 +250,7 @@ def test_what_select_refuses(fdht):
         ("x", ("--keep", 2), "no class with particles", 1),
         ("x", ("--resolution", 9), "_model.star", 1),
         ("a.star", ("--keep", 1), "no particle a class", 1),
+        (write("a.mrcs", mrc(np.ones((3, 4, 4)))), ("--keep", 1), "no STAR file", 1),
         ("missing", ("--keep", 1), "missing", 1),
     ]:
         fdht.refuses("select", given, *options, "-o", "b.star", saying=[saying], code=code)
@@ -273,6 +274,9 @@ def test_align_searches_shifts_only_if_asked(fdht):
     assert np.allclose(
         np.stack([table["origin_y"], table["origin_x"]], 1), found.origins, atol=1e-4
     )
+    dark = write("dark.mrcs", mrc(-made.views))
+    line = ("align", "a.star", "--reference", dark, "--max-shift", 8, "-o", "d.npy")
+    fdht.warns(*line, saying=["contrast inverted"])
     for star in ("b.star", "b_data.star"):
         fdht("deconvolve", star, "-o", "c.mrcs", "--force")
         assert made.error("c.mrcs", made.views) < 0.15

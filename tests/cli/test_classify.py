@@ -6,6 +6,7 @@ import pytest
 import reference
 from classes import agreement, centres, correlation, posed_truth, purity, read_run
 from files import mrc, write
+from scipy import ndimage
 from simulation import PIXEL, members, simulate
 
 # The sanitizers run those of test_class_files.py.
@@ -138,15 +139,23 @@ def test_particles_whose_ctf_has_been_treated(fdht, state):
     assert agreement(made, classified(fdht, star, 3)) > 0.95
 
 
-@pytest.mark.parametrize("noise", ["ice", "white", "smooth", "masked", "with references"])
+@pytest.mark.parametrize(
+    "noise", ["ice", "white", "smooth", "uneven", "blurred", "masked", "with references"]
+)
 def test_pure_noise_gives_flat_classes_and_says_so(fdht, rng, noise):
     made = simulate(600, empty=1.0)
     images = rng.standard_normal(made.images.shape)
     if noise == "smooth":
         images = reference.filtered(images, 1 / (0.03 + np.hypot(*reference.frequencies(32))))
+    if noise == "uneven":
+        ice = ndimage.gaussian_filter(rng.standard_normal((1000, 64, 64)), (0, 2, 2))
+        images = rng.standard_normal(ice.shape) + rng.uniform(0, 6, (1000, 1, 1)) * ice
+        images /= images.std((1, 2), keepdims=True)
+    if noise == "blurred":
+        images = ndimage.gaussian_filter(rng.standard_normal((1000, 64, 64)), (0, 3, 3))
     if noise == "masked":
         images *= made.radii < 12
-    given = write("b.mrcs", mrc(images)) if noise in ("white", "smooth", "masked") else made.save()
+    given = made.save() if noise in ("ice", "with references") else write("b.mrcs", mrc(images))
     options = ("--reference", write("r.mrcs", mrc(members().views))) * (noise == "with references")
     warnings = fdht.warnings("classify", given, "--classes", 6, "-o", "run", *options)
     assert sum("all are flat" in warning for warning in warnings) == 1
@@ -162,14 +171,16 @@ def test_no_class_shows_detail_that_the_particles_lack(fdht, rng):
     smooth = reference.filtered(made.clean, frequency < 1 / 6)
     np.save("a.npy", smooth + 4 * smooth.std() * rng.standard_normal(smooth.shape))
     found = classified(fdht, "a.npy", 3)
-    assert np.all((found.resolutions > 5.2) & (found.resolutions < 7))
+    # A function of the disk spans a cycle to either side, and the band ends at 8.
+    assert np.all((48 / found.resolutions > 7) & (48 / found.resolutions < 9.5))
     power = np.abs(np.fft.fft2(found.averages)) ** 2
-    assert power[:, frequency > 1 / 4.5].sum() < 1e-4 * power.sum()
+    assert power[:, frequency > 1 / 4.5].sum() < 1e-3 * power.sum()  # A plain mean has 0.05.
 
 
-def test_references_keep_their_numbers(fdht):
+@pytest.mark.parametrize("scale", [1e3, -0.01])
+def test_references_keep_their_order(fdht, scale):
     made = members(count=400, snr=0.3, empty=0.15)
-    write("r.mrcs", mrc(1e3 * made.views[::-1] + 7, pixel_size=PIXEL))
+    write("r.mrcs", mrc(scale * (made.views[::-1] + 7), pixel_size=PIXEL))
     found = classified(fdht, made.save(), 4, "--reference", "r.mrcs")
     assert np.mean(found.labels == 3 - kinds(made)) > 0.98
     fdht("classify", "a.star", "--reference", "run_model.star", "-o", "again")
@@ -189,6 +200,32 @@ def test_a_box_and_a_limit_on_the_resolution(fdht):
     assert found.resolutions.max() < 18
     truth = [posed_truth(made, found, np.flatnonzero(found.labels == k)).mean(0) for k in range(3)]
     assert correlation(reference.shrunk(np.array(truth), 32), found.averages) > 0.98
+
+
+@pytest.mark.parametrize("classes", [1, 3])
+def test_empty_boxes_without_a_class_of_their_own_are_noticed(fdht, classes):
+    star = members(empty=0.4, snr=3.0).save()
+    fdht.warns("classify", star, "--classes", classes, "-o", "run", saying=["seem empty"])
+    assert np.isfinite(read_run("run").resolutions).all()
+
+
+def test_a_wild_image_past_the_band_of_the_search_does_no_harm(fdht):
+    made = members()
+    images = made.images.copy()
+    images[299] += 1e3 * np.cos(2 * np.pi * 14 / 32 * np.arange(32))
+    found = classified(fdht, made.save(images=images), 3, "--no-repair", "--resolution", 18)
+    assert found.resolutions.max() < 13
+    assert agreement(made, found, np.arange(299)) > 0.95
+
+
+def test_the_default_mask_grows_to_hold_the_particle(fdht, rng):
+    whole = members(size=64, shift=0.0).clean
+    tight = whole[:, 14:50, 14:50]
+    np.save("a.npy", tight + tight.std() * rng.standard_normal(tight.shape))
+    fdht("classify", "a.npy", "--classes", 3, "-o", "run")
+    rim = np.hypot(*reference.grid(36)) > 14.7
+    share = lambda images: np.sum(images[:, rim] ** 2) / np.sum(images**2)  # noqa: E731
+    assert share(read_run("run").averages) > 0.6 * share(tight) > 0.005
 
 
 def test_a_mask_that_cuts_the_particle_is_noticed(fdht):

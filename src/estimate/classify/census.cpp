@@ -19,7 +19,7 @@ void Census::add(std::span<const Pose> poses, std::span<const Matcher::Match> ma
   for (std::size_t i = 0; i < poses.size(); ++i) {
     Entry& entry = entries_[poses[i].label];
     ++entry.members;
-    entry.evidence += poses[i].evidence;
+    entry.evidence += std::max(0.0F, poses[i].evidence);
     entry.doubt += std::max(0.0F, -poses[i].evidence);
     if (matches.empty()) continue;
     entry.worth += std::max(0.0, matches[i].margin - margin_by_chance);
@@ -86,18 +86,19 @@ std::vector<Census::Split> Census::splits(std::span<const Role> roles, bool only
 std::optional<int> Census::next_flat(std::span<const Role> roles) const {
   std::optional<int> cheapest;
   double doubt = 0, least_loss = INFINITY;
-  bool any_supported = false;
+  int supported = 0;
   for (int label = 0; label < std::ssize(entries_); ++label) {
     if (roles[label] == Role::flat) return {};
     const Entry& entry = entries_[label];
-    any_supported = any_supported || is_supported(label);
+    supported += is_supported(label) ? 1 : 0;
     doubt += entry.doubt + (is_supported(label) ? 0 : entry.members);
     const double loss = is_supported(label) ? entry.worth : -entry.members;
     if (roles[label] == Role::free && loss < least_loss)
       std::tie(cheapest, least_loss) = std::pair(label, loss);
   }
-  // Until some class stands out, a flat one would draw all the particles.
-  return any_supported && weight_of_emptiness * doubt > std::max(least_loss, usual_size())
+  // Unless another class stands out, a flat one would draw all the particles.
+  if (cheapest && is_supported(*cheapest)) --supported;
+  return supported > 0 && weight_of_emptiness * doubt > std::max(least_loss, usual_size())
              ? cheapest
              : std::nullopt;
 }

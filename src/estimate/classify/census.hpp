@@ -15,8 +15,9 @@ class Census {
  public:
   struct Entry {
     double members = 0;
-    double evidence = 0, worth = 0, misfit = 0;  ///< Sums of the members'; worth is their margins'.
-    double doubt = 0;  ///< The sum of the evidence that speaks for an empty box.
+    double evidence = 0;           ///< The sum of that which speaks for the class.
+    double worth = 0, misfit = 0;  ///< Sums of the members'; worth is their margins'.
+    double doubt = 0;              ///< The sum of the evidence that speaks for an empty box.
   };
   /// `spare` is given up, and takes over half of `full`.
   struct Split {

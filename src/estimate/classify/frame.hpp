@@ -77,10 +77,19 @@ struct Pose {
   float contrast = 1;
   /// What the noise's variance is divided by. It is below 1 for a box that holds far too much.
   float trust = 1;
-  /// The logarithm of the likelihood of its class at any pose, over that of an empty box.
+  /// The logarithm of the likelihood of its class at any pose, over that of an empty box. It is
+  /// discounted for a box whose noise may be louder than the model's.
   float evidence = 0;
   Shortlist rivals = {};
 };
+
+/// Contrast and defocus alone give some particles this many times the usual power.
+inline constexpr float strong_power = 2.5;
+
+/// For a box with `excess` times that, or NaN.
+inline float trust_for(float excess) {
+  return excess <= 1 ? 1 : excess < 1e3F ? 1 / square(excess) : 0;
+}
 
 /// A basis's functions with n ≥ 0, by rising root. Those of a narrower band come first.
 struct Pairs {

@@ -4,23 +4,31 @@
 
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
+#include "support/sums.hpp"
 
 namespace fdht::detail::class2d {
 
 void Halves::add(const Pairs& pairs, std::size_t first, std::span<const Pose> poses,
-                 View<const float, 2> coefficients, View<const float, 2> filters, int threads) {
+                 View<const float, 2> coefficients, View<const float, 2> filters, double unit,
+                 int threads) {
   std::vector<std::vector<std::size_t>> members(parts.size());
   for (std::size_t i = 0; i < poses.size(); ++i) {
-    if (poses[i].trust > 0) members[2 * poses[i].label + scrambled(first + i) % 2].push_back(i);
+    members[2 * poses[i].label + scrambled(first + i) % 2].push_back(i);
   }
   const int orders = std::ranges::max(pairs.order) + 1;
   parallel_for(parts.size(), threads, [&](std::size_t part, int /*worker*/) {
     ClassSums& sums = parts[part];
     std::vector<std::complex<double>> turns(orders);
     for (const std::size_t i : members[part]) {
+      // The search has not seen the shells past its band.
+      const Sums all = sums_of(coefficients[i]);
+      const float trust = std::min(
+          poses[i].trust,
+          trust_for(static_cast<float>(all.squares / (all.count * strong_power * square(unit)))));
+      if (trust == 0) continue;
       sums.resize(pairs.size());
       ++sums.members;
-      const double weight = poses[i].trust * weight_of(poses[i].contrast);
+      const double weight = trust * weight_of(poses[i].contrast);
       const std::complex<double> step = std::polar<double>(1, -poses[i].angle);
       turns[0] = weight;
       for (int n = 1; n < orders; ++n) turns[n] = turns[n - 1] * step;

@@ -10,9 +10,11 @@ class Halves {
   explicit Halves(std::size_t classes) : parts(2 * classes) {}
 
   /// The particles have been moved back by their offsets. `first` is the number of the first in
-  /// the whole set, which decides its half. Filters are as for Basis::convolve, or empty.
+  /// the whole set, which decides its half. Filters are as for Basis::convolve, or empty. `unit` is
+  /// the usual size of a coefficient in the strongest shell.
   void add(const Pairs& pairs, std::size_t first, std::span<const Pose> poses,
-           View<const float, 2> coefficients, View<const float, 2> filters, int threads);
+           View<const float, 2> coefficients, View<const float, 2> filters, double unit,
+           int threads);
   void merge(const Halves& other);
 
   ClassEstimate estimate(const Pairs& pairs, std::size_t label) const {

@@ -249,7 +249,7 @@ void learn_from_sweep(Learning& state, const Basis<float>& basis, const Halves& 
   const Pairs pairs(basis);
   const std::size_t classes = guide.references.size();
   const auto estimate = [&](std::size_t label) { return halves.estimate(pairs, label); };
-  const auto scale = static_cast<float>(1 / (guide.frame.radius(basis.size()) * guide.noise.unit));
+  const auto scale = static_cast<float>(1 / guide.unit_at(basis.size()));
   for (std::size_t label = 0; label < classes; ++label) {
     if (guide.references[label].empty()) continue;
     guide.references[label] = estimate(label).reference();

@@ -76,13 +76,23 @@ std::vector<Reference> fitted_references(const Guide& guide, View<const float, 3
   scale_by(std::sqrt(100 / strongest));
 
   // With the contrast left free, it measures the scale. Empty boxes are at the low end.
-  trial.priors.stiffness = 1;
+  trial.priors.stiffness = free_contrast;
   trial.band = std::min(guide.band, 10 * pi);
-  std::vector<Pose> poses(std::min<std::size_t>(sample.count(), 200));
-  Locator(trial, true, 0, threads).locate(sample.slice(0, poses.size()), poses);
-  std::vector<double> contrasts;
-  for (const Pose& pose : poses) contrasts.push_back(pose.contrast);
-  scale_by(std::max(0.1, quantile(contrasts, 0.6)));
+  double best_fit = -std::numeric_limits<double>::infinity(), scale = 1;
+  for (const int sign : {1, -1}) {
+    std::vector<Pose> poses(std::min<std::size_t>(sample.count(), 200));
+    Locator(trial, true, 0, threads).locate(sample.slice(0, poses.size()), poses);
+    double fit = 0;
+    std::vector<double> contrasts;
+    for (const Pose& pose : poses) {
+      fit += pose.evidence;
+      contrasts.push_back(pose.contrast);
+    }
+    if (fit > best_fit)
+      std::tie(best_fit, scale) = std::pair(fit, sign * std::max(0.1, quantile(contrasts, 0.6)));
+    scale_by(-1);
+  }
+  scale_by(scale);
   return trial.references;
 }
 

@@ -9,6 +9,9 @@ namespace fdht::detail::class2d {
 
 /// All that is needed to place any particle.
 struct Guide {
+  /// The noise's unit, for coefficients of images of this size.
+  double unit_at(int size) const { return frame.radius(size) * noise.unit; }
+
   Frame frame;
   double band;
   Priors priors;
@@ -34,8 +37,8 @@ class Locator {
   std::deque<Matcher> matchers_;
 };
 
-/// The coefficients of size × size pictures in the guide's band, on the scale at which the sample
-/// shows them. Blank ones become empty.
+/// The coefficients of size × size pictures in the guide's band, on the scale and with the sign at
+/// which the sample shows them. Blank ones become empty.
 std::vector<Reference> fitted_references(const Guide& guide, View<const float, 3> pictures,
                                          const Images& sample, int threads);
 

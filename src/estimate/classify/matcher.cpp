@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "support/memory.hpp"
+#include "support/message.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
@@ -45,6 +47,9 @@ const float* Matcher::panel(int label, int tile) const {
 
 void Matcher::set_classes(std::span<const Reference> references, std::span<const float> biases) {
   const std::size_t each = level_.tiles() * level_.compared * panel_pitch;
+  require_memory(static_cast<double>(references.size() * each * sizeof(float)),
+                 text("a search among ", references.size(), " classes"),
+                 "use fewer, or smaller shifts");
   panels_.resize(references.size() * each);
   is_flat_.clear();
   for (const Reference& reference : references) is_flat_.push_back(reference.empty() ? 1 : 0);
@@ -202,6 +207,7 @@ Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& 
   match.misfit = match.weight.power / 2 - best_top;
   // A particle that is too far off centre to be seen yet can then still walk there.
   if (is_flat_[best.label]) best.offset = walked;
+  if (best.evidence > 0) best.evidence /= match.weight.loudness;
   best.rivals = shortlist;
   best.trust = match.weight.trust;
   return best;

@@ -81,17 +81,18 @@ Weigher::Weigher(const Level& level, const Noise& noise)
     : level_(level), scale_(static_cast<float>(1 / noise.unit)) {
   // Ice passes through the CTF, and so does the difference between a particle and its class.
   constexpr double filtered_share = 0.4;
-  constexpr int last_coarse_shell = 5;
+  // Each zone has at least five shells, so that chance matters little.
+  const int last_zone = std::clamp((level.pairs.shells() - 1) / 5 - 1, 0, zones - 1);
   for (const int pair : level.placed) {
     const int shell = level.pairs.shell[pair];
     const int freedom = level.pairs.freedom(pair);
     floors_.push_back(static_cast<float>((1 - filtered_share) * noise.variances[shell]));
     filtered_.push_back(
         static_cast<float>(filtered_share * noise.variances[shell] / noise.usual_filters[shell]));
-    is_coarse_.push_back(shell <= last_coarse_shell ? 1 : 0);
-    const auto usual = static_cast<float>(freedom * noise.powers[shell] / noise.variances[shell]);
-    usual_power_ += usual;
-    usual_coarse_power_ += is_coarse_.back() * usual;
+    const int zone = zones_.emplace_back(std::min((shell - 1) / 5, last_zone));
+    freedoms_[zone] += static_cast<float>(freedom);
+    usual_powers_[zone] +=
+        static_cast<float>(freedom * noise.powers[shell] / noise.variances[shell]);
   }
 }
 
@@ -100,7 +101,7 @@ Weigher::Weight Weigher::weigh(const float* coefficients, const Images& images, 
   const std::size_t places = floors_.size();
   const float* const filters = images.filters.shape(1) > 0 ? images.filters[image].data() : nullptr;
   const float* const gains = images.gains.shape(1) > 0 ? images.gains[image].data() : nullptr;
-  float power = 0, coarse_power = 0;
+  std::array<float, zones> powers{};
   for (std::size_t place = 0; place < places; ++place) {
     const int pair = level_.placed[place];
     const float filter = filters != nullptr ? filters[pair] : 1;
@@ -112,18 +113,22 @@ Weigher::Weight Weigher::weigh(const float* coefficients, const Images& images, 
     data[2 * place] = factor * value.real();
     data[2 * place + 1] = factor * value.imag();
     weights[place] = factor * filter;
-    power += whitened;
-    coarse_power += is_coarse_[place] * whitened;
+    powers[zones_[place]] += whitened;
   }
 
-  // Contrast and defocus alone make some particles twice as strong as the usual one.
-  const float excess = std::max(power / usual_power_, coarse_power / usual_coarse_power_) / 2.5F;
-  if (excess <= 1) return {1, power};
-  const float trust = excess < 1e3F ? 1 / square(excess) : 0;
+  float power = 0, excess = 1, loudness = 1;
+  for (int zone = 0; zone < zones && freedoms_[zone] > 0; ++zone) {
+    power += powers[zone];
+    loudness = std::max(loudness, powers[zone] / freedoms_[zone]);
+    excess = std::max(excess, powers[zone] / (strong_power * usual_powers_[zone]));
+  }
+  const float trust = std::isfinite(power) ? trust_for(excess) : 0;
+  if (trust == 1) return {1, power, loudness};
   for (const std::span<float> values : {std::span(data, 2 * places), std::span(weights, places)}) {
     for (float& value : values) value = trust > 0 ? trust * value : 0;
   }
-  return {trust, trust > 0 ? trust * power : usual_power_};
+  if (trust == 0) return {0, freedoms_[0] + freedoms_[1] + freedoms_[2], 1};
+  return {trust, trust * power, std::max(1.0F, trust * loudness)};
 }
 
 }  // namespace fdht::detail::class2d

@@ -26,6 +26,8 @@ class Weigher {
   struct Weight {
     float trust;
     float power;  ///< Σ |y|² / σ².
+    /// If the box were all noise, that would have up to this many times the variance. At least 1.
+    float loudness;
   };
 
   Weigher(const Level& level, const Noise& noise);
@@ -38,9 +40,11 @@ class Weigher {
   const Level& level_;
   float scale_;
   std::vector<float> floors_, filtered_;  // By place: the variance is floor + filtered h².
-  // Contamination is strongest in the first shells, so those are also tested alone.
-  std::vector<float> is_coarse_;
-  float usual_power_ = 0, usual_coarse_power_ = 0;
+  // Ice and contamination differ between boxes most in the first shells, so power is judged by
+  // zone.
+  static constexpr int zones = 3;
+  std::vector<int> zones_;  // By place.
+  std::array<float, zones> freedoms_{}, usual_powers_{};
 };
 
 }  // namespace fdht::detail::class2d

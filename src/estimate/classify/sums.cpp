@@ -119,7 +119,7 @@ std::vector<Value> ClassEstimate::average() const {
   for (std::size_t shell = 0; band > 0 && shell < ratios.size(); ++shell) {
     ratios[shell] = std::max(ratios_[shell], 0.1);
     if (pi * static_cast<double>(shell) > band)
-      ratios[shell] = limit = std::clamp(ratios_[shell], 0.6 * limit, 0.9 * limit);
+      ratios[shell] = limit = std::clamp(ratios_[shell], 0.35 * limit, 0.9 * limit);
   }
   return filtered(ratios);
 }

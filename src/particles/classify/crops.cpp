@@ -4,8 +4,25 @@
 
 #include "pixels/disk.hpp"
 #include "support/memory.hpp"
+#include "support/parallel.hpp"
 
 namespace fdht::detail::class2d {
+namespace {
+
+/// Shifts are periodic, so they bring the step between opposite edges into view. In images with
+/// little fine noise, it would be aligned as if it were a particle. `moved` is in boxes.
+std::vector<float> seam_window(std::size_t size, double moved) {
+  constexpr double width = 1.0 / 12;
+  std::vector<float> window;
+  for (std::size_t i = 0; i < size; ++i) {
+    const double place = (static_cast<double>(i) + 0.5) / static_cast<double>(size) - moved;
+    const double depth = std::abs(std::remainder(place, 1)) / width;
+    window.push_back(depth < 1 ? static_cast<float>(square(std::sin(pi / 2 * depth))) : 1);
+  }
+  return window;
+}
+
+}  // namespace
 
 Crops::Crops(const Preparation<float>& preparation, const Frame& frame, double band,
              std::size_t count)
@@ -38,15 +55,25 @@ void Crops::load(Preparation<float>& preparation, std::size_t first, View<float,
   const View<const float, 2> multipliers = preparation.prepare_small(first, pixels, trip_, small);
   std::vector<float> gains(gain_columns_ > 0 ? multipliers.size() : 0, 1);
   if (gain_columns_ > 0) preparation.ctfs()->whiten({gains, multipliers.shape()});
-  for (std::size_t i = 0; i < count; ++i) {
-    std::ranges::copy(small[i], &pixels_[places[i] * size_ * size_]);
+  const ParticleSet& set = preparation.job.set;
+  const int threads = threads_worth_starting(static_cast<double>(small.size()),
+                                             *preparation.basis.options().threads);
+  parallel_for(count, threads, [&](std::size_t i, int /*worker*/) {
+    const Offset origin = set.origin(first + i);
+    const std::vector<float> rows = seam_window(size_, origin.rows / set.size());
+    const std::vector<float> columns = seam_window(size_, origin.columns / set.size());
+    const float* from = small[i].data();
+    float* to = &pixels_[places[i] * size_ * size_];
+    for (const float row : rows) {
+      for (const float column : columns) *to++ = *from++ * row * column;
+    }
     for (std::size_t pair = 0; pair < filter_columns_; ++pair)
       filters_[places[i] * filter_columns_ + pair] = multipliers[i][pairs_.cosine[pair]];
     for (std::size_t pair = 0; pair < gain_columns_; ++pair) {
       gains_[places[i] * gain_columns_ + pair] =
           gains[i * multipliers.shape(1) + pairs_.cosine[pair]];
     }
-  }
+  });
 }
 
 Images Crops::load(Preparation<float>& preparation, std::size_t first, View<float, 3> pixels) {

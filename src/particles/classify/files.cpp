@@ -30,6 +30,15 @@ void check_whole(const Classification& found) {
   }
   if (counts != found.counts)
     reject("save: the counts are not those of the labels; change both or neither");
+  for (std::size_t image = 0; image < count; ++image) {
+    const auto [rows, columns] = found.origins[image];
+    if (!std::isfinite(found.angles[image] + rows + columns + found.contrasts[image]))
+      reject("save: the angle, origin or contrast of particle ", image,
+             " (from 0) is not finite; give it a number");
+  }
+  for (const double resolution : found.resolutions) {
+    if (!(resolution > 0)) reject("save: a resolution is ", resolution, "; give more than 0");
+  }
   if (first_not_finite(found.averages.data(), found.averages.size()) < found.averages.size())
     throw DataError("the averages are not finite in float32; scale the images down");
 }

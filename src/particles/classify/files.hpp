@@ -3,13 +3,14 @@
 
 #include "fdht/classify.hpp"
 #include "particles/job.hpp"
+#include "particles/pose_output.hpp"
 
 namespace fdht::detail::class2d {
 
 /// What follows the prefix in each name.
 namespace suffix {
 inline constexpr std::string_view classes = "_classes.mrcs", sheet = "_classes.png",
-                                  data = "_data.star", model = "_model.star",
+                                  data = data_suffix, model = "_model.star",
                                   optimiser = "_optimiser.star", state = "_state.fdht";
 }
 

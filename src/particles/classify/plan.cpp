@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "estimate/classify/level.hpp"
+#include "support/memory.hpp"
 
 namespace fdht::detail::class2d {
 namespace {
@@ -100,9 +101,15 @@ Plan::Plan(Job& job, int classes, const ClassifyOptions& options)
   const std::size_t count = job.set.count();
   constexpr std::size_t fewest_each = 20;
   if (count < fewest_each * classes) {
-    job.reporter.warn(text(counted(count, "particle"), " leave fewer than ", fewest_each,
-                           " for each of ", classes, classes == 1 ? " class" : " classes",
-                           ", so averages will be noisy or flat; about 100 for each is usual"));
+    job.reporter.warn(
+        text(counted(count, "particle"), " leave fewer than ", fewest_each,
+             " for each class, so averages will be noisy or flat; about 100 for each is usual"));
+  }
+  for (const ParticleTable* const table : job.set.tables()) {
+    if (table->files().dialect != TableFiles::references) continue;
+    job.reporter.warn(
+        text(table->path().string(),
+             ": it lists class averages; to classify their particles, give the _data.star file"));
   }
 
   constexpr double budget = 512 << 20, enough_each = 200, enough = 6000;
@@ -111,6 +118,12 @@ Plan::Plan(Job& job, int classes, const ClassifyOptions& options)
       std::max(1.0 * fewest_each * classes,
                std::min(budget / bytes, std::max(enough_each * classes, enough))));
   sample = drawn(std::min(count, wanted), count, options.seed);
+  // The sums at full size come last, and must not fail after all the rest.
+  const double band = pi * frame.radius(job.set.size());
+  require_memory(
+      classes * (6 * square(band) + 8.0 * square(job.set.size()) + 100 * square(frame.top_band)),
+      text(classes, " classes of ", job.set.size(), " × ", job.set.size()),
+      "ask for fewer, or a smaller --box");
   // The second is for classes that the first has made much better.
   sweeps = 2 * count > 3 * wanted ? 2 : 1;
 }

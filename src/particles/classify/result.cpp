@@ -4,24 +4,32 @@
 
 #include "estimate/classify/census.hpp"
 #include "particles/classify/plan.hpp"
+#include "particles/classify/reach.hpp"
 #include "support/parallel.hpp"
 
 namespace fdht::detail::class2d {
 namespace {
 
-/// The power of a picture about the mean of each ring, which a CTF's halo does not have.
-struct Extent {
-  double inside = 0, outside = 0;
-};
-
-Extent extent_of(std::span<const float> picture, int size, const Frame& frame) {
-  std::vector<Sums> rings(size);
-  for (int i = 0; i < size * size; ++i) rings[ring_of(size, i / size, i % size)].add(picture[i]);
-  const double edge = (frame.mask + mask_edge / 2) * frame.radius(size);
-  Extent extent;
-  for (int ring = 1; ring < frame.radius(size); ++ring)
-    (ring > edge ? extent.outside : extent.inside) += rings[ring].count * rings[ring].variance();
-  return extent;
+/// A mask that the user did not choose grows until it holds the classes.
+void apply_mask(Classification& found, const Census& census, Frame frame, bool may_grow, Job& job) {
+  const int size = found.particles.size();
+  const auto pixels = square<std::size_t>(size);
+  const double radius = frame.radius(size);
+  Reach reach(size, radius);
+  for (std::size_t label = 0; label < found.counts.size(); ++label)
+    reach.add({&found.averages[label * pixels], pixels}, census[label].members);
+  const double needed = reach.beyond(frame.mask * radius) / radius;
+  if (may_grow) frame.mask = std::min(needed, 1 - mask_edge / 2);
+  if (needed > frame.mask + mask_edge * (may_grow ? 0 : 0.5)) {
+    const Units units(job.set);
+    job.reporter.warn(text("the classes reach past the mask, whose diameter is ",
+                           units.with_name(frame.mask * frame.fill * units.box),
+                           ", so they are cut off and their resolutions may flatter them; ",
+                           may_grow ? "extract larger boxes" : "raise --diameter"),
+                      Topic::model);
+  }
+  const std::vector<float> mask = soft_mask(frame, size);
+  for (std::size_t i = 0; i < found.averages.size(); ++i) found.averages[i] *= mask[i % pixels];
 }
 
 void renumber(Classification& found) {
@@ -41,25 +49,49 @@ void renumber(Classification& found) {
 }
 
 void describe_flat_classes(const Classification& found, Reporter& reporter) {
-  std::vector<std::string> flat;
+  std::vector<std::string> flat, empty;
   std::size_t members = 0;
   for (std::size_t label = 0; label < found.counts.size(); ++label) {
     if (std::isfinite(found.resolutions[label])) continue;
-    flat.push_back(text(label + 1));
+    (found.counts[label] > 0 ? flat : empty).push_back(text(label + 1));
     members += found.counts[label];
   }
-  if (flat.size() == found.counts.size()) {
+  const std::size_t blank = flat.size() + empty.size();
+  if (blank == found.counts.size()) {
     return reporter.warn(
         "no class shows more than aligned noise would, so all are flat; the boxes may be empty, "
         "the particles too few or too faint, or --diameter too small",
         Topic::model);
   }
-  if (flat.empty()) return;
-  const std::string message = text(
-      flat.size() == 1 ? "class " : "classes ", listed(flat), flat.size() == 1 ? " is" : " are",
-      " flat, with ", counted(members, "particle"), " that show no more than noise would");
-  if (flat.size() < 3 || 4 * flat.size() < found.counts.size()) return reporter.note(message);
-  reporter.warn(message + "; fewer classes would each get more particles", Topic::model);
+  const auto named = [](const std::vector<std::string>& numbers) {
+    return (numbers.size() == 1 ? "class " : "classes ") + listed(numbers);
+  };
+  if (!flat.empty()) {
+    reporter.note(text(named(flat), flat.size() == 1 ? " is" : " are", " flat, with ",
+                       counted(members, "particle"),
+                       " in which nothing stands out from the noise"));
+  }
+  if (!empty.empty()) reporter.note("no particle is in " + named(empty));
+  if ((blank >= 3 && 4 * blank >= found.counts.size()) || 3 * members > 2 * found.labels.size()) {
+    reporter.warn(text(blank, " of the ", found.counts.size(), " classes are flat or empty, with ",
+                       100 * members / found.labels.size(),
+                       "% of the particles; if those boxes hold something, try fewer --classes, "
+                       "a wider --diameter or more --passes"),
+                  Topic::model);
+  }
+}
+
+void warn_of_empty_boxes(const Classification& found, std::span<const Pose> poses,
+                         Reporter& reporter) {
+  if (std::ranges::any_of(found.resolutions, [](double value) { return std::isinf(value); }))
+    return;
+  const auto empty =
+      std::ranges::count_if(poses, [](const Pose& pose) { return pose.evidence < -2; });
+  if (20 * empty < std::ssize(poses)) return;
+  reporter.warn(text("about ", 100 * empty / std::ssize(poses),
+                     "% of the boxes seem empty, but no class was spare for them, "
+                     "so they dilute the others; ask for more --classes"),
+                Topic::model);
 }
 
 void warn_of_long_shifts(const Frame& frame, int size, std::span<const Pose> poses,
@@ -85,19 +117,18 @@ std::vector<int> ranked_classes(const Classification& found) {
 }
 
 Classification classification_of(Job& job, const Guide& guide, const Basis<float>& basis,
-                                 const Halves& halves, std::span<const Pose> poses, bool sorts) {
+                                 const Halves& halves, std::span<const Pose> poses,
+                                 Liberties liberties) {
   const Frame& frame = guide.frame;
   const std::size_t classes = guide.references.size();
   const std::size_t size = basis.size();
   const Units units(job.set);
   const Pairs pairs(basis);
-  const std::vector<float> mask = soft_mask(frame, basis.size());
   Census census(classes);
   census.add(poses);
 
   Classification found{job.set.as_particles(), std::vector<float>(classes * size * size),
                        std::vector<std::size_t>(classes), std::vector<double>(classes, INFINITY)};
-  std::vector<Extent> extents(classes);
   parallel_for(classes, *basis.options().threads, [&](std::size_t label, int /*worker*/) {
     const ClassEstimate estimate = halves.estimate(pairs, label);
     if (!census.is_supported(label) || estimate.resolved_band() == 0) return;
@@ -107,8 +138,6 @@ Classification classification_of(Job& job, const Guide& guide, const Basis<float
       pairs.put(value, pair++, coefficients.data());
     const std::span<float> picture(&found.averages[label * size * size], size * size);
     basis.synthesize({coefficients, {1, basis.count()}}, {picture, {1, size, size}});
-    extents[label] = extent_of(picture, basis.size(), frame);
-    for (std::size_t i = 0; i < picture.size(); ++i) picture[i] *= mask[i];
   });
 
   for (std::size_t image = 0; image < poses.size(); ++image) {
@@ -124,18 +153,10 @@ Classification classification_of(Job& job, const Guide& guide, const Basis<float
     found.contrasts.push_back(pose.contrast);
   }
 
-  double cut_off = 0;
-  for (std::size_t label = 0; label < classes; ++label) {
-    if (extents[label].outside > 0.25 * extents[label].inside) cut_off += census[label].members;
-  }
-  if (4 * cut_off > static_cast<double>(poses.size())) {
-    job.reporter.warn(text("the classes reach past the mask, whose diameter is ",
-                           units.with_name(frame.mask * frame.fill * units.box),
-                           "; raise --diameter, or extract larger boxes"),
-                      Topic::model);
-  }
-  if (sorts) renumber(found);
+  apply_mask(found, census, frame, liberties.grows_mask, job);
+  if (liberties.renumbers) renumber(found);
   describe_flat_classes(found, job.reporter);
+  warn_of_empty_boxes(found, poses, job.reporter);
   warn_of_long_shifts(frame, basis.size(), poses, job.reporter);
   return found;
 }

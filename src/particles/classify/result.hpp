@@ -8,9 +8,16 @@
 
 namespace fdht::detail::class2d {
 
-/// The halves are in `basis`. With `sorts`, the classes are numbered by falling count.
+/// What the user has left open.
+struct Liberties {
+  bool renumbers;  ///< By falling count.
+  bool grows_mask;
+};
+
+/// The halves are in `basis`.
 Classification classification_of(Job& job, const Guide& guide, const Basis<float>& basis,
-                                 const Halves& halves, std::span<const Pose> poses, bool sorts);
+                                 const Halves& halves, std::span<const Pose> poses,
+                                 Liberties liberties);
 
 /// The classes by falling count, but the flat ones last.
 std::vector<int> ranked_classes(const Classification& found);

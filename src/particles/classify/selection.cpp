@@ -68,6 +68,8 @@ void select_classes(const Path& input, const ClassChoice& choice, const Path& ou
     reject("the selection is a STAR file, so -o ", output.string(), " must end in .star");
 
   const RunFiles files = run_files(input);
+  if (io::InputFile file(files.data); io::recognize(file) != io::Format::star)
+    fail(files.data, "it is no STAR file; name the _data.star file of a classification");
   const ParticleTable table(star_files(files.data, {}), {}, reporter);
   if (!table.has_classes() || table.files().dialect == TableFiles::references)
     fail(files.data, "it gives no particle a class; name the _data.star file of a classification");

@@ -16,7 +16,7 @@ Guide guide_to(View<const float, 3> pictures, const Frame& frame,
   // Any offset within the limit is about as likely, and so is any strength.
   Guide guide{frame,
               frame.top_band,
-              {square(frame.max_shift) + least_spread, 1},
+              {square(frame.max_shift) + least_spread, free_contrast},
               Noise::of(frame, sample, search.threads)};
   const std::vector<float> small = cropped_pictures(pictures, frame);
   const std::size_t size = frame.size;

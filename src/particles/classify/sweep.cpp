@@ -16,7 +16,7 @@ Halves run_sweep(Preparation<float>& preparation, const Sweep& sweep, std::size_
   const Guide& guide = sweep.guide;
   const int size = preparation.basis.size();
   const int threads = *preparation.basis.options().threads;
-  preparation.narrow_to(sweep.basis(size, threads));
+  preparation.change_band(sweep.basis(size, threads));
   const Pairs pairs(preparation.basis);
   Crops crops(preparation, guide.frame, guide.band, 0);
   Locator locator(guide, sweep.is_wide, /*polishes=*/sweep.is_last ? 1 : 0, threads);
@@ -27,7 +27,8 @@ Halves run_sweep(Preparation<float>& preparation, const Sweep& sweep, std::size_
     std::vector<Offset> moves;
     for (const Pose& pose : some) moves.push_back(guide.frame.centring(pose.offset, size));
     const Prepared<float> batch = preparation.prepare_moved(start, pixels, moves);
-    halves.add(pairs, first + start, some, batch.coefficients, batch.multipliers, threads);
+    halves.add(pairs, first + start, some, batch.coefficients, batch.multipliers,
+               guide.unit_at(size), threads);
   };
   preparation.stream_pixels(stage, place_and_add, {});
   return halves;

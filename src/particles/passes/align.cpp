@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "particles/classify/files.hpp"
 #include "particles/classify/shift_search.hpp"
 #include "particles/image_output.hpp"
 #include "particles/pose_output.hpp"
@@ -67,16 +66,34 @@ History aligned_history(const Preparation<Real>& preparation, const Targets<Real
   return history;
 }
 
-void explain_output(const Job& job, const History& history) {
+void explain_output(const Job& job, const History& history, bool has_shifted) {
   if (history.ctf_state) {
     job.reporter.note(
         "the aligned images are phase flipped; RELION needs --ctf_phase_flipped to know that");
   }
   if (std::ranges::any_of(job.set.tables(), &ParticleTable::has_views)) {
+    if (has_shifted) {
+      job.reporter.warn(
+          "the images are now centred as their references are, so the origins of 0 in the new STAR "
+          "file may not fit their 3-D poses; refine them again");
+    }
     job.reporter.warn(
         "rlnAngleRot and rlnAngleTilt are 3-D poses, which the new STAR file keeps true; so its "
         "rlnAnglePsi is not 0, and deconvolve would turn the images away from their references");
   }
+}
+
+/// Null unless shifts are searched. A STAR file cannot say that a particle is a mirror image.
+io::OutputFile* claim_poses(Job& job, const Path& output, const ParticleAlignOptions& options) {
+  const Path path = Path(output).replace_extension() += data_suffix;
+  if (options.max_shift && !options.reflections) {
+    check_pose_output(job.set, job.reporter);
+    return &job.outputs.create(path);
+  }
+  if (std::error_code ignored; exists(path, ignored) && exists(output, ignored))
+    job.reporter.warn(
+        text(path.string(), ": it is left as it is, and has the poses of an earlier run"));
+  return nullptr;
 }
 
 template <class Real>
@@ -126,13 +143,7 @@ AlignedParticles<Real> align_particles(Job& job, const References<Real>& referen
       load_pictures(job, references, *basis.options().radius, Mismatch::warn);
   Targets<Real> targets = targets_of(preparation, pictures);
   ImageOutput<Real> images(job, {output}, set.count());
-  // A STAR file cannot say that a particle is a mirror image.
-  io::OutputFile* poses = nullptr;
-  if (!output.empty() && options.max_shift && !options.reflections) {
-    check_pose_output(set, job.reporter);
-    poses = &job.outputs.create(
-        class2d::with_suffix(Path(output).replace_extension(), class2d::suffix::data));
-  }
+  io::OutputFile* const poses = output.empty() ? nullptr : claim_poses(job, output, options);
   io::OutputFile* const table =
       output.empty() ? nullptr : &job.outputs.create(Path(output).replace_extension(".csv"));
 
@@ -186,7 +197,7 @@ AlignedParticles<Real> align_particles(Job& job, const References<Real>& referen
     write_poses(set, placement, {}, *poses, job.reporter);
   }
   const History history = aligned_history(preparation, targets, found);
-  if (!output.empty()) explain_output(job, history);
+  if (!output.empty()) explain_output(job, history, options.max_shift.has_value());
   found.images = images.finish(history);
   return found;
 }

@@ -22,7 +22,8 @@ std::string identity_of(const Job& job, const Plan& plan, const ClassifyOptions&
   }
   const ParticleOptions& given = set.source().options();
   return text(set.source().fingerprint(), " ", sum, " ", set.size(), " ",
-              set.source().pixel_size().value_or(0), " ", given.no_repair, " ",
+              set.source().pixel_size().value_or(0), " ", given.no_repair, given.crop, given.pad,
+              given.luminance, " ", given.optics_group.value_or(-1), " ",
               given.phase_flipped ? int{*given.phase_flipped} : -1, " ", plan.classes, " ",
               plan.passes, " ", options.seed, " ", options.no_ctf, " ",
               options.diameter.value_or(0), " ", options.max_shift.value_or(-1), " ",
@@ -34,7 +35,7 @@ class Classifier {
   Classifier(Job& job, const Plan& plan, const ClassifyOptions& options)
       : job_(job),
         plan_(plan),
-        no_ctf_(options.no_ctf),
+        options_(options),
         preparation_(job, basis_in(plan.frame, job.set.size(), plan.frame.top_band, plan.threads),
                      search_recipe(options.no_ctf)),
         clock_(job, plan) {}
@@ -47,13 +48,14 @@ class Classifier {
     if (state_.passes_done < plan_.passes) learn(pictures);
     while (true) {
       const Sweep sweep{state_.guide, needs_wide_search(),
-                        state_.passes_done + 1 == plan_.all_passes(), no_ctf_};
+                        state_.passes_done + 1 == plan_.all_passes(), options_.no_ctf};
       const std::string stage = clock_.start(state_.passes_done, sweep.guide.band);
       const Halves halves = sweeper ? sweeper(sweep, state_.poses)
                                     : run_sweep(preparation_, sweep, 0, state_.poses, stage);
       const Basis<float> basis = sweep.basis(job_.set.size(), plan_.threads);
       if (sweep.is_last)
-        return classification_of(job_, sweep.guide, basis, halves, state_.poses, pictures.empty());
+        return classification_of(job_, sweep.guide, basis, halves, state_.poses,
+                                 {.renumbers = pictures.empty(), .grows_mask = !options_.diameter});
       learn_from_sweep(state_, basis, halves);
       save();
     }
@@ -94,7 +96,7 @@ class Classifier {
 
   Job& job_;
   const Plan& plan_;
-  bool no_ctf_;
+  const ClassifyOptions& options_;
   Preparation<float> preparation_;
   PassClock clock_;
   Learning state_;

@@ -151,7 +151,7 @@ std::vector<Real> Denoiser<Real>::run(const std::function<void(View<const Real, 
   if (!model_) model_ = fit_model(preparation_, options_);
   if (model_file_ != nullptr) model_file_->append(model_->to_bytes());
   model_ = model_->trimmed();
-  preparation_.narrow_to(real_kind(model_->basis()));
+  preparation_.change_band(real_kind(model_->basis()));
   preparation_.transform(
       "denoise", [&](const Prepared<Real>& batch) { filter(batch); }, output_.writer(),
       [&](const Prepared<Real>& batch, View<Real, 3> images) {

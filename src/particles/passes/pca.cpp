@@ -109,7 +109,7 @@ Model<Real> pca(Job& job, const ModelOptions& options, const ScoreOptions& score
   const auto writer = create_npy(*file, std::array{job.set.count(), count}, io::native_type<Real>,
                                  io::Channels::grey);
   const Model<Real> trimmed = model.trimmed();
-  preparation.narrow_to(trimmed.basis());
+  preparation.change_band(trimmed.basis());
   const auto score = [&](const Prepared<Real>& batch, Real* out) {
     trimmed.denoise(batch.coefficients, batch.multipliers, batch.coefficients);
     trimmed.project(batch.coefficients, {out, {batch.count(), count}});

@@ -70,9 +70,9 @@ struct ReferenceReader {
     const std::optional<double> ours =
         are_as_stored ? job.set.source().stored_pixel_size() : job.set.source().pixel_size();
     if (theirs && ours && !same_pixel_size(*theirs, *ours, box)) {
-      const std::string message =
-          text(set.source().path().string(), ": the references have pixels of ", *theirs,
-               " Å, but the images to align have ", *ours, " Å; rescale the references");
+      const std::string message = text(
+          set.source().path().string(), ": the references have pixels of ", rounded(*theirs, 6),
+          " Å, but the images to align have ", rounded(*ours, 6), " Å; rescale the references");
       if (mismatch == Mismatch::refuse) throw DataError(message);
       job.reporter.warn(message);
     }

@@ -94,7 +94,11 @@ def test_mistakes(made):
             fdht.classify(particles, **arguments)
     with pytest.raises(TypeError, match=r"fdht\.Particles"):
         fdht.classify(made.images, 3)
-    for changed in ({"labels": found.labels + 1}, {"angles": found.angles[1:]}):
+    for changed in (
+        {"labels": found.labels + 1},
+        {"angles": found.angles[1:]},
+        {"angles": found.angles * np.nan},
+    ):
         with pytest.raises(ValueError, match="save: "):
             dataclasses.replace(found, **changed).save("new/run")
     assert not os.path.exists("new")
@@ -108,6 +112,15 @@ def test_a_stopped_run_resumes_with_the_same_bits(stage):
     assert sorted(os.listdir()) == ["a.mrcs", "a.star", "run_state.fdht"]
     resumed = fdht.classify(particles, 3, "run", passes=4, resume=True, progress=stop_at("pass 1 "))
     assert_same(resumed, fdht.classify(particles, 3, passes=4, threads=1))
+
+
+def test_another_optics_group_is_another_run(made):
+    made.save(columns={"OpticsGroup": np.arange(300) % 2 + 1}, OpticsGroup=[1, 2])
+    first, second = (fdht.Particles("a.star", optics_group=group) for group in (1, 2))
+    with pytest.raises(KeyboardInterrupt):
+        fdht.classify(first, 3, "run", progress=stop_at("pass 2 "))
+    with pytest.raises(ValueError, match="other particles"):
+        fdht.classify(second, 3, "run", resume=True)
 
 
 def test_a_state_of_version_1_resumes():
@@ -135,7 +148,9 @@ def test_align_returns_the_origins_that_it_found(made):
     particles = fdht.Particles("a.star").select(real)
     aligned = fdht.align_particles(particles, made.views, "b.mrcs", max_shift=6)
     assert np.abs(aligned.origin - true_origins(made)[real]).max() < 0.4
-    assert np.allclose(fdht.Particles("b_data.star").column("rlnOriginY"), aligned.origin[:, 0], atol=1e-5)
+    assert np.allclose(
+        fdht.Particles("b_data.star").column("rlnOriginY"), aligned.origin[:, 0], atol=1e-5
+    )
     bare = fdht.align_particles(fdht.Particles("a.mrcs"), None, "c.mrcs", max_shift=2)
     assert bare.images.columns == fdht.Particles("c.mrcs").columns
     assert not fdht.align_particles(particles, made.views).origin.any()
