@@ -1,6 +1,7 @@
 """The time, memory and quality of classify, on simulated particles.
 
 Usage: classification.py FOLDER [TABLE...], where the tables are cost, growth and large.
+It needs GNU time.
 The last writes 6.6 GB to the folder for a while.
 """
 
@@ -97,6 +98,15 @@ def run(classes, threads, *options):
     return user + system, clock, peak / 1024
 
 
+def seconds_side_by_side(classes):
+    """Of two runs on one thread each, which shows what the machine can give two threads."""
+    line = [COMMAND, "classify", "a.star", "--classes", str(classes), "--threads", "1", "--force"]
+    start = time.perf_counter()
+    for process in [subprocess.Popen([*line, "-q", "-o", name]) for name in ("one", "two")]:
+        assert process.wait() == 0
+    return time.perf_counter() - start
+
+
 def seconds_of_analyze():
     """For one image, by default in float32, on one thread."""
     images = fdht.Particles("a.mrcs")[:3000]
@@ -107,25 +117,34 @@ def seconds_of_analyze():
     return (time.perf_counter() - start) / (5 * len(images))
 
 
+def print_head(*columns):
+    columns = ("particles", "classes", *columns, "correlation", "empty boxes in flat classes")
+    print("| " + " | ".join(columns) + " |\n|---" + "|--:" * (len(columns) - 1) + "|")
+
+
 def cost():
-    print(
-        "| particles | classes | SNR | CPU seconds | transforms a particle | gain of 2 threads ",
-        end="",
-    )
-    print("| correlation | empty boxes in flat classes |\n|---" + "|--:" * 7 + "|")
+    gain = "gain of 2 threads (of 2 separate runs)"
+    print_head("SNR", "CPU seconds", "transforms a particle", gain)
     for count, size, snr, classes in [(3000, 64, 0.1, 24), (5000, 96, 0.03, 32)]:
         truth = simulate(count, size, snr)
-        rounds = [(seconds_of_analyze(), *run(classes, 1), *run(classes, 2)) for _ in range(5)]
-        unit, cpu, one, _, _, two, _ = np.median(rounds, 0)
+        rounds = [
+            (
+                seconds_of_analyze(),
+                *run(classes, 1),
+                *run(classes, 2),
+                seconds_side_by_side(classes),
+            )
+            for _ in range(5)
+        ]
+        unit, cpu, one, _, _, two, _, both = np.median(rounds, 0)
         print(
             f"| {count} of {size}² | {classes} | {snr} | {cpu:.1f} | {cpu / count / unit:.0f} "
-            f"| {one / two:.2f} | {quality(truth)} |"
+            f"| {one / two:.2f} ({2 * one / both:.2f}) | {quality(truth)} |"
         )
 
 
 def whole_runs(count, size, snr, classes, counts):
-    print("| particles | classes | seconds on 2 threads | peak MB | correlation ", end="")
-    print("| empty boxes in flat classes |\n|---" + "|--:" * 5 + "|")
+    print_head("seconds on 2 threads", "peak MB")
     truth = simulate(count, size, snr)
     for some in counts:
         _, clock, peak = run(classes, 2, "--images", f"1-{some}")

@@ -13,7 +13,7 @@ namespace fdht::detail::class2d {
 namespace {
 
 /// These many share a class's panel while it is in the cache.
-constexpr std::size_t particles_at_once = 16;
+constexpr std::size_t particles_at_once = 12;
 constexpr float unmatched = -1e30F;
 
 /// Of the parabola through three samples, from the middle one.
@@ -217,6 +217,8 @@ void Matcher::match(const Images& images, const Noise& noise, const Priors& prio
                     std::span<Pose> poses, bool allows_flat) {
   const std::size_t count = images.count();
   const std::size_t places = level_.placed.size();
+  data_.clear();  // So that growing copies nothing.
+  weights_.clear();
   data_.resize(2 * count * places);
   weights_.resize(count * places);
   matches_.assign(count, {});

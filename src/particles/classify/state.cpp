@@ -175,13 +175,20 @@ std::optional<Learning> StateFile::load(const Plan& plan) const {
   }
 }
 
-void StateFile::save(const Learning& state) const {
+void StateFile::save(const Learning& state) {
+  finish();
   Writing writing;
   writing.array(identity_);
   learning_fields(writing, state);
-  io::Outputs outputs(/*replace=*/true);
-  outputs.create(path_).append(writing.finish());
-  outputs.commit();
+  saving_ = std::async(std::launch::async, [this, writing = std::move(writing)]() mutable {
+    io::Outputs outputs(/*replace=*/true);
+    outputs.create(path_).append(writing.finish());
+    outputs.commit();
+  });
+}
+
+void StateFile::finish() {
+  if (saving_.valid()) saving_.get();
 }
 
 void StateFile::remove() const {

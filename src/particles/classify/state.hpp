@@ -2,6 +2,8 @@
 // docs/formats.md gives the layout of the file.
 #pragma once
 
+#include <future>
+
 #include "estimate/classify/learner.hpp"
 #include "particles/classify/plan.hpp"
 #include "particles/classify/sweep.hpp"
@@ -16,8 +18,10 @@ class StateFile {
 
   /// Nothing unless there is a run to resume.
   std::optional<Learning> load(const Plan& plan) const;
-  /// Replaces the file, whole or not at all.
-  void save(const Learning& state) const;
+  /// Replaces the file, whole or not at all, while the next pass runs. The next call, or `finish`,
+  /// reports any failure.
+  void save(const Learning& state);
+  void finish();
   void remove() const;
 
  private:
@@ -25,6 +29,7 @@ class StateFile {
   std::string identity_;
   std::size_t count_;
   bool resumes_;
+  std::future<void> saving_;
 };
 
 std::string to_bytes(const Sweep& sweep);

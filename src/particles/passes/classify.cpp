@@ -41,8 +41,7 @@ class Classifier {
         clock_(job, plan) {}
 
   /// The pictures are at the frame's size.
-  Classification run(std::span<const float> pictures, const StateFile* file,
-                     const Sweeper& sweeper) {
+  Classification run(std::span<const float> pictures, StateFile* file, const Sweeper& sweeper) {
     file_ = file;
     if (file != nullptr) state_ = file->load(plan_).value_or(Learning{});
     if (state_.passes_done < plan_.passes) learn(pictures);
@@ -100,7 +99,7 @@ class Classifier {
   Preparation<float> preparation_;
   PassClock clock_;
   Learning state_;
-  const StateFile* file_ = nullptr;
+  StateFile* file_ = nullptr;
 };
 
 }  // namespace
@@ -125,9 +124,10 @@ Classified classify(Job& job, std::optional<int> classes, const References<float
   Classifier classifier(job, plan, options);
   if (output.empty()) return {classifier.run(pictures, nullptr, sweeper), {}};
   ClassFiles files(job, output);
-  const StateFile state(job, with_suffix(output, suffix::state),
-                        identity_of(job, plan, options, pictures), options.resume);
+  StateFile state(job, with_suffix(output, suffix::state),
+                  identity_of(job, plan, options, pictures), options.resume);
   Classified result{classifier.run(pictures, &state, sweeper), {}};
+  state.finish();
   result.written = files.write(result.found);
   state.remove();
   return result;
