@@ -144,12 +144,15 @@ def cost():
 
 
 def whole_runs(count, size, snr, classes, counts):
-    print_head("seconds on 2 threads", "peak MB")
+    print_head("SNR", "seconds on 2 threads", "peak MB")
     truth = simulate(count, size, snr)
     for some in counts:
         _, clock, peak = run(classes, 2, "--images", f"1-{some}")
         judged = SimpleNamespace(**vars(truth) | {"empty": truth.empty[:some]})
-        print(f"| {some} of {size}² | {classes} | {clock:.0f} | {peak:.0f} | {quality(judged)} |")
+        print(
+            f"| {some} of {size}² | {classes} | {snr} | {clock:.0f} | {peak:.0f} "
+            f"| {quality(judged)} |"
+        )
 
 
 TABLES = {
