@@ -177,7 +177,7 @@ def test_no_class_shows_detail_that_the_particles_lack(fdht, rng):
     assert power[:, frequency > 1 / 4.5].sum() < 1e-3 * power.sum()  # A plain mean has 0.05.
 
 
-@pytest.mark.parametrize("scale", [1e3, -0.01])
+@pytest.mark.parametrize("scale", [1e37, -0.01])
 def test_references_keep_their_order(fdht, scale):
     made = members(count=400, snr=0.3, empty=0.15)
     write("r.mrcs", mrc(scale * (made.views[::-1] + 7), pixel_size=PIXEL))

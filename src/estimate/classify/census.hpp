@@ -15,9 +15,11 @@ class Census {
  public:
   struct Entry {
     double members = 0;
-    double evidence = 0;           ///< The sum of that which speaks for the class.
-    double worth = 0, misfit = 0;  ///< Sums of the members'; worth is their margins'.
-    double doubt = 0;              ///< The sum of the evidence that speaks for an empty box.
+    // Sums over them.
+    double evidence = 0;  ///< That speaks for the class.
+    double doubt = 0;     ///< The evidence that speaks for an empty box.
+    double worth = 0;     ///< The evidence that they would lose without the class.
+    double misfit = 0;
   };
   /// `spare` is given up, and takes over half of `full`.
   struct Split {

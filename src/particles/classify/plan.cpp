@@ -87,6 +87,7 @@ Frame plan_frame(Job& job, const ClassifyOptions& options) {
     }
     band = units.resolution(frame, *options.resolution);
   }
+  // A shift would alias the last shell before Nyquist.
   frame.top_band = std::min(band, pi * frame.fill * (size / 2.0 - 1));
   frame.size = std::min(size, size_for(frame.top_band, frame.fill));
   return frame;

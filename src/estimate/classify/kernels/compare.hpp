@@ -25,7 +25,7 @@ FDHT_INLINE float largest_lane(Floats values) {
 
 /// For x ≤ 0, to four digits. It is 0 below -16, so that no sum meets a denormal number.
 FDHT_INLINE Floats small_exp(Floats x) {
-  using Integers = decltype(x < x);
+  using Integers = decltype(x < Floats{});
   constexpr float round_off = 0x1.8p23F;
   const Floats doublings = larger(x, broadcast(-16.0F)) * 1.44269504F;
   const Floats whole = doublings + round_off;
