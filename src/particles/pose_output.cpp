@@ -1,22 +1,17 @@
 #include "particles/pose_output.hpp"
 
-#include "particles/formats/joined.hpp"
 #include "particles/star_output.hpp"
 #include "support/numbers.hpp"
 
 namespace fdht::detail {
 namespace {
 
-bool keeps_rows(const Source& source) {
-  return !source.tables().empty() && source.is_all_rows() && can_join(source.tables());
-}
-
 /// From the working folder, as RELION has it. It is empty if the row says just that already.
-std::string stored_name(const ParticleSet& set, std::size_t image) {
+std::string stored_name(const ParticleSet& set, std::size_t image, bool keeps_rows) {
   const Source& source = set.source();
   const Source::Place place = source.place(set.position(image));
   const Path stack = source.folder().locate(source.stacks()[place.stack].path);
-  if (keeps_rows(source)) {
+  if (keeps_rows) {
     const auto [table, row] = set.particle(image);
     if (table.files().dialect == TableFiles::relion &&
         Path(table.stacks()[table.image(row).stack]).lexically_normal() == stack.lexically_normal())
@@ -26,10 +21,10 @@ std::string stored_name(const ParticleSet& set, std::size_t image) {
 }
 
 /// As the new file has it, or 1.
-double written_pixel_size(const ParticleSet& set, std::size_t image) {
+double written_pixel_size(const ParticleSet& set, std::size_t image, bool keeps_rows) {
   const Source& source = set.source();
   const double usual = source.stored_pixel_size().value_or(1);
-  if (!keeps_rows(source) || source.overrides_pixel_size()) return usual;
+  if (!keeps_rows || source.overrides_pixel_size()) return usual;
   const auto [table, row] = set.particle(image);
   return table.pixel_size(row).value_or(usual);
 }
@@ -51,7 +46,7 @@ void write_bare(const ParticleSet& set, const std::vector<NewColumn>& columns,
   for (const NewColumn& column : columns) lines += text("_", column.label, " #", ++labels, "\n");
   if (pixel_size) lines += text("_rlnOpticsGroup #", ++labels, "\n");
   for (std::size_t image = 0; image < set.count(); ++image) {
-    lines += stored_name(set, image);
+    lines += stored_name(set, image, /*keeps_rows=*/false);
     for (const NewColumn& column : columns) lines.append(" ").append(column.value(image));
     lines += pixel_size ? " 1\n" : "\n";
     if (lines.size() > 1 << 20) file.append(std::exchange(lines, ""));
@@ -68,7 +63,7 @@ void check_pose_output(const ParticleSet& set, Reporter& reporter) {
     reporter.note(
         "there is no pixel size, so lengths are in pixels; for files that RELION can read, give "
         "--pixel-size");
-  if (keeps_rows(source)) {
+  if (has_one_table_of_rows(source)) {
     warn_of_unshared_labels(source, reporter);
   } else if (!source.tables().empty()) {
     reporter.warn(
@@ -80,6 +75,7 @@ void check_pose_output(const ParticleSet& set, Reporter& reporter) {
 void write_poses(const ParticleSet& set, const std::function<Placement(std::size_t)>& placement,
                  std::vector<NewColumn> columns, io::OutputFile& file, Reporter& reporter) {
   const Source& source = set.source();
+  const bool keeps_rows = has_one_table_of_rows(source);
   History history{.describes_stored = true};
   const auto add = [&](const char* label, auto value) {
     history.columns.push_back(
@@ -91,11 +87,11 @@ void write_poses(const ParticleSet& set, const std::function<Placement(std::size
   add("rlnAnglePsi", [&](std::size_t image) { return placement(image).psi / radians(1); });
 
   // Since 3.1, RELION has optics groups and origins in Å.
-  const bool is_old = keeps_rows(source) && !source.tables().front().has_optics_rows();
+  const bool is_old = keeps_rows && !source.tables().front().has_optics_rows();
   const auto add_origins = [&](const char* x, const char* y, bool in_pixels, bool is_wanted) {
     if (!is_wanted) return void(history.dropped.insert(history.dropped.end(), {x, y}));
     const auto scale = [&, in_pixels](std::size_t image) {
-      return source.box_scale() * (in_pixels ? 1 : written_pixel_size(set, image));
+      return source.box_scale() * (in_pixels ? 1 : written_pixel_size(set, image, keeps_rows));
     };
     add(x,
         [&, scale](std::size_t image) { return scale(image) * placement(image).origin.columns; });
@@ -108,9 +104,10 @@ void write_poses(const ParticleSet& set, const std::function<Placement(std::size
                              }});
   std::ranges::move(columns, std::back_inserter(history.columns));
 
-  if (!keeps_rows(source)) return write_bare(set, history.columns, file);
+  if (!keeps_rows) return write_bare(set, history.columns, file);
   write_star(
-      set, history, [&](std::size_t image) { return stored_name(set, image); }, file, reporter);
+      set, history, [&](std::size_t image) { return stored_name(set, image, keeps_rows); }, file,
+      reporter);
 }
 
 }  // namespace fdht::detail

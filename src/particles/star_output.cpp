@@ -68,6 +68,10 @@ void drop_aberrations_if_turned(const ParticleTable& particles, const History& h
 
 }  // namespace
 
+bool has_one_table_of_rows(const Source& source) {
+  return !source.tables().empty() && source.is_all_rows() && can_join(source.tables());
+}
+
 Path stack_path(const Source& source, Path output) {
   if (io::format_of_name(output) == io::Format::star) {
     if (!source.is_all_rows() || !can_join(source.tables()))

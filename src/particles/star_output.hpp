@@ -20,6 +20,9 @@ struct History {
   bool describes_stored = false;
 };
 
+/// Whether every image has a row of its own, in tables that can be joined.
+bool has_one_table_of_rows(const Source& source);
+
 /// Whether the set's images can get a STAR file. It warns if their rows are lost.
 bool can_write_star(const ParticleSet& set, Reporter& reporter);
 

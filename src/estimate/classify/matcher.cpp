@@ -47,9 +47,11 @@ const float* Matcher::panel(int label, int tile) const {
 
 void Matcher::set_classes(std::span<const Reference> references, std::span<const float> biases) {
   const std::size_t each = level_.tiles() * level_.compared * panel_pitch;
-  require_memory(static_cast<double>(references.size() * each * sizeof(float)),
-                 text("a search among ", references.size(), " classes"),
-                 "use fewer, or smaller shifts");
+  // Every batch comes here, and the check reads the system's files.
+  if (references.size() * each > panels_.size())
+    require_memory(static_cast<double>(references.size() * each * sizeof(float)),
+                   text("a search among ", references.size(), " classes"),
+                   "use fewer, or smaller shifts");
   panels_.resize(references.size() * each);
   is_flat_.clear();
   for (const Reference& reference : references) is_flat_.push_back(reference.empty() ? 1 : 0);

@@ -111,6 +111,7 @@ std::vector<float> cropped_pictures(View<const float, 3> pictures, const Frame& 
   const Disk disk{static_cast<int>(size), static_cast<double>(size) / 2};
   const int last_ring = ceil_to_int(disk.radius) - 1;
   const Annulus whole(disk.size, -1, last_ring);
+  const Annulus rim(disk.size, 7 * last_ring / 8, last_ring);
   double largest = 0;  // Their scale is free, and must not overflow a transform.
   for (std::size_t i = 0; i < count; ++i)
     largest = std::max(largest, std::sqrt(whole.sums(pictures[i].data()).squares));
@@ -120,7 +121,7 @@ std::vector<float> cropped_pictures(View<const float, 3> pictures, const Frame& 
     if (!std::isfinite(inside.sum))
       reject("reference ", i + 1, " is not finite inside the disk; repair it or leave it out");
     if (inside.is_constant()) continue;
-    const double level = Annulus(disk.size, 7 * last_ring / 8, last_ring).sums(given).mean();
+    const double level = rim.sums(given).mean();
     whole.for_each_run(picture.data(), [&](std::span<float> run) {
       for (float& value : run)
         value = static_cast<float>((given[&value - picture.data()] - level) / largest);

@@ -16,7 +16,6 @@ Halves run_sweep(Preparation<float>& preparation, const Sweep& sweep, std::size_
   const Guide& guide = sweep.guide;
   const int size = preparation.basis.size();
   const int threads = *preparation.basis.options().threads;
-  preparation.change_band(sweep.basis(size, threads));
   const Pairs pairs(preparation.basis);
   Crops crops(preparation, guide.frame, guide.band, 0);
   Locator locator(guide, sweep.is_wide, /*polishes=*/sweep.is_last ? 1 : 0, threads);

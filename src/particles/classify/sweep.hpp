@@ -13,12 +13,12 @@ struct Sweep {
   Basis<float> basis(int size, int threads) const;
 
   Guide guide;
-  bool is_wide;  ///< Whether any particle has not been placed before.
+  bool is_wide;  ///< Whether the poses may be far off, or unknown.
   bool is_last;
   bool no_ctf;
 };
 
-/// The preparation's basis becomes the sweep's. `first` is the number of the first particle in
+/// The preparation's basis must be the sweep's. `first` is the number of the first particle in
 /// the whole set.
 Halves run_sweep(Preparation<float>& preparation, const Sweep& sweep, std::size_t first,
                  std::span<Pose> poses, std::string_view stage);

@@ -49,9 +49,10 @@ class Classifier {
       const Sweep sweep{state_.guide, needs_wide_search(),
                         state_.passes_done + 1 == plan_.all_passes(), options_.no_ctf};
       const std::string stage = clock_.start(state_.passes_done, sweep.guide.band);
+      const Basis<float> basis = sweep.basis(job_.set.size(), plan_.threads);
+      preparation_.change_band(basis);
       const Halves halves = sweeper ? sweeper(sweep, state_.poses)
                                     : run_sweep(preparation_, sweep, 0, state_.poses, stage);
-      const Basis<float> basis = sweep.basis(job_.set.size(), plan_.threads);
       if (sweep.is_last)
         return classification_of(job_, sweep.guide, basis, halves, state_.poses,
                                  {.renumbers = pictures.empty(), .grows_mask = !options_.diameter});
