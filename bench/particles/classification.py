@@ -66,7 +66,7 @@ def simulate(count, size, snr, seed=0):
     columns = {"DefocusU": defoci + 200, "DefocusV": defoci - 200, "DefocusAngle": 0}
     rows = loop("particles", ImageName=names(count), OpticsGroup=1, **columns)
     write("a.star", optics(ImagePixelSize=pixel, ImageSize=size) + rows)
-    return SimpleNamespace(clean=clean, offsets=offsets / pixel, empty=contrast == 0, pixel=pixel)
+    return SimpleNamespace(clean=clean, empty=contrast == 0, pixel=pixel)
 
 
 def quality(truth):

@@ -14,24 +14,14 @@ namespace class2d = detail::class2d;
 inline std::string_view text_of(const nb::bytes& bytes) { return {bytes.c_str(), bytes.size()}; }
 inline nb::bytes bytes_from(std::string_view text) { return nb::bytes(text.data(), text.size()); }
 
-inline nb::bytes packed_poses(std::span<const class2d::Pose> poses) {
-  return bytes_from(io::as_bytes(poses.data(), poses.size()));
-}
-
-inline void unpack_poses(const nb::bytes& bytes, std::span<class2d::Pose> poses) {
-  if (bytes.size() != poses.size_bytes())
-    detail::reject("the workers have another version of fdht; install the same on all");
-  std::memcpy(poses.data(), bytes.c_str(), bytes.size());
-}
-
 /// `sweep` takes the bytes of a sweep and of the poses, and returns those of the sums and poses.
 inline detail::Sweeper sweeper_for(nb::handle sweep) {
   if (sweep.is_none()) return {};
   return [sweep](const class2d::Sweep& step, std::span<class2d::Pose> poses) {
     const nb::gil_scoped_acquire acquire;
     const auto [halves, placed] = nb::cast<std::pair<nb::bytes, nb::bytes>>(
-        sweep(bytes_from(to_bytes(step)), packed_poses(poses)));
-    unpack_poses(placed, poses);
+        sweep(bytes_from(to_bytes(step)), packed_all(poses)));
+    unpack_into(placed, poses);
     return class2d::halves_from_bytes(text_of(halves));
   };
 }
@@ -93,18 +83,19 @@ inline void bind_classify(nb::module_& module) {
       Release());
 
   module.attr("pose_bytes") = sizeof(class2d::Pose);
-  module.def("sweep", [](Job& self, const nb::bytes& step, std::size_t first,
-                         const nb::bytes& start, int threads) {
-    const class2d::Sweep sweep = class2d::sweep_from_bytes(text_of(step));
-    std::vector<class2d::Pose> poses(self.job.set.count());
-    unpack_poses(start, poses);
-    const std::string halves = unlocked([&] {
-      detail::Preparation<float> preparation(self.job, sweep.basis(self.job.set.size(), threads),
-                                             class2d::search_recipe(sweep.no_ctf));
-      return to_bytes(run_sweep(preparation, sweep, first, poses, ""));
-    });
-    return std::pair(bytes_from(halves), packed_poses(poses));
-  });
+  module.def(
+      "sweep", [](Job& self, const nb::bytes& step, std::size_t first, const nb::bytes& start) {
+        const class2d::Sweep sweep = class2d::sweep_from_bytes(text_of(step));
+        std::vector<class2d::Pose> poses(self.job.set.count());
+        unpack_into(start, std::span(poses));
+        const std::string halves = unlocked([&] {
+          detail::Preparation<float> preparation(self.job,
+                                                 sweep.basis(self.job.set.size(), /*threads=*/1),
+                                                 class2d::search_recipe(sweep.no_ctf));
+          return to_bytes(run_sweep(preparation, sweep, first, poses, ""));
+        });
+        return std::pair(bytes_from(halves), packed_all(std::span(poses)));
+      });
   module.def("merge_halves", [](const std::vector<nb::bytes>& parts) {
     class2d::Halves total = class2d::halves_from_bytes(text_of(parts.at(0)));
     for (std::size_t i = 1; i < parts.size(); ++i)

@@ -23,17 +23,27 @@ using io::Path;
 
 /// For plain values that go between the processes of one run.
 template <class Plain>
-nb::bytes packed(const Plain& values) {
+nb::bytes packed_all(std::span<Plain> values) {
   static_assert(std::is_trivially_copyable_v<Plain>);
-  return nb::bytes(reinterpret_cast<const char*>(&values), sizeof values);
+  return nb::bytes(reinterpret_cast<const char*>(values.data()), values.size_bytes());
+}
+
+template <class Plain>
+void unpack_into(const nb::bytes& bytes, std::span<Plain> values) {
+  if (bytes.size() != values.size_bytes())
+    detail::reject("the workers have another version of fdht; install the same on all");
+  std::memcpy(values.data(), bytes.c_str(), bytes.size());
+}
+
+template <class Plain>
+nb::bytes packed(const Plain& values) {
+  return packed_all(std::span(&values, 1));
 }
 
 template <class Plain>
 Plain unpacked(const nb::bytes& bytes) {
   Plain values;
-  if (bytes.size() != sizeof values)
-    detail::reject("the workers have another version of fdht; install the same on all");
-  std::memcpy(&values, bytes.c_str(), sizeof values);
+  unpack_into(bytes, std::span(&values, 1));
   return values;
 }
 

@@ -14,7 +14,7 @@ from ._particles import Particles
 from ._passes import References, as_references, listed
 from ._paths import PathLike, as_path, optional_path
 from ._reports import Listener, Progress
-from ._settings import whole_number
+from ._settings import optional_whole_number, whole_number
 
 Sweeper = Callable[[bytes, bytes], tuple[bytes, bytes]]
 
@@ -90,15 +90,15 @@ class Request(NamedTuple):
         lengths = (self.diameter, self.max_shift, self.resolution)
         options = _core.ClassifyOptions(
             *(None if length is None else float(length) for length in lengths),
-            _optional_count("passes", self.passes),
+            optional_whole_number("passes", self.passes),
             seed,
             bool(self.no_ctf),
             bool(self.resume),
-            _optional_count("threads", self.threads),
+            optional_whole_number("threads", self.threads),
         )
         averages, counts, resolutions, labels, angles, origins, contrasts = _core.classify(
             job,
-            _optional_count("classes", self.classes),
+            optional_whole_number("classes", self.classes),
             as_references(self.reference, "float32"),
             optional_path("output", self.output),
             options,
@@ -114,10 +114,6 @@ class Request(NamedTuple):
             origins.reshape(-1, 2),
             contrasts,
         )
-
-
-def _optional_count(name: str, value: int | None) -> int | None:
-    return None if value is None else whole_number(name, value)
 
 
 def classify(

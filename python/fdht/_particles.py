@@ -17,7 +17,7 @@ from ._paths import PathLike, as_path
 from ._real_images import own_kind
 from ._reports import Listener, Progress
 from ._selection import Index, Positions, pack, pick, subset, unpack
-from ._settings import whole_number
+from ._settings import optional_whole_number
 from ._shared import Shared
 
 
@@ -118,14 +118,14 @@ class Particles:
             _working_folder(),
             None if pixel_size is None else float(pixel_size),
             "" if data_dir is None else os.fsdecode(data_dir),
-            None if optics_group is None else whole_number("optics_group", optics_group),
+            optional_whole_number("optics_group", optics_group),
             None if phase_flipped is None else bool(phase_flipped),
             bool(crop),
             bool(pad),
             bool(luminance),
             bool(no_repair),
             "" if stack is None else os.fsdecode(stack),
-            None if box is None else whole_number("box", box),
+            optional_whole_number("box", box),
         )
         self._whole = self._files.open(Listener())
         self._fingerprint, self._positions = self._whole.fingerprint(), range(self._whole.count())

@@ -15,7 +15,7 @@ from ._jobs import BasisOptions, Recipe, Unpack, as_images, job_for, open_writte
 from ._particles import Particles
 from ._paths import PathLike, as_path, optional_path
 from ._reports import Listener, Progress
-from ._settings import whole_number
+from ._settings import optional_whole_number
 
 Images = TypeVar("Images", Array, Particles)
 References = ArrayLike | Particles | PathLike | None
@@ -88,7 +88,7 @@ def pca(
         white=white,
         no_centre=no_centre,
     )
-    count = None if components is None else whole_number("components", components)
+    count = optional_whole_number("components", components)
     with job_for(particles, Listener(progress), force) as job:
         core = recipe.module.pca(
             job, recipe.model_options(), optional_path("scores", scores), count

@@ -104,3 +104,7 @@ class Settings(NamedTuple):
             if getattr(self, name) != defaults[name]
         ]
         return ", ".join([str(self.size), *changed])
+
+
+def optional_whole_number(name: str, value: Any) -> int | None:
+    return None if value is None else whole_number(name, value)

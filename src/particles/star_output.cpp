@@ -74,7 +74,7 @@ bool has_one_table_of_rows(const Source& source) {
 
 Path stack_path(const Source& source, Path output) {
   if (io::format_of_name(output) == io::Format::star) {
-    if (!source.is_all_rows() || !can_join(source.tables()))
+    if (!has_one_table_of_rows(source))
       reject(output.string(), ": these images have no rows for one STAR file; name a .mrcs file");
     output.replace_extension(".mrcs");
   }

@@ -1,6 +1,7 @@
 """The transforms and the covariance over Dask arrays. Everything here is lazy."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import dask
@@ -109,14 +110,19 @@ def _merge(settings: tuple[Any, ...], *parts: Covariance) -> Covariance:
     return total
 
 
-def merge_as_tree(settings: tuple[Any, ...], parts: list[Any]) -> Any:
-    merge = dask.delayed(_merge, pure=True)
+def reduce_as_tree(merge: Callable[..., Any], parts: list[Any], *shared: Any) -> Any:
+    """Each task is merge(*shared, *a few parts), in an order that the workers cannot change."""
+    task = dask.delayed(merge, pure=True)
     while len(parts) > 1:
         parts = [
-            merge(settings, *parts[i : i + _MERGED_AT_ONCE])
+            task(*shared, *parts[i : i + _MERGED_AT_ONCE])
             for i in range(0, len(parts), _MERGED_AT_ONCE)
         ]
     return parts[0]
+
+
+def merge_as_tree(settings: tuple[Any, ...], parts: list[Any]) -> Any:
+    return reduce_as_tree(_merge, parts, settings)
 
 
 def covariance(basis: Basis, coefficients: Any, multipliers: Any = None) -> Any:

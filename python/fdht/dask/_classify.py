@@ -1,7 +1,5 @@
 """classify, with its passes over all the particles as a map and a sum."""
 
-from typing import Any
-
 import dask
 
 from .. import _core
@@ -12,9 +10,8 @@ from .._passes import References
 from .._paths import PathLike
 from .._reports import Listener, Progress
 from .._selection import Positions
+from ._arrays import reduce_as_tree
 from ._chunks import Chunks, Report, Whole
-
-_MERGED_AT_ONCE = 4
 
 
 def _sweep_chunk(
@@ -22,7 +19,7 @@ def _sweep_chunk(
 ) -> tuple[bytes, bytes, Report]:
     listener = Listener(silent=True)
     with whole.job(positions, listener) as job:
-        halves, placed = _core.sweep(job, sweep, first, poses, 1)
+        halves, placed = _core.sweep(job, sweep, first, poses)
         return halves, placed, Report(listener.warnings, job.repairs(), [])
 
 
@@ -39,12 +36,9 @@ def _sweep(cluster: Chunks, sweep: bytes, poses: bytes) -> tuple[bytes, bytes]:
         )
         for i, chunk in enumerate(cluster.chunks)
     ]
-    sums: list[Any] = [task[0] for task in tasks]
-    while len(sums) > 1:
-        starts = range(0, len(sums), _MERGED_AT_ONCE)
-        sums = [dask.delayed(_merge_halves)(*sums[i : i + _MERGED_AT_ONCE]) for i in starts]
+    sums = reduce_as_tree(_merge_halves, [task[0] for task in tasks])
     halves, placed, reports = dask.compute(
-        sums[0], [task[1] for task in tasks], [task[2] for task in tasks]
+        sums, [task[1] for task in tasks], [task[2] for task in tasks]
     )
     cluster.relay(reports)
     return halves, b"".join(placed)

@@ -45,16 +45,7 @@ void Halves::add(const Pairs& pairs, std::size_t first, std::span<const Pose> po
 }
 
 void Halves::merge(const Halves& other) {
-  for (std::size_t part = 0; part < parts.size(); ++part) {
-    const ClassSums& more = other.parts[part];
-    ClassSums& sums = parts[part];
-    sums.resize(std::max(sums.values.size(), more.values.size()));
-    sums.members += more.members;
-    for (std::size_t pair = 0; pair < more.values.size(); ++pair) {
-      sums.values[pair] += more.values[pair];
-      sums.weights[pair] += more.weights[pair];
-    }
-  }
+  for (std::size_t part = 0; part < parts.size(); ++part) parts[part].add(other.parts[part]);
 }
 
 }  // namespace fdht::detail::class2d

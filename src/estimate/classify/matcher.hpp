@@ -41,7 +41,6 @@ class Matcher {
 
   Matcher(const Level& level, int threads);
 
-  const Level& level() const { return level_; }
   /// `biases` are the logarithms of the classes' priors, or empty.
   void set_classes(std::span<const Reference> references, std::span<const float> biases = {});
 

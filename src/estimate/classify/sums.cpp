@@ -41,16 +41,19 @@ std::vector<double> smoothed_ratios(const std::vector<ShellSums>& shells) {
 
 }  // namespace
 
+void ClassSums::add(const ClassSums& more) {
+  resize(std::max(values.size(), more.values.size()));
+  members += more.members;
+  for (std::size_t pair = 0; pair < more.values.size(); ++pair) {
+    values[pair] += more.values[pair];
+    weights[pair] += more.weights[pair];
+  }
+}
+
 ClassEstimate::ClassEstimate(const Pairs& pairs, std::span<const ClassSums* const> parts)
     : pairs_(pairs) {
+  for (const ClassSums* const part : parts) total_.add(*part);
   total_.resize(pairs.size());
-  for (const ClassSums* const part : parts) {
-    total_.members += part->members;
-    for (std::size_t pair = 0; pair < std::min(pairs.size(), part->values.size()); ++pair) {
-      total_.values[pair] += part->values[pair];
-      total_.weights[pair] += part->weights[pair];
-    }
-  }
   std::vector<ShellSums> shells(pairs.shells());
   for (std::size_t pair = 0; pair < pairs.size(); ++pair) {
     const double weight = total_.weights[pair];

@@ -12,6 +12,8 @@ struct ClassSums {
     values.resize(pairs);
     weights.resize(pairs);
   }
+  /// It grows to hold them.
+  void add(const ClassSums& more);
 
   std::vector<std::complex<double>> values;
   std::vector<double> weights;

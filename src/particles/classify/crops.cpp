@@ -36,6 +36,10 @@ Crops::Crops(const Preparation<float>& preparation, const Frame& frame, double b
                                      sizeof(float)),
                  text("a sample of ", count, " particles"),
                  "ask for fewer classes or a coarser --resolution");
+  make_room(count);
+}
+
+void Crops::make_room(std::size_t count) {
   pixels_.resize(count * size_ * size_);
   filters_.resize(count * filter_columns_);
   gains_.resize(count * gain_columns_);
@@ -79,9 +83,7 @@ void Crops::load(Preparation<float>& preparation, std::size_t first, View<float,
 Images Crops::load(Preparation<float>& preparation, std::size_t first, View<float, 3> pixels) {
   std::vector<std::size_t> places(pixels.shape(0));
   std::iota(places.begin(), places.end(), 0);
-  pixels_.resize(places.size() * size_ * size_);
-  filters_.resize(places.size() * filter_columns_);
-  gains_.resize(places.size() * gain_columns_);
+  make_room(places.size());
   load(preparation, first, pixels, places);
   return this->first(places.size());
 }

@@ -20,6 +20,7 @@ class Crops {
  private:
   void load(Preparation<float>& preparation, std::size_t first, View<float, 3> pixels,
             std::span<const std::size_t> places);
+  void make_room(std::size_t count);
   Images first(std::size_t count) const;
 
   std::size_t size_, filter_columns_ = 0, gain_columns_ = 0;

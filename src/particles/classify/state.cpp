@@ -1,9 +1,6 @@
 #include "particles/classify/state.hpp"
 
-#include <cstring>
-
 #include "estimate/archive.hpp"
-#include "support/finite.hpp"
 
 namespace fdht::detail::class2d {
 namespace {
