@@ -67,6 +67,7 @@ add_library(fdht
   src/math/linear_algebra.cpp
   src/math/polynomial.cpp
   src/math/radial_filters.cpp
+  src/math/rigid.cpp
   src/math/windows.cpp
   src/simd/dft_plan.cpp
   src/simd/dispatch.cpp
@@ -94,6 +95,17 @@ add_library(fdht
   src/disk/polar/radial_tables.cpp
   src/disk/polar/ring_tables.cpp
   src/disk/polar/strip_tables.cpp
+  src/ball/basis.cpp
+  src/ball/degree_tables.cpp
+  src/ball/direct_sums.cpp
+  src/ball/engine.cpp
+  src/ball/modes.cpp
+  src/ball/parameters.cpp
+  src/ball/resampling.cpp
+  src/ball/rotation.cpp
+  src/ball/settings.cpp
+  src/ball/shell_tables.cpp
+  src/ball/slice_tables.cpp
   src/estimate/align.cpp
   src/estimate/archive.cpp
   src/estimate/blocks.cpp

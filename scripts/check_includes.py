@@ -11,12 +11,13 @@ LAYERS = {
     "simd": ["version"],
     "pixels": ["ctf", "images", "noise"],
     "disk": ["basis"],
+    "ball": ["ball"],
     "estimate": ["align", "covariance", "deconvolution", "fdht"],
     "io": [],
     "particles": ["classify", "particles", "passes"],
 }
 # These use only the public headers of those.
-PUBLIC_ONLY = {"estimate": ["disk"], "io": ["disk", "estimate"]}
+PUBLIC_ONLY = {"estimate": ["disk", "ball"], "io": ["disk", "ball", "estimate"]}
 
 
 def layer_of(path: str) -> str | None:

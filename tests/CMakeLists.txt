@@ -12,7 +12,7 @@ find_path(FDHT_BOOST_DIR boost/math/special_functions/bessel.hpp REQUIRED)
 include(GoogleTest)
 
 # Expected values, from Boost.Math. It shares no code with the library, and is not under test.
-add_library(fdht_oracle STATIC oracle.cpp)
+add_library(fdht_oracle STATIC oracle.cpp ball_oracle.cpp)
 fdht_configure(fdht_oracle)
 target_include_directories(fdht_oracle PUBLIC .)
 target_include_directories(fdht_oracle SYSTEM PRIVATE ${FDHT_BOOST_DIR})

@@ -162,17 +162,12 @@ std::vector<Real> Basis<Real>::multipliers(const std::function<double(double)>& 
 template <class Real>
 std::vector<Real> Basis<Real>::multipliers(std::span<const double> frequencies,
                                            std::span<const double> values) const {
-  const double unit = transform_->settings.disk.cycles_per_pixel();
-  const detail::Modes& modes = transform_->modes;
-  return multipliers(detail::interpolate_profile(frequencies, values, modes.smallest_root() * unit,
-                                                 modes.largest_root * unit));
+  return detail::profile_multipliers(*transform_, frequencies, values);
 }
 
 template <class Real>
 std::vector<Real> Basis<Real>::multipliers(View<const Real, 2> kernel) const {
-  const detail::Settings& settings = transform_->settings;
-  const double highest = transform_->modes.largest_root * settings.disk.cycles_per_pixel();
-  return multipliers(detail::kernel_transfer(kernel, settings.disk.radius, highest, settings.eps));
+  return detail::kernel_multipliers(*transform_, kernel);
 }
 
 template <class Real>
@@ -183,7 +178,8 @@ void Basis<Real>::ctf(std::span<const Ctf> ctfs, View<Real, 2> out) const {
 template <class Real>
 template <class Scalar>
 std::vector<Scalar> Basis<Real>::matrix() const {
-  return detail::dense_matrix<Scalar>(*transform_);
+  return detail::dense_matrix<Scalar>(
+      *transform_, "lower the bandlimit, or use the dense method, which stores no matrix");
 }
 
 template class Basis<float>;

@@ -12,17 +12,17 @@ namespace fdht::detail {
 /// Within a run of images, an engine fetches ahead and shares sweeps of its tables.
 inline constexpr std::size_t longest_run = 64;
 
-template <class Real, class Pixel, class Scalar>
-void check_transform(std::string_view call, const Transform<Real>& transform, std::size_t batch,
-                     View<Pixel, 3> images, View<Scalar, 2> coefficients) {
+template <class Real, class Pixel, class Scalar, std::size_t Rank, class... Domain>
+void check_transform(std::string_view call, const TransformOf<Real, Domain...>& transform,
+                     std::size_t batch, View<Pixel, Rank> images, View<Scalar, 2> coefficients) {
   const Check check(call, transform, batch);
   check.images(images);
   check.coefficients(coefficients);
   check.apart(images, coefficients);
 }
 
-template <class Real, class Pixel, class Scalar>
-void analyze(const Transform<Real>& transform, View<const Pixel, 3> images,
+template <class Real, class Pixel, class Scalar, std::size_t Rank, class... Domain>
+void analyze(const TransformOf<Real, Domain...>& transform, View<const Pixel, Rank> images,
              View<Scalar, 2> coefficients) {
   check_transform("analyze", transform, images.shape(0), images, coefficients);
   const Engine<Real>& engine = *transform.engine;
@@ -39,9 +39,9 @@ void analyze(const Transform<Real>& transform, View<const Pixel, 3> images,
   }
 }
 
-template <class Real, class Scalar>
-void synthesize(const Transform<Real>& transform, View<const Scalar, 2> coefficients,
-                View<Scalar, 3> images) {
+template <class Real, class Scalar, std::size_t Rank, class... Domain>
+void synthesize(const TransformOf<Real, Domain...>& transform, View<const Scalar, 2> coefficients,
+                View<Scalar, Rank> images) {
   check_transform("synthesize", transform, coefficients.shape(0), images, coefficients);
   const Engine<Real>& engine = *transform.engine;
   if constexpr (is_complex<Scalar>) {
@@ -56,9 +56,9 @@ void synthesize(const Transform<Real>& transform, View<const Scalar, 2> coeffici
   }
 }
 
-template <class Real, class From, class To>
-void convert_kind(std::string_view call, const Transform<Real>& transform, View<const From, 2> in,
-                  View<To, 2> out) {
+template <class Real, class From, class To, class... Domain>
+void convert_kind(std::string_view call, const TransformOf<Real, Domain...>& transform,
+                  View<const From, 2> in, View<To, 2> out) {
   const Check check(call, transform, in.shape(0));
   check.rows("coefficients", in);
   check.rows("the outputs", out);
@@ -72,18 +72,18 @@ void convert_kind(std::string_view call, const Transform<Real>& transform, View<
   });
 }
 
-template <class Scalar, class Real>
-std::vector<Scalar> dense_matrix(const Transform<Real>& transform) {
+template <class Scalar, class Real, class... Domain>
+std::vector<Scalar> dense_matrix(const TransformOf<Real, Domain...>& transform,
+                                 std::string_view way_out) {
   constexpr double gibibyte = 1 << 30;
   constexpr int limit = 8;
-  const Modes& modes = transform.modes;
-  const std::size_t pixels = transform.settings.disk.pixels();
+  const auto& modes = transform.modes;
+  const std::size_t pixels = transform.settings.points();
   Check("matrix", transform, 0).coefficients(View<Scalar, 2>(nullptr, {0, modes.count()}));
   const double gibibytes = static_cast<double>(pixels * modes.count() * sizeof(Scalar)) / gibibyte;
   if (gibibytes > limit) {
     reject("matrix: ", pixels, " × ", modes.count(), " entries take ", ceil_to_int(gibibytes),
-           " GiB, above the limit of ", limit,
-           " GiB; lower the bandlimit, or use the dense method, which stores no matrix");
+           " GiB, above the limit of ", limit, " GiB; ", way_out);
   }
 
   std::vector<Scalar> matrix(pixels * modes.count());

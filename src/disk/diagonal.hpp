@@ -25,27 +25,26 @@ void rotate(const Transform<Real>& transform, View<const Scalar, 2> in,
   });
 }
 
-template <class Real, class Scalar>
-void reflect(const Transform<Real>& transform, View<const Scalar, 2> in, View<Scalar, 2> out) {
+template <class Real, class Scalar, class... Domain>
+void reflect(const TransformOf<Real, Domain...>& transform, View<const Scalar, 2> in,
+             View<Scalar, 2> out) {
   Check("reflect", transform, in.shape(0)).diagonal(in, out);
   transform.for_each_row(
       in.shape(0), [&](std::size_t i) { reflect(transform.modes, in[i].data(), out[i].data()); });
 }
 
-template <class Real, class Scalar>
-void lowpass(const Transform<Real>& transform, View<const Scalar, 2> in, double bandlimit,
-             View<Scalar, 2> out) {
+template <class Real, class Scalar, class... Domain>
+void lowpass(const TransformOf<Real, Domain...>& transform, View<const Scalar, 2> in,
+             double bandlimit, View<Scalar, 2> out) {
   Check("lowpass", transform, in.shape(0)).diagonal(in, out);
   if (!(bandlimit >= 0)) reject("lowpass: bandlimit is ", bandlimit, "; give 0 or more");
-  const std::vector<double>& roots = transform.modes.roots;
   transform.for_each_row(in.shape(0), [&](std::size_t i) {
-    std::transform(roots.begin(), roots.end(), in[i].begin(), out[i].begin(),
-                   [bandlimit](double root, Scalar x) { return root <= bandlimit ? x : Scalar{}; });
+    transform.modes.keep_band(in[i].data(), bandlimit, out[i].data());
   });
 }
 
-template <class Real, class Scalar>
-void convolve(const Transform<Real>& transform, View<const Scalar, 2> in,
+template <class Real, class Scalar, class... Domain>
+void convolve(const TransformOf<Real, Domain...>& transform, View<const Scalar, 2> in,
               View<const Real, 2> multipliers, View<Scalar, 2> out) {
   const Check check("convolve", transform, in.shape(0));
   check.diagonal(in, out);
@@ -57,20 +56,39 @@ void convolve(const Transform<Real>& transform, View<const Scalar, 2> in,
   });
 }
 
-template <class Real>
-std::vector<Real> sample_transfer(const Transform<Real>& transform,
+template <class Real, class... Domain>
+std::vector<Real> sample_transfer(const TransformOf<Real, Domain...>& transform,
                                   const TransferFunction& transfer) {
   std::vector<Real> multipliers(transform.modes.count());
-  for (const ModePair& pair : transform.modes.pairs) {
-    const double frequency = pair.root * transform.settings.disk.cycles_per_pixel();
+  transform.modes.for_each_root([&](double root, const auto& indices) {
+    const double frequency = root * transform.settings.disk.cycles_per_pixel();
     const double value = transfer(frequency);
     if (!(std::abs(value) <= std::numeric_limits<Real>::max())) {
       reject("multipliers: the filter is ", value, " at ", frequency,
              " cycles per pixel; it must be finite in ", precision_of<Real>.name);
     }
-    multipliers[pair.plus] = multipliers[pair.minus] = static_cast<Real>(value);
-  }
+    for (const auto i : indices) multipliers[i] = static_cast<Real>(value);
+  });
   return multipliers;
+}
+
+template <class Real, class... Domain>
+std::vector<Real> profile_multipliers(const TransformOf<Real, Domain...>& transform,
+                                      std::span<const double> frequencies,
+                                      std::span<const double> values) {
+  const double unit = transform.settings.disk.cycles_per_pixel();
+  return sample_transfer(
+      transform, interpolate_profile(frequencies, values, transform.modes.smallest_root() * unit,
+                                     transform.modes.largest_root * unit));
+}
+
+template <class Real, std::size_t Rank, class... Domain>
+std::vector<Real> kernel_multipliers(const TransformOf<Real, Domain...>& transform,
+                                     View<const Real, Rank> kernel) {
+  const Disk& disk = transform.settings.disk;
+  const double highest = transform.modes.largest_root * disk.cycles_per_pixel();
+  return sample_transfer(transform,
+                         kernel_transfer(kernel, disk.radius, highest, transform.settings.eps));
 }
 
 template <class Real>

@@ -52,6 +52,7 @@ class DenseEngine : public Engine<Real> {
 
   std::size_t table_bytes() const override { return sums_.bytes(); }
   std::size_t scratch_bytes() const override { return 56 * sums_.pixels().size(); }
+  bool shares_an_image() const override { return false; }
   double nanoseconds() const override {
     return 10.0 * static_cast<double>(sums_.shells() * modes_.pairs.size());
   }

@@ -26,6 +26,8 @@ class Engine {
   virtual std::size_t scratch_bytes() const = 0;
   /// A rough time for one image, to judge whether threads pay.
   virtual double nanoseconds() const = 0;
+  /// Whether `threads` has any use.
+  virtual bool shares_an_image() const { return true; }
 };
 
 /// Engines keep a reference to `modes`.

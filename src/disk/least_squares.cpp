@@ -10,15 +10,13 @@
 
 namespace fdht::detail {
 
-SymmetryClasses::SymmetryClasses(const Modes& modes) : functions(modes.count()) {
-  const auto class_of = [](int n) {
-    return (n % 2 != 0 ? 2 : std::abs(n) % 4 / 2) + (n < 0 ? 3 : 0);
-  };
-  for (const int n : modes.n) ++starts[class_of(n) + 1];
+SymmetryClasses::SymmetryClasses(const std::vector<std::uint8_t>& classes)
+    : functions(classes.size()), starts(std::ranges::max(classes) + 2) {
+  for (const int index : classes) ++starts[index + 1];
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   auto next = starts;
-  for (std::size_t i = 0; i < modes.count(); ++i)
-    functions[next[class_of(modes.n[i])]++] = static_cast<int>(i);
+  for (std::size_t i = 0; i < classes.size(); ++i)
+    functions[next[classes[i]]++] = static_cast<int>(i);
 }
 
 namespace {
@@ -27,13 +25,13 @@ namespace {
 template <class Real>
 class ConjugateGradients {
  public:
-  ConjugateGradients(const Transform<Real>& transform, const SymmetryClasses& classes, int threads)
-      : engine_(*transform.engine),
-        classes_(classes),
+  ConjugateGradients(const NormalEquations<Real>& equations, int threads)
+      : engine_(equations.engine),
+        classes_(equations.classes),
         threads_(threads),
-        count_(transform.modes.count()),
-        pixel_count_(transform.settings.disk.pixels()),
-        loan_(transform.scratch.borrow(5 * count_ + pixel_count_)) {}
+        count_(classes_.functions.size()),
+        pixel_count_(equations.pixels),
+        loan_(equations.scratch.borrow(5 * count_ + pixel_count_)) {}
 
   Convergence solve(const Real* image, Real* coefficients, double rtol, int max_iterations) {
     coefficients_ = coefficients;
@@ -47,13 +45,13 @@ class ConjugateGradients {
          ++iterations) {
       synthesize(direction_);
       analyze(pixels_, product_);
-      for (int index = 0; index < SymmetryClasses::count; ++index) step(index);
+      for (int index = 0; index < classes_.count(); ++index) step(index);
     }
 
     // The recurrence drifts from the true residual by rounding, and more so in a long run.
     const double drift = square<double>(iterations) * std::numeric_limits<Real>::epsilon() / 4;
     double residual = std::sqrt(squared_residual() / initial);
-    for (int index = 0; index < SymmetryClasses::count; ++index) {
+    for (int index = 0; index < classes_.count(); ++index) {
       const Real* const best = current_[index] == smallest_[index] ? solution_ : best_;
       for (std::size_t i = classes_.starts[index]; i < classes_.starts[index + 1]; ++i)
         direction_[i] = best[i] * unit;
@@ -64,8 +62,6 @@ class ConjugateGradients {
   }
 
  private:
-  using Squares = std::array<double, SymmetryClasses::count>;
-
   double squared_residual() const {
     return std::accumulate(smallest_.begin(), smallest_.end(), 0.0);
   }
@@ -95,7 +91,7 @@ class ConjugateGradients {
   }
 
   void measure_classes() {
-    for (int index = 0; index < SymmetryClasses::count; ++index) {
+    for (int index = 0; index < classes_.count(); ++index) {
       const Real* const part = residual_ + classes_.starts[index];
       current_[index] = dot(part, part, classes_.starts[index + 1] - classes_.starts[index]);
     }
@@ -155,22 +151,21 @@ class ConjugateGradients {
   Real* product_ = direction_ + count_;
   Real* pixels_ = product_ + count_;
   Real* coefficients_ = nullptr;  // In the basis's order. The output serves until the end.
-  Squares current_{}, smallest_{};
+  std::vector<double> current_ = std::vector<double>(classes_.count()), smallest_;
 };
 
 }  // namespace
 
 template <class Real>
-Convergence least_squares(const Transform<Real>& transform, const SymmetryClasses& classes,
-                          const Real* image, Real* coefficients, double rtol, int max_iterations,
-                          int threads) {
-  return ConjugateGradients<Real>(transform, classes, threads)
+Convergence least_squares(const NormalEquations<Real>& equations, const Real* image,
+                          Real* coefficients, double rtol, int max_iterations, int threads) {
+  return ConjugateGradients<Real>(equations, threads)
       .solve(image, coefficients, rtol, max_iterations);
 }
 
-template Convergence least_squares(const Transform<float>&, const SymmetryClasses&, const float*,
-                                   float*, double, int, int);
-template Convergence least_squares(const Transform<double>&, const SymmetryClasses&, const double*,
-                                   double*, double, int, int);
+template Convergence least_squares(const NormalEquations<float>&, const float*, float*, double, int,
+                                   int);
+template Convergence least_squares(const NormalEquations<double>&, const double*, double*, double,
+                                   int, int);
 
 }  // namespace fdht::detail

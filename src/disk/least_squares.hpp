@@ -1,32 +1,41 @@
 #pragma once
 
-#include <array>
+#include <cstdint>
 #include <vector>
 
 #include "disk/batches.hpp"
+#include "fdht/basis.hpp"
 
 namespace fdht::detail {
 
-/// The pixels have the square's symmetries, so B*B does not mix cosines with sines, nor odd orders,
-/// multiples of 4 and other even ones. Its few extreme eigenvalues fall into different classes,
-/// which therefore converge sooner apart than together.
+/// B*B does not mix functions of different symmetry. Its few extreme eigenvalues fall into
+/// different classes, which therefore converge sooner apart than together.
 struct SymmetryClasses {
-  static constexpr int count = 6;
-  explicit SymmetryClasses(const Modes& modes);
+  /// From each function's class.
+  explicit SymmetryClasses(const std::vector<std::uint8_t>& classes);
+  int count() const { return static_cast<int>(starts.size()) - 1; }
 
   std::vector<int> functions;  ///< Indices, class by class.
-  std::array<std::size_t, count + 1> starts{};
+  std::vector<std::size_t> starts;
 };
 
-/// Solves B*B coefficients = B* image for one real image in the real kind.
+/// B*B coefficients = B* image, in the real kind.
 template <class Real>
-Convergence least_squares(const Transform<Real>& transform, const SymmetryClasses& classes,
-                          const Real* image, Real* coefficients, double rtol, int max_iterations,
-                          int threads);
+struct NormalEquations {
+  const Engine<Real>& engine;
+  const ScratchPool<Real>& scratch;
+  std::size_t pixels;
+  SymmetryClasses classes;
+};
 
-template <class Real, class Pixel, class Scalar>
-std::vector<Convergence> expand(const Transform<Real>& transform, View<const Pixel, 3> images,
-                                View<Scalar, 2> coefficients, const Stopping& stopping) {
+template <class Real>
+Convergence least_squares(const NormalEquations<Real>& equations, const Real* image,
+                          Real* coefficients, double rtol, int max_iterations, int threads);
+
+template <class Real, class Pixel, class Scalar, std::size_t Rank, class... Domain>
+std::vector<Convergence> expand(const TransformOf<Real, Domain...>& transform,
+                                View<const Pixel, Rank> images, View<Scalar, 2> coefficients,
+                                const Stopping& stopping) {
   check_transform("expand", transform, images.shape(0), images, coefficients);
   const double rtol = stopping.rtol.value_or(transform.settings.eps);
   const int max_iterations = stopping.max_iterations.value_or(50);
@@ -34,13 +43,14 @@ std::vector<Convergence> expand(const Transform<Real>& transform, View<const Pix
     reject("expand: rtol is ", rtol, "; give one above 0 and at most 1");
   if (max_iterations < 1) reject("expand: max_iterations is ", max_iterations, "; give 1 or more");
 
-  const SymmetryClasses classes(transform.modes);
+  const NormalEquations<Real> equations{*transform.engine, transform.scratch,
+                                        transform.settings.points(),
+                                        SymmetryClasses(transform.modes.symmetry_classes())};
   std::vector<Convergence> results(images.shape(0), {0, 0, true});
   transform.for_each_image(images.shape(0), [&](std::size_t i, int threads) {
     // A complex image reports the worse of its two parts.
     transform.map_image(images[i].data(), coefficients[i].data(), [&](const Real* in, Real* out) {
-      const Convergence part =
-          least_squares(transform, classes, in, out, rtol, max_iterations, threads);
+      const Convergence part = least_squares(equations, in, out, rtol, max_iterations, threads);
       Convergence& whole = results[i];
       whole.iterations = std::max(whole.iterations, part.iterations);
       if (std::isnan(part.residual) || part.residual > whole.residual)

@@ -91,6 +91,12 @@ Modes::Modes(const Settings& settings)
   }
 }
 
+std::vector<std::uint8_t> Modes::symmetry_classes() const {
+  std::vector<std::uint8_t> classes(count());
+  std::ranges::transform(n, classes.begin(), symmetry_class);
+  return classes;
+}
+
 std::size_t Modes::bytes() const { return bytes_of(n, k, roots, pairs, order_starts); }
 
 }  // namespace fdht::detail

@@ -1,8 +1,11 @@
 // Which functions a basis has, and in which order.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -18,7 +21,14 @@ struct ModePair {
   int minus;    ///< Index of -n, the sine. The same as `plus` at order 0.
 };
 
+/// With few coefficients, the error of one image strays this much further than the mean error.
+inline double error_scatter(std::size_t count) {
+  return 1 + 16 / std::sqrt(static_cast<double>(count));
+}
+
 struct Modes {
+  static constexpr bool has_condon_shortley_phase = false;
+
   explicit Modes(const Settings& settings);
 
   std::size_t count() const { return roots.size(); }
@@ -28,8 +38,7 @@ struct Modes {
     return {pairs.data() + order_starts[order], pairs.data() + order_starts[order + 1]};
   }
   double smallest_root() const { return pairs.front().root; }
-  /// With few coefficients, the error of one image strays this much further than the mean error.
-  double scatter() const { return 1 + 16 / std::sqrt(static_cast<double>(count())); }
+  double scatter() const { return error_scatter(count()); }
   std::size_t bytes() const;
 
   /// Calls visit(|n|, plus, minus) for each pair, in the order of memory, which of_order is not.
@@ -48,6 +57,27 @@ struct Modes {
       }
     }
   }
+
+  /// Calls visit(root, indices) for each root, where `indices` is a range of those that share it.
+  template <class Visit>
+  void for_each_root(const Visit& visit) const {
+    for (const ModePair& pair : pairs) visit(pair.root, std::array{pair.plus, pair.minus});
+  }
+
+  /// Zeroes the coefficients whose root is above `bandlimit`. It may work in place.
+  template <class Scalar>
+  void keep_band(const Scalar* in, double bandlimit, Scalar* out) const {
+    std::transform(roots.begin(), roots.end(), in, out,
+                   [bandlimit](double root, Scalar x) { return root <= bandlimit ? x : Scalar{}; });
+  }
+
+  /// The pixels have the square's symmetries, so B*B does not mix cosines with sines, nor odd
+  /// orders, multiples of 4 and other even ones.
+  static constexpr int symmetry_class_count = 6;
+  static int symmetry_class(int n) {
+    return (n % 2 != 0 ? 2 : std::abs(n) % 4 / 2) + (n < 0 ? 3 : 0);
+  }
+  std::vector<std::uint8_t> symmetry_classes() const;
 
   // One entry for each function, in the order of the coefficients.
   std::vector<int> n;

@@ -37,27 +37,12 @@ double checked_bandlimit(const Disk& disk, std::optional<double> requested) {
   return bandlimit;
 }
 
-double checked_eps(std::optional<double> requested, const Precision& precision) {
-  const double eps = requested.value_or(precision.default_eps);
-  if (!(eps > 0 && eps <= 1)) {
-    reject("Basis: eps ", eps, " is no relative accuracy; give one from ", precision.smallest_eps,
-           " to 1");
-  }
-  // 1e-6f is a little less than 1e-6.
-  if (eps < precision.smallest_eps * (1 - 1e-7)) {
-    const bool could_widen = eps >= precision_of<double>.smallest_eps;
-    reject("Basis: eps ", eps, " is below ", precision.smallest_eps, ", the smallest that ",
-           precision.name, " supports; raise it", could_widen ? " or use float64" : "");
-  }
-  return eps;
-}
-
 }  // namespace
 
 Settings::Settings(int size, const Options& options, const Precision& precision)
     : disk(checked_disk(checked_size("Basis", size), options.radius)),
       bandlimit(checked_bandlimit(disk, options.bandlimit)),
-      eps(checked_eps(options.eps, precision)),
+      eps(checked_eps("Basis", options.eps, precision)),
       kind(options.kind),
       max_order(options.max_order),
       order(options.order),

@@ -17,6 +17,8 @@ struct Settings {
     return {bandlimit, eps, kind, disk.radius, max_order, order, method, threads};
   }
 
+  std::size_t points() const { return disk.pixels(); }
+
   Disk disk;
   double bandlimit;
   double eps;

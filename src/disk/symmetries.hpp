@@ -17,8 +17,8 @@ void rotate(const Modes& modes, const Rotation<Real>& rotation, const Scalar* in
   });
 }
 
-template <class Scalar>
-void reflect(const Modes& modes, const Scalar* in, Scalar* out) {
+template <class Scalar, class AnyModes>
+void reflect(const AnyModes& modes, const Scalar* in, Scalar* out) {
   modes.for_each_pair([&](int order, std::size_t plus, std::size_t minus) {
     const Scalar a = in[plus];
     const Scalar b = in[minus];

@@ -1,4 +1,4 @@
-// What a Basis holds: its functions and its engine, with the loops over batches and kinds.
+// What a basis holds: its functions and its engine, with the loops over batches and kinds.
 #pragma once
 
 #include <algorithm>
@@ -13,20 +13,23 @@
 
 namespace fdht::detail {
 
-template <class Real>
-class Transform {
+/// For the disk and for the ball, whose volumes are called images here.
+template <class Real, class AnySettings, class AnyModes>
+class TransformOf {
  public:
   using Complex = std::complex<Real>;
 
-  Transform(int size, const Options& options)
-      : settings(size, options, precision_of<Real>),
+  /// build(settings, modes, instructions) gives the engine.
+  template <class Build>
+  TransformOf(const AnySettings& checked, const Build& build)
+      : settings(checked),
         instructions(chosen_instruction_set()),
         modes(settings),
-        engine(choose_engine()) {}
+        engine(build(settings, modes, instructions)) {}
 
   int size() const { return settings.disk.size; }
   std::size_t count() const { return modes.count(); }
-  Options options() const { return settings.options(); }
+  auto options() const { return settings.options(); }
 
   /// Calls task(first, count, threads) for runs of at most `longest` images, where `threads` may
   /// work within an image.
@@ -39,9 +42,9 @@ class Transform {
     const double nanoseconds = engine->nanoseconds();
     const int across =
         threads_worth_starting(nanoseconds * static_cast<double>(count), settings.threads);
-    const int within = settings.method == Method::dense
-                           ? 1
-                           : threads_worth_starting(nanoseconds / stages, settings.threads);
+    const int within = engine->shares_an_image()
+                           ? threads_worth_starting(nanoseconds / stages, settings.threads)
+                           : 1;
     const bool split = count < static_cast<std::size_t>(within) ||
                        (within > 1 && engine->scratch_bytes() > scratch_limit);
     // Runs shorten towards the end, so that threads finish together. Engines take images in pairs.
@@ -79,7 +82,7 @@ class Transform {
     } else {
       const Parts parts(*this);
       if constexpr (is_complex<Pixel>) {
-        const Complex* const end = image + settings.disk.pixels();
+        const Complex* const end = image + settings.points();
         std::transform(image, end, parts.pixels, [](Complex z) { return z.real(); });
         map(parts.pixels, parts.re);
         std::transform(image, end, parts.pixels, [](Complex z) { return z.imag(); });
@@ -91,32 +94,39 @@ class Transform {
     }
   }
 
+  /// Extends map(in, out), a linear map within the real kind, to the complex kind.
+  template <class Scalar, class Map>
+  void map_coefficients(const Scalar* in, Scalar* out, const Map& map) const {
+    if constexpr (!is_complex<Scalar>) {
+      map(in, out);
+    } else {
+      const Parts parts(*this);
+      to_real_kind(modes, in, parts.re, parts.im);
+      map(parts.re, parts.re);
+      map(parts.im, parts.im);
+      to_complex_kind(modes, parts.re, parts.im, out);
+    }
+  }
+
   void synthesize(const Complex* coefficients, Complex* image, int threads) const {
     const Parts parts(*this);
     to_real_kind(modes, coefficients, parts.re, parts.im);
     engine->synthesize(parts.re, parts.pixels, 1, threads);
-    std::copy_n(parts.pixels, settings.disk.pixels(), image);
+    std::copy_n(parts.pixels, settings.points(), image);
     engine->synthesize(parts.im, parts.pixels, 1, threads);
-    for (std::size_t i = 0; i < settings.disk.pixels(); ++i) image[i].imag(parts.pixels[i]);
+    for (std::size_t i = 0; i < settings.points(); ++i) image[i].imag(parts.pixels[i]);
   }
 
-  const Settings settings;
+  const AnySettings settings;
   const InstructionSet& instructions;
-  const Modes modes;
+  const AnyModes modes;
   const std::unique_ptr<const Engine<Real>> engine;
   const ScratchPool<Real> scratch;
 
  private:
-  std::unique_ptr<Engine<Real>> choose_engine() const {
-    if (settings.method == Method::dense) return dense_engine<Real>(settings.disk, modes);
-    std::unique_ptr<Engine<Real>> small = hankel_engine<Real>(settings, modes, instructions);
-    return small ? std::move(small) : polar_engine<Real>(settings, modes, instructions);
-  }
-
   struct Parts {
-    explicit Parts(const Transform& transform)
-        : loan(transform.scratch.borrow(2 * transform.modes.count() +
-                                        transform.settings.disk.pixels())),
+    explicit Parts(const TransformOf& transform)
+        : loan(transform.scratch.borrow(2 * transform.modes.count() + transform.settings.points())),
           re(loan.data()),
           im(re + transform.modes.count()),
           pixels(im + transform.modes.count()) {}
@@ -126,6 +136,21 @@ class Transform {
     Real* im;
     Real* pixels;
   };
+};
+
+template <class Real>
+class Transform : public TransformOf<Real, Settings, Modes> {
+ public:
+  Transform(int size, const Options& options)
+      : TransformOf<Real, Settings, Modes>({size, options, precision_of<Real>}, choose_engine) {}
+
+ private:
+  static std::unique_ptr<Engine<Real>> choose_engine(const Settings& settings, const Modes& modes,
+                                                     const InstructionSet& instructions) {
+    if (settings.method == Method::dense) return dense_engine<Real>(settings.disk, modes);
+    std::unique_ptr<Engine<Real>> small = hankel_engine<Real>(settings, modes, instructions);
+    return small ? std::move(small) : polar_engine<Real>(settings, modes, instructions);
+  }
 };
 
 }  // namespace fdht::detail

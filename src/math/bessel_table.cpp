@@ -32,12 +32,15 @@ double first_significant_argument(int order, double tolerance) {
   return x;
 }
 
-BesselTable::BesselTable(int max_order, double limit) : arguments_(static_cast<int>(limit) + 2) {
+BesselTable::BesselTable(int max_order, double limit, BesselFamily family)
+    : arguments_(static_cast<int>(limit) + 2), family_(family) {
   const int orders = max_order + BesselFunction::most_terms;
   values_.assign(static_cast<std::size_t>(orders) * arguments_, 0);
   values_[0] = 1;
 
-  // Miller's algorithm: recur downwards, then scale so that J_0 + 2 J_2 + 2 J_4 + ... = 1.
+  // Miller's algorithm: recur downwards, then scale so that J_0 + 2 J_2 + 2 J_4 + ... = 1, or so
+  // that j_0² + 3 j_1² + 5 j_2² + ... = 1.
+  const bool is_spherical = family == BesselFamily::spherical;
   std::vector<Extended> column;
   for (int x = 1; x < arguments_; ++x) {
     const int top = last_significant_order(x, 1e-22) + 1;
@@ -45,10 +48,14 @@ BesselTable::BesselTable(int max_order, double limit) : arguments_(static_cast<i
     column[top] = 1;
     Extended total = 0;
     for (int n = top; n > 0; --n) {
-      column[n - 1] = 2 * n * column[n] / x - column[n + 1];
-      if (n % 2 == 0) total += 2 * column[n];
+      column[n - 1] = (2 * n + (is_spherical ? 1 : 0)) * column[n] / x - column[n + 1];
+      if (is_spherical) {
+        total += (2 * n + 1) * square(column[n]);
+      } else if (n % 2 == 0) {
+        total += 2 * column[n];
+      }
     }
-    total += column[0];
+    total = is_spherical ? std::sqrt(total + square(column[0])) : total + column[0];
     for (int n = 0; n < std::min(top, orders); ++n) {
       values_[static_cast<std::size_t>(n) * arguments_ + x] =
           static_cast<double>(column[n] / total);
@@ -63,7 +70,8 @@ BesselFunction BesselTable::function(int order, double tolerance) const {
   for (double bound = 1; bound > tolerance && terms < BesselFunction::most_terms;)
     bound /= 2 * ++terms;
 
-  // J_n' = (J_{n-1} - J_{n+1}) / 2, so each derivative is a difference of the one before.
+  // J_n' = (J_{n-1} - J_{n+1}) / 2, and j_n' = (n j_{n-1} - (n + 1) j_{n+1}) / (2n + 1). So each
+  // derivative is a difference of the one before. The second never reaches a negative order.
   const std::size_t row = arguments_;
   std::vector<double> neighbours((2 * terms - 1) * row);
   for (int i = 0; i < 2 * terms - 1; ++i) {
@@ -76,9 +84,14 @@ BesselFunction BesselTable::function(int order, double tolerance) const {
   for (int j = 0; j < terms; ++j) {
     for (std::size_t x = 0; x < row; ++x)
       function.series_[x * terms + j] = neighbours[(terms - 1 - j) * row + x];
-    const double scale = 0.5 / (j + 1);
-    for (std::ptrdiff_t i = 0; i < (2 * (terms - j) - 3) * arguments_; ++i)
-      neighbours[i] = (neighbours[i] - neighbours[i + 2 * row]) * scale;
+    for (int i = 0; i < 2 * (terms - j) - 3; ++i) {
+      const double n = order - (terms - 2 - j) + i;
+      const double share = family_ == BesselFamily::spherical ? n / (2 * n + 1) : 0.5;
+      const double below = share / (j + 1);
+      const double above = (1 - share) / (j + 1);
+      for (std::size_t x = i * row; x < (i + 1) * row; ++x)
+        neighbours[x] = neighbours[x] * below - neighbours[x + 2 * row] * above;
+    }
   }
   return function;
 }
@@ -106,6 +119,13 @@ void BesselFunction::sample(double step, int first, std::span<double> values) co
     sample_chunk(values.subspan(i).first<chains>(), first + i);
   for (; i < std::ssize(values); ++i) sample_chunk(values.subspan(i).first<1>(), first + i);
   for (i = 0; is_odd_ && first + i < 0 && i < std::ssize(values); ++i) values[i] = -values[i];
+}
+
+void BesselFunction::sample_exactly(Extended step, int first, std::span<double> values) const {
+  for (int index = first; double& value : values) {
+    value = (*this)(step * std::abs(index)) * (is_odd_ && index < 0 ? -1 : 1);
+    ++index;
+  }
 }
 
 }  // namespace fdht::detail

@@ -15,7 +15,10 @@ int last_significant_order(double x, double tolerance);
 /// Below this argument, |J_order| is less than `tolerance`.
 double first_significant_argument(int order, double tolerance);
 
-/// One J_n on [0, limit], as a Taylor polynomial around each integer.
+/// J_n, or the spherical j_n.
+enum class BesselFamily { cylindrical, spherical };
+
+/// One function on [0, limit], as a Taylor polynomial around each integer.
 class BesselFunction {
  public:
   /// These give an absolute error of about 1e-16.
@@ -32,6 +35,8 @@ class BesselFunction {
   /// At `step` times first, first + 1, and so on, whose sign may be either. Several times faster,
   /// but it rounds the arguments to doubles.
   void sample(double step, int first, std::span<double> values) const;
+  /// The same, without that rounding.
+  void sample_exactly(Extended step, int first, std::span<double> values) const;
 
  private:
   friend class BesselTable;
@@ -41,16 +46,18 @@ class BesselFunction {
   std::vector<double> series_;  // [integer][term]
 };
 
-/// J_0 to J_max_order at the integers up to `limit`, from which each function is built on demand.
+/// Orders 0 to max_order at the integers up to `limit`, from which each function is built on
+/// demand.
 class BesselTable {
  public:
-  BesselTable(int max_order, double limit);
+  BesselTable(int max_order, double limit, BesselFamily family = BesselFamily::cylindrical);
 
   BesselFunction function(int order, double tolerance = 0) const;
   std::size_t bytes() const { return bytes_of(values_); }
 
  private:
   int arguments_;
+  BesselFamily family_;
   std::vector<double> values_;  // [order][argument]
 };
 

@@ -81,9 +81,8 @@ ExtendedZero asymptotic_zero(double n, int k, double guess) {
 
 /// The zero before `x`, from the Taylor series at `x` of the solution of Bessel's equation that
 /// vanishes there. `slope` moves along with `x`.
-void step_down(int order, Extended& x, Extended& slope) {
+void step_down(double n, Extended& x, Extended& slope) {
   // One half-period at the frequency that holds halfway to the previous zero.
-  const double n = order;
   const auto start = static_cast<double>(x);
   double span = pi;
   for (int i = 0; i < 3; ++i) span = pi / std::sqrt(1 - (n * n - 0.25) / square(start - span / 2));
@@ -124,7 +123,7 @@ void step_down(int order, Extended& x, Extended& slope) {
 
 }  // namespace
 
-std::vector<BesselZero> bessel_zeros(int order, double limit) {
+std::vector<BesselZero> bessel_zeros(double order, double limit) {
   const double n = order;
   const double phase = first_asymptotic_zero * pi;
   std::vector<BesselZero> zeros(first_asymptotic_zero);

@@ -10,7 +10,7 @@ struct BesselZero {
 };
 
 /// The positive zeros of J_order up to `limit`, rising, at O(1) cost each.
-/// Roots and slopes are good to about 1e-15 relative.
-std::vector<BesselZero> bessel_zeros(int order, double limit);
+/// The order need not be whole. Roots and slopes are good to about 1e-15 relative.
+std::vector<BesselZero> bessel_zeros(double order, double limit);
 
 }  // namespace fdht::detail

@@ -6,6 +6,7 @@
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
+#include <Eigen/QR>
 #include <algorithm>
 
 namespace fdht::detail {
@@ -45,6 +46,21 @@ void solve(const Matrix& factor, double* b) {
   Eigen::Map<Eigen::VectorXd> x(b, factor.rows);
   values.triangularView<Eigen::Lower>().solveInPlace(x);
   values.transpose().triangularView<Eigen::Upper>().solveInPlace(x);
+}
+
+Matrix damped_least_squares(const Matrix& a, const Matrix& b, double ridge) {
+  using Transposed = Eigen::Map<const Eigen::MatrixXd>;
+  const int unknowns = a.columns;
+  Eigen::MatrixXd left = Eigen::MatrixXd::Zero(a.rows + unknowns, unknowns);
+  left.topRows(a.rows) = Transposed(a.values.data(), unknowns, a.rows).transpose();
+  left.bottomRows(unknowns).diagonal().setConstant(ridge);
+  Eigen::MatrixXd right = Eigen::MatrixXd::Zero(a.rows + unknowns, b.columns);
+  right.topRows(b.rows) = Transposed(b.values.data(), b.columns, b.rows).transpose();
+
+  Matrix x(unknowns, b.columns);
+  const Eigen::MatrixXd solution = left.householderQr().solve(right);
+  Eigen::Map<Eigen::MatrixXd>(x.values.data(), b.columns, unknowns) = solution.transpose();
+  return x;
 }
 
 }  // namespace fdht::detail

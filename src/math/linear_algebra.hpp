@@ -38,5 +38,8 @@ void factorize(Matrix& matrix);
 /// Replaces b by the solution of matrix x = b.
 void solve(const Matrix& factor, double* b);
 
+/// The X that makes |A X - B|² + ridge² |X|² least, by QR, which keeps the digits.
+Matrix damped_least_squares(const Matrix& a, const Matrix& b, double ridge);
+
 }  // namespace fdht::detail
 #pragma GCC visibility pop

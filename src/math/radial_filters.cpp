@@ -1,6 +1,7 @@
 #include "math/radial_filters.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <vector>
 
@@ -39,24 +40,35 @@ class EvenSamples {
 };
 
 /// The kernel's sum at each squared distance from its centre.
-template <class Real>
-std::vector<double> shell_sums(View<const Real, 2> kernel, double radius) {
+template <class Real, std::size_t Rank>
+std::vector<double> shell_sums(View<const Real, Rank> kernel, double radius) {
   std::vector<double> sums(static_cast<std::size_t>(square(radius)) + 2);
-  const auto [rows, columns] = kernel.shape();
-  for (std::size_t row = 0; row < rows; ++row) {
-    for (std::size_t column = 0; column < columns; ++column) {
-      const double x = static_cast<double>(row) - std::floor(static_cast<double>(rows) / 2);
-      const double y = static_cast<double>(column) - std::floor(static_cast<double>(columns) / 2);
-      if (std::sqrt(x * x + y * y) >= radius) continue;
-      const Real value = kernel[row][column];
-      if (!std::isfinite(value)) {
-        reject("multipliers: the kernel is ", value, " at row ", row, ", column ", column,
-               "; it must be finite inside the disk");
-      }
-      sums[static_cast<std::size_t>(x * x + y * y)] += value;
+  std::array<std::size_t, Rank> index{};
+  for (const Real value : kernel) {
+    double squared = 0;
+    for (std::size_t axis = 0; axis < Rank; ++axis) {
+      squared += square(static_cast<double>(index[axis]) -
+                        std::floor(static_cast<double>(kernel.shape(axis)) / 2));
     }
+    if (std::sqrt(squared) < radius) {
+      if (!std::isfinite(value)) {
+        reject("multipliers: the kernel is ", value, " at ",
+               Rank == 2 ? text("row ", index[0], ", column ", index[1]) : text(index),
+               "; it must be finite inside the ", Rank == 2 ? "disk" : "ball");
+      }
+      sums[static_cast<std::size_t>(squared)] += value;
+    }
+    for (std::size_t axis = Rank; axis-- > 0 && ++index[axis] == kernel.shape(axis);)
+      index[axis] = 0;
   }
   return sums;
+}
+
+/// The mean of a plane wave over a circle, or over a sphere.
+template <std::size_t Rank>
+double mean_wave(double phase) {
+  if (Rank == 2) return ::j0(phase);
+  return phase == 0 ? 1 : std::sin(phase) / phase;
 }
 
 }  // namespace
@@ -102,8 +114,8 @@ TransferFunction interpolate_profile(std::span<const double> frequencies,
 }
 
 // J_0(2π f r) is bandlimited in r and in f, so O(L) samples of each stand in for all the others.
-template <class Real>
-TransferFunction kernel_transfer(View<const Real, 2> kernel, double radius, double highest,
+template <class Real, std::size_t Rank>
+TransferFunction kernel_transfer(View<const Real, Rank> kernel, double radius, double highest,
                                  double eps) {
   const TapWeights sinc = windowed_sinc(EvenSamples::oversampling, std::max(1e-15, eps * 1e-3));
   const double frequency_step = 1 / (2 * EvenSamples::oversampling * radius);
@@ -120,7 +132,8 @@ TransferFunction kernel_transfer(View<const Real, 2> kernel, double radius, doub
   EvenSamples transfer(sinc, highest / frequency_step);
   for (int i = 0; i < std::ssize(transfer.values); ++i) {
     for (int j = 0; j < std::ssize(profile.values); ++j) {
-      transfer.values[i] += profile.values[j] * ::j0(2 * pi * frequency_step * radius_step * i * j);
+      transfer.values[i] +=
+          profile.values[j] * mean_wave<Rank>(2 * pi * frequency_step * radius_step * i * j);
     }
   }
   return [transfer, frequency_step](double frequency) mutable {
@@ -130,5 +143,7 @@ TransferFunction kernel_transfer(View<const Real, 2> kernel, double radius, doub
 
 template TransferFunction kernel_transfer(View<const float, 2>, double, double, double);
 template TransferFunction kernel_transfer(View<const double, 2>, double, double, double);
+template TransferFunction kernel_transfer(View<const float, 3>, double, double, double);
+template TransferFunction kernel_transfer(View<const double, 3>, double, double, double);
 
 }  // namespace fdht::detail

@@ -15,10 +15,11 @@ using TransferFunction = std::function<double(double)>;
 TransferFunction interpolate_profile(std::span<const double> frequencies,
                                      std::span<const double> values, double lowest, double highest);
 
-/// Σ kernel(x) J_0(2π frequency |x|) over the pixels with |x| < radius, up to `highest`.
+/// Σ kernel(x) J_0(2π frequency |x|) over the pixels with |x| < radius, up to `highest`. For a
+/// volume, j_0 takes the place of J_0.
 /// Building it costs O(1) for each pixel, and so does each call.
-template <class Real>
-TransferFunction kernel_transfer(View<const Real, 2> kernel, double radius, double highest,
+template <class Real, std::size_t Rank>
+TransferFunction kernel_transfer(View<const Real, Rank> kernel, double radius, double highest,
                                  double eps);
 
 }  // namespace fdht::detail

@@ -36,11 +36,17 @@ class Check {
         batch_(batch),
         size_(basis.size()),
         functions_(basis.count()),
-        kind_(basis.options().kind) {}
+        kind_(basis.options().kind),
+        item_(requires { basis.options().max_degree; } ? "volume" : "image") {}
 
   template <class Pixel>
   void images(View<Pixel, 3> values) const {
     shape("images", values.shape(), {batch_, size_, size_});
+  }
+
+  template <class Voxel>
+  void images(View<Voxel, 4> values) const {
+    shape("volumes", values.shape(), {batch_, size_, size_, size_});
   }
 
   template <class Scalar>
@@ -85,8 +91,8 @@ class Check {
 
   void per_image(std::string_view name, std::size_t entries) const {
     if (entries != 1 && entries != batch_) {
-      reject(call_, ": there are ", entries, " ", name, " for ", batch_,
-             " images; give one for each image, or one for all");
+      reject(call_, ": there are ", entries, " ", name, " for ", batch_, " ", item_,
+             "s; give one for each ", item_, ", or one for all");
     }
   }
 
@@ -137,6 +143,7 @@ class Check {
   std::size_t size_ = 0;
   std::size_t functions_ = 0;
   Kind kind_ = Kind::real;
+  std::string_view item_ = "image";
 };
 
 }  // namespace fdht::detail

@@ -21,6 +21,22 @@ void check_box(std::string_view option, std::int64_t box, int size) {
          " to ", size);
 }
 
+double checked_eps(std::string_view call, std::optional<double> requested,
+                   const Precision& precision) {
+  const double eps = requested.value_or(precision.default_eps);
+  if (!(eps > 0 && eps <= 1)) {
+    reject(call, ": eps ", eps, " is no relative accuracy; give one from ", precision.smallest_eps,
+           " to 1");
+  }
+  // 1e-6f is a little less than 1e-6.
+  if (eps < precision.smallest_eps * (1 - 1e-7)) {
+    const bool could_widen = eps >= precision_of<double>.smallest_eps;
+    reject(call, ": eps ", eps, " is below ", precision.smallest_eps, ", the smallest that ",
+           precision.name, " supports; raise it", could_widen ? " or use float64" : "");
+  }
+  return eps;
+}
+
 int checked_threads(std::string_view call, std::optional<int> requested) {
   if (requested && *requested < 1) {
     reject(call, ": threads is ", *requested, "; give 1 or more, or leave it out to use every CPU");

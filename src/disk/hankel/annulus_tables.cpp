@@ -4,22 +4,12 @@
 #include <numeric>
 
 #include "disk/hankel/table_builders.hpp"
-#include "math/bessel_table.hpp"
 
 namespace fdht::detail {
 namespace {
 
-/// A pixel of the first octant, with its mirror images.
-struct OctantPixel {
-  int a, b;
-  int squared_radius() const { return a * a + b * b; }
-  /// How often its cell holds each of them.
-  int copies() const { return a == 0 ? cell_size : b == 0 || b == a ? 2 : 1; }
-};
-
-/// In the order of their cells.
-std::vector<OctantPixel> lay_out_pixels(FoldTables& fold) {
-  std::vector<OctantPixel> pixels;
+void lay_out_pixels(FoldTables& fold) {
+  std::vector<OctantPixel>& pixels = fold.pixels;
   std::vector<std::size_t> row_starts;
   for (int a = 0; a <= fold.disk.extent(); ++a) {
     fold.lengths.push_back(fold.disk.half_chord(a) + 1);
@@ -36,7 +26,6 @@ std::vector<OctantPixel> lay_out_pixels(FoldTables& fold) {
     if (b == 0) fold.on_axis.push_back(cell);
     fold.size += cell_size;
   }
-  return pixels;
 }
 
 template <class Real>
@@ -48,34 +37,22 @@ class AnnulusBuilder {
         along_(parameters.along_rings.weights()),
         machine_(machine) {
     tables.margin = divide_up(along_.taps(), 2);
-    for (const OctantPixel pixel : lay_out_pixels(fold)) {
-      const double radius = std::sqrt(pixel.squared_radius()) / fold.disk.radius;
+    lay_out_pixels(fold);
+    for (const OctantPixel pixel : fold.pixels) {
+      const Extended radius = std::sqrt(Extended(pixel.squared_radius())) / fold.disk.radius;
       row_weights_.resize(row_weights_.size() + across_.taps());
       const std::span rows = std::span(row_weights_).last(across_.taps());
       const int first =
           across_.evaluate(radius / parameters.spacing + parameters.central_ring, rows.data());
       for (double& weight : rows) weight /= pixel.copies();
-      windows_.push_back({std::atan2(pixel.b, pixel.a) / (2 * pi), first});
+      windows_.push_back({std::atan2(Extended(pixel.b), pixel.a) / (2 * extended_pi), first});
     }
   }
 
-  void add_annulus(const Modes& modes, const RadialTables<Real>& radial) {
+  void add_annulus(const RadialTables<Real>& radial) {
     const int first_ring = static_cast<int>(tables.annuli.size()) * lanes_;
     const int last_ring = first_ring + lanes_ - 1;
-    const double radius =
-        std::max(parameters_.radius_of(last_ring), -parameters_.radius_of(parameters_.first_ring));
-    const auto orders_above = [&](double tolerance) {
-      return 1 + std::min(modes.max_order(),
-                          last_significant_order(modes.largest_root * radius, tolerance));
-    };
-    // The fainter an order is on these rings, the more aliasing it can bear.
-    const int orders = orders_above(parameters_.faint);
-    double least = std::max<double>(orders, parameters_.angular_oversampling * orders_above(0.1));
-    for (double size = 0.03; size > parameters_.faint; size /= 4) {
-      const double frequency = highest_frequency(along_.taps(), parameters_.angular_oversampling,
-                                                 parameters_.tolerance / size * 0.5);
-      least = std::max(least, orders_above(size) / (2 * frequency));
-    }
+    const auto [orders, least] = parameters_.angles_at(last_ring);
     const int angles = 2 * fastest_fft_length(least, cell_size / 2, machine_.registers);
     if (tables.plans.empty() || tables.plans.back().fft.length != angles / 2) add_plan(angles);
 
@@ -83,9 +60,11 @@ class AnnulusBuilder {
                     {orders, radial.blocks_at(last_ring)},
                     tables.tiles.size(),
                     0,
-                    tables.sources.size()};
+                    tables.sources.size(),
+                    0};
     add_tiles(first_ring, angles);
     annulus.end_tile = tables.tiles.size();
+    annulus.end_pixel = from_ring(first_ring + lanes_);
     tables.annuli.push_back(annulus);
   }
 
@@ -93,13 +72,18 @@ class AnnulusBuilder {
 
  private:
   struct Window {
-    double turns;  ///< The pixel's angle.
+    Extended turns;  ///< The pixel's angle.
     int first_ring;
   };
   struct Entry {
     std::uint32_t source;
     std::array<Real, tile_size> weights;
   };
+
+  /// The first pixel whose window starts at this ring or later.
+  std::size_t from_ring(int ring) const {
+    return std::ranges::lower_bound(windows_, ring, {}, &Window::first_ring) - windows_.begin();
+  }
 
   int tiles_along(int angles) const {
     return divide_up(angles / cell_size + 2 * tables.margin, tile_columns);
@@ -116,9 +100,6 @@ class AnnulusBuilder {
   void add_tiles(int first_ring, int angles) {
     const int across = lanes_ / tile_rings;
     std::vector<std::vector<Entry>> entries(tiles_along(angles) * across);  // [along][across]
-    const auto from_ring = [&](int ring) {
-      return std::ranges::lower_bound(windows_, ring, {}, &Window::first_ring) - windows_.begin();
-    };
     for (auto pixel = from_ring(first_ring - across_.taps() + 1),
               end = from_ring(first_ring + lanes_);
          pixel < end; ++pixel) {
@@ -175,19 +156,18 @@ class AnnulusBuilder {
 }  // namespace
 
 template <class Real>
-AnnulusTables<Real> build_annuli(const Modes& modes, const HankelParameters& parameters,
-                                 FoldTables& fold, const RadialTables<Real>& radial,
-                                 const Kernels<Real>& machine) {
+AnnulusTables<Real> build_annuli(const HankelParameters& parameters, FoldTables& fold,
+                                 const RadialTables<Real>& radial, const Kernels<Real>& machine) {
   AnnulusBuilder<Real> builder(parameters, fold, machine);
-  for (int ring = 0; ring < radial.rings; ring += machine.lanes) builder.add_annulus(modes, radial);
+  for (int ring = 0; ring < radial.rings; ring += machine.lanes) builder.add_annulus(radial);
   builder.tables.sources.shrink_to_fit();
   builder.tables.weights.shrink_to_fit();
   return std::move(builder.tables);
 }
 
-template AnnulusTables<float> build_annuli(const Modes&, const HankelParameters&, FoldTables&,
+template AnnulusTables<float> build_annuli(const HankelParameters&, FoldTables&,
                                            const RadialTables<float>&, const Kernels<float>&);
-template AnnulusTables<double> build_annuli(const Modes&, const HankelParameters&, FoldTables&,
+template AnnulusTables<double> build_annuli(const HankelParameters&, FoldTables&,
                                             const RadialTables<double>&, const Kernels<double>&);
 
 }  // namespace fdht::detail

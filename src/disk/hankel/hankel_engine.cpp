@@ -20,10 +20,8 @@ class HankelEngine : public Engine<Real> {
     const Kernels<Real>& machine = instructions.of<Real>();
     auto& [fold, annuli, radial] = tables_;
     radial = build_matrices<Real>(modes, parameters, 1 / disk.radius, machine.lanes);
-    annuli = build_annuli(modes, parameters, fold, radial, machine);
-    int longest = 0;
-    for (const AngularPlan<Real>& plan : annuli.plans) longest = std::max(longest, plan.fft.length);
-    line_size_ = (longest + 1) * 2 * machine.lanes;
+    annuli = build_annuli(parameters, fold, radial, machine);
+    line_size_ = annuli.line_size(machine.lanes);
     // The pixels are never needed while the coefficients are staged.
     shared_size_ = round_up<std::size_t>(std::max(fold.size, radial.staged_size), machine.lanes);
   }
@@ -39,7 +37,7 @@ class HankelEngine : public Engine<Real> {
       const int length = std::min<std::size_t>(images_at_once, count - first);
       for (int i = 0; i < length; ++i)
         stages.fold(fold, images + (first + i) * pixels, work.pixels + i * fold.size);
-      stages.annuli(tables_, length, work.pixels, work.beta, work.cells, work.line,
+      stages.annuli(tables_, folded(length, work), work.beta, work.cells, work.line,
                     readahead_for(first, length, count, images, pixels, coefficients, functions,
                                   annuli.tiles.size()));
       stages.radial(radial, length, work.beta, work.staged);
@@ -65,7 +63,7 @@ class HankelEngine : public Engine<Real> {
                      0, functions);
       }
       stages.radial(radial, length, work.beta, work.staged);
-      stages.annuli(tables_, length, work.pixels, work.beta, work.cells, work.line,
+      stages.annuli(tables_, folded(length, work), work.beta, work.cells, work.line,
                     readahead_for(first, length, count, coefficients, functions, images, pixels,
                                   annuli.tiles.size()));
       for (int i = 0; i < length; ++i)
@@ -74,12 +72,7 @@ class HankelEngine : public Engine<Real> {
   }
 
   std::size_t table_bytes() const override {
-    const auto& [fold, annuli, radial] = tables_;
-    std::size_t bytes = bytes_of(fold.lengths, fold.places, fold.on_diagonal, fold.on_axis) +
-                        bytes_of(annuli.annuli, annuli.tiles, annuli.sources, annuli.weights) +
-                        radial.bytes();
-    for (const AngularPlan<Real>& plan : annuli.plans) bytes += plan.bytes();
-    return bytes;
+    return tables_.fold.bytes() + tables_.annuli.bytes() + tables_.radial.bytes();
   }
 
   std::size_t scratch_bytes() const override { return scratch_size() * sizeof(Real); }
@@ -106,6 +99,10 @@ class HankelEngine : public Engine<Real> {
     Real* staged = pixels;
     Real* beta;
   };
+
+  FoldedImages<Real> folded(int count, const Workspace& work) const {
+    return {count, work.pixels, tables_.fold.size, static_cast<int>(tables_.annuli.annuli.size())};
+  }
 
   const HankelDirections<Real>& kernels_;
   HankelTables<Real> tables_;

@@ -1,55 +1,11 @@
 #include <algorithm>
-#include <array>
 #include <numbers>
 
+#include "disk/hankel/bessel_weights.hpp"
 #include "disk/hankel/table_builders.hpp"
-#include "math/bessel_table.hpp"
 
 namespace fdht::detail {
 namespace {
-
-/// Weights whose interpolation across the rings gives J_n(root r): its samples, sharpened by as
-/// much as the kernel blurs.
-class BesselWeights {
- public:
-  BesselWeights(const Modes& modes, const HankelParameters& parameters)
-      : parameters_(parameters),
-        filter_(parameters.across_rings.inverse_filter(parameters.radial_oversampling,
-                                                       parameters.tolerance / 10)),
-        reach_(static_cast<int>(filter_.size()) - 1),
-        bessel_(modes.max_order(), modes.largest_root * parameters.spacing *
-                                       (parameters.rings + reach_ + 2 * chunk)) {}
-
-  void set_order(int order) { function_ = bessel_.function(order, parameters_.tolerance / 30); }
-
-  /// Of the rings from `first` on.
-  const std::vector<double>& of(double root, int first) {
-    weights_.resize(round_up(parameters_.rings - first, chunk));
-    samples_.resize(round_up<std::size_t>(weights_.size() + 2 * reach_, chunk));
-    function_.sample(root * parameters_.spacing, first - reach_ - parameters_.central_ring,
-                     samples_);
-    for (std::size_t j = 0; j < weights_.size(); j += chunk) {
-      const double* const centre = &samples_[j + reach_];
-      std::array<double, chunk> sums;
-      for (int i = 0; i < chunk; ++i) sums[i] = filter_[0] * centre[i];
-      for (int m = 1; m <= reach_; ++m) {
-        for (int i = 0; i < chunk; ++i) sums[i] += filter_[m] * (centre[i - m] + centre[i + m]);
-      }
-      std::ranges::copy(sums, &weights_[j]);
-    }
-    return weights_;
-  }
-
- private:
-  static constexpr int chunk = 8;
-
-  const HankelParameters& parameters_;
-  std::vector<double> filter_;
-  int reach_;
-  BesselTable bessel_;
-  BesselFunction function_;
-  std::vector<double> samples_, weights_;
-};
 
 /// Each group starts at the first ring on which any of its functions has risen from zero.
 template <class Real>
@@ -66,13 +22,8 @@ RadialTables<Real> lay_out_matrices(const Modes& modes, const HankelParameters& 
       const double onset = first_significant_argument(order, parameters.faint);
       for (std::size_t zero = first_group * zeros_in_group;
            const ModePair& pair : modes.of_order(order)) {
-        const int ring = static_cast<int>(onset / pair.root / parameters.spacing);
         RadialGroup& group = tables.groups[zero++ / zeros_in_group];
-        // Near the centre, a window also covers the rings of the opposite direction.
-        const bool is_central = ring < parameters.central_ring - parameters.first_ring;
-        group.first_ring =
-            std::min(group.first_ring,
-                     is_central ? parameters.first_ring : parameters.central_ring + ring + 1);
+        group.first_ring = std::min(group.first_ring, parameters.first_ring_of(onset, pair.root));
         group.taps = tables.rings - group.first_ring;
       }
     }
@@ -96,7 +47,7 @@ RadialTables<Real> build_matrices(const Modes& modes, const HankelParameters& pa
                                   double pixel_spacing, int lanes) {
   RadialTables<Real> tables = lay_out_matrices<Real>(modes, parameters, lanes);
   tables.slots.resize(modes.count());
-  BesselWeights bessel(modes, parameters);
+  BesselWeights bessel(parameters, BesselFamily::cylindrical);
   const std::size_t tap_size = static_cast<std::size_t>(zeros_in_group) * lanes;
   for (int order = 0; order <= modes.max_order(); ++order) {
     bessel.set_order(order);

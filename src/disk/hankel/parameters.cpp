@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "math/bessel_table.hpp"
+
 namespace fdht::detail {
 namespace {
 
@@ -16,29 +18,65 @@ bool is_better_than_polar(const Settings& settings) {
          diameter <= (share_of_nyquist >= 0.5 ? 182 : 64);
 }
 
-struct Interpolation {
-  int width;
-  double oversampling;
-};
-
 /// The cost is lowest, and nearly constant, from an oversampling of 1.35 to 1.55.
 Interpolation choose_interpolation(double factor, const Settings& settings, const Modes& modes,
                                    double rounding) {
   // Dividing by the kernels' spectra magnifies rounding, and more so on a tighter grid.
   const double least = settings.eps < 40 * rounding ? 1.6 : 1.35;
-  const double most = least + 0.21;
   // The squares of two shares add up.
   const double allowed = std::min(settings.eps, 1e-2) / std::numbers::sqrt2;
-  const auto is_enough = [&](int width, double oversampling) {
+  return cheapest_interpolation(least, [&](int width, double oversampling) {
     return HankelErrorModel{}.share(factor, width, oversampling, settings, modes) <= allowed;
-  };
+  });
+}
+
+}  // namespace
+
+Interpolation cheapest_interpolation(double least,
+                                     const std::function<bool(int, double)>& is_enough) {
   Interpolation chosen{4, least};
-  while (!is_enough(chosen.width, most)) ++chosen.width;
+  while (!is_enough(chosen.width, least + 0.21)) ++chosen.width;
   while (!is_enough(chosen.width, chosen.oversampling)) chosen.oversampling += 0.005;
   return chosen;
 }
 
-}  // namespace
+HankelParameters::HankelParameters(Interpolation across, Interpolation along, Band band,
+                                   double tolerance, double outermost, int step)
+    : band(band),
+      across_rings(across.width, across.oversampling, tolerance),
+      along_rings(along.width, along.oversampling, tolerance),
+      radial_oversampling(across.oversampling),
+      angular_oversampling(along.oversampling),
+      spacing(pi / (across.oversampling * band.largest_root)),
+      tolerance(tolerance) {
+  const int inner = -across_rings.weights().first_tap(0);
+  const int used = inner + across_rings.weights().first_tap(outermost / spacing) + across.width;
+  rings = round_up(used, step);
+  first_ring = rings - used;
+  central_ring = first_ring + inner;
+}
+
+int HankelParameters::first_ring_of(double onset, double root) const {
+  const int ring = static_cast<int>(onset / root / spacing);
+  // Near the centre, a window also covers the rings of the opposite direction.
+  return ring < central_ring - first_ring ? first_ring : central_ring + ring + 1;
+}
+
+HankelParameters::Angles HankelParameters::angles_at(int last_ring) const {
+  const double radius = std::max(radius_of(last_ring), -radius_of(first_ring));
+  const auto orders_above = [&](double size) {
+    return 1 + std::min(band.max_order, last_significant_order(band.largest_root * radius, size));
+  };
+  // The fainter an order is on these rings, the more aliasing it can bear.
+  const int orders = orders_above(faint);
+  double least = std::max<double>(orders, angular_oversampling * orders_above(0.1));
+  for (double size = 0.03; size > faint; size /= 4) {
+    const double frequency = highest_frequency(along_rings.weights().taps(), angular_oversampling,
+                                               tolerance / size * 0.5);
+    least = std::max(least, orders_above(size) / (2 * frequency));
+  }
+  return {orders, least};
+}
 
 double HankelErrorModel::share(double factor, int width, double oversampling,
                                const Settings& settings, const Modes& modes) const {
@@ -58,23 +96,8 @@ std::optional<HankelParameters> hankel_parameters(const Settings& settings, cons
   const Interpolation along =
       choose_interpolation(HankelErrorModel{}.along, settings, modes, rounding);
   const double tolerance = std::min(settings.eps, 1e-2) / modes.scatter();
-
-  const GridKernel kernel(across.width, across.oversampling, tolerance);
-  const double spacing = pi / (across.oversampling * modes.largest_root);
-  const int inner = -kernel.weights().first_tap(0);
-  const int used = inner + kernel.weights().first_tap(1 / spacing) + across.width;
-  const int rings = round_up(used, lanes);
-  return HankelParameters{
-      .across_rings = kernel,
-      .along_rings = GridKernel(along.width, along.oversampling, tolerance),
-      .radial_oversampling = across.oversampling,
-      .angular_oversampling = along.oversampling,
-      .spacing = spacing,
-      .rings = rings,
-      .first_ring = rings - used,
-      .central_ring = rings - used + inner,
-      .tolerance = tolerance,
-  };
+  return HankelParameters(across, along, {modes.max_order(), modes.largest_root}, tolerance, 1,
+                          lanes);
 }
 
 }  // namespace fdht::detail

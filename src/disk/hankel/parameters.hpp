@@ -1,6 +1,7 @@
 // From eps to the sizes of things. See "Parameters" in docs/algorithm.md.
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "disk/modes.hpp"
@@ -17,15 +18,45 @@ struct HankelErrorModel {
   double across = 3.2, along = 2.5, exponent = 2.6;
 };
 
+struct Interpolation {
+  int width;
+  double oversampling;
+};
+
+/// The narrowest kernel that is enough at an oversampling of about `least` + 0.2, with the least
+/// oversampling that it can bear.
+Interpolation cheapest_interpolation(double least,
+                                     const std::function<bool(int, double)>& is_enough);
+
+/// What is interpolated: waves of orders and roots up to these.
+struct Band {
+  int max_order;
+  double largest_root;
+};
+
 struct HankelParameters {
+  /// Rings that serve radii up to `outermost`, and whose number is a multiple of `step`.
+  HankelParameters(Interpolation across, Interpolation along, Band band, double tolerance,
+                   double outermost, int step);
+
   /// As a fraction of the disk's radius. The innermost rings are negative, and may be unused.
   double radius_of(int ring) const { return (ring - central_ring) * spacing; }
+  /// The first ring on which a wave of this root has risen from zero, if its Bessel function does
+  /// so at `onset`.
+  int first_ring_of(double onset, double root) const;
 
+  struct Angles {
+    int orders;  ///< Those from this one up are too faint to count.
+    double in_half_turn;
+  };
+  /// What the rings up to `last_ring` need.
+  Angles angles_at(int last_ring) const;
+
+  Band band;
   GridKernel across_rings, along_rings;
   double radial_oversampling, angular_oversampling;
   double spacing;
-  int rings;  ///< A multiple of the lanes.
-  int first_ring, central_ring;
+  int rings = 0, first_ring = 0, central_ring = 0;
   double tolerance;
   double faint = tolerance / 2;  ///< Smaller values of J_n count as zero.
 };

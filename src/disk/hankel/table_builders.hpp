@@ -11,8 +11,7 @@ RadialTables<Real> build_matrices(const Modes& modes, const HankelParameters& pa
 
 /// Also fills `fold`, given its disk.
 template <class Real>
-AnnulusTables<Real> build_annuli(const Modes& modes, const HankelParameters& parameters,
-                                 FoldTables& fold, const RadialTables<Real>& radial,
-                                 const Kernels<Real>& machine);
+AnnulusTables<Real> build_annuli(const HankelParameters& parameters, FoldTables& fold,
+                                 const RadialTables<Real>& radial, const Kernels<Real>& machine);
 
 }  // namespace fdht::detail

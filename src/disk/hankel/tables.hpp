@@ -11,6 +11,7 @@
 // Analysis runs downwards. Synthesis runs the transpose of each stage, upwards.
 #pragma once
 
+#include <algorithm>
 #include <span>
 
 #include "disk/rings/tables.hpp"
@@ -29,9 +30,20 @@ inline constexpr int tile_size = tile_rings * tile_columns;
 /// Of each order, in a radial group.
 inline constexpr int zeros_in_group = 3;
 
+/// A pixel of the first octant, with its mirror images.
+struct OctantPixel {
+  int a, b;
+  int squared_radius() const { return a * a + b * b; }
+  /// How often its cell holds each of them.
+  int copies() const { return a == 0 ? cell_size : b == 0 || b == a ? 2 : 1; }
+};
+
 struct FoldTables {
+  std::size_t bytes() const { return bytes_of(pixels, lengths, places, on_diagonal, on_axis); }
+
   Disk disk;
-  std::vector<int> lengths = {};  ///< For each |x|, the values of |y| inside the disk.
+  std::vector<OctantPixel> pixels = {};  ///< In the order of their cells.
+  std::vector<int> lengths = {};         ///< For each |x|, the values of |y| inside the disk.
   /// [|x|][|y|]: where the pixels (±x, ±y) go. On the diagonal, both halves of a cell do.
   std::vector<std::uint32_t> places = {};
   std::vector<std::uint32_t> on_diagonal = {}, on_axis = {};  ///< Cells.
@@ -52,10 +64,22 @@ struct Annulus {
   /// Tiles are sorted by their number of pixels, which makes that loop predictable.
   std::size_t first_tile, end_tile;
   std::size_t first_entry;
+  std::size_t end_pixel;  ///< It reaches none from this one on.
 };
 
 template <class Real>
 struct AnnulusTables {
+  std::size_t bytes() const {
+    std::size_t total = bytes_of(annuli, tiles, sources, weights);
+    for (const AngularPlan<Real>& plan : plans) total += plan.bytes();
+    return total;
+  }
+  /// Values in the longest FFT, with one more entry.
+  std::size_t line_size(int lanes) const {
+    int longest = 0;
+    for (const AngularPlan<Real>& plan : plans) longest = std::max(longest, plan.fft.length);
+    return (longest + 1) * std::size_t{2} * lanes;
+  }
   [[gnu::always_inline]] std::span<const Tile> tiles_of(const Annulus& annulus) const {
     return {tiles.data() + annulus.first_tile, tiles.data() + annulus.end_tile};
   }
@@ -74,6 +98,15 @@ struct HankelTables {
   FoldTables fold;
   AnnulusTables<Real> annuli;
   RadialTables<Real> radial;
+};
+
+/// The pixels of up to images_at_once images, and how many annuli they need.
+template <class Real>
+struct FoldedImages {
+  int count;
+  Real* pixels;
+  std::size_t stride;
+  int annuli;
 };
 
 }  // namespace fdht::detail

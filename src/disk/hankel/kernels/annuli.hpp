@@ -89,17 +89,18 @@ template <int Count, class Real>
   }
 }
 
-/// Calls visit(how many, streams, ahead) until every part of `count` images has had its turn.
+/// Calls visit(how many, streams, ahead) until every part of the images has had its turn.
 template <class Real, class Visit>
-FDHT_INLINE void for_each_streams(const HankelTables<Real>& tables, int count, Real* pixels,
-                                  Real* cells, Readahead ahead, const Visit& visit) {
-  const int total = count * cell_parts<Real>;
+FDHT_INLINE void for_each_streams(const HankelTables<Real>& tables,
+                                  const FoldedImages<Real>& images, Real* cells, Readahead ahead,
+                                  const Visit& visit) {
+  const int total = images.count * cell_parts<Real>;
   for (int first = 0; first < total; first += 2, ahead = {}) {
     Streams<Real> streams{};
     for (int s = 0; s < 2 && first + s < total; ++s) {
       const int image = (first + s) / cell_parts<Real>;
       const int part = (first + s) % cell_parts<Real> * lanes<Real>;
-      streams.pixels[s] = pixels + image * tables.fold.size + part;
+      streams.pixels[s] = images.pixels + image * images.stride + part;
       streams.cells[s] = cells + image * tables.annuli.cells_size + part;
     }
     with_constant<(cell_parts<Real> > 1 ? 2 : 1), 2>(
@@ -138,19 +139,21 @@ FDHT_INLINE void samples_to_cells(const Real* line, const int* places, int colum
 }
 
 template <class Real>
-void analyze_annuli(const HankelTables<Real>& all, int count, Real* pixels, Real* beta, Real* cells,
-                    Real* scratch, Readahead ahead) {
+void analyze_annuli(const HankelTables<Real>& all, const FoldedImages<Real> images, Real* beta,
+                    Real* cells, Real* scratch, Readahead ahead) {
   const AnnulusTables<Real>& tables = all.annuli;
   Complex<Real>* const line = as_complex(scratch);
-  for (int ring = 0; const Annulus& annulus : tables.annuli) {
-    for_each_streams(all, count, pixels, cells, ahead, [&](auto streams, auto... rest) {
+  for (int index = 0; index < images.annuli; ++index) {
+    const Annulus& annulus = tables.annuli[index];
+    const int ring = index * lanes<Real>;
+    for_each_streams(all, images, cells, ahead, [&](auto streams, auto... rest) {
       spread_pixels<streams>(tables, annulus, rest...);
     });
     const AngularPlan<Real>& plan = tables.plans[annulus.plan];
     const int* const places = plan.before_fft.data();
     const int columns = plan.columns();
     const int margin = tables.margin;
-    for (int image = 0; image < count; ++image) {
+    for (int image = 0; image < images.count; ++image) {
       const Real* const own = cells + image * tables.cells_size;
       cells_to_samples<false>(own, places, margin, columns - margin, scratch);
       cells_to_samples<true>(own, places, 0, margin, scratch);
@@ -159,29 +162,29 @@ void analyze_annuli(const HankelTables<Real>& all, int count, Real* pixels, Real
                      beta + image * all.radial.beta_size);
     }
     ahead.skip(annulus.end_tile - annulus.first_tile);
-    ring += lanes<Real>;
   }
 }
 
 template <class Real>
-void synthesize_annuli(const HankelTables<Real>& all, int count, Real* pixels, Real* beta,
+void synthesize_annuli(const HankelTables<Real>& all, const FoldedImages<Real> images, Real* beta,
                        Real* cells, Real* scratch, Readahead ahead) {
   const AnnulusTables<Real>& tables = all.annuli;
   Complex<Real>* const line = as_complex(scratch);
-  std::memset(pixels, 0, count * all.fold.size * sizeof(Real));
-  for (int ring = 0; const Annulus& annulus : tables.annuli) {
+  std::memset(images.pixels, 0, images.count * images.stride * sizeof(Real));
+  for (int index = 0; index < images.annuli; ++index) {
+    const Annulus& annulus = tables.annuli[index];
+    const int ring = index * lanes<Real>;
     const AngularPlan<Real>& plan = tables.plans[annulus.plan];
-    for (int image = 0; image < count; ++image) {
+    for (int image = 0; image < images.count; ++image) {
       synthesize_angles(plan, all.radial, annulus.kept, ring, line,
                         beta + image * all.radial.beta_size);
       samples_to_cells(scratch, plan.after_fft.data(), plan.columns(),
                        cells + image * tables.cells_size);
     }
-    for_each_streams(all, count, pixels, cells, ahead, [&](auto streams, auto... rest) {
+    for_each_streams(all, images, cells, ahead, [&](auto streams, auto... rest) {
       gather_pixels<streams>(tables, annulus, rest...);
     });
     ahead.skip(annulus.end_tile - annulus.first_tile);
-    ring += lanes<Real>;
   }
 }
 

@@ -1,0 +1,139 @@
+#pragma once
+
+#include <array>
+#include <complex>
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "fdht/basis.hpp"
+
+namespace fdht {
+
+namespace detail {
+template <class Real>
+class BallTransform;
+}  // namespace detail
+
+/// Row by row. It acts on coordinates along an array's axes, slowest first.
+using Matrix3 = std::array<std::array<double, 3>, 3>;
+
+/// Everything about a ball basis but its size N. See docs/volumes.md.
+struct BallOptions {
+  /// Keeps every function whose Bessel zero is at most this.
+  /// Default π min(radius, N/2), the Nyquist limit; at most (6π²)^⅓ min(radius, N/2).
+  std::optional<double> bandlimit = {};
+  /// Relative accuracy, at most 1. Default 1e-5 for float and 1e-7 for double;
+  /// at least 1e-6 and 1e-14.
+  std::optional<double> eps = {};
+  Kind kind = Kind::real;
+  /// Of the ball, in voxels. Default and at most ⌊(N + 1)/2⌋.
+  std::optional<double> radius = {};
+  /// Keeps only l ≤ max_degree. Default: no limit.
+  std::optional<int> max_degree = {};
+  /// Default: the number of CPUs this process may run on.
+  std::optional<int> threads = {};
+};
+
+/// The harmonics of the ball for N × N × N volumes, in float or double. B is the matrix whose
+/// column i holds function i at the voxels, times radius^(-3/2). See docs/volumes.md.
+///
+/// Volumes have shape (batch, size(), size(), size()) and coefficients (batch, count()). The
+/// methods, their errors and their use of threads are those of Basis.
+template <class Real>
+class BallBasis {
+ public:
+  using Complex = std::complex<Real>;
+
+  /// `size` is N, from 2 to 512. Throws std::bad_alloc, before it allocates, if the tables and the
+  /// work on one volume cannot fit in memory.
+  explicit BallBasis(int size, const BallOptions& options = {});
+
+  int size() const;
+  /// With the defaults filled in.
+  BallOptions options() const;
+  /// The number of functions.
+  std::size_t count() const;
+  /// For each function: its degree, its order, its radial index from 1, and its Bessel zero.
+  /// The roots rise, and within one the orders are 0, -1, +1, ..., -l, +l.
+  std::span<const int> l() const;
+  std::span<const int> m() const;
+  std::span<const int> k() const;
+  std::span<const double> roots() const;
+  /// The roots in cycles per voxel.
+  std::vector<double> frequencies() const;
+  /// Memory held, without scratch space, and without the four arrays above, which are made on
+  /// first use.
+  std::size_t table_bytes() const;
+
+  /// B*, to relative accuracy eps. This is the adjoint of synthesize; for its inverse, see expand.
+  /// Voxels outside the ball are ignored, even if they are NaN.
+  void analyze(View<const Real, 4> volumes, View<Real, 2> coefficients) const;
+  void analyze(View<const Real, 4> volumes, View<Complex, 2> coefficients) const;
+  void analyze(View<const Complex, 4> volumes, View<Complex, 2> coefficients) const;
+
+  /// B, to relative accuracy eps. Voxels outside the ball become 0.
+  void synthesize(View<const Real, 2> coefficients, View<Real, 4> volumes) const;
+  void synthesize(View<const Complex, 2> coefficients, View<Complex, 4> volumes) const;
+
+  /// The coefficients whose synthesis is nearest each volume, by conjugate gradients.
+  std::vector<Convergence> expand(View<const Real, 4> volumes, View<Real, 2> coefficients,
+                                  const Stopping& stopping = {}) const;
+  std::vector<Convergence> expand(View<const Real, 4> volumes, View<Complex, 2> coefficients,
+                                  const Stopping& stopping = {}) const;
+  std::vector<Convergence> expand(View<const Complex, 4> volumes, View<Complex, 2> coefficients,
+                                  const Stopping& stopping = {}) const;
+
+  /// B itself, as [voxel][function], exact to rounding. Scalar is the type of the coefficients.
+  /// Refuses a matrix above 8 GiB.
+  template <class Scalar = Real>
+  std::vector<Scalar> matrix() const;
+
+  /// The same volumes in the other kind, whichever kind this basis has.
+  /// Of a complex volume, to_real keeps the real part.
+  void to_complex(View<const Real, 2> coefficients, View<Complex, 2> out) const;
+  void to_real(View<const Complex, 2> coefficients, View<Real, 2> out) const;
+
+  // The operators. `out` may be `coefficients` itself.
+
+  /// Moves what each volume holds at p, counted from the centre voxel, to R p. Exact to rounding.
+  /// Each R must have determinant +1, and RᵀR within 1e-3 of the identity in every entry.
+  void rotate(View<const Real, 2> coefficients, std::span<const Matrix3> matrices,
+              View<Real, 2> out) const;
+  void rotate(View<const Complex, 2> coefficients, std::span<const Matrix3> matrices,
+              View<Complex, 2> out) const;
+
+  /// Reverses the second axis about the centre voxel, which changes the hand.
+  void reflect(View<const Real, 2> coefficients, View<Real, 2> out) const;
+  void reflect(View<const Complex, 2> coefficients, View<Complex, 2> out) const;
+
+  /// Zeroes the functions whose root is above `bandlimit`.
+  void lowpass(View<const Real, 2> coefficients, double bandlimit, View<Real, 2> out) const;
+  void lowpass(View<const Complex, 2> coefficients, double bandlimit, View<Complex, 2> out) const;
+
+  /// Applies a radial filter to each volume. This equals convolution while the result stays
+  /// inside the ball. `multipliers` has count() columns.
+  void convolve(View<const Real, 2> coefficients, View<const Real, 2> multipliers,
+                View<Real, 2> out) const;
+  void convolve(View<const Complex, 2> coefficients, View<const Real, 2> multipliers,
+                View<Complex, 2> out) const;
+
+  // Multipliers for convolve: a filter's transfer function at frequencies().
+
+  /// From a function of cycles per voxel.
+  std::vector<Real> multipliers(const std::function<double(double)>& transfer) const;
+  /// From samples of that function, by cubic interpolation. The frequencies must rise, and span
+  /// those of the basis.
+  std::vector<Real> multipliers(std::span<const double> frequencies,
+                                std::span<const double> values) const;
+  /// From the radial part of a kernel of any shape, centred on the voxel at half of each side.
+  std::vector<Real> multipliers(View<const Real, 3> kernel) const;
+
+ private:
+  std::shared_ptr<const detail::BallTransform<Real>> transform_;
+};
+
+}  // namespace fdht

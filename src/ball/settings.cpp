@@ -1,0 +1,78 @@
+// Every comparison here is written so that NaN fails it.
+#include "ball/settings.hpp"
+
+#include <algorithm>
+#include <climits>
+#include <cmath>
+
+#include "support/memory.hpp"
+#include "support/message.hpp"
+
+namespace fdht::detail {
+namespace {
+
+Disk checked_section(int size, std::optional<double> requested) {
+  if (size < smallest_size || size > largest_ball_size) {
+    reject("BallBasis: size ", size, " is outside ", smallest_size, " to ", largest_ball_size,
+           "; crop, bin or pad the volumes");
+  }
+  const int largest = (size + 1) / 2;
+  const double radius = requested.value_or(largest);
+  if (!(radius > 0 && radius <= largest)) {
+    reject("BallBasis: radius ", radius, " does not fit volumes of size ", size,
+           "; give one above 0 and at most ", largest, " voxels");
+  }
+  return {size, radius};
+}
+
+double checked_ball_bandlimit(const Disk& section, std::optional<double> requested) {
+  const double radius = std::min(section.size / 2.0, section.radius);
+  const double bandlimit = requested.value_or(pi * radius);
+  const double largest = std::cbrt(6 * pi * pi) * radius;
+  if (!(with_slack(bandlimit) >= pi)) {
+    reject("BallBasis: bandlimit ", bandlimit, " admits no function, since the first is at ", pi,
+           "; raise the ", requested ? "bandlimit" : "radius");
+  }
+  if (bandlimit > with_slack(largest)) {
+    reject("BallBasis: bandlimit ", bandlimit, " is above ", largest, ", where a ball of radius ",
+           section.radius, " has as many functions as voxels; lower it or use larger volumes");
+  }
+  return bandlimit;
+}
+
+/// A fit that lies above the peak of building the basis and transforming one volume, which it
+/// includes with its coefficients.
+double values_needed(const BallSettings& settings) {
+  const double digits = -std::log10(settings.eps);
+  const double band = settings.bandlimit + 2 * digits;
+  const double degrees = std::min<double>(band, settings.max_degree.value_or(INT_MAX - 1) + 1);
+  const double radius = settings.disk.radius;
+  const double volume = static_cast<double>(settings.points());
+  const double folded = 5 * radius * square(radius + 8);
+  const double points = 0.5 * radius * band * degrees;
+  const double matrices = degrees * (0.17 * square(degrees) + 0.1 * square(band));
+  const double coefficients = std::min(0.071 * band, square(degrees) / band / pi) * square(band);
+  const double spreading = 2.5 * square(digits + 4) * radius * (radius + band / pi);
+  return volume + folded + points + matrices + coefficients + spreading;
+}
+
+}  // namespace
+
+BallSettings::BallSettings(int size, const BallOptions& options, const Precision& precision)
+    : disk(checked_section(size, options.radius)),
+      bandlimit(checked_ball_bandlimit(disk, options.bandlimit)),
+      eps(checked_eps("BallBasis", options.eps, precision)),
+      kind(options.kind),
+      max_degree(options.max_degree),
+      threads(checked_threads("BallBasis", options.threads)) {
+  if (max_degree && *max_degree < 0) {
+    reject("BallBasis: max_degree ", *max_degree, " is negative; give 0 or more, or leave it out");
+  }
+  const bool is_double = precision.name == precision_of<double>.name;
+  require_memory(
+      values_needed(*this) * (is_double ? sizeof(double) : sizeof(float)),
+      text("BallBasis: the tables and one volume of size ", size, " in ", precision.name),
+      text("bin the volumes, or lower the bandlimit", is_double ? ", or use float32" : ""));
+}
+
+}  // namespace fdht::detail

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+
+#include "fdht/ball.hpp"
+#include "pixels/disk.hpp"
+#include "support/limits.hpp"
+
+namespace fdht::detail {
+
+inline constexpr int largest_ball_size = 512;
+
+/// Options that have been checked, with the defaults filled in.
+struct BallSettings {
+  /// Throws std::invalid_argument, or OutOfMemory.
+  BallSettings(int size, const BallOptions& options, const Precision& precision);
+
+  BallOptions options() const { return {bandlimit, eps, kind, disk.radius, max_degree, threads}; }
+  std::size_t points() const { return disk.pixels() * disk.size; }
+  bool contains(int squared_radius) const { return std::sqrt(squared_radius) < disk.radius; }
+
+  Disk disk;  ///< The central section.
+  double bandlimit;
+  double eps;
+  Kind kind;
+  std::optional<int> max_degree;
+  int threads;
+};
+
+/// The multiples of π are roots, and bandlimits too. Rounding must not decide between them.
+constexpr double with_slack(double bandlimit) { return bandlimit * (1 + 1e-12); }
+
+}  // namespace fdht::detail
