@@ -108,14 +108,14 @@ build/rival/$(RIVAL)/libfdht.a:
 	  -DCMAKE_CXX_FLAGS=-Dfdht=fdht_rival
 	cmake --build $(@D) -j $(JOBS) --target fdht
 
-TABLES ?= transform sizes savings operators pixels cores
+TABLES ?= transform sizes savings operators pixels cores ball
 bench: everything build/rival/$(RIVAL)/libfdht.a
 	cmake --preset release -DFDHT_RIVAL=$(CURDIR)/build/rival/$(RIVAL)
 	cmake --build build/release -j $(JOBS) --target fdht_bench
 	build/release/fdht_bench $(TABLES)
 
 error-model: everything
-	build/release/fdht_bench errors
+	build/release/fdht_bench errors ball-errors
 
 table1: wheel
 	$(VENV)/python bench/disk/table1.py $(DATA)

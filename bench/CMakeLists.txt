@@ -10,7 +10,7 @@ if(FDHT_RIVAL)
   target_link_libraries(fdht_bench_rival PRIVATE ${FDHT_RIVAL}/libfdht.a)
 endif()
 
-add_executable(fdht_bench main.cpp race.cpp
+add_executable(fdht_bench main.cpp race.cpp ball/errors.cpp ball/transform.cpp
   disk/error_model.cpp disk/operators.cpp disk/transform.cpp particles/cores.cpp pixels/trip.cpp)
 fdht_configure(fdht_bench)
 target_include_directories(fdht_bench PRIVATE .)

@@ -16,7 +16,9 @@ int main(int argc, char** argv) {
                                     {"operators", &operators_table},
                                     {"pixels", &pixels_table},
                                     {"cores", &cores_table},
-                                    {"errors", &error_model_table}}) {
+                                    {"ball", &ball_table},
+                                    {"errors", &error_model_table},
+                                    {"ball-errors", &ball_errors_table}}) {
     if (!wanted.empty() && std::ranges::count(wanted, name) == 0) continue;
     std::printf("\n");
     print();
@@ -24,6 +26,7 @@ int main(int argc, char** argv) {
   }
   if (printed == 0)
     std::fprintf(stderr,
-                 "name one of transform, sizes, savings, operators, pixels, cores and errors\n");
+                 "name one of transform, sizes, savings, operators, pixels, cores, ball, errors "
+                 "and ball-errors\n");
   return printed > 0 ? 0 : 2;
 }

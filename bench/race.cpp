@@ -1,6 +1,11 @@
 #include "race.hpp"
 
+#include <fftw3.h>
+
 #include <chrono>
+#include <memory>
+
+#include "support/buffer.hpp"
 
 namespace fdht::bench {
 
@@ -25,5 +30,33 @@ std::vector<double> race(const std::vector<std::function<void()>>& rivals, doubl
   }
   return medians;
 }
+
+template <class Real>
+std::function<void()> fftw_rival(int rank, int side, double count) {
+  const std::vector<int> shape(rank, side);
+  const std::size_t rows = rank == 2 ? side : side * side;
+  const auto values = std::make_shared<detail::Buffer<Real>>(rows * (2 * side + 2));
+  Real* const in = values->data();
+  Real* const out = in + rows * side;
+  std::function<void()> execute;
+  if constexpr (sizeof(Real) == 4) {
+    execute = [plan = fftwf_plan_dft_r2c(rank, shape.data(), in,
+                                         reinterpret_cast<fftwf_complex*>(out), FFTW_MEASURE)] {
+      fftwf_execute(plan);
+    };
+  } else {
+    execute = [plan = fftw_plan_dft_r2c(rank, shape.data(), in,
+                                        reinterpret_cast<fftw_complex*>(out), FFTW_MEASURE)] {
+      fftw_execute(plan);
+    };
+  }
+  std::fill(in, out, 1);
+  return [values, execute, count] {
+    for (int i = 0; i < count; ++i) execute();
+  };
+}
+
+template std::function<void()> fftw_rival<float>(int, int, double);
+template std::function<void()> fftw_rival<double>(int, int, double);
 
 }  // namespace fdht::bench

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <functional>
 #include <random>
@@ -13,6 +14,21 @@ namespace fdht::bench {
 
 /// The median seconds of each rival, over rounds that last about `seconds` in all.
 std::vector<double> race(const std::vector<std::function<void()>>& rivals, double seconds = 3);
+
+/// FFTW's real transform of a square or a cube, `count` times on one array.
+template <class Real>
+std::function<void()> fftw_rival(int rank, int side, double count = 1);
+
+template <class Found, class Exact>
+double relative_error(const Found& found, const Exact& exact) {
+  double squares = 0;
+  double norm = 0;
+  for (std::size_t i = 0; i < exact.size(); ++i) {
+    squares += (found[i] - exact[i]) * (found[i] - exact[i]);
+    norm += exact[i] * exact[i];
+  }
+  return std::sqrt(squares / norm);
+}
 
 template <class Real>
 inline constexpr double usual_eps = sizeof(Real) == 4 ? 1e-4 : 1e-7;
@@ -59,5 +75,7 @@ void operators_table();
 void pixels_table();
 void cores_table();
 void error_model_table();
+void ball_table();
+void ball_errors_table();
 
 }  // namespace fdht::bench

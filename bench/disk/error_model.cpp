@@ -22,15 +22,6 @@ struct Measurement {
   std::function<double(const Constants&)> model;
 };
 
-double relative_error(const Values& found, const Values& exact) {
-  double squares = 0, norm = 0;
-  for (std::size_t i = 0; i < exact.size(); ++i) {
-    squares += square(found[i] - exact[i]);
-    norm += square(exact[i]);
-  }
-  return std::sqrt(squares / norm);
-}
-
 /// The synthesis of white noise, and the analyses of white noise, a constant and two smooth spots.
 std::vector<Values> responses(const Engine<double>& engine, const Disk& disk,
                               std::size_t functions) {

@@ -1,41 +1,15 @@
 // The transform, beside FFTW's real transform of 2L × 2L, and beside another version of itself.
-#include <fftw3.h>
-
 #include <array>
 #include <cmath>
 #include <cstdio>
-#include <memory>
 #include <numbers>
 #include <thread>
 
 #include "race.hpp"
 #include "rival.hpp"
-#include "support/buffer.hpp"
 
 namespace fdht::bench {
 namespace {
-
-/// One array again and again, so it stays in the cache as our images do not.
-template <class Real>
-std::function<void()> fftw_rival(int size, double count) {
-  const int side = 2 * size;
-  const auto values =
-      std::make_shared<detail::Buffer<Real>>(static_cast<std::size_t>(side) * (2 * side + 2));
-  Real* const in = values->data();
-  Real* const out = in + static_cast<std::size_t>(side) * side;
-  std::function<void()> execute;
-  if constexpr (sizeof(Real) == 4) {
-    execute = [plan = fftwf_plan_dft_r2c_2d(side, side, in, reinterpret_cast<fftwf_complex*>(out),
-                                            FFTW_MEASURE)] { fftwf_execute(plan); };
-  } else {
-    execute = [plan = fftw_plan_dft_r2c_2d(side, side, in, reinterpret_cast<fftw_complex*>(out),
-                                           FFTW_MEASURE)] { fftw_execute(plan); };
-  }
-  std::fill(in, out, 1);
-  return [values, execute, count] {
-    for (int i = 0; i < count; ++i) execute();
-  };
-}
 
 /// The larger of both directions' errors on one image, against a far more accurate transform.
 template <class Real>
@@ -44,22 +18,13 @@ double achieved_error(Workload<Real>& work) {
   options.eps = 1e-13;
   options.threads = {};
   Workload<double> exact(work.basis.size(), options, 1);
-  const auto error = [](auto found, auto expected) {
-    double squares = 0;
-    double norm = 0;
-    for (std::size_t i = 0; i < found.size(); ++i) {
-      squares += (found[i] - expected[i]) * (found[i] - expected[i]);
-      norm += expected[i] * expected[i];
-    }
-    return std::sqrt(squares / norm);
-  };
   work.synthesize();
   std::ranges::copy(work.images()[0], exact.images().begin());
   exact.analyze();
-  const double forward = error(work.coefficients()[0], exact.coefficients()[0]);
+  const double forward = relative_error(work.coefficients()[0], exact.coefficients()[0]);
   std::ranges::copy(work.coefficients()[0], exact.coefficients().begin());
   exact.synthesize();
-  const double back = error(work.results()[0], exact.results()[0]);
+  const double back = relative_error(work.results()[0], exact.results()[0]);
   return forward > back || std::isnan(forward) ? forward : back;
 }
 
@@ -79,8 +44,9 @@ std::array<double, 2> transform_row(int size) {
       rival::transform(size, usual_eps<Real>, twin.images().shape(0), twin.images().data(),
                        twin.coefficients().data(), twin.results().data());
   const std::vector<double> t =
-      race({[&] { one.analyze(); }, [&] { one.synthesize(); }, fftw_rival<Real>(size, one.count()),
-            other.analyze, other.synthesize, [&] { two.analyze(); }, [&] { two.synthesize(); },
+      race({[&] { one.analyze(); }, [&] { one.synthesize(); },
+            fftw_rival<Real>(2, 2 * size, one.count()), other.analyze, other.synthesize,
+            [&] { two.analyze(); }, [&] { two.synthesize(); },
             [&] { const Basis<Real> basis(size, alone); }, side_by_side},
            6);
   const double us = 1e6 / one.count();

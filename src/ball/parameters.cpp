@@ -7,7 +7,8 @@ namespace fdht::detail {
 namespace {
 
 double tolerance_of(const BallSettings& settings, const BallModes& modes) {
-  return std::min(settings.eps, 1e-2) / error_scatter(modes.count());
+  constexpr double all_rounding = 3e-15;
+  return std::max(all_rounding, std::min(settings.eps, 1e-2) / error_scatter(modes.count()));
 }
 
 bool is_near_rounding(const BallSettings& settings, double rounding) {
@@ -17,7 +18,10 @@ bool is_near_rounding(const BallSettings& settings, double rounding) {
 Interpolation ball_interpolation(double factor, const BallSettings& settings,
                                  const BallModes& modes, double rounding) {
   // Dividing by the kernels' spectra magnifies rounding, and more so on a tighter grid.
-  const double least = settings.eps < 1e-11 ? 2 : is_near_rounding(settings, rounding) ? 1.8 : 1.35;
+  const double least = settings.eps < 1e-13                   ? 2.3
+                       : settings.eps < 1e-11                 ? 1.9
+                       : is_near_rounding(settings, rounding) ? 1.8
+                                                              : 1.35;
   // The squares of four shares add up.
   const double allowed = std::min(settings.eps, 1e-2) / 2;
   const bool has_low_degrees_only = settings.max_degree == modes.max_degree();

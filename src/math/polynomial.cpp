@@ -11,9 +11,8 @@ namespace {
 /// Interpolates at Chebyshev nodes on [-1, 1], and drops the terms that the tolerance allows.
 class ChebyshevFit {
  public:
-  explicit ChebyshevFit(double tolerance, double terms_for_a_digit = Polynomial::entire)
-      : tolerance_(tolerance) {
-    const int count = 8 + ceil_to_int(-terms_for_a_digit * std::log10(tolerance));
+  explicit ChebyshevFit(double tolerance) : tolerance_(tolerance) {
+    const int count = 8 + ceil_to_int(-1.6 * std::log10(tolerance));
     for (int i = 0; i < count; ++i) nodes_.push_back(std::cos(extended_pi * (i + 0.5L) / count));
   }
 
@@ -49,9 +48,8 @@ class ChebyshevFit {
 
 }  // namespace
 
-Polynomial::Polynomial(const SmoothFunction& function, double tolerance, double terms_for_a_digit)
-    : coefficients_(ChebyshevFit(
-          tolerance, terms_for_a_digit)([&](Extended x) { return function((x + 1) / 2); })) {}
+Polynomial::Polynomial(const SmoothFunction& function, double tolerance)
+    : coefficients_(ChebyshevFit(tolerance)([&](Extended x) { return function((x + 1) / 2); })) {}
 
 void Polynomial::evaluate(std::span<double> arguments) const {
   const auto evaluate_chunk = [this]<std::size_t Count>(std::span<double, Count> values) {

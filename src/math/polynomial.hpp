@@ -15,17 +15,13 @@ using SmoothFunction = std::function<Extended(Extended)>;
 class Polynomial {
  public:
   static constexpr std::size_t chunk = 12;
-  /// Terms for each digit. A function with a singularity nearby needs more.
-  static constexpr double entire = 1.6;
 
-  Polynomial(const SmoothFunction& function, double tolerance, double terms_for_a_digit = entire);
+  Polynomial(const SmoothFunction& function, double tolerance);
   /// Replaces each argument by its value, and is fastest on whole chunks.
   void evaluate(std::span<double> arguments) const;
-  /// Of rising powers of 2x - 1.
-  const std::vector<double>& coefficients() const { return coefficients_; }
 
  private:
-  std::vector<double> coefficients_;
+  std::vector<double> coefficients_;  // Of rising powers of 2x - 1.
 };
 
 /// An even interpolation kernel, `taps` samples wide, as one polynomial for each tap.

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
+
+#include "math/linear_algebra.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -41,27 +44,35 @@ double GridKernel::spectrum(Extended cycles_per_cell) const {
                              kaiser(shape_, 0));
 }
 
-// A polynomial in cos ω is a filter, and Horner's rule builds it by repeated convolution.
+// The shortest least-squares fit that is good enough, or as good as rounding lets it be.
 std::vector<double> GridKernel::inverse_filter(double oversampling, double eps) const {
-  const Extended edge = std::cos(extended_pi / oversampling);
-  const double peak = spectrum(0);
-  const Polynomial response(
-      [&](Extended t) {
-        return peak / spectrum(std::acos(1 - t * (1 - edge)) / (2 * extended_pi));
-      },
-      eps, 2 * Polynomial::entire);
-  // The polynomial's variable is 2t - 1.
-  const Extended centre = (1 + edge) / (1 - edge);
-  const Extended side = -1 / (1 - edge);
-  const std::vector<double>& powers = response.coefficients();
-  std::vector<Extended> taps(powers.size() + 1);
-  for (auto power = powers.rbegin(); power != powers.rend(); ++power) {
-    Extended before = taps[1];
-    for (std::size_t m = 0; m < powers.size(); ++m)
-      before = std::exchange(taps[m], centre * taps[m] + side * (before + taps[m + 1]));
-    taps[0] += *power / peak;
+  constexpr int most_taps = 52;
+  constexpr int waves = most_taps + 28;
+  constexpr double rounding = 4e-15;
+  // Each row is one frequency's response times the spectrum, which should be 1.
+  Matrix all(waves, most_taps);
+  Matrix ones(waves, 1);
+  for (int i = 0; i < waves; ++i) {
+    const Extended frequency = std::sin(extended_pi / 2 * i / (waves - 1)) / (2 * oversampling);
+    const Extended step = 2 * std::cos(2 * extended_pi * frequency);
+    Extended value = 2 * spectrum(frequency);
+    Extended previous = value * step / 2;
+    for (int tap = 0; tap < most_taps; ++tap) {
+      all[i][tap] = static_cast<double>(tap > 0 ? value : value / 2);
+      previous = std::exchange(value, step * value - previous);
+    }
+    ones[i][0] = 1;
   }
-  return {taps.begin(), taps.end() - 1};
+  const double allowed = std::max(eps, rounding);
+  for (int taps = 3;;) {
+    const Matrix filter = damped_least_squares(with_columns(all, taps), ones, allowed / 100);
+    double error = 0;
+    for (int i = 0; i < waves; ++i)
+      error = std::max(error, std::abs(std::inner_product(all[i], all[i] + taps, filter[0], -1.0)));
+    if (error <= allowed || taps == most_taps) return filter.values;
+    constexpr double best_gain_of_a_tap = 1.7;
+    taps = std::min(most_taps, taps + ceil_to_int(std::log(error / allowed) / best_gain_of_a_tap));
+  }
 }
 
 // The spectrum goes as exp(π width √(lobe² - f²)), and f has its alias at 1 - f.

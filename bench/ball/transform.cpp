@@ -1,0 +1,89 @@
+// The ball's transform, beside FFTW's real transform of 2N × 2N × 2N.
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cstdio>
+#include <thread>
+
+#include "ball/workload.hpp"
+
+namespace fdht::bench {
+namespace {
+
+/// The larger of both directions' errors, against a far more accurate transform.
+template <class Real>
+double ball_error(int size) {
+  BallWorkload<Real> found(size, {.eps = usual_eps<Real>});
+  BallWorkload<double> exact(size, {.eps = 1e-11});
+  found.synthesize();
+  exact.synthesize();
+  found.analyze();
+  exact.analyze();
+  const double forward = relative_error(found.coefficients, exact.coefficients);
+  const double back = relative_error(found.result, exact.result);
+  return forward > back || std::isnan(forward) ? forward : back;
+}
+
+/// Of a process that builds a basis and goes both ways, with its two volumes and the coefficients.
+template <class Real>
+double peak_megabytes(int size) {
+  if (fork() == 0) {
+    BallWorkload<Real> work(size, {.eps = usual_eps<Real>, .threads = 1});
+    work.analyze();
+    work.synthesize();
+    _exit(0);
+  }
+  rusage usage{};
+  wait3(nullptr, 0, &usage);
+  return static_cast<double>(usage.ru_maxrss) * 1024 / 1e6;
+}
+
+template <class Real>
+void ball_row(int size, double megabytes) {
+  const BallOptions alone = {.eps = usual_eps<Real>, .threads = 1};
+  BallWorkload<Real> one(size, alone);
+  BallWorkload<Real> twin(size, alone);
+  BallWorkload<Real> two(size, {.eps = usual_eps<Real>, .threads = 2});
+  const auto both = [](BallWorkload<Real>& work) {
+    work.analyze();
+    work.synthesize();
+  };
+  // What the machine itself gives two threads that share nothing.
+  const auto side_by_side = [&] {
+    const std::jthread other([&] { both(twin); });
+    both(one);
+  };
+  const Matrix3 turn = {{{0.36, 0.48, -0.8}, {-0.8, 0.6, 0}, {0.48, 0.64, 0.6}}};
+  const std::vector<double> t =
+      race({[&] { one.analyze(); }, [&] { one.synthesize(); },
+            [&] {
+              one.basis.rotate(one.row(), {&turn, 1}, one.row());
+            },
+            fftw_rival<Real>(3, 2 * size), [&] { two.analyze(); }, [&] { two.synthesize(); },
+            [&] { const BallBasis<Real> basis(size, alone); }, side_by_side},
+           10);
+  const double transform = (t[0] + t[1]) / 2;
+  std::printf("| %s | %d | %.3g, %.3g | %.1e | %.2f, %.2f | %.2f (%.2f) | %.1f | %.2f | %.0f |\n",
+              type_name<Real>, size, t[0] * 1e3, t[1] * 1e3, ball_error<Real>(size), t[0] / t[3],
+              t[1] / t[3], 2 * transform / (t[4] + t[5]), 4 * transform / t[7], t[6] / transform,
+              t[2] / transform, megabytes);
+}
+
+}  // namespace
+
+void ball_table() {
+  std::printf(
+      "| type | N | B*, B in ms | error | over FFTW | gain of 2 threads (of 2 separate runs) | "
+      "set-up, in transforms | rotation, in transforms | peak MB "
+      "|\n|---|---|---|---|---|---|---|---|---|\n");
+  constexpr std::array sizes = {64, 128, 256};
+  // First, while this process is small: a child starts with its parent's peak.
+  std::vector<std::array<double, 2>> peaks;
+  for (const int size : sizes)
+    peaks.push_back({peak_megabytes<float>(size), peak_megabytes<double>(size)});
+  for (std::size_t i = 0; i < sizes.size(); ++i) ball_row<float>(sizes[i], peaks[i][0]);
+  for (std::size_t i = 0; i < sizes.size(); ++i) ball_row<double>(sizes[i], peaks[i][1]);
+}
+
+}  // namespace fdht::bench
