@@ -126,6 +126,14 @@ add_library(fdht
   src/estimate/classify/matcher.cpp
   src/estimate/classify/noise.cpp
   src/estimate/classify/sums.cpp
+  src/estimate/maps/align.cpp
+  src/estimate/maps/matching.cpp
+  src/estimate/maps/molecule.cpp
+  src/estimate/maps/refinement.cpp
+  src/estimate/maps/rotations.cpp
+  src/estimate/maps/search.cpp
+  src/estimate/maps/spline.cpp
+  src/estimate/maps/voxels.cpp
 )
 add_library(fdht::fdht ALIAS fdht)
 set_source_files_properties(src/math/linear_algebra.cpp PROPERTIES

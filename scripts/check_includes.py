@@ -12,7 +12,7 @@ LAYERS = {
     "pixels": ["ctf", "images", "noise"],
     "disk": ["basis"],
     "ball": ["ball"],
-    "estimate": ["align", "covariance", "deconvolution", "fdht"],
+    "estimate": ["align", "align_maps", "covariance", "deconvolution", "fdht"],
     "io": [],
     "particles": ["classify", "particles", "passes"],
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fdht/align.hpp"
+#include "fdht/align_maps.hpp"
 #include "fdht/ball.hpp"
 #include "fdht/basis.hpp"
 #include "fdht/covariance.hpp"

@@ -31,10 +31,10 @@ std::span<T> span(const Array<T, 1>& array) {
   return {array.data(), array.size()};
 }
 
-/// Each row of doubles is one Record.
-template <class Record>
-std::span<const Record> records(const Array<const double, 2>& array) {
-  if (array.shape(1) * sizeof(double) != sizeof(Record))
+/// Each item of an array of doubles is one Record.
+template <class Record, class Doubles>
+std::span<const Record> records(const Doubles& array) {
+  if (array.size() * sizeof(double) != array.shape(0) * sizeof(Record))
     throw std::logic_error("a record has the wrong width");
   return {reinterpret_cast<const Record*>(array.data()), array.shape(0)};
 }

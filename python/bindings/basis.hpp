@@ -7,10 +7,11 @@
 
 namespace fdht::python {
 
-template <class Real, class Pixel, class Scalar>
-void bind_expansion(nb::class_<Basis<Real>>& basis) {
-  using Self = const Basis<Real>&;
-  using Images = const Array<const Pixel, 3>&;
+/// `Rank` is that of a batch of images or volumes.
+template <std::size_t Rank, class Pixel, class Scalar, class AnyBasis>
+void bind_expansion(nb::class_<AnyBasis>& basis) {
+  using Self = const AnyBasis&;
+  using Images = const Array<const Pixel, Rank>&;
   using Out = const Array<Scalar, 2>&;
   basis.def(
       "analyze", [](Self self, Images images, Out out) { self.analyze(view(images), view(out)); },
@@ -31,22 +32,16 @@ void bind_expansion(nb::class_<Basis<Real>>& basis) {
       nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none());
 }
 
-template <class Real, class Scalar>
-void bind_operators(nb::class_<Basis<Real>>& basis,
-                    nb::class_<Deconvolution<Real>>& deconvolution) {
-  using Self = const Basis<Real>&;
+template <std::size_t Rank, class Real, class Scalar, class AnyBasis>
+void bind_operators(nb::class_<AnyBasis>& basis) {
+  using Self = const AnyBasis&;
   using In = const Array<const Scalar, 2>&;
   using Out = const Array<Scalar, 2>&;
-  using Angles = const Array<const double, 1>&;
   using Multipliers = const Array<const Real, 2>&;
   basis.def(
       "synthesize",
-      [](Self self, In in, const Array<Scalar, 3>& out) { self.synthesize(view(in), view(out)); },
-      Release());
-  basis.def(
-      "rotate",
-      [](Self self, In in, Angles angles, Out out) {
-        self.rotate(view(in), span(angles), view(out));
+      [](Self self, In in, const Array<Scalar, Rank>& out) {
+        self.synthesize(view(in), view(out));
       },
       Release());
   basis.def(
@@ -61,29 +56,20 @@ void bind_operators(nb::class_<Basis<Real>>& basis,
       "convolve",
       [](Self self, In in, Multipliers h, Out out) { self.convolve(view(in), view(h), view(out)); },
       Release());
-  deconvolution.def(
-      "add",
-      [](Deconvolution<Real>& self, In in, Multipliers h, Angles angles) {
-        self.add(view(in), view(h), span(angles));
-      },
-      Release());
-  deconvolution.def("result", [](const Deconvolution<Real>& self, const Array<Scalar, 1>& out) {
-    self.result(span(out));
-  });
 }
 
-template <class Real>
-void bind_basis(nb::module_& module) {
+/// What the disk and the ball have in common.
+template <std::size_t Rank, class Real, class AnyBasis>
+nb::class_<AnyBasis> bind_harmonics(nb::module_& module, const char* name) {
   using Complex = std::complex<Real>;
-  using Self = const Basis<Real>&;
+  using Self = const AnyBasis&;
   using Numbers = const Array<const double, 1>&;
-  nb::class_<Basis<Real>> basis(module, "Basis");
-  basis.def(nb::init<int, const Options&>(), Release())
-      .def("size", &Basis<Real>::size)
-      .def("count", &Basis<Real>::count)
-      .def("options", &Basis<Real>::options)
-      .def("table_bytes", &Basis<Real>::table_bytes)
-      .def("n", [](Self self) { return to_numpy(self.n()); })
+  nb::class_<AnyBasis> basis(module, name);
+  basis.def(nb::init<int, const decltype(std::declval<Self>().options())&>(), Release())
+      .def("size", &AnyBasis::size)
+      .def("count", &AnyBasis::count)
+      .def("options", &AnyBasis::options)
+      .def("table_bytes", &AnyBasis::table_bytes)
       .def("k", [](Self self) { return to_numpy(self.k()); })
       .def("roots", [](Self self) { return to_numpy(self.roots()); })
       .def("frequencies", [](Self self) { return to_numpy(self.frequencies()); })
@@ -110,10 +96,46 @@ void bind_basis(nb::module_& module) {
              return to_numpy(
                  unlocked([&] { return self.multipliers(span(frequencies), span(values)); }));
            })
-      .def("kernel_multipliers",
-           [](Self self, const Array<const Real, 2>& kernel) {
-             return to_numpy(unlocked([&] { return self.multipliers(view(kernel)); }));
-           })
+      .def("kernel_multipliers", [](Self self, const Array<const Real, Rank - 1>& kernel) {
+        return to_numpy(unlocked([&] { return self.multipliers(view(kernel)); }));
+      });
+  bind_expansion<Rank, Real, Real>(basis);
+  bind_expansion<Rank, Real, Complex>(basis);
+  bind_expansion<Rank, Complex, Complex>(basis);
+  bind_operators<Rank, Real, Real>(basis);
+  bind_operators<Rank, Real, Complex>(basis);
+  return basis;
+}
+
+template <class Real, class Scalar>
+void bind_turns(nb::class_<Basis<Real>>& basis, nb::class_<Deconvolution<Real>>& deconvolution) {
+  using Self = const Basis<Real>&;
+  using In = const Array<const Scalar, 2>&;
+  using Out = const Array<Scalar, 2>&;
+  using Angles = const Array<const double, 1>&;
+  using Multipliers = const Array<const Real, 2>&;
+  basis.def(
+      "rotate",
+      [](Self self, In in, Angles angles, Out out) {
+        self.rotate(view(in), span(angles), view(out));
+      },
+      Release());
+  deconvolution.def(
+      "add",
+      [](Deconvolution<Real>& self, In in, Multipliers h, Angles angles) {
+        self.add(view(in), view(h), span(angles));
+      },
+      Release());
+  deconvolution.def("result", [](const Deconvolution<Real>& self, const Array<Scalar, 1>& out) {
+    self.result(span(out));
+  });
+}
+
+template <class Real>
+void bind_basis(nb::module_& module) {
+  using Self = const Basis<Real>&;
+  auto basis = bind_harmonics<3, Real, Basis<Real>>(module, "Basis");
+  basis.def("n", [](Self self) { return to_numpy(self.n()); })
       .def(
           "ctf",
           [](Self self, const Array<const double, 2>& ctfs, const Array<Real, 2>& out) {
@@ -140,11 +162,8 @@ void bind_basis(nb::module_& module) {
                                    double regularization) {
     new (self) Deconvolution<Real>(basis, {threshold, regularization});
   });
-  bind_expansion<Real, Real, Real>(basis);
-  bind_expansion<Real, Real, Complex>(basis);
-  bind_expansion<Real, Complex, Complex>(basis);
-  bind_operators<Real, Real>(basis, deconvolution);
-  bind_operators<Real, Complex>(basis, deconvolution);
+  bind_turns<Real, Real>(basis, deconvolution);
+  bind_turns<Real, std::complex<Real>>(basis, deconvolution);
 }
 
 }  // namespace fdht::python

@@ -1,6 +1,8 @@
 // fdht._core: the library as it is, with one submodule for each precision.
 #include <nanobind/stl/string_view.h>
 
+#include "ball.hpp"
+#include "ball/rotation.hpp"
 #include "estimators.hpp"
 #include "particles.hpp"
 #include "pixels/ctf.hpp"
@@ -29,6 +31,14 @@ void bind_options(nb::module_& module) {
       .def_rw("order", &Options::order, nb::rv_policy::copy)
       .def_rw("method", &Options::method, nb::rv_policy::copy)
       .def_rw("threads", &Options::threads, or_none);
+  nb::class_<BallOptions>(module, "BallOptions")
+      .def(nb::init<>())
+      .def_rw("bandlimit", &BallOptions::bandlimit, or_none)
+      .def_rw("eps", &BallOptions::eps, or_none)
+      .def_rw("kind", &BallOptions::kind, nb::rv_policy::copy)
+      .def_rw("radius", &BallOptions::radius, or_none)
+      .def_rw("max_degree", &BallOptions::max_degree, or_none)
+      .def_rw("threads", &BallOptions::threads, or_none);
 }
 
 template <class Real>
@@ -37,6 +47,7 @@ void bind_precision(nb::module_ module, nb::class_<NoiseEstimator>& noise) {
   using Out = const Array<Real, 3>&;
   using Table = const Array<const double, 2>&;
   bind_basis<Real>(module);
+  bind_ball<Real>(module);
   bind_estimators<Real>(module);
   module.def(
       "shift",
@@ -68,6 +79,9 @@ NB_MODULE(_core, module) {
   module.def("check_box", detail::check_box);
   module.def("check_ctfs", [](std::string_view call, const Array<const double, 2>& ctfs) {
     detail::check_ctfs(call, records<Ctf>(ctfs));
+  });
+  module.def("check_rotations", [](const Array<const double, 3>& matrices) {
+    detail::check_rotations(records<Matrix3>(matrices));
   });
   module.attr("default_threshold") = DeconvolutionOptions().threshold;
   bind_options(module);

@@ -10,6 +10,7 @@ Leading axes are batch axes, and per-image arguments broadcast against them.
 """
 
 from ._align import Alignment, align
+from ._ball import BallBasis
 from ._basis import Basis, Convergence, ConvergenceWarning
 from ._classify import Classification, classify
 from ._core import instruction_set
@@ -18,6 +19,7 @@ from ._covariance import Covariance, Model, ModelWarning
 from ._deconvolve import deconvolve
 from ._files import load_coefficients
 from ._images import Noise, downsample, estimate_noise, flip_phases, shift
+from ._maps import MapAlignment, align_maps
 from ._particles import Particles
 from ._passes import AlignedParticles, ClassAverages, align_particles, class_averages, denoise, pca
 from ._reports import DataWarning
@@ -27,6 +29,7 @@ __version__ = _version()
 __all__ = [
     "AlignedParticles",
     "Alignment",
+    "BallBasis",
     "Basis",
     "ClassAverages",
     "Classification",
@@ -34,11 +37,13 @@ __all__ = [
     "ConvergenceWarning",
     "Covariance",
     "DataWarning",
+    "MapAlignment",
     "Model",
     "ModelWarning",
     "Noise",
     "Particles",
     "align",
+    "align_maps",
     "align_particles",
     "class_averages",
     "classify",

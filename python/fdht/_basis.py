@@ -1,43 +1,21 @@
-"""The basis: its transforms and its diagonal operators."""
+"""The disk's basis."""
 
 import functools
-import warnings
-from collections.abc import Callable
-from typing import Any, Literal, NamedTuple, overload
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from ._batches import (
-    OTHER_KIND,
-    Array,
-    Items,
-    as_array,
-    is_ready,
-    map_items,
-    numbers,
-    piece_length,
-    read_only,
-)
+from ._batches import Array, is_ready, map_items, numbers, read_only
 from ._ctf import ctf_records
-from ._settings import Kind, Method, Order, Settings
+from ._harmonics import Convergence as Convergence
+from ._harmonics import ConvergenceWarning as ConvergenceWarning
+from ._harmonics import Harmonics
+from ._settings import Kind, Method, Order, Settings, as_arguments
 from ._shared import Shared
 
 
-class ConvergenceWarning(RuntimeWarning):
-    """Least squares stopped before it reached its tolerance."""
-
-
-class Convergence(NamedTuple):
-    """How least squares ended. Each field has the shape of the batch."""
-
-    iterations: Array
-    residual: Array
-    """|B*(image - B c)| / |B* image|."""
-    converged: Array
-
-
-class Basis:
+class Basis(Harmonics):
     """The harmonics of the disk for images of shape (size, size).
 
     A basis never changes. Threads may share it, and it pickles as its arguments alone.
@@ -78,50 +56,15 @@ class Basis:
         self._attach(settings.build(), settings)
 
     def _attach(self, core: Any, settings: Settings) -> None:
-        self._core, self._settings, self._options = core, settings, core.options()
-        self._real = np.dtype(settings.dtype)
-        self._complex = np.result_type(self._real, np.complex64)
-        self._scalar = self._complex if settings.kind == "complex" else self._real
-        self._is_real = settings.kind == "real"
-        self._image = (settings.size, settings.size)
-        self._row = (core.count(),)
-        self._length = piece_length(
-            settings.size ** (3 if settings.method == "dense" else 2), self.threads
-        )
+        self._settings = settings
+        work = settings.size ** (3 if settings.method == "dense" else 2)
+        self._adopt(core, settings.dtype, (settings.size,) * 2, work)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, tuple(self._settings)
 
     def __repr__(self) -> str:
-        return f"fdht.Basis({self._settings.as_arguments()})"
-
-    def __len__(self) -> int:
-        return int(self._row[0])
-
-    @property
-    def size(self) -> int:
-        return self._settings.size
-
-    @property
-    def dtype(self) -> np.dtype[Any]:
-        """float32 or float64, in either kind."""
-        return self._real
-
-    @property
-    def bandlimit(self) -> float:
-        return float(self._options.bandlimit)
-
-    @property
-    def eps(self) -> float:
-        return float(self._options.eps)
-
-    @property
-    def kind(self) -> Kind:
-        return self._settings.kind
-
-    @property
-    def radius(self) -> float:
-        return float(self._options.radius)
+        return f"fdht.Basis({as_arguments(self._settings)})"
 
     @property
     def max_order(self) -> int | None:
@@ -135,55 +78,10 @@ class Basis:
     def method(self) -> Method:
         return self._settings.method
 
-    @property
-    def threads(self) -> int:
-        return int(self._options.threads)
-
     @functools.cached_property
     def n(self) -> Array:
         """The angular order of each function. In the real kind, a negative one is a sine."""
         return read_only(self._core.n())
-
-    @functools.cached_property
-    def k(self) -> Array:
-        """The radial index of each function, from 1."""
-        return read_only(self._core.k())
-
-    @functools.cached_property
-    def roots(self) -> Array:
-        """The Bessel zero of each function."""
-        return read_only(self._core.roots())
-
-    @functools.cached_property
-    def frequencies(self) -> Array:
-        """The roots in cycles per pixel."""
-        return read_only(self._core.frequencies())
-
-    def _images(self, images: ArrayLike) -> Items:
-        array = as_array(
-            images, "images", allow_complex=self.kind == "complex", if_complex=OTHER_KIND
-        )
-        return Items(
-            "images", array, self._image, self._complex if array.dtype.kind == "c" else self._real
-        )
-
-    def _coefficients(self, coefficients: ArrayLike, name: str = "coefficients") -> Items:
-        return Items(name, coefficients, self._row, self._scalar)
-
-    def _multipliers(self, multipliers: ArrayLike) -> Items:
-        return Items("multipliers", multipliers, self._row, self._real).finite()
-
-    def _diagonal(
-        self,
-        function: Callable[..., None],
-        coefficients: ArrayLike,
-        out: Array | None,
-        *arguments: Items,
-    ) -> Array:
-        operands = [self._coefficients(coefficients), *arguments]
-        return map_items(
-            function, operands, self._row, self._scalar, self._length, out, in_place=True
-        )
 
     def analyze(self, images: ArrayLike, out: Array | None = None) -> Array:
         """B*: from images (..., size, size) to coefficients (..., len(self)).
@@ -195,9 +93,7 @@ class Basis:
             out = np.empty(self._row, self._scalar)
             self._core.transform_one(True, images, out)
             return out
-        return map_items(
-            self._core.analyze, [self._images(images)], self._row, self._scalar, self._length, out
-        )
+        return self._analyze(images, out)
 
     def synthesize(self, coefficients: ArrayLike, out: Array | None = None) -> Array:
         """B: from coefficients (..., len(self)) to images (..., size, size), 0 outside the disk.
@@ -208,14 +104,7 @@ class Basis:
             out = np.empty(self._image, self._scalar)
             self._core.transform_one(False, coefficients, out)
             return out
-        return map_items(
-            self._core.synthesize,
-            [self._coefficients(coefficients)],
-            self._image,
-            self._scalar,
-            self._length,
-            out,
-        )
+        return self._synthesize(coefficients, out)
 
     @overload
     def expand(
@@ -251,50 +140,7 @@ class Basis:
         its residual is `rtol` (default eps). One that falls short keeps its best iterate, and
         causes a `ConvergenceWarning`. With `return_info`, a `Convergence` is returned too.
         """
-        source, reports = self._images(images), []
-
-        def solve(piece: Array, out: Array) -> None:
-            reports.append(self._core.expand(piece, out, rtol, max_iterations))
-
-        coefficients = map_items(
-            solve, [source], self._row, self._scalar, max(self.threads, self._length // 16)
-        )
-        table = np.concatenate(reports).reshape(*source.batch, 3)
-        info = Convergence(table[..., 0].astype(int), table[..., 1], table[..., 2].astype(bool))
-        if failures := np.count_nonzero(~info.converged):
-            warnings.warn(
-                f"least squares did not converge for {failures} of {info.converged.size} images, "
-                "with residuals up to "
-                f"{info.residual.max():.1e}; lower the bandlimit, or raise rtol or max_iterations",
-                ConvergenceWarning,
-                stacklevel=2,
-            )
-        return (coefficients, info) if return_info else coefficients
-
-    def matrix(self) -> Array:
-        """B, exact to rounding, with shape (size * size, len(self)). At most 8 GiB."""
-        flat: Array = (
-            self._core.complex_matrix() if self.kind == "complex" else self._core.real_matrix()
-        )
-        return flat.reshape(-1, len(self))
-
-    def to_complex(self, coefficients: ArrayLike) -> Array:
-        """From the real kind to the complex kind, both (..., len(self))."""
-        array = as_array(coefficients, "coefficients", allow_complex=True)
-        if array.dtype.kind == "c":
-            raise TypeError(
-                f"coefficients have dtype {array.dtype}, but to_complex expects real ones"
-            )
-        source = Items("coefficients", array, self._row, self._real)
-        return map_items(self._core.to_complex, [source], self._row, self._complex, self._length)
-
-    def to_real(self, coefficients: ArrayLike) -> Array:
-        """From the complex kind to the real kind, both (..., len(self)).
-
-        Of a complex image this keeps the real part; `to_real(-1j * c)` is the imaginary part.
-        """
-        source = Items("coefficients", coefficients, self._row, self._complex)
-        return map_items(self._core.to_real, [source], self._row, self._real, self._length)
+        return self._expand(images, rtol, max_iterations, return_info)
 
     def rotate(self, coefficients: ArrayLike, angles: ArrayLike, out: Array | None = None) -> Array:
         """Turns coefficients (..., len(self)) by angles (...) in radians, as numpy.rot90 turns."""
@@ -305,65 +151,6 @@ class Basis:
     def reflect(self, coefficients: ArrayLike, out: Array | None = None) -> Array:
         """Swaps left and right about column size // 2, on coefficients (..., len(self))."""
         return self._diagonal(self._core.reflect, coefficients, out)
-
-    def lowpass(self, coefficients: ArrayLike, bandlimit: float, out: Array | None = None) -> Array:
-        """Zeroes the coefficients (..., len(self)) whose root is above `bandlimit`."""
-        return self._diagonal(
-            functools.partial(self._core.lowpass, float(bandlimit)), coefficients, out
-        )
-
-    def convolve(
-        self, coefficients: ArrayLike, multipliers: ArrayLike, out: Array | None = None
-    ) -> Array:
-        """Applies radial filters. Both arguments are (..., len(self)).
-
-        This equals convolution while the result stays inside the disk.
-        """
-        return self._diagonal(
-            self._core.convolve, coefficients, out, self._multipliers(multipliers)
-        )
-
-    def multipliers(
-        self,
-        filter: Callable[[Any], ArrayLike] | ArrayLike,
-        /,
-        frequencies: ArrayLike | None = None,
-    ) -> Array:
-        """Multipliers (..., len(self)) for `convolve`, from one of three forms of a radial filter.
-
-        - A transfer function of cycles per pixel.
-        - Its samples (n,) at rising `frequencies`, by default evenly from 0 to 0.5.
-        - Kernel images (..., rows, columns), centred on pixel (rows // 2, columns // 2).
-        """
-        if not callable(filter) and (array := as_array(filter, "filters")).ndim < 2:
-            grid = np.linspace(0, 0.5, array.size) if frequencies is None else frequencies
-            samples = [as_array(each, "samples").astype(float).ravel() for each in (grid, array)]
-            interpolated: Array = self._core.profile_multipliers(*samples)
-            return interpolated
-        if frequencies is not None:
-            raise ValueError(
-                "frequencies go with samples of shape (n,), not with a function or a kernel"
-            )
-        if callable(filter):
-            try:
-                values = filter(self.frequencies.copy())
-            except (TypeError, ValueError):  # Written for one number at a time.
-                values = np.array([filter(frequency) for frequency in self.frequencies])
-            if np.ndim(values) == 0:
-                values = np.full(self._row, values)
-            return self._multipliers(values).check_finite().array.astype(self._real)
-
-        def from_kernel(kernels: Array, out: Array) -> None:
-            for kernel, row in zip(kernels, out, strict=True):
-                row[:] = self._core.kernel_multipliers(kernel)
-
-        return map_items(
-            from_kernel,
-            [Items("kernels", array, array.shape[-2:], self._real)],
-            self._row,
-            self._real,
-            1,
-        )
 
     def ctf(
         self,

@@ -48,21 +48,7 @@ class Settings(NamedTuple):
 
     @classmethod
     def checked(cls, *arguments: Any) -> "Settings":
-        """Checks the types. The core checks the values."""
-        fields = dict(zip(cls._fields, arguments, strict=True))
-        for name, value in fields.items():
-            if name == "dtype":
-                fields[name] = precision_name(value)
-            elif name in ("kind", "order", "method"):
-                choices = list(getattr(_core, name.title()).__members__)
-                if value not in choices:
-                    raise ValueError(
-                        f"{name} is {value!r}; give one of {', '.join(map(repr, choices))}"
-                    )
-            elif name == "size" or value is not None:
-                is_whole = name in ("size", "max_order", "threads")
-                fields[name] = whole_number(name, value) if is_whole else float(value)
-        return cls(**fields)
+        return cls(*_checked(cls._fields, arguments))
 
     @classmethod
     def of(cls, core: Any, dtype: str, threads: int | None) -> "Settings":
@@ -86,24 +72,69 @@ class Settings(NamedTuple):
         return getattr(_core, self.dtype)
 
     def options(self) -> Any:
-        options = _core.Options()
-        for name in ("bandlimit", "eps", "radius", "max_order", "threads"):
-            setattr(options, name, getattr(self, name))
-        for name in ("kind", "order", "method"):
-            setattr(options, name, getattr(_core, name.title())[getattr(self, name)])
-        return options
+        return _filled(_core.Options(), self)
 
     def build(self) -> Any:
         return self.module.Basis(self.size, self.options())
 
-    def as_arguments(self) -> str:
-        defaults = self._field_defaults
-        changed = [
-            f"{name}={getattr(self, name)!r}"
-            for name in defaults
-            if getattr(self, name) != defaults[name]
-        ]
-        return ", ".join([str(self.size), *changed])
+
+class BallSettings(NamedTuple):
+    """Pickles hold these fields in this order."""
+
+    size: int
+    bandlimit: float | None = None
+    eps: float | None = None
+    dtype: str = "float64"
+    kind: Kind = "real"
+    radius: float | None = None
+    max_degree: int | None = None
+    threads: int | None = None
+
+    @classmethod
+    def checked(cls, *arguments: Any) -> "BallSettings":
+        return cls(*_checked(cls._fields, arguments))
+
+    def build(self) -> Any:
+        return getattr(_core, self.dtype).BallBasis(self.size, _filled(_core.BallOptions(), self))
+
+
+_CHOICES = ("kind", "order", "method")
+
+
+def _checked(names: tuple[str, ...], arguments: tuple[Any, ...]) -> list[Any]:
+    """Checks the types. The core checks the values."""
+    fields = dict(zip(names, arguments, strict=True))
+    for name, value in fields.items():
+        if name == "dtype":
+            fields[name] = precision_name(value)
+        elif name in _CHOICES:
+            choices = list(getattr(_core, name.title()).__members__)
+            if value not in choices:
+                raise ValueError(
+                    f"{name} is {value!r}; give one of {', '.join(map(repr, choices))}"
+                )
+        elif name == "size" or value is not None:
+            is_whole = name in ("size", "max_order", "max_degree", "threads")
+            fields[name] = whole_number(name, value) if is_whole else float(value)
+    return list(fields.values())
+
+
+def _filled(options: Any, settings: Settings | BallSettings) -> Any:
+    for name, value in settings._asdict().items():
+        if name not in ("size", "dtype"):
+            setattr(
+                options, name, getattr(_core, name.title())[value] if name in _CHOICES else value
+            )
+    return options
+
+
+def as_arguments(settings: Settings | BallSettings) -> str:
+    changed = [
+        f"{name}={getattr(settings, name)!r}"
+        for name, default in settings._field_defaults.items()
+        if getattr(settings, name) != default
+    ]
+    return ", ".join([str(settings.size), *changed])
 
 
 def optional_whole_number(name: str, value: Any) -> int | None:

@@ -28,6 +28,34 @@ double determinant(const Matrix3& matrix) {
          a[2] * (b[0] * c[1] - b[1] * c[0]);
 }
 
+Vector3 sum(const Vector3& a, const Vector3& b) { return {a[0] + b[0], a[1] + b[1], a[2] + b[2]}; }
+
+Vector3 difference(const Vector3& a, const Vector3& b) { return sum(a, scaled(b, -1)); }
+
+Vector3 scaled(const Vector3& a, double factor) {
+  return {a[0] * factor, a[1] * factor, a[2] * factor};
+}
+
+double length(const Vector3& a) { return std::sqrt(a[0] * a[0] + a[1] * a[1] + a[2] * a[2]); }
+
+Matrix3 rotation_about(const Vector3& axis) {
+  const double azimuth = std::atan2(axis[1], axis[0]);
+  const Matrix3 from_z =
+      rotation_matrix({azimuth, std::atan2(std::hypot(axis[0], axis[1]), axis[2]), 0});
+  return product(product(from_z, rotation_matrix({length(axis), 0, 0})), transposed(from_z));
+}
+
+double cosine_between(const Matrix3& a, const Matrix3& b) {
+  double trace = 0;
+  for (int i = 0; i < 9; ++i) trace += a[i / 3][i % 3] * b[i / 3][i % 3];
+  return (trace - 1) / 2;
+}
+
+RigidMotion RigidMotion::inverse() const {
+  const Matrix3 back = transposed(matrix);
+  return {back, scaled(product(back, offset), -1)};
+}
+
 EulerAngles euler_angles(const Matrix3& rotation) {
   const auto& [x, y, z] = rotation;
   // Each row is the quaternion times one of its own entries. The largest loses the least.

@@ -1,4 +1,4 @@
-// Rotations of space.
+// Rigid motions of space.
 #pragma once
 
 #include <array>
@@ -14,6 +14,26 @@ Matrix3 product(const Matrix3& a, const Matrix3& b);
 Vector3 product(const Matrix3& a, const Vector3& b);
 Matrix3 transposed(const Matrix3& matrix);
 double determinant(const Matrix3& matrix);
+
+Vector3 sum(const Vector3& a, const Vector3& b);
+Vector3 difference(const Vector3& a, const Vector3& b);
+Vector3 scaled(const Vector3& a, double factor);
+double length(const Vector3& a);
+
+/// About this vector, by its length in radians.
+Matrix3 rotation_about(const Vector3& axis);
+/// The cosine of the turn from one to the other. Both have the same hand.
+double cosine_between(const Matrix3& a, const Matrix3& b);
+
+/// Takes p to matrix p + offset. The matrix is a rotation, or a rotation and a reflection.
+struct RigidMotion {
+  Vector3 operator()(const Vector3& p) const { return sum(product(matrix, p), offset); }
+  RigidMotion inverse() const;
+  bool is_mirrored() const { return determinant(matrix) < 0; }
+
+  Matrix3 matrix = identity3;
+  Vector3 offset = {};
+};
 
 /// In radians. The rotation is Rz(alpha) Ry(beta) Rz(gamma).
 struct EulerAngles {

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+
+#include "fdht/ball.hpp"
+
+namespace fdht {
+
+/// Move what the volume holds at p to rotation p + shift, and it matches the reference best.
+/// Positions are in voxels along the arrays' axes, from the voxel at half of each side.
+struct MapAlignment {
+  Matrix3 rotation;  ///< Its determinant is -1 where the hand changes.
+  std::array<double, 3> shift;
+  /// The correlation around the molecule, from -1 to 1, after both maps are filtered alike.
+  double score;
+  /// Why the result is doubtful, in words for the user. Otherwise empty.
+  std::string warning;
+};
+
+struct MapAlignOptions {
+  /// Whether the result may change the hand.
+  bool reflections = false;
+  /// Default: the number of CPUs this process may run on. The result does not depend on it.
+  std::optional<int> threads = {};
+};
+
+/// Searches all rotations, with no starting guess. The maps must have the same voxel size, but may
+/// differ in shape, level, scale and sharpening. See docs/volumes.md.
+///
+/// Throws std::invalid_argument for a map that is blank, is not finite, has a side below 4, or
+/// seems to be a stack of images.
+MapAlignment align_maps(View<const float, 3> volume, View<const float, 3> reference,
+                        const MapAlignOptions& options = {});
+MapAlignment align_maps(View<const double, 3> volume, View<const double, 3> reference,
+                        const MapAlignOptions& options = {});
+
+}  // namespace fdht

@@ -1,0 +1,152 @@
+"""The ball's basis."""
+
+import functools
+from typing import Any, Literal, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from . import _core
+from ._batches import Array, numbers, read_only
+from ._harmonics import Convergence, Harmonics
+from ._settings import BallSettings, Kind, as_arguments
+from ._shared import Shared
+
+
+class BallBasis(Harmonics):
+    """The harmonics of the ball for volumes of shape (size, size, size).
+
+    A basis never changes. Threads may share it, and it pickles as its arguments alone.
+    Methods take arrays of any real dtype and layout, and change no input unless it is `out`.
+
+    Args:
+        size: From 2 to 512.
+        bandlimit: The largest Bessel zero. Default π min(radius, size / 2), the Nyquist limit;
+            at most 1.24 times that.
+        eps: Relative accuracy. Default 1e-7 in float64 and 1e-5 in float32; at least 1e-14
+            and 1e-6.
+        dtype: "float64" or "float32".
+        kind: "real" for cosines and sines of mφ, or "complex" for exp(imφ).
+        radius: Of the ball, in voxels. Default and at most (size + 1) // 2.
+        max_degree: Keeps only l up to this.
+        threads: Default: the number of CPUs that the process may use.
+
+    Raises:
+        MemoryError: If the tables and one volume cannot fit.
+    """
+
+    _noun = "volume"
+
+    def __init__(
+        self,
+        size: int,
+        *,
+        bandlimit: float | None = None,
+        eps: float | None = None,
+        dtype: DTypeLike = "float64",
+        kind: Kind = "real",
+        radius: float | None = None,
+        max_degree: int | None = None,
+        threads: int | None = None,
+    ) -> None:
+        settings = BallSettings.checked(
+            size, bandlimit, eps, dtype, kind, radius, max_degree, threads
+        )
+        self._attach(settings.build(), settings)
+
+    def _attach(self, core: Any, settings: BallSettings) -> None:
+        self._settings = settings
+        self._adopt(core, settings.dtype, (settings.size,) * 3, settings.size**3)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, tuple(self._settings)
+
+    def __repr__(self) -> str:
+        return f"fdht.BallBasis({as_arguments(self._settings)})"
+
+    @property
+    def max_degree(self) -> int | None:
+        return self._settings.max_degree
+
+    @functools.cached_property
+    def l(self) -> Array:  # noqa: E743
+        """The degree of each function."""
+        return read_only(self._core.l())
+
+    @functools.cached_property
+    def m(self) -> Array:
+        """The order of each function. In the real kind, a negative one is a sine."""
+        return read_only(self._core.m())
+
+    def analyze(self, volumes: ArrayLike, out: Array | None = None) -> Array:
+        """B*: from volumes (..., size, size, size) to coefficients (..., len(self)).
+
+        This is the adjoint of `synthesize`; for its inverse, see `expand`. Voxels outside the
+        ball are ignored, even if they are NaN.
+        """
+        return self._analyze(volumes, out)
+
+    def synthesize(self, coefficients: ArrayLike, out: Array | None = None) -> Array:
+        """B: from coefficients (..., len(self)) to volumes (..., size, size, size).
+
+        They are 0 outside the ball, and complex in the complex kind.
+        """
+        return self._synthesize(coefficients, out)
+
+    @overload
+    def expand(
+        self,
+        volumes: ArrayLike,
+        rtol: float | None = None,
+        max_iterations: int | None = None,
+        *,
+        return_info: Literal[False] = False,
+    ) -> Array: ...
+
+    @overload
+    def expand(
+        self,
+        volumes: ArrayLike,
+        rtol: float | None = None,
+        max_iterations: int | None = None,
+        *,
+        return_info: Literal[True],
+    ) -> tuple[Array, Convergence]: ...
+
+    def expand(
+        self,
+        volumes: ArrayLike,
+        rtol: float | None = None,
+        max_iterations: int | None = None,
+        *,
+        return_info: bool = False,
+    ) -> Array | tuple[Array, Convergence]:
+        """The coefficients (..., len(self)) that fit volumes by least squares, as `Basis.expand`."""
+        return self._expand(volumes, rtol, max_iterations, return_info)
+
+    def rotate(
+        self, coefficients: ArrayLike, matrices: ArrayLike, out: Array | None = None
+    ) -> Array:
+        """Turns coefficients (..., len(self)) by rotation matrices (..., 3, 3).
+
+        They act on the array's axes: what is at p from the centre voxel moves to `matrix @ p`.
+        """
+        turns = numbers("matrices", matrices, (3, 3)).check_finite()
+        # All at once, or a later piece would be refused after earlier ones took effect.
+        _core.check_rotations(np.ascontiguousarray(turns.array, float).reshape(-1, 3, 3))
+        return self._diagonal(self._core.rotate, coefficients, out, turns)
+
+    def reflect(self, coefficients: ArrayLike, out: Array | None = None) -> Array:
+        """Reverses the second axis about the centre voxel, on coefficients (..., len(self))."""
+        return self._diagonal(self._core.reflect, coefficients, out)
+
+
+_shared = Shared(BallSettings.build)
+
+
+def _restore(*arguments: Any) -> BallBasis:
+    """Stored pickles name this function."""
+    settings = BallSettings(*arguments)
+    basis = BallBasis.__new__(BallBasis)
+    basis._attach(_shared.build(settings), settings)
+    return basis

@@ -1,0 +1,58 @@
+"""Alignment of maps."""
+
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._batches import Array, as_array
+from ._reports import DataWarning
+from ._settings import optional_whole_number
+
+
+class MapAlignment(NamedTuple):
+    """Move what the volume holds at p to `rotation @ p + shift`, and it matches the reference.
+
+    Positions are in voxels along the arrays' axes, from each array's voxel at `shape // 2`.
+    """
+
+    rotation: Array
+    """(3, 3). Its determinant is -1 where the hand changes."""
+    shift: Array
+    score: float
+    """The correlation around the molecule, from -1 to 1, after both maps are filtered alike."""
+
+
+def align_maps(
+    volume: ArrayLike,
+    reference: ArrayLike,
+    *,
+    reflections: bool = False,
+    threads: int | None = None,
+) -> MapAlignment:
+    """The rotation and shift that lay `volume` on `reference`, found with no starting guess.
+
+    The maps must have the same voxel size, but may differ in shape, level, scale and sharpening.
+    With `reflections`, the hand may change. A `DataWarning` says if the match is poor, or if the
+    other hand would match better.
+    """
+    maps = {
+        "volume": as_array(volume, "the volume's values"),
+        "reference": as_array(reference, "the reference's values"),
+    }
+    for name, array in maps.items():
+        if array.ndim != 3:
+            raise ValueError(
+                f"the {name} has shape {array.shape}, but one map of three axes is expected"
+            )
+    dtype = "float64" if any(array.itemsize > 4 for array in maps.values()) else "float32"
+    rows, score, warning = getattr(_core, dtype).align_maps(
+        *(np.require(array, dtype, ["C", "A"]) for array in maps.values()),
+        bool(reflections),
+        _core.checked_threads("align_maps", optional_whole_number("threads", threads)),
+    )
+    if warning:
+        warnings.warn(warning, DataWarning, stacklevel=2)
+    return MapAlignment(rows[:9].reshape(3, 3), rows[9:], score)

@@ -1,0 +1,114 @@
+#include "estimate/maps/matching.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "fdht/ball.hpp"
+#include "support/dot.hpp"
+#include "support/numbers.hpp"
+
+namespace fdht::detail {
+namespace {
+
+/// The coefficients that share a root.
+struct RootRun {
+  std::size_t first, count;
+  double waves;  ///< The frequency, in radians across the smaller molecule's radius.
+};
+
+std::vector<RootRun> root_runs(const BallBasis<float>& basis, double radius_in_voxels) {
+  const std::span<const int> degrees = basis.l();
+  const double scale = radius_in_voxels / *basis.options().radius;
+  std::vector<RootRun> runs;
+  for (std::size_t i = 0; i < basis.count(); i += runs.back().count)
+    runs.push_back({i, std::size_t{2} * degrees[i] + 1, basis.roots()[i] * scale});
+  return runs;
+}
+
+/// The root mean square of the coefficients around each whole number of `waves`, from 0 up.
+std::vector<double> radial_amplitudes(const std::vector<RootRun>& runs, const float* coefficients) {
+  std::vector<double> squares(ceil_to_int(runs.back().waves) + 2);
+  std::vector<double> counts(squares.size());
+  for (const auto [first, count, waves] : runs) {
+    squares[std::lround(waves)] += dot(coefficients + first, coefficients + first, count);
+    counts[std::lround(waves)] += static_cast<double>(count);
+  }
+  std::vector<double> amplitudes;
+  for (int centre = 0; centre < std::ssize(squares); ++centre) {
+    double square_sum = 0;
+    double count = 0;
+    for (int i = 0; i < std::ssize(squares); ++i) {
+      const double weight = std::exp(-square((i - centre) / 3.0));
+      square_sum += weight * squares[i];
+      count += weight * counts[i];
+    }
+    amplitudes.push_back(square_sum > 0 ? std::sqrt(square_sum / count) : 0);
+  }
+  return amplitudes;
+}
+
+Voxels cut_out(const Voxels& map, const Molecule& molecule, double cube_radius, double spacing,
+               int threads) {
+  Voxels cube = resampled(map, Lattice::cube(molecule.centre, cube_radius, spacing),
+                          working_band(spacing), threads);
+  cube.lattice = Lattice::cube({}, cube_radius, spacing);
+  constexpr double fading = 0.15;
+  cube.lattice.for_each([&](std::size_t i, const Vector3& position) {
+    const double inside = std::clamp((1 - length(position) / molecule.radius) / fading, 0.0, 1.0);
+    cube.values[i] *= static_cast<float>(square(inside) * (3 - 2 * inside));
+  });
+  return cube;
+}
+
+}  // namespace
+
+std::array<Voxels, 2> matched_spectra(const std::array<const Voxels*, 2>& maps,
+                                      const std::array<Molecule, 2>& molecules, int threads) {
+  constexpr double most_voxels = 64;  // In a radius.
+  constexpr double fewest_voxels = 24;
+  const auto [smaller, larger] = std::minmax(molecules[0].radius, molecules[1].radius);
+  const double coarser =
+      std::max(maps[0]->lattice.widest_spacing(), maps[1]->lattice.widest_spacing());
+  const double spacing = std::max(larger / most_voxels, std::min(coarser, smaller / fewest_voxels));
+  std::array cubes = {cut_out(*maps[0], molecules[0], larger, spacing, threads),
+                      cut_out(*maps[1], molecules[1], larger, spacing, threads)};
+
+  const auto size = static_cast<int>(cubes[0].lattice.shape[0]);
+  const double band = std::min(0.8, 0.9 * spacing / coarser);
+  const BallBasis<float> basis(
+      size, {.bandlimit = std::max(2 * pi, band * pi * size / 2), .eps = 3e-3, .threads = threads});
+  const std::vector<RootRun> runs = root_runs(basis, smaller / spacing);
+  std::array<Buffer<float>, 2> coefficients;
+  std::array<std::vector<double>, 2> amplitudes;
+  for (const int i : {0, 1}) {
+    coefficients[i].resize(basis.count());
+    basis.analyze(cubes[i].as_batch(), {coefficients[i].data(), {1, basis.count()}});
+    amplitudes[i] = radial_amplitudes(runs, coefficients[i].data());
+  }
+
+  // The scales agree where the molecules' overall shapes show. At other frequencies the stronger
+  // map is turned down, since turning the weaker one up would bring out its noise.
+  constexpr double shape_waves = 10;
+  constexpr double ramp_waves = 24;
+  const std::size_t at_shape = std::min<std::size_t>(shape_waves, amplitudes[0].size() - 1);
+  for (const int i : {0, 1}) {
+    const auto gain = [&](std::size_t bin) {
+      const double own = amplitudes[i][bin] * amplitudes[1 - i][at_shape];
+      const double other = amplitudes[1 - i][bin] * amplitudes[i][at_shape];
+      return own > other ? other / own : 1;
+    };
+    for (const auto [first, count, waves] : runs) {
+      const auto bin = static_cast<std::size_t>(waves);
+      // Without the ramp, any two blobs of one size would match.
+      const double factor = std::lerp(gain(bin), gain(bin + 1), waves - bin) * square(waves) /
+                            (square(waves) + square(ramp_waves));
+      for (float& value : std::span(coefficients[i]).subspan(first, count))
+        value *= static_cast<float>(factor);
+    }
+    basis.synthesize(View<const float, 2>(coefficients[i].data(), {1, basis.count()}),
+                     cubes[i].as_batch());
+  }
+  return cubes;
+}
+
+}  // namespace fdht::detail

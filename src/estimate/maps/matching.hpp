@@ -1,0 +1,18 @@
+#pragma once
+
+#include <array>
+
+#include "estimate/maps/molecule.hpp"
+
+namespace fdht::detail {
+
+/// The working grids hold waves up to this fraction of their Nyquist frequency, so that a cubic
+/// spline is good enough.
+constexpr Lowpass working_band(double spacing) { return {0.6 / (2 * spacing), 0.45}; }
+
+/// Two molecules on cubes of one size, each with its centre at the origin. Both are filtered to the
+/// same radial spectrum, so that neither sharpening nor a sloping background decides their fit.
+std::array<Voxels, 2> matched_spectra(const std::array<const Voxels*, 2>& maps,
+                                      const std::array<Molecule, 2>& molecules, int threads);
+
+}  // namespace fdht::detail

@@ -1,0 +1,40 @@
+// What a map holds, and where.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "estimate/maps/voxels.hpp"
+
+namespace fdht::detail {
+
+/// Why these values are no map, to follow its name. Nothing if they are one.
+template <class Real>
+std::optional<std::string> why_not_finite(View<const Real, 3> map);
+/// The same, for sections that have nothing to do with their neighbours.
+template <class Real>
+std::optional<std::string> why_a_stack(View<const Real, 3> map);
+/// Either of those, or a map with nothing to align.
+template <class Real>
+std::optional<std::string> why_not_alignable(View<const Real, 3> map);
+
+/// A map as it was given is level + scale × voxels.
+struct LevelledMap {
+  /// The background becomes 0, and the largest magnitude 1.
+  template <class Real>
+  LevelledMap(View<const Real, 3> map, const Lattice& lattice);
+
+  Voxels voxels;
+  double level, scale;
+};
+
+/// The ball that holds what stands out from the background, whether bright or dark.
+struct Molecule {
+  Vector3 centre;
+  double radius;
+  bool is_dark;
+};
+
+Molecule find_molecule(const Voxels& map, int threads);
+
+}  // namespace fdht::detail

@@ -1,0 +1,49 @@
+// The search for poses on coarse grids, and their refinement on finer ones.
+#pragma once
+
+#include <vector>
+
+#include "estimate/maps/spline.hpp"
+#include "math/linear_algebra.hpp"
+
+namespace fdht::detail {
+
+/// The moving map at motion(p) has this cosine similarity with the fixed one at p.
+struct Pose {
+  RigidMotion motion;
+  double score;
+};
+
+/// The coarsest grid has this many voxels in the fixed molecule's radius.
+inline constexpr int search_radius = 10;
+
+/// Tries all rotations of both hands, about each of many centres within `reach` of the origin.
+/// The maps are centred on the origin, and the fixed one has this radius.
+std::vector<Pose> search_poses(const Voxels& fixed, const Voxels& moving, double radius,
+                               double reach, int threads);
+
+/// The same two maps on one grid.
+class PoseRefiner {
+ public:
+  PoseRefiner(const Voxels& fixed, const Voxels& moving, double radius, int threads);
+
+  /// Climbs to the nearest peak, until no step moves a voxel by this fraction of the spacing.
+  Pose refined(Pose pose, double tolerance) const;
+
+ private:
+  using Vector6 = std::array<double, 6>;
+
+  /// The score, and the Gauss-Newton step: a turn, as the arc at the radius, and then a shift.
+  std::pair<double, Vector6> evaluate(const RigidMotion& motion, std::vector<float>& moved) const;
+
+  double radius_, spacing_;
+  Spline<4> moving_;
+  std::vector<Spline<4>::Position> positions_;
+  std::vector<float> values_;
+  std::array<std::vector<float>, 6> slopes_;  // Of the values, along each kind of step.
+  double squared_norm_;
+  Vector6 slopes_along_values_{};
+  Matrix curvature_{6, 6}, factor_{6, 6};
+};
+
+}  // namespace fdht::detail

@@ -1,0 +1,49 @@
+// The correlation of two small volumes over all rotations, on a grid of Euler angles.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "fdht/ball.hpp"
+#include "math/rigid.hpp"
+#include "pixels/image_dft.hpp"
+
+namespace fdht::detail {
+
+/// Turned by `rotation`, a volume has this cosine similarity with the reference.
+struct RotationPeak {
+  Matrix3 rotation;
+  double score;
+};
+
+/// The correlation is Σ_l trace(D_l(R)ᵀ Σ_k b_lk a_lkᵀ). For each middle angle, that is a Fourier
+/// series in the other two.
+class RotationSearch {
+ public:
+  /// The basis is of the real kind, and small: its degrees are below 24.
+  RotationSearch(const BallBasis<float>& basis, std::span<const float> reference);
+
+  /// The best few, well apart. It may be called from many threads, each with its own `dft`.
+  std::vector<RotationPeak> peaks(std::span<const float> coefficients, ImageDft<float>& dft) const;
+
+  static constexpr int turns = 48;
+
+ private:
+  static constexpr int tilts = turns / 2;
+
+  /// For orders m of the reference and m' of the volume: the terms in mα + m'γ and in mα - m'γ.
+  template <class Term>
+  struct BothTerms {
+    Term sum, difference;
+  };
+
+  std::vector<BothTerms<std::complex<float>>> cross_products(
+      std::span<const float> coefficients) const;
+
+  BallBasis<float> basis_;
+  std::vector<float> reference_;
+  int degrees_;
+  std::vector<BothTerms<float>> wigner_;  // [tilt][degree][m][m']
+};
+
+}  // namespace fdht::detail

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "estimate/maps/voxels.hpp"
+
+namespace fdht::detail {
+
+/// The B-spline through a map's voxels, of degree Width - 1. Half a voxel past the faces it ends,
+/// and is zero from there on.
+template <int Width>
+class Spline {
+ public:
+  using Position = std::array<float, 3>;
+
+  Spline(const Voxels& map, int threads);
+
+  /// Its values at motion(position).
+  void sample(const RigidMotion& motion, std::span<const Position> positions, float* values) const;
+
+ private:
+  using Weights = std::array<float, Width>;
+  /// Positions are rounded to this fraction of a voxel.
+  static constexpr int steps = 128 * Width;
+
+  float at(const std::array<unsigned, 3>& in_steps) const;
+
+  Lattice lattice_;
+  Voxels coefficients_;  // With Width / 2 more on each side.
+  std::vector<Weights> weights_;
+};
+
+/// What `map` holds at motion(position), for each voxel of `lattice`. Detail that the lattice
+/// cannot hold is filtered out first.
+Voxels sampled_on(const Lattice& lattice, const RigidMotion& motion, const Voxels& map,
+                  int threads);
+
+}  // namespace fdht::detail
