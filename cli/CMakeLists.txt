@@ -6,6 +6,7 @@ add_executable(fdht_cli
   molecule.cpp
   parser.cpp
   commands/align.cpp
+  commands/align_maps.cpp
   commands/analyze.cpp
   commands/classify.cpp
   commands/convolve.cpp

@@ -59,6 +59,7 @@ std::unique_ptr<Command> rotate_command();
 std::unique_ptr<Command> convolve_command();
 std::unique_ptr<Command> deconvolve_command();
 std::unique_ptr<Command> align_command();
+std::unique_ptr<Command> align_maps_command();
 std::unique_ptr<Command> classify_command();
 std::unique_ptr<Command> select_command();
 std::unique_ptr<Command> pca_command();

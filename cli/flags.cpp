@@ -96,6 +96,21 @@ detail::ParticleSet InputFlags::open(detail::Reporter& reporter,
   return all.select(images);
 }
 
+std::vector<detail::MapSource> InputFlags::maps() const {
+  refuse_with_volume({{"--images", !range.empty()},
+                      {"--box", options.box.has_value()},
+                      {"--data-dir", !options.data_dir.empty()},
+                      {"--stack", !options.stack.empty()},
+                      {"--optics-group", options.optics_group.has_value()},
+                      {"--phase-flipped", phase_flipped},
+                      {"--crop", options.crop},
+                      {"--luminance", options.luminance}});
+  require_positive("--pixel-size", options.pixel_size);
+  std::vector<detail::MapSource> sources;
+  for (const Path& path : paths) sources.push_back({path, options.pixel_size});
+  return sources;
+}
+
 BasisFlags::BasisFlags(Command& command) {
   const std::string group = "Basis";
   command.options.insert(
@@ -127,6 +142,41 @@ bool BasisFlags::is_double() const {
   return dtype.empty() ? detail::needs_double(eps) : dtype == "float64";
 }
 
+VolumeFlags::VolumeFlags(Command& command) {
+  const std::string group = "Volume";
+  command.options.insert(
+      command.options.end(),
+      {
+          {"--volume", &volume, "",
+           "The input is one three-dimensional map, and the basis is the ball's", group},
+          {"--max-degree", &max_degree, "L", "The highest degree; default: all", group},
+      });
+}
+
+detail::MapSource VolumeFlags::source(const InputFlags& input) {
+  if (input.paths.size() != 1)
+    reject("--volume takes one map, not ", input.paths.size(), "; give one at a time");
+  return input.maps().front();
+}
+
+detail::BallExpansion VolumeFlags::expansion(const BasisFlags& basis,
+                                             std::optional<int> threads) const {
+  if (basis.max_order) reject("--max-order is for images; with --volume, give --max-degree");
+  refuse_with_volume({{"--method", basis.method != "fast"}});
+  return {{.bandlimit = basis.bandlimit,
+           .eps = basis.eps,
+           .radius = basis.radius,
+           .max_degree = max_degree,
+           .threads = threads},
+          basis.is_double(),
+          basis.least_squares};
+}
+
+bool VolumeFlags::is_given() const {
+  if (max_degree && !volume) reject("--max-degree is for a map; add --volume, or give --max-order");
+  return volume;
+}
+
 ModelFlags::ModelFlags(Command& command) {
   const std::string group = "Model";
   command.options.insert(
@@ -138,6 +188,12 @@ ModelFlags::ModelFlags(Command& command) {
           {"--no-ctf", &no_ctf, "", "Ignore the CTFs in a STAR file", group},
           {"--no-centre", &no_centre, "", "Ignore the origins in a STAR file", group},
       });
+}
+
+void refuse_with_volume(std::initializer_list<std::pair<std::string_view, bool>> given) {
+  for (const auto& [option, is_given] : given) {
+    if (is_given) reject(option, " is for images; leave it out with --volume");
+  }
 }
 
 void require_one_of(std::string_view options, std::initializer_list<bool> given) {

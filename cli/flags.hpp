@@ -5,6 +5,7 @@
 
 #include "command.hpp"
 #include "fdht/passes.hpp"
+#include "particles/maps/transforms.hpp"
 #include "particles/set.hpp"
 #include "support/limits.hpp"
 #include "support/number_range.hpp"
@@ -32,6 +33,9 @@ struct InputFlags {
   detail::ParticleSet open(detail::Reporter& reporter,
                            detail::Strictness strictness = detail::Strictness::strict) const;
 
+  /// Each file as one map. Refuses the options that are for images.
+  std::vector<detail::MapSource> maps() const;
+
   std::vector<Path> paths;
   ParticleOptions options;
   std::string range;
@@ -50,6 +54,19 @@ struct BasisFlags {
   std::string dtype;
   std::string method = "fast";
   bool least_squares = false;
+};
+
+struct VolumeFlags {
+  explicit VolumeFlags(Command& command);
+
+  /// These two refuse what does not go with a volume.
+  static detail::MapSource source(const InputFlags& input);
+  detail::BallExpansion expansion(const BasisFlags& basis, std::optional<int> threads) const;
+  /// Whether the input is a map. Refuses what goes only with one, if it is not.
+  bool is_given() const;
+
+  bool volume = false;
+  std::optional<int> max_degree;
 };
 
 struct ModelFlags {
@@ -87,6 +104,8 @@ using detail::NumberRange;
 std::vector<NumberRange> parse_ranges(std::string_view option, const std::string& list);
 
 using detail::require_positive;
+/// Refuses the first of these options that is given.
+void refuse_with_volume(std::initializer_list<std::pair<std::string_view, bool>> given);
 void require_one_of(std::string_view options, std::initializer_list<bool> given);
 
 }  // namespace fdht::cli

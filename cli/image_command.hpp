@@ -23,6 +23,8 @@ class ImageCommand : public Command {
   void run() final {
     check_usage();
     Console console(common_.quiet);
+    if (io::Outputs outputs(output_.force); run_on_volume(console.reporter, outputs))
+      return console.wrote(outputs.commit());
     Job job(input_.open(console.reporter), console.reporter, output_.force);
     auto& self = static_cast<Derived&>(*this);
     basis_.is_double() ? self.template run_as<double>(job) : self.template run_as<float>(job);
@@ -31,6 +33,10 @@ class ImageCommand : public Command {
 
  protected:
   virtual void check_usage() const {}
+  /// Whether the input was a map, and the work is done.
+  virtual bool run_on_volume(detail::Reporter& /*reporter*/, io::Outputs& /*outputs*/) {
+    return false;
+  }
   Options basis_options() const { return basis_.options(common_.threads); }
 
   OutputFlags output_;

@@ -30,8 +30,9 @@ endfunction()
 fdht_add_tests(fdht_tests
   math/bessel pixels/images pixels/noise
   disk/accuracy disk/arguments disk/functions disk/least_squares disk/operators
-  estimate/align estimate/classify estimate/covariance estimate/deconvolution)
-fdht_add_tests(fdht_threading_tests disk/threading)
+  ball/accuracy ball/arguments ball/operators
+  estimate/align estimate/align_maps estimate/classify estimate/covariance estimate/deconvolution)
+fdht_add_tests(fdht_threading_tests disk/threading ball/threading)
 if(TARGET fdht_particles)
   fdht_add_tests(fdht_particles_tests particles/classify particles/particles particles/passes)
   target_link_libraries(fdht_particles_tests PRIVATE fdht_particles)

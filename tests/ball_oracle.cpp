@@ -15,18 +15,21 @@ std::array<int, 3> offsets_of(std::size_t voxel, int size) {
 }
 
 long double radial_norm(const BallFunction& function, double radius) {
-  return std::sqrt(2 / std::pow<long double>(radius, 3)) / std::abs(boost::math::sph_bessel(function.l + 1, function.root));
+  return std::sqrt(2 / std::pow<long double>(radius, 3)) /
+         std::abs(boost::math::sph_bessel(function.l + 1, function.root));
 }
 
 long double radial_wave(const BallFunction& function, int squared_radius, double radius) {
-  return boost::math::sph_bessel(function.l, function.root * std::sqrt(1.0L * squared_radius) / radius);
+  return boost::math::sph_bessel(function.l,
+                                 function.root * std::sqrt(1.0L * squared_radius) / radius);
 }
 
 /// Y_lm at φ = 0. Boost gives it the phase of Condon and Shortley, which the real kind lacks.
 double polar_wave(int l, int m, int squared_from_axis, int z, Kind kind) {
   const long double theta = std::atan2(std::sqrt(1.0L * squared_from_axis), z);
   const bool is_real = kind == Kind::real;
-  const long double value = boost::math::spherical_harmonic_r(l, is_real ? std::abs(m) : m, theta, 0.0L);
+  const long double value =
+      boost::math::spherical_harmonic_r(l, is_real ? std::abs(m) : m, theta, 0.0L);
   return static_cast<double>(is_real && m % 2 != 0 ? -value : value);
 }
 
@@ -41,53 +44,73 @@ Complex wave_around(int m, int x, int y, Kind kind) {
 long double spherical_zero(int degree, int index) {
   using InDoubles = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
   long double x = boost::math::cyl_bessel_j_zero(degree + 0.5, index, InDoubles());
-  for (int step = 0; step < 2; ++step) x += boost::math::sph_bessel(degree, x) / boost::math::sph_bessel(degree + 1, x);
+  for (int step = 0; step < 2; ++step)
+    x += boost::math::sph_bessel(degree, x) / boost::math::sph_bessel(degree + 1, x);
   return x;
 }
 
 double ball_entry(int size, double radius, const BallFunction& function, std::size_t voxel) {
   const auto [x, y, z] = offsets_of(voxel, size);
   if (x * x + y * y + z * z >= radius * radius) return 0;
-  return static_cast<double>(radial_norm(function, radius) * radial_wave(function, x * x + y * y + z * z, radius)) *
-         polar_wave(function.l, function.m, x * x + y * y, z, Kind::real) * wave_around(function.m, x, y, Kind::real).real();
+  return static_cast<double>(radial_norm(function, radius) *
+                             radial_wave(function, x * x + y * y + z * z, radius)) *
+         polar_wave(function.l, function.m, x * x + y * y, z, Kind::real) *
+         wave_around(function.m, x, y, Kind::real).real();
+}
+
+std::vector<BallFunction> ball_functions(int size, const BallOptions& options) {
+  std::vector<BallFunction> functions;
+  const double radius = options.radius.value_or((size + 1) / 2);
+  const double limit =
+      options.bandlimit.value_or(std::numbers::pi * std::min(radius, size / 2.0)) * (1 + 1e-12);
+  for (int l = 0; l <= options.max_degree.value_or(2 * size) && spherical_zero(l, 1) <= limit;
+       ++l) {
+    for (int k = 1; spherical_zero(l, k) <= limit; ++k) {
+      const long double root = spherical_zero(l, k);
+      for (int slot = 0; slot <= 2 * l; ++slot)
+        functions.push_back({l, slot % 2 == 0 ? slot / 2 : -(slot + 1) / 2, k, root});
+    }
+  }
+  std::ranges::stable_sort(functions, {}, &BallFunction::root);
+  return functions;
 }
 
 BallOracle::BallOracle(int size, const BallOptions& options)
     : voxel_count_(static_cast<std::size_t>(size) * size * size), kind_(options.kind) {
   const double radius = options.radius.value_or((size + 1) / 2);
-  const double limit = options.bandlimit.value_or(std::numbers::pi * std::min(radius, size / 2.0)) * (1 + 1e-12);
-  for (int l = 0; l <= options.max_degree.value_or(2 * size) && spherical_zero(l, 1) <= limit; ++l) {
-    degrees_ = l + 1;
-    for (int k = 1; spherical_zero(l, k) <= limit; ++k) {
-      const long double root = spherical_zero(l, k);
-      for (int slot = 0; slot <= 2 * l; ++slot) functions.push_back({l, slot % 2 == 0 ? slot / 2 : -(slot + 1) / 2, k, root});
-    }
-  }
-  std::ranges::stable_sort(functions, {}, &BallFunction::root);
+  functions = ball_functions(size, options);
+  degrees_ = std::ranges::max(functions, {}, &BallFunction::l).l + 1;
 
   std::map<int, int> shells;
   std::map<std::pair<int, int>, int> rings, columns;
-  const auto number = [](auto& numbers, const auto& key) { return numbers.emplace(key, numbers.size()).first->second; };
+  const auto number = [](auto& numbers, const auto& key) {
+    return numbers.emplace(key, numbers.size()).first->second;
+  };
   for (std::size_t index = 0; index < voxel_count_; ++index) {
     const auto [x, y, z] = offsets_of(index, size);
     if (std::sqrt(x * x + y * y + z * z) >= radius) continue;
-    voxels_.push_back({index, number(shells, x * x + y * y + z * z), number(rings, std::pair(x * x + y * y, z)), number(columns, std::pair(x, y))});
+    voxels_.push_back({index, number(shells, x * x + y * y + z * z),
+                       number(rings, std::pair(x * x + y * y, z)),
+                       number(columns, std::pair(x, y))});
   }
   for (const BallFunction& function : functions) {
     radial_.push_back(function.m == 0 ? std::vector<double>(shells.size()) : radial_.back());
     if (function.m != 0) continue;
     const long double norm = radial_norm(function, radius);
-    for (const auto& [squared, shell] : shells) radial_.back()[shell] = static_cast<double>(norm * radial_wave(function, squared, radius));
+    for (const auto& [squared, shell] : shells)
+      radial_.back()[shell] = static_cast<double>(norm * radial_wave(function, squared, radius));
   }
   polar_.resize(rings.size());
   for (const auto& [place, ring] : rings) {
     for (int l = 0; l < degrees_; ++l) {
-      for (int m = -l; m <= l; ++m) polar_[ring].push_back(polar_wave(l, m, place.first, place.second, kind_));
+      for (int m = -l; m <= l; ++m)
+        polar_[ring].push_back(polar_wave(l, m, place.first, place.second, kind_));
     }
   }
   around_.resize(columns.size());
   for (const auto& [place, column] : columns) {
-    for (int m = -degrees_; m < degrees_; ++m) around_[column].push_back(wave_around(m, place.first, place.second, kind_));
+    for (int m = -degrees_; m < degrees_; ++m)
+      around_[column].push_back(wave_around(m, place.first, place.second, kind_));
   }
 }
 
@@ -95,7 +118,8 @@ template <class Visit>
 void BallOracle::for_each_harmonic(const Visit& visit) const {
   for (const Voxel& voxel : voxels_) {
     for (int l = 0, i = 0; l < degrees_; ++l) {
-      for (int m = -l; m <= l; ++m, ++i) visit(voxel, i, polar_[voxel.ring][i] * around_[voxel.column][degrees_ + m]);
+      for (int m = -l; m <= l; ++m, ++i)
+        visit(voxel, i, polar_[voxel.ring][i] * around_[voxel.column][degrees_ + m]);
     }
   }
 }
@@ -108,7 +132,8 @@ Values BallOracle::analyze(const Values& volume) const {
   Values coefficients(functions.size());
   for (std::size_t i = 0; i < functions.size(); ++i) {
     const int harmonic = functions[i].l * (functions[i].l + 1) + functions[i].m;
-    for (std::size_t shell = 0; shell < sums.size(); ++shell) coefficients[i] += radial_[i][shell] * sums[shell][harmonic];
+    for (std::size_t shell = 0; shell < sums.size(); ++shell)
+      coefficients[i] += radial_[i][shell] * sums[shell][harmonic];
   }
   return coefficients;
 }
@@ -117,18 +142,21 @@ Values BallOracle::synthesize(const Values& coefficients) const {
   std::vector<Values> sums(radial_[0].size(), Values(degrees_ * degrees_));
   for (std::size_t i = 0; i < functions.size(); ++i) {
     const int harmonic = functions[i].l * (functions[i].l + 1) + functions[i].m;
-    for (std::size_t shell = 0; shell < sums.size(); ++shell) sums[shell][harmonic] += radial_[i][shell] * coefficients[i];
+    for (std::size_t shell = 0; shell < sums.size(); ++shell)
+      sums[shell][harmonic] += radial_[i][shell] * coefficients[i];
   }
   Values volume(voxel_count_);
-  for_each_harmonic([&](const Voxel& voxel, int i, Complex harmonic) { volume[voxel.index] += harmonic * sums[voxel.shell][i]; });
+  for_each_harmonic([&](const Voxel& voxel, int i, Complex harmonic) {
+    volume[voxel.index] += harmonic * sums[voxel.shell][i];
+  });
   return volume;
 }
 
-Values ball_blobs(int size, double width, const std::vector<Point>& centres) {
+Values ball_blobs(int size, double width, const std::vector<Place>& centres) {
   Values volume(static_cast<std::size_t>(size) * size * size);
   for (std::size_t voxel = 0; voxel < volume.size(); ++voxel) {
     const auto [x, y, z] = offsets_of(voxel, size);
-    for (double height = 1; const Point& centre : centres) {
+    for (double height = 1; const Place& centre : centres) {
       const double distance = std::hypot(x - centre[0], y - centre[1], z - centre[2]) / width;
       volume[voxel] += height++ * std::exp(-distance * distance / 2);
     }
@@ -136,15 +164,17 @@ Values ball_blobs(int size, double width, const std::vector<Point>& centres) {
   return volume;
 }
 
-Matrix3 turn_about(const Point& axis, double angle) {
+Matrix3 turn_about(const Place& axis, double angle) {
   const long double length = std::hypot(1.0L * axis[0], 1.0L * axis[1], 1.0L * axis[2]);
   const long double cosine = std::cos(1.0L * angle);
   const long double sine = std::sin(1.0L * angle);
   Matrix3 matrix{};
   for (int i = 0; i < 3; ++i) {
     for (int j = 0; j < 3; ++j) {
-      const long double across = i == j ? cosine : sine * axis[3 - i - j] / length * ((i + 1) % 3 == j ? -1 : 1);
-      matrix[i][j] = static_cast<double>(across + (1 - cosine) * axis[i] / length * axis[j] / length);
+      const long double across =
+          i == j ? cosine : sine * axis[3 - i - j] / length * ((i + 1) % 3 == j ? -1 : 1);
+      matrix[i][j] =
+          static_cast<double>(across + (1 - cosine) * axis[i] / length * axis[j] / length);
     }
   }
   return matrix;
@@ -156,8 +186,8 @@ Matrix3 times(const Matrix3& a, const Matrix3& b) {
   return matrix;
 }
 
-Point times(const Matrix3& a, const Point& p) {
-  Point moved{};
+Place times(const Matrix3& a, const Place& p) {
+  Place moved{};
   for (int i = 0; i < 9; ++i) moved[i / 3] += a[i / 3][i % 3] * p[i % 3];
   return moved;
 }

@@ -9,7 +9,7 @@
 
 namespace fdht::test {
 
-using Point = std::array<double, 3>;
+using Place = std::array<double, 3>;
 
 struct BallFunction {
   int l, m, k;
@@ -17,6 +17,9 @@ struct BallFunction {
 };
 
 long double spherical_zero(int degree, int index);
+
+/// In the order of the coefficients.
+std::vector<BallFunction> ball_functions(int size, const BallOptions& options);
 
 /// One entry of B, in the real kind.
 double ball_entry(int size, double radius, const BallFunction& function, std::size_t voxel);
@@ -50,11 +53,11 @@ class BallOracle {
 };
 
 /// Gaussians of this width in voxels, whose heights are 1, 2, 3, ...
-Values ball_blobs(int size, double width, const std::vector<Point>& centres);
+Values ball_blobs(int size, double width, const std::vector<Place>& centres);
 
 /// By Rodrigues's formula.
-Matrix3 turn_about(const Point& axis, double angle);
+Matrix3 turn_about(const Place& axis, double angle);
 Matrix3 times(const Matrix3& a, const Matrix3& b);
-Point times(const Matrix3& a, const Point& p);
+Place times(const Matrix3& a, const Place& p);
 
 }  // namespace fdht::test

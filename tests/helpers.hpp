@@ -8,8 +8,8 @@
 #include <numbers>
 #include <string>
 
+#include "ball_oracle.hpp"
 #include "fdht/fdht.hpp"
-#include "oracle.hpp"
 #include "simd/dispatch.hpp"
 
 namespace fdht::test {
@@ -54,14 +54,26 @@ View<Scalar, 3> as_images(const Basis<Real>& basis, std::vector<Scalar>& values)
   return {values, {values.size() / pixels(basis), size, size}};
 }
 
+template <class Real>
+std::size_t pixels(const BallBasis<Real>& basis) {
+  return static_cast<std::size_t>(basis.size()) * basis.size() * basis.size();
+}
+
 template <class Real, class Scalar>
-View<Scalar, 2> as_rows(const Basis<Real>& basis, std::vector<Scalar>& values) {
+View<Scalar, 4> as_images(const BallBasis<Real>& basis, std::vector<Scalar>& values) {
+  const std::size_t size = basis.size();
+  return {values, {values.size() / pixels(basis), size, size, size}};
+}
+
+template <class AnyBasis, class Scalar>
+View<Scalar, 2> as_rows(const AnyBasis& basis, std::vector<Scalar>& values) {
   return {values, {values.size() / basis.count(), basis.count()}};
 }
 
 /// Calls call(in, out) with vectors of the basis's kind. `out` starts as NaN.
-template <class Real, class Call>
-Values in_kind(const Basis<Real>& basis, const Values& in, std::size_t out_size, const Call& call) {
+template <template <class> class AnyBasis, class Real, class Call>
+Values in_kind(const AnyBasis<Real>& basis, const Values& in, std::size_t out_size,
+               const Call& call) {
   const auto run = [&]<class Scalar>(Scalar nan) {
     std::vector<Scalar> input = narrowed<Scalar>(in);
     std::vector<Scalar> output(out_size, nan);
@@ -72,15 +84,15 @@ Values in_kind(const Basis<Real>& basis, const Values& in, std::size_t out_size,
   return basis.options().kind == Kind::real ? run(nan) : run(std::complex(nan, nan));
 }
 
-template <class Real>
-Values analyzed(const Basis<Real>& basis, const Values& images) {
+template <template <class> class AnyBasis, class Real>
+Values analyzed(const AnyBasis<Real>& basis, const Values& images) {
   return in_kind(
       basis, images, images.size() / pixels(basis) * basis.count(),
       [&](auto& in, auto& out) { basis.analyze(as_images(basis, in), as_rows(basis, out)); });
 }
 
-template <class Real>
-Values synthesized(const Basis<Real>& basis, const Values& coefficients) {
+template <template <class> class AnyBasis, class Real>
+Values synthesized(const AnyBasis<Real>& basis, const Values& coefficients) {
   return in_kind(
       basis, coefficients, coefficients.size() / basis.count() * pixels(basis),
       [&](auto& in, auto& out) { basis.synthesize(as_rows(basis, in), as_images(basis, out)); });
@@ -91,6 +103,14 @@ Values rotated(const Basis<Real>& basis, const Values& coefficients,
                const std::vector<double>& angles) {
   return in_kind(basis, coefficients, coefficients.size(), [&](auto& in, auto& out) {
     basis.rotate(as_rows(basis, in), angles, as_rows(basis, out));
+  });
+}
+
+template <class Real>
+Values rotated(const BallBasis<Real>& basis, const Values& coefficients,
+               const std::vector<Matrix3>& matrices) {
+  return in_kind(basis, coefficients, coefficients.size(), [&](auto& in, auto& out) {
+    basis.rotate(as_rows(basis, in), matrices, as_rows(basis, out));
   });
 }
 

@@ -8,7 +8,7 @@ namespace {
 class Analyze : public ImageCommand<Analyze> {
  public:
   Analyze()
-      : ImageCommand("analyze", "Compute the coefficients of images",
+      : ImageCommand("analyze", "Compute the coefficients of images, or of a map",
                      "fdht analyze particles.mrcs -o coefficients.npy",
                      "The coefficients: .npy, described by a .json beside it") {
     options.insert(options.end(),
@@ -34,6 +34,16 @@ class Analyze : public ImageCommand<Analyze> {
     }
   }
 
+  bool run_on_volume(detail::Reporter& reporter, io::Outputs& outputs) override {
+    if (!volume_.is_given()) return false;
+    refuse_with_volume({{"--order", order_ != "eigenvalue"}});
+    detail::BallExpansion expansion = volume_.expansion(basis_, common_.threads);
+    expansion.basis.kind = enum_named<Kind>(io::kind_names, kind_);
+    analyze_map(VolumeFlags::source(input_), output_.path, expansion, reporter, outputs);
+    return true;
+  }
+
+  VolumeFlags volume_{*this};
   std::string kind_ = "real";
   std::string order_ = "eigenvalue";
 };

@@ -8,7 +8,8 @@ class Lowpass : public ImageCommand<Lowpass> {
  public:
   Lowpass()
       : ImageCommand("lowpass", "Remove the detail beyond a resolution",
-                     "fdht lowpass particles.star --resolution 15 -o smooth.mrcs") {
+                     "fdht lowpass particles.star --resolution 15 -o smooth.mrcs",
+                     text(stack_output_help, "; a map: .mrc, .map or .npy")) {
     options.insert(options.end(),
                    {
                        {"--resolution", &resolution_, "A", "The finest detail to keep, in Å",
@@ -34,6 +35,15 @@ class Lowpass : public ImageCommand<Lowpass> {
       reject("--nyquist is ", *fraction_, "; give a fraction above 0 and at most 1");
   }
 
+  bool run_on_volume(detail::Reporter& reporter, io::Outputs& outputs) override {
+    if (!volume_.is_given()) return false;
+    lowpass_map(VolumeFlags::source(input_), output_.path,
+                volume_.expansion(basis_, common_.threads), {resolution_, fraction_}, reporter,
+                outputs);
+    return true;
+  }
+
+  VolumeFlags volume_{*this};
   std::optional<double> resolution_, fraction_;
 };
 

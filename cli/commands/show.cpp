@@ -1,5 +1,6 @@
 #include "function_sheet.hpp"
 #include "image_command.hpp"
+#include "particles/maps/sections.hpp"
 #include "particles/reader.hpp"
 
 namespace fdht::cli {
@@ -8,7 +9,8 @@ namespace {
 class Show : public Command {
  public:
   Show()
-      : Command("show", "Draw a contact sheet of images, or of basis functions",
+      : Command("show",
+                "Draw a contact sheet of images, of sections of maps, or of basis functions",
                 "fdht show particles.star --count 12 -o sheet.png"),
         output_(*this, "The sheet: .png"),
         common_(*this),
@@ -20,6 +22,8 @@ class Show : public Command {
             {"--columns", &columns_, "N", "Default: a few more than there are rows", "Sheet"},
             {"--basis", &basis_size_, "SIZE",
              "Draw the basis for images of this size, and read none", "Sheet"},
+            {"--volume", &volume_, "", "Each input is a map: draw its three central sections",
+             "Sheet"},
         });
   }
 
@@ -29,6 +33,7 @@ class Show : public Command {
       reject("a sheet is a PNG file, so -o ", output_.path.string(), " must end in .png");
     require_positive("--count", count_);
     require_positive("--columns", columns_);
+    if (volume_) return draw_maps();
     if (basis_size_) return draw_basis(*basis_size_);
 
     Console console(common_.quiet);
@@ -62,6 +67,17 @@ class Show : public Command {
         count <= 6 ? 6 : static_cast<int>(std::ceil(std::sqrt(1.5 * static_cast<double>(count)))));
   }
 
+  void draw_maps() const {
+    refuse_with_volume({{"--count", count_.has_value()},
+                        {"--columns", columns_.has_value()},
+                        {"--basis", basis_size_.has_value()}});
+    Console console(common_.quiet);
+    io::Outputs outputs(output_.force);
+    const io::Sheet sheet = central_sections(input_.maps(), console.reporter, outputs);
+    sheet.write(outputs.create(output_.path));
+    console.wrote(outputs.commit());
+  }
+
   void draw_basis(int size) const {
     const Basis<float> basis(size, {.threads = common_.threads});
     io::Outputs outputs(output_.force);
@@ -74,6 +90,7 @@ class Show : public Command {
   CommonFlags common_;
   InputFlags input_;
   std::optional<int> count_, columns_, basis_size_;
+  bool volume_ = false;
 };
 
 }  // namespace

@@ -6,19 +6,24 @@ import os
 import shutil
 import uuid
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from ._ball import BallBasis
 from ._basis import Basis
 from ._batches import Array
 
-_FORMAT_VERSION = 1
+_DISK_VERSION, _BALL_VERSION = 1, 2
 
 
 def load_coefficients(
     path: str | os.PathLike[str], *, threads: int | None = None
-) -> tuple[Basis, Array]:
-    """The basis and the memory-mapped coefficients (count, len(basis)) from `fdht analyze`."""
+) -> tuple[Any, Array]:
+    """The basis and the memory-mapped coefficients (count, len(basis)) from `fdht analyze`.
+
+    The basis is a `Basis`, or a `BallBasis` if they are of a map.
+    """
     description_path = Path(path).with_suffix(".json")
     description = json.loads(description_path.read_bytes())
     if not isinstance(description, dict) or description.get("format") != "fdht coefficients":
@@ -26,12 +31,13 @@ def load_coefficients(
             f"{description_path} does not describe fdht coefficients; "
             "give a file that fdht analyze wrote"
         )
-    if (version := description.get("version")) != _FORMAT_VERSION:
+    is_ball = description.get("domain") == "ball"
+    if (version := description.get("version")) != (_BALL_VERSION if is_ball else _DISK_VERSION):
         raise ValueError(
             f"{description_path} has format version {version}, but this fdht reads version "
-            f"{_FORMAT_VERSION}; upgrade fdht"
+            f"{_DISK_VERSION} for images and {_BALL_VERSION} for maps; upgrade fdht"
         )
-    basis = Basis(**description["basis"], threads=threads)
+    basis = (BallBasis if is_ball else Basis)(**description["basis"], threads=threads)
     coefficients = np.load(path, mmap_mode="r")
     basis._coefficients(coefficients, f"the coefficients in {path}")
     return basis, coefficients

@@ -11,17 +11,22 @@ double tolerance_of(const BallSettings& settings, const BallModes& modes) {
   return std::max(all_rounding, std::min(settings.eps, 1e-2) / error_scatter(modes.count()));
 }
 
-bool is_near_rounding(const BallSettings& settings, double rounding) {
-  return settings.eps < 1e-12 || settings.eps < 40 * rounding;
+/// Dividing by the kernels' spectra magnifies rounding. It does so less on a finer grid, and less
+/// where a slice's nodes reach further past its pixels.
+struct Headroom {
+  double oversampling;
+  double overhang;  ///< In widths of the kernel.
+};
+
+Headroom headroom_for(double eps, double rounding) {
+  if (eps < 1e-13) return {2.3, 1.2};
+  if (eps < 1e-11 || eps < 40 * rounding) return {1.85, 1.2};
+  return eps < 1e-8 ? Headroom{1.5, 0.7} : Headroom{1.35, 1.0 / 3};
 }
 
 Interpolation ball_interpolation(double factor, const BallSettings& settings,
                                  const BallModes& modes, double rounding) {
-  // Dividing by the kernels' spectra magnifies rounding, and more so on a tighter grid.
-  const double least = settings.eps < 1e-13                   ? 2.3
-                       : settings.eps < 1e-11                 ? 1.9
-                       : is_near_rounding(settings, rounding) ? 1.8
-                                                              : 1.35;
+  const double least = headroom_for(settings.eps, rounding).oversampling;
   // The squares of four shares add up.
   const double allowed = std::min(settings.eps, 1e-2) / 2;
   const bool has_low_degrees_only = settings.max_degree == modes.max_degree();
@@ -41,7 +46,6 @@ BallParameters::BallParameters(const BallSettings& settings, const BallModes& mo
       along(ball_interpolation(HankelErrorModel{}.along, settings, modes, rounding)),
       rings(across, along, {modes.max_degree(), modes.largest_root}, tolerance_of(settings, modes),
             1, lanes),
-      // Sharpening near the last node magnifies rounding.
-      overhang(across.width * (is_near_rounding(settings, rounding) ? 1.2 : 1.0 / 3)) {}
+      overhang(across.width * headroom_for(settings.eps, rounding).overhang) {}
 
 }  // namespace fdht::detail

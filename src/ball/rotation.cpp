@@ -13,7 +13,7 @@ namespace {
 /// The turns also carry what the real functions add to Y: a factor of 2, and 1/√2 for each order 0.
 template <class Real>
 std::array<std::vector<Real>, 3> turns_about_z(const Matrix3& matrix, int max_degree) {
-  const auto [alpha, beta, gamma] = euler_angles(matrix);
+  const auto [alpha, beta, gamma] = zyz_angles(matrix);
   const std::array angles = {gamma, beta, alpha};
   std::array<std::vector<Real>, 3> turns;
   for (int i = 0; i < 3; ++i) {

@@ -4,6 +4,7 @@ add_library(fdht_io OBJECT
   coefficients.cpp
   font.cpp
   input_file.cpp
+  map.cpp
   mrc.cpp
   npy.cpp
   npy_header.cpp

@@ -12,7 +12,10 @@ namespace fdht::io {
 namespace {
 
 constexpr std::string_view format_label = "fdht coefficients";
-constexpr int format_version = 1;
+// A file has the lowest version that can describe it, so that older programs go on reading it.
+constexpr int disk_version = 1;
+constexpr int ball_version = 2;
+constexpr std::array<std::string_view, 2> domain_names = {"disk", "ball"};
 
 std::string read_text(const Path& path) {
   InputFile file(path);
@@ -54,6 +57,23 @@ class Fields {
     return static_cast<int>(found - names.begin());
   }
 
+  std::optional<int> optional_integer(const char* key) const {
+    return at(key).is_null() ? std::nullopt : std::optional(integer(key));
+  }
+
+  /// Three numbers from `lowest` to `highest`, which are whole if T is.
+  template <class T>
+  std::array<T, 3> triple(const char* key, double lowest, double highest) const {
+    const auto fits = [&](const Json& value) {
+      return (std::is_integral_v<T> ? value.is_number_integer() : value.is_number()) &&
+             value >= lowest && value <= highest;
+    };
+    if (!at(key).is_array() || at(key).size() != 3 ||
+        !std::all_of(at(key).begin(), at(key).end(), fits))
+      wrong(key, text("a list of three numbers from ", lowest, " to ", highest));
+    return at(key).get<std::array<T, 3>>();
+  }
+
  private:
   [[noreturn]] void wrong(const char* key, std::string_view expected) const {
     fail(path_, "its \"", key, "\" is ",
@@ -64,6 +84,39 @@ class Fields {
   const Path& path_;
   const Json& object_;
 };
+
+/// The arguments that both bases have.
+template <class Info>
+Json shared_arguments(const Info& info) {
+  return {{"size", info.size},
+          {"bandlimit", or_null(info.options.bandlimit)},
+          {"eps", or_null(info.options.eps)},
+          {"dtype", dtype_names[info.is_double ? 1 : 0]},
+          {"kind", kind_names[static_cast<int>(info.options.kind)]},
+          {"radius", or_null(info.options.radius)}};
+}
+
+template <class Info>
+Info read_shared(const Fields& top, const Fields& basis) {
+  Info info{};
+  info.size = basis.integer("size");
+  info.is_double = basis.choice("dtype", dtype_names) == 1;
+  info.least_squares = top.at("least_squares") == true;
+  info.options.bandlimit = basis.number("bandlimit");
+  info.options.eps = basis.number("eps");
+  info.options.kind = static_cast<Kind>(basis.choice("kind", kind_names));
+  info.options.radius = basis.number("radius");
+  return info;
+}
+
+MapGrid read_grid(const Path& path, const Fields& map, int size) {
+  MapGrid grid{map.triple<std::size_t>("shape", 1, size), map.triple<int>("axes", 0, 2)};
+  if (!std::ranges::is_permutation(grid.axes, MapGrid{}.axes))
+    fail(path, "its \"axes\" repeat one; run fdht analyze again");
+  if (!map.at("voxel_size").is_null()) grid.voxel_size = map.triple<double>("voxel_size", 0, 1e300);
+  grid.origin = map.triple<double>("origin", -1e300, 1e300);
+  return grid;
+}
 
 }  // namespace
 
@@ -88,26 +141,35 @@ std::unique_ptr<Stack> open_rows(const Path& array, const Warn& warn) {
 }
 
 void write_description(OutputFile& file, const CoefficientInfo& info) {
-  const Options& options = info.options;
-  const Json basis = {
-      {"size", info.size},
-      {"bandlimit", or_null(options.bandlimit)},
-      {"eps", or_null(options.eps)},
-      {"dtype", dtype_names[info.is_double ? 1 : 0]},
-      {"kind", kind_names[static_cast<int>(options.kind)]},
-      {"radius", or_null(options.radius)},
-      {"max_order", or_null(options.max_order)},
-      {"order", order_names[static_cast<int>(options.order)]},
-      {"method", method_names[static_cast<int>(options.method)]},
-  };
+  Json basis = shared_arguments(info);
+  basis["max_order"] = or_null(info.options.max_order);
+  basis["order"] = order_names[static_cast<int>(info.options.order)];
+  basis["method"] = method_names[static_cast<int>(info.options.method)];
   file.append(print_json({{"format", format_label},
-                          {"version", format_version},
+                          {"version", disk_version},
+                          {"domain", domain_names[0]},
                           {"basis", basis},
                           {"pixel_size", or_null(info.pixel_size)},
                           {"least_squares", info.least_squares}}));
 }
 
-CoefficientInfo read_description(const Path& array) {
+void write_description(OutputFile& file, const BallCoefficientInfo& info) {
+  Json basis = shared_arguments(info);
+  basis["max_degree"] = or_null(info.options.max_degree);
+  const auto& [shape, axes, voxel_size, origin] = info.grid;
+  file.append(print_json({{"format", format_label},
+                          {"version", ball_version},
+                          {"domain", domain_names[1]},
+                          {"basis", basis},
+                          {"map",
+                           {{"shape", shape},
+                            {"axes", axes},
+                            {"voxel_size", or_null(voxel_size)},
+                            {"origin", origin}}},
+                          {"least_squares", info.least_squares}}));
+}
+
+std::variant<CoefficientInfo, BallCoefficientInfo> read_description(const Path& array) {
   const Path path = description_path(array);
   if (std::error_code ignored; !exists(path, ignored)) {
     fail(array, "its description ", path.string(),
@@ -118,22 +180,23 @@ CoefficientInfo read_description(const Path& array) {
   if (!is_ours(json))
     fail(path, "it does not describe fdht coefficients; give a file that fdht analyze wrote");
   const Fields top(path, json);
-  if (const int version = top.integer("version"); version != format_version) {
-    fail(path, "it has format version ", version, ", but this fdht reads version ", format_version,
-         "; upgrade fdht");
+  // The first files had no domain.
+  const bool is_ball = json.contains("domain") && json["domain"] == domain_names[1];
+  if (const int version = top.integer("version");
+      version != (is_ball ? ball_version : disk_version)) {
+    fail(path, "it has format version ", version, ", but this fdht reads version ", disk_version,
+         " for images and ", ball_version, " for maps; upgrade fdht");
   }
 
   const Fields basis(path, top.at("basis"));
-  CoefficientInfo info{basis.integer("size"),
-                       basis.choice("dtype", dtype_names) == 1,
-                       {},
-                       {},
-                       top.at("least_squares") == true};
-  info.options.bandlimit = basis.number("bandlimit");
-  info.options.eps = basis.number("eps");
-  info.options.kind = static_cast<Kind>(basis.choice("kind", kind_names));
-  info.options.radius = basis.number("radius");
-  if (!basis.at("max_order").is_null()) info.options.max_order = basis.integer("max_order");
+  if (is_ball) {
+    auto info = read_shared<BallCoefficientInfo>(top, basis);
+    info.options.max_degree = basis.optional_integer("max_degree");
+    info.grid = read_grid(path, Fields(path, top.at("map")), info.size);
+    return info;
+  }
+  auto info = read_shared<CoefficientInfo>(top, basis);
+  info.options.max_order = basis.optional_integer("max_order");
   info.options.order = static_cast<Order>(basis.choice("order", order_names));
   info.options.method = static_cast<Method>(basis.choice("method", method_names));
   if (!top.at("pixel_size").is_null()) info.pixel_size = top.number("pixel_size");

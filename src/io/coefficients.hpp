@@ -1,8 +1,10 @@
 // Coefficients on disk: a plain NPY array, and a JSON file of the same stem that describes it.
 #pragma once
 
-#include "fdht/options.hpp"
-#include "io/stack.hpp"
+#include <variant>
+
+#include "fdht/ball.hpp"
+#include "io/map.hpp"
 
 namespace fdht::io {
 
@@ -19,6 +21,15 @@ struct CoefficientInfo {
   bool least_squares;
 };
 
+/// Of one map, which was padded to a cube if it was none.
+struct BallCoefficientInfo {
+  int size;
+  bool is_double;
+  BallOptions options;
+  MapGrid grid;
+  bool least_squares;
+};
+
 Path description_path(const Path& array);
 /// Whether the array has a description beside it that fdht wrote, even a damaged one.
 bool holds_coefficients(const Path& array);
@@ -27,6 +38,7 @@ bool holds_coefficients(const Path& array);
 std::unique_ptr<Stack> open_rows(const Path& array, const Warn& warn);
 
 void write_description(OutputFile& file, const CoefficientInfo& info);
-CoefficientInfo read_description(const Path& array);
+void write_description(OutputFile& file, const BallCoefficientInfo& info);
+std::variant<CoefficientInfo, BallCoefficientInfo> read_description(const Path& array);
 
 }  // namespace fdht::io

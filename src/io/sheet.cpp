@@ -12,13 +12,6 @@ using detail::divide_up;
 constexpr int gap = 8;
 constexpr int line_height = 2 * glyph_height + gap / 2;
 
-Levels usual_levels(std::vector<double> values) {
-  std::sort(values.begin(), values.end());
-  const std::size_t extreme = values.size() / 1000;
-  const Levels inner = {values[extreme], values[values.size() - 1 - extreme]};
-  return inner.black < inner.white ? inner : Levels{values.front(), values.back()};
-}
-
 /// Twice as large if it fits.
 void draw_line(std::string_view label, int room, int pitch, std::uint8_t* corner) {
   const int length = std::min(static_cast<int>(label.size()), room / (glyph_width + 1));
@@ -33,6 +26,13 @@ void draw_line(std::string_view label, int room, int pitch, std::uint8_t* corner
 }
 
 }  // namespace
+
+Levels usual_levels(std::vector<double> values) {
+  std::sort(values.begin(), values.end());
+  const std::size_t extreme = values.size() / 1000;
+  const Levels inner = {values[extreme], values[values.size() - 1 - extreme]};
+  return inner.black < inner.white ? inner : Levels{values.front(), values.back()};
+}
 
 Sheet::Sheet(int size, int columns)
     : size_(size), columns_(columns), binning_(divide_up(size, 300)), zoom_(divide_up(150, size)) {}

@@ -18,12 +18,15 @@ struct Levels {
   double black, white;
 };
 
+/// They span all but the most extreme of these values, of which there must be one.
+Levels usual_levels(std::vector<double> values);
+
 class Sheet {
  public:
   /// Images are enlarged or binned by a whole factor, to between about 150 and 300 pixels.
   Sheet(int size, int columns);
 
-  /// A label may have several lines. By default, the levels span all but the most extreme pixels.
+  /// A label may have several lines. By default, the levels are the usual ones.
   template <class Real>
   void add(std::span<Real> image, const std::string& label, std::optional<Levels> levels = {}) {
     add_tile({image.begin(), image.end()}, label, levels);

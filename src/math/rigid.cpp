@@ -56,7 +56,7 @@ RigidMotion RigidMotion::inverse() const {
   return {back, scaled(product(back, offset), -1)};
 }
 
-EulerAngles euler_angles(const Matrix3& rotation) {
+EulerAngles zyz_angles(const Matrix3& rotation) {
   const auto& [x, y, z] = rotation;
   // Each row is the quaternion times one of its own entries. The largest loses the least.
   const std::array<std::array<double, 4>, 4> outer = {{

@@ -41,7 +41,7 @@ struct EulerAngles {
 };
 
 /// Of a matrix that is a rotation, or near one. They give it back to rounding, at the poles too.
-EulerAngles euler_angles(const Matrix3& rotation);
+EulerAngles zyz_angles(const Matrix3& rotation);
 Matrix3 rotation_matrix(const EulerAngles& angles);
 
 }  // namespace fdht::detail

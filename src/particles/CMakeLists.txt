@@ -46,6 +46,10 @@ add_library(fdht_particles
   formats/passthrough.cpp
   formats/references.cpp
   formats/table_files.cpp
+  maps/align.cpp
+  maps/map.cpp
+  maps/sections.cpp
+  maps/transforms.cpp
   passes/align.cpp
   passes/average.cpp
   passes/classify.cpp

@@ -128,20 +128,29 @@ Json describe_images(const ParticleSet& set, Reporter& reporter) {
 }
 
 Json describe_coefficients(const Path& path, Reporter& reporter) {
-  const io::CoefficientInfo info = io::read_description(path);
+  const auto description = io::read_description(path);
   const io::StackInfo array = io::open_rows(path, reporter.warner())->info;
-  return {
-      {"format", "coefficients"},
-      {"count", array.count},
-      {"functions", array.columns},
-      {"size", info.size},
-      {"type", array.type.name()},
-      {"kind", io::kind_names[static_cast<int>(info.options.kind)]},
-      {"bandlimit", or_null(info.options.bandlimit)},
-      {"radius", or_null(info.options.radius)},
-      {"eps", or_null(info.options.eps)},
-      {"pixel_size", or_null(info.pixel_size)},
-  };
+  const auto* const ball = std::get_if<io::BallCoefficientInfo>(&description);
+  Json pixel_size;
+  if (ball == nullptr) pixel_size = or_null(std::get<io::CoefficientInfo>(description).pixel_size);
+  if (ball != nullptr && ball->grid.voxel_size) pixel_size = ball->grid.voxel_size->front();
+  return std::visit(
+      [&](const auto& info) -> Json {
+        return {
+            {"format", "coefficients"},
+            {"domain", ball != nullptr ? "ball" : "disk"},
+            {"count", array.count},
+            {"functions", array.columns},
+            {"size", info.size},
+            {"type", array.type.name()},
+            {"kind", io::kind_names[static_cast<int>(info.options.kind)]},
+            {"bandlimit", or_null(info.options.bandlimit)},
+            {"radius", or_null(info.options.radius)},
+            {"eps", or_null(info.options.eps)},
+            {"pixel_size", pixel_size},
+        };
+      },
+      description);
 }
 
 }  // namespace fdht::detail

@@ -1,4 +1,4 @@
-"""Turns the arguments that both peers share into those of `Basis`."""
+"""Turns the arguments that the peers share into ours."""
 
 import math
 import warnings
@@ -7,9 +7,37 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .._basis import Basis
+from .._settings import whole_number
 
 # Just above the first Bessel zero: the peers never keep fewer than one function.
 _ONE_FUNCTION = 2.5
+
+
+def check_choice(name: str, value: object, *choices: str) -> None:
+    if value not in choices:
+        raise ValueError(f"{name} is {value!r}; give one of {', '.join(map(repr, choices))}")
+
+
+def fewest_steps(expand_eps: float, expand_alpha: float) -> int:
+    for name, value in (("expand_eps", expand_eps), ("expand_alpha", expand_alpha)):
+        if not value > 0:
+            raise ValueError(f"{name} is {value}; give one above 0, or leave it out")
+    return 1 + int(-math.log(expand_eps) / expand_alpha)
+
+
+def checked_maxfun(maxfun: int | None) -> int | None:
+    most = whole_number("maxfun", maxfun) if maxfun else None
+    if most is not None and most < 1:
+        raise ValueError(f"maxfun is {most}; give 1 or more, or leave it out")
+    return most
+
+
+def check_bandlimit(bandlimit: float) -> None:
+    if not 0 <= bandlimit < math.inf:
+        raise ValueError(
+            f"bandlimit is {bandlimit}, but must be finite and not negative; "
+            "the image size is the usual value"
+        )
 
 
 def reachable_eps(eps: float, dtype: DTypeLike) -> float:
@@ -21,11 +49,7 @@ def reachable_eps(eps: float, dtype: DTypeLike) -> float:
 
 def cutoff(bandlimit: float) -> float:
     """The peers' bandlimit, where the image size is about Nyquist, as a Bessel zero."""
-    if not 0 <= bandlimit < math.inf:
-        raise ValueError(
-            f"bandlimit is {bandlimit}, but must be finite and not negative; "
-            "the image size is the usual value"
-        )
+    check_bandlimit(bandlimit)
     return math.pi * max(0, (bandlimit - 1) // 2)
 
 

@@ -12,14 +12,16 @@ from .._basis import Basis
 from .._batches import Array, Items, as_array
 from .._settings import Kind, precision_name, whole_number
 from . import _polar_grid
-from ._options import cutoff, native_bandlimit, reachable_eps
+from ._options import (
+    check_choice,
+    checked_maxfun,
+    cutoff,
+    fewest_steps,
+    native_bandlimit,
+    reachable_eps,
+)
 
 __all__ = ["FLEBasis2D"]
-
-
-def _check_choice(name: str, value: object, *choices: str) -> None:
-    if value not in choices:
-        raise ValueError(f"{name} is {value!r}; give one of {', '.join(map(repr, choices))}")
 
 
 class FLEBasis2D:
@@ -68,14 +70,9 @@ class FLEBasis2D:
         dtype: DTypeLike | None = None,
         threads: int | None = None,
     ) -> None:
-        _check_choice("mode", mode, "real", "complex")
-        _check_choice("precision", precision, "double", "single")
-        for name, value in (("expand_eps", expand_eps), ("expand_alpha", expand_alpha)):
-            if not value > 0:
-                raise ValueError(f"{name} is {value}; give one above 0, or leave it out")
-        most = whole_number("maxfun", maxfun) if maxfun else None
-        if most is not None and most < 1:
-            raise ValueError(f"maxfun is {most}; give 1 or more, or leave it out")
+        check_choice("mode", mode, "real", "complex")
+        check_choice("precision", precision, "double", "single")
+        steps, most = fewest_steps(expand_eps, expand_alpha), checked_maxfun(maxfun)
         if dtype is None:
             dtype = np.float64 if precision == "double" else np.float32
 
@@ -95,9 +92,7 @@ class FLEBasis2D:
         self.complexmode = mode == "complex"
         self.precision = "double" if self.dtype == np.float64 else "single"
         self.expand_rel_tol = expand_rel_tol
-        self.maxitr = max(
-            maxitr or 1 + int(3 * math.log2(L)), 1 + int(-math.log(expand_eps) / expand_alpha)
-        )
+        self.maxitr = max(maxitr or 1 + int(3 * math.log2(L)), steps)
 
         self.ne = len(basis)
         self.ns, self.ks, self.lmds = basis.n.astype(int), basis.k.astype(int), basis.roots.copy()
@@ -218,8 +213,8 @@ class FLEBasis2D:
         Either `solver`, "CG" or "richardson", runs conjugate gradients, and either `toltype`,
         "l1linf" or "l2", stops at a residual of `expand_rel_tol` in the 2-norm.
         """
-        _check_choice("solver", solver, "CG", "richardson")
-        _check_choice("toltype", toltype, "l1linf", "l2")
+        check_choice("solver", solver, "CG", "richardson")
+        check_choice("toltype", toltype, "l1linf", "l2")
         return self._basis.expand(self._images(f), self.expand_rel_tol, self.maxitr)
 
     def create_denseB(self, numthread: int = 1) -> Array:

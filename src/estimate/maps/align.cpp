@@ -14,91 +14,157 @@
 namespace fdht::detail {
 namespace {
 
+bool changes_hand(const MapPose& pose, const Hands& hands) {
+  return pose.motion.is_mirrored() != hands.axes_differ;
+}
+
 /// Of each hand, the best poses that stay, with those that come near the best's score.
 struct Cull {
   std::size_t most;
-  double margin;
-  double apart;  ///< Poses closer than this, as a fraction of the radius, are one.
+  double margin;  ///< A fraction of the best score.
+  double apart;   ///< Poses closer than this, as a fraction of the radius, are one.
 };
 
-/// Best first. A pose that may not be the answer stays only to be warned of, if it comes near the
-/// best.
-std::vector<Pose> culled(std::vector<Pose> poses, const Cull& cull, double radius,
-                         bool reflections) {
-  std::ranges::stable_sort(poses, std::greater(), &Pose::score);
-  std::array<std::vector<Pose>, 2> hands;
-  for (const Pose& pose : poses) {
-    const bool is_mirrored = pose.motion.is_mirrored();
-    std::vector<Pose>& kept = hands[is_mirrored ? 1 : 0];
-    const double best = is_mirrored || reflections ? poses[0].score
-                        : kept.empty()             ? pose.score
-                                                   : kept[0].score;
-    const auto is_the_same = [&](const Pose& other) {
+/// Best first. The best of each hand always stays: one is the answer, and the other its measure.
+std::vector<MapPose> culled(std::vector<MapPose> poses, const Cull& cull, double radius,
+                            const Hands& hands) {
+  std::ranges::stable_sort(poses, std::greater(), &MapPose::score);
+  std::array<std::vector<MapPose>, 2> by_hand;
+  for (const MapPose& pose : poses) {
+    const bool is_mirrored = changes_hand(pose, hands);
+    std::vector<MapPose>& kept = by_hand[is_mirrored ? 1 : 0];
+    const double best = is_mirrored || hands.either ? poses[0].score
+                        : kept.empty()              ? pose.score
+                                                    : kept[0].score;
+    const auto is_the_same = [&](const MapPose& other) {
       return cosine_between(pose.motion.matrix, other.motion.matrix) > std::cos(cull.apart) &&
              length(difference(pose.motion.offset, other.motion.offset)) < cull.apart * radius;
     };
-    if (kept.size() < cull.most && pose.score >= best - cull.margin &&
-        std::ranges::none_of(kept, is_the_same))
+    if (kept.empty() || (kept.size() < cull.most && pose.score >= best * (1 - cull.margin) &&
+                         std::ranges::none_of(kept, is_the_same)))
       kept.push_back(pose);
   }
   poses.clear();
-  std::ranges::merge(hands[0], hands[1], std::back_inserter(poses), std::greater(), &Pose::score,
-                     &Pose::score);
+  std::ranges::merge(by_hand[0], by_hand[1], std::back_inserter(poses), std::greater(),
+                     &MapPose::score, &MapPose::score);
   return poses;
 }
 
-/// On grids that get twice as fine each time, while the field narrows.
-std::vector<Pose> best_poses(const Voxels& fixed, const Voxels& moving, double radius,
-                             double other_radius, bool reflections, int threads) {
-  // The centres of mass are only so good, and a part may lie anywhere in the whole.
-  const double reach = std::min(0.3 * radius + other_radius - radius, 0.8 * radius);
-  std::vector<Pose> poses = search_poses(fixed, moving, radius, reach, threads);
-  poses.push_back({{}, 0});  // In case neither map has anything coarse.
-  poses = culled(poses, {80, 0.4, 0.28}, radius, reflections);
+/// Two prepared maps. The smaller molecule is held still, and looked for in the other.
+class MapPair {
+ public:
+  MapPair(const Voxels& volume, const Voxels& reference, int threads)
+      : molecules{find_molecule(volume, threads), find_molecule(reference, threads)},
+        boxes_{volume.lattice, reference.lattice},
+        cubes_(matched_spectra({&volume, &reference}, molecules, threads)),
+        threads_(threads) {}
 
-  constexpr std::array<Cull, 4> culls = {
-      {{24, 0.2, 0.1}, {12, 0.1, 0.05}, {6, 0.05, 0.05}, {6, 0.05, 0.05}}};
-  const double finest = fixed.lattice.spacing[0];
-  double spacing = radius / search_radius;
-  for (const Cull& cull : culls) {
-    const bool is_last = spacing < 1.7 * finest;
-    const auto coarse = [&](const Voxels& map, double extent) {
-      return resampled(map, Lattice::cube({}, extent + 2 * spacing, spacing), working_band(spacing),
-                       threads);
+  /// Best first. The grids get twice as fine each time, while the field narrows.
+  std::vector<MapPose> best_poses(const Hands& hands) const {
+    // The centres of mass are only so good, and a part may lie anywhere in the whole.
+    const double reach = std::min(molecules[moving_].radius - 0.7 * radius_, 0.8 * radius_);
+    std::vector<MapPose> poses =
+        search_poses(cubes_[fixed_], cubes_[moving_], radius_, reach, threads_);
+    // In case neither map has anything coarse.
+    for (const double hand : {1, -1})
+      poses.push_back({{{{{1, 0, 0}, {0, hand, 0}, {0, 0, 1}}}}, 0});
+    poses = culled(poses, {80, 0.5, 0.28}, radius_, hands);
+
+    constexpr std::array<Cull, 4> culls = {
+        {{24, 0.25, 0.1}, {12, 0.12, 0.05}, {6, 0.06, 0.05}, {6, 0.06, 0.05}}};
+    double spacing = radius_ / search_radius;
+    for (const Cull& cull : culls) {
+      const bool is_last = spacing < 1.7 * cubes_[0].lattice.spacing[0];
+      const PoseRefiner refiner =
+          is_last
+              ? PoseRefiner(cubes_[fixed_], cubes_[moving_], radius_, threads_)
+              : PoseRefiner(coarse(fixed_, spacing), coarse(moving_, spacing), radius_, threads_);
+      parallel_for(poses.size(), threads_, [&](std::size_t i, int /*worker*/) {
+        poses[i] = refiner.refined(poses[i], 0.05, &cull == culls.data() ? 25 : 10);
+      });
+      poses = culled(poses, cull, radius_, hands);
+      if (is_last) break;
+      spacing /= 2;
+    }
+    return poses;
+  }
+
+  RigidMotion polished(const RigidMotion& motion) const {
+    return clear_of_cuts(cubes_[fixed_], cubes_[moving_], motion)
+        .refined({motion, 0}, 0.003, 25)
+        .motion;
+  }
+
+  /// Always at the same fraction of the molecule's size, where noise has mostly averaged out.
+  std::array<double, 2> scores(const std::array<RigidMotion, 2>& motions) const {
+    const double spacing = radius_ / (2 * search_radius);
+    const Voxels fixed = coarse(fixed_, spacing);
+    const Voxels moving = coarse(moving_, spacing);
+    const auto score = [&](const RigidMotion& motion) {
+      return clear_of_cuts(fixed, moving, motion).score(motion);
     };
-    const PoseRefiner refiner =
-        is_last ? PoseRefiner(fixed, moving, radius, threads)
-                : PoseRefiner(coarse(fixed, radius), coarse(moving, other_radius), radius, threads);
-    parallel_for(poses.size(), threads, [&](std::size_t i, int /*worker*/) {
-      poses[i] = refiner.refined(poses[i], is_last ? 0.005 : 0.05);
-    });
-    poses = culled(poses, cull, radius, reflections);
-    if (is_last) break;
-    spacing /= 2;
+    return {score(motions[0]), score(motions[1])};
   }
-  return poses;
+
+  /// From the volume's positions to the reference's.
+  RigidMotion in_place(const RigidMotion& motion) const {
+    const RigidMotion forward = fixed_ == 0 ? motion : motion.inverse();
+    return {forward.matrix, sum(molecules[1].centre, forward(scaled(molecules[0].centre, -1)))};
+  }
+
+  const std::array<Molecule, 2> molecules;
+
+ private:
+  Voxels coarse(int map, double spacing) const {
+    return resampled(cubes_[map], Lattice::cube({}, molecules[map].radius + 2 * spacing, spacing),
+                     working_band(spacing), threads_);
+  }
+
+  /// Where a box or a ball cuts through density, the cut would pull the fit its way.
+  PoseRefiner clear_of_cuts(const Voxels& fixed, const Voxels& moving,
+                            const RigidMotion& motion) const {
+    const double spacing = fixed.lattice.spacing[0];
+    const auto is_clear = [&](int map, const Vector3& position) {
+      const Molecule& molecule = molecules[map];
+      if (!molecule.fills_the_box && length(position) > molecule.radius) return true;
+      if (molecule.fills_the_box && length(position) > (1 - fading) * molecule.radius) return false;
+      return boxes_[map].depth_of(sum(position, molecule.centre)) >
+             2 * std::max(spacing, boxes_[map].widest_spacing());
+    };
+    PoseRefiner refiner(fixed, moving, radius_, threads_, [&](const Vector3& position) {
+      return is_clear(fixed_, position) && is_clear(moving_, motion(position));
+    });
+    // The whole ball has about radius³ samples.
+    if (static_cast<double>(refiner.samples()) > 0.15 * std::pow(radius_ / spacing, 3))
+      return refiner;
+    return {fixed, moving, radius_, threads_};
+  }
+
+  std::array<Lattice, 2> boxes_;
+  std::array<Voxels, 2> cubes_;
+  int threads_;
+  int fixed_ = molecules[0].radius < molecules[1].radius ? 0 : 1;
+  int moving_ = 1 - fixed_;
+  double radius_ = molecules[fixed_].radius;
+};
+
+/// Smooth maps match well by chance. How well shows in the other hand, which has the same spectrum.
+bool is_convincing(double score, double of_other_hand) {
+  constexpr double beyond_chance = 0.9;
+  constexpr double least = 0.4;
+  return score >= beyond_chance ||
+         (score >= least && std::atanh(score) > std::atanh(std::min(of_other_hand, score)) + 0.35);
 }
 
-std::string doubts(double score, double mirrored_score, const std::array<Molecule, 2>& molecules,
-                   std::string_view option) {
-  constexpr double poor = 0.6;
-  if (mirrored_score > score + 0.02 && mirrored_score > poor / 2 + score / 2) {
-    return text("the mirror image of the map matches better, with a score of ",
-                rounded(mirrored_score, 2), " against ", rounded(score, 2),
-                ", so the two may be of opposite hands; allow that with ", option);
-  }
-  if (score >= poor) return "";
+std::string why_poor(const std::array<Molecule, 2>& molecules) {
   const double ratio = molecules[0].radius / molecules[1].radius;
-  return text("the best match is poor: its score is ", rounded(score, 2), ", and a good one has ",
-              poor, " or more; ",
-              molecules[0].is_dark != molecules[1].is_dark
-                  ? "one molecule is dark and the other bright, so negate one map"
-              : std::max(ratio, 1 / ratio) > 1.2
-                  ? text("the map's molecule is ", rounded(ratio, 2),
-                         " times as wide as the reference's, so check the voxel sizes, and look at "
-                         "the result")
-                  : "check that the maps show the same molecule and that their voxel sizes are "
-                    "right, and look at the result");
+  if (std::max(ratio, 1 / ratio) > 1.3) {
+    return text("the map's molecule seems ", rounded(ratio, 2),
+                " times as wide as the reference's, so check the voxel sizes");
+  }
+  if (molecules[0].is_dark != molecules[1].is_dark)
+    return "one molecule seems dark and the other bright, so try negating a map";
+  return "check that the maps show the same molecule, and that their voxel sizes are right";
 }
 
 template <class Real>
@@ -110,32 +176,39 @@ MapAlignment align_arrays(View<const Real, 3> volume, View<const Real, 3> refere
     return LevelledMap(map, Lattice::around({}, map.shape(), {1, 1, 1})).voxels;
   };
   const Voxels moving = levelled("volume", volume);
-  return align_voxels(moving, levelled("reference", reference), options.reflections,
-                      "the option reflections", threads);
+  return align_voxels(moving, levelled("reference", reference),
+                      {options.reflections, false, "the option `reflections`"}, threads);
 }
 
 }  // namespace
 
-MapAlignment align_voxels(const Voxels& volume, const Voxels& reference, bool reflections,
-                          std::string_view option, int threads) {
-  const std::array molecules = {find_molecule(volume, threads), find_molecule(reference, threads)};
-  const std::array<Voxels, 2> cubes = matched_spectra({&volume, &reference}, molecules, threads);
-  // The smaller molecule is held still, and looked for in the other.
-  const int fixed = molecules[0].radius < molecules[1].radius ? 0 : 1;
-  const std::vector<Pose> poses =
-      best_poses(cubes[fixed], cubes[1 - fixed], molecules[fixed].radius,
-                 molecules[1 - fixed].radius, reflections, threads);
-
+MapAlignment align_voxels(const Voxels& volume, const Voxels& reference, const Hands& hands,
+                          int threads) {
+  const MapPair maps(volume, reference, threads);
+  const std::vector<MapPose> poses = maps.best_poses(hands);
+  const auto best_that = [&](bool changes) {
+    return *std::ranges::find(poses, changes,
+                              [&](const MapPose& pose) { return changes_hand(pose, hands); });
+  };
   // A molecule with a mirror plane keeps its hand.
-  const auto proper =
-      std::ranges::find_if(poses, [](const Pose& pose) { return !pose.motion.is_mirrored(); });
-  const bool keeps_hand =
-      !reflections || (proper != poses.end() && proper->score > poses[0].score - 1e-3);
-  const Pose& best = keeps_hand ? *proper : poses[0];
-  const RigidMotion between_centres = fixed == 0 ? best.motion : best.motion.inverse();
-  return {between_centres.matrix,
-          sum(molecules[1].centre, between_centres(scaled(molecules[0].centre, -1))), best.score,
-          doubts(best.score, poses[0].score, molecules, option)};
+  const double share_of_mirrored = best_that(false).score / best_that(true).score;
+  const bool changes = hands.either && share_of_mirrored < 0.999;
+  const RigidMotion best = maps.polished(best_that(changes).motion);
+  const auto [score, of_other_hand] = maps.scores({best, best_that(!changes).motion});
+  const RigidMotion placed = maps.in_place(best);
+  MapAlignment found{placed.matrix, placed.offset, score, ""};
+
+  if (!changes && share_of_mirrored < 0.97 && of_other_hand > score &&
+      is_convincing(of_other_hand, score)) {
+    found.warning = text("the map's mirror image matches better, with a score of ",
+                         rounded(of_other_hand), " against ", rounded(score),
+                         ", so the two may be of opposite hands; allow that with ", hands.option);
+  } else if (!is_convincing(score, of_other_hand)) {
+    found.warning = text("the best match is poor and may be wrong: its score is ",
+                         rounded(score, 2), ", and the other hand reaches ",
+                         rounded(of_other_hand, 2), "; ", why_poor(maps.molecules));
+  }
+  return found;
 }
 
 }  // namespace fdht::detail

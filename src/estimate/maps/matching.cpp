@@ -52,7 +52,6 @@ Voxels cut_out(const Voxels& map, const Molecule& molecule, double cube_radius, 
   Voxels cube = resampled(map, Lattice::cube(molecule.centre, cube_radius, spacing),
                           working_band(spacing), threads);
   cube.lattice = Lattice::cube({}, cube_radius, spacing);
-  constexpr double fading = 0.15;
   cube.lattice.for_each([&](std::size_t i, const Vector3& position) {
     const double inside = std::clamp((1 - length(position) / molecule.radius) / fading, 0.0, 1.0);
     cube.values[i] *= static_cast<float>(square(inside) * (3 - 2 * inside));

@@ -10,6 +10,9 @@ namespace fdht::detail {
 /// spline is good enough.
 constexpr Lowpass working_band(double spacing) { return {0.6 / (2 * spacing), 0.45}; }
 
+/// Each molecule is faded out over this outer fraction of its radius.
+inline constexpr double fading = 0.15;
+
 /// Two molecules on cubes of one size, each with its centre at the origin. Both are filtered to the
 /// same radial spectrum, so that neither sharpening nor a sloping background decides their fit.
 std::array<Voxels, 2> matched_spectra(const std::array<const Voxels*, 2>& maps,

@@ -151,7 +151,7 @@ Molecule find_molecule(const Voxels& map, int threads) {
     total += mass;
     bright += smooth.values[i] > 0 ? mass : 0;
   });
-  if (!(total > 0)) return {map.lattice.centre(), side / 2, false};
+  if (!(total > 0)) return {map.lattice.centre(), side / 2, false, true};
   const Vector3 centre = scaled(moment, 1 / total);
 
   std::vector<std::pair<double, double>> masses;
@@ -164,8 +164,9 @@ Molecule find_molecule(const Voxels& map, int threads) {
   for (double left_out = masses.back().second; left_out < 0.01 * total;
        left_out += masses.back().second)
     masses.pop_back();
-  return {centre, std::min(1.15 * masses.back().first + 2 * spacing, 0.55 * side),
-          bright < total / 2};
+  const double radius = 1.15 * masses.back().first + 2 * spacing;
+  const double largest = 0.55 * side;
+  return {centre, std::min(radius, largest), bright<total / 2, radius> largest};
 }
 
 template std::optional<std::string> why_not_finite(View<const float, 3>);

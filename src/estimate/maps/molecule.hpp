@@ -33,6 +33,7 @@ struct Molecule {
   Vector3 centre;
   double radius;
   bool is_dark;
+  bool fills_the_box;  ///< Then the ball cuts through it.
 };
 
 Molecule find_molecule(const Voxels& map, int threads);

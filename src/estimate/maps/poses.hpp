@@ -1,6 +1,7 @@
 // The search for poses on coarse grids, and their refinement on finer ones.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "estimate/maps/spline.hpp"
@@ -9,7 +10,7 @@
 namespace fdht::detail {
 
 /// The moving map at motion(p) has this cosine similarity with the fixed one at p.
-struct Pose {
+struct MapPose {
   RigidMotion motion;
   double score;
 };
@@ -19,16 +20,22 @@ inline constexpr int search_radius = 10;
 
 /// Tries all rotations of both hands, about each of many centres within `reach` of the origin.
 /// The maps are centred on the origin, and the fixed one has this radius.
-std::vector<Pose> search_poses(const Voxels& fixed, const Voxels& moving, double radius,
-                               double reach, int threads);
+std::vector<MapPose> search_poses(const Voxels& fixed, const Voxels& moving, double radius,
+                                  double reach, int threads);
 
 /// The same two maps on one grid.
 class PoseRefiner {
  public:
-  PoseRefiner(const Voxels& fixed, const Voxels& moving, double radius, int threads);
+  /// They are compared within `radius`, and there only at the positions that `counts`, if it is
+  /// given.
+  PoseRefiner(const Voxels& fixed, const Voxels& moving, double radius, int threads,
+              const std::function<bool(const Vector3&)>& counts = {});
+
+  std::size_t samples() const { return values_.size(); }
+  double score(const RigidMotion& motion) const;
 
   /// Climbs to the nearest peak, until no step moves a voxel by this fraction of the spacing.
-  Pose refined(Pose pose, double tolerance) const;
+  MapPose refined(MapPose pose, double tolerance, int most_steps) const;
 
  private:
   using Vector6 = std::array<double, 6>;

@@ -16,7 +16,8 @@ double dot_of(const std::vector<float>& a, const std::vector<float>& b) {
 
 }  // namespace
 
-PoseRefiner::PoseRefiner(const Voxels& fixed, const Voxels& moving, double radius, int threads)
+PoseRefiner::PoseRefiner(const Voxels& fixed, const Voxels& moving, double radius, int threads,
+                         const std::function<bool(const Vector3&)>& counts)
     : radius_(radius), spacing_(fixed.lattice.spacing[0]), moving_(moving, threads) {
   const Lattice& lattice = fixed.lattice;
   const std::size_t size = lattice.shape[0];
@@ -27,7 +28,7 @@ PoseRefiner::PoseRefiner(const Voxels& fixed, const Voxels& moving, double radiu
     for (std::size_t j = 2 + i % 2; j + 2 < size; j += 2) {
       for (std::size_t k = 2 + i % 2; k + 2 < size; k += 2) {
         const Vector3 p = lattice.position(i, j, k);
-        if (length(p) > radius) continue;
+        if (length(p) > radius || (counts && !counts(p))) continue;
         const float* const value = &fixed.values[lattice.index(i, j, k)];
         Vector3 slope;
         for (int axis = 0; axis < 3; ++axis) {
@@ -74,8 +75,12 @@ auto PoseRefiner::evaluate(const RigidMotion& motion, std::vector<float>& moved)
   return {std::min(1.0, overlap / std::sqrt(squared_norm_ * dot_of(moved, moved))), step};
 }
 
-Pose PoseRefiner::refined(Pose pose, double tolerance) const {
-  constexpr int most_steps = 25;
+double PoseRefiner::score(const RigidMotion& motion) const {
+  std::vector<float> moved(values_.size());
+  return evaluate(motion, moved).first;
+}
+
+MapPose PoseRefiner::refined(MapPose pose, double tolerance, int most_steps) const {
   constexpr double longest_step = 1.5;
   const auto inner = [this](const Vector6& a, const Vector6& b) {
     double total = 0;

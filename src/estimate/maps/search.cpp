@@ -45,8 +45,8 @@ std::vector<float> coefficients_around(const BallBasis<float>& basis, const Voxe
 
 }  // namespace
 
-std::vector<Pose> search_poses(const Voxels& fixed, const Voxels& moving, double radius,
-                               double reach, int threads) {
+std::vector<MapPose> search_poses(const Voxels& fixed, const Voxels& moving, double radius,
+                                  double reach, int threads) {
   constexpr double bandlimit = 19;
   const double spacing = radius / search_radius;
   const auto coarse = [&](const Voxels& map, int voxels) {
@@ -60,7 +60,7 @@ std::vector<Pose> search_poses(const Voxels& fixed, const Voxels& moving, double
   const Voxels around = coarse(moving, search_radius + ceil_to_int(reach / spacing));
 
   const std::vector<Offset3> centres = centres_within(reach / spacing);
-  std::vector<std::vector<Pose>> found(centres.size());
+  std::vector<std::vector<MapPose>> found(centres.size());
   std::vector dfts(std::min<std::size_t>(threads, centres.size()),
                    ImageDft<float>(RotationSearch::turns));
   parallel_for(centres.size(), threads, [&](std::size_t i, int worker) {
@@ -77,8 +77,9 @@ std::vector<Pose> search_poses(const Voxels& fixed, const Voxels& moving, double
       }
     }
   });
-  std::vector<Pose> poses;
-  for (const std::vector<Pose>& some : found) poses.insert(poses.end(), some.begin(), some.end());
+  std::vector<MapPose> poses;
+  for (const std::vector<MapPose>& some : found)
+    poses.insert(poses.end(), some.begin(), some.end());
   return poses;
 }
 

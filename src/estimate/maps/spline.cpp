@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
@@ -65,9 +64,10 @@ Voxels spline_coefficients(const Voxels& map, int threads) {
   return filtered(map, taps, padded, threads);
 }
 
-/// On a grid that is still fine enough for a spline to lose nothing. Nothing if there is no need.
-std::optional<Voxels> without_detail_below(double spacing, const Voxels& map, int threads) {
-  if (spacing < 1.02 * std::ranges::min(map.lattice.spacing)) return {};
+Spline<8> spline_for(const Voxels& map, const Lattice& lattice, int threads) {
+  const double spacing = std::ranges::min(lattice.spacing);
+  if (spacing < 1.02 * std::ranges::min(map.lattice.spacing)) return {map, threads};
+  // This grid is still fine enough for the spline to lose nothing.
   Lattice coarser = map.lattice;
   for (int axis = 0; axis < 3; ++axis) {
     const double side = coarser.spacing[axis] * coarser.shape[axis];
@@ -76,7 +76,7 @@ std::optional<Voxels> without_detail_below(double spacing, const Voxels& map, in
     coarser.spacing[axis] = side / coarser.shape[axis];
     coarser.first[axis] += (coarser.spacing[axis] - map.lattice.spacing[axis]) / 2;
   }
-  return resampled(map, coarser, {1 / (2 * spacing), 0.15}, threads);
+  return {resampled(map, coarser, {1 / (2 * spacing), 0.15}, threads), threads};
 }
 
 }  // namespace
@@ -141,24 +141,26 @@ void Spline<Width>::sample(const RigidMotion& motion, std::span<const Position> 
 
 template class Spline<4>;
 
-Voxels sampled_on(const Lattice& lattice, const RigidMotion& motion, const Voxels& map,
-                  int threads) {
-  const std::optional<Voxels> coarser = without_detail_below(
-      std::cbrt(lattice.spacing[0] * lattice.spacing[1] * lattice.spacing[2]), map, threads);
-  const Spline<8> spline(coarser ? *coarser : map, threads);
+MapSampler::MapSampler(const Voxels& map, const Lattice& lattice, int threads)
+    : spline_(spline_for(map, lattice, threads)), lattice_(lattice), threads_(threads) {}
+
+Voxels MapSampler::operator()(const RigidMotion& motion) const {
+  const Lattice& lattice = lattice_;
   std::vector<Spline<8>::Position> row;
   for (std::size_t k = 0; k < lattice.shape[2]; ++k)
     row.push_back({0, 0, static_cast<float>(lattice.spacing[2] * k)});
   Voxels result(lattice);
   // Rows that lie side by side read the same voxels, whichever way the map is turned.
   constexpr std::size_t bundle = 8;
-  parallel_for(divide_up(lattice.shape[0], bundle), threads, [&](std::size_t slab, int /*worker*/) {
-    for (std::size_t j = 0; j < lattice.shape[1]; ++j) {
-      for (std::size_t i = slab * bundle; i < std::min(lattice.shape[0], (slab + 1) * bundle); ++i)
-        spline.sample({motion.matrix, motion(lattice.position(i, j, 0))}, row,
-                      &result.values[lattice.index(i, j, 0)]);
-    }
-  });
+  parallel_for(divide_up(lattice.shape[0], bundle), threads_,
+               [&](std::size_t slab, int /*worker*/) {
+                 for (std::size_t j = 0; j < lattice.shape[1]; ++j) {
+                   for (std::size_t i = slab * bundle;
+                        i < std::min(lattice.shape[0], (slab + 1) * bundle); ++i)
+                     spline_.sample({motion.matrix, motion(lattice.position(i, j, 0))}, row,
+                                    &result.values[lattice.index(i, j, 0)]);
+                 }
+               });
   return result;
 }
 

@@ -32,9 +32,18 @@ class Spline {
   std::vector<Weights> weights_;
 };
 
-/// What `map` holds at motion(position), for each voxel of `lattice`. Detail that the lattice
-/// cannot hold is filtered out first.
-Voxels sampled_on(const Lattice& lattice, const RigidMotion& motion, const Voxels& map,
-                  int threads);
+/// Carries a map to another lattice, less the detail that the lattice cannot hold.
+class MapSampler {
+ public:
+  MapSampler(const Voxels& map, const Lattice& lattice, int threads);
+
+  /// What the map holds at motion(position), for each voxel of the lattice.
+  Voxels operator()(const RigidMotion& motion) const;
+
+ private:
+  Spline<8> spline_;
+  Lattice lattice_;
+  int threads_;
+};
 
 }  // namespace fdht::detail

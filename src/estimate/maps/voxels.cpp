@@ -62,6 +62,15 @@ Lattice Lattice::cube(const Vector3& centre, double radius, double spacing) {
   return around(centre, {size, size, size}, {spacing, spacing, spacing});
 }
 
+double Lattice::depth_of(const Vector3& position) const {
+  Vector3 depths;
+  for (int axis = 0; axis < 3; ++axis) {
+    const double half = spacing[axis] * static_cast<double>(shape[axis]) / 2;
+    depths[axis] = half - std::abs(position[axis] - first[axis] + spacing[axis] / 2 - half);
+  }
+  return std::ranges::min(depths);
+}
+
 double Lattice::longest_side() const {
   return std::max({spacing[0] * shape[0], spacing[1] * shape[1], spacing[2] * shape[2]});
 }

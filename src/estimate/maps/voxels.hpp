@@ -28,6 +28,8 @@ struct Lattice {
     return {first[0] + spacing[0] * i, first[1] + spacing[1] * j, first[2] + spacing[2] * k};
   }
   Vector3 centre() const { return position(shape[0] / 2, shape[1] / 2, shape[2] / 2); }
+  /// From the nearest face. It is negative outside.
+  double depth_of(const Vector3& position) const;
   double longest_side() const;
   double widest_spacing() const;
 

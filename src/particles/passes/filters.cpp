@@ -44,18 +44,23 @@ std::vector<Real> kernel_multipliers(Job& job, const Basis<Real>& basis, const P
 }  // namespace
 
 // A basis that ends at the cut-off does the filtering, and less work.
+double Cutoff::fraction(const std::function<double()>& pixel_size) const {
+  if (!resolution) return nyquist.value_or(1);
+  const double finest = 2 * pixel_size();
+  if (*resolution < finest * (1 - 1e-4)) {
+    reject("--resolution ", *resolution, " Å is finer than the Nyquist limit; give ",
+           rounded(finest, 5), " Å or more");
+  }
+  return finest / *resolution;
+}
+
 template <class Real>
 void lowpass(Job& job, const Path& output, Expansion expansion, const Cutoff& cutoff) {
   Options& options = expansion.basis;
   if (!options.bandlimit) {
-    const std::optional<double> resolution = cutoff.resolution;
-    const double finest = resolution ? 2 * job.set.source().pixel_size("--resolution") : 0;
-    if (resolution && *resolution < finest * (1 - 1e-4)) {
-      reject("--resolution ", *resolution, " Å is finer than the Nyquist limit; give ",
-             rounded(finest, 5), " Å or more");
-    }
+    const double fraction =
+        cutoff.fraction([&] { return job.set.source().pixel_size("--resolution"); });
     const Settings full(job.set.size(), options, precision_of<Real>);
-    const double fraction = resolution ? finest / *resolution : cutoff.nyquist.value_or(1);
     options.bandlimit = std::min(full.bandlimit, fraction * pi * full.disk.radius);
   }
   Preparation<Real> preparation(job, basis_for<Real>(job, options),

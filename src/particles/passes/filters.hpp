@@ -14,6 +14,9 @@ struct Expansion {
 struct Cutoff {
   std::optional<double> resolution;  ///< In Å.
   std::optional<double> nyquist;     ///< A fraction of that frequency.
+
+  /// As a fraction of the Nyquist frequency. The pixel size is asked for only if it is needed.
+  double fraction(const std::function<double()>& pixel_size) const;
 };
 
 template <class Real>

@@ -2,39 +2,22 @@
 
 #include "io/coefficients.hpp"
 #include "io/formats.hpp"
+#include "io/star.hpp"
+#include "particles/maps/transforms.hpp"
 #include "particles/pipeline.hpp"
 #include "particles/preparation.hpp"
+#include "particles/stored_coefficients.hpp"
 #include "support/finite.hpp"
-#include "support/numbers.hpp"
 
 namespace fdht::detail {
 namespace {
-
-template <class Real>
-Basis<Real> stored_basis(const Path& input, const io::CoefficientInfo& info,
-                         const io::StackInfo& array) {
-  try {
-    Basis<Real> basis(info.size, info.options);
-    const bool is_complex = array.channels == io::Channels::complex;
-    if (array.count == 0 || array.columns != basis.count() ||
-        is_complex != (info.options.kind == Kind::complex)) {
-      fail(input, "it has ", array.count, " rows of ", array.columns,
-           is_complex ? " complex" : " real", " values, but its description needs rows of ",
-           basis.count(), " ", io::kind_names[static_cast<int>(info.options.kind)],
-           " ones; keep together the two files that fdht analyze writes");
-    }
-    return basis;
-  } catch (const std::invalid_argument& error) {
-    fail(io::description_path(input), error.what());
-  }
-}
 
 template <class Real>
 void synthesize_as(const Path& input, io::Stack& rows, const io::CoefficientInfo& info,
                    const Path& output, Reporter& reporter, io::Outputs& outputs) {
   using Complex = std::complex<Real>;
   using Batch = typename Pipeline<Real>::Batch;
-  const Basis<Real> basis = stored_basis<Real>(input, info, rows.info);
+  const Basis<Real> basis = stored_basis<Basis<Real>>(input, info, rows.info);
   const io::Format format = io::stack_format(output);
   const std::size_t size = basis.size();
   const bool is_complex = info.options.kind == Kind::complex;
@@ -67,14 +50,7 @@ void synthesize_as(const Path& input, io::Stack& rows, const io::CoefficientInfo
       return basis.synthesize(coefficients, {reinterpret_cast<Complex*>(batch.out), shape});
     spare.resize(batch.count * size * size);
     basis.synthesize(coefficients, {spare.data(), shape});
-    std::array<double, 2> energy{};
-    for (std::size_t i = 0; i < spare.size(); ++i) {
-      batch.out[i] = spare[i].real();
-      energy = {energy[0] + square<double>(spare[i].real()),
-                energy[1] + square<double>(spare[i].imag())};
-    }
-    if (energy[1] > 1e-8 * energy[0])
-      reporter.warn("the images are complex, and only their real part is written; .npy keeps both");
+    keep_real_part<Real>(spare, batch.out, reporter);
   };
   Pipeline<Real>{images.count, *info.options.threads, rows.info.samples(), images.samples(), read,
                  compute,      writer.get()}
@@ -119,13 +95,20 @@ void analyze(Job& job, const Path& output, const Options& options, bool least_sq
                             in_channels);
 }
 
-void synthesize(const Path& coefficients, const Path& output, std::optional<int> threads,
-                Reporter& reporter, io::Outputs& outputs) {
-  io::stack_format(output);  // A mistake in the call comes before one in a file.
+void synthesize(const Path& coefficients, const Path& output, bool must_be_a_map,
+                std::optional<int> threads, Reporter& reporter, io::Outputs& outputs) {
+  // A mistake in the call comes before one in a file.
+  if (io::lower_case(output.extension().string()) != ".map") io::stack_format(output);
   const std::unique_ptr<io::Stack> rows = io::open_rows(coefficients, reporter.warner());
-  io::CoefficientInfo info = io::read_description(coefficients);
-  info.options.threads = checked_threads("synthesize", threads);
+  auto description = io::read_description(coefficients);
+  std::visit([&](auto& info) { info.options.threads = checked_threads("synthesize", threads); },
+             description);
   outputs.protect({coefficients, io::description_path(coefficients)});
+  if (const auto* const ball = std::get_if<io::BallCoefficientInfo>(&description))
+    return synthesize_map(coefficients, *rows, *ball, output, reporter, outputs);
+  if (must_be_a_map)
+    fail(coefficients, "it holds the coefficients of images, not of a volume; leave out --volume");
+  const auto& info = std::get<io::CoefficientInfo>(description);
   (info.is_double ? synthesize_as<double> : synthesize_as<float>)(coefficients, *rows, info, output,
                                                                   reporter, outputs);
 }

@@ -1,0 +1,166 @@
+#include "io/map.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+#include "io/formats.hpp"
+#include "io/npy_header.hpp"
+#include "io/star.hpp"
+
+namespace fdht::io {
+namespace {
+
+constexpr std::string_view give_a_map = "give a three-dimensional map, as MRC, NPY or TIFF";
+
+std::array<int, 3> stored_axes(const Path& path, const mrc::Header& header) {
+  const std::array order = {header.integer(mrc::axes + 2), header.integer(mrc::axes + 1),
+                            header.integer(mrc::axes)};
+  if (order == std::array{0, 0, 0}) return MapGrid{}.axes;
+  if (!std::ranges::is_permutation(order, std::array{1, 2, 3})) {
+    fail(path, "its axis order (mapc, mapr, maps) is ", order[2], ", ", order[1], ", ", order[0],
+         ", but must name each of 1, 2 and 3; repair the header");
+  }
+  return {order[0] - 1, order[1] - 1, order[2] - 1};
+}
+
+/// The cell over its sampling. Where those are missing along y or z, the voxels are taken as cubes.
+std::optional<std::array<double, 3>> stored_voxel_size(const mrc::Header& header,
+                                                       const MapGrid& grid) {
+  std::array<double, 3> sizes{};
+  for (int axis = 0; axis < 3; ++axis) {
+    const int sampling = header.integer(mrc::mx + axis);
+    const double size = header.real(mrc::cell_lengths + axis) /
+                        (sampling > 0 ? sampling : static_cast<double>(grid.sides()[axis]));
+    // The rest is the rounding of a float.
+    sizes[axis] = size >= 1e-6 && size < 1e9 ? std::round(size * 1e6) / 1e6 : sizes[0];
+    if (sizes[axis] == 0) return {};
+  }
+  return sizes;
+}
+
+/// As ChimeraX places a map: by the origin fields, or else by the numbers of its first voxel.
+std::array<double, 3> stored_origin(const mrc::Header& header, const MapGrid& grid) {
+  std::array<double, 3> origin{};
+  for (int axis = 0; axis < 3; ++axis) origin[axis] = header.real(mrc::origin + axis);
+  const bool is_sane =
+      std::ranges::all_of(origin, [](double value) { return std::abs(value) < 1e9; });
+  if (is_sane && origin != std::array<double, 3>{}) return origin;
+  for (int i = 0; i < 3; ++i)
+    origin[grid.axes[i]] = header.integer(mrc::starts + 2 - i) * (*grid.voxel_size)[grid.axes[i]];
+  return origin;
+}
+
+void set_voxel_size(mrc::Header& header, const MapGrid& grid) {
+  for (int axis = 0; axis < 3; ++axis) {
+    header.words[mrc::mx + axis] = grid.sides()[axis];
+    header.set_real(
+        mrc::cell_lengths + axis,
+        grid.voxel_size ? (*grid.voxel_size)[axis] * header.integer(mrc::mx + axis) : 0);
+  }
+}
+
+MapInfo mrc_map_info(const Path& path, mrc::Header header, const StackInfo& sections,
+                     std::optional<double> voxel_size) {
+  const int space_group = header.integer(mrc::space_group);
+  const int sampling = header.integer(mrc::mz);
+  if (space_group > 400 && sampling > 0 && sampling < header.integer(mrc::nz))
+    fail(path, "it is a stack of volumes, of ", sampling, " sections each; give one at a time");
+  const bool is_marked_as_images = space_group == 0 && sampling == 1;
+  const bool is_a_cube = sections.count == sections.rows && sections.count == sections.columns;
+  if (!sections.seems_a_volume &&
+      (lower_case(path.extension().string()) == ".mrcs" || (is_marked_as_images && !is_a_cube)))
+    fail(path, "it is a stack of ", sections.summary(), "; ", give_a_map);
+
+  MapInfo info{{{sections.count, sections.rows, sections.columns}, stored_axes(path, header)}};
+  info.is_surely_a_volume = sections.seems_a_volume;
+  // With a sampling of 1, the cell's length along z is one voxel's, or all of them, or nothing.
+  if (sampling == 1) header.set_real(mrc::cell_lengths + 2, 0);
+  const auto stored = stored_voxel_size(header, info.grid);
+  info.grid.voxel_size = voxel_size ? std::array{*voxel_size, *voxel_size, *voxel_size} : stored;
+  if (info.grid.voxel_size) info.grid.origin = stored_origin(header, info.grid);
+  if (info.grid.voxel_size != stored ||
+      header.real(mrc::cell_lengths + 1) * header.real(mrc::cell_lengths + 2) == 0 || sampling <= 0)
+    set_voxel_size(header, info.grid);
+
+  std::array<double, 3> angles{};
+  for (int axis = 0; axis < 3; ++axis) {
+    angles[axis] = header.real(mrc::cell_angles + axis);
+    if (!(angles[axis] > 0 && angles[axis] < 180))
+      header.set_real(mrc::cell_angles + axis, angles[axis] = 90);
+  }
+  if (std::ranges::any_of(angles, [](double angle) { return std::abs(angle - 90) > 0.05; }))
+    info.skew = angles;
+  info.header = header;
+  return info;
+}
+
+mrc::Header header_for(const MapInfo& info) {
+  mrc::Header header = info.header.value_or(mrc::Header());
+  if (!info.header) {
+    set_voxel_size(header, info.grid);
+    for (int axis = 0; axis < 3; ++axis) {
+      header.set_real(mrc::cell_angles + axis, 90);
+      header.set_real(mrc::origin + axis, info.grid.origin[axis]);
+    }
+  }
+  for (int i = 0; i < 3; ++i) header.words[mrc::axes + 2 - i] = info.grid.axes[i] + 1;
+  // The extended header, and what programs keep in the spare words, described other data.
+  std::fill(&header.words[mrc::extended_bytes], &header.words[mrc::origin], 0);
+  header.words[mrc::space_group] = 1;
+  if (header.big_endian) {
+    for (std::uint32_t& letters : std::span(header.words).subspan(mrc::labels))
+      letters = __builtin_bswap32(letters);
+  }
+  return header;
+}
+
+}  // namespace
+
+std::array<std::size_t, 3> MapGrid::sides() const {
+  std::array<std::size_t, 3> lengths{};
+  for (int i = 0; i < 3; ++i) lengths[axes[i]] = shape[i];
+  return lengths;
+}
+
+MapFile open_map(const Path& path, std::optional<double> voxel_size, const Warn& warn) {
+  auto file = std::make_unique<InputFile>(path);
+  const Format format = recognize(*file);
+  if (format >= Format::star)
+    fail(path, "it is a ", format_name(format), " file, which lists images; ", give_a_map);
+  if (format == Format::npy) {
+    if (const std::size_t axes = NpyHeader(*file).shape().size(); axes != 3)
+      fail(path, "its array has ", axes, " axes, but a map has 3; give one map");
+  }
+  const std::optional<mrc::Header> header =
+      format == Format::mrc ? std::optional(mrc::read_header(*file)) : std::nullopt;
+  std::unique_ptr<Stack> sections =
+      header ? mrc::open_sections(std::move(file), *header, warn) : open_stack(path, warn);
+  const StackInfo& stack = sections->info;
+  if (stack.count < 2 || stack.channels != Channels::grey)
+    fail(path, "it holds ", stack.summary(), "; ", give_a_map, ", of real values");
+  if (header) return {mrc_map_info(path, *header, stack, voxel_size), std::move(sections)};
+
+  MapInfo info{{{stack.count, stack.rows, stack.columns}}};
+  if (const std::optional<double> size = voxel_size ? voxel_size : stack.pixel_size)
+    info.grid.voxel_size = {*size, *size, *size};
+  return {info, std::move(sections)};
+}
+
+Format map_format(const Path& path) {
+  const std::string extension = lower_case(path.extension().string());
+  if (extension == ".mrc" || extension == ".map") return Format::mrc;
+  if (extension != ".npy")
+    detail::reject("the extension of ", path.string(),
+                   " names no format for a map; use .mrc, .map or .npy");
+  return Format::npy;
+}
+
+std::unique_ptr<StackWriter> create_map(OutputFile& file, const MapInfo& info, SampleType type,
+                                        Channels channels) {
+  const auto [sections, rows, columns] = info.grid.shape;
+  if (map_format(file.path()) == Format::npy)
+    return create_npy(file, info.grid.shape, type, channels);
+  return mrc::create_sections(file, {Format::mrc, sections, rows, columns, type}, header_for(info));
+}
+
+}  // namespace fdht::io

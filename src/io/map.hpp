@@ -1,0 +1,47 @@
+// One three-dimensional map in a file, with its place in space.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "io/mrc_header.hpp"
+
+namespace fdht::io {
+
+struct MapGrid {
+  std::size_t count() const { return shape[0] * shape[1] * shape[2]; }
+  /// Along x, y and z.
+  std::array<std::size_t, 3> sides() const;
+
+  std::array<std::size_t, 3> shape;     ///< As stored: sections, rows and columns.
+  std::array<int, 3> axes = {2, 1, 0};  ///< Which of x, y and z each of those runs along.
+  std::optional<std::array<double, 3>> voxel_size = {};  ///< In Å, along x, y and z.
+  std::array<double, 3> origin = {};  ///< Of the first voxel, in Å. It is 0 without a voxel size.
+};
+
+struct MapInfo {
+  MapGrid grid;
+  /// A map that is written on this grid keeps it.
+  std::optional<mrc::Header> header = {};
+  /// The cell's angles, if they are not all right angles.
+  std::optional<std::array<double, 3>> skew = {};
+  /// Whether the header rules out a stack of images.
+  bool is_surely_a_volume = false;
+};
+
+struct MapFile {
+  MapInfo info;
+  std::unique_ptr<Stack> sections;
+};
+
+/// MRC, NPY or TIFF. Refuses what the header shows to be images. `voxel_size` overrules the file's.
+MapFile open_map(const Path& path, std::optional<double> voxel_size, const Warn& warn);
+
+/// Throws std::invalid_argument unless the extension is .mrc, .map or .npy.
+Format map_format(const Path& path);
+
+/// Takes the sections in their order. Only NPY keeps float64 and complex values.
+std::unique_ptr<StackWriter> create_map(OutputFile& file, const MapInfo& info, SampleType type,
+                                        Channels channels = Channels::grey);
+
+}  // namespace fdht::io

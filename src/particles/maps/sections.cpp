@@ -1,0 +1,62 @@
+#include "particles/maps/sections.hpp"
+
+#include <cmath>
+
+namespace fdht::detail {
+namespace {
+
+/// Across one of x, y and z. Of the other two, the first runs to the right and the second down.
+/// Voxels that are no cubes are stretched to scale.
+void append_section(const Map<float>& map, int across, std::size_t size,
+                    std::vector<double>& pixels) {
+  const io::MapGrid& grid = map.info.grid;
+  const Shape3 sides = grid.sides();
+  Shape3 strides;
+  for (std::size_t i = 3, stride = 1; i-- > 0; stride *= grid.shape[i])
+    strides[grid.axes[i]] = stride;
+  const Vector3 spacing = grid.voxel_size.value_or(Vector3{1, 1, 1});
+  const double step = Lattice{sides, spacing, {}}.longest_side() / static_cast<double>(size);
+  const std::array<int, 2> axes = {across == 2 ? 1 : 2, across == 0 ? 1 : 0};
+  for (std::size_t pixel = 0; pixel < size * size; ++pixel) {
+    std::size_t index = sides[across] / 2 * strides[across];
+    bool is_inside = true;
+    for (const auto& [axis, place] :
+         {std::pair(axes[0], pixel / size), std::pair(axes[1], pixel % size)}) {
+      const auto offset = static_cast<std::ptrdiff_t>(place - size / 2);
+      const std::size_t voxel =
+          sides[axis] / 2 + std::lround(static_cast<double>(offset) * step / spacing[axis]);
+      is_inside = is_inside && voxel < sides[axis];
+      index += voxel * strides[axis];
+    }
+    pixels.push_back(is_inside ? map.values[index] : NAN);
+  }
+}
+
+}  // namespace
+
+io::Sheet central_sections(const std::vector<MapSource>& sources, Reporter& reporter,
+                           io::Outputs& outputs) {
+  std::size_t size = 0;
+  for (const MapSource& source : sources)
+    size = std::max(
+        size, std::ranges::max(io::open_map(source.path, {}, reporter.warner()).info.grid.shape));
+  io::Sheet sheet(static_cast<int>(size), 3);
+  for (std::size_t number = 1; const MapSource& source : sources) {
+    const Map<float> map(source, reporter, outputs);
+    std::vector<double> pixels;
+    for (const int across : {2, 1, 0}) append_section(map, across, size, pixels);
+    std::vector<double> finite;
+    std::ranges::copy_if(pixels, std::back_inserter(finite),
+                         [](double value) { return std::isfinite(value); });
+    const io::Levels levels = finite.empty() ? io::Levels{0, 0} : io::usual_levels(finite);
+    std::ranges::replace_if(
+        pixels, [](double value) { return !std::isfinite(value); }, levels.black);
+    for (std::size_t i = 0; const char* const plane : {"XY", "XZ", "YZ"})
+      sheet.add(std::span(pixels).subspan(i++ * size * size, size * size),
+                sources.size() > 1 ? text(number, ": ", plane) : plane, levels);
+    ++number;
+  }
+  return sheet;
+}
+
+}  // namespace fdht::detail
