@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import reference
 from files import loop, mrc, names, optics, write
+from maps import molecule, save_map, turn
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -42,6 +43,8 @@ def _particles(tmp_path, rng):
         AnglePsi=0,
     )
     write(tmp_path / "particles.star", optics() + particles)
+    save_map(tmp_path / "map.mrc", molecule(20, 11) + 32, 32)
+    save_map(tmp_path / "reference.mrc", molecule(20, 11) @ turn(0).T + 30, 40, voxel=1.5)
 
 
 @pytest.mark.usefixtures("_particles")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._basis import Basis
+from ._basis import Basis, require_disk
 from ._batches import Array, common_batch, spans
 from ._real_images import real_kind
 
@@ -30,6 +30,7 @@ def align(
     So `align(basis, c[:, None], references)` tries every image against every reference, and
     `.score.argmax(1)` picks the best.
     """
+    require_disk(basis)
     images = real_kind(basis, coefficients)
     targets = real_kind(basis, reference, "references").check_finite()
     try:

@@ -179,6 +179,11 @@ class Basis(Harmonics):
         return map_items(self._core.ctf, [records], self._row, self._real, self._length)
 
 
+def require_disk(basis: object) -> None:
+    if not isinstance(basis, Basis):
+        raise TypeError(f"basis is a {type(basis).__name__}, but an fdht.Basis is expected")
+
+
 def from_core(core: Any, settings: Settings) -> Basis:
     basis = Basis.__new__(Basis)
     basis._attach(core, settings)

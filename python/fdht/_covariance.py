@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._basis import Basis, from_core
+from ._basis import Basis, from_core, require_disk
 from ._batches import Array, Items, as_array, for_each_piece, map_items, read_only
 from ._files import write_atomically
 from ._real_images import own_kind, real_kind
@@ -37,6 +37,7 @@ class Covariance:
     """
 
     def __init__(self, basis: Basis) -> None:
+        require_disk(basis)
         self._attach(basis._settings.module.Covariance(basis._core), basis)
 
     def _attach(self, core: Any, basis: Basis) -> None:
@@ -57,6 +58,7 @@ class Covariance:
 
     def __setstate__(self, state: tuple[Basis, bytes]) -> None:
         basis, contents = state
+        require_disk(basis)
         self._attach(basis._settings.module.Covariance.from_bytes(basis._core, contents), basis)
 
     @property

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._basis import Basis
+from ._basis import Basis, require_disk
 from ._batches import Array, for_each_piece, numbers
 
 
@@ -29,6 +29,7 @@ def deconvolve(
         regularization: Added to each sum of squared multipliers. Wiener's choice is noise power
             over signal power.
     """
+    require_disk(basis)
     sums = basis._settings.module.Deconvolution(
         basis._core, float(threshold), float(regularization)
     )

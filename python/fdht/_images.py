@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._basis import Basis
+from ._basis import Basis, require_disk
 from ._batches import Array, Items, as_array, for_each_piece, map_items, numbers, piece_length
 from ._ctf import ctf_records
 from ._settings import whole_number
@@ -90,6 +90,7 @@ class Noise(NamedTuple):
 
 def estimate_noise(basis: Basis, images: ArrayLike, radius: float | None = None) -> Noise:
     """The noise of images (..., size, size), from outside `radius` (default: the disk)."""
+    require_disk(basis)
     estimator = _core.NoiseEstimator(
         basis.size, basis.radius if radius is None else float(radius), basis.threads
     )

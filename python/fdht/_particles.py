@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from . import _core
-from ._basis import Basis
+from ._basis import Basis, require_disk
 from ._batches import Array, piece_length, spans
 from ._paths import PathLike, as_path
 from ._real_images import own_kind
@@ -244,8 +244,7 @@ class Particles:
         each image, or 1 without a CTF. Both are (count, len(basis)), as `Covariance.add` and
         `Model.denoise` want.
         """
-        if not isinstance(basis, Basis):
-            raise TypeError(f"basis is a {type(basis).__name__}, but an fdht.Basis is expected")
+        require_disk(basis)
         positions, shape = pick(self._positions, slice(None) if indices is None else indices)
         both = _empty(
             (2, len(positions), len(basis)),

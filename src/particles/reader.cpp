@@ -162,7 +162,7 @@ void Reader::check(const Disk& disk, std::size_t first, std::span<Real> out,
     if (const std::size_t image = i / disk.pixels();
         source_.box_scale() != 1 && image != filled_image) {
       filled_image = image;
-      const Annulus rim(disk.size, std::max(-1, disk.extent() - 2), disk.extent());
+      const PixelAnnulus rim(disk.size, std::max(-1, disk.extent() - 2), disk.extent());
       const double level = rim.sums(&out[image * disk.pixels()]).mean();
       fill = std::isfinite(level) ? static_cast<Real>(level) : 0;
     }

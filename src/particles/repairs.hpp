@@ -44,7 +44,7 @@ class Repairs {
   const ParticleSet& set_;
   int size_;
   Survey survey_;
-  Annulus background_, inside_, outside_;  // The last two meet at the mask's edge.
+  PixelAnnulus background_, inside_, outside_;  // The last two meet at the mask's edge.
   double deviation_;
   bool is_for_a_model_, uses_ctfs_;
   std::vector<Change> changes_;

@@ -14,9 +14,6 @@ namespace {
 
 using Profiles = std::vector<RingProfile>;
 
-/// Of the magnitude of a normal variable.
-constexpr double median_of_normal = 0.6745;
-
 /// Some of a set's images, without their outliers. None is constant.
 class Sample {
  public:
@@ -39,7 +36,7 @@ class Sample {
     }
   }
 
-  void subtract_slopes(const Annulus& background) {
+  void subtract_slopes(const PixelAnnulus& background) {
     for (std::size_t i = 0; i < images.size(); ++i) {
       subtract_slope(images[i].data(), size, background.slope(images[i].data()));
       profiles[i] = {images[i].data(), size, rings_};
@@ -153,7 +150,7 @@ double tolerated_level(const ParticleSet& set, const Profiles& images, bool any_
 /// A slope of the whole background is the same in both halves, and one of the noise is not.
 void survey_slopes(Sample& sample, double tolerated, Survey& survey) {
   const int size = sample.size;
-  const Annulus background(size, survey.inner, survey.outer);
+  const PixelAnnulus background(size, survey.inner, survey.outer);
   std::vector<double> rises, errors;
   for (std::size_t i = 0; i < sample.images.size(); ++i) {
     const float* const image = sample.images[i].data();
@@ -224,7 +221,7 @@ double deviation_left_in_box(const Sample& sample, const Source& source, const S
   const std::size_t size = sample.size;
   const std::size_t box = source.size();
   const auto in_box = [&](int ring) { return static_cast<int>(ring / source.box_scale()); };
-  const Annulus background(source.size(), in_box(survey.inner), in_box(survey.outer));
+  const PixelAnnulus background(source.size(), in_box(survey.inner), in_box(survey.outer));
   std::vector<float> small(box * box);
   std::vector<double> shares;
   for (std::size_t i = 0; i < sample.images.size(); ++i) {

@@ -30,7 +30,7 @@ int ring_of(int size, int row, int column) {
   return ceil_to_int(std::sqrt(square(row - size / 2) + square(column - size / 2)));
 }
 
-Annulus::Annulus(int size, int inner, int outer) : size_(size) {
+PixelAnnulus::PixelAnnulus(int size, int inner, int outer) : size_(size) {
   for (int row = 0; row < size; ++row) {
     for (int column = 0; column < size; ++column) {
       const int ring = ring_of(size, row, column);
@@ -45,7 +45,7 @@ Annulus::Annulus(int size, int inner, int outer) : size_(size) {
 
 // Each row is nearly symmetric, so the two directions can be fitted apart.
 template <class Real>
-Slope Annulus::slope(const Real* image, int first_row, int end_row) const {
+Slope PixelAnnulus::slope(const Real* image, int first_row, int end_row) const {
   Sums rows, columns;
   double sum = 0, by_row = 0, by_column = 0;
   for (const auto [row, column, length] : runs_) {
@@ -67,7 +67,7 @@ Slope Annulus::slope(const Real* image, int first_row, int end_row) const {
   return {fit(rows, by_row), fit(columns, by_column)};
 }
 
-template Slope Annulus::slope(const float*, int, int) const;
-template Slope Annulus::slope(const double*, int, int) const;
+template Slope PixelAnnulus::slope(const float*, int, int) const;
+template Slope PixelAnnulus::slope(const double*, int, int) const;
 
 }  // namespace fdht::detail

@@ -24,9 +24,9 @@ struct Slope {
 };
 
 /// The rings after `inner`, up to `outer`.
-class Annulus {
+class PixelAnnulus {
  public:
-  Annulus(int size, int inner, int outer);
+  PixelAnnulus(int size, int inner, int outer);
 
   /// Calls visit with each run of its pixels.
   template <class Pixel, class Visit>

@@ -5,6 +5,9 @@
 
 namespace fdht::detail {
 
+/// Of the magnitude of Gaussian noise, in standard deviations.
+inline constexpr double median_of_normal = 0.6745;
+
 /// The value that this fraction of the others lie below. It reorders them, and there must be one.
 inline double quantile(std::vector<double>& values, double fraction) {
   const auto place = values.begin() +

@@ -25,6 +25,7 @@ COMMANDS = [
     "convolve",
     "deconvolve",
     "align",
+    "align-maps",
     "pca",
     "denoise",
     "demo",

@@ -8,7 +8,7 @@ import dask
 import dask.array as da
 import numpy as np
 
-from .._basis import Basis, _restore
+from .._basis import Basis, _restore, require_disk
 from .._batches import Array, Items, Shape
 from .._covariance import Covariance, Model
 from .._particles import Particles
@@ -37,6 +37,7 @@ def _whole_items(name: str, values: Any, item: Shape, dtype: np.dtype[Any]) -> A
 
 def _observations(basis: Basis, coefficients: Any, multipliers: Any) -> list[Any]:
     """Both with the same chunks, unless all images share their multipliers."""
+    require_disk(basis)
     rows = _whole_items("coefficients", coefficients, basis._row, basis._scalar)
     if multipliers is None:
         return [rows]
@@ -56,6 +57,7 @@ def _call(block: Array, method: str, settings: tuple[Any, ...], keywords: dict[s
 
 
 def _map(basis: Basis, method: str, array: Any, axes: int, item: Shape, **keywords: Any) -> Any:
+    require_disk(basis)
     batch = tuple(range(array.ndim - axes))
     new_axes = {array.ndim + i: extent for i, extent in enumerate(item)}
     return da.blockwise(

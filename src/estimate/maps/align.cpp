@@ -50,11 +50,20 @@ std::vector<MapPose> culled(std::vector<MapPose> poses, const Cull& cull, double
   return poses;
 }
 
+/// The same molecule should be cut out alike from both maps.
+std::array<Molecule, 2> alike_if_near(std::array<Molecule, 2> molecules) {
+  const double larger = std::max(molecules[0].radius, molecules[1].radius);
+  for (Molecule& molecule : molecules)
+    molecule.radius = molecule.radius > 0.85 * larger ? larger : molecule.radius;
+  return molecules;
+}
+
 /// Two prepared maps. The smaller molecule is held still, and looked for in the other.
 class MapPair {
  public:
   MapPair(const Voxels& volume, const Voxels& reference, int threads)
-      : molecules{find_molecule(volume, threads), find_molecule(reference, threads)},
+      : molecules(
+            alike_if_near({find_molecule(volume, threads), find_molecule(reference, threads)})),
         boxes_{volume.lattice, reference.lattice},
         cubes_(matched_spectra({&volume, &reference}, molecules, threads)),
         threads_(threads) {}

@@ -6,6 +6,7 @@
 #include "fdht/ball.hpp"
 #include "support/dot.hpp"
 #include "support/numbers.hpp"
+#include "support/quantile.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -47,6 +48,32 @@ std::vector<double> radial_amplitudes(const std::vector<RootRun>& runs, const fl
   return amplitudes;
 }
 
+/// The variance of white noise times a voxel's volume. Most voxels are solvent, and the median sees
+/// only those.
+double white_noise_density(const Voxels& map) {
+  std::vector<double> bends;
+  const std::size_t stride = (map.values.size() / 20000) | 1;
+  for (std::size_t i = 1; i + 1 < map.values.size(); i += stride)
+    bends.push_back(std::abs(map.values[i - 1] - 2 * map.values[i] + map.values[i + 1]));
+  const Vector3& spacing = map.lattice.spacing;
+  return square(quantile(bends, 0.5) / median_of_normal) / 6 * spacing[0] * spacing[1] * spacing[2];
+}
+
+/// The share of the power that is not noise. Past `last_flat`, where the resampling has turned both
+/// down, it stays as it is there.
+std::vector<double> signal_shares(const std::vector<double>& amplitudes, double noise_power,
+                                  std::size_t last_flat) {
+  // Sharpened noise is not white, and at low frequencies is far less than it seems.
+  for (std::size_t bin = 0; bin <= last_flat; ++bin)
+    noise_power = std::min(noise_power, 1.1 * square(amplitudes[bin]));
+  std::vector<double> shares;
+  for (std::size_t bin = 0; bin < amplitudes.size(); ++bin) {
+    const double power = square(amplitudes[std::min(bin, last_flat)]);
+    shares.push_back(power > 0 ? std::max(0.02, 1 - noise_power / power) : 1);
+  }
+  return shares;
+}
+
 Voxels cut_out(const Voxels& map, const Molecule& molecule, double cube_radius, double spacing,
                int threads) {
   Voxels cube = resampled(map, Lattice::cube(molecule.centre, cube_radius, spacing),
@@ -85,16 +112,30 @@ std::array<Voxels, 2> matched_spectra(const std::array<const Voxels*, 2>& maps,
     amplitudes[i] = radial_amplitudes(runs, coefficients[i].data());
   }
 
+  // Both maps lose the frequencies at which either is mostly noise.
+  const double flat_waves =
+      0.75 * 2 * pi * smaller * std::min(working_band(spacing).cutoff, 0.5 / coarser);
+  const std::size_t last_flat = std::min<std::size_t>(flat_waves, amplitudes[0].size() - 2);
+  std::vector<double> trust(amplitudes[0].size(), 1);
+  for (const int i : {0, 1}) {
+    // The noise is spread over the basis's ball, of which the molecule's is only a part.
+    const double filled =
+        std::pow((1 - fading / 2) * molecules[i].radius / (spacing * *basis.options().radius), 3);
+    const double noise_power = white_noise_density(*maps[i]) / std::pow(spacing, 3) * filled;
+    std::ranges::transform(trust, signal_shares(amplitudes[i], noise_power, last_flat),
+                           trust.begin(), std::multiplies());
+  }
+
   // The scales agree where the molecules' overall shapes show. At other frequencies the stronger
   // map is turned down, since turning the weaker one up would bring out its noise.
   constexpr double shape_waves = 10;
-  constexpr double ramp_waves = 24;
+  constexpr double ramp_waves = 16;
   const std::size_t at_shape = std::min<std::size_t>(shape_waves, amplitudes[0].size() - 1);
   for (const int i : {0, 1}) {
     const auto gain = [&](std::size_t bin) {
       const double own = amplitudes[i][bin] * amplitudes[1 - i][at_shape];
       const double other = amplitudes[1 - i][bin] * amplitudes[i][at_shape];
-      return own > other ? other / own : 1;
+      return trust[bin] * (own > other ? other / own : 1);
     };
     for (const auto [first, count, waves] : runs) {
       const auto bin = static_cast<std::size_t>(waves);

@@ -68,7 +68,7 @@ struct Contour {
   explicit Contour(const Voxels& map) {
     std::vector<double> magnitudes;
     for (const float value : map.values) magnitudes.push_back(std::abs(value));
-    const double deviation_of_noise = quantile(magnitudes, 0.5) / 0.6745;
+    const double deviation_of_noise = quantile(magnitudes, 0.5) / median_of_normal;
     // A few wild voxels must not set the scale, but a small molecule in a large box must.
     peak = quantile(magnitudes, 1 - 40.0 / static_cast<double>(magnitudes.size() + 4000));
     threshold = std::clamp(4.5 * deviation_of_noise, 0.15 * peak, 0.5 * peak);

@@ -112,8 +112,8 @@ std::vector<float> cropped_pictures(View<const float, 3> pictures, const Frame& 
   std::vector<float> small(count * side * side), picture(size * width);
   const Disk disk{static_cast<int>(size), static_cast<double>(size) / 2};
   const int last_ring = ceil_to_int(disk.radius) - 1;
-  const Annulus whole(disk.size, -1, last_ring);
-  const Annulus rim(disk.size, 7 * last_ring / 8, last_ring);
+  const PixelAnnulus whole(disk.size, -1, last_ring);
+  const PixelAnnulus rim(disk.size, 7 * last_ring / 8, last_ring);
   double largest = 0;  // Their scale is free, and must not overflow a transform.
   for (std::size_t i = 0; i < count; ++i)
     largest = std::max(largest, std::sqrt(whole.sums(pictures[i].data()).squares));

@@ -15,12 +15,12 @@ int last_whole_ring(const Basis<Real>& basis) {
 }
 
 template <class Real>
-Annulus whole_rings(const Basis<Real>& basis) {
+PixelAnnulus whole_rings(const Basis<Real>& basis) {
   return {basis.size(), -1, last_whole_ring(basis)};
 }
 
 template <class Real>
-bool is_blank_image(const Annulus& disk, const Real* image) {
+bool is_blank_image(const PixelAnnulus& disk, const Real* image) {
   const Sums sums = disk.sums(image);
   return sums.count > 1 ? sums.is_constant() : sums.squares == 0;
 }
@@ -114,7 +114,7 @@ Targets<Real> targets_of(Preparation<Real>& preparation, const Pictures<Real>& p
   const std::size_t size = basis.size();
   const View<const Real, 3> images = pictures.view();
   if (images.shape(0) == 0) return {};
-  const Annulus disk = whole_rings(basis);
+  const PixelAnnulus disk = whole_rings(basis);
   Targets<Real> targets{{}, {}, pictures.classes};
   std::vector<std::string> blank;
   for (std::size_t i = 0; i < images.shape(0); ++i) {
@@ -134,7 +134,7 @@ Targets<Real> targets_of(Preparation<Real>& preparation, const Pictures<Real>& p
   const bool repairs = preparation.repairs() != nullptr;
   const bool all_have_levels =
       repairs && !preparation.uses_ctfs() && preparation.job.survey().has_levels;
-  const Annulus rim(basis.size(), 3 * last_whole_ring(basis) / 4, last_whole_ring(basis));
+  const PixelAnnulus rim(basis.size(), 3 * last_whole_ring(basis) / 4, last_whole_ring(basis));
   for (std::size_t row = 0; row < rows.shape(0); ++row) {
     const std::span<const Real> given = images[targets.indices[row]];
     const Sums background = rim.sums(given.data());

@@ -1,0 +1,181 @@
+import fdht
+import mrcfile
+import numpy as np
+import pytest
+from maps import degrees_between, density, molecule, turn, with_noise
+from scipy import ndimage
+from scipy.spatial.transform import Rotation
+
+pytestmark = pytest.mark.filterwarnings("error")
+BEADS, SHIFT = molecule(60, 10), np.array([2.5, -3.25, 1.5])
+
+
+def assert_found(found, rotation, shift=SHIFT, degrees=0.3, voxels=0.2):
+    assert degrees_between(found.rotation, rotation) <= degrees
+    assert np.linalg.norm(found.shift - shift) <= voxels
+
+
+@pytest.mark.parametrize(
+    "rotation",
+    [np.eye(3), np.diag([1.0, -1, -1]), np.diag([-1.0, -1, 1]), *map(turn, range(8))],
+)
+def test_any_pose_is_found_in_noise(rng, rotation):
+    volume = with_noise(density(BEADS, 48), 1, rng)
+    reference = with_noise(density(BEADS @ rotation.T + SHIFT, 48), 1, rng)
+    found = fdht.align_maps(volume, reference)
+    assert_found(found, rotation)
+    assert 0.85 < found.score <= 1
+
+
+def test_a_smooth_noisy_map_is_aligned_about_as_well_as_its_noise_allows(rng):
+    beads, step = molecule(8, 10), Rotation.from_rotvec(1e-4 * np.eye(3)).as_matrix()
+    clean = density(beads, 48, width=3)
+    slopes = np.array(
+        [(density(beads @ each.T, 48, width=3) - clean).ravel() / 1e-4 for each in step]
+    )
+    bound = np.degrees(clean.std() * np.sqrt(2 * np.trace(np.linalg.inv(slopes @ slopes.T))))
+    errors = []
+    for rotation in map(turn, range(6)):
+        reference = with_noise(density(beads @ rotation.T, 48, width=3), 1, rng)
+        errors.append(
+            degrees_between(
+                fdht.align_maps(with_noise(clean, 1, rng), reference).rotation, rotation
+            )
+        )
+    assert np.sqrt(np.mean(np.square(errors))) < 2 * bound
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda volume: 1e-200 * volume,
+        lambda volume: (1000 * volume + 20000).astype("u2"),
+        lambda volume: ndimage.gaussian_filter(volume, 2),
+        lambda volume: volume - 0.95 * ndimage.gaussian_filter(volume, 1),
+        lambda volume: np.pad(volume, [(30, 30), (0, 0), (9, 10)]),
+        lambda volume: volume[12:-12, 9:-9],
+        lambda volume: np.asfortranarray(volume, ">f4"),
+    ],
+    ids=["tiny", "offset", "blurred", "sharpened", "padded", "tight", "fortran"],
+)
+def test_maps_may_differ(change):
+    changed = change(density(BEADS, 48))
+    reference = density(BEADS @ turn(1).T + SHIFT, 45)
+    assert_found(fdht.align_maps(changed, reference), turn(1))
+    assert_found(fdht.align_maps(reference, changed), turn(1).T, -turn(1).T @ SHIFT)
+
+
+def test_dark_molecules_far_from_the_centre():
+    offset, shift = np.array([20, -15, 18]), np.array([-17, 19, 12])
+    found = fdht.align_maps(-density(BEADS + offset, 80), -density(BEADS @ turn(2).T + shift, 80))
+    assert_found(found, turn(2), shift - turn(2) @ offset)
+
+
+def test_a_part_is_found_in_the_whole():
+    part = BEADS[BEADS[:, 0] > -2]
+    found = fdht.align_maps(density(part, 40), density(BEADS @ turn(3).T + SHIFT, 48))
+    assert_found(found, turn(3), degrees=1)
+
+
+def test_either_hand():
+    volume, reference = density(BEADS, 44), density(BEADS @ -turn(4).T + SHIFT, 44)
+    assert_found(fdht.align_maps(volume, reference, reflections=True), -turn(4))
+    with pytest.warns(fdht.DataWarning, match="mirror image matches better.*reflections"):
+        assert np.linalg.det(fdht.align_maps(volume, reference).rotation) > 0
+    same_hand = density(BEADS @ turn(4).T + SHIFT, 44)
+    assert_found(fdht.align_maps(volume, same_hand, reflections=True), turn(4))
+
+
+@pytest.mark.parametrize("name", ["C7", "D2", "O", "I"])
+def test_symmetry_gives_one_of_the_equal_answers(rng, name):
+    group = Rotation.create_group(name).as_matrix()
+    beads = np.concatenate([(molecule(5, 4) + np.array([9, 2, 4])) @ each.T for each in group])
+    found = fdht.align_maps(
+        with_noise(density(beads, 52), 0.5, rng), density(beads @ turn(5).T + SHIFT, 52)
+    )
+    assert_found(
+        found, min(turn(5) @ group, key=lambda each: degrees_between(found.rotation, each))
+    )
+
+
+def test_one_bead_breaks_a_symmetry():
+    ring = np.concatenate(
+        [
+            (molecule(8, 4) + np.array([9, 0, 0])) @ each.T
+            for each in Rotation.create_group("C6").as_matrix()
+        ]
+    )
+    beads = np.vstack([ring, [10, 2, 6]])
+    for rotation in map(turn, range(4)):
+        assert_found(
+            fdht.align_maps(density(beads, 48), density(beads @ rotation.T + SHIFT, 48)), rotation
+        )
+
+
+def test_a_sphere_is_centred():
+    found = fdht.align_maps(density([[0, 0, 0]], 24, width=3), density([SHIFT], 24, width=3))
+    assert np.linalg.norm(found.shift - SHIFT) < 0.1
+    assert np.linalg.det(found.rotation) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("other", "hint"),
+    [
+        (density(molecule(60, 10, seed=1), 40), "same molecule"),
+        (np.random.default_rng(0).standard_normal((40, 40, 40)), "poor"),
+        (-density(BEADS, 40), "dark"),
+        (density(BEADS, 40, spacing=2), "voxel sizes"),
+    ],
+    ids=["another", "noise", "negated", "binned"],
+)
+def test_a_poor_match_is_said(other, hint):
+    with pytest.warns(fdht.DataWarning, match=hint):
+        assert fdht.align_maps(density(BEADS, 40), other).score < 0.7
+
+
+@pytest.mark.parametrize("noise", [0, 1])
+def test_smooth_maps_that_match_by_chance_are_said_to(rng, noise):
+    for seed in range(3):
+        a, b = (
+            with_noise(density(molecule(7, 7, seed + i), 32, width=2.2), noise, rng) for i in (0, 9)
+        )
+        with pytest.warns(fdht.DataWarning, match="poor"):
+            fdht.align_maps(a, b)
+
+
+@pytest.mark.parametrize(
+    ("volume", "message"),
+    [
+        (np.zeros((9, 9, 9)), "volume is blank"),
+        (np.where(density(BEADS, 9) > 0.5, np.nan, 1), r"nan at voxel \("),
+        (np.ones((9, 9)), r"shape \(9, 9\)"),
+        (np.ones((2, 9, 9, 9)), "one map of three axes"),
+        ([density(BEADS @ turn(i).T, 32).sum(0) for i in range(20)], "stack of 20 images"),
+        ([density(BEADS @ turn(i).T, 32).sum(0) for i in range(32)], "stack of 32 images"),
+    ],
+)
+def test_what_is_no_map_is_refused(volume, message):
+    with pytest.raises(ValueError, match=message):
+        fdht.align_maps(volume, density(BEADS, 32))
+
+
+def moved(volume, rotation):
+    centre = np.array(volume.shape) // 2
+    return ndimage.affine_transform(
+        volume, rotation.T, centre - rotation.T @ (centre + SHIFT / 2), cval=np.median(volume)
+    )
+
+
+def test_the_ribosome(data, rng):
+    ribosome = np.load(data / "aspire/clean70SRibosome_vol.npy")
+    for rotation in map(turn, range(4)):
+        found = fdht.align_maps(ribosome, with_noise(moved(ribosome, rotation), 1, rng))
+        assert_found(found, rotation, SHIFT / 2)
+
+
+def test_a_hexagonal_sheet_that_fills_its_box(data):
+    sheet = mrcfile.read(data / "mrcfile/EMD-3197.map")
+    sixths = Rotation.create_group("C6", "Y").as_matrix()
+    for rotation in map(turn, range(6)):
+        found = fdht.align_maps(sheet, moved(sheet, rotation))
+        assert min(degrees_between(found.rotation, rotation @ each) for each in sixths) < 0.5
