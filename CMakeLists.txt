@@ -133,6 +133,7 @@ add_library(fdht
   src/estimate/maps/rotations.cpp
   src/estimate/maps/search.cpp
   src/estimate/maps/spline.cpp
+  src/estimate/maps/verdict.cpp
   src/estimate/maps/voxels.cpp
 )
 add_library(fdht::fdht ALIAS fdht)

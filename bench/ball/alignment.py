@@ -82,7 +82,9 @@ def trial(noise, pose):
         found = fdht.align_maps(*maps, threads=1)
     results = [(found.rotation, found.shift, time.process_time() - start, len(said))]
     if sys.argv[3:]:
-        results.append((*with_emalign(maps, Path(sys.argv[2], f"emalign_{noise}_{pose}")), 0))
+        rotation, shift, seconds = with_emalign(maps, Path(sys.argv[2], f"emalign_{noise}_{pose}"))
+        # It turns about the middle of the box, which is half a voxel before the centre voxel.
+        results.append((rotation, shift + (rotation - np.eye(3)).sum(1) / 2, seconds, 0))
     return [
         (
             degrees_between(np.array(rotation), turn(pose)),

@@ -13,7 +13,7 @@ namespace fdht {
 struct MapAlignment {
   Matrix3 rotation;  ///< Its determinant is -1 where the hand changes.
   std::array<double, 3> shift;
-  /// The correlation around the molecule, from -1 to 1, after both maps are filtered alike.
+  /// The correlation around the molecule, from 0 to 1, after both maps are filtered alike.
   double score;
   /// Why the result is doubtful, in words for the user. Otherwise empty.
   std::string warning;
@@ -30,7 +30,7 @@ struct MapAlignOptions {
 /// differ in shape, level, scale and sharpening. See docs/volumes.md.
 ///
 /// Throws std::invalid_argument for a map that is blank, is not finite, has a side below 4, or
-/// seems to be a stack of images.
+/// seems to be a stack of images; and if one molecule is more than 5 times as wide as the other.
 MapAlignment align_maps(View<const float, 3> volume, View<const float, 3> reference,
                         const MapAlignOptions& options = {});
 MapAlignment align_maps(View<const double, 3> volume, View<const double, 3> reference,

@@ -22,7 +22,7 @@ class MapAlignment(NamedTuple):
     """(3, 3). Its determinant is -1 where the hand changes."""
     shift: Array
     score: float
-    """The correlation around the molecule, from -1 to 1, after both maps are filtered alike."""
+    """The correlation around the molecule, from 0 to 1, after both maps are filtered alike."""
 
 
 def align_maps(

@@ -67,12 +67,16 @@ MapInfo mrc_map_info(const Path& path, mrc::Header header, const StackInfo& sect
     fail(path, "it is a stack of volumes, of ", sampling, " sections each; give one at a time");
   const bool is_marked_as_images = space_group == 0 && sampling == 1;
   const bool is_a_cube = sections.count == sections.rows && sections.count == sections.columns;
-  if (!sections.seems_a_volume &&
-      (lower_case(path.extension().string()) == ".mrcs" || (is_marked_as_images && !is_a_cube)))
-    fail(path, "it is a stack of ", sections.summary(), "; ", give_a_map);
+  if (lower_case(path.extension().string()) == ".mrcs")
+    fail(path, "it is a stack of ", sections.summary(), ", by its extension; ", give_a_map,
+         ", or if this is one, name it .mrc");
+  if (is_marked_as_images && !is_a_cube)
+    fail(path, "it is a stack of ", sections.summary(), ", by its header; ", give_a_map,
+         ", or if this is one, set its space group (ispg) to 1");
 
   MapInfo info{{{sections.count, sections.rows, sections.columns}, stored_axes(path, header)}};
-  info.is_surely_a_volume = sections.seems_a_volume;
+  info.is_marked_as_a_volume = sections.seems_a_volume;
+  info.is_marked_as_images = is_marked_as_images;
   // With a sampling of 1, the cell's length along z is one voxel's, or all of them, or nothing.
   if (sampling == 1) header.set_real(mrc::cell_lengths + 2, 0);
   const auto stored = stored_voxel_size(header, info.grid);
@@ -122,6 +126,12 @@ std::array<std::size_t, 3> MapGrid::sides() const {
   return lengths;
 }
 
+std::array<std::size_t, 3> MapGrid::strides() const {
+  std::array<std::size_t, 3> steps{};
+  for (std::size_t i = 3, step = 1; i-- > 0; step *= shape[i]) steps[axes[i]] = step;
+  return steps;
+}
+
 MapFile open_map(const Path& path, std::optional<double> voxel_size, const Warn& warn) {
   auto file = std::make_unique<InputFile>(path);
   const Format format = recognize(*file);
@@ -155,12 +165,34 @@ Format map_format(const Path& path) {
   return Format::npy;
 }
 
-std::unique_ptr<StackWriter> create_map(OutputFile& file, const MapInfo& info, SampleType type,
-                                        Channels channels) {
-  const auto [sections, rows, columns] = info.grid.shape;
-  if (map_format(file.path()) == Format::npy)
-    return create_npy(file, info.grid.shape, type, channels);
-  return mrc::create_sections(file, {Format::mrc, sections, rows, columns, type}, header_for(info));
+template <class Real>
+void write_map(OutputFile& file, const MapInfo& info, std::span<const Real> values,
+               Channels channels) {
+  if (map_format(file.path()) == Format::mrc) {
+    const auto [sections, rows, columns] = info.grid.shape;
+    const auto writer = mrc::create_sections(
+        file, {Format::mrc, sections, rows, columns, native_type<Real>}, header_for(info));
+    writer->append(values);
+    return writer->finish();
+  }
+  // An array cannot say which order its axes have.
+  const auto [width, height, depth] = info.grid.sides();
+  const auto writer =
+      create_npy(file, std::array{depth, height, width}, native_type<Real>, channels);
+  const auto [across, down, deep] = info.grid.strides();
+  const auto parts = static_cast<std::size_t>(channels);
+  std::vector<Real> section(height * width * parts);
+  for (std::size_t z = 0; z < depth; ++z) {
+    for (std::size_t y = 0; y < height; ++y) {
+      for (std::size_t x = 0; x < width; ++x)
+        std::copy_n(&values[(z * deep + y * down + x * across) * parts], parts,
+                    &section[(y * width + x) * parts]);
+    }
+    writer->append(section);
+  }
 }
+
+template void write_map(OutputFile&, const MapInfo&, std::span<const float>, Channels);
+template void write_map(OutputFile&, const MapInfo&, std::span<const double>, Channels);
 
 }  // namespace fdht::io

@@ -12,6 +12,7 @@ struct MapGrid {
   std::size_t count() const { return shape[0] * shape[1] * shape[2]; }
   /// Along x, y and z.
   std::array<std::size_t, 3> sides() const;
+  std::array<std::size_t, 3> strides() const;
 
   std::array<std::size_t, 3> shape;     ///< As stored: sections, rows and columns.
   std::array<int, 3> axes = {2, 1, 0};  ///< Which of x, y and z each of those runs along.
@@ -25,8 +26,8 @@ struct MapInfo {
   std::optional<mrc::Header> header = {};
   /// The cell's angles, if they are not all right angles.
   std::optional<std::array<double, 3>> skew = {};
-  /// Whether the header rules out a stack of images.
-  bool is_surely_a_volume = false;
+  /// Whether the header calls it a volume, or images. Either may be a writer's default.
+  bool is_marked_as_a_volume = false, is_marked_as_images = false;
 };
 
 struct MapFile {
@@ -40,8 +41,9 @@ MapFile open_map(const Path& path, std::optional<double> voxel_size, const Warn&
 /// Throws std::invalid_argument unless the extension is .mrc, .map or .npy.
 Format map_format(const Path& path);
 
-/// Takes the sections in their order. Only NPY keeps float64 and complex values.
-std::unique_ptr<StackWriter> create_map(OutputFile& file, const MapInfo& info, SampleType type,
-                                        Channels channels = Channels::grey);
+/// `values` are as the grid stores them. Only NPY keeps float64 and complex ones.
+template <class Real>
+void write_map(OutputFile& file, const MapInfo& info, std::span<const Real> values,
+               Channels channels = Channels::grey);
 
 }  // namespace fdht::io

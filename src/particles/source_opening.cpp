@@ -103,12 +103,13 @@ void Source::add_whole_stack(const Path& path, Reporter& reporter) {
   const std::uint32_t stack = add_stack(path, reporter);
   const io::StackInfo& info = stacks_[stack].info;
   if (info.seems_a_volume) {
-    reporter.warn_of_one_file(text(
-        path.string(),
-        ": it seems to be a volume, by its shape and its space group (ispg); "
-        "its ",
-        info.count,
-        " sections are taken as images, so for a map give --volume to show, analyze or lowpass"));
+    reporter.warn_of_one_file(
+        text(path.string(),
+             ": it seems to be a volume, by its shape and its space group (ispg); "
+             "its ",
+             info.count,
+             " sections are taken as images, so for a map use align-maps, or --volume with show, "
+             "analyze or lowpass"));
   }
   add_run({count_, 0, stack, -1, 0}, info.count);
 }

@@ -123,6 +123,27 @@ def test_every_way_to_store_a_map_reads_alike(fdht):
     assert all(np.array_equal(each, results[0]) for each in results)
 
 
+def test_an_array_has_its_axes_in_the_usual_order(fdht):
+    beads, sides = molecule(5, 3), np.array([24, 26, 22])
+    save_map("a.mrc", beads + sides, sides, axes=(2, 3, 1), width=4)
+    fdht("lowpass", "a.mrc", "--volume", "--nyquist", 1, "-o", "b.npy")
+    fdht("analyze", "a.mrc", "--volume", "--kind", "complex", "-o", "c.npy")
+    fdht("synthesize", "c.npy", "-o", "d.npy")
+    for name in ("b.npy", "d.npy"):
+        assert error(np.load(name), density(beads, sides, 2, 4).T) < 1e-3
+
+
+def test_density_outside_the_ball_is_said(fdht, rng):
+    volume = density(molecule(8, 4), 24)
+    run = ["a.npy", "--volume", "--force", "--bandlimit", 20, "-o", "b.npy"]
+    for changed in (volume + 0.1, np.roll(volume, (8, 8), (0, 1))):
+        np.save("a.npy", changed)
+        for command in ("analyze", "lowpass"):
+            fdht.warns(command, *run, saying=["a.npy", "outside the ball of radius 12"])
+    np.save("a.npy", volume + rng.standard_normal(volume.shape))
+    assert fdht.warnings("lowpass", *run) == []
+
+
 def test_show_draws_central_sections_by_their_axes(fdht):
     # One bead in each section: right of the centre in XY, below it in XZ and YZ, and left in YZ.
     centre = np.array([30, 24, 28])
@@ -155,13 +176,17 @@ def test_mistakes(fdht):
     write("tomograms.mrc", mrc(volume, words={9: 8, 22: 401}))
     write("a.star", "data_\nloop_\n_rlnImageName\n1@stack.mrcs\n")
     write("long.mrc", mrc(density([[0, 0, 0]], (4, 5, 513))))
-    np.save("views.npy", views)
+    with mrcfile.new("cube.mrc", views[:20].astype("f4")):  # It calls them a volume.
+        np.save("views.npy", views)
+    np.save("blank.npy", 0 * volume)
+    np.save("huge.npy", 1e38 * density([[0, 0, 0]], 16, width=2.5))
     np.save("image.npy", volume[0])
     np.save("plain.npy", volume)
     np.save("nan.npy", np.where(volume > 1, np.nan, volume))
     lowpass = ["--volume", "--nyquist", 0.5, "-o", "b.mrc"]
     for name, phrase in {
         "stack.mrcs": "stack of 30 images", "stack.mrc": "stack of 30 images", "views.npy": "stack of 30 images",
+        "cube.mrc": "stack of 20 images", "blank.npy": "blank", "huge.npy": "overflows",
         "a.star": "lists images", "image.npy": "2 axes", "nan.npy": "nan at voxel", "skew.mrc": "120",
         "axes.mrc": "1, 1, 3", "tomograms.mrc": "stack of volumes", "oblong.mrc": "2 to 3 Å", "long.mrc": "at most 512",
     }.items():  # fmt: skip
@@ -173,6 +198,7 @@ def test_mistakes(fdht):
         (["lowpass", "a.mrc", *lowpass[:-1], "b.mrcs"], ".mrc, .map or .npy"),
         (["lowpass", "plain.npy", "--volume", "--resolution", 9, "-o", "b.mrc"], "--pixel-size"),
         (["lowpass", "a.mrc", "--volume", "--resolution", 3, "-o", "b.mrc"], "4 Å or more"),
+        (["lowpass", "a.mrc", "--volume", "--resolution", 99, "-o", "b.mrc"], "at least 0.125"),
         (["analyze", "a.mrc", "--max-degree", 3, "-o", "c.npy"], "add --volume"),
         (["show", "a.mrc", "--volume", "--count", 3, "-o", "s.png"], "--count"),
     ]:

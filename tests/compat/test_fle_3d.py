@@ -42,7 +42,7 @@ def test_options(rng):
     assert [FLEBasis3D(12, None, 1e-4, maxfun=n).ne for n in (1, 3, 4, 6, 10)] == [1, 2, 4, 5, 10]
     assert FLEBasis3D(12, 12, 1e-4, maxfun=10).ne == 9
     assert FLEBasis3D(40, None, 1e-2, maxfun=5000).ne in (4999, 5000)
-    assert real.lowpass(np.ones(real.ne), 4.1).sum() == 9
+    assert real.lowpass(np.ones((2, real.ne)), 4.1).sum() == 2 * 9
 
 
 def test_mistakes():

@@ -8,6 +8,7 @@
 #include "fdht/covariance.hpp"
 #include "io/checksum.hpp"
 #include "io/formats.hpp"
+#include "io/map.hpp"
 #include "io/png_filters.hpp"
 #include "particles/formats/joined.hpp"
 #include "particles/star_layout.hpp"
@@ -108,7 +109,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const std::string_view format = chosen != nullptr ? chosen : "star";
   const std::string_view bytes = as_bytes(data, size);
   try {
-    if (format == "mrc") read_ends(*open_mrc(std::make_unique<InputFile>(as_file(bytes)), ignore));
+    if (format == "mrc") {
+      read_ends(*open_mrc(std::make_unique<InputFile>(as_file(bytes)), ignore));
+      if (looks_like_mrc(bytes.substr(0, 1024))) open_map(as_file(bytes), {}, ignore);
+    }
     if (format == "npy")
       read_ends(*open_npy(std::make_unique<InputFile>(as_file(bytes)), 2, ignore));
     if (format == "png")

@@ -55,8 +55,9 @@ def test_a_smooth_noisy_map_is_aligned_about_as_well_as_its_noise_allows(rng):
         lambda volume: np.pad(volume, [(30, 30), (0, 0), (9, 10)]),
         lambda volume: volume[12:-12, 9:-9],
         lambda volume: np.asfortranarray(volume, ">f4"),
+        lambda volume: np.where(abs(np.indices(volume.shape) - 15).sum(0) == 1, 1e5, volume),
     ],
-    ids=["tiny", "offset", "blurred", "sharpened", "padded", "tight", "fortran"],
+    ids=["tiny", "offset", "blurred", "sharpened", "padded", "tight", "fortran", "hot"],
 )
 def test_maps_may_differ(change):
     changed = change(density(BEADS, 48))
@@ -143,6 +144,45 @@ def test_smooth_maps_that_match_by_chance_are_said_to(rng, noise):
             fdht.align_maps(a, b)
 
 
+def radii(size):
+    return np.linalg.norm(np.indices((size,) * 3) - size // 2, axis=0)
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda volume: volume + 3 * np.exp(-((radii(48) - 19) ** 2) / 4),
+        lambda volume: (volume + 4) * np.clip((22 - radii(48)) / 3, 0, 1),
+        lambda volume: np.pad(volume[6:-6, 6:-6, 6:-6] + 20, 6),
+        lambda volume: volume + 3000 * (radii(48) == 0),
+    ],
+    ids=["shell", "mask", "padding", "hot voxel"],
+)
+def test_what_two_maps_share_does_not_pass_for_a_match(spoil):
+    a, b = (spoil(density(molecule(30, 7, seed), 48)) for seed in (0, 1))
+    with pytest.warns(fdht.DataWarning, match="poor"):
+        fdht.align_maps(a, b)
+
+
+def test_a_mirror_plane_keeps_the_hand_in_noise(rng):
+    beads = np.vstack([BEADS[:20], BEADS[:20] * [1, 1, -1]])
+    for rotation in map(turn, range(5)):
+        a, b = (
+            with_noise(density(each, 48), 2, rng) for each in (beads, beads @ rotation.T + SHIFT)
+        )
+        assert_found(fdht.align_maps(a, b, reflections=True), rotation, degrees=1)
+
+
+def test_a_very_noisy_oblong_map_is_no_stack(rng):
+    noisy = with_noise(density(BEADS, (36, 40, 40)), 5, rng)
+    assert_found(
+        fdht.align_maps(noisy, density(BEADS @ turn(1).T + SHIFT, 44)),
+        turn(1),
+        degrees=3,
+        voxels=0.6,
+    )
+
+
 @pytest.mark.parametrize(
     ("volume", "message"),
     [
@@ -157,6 +197,11 @@ def test_smooth_maps_that_match_by_chance_are_said_to(rng, noise):
 def test_what_is_no_map_is_refused(volume, message):
     with pytest.raises(ValueError, match=message):
         fdht.align_maps(volume, density(BEADS, 32))
+
+
+def test_molecules_of_very_different_sizes_are_refused():
+    with pytest.raises(ValueError, match=r"times as wide.*factor of 5.*voxel sizes"):
+        fdht.align_maps(density(BEADS, 140, spacing=0.17), density(BEADS, 16, spacing=2))
 
 
 def moved(volume, rotation):

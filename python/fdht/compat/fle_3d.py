@@ -94,7 +94,7 @@ class FLEBasis3D:
         )
         roots = basis.roots[:most]
         count = _count_below(roots, bandlimit) if bandlimit else len(roots)
-        if wanted > largest and len(roots) != most:
+        if bandlimit and wanted > largest and len(roots) != most:
             warnings.warn(
                 f"bandlimit {bandlimit} reaches past the Bessel zero {largest:.1f}, where volumes "
                 f"of size {N} have as many functions as voxels, so only those below it are kept; "
@@ -163,7 +163,7 @@ class FLEBasis3D:
 
     def lowpass(self, a: Array, bandlimit: float) -> Array:
         """Zeroes, in place, the coefficients from the last one below bandlimit π / 2 on."""
-        a[max(0, _count_below(self.lmds, bandlimit)) :] = 0
+        a[..., max(0, _count_below(self.lmds, bandlimit)) :] = 0
         return a
 
     def create_denseB(self, numthread: int = 1) -> Array:

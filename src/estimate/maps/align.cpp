@@ -6,6 +6,7 @@
 
 #include "estimate/maps/matching.hpp"
 #include "estimate/maps/poses.hpp"
+#include "estimate/maps/verdict.hpp"
 #include "support/limits.hpp"
 #include "support/message.hpp"
 #include "support/numbers.hpp"
@@ -51,7 +52,14 @@ std::vector<MapPose> culled(std::vector<MapPose> poses, const Cull& cull, double
 }
 
 /// The same molecule should be cut out alike from both maps.
-std::array<Molecule, 2> alike_if_near(std::array<Molecule, 2> molecules) {
+std::array<Molecule, 2> comparable(std::array<Molecule, 2> molecules) {
+  constexpr double most_disparity = 5;
+  if (!(radius_disparity(molecules) <= most_disparity)) {
+    reject("what stands out in the map is ", rounded(radius_ratio(molecules), 2),
+           " times as wide as in the reference, but they may differ by a factor of ",
+           most_disparity,
+           " at most; check the voxel sizes, or crop the larger to the part that is meant");
+  }
   const double larger = std::max(molecules[0].radius, molecules[1].radius);
   for (Molecule& molecule : molecules)
     molecule.radius = molecule.radius > 0.85 * larger ? larger : molecule.radius;
@@ -62,10 +70,9 @@ std::array<Molecule, 2> alike_if_near(std::array<Molecule, 2> molecules) {
 class MapPair {
  public:
   MapPair(const Voxels& volume, const Voxels& reference, int threads)
-      : molecules(
-            alike_if_near({find_molecule(volume, threads), find_molecule(reference, threads)})),
+      : molecules(comparable({find_molecule(volume, threads), find_molecule(reference, threads)})),
         boxes_{volume.lattice, reference.lattice},
-        cubes_(matched_spectra({&volume, &reference}, molecules, threads)),
+        matched_(matched_spectra({&volume, &reference}, molecules, threads)),
         threads_(threads) {}
 
   /// Best first. The grids get twice as fine each time, while the field narrows.
@@ -105,15 +112,19 @@ class MapPair {
   }
 
   /// Always at the same fraction of the molecule's size, where noise has mostly averaged out.
-  std::array<double, 2> scores(const std::array<RigidMotion, 2>& motions) const {
-    const double spacing = radius_ / (2 * search_radius);
+  std::array<HandScores, 2> scores(const std::array<MapPose, 2>& poses) const {
+    const double spacing = radius_ / scoring_radius;
     const Voxels fixed = coarse(fixed_, spacing);
     const Voxels moving = coarse(moving_, spacing);
-    const auto score = [&](const RigidMotion& motion) {
-      return clear_of_cuts(fixed, moving, motion).score(motion);
+    const auto score = [&](const MapPose& pose) {
+      const auto [whole, aspherical] =
+          clear_of_cuts(fixed, moving, pose.motion).scores(pose.motion);
+      return HandScores{whole, pose.score, aspherical};
     };
-    return {score(motions[0]), score(motions[1])};
+    return {score(poses[0]), score(poses[1])};
   }
+
+  double attainable_score() const { return matched_.attainable_score; }
 
   /// From the volume's positions to the reference's.
   RigidMotion in_place(const RigidMotion& motion) const {
@@ -150,38 +161,21 @@ class MapPair {
   }
 
   std::array<Lattice, 2> boxes_;
-  std::array<Voxels, 2> cubes_;
+  MatchedMaps matched_;
+  const std::array<Voxels, 2>& cubes_ = matched_.cubes;
   int threads_;
   int fixed_ = molecules[0].radius < molecules[1].radius ? 0 : 1;
   int moving_ = 1 - fixed_;
   double radius_ = molecules[fixed_].radius;
 };
 
-/// Smooth maps match well by chance. How well shows in the other hand, which has the same spectrum.
-bool is_convincing(double score, double of_other_hand) {
-  constexpr double beyond_chance = 0.9;
-  constexpr double least = 0.4;
-  return score >= beyond_chance ||
-         (score >= least && std::atanh(score) > std::atanh(std::min(of_other_hand, score)) + 0.35);
-}
-
-std::string why_poor(const std::array<Molecule, 2>& molecules) {
-  const double ratio = molecules[0].radius / molecules[1].radius;
-  if (std::max(ratio, 1 / ratio) > 1.3) {
-    return text("the map's molecule seems ", rounded(ratio, 2),
-                " times as wide as the reference's, so check the voxel sizes");
-  }
-  if (molecules[0].is_dark != molecules[1].is_dark)
-    return "one molecule seems dark and the other bright, so try negating a map";
-  return "check that the maps show the same molecule, and that their voxel sizes are right";
-}
-
 template <class Real>
 MapAlignment align_arrays(View<const Real, 3> volume, View<const Real, 3> reference,
                           const MapAlignOptions& options) {
   const int threads = checked_threads("align_maps", options.threads);
   const auto levelled = [](const char* name, View<const Real, 3> map) {
-    if (const auto why = why_not_alignable(map)) reject("align_maps: the ", name, " ", *why);
+    if (const auto why = why_not_alignable(map, Claim::none))
+      reject("align_maps: the ", name, " ", *why);
     return LevelledMap(map, Lattice::around({}, map.shape(), {1, 1, 1})).voxels;
   };
   const Voxels moving = levelled("volume", volume);
@@ -193,31 +187,21 @@ MapAlignment align_arrays(View<const Real, 3> volume, View<const Real, 3> refere
 
 MapAlignment align_voxels(const Voxels& volume, const Voxels& reference, const Hands& hands,
                           int threads) {
-  const MapPair maps(volume, reference, threads);
+  const std::array calm = {without_hot_voxels(volume), without_hot_voxels(reference)};
+  const MapPair maps(calm[0] ? *calm[0] : volume, calm[1] ? *calm[1] : reference, threads);
   const std::vector<MapPose> poses = maps.best_poses(hands);
   const auto best_that = [&](bool changes) {
     return *std::ranges::find(poses, changes,
                               [&](const MapPose& pose) { return changes_hand(pose, hands); });
   };
+  const std::array<MapPose, 2> bests = {best_that(false), best_that(true)};
+  const std::array<HandScores, 2> scores = maps.scores(bests);
   // A molecule with a mirror plane keeps its hand.
-  const double share_of_mirrored = best_that(false).score / best_that(true).score;
-  const bool changes = hands.either && share_of_mirrored < 0.999;
-  const RigidMotion best = maps.polished(best_that(changes).motion);
-  const auto [score, of_other_hand] = maps.scores({best, best_that(!changes).motion});
-  const RigidMotion placed = maps.in_place(best);
-  MapAlignment found{placed.matrix, placed.offset, score, ""};
-
-  if (!changes && share_of_mirrored < 0.97 && of_other_hand > score &&
-      is_convincing(of_other_hand, score)) {
-    found.warning = text("the map's mirror image matches better, with a score of ",
-                         rounded(of_other_hand), " against ", rounded(score),
-                         ", so the two may be of opposite hands; allow that with ", hands.option);
-  } else if (!is_convincing(score, of_other_hand)) {
-    found.warning = text("the best match is poor and may be wrong: its score is ",
-                         rounded(score, 2), ", and the other hand reaches ",
-                         rounded(of_other_hand, 2), "; ", why_poor(maps.molecules));
-  }
-  return found;
+  const int hand = hands.either && lead_of(scores[1], scores[0]) > slight_lead ? 1 : 0;
+  const RigidMotion placed = maps.in_place(maps.polished(bests[hand].motion));
+  return {placed.matrix, placed.offset, scores[hand].coarse,
+          doubts(scores[hand], scores[1 - hand], maps.attainable_score(), maps.molecules,
+                 hands.option)};
 }
 
 }  // namespace fdht::detail

@@ -88,8 +88,8 @@ Voxels cut_out(const Voxels& map, const Molecule& molecule, double cube_radius, 
 
 }  // namespace
 
-std::array<Voxels, 2> matched_spectra(const std::array<const Voxels*, 2>& maps,
-                                      const std::array<Molecule, 2>& molecules, int threads) {
+MatchedMaps matched_spectra(const std::array<const Voxels*, 2>& maps,
+                            const std::array<Molecule, 2>& molecules, int threads) {
   constexpr double most_voxels = 64;  // In a radius.
   constexpr double fewest_voxels = 24;
   const auto [smaller, larger] = std::minmax(molecules[0].radius, molecules[1].radius);
@@ -116,14 +116,13 @@ std::array<Voxels, 2> matched_spectra(const std::array<const Voxels*, 2>& maps,
   const double flat_waves =
       0.75 * 2 * pi * smaller * std::min(working_band(spacing).cutoff, 0.5 / coarser);
   const std::size_t last_flat = std::min<std::size_t>(flat_waves, amplitudes[0].size() - 2);
-  std::vector<double> trust(amplitudes[0].size(), 1);
+  std::array<std::vector<double>, 2> shares;
   for (const int i : {0, 1}) {
     // The noise is spread over the basis's ball, of which the molecule's is only a part.
     const double filled =
         std::pow((1 - fading / 2) * molecules[i].radius / (spacing * *basis.options().radius), 3);
     const double noise_power = white_noise_density(*maps[i]) / std::pow(spacing, 3) * filled;
-    std::ranges::transform(trust, signal_shares(amplitudes[i], noise_power, last_flat),
-                           trust.begin(), std::multiplies());
+    shares[i] = signal_shares(amplitudes[i], noise_power, last_flat);
   }
 
   // The scales agree where the molecules' overall shapes show. At other frequencies the stronger
@@ -131,11 +130,15 @@ std::array<Voxels, 2> matched_spectra(const std::array<const Voxels*, 2>& maps,
   constexpr double shape_waves = 10;
   constexpr double ramp_waves = 16;
   const std::size_t at_shape = std::min<std::size_t>(shape_waves, amplitudes[0].size() - 1);
+  const double scored_waves = 2 * pi * scoring_radius * working_band(1).cutoff;
+  double attainable = 1;
   for (const int i : {0, 1}) {
+    double signal = 0;
+    double power = 0;
     const auto gain = [&](std::size_t bin) {
       const double own = amplitudes[i][bin] * amplitudes[1 - i][at_shape];
       const double other = amplitudes[1 - i][bin] * amplitudes[i][at_shape];
-      return trust[bin] * (own > other ? other / own : 1);
+      return shares[0][bin] * shares[1][bin] * (own > other ? other / own : 1);
     };
     for (const auto [first, count, waves] : runs) {
       const auto bin = static_cast<std::size_t>(waves);
@@ -144,11 +147,16 @@ std::array<Voxels, 2> matched_spectra(const std::array<const Voxels*, 2>& maps,
                             (square(waves) + square(ramp_waves));
       for (float& value : std::span(coefficients[i]).subspan(first, count))
         value *= static_cast<float>(factor);
+      const double scored =
+          waves < scored_waves ? dot(&coefficients[i][first], &coefficients[i][first], count) : 0;
+      power += scored;
+      signal += scored * shares[i][bin];
     }
+    attainable *= power > 0 ? std::sqrt(signal / power) : 1;
     basis.synthesize(View<const float, 2>(coefficients[i].data(), {1, basis.count()}),
                      cubes[i].as_batch());
   }
-  return cubes;
+  return {std::move(cubes), attainable};
 }
 
 }  // namespace fdht::detail

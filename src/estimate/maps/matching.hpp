@@ -13,9 +13,17 @@ constexpr Lowpass working_band(double spacing) { return {0.6 / (2 * spacing), 0.
 /// Each molecule is faded out over this outer fraction of its radius.
 inline constexpr double fading = 0.15;
 
+/// Scores are taken on a grid with this many voxels in the smaller molecule's radius.
+inline constexpr int scoring_radius = 20;
+
+struct MatchedMaps {
+  std::array<Voxels, 2> cubes;
+  double attainable_score;  ///< By a perfect match, given the white noise in each.
+};
+
 /// Two molecules on cubes of one size, each with its centre at the origin. Both are filtered to the
 /// same radial spectrum, so that neither sharpening nor a sloping background decides their fit.
-std::array<Voxels, 2> matched_spectra(const std::array<const Voxels*, 2>& maps,
-                                      const std::array<Molecule, 2>& molecules, int threads);
+MatchedMaps matched_spectra(const std::array<const Voxels*, 2>& maps,
+                            const std::array<Molecule, 2>& molecules, int threads);
 
 }  // namespace fdht::detail

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <queue>
 
 #include "support/finite.hpp"
 #include "support/message.hpp"
@@ -63,6 +64,18 @@ double level_of(View<const Real, 3> map, const Lattice& lattice) {
   return quantile(faces, 0.5);
 }
 
+bool has_a_step(const Voxels& map) {
+  std::vector<double> inside;
+  const std::size_t stride = (map.values.size() / 20000) | 1;
+  for (std::size_t i = 0; i < map.values.size(); i += stride) {
+    if (map.values[i] != 0) inside.push_back(map.values[i]);
+  }
+  if (5 * inside.size() * stride < map.values.size()) return false;
+  const double plateau = quantile(inside, 0.5);
+  for (double& value : inside) value = std::abs(value - plateau);
+  return std::abs(plateau) > std::max(0.02, 2 * quantile(inside, 0.5) / median_of_normal);
+}
+
 /// Where the molecule starts, for the magnitudes of a smoothed map.
 struct Contour {
   explicit Contour(const Voxels& map) {
@@ -94,20 +107,26 @@ std::optional<std::string> why_not_finite(View<const Real, 3> map) {
 }
 
 template <class Real>
-std::optional<std::string> why_a_stack(View<const Real, 3> map) {
-  constexpr double unrelated = 0.8;
+std::optional<std::string> why_a_stack(View<const Real, 3> map, Claim claim) {
   const auto [sections, rows, columns] = map.shape();
   if (rows != columns) return {};
-  if (sections > 1 && roughness(map, 0) < unrelated) return {};
-  // A cube of noise is rough along every axis.
-  if (sections == rows && roughness(map, 1) > unrelated / 2) return {};
-  return text("seems to be a stack of ", counted(sections, "image"), " of ", rows, " × ", columns,
-              sections > 1 ? ", since its sections are unrelated to their neighbours" : "",
-              "; give a three-dimensional map");
+  const double across_sections = 1 - roughness(map, 0);
+  if (across_sections > 0.2) return {};
+  // In a map, however noisy, sections are as like their neighbours as rows are.
+  const double across_rows = 1 - roughness(map, 1);
+  const bool is_all_noise = across_rows < 0.08;
+  const bool is_a_stack = is_all_noise
+                              ? claim == Claim::images || (claim == Claim::none && sections != rows)
+                              : across_sections < across_rows / 3;
+  if (!is_a_stack) return {};
+  return text(
+      "seems to be a stack of ", counted(sections, "image"), " of ", rows, " × ", columns,
+      ", since its sections are unrelated to their neighbours; give a three-dimensional map",
+      is_all_noise ? ", or if this is one, smooth it first" : "");
 }
 
 template <class Real>
-std::optional<std::string> why_not_alignable(View<const Real, 3> map) {
+std::optional<std::string> why_not_alignable(View<const Real, 3> map, Claim claim) {
   constexpr std::size_t shortest = 4;
   if (std::ranges::min(map.shape()) < shortest)
     return text("has shape ", map.shape(), ", but every side must be ", shortest,
@@ -116,7 +135,7 @@ std::optional<std::string> why_not_alignable(View<const Real, 3> map) {
   if (std::ranges::adjacent_find(map, std::not_equal_to()) == map.end())
     return text("is blank, with ", *map.data(),
                 " in every voxel, so there is nothing to align; check how it was made");
-  return why_a_stack(map);
+  return why_a_stack(map, claim);
 }
 
 template <class Real>
@@ -129,6 +148,22 @@ LevelledMap::LevelledMap(View<const Real, 3> map, const Lattice& lattice)
     const double levelled = (value - level) / scale;
     return std::abs(levelled) > 1e-12 ? static_cast<float>(levelled) : 0;
   });
+}
+
+std::optional<Voxels> without_hot_voxels(const Voxels& map) {
+  // Levelled, the largest is 1. No molecule is so sharp that this few voxels come near its peak.
+  const std::size_t few = std::min<std::size_t>(20, map.values.size() / 2000);
+  std::priority_queue<float, std::vector<float>, std::greater<>> largest;
+  for (const float value : map.values) {
+    if (largest.size() > few && std::abs(value) <= largest.top()) continue;
+    largest.push(std::abs(value));
+    if (largest.size() > few + 1) largest.pop();
+  }
+  const float limit = largest.top();
+  if (limit == 0 || limit > 0.1F) return {};
+  Voxels calm = map;
+  for (float& value : calm.values) value = std::abs(value) > 3 * limit ? 0 : value / limit;
+  return calm;
 }
 
 Molecule find_molecule(const Voxels& map, int threads) {
@@ -151,7 +186,7 @@ Molecule find_molecule(const Voxels& map, int threads) {
     total += mass;
     bright += smooth.values[i] > 0 ? mass : 0;
   });
-  if (!(total > 0)) return {map.lattice.centre(), side / 2, false, true};
+  if (!(total > 0)) return {map.lattice.centre(), side / 2, false, true, false};
   const Vector3 centre = scaled(moment, 1 / total);
 
   std::vector<std::pair<double, double>> masses;
@@ -166,15 +201,15 @@ Molecule find_molecule(const Voxels& map, int threads) {
     masses.pop_back();
   const double radius = 1.15 * masses.back().first + 2 * spacing;
   const double largest = 0.55 * side;
-  return {centre, std::min(radius, largest), bright<total / 2, radius> largest};
+  return {centre, std::min(radius, largest), bright<total / 2, radius> largest, has_a_step(map)};
 }
 
 template std::optional<std::string> why_not_finite(View<const float, 3>);
 template std::optional<std::string> why_not_finite(View<const double, 3>);
-template std::optional<std::string> why_a_stack(View<const float, 3>);
-template std::optional<std::string> why_a_stack(View<const double, 3>);
-template std::optional<std::string> why_not_alignable(View<const float, 3>);
-template std::optional<std::string> why_not_alignable(View<const double, 3>);
+template std::optional<std::string> why_a_stack(View<const float, 3>, Claim);
+template std::optional<std::string> why_a_stack(View<const double, 3>, Claim);
+template std::optional<std::string> why_not_alignable(View<const float, 3>, Claim);
+template std::optional<std::string> why_not_alignable(View<const double, 3>, Claim);
 template LevelledMap::LevelledMap(View<const float, 3>, const Lattice&);
 template LevelledMap::LevelledMap(View<const double, 3>, const Lattice&);
 

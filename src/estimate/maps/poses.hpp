@@ -32,7 +32,8 @@ class PoseRefiner {
               const std::function<bool(const Vector3&)>& counts = {});
 
   std::size_t samples() const { return values_.size(); }
-  double score(const RigidMotion& motion) const;
+  /// In all, and without the mean and the slope on each sphere about the origin.
+  std::array<double, 2> scores(const RigidMotion& motion) const;
 
   /// Climbs to the nearest peak, until no step moves a voxel by this fraction of the spacing.
   MapPose refined(MapPose pose, double tolerance, int most_steps) const;

@@ -75,9 +75,33 @@ auto PoseRefiner::evaluate(const RigidMotion& motion, std::vector<float>& moved)
   return {std::min(1.0, overlap / std::sqrt(squared_norm_ * dot_of(moved, moved))), step};
 }
 
-double PoseRefiner::score(const RigidMotion& motion) const {
+std::array<double, 2> PoseRefiner::scores(const RigidMotion& motion) const {
   std::vector<float> moved(values_.size());
-  return evaluate(motion, moved).first;
+  const double whole = evaluate(motion, moved).first;
+  std::vector<float> still = values_;
+  // The slopes belong to a sphere that is a little off centre.
+  for (int term = 0; term < 4; ++term) {
+    const auto factor = [&](std::size_t i) { return term < 3 ? positions_[i][term] : 1; };
+    const auto sphere = [&](std::size_t i) {
+      const auto [x, y, z] = positions_[i];
+      return std::lround((x * x + y * y + z * z) / square(spacing_));
+    };
+    for (std::vector<float>* values : {&still, &moved}) {
+      std::vector<std::array<double, 2>> sums(ceil_to_int(square(radius_ / spacing_)) + 2);
+      for (std::size_t i = 0; i < values->size(); ++i) {
+        sums[sphere(i)][0] += factor(i) * (*values)[i];
+        sums[sphere(i)][1] += square(factor(i));
+      }
+      for (std::size_t i = 0; i < values->size(); ++i) {
+        const auto [along, norm] = sums[sphere(i)];
+        if (norm > 0) (*values)[i] -= static_cast<float>(factor(i) * along / norm);
+      }
+    }
+  }
+  // Of a true sphere nothing is left, and it matches in any pose.
+  const double left = dot_of(still, still);
+  if (left <= 1e-3 * squared_norm_) return {whole, whole};
+  return {whole, dot_of(still, moved) / std::sqrt(left * dot_of(moved, moved) + 1e-300)};
 }
 
 MapPose PoseRefiner::refined(MapPose pose, double tolerance, int most_steps) const {

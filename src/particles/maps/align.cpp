@@ -39,7 +39,7 @@ std::array<PlacedMap, 2> placed_maps(const std::array<MapSource, 2>& sources, Re
       {{sources[0], reporter, outputs}, {sources[1], reporter, outputs}}};
   for (const Map<float>& map : maps) {
     map.require_geometry();
-    if (const auto why = why_not_alignable(map.view())) fail(map.path, "it ", *why);
+    if (const auto why = why_not_alignable(map.view(), map.claim())) fail(map.path, "it ", *why);
   }
   for (const int i : {0, 1}) {
     const auto& other = maps[1 - i].info.grid.voxel_size;
@@ -93,7 +93,7 @@ MapFit align_map_files(const MapSource& map, const MapSource& reference, const P
   io::map_format(output);  // A mistake in the call comes before one in a file.
   const int threads = checked_threads("align-maps", most_threads);
   const auto [moving, fixed] = placed_maps({map, reference}, reporter, outputs);
-  const auto writer = create_map(outputs.create(output), fixed.info, io::native_type<float>);
+  io::OutputFile& file = outputs.create(output);
   const Voxels& target = fixed.levelled.voxels;
 
   // The search works along the stored axes. If their orders differ in hand, a turn in space
@@ -127,8 +127,7 @@ MapFit align_map_files(const MapSource& map, const MapSource& reference, const P
   fit.correlation_after = map_correlation(aligned, target);
   for (float& value : aligned.values)
     value = static_cast<float>(moving.levelled.level + moving.levelled.scale * value);
-  writer->append(aligned.values);
-  writer->finish();
+  io::write_map<float>(file, fixed.info, aligned.values);
   return fit;
 }
 

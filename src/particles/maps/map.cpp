@@ -1,6 +1,5 @@
 #include "particles/maps/map.hpp"
 
-#include "estimate/maps/molecule.hpp"
 #include "io/coefficients.hpp"
 #include "support/memory.hpp"
 
@@ -19,8 +18,8 @@ Map<Real>::Map(const MapSource& source, Reporter& reporter, io::Outputs& outputs
                  text("the voxels of ", path.string()), "bin the map");
   values.resize(info.grid.count());
   file.sections->read(0, info.grid.shape[0], values.data());
-  if (info.is_surely_a_volume || why_not_finite(view())) return;
-  if (const auto why = why_a_stack(view())) fail(path, "it ", *why);
+  if (why_not_finite(view())) return;
+  if (const auto why = why_a_stack(view(), claim())) fail(path, "it ", *why);
 }
 
 template <class Real>

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "estimate/maps/voxels.hpp"
+#include "estimate/maps/molecule.hpp"
 #include "io/map.hpp"
 #include "particles/reporter.hpp"
 
@@ -21,6 +21,11 @@ struct Map {
 
   /// Refuses NaN, and a cell whose axes are not at right angles.
   void require_geometry() const;
+  Claim claim() const {
+    return info.is_marked_as_a_volume ? Claim::volume
+           : info.is_marked_as_images ? Claim::images
+                                      : Claim::none;
+  }
   View<const Real, 3> view() const { return {values.data(), info.grid.shape}; }
 
   Path path;

@@ -11,9 +11,7 @@ void append_section(const Map<float>& map, int across, std::size_t size,
                     std::vector<double>& pixels) {
   const io::MapGrid& grid = map.info.grid;
   const Shape3 sides = grid.sides();
-  Shape3 strides;
-  for (std::size_t i = 3, stride = 1; i-- > 0; stride *= grid.shape[i])
-    strides[grid.axes[i]] = stride;
+  const Shape3 strides = grid.strides();
   const Vector3 spacing = grid.voxel_size.value_or(Vector3{1, 1, 1});
   const double step = Lattice{sides, spacing, {}}.longest_side() / static_cast<double>(size);
   const std::array<int, 2> axes = {across == 2 ? 1 : 2, across == 0 ? 1 : 0};
@@ -51,9 +49,15 @@ io::Sheet central_sections(const std::vector<MapSource>& sources, Reporter& repo
     const io::Levels levels = finite.empty() ? io::Levels{0, 0} : io::usual_levels(finite);
     std::ranges::replace_if(
         pixels, [](double value) { return !std::isfinite(value); }, levels.black);
+    const auto& voxel_size = map.info.grid.voxel_size;
+    const std::string width =
+        voxel_size
+            ? text(" ", rounded(Lattice{map.info.grid.sides(), *voxel_size, {}}.longest_side(), 4),
+                   " A")
+            : "";
     for (std::size_t i = 0; const char* const plane : {"XY", "XZ", "YZ"})
       sheet.add(std::span(pixels).subspan(i++ * size * size, size * size),
-                sources.size() > 1 ? text(number, ": ", plane) : plane, levels);
+                text(sources.size() > 1 ? text(number, ": ") : "", plane, width), levels);
     ++number;
   }
   return sheet;

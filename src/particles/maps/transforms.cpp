@@ -11,6 +11,8 @@ namespace {
 template <class Real>
 int checked_cube_size(const Map<Real>& map) {
   map.require_geometry();
+  if (std::ranges::all_of(map.values, [](Real value) { return value == 0; }))
+    fail(map.path, "it is blank, with 0 in every voxel; check how it was made");
   const io::MapGrid& grid = map.info.grid;
   const std::size_t size = std::ranges::max(grid.shape);
   if (size > largest_ball_size)
@@ -25,10 +27,36 @@ int checked_cube_size(const Map<Real>& map) {
   return static_cast<int>(size);
 }
 
+/// The basis ends at the rim, and a step there rings through the whole ball, most at its centre.
+template <class Real>
+void warn_of_density_at_the_rim(const Map<Real>& map, double radius, Reporter& reporter) {
+  // Products of voxels this far apart keep the power of a level or a molecule, but not that of
+  // noise.
+  constexpr std::size_t lag = 3;
+  double outer = 0;
+  double outer_squares = 0;
+  double all = 0;
+  Lattice::around({}, map.info.grid.shape, {1, 1, 1})
+      .for_each([&](std::size_t i, const Vector3& p) {
+        const double value = map.values[i];
+        const double product = i < lag ? 0 : value * map.values[i - lag];
+        all += product;
+        if (square(p[0]) + square(p[1]) + square(p[2]) < square(radius)) return;
+        outer += product;
+        outer_squares += square(value);
+      });
+  if (!(outer > 0.05 * all && outer > 0.2 * outer_squares)) return;
+  reporter.warn(text(map.path.string(), ": about ", rounded(100 * outer / std::max(all, outer), 2),
+                     "% of its power lies outside the ball of radius ", radius,
+                     " voxels and is lost, which leaves ripples inside; bring its background to 0, "
+                     "and centre or pad it"));
+}
+
 template <class Scalar, class Real>
 Buffer<Scalar> ball_coefficients(const BallBasis<Real>& basis, Map<Real>& map, bool least_squares,
                                  Reporter& reporter) {
   const std::size_t size = basis.size();
+  warn_of_density_at_the_rim(map, *basis.options().radius, reporter);
   if (map.values.size() != size * size * size) {
     Buffer<Real> cube(size * size * size, 0);
     copy_centred<Real>(map.view(), {cube.data(), {size, size, size}});
@@ -61,11 +89,14 @@ Buffer<Scalar> map_values(const BallBasis<Real>& basis, const Scalar* coefficien
   return values;
 }
 
+/// Refuses a result that has overflowed.
 template <class Real, class Scalar>
-void write_whole(const Buffer<Scalar>& values, io::StackWriter& writer) {
-  writer.append(std::span(reinterpret_cast<const Real*>(values.data()),
-                          values.size() * (is_complex<Scalar> ? 2 : 1)));
-  writer.finish();
+std::span<const Real> finite_parts(const Buffer<Scalar>& values, const Path& input) {
+  if (first_not_finite(values.data(), values.size()) < values.size())
+    fail(input, "the result overflows; scale the values down",
+         sizeof(Real) == sizeof(float) ? ", or analyze with --dtype float64" : "");
+  return {reinterpret_cast<const Real*>(values.data()),
+          values.size() * (is_complex<Scalar> ? 2 : 1)};
 }
 
 template <class Real>
@@ -82,11 +113,12 @@ void analyze_map_as(const MapSource& source, const Path& output, const BallExpan
   const auto writer =
       create_npy(array, std::array{std::size_t{1}, basis.count()}, io::native_type<Real>,
                  is_real ? io::Channels::grey : io::Channels::complex);
-  is_real ? write_whole<Real>(
-                ball_coefficients<Real>(basis, map, expansion.least_squares, reporter), *writer)
-          : write_whole<Real>(ball_coefficients<std::complex<Real>>(
-                                  basis, map, expansion.least_squares, reporter),
-                              *writer);
+  const auto write = [&](const auto& coefficients) {
+    writer->append(finite_parts<Real>(coefficients, source.path));
+  };
+  is_real
+      ? write(ball_coefficients<Real>(basis, map, expansion.least_squares, reporter))
+      : write(ball_coefficients<std::complex<Real>>(basis, map, expansion.least_squares, reporter));
 }
 
 template <class Real>
@@ -102,16 +134,19 @@ void synthesize_map_as(const Path& input, io::Stack& rows, const io::BallCoeffic
   if (first_not_finite(coefficients.data(), coefficients.size()) < coefficients.size())
     fail(input, "a coefficient is NaN or infinite; repair it");
 
-  const auto writer = create_map(outputs.create(output), {info.grid}, io::native_type<Real>,
-                                 keeps_complex ? rows.info.channels : io::Channels::grey);
+  io::OutputFile& file = outputs.create(output);
+  const auto write = [&](const auto& values) {
+    write_map(file, {info.grid}, finite_parts<Real>(values, input),
+              keeps_complex ? rows.info.channels : io::Channels::grey);
+  };
   if (info.options.kind == Kind::real)
-    return write_whole<Real>(map_values(basis, coefficients.data(), info.grid), *writer);
+    return write(map_values(basis, coefficients.data(), info.grid));
   const auto values = map_values(
       basis, reinterpret_cast<const std::complex<Real>*>(coefficients.data()), info.grid);
-  if (keeps_complex) return write_whole<Real>(values, *writer);
+  if (keeps_complex) return write(values);
   Buffer<Real> real_part(values.size());
   keep_real_part<Real>(values, real_part.data(), reporter);
-  write_whole<Real>(real_part, *writer);
+  write(real_part);
 }
 
 template <class Real>
@@ -128,13 +163,19 @@ void lowpass_map_as(const MapSource& source, const Path& output, BallExpansion e
       return map.info.grid.voxel_size->front();
     });
     const double radius = options.radius.value_or((size + 1) / 2);
+    if (fraction * radius < 1 && radius >= 1) {
+      reject("the cut-off is ", rounded(fraction),
+             " of the Nyquist frequency, where this ball has no function; give at least ",
+             rounded(1 / radius), " of it, which is a resolution as long as the ball is wide");
+    }
     options.bandlimit = pi * std::min(fraction * radius, std::min(radius, size / 2.0));
   }
-  const auto writer = create_map(outputs.create(output), map.info, io::native_type<Real>);
+  io::OutputFile& file = outputs.create(output);
   const BallBasis<Real> basis(size, options);
   const Buffer<Real> coefficients =
       ball_coefficients<Real>(basis, map, expansion.least_squares, reporter);
-  write_whole<Real>(map_values(basis, coefficients.data(), map.info.grid), *writer);
+  write_map(file, map.info,
+            finite_parts<Real>(map_values(basis, coefficients.data(), map.info.grid), source.path));
 }
 
 }  // namespace

@@ -98,7 +98,10 @@ void analyze(Job& job, const Path& output, const Options& options, bool least_sq
 void synthesize(const Path& coefficients, const Path& output, bool must_be_a_map,
                 std::optional<int> threads, Reporter& reporter, io::Outputs& outputs) {
   // A mistake in the call comes before one in a file.
-  if (io::lower_case(output.extension().string()) != ".map") io::stack_format(output);
+  if (!io::format_of_name(output) && io::lower_case(output.extension().string()) != ".map")
+    reject("the extension of ", output.string(),
+           " names no format; use .mrcs, .mrc, .npy, .tif or .png for images, and .mrc, .map or "
+           ".npy for a map");
   const std::unique_ptr<io::Stack> rows = io::open_rows(coefficients, reporter.warner());
   auto description = io::read_description(coefficients);
   std::visit([&](auto& info) { info.options.threads = checked_threads("synthesize", threads); },
