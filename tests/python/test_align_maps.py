@@ -27,6 +27,15 @@ def test_any_pose_is_found_in_noise(rng, rotation):
     assert 0.85 < found.score <= 1
 
 
+def test_a_sharp_copy_scores_in_full():
+    beads = molecule(800, 16)
+    found = fdht.align_maps(
+        density(beads, 72, width=0.9), density(beads @ turn(0).T + SHIFT, 72, width=0.9)
+    )
+    assert_found(found, turn(0), degrees=0.02, voxels=0.01)
+    assert found.score > 0.995
+
+
 def test_a_smooth_noisy_map_is_aligned_about_as_well_as_its_noise_allows(rng):
     beads, step = molecule(8, 10), Rotation.from_rotvec(1e-4 * np.eye(3)).as_matrix()
     clean = density(beads, 48, width=3)
@@ -113,8 +122,9 @@ def test_one_bead_breaks_a_symmetry():
         )
 
 
-def test_a_sphere_is_centred():
-    found = fdht.align_maps(density([[0, 0, 0]], 24, width=3), density([SHIFT], 24, width=3))
+def test_a_sphere_is_centred_but_has_no_pose():
+    with pytest.warns(fdht.DataWarning, match="too round"):
+        found = fdht.align_maps(density([[0, 0, 0]], 24, width=3), density([SHIFT], 24, width=3))
     assert np.linalg.norm(found.shift - SHIFT) < 0.1
     assert np.linalg.det(found.rotation) == pytest.approx(1)
 
@@ -220,7 +230,9 @@ def test_the_ribosome(data, rng):
 
 def test_a_hexagonal_sheet_that_fills_its_box(data):
     sheet = mrcfile.read(data / "mrcfile/EMD-3197.map")
+    padded = np.pad(sheet, 8)
     sixths = Rotation.create_group("C6", "Y").as_matrix()
     for rotation in map(turn, range(6)):
-        found = fdht.align_maps(sheet, moved(sheet, rotation))
-        assert min(degrees_between(found.rotation, rotation @ each) for each in sixths) < 0.5
+        for reference in (sheet, padded):
+            found = fdht.align_maps(sheet, moved(reference, rotation))
+            assert min(degrees_between(found.rotation, rotation @ each) for each in sixths) < 0.5

@@ -113,9 +113,12 @@ class MapPair {
 
   /// Always at the same fraction of the molecule's size, where noise has mostly averaged out.
   std::array<HandScores, 2> scores(const std::array<MapPose, 2>& poses) const {
-    const double spacing = radius_ / scoring_radius;
-    const Voxels fixed = coarse(fixed_, spacing);
-    const Voxels moving = coarse(moving_, spacing);
+    const double spacing = radius_ / (4.8 * scoring_cycles);
+    const auto smooth = [&](int map) {
+      return blurred(cubes_[map], cube_for(map, spacing), scoring_cycles / radius_, threads_);
+    };
+    const Voxels fixed = smooth(fixed_);
+    const Voxels moving = smooth(moving_);
     const auto score = [&](const MapPose& pose) {
       const auto [whole, aspherical] =
           clear_of_cuts(fixed, moving, pose.motion).scores(pose.motion);
@@ -135,9 +138,12 @@ class MapPair {
   const std::array<Molecule, 2> molecules;
 
  private:
+  Lattice cube_for(int map, double spacing) const {
+    return Lattice::cube({}, molecules[map].radius + 2 * spacing, spacing);
+  }
+
   Voxels coarse(int map, double spacing) const {
-    return resampled(cubes_[map], Lattice::cube({}, molecules[map].radius + 2 * spacing, spacing),
-                     working_band(spacing), threads_);
+    return resampled(cubes_[map], cube_for(map, spacing), working_band(spacing), threads_);
   }
 
   /// Where a box or a ball cuts through density, the cut would pull the fit its way.

@@ -130,7 +130,6 @@ MatchedMaps matched_spectra(const std::array<const Voxels*, 2>& maps,
   constexpr double shape_waves = 10;
   constexpr double ramp_waves = 16;
   const std::size_t at_shape = std::min<std::size_t>(shape_waves, amplitudes[0].size() - 1);
-  const double scored_waves = 2 * pi * scoring_radius * working_band(1).cutoff;
   double attainable = 1;
   for (const int i : {0, 1}) {
     double signal = 0;
@@ -147,8 +146,8 @@ MatchedMaps matched_spectra(const std::array<const Voxels*, 2>& maps,
                             (square(waves) + square(ramp_waves));
       for (float& value : std::span(coefficients[i]).subspan(first, count))
         value *= static_cast<float>(factor);
-      const double scored =
-          waves < scored_waves ? dot(&coefficients[i][first], &coefficients[i][first], count) : 0;
+      const double scored = dot(&coefficients[i][first], &coefficients[i][first], count) *
+                            std::exp2(-2 * square(waves / (2 * pi * scoring_cycles)));
       power += scored;
       signal += scored * shares[i][bin];
     }

@@ -13,8 +13,8 @@ constexpr Lowpass working_band(double spacing) { return {0.6 / (2 * spacing), 0.
 /// Each molecule is faded out over this outer fraction of its radius.
 inline constexpr double fading = 0.15;
 
-/// Scores are taken on a grid with this many voxels in the smaller molecule's radius.
-inline constexpr int scoring_radius = 20;
+/// Scores are taken through a Gaussian that is a half at this many cycles in the smaller radius.
+inline constexpr double scoring_cycles = 5;
 
 struct MatchedMaps {
   std::array<Voxels, 2> cubes;

@@ -98,9 +98,9 @@ std::array<double, 2> PoseRefiner::scores(const RigidMotion& motion) const {
       }
     }
   }
-  // Of a true sphere nothing is left, and it matches in any pose.
+  // What little is left of a sphere is its voxels, which say nothing of its pose.
   const double left = dot_of(still, still);
-  if (left <= 1e-3 * squared_norm_) return {whole, whole};
+  if (left <= 0.01 * squared_norm_) return {whole, 0};
   return {whole, dot_of(still, moved) / std::sqrt(left * dot_of(moved, moved) + 1e-300)};
 }
 

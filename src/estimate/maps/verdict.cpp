@@ -15,15 +15,14 @@ constexpr double unlike_radii = 1.5;
 /// A molecule with a mirror plane matches in both hands, but then it matches in full.
 bool matches_in_full(const HandScores& scores, double attainable,
                      const std::array<Molecule, 2>& molecules) {
-  return scores.coarse >= std::max(0.7, 0.95 * attainable) &&
-         scores.aspherical >= 0.9 * attainable && radius_disparity(molecules) < unlike_radii &&
-         !(molecules[0].has_a_step && molecules[1].has_a_step);
+  // A box that cuts through density spoils the match a little, and hides the molecule's size.
+  const bool is_cut = molecules[0].fills_the_box || molecules[1].fills_the_box;
+  return scores.coarse >= std::max(0.7, (is_cut ? 0.93 : 0.95) * attainable) &&
+         scores.aspherical >= 0.9 * attainable &&
+         radius_disparity(molecules) < (is_cut ? 2 : unlike_radii);
 }
 
 std::string what_to_check(const HandScores& scores, const std::array<Molecule, 2>& molecules) {
-  if (molecules[0].has_a_step && molecules[1].has_a_step)
-    return "both maps seem masked or padded at another level than their solvent's, and that edge "
-           "may have decided; give a map without it";
   if (radius_disparity(molecules) >= unlike_radii)
     return text(
         "what stands out in the map is ", rounded(radius_ratio(molecules), 2),
@@ -60,6 +59,11 @@ std::string doubts(const HandScores& chosen, const HandScores& other, double att
     return text("the map's mirror image matches better, with a score of ", rounded(other.coarse),
                 " against ", rounded(chosen.coarse),
                 ", so the two may be of opposite hands; allow that with ", reflections_option);
+  }
+  if (molecules[0].has_a_step && molecules[1].has_a_step) {
+    return "the match may be poor whatever its score: both maps seem masked or padded at another "
+           "level than their solvent's, and those edges pull together; give one map without its "
+           "edge";
   }
   if (lead >= clear_lead && chosen.coarse >= least_score) return "";
   if (matches_in_full(chosen, attainable, molecules)) return "";

@@ -29,26 +29,27 @@ void transpose_plane(const float* in, std::size_t rows, std::size_t columns, flo
   }
 }
 
-std::vector<AxisTaps> lowpass_taps(const Lattice& from, const Lattice& to, int axis,
-                                   const Lowpass& lowpass, const TapWeights& sinc) {
-  // The sinc's zeros lie this many old samples apart.
-  const double stretch = std::max(1.0, 1 / (2 * lowpass.cutoff * from.spacing[axis]));
-  const double reach = stretch * sinc.taps() / 2;
-  const auto size = static_cast<double>(from.shape[axis]);
-  std::vector<double> values(sinc.taps());
-  std::vector<AxisTaps> taps;
-  for (std::size_t i = 0; i < to.shape[axis]; ++i) {
-    const double position =
-        (to.first[axis] + to.spacing[axis] * i - from.first[axis]) / from.spacing[axis];
-    AxisTaps& own = taps.emplace_back(
-        AxisTaps{static_cast<std::size_t>(std::clamp(position - reach + 1, 0.0, size)), {}});
-    for (auto j = static_cast<double>(own.first); j < std::min(size, position + reach); ++j) {
-      const int tap = -sinc.evaluate((position - j) / stretch, values.data());
-      own.weights.push_back(
-          tap >= 0 && tap < sinc.taps() ? static_cast<float>(values[tap] / stretch) : 0);
+/// kernel(x) is zero from `reach` on, and passes a half at ½ cycle. It is stretched to `cutoff`.
+template <class Kernel>
+Voxels convolved(const Voxels& map, const Lattice& to, double cutoff, double reach,
+                 const Kernel& kernel, int threads) {
+  const Lattice& from = map.lattice;
+  std::array<std::vector<AxisTaps>, 3> taps;
+  for (int axis = 0; axis < 3; ++axis) {
+    const double stretch = std::max(1.0, 1 / (2 * cutoff * from.spacing[axis]));
+    const auto size = static_cast<double>(from.shape[axis]);
+    for (std::size_t i = 0; i < to.shape[axis]; ++i) {
+      const double position =
+          (to.first[axis] + to.spacing[axis] * i - from.first[axis]) / from.spacing[axis];
+      AxisTaps& own = taps[axis].emplace_back(AxisTaps{
+          static_cast<std::size_t>(std::clamp(position - stretch * reach + 1, 0.0, size)), {}});
+      for (std::size_t j = own.first;
+           static_cast<double>(j) < std::min(size, position + stretch * reach); ++j)
+        own.weights.push_back(
+            static_cast<float>(kernel((position - static_cast<double>(j)) / stretch) / stretch));
     }
   }
-  return taps;
+  return filtered(map, taps, to, threads);
 }
 
 }  // namespace
@@ -106,10 +107,20 @@ Voxels resampled(const Voxels& map, const Lattice& lattice, const Lowpass& lowpa
   // A gentle filter need not be exact either.
   const TapWeights sinc =
       windowed_sinc(1 / (1 - lowpass.softness), lowpass.softness < 0.3 ? 1e-3 : 1e-2);
-  std::array<std::vector<AxisTaps>, 3> taps;
-  for (int axis = 0; axis < 3; ++axis)
-    taps[axis] = lowpass_taps(map.lattice, lattice, axis, lowpass, sinc);
-  return filtered(map, taps, lattice, threads);
+  std::vector<double> values(sinc.taps());
+  const auto kernel = [&](double x) {
+    const int tap = -sinc.evaluate(x, values.data());
+    return tap >= 0 && tap < sinc.taps() ? values[tap] : 0;
+  };
+  return convolved(map, lattice, lowpass.cutoff, sinc.taps() / 2.0, kernel, threads);
+}
+
+Voxels blurred(const Voxels& map, const Lattice& lattice, double cutoff, int threads) {
+  const double deviation = std::sqrt(2 * std::numbers::ln2) / pi;
+  const auto kernel = [=](double x) {
+    return std::exp(-square(x / deviation) / 2) / (std::sqrt(2 * pi) * deviation);
+  };
+  return convolved(map, lattice, cutoff, 4 * deviation, kernel, threads);
 }
 
 }  // namespace fdht::detail

@@ -77,5 +77,7 @@ struct Lowpass {
 
 /// On another lattice with the same axes. Beyond its own, the map counts as zero.
 Voxels resampled(const Voxels& map, const Lattice& lattice, const Lowpass& lowpass, int threads);
+/// The same through a Gaussian that is a half at `cutoff`. It alone is the same in all directions.
+Voxels blurred(const Voxels& map, const Lattice& lattice, double cutoff, int threads);
 
 }  // namespace fdht::detail
