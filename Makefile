@@ -57,7 +57,7 @@ test: everything wheel
 	FDHT_COMMAND=build/release/fdht $(VENV)/pytest
 
 # Under qemu, long double is done in software, so only the tests with small oracles are run.
-ARM_TESTS := Shapes/*/Size2:Shapes/*/Size7:Shift.*:FlipPhases.*:Downsample.*:OutsideTheDisk.*:Covariance.*
+ARM_TESTS := Shapes/*/Size2:Shapes/*/Size7:Shift.*:FlipPhases.*:Downsample.*:OutsideTheDisk.*:BallRotate.IsAPermutation*:BallConvolve.*:Covariance.*
 test-kernels:
 	@scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES) g++-aarch64-linux-gnu qemu-user
 	cmake --preset emulated

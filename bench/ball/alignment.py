@@ -98,7 +98,8 @@ def trial(noise, pose):
 def main():
     Path(sys.argv[2]).mkdir(exist_ok=True)
     print(
-        "| noise | program | degrees off: median, worst | voxels off: median, worst | over 0.3° | over 5° | warned | CPU seconds |"
+        "| noise | program | degrees off: median, worst | voxels off: median, worst "
+        "| over 0.3° | over 5° | warned | CPU seconds |"
     )
     print("|---|---|---|---|---|---|---|---|")
     for noise in NOISES:
@@ -108,8 +109,10 @@ def main():
             ("fdht", "EMalign"), results.transpose(1, 2, 0), strict=False
         ):
             print(
-                f"| {noise} | {name} | {np.median(degrees):.3f}, {degrees.max():.3f} | {np.median(voxels):.3f}, {voxels.max():.3f} "
-                f"| {np.sum(~(degrees <= 0.3))} | {np.sum(~(degrees <= 5))} | {warned.sum():.0f} | {np.median(seconds):.2f} |",
+                f"| {noise} | {name} | {np.median(degrees):.3f}, {degrees.max():.3f} "
+                f"| {np.median(voxels):.3f}, {voxels.max():.3f} "
+                f"| {np.sum(~(degrees <= 0.3))} | {np.sum(~(degrees <= 5))} "
+                f"| {warned.sum():.0f} | {np.median(seconds):.2f} |",
                 flush=True,
             )
 

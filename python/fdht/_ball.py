@@ -121,7 +121,7 @@ class BallBasis(Harmonics):
         *,
         return_info: bool = False,
     ) -> Array | tuple[Array, Convergence]:
-        """The coefficients (..., len(self)) that fit volumes by least squares, as `Basis.expand`."""
+        """The coefficients (..., len(self)) that fit volumes best. See `Basis.expand`."""
         return self._expand(volumes, rtol, max_iterations, return_info)
 
     def rotate(

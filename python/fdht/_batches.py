@@ -123,7 +123,8 @@ def common_batch(operands: Sequence[Items]) -> Shape:
     except ValueError:
         shapes = " and ".join(f"{operand.name} {operand.batch}" for operand in operands)
         raise ValueError(
-            f"the batch axes of {shapes} do not broadcast; give one for each image or volume, or one for all"
+            f"the batch axes of {shapes} do not broadcast; "
+            "give one for each image or volume, or one for all"
         ) from None
 
 

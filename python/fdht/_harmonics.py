@@ -223,7 +223,8 @@ class Harmonics:
         axes = len(self._image)
         if array.ndim < axes:
             raise ValueError(
-                f"the filter has shape {array.shape}; give samples (n,), or a kernel with {axes} axes"
+                f"the filter has shape {array.shape}; "
+                f"give samples (n,), or a kernel with {axes} axes"
             )
 
         def from_kernel(kernels: Array, out: Array) -> None:

@@ -47,7 +47,7 @@ double values_needed(const BallSettings& settings) {
   const double band = settings.bandlimit + 2 * digits;
   const double degrees = std::min<double>(band, settings.max_degree.value_or(INT_MAX - 1) + 1);
   const double radius = settings.disk.radius;
-  const double volume = static_cast<double>(settings.points());
+  const auto volume = static_cast<double>(settings.points());
   const double folded = 5 * radius * square(radius + 8);
   const double points = 0.5 * radius * band * degrees;
   const double matrices = degrees * (0.17 * square(degrees) + 0.1 * square(band));

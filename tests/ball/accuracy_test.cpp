@@ -149,7 +149,8 @@ class BallSample {
     const BallBasis<float> basis(size, {.eps = 1});
     while (voxels_.size() < count) {
       const std::size_t voxel = random() % pixels(basis);
-      if (ball_entry(size, (size + 1) / 2, {0, 0, 1, pi}, voxel) != 0) voxels_.push_back(voxel);
+      if (ball_entry(size, std::ceil(size / 2.0), {0, 0, 1, pi}, voxel) != 0)
+        voxels_.push_back(voxel);
     }
     const auto first_of = [&](std::span<const int> labels) {
       return std::ranges::max_element(labels) - labels.begin();
@@ -163,7 +164,7 @@ class BallSample {
       const BallFunction function = {basis.l()[i], basis.m()[i], basis.k()[i],
                                      spherical_zero(basis.l()[i], basis.k()[i])};
       for (std::size_t v = 0; v < count; ++v) {
-        const double entry = ball_entry(size, (size + 1) / 2, function, voxels_[v]);
+        const double entry = ball_entry(size, std::ceil(size / 2.0), function, voxels_[v]);
         analysis_[j] += entry * noise_[v];
         synthesis_[v] += entry * noise_[j];
       }

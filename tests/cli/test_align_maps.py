@@ -11,7 +11,8 @@ from reference import error
 from scipy.spatial.transform import Rotation
 
 BEADS = molecule(20, 11)
-PLACE = ["nx", "ny", "nz", "nxstart", "nystart", "nzstart", "mx", "my", "mz", "mapc", "mapr", "maps", "cella", "origin", "label"]  # fmt: skip
+PLACE = [form.format(axis) for form in ("n{}", "n{}start", "m{}") for axis in "xyz"]
+PLACE += ["mapc", "mapr", "maps", "cella", "origin", "label"]
 
 
 def align(fdht, *arguments, output="out.mrc"):

@@ -185,11 +185,21 @@ def test_mistakes(fdht):
     np.save("nan.npy", np.where(volume > 1, np.nan, volume))
     lowpass = ["--volume", "--nyquist", 0.5, "-o", "b.mrc"]
     for name, phrase in {
-        "stack.mrcs": "stack of 30 images", "stack.mrc": "stack of 30 images", "views.npy": "stack of 30 images",
-        "cube.mrc": "stack of 20 images", "blank.npy": "blank", "huge.npy": "overflows",
-        "a.star": "lists images", "image.npy": "2 axes", "nan.npy": "nan at voxel", "skew.mrc": "120",
-        "axes.mrc": "1, 1, 3", "tomograms.mrc": "stack of volumes", "oblong.mrc": "2 to 3 Å", "long.mrc": "at most 512",
-    }.items():  # fmt: skip
+        "stack.mrcs": "stack of 30 images",
+        "stack.mrc": "stack of 30 images",
+        "views.npy": "stack of 30 images",
+        "cube.mrc": "stack of 20 images",
+        "blank.npy": "blank",
+        "huge.npy": "overflows",
+        "a.star": "lists images",
+        "image.npy": "2 axes",
+        "nan.npy": "nan at voxel",
+        "skew.mrc": "120",
+        "axes.mrc": "1, 1, 3",
+        "tomograms.mrc": "stack of volumes",
+        "oblong.mrc": "2 to 3 Å",
+        "long.mrc": "at most 512",
+    }.items():
         fdht.refuses("lowpass", name, *lowpass, saying=[name, phrase])
     for arguments, phrase in [
         (["lowpass", "a.mrc", "a.mrc", *lowpass], "one map"),

@@ -131,7 +131,7 @@ std::optional<std::string> why_not_alignable(View<const Real, 3> map, Claim clai
   if (std::ranges::min(map.shape()) < shortest)
     return text("has shape ", map.shape(), ", but every side must be ", shortest,
                 " or more; give a three-dimensional map, not images");
-  if (const auto why = why_not_finite(map)) return why;
+  if (auto why = why_not_finite(map)) return why;
   if (std::ranges::adjacent_find(map, std::not_equal_to()) == map.end())
     return text("is blank, with ", *map.data(),
                 " in every voxel, so there is nothing to align; check how it was made");

@@ -14,15 +14,19 @@ void append_section(const Map<float>& map, int across, std::size_t size,
   const Shape3 strides = grid.strides();
   const Vector3 spacing = grid.voxel_size.value_or(Vector3{1, 1, 1});
   const double step = Lattice{sides, spacing, {}}.longest_side() / static_cast<double>(size);
+  // The longest side fills the picture, and the centre voxels line up.
+  const int longest = std::ranges::max(std::array{0, 1, 2}, {},
+                                       [&](int axis) { return spacing[axis] * sides[axis]; });
+  const double before_centre =
+      std::floor(static_cast<double>(sides[longest]) / 2) * spacing[longest];
   const std::array<int, 2> axes = {across == 2 ? 1 : 2, across == 0 ? 1 : 0};
   for (std::size_t pixel = 0; pixel < size * size; ++pixel) {
     std::size_t index = sides[across] / 2 * strides[across];
     bool is_inside = true;
     for (const auto& [axis, place] :
          {std::pair(axes[0], pixel / size), std::pair(axes[1], pixel % size)}) {
-      const auto offset = static_cast<std::ptrdiff_t>(place - size / 2);
-      const std::size_t voxel =
-          sides[axis] / 2 + std::lround(static_cast<double>(offset) * step / spacing[axis]);
+      const double offset = (static_cast<double>(place) + 0.5) * step - before_centre;
+      const std::size_t voxel = sides[axis] / 2 + std::lround(std::floor(offset / spacing[axis]));
       is_inside = is_inside && voxel < sides[axis];
       index += voxel * strides[axis];
     }

@@ -17,7 +17,7 @@ void synthesize_as(const Path& input, io::Stack& rows, const io::CoefficientInfo
                    const Path& output, Reporter& reporter, io::Outputs& outputs) {
   using Complex = std::complex<Real>;
   using Batch = typename Pipeline<Real>::Batch;
-  const Basis<Real> basis = stored_basis<Basis<Real>>(input, info, rows.info);
+  const auto basis = stored_basis<Basis<Real>>(input, info, rows.info);
   const io::Format format = io::stack_format(output);
   const std::size_t size = basis.size();
   const bool is_complex = info.options.kind == Kind::complex;
