@@ -6,6 +6,9 @@ project(fdht_toolchain NONE)
 
 set(FDHT_SYSTEM ${CMAKE_HOST_SYSTEM_NAME} CACHE STRING "The system to build for: Linux or Darwin")
 set(FDHT_PROCESSOR ${CMAKE_HOST_SYSTEM_PROCESSOR} CACHE STRING "x86_64 or aarch64")
+set(FDHT_DOWNLOADS ${PROJECT_BINARY_DIR}/downloads CACHE PATH
+  "Where to keep Zig and the libraries' sources, which all targets may share")
+file(MAKE_DIRECTORY ${FDHT_DOWNLOADS})
 set(oldest_glibc 2.28)
 set(oldest_macos 13.3) # The first with std::to_chars for doubles.
 set(prefix ${PROJECT_BINARY_DIR}/prefix)
@@ -17,12 +20,18 @@ endif()
 configure_file(toolchain.cmake.in toolchain.cmake @ONLY)
 
 include(ExternalProject)
-# The releases as Debian keeps them. A file leaves its pool in time, but not its snapshots.
+# The releases as Debian keeps them. They come from apt, or failing that from Debian's snapshots,
+# which keep a file for ever.
 function(add_static_library name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "FILE;SHA1;SHA256;SOURCE_SUBDIR" "PATCH;OPTIONS;DEPENDS")
   list(TRANSFORM arg_OPTIONS PREPEND -D)
+  if(NOT EXISTS ${FDHT_DOWNLOADS}/${arg_FILE})
+    execute_process(COMMAND ${PROJECT_SOURCE_DIR}/fetch-source ${arg_FILE}
+      WORKING_DIRECTORY ${FDHT_DOWNLOADS} OUTPUT_QUIET ERROR_FILE fetch-source.log)
+  endif()
   ExternalProject_Add(${name}
-    URL https://deb.debian.org/debian/pool/main/${arg_FILE} https://snapshot.debian.org/file/${arg_SHA1}
+    URL https://snapshot.debian.org/file/${arg_SHA1}
+    DOWNLOAD_DIR ${FDHT_DOWNLOADS} DOWNLOAD_NAME ${arg_FILE}
     URL_HASH SHA256=${arg_SHA256}
     DOWNLOAD_NO_PROGRESS ON
     PATCH_COMMAND ${arg_PATCH}
@@ -36,14 +45,14 @@ endfunction()
 
 # third_party/README.md lists these, with their licences.
 add_static_library(zlib
-  FILE z/zlib/zlib_1.3.dfsg+really1.3.2.orig.tar.gz
+  FILE zlib_1.3.dfsg+really1.3.2.orig.tar.gz
   SHA1 4db0dac92273fb295e6064d9be076e124f6c71bd
   SHA256 7b6903eb019983987b7112eccf90f1703f1c6c0e0cede36564bf611d19ca579d
   # Debian's copy lacks these.
   PATCH ${CMAKE_COMMAND} -E touch contrib/CMakeLists.txt doc/rfc1950.txt doc/rfc1951.txt doc/rfc1952.txt
   OPTIONS ZLIB_BUILD_SHARED=OFF ZLIB_BUILD_TESTING=OFF)
 add_static_library(deflate
-  FILE libd/libdeflate/libdeflate_1.23.orig.tar.gz
+  FILE libdeflate_1.23.orig.tar.gz
   SHA1 13dfd968e1d3dd8600d688330d195feae7e2afa8
   SHA256 1ab18349b9fb0ce8a0ca4116bded725be7dcbfa709e19f6f983d99df1fb8b25f
   OPTIONS LIBDEFLATE_BUILD_SHARED_LIB=OFF LIBDEFLATE_BUILD_GZIP=OFF
@@ -51,19 +60,19 @@ add_static_library(deflate
     "CMAKE_C_FLAGS=-DLIBDEFLATE_ASSEMBLER_DOES_NOT_SUPPORT_VPCLMULQDQ \
 -DLIBDEFLATE_ASSEMBLER_DOES_NOT_SUPPORT_AVX512VNNI")
 add_static_library(jpeg
-  FILE libj/libjpeg-turbo/libjpeg-turbo_3.1.3.orig.tar.gz
+  FILE libjpeg-turbo_3.1.3.orig.tar.gz
   SHA1 b728173b706cb23f7f79148c16beb6c79d04eada
   SHA256 3a13a5ba767dc8264bc40b185e41368a80d5d5f945944d1dbaa4b2fb0099f4e5
   OPTIONS ENABLE_SHARED=OFF WITH_SIMD=OFF WITH_TURBOJPEG=OFF WITH_TOOLS=OFF WITH_TESTS=OFF)
 add_static_library(lzma
-  FILE x/xz-utils/xz-utils_5.8.4.orig.tar.xz
+  FILE xz-utils_5.8.4.orig.tar.xz
   SHA1 b1345221051ef5ac65297926418b56d2b941fe64
   SHA256 4ce24038fd4221e0d13bc1a2de7a4db56e90b92b3bf75321f6c14be73f65de4b
   OPTIONS XZ_NLS=OFF XZ_DOC=OFF XZ_THREADS=no XZ_SANDBOX=no XZ_TOOL_XZ=OFF XZ_TOOL_XZDEC=OFF
     XZ_TOOL_LZMADEC=OFF XZ_TOOL_LZMAINFO=OFF)
 # fdht never compresses, so the slowest compressors to compile are left out.
 add_static_library(zstd
-  FILE libz/libzstd/libzstd_1.5.7+dfsg.orig.tar.xz
+  FILE libzstd_1.5.7+dfsg.orig.tar.xz
   SHA1 232037627d9d8bd80033e4316bdb62f737c9968f
   SHA256 0c092ef267edce57ba7f3f2645c861f72eaf5e76273c6c3632869423464b90a5
   SOURCE_SUBDIR build/cmake
@@ -74,7 +83,7 @@ add_static_library(zstd
 -DZSTD_EXCLUDE_BTLAZY2_BLOCK_COMPRESSOR -DZSTD_EXCLUDE_BTOPT_BLOCK_COMPRESSOR \
 -DZSTD_EXCLUDE_BTULTRA_BLOCK_COMPRESSOR")
 add_static_library(tiff
-  FILE t/tiff/tiff_4.7.2.orig.tar.bz2
+  FILE tiff_4.7.2.orig.tar.bz2
   SHA1 9f8282e8c7a411d6b9acb0b9e24c453ae157b522
   SHA256 c5086d8f7c5ba51ca98241f24a8bd1cb66218c399077aeccbf6a236cf3152acc
   DEPENDS zlib deflate jpeg lzma zstd

@@ -1,7 +1,6 @@
 # Zig's Clang builds against any glibc's symbols, or Apple's headers, and links libc++ statically.
 set(zig_version 0.17.1)
-set(FDHT_ZIG_FOLDER ${PROJECT_BINARY_DIR} CACHE PATH "Where to keep Zig, which all targets may share")
-set(zig_folder ${FDHT_ZIG_FOLDER}/zig-${zig_version})
+set(zig_folder ${FDHT_DOWNLOADS}/zig-${zig_version})
 if(NOT EXISTS ${zig_folder}/ziglang/zig)
   find_package(Python REQUIRED)
   execute_process(COMMAND ${Python_EXECUTABLE} -m pip install --quiet --no-compile

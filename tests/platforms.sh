@@ -17,7 +17,7 @@ natively() {
 # With the compiler and the libraries of the portable wheel.
 for_aarch64() {
   cmake -S packaging -B "build/$1/toolchain" -G Ninja -DFDHT_SYSTEM="$2" -DFDHT_PROCESSOR=aarch64 \
-    -DFDHT_ZIG_FOLDER="$PWD/build/toolchain" -DPython_EXECUTABLE="$venv/python"
+    -DFDHT_DOWNLOADS="$PWD/build/toolchain/downloads" -DPython_EXECUTABLE="$venv/python"
   cmake --build "build/$1/toolchain"
   cmake --preset release -B "build/$1" --toolchain "$PWD/build/$1/toolchain/toolchain.cmake" \
     -DCMAKE_PREFIX_PATH="$("$venv/python" -c 'import site; print(site.getsitepackages()[0])')" \
