@@ -19,12 +19,13 @@ if(PROJECT_IS_TOP_LEVEL AND NOT DEFINED CMAKE_UNITY_BUILD)
 endif()
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+if(APPLE AND CMAKE_OSX_DEPLOYMENT_TARGET AND CMAKE_OSX_DEPLOYMENT_TARGET VERSION_LESS 13.3)
+  message(FATAL_ERROR "The deployment target is macOS ${CMAKE_OSX_DEPLOYMENT_TARGET}, but fdht needs "
+    "13.3 or later. Set MACOSX_DEPLOYMENT_TARGET=13.3, and build afresh.")
+endif()
+
 include(GNUInstallDirs)
 find_package(Threads REQUIRED)
-# Eigen is headers only, and stays out of the installed package.
-# Under pip it comes from the package cmeel-eigen.
-list(TRANSFORM CMAKE_PREFIX_PATH APPEND /cmeel.prefix/include OUTPUT_VARIABLE cmeel_headers)
-find_path(FDHT_EIGEN_DIR Eigen/Core HINTS ${cmeel_headers} PATH_SUFFIXES eigen3 REQUIRED)
 
 # What every target of this project shares.
 function(fdht_configure target)
@@ -68,6 +69,7 @@ add_library(fdht
   src/support/parallel.cpp
   src/math/bessel_table.cpp
   src/math/bessel_zeros.cpp
+  src/math/eigenpairs.cpp
   src/math/linear_algebra.cpp
   src/math/polynomial.cpp
   src/math/radial_filters.cpp
@@ -141,8 +143,6 @@ add_library(fdht
   src/estimate/maps/voxels.cpp
 )
 add_library(fdht::fdht ALIAS fdht)
-set_source_files_properties(src/math/linear_algebra.cpp PROPERTIES
-  SKIP_UNITY_BUILD_INCLUSION ON COMPILE_FLAGS "-fvisibility=hidden -isystem \"${FDHT_EIGEN_DIR}\"")
 fdht_configure(fdht)
 target_include_directories(fdht INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
@@ -179,9 +179,6 @@ if(CMAKE_CXX_FLAGS MATCHES "sanitize=address")
 elseif(CMAKE_CXX_FLAGS MATCHES "sanitize")
   # Otherwise the tests spend most of their time building tables.
   target_compile_options(fdht PRIVATE -O1)
-endif()
-if(CMAKE_CXX_FLAGS MATCHES "sanitize")
-  set_source_files_properties(src/math/linear_algebra.cpp PROPERTIES COMPILE_OPTIONS -O0)
 endif()
 
 if(FDHT_BUILD_PYTHON)

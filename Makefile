@@ -1,7 +1,7 @@
 # Shortcuts over CMake and pip. docs/development.md describes them all.
 # Only demo, test and packages install Debian packages. The others name those that they lack.
 
-NEEDS_all := g++ cmake ninja-build libeigen3-dev nlohmann-json3-dev libtiff-dev zlib1g-dev
+NEEDS_all := g++ cmake ninja-build nlohmann-json3-dev libtiff-dev zlib1g-dev
 NEEDS_python := $(NEEDS_all) python3-dev python3-venv ccache
 NEEDS_everything := $(NEEDS_all) libgtest-dev libboost-math-dev libfftw3-dev
 NEEDS_test := $(NEEDS_everything) $(NEEDS_python)
@@ -88,7 +88,7 @@ test-peers: python
 	$(VENV)/python tests/compat/fle_2d_suite.py $(FDHT_TEST_DATA)
 
 # Under qemu the oracles' long double is done in software, so only the tests with small ones are run.
-ARM_TESTS := Shapes/*/Size2:Shapes/*/Size7:Extended.*:Shift.*:FlipPhases.*:Downsample.*:OutsideTheDisk.*:BallRotate.IsAPermutation*:BallConvolve.*:Covariance.*
+ARM_TESTS := Shapes/*/Size2:Shapes/*/Size7:Extended.*:Eigenpairs.*:Shift.*:FlipPhases.*:Downsample.*:OutsideTheDisk.*:BallRotate.IsAPermutation*:BallConvolve.*:Covariance.*
 test-kernels: check-for-test-kernels
 	cmake --preset emulated
 	cmake --build build/emulated --target fdht_tests fdht_threading_tests

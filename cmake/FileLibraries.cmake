@@ -13,6 +13,7 @@ if(NOT ZLIB_FOUND)
   # Python itself needs the system's zlib, so only its header can be missing. cmeel-zlib has one.
   # That package's libraries will not do: one goes away with the build's environment, and the
   # other cannot be linked into a module.
+  list(TRANSFORM CMAKE_PREFIX_PATH APPEND /cmeel.prefix/include OUTPUT_VARIABLE cmeel_headers)
   find_path(ZLIB_INCLUDE_DIR zlib.h PATHS ${cmeel_headers})
   find_library(FDHT_ZLIB_RUNTIME libz.so.1 NO_CMAKE_ENVIRONMENT_PATH)
   if(ZLIB_INCLUDE_DIR AND FDHT_ZLIB_RUNTIME)

@@ -32,7 +32,7 @@ function(fdht_add_tests target)
 endfunction()
 
 fdht_add_tests(fdht_tests
-  support/extended math/bessel pixels/images pixels/noise
+  support/extended math/bessel math/linear_algebra pixels/images pixels/noise
   disk/accuracy disk/arguments disk/functions disk/least_squares disk/operators
   ball/accuracy ball/arguments ball/operators
   estimate/align estimate/align_maps estimate/classify estimate/covariance estimate/deconvolution)
@@ -48,8 +48,6 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT CMAKE_CXX_FLAGS MATCHES "sanitize"
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/consumer/check.sh ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER}
       $<TARGET_EXISTS:fdht_particles>)
   set_tests_properties(InstalledPackage.IsFoundAndLinks PROPERTIES ENVIRONMENT "CXXFLAGS=${CMAKE_CXX_FLAGS}")
-  add_test(NAME Eigen.CannotClashWithAProgramsOwn
-    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/math/eigen_symbols.sh $<TARGET_FILE:fdht>)
   if(TARGET fdht_kernels_avx2)
     add_test(NAME Kernels.ShareNoCodeBetweenInstructionSets
       COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/simd/kernel_symbols.sh

@@ -1,15 +1,9 @@
 #include "math/linear_algebra.hpp"
 
-// A program may have its own Eigen, of another version or built for other instructions. Under one
-// name, the linker would mix the two.
-#define Eigen fdht_eigen  // NOLINT(readability-identifier-naming)
-// Its other parts are under the LGPL.
-#define EIGEN_MPL2_ONLY
-
-#include <Eigen/Cholesky>
-#include <Eigen/Eigenvalues>
-#include <Eigen/QR>
 #include <algorithm>
+#include <cmath>
+
+#include "math/row_operations.hpp"
 
 namespace fdht::detail {
 
@@ -20,48 +14,50 @@ Matrix with_columns(const Matrix& matrix, int columns) {
   return result;
 }
 
-Eigenpairs leading_eigenpairs(const Matrix& matrix, double threshold, int most) {
-  const int size = matrix.rows;
-  const Eigen::MatrixXd copy = Eigen::Map<const Eigen::MatrixXd>(matrix.values.data(), size, size);
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(copy);
-  int rank = 0;
-  while (rank < std::min(size, most) && solver.eigenvalues()[size - 1 - rank] > threshold) ++rank;
-
-  Eigenpairs pairs{{}, Matrix(rank, size)};
-  for (int i = 0; i < rank; ++i) {
-    pairs.values.push_back(solver.eigenvalues()[size - 1 - i]);
-    const double* const vector = solver.eigenvectors().col(size - 1 - i).data();
-    const auto [lowest, highest] = std::minmax_element(vector, vector + size);
-    const double sign = *highest >= -*lowest ? 1 : -1;
-    std::transform(vector, vector + size, pairs.vectors[i], [sign](double x) { return sign * x; });
-  }
-  return pairs;
-}
-
+// The matrix is UᵀU. U goes above the diagonal, -Uᵀ below it, and 1 / U's diagonal on it.
 void factorize(Matrix& matrix) {
-  Eigen::Map<Eigen::MatrixXd> values(matrix.values.data(), matrix.rows, matrix.rows);
-  const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>> in_place(values);
+  for (int i = 0; i < matrix.rows; ++i) {
+    double* const row = matrix[i];
+    add_rows(matrix, {0, i}, std::span(row, i), row + i);
+    const double inverse = row[i] = 1 / std::sqrt(row[i]);
+    for (int j = i + 1; j < matrix.rows; ++j) matrix[j][i] = -(row[j] *= inverse);
+  }
 }
 
-void solve(const Matrix& factor, double* b) {
-  const Eigen::Map<const Eigen::MatrixXd> values(factor.values.data(), factor.rows, factor.rows);
-  Eigen::Map<Eigen::VectorXd> x(b, factor.rows);
-  values.triangularView<Eigen::Lower>().solveInPlace(x);
-  values.transpose().triangularView<Eigen::Upper>().solveInPlace(x);
+void solve(const Matrix& factor, double* __restrict b) {
+  for (int i = 0; i < factor.rows; ++i) {
+    const double* const row = factor[i];
+    const double found = b[i] *= row[i];
+    for (int j = i + 1; j < factor.rows; ++j) b[j] -= found * row[j];
+  }
+  for (int i = factor.rows - 1; i >= 0; --i) {
+    const double* const row = factor[i];
+    const double found = b[i] *= row[i];
+    for (int j = 0; j < i; ++j) b[j] += found * row[j];
+  }
 }
 
 Matrix damped_least_squares(const Matrix& a, const Matrix& b, double ridge) {
-  using Transposed = Eigen::Map<const Eigen::MatrixXd>;
   const int unknowns = a.columns;
-  Eigen::MatrixXd left = Eigen::MatrixXd::Zero(a.rows + unknowns, unknowns);
-  left.topRows(a.rows) = Transposed(a.values.data(), unknowns, a.rows).transpose();
-  left.bottomRows(unknowns).diagonal().setConstant(ridge);
-  Eigen::MatrixXd right = Eigen::MatrixXd::Zero(a.rows + unknowns, b.columns);
-  right.topRows(b.rows) = Transposed(b.values.data(), b.columns, b.rows).transpose();
+  Matrix system(a.rows + unknowns, unknowns + b.columns);  // A beside B, above ridge × I.
+  for (int i = 0; i < a.rows; ++i)
+    std::copy_n(b[i], b.columns, std::copy_n(a[i], unknowns, system[i]));
+  for (int i = 0; i < unknowns; ++i) system[a.rows + i][i] = ridge;
+
+  for (int k = 0; k < unknowns; ++k) {
+    std::vector<double> column(a.rows + 1);  // Further down it is still zero.
+    for (int i = 0; i <= a.rows; ++i) column[i] = system[k + i][k];
+    const Mirror mirror(std::move(column));
+    mirror.apply(system, {k, k + 1});
+    system[k][k] = mirror.image;
+  }
 
   Matrix x(unknowns, b.columns);
-  const Eigen::MatrixXd solution = left.householderQr().solve(right);
-  Eigen::Map<Eigen::MatrixXd>(x.values.data(), b.columns, unknowns) = solution.transpose();
+  for (int k = unknowns - 1; k >= 0; --k) {
+    const double* const row = system[k];
+    add_rows(x, {k + 1, 0}, std::span(row + k + 1, row + unknowns), x[k]);
+    for (int j = 0; j < b.columns; ++j) x[k][j] = (row[unknowns + j] - x[k][j]) / row[k];
+  }
   return x;
 }
 

@@ -1,11 +1,10 @@
-// The little that is needed of Eigen, which is slow to compile and so has one file to itself.
+// The little dense linear algebra that is needed. Eigen is under a copyleft licence, which the
+// wheels must be free of, and the other libraries need a LAPACK.
 #pragma once
 
 #include <cstddef>
 #include <vector>
 
-// That file hides its symbols, but a shared libfdht_particles needs these.
-#pragma GCC visibility push(default)
 namespace fdht::detail {
 
 /// Row by row.
@@ -30,10 +29,11 @@ struct Eigenpairs {
   Matrix vectors;              ///< One in each row. Its entry of largest magnitude is positive.
 };
 
-/// Of a symmetric matrix: at most `most` pairs, with values above `threshold`.
+/// Of a symmetric matrix: at most `most` pairs, with values above `threshold`. It reads the upper
+/// triangle.
 Eigenpairs leading_eigenpairs(const Matrix& matrix, double threshold, int most);
 
-/// Replaces a positive definite matrix by its Cholesky factor.
+/// Replaces a positive definite matrix by its Cholesky factor. It reads the upper triangle.
 void factorize(Matrix& matrix);
 /// Replaces b by the solution of matrix x = b.
 void solve(const Matrix& factor, double* b);
@@ -42,4 +42,3 @@ void solve(const Matrix& factor, double* b);
 Matrix damped_least_squares(const Matrix& a, const Matrix& b, double ridge);
 
 }  // namespace fdht::detail
-#pragma GCC visibility pop
