@@ -113,6 +113,10 @@ def test_the_steps_compose_to_the_transforms(fle_pair, fle_case, rng):
     assert_close(back, backward(theirs, a), tolerance)
     assert error(back[:, margin:, margin:], ours.evaluate(coefficients)) < rounding(ours)
     assert error(backward(ours, a[0]), back[:1]) < rounding(ours)
+    if ours.complexmode:
+        assert error(backward(ours, (ours.c2r @ ours.evaluate_t(images).T).T), back) < tolerance
+        with pytest.raises(TypeError, match="apply c2r first"):
+            backward(ours, coefficients)
 
 
 def test_the_steps_refuse_samples_on_the_polar_grid(fle_pair):

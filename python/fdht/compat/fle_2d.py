@@ -128,15 +128,18 @@ class FLEBasis2D(Tables):
         return images
 
     def _nearly_real(
-        self, images: Array, way_out: str = 'pass their real part, or use mode="complex"'
+        self,
+        values: Array,
+        way_out: str = 'pass their real part, or use mode="complex"',
+        name: str = "images",
     ) -> Array:
         """An inverse FFT leaves real images with a complex dtype."""
-        imaginary = abs(images.imag).max(initial=0)
-        if imaginary > 1e3 * np.finfo(images.dtype).eps * abs(images.real).max(initial=0):
+        imaginary = abs(values.imag).max(initial=0)
+        if imaginary > 1e3 * np.finfo(values.dtype).eps * abs(values.real).max(initial=0):
             raise TypeError(
-                f"images have imaginary parts up to {imaginary:.1e}, but must be real; {way_out}"
+                f"{name} have imaginary parts up to {imaginary:.1e}, but must be real; {way_out}"
             )
-        return images.real
+        return values.real
 
     def _coefficients(self, a: ArrayLike) -> Array:
         array = as_array(a, "coefficients", allow_complex=True)
@@ -189,7 +192,10 @@ class FLEBasis2D(Tables):
 
     def step3_H(self, a: ArrayLike) -> Array:
         """A copy of the real mode's coefficients (count, ne), for `step2_H`."""
-        rows = Items("coefficients", self._coefficients(a).real, (self.ne,), self.dtype).array
+        values = self._coefficients(a)
+        if values.dtype.kind == "c":
+            values = self._nearly_real(values, "apply c2r first", "coefficients")
+        rows = Items("coefficients", values, (self.ne,), self.dtype).array
         return rows.reshape(-1, self.ne).astype(self.dtype)
 
     def step2_H(self, b: ArrayLike) -> Array:
