@@ -64,7 +64,11 @@ struct Footprint {
       values[0] += sums[i][0] * column_weight(0, i);
       values[1] += sums[i][1] * column_weight(1, i);
     }
-    if constexpr (end < Steps) gather<end>(part, values);
+    if constexpr (end < Steps) {
+      settle(values[0]);
+      settle(values[1]);
+      gather<end>(part, values);
+    }
   }
 
   template <int First = 0>
