@@ -23,6 +23,7 @@ from peers_rivals import CPUS, DROP_IN, NATIVE, PEERS, RIVALS, limit_threads, qu
 PRECISIONS = {"float32": 1e-4, "float64": 1e-7}
 DIRECTIONS = ("analyze", "synthesize")
 SHORTEST_TURN = 0.05
+LARGEST_TABULATED = 256  # The tables give two sizes for each peer, and the picture all.
 
 NOTES = """\
 `python bench/disk/peers.py` writes this page. The images are white noise, in batches of
@@ -34,8 +35,7 @@ timed once, from Python, and memory is the growth of the peak over set-up and on
 The error is the larger relative ℓ2 error of the two directions, against fdht at eps 1e-14 in the
 peer's conventions. ASPIRE's `FFBBasis2D` is another basis and takes no eps, so it has none.
 In float32, fle_2d puts some functions out of order at large L, which shows as a large error.
-
-These were left out, since their set-up or solver takes up to minutes:
+Where a peer's line ends early, or its least squares has a dash, it would have taken minutes.
 """
 
 
@@ -156,17 +156,6 @@ def machine():
     )
 
 
-def omissions(sizes):
-    for rival in RIVALS:
-        limits = {
-            "in float32": rival.largest_float32,
-            "in float64": rival.largest_float64,
-            "for least squares": rival.largest_expand,
-        }
-        if cuts := [f"L > {size} {where}" for where, size in limits.items() if size < max(sizes)]:
-            yield f"- {rival.name}: {', '.join(cuts)}."
-
-
 def page(results, sizes, rounds):
     lines = [
         "# fdht beside fle_2d and ASPIRE",
@@ -184,7 +173,9 @@ def page(results, sizes, rounds):
         ]
         lines += ["|---" + "|--:" * 7 + "|"]
         for peer in PEERS:
-            for size in peer.sizes_among(sizes, dtype):
+            ran = peer.sizes_among(sizes, dtype)
+            usual = [size for size in ran if size <= LARGEST_TABULATED] or ran
+            for size in sorted({*usual[:1], *usual[-1:]}):
                 cell = results[size, dtype]
                 lines.append(
                     f"| {peer.name} | {size} | {' | '.join(row(cell[peer], cell[NATIVE]))} |"
@@ -204,7 +195,7 @@ def page(results, sizes, rounds):
         "",
         NOTES.format(batches=batches, rounds=rounds),
     ]
-    return "\n".join([*lines, *(list(omissions(sizes)) or ["nothing at these sizes."]), ""])
+    return "\n".join(lines)
 
 
 def plot(results, sizes):
