@@ -5,13 +5,16 @@
 #include <cmath>
 
 // On Apple silicon a long double is only a double. Boost's stand-in is many times slower.
-#if LDBL_MANT_DIG < 64 || defined(FDHT_NO_LONG_DOUBLE_IN_ORACLES)
+#if LDBL_MANT_DIG < 64
+#define FDHT_NO_LONG_DOUBLE_IN_ORACLES
+#endif
+#ifdef FDHT_NO_LONG_DOUBLE_IN_ORACLES
 #include <boost/multiprecision/cpp_bin_float.hpp>
 #endif
 
 namespace fdht::test {
 
-#if LDBL_MANT_DIG < 64 || defined(FDHT_NO_LONG_DOUBLE_IN_ORACLES)
+#ifdef FDHT_NO_LONG_DOUBLE_IN_ORACLES
 using Precise = boost::multiprecision::cpp_bin_float_double_extended;
 #else
 using Precise = long double;

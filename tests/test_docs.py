@@ -1,25 +1,18 @@
 """The manual's examples run, and its links lead somewhere."""
 
-import os
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import fdht
 import numpy as np
 import pytest
 import reference
 from files import loop, mrc, names, optics, write
+from manual import ROOT, TUTORIAL, blocks, run_shell, run_tutorial
 from maps import molecule, save_map, turn
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
-TUTORIAL = ROOT / "docs/tutorial.md"
-
-
-def blocks(page, language):
-    return "\n".join(re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S))
 
 
 def commands(page):
@@ -30,12 +23,6 @@ def pages_with(find):
     """The tutorial brings its own particles, and so has its own test."""
     pages = [page for page in PAGES if find(page) and page != TUTORIAL]
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
-
-
-def run_shell(script, folder):
-    command = os.environ.get("FDHT_COMMAND", sys.executable)
-    path = f"{Path(command).absolute().parent}{os.pathsep}{os.environ['PATH']}"
-    subprocess.run(["sh", "-ec", script], cwd=folder, env={**os.environ, "PATH": path}, check=True)
 
 
 @pytest.fixture
@@ -71,10 +58,9 @@ def test_commands(page, tmp_path):
 
 @pytest.mark.slow
 def test_tutorial(tmp_path):
-    run_shell(blocks(TUTORIAL, "sh"), tmp_path)
     script = blocks(TUTORIAL, "python")
     assert set(re.findall(r"^(?:import|from) (\w+)", script, re.M)) == {"fdht", "numpy"}
-    subprocess.run([sys.executable, "-W", "error", "-c", script], cwd=tmp_path, check=True)
+    run_tutorial(tmp_path)
 
     runs = ("demo/Class2D/run", "Class2D/run", "Class2D/python")
     assert len({(tmp_path / f"{run}_classes.png").read_bytes() for run in runs}) == 1

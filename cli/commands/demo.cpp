@@ -64,10 +64,8 @@ class Demo : public Command {
 
   /// Real projects use these names too, so even --force replaces them only after an earlier demo.
   void check_job_files() const {
-    namespace suffix = detail::class2d::suffix;
     std::vector<Path> files = {star(), stack(), good(), picture()};
-    for (const std::string_view end : {suffix::classes, suffix::sheet, suffix::data, suffix::model,
-                                       suffix::optimiser, suffix::state})
+    for (const std::string_view end : detail::class2d::suffix::all)
       files.push_back(detail::class2d::with_suffix(prefix(), end));
     for (const Path& file : files) {
       if (exists(file) && !(is_regular_file(star()) && is_simulated(star())))

@@ -3,49 +3,26 @@
 #include <algorithm>
 #include <cmath>
 
+#include "math/rigid.hpp"
 #include "support/numbers.hpp"
 
 namespace fdht::cli {
 namespace {
 
-using detail::pi;
-using Point = std::array<double, 3>;
+using detail::Matrix3, detail::Vector3, detail::pi, detail::product, detail::sum;
 
 /// Evenly spread in [0, 1), and the same on every platform.
 double scatter(int index, double step) { return std::fmod(0.5 + index * step, 1.0); }
 
-/// From one axis towards another.
-class Turn {
- public:
-  Turn(int from, int to, double angle)
-      : from_(from), to_(to), cosine_(std::cos(angle)), sine_(std::sin(angle)) {}
+Matrix3 about_z(double angle) { return detail::rotation_matrix({angle, 0, 0}); }
 
-  Point operator()(Point p) const {
-    const double a = p[from_];
-    p[from_] = a * cosine_ - p[to_] * sine_;
-    p[to_] = a * sine_ + p[to_] * cosine_;
-    return p;
-  }
-
- private:
-  int from_, to_;
-  double cosine_, sine_;
-};
-
-class Orientation {
- public:
-  explicit Orientation(const Placing& placing)
-      : spin_(0, 1, placing.spin), tilt_(2, 0, placing.tilt), angle_(0, 1, placing.angle) {}
-
-  Point operator()(const Point& p) const { return angle_(tilt_(spin_(p))); }
-
- private:
-  Turn spin_, tilt_, angle_;
-};
+Matrix3 orientation(const Placing& placing) {
+  return detail::rotation_matrix({placing.angle, placing.tilt, placing.spin});
+}
 
 /// Along z, with 3.6 beads to a turn.
-Point on_helix(int bead, int beads, double radius, double rise) {
-  return Turn(0, 1, 1.745 * bead)({radius, 0, rise * (bead - beads / 2.0)});
+Vector3 on_helix(int bead, int beads, double radius, double rise) {
+  return product(about_z(1.745 * bead), Vector3{radius, 0, rise * (bead - beads / 2.0)});
 }
 
 }  // namespace
@@ -61,13 +38,13 @@ Molecule Molecule::lobes() {
   Molecule molecule;
   for (int helix = 0; helix < helices; ++helix) {
     const int lobe = helix < 9 ? 0 : helix < 15 ? 1 : 2;
-    const Point centre = Turn(0, 1, 2.2 * lobe)({0.2 + 0.06 * lobe, 0, 0.05 * (lobe - 1)});
-    const Orientation orient(Placing::numbered(7 * helix, 2.4 * helix));
+    const Vector3 centre =
+        product(about_z(2.2 * lobe), Vector3{0.2 + 0.06 * lobe, 0, 0.05 * (lobe - 1)});
+    const Matrix3 turn = orientation(Placing::numbered(7 * helix, 2.4 * helix));
     for (int bead = 0; bead < beads; ++bead) {
-      const Point coil = on_helix(bead, beads, 0.035, 0.02);
-      const Point p = orient({coil[0] + 0.2 - 0.04 * lobe, coil[1], coil[2]});
-      molecule.beads_.push_back(
-          {1.4 * (p[0] + centre[0]), 1.4 * (p[1] + centre[1]), 1.4 * (p[2] + centre[2])});
+      const Vector3 coil = on_helix(bead, beads, 0.035, 0.02);
+      const Vector3 p = product(turn, sum(coil, {0.2 - 0.04 * lobe, 0, 0}));
+      molecule.beads_.push_back(detail::scaled(sum(p, centre), 1.4));
     }
   }
   return molecule;
@@ -75,7 +52,7 @@ Molecule Molecule::lobes() {
 
 Molecule Molecule::ring() {
   struct Helix {
-    Point centre;
+    Vector3 centre;
     double lean, towards;
     int beads;
   };
@@ -89,12 +66,12 @@ Molecule Molecule::ring() {
                                              {{0.12, 0.04, -0.26}, 1.4, 0.9, 10}}};
   Molecule molecule;
   for (int copy = 0; copy < 6; ++copy) {
-    const Turn around(0, 1, copy * pi / 3);
+    const Matrix3 around = about_z(copy * pi / 3);
     for (const auto& [centre, lean, towards, beads] : subunit) {
-      const Orientation orient({0, lean, towards});
+      const Matrix3 turn = orientation({0, lean, towards});
       for (int bead = 0; bead < beads; ++bead) {
-        const Point p = orient(on_helix(bead, beads, 0.014, 0.0095));
-        molecule.beads_.push_back(around({p[0] + centre[0], p[1] + centre[1], p[2] + centre[2]}));
+        const Vector3 p = product(turn, on_helix(bead, beads, 0.014, 0.0095));
+        molecule.beads_.push_back(product(around, sum(p, centre)));
       }
     }
   }
@@ -105,11 +82,11 @@ void Molecule::project(const Placing& placing, int size, std::span<float> image)
   const double radius = size / 2.0;
   const double width = std::max(1.2, 0.02 * radius);
   const int reach = detail::ceil_to_int(5 * width);
-  const Orientation orient(placing);
+  const Matrix3 turn = orientation(placing);
   std::fill(image.begin(), image.end(), 0);
   std::array<std::vector<float>, 2> profiles;
-  for (const Point& bead : beads_) {
-    const Point p = orient(bead);
+  for (const Vector3& bead : beads_) {
+    const Vector3 p = product(turn, bead);
     std::array<int, 2> first{};
     for (int axis = 0; axis < 2; ++axis) {
       const double centre = std::floor(radius) + placing.offset[axis] + radius * p[axis];

@@ -77,8 +77,8 @@ std::vector<float> extracted_box(std::span<const float> field, Dice& dice) {
 }
 
 /// The fields around one micrograph's picks.
-std::vector<float> exposed_fields(const Basis<float>& basis, const Ctf& ctf, Dice& dice) {
-  const Molecule molecule = Molecule::ring();
+std::vector<float> exposed_fields(const Molecule& molecule, const Basis<float>& basis,
+                                  const Ctf& ctf, Dice& dice) {
   std::vector<float> pixels(picks * field_size * field_size);
   std::vector<float> values(picks * basis.count());
   std::vector<float> filter(basis.count());
@@ -117,10 +117,11 @@ void simulate_particles(io::OutputFile& star, io::OutputFile& stack, std::option
                            io::native_type<float>, io::Channels::grey, angstroms_per_pixel});
   Ctf ctf{.pixel_size = angstroms_per_pixel, .defocus = 0, .b_factor = 100};
   star.append(star_head(ctf));
+  const Molecule molecule = Molecule::ring();
   Dice dice(0);
   for (std::size_t micrograph = 0; micrograph < micrographs; ++micrograph) {
     ctf.defocus = std::round(dice.between(8000, 22000));
-    const std::vector<float> pixels = exposed_fields(basis, ctf, dice);
+    const std::vector<float> pixels = exposed_fields(molecule, basis, ctf, dice);
     const View<const float, 3> fields(pixels, {picks, field_size, field_size});
     const std::string defocus = io::star_number(ctf.defocus);
     for (std::size_t pick = 0; pick < picks; ++pick) {

@@ -15,7 +15,7 @@ namespace fdht {
 
 /// For classify(). Where the particles have no pixel size, lengths in Å are in pixels.
 struct ClassifyOptions {
-  /// Of the mask, in Å. Default: that of the extraction, or 3/4 of the box.
+  /// Of the mask, in Å. Default: the extraction's, within 0.5 to 0.9 of the box, or else 3/4.
   std::optional<double> diameter = {};
   /// From a particle's origin, in pixels. Default: a third of the box.
   std::optional<double> max_shift = {};

@@ -36,7 +36,7 @@ enum class Topic {
 };
 
 /// Follows a call, on the thread that made it. If a callback throws, the call stops, leaves no
-/// file behind, and passes the exception on.
+/// file behind but the state from which classify() resumes, and passes the exception on.
 struct Monitor {
   /// Gets each message. By default, warnings go to standard error and notes are dropped.
   std::function<void(Topic topic, const std::string& text)> message = {};

@@ -83,6 +83,7 @@ NB_MODULE(_core, module) {
   module.def("check_rotations", [](const Array<const double, 3>& matrices) {
     detail::check_rotations(records<Matrix3>(matrices));
   });
+  module.attr("rotation_tolerance") = detail::rotation_tolerance;
   module.attr("default_threshold") = DeconvolutionOptions().threshold;
   bind_options(module);
 

@@ -145,7 +145,8 @@ def classify(
             which a stopped run can resume.
         reference: Images that start the first classes, as an array, `Particles` or a file.
             Without them, the classes are numbered by falling count.
-        diameter: Of the mask, in Å. Default: that of the extraction, or 3/4 of the box.
+        diameter: Of the mask, in Å. Default: the extraction's, within 0.5 to 0.9 of the box, or
+            else 3/4.
         max_shift: From each particle's origin, in pixels. Default: a third of the box.
         resolution: The finest that alignment may use, in Å. Default: 6 Å, or 1/31 of the box if
             that is more.

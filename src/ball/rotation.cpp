@@ -34,7 +34,6 @@ std::array<std::vector<Real>, 3> turns_about_z(const Matrix3& matrix, int max_de
 }  // namespace
 
 void check_rotations(std::span<const Matrix3> matrices) {
-  constexpr double tolerance = 1e-3;  // Lets through a matrix printed to four decimals.
   for (std::size_t index = 0; index < matrices.size(); ++index) {
     const auto name = [&] { return matrices.size() > 1 ? text("matrix ", index) : "the matrix"; };
     const Matrix3 squares = product(transposed(matrices[index]), matrices[index]);
@@ -45,9 +44,9 @@ void check_rotations(std::span<const Matrix3> matrices) {
     }
     for (int i = 0; i < 9; ++i) {
       const double entry = squares[i / 3][i % 3];
-      if (std::abs(entry - identity3[i / 3][i % 3]) <= tolerance) continue;
+      if (std::abs(entry - identity3[i / 3][i % 3]) <= rotation_tolerance) continue;
       reject("rotate: ", name(), " is not a rotation: RᵀR has ", rounded(entry, 5), " at [", i / 3,
-             ", ", i % 3, "], more than ", tolerance,
+             ", ", i % 3, "], more than ", rotation_tolerance,
              " from the identity; give orthonormal columns, with no scale or shear");
     }
     if (determinant(matrices[index]) < 0) {

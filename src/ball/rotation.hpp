@@ -8,6 +8,9 @@
 
 namespace fdht::detail {
 
+/// Between RᵀR and the identity. It lets through a matrix printed to four decimals.
+inline constexpr double rotation_tolerance = 1e-3;
+
 /// Throws std::invalid_argument unless each is a rotation.
 void check_rotations(std::span<const Matrix3> matrices);
 

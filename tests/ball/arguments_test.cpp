@@ -63,6 +63,7 @@ TEST(OutsideTheBall, IsIgnoredAndANanSpoilsOnlyItsOwnVolume) {
   });
 }
 
+#ifdef __linux__  // Others do not limit the address space.
 // Sanitizers and emulators need the address space themselves.
 TEST(Large, ABallThatCannotFitIsRefusedInWords) {
   rlimit before{};
@@ -79,6 +80,7 @@ TEST(Large, ABallThatCannotFitIsRefusedInWords) {
   for (const char* phrase : {"size 512", "only 2 GB", "float32"})
     EXPECT_NE(message.find(phrase), std::string::npos) << message;
 }
+#endif
 
 }  // namespace
 }  // namespace fdht::test

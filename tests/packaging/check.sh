@@ -4,6 +4,7 @@
 # and bare.
 set -eu
 root=$(cd "$(dirname "$0")/../.." && pwd)
+unset FDHT_COMMAND # Each installation must bring its own.
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
@@ -35,7 +36,7 @@ bare() {
       python3 -m venv venv
       venv/bin/pip install -q "$@"
       venv/bin/python /fdht/tests/packaging/main_job.py $flag
-      venv/bin/python /fdht/tests/packaging/tutorial.py
+      venv/bin/python /fdht/tests/manual.py >/dev/null
       echo "bare, $way: ok"
     }
     try wheel "" /wheels/*-cp"$(python3 -V | cut -d " " -f 2 | cut -d . -f 1,2 | tr -d .)"-*.whl
@@ -52,7 +53,7 @@ with_pip() {
   venv/bin/pip install -q numpy
   venv/bin/pip install -q "$@"
   venv/bin/python "$root/tests/packaging/main_job.py"
-  venv/bin/python "$root/tests/packaging/tutorial.py"
+  venv/bin/python "$root/tests/manual.py" >/dev/null
 }
 
 [ $# -gt 0 ] || set -- wheel

@@ -7,13 +7,13 @@ import fdht
 import fdht.torch
 import maps
 import pytest
+from manual import ROOT, blocks
 from reference import error
 
 
-def test_the_page(request):
-    page = (request.config.rootpath / "docs/pytorch.md").read_text()
+def test_the_page():
     names = {}
-    exec("\n".join(re.findall(r"^```py\n(.*?)^```", page, re.M | re.S)), names)
+    exec(blocks(ROOT / "docs/pytorch.md", "py"), names)
     assert all(names[name].grad.abs().max() > 0 for name in ("images", "angles", "width"))
 
 
@@ -26,8 +26,8 @@ def test_the_recipe_for_the_other_hand(kind):
     assert error(found.numpy(), maps.density(beads @ mirror.T, 32, width=1.9)) <= 1e-6
 
 
-def test_the_example(request, capsys):
-    script = request.config.rootpath / "examples/invariant_training.py"
+def test_the_example(capsys):
+    script = ROOT / "examples/invariant_training.py"
     runpy.run_path(str(script), run_name="__main__")
     upright, turned, change = map(float, re.findall(r": (.*)", capsys.readouterr().out))
     assert upright >= 0.97

@@ -12,12 +12,11 @@ import torch
 from torch import Tensor
 from torch.autograd.forward_ad import unpack_dual
 
+from .. import _core
 from .._ball import BallBasis
 from .._basis import Basis
 from ._bridge import call, uncompiled
 from ._generators import generators
-
-TOLERANCE = 1e-3  # What BallBasis.rotate allows between RᵀR and the identity.
 
 
 def nearest_rotations(matrices: Tensor, rounding: float) -> Tensor:
@@ -30,7 +29,7 @@ def nearest_rotations(matrices: Tensor, rounding: float) -> Tensor:
     nearest = matrices
     for _ in range(3):  # Newton's iteration for the polar factor: each step squares the defect.
         nearest = nearest @ (3 * identity - nearest.mT @ nearest) / 2
-    return torch.where(defects <= max(TOLERANCE, 4 * rounding), nearest, matrices)
+    return torch.where(defects <= max(_core.rotation_tolerance, 4 * rounding), nearest, matrices)
 
 
 @uncompiled

@@ -1,6 +1,8 @@
 // A classification as RELION's files, and a sheet.
 #pragma once
 
+#include <array>
+
 #include "fdht/classify.hpp"
 #include "particles/job.hpp"
 #include "particles/pose_output.hpp"
@@ -12,7 +14,8 @@ namespace suffix {
 inline constexpr std::string_view classes = "_classes.mrcs", sheet = "_classes.png",
                                   data = data_suffix, model = "_model.star",
                                   optimiser = "_optimiser.star", state = "_state.fdht";
-}
+inline constexpr std::array all = {classes, sheet, data, model, optimiser, state};
+}  // namespace suffix
 
 /// RELION's resolution for a class without one.
 inline constexpr double unresolved = 999;

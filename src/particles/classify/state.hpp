@@ -1,5 +1,5 @@
 // A run's state as bytes: in the file from which it resumes, and on the way to a cluster's workers.
-// docs/formats.md gives the layout of the file.
+// docs/formats.md gives the file's header.
 #pragma once
 
 #include <future>
