@@ -42,12 +42,12 @@ def write(path, text):
 
 def navigation(readme):
     """The pages in the README's tables, and then the reference."""
-    rows = "\n".join(line for line in readme.splitlines() if line.startswith("| ["))
-    pages = {path: title for title, path in LINK.findall(rows) if path.endswith(".md")}
+    tables = re.findall(r"^\| (.*) \| Contents \|\n((?:\|.*\n)+)", readme, re.M)
     sections = {
-        "Manual": [f"{title} <{path}>" for path, title in pages.items()],
-        "Reference": ["Python API <reference/python/index>", "C++ API <reference/cpp>"],
+        caption: [f"{title} <{path}>" for title, path in LINK.findall(rows)]
+        for caption, rows in tables
     }
+    sections["Reference"] = ["Python API <reference/python/index>", "C++ API <reference/cpp>"]
     return "".join(
         f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n" + "\n".join(entries) + "\n```\n"
         for caption, entries in sections.items()
