@@ -31,7 +31,7 @@ class Deconvolve : public ImageCommand<Deconvolve> {
         job, output_.path, {basis_options(), basis_.least_squares, chosen, no_ctf_});
     for (std::size_t i = 0; i < found.classes.size(); ++i) {
       job.reporter.note(text("image ", i + 1, " is class ", found.classes[i], ", from ",
-                             found.counts[i], " particles"));
+                             detail::counted(found.counts[i], "particle")));
     }
   }
 

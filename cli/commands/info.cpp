@@ -51,6 +51,7 @@ class Info : public Command {
       std::ranges::replace(name, '_', ' ');
       const bool is_range = key == "defocus_range";
       std::cout << std::left << std::setw(19) << name
+                << (key == "optics_groups" && !value.empty() ? "numbered " : "")
                 << in_words(key == "warnings" && !value.empty() ? Json(value.size()) : value,
                             is_range ? " to " : ", ")
                 << ((is_range || key == "pixel_size") && !value.empty() ? " Å" : "") << '\n';

@@ -13,12 +13,13 @@ class Pca : public ImageCommand<Pca> {
             "fdht pca particles.star -o model.fdht",
             "The model, drawn in a .png beside it; or a stack of eigenimages, with both beside it"),
         model_(*this) {
-    options.insert(options.end(), {
-                                      {"--components", &scores_.components, "N",
-                                       "How many to draw, store and score; default: 23", "Model"},
-                                      {"--scores", &scores_.path, "FILE",
-                                       "Also write each image's scores, as .npy", "Model"},
-                                  });
+    options.insert(
+        options.end(),
+        {
+            {"--components", &scores_.components, "N",
+             "How many to draw and score; the model keeps all. Default: 23", "Model"},
+            {"--scores", &scores_.path, "FILE", "Also write each image's scores, as .npy", "Model"},
+        });
   }
 
   template <class Real>

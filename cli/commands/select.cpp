@@ -24,7 +24,9 @@ class Select : public Command {
             {"--keep", &keep_, "LIST", "It is one of these, such as 1,5,9-12", group},
             {"--drop", &drop_, "LIST", "It is none of these", group},
             {"--min-count", &min_count_, "N", "It has at least this many particles", group},
-            {"--resolution", &resolution_, "A", "It is resolved to this, or finer", group},
+            {"--resolution", &resolution_, "A",
+             "It is resolved to this or finer, in Å, or in pixels if the run had no pixel size",
+             group},
         });
   }
 

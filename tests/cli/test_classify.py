@@ -233,3 +233,4 @@ def test_a_mask_that_cuts_the_particle_is_noticed(fdht):
     line = ("classify", made.save(), "--classes", 3, "--diameter", 50, "-o", "run")
     assert any("reach past the mask" in warning for warning in fdht.warnings(*line))
     assert not read_run("run").averages[:, made.radii > 7.5].any()
+    assert "masked at a diameter of 50 Å" in fdht(*line, "--force").stderr

@@ -102,9 +102,9 @@ Plan::Plan(Job& job, int classes, const ClassifyOptions& options)
   const std::size_t count = job.set.count();
   constexpr std::size_t fewest_each = 20;
   if (count < fewest_each * classes) {
-    job.reporter.warn(
-        text(counted(count, "particle"), " leave fewer than ", fewest_each,
-             " for each class, so averages will be noisy or flat; about 100 for each is usual"));
+    job.reporter.warn(text(
+        counted(count, "particle"), count == 1 ? " leaves" : " leave", " fewer than ", fewest_each,
+        " for each class, so averages will be noisy or flat; about 100 for each is usual"));
   }
   for (const ParticleTable* const table : job.set.tables()) {
     if (table->files().dialect != TableFiles::references) continue;

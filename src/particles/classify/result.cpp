@@ -20,11 +20,14 @@ void apply_mask(Classification& found, const Census& census, Frame frame, bool m
     reach.add({&found.averages[label * pixels], pixels}, census[label].members);
   const double needed = reach.beyond(frame.mask * radius) / radius;
   if (may_grow) frame.mask = std::min(needed, 1 - mask_edge / 2);
+  const Units units(job.set);
+  const std::string diameter = units.with_name(frame.mask * frame.fill * units.box);
+  job.reporter.note("the averages are masked at a diameter of " + diameter);
   if (needed > frame.mask + mask_edge * (may_grow ? 0 : 0.5)) {
-    const Units units(job.set);
-    job.reporter.warn(text("the classes reach past the mask, whose diameter is ",
-                           units.with_name(frame.mask * frame.fill * units.box),
-                           ", so they are cut off and their resolutions may flatter them; ",
+    // The noise of a very small class counts as reach too.
+    job.reporter.warn(text("the classes reach past the mask, whose diameter is ", diameter,
+                           ", so they are cut off and their resolutions may flatter them; "
+                           "unless only noise lies at their rim, ",
                            may_grow ? "extract larger boxes" : "raise --diameter"),
                       Topic::model);
   }
