@@ -192,7 +192,7 @@ def test_references_keep_their_order(fdht, scale):
 def test_a_box_and_a_limit_on_the_resolution(fdht):
     made = members(size=48, snr=0.5)
     line = ("classify", made.save(), "--classes", 3, "--box", 32, "--resolution", 25, "-o", "run")
-    assert " at 25 Å" in fdht(*line).stderr.splitlines()[-2]
+    assert " at 25 Å" in fdht(*line).stderr.split("fdht: pass ")[-1].splitlines()[0]
     with mrcfile.open("run_classes.mrcs") as stack:
         assert stack.data.shape == (3, 32, 32)
         assert stack.voxel_size.x == pytest.approx(1.5 * PIXEL)
