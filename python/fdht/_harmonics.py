@@ -2,6 +2,7 @@
 
 import functools
 import warnings
+import weakref
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -27,6 +28,10 @@ class Convergence(NamedTuple):
     """Whether the residual reached `rtol`."""
 
 
+# The operators of fdht.torch cannot take objects, so they find their basis here, by its repr.
+living_bases: "weakref.WeakValueDictionary[str, Harmonics]" = weakref.WeakValueDictionary()
+
+
 class Harmonics:
     """The compiled basis, behind methods that take any arrays. An image here may be a volume."""
 
@@ -41,6 +46,10 @@ class Harmonics:
         self._scalar = self._real if self._is_real else self._complex
         self._image, self._row = image, (core.count(),)
         self._length = piece_length(work, self.threads)
+        self._key = repr(self)
+        # A CUDA graph may point into the tables of the first equal basis, so that one must last.
+        first = living_bases.setdefault(self._key, self)
+        self._first_equal = None if first is self else first
 
     def __len__(self) -> int:
         return int(self._row[0])
