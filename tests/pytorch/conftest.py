@@ -84,6 +84,38 @@ class Case:
 
         return functools.partial(getattr(fdht.torch, name), self.basis)
 
+    def chain(self, images, turns, multipliers):
+        """All four functions, one after another."""
+        import fdht.torch
+
+        turned = fdht.torch.rotate(self.basis, fdht.torch.analyze(self.basis, images), turns)
+        return fdht.torch.synthesize(
+            self.basis, fdht.torch.convolve(self.basis, turned, multipliers)
+        )
+
+    def chain_arguments(self, *batch):
+        return self.images(*batch), self.turns(*batch), self.multipliers()
+
+    def operator_calls(self, device="cpu"):
+        """Each operator, with arguments that it may meet."""
+        import torch
+
+        def leaf(tensor):
+            return tensor.to(device).requires_grad_()
+
+        calls = [
+            ("analyze", leaf(self.images(2))),
+            ("analyze", leaf(self.real(3, *self.image).mT)),
+            ("synthesize", leaf(self.coefficients(2, 1))),
+            ("rotate", leaf(self.coefficients(2, 1)), leaf(self.turns(3))),
+            ("rotation_rate", leaf(self.coefficients(2)), 0),
+        ]
+        prefix = "" if self.is_disk else "ball_"
+        return [
+            (getattr(torch.ops.fdht, prefix + name).default, (repr(self.basis), *arguments))
+            for name, *arguments in calls
+        ]
+
 
 PLAIN = [(shape, kind, {}) for shape in ("disk", "ball") for kind in ("real", "complex")]
 OTHERS = [
@@ -128,6 +160,22 @@ def any_case(request):
 @pytest.fixture(params=["analyze", "synthesize", "rotate", "convolve"])
 def name(request):
     return request.param
+
+
+@pytest.fixture
+def differentiate():
+    """Gives a function's result, and the gradients of a fixed weighted sum of it."""
+    import torch
+
+    def evaluate(function, inputs):
+        inputs = [tensor.detach().requires_grad_() for tensor in inputs]
+        result = function(*inputs)
+        # These are made on the device, so that a CUDA graph can capture them.
+        steps = torch.arange(result.numel(), device=result.device).reshape(result.shape)
+        weights = steps.double().cos() + (1j * steps.double().sin() if result.is_complex() else 0)
+        return result.detach(), *torch.autograd.grad(result, inputs, weights.to(result.dtype))
+
+    return evaluate
 
 
 @pytest.fixture(autouse=True)

@@ -143,13 +143,6 @@ def test_arguments_by_name(case, name):
     torch.testing.assert_close(found.numpy(), exact, rtol=0, atol=1e-13)
 
 
-def test_another_device(case, name):
-    inputs = case.arguments(name)
-    for moved in inputs:
-        with pytest.raises(ValueError, match=r"are on the device meta, .*move them with \.cpu\(\)"):
-            case.function(name)(*(x.to("meta") if x is moved else x for x in inputs))
-
-
 C, B, EYE = torch.ones(len(DISK)), torch.ones(len(BALL)), torch.eye(3)
 analyze, rotate, convolve = fdht.torch.analyze, fdht.torch.rotate, fdht.torch.convolve
 

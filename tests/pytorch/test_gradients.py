@@ -114,7 +114,9 @@ class Allocations(TorchDispatchMode):
 
     def __torch_dispatch__(self, operation, types, arguments=(), options=None):
         result = operation(*arguments, **(options or {}))
-        if isinstance(result, torch.Tensor) and not operation.is_view:
+        # NumPy allocates for fdht's own operators, and tracemalloc counts that.
+        is_counted = operation.namespace != "fdht" and not operation.is_view
+        if isinstance(result, torch.Tensor) and is_counted:
             self.total += result.nbytes
         return result
 

@@ -1,4 +1,4 @@
-"""torch.func, torch.compile and worker processes agree with plain autograd, or refuse."""
+"""torch.func, torch.compile and worker processes agree with plain autograd."""
 
 import functools
 import gc
@@ -87,21 +87,22 @@ def test_compile(case):
         assert_close(compiled(x.requires_grad_()), step(x))
 
 
-def test_a_whole_graph_is_refused(make_case):
-    case = make_case("disk", "real")
-    torch.compiler.reset()
-    compiled = torch.compile(
-        lambda x: fdht.torch.analyze(case.basis, x), backend="eager", fullgraph=True
-    )
-    with pytest.raises(RuntimeError, match="disable"):
-        compiled(case.images())
+@pytest.mark.filterwarnings("ignore:Attempted to insert a get_attr")
+def test_linearize(case):
+    loss, x = pipeline(case)
+    _, derivative = func.linearize(loss, x)
+    assert_close(derivative(x.cos()), torch.autograd.functional.jacobian(loss, x) @ x.cos())
 
 
-@pytest.mark.parametrize("name", ["analyze", "synthesize", "rotate"])
-def test_tracing_is_refused(make_case, name):
-    case = make_case("disk", "real")
-    with pytest.raises(RuntimeError, match=f"fdht.torch.{name} cannot be traced"):
-        func.linearize(case.function(name), *case.arguments(name))
+def test_functionalize(case):
+    loss, x = pipeline(case)
+    assert_close(func.functionalize(loss)(x), loss(x))
+
+
+@pytest.mark.parametrize("strategy", ["reverse-mode", "forward-mode"])
+def test_vectorized_jacobians(case, strategy):
+    jacobian, (loss, x) = torch.autograd.functional.jacobian, pipeline(case)
+    assert_close(jacobian(loss, x, vectorize=True, strategy=strategy), jacobian(loss, x))
 
 
 def test_inference_mode_and_checkpoints(case):

@@ -1,6 +1,11 @@
-"""Turns what a caller gives into tensors, and refuses it in the words of the NumPy methods."""
+"""Turns what a caller gives into tensors, and refuses it in the words of the NumPy methods.
 
-from typing import Any, TypeAlias
+torch.compile reads this code, so it uses only plain attributes of the basis, and it only compares
+the sizes of batch axes, which may be symbols.
+"""
+
+from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 import torch
@@ -9,93 +14,161 @@ from torch import Tensor
 
 from .._ball import BallBasis
 from .._basis import Basis
-from .._batches import OTHER_KIND, Items, Shape, as_array, common_batch
+from .._batches import OTHER_KIND, Shape, as_array
 from ._rotation import nearest_rotations
 
 Values: TypeAlias = Tensor | ArrayLike
 
-_DOUBLE = np.dtype(np.float64)
+_CPU = torch.device("cpu")
+_REAL = {"float32": torch.float32, "float64": torch.float64}
+_COMPLEX = {"float32": torch.complex64, "float64": torch.complex128}
 
 
-class Arguments:
-    """The arguments of one call. Each must broadcast against those before it."""
-
-    def __init__(self, basis: Basis | BallBasis) -> None:
-        if not isinstance(basis, Basis | BallBasis):
-            raise TypeError(
-                f"basis is a {type(basis).__name__}, "
-                "but an fdht.Basis or an fdht.BallBasis is expected"
-            )
-        self._basis = basis
-        self._seen: list[Items] = []
-
-    def either(self, **names: Values | None) -> Values:
-        """An argument that goes by its first name for the disk, and its second for the ball."""
-        (disk_name, first), (ball_name, second) = names.items()
-        is_disk = isinstance(self._basis, Basis)
-        if is_disk and second is not None:
-            raise TypeError(f"{ball_name} need an fdht.BallBasis; give an fdht.Basis {disk_name}")
-        if first is not None and second is not None:
-            raise TypeError(f"{ball_name} are given twice; give them by position or by name")
-        values = second if first is None else first
-        if values is None:
-            raise TypeError(f"the argument {disk_name if is_disk else ball_name} is missing")
-        return values
-
-    def images(self, values: Values) -> Tensor:
-        basis, name = self._basis, f"{self._basis._noun}s"
-        tensor = _on_cpu(name, values)
-        dtype = basis._scalar if tensor.is_complex() else basis.dtype
-        return self._take(name, tensor, basis._image, dtype, OTHER_KIND)
-
-    def coefficients(self, values: Values) -> Tensor:
-        basis = self._basis
-        return self._take("coefficients", values, (len(basis),), basis._scalar, OTHER_KIND)
-
-    def multipliers(self, values: Values) -> Tensor:
-        return self._take("multipliers", values, (len(self._basis),), self._basis.dtype)
-
-    def angles(self, values: Values) -> Tensor:
-        return self._take("angles", values, (), _DOUBLE)
-
-    def matrices(self, values: Values) -> Tensor:
-        tensor = _on_cpu("matrices", values)
-        rounding = torch.finfo(tensor.dtype).eps if tensor.is_floating_point() else 0
-        return nearest_rotations(self._take("matrices", tensor, (3, 3), _DOUBLE), rounding)
-
-    def _take(
-        self,
-        name: str,
-        values: Values,
-        item: Shape,
-        dtype: np.dtype[Any],
-        if_complex: str = "pass their real part, or their magnitude",
-    ) -> Tensor:
-        tensor = _on_cpu(name, values)
-        if tensor.is_complex() and dtype.kind != "c":
-            raise TypeError(
-                f"{name} have dtype {tensor.dtype}, but real values are expected here; {if_complex}"
-            )
-        # Under vmap a tensor has a shape but no memory, so a stand-in is checked.
-        self._seen.append(Items(name, np.broadcast_to(0, tuple(tensor.shape)), item, dtype))
-        common_batch(self._seen)
-        return tensor.to(getattr(torch, dtype.name))
-
-
-def _on_cpu(name: str, values: Values) -> Tensor:
-    if not isinstance(values, Tensor):
-        array = as_array(values, name, allow_complex=True)
-        # PyTorch has no long double, foreign byte order, negative strides or read-only memory.
-        # Always a copy: autograd would not notice a write to the array before the backward pass.
-        dtype = {"g": "d", "G": "D", "Q": "d"}.get(array.dtype.char, array.dtype.char)
-        return torch.from_numpy(np.array(array, dtype, order="C"))
-    if values.device.type != "cpu":
-        raise ValueError(
-            f"{name} are on the device {values.device}, but fdht runs on the CPU; "
-            "move them with .cpu(), which gradients pass through"
-        )
-    if values.layout != torch.strided:
+def require_basis(basis: object) -> None:
+    if not isinstance(basis, (Basis, BallBasis)):
         raise TypeError(
-            f"{name} have layout {values.layout}, but a dense tensor is expected; call .to_dense()"
+            f"basis is a {type(basis).__name__}, but an fdht.Basis or an fdht.BallBasis is expected"
         )
+
+
+def either(
+    basis: Basis | BallBasis, names: tuple[str, str], first: Values | None, second: Values | None
+) -> Values:
+    """An argument that goes by its first name for the disk, and its second for the ball."""
+    require_basis(basis)
+    disk_name, ball_name = names
+    is_disk = isinstance(basis, Basis)
+    if is_disk and second is not None:
+        raise TypeError(f"{ball_name} need an fdht.BallBasis; give an fdht.Basis {disk_name}")
+    if first is not None and second is not None:
+        raise TypeError(f"{ball_name} are given twice; give them by position or by name")
+    values = second if first is None else first
+    if values is None:
+        raise TypeError(f"the argument {disk_name if is_disk else ball_name} is missing")
     return values
+
+
+def as_images(basis: Basis | BallBasis, values: Values) -> Tensor:
+    name = f"{basis._noun}s"
+    tensor = _checked(name, values, basis._image, not basis._is_real, OTHER_KIND)
+    return _as_dtype(tensor, (_COMPLEX if tensor.is_complex() else _REAL)[basis._settings.dtype])
+
+
+def as_coefficients(basis: Basis | BallBasis, values: Values) -> Tensor:
+    require_basis(basis)
+    tensor = _checked("coefficients", values, basis._row, not basis._is_real, OTHER_KIND)
+    return _as_dtype(tensor, (_REAL if basis._is_real else _COMPLEX)[basis._settings.dtype])
+
+
+def as_multipliers(basis: Basis | BallBasis, values: Values) -> Tensor:
+    return _as_dtype(_checked("multipliers", values, basis._row), _REAL[basis._settings.dtype])
+
+
+def with_multipliers(
+    basis: Basis | BallBasis, coefficients: Values, multipliers: Values
+) -> tuple[Tensor, Tensor]:
+    source, factors = as_coefficients(basis, coefficients), as_multipliers(basis, multipliers)
+    _check_broadcast(source, "multipliers", factors.shape[:-1])
+    device = _common_device(coefficients, "multipliers", multipliers)
+    return _on_device(source, device), _on_device(factors, device)
+
+
+def with_angles(basis: Basis, coefficients: Values, angles: Values) -> tuple[Tensor, Tensor]:
+    source, device = (
+        as_coefficients(basis, coefficients),
+        _common_device(coefficients, "angles", angles),
+    )
+    # Any other device computes by way of the CPU, and may have no float64.
+    home = device if device.type in ("cuda", "meta") else _CPU
+    if isinstance(angles, (int, float)):
+        return source, _filled(angles, home)
+    turns = _checked("angles", angles, ())
+    _check_broadcast(source, "angles", turns.shape)
+    if turns.ndim > 0 or not turns.is_cpu:
+        turns = _on_device(turns, home)
+    # Whole numbers may be unsigned, and the backward pass needs their negatives.
+    return _on_device(source, device), turns if turns.is_floating_point() else turns.double()
+
+
+def with_matrices(
+    basis: BallBasis, coefficients: Values, matrices: Values
+) -> tuple[Tensor, Tensor]:
+    source, turns = as_coefficients(basis, coefficients), _checked("matrices", matrices, (3, 3))
+    _check_broadcast(source, "matrices", turns.shape[:-2])
+    device = _common_device(coefficients, "matrices", matrices)
+    rounding = torch.finfo(turns.dtype).eps if turns.is_floating_point() else 0
+    # The ball computes on the CPU, and the device may have no float64.
+    turns = _on_device(turns, device if device.type == "meta" else _CPU).double()
+    return _on_device(source, device), nearest_rotations(turns, rounding)
+
+
+def _checked(
+    name: str,
+    values: Values,
+    item: Shape,
+    allow_complex: bool = False,
+    if_complex: str = "pass their real part, or their magnitude",
+) -> Tensor:
+    tensor = values if isinstance(values, Tensor) else _constant(name, values)
+    if tensor.layout != torch.strided:
+        raise TypeError(
+            f"{name} have layout {tensor.layout}, but a dense tensor is expected; call .to_dense()"
+        )
+    if tensor.is_complex() and not allow_complex:
+        raise TypeError(
+            f"{name} have dtype {tensor.dtype}, but real values are expected here; {if_complex}"
+        )
+    if item and tensor.shape[-len(item) :] != item:
+        expected = ", ".join(str(size) for size in item)
+        raise ValueError(
+            f"{name} have shape {tuple(tensor.shape)}, but (..., {expected}) is expected"
+        )
+    return tensor
+
+
+def _constant(name: str, values: ArrayLike) -> Tensor:
+    """Always a copy, since autograd would not notice a write before the backward pass."""
+    if torch.compiler.is_dynamo_compiling():
+        return torch.from_numpy(np.array(values))
+    array = as_array(values, name, allow_complex=True)
+    # PyTorch has no long double, foreign byte order, negative strides or read-only memory.
+    dtype = {"g": "d", "G": "D", "Q": "d"}.get(array.dtype.char, array.dtype.char)
+    return torch.from_numpy(np.array(array, dtype, order="C"))
+
+
+def _filled(angle: float, device: torch.device) -> Tensor:
+    """One angle, made on the device, since a copy to it would wait for its stream."""
+    if torch.compiler.is_dynamo_compiling():  # torch.full would compile again for each value.
+        return torch.zeros((), dtype=torch.float64, device=device) + angle
+    return torch.full((), float(angle), dtype=torch.float64, device=device)
+
+
+def _check_broadcast(coefficients: Tensor, name: str, batch: Sequence[int]) -> None:
+    own = coefficients.shape[:-1]
+    for axis in range(-min(len(own), len(batch)), 0):
+        if own[axis] != 1 and batch[axis] != 1 and own[axis] != batch[axis]:
+            raise ValueError(
+                f"the batch axes of coefficients {tuple(own)} and {name} {tuple(batch)} do not "
+                "broadcast; give one for each image or volume, or one for all"
+            )
+
+
+def _common_device(coefficients: Values, name: str, other: Values) -> torch.device:
+    """Constants go with any device. So does a tensor with no axes on the CPU, as in PyTorch."""
+    if not isinstance(other, Tensor) or (other.is_cpu and other.ndim == 0):
+        return coefficients.device if isinstance(coefficients, Tensor) else _CPU
+    if isinstance(coefficients, Tensor) and coefficients.device != other.device:
+        raise ValueError(
+            f"coefficients are on the device {coefficients.device}, but {name} are on "
+            f"{other.device}; move one of them with .to(device), which gradients pass through"
+        )
+    return other.device
+
+
+# These two are faster than a call of Tensor.to that has nothing to do.
+def _as_dtype(tensor: Tensor, dtype: torch.dtype) -> Tensor:
+    return tensor if tensor.dtype == dtype else tensor.to(dtype)
+
+
+def _on_device(tensor: Tensor, device: torch.device) -> Tensor:
+    return tensor if tensor.device == device else tensor.to(device)

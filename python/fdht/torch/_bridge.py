@@ -1,36 +1,23 @@
-"""Calls from PyTorch into NumPy code, which none of its tracers can follow."""
+"""Calls a method of a basis on tensors, inside an operator, where no tracer looks."""
 
 from collections.abc import Callable
-from typing import ParamSpec, TypeVar
+from typing import Any
 
 import torch
 from torch import Tensor
-from torch.fx.experimental.proxy_tensor import get_proxy_mode
-
-from .._batches import Array
-
-Parameters = ParamSpec("Parameters")
-Result = TypeVar("Result")
 
 
-def uncompiled(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
-    """Makes torch.compile end its graph at the function, and run it as it is."""
-    disable: Callable[..., Callable[Parameters, Result]] = torch.compiler.disable
-    return disable(function)
+def call(method: Callable[..., Any], values: Tensor, *turns: Tensor) -> Tensor:
+    """The result is on the device of `values`. Angles or matrices are there too, or on the CPU."""
+    arguments = map(_angles_or_matrices, turns)
+    if values.is_cpu:
+        return torch.from_numpy(method(values.numpy(force=True), *arguments))
+    result: Tensor = method(values.detach(), *arguments)
+    return result
 
 
-@uncompiled
-def call(method: Callable[..., Array], *tensors: Tensor) -> Tensor:
-    """The method works on the tensors' own memory, and the result on the method's."""
-    if get_proxy_mode() is not None:  # The graph would hold this one result as a constant.
-        raise RuntimeError(
-            f"fdht.torch.{method.__name__} cannot be traced into a graph, as torch.export, make_fx "
-            "and torch.func.linearize do; use torch.compile or torch.func.jvp"
-        )
-    return torch.from_numpy(method(*map(_array, tensors)))
-
-
-def _array(tensor: Tensor) -> Array:
-    # Autograd has zeros with no memory, for which PyTorch 2.5 gives an uninitialised array.
-    array: Array = (tensor.clone() if tensor._is_zerotensor() else tensor).numpy(force=True)
-    return array
+def _angles_or_matrices(turns: Tensor) -> Any:
+    if not turns.is_cpu:
+        return turns.detach()
+    # A CUDA graph can capture the upload of a number, but not that of an array.
+    return turns.item() if turns.ndim == 0 else turns.double().numpy(force=True)

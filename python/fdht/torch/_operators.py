@@ -1,4 +1,4 @@
-"""The public functions, which check their arguments and hand plain tensors on."""
+"""The public functions, which check their arguments and hand plain tensors to the operators."""
 
 from typing import overload
 
@@ -7,10 +7,17 @@ from torch import Tensor
 
 from .._ball import BallBasis
 from .._basis import Basis
-from ._arguments import Arguments, Values
-from ._bridge import uncompiled
-from ._rotation import rotated
-from ._transforms import transformed
+from ._arguments import (
+    Values,
+    as_coefficients,
+    as_images,
+    either,
+    with_angles,
+    with_matrices,
+    with_multipliers,
+)
+from ._rotation import rotation
+from ._transforms import analysis, synthesis
 
 
 @overload
@@ -21,7 +28,6 @@ def analyze(basis: Basis | BallBasis, images: Values) -> Tensor: ...
 def analyze(basis: BallBasis, *, volumes: Values) -> Tensor: ...
 
 
-@uncompiled
 def analyze(
     basis: Basis | BallBasis, images: Values | None = None, *, volumes: Values | None = None
 ) -> Tensor:
@@ -31,18 +37,17 @@ def analyze(
     `synthesize`. Pixels outside the disk or the ball are ignored, even if they are NaN, and their
     gradient is 0.
     """
-    given = Arguments(basis)
-    pixels = given.images(given.either(images=images, volumes=volumes))
-    return transformed(basis, pixels, analysis=True)
+    pixels = as_images(basis, either(basis, ("images", "volumes"), images, volumes))
+    return analysis(basis._key, pixels)
 
 
-@uncompiled
 def synthesize(basis: Basis | BallBasis, coefficients: Values) -> Tensor:
     """B: from coefficients (..., len(basis)) to images or volumes, 0 outside the disk or the ball.
 
     They are complex in the complex kind. The backward pass is `analyze`.
     """
-    return transformed(basis, Arguments(basis).coefficients(coefficients), analysis=False)
+    source = as_coefficients(basis, coefficients)
+    return synthesis(basis._key, source)
 
 
 @overload
@@ -53,7 +58,6 @@ def rotate(basis: Basis | BallBasis, coefficients: Values, angles: Values) -> Te
 def rotate(basis: BallBasis, coefficients: Values, *, matrices: Values) -> Tensor: ...
 
 
-@uncompiled
 def rotate(
     basis: Basis | BallBasis,
     coefficients: Values,
@@ -68,23 +72,21 @@ def rotate(
     tangent to the rotations, and derivatives through any parametrisation are exact.
 
     Raises:
-        ValueError: If an angle is not finite, or a matrix is not a rotation.
+        ValueError: If a matrix is not a rotation, or an angle is not finite. On a GPU such an angle
+            gives NaN in its own image, and no error.
     """
-    given = Arguments(basis)
-    source, turns = given.coefficients(coefficients), given.either(angles=angles, matrices=matrices)
-    return rotated(
-        basis, source, given.angles(turns) if isinstance(basis, Basis) else given.matrices(turns)
-    )
+    turns = either(basis, ("angles", "matrices"), angles, matrices)
+    if isinstance(basis, Basis):
+        return rotation(basis._key, *with_angles(basis, coefficients, turns))
+    return rotation(basis._key, *with_matrices(basis, coefficients, turns))
 
 
-@uncompiled
 def convolve(basis: Basis | BallBasis, coefficients: Values, multipliers: Values) -> Tensor:
     """Applies radial filters. Both arguments are (..., len(basis)), and the multipliers are real.
 
     This equals convolution while the result stays inside the disk or the ball.
     """
-    given = Arguments(basis)
-    source, factors = given.coefficients(coefficients), given.multipliers(multipliers)
+    source, factors = with_multipliers(basis, coefficients, multipliers)
     if not source.is_complex():
         return source * factors
     # A plain product would first make a complex copy of the multipliers.

@@ -1,8 +1,10 @@
-"""Rotation for autograd.
+"""Rotation, and its generators, as operators.
 
 Let D(R) turn coefficients, and G be the generators. As R moves with the angular velocity w in the
-frame before the turn, D(R) c moves by D(R) Σ w_a G_a c. Both passes are written with D itself and
+frame before the turn, D(R) c moves by D(R) Σ w_a G_a c. Both passes are written with D, G and
 PyTorch's operations, so they can be differentiated again.
+
+`turns` are angles or rotation matrices. They are on the coefficients' device, or on the CPU.
 """
 
 from collections.abc import Iterator
@@ -10,13 +12,16 @@ from typing import Any
 
 import torch
 from torch import Tensor
-from torch.autograd.forward_ad import unpack_dual
+from torch.autograd import forward_ad
 
 from .. import _core
-from .._ball import BallBasis
 from .._basis import Basis
-from ._bridge import call, uncompiled
+from ._bases import find_basis, names_a_ball
+from ._bridge import call
 from ._generators import generators
+from ._registration import Operator
+
+_ROTATION_TOLERANCE = _core.rotation_tolerance
 
 
 def nearest_rotations(matrices: Tensor, rounding: float) -> Tensor:
@@ -24,94 +29,118 @@ def nearest_rotations(matrices: Tensor, rounding: float) -> Tensor:
 
     A matrix that is far from orthogonal stays as it is, for the basis to refuse.
     """
-    identity = torch.eye(3, dtype=matrices.dtype, device="cpu")
+    identity = torch.eye(3, dtype=matrices.dtype, device=matrices.device)
     defects = (matrices.mT @ matrices - identity).abs().amax((-2, -1), keepdim=True)
     nearest = matrices
     for _ in range(3):  # Newton's iteration for the polar factor: each step squares the defect.
         nearest = nearest @ (3 * identity - nearest.mT @ nearest) / 2
-    return torch.where(defects <= max(_core.rotation_tolerance, 4 * rounding), nearest, matrices)
+    return torch.where(defects <= max(_ROTATION_TOLERANCE, 4 * rounding), nearest, matrices)
 
 
-@uncompiled
-def rotated(basis: Basis | BallBasis, coefficients: Tensor, turns: Tensor) -> Tensor:
-    """`turns` are angles or rotation matrices, in float64."""
-    result: Tensor = Rotate.apply(coefficients, turns, basis)
-    return result
+class Rotation(Operator):
+    def compute(self, key: str, coefficients: Tensor, turns: Tensor) -> Tensor:
+        return call(find_basis(key).rotate, coefficients, turns)
 
+    def fake(self, key: str, coefficients: Tensor, turns: Tensor) -> Tensor:
+        batch = turns.shape[:-2] if names_a_ball(key) else turns.shape
+        shape = torch.broadcast_shapes(coefficients.shape, (*batch, 1))
+        return coefficients.new_empty(shape, dtype=getattr(torch, find_basis(key)._scalar.name))
 
-class Rotate(torch.autograd.Function):  # type: ignore[misc, unused-ignore]
-    @staticmethod
-    def forward(coefficients: Tensor, turns: Tensor, basis: Basis | BallBasis) -> Tensor:
-        return call(basis.rotate, coefficients, turns)
-
-    @staticmethod
-    def setup_context(ctx: Any, inputs: tuple[Any, ...], output: Tensor) -> None:
-        coefficients, turns, ctx.basis = inputs
+    def setup_context(self, ctx: Any, inputs: tuple[Any, ...], output: Tensor) -> None:
+        ctx.key, coefficients, turns = inputs
+        ctx.basis = find_basis(ctx.key)  # This keeps it alive for the backward pass.
         ctx.shape = coefficients.shape
         ctx.set_materialize_grads(False)
-        ctx.save_for_backward(coefficients if ctx.needs_input_grad[1] else None, turns)
+        ctx.save_for_backward(coefficients if ctx.needs_input_grad[2] else None, turns)
         ctx.save_for_forward(coefficients, turns)
 
-    @staticmethod
-    @uncompiled
-    def backward(ctx: Any, gradient: Tensor | None) -> tuple[Tensor | None, Tensor | None, None]:
+    def backward(self, ctx: Any, gradient: Tensor | None) -> tuple[Tensor | None, ...]:
         if gradient is None:
             return None, None, None
         coefficients, turns = ctx.saved_tensors
-        is_disk = isinstance(ctx.basis, Basis)
-        back = rotated(ctx.basis, gradient, -turns if is_disk else turns.mT)
-        of_coefficients = back.sum_to_size(ctx.shape) if ctx.needs_input_grad[0] else None
-        if not ctx.needs_input_grad[1]:
-            return of_coefficients, None, None
-        torques = [
-            (back * rate.conj()).sum(-1).real.double() for rate in _rates(ctx.basis, coefficients)
-        ]
-        of_turns = torques[0] if is_disk else turns @ _cross_matrices(*torques) / 2
-        return of_coefficients, of_turns.sum_to_size(turns.shape), None
+        is_ball = names_a_ball(ctx.key)
+        back = self(ctx.key, gradient, turns.mT if is_ball else -turns)
+        of_coefficients = back.sum_to_size(ctx.shape) if ctx.needs_input_grad[1] else None
+        if not ctx.needs_input_grad[2]:
+            return None, of_coefficients, None
+        torques = [_real_dot(back, rate).to(turns.device) for rate in _rates(ctx.key, coefficients)]
+        of_turns = turns @ _cross_matrices(*torques).to(turns.dtype) / 2 if is_ball else torques[0]
+        return None, of_coefficients, of_turns.sum_to_size(turns.shape).to(turns.dtype)
 
-    @staticmethod
-    @uncompiled
-    def jvp(ctx: Any, of_coefficients: Tensor | None, of_turns: Tensor | None, _: None) -> Tensor:
+    def jvp(
+        self, ctx: Any, _: None, of_coefficients: Tensor | None, of_turns: Tensor | None
+    ) -> Tensor:
         # PyTorch turns forward mode off here, so a jvp of this jvp would silently lose terms.
-        with torch.autograd.forward_ad._set_fwd_grad_enabled(True):
-            coefficients, turns = (primal for primal, _ in map(unpack_dual, ctx.saved_tensors))
+        with forward_ad._set_fwd_grad_enabled(True):
+            coefficients, turns = (
+                forward_ad.unpack_dual(saved, level=0).primal for saved in ctx.saved_tensors
+            )
             parts = [] if of_coefficients is None else [of_coefficients]
             if of_turns is not None:
-                is_disk = isinstance(ctx.basis, Basis)
-                speeds = [of_turns] if is_disk else _axial_vectors(turns.mT @ of_turns)
-                for speed, rate in zip(speeds, _rates(ctx.basis, coefficients), strict=True):
-                    parts.append(speed[..., None].to(rate.dtype) * rate)
-            return rotated(ctx.basis, sum(parts[1:], parts[0]), turns)
+                is_ball = names_a_ball(ctx.key)
+                speeds = _axial_vectors(turns.mT @ of_turns) if is_ball else [of_turns]
+                for speed, rate in zip(speeds, _rates(ctx.key, coefficients), strict=True):
+                    # The dtype changes first, since the device may have no float64.
+                    parts.append(speed.to(rate.dtype).to(rate.device)[..., None] * rate)
+            return self(ctx.key, sum(parts[1:], parts[0]), turns)
 
-    @staticmethod
-    def vmap(
-        info: Any,
-        axes: tuple[Any, ...],
-        coefficients: Tensor,
-        turns: Tensor,
-        basis: Basis | BallBasis,
-    ) -> tuple[Tensor, int]:
-        coefficients, turns = (
-            tensor[None] if axis is None else tensor.movedim(axis, 0)
-            for tensor, axis in zip((coefficients, turns), axes, strict=False)
-        )
+    def vmap(self, info: Any, axes: tuple[Any, ...], key: str, *inputs: Any) -> tuple[Tensor, int]:
+        tensors, item_ranks = list(inputs), (1, 2 if names_a_ball(key) else 0)
+        batch_ranks = [
+            tensor.ndim - item_rank - (axis is not None)
+            for tensor, item_rank, axis in zip(tensors, item_ranks, axes[1:], strict=True)
+        ]
         # Batch axes line up from the right, so the mapped ones need equally many after them.
-        excess = (coefficients.ndim - 1) - (turns.ndim - (0 if isinstance(basis, Basis) else 2))
-        for _ in range(excess):
-            turns = turns[:, None]
-        for _ in range(-excess):
-            coefficients = coefficients[:, None]
-        return rotated(basis, coefficients, turns), 0
+        for i, axis in enumerate(axes[1:]):
+            if axis is not None:
+                tensors[i] = tensors[i].movedim(axis, 0)
+                for _ in range(max(batch_ranks) - batch_ranks[i]):
+                    tensors[i] = tensors[i].unsqueeze(1)
+        return self(key, *tensors), 0
 
 
-def _rates(basis: Basis | BallBasis, coefficients: Tensor) -> Iterator[Tensor]:
-    """G_a c, for each axis a."""
-    for generator in generators(basis):
+class RotationRate(Operator):
+    """G_a c, for the axis a. The disk has only axis 0. The adjoint of G is -G."""
+
+    def compute(self, key: str, coefficients: Tensor, axis: int) -> Tensor:
+        basis = find_basis(key)
+        if isinstance(basis, Basis) and not coefficients.is_cpu:
+            return call(basis._rotation_rate, coefficients)
+        source = coefficients.cpu()
         first, *others = (
-            coefficients.index_select(-1, torch.from_numpy(sources)) * torch.from_numpy(weights)
-            for sources, weights in generator
+            source.index_select(-1, torch.from_numpy(sources)) * torch.from_numpy(weights)
+            for sources, weights in generators(basis)[axis]
         )
-        yield sum(others, first)
+        return sum(others, first).to(coefficients.device)
+
+    def fake(self, key: str, coefficients: Tensor, axis: int) -> Tensor:
+        return coefficients.new_empty(coefficients.shape)
+
+    def setup_context(self, ctx: Any, inputs: tuple[Any, ...], output: Tensor) -> None:
+        ctx.key, _, ctx.axis = inputs
+        ctx.basis = find_basis(ctx.key)  # This keeps it alive for the backward pass.
+
+    def backward(self, ctx: Any, gradient: Tensor) -> tuple[None, Tensor, None]:
+        return None, -self(ctx.key, gradient, ctx.axis), None
+
+    def jvp(self, ctx: Any, _key: None, tangent: Tensor, _axis: None) -> Tensor:
+        return self(ctx.key, tangent, ctx.axis)
+
+
+rotation = Rotation("rotate", "Tensor coefficients, Tensor turns")
+_rotation_rate = RotationRate("rotation_rate", "Tensor coefficients, int axis")
+
+
+def _rates(key: str, coefficients: Tensor) -> Iterator[Tensor]:
+    for axis in range(3 if names_a_ball(key) else 1):
+        yield _rotation_rate(key, coefficients, axis)
+
+
+def _real_dot(first: Tensor, second: Tensor) -> Tensor:
+    """Re Σ first conj(second), in real arithmetic, which torch.compile can fuse."""
+    if first.is_complex():
+        return (torch.view_as_real(first) * torch.view_as_real(second)).sum((-2, -1))
+    return (first * second).sum(-1)
 
 
 def _cross_matrices(x: Tensor, y: Tensor, z: Tensor) -> Tensor:
