@@ -22,21 +22,20 @@ def draw(labels: torch.Tensor, angles: torch.Tensor, noise: float) -> torch.Tens
 
 
 class Network(torch.nn.Module):
-    def __init__(self, channels: int = 6, bands: int = 8) -> None:
+    def __init__(self, channels: int = 6) -> None:
         super().__init__()
-        self.basis = fdht.Basis(SIZE, bandlimit=25, dtype="float32", threads=1)
-        # A filter is radial only if its multipliers depend on the root alone.
-        roots = torch.tensor(self.basis.roots, dtype=torch.float32)
-        self.bands = torch.exp(-(((roots - torch.linspace(0, 25, bands)[:, None]) / 3) ** 2))
-        self.gains = torch.nn.Parameter(torch.randn(channels, bands))
-        self.rings = torch.tensor(self.basis.n == 0)
-        self.head = torch.nn.Linear(channels * int(self.rings.sum()), len(SHAPES))
+        basis = fdht.Basis(SIZE, bandlimit=25, dtype="float32", threads=1)
+        self.analyze, self.synthesize = fdht.torch.Analyze(basis), fdht.torch.Synthesize(basis)
+        # Each filter sets out as one band of frequencies, and stays radial as it is learnt.
+        centres = torch.linspace(0, 25, channels)[:, None]
+        bands = torch.exp(-(((torch.tensor(basis.roots) - centres) / 4) ** 2))
+        self.filters = fdht.torch.Convolve(basis, bands, learn=True)
+        self.register_buffer("rings", torch.tensor(basis.n == 0).nonzero()[:, 0])
+        self.head = torch.nn.Linear(channels * len(self.rings), len(SHAPES))
 
     def forward(self, images: torch.Tensor) -> torch.Tensor:
-        coefficients = fdht.torch.analyze(self.basis, images)
-        filtered = fdht.torch.convolve(self.basis, coefficients[:, None], self.gains @ self.bands)
-        energies = fdht.torch.synthesize(self.basis, filtered).square()
-        return self.head(fdht.torch.analyze(self.basis, energies)[..., self.rings].flatten(1))
+        energies = self.synthesize(self.filters(self.analyze(images)[:, None])).square()
+        return self.head(self.analyze(energies)[..., self.rings].flatten(1))
 
 
 def main() -> None:

@@ -5,8 +5,8 @@
     (turned - targets).square().sum().backward()    # reaches the images and the angles
 
 The basis is a `Basis` or a `BallBasis`. Leading axes are batch axes, and broadcast as they do for
-its methods. Tensors must be on the CPU; numbers and NumPy arrays count as constants. Results have
-the basis's precision, whatever the inputs have.
+its methods. Numbers and NumPy arrays count as constants. Results are on the tensors' device, and
+have the basis's precision, whatever the inputs have. Each function also exists as a layer.
 """
 
 try:
@@ -16,6 +16,16 @@ except ImportError as error:
         "fdht.torch needs PyTorch; install it with pip install 'fdht[torch]'"
     ) from error
 
+from ._layers import Analyze, Convolve, Rotate, Synthesize
 from ._operators import analyze, convolve, rotate, synthesize
 
-__all__ = ["analyze", "convolve", "rotate", "synthesize"]
+__all__ = [
+    "Analyze",
+    "Convolve",
+    "Rotate",
+    "Synthesize",
+    "analyze",
+    "convolve",
+    "rotate",
+    "synthesize",
+]
