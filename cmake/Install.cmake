@@ -2,7 +2,7 @@
 include(CMakePackageConfigHelpers)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/fdht)
-install(TARGETS fdht EXPORT fdhtTargets)
+install(TARGETS fdht fdht_cuda EXPORT fdhtTargets)
 install(DIRECTORY include/fdht TYPE INCLUDE)
 install(EXPORT fdhtTargets NAMESPACE fdht:: DESTINATION ${package_dir})
 write_basic_package_version_file(fdhtConfigVersion.cmake COMPATIBILITY AnyNewerVersion)

@@ -15,7 +15,7 @@ include(GoogleTest)
 add_compile_definitions(_LIBCPP_ENABLE_CXX17_REMOVED_UNARY_BINARY_FUNCTION)
 
 # Expected values, from Boost.Math. It shares no code with the library, and is not under test.
-add_library(fdht_oracle STATIC oracle.cpp ball_oracle.cpp)
+add_library(fdht_oracle STATIC oracle.cpp ball_oracle.cpp bessel_boost.cpp)
 fdht_configure(fdht_oracle)
 target_include_directories(fdht_oracle PUBLIC .)
 target_include_directories(fdht_oracle SYSTEM PRIVATE ${FDHT_BOOST_DIR})

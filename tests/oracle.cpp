@@ -1,11 +1,11 @@
 #include "oracle.hpp"
 
 #include <algorithm>
-#include <boost/math/special_functions/bessel.hpp>
 #include <map>
 #include <numbers>
 #include <numeric>
 #include <random>
+#include <stdexcept>
 #include <tuple>
 
 namespace fdht::test {
@@ -36,20 +36,6 @@ Values difference(Values found, const Values& exact) {
 
 }  // namespace
 
-// Where long double has 113 bits, as on Arm, Boost gives NaN for any order right at a zero of J_0.
-Precise bessel_j(int order, Precise x) {
-  const Precise value = boost::math::cyl_bessel_j(order, x);
-  return isnan(value) ? boost::math::cyl_bessel_j(order, x + x * 1e-30) : value;
-}
-
-// Boost's own search in long double meets that NaN.
-Precise bessel_zero(int order, int index) {
-  using InDoubles = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
-  Precise x = boost::math::cyl_bessel_j_zero(static_cast<double>(order), index, InDoubles());
-  for (int step = 0; step < 2; ++step) x += bessel_j(order, x) / bessel_j(order + 1, x);
-  return x;
-}
-
 Values column(int size, double radius, const Function& function, Kind kind) {
   std::vector<std::size_t> all(static_cast<std::size_t>(size) * size);
   std::iota(all.begin(), all.end(), 0);
@@ -61,7 +47,7 @@ Values column_at(int size, double radius, const Function& function,
   const auto [n, k, root] = function;
   const int order = std::abs(n);
   const Precise scale =
-      1 / (boost::math::constants::root_pi<Precise>() * abs(bessel_j(order + 1, root)) * radius);
+      1 / (sqrt(atan2(Precise(0), Precise(-1))) * abs(bessel_j(order + 1, root)) * radius);
   std::map<int, Precise> radial;
   Values values;
   for (const std::size_t pixel : pixels) {

@@ -1,4 +1,4 @@
-// The conventions as direct sums, on Boost's Bessel functions in extended precision.
+// The conventions as direct sums, on another library's Bessel functions in extended precision.
 #pragma once
 
 #include <complex>

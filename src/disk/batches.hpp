@@ -12,10 +12,10 @@ namespace fdht::detail {
 /// Within a run of images, an engine fetches ahead and shares sweeps of its tables.
 inline constexpr std::size_t longest_run = 64;
 
-template <class Real, class Pixel, class Scalar, std::size_t Rank, class... Domain>
-void check_transform(std::string_view call, const TransformOf<Real, Domain...>& transform,
-                     std::size_t batch, View<Pixel, Rank> images, View<Scalar, 2> coefficients) {
-  const Check check(call, transform, batch);
+template <class AnyBasis, class Pixel, class Scalar, std::size_t Rank>
+void check_transform(std::string_view call, const AnyBasis& basis, std::size_t batch,
+                     View<Pixel, Rank> images, View<Scalar, 2> coefficients) {
+  const Check check(call, basis, batch);
   check.images(images);
   check.coefficients(coefficients);
   check.apart(images, coefficients);
@@ -59,10 +59,7 @@ void synthesize(const TransformOf<Real, Domain...>& transform, View<const Scalar
 template <class Real, class From, class To, class... Domain>
 void convert_kind(std::string_view call, const TransformOf<Real, Domain...>& transform,
                   View<const From, 2> in, View<To, 2> out) {
-  const Check check(call, transform, in.shape(0));
-  check.rows("coefficients", in);
-  check.rows("the outputs", out);
-  check.apart(in, out);
+  Check(call, transform, in.shape(0)).conversion(in, out);
   transform.for_each_row(in.shape(0), [&](std::size_t i) {
     if constexpr (is_complex<To>) {
       to_complex_kind<Real>(transform.modes, in[i].data(), nullptr, out[i].data());

@@ -36,8 +36,9 @@ void reflect(const TransformOf<Real, Domain...>& transform, View<const Scalar, 2
 template <class Real, class Scalar, class... Domain>
 void lowpass(const TransformOf<Real, Domain...>& transform, View<const Scalar, 2> in,
              double bandlimit, View<Scalar, 2> out) {
-  Check("lowpass", transform, in.shape(0)).diagonal(in, out);
-  if (!(bandlimit >= 0)) reject("lowpass: bandlimit is ", bandlimit, "; give 0 or more");
+  const Check check("lowpass", transform, in.shape(0));
+  check.diagonal(in, out);
+  check.cutoff(bandlimit);
   transform.for_each_row(in.shape(0), [&](std::size_t i) {
     transform.modes.keep_band(in[i].data(), bandlimit, out[i].data());
   });

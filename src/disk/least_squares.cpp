@@ -19,6 +19,13 @@ SymmetryClasses::SymmetryClasses(const std::vector<std::uint8_t>& classes)
     functions[next[classes[i]]++] = static_cast<int>(i);
 }
 
+StoppingRule::StoppingRule(const Stopping& stopping, double eps)
+    : rtol(stopping.rtol.value_or(eps)), max_iterations(stopping.max_iterations.value_or(50)) {
+  if (!(rtol > 0 && rtol <= 1))
+    reject("expand: rtol is ", rtol, "; give one above 0 and at most 1");
+  if (max_iterations < 1) reject("expand: max_iterations is ", max_iterations, "; give 1 or more");
+}
+
 namespace {
 
 /// Each class takes its own steps, and all share each product with B*B. Vectors are by class.

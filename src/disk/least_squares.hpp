@@ -19,6 +19,14 @@ struct SymmetryClasses {
   std::vector<std::size_t> starts;
 };
 
+/// A Stopping that has been checked, with the defaults filled in.
+struct StoppingRule {
+  StoppingRule(const Stopping& stopping, double eps);
+
+  double rtol;
+  int max_iterations;
+};
+
 /// B*B coefficients = B* image, in the real kind.
 template <class Real>
 struct NormalEquations {
@@ -37,11 +45,7 @@ std::vector<Convergence> expand(const TransformOf<Real, Domain...>& transform,
                                 View<const Pixel, Rank> images, View<Scalar, 2> coefficients,
                                 const Stopping& stopping) {
   check_transform("expand", transform, images.shape(0), images, coefficients);
-  const double rtol = stopping.rtol.value_or(transform.settings.eps);
-  const int max_iterations = stopping.max_iterations.value_or(50);
-  if (!(rtol > 0 && rtol <= 1))
-    reject("expand: rtol is ", rtol, "; give one above 0 and at most 1");
-  if (max_iterations < 1) reject("expand: max_iterations is ", max_iterations, "; give 1 or more");
+  const StoppingRule rule(stopping, transform.settings.eps);
 
   const NormalEquations<Real> equations{*transform.engine, transform.scratch,
                                         transform.settings.points(),
@@ -50,7 +54,8 @@ std::vector<Convergence> expand(const TransformOf<Real, Domain...>& transform,
   transform.for_each_image(images.shape(0), [&](std::size_t i, int threads) {
     // A complex image reports the worse of its two parts.
     transform.map_image(images[i].data(), coefficients[i].data(), [&](const Real* in, Real* out) {
-      const Convergence part = least_squares(equations, in, out, rtol, max_iterations, threads);
+      const Convergence part =
+          least_squares(equations, in, out, rule.rtol, rule.max_iterations, threads);
       Convergence& whole = results[i];
       whole.iterations = std::max(whole.iterations, part.iterations);
       if (std::isnan(part.residual) || part.residual > whole.residual)

@@ -21,6 +21,9 @@ struct ModePair {
   int minus;    ///< Index of -n, the sine. The same as `plus` at order 0.
 };
 
+/// The real kind's cosines and sines have this factor beside their norm.
+inline double real_kind_scale(int order) { return order > 0 ? std::numbers::sqrt2 : 1; }
+
 /// With few coefficients, the error of one image strays this much further than the mean error.
 inline double error_scatter(std::size_t count) {
   return 1 + 16 / std::sqrt(static_cast<double>(count));

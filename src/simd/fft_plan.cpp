@@ -46,9 +46,9 @@ bool has_no_factor_above(int length, int largest) {
 
 bool has_fft(int length) { return has_no_factor_above(length, 13); }
 
-int fft_length(double least, int step) {
+int fft_length(double least, int step, int largest_factor) {
   for (int length = round_up(ceil_to_int(least), step);; length += step) {
-    if (has_no_factor_above(length, 7)) return length;
+    if (has_no_factor_above(length, largest_factor)) return length;
   }
 }
 
@@ -78,10 +78,14 @@ ExtendedComplex RootsOfUnity::operator()(int k) const {
 }
 
 template <class Real>
-FftPlan<Real>::FftPlan(int length, int registers) : length(length), position{0} {
+FftPlan<Real>::FftPlan(int length, int registers)
+    : FftPlan(length, cheapest_factors(length, 2, registers).radices) {}
+
+template <class Real>
+FftPlan<Real>::FftPlan(int length, const std::vector<int>& radices) : length(length), position{0} {
   const RootsOfUnity root(length);
   int block = length;
-  for (const int radix : cheapest_factors(length, 2, registers).radices) {
+  for (const int radix : radices) {
     const int stride = block / radix;
     passes.push_back({radix, stride, static_cast<int>(twiddles.size())});
     for (int j = 1; j < stride; ++j) {

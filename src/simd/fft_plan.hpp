@@ -14,8 +14,9 @@ constexpr bool is_radix(int radix) { return (radix >= 2 && radix <= 13) || radix
 
 /// Whether the radices can make this length.
 bool has_fft(int length);
-/// The shortest length from `least` up that has no prime factor above 7, and that `step` divides.
-int fft_length(double least, int step);
+/// The shortest length from `least` up that `step` divides, with no prime factor above the given
+/// one.
+int fft_length(double least, int step, int largest_factor = 7);
 /// The same, or a little longer if its radices make up for that.
 int fastest_fft_length(double least, int step, int registers);
 
@@ -40,6 +41,8 @@ template <class Real>
 struct FftPlan {
   /// `length` comes from fft_length. With few `registers`, large radices would spill.
   FftPlan(int length, int registers);
+  /// The passes have these radices, whose product is `length`.
+  FftPlan(int length, const std::vector<int>& radices);
 
   std::size_t bytes() const { return bytes_of(passes, twiddles, position); }
 

@@ -75,6 +75,14 @@ class Check {
     if (in.data() != out.data()) apart(in, out);
   }
 
+  /// For a change of kind, which a basis of either kind can make.
+  template <class From, class To>
+  void conversion(View<const From, 2> in, View<To, 2> out) const {
+    rows("coefficients", in);
+    rows("the outputs", out);
+    apart(in, out);
+  }
+
   template <class In, class Out>
   void apart(const In& in, const Out& out) const {
     const auto address = [](const auto* pointer) {
@@ -102,9 +110,14 @@ class Check {
   }
 
   template <class Real>
-  void multipliers(View<const Real, 2> values) const {
+  void shape_of_multipliers(View<const Real, 2> values) const {
     shape("multipliers", values.shape(), {values.shape(0), functions_});
     per_image("rows of multipliers", values.shape(0));
+  }
+
+  template <class Real>
+  void multipliers(View<const Real, 2> values) const {
+    shape_of_multipliers(values);
     finite("multipliers", values);
   }
 
@@ -121,6 +134,10 @@ class Check {
     const std::size_t columns = values.shape(1);
     reject(call_, ": ", name, "[", bad / columns, columns > 1 ? text(", ", bad % columns) : "",
            "] is ", values.data()[bad], "; every value must be finite");
+  }
+
+  void cutoff(double bandlimit) const {
+    if (!(bandlimit >= 0)) reject(call_, ": bandlimit is ", bandlimit, "; give 0 or more");
   }
 
   void not_negative(std::string_view name, double value) const {

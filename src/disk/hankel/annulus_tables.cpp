@@ -39,13 +39,11 @@ class AnnulusBuilder {
     tables.margin = divide_up(along_.taps(), 2);
     lay_out_pixels(fold);
     for (const OctantPixel pixel : fold.pixels) {
-      const Extended radius = extended::sqrt(Extended(pixel.squared_radius())) / fold.disk.radius;
       row_weights_.resize(row_weights_.size() + across_.taps());
       const std::span rows = std::span(row_weights_).last(across_.taps());
-      const int first =
-          across_.evaluate(radius / parameters.spacing + parameters.central_ring, rows.data());
+      const int first = parameters.window_across(pixel.squared_radius(), fold.disk, rows.data());
       for (double& weight : rows) weight /= pixel.copies();
-      windows_.push_back({extended::atan2(pixel.b, pixel.a) / (2 * extended::pi), first});
+      windows_.push_back({pixel.turns(), first});
     }
   }
 
@@ -90,9 +88,8 @@ class AnnulusBuilder {
   }
 
   void add_plan(int angles) {
-    tables.plans.emplace_back(angles, tables.margin, machine_, [&](int order) {
-      return 1 / parameters_.along_rings.spectrum(Extended(order) / angles);
-    });
+    tables.plans.emplace_back(angles, tables.margin, machine_,
+                              [&](int order) { return parameters_.angular_gain(order, angles); });
     const std::size_t columns = tiles_along(angles) * tile_columns;
     tables.cells_size = std::max(tables.cells_size, columns * lanes_ * cell_size);
   }
@@ -125,7 +122,7 @@ class AnnulusBuilder {
     const std::span rows(&row_weights_[pixel * across_.taps()], across_.taps());
     const int first_row = windows_[pixel].first_ring - first_ring;
     const int first_column =
-        along_.evaluate(windows_[pixel].turns * angles - 0.5, columns_.data()) + tables.margin;
+        parameters_.window_along(windows_[pixel].turns, angles, columns_.data()) + tables.margin;
     const auto tap = [](std::span<const double> taps, int i) {
       return i >= 0 && i < std::ssize(taps) ? taps[i] : 0;
     };

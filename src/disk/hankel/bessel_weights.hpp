@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <memory>
 #include <vector>
 
 #include "disk/hankel/parameters.hpp"
@@ -18,14 +19,14 @@ class BesselWeights {
         filter_(parameters.across_rings.inverse_filter(parameters.radial_oversampling,
                                                        parameters.tolerance / 10)),
         reach_(static_cast<int>(filter_.size()) - 1),
-        bessel_(parameters.band.max_order,
-                parameters.band.largest_root * parameters.spacing *
-                    (parameters.rings + reach_ + 2 * chunk),
-                family) {}
+        bessel_(std::make_shared<BesselTable>(parameters.band.max_order,
+                                              parameters.band.largest_root * parameters.spacing *
+                                                  (parameters.rings + reach_ + 2 * chunk),
+                                              family)) {}
 
-  void set_order(int order) { function_ = bessel_.function(order, parameters_.tolerance / 30); }
+  void set_order(int order) { function_ = bessel_->function(order, parameters_.tolerance / 30); }
 
-  /// Of the rings from `first` on.
+  /// The weights of the rings from `first` on. Each thread needs its own copy of this object.
   const std::vector<double>& of(double root, int first) {
     weights_.resize(round_up(parameters_.rings - first, chunk));
     samples_.resize(round_up<std::size_t>(weights_.size() + 2 * reach_, chunk));
@@ -53,7 +54,7 @@ class BesselWeights {
   const HankelParameters& parameters_;
   std::vector<double> filter_;
   int reach_;
-  BesselTable bessel_;
+  std::shared_ptr<const BesselTable> bessel_;
   BesselFunction function_;
   std::vector<double> samples_, weights_;
 };

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <numbers>
 
 #include "disk/hankel/bessel_weights.hpp"
 #include "disk/hankel/table_builders.hpp"
@@ -51,7 +50,7 @@ RadialTables<Real> build_matrices(const Modes& modes, const HankelParameters& pa
   const std::size_t tap_size = static_cast<std::size_t>(zeros_in_group) * lanes;
   for (int order = 0; order <= modes.max_order(); ++order) {
     bessel.set_order(order);
-    const double scale = pixel_spacing * (order > 0 ? std::numbers::sqrt2 : 1);
+    const double scale = pixel_spacing * real_kind_scale(order);
     const OrderBlock& block = tables.blocks[order / lanes];
     Real* group_weights = &tables.weights[block.first_weight + order % lanes];
     for (std::size_t zero = block.first_group * zeros_in_group;

@@ -18,19 +18,16 @@ bool is_better_than_polar(const Settings& settings) {
          diameter <= (share_of_nyquist >= 0.5 ? 182 : 64);
 }
 
-/// The cost is lowest, and nearly constant, from an oversampling of 1.35 to 1.55.
-Interpolation choose_interpolation(double factor, const Settings& settings, const Modes& modes,
-                                   double rounding) {
-  // Dividing by the kernels' spectra magnifies rounding, and more so on a tighter grid.
-  const double least = settings.eps < 40 * rounding ? 1.6 : 1.35;
+}  // namespace
+
+Interpolation hankel_interpolation(double factor, double least, const Settings& settings,
+                                   const Modes& modes) {
   // The squares of two shares add up.
   const double allowed = std::min(settings.eps, 1e-2) / std::numbers::sqrt2;
   return cheapest_interpolation(least, [&](int width, double oversampling) {
     return HankelErrorModel{}.share(factor, width, oversampling, settings, modes) <= allowed;
   });
 }
-
-}  // namespace
 
 Interpolation cheapest_interpolation(double least,
                                      const std::function<bool(int, double)>& is_enough) {
@@ -91,10 +88,13 @@ double HankelErrorModel::share(double factor, int width, double oversampling,
 std::optional<HankelParameters> hankel_parameters(const Settings& settings, const Modes& modes,
                                                   double rounding, int lanes) {
   if (!is_better_than_polar(settings)) return {};
+  // The cost is lowest, and nearly constant, from an oversampling of 1.35 to 1.55. But dividing by
+  // the kernels' spectra magnifies rounding, and more so on a tighter grid.
+  const double least = settings.eps < 40 * rounding ? 1.6 : 1.35;
   const Interpolation across =
-      choose_interpolation(HankelErrorModel{}.across, settings, modes, rounding);
+      hankel_interpolation(HankelErrorModel{}.across, least, settings, modes);
   const Interpolation along =
-      choose_interpolation(HankelErrorModel{}.along, settings, modes, rounding);
+      hankel_interpolation(HankelErrorModel{}.along, least, settings, modes);
   const double tolerance = std::min(settings.eps, 1e-2) / modes.scatter();
   return HankelParameters(across, along, {modes.max_order(), modes.largest_root}, tolerance, 1,
                           lanes);

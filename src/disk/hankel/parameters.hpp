@@ -52,6 +52,21 @@ struct HankelParameters {
   /// What the rings up to `last_ring` need.
   Angles angles_at(int last_ring) const;
 
+  // A pixel spreads over the samples by the product of two windows. These write the weights of
+  // one, and return its first ring or its first angle.
+  int window_across(int squared_radius, const Disk& disk, double* weights) const {
+    const Extended radius = extended::sqrt(Extended(squared_radius)) / disk.radius;
+    return across_rings.weights().evaluate(radius / spacing + central_ring, weights);
+  }
+  /// The samples lie at (l + ½) / `angles` of a turn.
+  int window_along(Extended turns, int angles, double* weights) const {
+    return along_rings.weights().evaluate(turns * angles - 0.5, weights);
+  }
+  /// The factor that undoes the second window's blur of one order.
+  double angular_gain(int order, int angles) const {
+    return 1 / along_rings.spectrum(Extended(order) / angles);
+  }
+
   Band band;
   GridKernel across_rings, along_rings;
   double radial_oversampling, angular_oversampling;
@@ -60,6 +75,11 @@ struct HankelParameters {
   double tolerance;
   double faint = tolerance / 2;  ///< Smaller values of J_n count as zero.
 };
+
+/// The cheapest kernel that meets eps, at an oversampling of `least` or more. `factor` is one of
+/// those in HankelErrorModel.
+Interpolation hankel_interpolation(double factor, double least, const Settings& settings,
+                                   const Modes& modes);
 
 /// Nothing where the polar engine is the better one.
 std::optional<HankelParameters> hankel_parameters(const Settings& settings, const Modes& modes,

@@ -34,6 +34,8 @@ inline constexpr int zeros_in_group = 3;
 struct OctantPixel {
   int a, b;
   int squared_radius() const { return a * a + b * b; }
+  /// Its angle, as a share of a whole turn.
+  Extended turns() const { return extended::atan2(b, a) / (2 * extended::pi); }
   /// How often its cell holds each of them.
   int copies() const { return a == 0 ? cell_size : b == 0 || b == a ? 2 : 1; }
 };

@@ -1,0 +1,15 @@
+# The GPU's benchmark. Its yardstick is cuFFT, if the toolkit of nvcc has it.
+add_executable(fdht_cuda_bench errors.cpp main.cpp speed.cpp stages.cpp)
+fdht_configure(fdht_cuda_bench)
+target_include_directories(fdht_cuda_bench PRIVATE ${PROJECT_SOURCE_DIR}/tests/cuda)
+target_link_libraries(fdht_cuda_bench PRIVATE fdht_cuda fdht_cuda_oracle ${CMAKE_DL_LIBS})
+
+if(FDHT_TEST_ON_GPU AND FDHT_NVCC)
+  file(REAL_PATH ${FDHT_NVCC} nvcc)
+  cmake_path(GET nvcc PARENT_PATH CUDAToolkit_ROOT)
+  find_package(CUDAToolkit QUIET)
+  if(TARGET CUDA::cufft)
+    target_link_libraries(fdht_cuda_bench PRIVATE CUDA::cufft)
+    target_compile_definitions(fdht_cuda_bench PRIVATE FDHT_HAS_CUFFT)
+  endif()
+endif()

@@ -1,0 +1,33 @@
+// The tables of each stage in kernels/arguments.hpp. Their weights are the Hankel engine's.
+#pragma once
+
+#include <functional>
+
+#include "cuda/tables/polar_grid.hpp"
+#include "cuda/tables/tiled_matrix.hpp"
+
+namespace fdht::detail::cuda {
+
+/// `pixel_rows` has the row of each pixel in the image.
+template <class Real>
+MatrixPair<Real> spreading_matrices(const PolarGrid& grid, const Disk& disk,
+                                    std::span<const int> pixel_rows, int threads);
+
+/// These are by far the largest tables. So require_room(bytes) is called before they are filled.
+template <class Real>
+MatrixPair<Real> radial_matrices(const PolarGrid& grid, const Settings& settings,
+                                 const Modes& modes, std::span<const int> function_rows,
+                                 const std::function<void(std::size_t)>& require_room);
+
+template <class Real>
+struct RingTables {
+  std::vector<RingTask> tasks;
+  std::vector<Complex<Real>> twiddles;
+  std::vector<Split<Real>> splits;
+};
+
+/// Each task takes as many strips as fit in `shared_bytes`.
+template <class Real>
+RingTables<Real> ring_tables(const PolarGrid& grid, int shared_bytes);
+
+}  // namespace fdht::detail::cuda

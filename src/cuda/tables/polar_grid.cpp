@@ -1,0 +1,71 @@
+#include "cuda/tables/polar_grid.hpp"
+
+#include <algorithm>
+
+#include "cuda/kernels/arguments.hpp"
+#include "math/bessel_table.hpp"
+#include "simd/fft_plan.hpp"
+#include "support/message.hpp"
+
+namespace fdht::detail::cuda {
+namespace {
+
+/// Dividing by the kernels' spectra magnifies rounding, and less so on a finer grid. These values
+/// were fitted to the errors of noise and of smooth images, up to L = 1024.
+double least_oversampling(double eps, double rounding) {
+  if (eps < 1e-13) return 2.3;
+  if (eps < 1e-11 || eps < 40 * rounding) return 1.85;
+  return 1.35;
+}
+
+HankelParameters grid_parameters(const Settings& settings, const Modes& modes, double rounding) {
+  if (settings.bandlimit > largest_bandlimit) {
+    reject("Basis: bandlimit ", settings.bandlimit, " is above ", largest_bandlimit,
+           ", the largest on a GPU; lower it, bin the images, or use the CPU");
+  }
+  // On a coarser grid, a few threads would each add up thousands of pixels, slowly and inexactly.
+  const double coarsest = pi * settings.disk.radius / 4;
+  const Band band{std::max(modes.max_order(), ceil_to_int(coarsest)),
+                  std::max(modes.largest_root, coarsest)};
+  const double least = least_oversampling(settings.eps, rounding);
+  constexpr double all_rounding = 3e-15;
+  return {hankel_interpolation(HankelErrorModel{}.across, least, settings, modes),
+          hankel_interpolation(HankelErrorModel{}.along, least, settings, modes),
+          band,
+          std::max(all_rounding, std::min(settings.eps, 1e-2) / modes.scatter()),
+          1,
+          tile_side};
+}
+
+}  // namespace
+
+PolarGrid::PolarGrid(const Settings& settings, const Modes& modes, double rounding)
+    : parameters(grid_parameters(settings, modes, rounding)), rings(parameters.rings) {
+  std::vector<int> most_orders(rings.size());
+  for (int ring = parameters.first_ring; ring < parameters.rings; ++ring) {
+    // The rings of a tile have the same angles.
+    const auto [orders, least] = parameters.angles_at(round_up(ring + 1, tile_side) - 1);
+    rings[ring].angles = 2 * fft_length(least, first_radix, 5);
+    most_orders[ring] = orders;
+  }
+
+  for (int order = 0; order <= modes.max_order(); ++order) {
+    const double onset = first_significant_argument(order, parameters.faint);
+    const auto lowest =
+        static_cast<int>(std::ranges::upper_bound(most_orders, order) - most_orders.begin());
+    std::vector<int>& of_order = first_rings.emplace_back();
+    for (const ModePair& pair : modes.of_order(order))
+      of_order.push_back(std::max(lowest, parameters.first_ring_of(onset, pair.root)));
+    for (int ring = of_order.back(); ring < parameters.rings; ++ring)
+      rings[ring].orders = order + 1;
+  }
+
+  for (Ring& ring : rings) {
+    ring.first_sample = sample_rows;
+    ring.first_order = order_rows;
+    sample_rows += ring.angles;
+    order_rows += 2 * ring.orders;
+  }
+}
+
+}  // namespace fdht::detail::cuda

@@ -1,0 +1,118 @@
+// The CPU's accuracy contract, on the GPU's kernels.
+#include <fstream>
+
+#include "disk/contract.hpp"
+#include "on_gpu.hpp"
+
+namespace fdht::test {
+namespace {
+
+/// A small scratch is quicker to emulate.
+template <class Real>
+struct Lean : OnGpu<Real> {
+  Lean(int size, const Options& options) : OnGpu<Real>(size, options, {.scratch_bytes = 0}) {}
+};
+
+void check_contract(const Shape& shape, const std::vector<double>& decades) {
+  SCOPED_TRACE(shape.name);
+  const Probes probes(shape);
+  Options options = shape.options;
+  for (const double digits : decades) {
+    options.eps = std::pow(10, -digits);
+    probes.check<double, Lean>(shape.size, options);
+    if (digits <= 6) probes.check<float, Lean>(shape.size, options);
+  }
+}
+
+/// Steps of 0.7 decades meet every width of the kernels. Each shape starts at another offset.
+void check_shapes(std::size_t first) {
+  for (std::size_t i = first; i < awkward_shapes.size(); i += 2) {
+    std::vector<double> decades = {0, 4, 5, 6, 7, 14};
+    for (int step = 0; step < 17; ++step)
+      decades.push_back(2 + 0.7 * step + 0.04 * static_cast<double>(i));
+    check_contract(awkward_shapes[i], decades);
+  }
+}
+
+TEST(Sweep, HalfOfTheShapesMeetTheContractAtEveryEps) { check_shapes(0); }
+
+TEST(Sweep, TheOtherShapesMeetTheContractAtEveryEps) { check_shapes(1); }
+
+TEST(Kernels, MatchDirectSums) {
+  check_contract({"Odd", 13}, {4});
+  check_contract({"Complex", 9, {.kind = Kind::complex, .radius = 4.2, .order = Order::angular}},
+                 {6});
+}
+
+// Between them, the rings of this size have every radix.
+TEST(Kernels, MatchDirectSumsAtEveryRadix) {
+  const Shape shape{"Size40", 40, {.eps = 1e-4}};
+  const Oracle oracle(shape.size);
+  const Lean<float> basis(shape.size, shape.options);
+  const Values image = white_noise(pixels(basis), 1);
+  const Values coefficients = white_noise(basis.count(), 2);
+  EXPECT_LE(relative_error(analyzed(basis, image), oracle.analyze(image)), 1e-4);
+  EXPECT_LE(relative_error(synthesized(basis, coefficients), oracle.synthesize(coefficients)),
+            1e-4);
+}
+
+TEST(Sweep, EverySmallSizeAgreesWithDirectSums) {
+  for (int size = 2; size <= 40; ++size) {
+    const Lean<float> fast(size, {});
+    const Basis<double> dense(size, {.method = Method::dense});
+    const Values image = white_noise(pixels(fast), size);
+    const Values coefficients = white_noise(fast.count(), size);
+    EXPECT_LE(relative_error(analyzed(fast, image), analyzed(dense, image)), 1e-5) << size;
+    EXPECT_LE(relative_error(synthesized(fast, coefficients), synthesized(dense, coefficients)),
+              1e-5)
+        << size;
+  }
+}
+
+TEST(Sweep, TheDenseMethodIsAsExactAsTheKernelsCanBe) {
+  const Lean<double> basis(16, {.eps = 0.1, .method = Method::dense});
+  const Values image = white_noise(pixels(basis), 1);
+  EXPECT_LE(relative_error(analyzed(basis, image), Oracle(16).analyze(image)), 3e-14);
+}
+
+TEST(Sweep, ErrorStaysBelowEpsAtMiddleSizes) {
+  for (const Options& options :
+       {Options{}, {.max_order = 6}, {.bandlimit = 30}, {.bandlimit = 228}})
+    expect_within_eps<Lean>(129, options, {.method = Method::dense});
+}
+
+TEST(Sweep, PrimeSize257MatchesSampledSums) { spot_check<float, Lean>(257, {1e-4, 1e-6}, 30); }
+
+TEST(Large, ErrorStaysBelowEpsAsTheSizeGrows) {
+  for (const Options& options :
+       {Options{}, {.max_order = 6}, {.bandlimit = 50}, {.bandlimit = 453}})
+    expect_within_eps<Lean>(256, options, {.eps = 1e-13});
+  expect_within_eps<Lean>(512, {}, {.eps = 1e-13});
+}
+
+TEST(Large, Size1024MatchesSampledSums) { spot_check<double, Lean>(1024, {1e-7, 1e-12}, 5); }
+
+TEST(Large, SampledNoiseErrorStaysBelowEpsUpToTheLargestBandlimit) {
+  expect_sampled_noise_within_eps<float, Lean>(1024, 1e-6);
+  expect_sampled_noise_within_eps<float, Lean>(1303, 1e-4);
+}
+
+TEST(Kernels, IgnorePixelsOutsideTheDiskAndWriteZeroThere) {
+  for (const Kind kind : {Kind::real, Kind::complex}) {
+    const Lean<float> basis(15, {.kind = kind, .radius = 5});
+    const Values image = white_noise(pixels(basis), 1, kind);
+    const Values coefficients = analyzed(basis, image);
+    const Values back = synthesized(basis, coefficients);
+    Values spoilt = image;
+    for (int p = 0; p < 15 * 15; ++p) {
+      const auto [row, column] = std::div(p, 15);
+      if (std::hypot(row - 7, column - 7) < 5) continue;
+      spoilt[p] = not_a_number;
+      EXPECT_EQ(back[p], 0.0);
+    }
+    EXPECT_EQ(analyzed(basis, spoilt), coefficients);
+  }
+}
+
+}  // namespace
+}  // namespace fdht::test
