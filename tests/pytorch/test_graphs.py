@@ -25,12 +25,11 @@ def _nothing_compiled():
 
 
 def test_one_graph_serves_every_batch_size(case, differentiate):
-    backend = CompileCounterWithBackend("inductor")
-    compiled = compile_whole(case.chain, backend=backend, dynamic=True)
+    compiled = compile_whole(case.chain, backend="inductor", dynamic=True)
     for count in (4, 2, 9):
         inputs = case.chain_arguments(count)
-        assert_close(differentiate(compiled, inputs), differentiate(case.chain, inputs))
-    assert backend.frame_count == 1
+        with torch._dynamo.config.patch(error_on_recompile=True):
+            assert_close(differentiate(compiled, inputs), differentiate(case.chain, inputs))
 
 
 def test_one_function_is_compiled_for_each_basis(make_case):

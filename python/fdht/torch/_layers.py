@@ -55,9 +55,6 @@ class Rotate(Layer):
 class Convolve(Layer):
     """`convolve` as a layer, with filters that stay radial, and so commute with rotation.
 
-    Its state is `weight`, which has a value for each of `numpy.unique(basis.roots)` on its last
-    axis.
-
     Args:
         basis: A `Basis` or a `BallBasis`.
         multipliers: The filters (..., len(basis)), which are copied. Leading axes are channels,
@@ -69,6 +66,7 @@ class Convolve(Layer):
     """
 
     weight: Tensor
+    """The layer's state. Its last axis has a value for each of `numpy.unique(basis.roots)`."""
 
     def __init__(
         self, basis: Basis | BallBasis, multipliers: Values | None = None, *, learn: bool = False

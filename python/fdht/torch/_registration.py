@@ -32,18 +32,15 @@ class Operator(abc.ABC):
         self._name = name
         self._of_disk = self._register(name, arguments, [])
         self._of_ball = self._register(f"ball_{name}", arguments, uncapturable)
-        methods = {
-            "forward": self._dispatch,
-            "setup_context": self.setup_context,
-            "backward": _uncompiled(self.backward),
-            "jvp": _uncompiled(self.jvp),
-            "vmap": self.vmap,
-        }
-        _functions[name] = type(
-            f"fdht_{name}",
-            (torch.autograd.Function,),
-            {method: staticmethod(rule) for method, rule in methods.items()},
-        )
+
+        class Function(torch.autograd.Function):  # type: ignore[misc, unused-ignore]
+            forward = staticmethod(self._dispatch)
+            setup_context = staticmethod(self.setup_context)
+            backward = staticmethod(_uncompiled(self.backward))
+            jvp = staticmethod(_uncompiled(self.jvp))
+            vmap = staticmethod(self.vmap)
+
+        _functions[name] = Function
 
     def __call__(self, key: str, *arguments: Any) -> Tensor:
         """Calls the operator, through an autograd.Function only if it must, since that is slow."""
