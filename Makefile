@@ -6,6 +6,7 @@ NEEDS_python := $(NEEDS_all) python3-dev python3-venv ccache
 NEEDS_everything := $(NEEDS_all) libgtest-dev libboost-math-dev libfftw3-dev
 NEEDS_test := $(NEEDS_everything) $(NEEDS_python)
 NEEDS_sanitize := $(NEEDS_test) clang libclang-rt-dev
+NEEDS_test-cuda := $(NEEDS_sanitize)
 NEEDS_fuzz := $(NEEDS_sanitize)
 NEEDS_lint := $(NEEDS_test) clang clang-format clang-tidy
 NEEDS_test-kernels := $(NEEDS_everything) g++-aarch64-linux-gnu qemu-user
@@ -29,7 +30,7 @@ export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
 
 .DEFAULT_GOAL := all
 .PHONY: packages all demo everything python wheel docs test test-torch test-peers test-kernels \
-  test-platforms test-wheel test-packaging sanitize lint fuzz bench error-model table1 clean
+  test-cuda kernel-report test-platforms test-wheel test-packaging sanitize lint fuzz bench error-model table1 clean
 .NOTPARALLEL:
 
 packages: $(addprefix install-for-,$(FOR))
@@ -79,10 +80,29 @@ test: install-for-test everything python
 # PyTorch takes gigabytes, so it stays out of build/venv.
 test-torch: python
 	$(PYTHON) -m venv build/torch-venv
-	build/torch-venv/bin/pip install --quiet --no-compile torch scipy mrcfile pytest hypothesis mypy~=2.5.0
+	build/torch-venv/bin/pip install --quiet --no-compile torch scipy mrcfile pytest hypothesis nanobind mypy~=2.5.0
 	build/torch-venv/bin/pip install --quiet --force-reinstall --no-deps build/dist/*.whl
 	build/torch-venv/bin/pytest tests/pytorch
+	PYTHON=build/torch-venv/bin/python LEAVE_OUT='^(Large|Sweep)' scripts/check-gpu
 	build/torch-venv/bin/mypy
+
+ifneq ($(shell nvidia-smi -L 2>/dev/null | grep '^GPU'),)
+test-cuda:
+	PYTHON=$(PYTHON) scripts/check-gpu
+else
+test-cuda: check-for-test-cuda build/venv/ready
+	PYTHON=$(VENV)/python scripts/check-gpu
+	for preset in asan tsan; do \
+	  cmake --preset $$preset && cmake --build build/$$preset --target fdht_cuda_tests && \
+	  ctest --test-dir build/$$preset -j $(JOBS) --output-on-failure -L cuda -E '^(Large|Sweep)' || exit 1; \
+	done
+endif
+
+kernel-report: check-for-all
+	scripts/get-nvcc
+	cmake --preset release -DFDHT_CUDA=ON -DFDHT_NVCC=$(CURDIR)/build/cuda12/bin/nvcc $(CMAKE_FLAGS)
+	cmake --build build/release --target fdht_cuda
+	PATH="$$PATH:$(CURDIR)/build/cuda12/bin" $(PYTHON) scripts/kernel_report.py build/release/src/cuda/kernels.fatbin sm_90
 
 test-peers: python
 	$(VENV)/python tests/compat/fle_2d_suite.py $(FDHT_TEST_DATA)
@@ -111,7 +131,7 @@ test-packaging: check-for-test-packaging wheel build/venv/ready
 sanitize: check-for-sanitize build/venv/ready
 	cmake --preset asan
 	cmake --build build/asan
-	ctest --test-dir build/asan -j $(JOBS) --output-on-failure -E '^(Large|Threads)'
+	ctest --test-dir build/asan -j $(JOBS) --output-on-failure -LE cuda -E '^(Large|Threads)'
 	FDHT_COMMAND=build/asan/fdht $(VENV)/pytest -q tests/cli -m 'not slow'
 	cmake --preset tsan
 	cmake --build build/tsan --target fdht_threading_tests fdht_particles_tests
@@ -121,6 +141,7 @@ sanitize: check-for-sanitize build/venv/ready
 lint: check-for-lint build/venv/ready
 	cmake --preset release -B build/lint -DCMAKE_CXX_COMPILER=clang++ -DFDHT_WIDE_KERNELS=OFF \
 	  -DFDHT_BUILD_TESTS=ON -DFDHT_BUILD_BENCHMARKS=ON -DFDHT_BUILD_PYTHON=ON \
+	  -DFDHT_BUILD_CUDA_TESTS=ON -DFDHT_CUDA=EMULATED \
 	  -DPython_EXECUTABLE="$(CURDIR)/$(VENV)/python" -Dnanobind_DIR="$$($(VENV)/python -m nanobind --cmake_dir)"
 	scripts/lint
 
@@ -139,7 +160,7 @@ fuzz: check-for-fuzz
 RIVAL ?= c0ff901
 build/rival/$(RIVAL)/libfdht.a:
 	mkdir -p $(@D)/source && git archive $(RIVAL) | tar -x -C $(@D)/source
-	cmake -S $(@D)/source -B $(@D) -G Ninja -DCMAKE_BUILD_TYPE=Release -DFDHT_BUILD_CLI=OFF \
+	cmake -S $(@D)/source -B $(@D) -G Ninja -DCMAKE_BUILD_TYPE=Release -DFDHT_BUILD_CLI=OFF -DFDHT_CUDA=OFF \
 	  -DCMAKE_CXX_FLAGS=-Dfdht=fdht_rival
 	cmake --build $(@D) --target fdht
 

@@ -28,7 +28,7 @@ add_executable(fdht_cli
 fdht_configure(fdht_cli)
 target_include_directories(fdht_cli PRIVATE .)
 target_include_directories(fdht_cli SYSTEM PRIVATE ../third_party/CLI11 ${FDHT_JSON_DIR})
-target_link_libraries(fdht_cli PRIVATE fdht_particles)
+target_link_libraries(fdht_cli PRIVATE fdht_particles fdht_cuda)
 set_target_properties(fdht_cli PROPERTIES OUTPUT_NAME fdht)
 # This halves the build. Nothing here is vectorised, so heavy loops belong in the libraries.
 target_compile_options(fdht_cli PRIVATE $<$<CONFIG:Release>:-O1>)

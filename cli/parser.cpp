@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "command.hpp"
+#include "fdht/cuda.hpp"
 #include "fdht/version.hpp"
 #include "io/star.hpp"
 
@@ -74,7 +75,10 @@ Command* parse(int argc, char** argv, const Commands& commands) {
       "Classifies, denoises and filters cryo-EM particles, and aligns maps, by expanding them in "
       "the harmonics of the disk and the ball.",
       "fdht");
-  app.set_version_flag("--version", text("fdht ", version()), "Print the version and exit");
+  app.set_version_flag("--version",
+                       text("fdht ", version(), "\nGPU kernels: ",
+                            cuda::built_for().empty() ? "none" : cuda::built_for()),
+                       "Print the version and the kernels that were built, and exit");
   app.get_formatter()->column_width(34);
   app.footer(
       "Example:\n  fdht lowpass particles.star --resolution 15 -o smooth.mrcs\n\n"

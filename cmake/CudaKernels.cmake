@@ -7,6 +7,17 @@ set(FDHT_CUDA AUTO CACHE STRING
 set(FDHT_CUDA_ARCHITECTURES "70;75;80;90;100;120" CACHE STRING
   "Compute capabilities to build for. Those that nvcc lacks are left out")
 
+if(DEFINED ENV{CUDACXX})
+  set(FDHT_NVCC $ENV{CUDACXX} CACHE FILEPATH "NVIDIA's compiler")
+endif()
+find_program(FDHT_NVCC nvcc PATHS ENV CUDA_HOME ENV CUDA_PATH /usr/local/cuda PATH_SUFFIXES bin
+  NO_CMAKE_FIND_ROOT_PATH DOC "NVIDIA's compiler")
+if(FDHT_NVCC)
+  file(REAL_PATH ${FDHT_NVCC} toolkit)
+  cmake_path(SET toolkit NORMALIZE ${toolkit}/../..)
+  set_target_properties(fdht_cuda PROPERTIES FDHT_TOOLKIT ${toolkit})
+endif()
+
 set(cuda_image "")
 set(cuda_major 12)
 set(cuda_built_for "")
@@ -14,6 +25,7 @@ set(cuda_built_for "")
 if(FDHT_CUDA STREQUAL "EMULATED")
   set(cuda_image ${CMAKE_CURRENT_BINARY_DIR}/emulated.fatbin)
   file(CONFIGURE OUTPUT ${cuda_image} CONTENT "The emulated driver has its own kernels.")
+  file(CONFIGURE OUTPUT ${cuda_image}.hpp CONTENT "")
   set(cuda_built_for "no compiler, for the emulated driver")
   return()
 elseif(NOT FDHT_CUDA)
@@ -32,11 +44,6 @@ endmacro()
 if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
   fdht_do_without_kernels("they need Linux")
 endif()
-if(DEFINED ENV{CUDACXX})
-  set(FDHT_NVCC $ENV{CUDACXX} CACHE FILEPATH "NVIDIA's compiler")
-endif()
-find_program(FDHT_NVCC nvcc PATHS ENV CUDA_HOME ENV CUDA_PATH /usr/local/cuda PATH_SUFFIXES bin
-  NO_CMAKE_FIND_ROOT_PATH DOC "NVIDIA's compiler")
 if(NOT FDHT_NVCC)
   fdht_do_without_kernels("nvcc was not found")
 endif()
@@ -84,7 +91,9 @@ list(JOIN names ", " names)
 set(cuda_built_for "CUDA ${release} for ${names} and PTX of ${portable}")
 message(STATUS "The GPU's kernels are built with ${cuda_built_for}")
 file(GLOB sources ${PROJECT_SOURCE_DIR}/src/cuda/kernels/*)
-add_custom_command(OUTPUT ${cuda_image}
+add_custom_command(OUTPUT ${cuda_image} ${cuda_image}.hpp
   COMMAND ${nvcc} ${targets} -gencode=arch=${portable},code=${portable} --threads 0
     -fatbin -o ${cuda_image} ${PROJECT_SOURCE_DIR}/src/cuda/kernels/kernels.cu
+  # A compiler's cache does not see an embedded file, but it does see this header change.
+  COMMAND sh -c "echo // `cksum <\"$0\"` >\"$0.hpp\"" ${cuda_image}
   DEPENDS ${sources} VERBATIM COMMENT "Compiling the GPU's kernels")

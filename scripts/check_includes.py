@@ -12,12 +12,13 @@ LAYERS = {
     "pixels": ["ctf", "images", "noise"],
     "disk": ["basis"],
     "ball": ["ball"],
+    "cuda": ["cuda"],
     "estimate": ["align", "align_maps", "covariance", "deconvolution", "fdht"],
     "io": [],
     "particles": ["classify", "particles", "passes"],
 }
 # These use only the public headers of those.
-PUBLIC_ONLY = {"estimate": ["disk", "ball"], "io": ["disk", "ball", "estimate"]}
+PUBLIC_ONLY = {"estimate": ["disk", "ball", "cuda"], "io": ["disk", "ball", "cuda", "estimate"]}
 
 
 def layer_of(path: str) -> str | None:
@@ -47,7 +48,7 @@ def main(root: Path) -> int:
     pattern = re.compile(rf'\s*#\s*include\s*(?:"(.+?)"|<((?:{ours})/.+?)>)')
     status = 0
     for top in (root / "include", root / "src"):
-        for file in sorted(top.rglob("*.[ch]pp")):
+        for file in sorted([*top.rglob("*.[ch]pp"), *top.rglob("*.cu")]):
             for number, line in enumerate(file.read_text("utf-8").splitlines(), 1):
                 match = pattern.match(line)
                 if match and (

@@ -138,13 +138,13 @@ inline void for_each_layout(Options options, const std::function<void(const Opti
   }
 }
 
-/// The call must throw std::invalid_argument, with all of `phrases` in its message.
-inline void expect_rejection(const std::function<void()>& call,
-                             const std::vector<std::string>& phrases) {
+/// The call must throw this exception, with all of `phrases` in its message.
+template <class Exception = std::invalid_argument>
+void expect_rejection(const std::function<void()>& call, const std::vector<std::string>& phrases) {
   try {
     call();
     ADD_FAILURE() << "nothing was thrown for " << phrases[0];
-  } catch (const std::invalid_argument& error) {
+  } catch (const Exception& error) {
     for (const std::string& phrase : phrases) {
       EXPECT_NE(std::string(error.what()).find(phrase), std::string::npos)
           << error.what() << " lacks " << phrase;

@@ -25,6 +25,14 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.12"
+      - if: runner.os == 'Linux'
+        uses: mamba-org/setup-micromamba@v2
+        with:
+          micromamba-binary-path: /home/runner/.local/bin/micromamba
+          init-shell: none
+      # cibuildwheel copies the compiler into its container with the project.
+      - if: runner.os == 'Linux'
+        run: scripts/get-nvcc
       - run: python -m pip install cibuildwheel==4.4.0
       - run: cibuildwheel --output-dir dist
       - uses: actions/upload-artifact@v4

@@ -2,7 +2,7 @@
 /// Includes every header of the library `fdht::fdht`. See docs/conventions.md for the mathematics.
 ///
 /// It leaves out those of `fdht::particles`, which reads files: particles.hpp, passes.hpp,
-/// classify.hpp and data_error.hpp.
+/// classify.hpp and data_error.hpp. It also leaves out cuda.hpp, which is of `fdht::cuda`.
 #pragma once
 
 #include "fdht/align.hpp"

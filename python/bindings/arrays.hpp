@@ -62,6 +62,15 @@ inline nb::ndarray<nb::numpy, double> to_table(const std::vector<Alignment>& ali
   return to_numpy(std::move(table));
 }
 
+/// Three numbers for each.
+inline nb::ndarray<nb::numpy, double> to_table(const std::vector<Convergence>& results) {
+  std::vector<double> table;
+  for (const Convergence& result : results)
+    table.insert(table.end(),
+                 {1.0 * result.iterations, result.residual, result.converged ? 1.0 : 0.0});
+  return to_numpy(std::move(table));
+}
+
 /// Two numbers for each.
 inline nb::ndarray<nb::numpy, double> to_table(const std::vector<Offset>& offsets) {
   std::vector<double> table;

@@ -20,14 +20,9 @@ void bind_expansion(nb::class_<AnyBasis>& basis) {
       "expand",
       [](Self self, Images images, Out out, std::optional<double> rtol,
          std::optional<int> max_iterations) {
-        std::vector<double> table;
-        for (const Convergence& result : unlocked([&] {
-               return self.expand(view(images), view(out), {rtol, max_iterations});
-             })) {
-          table.insert(table.end(),
-                       {1.0 * result.iterations, result.residual, result.converged ? 1.0 : 0.0});
-        }
-        return to_numpy(std::move(table));
+        return to_table(unlocked([&] {
+          return self.expand(view(images), view(out), {rtol, max_iterations});
+        }));
       },
       nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none());
 }

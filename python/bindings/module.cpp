@@ -3,6 +3,7 @@
 
 #include "ball.hpp"
 #include "ball/rotation.hpp"
+#include "cuda.hpp"
 #include "estimators.hpp"
 #include "particles.hpp"
 #include "pixels/ctf.hpp"
@@ -95,7 +96,10 @@ NB_MODULE(_core, module) {
       });
   bind_precision<float>(module.def_submodule("float32"), noise);
   bind_precision<double>(module.def_submodule("float64"), noise);
+  bind_cuda(module);
+#ifdef FDHT_HAS_PARTICLES
   bind_particles(module);
+#endif
 }
 
 }  // namespace fdht::python

@@ -22,6 +22,7 @@ from ._classify import Classification, classify
 from ._core import version as _version
 from ._covariance import Covariance, Model, ModelWarning
 from ._deconvolve import deconvolve
+from ._devices import DeviceWarning
 from ._files import load_coefficients
 from ._images import Noise, downsample, estimate_noise, flip_phases, shift
 from ._maps import MapAlignment, align_maps
@@ -42,6 +43,7 @@ __all__ = [
     "ConvergenceWarning",
     "Covariance",
     "DataWarning",
+    "DeviceWarning",
     "MapAlignment",
     "Model",
     "ModelWarning",

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from . import _core
 from ._batches import Array, numbers, read_only
+from ._devices import on_any_device
 from ._harmonics import Convergence, Harmonics
 from ._settings import BallSettings, Kind, as_arguments
 from ._shared import Shared
@@ -128,6 +129,7 @@ class BallBasis(Harmonics):
         """The coefficients (..., len(self)) that fit volumes best. See `Basis.expand`."""
         return self._expand(volumes, rtol, max_iterations, return_info)
 
+    @on_any_device
     def rotate(
         self, coefficients: ArrayLike, matrices: ArrayLike, out: Array | None = None
     ) -> Array:
@@ -140,6 +142,7 @@ class BallBasis(Harmonics):
         _core.check_rotations(np.ascontiguousarray(turns.array, float).reshape(-1, 3, 3))
         return self._diagonal(self._core.rotate, coefficients, out, turns)
 
+    @on_any_device
     def reflect(self, coefficients: ArrayLike, out: Array | None = None) -> Array:
         """Reverses the second axis about the centre voxel, on coefficients (..., len(self))."""
         return self._diagonal(self._core.reflect, coefficients, out)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from . import _core
 from ._batches import Array, is_ready, map_items, numbers, read_only
 from ._ctf import ctf_records
+from ._devices import on_any_device
 from ._harmonics import Convergence as Convergence
 from ._harmonics import ConvergenceWarning as ConvergenceWarning
 from ._harmonics import Harmonics
@@ -24,6 +25,8 @@ class Basis(Harmonics):
 
     A basis never changes. Threads may share it, and it pickles as its arguments alone.
     Methods take arrays of any real dtype and layout, and change no input unless it is `out`.
+    Given CUDA arrays of PyTorch or CuPy, they run on that GPU and return the same kind of array.
+    See docs/gpu.md.
 
     Args:
         size: From 2 to 4096.
@@ -150,12 +153,14 @@ class Basis(Harmonics):
         """
         return self._expand(images, rtol, max_iterations, return_info)
 
+    @on_any_device
     def rotate(self, coefficients: ArrayLike, angles: ArrayLike, out: Array | None = None) -> Array:
         """Turns coefficients (..., len(self)) by angles (...) in radians, as numpy.rot90 turns."""
         return self._diagonal(
             self._core.rotate, coefficients, out, numbers("angles", angles).finite()
         )
 
+    @on_any_device
     def reflect(self, coefficients: ArrayLike, out: Array | None = None) -> Array:
         """Swaps left and right about column size // 2, on coefficients (..., len(self))."""
         return self._diagonal(self._core.reflect, coefficients, out)

@@ -5,7 +5,7 @@ Pieces bound the memory that conversions take, and let Python see Ctrl-C between
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeGuard, cast
+from typing import Any, NoReturn, Protocol, TypeGuard, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -15,6 +15,20 @@ Shape = tuple[int, ...]
 
 PIECE_VALUES = 1 << 22
 OTHER_KIND = 'complex images and coefficients need a basis with kind="complex"'
+TAKE_A_PART = "pass their real part, or their magnitude"
+
+
+def refuse_complex(name: str, dtype: object, advice: str = TAKE_A_PART) -> NoReturn:
+    raise TypeError(f"{name} have dtype {dtype}, but real values are expected here; {advice}")
+
+
+def batch_axes(name: str, shape: Shape, item: Shape) -> Shape:
+    """Returns the axes before those of one item."""
+    axes = len(shape) - len(item)
+    if axes < 0 or shape[axes:] != item:
+        expected = ", ".join(["...", *map(str, item)])
+        raise ValueError(f"{name} have shape {shape}, but ({expected}) is expected")
+    return shape[:axes]
 
 
 def as_array(
@@ -22,7 +36,7 @@ def as_array(
     name: str,
     *,
     allow_complex: bool = False,
-    if_complex: str = "pass their real part, or their magnitude",
+    if_complex: str = TAKE_A_PART,
 ) -> Array:
     """Views `values` as an array of numbers, with no copy if it is one in memory."""
     if type(values) is np.ndarray:
@@ -38,9 +52,7 @@ def as_array(
         array = np.asarray(values)
     kind = array.dtype.kind
     if kind == "c" and not allow_complex:
-        raise TypeError(
-            f"{name} have dtype {array.dtype}, but real values are expected here; {if_complex}"
-        )
+        refuse_complex(name, array.dtype, if_complex)
     if kind not in "fciub":
         raise TypeError(f"{name} have dtype {array.dtype}, but numbers are expected")
     return array
@@ -66,11 +78,7 @@ class Items:
         self.must_be_finite = False
         advice = {"if_complex": OTHER_KIND} if name in ("images", "coefficients") else {}
         self.array = as_array(values, name, allow_complex=dtype.kind == "c", **advice)
-        axes = self.array.ndim - len(item)
-        if axes < 0 or self.array.shape[axes:] != item:
-            expected = ", ".join(["...", *map(str, item)])
-            raise ValueError(f"{name} have shape {self.array.shape}, but ({expected}) is expected")
-        self.batch: Shape = self.array.shape[:axes]
+        self.batch = batch_axes(name, self.array.shape, item)
 
     def piece(self, batch: Shape, start: int, stop: int) -> Array:
         """Items `start` to `stop` of the broadcast to `batch`: a view, if they are as needed."""
@@ -115,7 +123,12 @@ def read_only(array: Array) -> Array:
     return array
 
 
-def common_batch(operands: Sequence[Items]) -> Shape:
+class Batched(Protocol):
+    name: str
+    batch: Shape
+
+
+def common_batch(operands: Sequence[Batched]) -> Shape:
     if len(operands) == 1:
         return operands[0].batch
     try:
@@ -193,15 +206,19 @@ def map_items(
     return out
 
 
+def check_like(out_shape: Shape, out_dtype: object, shape: Shape, dtype: object) -> None:
+    if out_shape != shape or out_dtype != dtype:
+        raise ValueError(
+            f"out is {out_dtype} of shape {out_shape}, but {dtype} of shape {shape} is expected"
+        )
+
+
 def _check_out(
     out: object, shape: Shape, dtype: np.dtype[Any], operands: Sequence[Items], in_place: bool
 ) -> None:
     if not isinstance(out, np.ndarray):
         raise TypeError(f"out is a {type(out).__name__}, but a NumPy array is expected")
-    if out.shape != shape or out.dtype != dtype:
-        raise ValueError(
-            f"out is {out.dtype} of shape {out.shape}, but {dtype} of shape {shape} is expected"
-        )
+    check_like(out.shape, out.dtype, shape, dtype)
     if not (out.flags.c_contiguous and out.flags.aligned and out.flags.writeable):
         raise ValueError("out must be C-contiguous, aligned and writable; make it with numpy.empty")
     for operand in operands:

@@ -1,32 +1,19 @@
 """What the bases of the disk and of the ball have in common."""
 
 import functools
-import warnings
 import weakref
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._batches import OTHER_KIND, Array, Items, Shape, as_array, map_items, piece_length, read_only
+from ._convergence import Convergence as Convergence
+from ._convergence import ConvergenceWarning as ConvergenceWarning
+from ._convergence import reported
+from ._devices import on_any_device
 from ._settings import Kind
-
-
-class ConvergenceWarning(RuntimeWarning):
-    """Least squares stopped before it reached its tolerance."""
-
-
-class Convergence(NamedTuple):
-    """How least squares ended. Each field has the shape of the batch."""
-
-    iterations: Array
-    """Each costs one synthesis and one analysis."""
-    residual: Array
-    """`|B*(image - B coefficients)| / |B* image|`."""
-    converged: Array
-    """Whether the residual reached `rtol`."""
-
 
 # The operators of fdht.torch cannot take objects, so they find their basis here, by its repr.
 living_bases: "weakref.WeakValueDictionary[str, Harmonics]" = weakref.WeakValueDictionary()
@@ -47,9 +34,11 @@ class Harmonics:
         self._image, self._row = image, (core.count(),)
         self._length = piece_length(work, self.threads)
         self._key = repr(self)
-        # A CUDA graph may point into the tables of the first equal basis, so that one must last.
+        # Equal bases share their tables on the GPUs, and keep the first of them in that register.
         first = living_bases.setdefault(self._key, self)
         self._first_equal = None if first is self else first
+        self._gpus: dict[int, Any] = {} if first is self else first._gpus
+        self._slow_devices: set[str] = set() if first is self else first._slow_devices
 
     def __len__(self) -> int:
         return int(self._row[0])
@@ -129,17 +118,20 @@ class Harmonics:
             function, operands, self._row, self._scalar, self._length, out, in_place=True
         )
 
+    @on_any_device
     def _analyze(self, images: ArrayLike, out: Array | None) -> Array:
         return map_items(
             self._core.analyze, [self._images(images)], self._row, self._scalar, self._length, out
         )
 
+    @on_any_device
     def _synthesize(self, coefficients: ArrayLike, out: Array | None) -> Array:
         source = self._coefficients(coefficients)
         return map_items(
             self._core.synthesize, [source], self._image, self._scalar, self._length, out
         )
 
+    @on_any_device
     def _expand(
         self, images: ArrayLike, rtol: float | None, max_iterations: int | None, return_info: bool
     ) -> Array | tuple[Array, Convergence]:
@@ -151,17 +143,7 @@ class Harmonics:
         coefficients = map_items(
             solve, [source], self._row, self._scalar, max(self.threads, self._length // 16)
         )
-        table = np.concatenate(reports).reshape(*source.batch, 3)
-        info = Convergence(table[..., 0].astype(int), table[..., 1], table[..., 2].astype(bool))
-        if failures := np.count_nonzero(~info.converged):
-            warnings.warn(
-                f"least squares did not converge for {failures} of {info.converged.size} "
-                f"{self._noun}s, "
-                "with residuals up to "
-                f"{info.residual.max():.1e}; lower the bandlimit, or raise rtol or max_iterations",
-                ConvergenceWarning,
-                stacklevel=3,
-            )
+        info = reported(np.concatenate(reports), source.batch, self._noun)
         return (coefficients, info) if return_info else coefficients
 
     def matrix(self) -> Array:
@@ -171,6 +153,7 @@ class Harmonics:
         )
         return flat.reshape(-1, len(self))
 
+    @on_any_device
     def to_complex(self, coefficients: ArrayLike) -> Array:
         """From the real kind to the complex kind, both (..., len(self))."""
         array = as_array(coefficients, "coefficients", allow_complex=True)
@@ -181,6 +164,7 @@ class Harmonics:
         source = Items("coefficients", array, self._row, self._real)
         return map_items(self._core.to_complex, [source], self._row, self._complex, self._length)
 
+    @on_any_device
     def to_real(self, coefficients: ArrayLike) -> Array:
         """From the complex kind to the real kind, both (..., len(self)).
 
@@ -189,12 +173,14 @@ class Harmonics:
         source = Items("coefficients", coefficients, self._row, self._complex)
         return map_items(self._core.to_real, [source], self._row, self._real, self._length)
 
+    @on_any_device
     def lowpass(self, coefficients: ArrayLike, bandlimit: float, out: Array | None = None) -> Array:
         """Zeroes the coefficients (..., len(self)) whose root is above `bandlimit`."""
         return self._diagonal(
             functools.partial(self._core.lowpass, float(bandlimit)), coefficients, out
         )
 
+    @on_any_device
     def convolve(
         self, coefficients: ArrayLike, multipliers: ArrayLike, out: Array | None = None
     ) -> Array:

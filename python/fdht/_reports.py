@@ -1,13 +1,10 @@
 """Turns what the library reports into Python's warnings, and calls of `progress`."""
 
-import os
-import sys
-import warnings
 from collections.abc import Callable
-from types import FrameType
 
 from ._basis import ConvergenceWarning
 from ._covariance import ModelWarning
+from ._warnings import warn
 
 Progress = Callable[[str, int, int], object]
 
@@ -17,16 +14,6 @@ class DataWarning(UserWarning):
 
 
 _CATEGORIES = {"data": DataWarning, "model": ModelWarning, "convergence": ConvergenceWarning}
-
-
-def _callers_level() -> int:
-    """The stacklevel, for this function's caller, of the first frame outside the package."""
-    package = os.path.dirname(__file__) + os.sep
-    frame: FrameType | None = sys._getframe(1)
-    level = 1
-    while frame is not None and frame.f_code.co_filename.startswith(package):
-        frame, level = frame.f_back, level + 1
-    return level
 
 
 class Listener:
@@ -45,7 +32,7 @@ class Listener:
             return
         self.warnings.append((topic, text))
         if not self._silent:
-            warnings.warn(text, _CATEGORIES[topic], stacklevel=_callers_level())
+            warn(text, _CATEGORIES[topic])
 
     def progress(self, stage: str, done: int, total: int) -> None:
         if self._progress is not None:

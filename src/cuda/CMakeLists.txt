@@ -29,7 +29,8 @@ set_source_files_properties(built_for.cpp kernel_image.cpp PROPERTIES SKIP_UNITY
 set_property(SOURCE built_for.cpp PROPERTY COMPILE_DEFINITIONS FDHT_CUDA_BUILT_FOR="${cuda_built_for}")
 set_property(SOURCE kernel_image.cpp PROPERTY COMPILE_DEFINITIONS FDHT_CUDA_MAJOR=${cuda_major})
 if(cuda_image)
-  set_property(SOURCE kernel_image.cpp APPEND PROPERTY COMPILE_DEFINITIONS FDHT_KERNEL_IMAGE="${cuda_image}")
+  set_property(SOURCE kernel_image.cpp APPEND PROPERTY COMPILE_DEFINITIONS
+    FDHT_KERNEL_IMAGE="${cuda_image}" FDHT_KERNEL_CHECKSUM="${cuda_image}.hpp")
   set_property(SOURCE kernel_image.cpp PROPERTY OBJECT_DEPENDS ${cuda_image})
   set_target_properties(fdht_cuda PROPERTIES FDHT_KERNEL_IMAGE ${cuda_image})
 endif()

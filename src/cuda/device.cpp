@@ -87,9 +87,11 @@ void Device::load_kernels() {
   for (std::size_t i = 0; i < names.size(); ++i) {
     api.check(api.get_function(&functions_[i], module, names[i]), "load fdht's kernels");
     // Without this, a block could have only 48 KiB.
-    api.check(api.set_function_attribute(functions_[i], Driver::shared_bytes_of_function,
-                                         shared_bytes_of_block),
-              "grant shared memory");
+    if (std::string_view(names[i]).starts_with("ring_")) {
+      api.check(api.set_function_attribute(functions_[i], Driver::shared_bytes_of_function,
+                                           shared_bytes_of_block),
+                "grant shared memory");
+    }
   }
 }
 

@@ -2,6 +2,7 @@
 #include "cuda/driver.hpp"
 
 #ifdef FDHT_KERNEL_IMAGE
+#include FDHT_KERNEL_CHECKSUM
 asm(".pushsection .rodata\n"
     ".balign 64\n"
     ".hidden fdht_kernel_image\n"

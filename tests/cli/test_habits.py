@@ -40,7 +40,10 @@ def stack(fdht):
 
 
 def test_help_has_examples_and_the_manual_has_every_option(fdht, request):
-    assert re.fullmatch(r"fdht \d+\.\d+\.\d+\n", fdht("--version").stdout)
+    kernels = r"none|CUDA \d+\.\d+ for (sm_\d+,? )+and PTX of compute_\d+|no compiler, .*"
+    assert re.fullmatch(
+        rf"fdht \d+\.\d+\.\d+\nGPU kernels: ({kernels})\n", fdht("--version").stdout
+    )
     manual = (request.config.rootpath / "docs/commands.md").read_text()
     for command in COMMANDS:
         text = fdht(command, "--help").stdout

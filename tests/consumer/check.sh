@@ -15,6 +15,7 @@ build() {
 
 build alone -DCMAKE_DISABLE_FIND_PACKAGE_ZLIB=ON -DCMAKE_DISABLE_FIND_PACKAGE_TIFF=ON
 "$work/alone/consumer"
+"$work/alone/gpu"
 if [ "$3" = 1 ]; then
   build whole -DWITH_PARTICLES=ON
   cd "$work"

@@ -7,20 +7,14 @@
 namespace fdht::test {
 namespace {
 
-/// A small scratch is quicker to emulate.
-template <class Real>
-struct Lean : OnGpu<Real> {
-  Lean(int size, const Options& options) : OnGpu<Real>(size, options, {.scratch_bytes = 0}) {}
-};
-
 void check_contract(const Shape& shape, const std::vector<double>& decades) {
   SCOPED_TRACE(shape.name);
   const Probes probes(shape);
   Options options = shape.options;
   for (const double digits : decades) {
     options.eps = std::pow(10, -digits);
-    probes.check<double, Lean>(shape.size, options);
-    if (digits <= 6) probes.check<float, Lean>(shape.size, options);
+    probes.check<double, OnGpu>(shape.size, options);
+    if (digits <= 6) probes.check<float, OnGpu>(shape.size, options);
   }
 }
 
@@ -48,7 +42,7 @@ TEST(Kernels, MatchDirectSums) {
 TEST(Kernels, MatchDirectSumsAtEveryRadix) {
   const Shape shape{"Size40", 40, {.eps = 1e-4}};
   const Oracle oracle(shape.size);
-  const Lean<float> basis(shape.size, shape.options);
+  const OnGpu<float> basis(shape.size, shape.options);
   const Values image = white_noise(pixels(basis), 1);
   const Values coefficients = white_noise(basis.count(), 2);
   EXPECT_LE(relative_error(analyzed(basis, image), oracle.analyze(image)), 1e-4);
@@ -58,7 +52,7 @@ TEST(Kernels, MatchDirectSumsAtEveryRadix) {
 
 TEST(Sweep, EverySmallSizeAgreesWithDirectSums) {
   for (int size = 2; size <= 40; ++size) {
-    const Lean<float> fast(size, {});
+    const OnGpu<float> fast(size, {});
     const Basis<double> dense(size, {.method = Method::dense});
     const Values image = white_noise(pixels(fast), size);
     const Values coefficients = white_noise(fast.count(), size);
@@ -70,7 +64,7 @@ TEST(Sweep, EverySmallSizeAgreesWithDirectSums) {
 }
 
 TEST(Sweep, TheDenseMethodIsAsExactAsTheKernelsCanBe) {
-  const Lean<double> basis(16, {.eps = 0.1, .method = Method::dense});
+  const OnGpu<double> basis(16, {.eps = 0.1, .method = Method::dense});
   const Values image = white_noise(pixels(basis), 1);
   EXPECT_LE(relative_error(analyzed(basis, image), Oracle(16).analyze(image)), 3e-14);
 }
@@ -78,28 +72,28 @@ TEST(Sweep, TheDenseMethodIsAsExactAsTheKernelsCanBe) {
 TEST(Sweep, ErrorStaysBelowEpsAtMiddleSizes) {
   for (const Options& options :
        {Options{}, {.max_order = 6}, {.bandlimit = 30}, {.bandlimit = 228}})
-    expect_within_eps<Lean>(129, options, {.method = Method::dense});
+    expect_within_eps<OnGpu>(129, options, {.method = Method::dense});
 }
 
-TEST(Sweep, PrimeSize257MatchesSampledSums) { spot_check<float, Lean>(257, {1e-4, 1e-6}, 30); }
+TEST(Sweep, PrimeSize257MatchesSampledSums) { spot_check<float, OnGpu>(257, {1e-4, 1e-6}, 30); }
 
 TEST(Large, ErrorStaysBelowEpsAsTheSizeGrows) {
   for (const Options& options :
        {Options{}, {.max_order = 6}, {.bandlimit = 50}, {.bandlimit = 453}})
-    expect_within_eps<Lean>(256, options, {.eps = 1e-13});
-  expect_within_eps<Lean>(512, {}, {.eps = 1e-13});
+    expect_within_eps<OnGpu>(256, options, {.eps = 1e-13});
+  expect_within_eps<OnGpu>(512, {}, {.eps = 1e-13});
 }
 
-TEST(Large, Size1024MatchesSampledSums) { spot_check<double, Lean>(1024, {1e-7, 1e-12}, 5); }
+TEST(Large, Size1024MatchesSampledSums) { spot_check<double, OnGpu>(1024, {1e-7, 1e-12}, 5); }
 
 TEST(Large, SampledNoiseErrorStaysBelowEpsUpToTheLargestBandlimit) {
-  expect_sampled_noise_within_eps<float, Lean>(1024, 1e-6);
-  expect_sampled_noise_within_eps<float, Lean>(1303, 1e-4);
+  expect_sampled_noise_within_eps<float, OnGpu>(1024, 1e-6);
+  expect_sampled_noise_within_eps<float, OnGpu>(1303, 1e-4);
 }
 
 TEST(Kernels, IgnorePixelsOutsideTheDiskAndWriteZeroThere) {
   for (const Kind kind : {Kind::real, Kind::complex}) {
-    const Lean<float> basis(15, {.kind = kind, .radius = 5});
+    const OnGpu<float> basis(15, {.kind = kind, .radius = 5});
     const Values image = white_noise(pixels(basis), 1, kind);
     const Values coefficients = analyzed(basis, image);
     const Values back = synthesized(basis, coefficients);
@@ -112,6 +106,39 @@ TEST(Kernels, IgnorePixelsOutsideTheDiskAndWriteZeroThere) {
     }
     EXPECT_EQ(analyzed(basis, spoilt), coefficients);
   }
+}
+
+/// The stack holds half-precision numbers, after a header of the usual length.
+std::vector<float> read_particles(const std::string& path) {
+  std::ifstream file(path, std::ios::binary);
+  file.ignore(1024);
+  std::vector<float> pixels;
+  for (std::uint16_t bits = 0; file.read(reinterpret_cast<char*>(&bits), sizeof bits);) {
+    const int exponent = bits >> 10 & 31;
+    const float size = std::ldexp(static_cast<float>(bits % 1024 + (exponent > 0 ? 1024 : 0)),
+                                  std::max(exponent, 1) - 25);
+    pixels.push_back(bits >> 15 != 0 ? -size : size);
+  }
+  return pixels;
+}
+
+TEST(Sweep, RealParticlesGiveTheCpusCoefficients) {
+  const char* const folder = std::getenv("FDHT_TEST_DATA");
+  if (folder == nullptr || *folder == 0) throw testing::Skipped{"FDHT_TEST_DATA is not set"};
+  const Values images = widened(read_particles(folder + std::string("/betagal/particles.mrcs")));
+  ASSERT_EQ(images.size(), std::size_t{2374} * 64 * 64);
+  const Values exact = analyzed(Basis<double>(64, {.eps = 1e-13}), images);
+  const auto check = [&]<class Real>(Real /*type*/, double eps) {
+    const OnGpu<Real> basis(64, {.eps = eps}, {});
+    const Values found = analyzed(basis, images);
+    const Values of_cpu = analyzed(Basis<Real>(basis), images);
+    for (std::size_t i = 0, count = basis.count(); i < 2374; ++i) {
+      EXPECT_LE(relative_error(part(found, i, count), part(exact, i, count)), eps) << i;
+      EXPECT_LE(relative_error(part(found, i, count), part(of_cpu, i, count)), eps) << i;
+    }
+  };
+  check(0.0F, 1e-4);
+  check(0.0, 1e-7);
 }
 
 }  // namespace

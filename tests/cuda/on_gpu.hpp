@@ -7,11 +7,15 @@
 
 namespace fdht::test {
 
+/// The emulator fills fresh memory with NaN, so it is quicker with little.
+inline constexpr cuda::Placement least_scratch{.scratch_bytes = 0};
+
 /// Its calls take the host's memory, and copy it to the GPU and back.
 template <class Real>
 class OnGpu : public Basis<Real> {
  public:
-  explicit OnGpu(int size, const Options& options = {}, const cuda::Placement& placement = {})
+  explicit OnGpu(int size, const Options& options = {},
+                 const cuda::Placement& placement = least_scratch)
       : Basis<Real>(size, options), on_gpu(*this, placement) {}
 
   template <class In, class Out>

@@ -14,7 +14,7 @@ _library = torch.library.Library("fdht", "DEF")  # type: ignore[no-untyped-call,
 # torch.compile must not trace the rules when it runs them outside a graph.
 _uncompiled: Any = torch.compiler.disable
 _DERIVATIVES = (TransformType.Grad, TransformType.Jvp)
-# For each operator, an autograd.Function around it that has the same rules, and `jvp` too.
+# For each operator, an autograd.Function around it that holds its derivatives.
 _functions: dict[str, Any] = {}
 
 
@@ -59,11 +59,18 @@ class Operator(abc.ABC):
         library.define(full_name, schema, lib=_library, tags=tags)
         library.impl(full_name, "default", _uncompiled(self.compute), lib=_library)
         library.register_fake(full_name, self.fake, lib=_library)
-        library.register_autograd(
-            full_name, _uncompiled(self.backward), setup_context=self.setup_context, lib=_library
-        )
         library.register_vmap(full_name, self.vmap, lib=_library)
-        return getattr(torch.ops.fdht, name).default
+        operator = getattr(torch.ops.fdht, name).default
+
+        # torch.library.register_autograd would drop the tangents of forward mode without a word.
+        def differentiate(key: str, *arguments: Any) -> Any:
+            if any(isinstance(each, Tensor) and _has_derivative(each) for each in arguments):
+                return _functions[self._name].apply(key, *arguments)
+            with torch._C._AutoDispatchBelowAutograd():
+                return operator(key, *arguments)
+
+        _library.impl(name, _uncompiled(differentiate), "Autograd")
+        return operator
 
     @abc.abstractmethod
     def compute(self, key: str, /, *arguments: Any, **_: Any) -> Tensor:
@@ -91,10 +98,14 @@ class Operator(abc.ABC):
         return self(key, values.movedim(axes[1], 0), *constants), 0
 
 
-def _needs_function() -> bool:
-    """Whether forward mode or torch.func.grad is on. register_autograd serves neither."""
-    if forward_ad._current_level >= 0:
+def _has_derivative(tensor: Tensor) -> bool:
+    if tensor.requires_grad and torch.is_grad_enabled():
         return True
+    return forward_ad._current_level >= 0 and forward_ad.unpack_dual(tensor).tangent is not None
+
+
+def _needs_function() -> bool:
+    """Whether torch.func takes a derivative, for which it must meet the Function first."""
     transforms = get_interpreter_stack()
     return bool(transforms) and any(each.key() in _DERIVATIVES for each in transforms)
 

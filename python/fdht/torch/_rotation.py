@@ -15,7 +15,7 @@ from torch import Tensor
 from torch.autograd import forward_ad
 
 from .. import _core
-from .._basis import Basis
+from .._devices import gpu_calls
 from ._bases import find_basis, names_a_ball
 from ._bridge import call
 from ._generators import generators
@@ -104,8 +104,8 @@ class RotationRate(Operator):
 
     def compute(self, key: str, coefficients: Tensor, axis: int) -> Tensor:
         basis = find_basis(key)
-        if isinstance(basis, Basis) and not coefficients.is_cpu:
-            return call(basis._rotation_rate, coefficients)
+        if kernels := gpu_calls(basis, coefficients):
+            return call(kernels.rotation_rate, coefficients)
         source = coefficients.cpu()
         first, *others = (
             source.index_select(-1, torch.from_numpy(sources)) * torch.from_numpy(weights)

@@ -140,7 +140,7 @@ inline constexpr int radial_tiles = 4;
 inline constexpr int strip_bytes = 8;
 inline constexpr int strips_in_row = row_bytes / strip_bytes;
 inline constexpr int first_radix = 8;
-inline constexpr int most_ring_threads = 512;
+inline constexpr int most_ring_threads = 256;
 inline constexpr int radix_bits = 4;
 
 /// Some adjacent strips of one ring. Two samples make one complex value.
@@ -271,20 +271,27 @@ struct Decide {
   Outcome* outcomes;
 };
 
+/// In double precision some kernels need more registers, or they would spill on a V100.
+template <class Real>
+constexpr int fewer_in_double(int blocks) {
+  return sizeof(Real) == sizeof(double) ? blocks - 1 : blocks;
+}
+
 // Every kernel, as KERNEL(name, most threads, least blocks on a multiprocessor, arguments). The two
 // numbers bound the registers that the compiler may use.
-#define FDHT_KERNELS_OF(KERNEL, Real)                                                           \
-  KERNEL(to_rows_##Real, transposer_threads, 6, ToRows<Real>)                                   \
-  KERNEL(from_rows_##Real, transposer_threads, 5, FromRows<Real>)                               \
-  KERNEL(spread_##Real, product_threads, 6, Product<Real, spreading_tiles, tile_height>)        \
-  KERNEL(spread_short_##Real, product_threads, 8, Product<Real, spreading_tiles, short_height>) \
-  KERNEL(radial_##Real, product_threads, 6, Product<Real, radial_tiles, tile_height>)           \
-  KERNEL(radial_short_##Real, product_threads, 8, Product<Real, radial_tiles, short_height>)    \
-  KERNEL(ring_analysis_##Real, most_ring_threads, 2, RingFft<Real, true>)                       \
-  KERNEL(ring_synthesis_##Real, most_ring_threads, 2, RingFft<Real, false>)                     \
-  KERNEL(map_pairs_##Real, diagonal_threads, 4, MapPairs<Real>)                                 \
-  KERNEL(multiply_##Real, diagonal_threads, 4, Multiply<Real>)                                  \
-  KERNEL(sweep_##Real, sweep_threads, 8, Sweep<Real>)                                           \
+#define FDHT_KERNELS_OF(KERNEL, Real)                                                              \
+  KERNEL(to_rows_##Real, transposer_threads, 5, ToRows<Real>)                                      \
+  KERNEL(from_rows_##Real, transposer_threads, 5, FromRows<Real>)                                  \
+  KERNEL(spread_##Real, product_threads, 6, Product<Real, spreading_tiles, tile_height>)           \
+  KERNEL(spread_short_##Real, product_threads, 8, Product<Real, spreading_tiles, short_height>)    \
+  KERNEL(radial_##Real, product_threads, fewer_in_double<Real>(6),                                 \
+         Product<Real, radial_tiles, tile_height>)                                                 \
+  KERNEL(radial_short_##Real, product_threads, 8, Product<Real, radial_tiles, short_height>)       \
+  KERNEL(ring_analysis_##Real, most_ring_threads, fewer_in_double<Real>(3), RingFft<Real, true>)   \
+  KERNEL(ring_synthesis_##Real, most_ring_threads, fewer_in_double<Real>(3), RingFft<Real, false>) \
+  KERNEL(map_pairs_##Real, diagonal_threads, 4, MapPairs<Real>)                                    \
+  KERNEL(multiply_##Real, diagonal_threads, 4, Multiply<Real>)                                     \
+  KERNEL(sweep_##Real, sweep_threads, 8, Sweep<Real>)                                              \
   KERNEL(decide_##Real, symmetry_classes* lanes<Real>, 1, Decide<Real>)
 #define FDHT_KERNELS(KERNEL) FDHT_KERNELS_OF(KERNEL, float) FDHT_KERNELS_OF(KERNEL, double)
 

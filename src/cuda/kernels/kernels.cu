@@ -7,9 +7,10 @@
 
 namespace fdht::detail::cuda {
 
-#define FDHT_DEFINE_KERNEL(name, threads, blocks, ...)                                           \
-  extern "C" __global__ void __launch_bounds__(threads, blocks) name(const __VA_ARGS__ kernel) { \
-    run(kernel);                                                                                 \
+#define FDHT_DEFINE_KERNEL(name, threads, blocks, ...)          \
+  extern "C" __global__ void __launch_bounds__(threads, blocks) \
+      name(const __grid_constant__ __VA_ARGS__ kernel) {        \
+    run(kernel);                                                \
   }
 FDHT_KERNELS(FDHT_DEFINE_KERNEL)
 

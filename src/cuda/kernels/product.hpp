@@ -1,6 +1,6 @@
 // Multiplies rows by a sparse matrix that is made of dense tiles. A thread keeps one pack of each
 // of a tile's outputs in registers. Weights come through shared memory, and inputs straight from
-// the rows. Both are fetched a chunk before they are needed.
+// the rows. Both are fetched half a chunk before they are needed.
 #pragma once
 
 #include "cuda/kernels/thread.hpp"
@@ -13,7 +13,7 @@ class ProductThread {
   FDHT_DEVICE ProductThread(const Product<Real, Tiles, Height>& kernel, const Assignment& block,
                             int part)
       : table_(kernel.table),
-        in_(kernel.in + block.offset + thread_ % packs_in_row),
+        in_(as_rows(kernel.in + block.offset + thread_ % packs_in_row)),
         first_output_(part * Height) {}
 
   FDHT_DEVICE void multiply(int first_chunk, int chunks) {
@@ -24,37 +24,37 @@ class ProductThread {
     fetch_inputs(sources, 0);
     fetch_inputs(sources, 1);
 
+    // The last chunk fetches nothing, and stands apart so that the loop has no branch.
     FDHT_KEEP_LOOP
-    for (int chunk = 0; chunk < chunks; ++chunk) {
-      // The two buffers take turns, so one barrier is enough for each chunk.
-      Staged& staged = static_cast<Staged*>(shared_memory())[chunk % 2];
-      stage_weights(staged);
-      staged.next_sources[thread_] = later_source;
-      barrier();
-
-      const bool has_next = chunk + 1 < chunks;
+    for (int next = 1; next < chunks; ++next) {
+      const Staged& staged = stage(next, later_source);
       weights += chunk_packs;
       sources += product_threads;
-      if (has_next) fetch_weights(weights);
-      if (chunk + 2 < chunks) later_source = sources[product_threads + thread_];
-      FDHT_UNROLL
-      for (int half = 0; half < 2; ++half) {
-        add_inputs(staged, half);
-        if (has_next) fetch_inputs(staged.next_sources, half);
-      }
+      fetch_weights(weights);
+      if (next + 1 < chunks) later_source = sources[product_threads + thread_];
+      add_inputs(staged, 0);
+      fetch_inputs(staged.next_sources, 0);
+      // No data needs this barrier. Without it the compiler moves all fetches to the end of the
+      // loop, where no arithmetic hides their latency.
+      barrier();
+      add_inputs(staged, 1);
+      fetch_inputs(staged.next_sources, 1);
     }
+    const Staged& staged = stage(chunks, later_source);
+    add_inputs(staged, 0);
+    add_inputs(staged, 1);
   }
 
   FDHT_DEVICE void write(int task, Pack<Real>* out) const {
     const int* const targets =
         table_.targets + (task * tile_height + first_output_) * slots + slot_;
+    auto* const own = as_rows(out + thread_ % packs_in_row);
     int rows[Height];
     FDHT_UNROLL
     for (int output = 0; output < Height; ++output) rows[output] = targets[output * slots];
     FDHT_UNROLL
     for (int output = 0; output < Height; ++output) {
-      if (rows[output] != no_row)
-        out[rows[output] * packs_in_row + thread_ % packs_in_row] = sums_[output];
+      if (rows[output] != no_row) *own[rows[output]] = sums_[output];
     }
   }
 
@@ -82,16 +82,23 @@ class ProductThread {
     for (int i = 0; i < own_packs; ++i) weights_[i] = own[i * product_threads];
   }
 
-  FDHT_DEVICE void stage_weights(Staged& staged) const {
-    if (!stages_weights()) return;
-    FDHT_UNROLL
-    for (int i = 0; i < own_packs; ++i) staged.weights[i * product_threads + thread_] = weights_[i];
+  /// Two buffers take turns, so one can be filled while other threads still read the other.
+  FDHT_DEVICE const Staged& stage(int turn, int source) const {
+    Staged& staged = static_cast<Staged*>(shared_memory())[turn & 1];
+    if (stages_weights()) {
+      FDHT_UNROLL
+      for (int i = 0; i < own_packs; ++i)
+        staged.weights[i * product_threads + thread_] = weights_[i];
+    }
+    staged.next_sources[thread_] = source;
+    barrier();
+    return staged;
   }
 
   FDHT_DEVICE void fetch_inputs(const int* sources, int half) {
     FDHT_UNROLL
     for (int step = half * half_chunk; step < (half + 1) * half_chunk; ++step)
-      inputs_[step] = in_[static_cast<std::size_t>(sources[step * slots + slot_]) * packs_in_row];
+      inputs_[step] = *in_[sources[step * slots + slot_]];
   }
 
   FDHT_DEVICE void add_inputs(const Staged& staged, int half) {
@@ -116,7 +123,7 @@ class ProductThread {
   int thread_ = thread_index();
   int slot_ = thread_ / packs_in_row;
   const ProductTable<Real>& table_;
-  const Values* in_;
+  const Values (*in_)[packs_in_row];
   int first_output_;
   Values sums_[Height] = {};
   Values inputs_[steps_in_chunk] = {};

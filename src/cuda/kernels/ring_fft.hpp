@@ -31,11 +31,15 @@ class RingThread {
       twiddles_ += (stride - 1) * (radix - 1);
       barrier();
     }
-    for_each_split([&](const Split<Real>& split) { write_orders(split); });
+    FDHT_KEEP_LOOP
+    for (int first = first_; first <= task_.length / 2; first += splits_at_once * step_)
+      write_orders(first);
   }
 
   FDHT_DEVICE void synthesize() {
-    for_each_split([&](const Split<Real>& split) { read_orders(split); });
+    FDHT_KEEP_LOOP
+    for (int first = first_; first <= task_.length / 2; first += splits_at_once * step_)
+      read_orders(first);
     barrier();
 
     // The passes run backwards, so this first finds the end of their radices and their twiddles.
@@ -65,6 +69,8 @@ class RingThread {
   }
 
  private:
+  /// A thread has the loads of this many splits in flight together.
+  static constexpr int splits_at_once = 4;
   static constexpr int width = strip_bytes / sizeof(Real);
   struct alignas(strip_bytes) Strip {
     Real lanes[width];
@@ -160,14 +166,43 @@ class RingThread {
     }
   }
 
-  template <class Visit>
-  FDHT_DEVICE void for_each_split(const Visit& visit) const {
-    for (int i = first_; i <= task_.length / 2; i += step_) visit(Split<Real>(splits_[i]));
+  /// Past the last split it repeats that one, so that no branch separates the loads.
+  FDHT_DEVICE const Split<Real>& split_at(int first, int k) const {
+    return splits_[has_split(first, k) ? first + k * step_ : task_.length / 2];
+  }
+  FDHT_DEVICE bool has_split(int first, int k) const {
+    return first + k * step_ <= task_.length / 2;
   }
 
-  /// The order length - n, unless that is n itself or beyond all orders.
-  FDHT_DEVICE int mirror_order(const Split<Real>& split) const {
-    return split.place == split.mirror_place ? task_.length : task_.length - split.order;
+  /// Returns length - order. If that is the order itself, it returns one beyond all orders.
+  FDHT_DEVICE int mirror_of(int order) const {
+    return 2 * order == task_.length ? task_.length : task_.length - order;
+  }
+
+  FDHT_DEVICE void write_orders(int first) const {
+    Split<Real> splits[splits_at_once];
+    FDHT_UNROLL
+    for (int k = 0; k < splits_at_once; ++k) splits[k] = split_at(first, k);
+    FDHT_UNROLL
+    for (int k = 0; k < splits_at_once; ++k) {
+      if (has_split(first, k)) split_into_orders(splits[k]);
+    }
+  }
+
+  FDHT_DEVICE void read_orders(int first) const {
+    int orders[splits_at_once];
+    FDHT_UNROLL
+    for (int k = 0; k < splits_at_once; ++k) orders[k] = split_at(first, k).order;
+    Wave waves[splits_at_once][2];
+    FDHT_UNROLL
+    for (int k = 0; k < splits_at_once; ++k) {
+      waves[k][0] = read_order(orders[k]);
+      waves[k][1] = read_order(mirror_of(orders[k]));
+    }
+    FDHT_UNROLL
+    for (int k = 0; k < splits_at_once; ++k) {
+      if (has_split(first, k)) merge_orders(split_at(first, k), waves[k][0], waves[k][1]);
+    }
   }
 
   /// A Wave holds an order's cosine and sine. Order 0 has no sine.
@@ -186,7 +221,7 @@ class RingThread {
     return joined(cosine, sine);
   }
 
-  FDHT_DEVICE void write_orders(const Split<Real>& split) const {
+  FDHT_DEVICE void split_into_orders(const Split<Real>& split) const {
     Wave direct = at(split.place);
     Wave mirror = at(split.mirror_place);
     FDHT_UNROLL
@@ -199,13 +234,11 @@ class RingThread {
       mirror.lanes[lane] = times_i(even - odd);
     }
     write_order(split.order, direct);
-    write_order(mirror_order(split), mirror);
+    write_order(mirror_of(split.order), mirror);
   }
 
-  /// This is the adjoint of write_orders.
-  FDHT_DEVICE void read_orders(const Split<Real>& split) const {
-    Wave direct = read_order(split.order);
-    Wave mirror = read_order(mirror_order(split));
+  /// This is the adjoint of split_into_orders.
+  FDHT_DEVICE void merge_orders(const Split<Real> split, Wave direct, Wave mirror) const {
     FDHT_UNROLL
     for (int lane = 0; lane < width; ++lane) {
       const Complex<Real> x = conjugate(direct.lanes[lane]);

@@ -48,6 +48,12 @@ struct Assignment {
   bool is_idle;
 };
 
+/// With this, `*rows[i]` is the same pack of row i, and its address takes one instruction.
+template <class AnyPack>
+FDHT_DEVICE auto as_rows(AnyPack* pack) {
+  return reinterpret_cast<AnyPack(*)[packs_in_row]>(pack);
+}
+
 // The compiler is told not to fuse multiplications and additions by itself, since it might do so
 // differently for two lanes of a pack. So every fused one is written out.
 template <class Real>

@@ -35,23 +35,28 @@ struct ImagesOfGroup {
   FDHT_DEVICE ImagesOfGroup(const Kernel& kernel, Real* all, int group)
       : length(kernel.layout.length),
         count(kernel.images - group * Count),
-        values(reinterpret_cast<Value*>(all) + length * group * Count) {}
+        values(reinterpret_cast<Value*>(all) + static_cast<std::size_t>(length) * group * Count) {}
 
-  /// Calls visit(image, its values).
+  /// Calls visit(image, its values). Past the end of the batch it repeats the last image, so that
+  /// no branch separates the loads.
   template <class Visit>
-  FDHT_DEVICE void for_each(const Visit& visit) const {
-    Value* of_image = values;
+  FDHT_DEVICE void read_each(const Visit& visit) const {
+    FDHT_UNROLL
+    for (int image = 0; image < Count; ++image)
+      visit(image, values + static_cast<unsigned>((image < count ? image : count - 1) * length));
+  }
+
+  /// Stores value_of(image) as value i of each image.
+  template <class Source>
+  FDHT_DEVICE void write_each(int i, const Source& value_of) const {
     FDHT_UNROLL
     for (int image = 0; image < Count; ++image) {
-      if (image < count) {
-        visit(image, of_image);
-        of_image += length;
-      }
+      const Value value = value_of(image);
+      if (image < count) values[static_cast<unsigned>(image * length + i)] = value;
     }
   }
 
-  std::size_t length;
-  int count;
+  int length, count;
   Value* values;
 };
 
@@ -63,7 +68,7 @@ FDHT_DEVICE void read_complex_kind(const ToRows<Real>& kernel, int group, int i,
   const int minus = order < 0 ? i : partner;
   const Real parity = order % 2 == 0 ? 1 : -1;
   ImagesOfGroup<const Complex<Real>, lanes<Real> / Parts>(kernel, kernel.in, group)
-      .for_each([&](int image, const Complex<Real>* alpha) {
+      .read_each([&](int image, const Complex<Real>* alpha) {
         const Complex<Real> direct = alpha[plus];
         const Complex<Real> mirrored = alpha[minus] * parity;
         const Complex<Real> sum = order < 0 ? times_i(direct - mirrored) : direct + mirrored;
@@ -77,10 +82,10 @@ FDHT_DEVICE void write_complex_kind(const FromRows<Real>& kernel, int group, int
   const int order = kernel.layout.orders[i];
   const Real scale = order < 0 && order % 2 != 0 ? -half_root_two<Real> : half_root_two<Real>;
   ImagesOfGroup<Complex<Real>, lanes<Real> / Parts>(kernel, kernel.out, group)
-      .for_each([&](int image, Complex<Real>* alpha) {
+      .write_each(i, [&](int image) {
         const Complex<Real> x = own.template of_image<Parts>(image);
         const Complex<Real> y = partner.template of_image<Parts>(image);
-        alpha[i] = order == 0 ? x : (order < 0 ? y + times_i(x) : x - times_i(y)) * scale;
+        return order == 0 ? x : (order < 0 ? y + times_i(x) : x - times_i(y)) * scale;
       });
 }
 
@@ -89,10 +94,10 @@ FDHT_DEVICE void read_images(const ToRows<Real>& kernel, int group, int i, Row<R
   switch (kernel.encoding) {
     case Encoding::real:
       return ImagesOfGroup<const Real, lanes<Real>>(kernel, kernel.in, group)
-          .for_each([&](int image, const Real* values) { row[image] = values[i]; });
+          .read_each([&](int image, const Real* values) { row[image] = values[i]; });
     case Encoding::complex:
       return ImagesOfGroup<const Complex<Real>, lanes<Real> / 2>(kernel, kernel.in, group)
-          .for_each([&](int image, const Complex<Real>* values) {
+          .read_each([&](int image, const Complex<Real>* values) {
             row.template set_image<2>(image, values[i]);
           });
     case Encoding::complex_kind:
@@ -102,51 +107,71 @@ FDHT_DEVICE void read_images(const ToRows<Real>& kernel, int group, int i, Row<R
   }
 }
 
-/// A thread first holds the tile's row of its own number. Then eight threads share each row.
+/// A tile has a line for each thread. Towards the caller's array a thread has its own line, and
+/// towards the rows eight threads share each line.
 template <class Real>
 class RowTile {
  public:
-  /// Calls visit(pack in the tile, pack in the rows) for this thread's share of the tile. A row
-  /// that is missing is left out.
-  template <class Visit>
-  FDHT_DEVICE void for_each_pack(const Visit& visit) const {
-    const int column = thread_index() % packs_in_row;
+  /// A tile of partners follows the first one in shared memory.
+  FDHT_DEVICE RowTile(const Layout& layout, int task, bool of_partners)
+      : lines_(static_cast<Line*>(shared_memory()) + (of_partners ? transposer_threads : 0)) {
     FDHT_UNROLL
     for (int pass = 0; pass < packs_in_row; ++pass) {
-      const int line = pass * (transposer_threads / packs_in_row) + thread_index() / packs_in_row;
-      const int row = row_of(line);
-      if (row != no_row)
-        visit(packs_[line * transposer_pitch + column], row * packs_in_row + column);
+      const int i = task * transposer_threads + line_of(pass);
+      rows_[pass] = i < layout.length ? layout.rows[of_partners ? layout.partners[i] : i] : no_row;
     }
   }
 
-  FDHT_DEVICE Pack<Real>* own_row() const { return packs_ + thread_index() * transposer_pitch; }
+  /// A line that has no row becomes 0.
+  FDHT_DEVICE void fetch(const Pack<Real>* rows) const {
+    Pack<Real> packs[packs_in_row] = {};
+    FDHT_UNROLL
+    for (int pass = 0; pass < packs_in_row; ++pass) {
+      if (rows_[pass] != no_row) packs[pass] = *as_rows(rows + column_)[rows_[pass]];
+    }
+    FDHT_UNROLL
+    for (int pass = 0; pass < packs_in_row; ++pass) lines_[line_of(pass)][column_] = packs[pass];
+  }
 
-  FDHT_DEVICE Row<Real> read_own_row() const {
+  template <bool Subtracts>
+  FDHT_DEVICE void store(Pack<Real>* rows) const {
+    FDHT_UNROLL
+    for (int pass = 0; pass < packs_in_row; ++pass) {
+      if (rows_[pass] == no_row) continue;
+      Pack<Real>& target = *as_rows(rows + column_)[rows_[pass]];
+      Pack<Real> pack = lines_[line_of(pass)][column_];
+      if constexpr (Subtracts) {
+        const Pack<Real> present = target;
+        FDHT_UNROLL
+        for (int i = 0; i < Pack<Real>::size; ++i) pack.values[i] -= present.values[i];
+      }
+      target = pack;
+    }
+  }
+
+  FDHT_DEVICE Row<Real> own_line() const {
     Row<Real> row;
     FDHT_UNROLL
-    for (int pack = 0; pack < packs_in_row; ++pack) row.packs[pack] = own_row()[pack];
+    for (int pack = 0; pack < packs_in_row; ++pack) row.packs[pack] = lines_[thread_][pack];
     return row;
   }
 
-  /// A tile of partners follows the first one in shared memory.
-  FDHT_DEVICE RowTile(const Layout& layout, int task, bool of_partners)
-      : layout_(layout),
-        first_(task * transposer_threads),
-        of_partners_(of_partners),
-        packs_(static_cast<Pack<Real>*>(shared_memory()) +
-               (of_partners ? transposer_threads * transposer_pitch : 0)) {}
-
-  FDHT_DEVICE int row_of(int line) const {
-    const int i = first_ + line;
-    return i < layout_.length ? layout_.rows[of_partners_ ? layout_.partners[i] : i] : no_row;
+  FDHT_DEVICE void set_own_line(const Row<Real>& row) const {
+    FDHT_UNROLL
+    for (int pack = 0; pack < packs_in_row; ++pack) lines_[thread_][pack] = row.packs[pack];
   }
 
  private:
-  const Layout& layout_;
-  int first_;
-  bool of_partners_;
-  Pack<Real>* packs_;
+  using Line = Pack<Real>[transposer_pitch];
+
+  FDHT_DEVICE int line_of(int pass) const {
+    return pass * (transposer_threads / packs_in_row) + thread_ / packs_in_row;
+  }
+
+  unsigned thread_ = thread_index();
+  unsigned column_ = thread_ % packs_in_row;
+  Line* lines_;
+  int rows_[packs_in_row];
 };
 
 template <class Real>
@@ -154,48 +179,42 @@ FDHT_DEVICE void run(const ToRows<Real>& kernel) {
   const Assignment block(kernel.groups, block_index());
   if (block.is_idle) return;
   const RowTile<Real> tile(kernel.layout, block.task, false);
+  const int i = block.task * transposer_threads + thread_index();
   // A pixel outside the disk has no row, so it is never read.
-  if (tile.row_of(thread_index()) != no_row) {
+  if (i < kernel.layout.length && kernel.layout.rows[i] != no_row) {
     Row<Real> row{};
-    read_images(kernel, block.group, block.task * transposer_threads + thread_index(), row);
-    FDHT_UNROLL
-    for (int pack = 0; pack < packs_in_row; ++pack) tile.own_row()[pack] = row.packs[pack];
+    read_images(kernel, block.group, i, row);
+    tile.set_own_line(row);
   }
   barrier();
-  Pack<Real>* const out = kernel.out + block.offset;
-  tile.for_each_pack([&](Pack<Real> pack, int place) {
-    if (kernel.subtracts) {
-      const Pack<Real> present = out[place];
-      FDHT_UNROLL
-      for (int i = 0; i < Pack<Real>::size; ++i) pack.values[i] -= present.values[i];
-    }
-    out[place] = pack;
-  });
+  if (kernel.subtracts) {
+    tile.template store<true>(kernel.out + block.offset);
+  } else {
+    tile.template store<false>(kernel.out + block.offset);
+  }
 }
 
 template <class Real>
 FDHT_DEVICE void run(const FromRows<Real>& kernel) {
   const Assignment block(kernel.groups, block_index());
   const RowTile<Real> tile(kernel.layout, block.task, false);
-  const RowTile<Real> partners(kernel.layout, block.task, true);
-  const Pack<Real>* const in = kernel.in + block.offset;
-  const auto fetch = [&](Pack<Real>& pack, int place) { pack = in[place]; };
-  tile.for_each_pack(fetch);
-  if (pairs_functions(kernel.encoding)) partners.for_each_pack(fetch);
+  tile.fetch(kernel.in + block.offset);
+  if (pairs_functions(kernel.encoding))
+    RowTile<Real>(kernel.layout, block.task, true).fetch(kernel.in + block.offset);
   barrier();
 
   const int i = block.task * transposer_threads + thread_index();
   if (i >= kernel.layout.length) return;
-  Row<Real> row = tile.row_of(thread_index()) == no_row ? Row<Real>{} : tile.read_own_row();
+  Row<Real> row = tile.own_line();
   if (kernel.encoding == Encoding::real) {
-    ImagesOfGroup<Real, lanes<Real>>(kernel, kernel.out, block.group)
-        .for_each([&](int image, Real* values) { values[i] = row[image]; });
+    ImagesOfGroup<Real, lanes<Real>>(kernel, kernel.out, block.group).write_each(i, [&](int image) {
+      return row[image];
+    });
   } else if (kernel.encoding == Encoding::complex) {
     ImagesOfGroup<Complex<Real>, lanes<Real> / 2>(kernel, kernel.out, block.group)
-        .for_each(
-            [&](int image, Complex<Real>* values) { values[i] = row.template of_image<2>(image); });
+        .write_each(i, [&](int image) { return row.template of_image<2>(image); });
   } else {
-    Row<Real> partner = partners.read_own_row();
+    Row<Real> partner = RowTile<Real>(kernel.layout, block.task, true).own_line();
     if (kernel.encoding == Encoding::complex_kind) {
       write_complex_kind<2>(kernel, block.group, i, row, partner);
     } else {

@@ -28,11 +28,15 @@ HankelParameters grid_parameters(const Settings& settings, const Modes& modes, d
   const Band band{std::max(modes.max_order(), ceil_to_int(coarsest)),
                   std::max(modes.largest_root, coarsest)};
   const double least = least_oversampling(settings.eps, rounding);
+  // The tolerance is absolute, but the Bessel functions fall as the root of their argument. The
+  // Hankel engine's error model was fitted to roots of about this size.
+  constexpr double fitted_root = 150;
+  const double height = std::min(1.0, std::sqrt(fitted_root / band.largest_root));
   constexpr double all_rounding = 3e-15;
   return {hankel_interpolation(HankelErrorModel{}.across, least, settings, modes),
           hankel_interpolation(HankelErrorModel{}.along, least, settings, modes),
           band,
-          std::max(all_rounding, std::min(settings.eps, 1e-2) / modes.scatter()),
+          std::max(all_rounding, std::min(settings.eps, 1e-2) / modes.scatter() * height),
           1,
           tile_side};
 }

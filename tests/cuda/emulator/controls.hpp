@@ -5,7 +5,7 @@
 
 namespace fdht::emulator {
 
-/// The driver exports this as fdht_emulator. tests/cuda/python/emulated.py repeats its fields.
+/// The driver exports this as fdht_emulator. tests/emulated.py repeats its fields.
 struct Controls {
   std::int64_t version = 13000;
   std::int64_t devices = 2;

@@ -1,0 +1,37 @@
+"""How least squares ended."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ._batches import Array, Shape
+from ._warnings import warn
+
+
+class ConvergenceWarning(RuntimeWarning):
+    """Least squares stopped before it reached its tolerance."""
+
+
+class Convergence(NamedTuple):
+    """How least squares ended. Each field has the shape of the batch."""
+
+    iterations: Array
+    """Each costs one synthesis and one analysis."""
+    residual: Array
+    """`|B*(image - B coefficients)| / |B* image|`."""
+    converged: Array
+    """Whether the residual reached `rtol`."""
+
+
+def reported(table: Array, batch: Shape, noun: str) -> Convergence:
+    """Reads the core's three numbers for each image, and warns if any did not converge."""
+    table = table.reshape(*batch, 3)
+    info = Convergence(table[..., 0].astype(int), table[..., 1], table[..., 2].astype(bool))
+    if failures := np.count_nonzero(~info.converged):
+        warn(
+            f"least squares did not converge for {failures} of {info.converged.size} {noun}s, "
+            "with residuals up to "
+            f"{info.residual.max():.1e}; lower the bandlimit, or raise rtol or max_iterations",
+            ConvergenceWarning,
+        )
+    return info
