@@ -12,13 +12,13 @@ LAYERS = {
     "pixels": ["ctf", "images", "noise"],
     "disk": ["basis"],
     "ball": ["ball"],
-    "cuda": ["cuda"],
     "estimate": ["align", "align_maps", "covariance", "deconvolution", "fdht"],
+    "cuda": ["cuda"],
     "io": [],
     "particles": ["classify", "particles", "passes"],
 }
 # These use only the public headers of those.
-PUBLIC_ONLY = {"estimate": ["disk", "ball", "cuda"], "io": ["disk", "ball", "cuda", "estimate"]}
+PUBLIC_ONLY = {"estimate": ["disk", "ball"], "io": ["disk", "ball", "estimate", "cuda"]}
 
 
 def layer_of(path: str) -> str | None:

@@ -70,7 +70,7 @@ class TorchDevice(Device):
 
     @classmethod
     def of(cls, tensor: Any) -> "TorchDevice | None":
-        return None if tensor.is_cpu or tensor.is_meta else cls(sys.modules["torch"], tensor.device)
+        return None if tensor.is_cpu else cls(sys.modules["torch"], tensor.device)
 
     def stream(self) -> int:
         return int(self._torch.cuda.current_stream(self._device).cuda_stream)
@@ -80,6 +80,8 @@ class TorchDevice(Device):
             return bool(self._torch.cuda.is_current_stream_capturing())
 
     def check(self, name: str, array: Any) -> None:
+        if array.is_meta:
+            raise TypeError(f"{name} are on the meta device, and have no values; use fdht.torch")
         if array.requires_grad:
             raise TypeError(
                 f"{name} require gradients, which this method would lose; "
@@ -189,7 +191,7 @@ class CupyDevice(Device):
 
 
 def device_of(value: object) -> Device | None:
-    """None for anything but an array of PyTorch or CuPy whose values are off the CPU."""
+    """None for anything but an array of PyTorch or CuPy that is off the CPU."""
     if value is None or type(value) in (np.ndarray, float):
         return None
     array: Any = value

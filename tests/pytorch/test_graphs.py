@@ -125,3 +125,15 @@ def test_an_exported_program_runs_in_another_process(make_case, tmp_path):
     matrix, turned = reference.matrix(7), np.rot90(images, axes=(1, 2)).reshape(3, -1)
     exact = (turned @ matrix * np.cos(case.basis.roots)) @ matrix.T
     assert error(np.load(tmp_path / "result.npy").reshape(3, -1), exact) <= 1e-11
+
+
+def test_an_exported_program_never_drops_a_tangent():
+    basis = fdht.Basis(7)
+    images, tangent = torch.randn(2, 3, 7, 7, dtype=torch.float64)
+    program = torch.export.export(fdht.torch.Analyze(basis), (images,)).module()
+    exact = torch.from_numpy(basis.analyze(tangent.numpy()))
+    with torch.autograd.forward_ad.dual_level():
+        result = program(torch.autograd.forward_ad.make_dual(images, tangent))
+        torch.testing.assert_close(torch.autograd.forward_ad.unpack_dual(result).tangent, exact)
+    with pytest.raises(RuntimeError):
+        torch.func.jvp(program, (images,), (tangent,))
