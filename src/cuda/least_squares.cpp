@@ -95,7 +95,8 @@ std::vector<Convergence> expand(const Transform<Real>& transform, Batch<const Re
       [&](const Stages<Real>& stages, Batch<const Real> in, Batch<Real> out) {
         Solver<Real>(stages, rule, scratch.outcomes, true).solve(in, out);
         for (const Outcome& outcome : transform.device.download(scratch.outcomes, in.count, stream))
-          results.push_back({outcome.iterations, outcome.residual, outcome.converged});
+          results.push_back(
+              {static_cast<int>(outcome.iterations), outcome.residual, outcome.converged != 0});
       });
   return results;
 }

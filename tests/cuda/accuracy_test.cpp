@@ -1,6 +1,7 @@
 // The CPU's accuracy contract, on the GPU's kernels.
 #include <fstream>
 
+#include "cuda/tables/builders.hpp"
 #include "disk/contract.hpp"
 #include "on_gpu.hpp"
 
@@ -38,9 +39,17 @@ TEST(Kernels, MatchDirectSums) {
                  {6});
 }
 
-// Between them, the rings of this size have every radix.
 TEST(Kernels, MatchDirectSumsAtEveryRadix) {
   const Shape shape{"Size40", 40, {.eps = 1e-4}};
+  const detail::Settings settings(shape.size, shape.options, detail::precision_of<float>);
+  const detail::cuda::PolarGrid grid(settings, detail::Modes(settings), 1e-7);
+  std::set<unsigned> radices;
+  for (const auto rings = detail::cuda::ring_tables<float>(grid, 1 << 20);
+       const auto& task : rings.tasks) {
+    for (unsigned rest = task.radices; rest != 0; rest /= 16) radices.insert(rest % 16);
+  }
+  EXPECT_EQ(radices, std::set({2U, 3U, 4U, 5U, 8U}));
+
   const Oracle oracle(shape.size);
   const OnGpu<float> basis(shape.size, shape.options);
   const Values image = white_noise(pixels(basis), 1);
@@ -50,18 +59,7 @@ TEST(Kernels, MatchDirectSumsAtEveryRadix) {
             1e-4);
 }
 
-TEST(Sweep, EverySmallSizeAgreesWithDirectSums) {
-  for (int size = 2; size <= 40; ++size) {
-    const OnGpu<float> fast(size, {});
-    const Basis<double> dense(size, {.method = Method::dense});
-    const Values image = white_noise(pixels(fast), size);
-    const Values coefficients = white_noise(fast.count(), size);
-    EXPECT_LE(relative_error(analyzed(fast, image), analyzed(dense, image)), 1e-5) << size;
-    EXPECT_LE(relative_error(synthesized(fast, coefficients), synthesized(dense, coefficients)),
-              1e-5)
-        << size;
-  }
-}
+TEST(Sweep, EverySmallSizeAgreesWithDirectSums) { expect_small_sizes_within_eps<OnGpu>(); }
 
 TEST(Sweep, TheDenseMethodIsAsExactAsTheKernelsCanBe) {
   const OnGpu<double> basis(16, {.eps = 0.1, .method = Method::dense});

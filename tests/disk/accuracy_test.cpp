@@ -91,18 +91,7 @@ TEST(Large, SampledNoiseErrorStaysBelowEpsBeyondSize1024) {
 }
 
 TEST(EverySmallSize, AgreesWithDirectSums) {
-  for_each_instruction_set([] {
-    for (int size = 2; size <= 40; ++size) {
-      const Basis<float> fast(size);
-      const Basis<double> dense(size, {.method = Method::dense});
-      const Values image = white_noise(pixels(fast), size);
-      const Values coefficients = white_noise(fast.count(), size);
-      EXPECT_LE(relative_error(analyzed(fast, image), analyzed(dense, image)), 1e-5) << size;
-      EXPECT_LE(relative_error(synthesized(fast, coefficients), synthesized(dense, coefficients)),
-                1e-5)
-          << size;
-    }
-  });
+  for_each_instruction_set(expect_small_sizes_within_eps<Basis>);
 }
 
 TEST(OutsideTheDisk, PixelsAreIgnoredAndBecomeZero) {

@@ -197,4 +197,18 @@ void expect_sampled_noise_within_eps(int size, double eps) {
             eps);
 }
 
+template <template <class> class Transform>
+void expect_small_sizes_within_eps() {
+  for (int size = 2; size <= 40; ++size) {
+    const Transform<float> fast(size);
+    const Basis<double> dense(size, {.method = Method::dense});
+    const Values image = white_noise(pixels(fast), size);
+    const Values coefficients = white_noise(fast.count(), size);
+    EXPECT_LE(relative_error(analyzed(fast, image), analyzed(dense, image)), 1e-5) << size;
+    EXPECT_LE(relative_error(synthesized(fast, coefficients), synthesized(dense, coefficients)),
+              1e-5)
+        << size;
+  }
+}
+
 }  // namespace fdht::test

@@ -237,14 +237,14 @@ struct Progress {
   double current[symmetry_classes], smallest[symmetry_classes];
   double length[symmetry_classes], carry[symmetry_classes];
   int iterations;
-  bool is_active;
+  int is_active;
 };
 
-/// This has the layout of fdht::Convergence.
+/// On a little-endian machine this is a fdht::Convergence, with zeros in its padding.
 struct Outcome {
-  int iterations;
+  long long iterations;
   double residual;
-  bool converged;
+  long long converged;
 };
 
 template <class Real>

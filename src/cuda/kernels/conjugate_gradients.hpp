@@ -199,9 +199,7 @@ FDHT_DEVICE void report(const Progress* parts, int count, double rtol, Outcome& 
     if (part->iterations > iterations) iterations = part->iterations;
     if (!isfinite(part->residual) || part->residual > residual) residual = part->residual;
   }
-  outcome.iterations = iterations;
-  outcome.residual = residual;
-  outcome.converged = residual <= rtol;
+  outcome = {iterations, residual, residual <= rtol ? 1 : 0};
 }
 
 template <class Real>
@@ -235,7 +233,7 @@ FDHT_DEVICE void run(const Decide<Real>& kernel) {
 
   if (thread == 0) {
     int active = 0;
-    for (int lane = 0; lane < lanes<Real>; ++lane) active += progress[lane].is_active ? 1 : 0;
+    for (int lane = 0; lane < lanes<Real>; ++lane) active += progress[lane].is_active;
     kernel.busy[block.group] = active;
   }
   const int in_group = lanes<Real> / kernel.parts;
