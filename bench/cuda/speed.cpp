@@ -100,6 +100,9 @@ void print_speed(int size, double eps) {
 }  // namespace
 
 void speed_table(const Sizes& sizes) {
+#ifndef FDHT_HAS_CUFFT
+  std::puts("LEFT OUT: cuFFT, which the toolkit of nvcc lacks\n");
+#endif
   std::puts(
       "| type | eps | L | batch | analyze, µs an image | synthesize | cuFFT | analyze ÷ cuFFT | "
       "synthesize ÷ cuFFT | error |");

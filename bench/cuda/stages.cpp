@@ -59,7 +59,14 @@ void print_stages(int size) {
         product_stage("spread, transposed", tables.spreading[synthesis], spreading_tiles,
                       of_spreading, [&] { run.spread(synthesis); }),
         {"write pixels", 1.0 * tables.pixel_rows + tables.pixels.length, 0, 0,
-         [&] { run.write_pixels(images); }}};
+         [&] { run.write_pixels(images); }},
+        // These two differ by the cost of the events that order the turns with the scratch memory.
+        {"analyze", 0, 0, 0, [&] { transform->analyze(images, coefficients, run.stream); }},
+        {"analyze, without its events", 0, 0, 0, [&] {
+           run.read_pixels(images);
+           run.analyze(run.functions);
+           run.write_functions(run.functions, coefficients);
+         }}};
     std::vector<std::function<void()>> calls;
     for (const Stage& stage : stages) calls.push_back(stage.queue);
     const std::vector<double> seconds = race(gpu, run.stream, calls);

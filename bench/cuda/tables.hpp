@@ -35,11 +35,18 @@ inline std::size_t large_batch(const test::Gpu& gpu, int size) {
 /// Noise on the GPU. Zeros could run faster than real data.
 template <class Real, std::size_t Rank>
 View<Real, Rank> noise_on(test::Gpu& gpu, const std::array<std::size_t, Rank>& shape) {
-  static const test::Values pattern = test::white_noise(1 << 16, 1);
-  std::vector<Real> values(View<Real, Rank>(nullptr, shape).size());
-  for (std::size_t i = 0; i < values.size(); ++i)
-    values[i] = static_cast<Real>(pattern[i % pattern.size()].real());
-  return gpu.copy_of(View<Real, Rank>(values, shape));
+  const test::Values noise = test::white_noise(1 << 18, 1);
+  std::vector<Real> pattern;
+  for (const test::Complex value : noise) pattern.push_back(static_cast<Real>(value.real()));
+  const std::size_t count = View<Real, Rank>(nullptr, shape).size();
+  Real* const values = gpu.memory.allocate<Real>(count);
+  for (std::size_t first = 0; first < count; first += pattern.size()) {
+    gpu.check(
+        gpu.device.api.copy_to_device(test::Device::address_of(values + first), pattern.data(),
+                                      std::min(pattern.size(), count - first) * sizeof(Real)));
+  }
+  gpu.wait(nullptr);
+  return {values, shape};
 }
 
 /// Returns the median seconds of each call. They take turns, as replays of graphs, so the host's

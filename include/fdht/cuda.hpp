@@ -45,16 +45,17 @@ struct Placement {
 /// A fdht::Basis on one GPU, with the same functions, conventions and accuracy.
 ///
 /// Every view and span points into that GPU's memory. A call checks its arguments, queues its work
-/// on `stream` and returns. It neither allocates nor waits, so a CUDA graph can capture it. The
-/// basis must outlive such a graph. Angles and multipliers are not checked: one that is not finite
-/// gives NaN or infinity in its own image.
+/// on `stream` and returns. It neither allocates nor waits, so a CUDA graph can capture it. Such a
+/// graph keeps the basis's memory alive. Angles and multipliers are not checked: one that is not
+/// finite gives NaN or infinity in its own image.
 ///
 /// Every call throws std::invalid_argument as fdht::Basis does, and for memory that is not on this
 /// GPU. It throws Error if the driver fails, or in a process that was forked from the basis's own.
 ///
 /// Any number of threads and streams may use a basis at once. Copies share its tables and its
-/// scratch memory, for which their calls take turns on the GPU. An image's result has the same bits
-/// in every run, and at any place in any batch.
+/// scratch memory, for which their calls take turns on the GPU. A call of expand() keeps its turn
+/// until it returns, and so makes other threads wait. Destroying the last copy waits for the GPU.
+/// An image's result has the same bits in every run, and at any place in any batch.
 template <class Real>
 class Basis {
  public:

@@ -60,13 +60,11 @@ class BallBasis(Harmonics):
 
     def _attach(self, core: Any, settings: BallSettings) -> None:
         self._settings = settings
-        self._adopt(core, settings.dtype, (settings.size,) * 3, settings.size**3)
+        key = f"fdht.BallBasis({as_arguments(settings)})"
+        self._adopt(core, settings.dtype, (settings.size,) * 3, settings.size**3, key)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, tuple(self._settings)
-
-    def __repr__(self) -> str:
-        return f"fdht.BallBasis({as_arguments(self._settings)})"
 
     @property
     def max_degree(self) -> int | None:

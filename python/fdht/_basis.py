@@ -66,13 +66,11 @@ class Basis(Harmonics):
     def _attach(self, core: Any, settings: Settings) -> None:
         self._settings = settings
         work = settings.size ** (3 if settings.method == "dense" else 2)
-        self._adopt(core, settings.dtype, (settings.size,) * 2, work)
+        key = f"fdht.Basis({as_arguments(settings)})"
+        self._adopt(core, settings.dtype, (settings.size,) * 2, work, key)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, tuple(self._settings)
-
-    def __repr__(self) -> str:
-        return f"fdht.Basis({as_arguments(self._settings)})"
 
     @property
     def max_order(self) -> int | None:

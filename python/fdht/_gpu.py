@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from . import _core
 from ._batches import (
     OTHER_KIND,
     Items,
@@ -59,21 +60,25 @@ class Operand:
 
 class GpuCalls:
     def __init__(self, basis: Any, device: Device) -> None:
+        # The libraries' own errors in a forked child do not all name the cause.
+        _core.refuse_cuda_after_fork()
         self._basis, self._device = basis, device
 
     def analyze(self, images: Any, out: Any = None) -> Any:
         source = self._images(images)
-        return self._map(self._core().analyze, [source], self._basis._row, self._basis._scalar, out)
+        return self._map(
+            self._tables().analyze, [source], self._basis._row, self._basis._scalar, out
+        )
 
     def synthesize(self, coefficients: Any, out: Any = None) -> Any:
         basis, source = self._basis, self._coefficients(coefficients)
-        return self._map(self._core().synthesize, [source], basis._image, basis._scalar, out)
+        return self._map(self._tables().synthesize, [source], basis._image, basis._scalar, out)
 
     def expand(
         self, images: Any, rtol: float | None, max_iterations: int | None, return_info: bool
     ) -> Any:
         basis, device, source = self._basis, self._device, self._images(images)
-        core, tables = self._core(), []
+        core, tables = self._tables(), []
         if not device.is_capturing():
 
             def solve(*arguments: Any) -> None:
@@ -103,32 +108,32 @@ class GpuCalls:
         if (dtype := self._device.dtype_name(coefficients)).startswith("complex"):
             refuse_complex("coefficients", dtype, "they are of the complex kind already")
         source = self._operand("coefficients", coefficients, basis._row, basis._real)
-        return self._map(self._core().to_complex, [source], basis._row, basis._complex)
+        return self._map(self._tables().to_complex, [source], basis._row, basis._complex)
 
     def to_real(self, coefficients: Any) -> Any:
         basis = self._basis
         source = self._operand("coefficients", coefficients, basis._row, basis._complex)
-        return self._map(self._core().to_real, [source], basis._row, basis._real)
+        return self._map(self._tables().to_real, [source], basis._row, basis._real)
 
     def rotate(self, coefficients: Any, angles: Any, out: Any = None) -> Any:
         turns = self._operand("angles", angles, (), np.dtype(np.float64))
-        return self._diagonal(self._core().rotate, coefficients, out, turns)
+        return self._diagonal(self._tables().rotate, coefficients, out, turns)
 
     def rotation_rate(self, coefficients: Any) -> Any:
-        return self._diagonal(self._core().rotation_rate, coefficients, None)
+        return self._diagonal(self._tables().rotation_rate, coefficients, None)
 
     def reflect(self, coefficients: Any, out: Any = None) -> Any:
-        return self._diagonal(self._core().reflect, coefficients, out)
+        return self._diagonal(self._tables().reflect, coefficients, out)
 
     def lowpass(self, coefficients: Any, bandlimit: float, out: Any = None) -> Any:
-        cut = functools.partial(self._core().lowpass, float(bandlimit))
+        cut = functools.partial(self._tables().lowpass, float(bandlimit))
         return self._diagonal(cut, coefficients, out)
 
     def convolve(self, coefficients: Any, multipliers: Any, out: Any = None) -> Any:
         factors = self._operand("multipliers", multipliers, self._basis._row, self._basis._real)
-        return self._diagonal(self._core().convolve, coefficients, out, factors)
+        return self._diagonal(self._tables().convolve, coefficients, out, factors)
 
-    def _core(self) -> Any:
+    def _tables(self) -> Any:
         """The compiled basis on this GPU, which the first call builds."""
         basis, number = self._basis, self._device.cuda_number
         if number not in basis._gpus:

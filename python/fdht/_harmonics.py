@@ -15,7 +15,7 @@ from ._convergence import reported
 from ._devices import on_any_device
 from ._settings import Kind
 
-# The operators of fdht.torch cannot take objects, so they find their basis here, by its repr.
+# The operators of fdht.torch cannot take objects, so they find their basis here, by its key.
 living_bases: "weakref.WeakValueDictionary[str, Harmonics]" = weakref.WeakValueDictionary()
 
 
@@ -24,8 +24,8 @@ class Harmonics:
 
     _noun = "image"
 
-    def _adopt(self, core: Any, dtype: str, image: Shape, work: int) -> None:
-        """`work` is what one image costs, in pixels."""
+    def _adopt(self, core: Any, dtype: str, image: Shape, work: int, key: str) -> None:
+        """`work` is what one image costs, in pixels. `key` is the call that builds this basis."""
         self._core, self._options = core, core.options()
         self._is_real: bool = self._options.kind.name == "real"
         self._real = np.dtype(dtype)
@@ -33,12 +33,15 @@ class Harmonics:
         self._scalar = self._real if self._is_real else self._complex
         self._image, self._row = image, (core.count(),)
         self._length = piece_length(work, self.threads)
-        self._key = repr(self)
+        self._key = key
         # Equal bases share their tables on the GPUs, and keep the first of them in that register.
         first = living_bases.setdefault(self._key, self)
         self._first_equal = None if first is self else first
         self._gpus: dict[int, Any] = {} if first is self else first._gpus
         self._slow_devices: set[str] = set() if first is self else first._slow_devices
+
+    def __repr__(self) -> str:
+        return self._key
 
     def __len__(self) -> int:
         return int(self._row[0])

@@ -2,7 +2,7 @@
 
 import abc
 import sys
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -131,6 +131,10 @@ class TorchDevice(Device):
 
 
 class CupyDevice(Device):
+    """CuPy gives a graph no memory of its own, so it would reuse that of our temporary arrays."""
+
+    _constants_of_graphs: ClassVar[list[Any]] = []
+
     def __init__(self, cupy: Any, device: Any) -> None:
         self._cupy, self._device = cupy, device
         self.name = f"CuPy's device {device.id}"
@@ -159,6 +163,11 @@ class CupyDevice(Device):
         return bool(array.flags.c_contiguous)
 
     def converted(self, array: Any, shape: Shape, dtype: str) -> Any:
+        if self.is_capturing():
+            raise ValueError(
+                f"a graph of CuPy cannot hold a copy of this {array.dtype} array of shape "
+                f"{array.shape}; make it contiguous {dtype} of shape {shape} yourself, and keep it"
+            )
         with self._current():
             return self._cupy.broadcast_to(array, shape).astype(dtype, order="C")
 
@@ -168,7 +177,10 @@ class CupyDevice(Device):
 
     def full(self, shape: Shape, value: complex, dtype: str) -> Any:
         with self._current():
-            return self._cupy.full(shape, value, dtype)
+            constant = self._cupy.full(shape, value, dtype)
+        if self.is_capturing():
+            self._constants_of_graphs.append(constant)
+        return constant
 
     def upload(self, values: Array) -> Any:
         with self._current():

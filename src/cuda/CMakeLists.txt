@@ -4,6 +4,7 @@ add_library(fdht_cuda
   built_for.cpp
   device.cpp
   driver.cpp
+  graph_references.cpp
   kernel_image.cpp
   least_squares.cpp
   scratch.cpp

@@ -71,7 +71,15 @@ template <class Real>
 Basis<Real>::Basis(const fdht::Basis<Real>& host, const Placement& placement) : host_(host) {
   detail::cuda::Tuning tuning;
   tuning.scratch_bytes = placement.scratch_bytes.value_or(tuning.scratch_bytes);
-  transform_ = checked_transform(host, tuning, detail::cuda::Device::numbered(placement.device));
+  const auto& device = detail::cuda::Device::numbered(placement.device);
+  detail::cuda::release_for_ended_graphs();
+  auto shared = checked_transform(host, tuning, device);
+  // The last copy of the basis gives up its share, and that of any graph which has ended.
+  const Transform<Real>* const transform = shared.get();
+  transform_.reset(transform, [share = std::move(shared)](const void* /*transform*/) mutable {
+    share.reset();
+    detail::cuda::release_for_ended_graphs();
+  });
 }
 
 template <class Real>

@@ -14,6 +14,14 @@ namespace {
 
 constexpr std::size_t mebibyte = 1 << 20;
 
+int current_device(const Driver& api) {
+  Context context = nullptr;
+  api.check(api.current_context(&context), "name the current device");
+  int number = 0;
+  if (context != nullptr) api.check(api.current_device(&number), "name the current device");
+  return number;
+}
+
 std::size_t free_bytes(const Device& device) {
   std::size_t free = 0;
   std::size_t total = 0;
@@ -34,8 +42,7 @@ const Device& Device::numbered(std::optional<int> number) {
   const Driver& api = driver();
   int count = 0;
   api.check(api.device_count(&count), "count the devices");
-  int current = 0;
-  if (!number) number = api.current_device(&current) == Driver::success ? current : 0;
+  if (!number) number = current_device(api);
   if (*number < 0 || *number >= count) {
     reject("Basis: device is ", *number, ", but CUDA sees ", counted(count, "GPU"),
            "; number them from 0");
@@ -96,7 +103,7 @@ void Device::load_kernels() {
 }
 
 Device::Scope::Scope(const Device& device) : api_(device.api) {
-  api_.refuse_after_fork();
+  refuse_after_fork();
   api_.check(api_.push_context(device.context), "become the current device");
 }
 
@@ -141,10 +148,14 @@ void Device::require_free(std::size_t bytes) const {
 Memory::~Memory() {
   const Driver& api = device_.api;
   // At the exit of a process the driver may have shut down, and then it has freed everything.
-  if (blocks_.empty() || api.is_inherited() || api.push_context(device_.context) != Driver::success)
+  if (blocks_.empty() || is_forked() || api.push_context(device_.context) != Driver::success)
     return;
-  api.synchronize_context();
+  // Python may collect a basis while it captures an unrelated graph. In any other mode, freeing
+  // memory would spoil that capture.
+  int mode = Driver::relaxed_capture;
+  api.exchange_capture_mode(&mode);
   for (const Address block : blocks_) api.free(block);
+  api.exchange_capture_mode(&mode);
   Context popped = nullptr;
   api.pop_context(&popped);
 }
@@ -157,8 +168,8 @@ void* Memory::allocate_bytes(std::size_t bytes) {
   device_.api.check(status, "allocate memory");
   blocks_.push_back(block);
   bytes_ += bytes;
-  return reinterpret_cast<void*>(
-      static_cast<std::uintptr_t>(block));  // NOLINT(performance-no-int-to-ptr)
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  return reinterpret_cast<void*>(static_cast<std::uintptr_t>(block));
 }
 
 void Memory::copy_bytes(void* to, const void* from, std::size_t bytes) const {

@@ -93,7 +93,7 @@ class Device {
   std::array<Function, static_cast<int>(KernelName::count)> functions_{};
 };
 
-/// Owns blocks of a device's memory. Before it frees them, it waits for all work on the device.
+/// Owns blocks of a device's memory. The driver frees them only after the work that is queued.
 class Memory {
  public:
   explicit Memory(const Device& device) : device_(device) {}

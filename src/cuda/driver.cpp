@@ -3,6 +3,8 @@
 #include <dlfcn.h>
 #include <unistd.h>
 
+#include <atomic>
+
 #include "support/message.hpp"
 
 namespace fdht::detail::cuda {
@@ -12,6 +14,8 @@ constexpr const char* library_name = "libcuda.so.1";
 constexpr const char* after_fork =
     "CUDA cannot be used in a process that was forked from one that had used it; start workers "
     "with spawn or forkserver, or keep their arrays on the CPU";
+
+std::atomic<pid_t> drivers_process = 0;
 
 template <class Pointer>
 void find_symbol(void* library, const char* symbol, Pointer& pointer) {
@@ -61,7 +65,7 @@ Driver load_driver() {
   if (status == Driver::not_initialized)
     throw Error(text("NVIDIA's driver did not start. ", after_fork));
   loaded.check(status, "start");
-  loaded.process = getpid();
+  drivers_process = getpid();
   return loaded;
 }
 
@@ -78,15 +82,15 @@ void Driver::check(int status, std::string_view action) const {
                                              : ""));
 }
 
-bool Driver::is_inherited() const { return getpid() != process; }
+bool is_forked() { return drivers_process != 0 && drivers_process != getpid(); }
 
-void Driver::refuse_after_fork() const {
-  if (is_inherited()) throw Error(after_fork);
+void refuse_after_fork() {
+  if (is_forked()) throw Error(after_fork);
 }
 
 const Driver& driver() {
   static const Driver loaded = load_driver();
-  loaded.refuse_after_fork();
+  refuse_after_fork();
   return loaded;
 }
 

@@ -84,7 +84,7 @@ class Solver {
 template <class Real>
 std::vector<Convergence> expand(const Transform<Real>& transform, Batch<const Real> images,
                                 Batch<Real> coefficients, const StoppingRule& rule, Stream stream) {
-  const Call call("expand", transform.device, stream,
+  const Call call("expand", transform, stream,
                   {{"the images", images}, {"the coefficients", coefficients}});
   if (call.is_capturing())
     reject("expand: it waits for its results, so a CUDA graph cannot capture it; use expand_async");
@@ -106,7 +106,7 @@ void expand_async(const Transform<Real>& transform, Batch<const Real> images,
                   Batch<Real> coefficients, std::span<Convergence> outcomes,
                   const StoppingRule& rule, Stream stream) {
   const Call call(
-      "expand_async", transform.device, stream,
+      "expand_async", transform, stream,
       {{"the images", images}, {"the coefficients", coefficients}, {"the outcomes", outcomes}});
   auto* next = reinterpret_cast<Outcome*>(outcomes.data());
   for_each_part(transform, transform.scratch.for_least_squares, call, images, coefficients, stream,

@@ -45,7 +45,7 @@ Scratch<Real>::Scratch(const Tables<Real>& tables, std::size_t most_bytes, const
 
 template <class Real>
 Scratch<Real>::~Scratch() {
-  if (!device_.api.is_inherited()) device_.api.destroy_event(last_turn_);
+  if (!is_forked()) device_.api.destroy_event(last_turn_);
 }
 
 template <class Real>
@@ -59,7 +59,7 @@ Scratch<Real>::Turn::Turn(const Scratch& scratch, Stream stream, bool is_capturi
 }
 
 template <class Real>
-Scratch<Real>::Turn::~Turn() noexcept(false) {
+Scratch<Real>::Turn::~Turn() noexcept(false) {  // NOLINT(bugprone-exception-escape)
   const Driver& api = scratch_.device_.api;
   const int status =
       api.record_event(scratch_.last_turn_, stream_, is_capturing_ ? Driver::record_externally : 0);

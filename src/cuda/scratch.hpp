@@ -25,7 +25,7 @@ class Scratch {
     Turn(const Turn&) = delete;
     Turn& operator=(const Turn&) = delete;
     /// This also runs when a call fails halfway, so that the next one waits for what it queued.
-    ~Turn() noexcept(false);
+    ~Turn() noexcept(false);  // NOLINT(bugprone-exception-escape)
 
    private:
     const Scratch& scratch_;

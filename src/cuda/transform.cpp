@@ -14,7 +14,7 @@ constexpr std::array pair_operator_names = {"rotate", "rotation_rate", "reflect"
 
 template <class Real>
 void Transform<Real>::analyze(In images, Out coefficients, Stream stream) const {
-  const Call call("analyze", device, stream,
+  const Call call("analyze", *this, stream,
                   {{"the images", images}, {"the coefficients", coefficients}});
   for_each_part(*this, scratch.for_transforms, call, images, coefficients, stream,
                 [](const Stages<Real>& stages, In in, Out out) {
@@ -26,7 +26,7 @@ void Transform<Real>::analyze(In images, Out coefficients, Stream stream) const 
 
 template <class Real>
 void Transform<Real>::synthesize(In coefficients, Out images, Stream stream) const {
-  const Call call("synthesize", device, stream,
+  const Call call("synthesize", *this, stream,
                   {{"the coefficients", coefficients}, {"the images", images}});
   for_each_part(*this, scratch.for_transforms, call, coefficients, images, stream,
                 [](const Stages<Real>& stages, In in, Out out) {
@@ -38,7 +38,7 @@ void Transform<Real>::synthesize(In coefficients, Out images, Stream stream) con
 
 template <class Real>
 void Transform<Real>::convert_kind(In coefficients, Out out, Stream stream) const {
-  const Call call(out.is_complex ? "to_complex" : "to_real", device, stream,
+  const Call call(out.is_complex ? "to_complex" : "to_real", *this, stream,
                   {{"the coefficients", coefficients}, {"the outputs", out}});
   for_each_part(*this, scratch.for_transforms, call, coefficients, out, stream,
                 [](const Stages<Real>& stages, In from, Out to) {
@@ -51,7 +51,7 @@ template <class Real>
 void Transform<Real>::map_pairs(PairOperator operation, In coefficients, Out out, Stream stream,
                                 std::span<const double> angles, double bandlimit) const {
   const Call call(
-      pair_operator_names[static_cast<int>(operation)], device, stream,
+      pair_operator_names[static_cast<int>(operation)], *this, stream,
       {{"the coefficients", coefficients}, {"the angles", angles}, {"the outputs", out}});
   const int pieces = divide_up(tables.pair_count, diagonal_piece);
   const int angle_step = angles.size() > 1 ? 1 : 0;
@@ -68,7 +68,7 @@ void Transform<Real>::map_pairs(PairOperator operation, In coefficients, Out out
 template <class Real>
 void Transform<Real>::convolve(In coefficients, In multipliers, Out out, Stream stream) const {
   const Call call(
-      "convolve", device, stream,
+      "convolve", *this, stream,
       {{"the coefficients", coefficients}, {"the multipliers", multipliers}, {"the outputs", out}});
   const int pieces = divide_up(tables.functions.length * out.parts(), diagonal_piece);
   const std::size_t step = multipliers.count > 1 ? multipliers.length : 0;

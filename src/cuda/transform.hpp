@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <initializer_list>
 
+#include "cuda/graph_references.hpp"
 #include "cuda/scratch.hpp"
 #include "support/numbers.hpp"
 
@@ -49,16 +50,20 @@ struct Operand {
   std::size_t alignment;
 };
 
-/// Makes the device current for one call, and checks that its arrays are there.
+/// Makes the device current for one call, and checks that its arrays are there. If a graph is
+/// capturing the call, this also lets that graph keep the transform alive.
 class Call {
  public:
-  Call(std::string_view name, const Device& device, Stream stream,
+  template <class AnyTransform>
+  Call(std::string_view name, const AnyTransform& transform, Stream stream,
        std::initializer_list<Operand> operands)
-      : scope_(device), is_capturing_(device.is_capturing(stream)) {
+      : scope_(transform.device), is_capturing_(transform.device.is_capturing(stream)) {
+    const Device& device = transform.device;
     for (const Operand& operand : operands) {
       if (!operand.is_empty)
         device.check_memory(name, operand.name, operand.data, operand.alignment, is_capturing_);
     }
+    if (is_capturing_) hold_for_graph(device.api, stream, transform.shared_from_this());
   }
 
   bool is_capturing() const { return is_capturing_; }
@@ -69,7 +74,7 @@ class Call {
 };
 
 template <class Real>
-class Transform {
+class Transform : public std::enable_shared_from_this<Transform<Real>> {
  public:
   using In = Batch<const Real>;
   using Out = Batch<Real>;

@@ -159,6 +159,42 @@ TEST(Emulated, CallsNeitherAllocateNorWaitAndMemoryIsAsStated) {
   EXPECT_EQ(driver.bytes_in_use, 0);
 }
 
+TEST(Kernels, AGraphKeepsItsBasisAndBearsTheEndOfAnother) {
+  Gpu gpu;
+  std::optional<OnGpu<float>> basis(std::in_place, 8);
+  std::optional<OnGpu<float>> unrelated(std::in_place, 6);
+  const Job job(gpu, *basis, 3, 1);
+  const Stream stream = gpu.new_stream();
+  const Graph graph(gpu, stream, [&] {
+    basis->on_gpu.analyze(job.images, job.coefficients, stream);
+    unrelated.reset();
+  });
+  basis.reset();
+  // This one would take the memory of the first, if that were free.
+  basis.emplace(9);
+  graph.replay(stream);
+  EXPECT_EQ(gpu.contents(job.coefficients, stream), job.expected);
+}
+
+TEST(Emulated, MemoryIsFreedWhenTheBasisAndItsGraphHaveBothEnded) {
+  const emulator::Controls& driver = emulated_driver();
+  for (const bool graph_ends_first : {true, false}) {
+    {
+      Gpu gpu;
+      std::optional<OnGpu<float>> basis(std::in_place, 8);
+      const Job job(gpu, *basis, 1, 1);
+      const Stream stream = gpu.new_stream();
+      const Graph graph(gpu, stream,
+                        [&] { basis->on_gpu.reflect(job.coefficients, job.coefficients, stream); });
+      if (!graph_ends_first) basis.reset();
+    }
+    EXPECT_EQ(driver.bytes_in_use == 0, graph_ends_first);
+  }
+  const cuda::Basis<float> next(6, {}, least_scratch);
+  EXPECT_EQ(static_cast<std::size_t>(driver.bytes_in_use),
+            next.table_bytes() + next.scratch_bytes());
+}
+
 TEST(Kernels, ABasisMayEndBeforeItsWork) {
   Gpu gpu;
   std::optional<OnGpu<float>> basis(std::in_place, 8);

@@ -5,13 +5,20 @@
 
 #include "runtime.hpp"
 
+// CUDA 13 hides this declaration, but its driver still has the function.
+#if CUDA_VERSION >= 13000
+// NOLINTNEXTLINE(readability-identifier-naming)
+CUresult cuStreamGetCaptureInfo_v2(CUstream, CUstreamCaptureStatus*, cuuint64_t*, CUgraph*,
+                                   const CUgraphNode**, size_t*);
+#endif
+
 namespace fdht::detail::cuda {
 namespace {
 
 /// We pass an int where the driver has an enumeration, which is of the same size.
 template <class T>
 struct Plain {
-  using Type = std::conditional_t<std::is_enum_v<T> && sizeof(T) == sizeof(int), int, T>;
+  using Type = std::conditional_t<std::is_enum_v<T> && alignof(T) == alignof(int), int, T>;
 };
 template <class T>
 requires std::is_enum_v<T>

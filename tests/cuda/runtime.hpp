@@ -9,7 +9,6 @@
 #include "cuda/device.hpp"
 
 // NOLINTBEGIN(readability-identifier-naming)
-struct CUgraph_st;
 struct CUgraphExec_st;
 // NOLINTEND(readability-identifier-naming)
 

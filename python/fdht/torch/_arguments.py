@@ -14,7 +14,7 @@ from torch import Tensor
 
 from .._ball import BallBasis
 from .._basis import Basis
-from .._batches import OTHER_KIND, Shape, as_array
+from .._batches import OTHER_KIND, TAKE_A_PART, Shape, as_array, batch_axes, refuse_complex
 from ._rotation import nearest_rotations
 
 Values: TypeAlias = Tensor | ArrayLike
@@ -107,7 +107,7 @@ def _checked(
     values: Values,
     item: Shape,
     allow_complex: bool = False,
-    if_complex: str = "pass their real part, or their magnitude",
+    if_complex: str = TAKE_A_PART,
 ) -> Tensor:
     tensor = values if isinstance(values, Tensor) else _constant(name, values)
     if tensor.layout != torch.strided:
@@ -115,14 +115,8 @@ def _checked(
             f"{name} have layout {tensor.layout}, but a dense tensor is expected; call .to_dense()"
         )
     if tensor.is_complex() and not allow_complex:
-        raise TypeError(
-            f"{name} have dtype {tensor.dtype}, but real values are expected here; {if_complex}"
-        )
-    if item and tensor.shape[-len(item) :] != item:
-        expected = ", ".join(str(size) for size in item)
-        raise ValueError(
-            f"{name} have shape {tuple(tensor.shape)}, but (..., {expected}) is expected"
-        )
+        refuse_complex(name, tensor.dtype, if_complex)
+    batch_axes(name, tuple(tensor.shape), item)
     return tensor
 
 

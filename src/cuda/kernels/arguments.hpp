@@ -280,7 +280,7 @@ constexpr int fewer_in_double(int blocks) {
 // Every kernel, as KERNEL(name, most threads, least blocks on a multiprocessor, arguments). The two
 // numbers bound the registers that the compiler may use.
 #define FDHT_KERNELS_OF(KERNEL, Real)                                                              \
-  KERNEL(to_rows_##Real, transposer_threads, 5, ToRows<Real>)                                      \
+  KERNEL(to_rows_##Real, transposer_threads, 4, ToRows<Real>)                                      \
   KERNEL(from_rows_##Real, transposer_threads, 5, FromRows<Real>)                                  \
   KERNEL(spread_##Real, product_threads, 6, Product<Real, spreading_tiles, tile_height>)           \
   KERNEL(spread_short_##Real, product_threads, 8, Product<Real, spreading_tiles, short_height>)    \

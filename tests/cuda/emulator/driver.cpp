@@ -26,8 +26,8 @@ struct CUfunc_st {
   int most_shared_bytes = 48 << 10;
 };
 
-struct CUgraph_st {
-  CUstream_st::Graph calls;
+struct CUuserObject_st {
+  std::shared_ptr<void> reference;
 };
 
 extern "C" {
@@ -41,6 +41,7 @@ constexpr int invalid_context = 201;
 constexpr int not_found = 500;
 constexpr int launch_failed = 719;
 constexpr int not_while_capturing = 900;
+constexpr int capture_spoilt = 901;
 constexpr int capture_isolation = 905;
 
 struct Block {
@@ -59,6 +60,7 @@ struct State {
 State& state = *new State;
 auto& controls = fdht_emulator;
 thread_local std::vector<CUctx_st*> context_stack;
+thread_local int capture_mode = 0;
 
 int current_device() { return context_stack.back()->device; }
 
@@ -72,8 +74,11 @@ int in_context(const Body& body) {
 /// Runs a call that allocates or waits, which would spoil a capture.
 template <class Body>
 int outside_capture(std::int64_t& counter, const Body& body) {
-  return in_context(
-      [&] { return state.streams.is_any_capturing() ? not_while_capturing : (++counter, body()); });
+  return in_context([&] {
+    return capture_mode != Driver::relaxed_capture && state.streams.spoil_captures()
+               ? not_while_capturing
+               : (++counter, body());
+  });
 }
 
 CUstream_st& stream_of(CUstream_st* handle) {
@@ -121,8 +126,8 @@ int cuCtxGetDevice(int* device) {
   return in_context([&] { return *device = current_device(), 0; });
 }
 
-int cuCtxSynchronize() {
-  return outside_capture(controls.waits, [] { return state.streams.finish_all(), 0; });
+int cuCtxGetCurrent(CUctx_st** context) {
+  return *context = context_stack.empty() ? nullptr : context_stack.back(), 0;
 }
 
 int cuModuleLoadData(CUmod_st** module, const void* image) {
@@ -193,9 +198,9 @@ int cuMemAlloc_v2(Address* address, std::size_t bytes) {
   });
 }
 
-// It does not wait, so AddressSanitizer reports any work that still needs the block.
 int cuMemFree_v2(Address address) {
   return outside_capture(controls.waits, [&] {
+    state.streams.finish_all();
     controls.bytes_in_use -= static_cast<std::int64_t>(state.blocks.at(address).bytes);
     state.blocks.erase(address);
     return std::free(pointer_to(address)), 0;
@@ -249,13 +254,35 @@ int cuStreamIsCapturing(CUstream_st* stream, int* status) {
 }
 
 int cuStreamBeginCapture_v2(CUstream_st* stream, int /*mode*/) {
-  return in_context(
-      [&] { return stream_of(stream).capture = std::make_unique<CUstream_st::Graph>(), 0; });
+  return in_context([&] { return stream_of(stream).capture = std::make_unique<CUgraph_st>(), 0; });
+}
+
+int cuThreadExchangeStreamCaptureMode(int* mode) { return std::swap(*mode, capture_mode), 0; }
+
+int cuStreamGetCaptureInfo_v2(CUstream_st* stream, int* status, std::uint64_t* /*id*/,
+                              CUgraph_st** graph, CUgraphNode_st* const** /*nodes*/,
+                              std::size_t* /*count*/) {
+  return *graph = stream_of(stream).capture.get(), cuStreamIsCapturing(stream, status);
+}
+
+int cuUserObjectCreate(CUuserObject_st** object, void* pointer, void (*destroy)(void*),
+                       unsigned count, unsigned flags) {
+  if (count != 1 || flags != Driver::ends_unawaited) return invalid_value;
+  return *object = new CUuserObject_st{{pointer, destroy}}, 0;
+}
+
+int cuUserObjectRelease(CUuserObject_st* object, unsigned /*count*/) { return delete object, 0; }
+
+int cuGraphRetainUserObject(CUgraph_st* graph, CUuserObject_st* object, unsigned count,
+                            unsigned flags) {
+  graph->user_objects.push_back(object->reference);
+  return flags == Driver::moves_reference ? cuUserObjectRelease(object, count) : 0;
 }
 
 int cuStreamEndCapture(CUstream_st* stream, CUgraph_st** graph) {
   return in_context([&] {
-    return *graph = new CUgraph_st{*std::exchange(stream_of(stream).capture, nullptr)}, 0;
+    *graph = stream_of(stream).capture.release();
+    return (*graph)->is_spoilt ? capture_spoilt : 0;
   });
 }
 

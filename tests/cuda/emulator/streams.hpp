@@ -2,7 +2,6 @@
 // order, as far as their events allow. So a missing wait, on the host or between streams, shows.
 #pragma once
 
-#include <algorithm>
 #include <deque>
 #include <functional>
 #include <list>
@@ -17,12 +16,19 @@ struct CUevent_st {
   std::shared_ptr<bool> is_reached = std::make_shared<bool>(true);
 };
 
+struct CUstream_st;
+
+/// A graph is the calls that were captured, which a replay makes again on its own stream.
+struct CUgraph_st {
+  std::vector<std::function<void(CUstream_st&)>> calls;
+  std::vector<std::shared_ptr<void>> user_objects;
+  bool is_spoilt = false;
+};
+
 struct CUstream_st {
   /// Each returns false if it must be tried again later.
   std::deque<std::function<bool()>> work;
-  /// A graph is the calls that were captured, which a replay makes again on its own stream.
-  using Graph = std::vector<std::function<void(CUstream_st&)>>;
-  std::unique_ptr<Graph> capture;
+  std::unique_ptr<CUgraph_st> capture;
   int device = -1;  ///< The default stream serves every device.
 };
 // NOLINTEND(readability-identifier-naming)
@@ -37,13 +43,17 @@ class Streams {
   }
   CUstream_st& of(CUstream_st* handle) { return handle == nullptr ? all_.front() : *handle; }
 
-  bool is_any_capturing() const {
-    return std::ranges::any_of(all_,
-                               [](const CUstream_st& stream) { return stream.capture != nullptr; });
+  /// Returns whether there were any.
+  bool spoil_captures() {
+    bool any = false;
+    for (CUstream_st& stream : all_) {
+      if (stream.capture) any = stream.capture->is_spoilt = true;
+    }
+    return any;
   }
 
   static void submit(CUstream_st& stream, const std::function<void(CUstream_st&)>& call) {
-    stream.capture ? stream.capture->push_back(call) : call(stream);
+    stream.capture ? stream.capture->calls.push_back(call) : call(stream);
   }
 
   static void queue(CUstream_st& stream, const std::function<void()>& action) {

@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 import warnings
+import weakref
 
 import emulated
 import fdht
@@ -154,8 +155,8 @@ def test_a_pickle_works_and_a_forked_child_is_refused(gpu, plain, rng):
     if child == 0:
         try:
             plain.analyze(images, out=out)
-        except RuntimeError:  # A real library may refuse before fdht does.
-            os._exit(0)
+        except RuntimeError as refusal:
+            os._exit(0 if "forked" in str(refusal) else 2)
         finally:
             os._exit(1)
     assert os.waitpid(child, 0)[1] == 0
@@ -182,10 +183,10 @@ def test_a_graph_replays(real_gpu, plain, rng):
     gpu, (first, second) = real_gpu, noise(rng, plain, 2, 40, SIZE, SIZE)
 
     def chain(images):
-        turned = plain.synthesize(plain.rotate(plain.analyze(images), 0.3))
+        plain.synthesize(plain.rotate(plain.analyze(images, rows), 0.3, rows), turned)
         return plain.expand(turned, max_iterations=15, return_info=True)
 
-    images = gpu.upload(first)
+    images, turned, rows = map(gpu.upload, (first, first, plain.analyze(first)))
     chain(images)
     with gpu.capture() as replay:
         found, info = chain(images)
@@ -224,6 +225,35 @@ def test_a_capture_allows_only_what_can_replay(gpu, emulator, plain, rng, monkey
     assert emulator.waits == waits
     assert error(gpu.download(found), gpu.download(rows)) == 0
     assert [gpu.download(field).tolist() for field in info] == [each.tolist() for each in expected]
+
+
+def test_a_graph_of_cupy_points_to_no_freed_array(cupy_gpu, emulator, plain, rng, monkeypatch):
+    host, made, cupy = noise(rng, plain, 2, len(plain)), [], cupy_gpu.module
+    rows, full = plain.reflect(cupy_gpu.upload(host)), cupy.full
+
+    def watched_full(*arguments):
+        array = full(*arguments)
+        made.append(weakref.ref(array))
+        return array
+
+    monkeypatch.setattr(cupy, "full", watched_full)
+    monkeypatch.setattr(emulated.Stream, "capturing", True)
+    plain.rotate(rows, 0.3, out=rows)
+    assert [each().get() for each in made] == [0.3]
+    with pytest.raises(ValueError, match="make it contiguous float32"):
+        plain.reflect(cupy_gpu.upload(host.astype("f8")))
+
+
+def test_subclasses_with_one_repr_stay_apart(gpu):
+    class Named(fdht.Basis):
+        def __repr__(self):
+            return self.name
+
+    bases = [Named(SIZE, max_order=order) for order in (0, 3)]
+    for basis in bases:
+        basis.name = "mine"
+        images = np.ones((SIZE, SIZE))
+        assert error(gpu.download(basis.analyze(gpu.upload(images))), basis.analyze(images)) < 2e-7
 
 
 def test_two_gpus_and_too_little_memory_are_said(cupy_gpu, emulator, rng):
