@@ -153,7 +153,7 @@ set_target_properties(fdht PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PRO
 include(cmake/Kernels.cmake)
 add_subdirectory(src/cuda)
 
-# A module that reads no files serves the GPU's tests, on a machine that lacks the file libraries.
+# The GPU's tests take a Python module that reads no files, since their machine may lack zlib.
 if(FDHT_BUILD_PARTICLES OR FDHT_BUILD_CLI OR (FDHT_BUILD_PYTHON AND NOT FDHT_BUILD_CUDA_TESTS))
   include(cmake/FileLibraries.cmake)
   if(NOT FDHT_MISSING)

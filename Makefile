@@ -30,7 +30,8 @@ export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
 
 .DEFAULT_GOAL := all
 .PHONY: packages all demo everything python wheel docs test test-torch test-peers test-kernels \
-  test-cuda kernel-report test-platforms test-wheel test-packaging sanitize lint fuzz bench error-model table1 clean
+  test-cuda kernel-report test-platforms test-wheel test-packaging \
+  sanitize lint fuzz bench error-model table1 clean
 .NOTPARALLEL:
 
 packages: $(addprefix install-for-,$(FOR))
@@ -91,7 +92,7 @@ test-cuda:
 	PYTHON=$(PYTHON) scripts/check-gpu
 else
 test-cuda: check-for-test-cuda build/venv/ready
-	PYTHON=$(VENV)/python scripts/check-gpu
+	PYTHON=$(VENV)/python CMAKE_FLAGS="$(CMAKE_FLAGS)" scripts/check-gpu
 	for preset in asan tsan; do \
 	  cmake --preset $$preset && cmake --build build/$$preset --target fdht_cuda_tests && \
 	  ctest --test-dir build/$$preset -j $(JOBS) --output-on-failure -L cuda -E '^(Large|Sweep)' || exit 1; \

@@ -61,7 +61,7 @@ foreach(architecture IN LISTS FDHT_CUDA_ARCHITECTURES)
   if(known MATCHES "sm_${architecture}\n")
     list(APPEND targets -gencode=arch=compute_${architecture},code=sm_${architecture})
     list(APPEND names sm_${architecture})
-    # The driver compiles PTX for a later GPU. That of sm_90 also serves those between the newest.
+    # The driver compiles PTX for a later GPU. That of sm_90 also serves sm_110, which is not listed.
     if(architecture LESS_EQUAL 90 OR NOT portable)
       set(portable compute_${architecture})
     endif()

@@ -34,7 +34,8 @@ class Harmonics:
         self._image, self._row = image, (core.count(),)
         self._length = piece_length(work, self.threads)
         self._key = key
-        # Equal bases share their tables on the GPUs, and keep the first of them in that register.
+        # Equal bases share their tables on the GPUs. They keep the first one alive, so that
+        # `living_bases` has an entry for as long as any of them lives.
         first = living_bases.setdefault(self._key, self)
         self._first_equal = None if first is self else first
         self._gpus: dict[int, Any] = {} if first is self else first._gpus
