@@ -274,13 +274,13 @@ struct Decide {
 /// In double precision some kernels need more registers, or they would spill on a V100.
 template <class Real>
 constexpr int fewer_in_double(int blocks) {
-  return sizeof(Real) == sizeof(double) ? blocks - 1 : blocks;
+  return sizeof(Real) == sizeof(double) ? blocks * 2 / 3 : blocks;
 }
 
 // Every kernel, as KERNEL(name, most threads, least blocks on a multiprocessor, arguments). The two
 // numbers bound the registers that the compiler may use.
 #define FDHT_KERNELS_OF(KERNEL, Real)                                                              \
-  KERNEL(to_rows_##Real, transposer_threads, 4, ToRows<Real>)                                      \
+  KERNEL(to_rows_##Real, transposer_threads, 5, ToRows<Real>)                                      \
   KERNEL(from_rows_##Real, transposer_threads, 5, FromRows<Real>)                                  \
   KERNEL(spread_##Real, product_threads, 6, Product<Real, spreading_tiles, tile_height>)           \
   KERNEL(spread_short_##Real, product_threads, 8, Product<Real, spreading_tiles, short_height>)    \

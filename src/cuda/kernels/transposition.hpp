@@ -69,10 +69,18 @@ FDHT_DEVICE void read_complex_kind(const ToRows<Real>& kernel, int group, int i,
   const Real parity = order % 2 == 0 ? 1 : -1;
   ImagesOfGroup<const Complex<Real>, lanes<Real> / Parts>(kernel, kernel.in, group)
       .read_each([&](int image, const Complex<Real>* alpha) {
-        const Complex<Real> direct = alpha[plus];
-        const Complex<Real> mirrored = alpha[minus] * parity;
-        const Complex<Real> sum = order < 0 ? times_i(direct - mirrored) : direct + mirrored;
-        row.template set_image<Parts>(image, order == 0 ? direct : sum * half_root_two<Real>);
+        if constexpr (Parts == 2) {
+          const Complex<Real> direct = alpha[plus];
+          const Complex<Real> mirrored = alpha[minus] * parity;
+          const Complex<Real> sum = order < 0 ? times_i(direct - mirrored) : direct + mirrored;
+          row.template set_image<2>(image, order == 0 ? direct : sum * half_root_two<Real>);
+        } else {
+          // This loads only the parts that it needs, since both would not fit in the registers.
+          const Real* const parts = reinterpret_cast<const Real*>(alpha) + (order < 0 ? 1 : 0);
+          const Real direct = parts[2 * plus];
+          const Real sum = parts[2 * minus] * parity + (order < 0 ? -direct : direct);
+          row[image] = order == 0 ? direct : sum * half_root_two<Real>;
+        }
       });
 }
 
