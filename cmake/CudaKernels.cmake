@@ -78,7 +78,7 @@ if(FDHT_WARNINGS_AS_ERRORS)
   list(APPEND nvcc -Werror=all-warnings -Xptxas=--warn-on-spills)
 endif()
 # nvcc refuses host compilers that are newer than it knows.
-execute_process(COMMAND ${nvcc} -E -x cu ${PROJECT_SOURCE_DIR}/src/cuda/kernels/arguments.hpp
+execute_process(COMMAND ${nvcc} -E ${PROJECT_SOURCE_DIR}/src/cuda/kernels/kernels.cu
   RESULT_VARIABLE failed OUTPUT_QUIET ERROR_VARIABLE complaint)
 if(failed)
   message(STATUS "${complaint}")
