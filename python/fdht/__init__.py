@@ -17,8 +17,9 @@ Leading axes are batch axes, and per-image arguments broadcast against them.
 
 from ._align import Alignment, align
 from ._ball import BallBasis
-from ._basis import Basis, Convergence, ConvergenceWarning, instruction_set
+from ._basis import Basis, instruction_set
 from ._classify import Classification, classify
+from ._convergence import Convergence, ConvergenceWarning
 from ._core import version as _version
 from ._covariance import Covariance, Model, ModelWarning
 from ._deconvolve import deconvolve

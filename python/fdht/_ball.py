@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from . import _core
 from ._batches import Array, numbers, read_only
+from ._convergence import Convergence
 from ._devices import on_any_device
-from ._harmonics import Convergence, Harmonics
+from ._harmonics import Harmonics
 from ._settings import BallSettings, Kind, as_arguments
 from ._shared import Shared
 

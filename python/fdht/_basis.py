@@ -8,10 +8,12 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from . import _core
 from ._batches import Array, is_ready, map_items, numbers, read_only
+
+# Pickles of release 0.1.0 name these two classes in this module.
+from ._convergence import Convergence as Convergence
+from ._convergence import ConvergenceWarning as ConvergenceWarning
 from ._ctf import ctf_records
 from ._devices import on_any_device
-from ._harmonics import Convergence as Convergence
-from ._harmonics import ConvergenceWarning as ConvergenceWarning
 from ._harmonics import Harmonics
 from ._settings import Kind, Method, Order, Settings, as_arguments
 from ._shared import Shared

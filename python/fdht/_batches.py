@@ -18,7 +18,11 @@ OTHER_KIND = 'complex images and coefficients need a basis with kind="complex"'
 TAKE_A_PART = "pass their real part, or their magnitude"
 
 
-def refuse_complex(name: str, dtype: object, advice: str = TAKE_A_PART) -> NoReturn:
+def advice_on_complex(name: str) -> str:
+    return OTHER_KIND if name in ("images", "coefficients") else TAKE_A_PART
+
+
+def refuse_complex(name: str, dtype: object, advice: str) -> NoReturn:
     raise TypeError(f"{name} have dtype {dtype}, but real values are expected here; {advice}")
 
 
@@ -76,8 +80,9 @@ class Items:
     def __init__(self, name: str, values: ArrayLike, item: Shape, dtype: np.dtype[Any]) -> None:
         self.name, self.item, self.dtype = name, item, dtype
         self.must_be_finite = False
-        advice = {"if_complex": OTHER_KIND} if name in ("images", "coefficients") else {}
-        self.array = as_array(values, name, allow_complex=dtype.kind == "c", **advice)
+        self.array = as_array(
+            values, name, allow_complex=dtype.kind == "c", if_complex=advice_on_complex(name)
+        )
         self.batch = batch_axes(name, self.array.shape, item)
 
     def piece(self, batch: Shape, start: int, stop: int) -> Array:

@@ -9,9 +9,9 @@ import numpy as np
 
 from . import _core
 from ._batches import (
-    OTHER_KIND,
     Items,
     Shape,
+    advice_on_complex,
     batch_axes,
     check_like,
     common_batch,
@@ -31,8 +31,7 @@ class Operand:
         self.array = values if device_of(values) else self._uploaded(values, dtype)
         self.own_dtype = device.dtype_name(self.array)
         if self.own_dtype.startswith("complex") and dtype.kind != "c":
-            is_data = name in ("images", "coefficients")
-            refuse_complex(name, self.own_dtype, *([OTHER_KIND] if is_data else []))
+            refuse_complex(name, self.own_dtype, advice_on_complex(name))
         self.batch = batch_axes(name, tuple(self.array.shape), item)
 
     def _uploaded(self, values: Any, dtype: np.dtype[Any]) -> Any:
@@ -78,14 +77,14 @@ class GpuCalls:
         self, images: Any, rtol: float | None, max_iterations: int | None, return_info: bool
     ) -> Any:
         basis, device, source = self._basis, self._device, self._images(images)
-        core, tables = self._tables(), []
+        core, reports = self._tables(), []
         if not device.is_capturing():
 
             def solve(*arguments: Any) -> None:
-                tables.append(core.expand(rtol, max_iterations, *arguments))
+                reports.append(core.expand(rtol, max_iterations, *arguments))
 
             coefficients = self._map(solve, [source], basis._row, basis._scalar)
-            info = reported(tables[0], source.batch, "image")
+            info = reported(reports[0], source.batch, "image")
             return (coefficients, info) if return_info else coefficients
 
         if not return_info:

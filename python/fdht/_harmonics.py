@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._batches import OTHER_KIND, Array, Items, Shape, as_array, map_items, piece_length, read_only
+
+# Pickles of release 0.2.0 name these two classes in this module.
 from ._convergence import Convergence as Convergence
 from ._convergence import ConvergenceWarning as ConvergenceWarning
 from ._convergence import reported

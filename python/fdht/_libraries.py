@@ -2,7 +2,7 @@
 
 import abc
 import sys
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 
@@ -61,6 +61,12 @@ class Device(abc.ABC):
     def mark_written(self, array: Any) -> None: ...
 
 
+def refuse_layout(name: str, layout: object) -> NoReturn:
+    raise TypeError(
+        f"{name} have layout {layout}, but a dense tensor is expected; call .to_dense()"
+    )
+
+
 class TorchDevice(Device):
     def __init__(self, torch: Any, device: Any) -> None:
         self._torch, self._device = torch, device
@@ -88,10 +94,7 @@ class TorchDevice(Device):
                 "use fdht.torch, or call .detach()"
             )
         if array.layout != self._torch.strided:
-            raise TypeError(
-                f"{name} have layout {array.layout}, but a dense tensor is expected; "
-                "call .to_dense()"
-            )
+            refuse_layout(name, array.layout)
 
     def dtype_name(self, array: Any) -> str:
         return str(array.dtype).removeprefix("torch.")

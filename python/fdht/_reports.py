@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ._basis import ConvergenceWarning
+from ._convergence import ConvergenceWarning
 from ._covariance import ModelWarning
 from ._warnings import warn
 

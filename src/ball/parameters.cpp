@@ -7,8 +7,7 @@ namespace fdht::detail {
 namespace {
 
 double tolerance_of(const BallSettings& settings, const BallModes& modes) {
-  constexpr double all_rounding = 3e-15;
-  return std::max(all_rounding, std::min(settings.eps, 1e-2) / error_scatter(modes.count()));
+  return std::max(smallest_tolerance, std::min(settings.eps, 1e-2) / error_scatter(modes.count()));
 }
 
 /// Dividing by the kernels' spectra magnifies rounding. It does so less on a finer grid, and less

@@ -15,6 +15,7 @@ from torch import Tensor
 from .._ball import BallBasis
 from .._basis import Basis
 from .._batches import OTHER_KIND, TAKE_A_PART, Shape, as_array, batch_axes, refuse_complex
+from .._libraries import refuse_layout
 from ._rotation import nearest_rotations
 
 Values: TypeAlias = Tensor | ArrayLike
@@ -111,9 +112,7 @@ def _checked(
 ) -> Tensor:
     tensor = values if isinstance(values, Tensor) else _constant(name, values)
     if tensor.layout != torch.strided:
-        raise TypeError(
-            f"{name} have layout {tensor.layout}, but a dense tensor is expected; call .to_dense()"
-        )
+        refuse_layout(name, tensor.layout)
     if tensor.is_complex() and not allow_complex:
         refuse_complex(name, tensor.dtype, if_complex)
     batch_axes(name, tuple(tensor.shape), item)

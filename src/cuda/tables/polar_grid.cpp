@@ -11,7 +11,7 @@ namespace fdht::detail::cuda {
 namespace {
 
 /// Dividing by the kernels' spectra magnifies rounding, and less so on a finer grid. These values
-/// were fitted to the errors of noise and of smooth images, up to L = 1024.
+/// are the ball's, less its step at 1e-8. They were checked on noise and smooth images to L = 1024.
 double least_oversampling(double eps, double rounding) {
   if (eps < 1e-13) return 2.3;
   if (eps < 1e-11 || eps < 40 * rounding) return 1.85;
@@ -32,11 +32,10 @@ HankelParameters grid_parameters(const Settings& settings, const Modes& modes, d
   // Hankel engine's error model was fitted to roots of about this size.
   constexpr double fitted_root = 150;
   const double height = std::min(1.0, std::sqrt(fitted_root / band.largest_root));
-  constexpr double all_rounding = 3e-15;
   return {hankel_interpolation(HankelErrorModel{}.across, least, settings, modes),
           hankel_interpolation(HankelErrorModel{}.along, least, settings, modes),
           band,
-          std::max(all_rounding, std::min(settings.eps, 1e-2) / modes.scatter() * height),
+          std::max(smallest_tolerance, std::min(settings.eps, 1e-2) / modes.scatter() * height),
           1,
           tile_side};
 }

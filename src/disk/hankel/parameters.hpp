@@ -34,6 +34,9 @@ struct Band {
   double largest_root;
 };
 
+/// Below this tolerance only rounding is left, so the tables would grow for nothing.
+inline constexpr double smallest_tolerance = 3e-15;
+
 struct HankelParameters {
   /// Rings that serve radii up to `outermost`, and whose number is a multiple of `step`.
   HankelParameters(Interpolation across, Interpolation along, Band band, double tolerance,
