@@ -82,7 +82,7 @@ add_library(fdht
   src/simd/version.cpp
   src/pixels/background.cpp
   src/pixels/ctf.cpp
-  src/pixels/fourier_trip.cpp
+  src/pixels/fourier_edit.cpp
   src/pixels/images.cpp
   src/pixels/noise.cpp
   src/pixels/outliers.cpp
@@ -116,32 +116,32 @@ add_library(fdht
   src/estimate/align.cpp
   src/estimate/archive.cpp
   src/estimate/blocks.cpp
-  src/estimate/contrast.cpp
-  src/estimate/covariance.cpp
+  src/estimate/covariance/contrast.cpp
+  src/estimate/covariance/covariance.cpp
   src/estimate/deconvolution.cpp
-  src/estimate/fit.cpp
-  src/estimate/model.cpp
-  src/estimate/moments.cpp
-  src/estimate/wiener.cpp
-  src/estimate/classify/census.cpp
-  src/estimate/classify/centring.cpp
-  src/estimate/classify/frame.cpp
-  src/estimate/classify/halves.cpp
-  src/estimate/classify/learner.cpp
-  src/estimate/classify/level.cpp
-  src/estimate/classify/locator.cpp
-  src/estimate/classify/matcher.cpp
-  src/estimate/classify/noise.cpp
-  src/estimate/classify/sums.cpp
-  src/estimate/maps/align.cpp
-  src/estimate/maps/matching.cpp
-  src/estimate/maps/molecule.cpp
-  src/estimate/maps/refinement.cpp
-  src/estimate/maps/rotations.cpp
-  src/estimate/maps/search.cpp
-  src/estimate/maps/spline.cpp
-  src/estimate/maps/verdict.cpp
-  src/estimate/maps/voxels.cpp
+  src/estimate/covariance/fit.cpp
+  src/estimate/covariance/model.cpp
+  src/estimate/covariance/moments.cpp
+  src/estimate/covariance/wiener.cpp
+  src/estimate/class2d/class_stats.cpp
+  src/estimate/class2d/centring.cpp
+  src/estimate/class2d/frame.cpp
+  src/estimate/class2d/halves.cpp
+  src/estimate/class2d/learner.cpp
+  src/estimate/class2d/level.cpp
+  src/estimate/class2d/locator.cpp
+  src/estimate/class2d/matcher.cpp
+  src/estimate/class2d/noise.cpp
+  src/estimate/class2d/sums.cpp
+  src/estimate/map_align/align.cpp
+  src/estimate/map_align/matching.cpp
+  src/estimate/map_align/molecule.cpp
+  src/estimate/map_align/refinement.cpp
+  src/estimate/map_align/rotations.cpp
+  src/estimate/map_align/search.cpp
+  src/estimate/map_align/spline.cpp
+  src/estimate/map_align/verdict.cpp
+  src/estimate/map_align/voxels.cpp
 )
 add_library(fdht::fdht ALIAS fdht)
 fdht_configure(fdht)

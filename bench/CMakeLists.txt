@@ -11,7 +11,7 @@ if(FDHT_RIVAL)
 endif()
 
 add_executable(fdht_bench main.cpp race.cpp ball/errors.cpp ball/transform.cpp
-  disk/error_model.cpp disk/operators.cpp disk/transform.cpp particles/cores.cpp pixels/trip.cpp)
+  disk/error_model.cpp disk/operators.cpp disk/transform.cpp particles/cores.cpp pixels/fourier_edit.cpp)
 fdht_configure(fdht_bench)
 target_include_directories(fdht_bench PRIVATE .)
 target_link_libraries(fdht_bench PRIVATE

@@ -10,7 +10,7 @@ add_executable(fdht_cli
   commands/classify.cpp
   commands/convolve.cpp
   commands/deconvolve.cpp
-  commands/demo.cpp
+  demo/command.cpp
   commands/denoise.cpp
   commands/downsample.cpp
   commands/info.cpp

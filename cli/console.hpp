@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "particles/reporter.hpp"
+#include "job/reporter.hpp"
 
 namespace fdht::cli {
 

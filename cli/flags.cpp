@@ -3,7 +3,7 @@
 #include <charconv>
 
 #include "io/coefficients.hpp"
-#include "particles/job.hpp"
+#include "particles/passes/common/particle_job.hpp"
 
 namespace fdht::cli {
 

@@ -5,8 +5,8 @@
 
 #include "command.hpp"
 #include "fdht/passes.hpp"
-#include "particles/maps/transforms.hpp"
-#include "particles/set.hpp"
+#include "maps/transforms.hpp"
+#include "particles/set/set.hpp"
 #include "support/limits.hpp"
 #include "support/number_range.hpp"
 

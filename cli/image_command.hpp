@@ -2,7 +2,7 @@
 
 #include "console.hpp"
 #include "flags.hpp"
-#include "particles/job.hpp"
+#include "particles/passes/common/particle_job.hpp"
 
 namespace fdht::cli {
 

@@ -35,10 +35,12 @@ fdht_add_tests(fdht_tests
   support/extended math/bessel math/linear_algebra pixels/images pixels/noise
   disk/accuracy disk/arguments disk/functions disk/least_squares disk/operators
   ball/accuracy ball/arguments ball/operators
-  estimate/align estimate/align_maps estimate/classify estimate/covariance estimate/deconvolution)
+  estimate/align estimate/deconvolution estimate/class2d/classify estimate/covariance/covariance
+  estimate/map_align/align_maps)
 fdht_add_tests(fdht_threading_tests disk/threading ball/threading)
 if(TARGET fdht_particles)
-  fdht_add_tests(fdht_particles_tests particles/classify particles/particles particles/passes)
+  fdht_add_tests(fdht_particles_tests
+    particles/set/particles particles/passes/classify particles/passes/passes)
   target_link_libraries(fdht_particles_tests PRIVATE fdht_particles)
   target_compile_definitions(fdht_particles_tests PRIVATE FDHT_HAS_TIFF=$<BOOL:${TIFF_FOUND}>)
 endif()

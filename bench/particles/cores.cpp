@@ -8,7 +8,7 @@
 
 #include "astigmatic.hpp"
 #include "fdht/passes.hpp"
-#include "particles/passes/copy.hpp"
+#include "particles/passes/write_images.hpp"
 #include "particles/passes/transforms.hpp"
 #include "race.hpp"
 #include "support/parallel.hpp"

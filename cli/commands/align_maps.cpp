@@ -4,7 +4,7 @@
 #include "console.hpp"
 #include "flags.hpp"
 #include "io/json.hpp"
-#include "particles/maps/align.hpp"
+#include "maps/align.hpp"
 
 namespace fdht::cli {
 namespace {

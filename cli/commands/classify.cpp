@@ -1,4 +1,4 @@
-#include "particles/passes/classify.hpp"
+#include "particles/passes/classify/classify.hpp"
 #include "console.hpp"
 #include "flags.hpp"
 

@@ -1,5 +1,5 @@
 #include "image_command.hpp"
-#include "particles/passes/average.hpp"
+#include "particles/passes/deconvolve.hpp"
 
 namespace fdht::cli {
 namespace {

@@ -1,7 +1,7 @@
-#include "particles/passes/denoise.hpp"
+#include "particles/passes/denoise/denoise.hpp"
 #include "image_command.hpp"
-#include "io/sheet.hpp"
-#include "particles/reader.hpp"
+#include "draw/sheet.hpp"
+#include "particles/set/reader.hpp"
 
 namespace fdht::cli {
 namespace {

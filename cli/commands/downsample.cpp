@@ -2,7 +2,7 @@
 
 #include "console.hpp"
 #include "flags.hpp"
-#include "particles/passes/copy.hpp"
+#include "particles/passes/write_images.hpp"
 
 namespace fdht::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include "console.hpp"
 #include "flags.hpp"
 #include "io/coefficients.hpp"
-#include "particles/summary.hpp"
+#include "particles/passes/info.hpp"
 
 namespace fdht::cli {
 namespace {

@@ -1,6 +1,6 @@
-#include "particles/passes/pca.hpp"
+#include "particles/passes/pca/pca.hpp"
 #include "image_command.hpp"
-#include "io/sheet.hpp"
+#include "draw/sheet.hpp"
 
 namespace fdht::cli {
 namespace {

@@ -1,6 +1,6 @@
 #include "console.hpp"
 #include "flags.hpp"
-#include "particles/classify/selection.hpp"
+#include "particles/passes/select.hpp"
 
 namespace fdht::cli {
 namespace {

@@ -1,7 +1,7 @@
 #include "function_sheet.hpp"
 #include "image_command.hpp"
-#include "particles/maps/sections.hpp"
-#include "particles/reader.hpp"
+#include "maps/sections.hpp"
+#include "particles/set/reader.hpp"
 
 namespace fdht::cli {
 namespace {

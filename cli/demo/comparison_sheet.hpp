@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fdht/classify.hpp"
-#include "io/sheet.hpp"
+#include "draw/sheet.hpp"
 
 namespace fdht::cli {
 

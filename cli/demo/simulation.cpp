@@ -10,7 +10,7 @@
 #include "fdht/basis.hpp"
 #include "io/stack.hpp"
 #include "io/star.hpp"
-#include "particles/star_rewrite.hpp"
+#include "particles/write/star_rewrite.hpp"
 #include "pixels/background.hpp"
 
 namespace fdht::cli {

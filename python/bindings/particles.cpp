@@ -3,9 +3,9 @@
 #include <nanobind/stl/string.h>
 
 #include "classify.hpp"
-#include "particles/chunked_output.hpp"
-#include "particles/columns.hpp"
-#include "particles/reader.hpp"
+#include "particles/write/chunked_output.hpp"
+#include "particles/set/columns.hpp"
+#include "particles/set/reader.hpp"
 #include "passes.hpp"
 #include "support/memory.hpp"
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "pixels/ctf.hpp"
-#include "pixels/fourier_trip.hpp"
+#include "pixels/fourier_edit.hpp"
 #include "support/arguments.hpp"
 #include "support/limits.hpp"
 

@@ -10,9 +10,9 @@
 #include "io/formats.hpp"
 #include "io/map.hpp"
 #include "io/png_filters.hpp"
-#include "particles/formats/joined.hpp"
-#include "particles/star_layout.hpp"
-#include "particles/star_rewrite.hpp"
+#include "particles/tables/joined.hpp"
+#include "particles/set/star_layout.hpp"
+#include "particles/write/star_rewrite.hpp"
 
 namespace {
 

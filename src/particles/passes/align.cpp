@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "particles/classify/shift_search.hpp"
-#include "particles/image_output.hpp"
-#include "particles/pose_output.hpp"
+#include "particles/passes/classify/shift_search.hpp"
+#include "particles/write/image_output.hpp"
+#include "particles/write/pose_output.hpp"
 #include "support/numbers.hpp"
 
 namespace fdht::detail {

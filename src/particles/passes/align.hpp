@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fdht/passes.hpp"
-#include "particles/passes/references.hpp"
+#include "particles/passes/common/references.hpp"
 
 namespace fdht::detail {
 

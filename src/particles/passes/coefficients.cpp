@@ -1,6 +1,6 @@
 #include "particles/passes/coefficients.hpp"
 
-#include "particles/passes/pca.hpp"
+#include "particles/passes/pca/pca.hpp"
 #include "support/arguments.hpp"
 
 namespace fdht::detail {

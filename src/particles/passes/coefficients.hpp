@@ -1,7 +1,7 @@
 // The prepared coefficients, for callers with estimators of their own.
 #pragma once
 
-#include "particles/survey.hpp"
+#include "particles/checks/survey.hpp"
 
 namespace fdht::detail {
 

@@ -1,10 +1,10 @@
 #include "particles/passes/filters.hpp"
 
 #include "disk/settings.hpp"
-#include "particles/image_output.hpp"
-#include "particles/pose_checks.hpp"
-#include "particles/preparation.hpp"
-#include "particles/reader.hpp"
+#include "particles/write/image_output.hpp"
+#include "particles/checks/pose_checks.hpp"
+#include "particles/prepare/preparation.hpp"
+#include "particles/set/reader.hpp"
 
 namespace fdht::detail {
 namespace {

@@ -1,7 +1,7 @@
 // Passes that change each image of a set by itself, into a new stack.
 #pragma once
 
-#include "particles/job.hpp"
+#include "particles/passes/common/particle_job.hpp"
 
 namespace fdht::detail {
 

@@ -3,10 +3,10 @@
 #include "io/coefficients.hpp"
 #include "io/formats.hpp"
 #include "io/star.hpp"
-#include "particles/maps/transforms.hpp"
-#include "particles/pipeline.hpp"
-#include "particles/preparation.hpp"
-#include "particles/stored_coefficients.hpp"
+#include "maps/transforms.hpp"
+#include "job/pipeline.hpp"
+#include "particles/prepare/preparation.hpp"
+#include "maps/stored_coefficients.hpp"
 #include "support/finite.hpp"
 
 namespace fdht::detail {

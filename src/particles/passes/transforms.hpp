@@ -1,7 +1,7 @@
 // From images to a file of coefficients, and back.
 #pragma once
 
-#include "particles/job.hpp"
+#include "particles/passes/common/particle_job.hpp"
 
 namespace fdht::detail {
 

@@ -1,5 +1,5 @@
 // Compiled once for each instruction set, which FDHT_TARGET names.
-#include "pixels/kernels/trip.hpp"
+#include "pixels/kernels/edit.hpp"
 
 namespace fdht::detail {
 

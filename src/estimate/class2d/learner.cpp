@@ -1,0 +1,263 @@
+#include "estimate/class2d/learner.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "estimate/class2d/centring.hpp"
+#include "support/parallel.hpp"
+
+namespace fdht::detail::class2d {
+namespace {
+
+using Window = std::deque<Learning::Batch>;
+
+constexpr std::size_t batches_in_window = 4;
+/// Contrasts scatter by about a fifth.
+constexpr double contrast_stiffness = 25;
+
+// The schedule, in shares of the passes.
+constexpr double all_classes_until = 0.2, flat_class_after = 0.25, wide_shifts_until = 0.45,
+                 splits_until = 0.7, rise_until = 0.8;
+
+ClassEstimate estimate_from(const Window& window, const Pairs& pairs, std::size_t label) {
+  std::vector<const ClassSums*> parts;
+  for (const Learning::Batch& batch : window) parts.push_back(&batch.classes[label]);
+  return {pairs, parts};
+}
+
+/// Averages of a few particles each, as they lie.
+Learning::Batch unaligned_batch(const Level& level, const Noise& noise, const Images& sample,
+                                std::size_t first, std::size_t count, std::size_t classes) {
+  Learning::Batch batch{first, count, std::vector<ClassSums>(classes)};
+  const Weigher weigher(level, noise);
+  const std::size_t places = level.placed.size();
+  std::vector<float> coefficients, weights(places);
+  std::vector<Value> data(places);
+  for (std::size_t image = first; image < first + count; ++image) {
+    level.expand(sample.pixels.slice(image, 1), std::array{Pose{}}, coefficients);
+    weigher.weigh(coefficients.data(), sample, image, reinterpret_cast<float*>(data.data()),
+                  weights.data());
+    ClassSums& sums = batch.classes[image % classes];
+    sums.resize(level.pairs.size());
+    ++sums.members;
+    for (std::size_t place = 0; place < places; ++place) {
+      sums.values[level.placed[place]] += data[place];
+      sums.weights[level.placed[place]] += weights[place];
+    }
+  }
+  return batch;
+}
+
+/// Moves each class to the centre, and its particles' offsets with it.
+void recentre(Learning& state, const Level& level, const Census& census, int threads) {
+  std::vector<Point> moves(state.roles.size());
+  parallel_for(moves.size(), threads, [&](std::size_t label, int /*worker*/) {
+    if (!census.is_supported(label)) return;
+    moves[label] =
+        centring_move(level, estimate_from(state.window, level.pairs, label).reference());
+    if (moves[label] == Point(0)) return;
+    for (Learning::Batch& batch : state.window)
+      move_sums(level, moves[label], batch.classes[label]);
+  });
+  for (Pose& pose : state.poses) pose.offset -= moves[pose.label] * std::polar(1.0F, pose.angle);
+}
+
+void hold_flat(Learning& state, int label) {
+  state.roles[label] = Role::flat;
+  state.guide.biases[label] = 0;
+  for (Pose& pose : state.poses) {
+    if (pose.label == label) pose.rivals = {};
+  }
+}
+
+/// The two halves differ by their noise and by chance, which the next passes amplify.
+void split(Learning& state, const Census::Split& split) {
+  state.roles[split.spare] = Role::free;
+  state.guide.biases[split.spare] = state.guide.biases[split.full] = 0;
+  for (std::size_t i = 0; i < state.window.size(); ++i) {
+    std::vector<ClassSums>& classes = state.window[i].classes;
+    classes[split.spare] = i % 2 == 0 ? std::exchange(classes[split.full], {}) : ClassSums{};
+  }
+  for (Pose& pose : state.poses) {
+    if (pose.label == split.spare) pose.rivals = {};
+    if (pose.rivals.has(split.full)) pose.rivals.add(split.spare);
+  }
+}
+
+double offset_spread(std::span<const Pose> poses, const Census& census, double spacing) {
+  double squares = 0, count = 0;
+  for (const Pose& pose : poses) {
+    const double weight = census.is_supported(pose.label) ? 1 : 1e-3;
+    squares += weight * std::norm(pose.offset);
+    count += weight;
+  }
+  return squares / (2 * count) + square(spacing) / 4 + least_spread;
+}
+
+/// By shell: the whitened power that the classes have in a coefficient of the batch's particles.
+std::vector<double> explained_by(std::span<const Reference> references,
+                                 const Learning::Batch& batch, const Level& level) {
+  const Pairs& pairs = level.pairs;
+  std::vector<double> shares(pairs.shells()), freedoms(shares.size());
+  for (const int pair : level.placed) freedoms[pairs.shell[pair]] += pairs.freedom(pair);
+  for (std::size_t label = 0; label < references.size(); ++label) {
+    const std::vector<double>& weights = batch.classes[label].weights;
+    for (std::size_t pair = 0; pair < std::min(weights.size(), references[label].size()); ++pair)
+      shares[pairs.shell[pair]] += weights[pair] * std::norm(references[label][pair]);
+  }
+  for (std::size_t shell = 0; shell < shares.size(); ++shell)
+    shares[shell] /= std::max(1.0, freedoms[shell]) * static_cast<double>(batch.count);
+  return shares;
+}
+
+/// Aligned noise mimics a class only in the shells that were compared. So the band rises only over
+/// shells past those, in which the usual class already has more signal than noise.
+template <class Estimate>
+double proven_band(double compared, const Pairs& pairs, std::size_t classes, const Estimate& of) {
+  constexpr double most_from_one_class = 3;
+  std::vector<double> ratios(pairs.shells());
+  double members = 0;
+  for (std::size_t label = 0; label < classes; ++label) {
+    const ClassEstimate estimate = of(label);
+    members += estimate.members();
+    for (std::size_t shell = 0; shell < ratios.size(); ++shell)
+      ratios[shell] += estimate.members() * std::min(estimate.ratios()[shell], most_from_one_class);
+  }
+  double band = compared;
+  for (int shell = ceil_to_int(compared / pi + 0.5); shell < std::ssize(ratios); ++shell) {
+    if (ratios[shell] > members) band = pi * (shell + 0.5);
+  }
+  return band;
+}
+
+}  // namespace
+
+double Learner::next_band(double band) const {
+  constexpr double whole_rise = 6;
+  return std::min(frame_.top_band, band * std::pow(whole_rise, 1 / (rise_until * passes_)));
+}
+
+Learning Learner::start(View<const float, 3> pictures) const {
+  constexpr std::size_t enough_for_noise = 1000;
+  const std::size_t count = sample_.count();
+  const bool is_guided = pictures.shape(0) > 0;
+  const double waves_across_mask = is_guided ? 6 : 4;
+  Learning state;
+  state.guide = {frame_,
+                 std::min(frame_.top_band, waves_across_mask * pi / frame_.mask),
+                 {square(std::min(0.2, frame_.max_shift / 2)) + least_spread, contrast_stiffness},
+                 Noise::of(frame_, sample_.slice(0, std::min(count, enough_for_noise)), threads_)};
+  state.poses.resize(count);
+  state.roles.resize(classes_);
+  if (is_guided)
+    state.guide.references = fitted_references(state.guide, pictures, sample_, threads_);
+  for (std::size_t label = 0; label < pictures.shape(0); ++label)
+    state.roles[label] = state.guide.references[label].empty() ? Role::free : Role::given;
+
+  const Level level(frame_, state.guide.band, state.guide.band);
+  const std::size_t each = std::min<std::size_t>(5 * classes_, count / 2);
+  for (const std::size_t first : {count - 2 * each, count - each})
+    state.window.push_back(
+        unaligned_batch(level, state.guide.noise, sample_, first, each, classes_));
+  return state;
+}
+
+std::vector<Reference> Learner::references(const Learning& state, const Pairs& pairs) const {
+  std::vector<Reference> references(classes_);
+  parallel_for(references.size(), threads_, [&](std::size_t label, int /*worker*/) {
+    if (state.roles[label] == Role::given && !state.guide.references.empty()) {
+      references[label] = state.guide.references[label];
+    } else if (state.roles[label] != Role::flat) {
+      references[label] = estimate_from(state.window, pairs, label).reference();
+    }
+  });
+  return references;
+}
+
+Census Learner::match_sample(Learning& state, const Level& level, const Done& done) const {
+  Guide& guide = state.guide;
+  const std::size_t count = sample_.count();
+  // Small batches move the classes quickly, and large ones leave less noise in them.
+  const double each = 12 * std::pow(10, progress(state)) * classes_;
+  const auto wanted = static_cast<std::size_t>(static_cast<double>(count) / each);
+  const std::size_t batches = std::min(count, std::max(batches_in_window + 1, wanted));
+  Matcher matcher(level, threads_);
+  Census census(classes_);
+  for (std::size_t batch = 0; batch < batches; ++batch) {
+    const std::size_t first = count * batch / batches;
+    const std::size_t some = count * (batch + 1) / batches - first;
+    std::erase_if(state.window, [&](const Learning::Batch& old) {
+      return old.first < first + some && first < old.first + old.count;
+    });
+    while (state.window.size() > batches_in_window) state.window.pop_front();
+    const std::vector<Reference> classes = references(state, level.pairs);
+    matcher.set_classes(classes, guide.biases);
+
+    const std::span<Pose> poses(&state.poses[first], some);
+    constexpr int passes_between_full_searches = 4;
+    for (std::size_t i = 0; i < some; ++i) {
+      const bool is_due = (first + i + state.passes_done) % passes_between_full_searches == 0;
+      if (is_due || progress(state) <= all_classes_until) poses[i].rivals = {};
+    }
+    matcher.match(sample_.slice(first, some), guide.noise, guide.priors, poses);
+    census.add(poses, matcher.matches());
+    state.window.push_back({first, some, matcher.sum()});
+    if (batch + 1 == batches)
+      guide.noise.explain(explained_by(classes, state.window.back(), level));
+    done(first + some);
+  }
+  return census;
+}
+
+void Learner::pass(Learning& state, const Done& done) const {
+  Guide& guide = state.guide;
+  const int left = passes_ - ++state.passes_done;
+  const double summed_band =
+      left == 0 ? guide.band
+                : std::min(frame_.top_band, std::max(next_band(guide.band), guide.band + 2 * pi));
+  const double reach = std::min(frame_.max_shift, 1.3 * std::sqrt(guide.priors.spread));
+  const Level level(frame_, guide.band, summed_band,
+                    {.reach = progress(state) < wide_shifts_until ? reach : 0});
+  const Census census = match_sample(state, level, done);
+
+  recentre(state, level, census, threads_);
+  guide.priors.spread = offset_spread(state.poses, census, level.spacing);
+  guide.biases = census.biases(state.roles);
+  guide.references.clear();
+  if (left == 0) {
+    guide.references = references(state, level.pairs);
+    for (int label = 0; label < classes_; ++label) {
+      if (!census.is_supported(label)) guide.references[label].clear();
+    }
+    return state.window.clear();
+  }
+
+  const auto estimate = [&](std::size_t label) {
+    return estimate_from(state.window, level.pairs, label);
+  };
+  guide.band =
+      std::min(next_band(guide.band), proven_band(guide.band, level.pairs, classes_, estimate));
+  const std::optional<int> flat = census.next_flat(state.roles);
+  if (flat && progress(state) > flat_class_after) return hold_flat(state, *flat);
+  for (const Census::Split& each : census.splits(state.roles, progress(state) > splits_until))
+    split(state, each);
+}
+
+void learn_from_sweep(Learning& state, const Basis<float>& basis, const Halves& halves) {
+  Guide& guide = state.guide;
+  const Pairs pairs(basis);
+  const std::size_t classes = guide.references.size();
+  const auto estimate = [&](std::size_t label) { return halves.estimate(pairs, label); };
+  const auto scale = static_cast<float>(1 / guide.unit_at(basis.size()));
+  for (std::size_t label = 0; label < classes; ++label) {
+    if (guide.references[label].empty()) continue;
+    guide.references[label] = estimate(label).reference();
+    for (Value& value : guide.references[label]) value *= scale;
+  }
+  guide.band =
+      std::min(*basis.options().bandlimit, proven_band(guide.band, pairs, classes, estimate));
+  ++state.passes_done;
+}
+
+}  // namespace fdht::detail::class2d

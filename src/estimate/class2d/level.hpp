@@ -1,0 +1,63 @@
+// The search at one resolution: its basis on the smallest grid that holds it, its shifts and
+// angles.
+#pragma once
+
+#include "estimate/class2d/frame.hpp"
+#include "estimate/class2d/kernels.hpp"
+#include "pixels/fourier_edit.hpp"
+
+namespace fdht::detail::class2d {
+
+/// A hexagonal grid of shifts, and the angles that go with it.
+struct Grid {
+  /// Of the usual spacing, which is about a quarter of the resolution.
+  double fineness = 1;
+  /// At least this far; one tile reaches almost two steps.
+  double reach = 0;
+};
+
+/// The smallest size that is quick to transform and holds this band well.
+int size_for(double band, double fill);
+
+/// Values are on the scale of the pixels, whatever their number. Any threads may share a level.
+class Level {
+ public:
+  /// Classes are compared up to `band`, and summed up to `summed_band`.
+  Level(const Frame& frame, double band, double summed_band, const Grid& grid = {});
+
+  int tiles() const { return static_cast<int>(shifts.size()) / tile_shifts; }
+  int angles() const { return 2 * layout.fft.length; }
+
+  /// The coefficients of particles, once they are moved back by their offsets.
+  void expand(View<const float, 3> images, std::span<const Pose> poses,
+              std::vector<float>& coefficients) const;
+  /// Masks a class, and writes its panels.
+  void make_panels(std::span<const Value> values, float* panels) const;
+  /// Moves each shift's sums back, and adds them up. It skips those of negligible mass.
+  std::vector<Value> gather(const float* sums, std::span<const float> masses) const;
+
+  std::vector<float> picture(std::span<const Value> values) const;
+  std::vector<Value> values_of(std::span<const float> picture) const;
+  std::vector<Value> moved(std::span<const Value> values, Point by) const;
+
+  Frame frame;
+  double band;
+  Basis<float> basis;
+  Pairs pairs;
+  /// The pair at each place of the layout. Those that the mask leaves nothing of have none.
+  std::vector<int> placed;
+  std::size_t compared = 0;  ///< The first places.
+  double spacing;
+  std::vector<Point> shifts;
+  Layout layout;
+  std::vector<float> mask;
+
+ private:
+  Layout lay_out(const Grid& grid);
+  Edit move_by(Point shift) const { return {.offset = frame.centring(-shift, basis.size())}; }
+
+  std::size_t size_;
+  FourierTrip<float> crop_, move_;
+};
+
+}  // namespace fdht::detail::class2d

@@ -1,0 +1,311 @@
+#include "estimate/class2d/matcher.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "support/memory.hpp"
+#include "support/message.hpp"
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+
+namespace fdht::detail::class2d {
+namespace {
+
+/// These many share a class's panel while it is in the cache.
+constexpr std::size_t particles_at_once = 12;
+constexpr float unmatched = -1e30F;
+
+/// Of the parabola through three samples, from the middle one.
+float peak_place(float before, float at, float after) {
+  const float curvature = before - 2 * at + after;
+  const bool is_a_peak = curvature < 0 && std::min(before, after) > unmatched / 2;
+  return is_a_peak ? std::clamp((before - after) / (2 * curvature), -0.5F, 0.5F) : 0;
+}
+
+}  // namespace
+
+Matcher::Matcher(const Level& level, int threads)
+    : level_(level),
+      kernels_(compiled_for<ClassKernels>(chosen_instruction_set())),
+      threads_(threads),
+      spaces_(threads) {
+  for (Workspace& space : spaces_) {
+    space.scratch.resize(level.layout.scratch());
+    space.scores.resize(level.shifts.size() * level.angles());
+  }
+}
+
+Weighted Matcher::weighted(std::size_t image) const {
+  const std::size_t places = level_.placed.size();
+  return {&data_[2 * image * places], &weights_[image * places]};
+}
+
+const float* Matcher::panel(int label, int tile) const {
+  return &panels_[(label * level_.tiles() + tile) * level_.compared * panel_pitch];
+}
+
+void Matcher::set_classes(std::span<const Reference> references, std::span<const float> biases) {
+  const std::size_t each = level_.tiles() * level_.compared * panel_pitch;
+  // Every batch comes here, and the check reads the system's files.
+  if (references.size() * each > panels_.size())
+    require_memory(static_cast<double>(references.size() * each * sizeof(float)),
+                   text("a search among ", references.size(), " classes"),
+                   "use fewer, or smaller shifts");
+  panels_.resize(references.size() * each);
+  is_flat_.clear();
+  for (const Reference& reference : references) is_flat_.push_back(reference.empty() ? 1 : 0);
+  biases_.assign(biases.begin(), biases.end());
+  biases_.resize(references.size());
+  parallel_for(references.size(), threads_, [&](std::size_t label, int /*worker*/) {
+    if (!is_flat_[label]) level_.make_panels(references[label], &panels_[label * each]);
+  });
+}
+
+OffsetPrior Matcher::offset_prior(Point start, int tile) const {
+  OffsetPrior prior{};
+  for (int i = 0; i < tile_shifts; ++i) {
+    const Point shift = level_.shifts[tile * tile_shifts + i];
+    const Point cross = 2.0F * std::conj(start) * shift;
+    prior.steady[i] = std::norm(start) + std::norm(shift);
+    prior.along[i] = cross.real();
+    prior.across[i] = -cross.imag();
+  }
+  prior.decay = static_cast<float>(0.5 / priors_.spread);
+  // Staying put is always allowed, whatever the rounding.
+  prior.longest = std::max(static_cast<float>(square(level_.frame.max_shift)), std::norm(start));
+  return prior;
+}
+
+void Matcher::find_tops(std::size_t first, std::span<const Pose> poses, Workspace& space) const {
+  const std::size_t classes = is_flat_.size();
+  const std::size_t shifts = level_.shifts.size();
+  std::vector<std::uint32_t> wanted(classes);
+  space.tops.assign(poses.size() * classes, unmatched);
+  space.costs.resize(poses.size() * shifts);
+  for (std::size_t i = 0; i < poses.size(); ++i) {
+    const Shortlist& list = poses[i].rivals;
+    for (std::size_t j = 0; j < (list.count > 0 ? list.count : classes); ++j)
+      wanted[list.count > 0 ? list.labels[j] : j] |= 1U << i;
+    // The least that each shift can cost, at any angle.
+    const double start = std::sqrt(std::norm(matches_[first + i].start));
+    for (std::size_t j = 0; j < shifts; ++j) {
+      space.costs[i * shifts + j] = static_cast<float>(
+          square(start - std::sqrt(std::norm(level_.shifts[j]))) / (2 * priors_.spread));
+    }
+  }
+
+  for (int label = 0; label < std::ssize(is_flat_); ++label) {
+    for (int tile = 0; tile < level_.tiles() && !is_flat_[label]; ++tile) {
+      for (std::uint32_t left = wanted[label]; left != 0;) {
+        std::array<int, most_together> who{};
+        std::array<Weighted, most_together> particles{};
+        std::array<float, most_together * tile_shifts> costs;
+        std::array<float, most_together> tops{};
+        for (int j = 0; j < kernels_.together; ++j, left &= left - 1) {
+          who[j] = left != 0 ? std::countr_zero(left) : who[0];
+          particles[j] = weighted(first + who[j]);
+          std::copy_n(&space.costs[who[j] * shifts + tile * tile_shifts], tile_shifts,
+                      &costs[j * tile_shifts]);
+        }
+        kernels_.tops(level_.layout, panel(label, tile), particles.data(), costs.data(),
+                      static_cast<float>(priors_.stiffness), space.scratch.data(), tops.data());
+        for (int j = 0; j < kernels_.together; ++j) {
+          float& top = space.tops[who[j] * classes + label];
+          top = std::max(top, tops[j] + biases_[label]);
+        }
+      }
+    }
+  }
+}
+
+Matcher::Posterior Matcher::posterior(std::size_t image, int label, Workspace& space) const {
+  const Point start = matches_[image].start;
+  const int angles = level_.angles();
+  Scored whole{unmatched, 0};
+  int best_tile = 0;
+  std::array<float, tile_shifts> contrasts{}, best_contrasts{};
+  for (int tile = 0; tile < level_.tiles(); ++tile) {
+    const Scored part = kernels_.score(
+        level_.layout, panel(label, tile), weighted(image), offset_prior(start, tile),
+        static_cast<float>(priors_.stiffness), space.scratch.data(),
+        &space.scores[tile * angles * tile_shifts], contrasts.data());
+    if (tile == 0 || part.top > whole.top) {
+      whole = {part.top, part.mass + whole.mass * std::exp(std::max(-30.0F, whole.top - part.top))};
+      best_tile = tile;
+      best_contrasts = contrasts;
+    } else {
+      whole.mass += part.mass * std::exp(std::max(-30.0F, part.top - whole.top));
+    }
+  }
+
+  const float* const scores = &space.scores[best_tile * angles * tile_shifts];
+  const auto [angle, shift] = std::div(
+      static_cast<int>(std::find(scores, scores + angles * tile_shifts - 1, whole.top) - scores),
+      tile_shifts);
+  const auto beside = [&, angle = angle, shift = shift](int step) {
+    return scores[wrap(angle + step, angles) * tile_shifts + shift];
+  };
+  Pose pose{.label = label, .contrast = std::max(0.0F, best_contrasts[shift])};
+  pose.angle = static_cast<float>(std::remainder(
+      (angle + peak_place(beside(-1), whole.top, beside(1))) * 2 * pi / angles, 2 * pi));
+  pose.offset =
+      start + level_.shifts[best_tile * tile_shifts + shift] * std::polar(1.0F, pose.angle);
+  if (const double length = std::abs(pose.offset); length > level_.frame.max_shift)
+    pose.offset *= static_cast<float>(level_.frame.max_shift / length);
+  pose.evidence = whole.top + std::log(whole.mass) - pose_cost_;
+  return {whole.top, whole.mass, pose};
+}
+
+Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& space) {
+  // A class further below the best holds no share worth summing, or will not gain one soon.
+  constexpr float shares_within = 6.5, rivals_within = 25;
+  std::vector<int> ranked;
+  for (int label = 0; label < std::ssize(tops); ++label) {
+    if (tops[label] > unmatched) ranked.push_back(label);
+  }
+  const auto listed = std::min<std::ptrdiff_t>(Shortlist::room - 1, std::ssize(ranked));
+  std::partial_sort(ranked.begin(), ranked.begin() + listed, ranked.end(), [&](int a, int b) {
+    return tops[a] > tops[b] || (tops[a] == tops[b] && a < b);
+  });
+  Shortlist shortlist;
+  for (int i = 0; i < listed && (i < 3 || tops[ranked[i]] > tops[ranked[0]] - rivals_within); ++i)
+    shortlist.add(ranked[i]);
+
+  Match& match = matches_[image];
+  Pose best;
+  float best_top = 0;
+  const auto offer = [&](const Pose& pose, float top) {
+    const float evidence = pose.evidence + biases_[pose.label];
+    match.candidates[match.count++] = {pose.label, evidence, 0, pose.contrast};
+    if (match.count > 1 && evidence <= match.candidates[0].evidence) return;
+    std::swap(match.candidates[0], match.candidates[match.count - 1]);
+    std::tie(best, best_top) = std::pair(pose, top);
+  };
+  // Flat classes cannot be told apart, so the first stands for all.
+  const auto flat = std::ranges::find(is_flat_, 1);
+  if (flat != is_flat_.end() && (allows_flat_ || ranked.empty()))
+    offer({.label = static_cast<int>(flat - is_flat_.begin()), .contrast = 0}, 0);
+  Point walked = match.start;
+  int rank = 0;
+  for (; rank < listed && match.count < Match::room &&
+         tops[ranked[rank]] > tops[ranked[0]] - shares_within;
+       ++rank) {
+    const Posterior found = posterior(image, ranked[rank], space);
+    offer(found.pose, found.top);
+    if (rank == 0) walked = found.pose.offset;
+  }
+
+  const std::span candidates(match.candidates.data(), match.count);
+  float sum = 0;
+  match.margin = rank < listed ? tops[ranked[0]] - tops[ranked[rank]] : rivals_within;
+  for (Match::Candidate& candidate : candidates) {
+    const float loss = candidates[0].evidence - candidate.evidence;
+    sum += candidate.share = std::exp(-std::min(30.0F, loss));
+    if (candidate.label != best.label) match.margin = std::min(match.margin, loss);
+  }
+  for (Match::Candidate& candidate : candidates) candidate.share /= sum;
+
+  match.misfit = match.weight.power / 2 - best_top;
+  // A particle that is too far off centre to be seen yet can then still walk there.
+  if (is_flat_[best.label]) best.offset = walked;
+  if (best.evidence > 0) best.evidence /= match.weight.loudness;
+  best.rivals = shortlist;
+  best.trust = match.weight.trust;
+  return best;
+}
+
+void Matcher::match(const Images& images, const Noise& noise, const Priors& priors,
+                    std::span<Pose> poses, bool allows_flat) {
+  const std::size_t count = images.count();
+  const std::size_t places = level_.placed.size();
+  data_.clear();  // So that growing copies nothing.
+  weights_.clear();
+  data_.resize(2 * count * places);
+  weights_.resize(count * places);
+  matches_.assign(count, {});
+
+  priors_ = priors;
+  allows_flat_ = allows_flat;
+  double in_tiles = 0;
+  for (const Point shift : level_.shifts)
+    in_tiles += std::exp(-std::norm(shift) / (2 * priors.spread));
+  const double area =
+      -2 * pi * priors.spread * std::expm1(-square(level_.frame.max_shift) / (2 * priors.spread));
+  const double in_all = area > 0 ? area / (std::sqrt(0.75) * square(level_.spacing)) : 0;
+  pose_cost_ = static_cast<float>(std::log(std::max(in_tiles, in_all) * level_.angles()));
+
+  const Weigher weigher(level_, noise);
+  parallel_for(divide_up(count, particles_at_once), threads_, [&](std::size_t piece, int worker) {
+    Workspace& space = spaces_[worker];
+    const std::size_t first = piece * particles_at_once;
+    const std::size_t some = std::min(particles_at_once, count - first);
+    level_.expand(images.pixels.slice(first, some), poses.subspan(first, some), space.coefficients);
+    for (std::size_t image = first; image < first + some; ++image) {
+      matches_[image].start = poses[image].offset;
+      matches_[image].weight =
+          weigher.weigh(&space.coefficients[(image - first) * level_.basis.count()], images, image,
+                        &data_[2 * image * places], &weights_[image * places]);
+    }
+    find_tops(first, poses.subspan(first, some), space);
+    for (std::size_t i = 0; i < some; ++i) {
+      poses[first + i] = decide(
+          first + i, std::span(space.tops).subspan(i * is_flat_.size(), is_flat_.size()), space);
+    }
+  });
+}
+
+ClassSums Matcher::sum_class(int label, std::span<const std::pair<int, int>> members,
+                             Workspace& space) const {
+  const std::size_t places = level_.placed.size();
+  space.sums.assign(level_.tiles() * places * sums_pitch, 0);
+  std::vector<float> masses(level_.shifts.size()), weights(places);
+  ClassSums sums;
+  for (const auto& [image, rank] : members) {
+    const Match::Candidate& candidate = matches_[image].candidates[rank];
+    const Posterior found = posterior(image, label, space);
+    const float weight = candidate.share * weight_of(candidate.contrast);
+    const Weighted particle = weighted(image);
+    for (int tile = 0; tile < level_.tiles(); ++tile) {
+      kernels_.add(level_.layout, &space.scores[tile * level_.angles() * tile_shifts], found.top,
+                   weight / found.mass, particle.data, space.scratch.data(),
+                   &space.sums[tile * places * sums_pitch], &masses[tile * tile_shifts]);
+    }
+    for (std::size_t place = 0; place < places; ++place)
+      weights[place] += weight * particle.weights[place];
+    sums.members += candidate.share;
+  }
+  const std::vector<Value> values = level_.gather(space.sums.data(), masses);
+  sums.resize(values.size());
+  for (std::size_t place = 0; place < places; ++place) {
+    sums.values[level_.placed[place]] = values[level_.placed[place]];
+    sums.weights[level_.placed[place]] = weights[place];
+  }
+  return sums;
+}
+
+std::vector<ClassSums> Matcher::sum() {
+  constexpr float least_share = 0.1F;
+  std::vector<std::vector<std::pair<int, int>>> members(is_flat_.size());
+  for (int image = 0; image < std::ssize(matches_); ++image) {
+    const Match& match = matches_[image];
+    for (int rank = 0; rank < match.count; ++rank) {
+      const Match::Candidate& candidate = match.candidates[rank];
+      if (candidate.share > least_share && !is_flat_[candidate.label])
+        members[candidate.label].emplace_back(image, rank);
+    }
+  }
+  // The fullest first, so that no thread is left with a long one at the end.
+  std::vector<int> labels(is_flat_.size());
+  std::iota(labels.begin(), labels.end(), 0);
+  std::ranges::stable_sort(labels, std::greater(),
+                           [&](int label) { return members[label].size(); });
+  std::vector<ClassSums> classes(labels.size());
+  parallel_for(labels.size(), threads_, [&](std::size_t i, int worker) {
+    if (!members[labels[i]].empty())
+      classes[labels[i]] = sum_class(labels[i], members[labels[i]], spaces_[worker]);
+  });
+  return classes;
+}
+
+}  // namespace fdht::detail::class2d

@@ -1,0 +1,130 @@
+#include "estimate/class2d/sums.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "support/numbers.hpp"
+
+namespace fdht::detail::class2d {
+namespace {
+
+/// An analysis of variance. Noise of variance ν gives a sum of weight W the power ν W.
+struct ShellSums {
+  double power = 0, weight = 0, squared_weight = 0;
+  double scatter = 0, scatter_weight = 0;  // Of the parts about the whole.
+};
+
+double squared(std::complex<double> value) { return square(value.real()) + square(value.imag()); }
+
+/// As ring correlations, which do not span orders of magnitude.
+std::vector<double> smoothed_ratios(const std::vector<ShellSums>& shells) {
+  std::vector<double> correlations(shells.size()), weights(shells.size()), ratios(shells.size());
+  for (std::size_t i = 0; i < shells.size(); ++i) {
+    const ShellSums& shell = shells[i];
+    if (!(shell.scatter_weight > 1e-6 * shell.weight && shell.power > 0)) continue;
+    const double noise = shell.weight * shell.scatter / shell.scatter_weight;
+    correlations[i] = std::min(1 - 1e-8, (shell.power - noise) / (shell.power + noise));
+    weights[i] = 1;
+  }
+  for (std::size_t i = 0; i < shells.size(); ++i) {
+    if (weights[i] == 0) continue;
+    std::array near{correlations[i], correlations[i], correlations[i]};
+    if (i > 0 && weights[i - 1] > 0) near[0] = correlations[i - 1];
+    if (i + 1 < shells.size() && weights[i + 1] > 0) near[2] = correlations[i + 1];
+    const double mean = (near[0] + 2 * near[1] + near[2]) / 4;
+    // A steep fall is no noise, and must not be spread past where it is.
+    const double smooth = std::min(mean, correlations[i] + 0.05);
+    ratios[i] = 2 * smooth / (1 - smooth);
+  }
+  return ratios;
+}
+
+}  // namespace
+
+void ClassSums::add(const ClassSums& more) {
+  resize(std::max(values.size(), more.values.size()));
+  members += more.members;
+  for (std::size_t pair = 0; pair < more.values.size(); ++pair) {
+    values[pair] += more.values[pair];
+    weights[pair] += more.weights[pair];
+  }
+}
+
+ClassEstimate::ClassEstimate(const Pairs& pairs, std::span<const ClassSums* const> parts)
+    : pairs_(pairs) {
+  for (const ClassSums* const part : parts) total_.add(*part);
+  total_.resize(pairs.size());
+  std::vector<ShellSums> shells(pairs.shells());
+  for (std::size_t pair = 0; pair < pairs.size(); ++pair) {
+    const double weight = total_.weights[pair];
+    if (!(weight > 0)) continue;
+    ShellSums& shell = shells[pairs.shell[pair]];
+    double left = 1;
+    for (const ClassSums* const part : parts) {
+      if (pair >= part->values.size()) continue;
+      const double share = part->weights[pair] * (1 / weight);
+      shell.scatter += squared(part->values[pair] - share * total_.values[pair]);
+      left -= square(share);
+    }
+    shell.power += squared(total_.values[pair]);
+    shell.weight += pairs.freedom(pair) * weight;
+    shell.squared_weight += pairs.freedom(pair) * square(weight);
+    shell.scatter_weight += pairs.freedom(pair) * weight * left;
+  }
+  ratios_ = smoothed_ratios(shells);
+  for (const ShellSums& shell : shells)
+    usual_weights_.push_back(shell.weight > 0 ? shell.squared_weight / shell.weight : 0);
+}
+
+double ClassEstimate::resolved_band() const {
+  // A CTF leaves little of the first shells, and one defocus little of the shell at a zero.
+  constexpr int first_needed = 3;
+  const int shells = static_cast<int>(ratios_.size());
+  int last = 0;
+  for (int shell = 1; shell < shells; ++shell) {
+    if (ratios_[shell] >= 1) {
+      last = shell;
+    } else if (shell >= first_needed && (last < shell - 1 || shell + 2 >= shells ||
+                                         std::min(ratios_[shell + 1], ratios_[shell + 2]) < 1)) {
+      break;
+    }
+  }
+  if (last == 0) return 0;
+  if (last + 1 == shells) return pairs_.root.back();
+  const double past = (ratios_[last] - 1) / (ratios_[last] - ratios_[last + 1]);
+  return std::min(pairs_.root.back(), pi * (last + past));
+}
+
+std::vector<Value> ClassEstimate::filtered(std::span<const double> ratios) const {
+  std::vector<Value> values(pairs_.size());
+  for (std::size_t pair = 0; pair < values.size(); ++pair) {
+    const int shell = pairs_.shell[pair];
+    if (!(total_.weights[pair] > 0)) continue;
+    values[pair] = Value(total_.values[pair] * ratios[shell] /
+                         (ratios[shell] * total_.weights[pair] + usual_weights_[shell]));
+  }
+  return values;
+}
+
+std::vector<Value> ClassEstimate::reference() const {
+  // The mask will remove about half of the noise.
+  constexpr double boost = 2, least_ratio = 0.1;
+  std::vector<double> ratios = ratios_;
+  for (double& ratio : ratios) ratio = std::max(boost * ratio, least_ratio);
+  return filtered(ratios);
+}
+
+std::vector<Value> ClassEstimate::average() const {
+  const double band = resolved_band();
+  std::vector<double> ratios(ratios_.size());
+  // Noise alone makes some shells agree, so past the band the ratio may only fall.
+  double limit = 1;
+  for (std::size_t shell = 0; band > 0 && shell < ratios.size(); ++shell) {
+    ratios[shell] = std::max(ratios_[shell], 0.1);
+    if (pi * static_cast<double>(shell) > band)
+      ratios[shell] = limit = std::clamp(ratios_[shell], 0.35 * limit, 0.9 * limit);
+  }
+  return filtered(ratios);
+}
+
+}  // namespace fdht::detail::class2d

@@ -1,0 +1,216 @@
+#include "estimate/map_align/molecule.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <queue>
+
+#include "support/finite.hpp"
+#include "support/message.hpp"
+#include "support/quantile.hpp"
+#include "support/sums.hpp"
+
+namespace fdht::detail {
+namespace {
+
+/// How much adjacent sections across `axis` differ, over how much any two do. It is about 1 for
+/// images in any order, and far less in a map. Sections are binned first, to keep noise out.
+template <class Real>
+double roughness(View<const Real, 3> map, int axis) {
+  constexpr std::size_t bins = 12;
+  const std::size_t sections = map.shape(axis);
+  std::vector<double> sums(sections * bins * bins);
+  const int across = (axis + 1) % 3;
+  const int along = (axis + 2) % 3;
+  std::array<std::vector<std::size_t>, 3> places;
+  for (std::size_t i = 0; i < sections; ++i) places[axis].push_back(i * bins * bins);
+  for (std::size_t i = 0; i < map.shape(across); ++i)
+    places[across].push_back(i * bins / map.shape(across) * bins);
+  for (std::size_t i = 0; i < map.shape(along); ++i)
+    places[along].push_back(i * bins / map.shape(along));
+  const Real* value = map.data();
+  for (const std::size_t plane : places[0]) {
+    for (const std::size_t row : places[1]) {
+      for (const std::size_t column : places[2])
+        sums[plane + row + column] += *value++ - *map.data();
+    }
+  }
+
+  double adjacent = 0;
+  double any = 0;
+  for (std::size_t bin = 0; bin < bins * bins; ++bin) {
+    Sums own;
+    for (std::size_t i = 0; i < sections; ++i) {
+      own.add(sums[i * bins * bins + bin] - sums[bin]);
+      if (i > 0)
+        adjacent += square(sums[i * bins * bins + bin] - sums[(i - 1) * bins * bins + bin]);
+    }
+    any += 2 * own.variance() * own.count;
+  }
+  return any > 0 ? adjacent / any : 0;
+}
+
+/// The median of the faces, which are solvent even in a tight box.
+template <class Real>
+double level_of(View<const Real, 3> map, const Lattice& lattice) {
+  std::vector<double> faces;
+  const auto [planes, rows, columns] = map.shape();
+  for (std::size_t i = 0; i < planes; ++i) {
+    for (std::size_t j = 0; j < rows; ++j) {
+      const bool is_on_a_face = i == 0 || j == 0 || i + 1 == planes || j + 1 == rows;
+      for (std::size_t k = 0; k < columns; k += is_on_a_face ? 1 : columns - 1)
+        faces.push_back(map.data()[lattice.index(i, j, k)]);
+    }
+  }
+  return quantile(faces, 0.5);
+}
+
+bool has_a_step(const Voxels& map) {
+  std::vector<double> inside;
+  const std::size_t stride = (map.values.size() / 20000) | 1;
+  for (std::size_t i = 0; i < map.values.size(); i += stride) {
+    if (map.values[i] != 0) inside.push_back(map.values[i]);
+  }
+  if (5 * inside.size() * stride < map.values.size()) return false;
+  const double plateau = quantile(inside, 0.5);
+  for (double& value : inside) value = std::abs(value - plateau);
+  return std::abs(plateau) > std::max(0.02, 2 * quantile(inside, 0.5) / median_of_normal);
+}
+
+/// Where the molecule starts, for the magnitudes of a smoothed map.
+struct Contour {
+  explicit Contour(const Voxels& map) {
+    std::vector<double> magnitudes;
+    for (const float value : map.values) magnitudes.push_back(std::abs(value));
+    const double deviation_of_noise = quantile(magnitudes, 0.5) / median_of_normal;
+    // A few wild voxels must not set the scale, but a small molecule in a large box must.
+    peak = quantile(magnitudes, 1 - 40.0 / static_cast<double>(magnitudes.size() + 4000));
+    threshold = std::clamp(4.5 * deviation_of_noise, 0.15 * peak, 0.5 * peak);
+  }
+
+  double mass(float value) const {
+    return std::clamp<double>(std::abs(value), threshold, peak) - threshold;
+  }
+
+  double threshold, peak;
+};
+
+}  // namespace
+
+template <class Real>
+std::optional<std::string> why_not_finite(View<const Real, 3> map) {
+  const std::size_t bad = first_not_finite(map.data(), map.size());
+  if (bad == map.size()) return {};
+  const Shape3 place = {bad / map.shape(2) / map.shape(1), bad / map.shape(2) % map.shape(1),
+                        bad % map.shape(2)};
+  return text("holds ", map.data()[bad], " at voxel ", place,
+              "; every value must be finite, so replace it with the background");
+}
+
+template <class Real>
+std::optional<std::string> why_a_stack(View<const Real, 3> map, Claim claim) {
+  const auto [sections, rows, columns] = map.shape();
+  if (rows != columns) return {};
+  const double across_sections = 1 - roughness(map, 0);
+  if (across_sections > 0.2) return {};
+  // In a map, however noisy, sections are as like their neighbours as rows are.
+  const double across_rows = 1 - roughness(map, 1);
+  const bool is_all_noise = across_rows < 0.08;
+  const bool is_a_stack = is_all_noise
+                              ? claim == Claim::images || (claim == Claim::none && sections != rows)
+                              : across_sections < across_rows / 3;
+  if (!is_a_stack) return {};
+  return text(
+      "seems to be a stack of ", counted(sections, "image"), " of ", rows, " × ", columns,
+      ", since its sections are unrelated to their neighbours; give a three-dimensional map",
+      is_all_noise ? ", or if this is one, smooth it first" : "");
+}
+
+template <class Real>
+std::optional<std::string> why_not_alignable(View<const Real, 3> map, Claim claim) {
+  constexpr std::size_t shortest = 4;
+  if (std::ranges::min(map.shape()) < shortest)
+    return text("has shape ", map.shape(), ", but every side must be ", shortest,
+                " or more; give a three-dimensional map, not images");
+  if (auto why = why_not_finite(map)) return why;
+  if (std::ranges::adjacent_find(map, std::not_equal_to()) == map.end())
+    return text("is blank, with ", *map.data(),
+                " in every voxel, so there is nothing to align; check how it was made");
+  return why_a_stack(map, claim);
+}
+
+template <class Real>
+LevelledMap::LevelledMap(View<const Real, 3> map, const Lattice& lattice)
+    : voxels(lattice), level(level_of(map, lattice)) {
+  const auto [lowest, highest] = std::ranges::minmax(map);
+  scale = std::max(highest - level, level - lowest);
+  std::ranges::transform(map, voxels.values.begin(), [this](Real value) {
+    // Far out, a simulated map has values whose products are denormal, which is slow.
+    const double levelled = (value - level) / scale;
+    return std::abs(levelled) > 1e-12 ? static_cast<float>(levelled) : 0;
+  });
+}
+
+std::optional<Voxels> without_hot_voxels(const Voxels& map) {
+  // Levelled, the largest is 1. No molecule is so sharp that this few voxels come near its peak.
+  const std::size_t few = std::min<std::size_t>(20, map.values.size() / 2000);
+  std::priority_queue<float, std::vector<float>, std::greater<>> largest;
+  for (const float value : map.values) {
+    if (largest.size() > few && std::abs(value) <= largest.top()) continue;
+    largest.push(std::abs(value));
+    if (largest.size() > few + 1) largest.pop();
+  }
+  const float limit = largest.top();
+  if (limit == 0 || limit > 0.1F) return {};
+  Voxels calm = map;
+  for (float& value : calm.values) value = std::abs(value) > 3 * limit ? 0 : value / limit;
+  return calm;
+}
+
+Molecule find_molecule(const Voxels& map, int threads) {
+  const double side = map.lattice.longest_side();
+  const double spacing = std::max(side / 48, map.lattice.widest_spacing());
+  Shape3 shape;
+  for (int axis = 0; axis < 3; ++axis)
+    shape[axis] = ceil_to_int(map.lattice.spacing[axis] * map.lattice.shape[axis] / spacing);
+  const Voxels smooth =
+      resampled(map, Lattice::around(map.lattice.centre(), shape, {spacing, spacing, spacing}),
+                {0.2 / spacing, 0.7}, threads);
+  const Contour contour(smooth);
+
+  Vector3 moment{};
+  double total = 0;
+  double bright = 0;
+  smooth.lattice.for_each([&](std::size_t i, const Vector3& position) {
+    const double mass = contour.mass(smooth.values[i]);
+    moment = sum(moment, scaled(position, mass));
+    total += mass;
+    bright += smooth.values[i] > 0 ? mass : 0;
+  });
+  if (!(total > 0)) return {map.lattice.centre(), side / 2, false, true, false};
+  const Vector3 centre = scaled(moment, 1 / total);
+
+  std::vector<std::pair<double, double>> masses;
+  smooth.lattice.for_each([&](std::size_t i, const Vector3& position) {
+    if (const double mass = contour.mass(smooth.values[i]); mass > 0)
+      masses.emplace_back(length(difference(position, centre)), mass);
+  });
+  std::ranges::sort(masses);
+  // Stray specks do not count. The margin makes up for them, and for the threshold.
+  for (double left_out = masses.back().second; left_out < 0.01 * total;
+       left_out += masses.back().second)
+    masses.pop_back();
+  const double radius = 1.15 * masses.back().first + 2 * spacing;
+  const double largest = 0.55 * side;
+  return {centre, std::min(radius, largest), bright<total / 2, radius> largest, has_a_step(map)};
+}
+
+template std::optional<std::string> why_not_finite(View<const float, 3>);
+template std::optional<std::string> why_not_finite(View<const double, 3>);
+template std::optional<std::string> why_a_stack(View<const float, 3>, Claim);
+template std::optional<std::string> why_a_stack(View<const double, 3>, Claim);
+template std::optional<std::string> why_not_alignable(View<const float, 3>, Claim);
+template std::optional<std::string> why_not_alignable(View<const double, 3>, Claim);
+template LevelledMap::LevelledMap(View<const float, 3>, const Lattice&);
+template LevelledMap::LevelledMap(View<const double, 3>, const Lattice&);
+
+}  // namespace fdht::detail

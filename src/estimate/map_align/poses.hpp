@@ -1,0 +1,57 @@
+// The search for poses on coarse grids, and their refinement on finer ones.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "estimate/map_align/spline.hpp"
+#include "math/linear_algebra.hpp"
+
+namespace fdht::detail {
+
+/// The moving map at motion(p) has this cosine similarity with the fixed one at p.
+struct MapPose {
+  RigidMotion motion;
+  double score;
+};
+
+/// The coarsest grid has this many voxels in the fixed molecule's radius.
+inline constexpr int search_radius = 10;
+
+/// Tries all rotations of both hands, about each of many centres within `reach` of the origin.
+/// The maps are centred on the origin, and the fixed one has this radius.
+std::vector<MapPose> search_poses(const Voxels& fixed, const Voxels& moving, double radius,
+                                  double reach, int threads);
+
+/// The same two maps on one grid.
+class PoseRefiner {
+ public:
+  /// They are compared within `radius`, and there only at the positions that `counts`, if it is
+  /// given.
+  PoseRefiner(const Voxels& fixed, const Voxels& moving, double radius, int threads,
+              const std::function<bool(const Vector3&)>& counts = {});
+
+  std::size_t samples() const { return values_.size(); }
+  /// In all, and without the mean and the slope on each sphere about the origin.
+  std::array<double, 2> scores(const RigidMotion& motion) const;
+
+  /// Climbs to the nearest peak, until no step moves a voxel by this fraction of the spacing.
+  MapPose refined(MapPose pose, double tolerance, int most_steps) const;
+
+ private:
+  using Vector6 = std::array<double, 6>;
+
+  /// The score, and the Gauss-Newton step: a turn, as the arc at the radius, and then a shift.
+  std::pair<double, Vector6> evaluate(const RigidMotion& motion, std::vector<float>& moved) const;
+
+  double radius_, spacing_;
+  Spline<4> moving_;
+  std::vector<Spline<4>::Position> positions_;
+  std::vector<float> values_;
+  std::array<std::vector<float>, 6> slopes_;  // Of the values, along each kind of step.
+  double squared_norm_;
+  Vector6 slopes_along_values_{};
+  Matrix curvature_{6, 6}, factor_{6, 6};
+};
+
+}  // namespace fdht::detail

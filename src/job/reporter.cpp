@@ -1,0 +1,39 @@
+#include "job/reporter.hpp"
+
+#include <algorithm>
+#include <cstdio>
+
+namespace fdht::detail {
+
+void Reporter::warn(const std::string& message, Topic topic) {
+  if (std::ranges::count(warnings_, message) > 0) return;
+  warnings_.push_back(message);
+  if (monitor_.message) return monitor_.message(topic, message);
+  std::fprintf(stderr, "fdht: warning: %s\n", message.c_str());
+}
+
+void Reporter::warn_of_one_file(const std::string& message) {
+  constexpr std::size_t most = 20;
+  if (std::ranges::count(warnings_, message) > 0) return;
+  warn(++about_files_ > most ? "further warnings about single files are not shown" : message);
+}
+
+void Reporter::note(const std::string& message) const {
+  if (monitor_.message) monitor_.message(Topic::note, message);
+}
+
+void Reporter::progress(std::string_view stage, std::size_t done, std::size_t total) const {
+  poll();
+  if (monitor_.progress) monitor_.progress(stage, done, total);
+}
+
+Reporter Reporter::without_messages(bool shows_progress) const {
+  return Reporter({[](Topic /*topic*/, const std::string& /*text*/) {},
+                   shows_progress ? monitor_.progress : nullptr, monitor_.poll});
+}
+
+void Reporter::poll() const {
+  if (monitor_.poll) monitor_.poll();
+}
+
+}  // namespace fdht::detail

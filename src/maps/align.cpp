@@ -1,0 +1,134 @@
+#include "maps/align.hpp"
+
+#include <cmath>
+
+#include "estimate/map_align/align.hpp"
+#include "estimate/map_align/molecule.hpp"
+#include "estimate/map_align/spline.hpp"
+#include "support/dot.hpp"
+#include "support/limits.hpp"
+#include "support/sums.hpp"
+
+namespace fdht::detail {
+namespace {
+
+/// A map on the lattice of its stored axes, with its centre voxel at 0.
+struct PlacedMap {
+  PlacedMap(const Map<float>& map, const Vector3& voxel_size)
+      : info(map.info),
+        levelled(map.view(),
+                 Lattice::around({}, info.grid.shape, product(axes(info.grid), voxel_size))) {}
+
+  /// From x, y and z to the stored axes.
+  static Matrix3 axes(const io::MapGrid& grid) {
+    return {identity3[grid.axes[0]], identity3[grid.axes[1]], identity3[grid.axes[2]]};
+  }
+  Vector3 centre() const {
+    return difference(info.grid.origin,
+                      product(transposed(axes(info.grid)), levelled.voxels.lattice.first));
+  }
+
+  io::MapInfo info;
+  LevelledMap levelled;
+};
+
+/// A map that states no voxel size takes the other's.
+std::array<PlacedMap, 2> placed_maps(const std::array<MapSource, 2>& sources, Reporter& reporter,
+                                     io::Outputs& outputs) {
+  std::array<Map<float>, 2> maps = {
+      {{sources[0], reporter, outputs}, {sources[1], reporter, outputs}}};
+  for (const Map<float>& map : maps) {
+    map.require_geometry();
+    if (const auto why = why_not_alignable(map.view(), map.claim())) fail(map.path, "it ", *why);
+  }
+  for (const int i : {0, 1}) {
+    const auto& other = maps[1 - i].info.grid.voxel_size;
+    if (maps[i].info.grid.voxel_size || !other) continue;
+    reporter.warn(text(maps[i].path.string(), ": it states no voxel size, so the other map's ",
+                       rounded(other->front(), 5), " Å is taken; if that is wrong, give ",
+                       i == 0 ? "--pixel-size" : "--reference-pixel-size"));
+    maps[i].info =
+        io::open_map(maps[i].path, other->front(), [](const std::string& /*given already*/) {
+        }).info;
+  }
+  if (!maps[0].info.grid.voxel_size)
+    reporter.warn(
+        "neither map states a voxel size, so they are taken to have the same, and the shift is in "
+        "voxels; give --pixel-size and --reference-pixel-size");
+  const auto place = [](Map<float>& map) {
+    PlacedMap placed(map, map.info.grid.voxel_size.value_or(Vector3{1, 1, 1}));
+    map.values = Buffer<float>();
+    return placed;
+  };
+  return {place(maps[0]), place(maps[1])};
+}
+
+/// Pearson's. Nothing if either is constant.
+std::optional<double> map_correlation(const Voxels& a, const Voxels& b) {
+  const Sums of_a = sums_of<float>(a.values);
+  const Sums of_b = sums_of<float>(b.values);
+  const double spread = of_a.deviation() * of_b.deviation();
+  if (of_a.is_constant() || !(spread > 0)) return {};
+  return (dot(a.values.data(), b.values.data(), a.values.size()) / of_a.count -
+          of_a.mean() * of_b.mean()) /
+         spread;
+}
+
+/// RELION's matrix is the transpose of Rz(rot) Ry(tilt) Rz(psi).
+Vector3 relion_angles(Matrix3 matrix) {
+  if (determinant(matrix) < 0) {
+    for (Vector3& row : matrix) row[0] = -row[0];
+  }
+  auto [rot, tilt, psi] = zyz_angles(transposed(matrix));
+  // At the poles only their sum or their difference means anything.
+  if (std::sin(tilt) < 1e-4) psi += (tilt < 1 ? 1 : -1) * std::exchange(rot, 0);
+  return scaled({std::remainder(rot, 2 * pi), tilt, std::remainder(psi, 2 * pi)}, 180 / pi);
+}
+
+}  // namespace
+
+MapFit align_map_files(const MapSource& map, const MapSource& reference, const Path& output,
+                       bool reflections, std::optional<int> most_threads, Reporter& reporter,
+                       io::Outputs& outputs) {
+  io::map_format(output);  // A mistake in the call comes before one in a file.
+  const int threads = checked_threads("align-maps", most_threads);
+  const auto [moving, fixed] = placed_maps({map, reference}, reporter, outputs);
+  io::OutputFile& file = outputs.create(output);
+  const Voxels& target = fixed.levelled.voxels;
+
+  // The search works along the stored axes. If their orders differ in hand, a turn in space
+  // looks like a reflection there.
+  const Matrix3 from_xyz = PlacedMap::axes(moving.info.grid);
+  const Matrix3 to_xyz = transposed(PlacedMap::axes(fixed.info.grid));
+  const bool orders_differ_in_hand = determinant(from_xyz) * determinant(to_xyz) < 0;
+  const MapAlignment found =
+      align_voxels(moving.levelled.voxels, target,
+                   {reflections, orders_differ_in_hand, "--reflections"}, threads);
+  if (!found.warning.empty()) reporter.warn(found.warning);
+
+  MapFit fit{};
+  fit.matrix = product(to_xyz, product(found.rotation, from_xyz));
+  fit.euler_degrees = relion_angles(fit.matrix);
+  fit.is_mirrored = determinant(fit.matrix) < 0;
+  fit.shift = product(to_xyz, found.shift);
+  fit.translation =
+      difference(sum(fixed.centre(), fit.shift), product(fit.matrix, moving.centre()));
+  fit.is_in_angstroms = fixed.info.grid.voxel_size.has_value();
+  fit.score = found.score;
+
+  const MapSampler sampler(moving.levelled.voxels, target.lattice, threads);
+  // An array has no place of its own, so it is laid centre on centre.
+  const Vector3 apart = moving.info.header && fixed.info.header
+                            ? difference(fixed.centre(), moving.centre())
+                            : Vector3{};
+  fit.correlation_before =
+      map_correlation(sampler({product(from_xyz, to_xyz), product(from_xyz, apart)}), target);
+  Voxels aligned = sampler(RigidMotion{found.rotation, found.shift}.inverse());
+  fit.correlation_after = map_correlation(aligned, target);
+  for (float& value : aligned.values)
+    value = static_cast<float>(moving.levelled.level + moving.levelled.scale * value);
+  io::write_map<float>(file, fixed.info, aligned.values);
+  return fit;
+}
+
+}  // namespace fdht::detail

@@ -1,0 +1,135 @@
+#include "particles/checks/ctf_checks.hpp"
+
+#include <set>
+
+#include "pixels/ctf.hpp"
+#include "support/numbers.hpp"
+
+namespace fdht::detail {
+namespace {
+
+/// In Å. No focus is measured so finely, and any defocus in µm is below it.
+constexpr double least_defocus = 100;
+
+/// RELION's own fit stops at -30 Å².
+bool has_foreign_b_factors(const ParticleTable& table) { return table.b_factors().lowest < -35; }
+
+/// A phase plate gives contrast in focus.
+bool has_phase_plate(const ParticleTable& table) {
+  return table.range("rlnPhaseShift").highest > 10;
+}
+
+/// Returns whether all its defoci are in doubt.
+bool check_defoci(const ParticleTable& table, bool refuses, Reporter& reporter) {
+  constexpr double least_usual_defocus = 3500;
+  const auto [lowest, highest] = table.range("rlnDefocusU");
+  const bool in_focus = std::max(-lowest, highest) < least_defocus;
+  if (lowest > highest || highest >= (has_phase_plate(table) ? least_defocus : least_usual_defocus))
+    return false;
+  const std::string message =
+      text(table.path().string(), ": rlnDefocusU is ",
+           lowest < highest ? text("from ", rounded(lowest, 6), " to ") : "", rounded(highest, 6),
+           ", but should be in Å and positive for underfocus, such as 15000; ",
+           lowest == 0 && highest == 0 ? "estimate the CTFs, or pass --no-ctf"
+           : in_focus                  ? "if it is in µm, multiply the defoci by 10000"
+           : highest < 0               ? "if it has the other sign, negate the defoci"
+                                       : "if it is in nm, multiply the defoci by 10");
+  if (refuses && highest < least_defocus && !has_phase_plate(table))
+    throw DataError(message + " (--no-repair takes them as they are)");
+  reporter.warn(message);
+  return true;
+}
+
+void check_b_factors(const ParticleTable& table, double pixel_size, bool repairs,
+                     Reporter& reporter) {
+  if (!has_foreign_b_factors(table)) return;
+  const double lowest = table.b_factors().lowest;
+  const std::string found =
+      text(table.path().string(), ": rlnCtfBfactor is negative, down to ", rounded(lowest, 6),
+           " Å², which in RELION's sign would amplify the finest detail ",
+           rounded(std::exp(std::min(700.0, -lowest / square(4 * pixel_size)))),
+           " times; tilt series store their dose in this way");
+  if (repairs)
+    return reporter.warn(text(found, "; ignoring the column for its ",
+                              counted(table.size(), "particle"), ", unless you pass --no-repair"));
+  if (lowest < lowest_b_factor(pixel_size))
+    throw DataError(found + "; that is too much to compute, so negate the column or remove it");
+  reporter.warn(found + "; using it as it is");
+}
+
+void check_other_columns(const ParticleTable& table, Reporter& reporter) {
+  if (!table.has_label("rlnAmplitudeContrast")) {
+    reporter.warn(text(table.path().string(), ": it has no rlnAmplitudeContrast; using ",
+                       Ctf{}.amplitude_contrast));
+  }
+  if (!table.aberrations().empty()) {
+    reporter.warn(text(table.path().string(), ": ignoring ", listed(table.aberrations()),
+                       ", which matter only at high resolution"));
+  }
+}
+
+}  // namespace
+
+bool has_ctfs(const ParticleSet& set) {
+  for (std::size_t image = 0; image < set.count() && !set.source().tables().empty(); ++image) {
+    if (!set.has_row(image)) continue;
+    const auto [table, row] = set.particle(image);
+    if (table.has_defocus() && table.ctf_state(row) != CtfState::corrected) return true;
+  }
+  return false;
+}
+
+bool any_in_state(const ParticleSet& set, CtfState state) {
+  for (std::size_t image = 0; image < set.count() && !set.source().tables().empty(); ++image) {
+    if (set.has_row(image) && set.ctf_state(image) == state) return true;
+  }
+  return false;
+}
+
+Ctf checked_ctf(const ParticleSet& set, std::size_t image, bool repairs) {
+  const Source& source = set.source();
+  const auto [table, row] = set.particle(image);
+  Ctf ctf = table.ctf(row, 0);
+  // Groups may differ by less than moves a pixel, and yet by enough to move a ring of the CTF.
+  const std::optional<double> own =
+      source.options().pixel_size ? std::nullopt : table.pixel_size(row);
+  const double shared = source.pixel_size("the CTF");
+  ctf.pixel_size = own ? *own * source.box_scale() : shared;
+  if (repairs && ctf.b_factor != 0 && has_foreign_b_factors(table)) ctf.b_factor = 0;
+  return ctf;
+}
+
+void check_particle_ctfs(const ParticleSet& set, bool repairs, bool all_needed,
+                         Reporter& reporter) {
+  const Source& source = set.source();
+  std::set<const ParticleTable*> seen;
+  bool all_in_doubt = false;
+  std::size_t unfocused = 0, first_unfocused = 0;
+  for (std::size_t image = 0; image < set.count(); ++image) {
+    const auto [table, row] = set.particle(image);
+    if (table.ctf_state(row) == CtfState::corrected && !all_needed) continue;
+    const Ctf ctf = checked_ctf(set, image, repairs);
+    if (seen.insert(&table).second) {
+      all_in_doubt = check_defoci(table, repairs, reporter) || all_in_doubt;
+      check_b_factors(table, ctf.pixel_size, repairs, reporter);
+      check_other_columns(table, reporter);
+    }
+    try {
+      check_ctfs("its CTF", {&ctf, 1});
+    } catch (const std::invalid_argument& error) {
+      fail(table.path(), "particle ", row + 1, ": ", error.what());
+    }
+    if (ctf.defocus < least_defocus && ctf.phase_shift == 0 && unfocused++ == 0)
+      first_unfocused = image;
+  }
+  if (unfocused > 0 && !all_in_doubt) {
+    reporter.warn(
+        text("rlnDefocusU, which is in Å and positive for underfocus, is about 0 or negative for ",
+             counted(unfocused, "particle"), ", the first of which is ",
+             set.describe(first_unfocused), "; leave them out, unless that is true"));
+  }
+  if (!seen.empty() && source.rescaling().doubt == Rescaling::for_the_ctf)
+    reporter.warn(source.rescaling().message);
+}
+
+}  // namespace fdht::detail

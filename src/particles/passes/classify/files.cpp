@@ -1,0 +1,173 @@
+#include "particles/passes/classify/files.hpp"
+
+#include "draw/sheet.hpp"
+#include "particles/passes/classify/result.hpp"
+#include "particles/checks/ctf_checks.hpp"
+#include "particles/write/pose_output.hpp"
+#include "particles/write/star_rewrite.hpp"
+#include "support/finite.hpp"
+
+namespace fdht::detail::class2d {
+namespace {
+
+/// Users may have changed it.
+void check_whole(const Classification& found) {
+  const std::size_t classes = found.counts.size();
+  const std::size_t count = found.particles.count();
+  const bool fits =
+      classes > 0 && found.resolutions.size() == classes &&
+      found.averages.size() == classes * square<std::size_t>(found.particles.size()) &&
+      found.labels.size() == count && found.angles.size() == count &&
+      found.origins.size() == count && found.contrasts.size() == count;
+  if (!fits)
+    reject("save: the arrays no longer fit ", count, " particles in ", classes,
+           " classes; save them as they came");
+  std::vector<std::size_t> counts(classes);
+  for (const int label : found.labels) {
+    if (label < 0 || label >= std::ssize(counts))
+      reject("save: a label is ", label, "; give 0 to ", classes - 1);
+    ++counts[label];
+  }
+  if (counts != found.counts)
+    reject("save: the counts are not those of the labels; change both or neither");
+  for (std::size_t image = 0; image < count; ++image) {
+    const auto [rows, columns] = found.origins[image];
+    if (!std::isfinite(found.angles[image] + rows + columns + found.contrasts[image]))
+      reject("save: the angle, origin or contrast of particle ", image,
+             " (from 0) is not finite; give it a number");
+  }
+  for (const double resolution : found.resolutions) {
+    if (!(resolution > 0)) reject("save: a resolution is ", resolution, "; give more than 0");
+  }
+  if (first_not_finite(found.averages.data(), found.averages.size()) < found.averages.size())
+    throw DataError("the averages are not finite in float32; scale the images down");
+}
+
+}  // namespace
+
+ClassFiles::ClassFiles(Job& job, const Path& prefix) : job_(job) {
+  if (!prefix.has_filename() || prefix.filename() == "." || prefix.filename() == "..") {
+    reject("the output '", prefix.string(),
+           "' is a folder; add a stem for the files' names, as in ", (prefix / "run").string());
+  }
+  if (io::format_of_name(prefix)) {
+    reject("the output ", prefix.string(), " is the start of several names; give it as ",
+           Path(prefix).replace_extension().string());
+  }
+  image_name(1, with_suffix(prefix, suffix::classes));
+  check_pose_output(job.set, job.reporter);
+  std::error_code ignored;
+  for (Path folder = prefix.parent_path(); folder.has_relative_path() && !exists(folder, ignored);
+       folder = folder.parent_path())
+    new_folders_.push_back(folder);
+  if (!new_folders_.empty()) create_directories(new_folders_.front(), ignored);
+  try {
+    classes_ = &job.outputs.create(with_suffix(prefix, suffix::classes));
+    sheet_ = &job.outputs.create(with_suffix(prefix, suffix::sheet));
+    data_ = &job.outputs.create(with_suffix(prefix, suffix::data));
+    model_ = &job.outputs.create(with_suffix(prefix, suffix::model));
+    optimiser_ = &job.outputs.create(with_suffix(prefix, suffix::optimiser));
+  } catch (...) {
+    remove_new_folders();
+    throw;
+  }
+}
+
+ClassFiles::~ClassFiles() { remove_new_folders(); }
+
+void ClassFiles::remove_new_folders() const {
+  job_.outputs.discard();
+  std::error_code not_empty;
+  for (const Path& folder : new_folders_) remove(folder, not_empty);
+}
+
+void ClassFiles::write_model(const Classification& found) const {
+  const double pixel_size = job_.set.source().pixel_size().value_or(1);
+  std::string lines = text(
+      "# version 30001\n\ndata_model_general\n\n_rlnReferenceDimensionality 2\n"
+      "_rlnDataDimensionality 2\n_rlnOriginalImageSize ",
+      job_.set.size(), "\n_rlnCurrentResolution ",
+      io::star_number(std::min(unresolved, std::ranges::min(found.resolutions))),
+      "\n_rlnPixelSize ", io::star_number(pixel_size), "\n_rlnNrClasses ", found.counts.size(),
+      "\n\n# version 30001\n\ndata_model_classes\n\nloop_\n_rlnReferenceImage #1\n"
+      "_rlnClassDistribution #2\n_rlnEstimatedResolution #3\n_rlnClassNumber #4\n");
+  for (std::size_t label = 0; label < found.counts.size(); ++label) {
+    // With enough digits to give the count back.
+    const double share =
+        static_cast<double>(found.counts[label]) / static_cast<double>(found.labels.size());
+    const double resolution = found.resolutions[label];
+    lines += text(image_name(label + 1, classes_->path()), " ", rounded(share, 10), " ",
+                  io::star_number(std::isfinite(resolution) ? resolution : unresolved), " ",
+                  label + 1, "\n");
+  }
+  model_->append(lines);
+}
+
+void ClassFiles::write_optimiser() const {
+  const auto name = [](const io::OutputFile* file) {
+    return io::star_value(file->path().string()).value();
+  };
+  const bool are_flipped = has_ctfs(job_.set) && any_in_state(job_.set, CtfState::phase_flipped);
+  optimiser_->append(text("# version 30001\n\ndata_optimiser_general\n\n_rlnModelStarFile ",
+                          name(model_), "\n_rlnExperimentalDataStarFile ", name(data_),
+                          "\n_rlnCtfDataArePhaseFlipped ", are_flipped ? 1 : 0, "\n"));
+}
+
+void ClassFiles::draw(const Classification& found) const {
+  const auto pixels = square<std::size_t>(job_.set.size());
+  const auto classes = static_cast<double>(found.counts.size());
+  // One grey scale, which a class of a few bright boxes must not set.
+  std::vector<std::pair<float, std::size_t>> lows, highs;
+  std::size_t shown = 0;
+  for (std::size_t label = 0; label < found.counts.size(); ++label) {
+    if (std::isinf(found.resolutions[label])) continue;
+    const auto [low, high] =
+        std::ranges::minmax(std::span(&found.averages[label * pixels], pixels));
+    lows.emplace_back(-low, found.counts[label]);
+    highs.emplace_back(high, found.counts[label]);
+    shown += found.counts[label];
+  }
+  const auto usual_extreme = [&](std::vector<std::pair<float, std::size_t>>& extremes) {
+    std::ranges::sort(extremes);
+    std::size_t below = 0;
+    for (const auto& [extreme, count] : extremes) {
+      if (10 * (below += count) >= 9 * shown) return extreme;
+    }
+    return 0.0F;
+  };
+  const io::Levels levels{-usual_extreme(lows), usual_extreme(highs)};
+
+  io::Sheet sheet(job_.set.size(), std::max(5, ceil_to_int(std::sqrt(1.5 * classes))));
+  const char* const unit = job_.set.source().pixel_size() ? " A" : " px";
+  for (const int label : ranked_classes(found)) {
+    const double resolution = found.resolutions[label];
+    sheet.add(std::span(&found.averages[label * pixels], pixels),
+              text(label + 1, ": n=", found.counts[label], "\n",
+                   std::isfinite(resolution) ? rounded(resolution) + unit : "flat"),
+              levels);
+  }
+  sheet.write(*sheet_);
+}
+
+std::vector<Path> ClassFiles::write(const Classification& found) {
+  check_whole(found);
+  const std::size_t size = job_.set.size();
+  const auto stack = create_stack(
+      *classes_, {io::Format::mrc, found.counts.size(), size, size, io::native_type<float>,
+                  io::Channels::grey, job_.set.source().pixel_size()});
+  stack->append(found.averages);
+  stack->finish();
+  draw(found);
+  const auto placement = [&](std::size_t image) {
+    return Placement{found.labels[image] + 1, found.angles[image], found.origins[image]};
+  };
+  const NewColumn contrast{
+      "fdhtContrast", [&](std::size_t image) { return io::star_number(found.contrasts[image]); }};
+  write_poses(job_.set, placement, {contrast}, *data_, job_.reporter);
+  write_model(found);
+  write_optimiser();
+  job_.reporter.poll();
+  return job_.outputs.commit();
+}
+
+}  // namespace fdht::detail::class2d

@@ -1,0 +1,48 @@
+// A classification as RELION's files, and a sheet.
+#pragma once
+
+#include <array>
+
+#include "fdht/classify.hpp"
+#include "particles/passes/common/particle_job.hpp"
+#include "particles/write/pose_output.hpp"
+
+namespace fdht::detail::class2d {
+
+/// What follows the prefix in each name.
+namespace suffix {
+inline constexpr std::string_view classes = "_classes.mrcs", sheet = "_classes.png",
+                                  data = data_suffix, model = "_model.star",
+                                  optimiser = "_optimiser.star", state = "_state.fdht";
+inline constexpr std::array all = {classes, sheet, data, model, optimiser, state};
+}  // namespace suffix
+
+/// RELION's resolution for a class without one.
+inline constexpr double unresolved = 999;
+
+inline Path with_suffix(Path prefix, std::string_view suffix) { return prefix += suffix; }
+
+class ClassFiles {
+ public:
+  /// Claims the names among the job's outputs, and makes their folder. That goes again if it is
+  /// left empty.
+  ClassFiles(Job& job, const Path& prefix);
+  ClassFiles(const ClassFiles&) = delete;
+  ClassFiles& operator=(const ClassFiles&) = delete;
+  ~ClassFiles();
+
+  /// Commits the job's outputs, and returns their names.
+  std::vector<Path> write(const Classification& found);
+
+ private:
+  void write_model(const Classification& found) const;
+  void write_optimiser() const;
+  void draw(const Classification& found) const;
+  void remove_new_folders() const;
+
+  Job& job_;
+  std::vector<Path> new_folders_;  // The innermost first.
+  io::OutputFile *classes_, *sheet_, *data_, *model_, *optimiser_;
+};
+
+}  // namespace fdht::detail::class2d

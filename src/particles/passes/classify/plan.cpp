@@ -1,0 +1,132 @@
+#include "particles/passes/classify/plan.hpp"
+
+#include <numeric>
+
+#include "estimate/class2d/level.hpp"
+#include "support/memory.hpp"
+
+namespace fdht::detail::class2d {
+namespace {
+
+constexpr int smallest_box = 12, most_classes = 10000, most_passes = 1000;
+
+void check_counts(const Job& job, int classes, const ClassifyOptions& options) {
+  const std::size_t count = job.set.count();
+  if (classes < 1 || classes > most_classes)
+    reject("--classes is ", classes, "; give 1 to ", most_classes);
+  if (static_cast<std::size_t>(classes) > count) {
+    reject("--classes is ", classes, ", but there ", count == 1 ? "is" : "are", " only ",
+           counted(count, "particle"), "; ask for fewer, such as one for every 100");
+  }
+  if (options.passes && (*options.passes < 1 || *options.passes > most_passes))
+    reject("--passes is ", *options.passes, "; give 1 to ", most_passes);
+}
+
+/// The first `wanted` of a shuffle.
+std::vector<std::size_t> drawn(std::size_t wanted, std::size_t count, std::uint64_t seed) {
+  std::vector<std::size_t> images(count);
+  std::iota(images.begin(), images.end(), 0);
+  for (std::size_t i = 0; i < wanted; ++i)
+    std::swap(images[i], images[i + scrambled(scrambled(seed) + i) % (count - i)]);
+  return {images.begin(), images.begin() + static_cast<std::ptrdiff_t>(wanted)};
+}
+
+}  // namespace
+
+Units::Units(const ParticleSet& set)
+    : box(set.size() * set.source().pixel_size().value_or(1)),
+      name(set.source().pixel_size() ? "Å" : "pixels") {}
+
+Frame plan_frame(Job& job, const ClassifyOptions& options) {
+  const int size = job.set.size();
+  if (size < smallest_box) {
+    reject("the images are ", size, " pixels wide, but a search needs at least ", smallest_box,
+           "; use a larger box");
+  }
+  if (job.set.source().pixel_size()) job.set.source().pixel_size("a search over shifts");
+  const Units units(job.set);
+  require_positive("--diameter", options.diameter);
+  require_positive("--resolution", options.resolution);
+  const double pixel = units.box / size;
+  if (options.diameter &&
+      (*options.diameter > units.box * (1 + 1e-3) || *options.diameter < 6 * pixel)) {
+    reject("--diameter is ", *options.diameter, " ", units.name, ", but the box is ",
+           rounded(units.box, 4), " wide; give ", rounded(6 * pixel, 4), " to ",
+           rounded(units.box, 4));
+  }
+  if (options.max_shift && !(*options.max_shift >= 0 && *options.max_shift <= size / 2.0)) {
+    reject("--max-shift is ", *options.max_shift, " pixels, but the box has ", size, "; give 0 to ",
+           size / 2.0);
+  }
+
+  const Survey& survey = job.survey();
+  const double stored_radius = job.set.stored_size() / 2.0;
+  const bool is_masked = survey.mask.noise_place == NoisePlace::ring ||
+                         survey.mask.noise_place == NoisePlace::top_of_band;
+  const double extracted =
+      survey.mask.noise_place == NoisePlace::corners ? survey.inner : survey.mask.edge;
+  const double diameter = options.diameter ? *options.diameter / units.box
+                                           : std::clamp(extracted / stored_radius, 0.5, 0.9);
+  Frame frame{};
+  // The disk leaves room for what the CTF spreads, but ends where the noise does.
+  frame.fill = std::min(1.0, std::max({0.6, 1.5 * diameter, 1.0 * smallest_box / size}));
+  if (is_masked) frame.fill = std::min(frame.fill, std::max(0.5, survey.mask.edge / stored_radius));
+  frame.mask = std::min(diameter / frame.fill, 1 - mask_edge / 2);
+  frame.max_shift = options.max_shift.value_or(size / 3.0) / frame.radius(size);
+
+  constexpr double usual_size = 64, usual_resolution = 6;
+  double band = pi * frame.fill * (usual_size / 2 - 1);
+  if (job.set.source().pixel_size())
+    band = std::min(band, units.resolution(frame, usual_resolution));
+  band = std::max(band, 8 * pi);
+  if (options.resolution) {
+    const double coarsest = units.resolution(frame, 2 * pi);
+    if (*options.resolution > coarsest) {
+      reject("--resolution ", *options.resolution, " ", units.name,
+             " leaves nothing to align by; give ", std::floor(coarsest), " or less");
+    }
+    band = units.resolution(frame, *options.resolution);
+  }
+  // A shift would alias the last shell before Nyquist.
+  frame.top_band = std::min(band, pi * frame.fill * (size / 2.0 - 1));
+  frame.size = std::min(size, size_for(frame.top_band, frame.fill));
+  return frame;
+}
+
+Plan::Plan(Job& job, int classes, const ClassifyOptions& options)
+    : classes(classes),
+      threads(checked_threads("classify", options.threads)),
+      passes(options.passes.value_or(12)) {
+  check_counts(job, classes, options);
+  frame = plan_frame(job, options);
+  const std::size_t count = job.set.count();
+  constexpr std::size_t fewest_each = 20;
+  if (count < fewest_each * classes) {
+    job.reporter.warn(text(
+        counted(count, "particle"), count == 1 ? " leaves" : " leave", " fewer than ", fewest_each,
+        " for each class, so averages will be noisy or flat; about 100 for each is usual"));
+  }
+  for (const ParticleTable* const table : job.set.tables()) {
+    if (table->files().dialect != TableFiles::references) continue;
+    job.reporter.warn(
+        text(table->path().string(),
+             ": it lists class averages; to classify their particles, give the _data.star file"));
+  }
+
+  constexpr double budget = 512 << 20, enough_each = 200, enough = 6000;
+  const double bytes = sizeof(float) * (square(frame.size) + square(frame.top_band) / 4);
+  const auto wanted = static_cast<std::size_t>(
+      std::max(1.0 * fewest_each * classes,
+               std::min(budget / bytes, std::max(enough_each * classes, enough))));
+  sample = drawn(std::min(count, wanted), count, options.seed);
+  // The sums at full size come last, and must not fail after all the rest.
+  const double band = pi * frame.radius(job.set.size());
+  require_memory(
+      classes * (6 * square(band) + 8.0 * square(job.set.size()) + 100 * square(frame.top_band)),
+      text(classes, " classes of ", job.set.size(), " × ", job.set.size()),
+      "ask for fewer, or a smaller --box");
+  // The second is for classes that the first has made much better.
+  sweeps = 2 * count > 3 * wanted ? 2 : 1;
+}
+
+}  // namespace fdht::detail::class2d

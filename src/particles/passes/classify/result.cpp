@@ -1,0 +1,167 @@
+#include "particles/passes/classify/result.hpp"
+
+#include <numeric>
+
+#include "estimate/class2d/class_stats.hpp"
+#include "particles/passes/classify/plan.hpp"
+#include "particles/passes/classify/reach.hpp"
+#include "support/parallel.hpp"
+
+namespace fdht::detail::class2d {
+namespace {
+
+/// A mask that the user did not choose grows until it holds the classes.
+void apply_mask(Classification& found, const Census& census, Frame frame, bool may_grow, Job& job) {
+  const int size = found.particles.size();
+  const auto pixels = square<std::size_t>(size);
+  const double radius = frame.radius(size);
+  Reach reach(size, radius);
+  for (std::size_t label = 0; label < found.counts.size(); ++label)
+    reach.add({&found.averages[label * pixels], pixels}, census[label].members);
+  const double needed = reach.beyond(frame.mask * radius) / radius;
+  if (may_grow) frame.mask = std::min(needed, 1 - mask_edge / 2);
+  const Units units(job.set);
+  const std::string diameter = units.with_name(frame.mask * frame.fill * units.box);
+  job.reporter.note("the averages are masked at a diameter of " + diameter);
+  if (needed > frame.mask + mask_edge * (may_grow ? 0 : 0.5)) {
+    // The noise of a very small class counts as reach too.
+    job.reporter.warn(text("the classes reach past the mask, whose diameter is ", diameter,
+                           ", so they are cut off and their resolutions may flatter them; "
+                           "unless only noise lies at their rim, ",
+                           may_grow ? "extract larger boxes" : "raise --diameter"),
+                      Topic::model);
+  }
+  const std::vector<float> mask = soft_mask(frame, size);
+  for (std::size_t i = 0; i < found.averages.size(); ++i) found.averages[i] *= mask[i % pixels];
+}
+
+void renumber(Classification& found) {
+  const std::vector<int> ranked = ranked_classes(found);
+  const auto pixels = square<std::size_t>(found.particles.size());
+  const std::vector<float> averages = found.averages;
+  const std::vector<std::size_t> counts = found.counts;
+  const std::vector<double> resolutions = found.resolutions;
+  std::vector<int> numbers(ranked.size());
+  for (int number = 0; const int old : ranked) {
+    std::copy_n(&averages[old * pixels], pixels, &found.averages[number * pixels]);
+    found.counts[number] = counts[old];
+    found.resolutions[number] = resolutions[old];
+    numbers[old] = number++;
+  }
+  for (int& label : found.labels) label = numbers[label];
+}
+
+void describe_flat_classes(const Classification& found, Reporter& reporter) {
+  std::vector<std::string> flat, empty;
+  std::size_t members = 0;
+  for (std::size_t label = 0; label < found.counts.size(); ++label) {
+    if (std::isfinite(found.resolutions[label])) continue;
+    (found.counts[label] > 0 ? flat : empty).push_back(text(label + 1));
+    members += found.counts[label];
+  }
+  const std::size_t blank = flat.size() + empty.size();
+  if (blank == found.counts.size()) {
+    return reporter.warn(
+        "no class shows more than aligned noise would, so all are flat; the boxes may be empty, "
+        "the particles too few or too faint, or --diameter too small",
+        Topic::model);
+  }
+  const auto named = [](const std::vector<std::string>& numbers) {
+    return (numbers.size() == 1 ? "class " : "classes ") + listed(numbers);
+  };
+  if (!flat.empty()) {
+    reporter.note(text(named(flat), flat.size() == 1 ? " is" : " are", " flat, with ",
+                       counted(members, "particle"),
+                       " in which nothing stands out from the noise"));
+  }
+  if (!empty.empty()) reporter.note("no particle is in " + named(empty));
+  if ((blank >= 3 && 4 * blank >= found.counts.size()) || 3 * members > 2 * found.labels.size()) {
+    reporter.warn(text(blank, " of the ", found.counts.size(), " classes are flat or empty, with ",
+                       100 * members / found.labels.size(),
+                       "% of the particles; if those boxes hold something, try fewer --classes, "
+                       "a wider --diameter or more --passes"),
+                  Topic::model);
+  }
+}
+
+void warn_of_empty_boxes(const Classification& found, std::span<const Pose> poses,
+                         Reporter& reporter) {
+  if (std::ranges::any_of(found.resolutions, [](double value) { return std::isinf(value); }))
+    return;
+  const auto empty =
+      std::ranges::count_if(poses, [](const Pose& pose) { return pose.evidence < -2; });
+  if (20 * empty < std::ssize(poses)) return;
+  reporter.warn(text("about ", 100 * empty / std::ssize(poses),
+                     "% of the boxes seem empty, but no class was spare for them, "
+                     "so they dilute the others; ask for more --classes"),
+                Topic::model);
+}
+
+void warn_of_long_shifts(const Frame& frame, int size, std::span<const Pose> poses,
+                         Reporter& reporter) {
+  const auto at_limit = std::ranges::count_if(
+      poses, [&](const Pose& pose) { return std::abs(pose.offset) > 0.95 * frame.max_shift; });
+  if (frame.max_shift == 0 || 5 * at_limit < std::ssize(poses)) return;
+  reporter.warn(text(100 * at_limit / std::ssize(poses), "% of the particles have moved as far as ",
+                     "--max-shift allows, ", rounded(frame.max_shift * frame.radius(size)),
+                     " pixels; raise it, or the averages may be blurred"),
+                Topic::model);
+}
+
+}  // namespace
+
+std::vector<int> ranked_classes(const Classification& found) {
+  std::vector<int> ranked(found.counts.size());
+  std::iota(ranked.begin(), ranked.end(), 0);
+  std::ranges::stable_sort(ranked, std::greater(), [&](int label) {
+    return std::pair(std::isfinite(found.resolutions[label]), found.counts[label]);
+  });
+  return ranked;
+}
+
+Classification classification_of(Job& job, const Guide& guide, const Basis<float>& basis,
+                                 const Halves& halves, std::span<const Pose> poses,
+                                 Liberties liberties) {
+  const Frame& frame = guide.frame;
+  const std::size_t classes = guide.references.size();
+  const std::size_t size = basis.size();
+  const Units units(job.set);
+  const Pairs pairs(basis);
+  Census census(classes);
+  census.add(poses);
+
+  Classification found{job.set.as_particles(), std::vector<float>(classes * size * size),
+                       std::vector<std::size_t>(classes), std::vector<double>(classes, INFINITY)};
+  parallel_for(classes, *basis.options().threads, [&](std::size_t label, int /*worker*/) {
+    const ClassEstimate estimate = halves.estimate(pairs, label);
+    if (!census.is_supported(label) || estimate.resolved_band() == 0) return;
+    found.resolutions[label] = units.resolution(frame, estimate.resolved_band());
+    std::vector<float> coefficients(basis.count());
+    for (std::size_t pair = 0; const Value value : estimate.average())
+      pairs.put(value, pair++, coefficients.data());
+    const std::span<float> picture(&found.averages[label * size * size], size * size);
+    basis.synthesize({coefficients, {1, basis.count()}}, {picture, {1, size, size}});
+  });
+
+  for (std::size_t image = 0; image < poses.size(); ++image) {
+    const bool is_flat = std::isinf(found.resolutions[poses[image].label]);
+    // Poses that were fitted to noise would let any program rebuild a ghost from it.
+    const Pose pose = is_flat ? Pose{.label = poses[image].label, .contrast = 0} : poses[image];
+    const Offset given = job.set.origin(image);
+    const Offset more = frame.centring(pose.offset, basis.size());
+    ++found.counts[pose.label];
+    found.labels.push_back(pose.label);
+    found.angles.push_back(pose.angle);
+    found.origins.push_back({given.rows + more.rows, given.columns + more.columns});
+    found.contrasts.push_back(pose.contrast);
+  }
+
+  apply_mask(found, census, frame, liberties.grows_mask, job);
+  if (liberties.renumbers) renumber(found);
+  describe_flat_classes(found, job.reporter);
+  warn_of_empty_boxes(found, poses, job.reporter);
+  warn_of_long_shifts(frame, basis.size(), poses, job.reporter);
+  return found;
+}
+
+}  // namespace fdht::detail::class2d

@@ -1,0 +1,156 @@
+#include "particles/passes/info.hpp"
+
+#include <set>
+
+#include "io/coefficients.hpp"
+#include "particles/passes/pca/noise_levels.hpp"
+#include "particles/checks/pose_checks.hpp"
+#include "particles/set/reader.hpp"
+
+namespace fdht::detail {
+namespace {
+
+using io::Json;
+using io::or_null;
+
+void describe_particles(const ParticleSet& set, Json& facts) {
+  constexpr std::array states = {"raw", "phase flipped", "premultiplied", "corrected"};
+  std::set<int> groups;
+  std::set<std::string> seen_states;
+  double lowest = std::numeric_limits<double>::infinity();
+  double highest = -lowest;
+  for (std::size_t image = 0; image < set.count(); ++image) {
+    if (!set.has_row(image)) continue;
+    const auto [table, row] = set.particle(image);
+    if (const std::optional<int> group = table.optics_group(row)) groups.insert(*group);
+    if (!table.has_defocus()) continue;
+    lowest = std::min(lowest, table.defocus(row));
+    highest = std::max(highest, table.defocus(row));
+    seen_states.insert(states[static_cast<int>(table.ctf_state(row))]);
+  }
+  facts["optics_groups"] = groups;
+  facts["defocus_range"] = lowest <= highest ? Json{lowest, highest} : Json();
+  facts["ctf_state"] = seen_states;
+  facts["poses"] = has_poses(set);
+  facts["poses_are_3d"] = std::ranges::any_of(set.tables(), &ParticleTable::has_views);
+}
+
+/// Repairs a sample, as denoise would.
+void describe_pixels(const ParticleSet& set, Reporter& reporter, Json& facts) {
+  const std::size_t size = set.stored_size();
+  const Survey survey = survey_images(set, reporter);
+  constexpr std::array places = {"corners", "ring", "top of the band", "nowhere"};
+  facts["background_level"] = survey.level;
+  facts["noise_deviation"] =
+      survey.deviation > 0 ? Json(survey.deviation * survey.deviation_in_box) : Json();
+  facts["noise_seen_in"] = places[static_cast<int>(survey.mask.noise_place)];
+  const auto radius = static_cast<double>(divide_up<std::size_t>(size, 2));
+  warn_if_masked(survey.mask, radius, reporter);
+  if (set.source().options().no_repair) return;
+
+  const ParticleSet sample =
+      set.select(spread_sample(set, std::clamp<std::size_t>((1 << 26) / (size * size), 8, 4000)));
+  facts["images_checked"] = sample.count();
+  Repairs<double> repairs(sample, survey, std::nullopt, has_ctfs(set));
+  warn_of_unrepaired(survey, reporter);
+  Reader reader(sample);
+  std::vector<double> pixels(size * size);
+  for (std::size_t image = 0; image < sample.count(); ++image) {
+    reader.read_stored_checked(radius / set.source().box_scale(), image, 1, pixels.data());
+    repairs.apply(image, {pixels, {1, size, size}}, 1);
+  }
+  repairs.take_counts().report(
+      set.source(), reporter,
+      sample.count() < set.count() ? text(" of the ", sample.count(), " sampled") : "");
+}
+
+/// What a pass would refuse is only a warning here, and stops no other check.
+void try_check(Reporter& reporter, const std::function<void()>& check) {
+  try {
+    check();
+  } catch (const DataError& error) {
+    reporter.warn(error.what());
+  }
+}
+
+std::string format_of(const Source& source) {
+  if (source.tables().empty()) return io::format_name(source.stacks()[0].info.format);
+  const bool is_cs = source.tables()[0].files().dialect == TableFiles::cryosparc;
+  return io::format_name(is_cs ? io::Format::cs : io::Format::star);
+}
+
+std::string pixel_size_origin(const Source& source) {
+  const bool is_table = source.pixel_size_origin() == "STAR file";
+  return is_table ? format_of(source) + " file" : source.pixel_size_origin();
+}
+
+}  // namespace
+
+Json describe_images(const ParticleSet& set, Reporter& reporter) {
+  const Source& source = set.source();
+  constexpr std::array channels = {"", "grey", "complex", "colour"};
+  Json facts = {{"format", format_of(source)},
+                {"count", set.count()},
+                {"rows", {}},
+                {"columns", {}},
+                {"type", {}},
+                {"channels", {}}};
+  if (!source.stacks().empty()) {
+    const io::StackInfo& stored = source.stacks()[0].info;
+    facts["rows"] = stored.rows;
+    facts["columns"] = stored.columns;
+    facts["type"] = stored.type.name();
+    facts["channels"] = channels[static_cast<int>(stored.channels)];
+  }
+  if (source.options().box) facts["box"] = *source.options().box;
+  facts["pixel_size"] = or_null(source.pixel_size());
+  facts["pixel_size_source"] = source.pixel_size() ? Json(pixel_size_origin(source)) : Json();
+  if (!source.tables().empty()) describe_particles(set, facts);
+  try_check(reporter, [&] {
+    if (has_ctfs(set)) check_particle_ctfs(set, !source.options().no_repair, false, reporter);
+  });
+  try_check(reporter, [&] { check_psi(set, reporter); });
+  // Only averages suffer from these, so they are no faults of the files.
+  try_check(reporter, [&] {
+    if (const auto views = describe_mixed_views(set)) reporter.note("for deconvolve, " + *views);
+  });
+  for (const ParticleTable* table : set.tables()) {
+    if (table->has_label("rlnAnglePsi") && !table->has_psi())
+      reporter.note(table->path().string() + ": rlnAnglePsi is unset (-999), as after picking");
+  }
+  if (source.is_readable()) {
+    try_check(reporter, [&] { check_origins(set, reporter); });
+    try_check(reporter, [&] { describe_pixels(set, reporter, facts); });
+  }
+  for (const Path& path : source.files()) facts["files"].push_back(path.string());
+  facts["warnings"] = reporter.warnings();
+  return facts;
+}
+
+Json describe_coefficients(const Path& path, Reporter& reporter) {
+  const auto description = io::read_description(path);
+  const io::StackInfo array = io::open_rows(path, reporter.warner())->info;
+  const auto* const ball = std::get_if<io::BallCoefficientInfo>(&description);
+  Json pixel_size;
+  if (ball == nullptr) pixel_size = or_null(std::get<io::CoefficientInfo>(description).pixel_size);
+  if (ball != nullptr && ball->grid.voxel_size) pixel_size = ball->grid.voxel_size->front();
+  return std::visit(
+      [&](const auto& info) -> Json {
+        return {
+            {"format", "coefficients"},
+            {"domain", ball != nullptr ? "ball" : "disk"},
+            {"count", array.count},
+            {"functions", array.columns},
+            {"size", info.size},
+            {"type", array.type.name()},
+            {"kind", io::kind_names[static_cast<int>(info.options.kind)]},
+            {"bandlimit", or_null(info.options.bandlimit)},
+            {"radius", or_null(info.options.radius)},
+            {"eps", or_null(info.options.eps)},
+            {"pixel_size", pixel_size},
+        };
+      },
+      description);
+}
+
+}  // namespace fdht::detail

@@ -1,0 +1,77 @@
+// From a set's files to square images.
+#pragma once
+
+#include <unistd.h>
+
+#include <list>
+#include <unordered_set>
+
+#include "particles/set/set.hpp"
+#include "pixels/disk.hpp"
+
+namespace fdht::detail {
+
+struct OpenStack {
+  std::uint32_t index;
+  std::filesystem::file_time_type written;
+  std::unique_ptr<io::Stack> stack;
+  /// A child process must open its own: it would share the file's offset.
+  pid_t process = ::getpid();
+};
+
+/// Holds the open files, so that the set can be shared. One thread may use it at a time.
+class Reader {
+ public:
+  explicit Reader(const ParticleSet& set);
+  Reader(const Reader&) = delete;
+  Reader& operator=(const Reader&) = delete;
+  ~Reader();
+
+  /// The pixels as stored, before any box. With Channels::complex, each takes two values.
+  template <class Real>
+  void read_stored(std::size_t first, std::size_t count, Real* out,
+                   io::Channels channels = io::Channels::grey);
+
+  /// The same, but a pixel that is not finite is an error inside the disk, and outside it becomes
+  /// 0, or with a box the level of the rim. The radius is in the box's pixels.
+  template <class Real>
+  void read_stored_checked(double radius, std::size_t first, std::size_t count, Real* out,
+                           io::Channels channels = io::Channels::grey);
+
+  /// Shrunk to the box, and checked if there is a box or a radius.
+  template <class Real>
+  void read(std::size_t first, std::size_t count, Real* out, std::optional<double> radius = {});
+
+ private:
+  Path path_of(std::uint32_t stack) const;
+  std::filesystem::file_time_type written(std::uint32_t stack) const;
+  io::Stack& open(std::uint32_t stack);
+  template <class Real>
+  void check(const Disk& disk, std::size_t first, std::span<Real> out, io::Channels channels) const;
+  template <class Real>
+  void reshape(const io::StackInfo& info, const Real* stored, std::size_t image, Real* out,
+               io::Channels channels) const;
+
+  const ParticleSet set_;
+  const Source& source_;
+  std::list<OpenStack> open_;  // The latest first.
+  std::unordered_set<std::uint32_t> verified_;
+};
+
+/// Reads a batch in pieces side by side, when there are more threads than one reader can feed.
+class Readers {
+ public:
+  Readers(const ParticleSet& set, int threads);
+
+  /// Calls read(reader, first image, count) for the pieces of `count` images.
+  void share(std::size_t count, const std::function<void(Reader&, std::size_t, std::size_t)>& read);
+
+ private:
+  std::deque<Reader> readers_;
+};
+
+/// As Particles::read. `poll`, if there is one, is called every few megabytes.
+template <class Real>
+void read_all(const ParticleSet& set, View<Real, 3> images, const std::function<void()>& poll);
+
+}  // namespace fdht::detail

@@ -1,0 +1,71 @@
+#include "particles/set/set.hpp"
+
+#include <algorithm>
+
+namespace fdht::detail {
+
+ParticleSet ParticleSet::select(std::span<const std::size_t> images) const {
+  auto positions = std::make_shared<std::vector<std::size_t>>();
+  positions->reserve(images.size());
+  for (const std::size_t image : images) {
+    if (image >= count_)
+      reject("select: there is no image ", image, " among ", count_, "; count them from 0");
+    positions->push_back(position(image));
+  }
+  ParticleSet selected(source_);
+  selected.positions_ = std::move(positions);
+  selected.count_ = images.size();
+  return selected;
+}
+
+ParticleSet ParticleSet::slice(std::size_t first, std::size_t count) const {
+  if (first > count_ || count > count_ - first) {
+    reject("slice: ", count, " images from ", first, " on are not all among the ", count_,
+           "; count them from 0");
+  }
+  ParticleSet sliced = *this;
+  sliced.first_ += first;
+  sliced.count_ = count;
+  return sliced;
+}
+
+Offset ParticleSet::origin(std::size_t image) const {
+  return has_row(image) ? source_->origin(particle(image)) : Offset{};
+}
+
+double ParticleSet::psi(std::size_t image) const {
+  if (!has_row(image)) return 0;
+  const auto [table, row] = particle(image);
+  return table.psi(row).value_or(0);
+}
+
+std::optional<int> ParticleSet::class_number(std::size_t image) const {
+  if (!has_row(image)) return 1;
+  const auto [table, row] = particle(image);
+  return table.class_number(row);
+}
+
+CtfState ParticleSet::ctf_state(std::size_t image) const {
+  const auto [table, row] = particle(image);
+  return table.ctf_state(row);
+}
+
+std::vector<const ParticleTable*> ParticleSet::tables() const {
+  std::vector<const ParticleTable*> found;
+  for (std::size_t image = 0; image < count_ && found.size() < source_->tables().size(); ++image) {
+    const ParticleTable* const table = has_row(image) ? &particle(image).table : nullptr;
+    if (table != nullptr && std::find(found.rbegin(), found.rend(), table) == found.rend())
+      found.push_back(table);
+  }
+  return found;
+}
+
+ParticleSet open_set(const std::vector<Path>& paths, const ParticleOptions& options,
+                     Reporter& reporter, const WorkingFolder& folder) {
+  auto source =
+      std::make_shared<const Source>(paths, options, reporter, Strictness::strict, folder);
+  source->size();
+  return ParticleSet(std::move(source));
+}
+
+}  // namespace fdht::detail

@@ -1,0 +1,138 @@
+// The images of one or many stacks and tables, as one numbered series. It never changes.
+#pragma once
+
+#include <atomic>
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "particles/set/stack_search.hpp"
+#include "particles/set/star_layout.hpp"
+
+namespace fdht::detail {
+
+/// An image's row in a table.
+struct Particle {
+  const ParticleTable& table;
+  std::size_t row;
+};
+
+/// Whether a missing stack or a mix of sizes is an error, or for describing files a warning.
+enum class Strictness { strict, lenient };
+
+struct OpenStack;
+
+class Source {
+ public:
+  struct StackFile {
+    Path path;
+    io::StackInfo info;
+    io::Signature signature;
+  };
+  /// `count` images of the series that follow each other in one stack, from `first` on.
+  struct Place {
+    std::uint32_t stack;
+    std::size_t first, count;
+  };
+
+  /// Reads and checks every header. A folder stands for its image files, sorted by name.
+  Source(const std::vector<Path>& paths, ParticleOptions options, Reporter& reporter,
+         Strictness strictness = Strictness::strict, WorkingFolder folder = {});
+  ~Source();
+
+  const ParticleOptions& options() const { return options_; }
+  const WorkingFolder& folder() const { return folder_; }
+  /// The first that was named.
+  const Path& path() const { return path_; }
+  /// Every file that is read, the tables last.
+  std::vector<Path> files() const;
+
+  std::size_t count() const { return count_; }
+  /// Whether a strict source would have opened.
+  bool is_readable() const { return is_readable_; }
+  /// Only a lenient source may have none.
+  const std::vector<StackFile>& stacks() const { return stacks_; }
+  /// The side once they are square. Throws a DataError if they are not.
+  int stored_size() const;
+  /// The side that users see, which is the box if there is one. So are all pixels, unless a name
+  /// says "stored".
+  int size() const { return options_.box ? *options_.box : stored_size(); }
+  /// A pixel's width in stored pixels.
+  double box_scale() const { return box_scale_; }
+  /// Whether a float would round the stored values.
+  bool stores_doubles() const { return stores_doubles_; }
+  std::optional<double> stored_pixel_size() const { return pixel_size_; }
+  std::optional<double> pixel_size() const {
+    return pixel_size_ ? std::optional(*pixel_size_ * box_scale_) : std::nullopt;
+  }
+  /// Throws a DataError if it is not known, or the files leave it unsettled.
+  double pixel_size(std::string_view needed_for) const;
+  /// "option", "STAR file" or "header".
+  const std::string& pixel_size_origin() const { return pixel_size_origin_; }
+  /// The gravest doubt about it.
+  const Rescaling& rescaling() const { return rescaling_; }
+  /// Whether the stored one is not what a table says.
+  bool overrides_pixel_size() const;
+
+  const std::deque<ParticleTable>& tables() const { return tables_; }
+  /// Whether the images are the rows of the tables, one for one.
+  bool is_all_rows() const { return is_all_rows_; }
+  /// Whether the image has a row to itself. If not, `particle` throws a DataError.
+  bool has_particle(std::size_t position) const { return run_of(position)->table >= 0; }
+  Particle particle(std::size_t position) const;
+  Offset origin(const Particle& particle) const;
+  Place place(std::size_t position) const;
+  /// For messages, as "image 7 (2@b.mrcs)".
+  std::string describe(std::size_t position) const;
+  /// Tells whether the same paths still hold the same tables and stacks. Pickles store it, so its
+  /// formula is fixed.
+  std::uint32_t fingerprint() const;
+
+ private:
+  friend class Reader;
+
+  /// Consecutive images of one stack.
+  struct Run {
+    std::size_t start;  ///< Within the series.
+    std::size_t first;  ///< Within the stack.
+    std::uint32_t stack;
+    int table;  ///< -1 unless each image has its own row.
+    std::size_t row;
+  };
+
+  void add_file(const Path& path, const std::vector<Path>& cryosparc, Reporter& reporter);
+  bool add_numbered_image(const Path& named, Reporter& reporter);
+  void add_whole_stack(const Path& path, Reporter& reporter);
+  void add_list(const Path& path, Reporter& reporter);
+  void add_table(const TableFiles& files, Reporter& reporter);
+  void add_rows(const std::vector<std::optional<std::uint32_t>>& stacks, Reporter& reporter);
+  std::vector<std::optional<Path>> locate(const std::vector<std::string>& names, const Path& file,
+                                          FirstFolder first, Reporter& reporter);
+  std::uint32_t add_stack(const Path& path, Reporter& reporter);
+  void add_run(Run run, std::size_t count);
+  void offer_pixel_size(std::optional<double> size, const Path& path, const std::string& origin,
+                        Reporter& reporter);
+  void problem(const std::string& message, Reporter& reporter, int error_number = 0);
+  std::deque<Run>::const_iterator run_of(std::size_t position) const;
+
+  ParticleOptions options_;
+  Strictness strictness_;
+  WorkingFolder folder_;
+  Path path_;
+  std::vector<StackFile> stacks_;
+  std::vector<Path> lists_;
+  std::deque<ParticleTable> tables_;
+  std::deque<Run> runs_;
+  std::size_t count_ = 0;
+  bool is_all_rows_ = true;
+  bool is_readable_ = true;
+  bool stores_doubles_ = false;
+  double box_scale_ = 1;
+  std::optional<double> pixel_size_;
+  std::string pixel_size_origin_;
+  Rescaling rescaling_;
+  /// Owned. One Reader leaves it for the next, with no lock that fork could inherit.
+  mutable std::atomic<OpenStack*> left_open_ = nullptr;
+};
+
+}  // namespace fdht::detail

@@ -1,0 +1,113 @@
+#include "particles/set/star_layout.hpp"
+
+#include <algorithm>
+
+namespace fdht::detail {
+
+std::optional<std::string> describe_mix(const ParticleTable& particles, bool ignore_pixel_size) {
+  struct Layout {
+    std::optional<int> group;
+    double box, pixel_size;
+  };
+  constexpr std::size_t most_listed = 12;
+  constexpr double usual_box = 256;
+  std::vector<Layout> layouts;
+  bool mixed = false;
+  for (std::size_t row = 0; row < particles.size(); ++row) {
+    const Layout layout = {particles.optics_group(row), particles.box_size(row).value_or(0),
+                           particles.pixel_size(row).value_or(0)};
+    const auto agrees = [&](const Layout& other) {
+      return other.box == layout.box &&
+             (ignore_pixel_size || same_pixel_size(other.pixel_size, layout.pixel_size,
+                                                   layout.box > 0 ? layout.box : usual_box));
+    };
+    const bool differs = row > 0 && !agrees(layouts[0]);
+    const bool is_new = std::ranges::none_of(
+        layouts, [&](const Layout& other) { return other.group == layout.group && agrees(other); });
+    if (is_new && (layouts.size() < most_listed || (differs && !mixed))) layouts.push_back(layout);
+    mixed = mixed || differs;
+  }
+  if (!mixed) return {};
+
+  std::string message =
+      text(particles.path().string(), ": its particles differ in box or pixel size (");
+  for (const Layout& layout : layouts) {
+    message += text(&layout == layouts.data() ? "" : "; ",
+                    layout.group ? text("optics group ", *layout.group, ": ") : "",
+                    layout.box > 0 ? text(layout.box, " pixels of ") : "", layout.pixel_size, " Å");
+  }
+  return message + (layouts[0].group ? "); select one group with --optics-group"
+                                     : "); split the file, or give --pixel-size");
+}
+
+std::optional<std::string> describe_unread_kind(const ParticleTable& particles) {
+  const std::string name = particles.path().string();
+  if (particles.range("rlnImageDimensionality").highest >= 3) {
+    return text(name,
+                ": its images are volumes, since rlnImageDimensionality is 3, and fdht reads "
+                "only 2-D ones; project them first, such as with relion_project");
+  }
+  if (particles.image(0).number == 0 &&
+      (particles.has_label("rlnTomoName") || particles.has_label("rlnTomoVisibleFrames"))) {
+    return text(name,
+                ": its particles are tilt series, whose CTFs are not in this file; export "
+                "them with a row and a defocus for each tilt, as Warp does, or name the stacks "
+                "themselves to use no CTF");
+  }
+  return {};
+}
+
+Rescaling find_rescaling(const ParticleTable& particles, const io::StackInfo& stack,
+                         const ParticleOptions& options) {
+  const std::optional<double> box = particles.box_size(0);
+  const std::optional<double> listed = particles.pixel_size(0);
+  if (!listed) return {};
+  const std::string name = particles.path().string();
+  const auto distance = [](double a, double b) { return std::abs(std::log(a / b)); };
+  const auto side = static_cast<double>(stack.columns);
+
+  if (box > 0 && box != side && box != static_cast<double>(stack.rows)) {
+    const double binning = *box / side;
+    const double binned = *listed * binning;
+    if (const std::optional<double> given = options.pixel_size)
+      return {distance(*given, binned) < distance(*given, *listed) ? binning : 1};
+    const std::string both = text(name, ": it says ", *box, " pixels of ", rounded(*listed, 6),
+                                  " Å, but its stack has ", side, " pixels");
+    const auto header_says = [&](double size) {
+      return stack.pixel_size &&
+             distance(*stack.pixel_size, size) < std::min(0.02, distance(binning, 1) / 2);
+    };
+    if (header_says(*listed))
+      return {1, Rescaling::told, both + " of that size; taking it as cropped or padded"};
+    if (header_says(binned) && !options.no_repair) {
+      return {binning, Rescaling::told,
+              text(both, " of ", rounded(binned, 6), " Å; taking it as binned, with that size")};
+    }
+    return {1, options.no_repair ? Rescaling::told : Rescaling::unsettled,
+            text(both, "; pass --pixel-size ", rounded(binned, 6), " if it was binned, or ",
+                 rounded(*listed, 6), " if it was cropped or padded")};
+  }
+
+  if (const std::optional<double> given = options.pixel_size) {
+    // No calibration is so far off.
+    if (box || distance(*given, *listed) < std::log(1.4) ||
+        particles.range("rlnOriginXAngst").is_all(0))
+      return {};
+    return {*given / *listed, Rescaling::told,
+            text(name, ": it says ", rounded(*listed, 6),
+                 " Å and has no rlnImageSize; taking its "
+                 "stack as binned since, and its origins in Å as true")};
+  }
+  // Before rlnImageSize, headers often kept the micrograph's pixel size, which is smaller.
+  if (const std::optional<double> header = stack.pixel_size;
+      header && distance(*header, *listed) > 0.05 && (box || *header > *listed)) {
+    return {1, Rescaling::for_the_ctf,
+            text(name, ": using its pixel size of ", rounded(*listed, 6),
+                 " Å, though its stack's "
+                 "header says ",
+                 *header, " Å; if that is right, give it with --pixel-size")};
+  }
+  return {};
+}
+
+}  // namespace fdht::detail

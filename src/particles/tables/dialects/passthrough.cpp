@@ -1,0 +1,100 @@
+#include "particles/tables/dialects/passthrough.hpp"
+
+#include <algorithm>
+
+#include "particles/tables/dialects/table_files.hpp"
+#include "particles/tables/dialects/table_size.hpp"
+
+namespace fdht::detail {
+namespace {
+
+bool is_named_passthrough(const Path& path) {
+  return path.filename().native().find("passthrough") != std::string::npos;
+}
+
+/// Whether `other` has every particle of `main`, or with `any` one of them.
+bool shares_particles(const Path& main, const Path& other, bool any) {
+  io::Records records(main);
+  Passthrough passthrough(other);
+  const io::Records::Field& uid = records.numbers("uid");
+  for (std::size_t row = 0; row < records.size(); ++row) {
+    records.go_to(row);
+    if (passthrough.go_to(records.identifier(uid)) == any) return any;
+  }
+  return !any;
+}
+
+/// A passthrough file is known by its name, or by naming no images.
+bool completes(const Path& main, const Path& other) {
+  const auto rank = [](const Path& path) {
+    return is_named_passthrough(path) ? 2 : io::Records(path).has("blob/path") ? 0 : 1;
+  };
+  return rank(main) < rank(other) && shares_particles(main, other, true);
+}
+
+std::vector<Path> passthroughs_beside(const Path& main) {
+  std::vector<Path> found;
+  std::error_code ignored;
+  const Path folder = main.has_parent_path() ? main.parent_path() : ".";
+  for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
+    const Path other = main.parent_path() / entry.path().filename();
+    try {
+      if (other.extension() == ".cs" && is_named_passthrough(other) &&
+          shares_particles(main, other, false))
+        found.push_back(other);
+    } catch (const DataError&) {
+      continue;  // The user did not name it.
+    }
+  }
+  std::ranges::sort(found);
+  return found;
+}
+
+}  // namespace
+
+Passthrough::Passthrough(const Path& path) : records(path) {
+  check_table_size(path, records.size());
+  const io::Records::Field& uid = records.numbers("uid");
+  for (std::size_t row = 0; row < records.size(); ++row) {
+    records.go_to(row);
+    rows_.emplace_back(records.identifier(uid), row);
+  }
+  std::ranges::sort(rows_);
+}
+
+bool Passthrough::go_to(std::uint64_t uid) {
+  const auto found = std::ranges::lower_bound(rows_, std::pair(uid, std::size_t{0}));
+  if (found == rows_.end() || found->first != uid) return false;
+  records.go_to(found->second);
+  return true;
+}
+
+std::optional<TableFiles> cryosparc_files(const Path& path, const std::vector<Path>& named,
+                                          Reporter& reporter) {
+  TableFiles files{path, TableFiles::cryosparc};
+  for (const Path& other : named) {
+    if (completes(other, path)) return {};
+    if (completes(path, other)) files.passthroughs.push_back(other);
+  }
+  const io::Records records(path);
+  check_table_size(path, records.size());
+  const bool is_usable = records.has("blob/path") && records.has("ctf/df1_A");
+  const bool has_poses = records.has("alignments2D/pose") || records.has("alignments3D/pose");
+  if (!files.passthroughs.empty() || is_named_passthrough(path) || (is_usable && has_poses))
+    return files;
+
+  files.passthroughs = passthroughs_beside(path);
+  if (files.passthroughs.size() > 1) {
+    const std::string doubt = text(path.string(), ": both ", files.passthroughs[0].string(),
+                                   " and ", files.passthroughs[1].string(),
+                                   " have its particles; name the right passthrough file after it");
+    if (!is_usable) throw DataError(doubt);
+    reporter.warn(doubt);
+    files.passthroughs.clear();
+  }
+  for (const Path& other : files.passthroughs)
+    reporter.note(text(path.string(), ": joined with ", other.string()));
+  return files;
+}
+
+}  // namespace fdht::detail

@@ -1,0 +1,113 @@
+#include "particles/write/pose_output.hpp"
+
+#include "particles/write/star_output.hpp"
+#include "support/numbers.hpp"
+
+namespace fdht::detail {
+namespace {
+
+/// From the working folder, as RELION has it. It is empty if the row says just that already.
+std::string stored_name(const ParticleSet& set, std::size_t image, bool keeps_rows) {
+  const Source& source = set.source();
+  const Source::Place place = source.place(set.position(image));
+  const Path stack = source.folder().locate(source.stacks()[place.stack].path);
+  if (keeps_rows) {
+    const auto [table, row] = set.particle(image);
+    if (table.files().dialect == TableFiles::relion &&
+        Path(table.stacks()[table.image(row).stack]).lexically_normal() == stack.lexically_normal())
+      return "";
+  }
+  return image_name(place.first + 1, stack);
+}
+
+/// As the new file has it, or 1.
+double written_pixel_size(const ParticleSet& set, std::size_t image, bool keeps_rows) {
+  const Source& source = set.source();
+  const double usual = source.stored_pixel_size().value_or(1);
+  if (!keeps_rows || source.overrides_pixel_size()) return usual;
+  const auto [table, row] = set.particle(image);
+  return table.pixel_size(row).value_or(usual);
+}
+
+// RELION needs a microscope, though nothing uses it without defoci.
+void write_bare(const ParticleSet& set, const std::vector<NewColumn>& columns,
+                io::OutputFile& file) {
+  std::string lines;
+  const std::optional<double> pixel_size = set.source().stored_pixel_size();
+  if (pixel_size) {
+    lines = text(
+        "# version 30001\n\ndata_optics\n\nloop_\n_rlnOpticsGroup #1\n_rlnOpticsGroupName #2\n"
+        "_rlnImagePixelSize #3\n_rlnImageSize #4\n_rlnImageDimensionality #5\n_rlnVoltage #6\n"
+        "_rlnSphericalAberration #7\n1 opticsGroup1 ",
+        rounded(*pixel_size, 7), " ", set.stored_size(), " 2 300 2.7\n\n# version 30001\n\n");
+  }
+  lines += "data_particles\n\nloop_\n_rlnImageName #1\n";
+  int labels = 1;
+  for (const NewColumn& column : columns) lines += text("_", column.label, " #", ++labels, "\n");
+  if (pixel_size) lines += text("_rlnOpticsGroup #", ++labels, "\n");
+  for (std::size_t image = 0; image < set.count(); ++image) {
+    lines += stored_name(set, image, /*keeps_rows=*/false);
+    for (const NewColumn& column : columns) lines.append(" ").append(column.value(image));
+    lines += pixel_size ? " 1\n" : "\n";
+    if (lines.size() > 1 << 20) file.append(std::exchange(lines, ""));
+  }
+  file.append(lines);
+}
+
+}  // namespace
+
+void check_pose_output(const ParticleSet& set, Reporter& reporter) {
+  const Source& source = set.source();
+  for (const Source::StackFile& stack : source.stacks()) image_name(1, stack.path);
+  if (!source.pixel_size())
+    reporter.note(
+        "there is no pixel size, so lengths are in pixels; for files that RELION can read, give "
+        "--pixel-size");
+  if (has_one_table_of_rows(source)) {
+    warn_of_unshared_labels(source, reporter);
+  } else if (!source.tables().empty()) {
+    reporter.warn(
+        "the new STAR file has only the images' names and poses, since the inputs are not rows of "
+        "one form; process them apart to keep their CTFs and other columns");
+  }
+}
+
+void write_poses(const ParticleSet& set, const std::function<Placement(std::size_t)>& placement,
+                 std::vector<NewColumn> columns, io::OutputFile& file, Reporter& reporter) {
+  const Source& source = set.source();
+  const bool keeps_rows = has_one_table_of_rows(source);
+  History history{.describes_stored = true};
+  const auto add = [&](const char* label, auto value) {
+    history.columns.push_back(
+        {label, [&, value](std::size_t image) { return io::star_number(value(image)); }});
+  };
+  // cryoDRGN wants these two, and a 3-D pose would be wrong beside the new psi.
+  add("rlnAngleRot", [](std::size_t /*image*/) { return 0; });
+  add("rlnAngleTilt", [](std::size_t /*image*/) { return 0; });
+  add("rlnAnglePsi", [&](std::size_t image) { return placement(image).psi / radians(1); });
+
+  // Since 3.1, RELION has optics groups and origins in Å.
+  const bool is_old = keeps_rows && !source.tables().front().has_optics_rows();
+  const auto add_origins = [&](const char* x, const char* y, bool in_pixels, bool is_wanted) {
+    if (!is_wanted) return void(history.dropped.insert(history.dropped.end(), {x, y}));
+    const auto scale = [&, in_pixels](std::size_t image) {
+      return source.box_scale() * (in_pixels ? 1 : written_pixel_size(set, image, keeps_rows));
+    };
+    add(x,
+        [&, scale](std::size_t image) { return scale(image) * placement(image).origin.columns; });
+    add(y, [&, scale](std::size_t image) { return scale(image) * placement(image).origin.rows; });
+  };
+  add_origins("rlnOriginXAngst", "rlnOriginYAngst", false, source.pixel_size().has_value());
+  add_origins("rlnOriginX", "rlnOriginY", true, is_old || !source.pixel_size());
+  history.columns.push_back({"rlnClassNumber", [&](std::size_t image) {
+                               return std::to_string(placement(image).class_number);
+                             }});
+  std::ranges::move(columns, std::back_inserter(history.columns));
+
+  if (!keeps_rows) return write_bare(set, history.columns, file);
+  write_star(
+      set, history, [&](std::size_t image) { return stored_name(set, image, keeps_rows); }, file,
+      reporter);
+}
+
+}  // namespace fdht::detail

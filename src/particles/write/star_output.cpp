@@ -1,0 +1,150 @@
+#include "particles/write/star_output.hpp"
+
+#include <unistd.h>
+
+#include "particles/tables/joined.hpp"
+
+namespace fdht::detail {
+namespace {
+
+void update_sizes(const Source& source, double box_scale, StarChanges& changes) {
+  const int side = box_scale == 1 ? source.stored_size() : source.size();
+  for (const ParticleTable& table : source.tables()) {
+    // RELION needs these, and other programs do not have them.
+    if (table.files().dialect != TableFiles::relion && table.has_optics_rows())
+      changes.additions.insert({{"rlnImageSize", text(side)}, {"rlnImageDimensionality", "2"}});
+    if (source.tables().size() > 1 || !table.range("rlnImageSize").is_all(side))
+      changes.updates["rlnImageSize"] = text(side);
+  }
+  if (!source.overrides_pixel_size()) {
+    // Each optics group keeps its own calibration.
+    if (box_scale == 1) return;
+    for (const char* const label : {"rlnImagePixelSize", "rlnDetectorPixelSize"})
+      changes.factors[label] = box_scale;
+    return;
+  }
+  const std::string size = rounded(*source.stored_pixel_size() * box_scale, 15);
+  changes.additions["rlnImagePixelSize"] = changes.updates["rlnDetectorPixelSize"] = size;
+  changes.updates["rlnMagnification"] = "10000";
+}
+
+/// Origins keep their length in the stack's pixels.
+std::array<double, 2> origin_scales(const ParticleSet& set, std::size_t image, double box_scale) {
+  const Source& source = set.source();
+  if (!source.overrides_pixel_size()) return {1 / box_scale, 1};
+  const auto [table, row] = set.particle(image);
+  const double size = *source.stored_pixel_size();
+  return {1 / (table.binning() * box_scale), size / table.pixel_size(row).value_or(size)};
+}
+
+void update_ctf_state(const Source& source, std::optional<CtfState> state, StarChanges& changes) {
+  const auto set = [&](const char* label, bool value) {
+    (value ? changes.additions : changes.updates)[label] = value ? "1" : "0";
+  };
+  if (!state) {
+    if (const std::optional<bool> flipped = source.options().phase_flipped)
+      set("rlnCtfDataArePhaseFlipped", *flipped);
+    return;
+  }
+  // RELION 3 knows no label for corrected data, and flipped phases are the nearest it has.
+  set("rlnCtfDataArePhaseFlipped",
+      state == CtfState::phase_flipped || state == CtfState::corrected);
+  if (state == CtfState::phase_flipped) return;  // Groups that were further on stay so.
+  set("rlnCtfDataAreCtfPremultiplied", state == CtfState::premultiplied);
+  set("rlnCtfDataAreCtfCorrected", state == CtfState::corrected);
+}
+
+void drop_aberrations_if_turned(const ParticleTable& particles, const History& history,
+                                StarChanges& changes, Reporter& reporter) {
+  if (particles.aberrations().empty() || !history.motion) return;
+  for (std::size_t image = 0; image < changes.count; ++image) {
+    if (!history.motion(image).turns()) continue;
+    changes.dropped.insert(changes.dropped.end(), aberration_labels.begin(),
+                           aberration_labels.end());
+    return reporter.warn(text("the new STAR file leaves out ", listed(particles.aberrations()),
+                              ", which no longer hold for images that have been turned"));
+  }
+}
+
+}  // namespace
+
+bool has_one_table_of_rows(const Source& source) {
+  return !source.tables().empty() && source.is_all_rows() && can_join(source.tables());
+}
+
+Path stack_path(const Source& source, Path output) {
+  if (io::format_of_name(output) == io::Format::star) {
+    if (!has_one_table_of_rows(source))
+      reject(output.string(), ": these images have no rows for one STAR file; name a .mrcs file");
+    output.replace_extension(".mrcs");
+  }
+  io::stack_format(output);
+  return output;
+}
+
+void warn_of_unshared_labels(const Source& source, Reporter& reporter) {
+  const std::string unshared = listed(unshared_labels(source.tables()));
+  if (unshared.empty()) return;
+  reporter.warn(
+      text("the new STAR file leaves out ", unshared, ", which only some of the tables have"));
+}
+
+bool can_write_star(const ParticleSet& set, Reporter& reporter) {
+  const Source& source = set.source();
+  if (source.tables().empty()) return false;
+  if (!source.is_all_rows()) {
+    reporter.warn("no STAR file is written, since not every image has a row of its own");
+    return false;
+  }
+  if (!can_join(source.tables())) {
+    const std::string unshared = listed(unshared_labels(source.tables()));
+    reporter.warn(text("no STAR file is written, since the tables are of different forms",
+                       unshared.empty() ? "" : ": only some have " + unshared,
+                       "; process them apart"));
+    return false;
+  }
+  warn_of_unshared_labels(source, reporter);
+  if (source.box_scale() != 1 && source.size() % 2 != 0)
+    reporter.warn(text("--box ", source.size(), " is odd, and RELION takes only even boxes"));
+  // New sizes would hide that the old ones disagree.
+  if (source.pixel_size()) source.pixel_size("the new STAR file");
+  return true;
+}
+
+void write_star(const ParticleSet& set, const History& history,
+                const std::function<std::string(std::size_t image)>& name, io::OutputFile& file,
+                Reporter& reporter) {
+  const Source& source = set.source();
+  const std::optional<ParticleTable> joined =
+      source.tables().size() > 1 ? std::optional(join(source.tables(), reporter)) : std::nullopt;
+  const ParticleTable& particles = joined ? *joined : source.tables().front();
+  const double box_scale = history.describes_stored ? 1 : source.box_scale();
+  const auto changed = [&](std::size_t image) {
+    return NewRow{name(image), history.motion ? history.motion(image) : Motion{},
+                  origin_scales(set, image, box_scale)};
+  };
+  StarChanges changes{set.count(),
+                      [&](std::size_t image) { return set.position(image); },
+                      changed,
+                      history.updates,
+                      {},
+                      history.columns,
+                      history.dropped};
+  update_sizes(source, box_scale, changes);
+  update_ctf_state(source, history.ctf_state, changes);
+  drop_aberrations_if_turned(particles, history, changes, reporter);
+  rewrite_star(particles, changes, file);
+}
+
+void warn_of_stale_star(const Path& stack, Reporter& reporter) {
+  const Path star = Path(stack).replace_extension(".star");
+  if (std::error_code ignored; !exists(stack, ignored) || !is_regular_file(star, ignored) ||
+                               ::access(star.c_str(), R_OK) != 0)
+    return;
+  if (io::InputFile(star).head(1 << 16).find(stack.filename().native()) == std::string::npos)
+    return;
+  reporter.warn(text(star.string(), ": it is left as it is, and may not be true of the new ",
+                     stack.string()));
+}
+
+}  // namespace fdht::detail

@@ -1,0 +1,56 @@
+// A copy of a STAR file that describes a new stack.
+#pragma once
+
+#include <functional>
+
+#include "io/outputs.hpp"
+#include "particles/tables/table.hpp"
+
+namespace fdht::detail {
+
+/// What was done to an image, in this order.
+struct Motion {
+  bool turns() const { return reflected || degrees != 0; }
+
+  bool centred = false;  ///< Moved by its origin.
+  bool reflected = false;
+  double degrees = 0;  ///< Anticlockwise, with row 0 on top.
+};
+
+struct NewRow {
+  std::string image_name;  ///< Empty to keep it.
+  Motion motion;
+  /// What its origins in pixels, and in Å, are multiplied by.
+  std::array<double, 2> origin_scales = {1, 1};
+};
+
+/// A column that gets a new value in each row, and is added if it is missing.
+struct NewColumn {
+  std::string label;
+  std::function<std::string(std::size_t i)> value;
+};
+
+struct StarChanges {
+  /// Of the new rows. Row i is a copy of row source(i), as changed(i) says. Sources that do not
+  /// rise are held in memory.
+  std::size_t count;
+  std::function<std::size_t(std::size_t i)> source;
+  std::function<NewRow(std::size_t i)> changed;
+  /// Labels to set on every row that has them.
+  std::map<std::string, std::string> updates = {};
+  /// The same, but the column is added if it is missing.
+  std::map<std::string, std::string> additions = {};
+  std::vector<NewColumn> columns = {};
+  /// Labels to leave out.
+  std::vector<std::string_view> dropped = {};
+  /// Labels whose values are multiplied, on every row that has them.
+  std::map<std::string, double> factors = {};
+};
+
+/// Keeps every table and column, and updates the poses and astigmatism that the motions changed.
+void rewrite_star(const ParticleTable& particles, const StarChanges& changes, io::OutputFile& file);
+
+/// Throws a DataError if a STAR file cannot hold the stack's name.
+std::string image_name(std::size_t number, const Path& stack);
+
+}  // namespace fdht::detail

@@ -1,0 +1,42 @@
+// Flips, moves and crops periodic images in one trip through Fourier space.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "fdht/images.hpp"
+#include "pixels/edit_tables.hpp"
+#include "support/scratch_pool.hpp"
+
+namespace fdht::detail {
+
+/// What is done to one image besides the crop, in the pixels that it has after that.
+struct Edit {
+  std::optional<Ctf> flip = {};
+  Offset offset = {0, 0};
+};
+
+/// Any number of threads may use it at once.
+template <class Real>
+class FourierTrip {
+ public:
+  /// From size × size pixels to box × box, which is no larger. The mean stays, and the centre pixel
+  /// stays the centre pixel.
+  FourierTrip(int size, int box);
+
+  /// One edit for each image, one for all, or none. Without a crop it may work in place, and an
+  /// image that needs nothing keeps its bits.
+  void apply(View<const Real, 3> images, std::span<const Edit> edits, View<Real, 3> out,
+             int threads) const;
+
+ private:
+  void apply_to_one(const Real* image, const Edit& edit, Real* out, Real* scratch,
+                    const Readahead& ahead) const;
+
+  const InstructionSet& instructions_;
+  int lanes_;
+  TripPlan<Real> plan_;
+  ScratchPool<Real> pool_;
+};
+
+}  // namespace fdht::detail

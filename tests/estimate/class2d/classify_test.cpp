@@ -1,0 +1,124 @@
+// The comparison and the update, against sums over Gaussian beads in closed form.
+#include "estimate/class2d/matcher.hpp"
+
+#include "helpers.hpp"
+
+namespace fdht::test {
+namespace {
+
+using namespace detail::class2d;
+using Place = std::complex<double>;
+using Beads = std::vector<Place>;
+
+constexpr int side = 40;
+constexpr double bead_width = 0.09, variance = 0.004, spread = 0.02;
+const Frame frame{.size = side, .fill = 1, .mask = 0.85, .max_shift = 1, .top_band = 19 * pi};
+
+/// Turned, and then moved.
+Beads posed(Beads beads, double angle, Place offset) {
+  for (Place& bead : beads) bead = bead * std::polar(1.0, angle) + offset;
+  return beads;
+}
+
+void draw(const Beads& beads, double height, std::span<float> image) {
+  for (int i = 0; i < side * side; ++i) {
+    const auto [row, column] = std::div(i, side);
+    const Place pixel = Place(row, column) / (side / 2.0) - Place(1, 1);
+    for (const Place bead : beads)
+      image[i] += height * std::exp(-std::norm(pixel - bead) / (2 * bead_width * bead_width));
+  }
+}
+
+/// The integral of their product, over the noise's variance.
+double overlap(const Beads& some, const Beads& others) {
+  const double squared = bead_width * bead_width;
+  double sum = 0;
+  for (const Place a : some) {
+    for (const Place b : others) sum += pi * squared * std::exp(-std::norm(a - b) / (4 * squared));
+  }
+  return sum / variance;
+}
+
+struct Exact {
+  double likelihood = 0;
+  std::vector<float> mean = std::vector<float>(side * side);  // Of the particle, once aligned.
+};
+
+Exact sum_over_poses(const Level& level, const Beads& reference, const Beads& particle, Place start,
+                     double stiffness) {
+  Exact exact;
+  const double norm = overlap(reference, reference);
+  for (const Place shift : level.shifts) {
+    for (int step = 0; step < level.angles(); ++step) {
+      const double angle = 2 * pi * step / level.angles();
+      const Place offset = start + shift * std::polar(1.0, angle);
+      const double product = overlap(particle, posed(reference, angle, offset));
+      // The Gaussian integral over the contrast.
+      const double weight = std::exp((std::pow(product + stiffness, 2) / (norm + stiffness) -
+                                      stiffness - std::norm(offset) / spread) /
+                                     2);
+      exact.likelihood += weight;
+      if (weight > 1e-5 * exact.likelihood && product > norm / 2)
+        draw(posed(posed(particle, 0, -offset), -angle, 0), weight, exact.mean);
+    }
+  }
+  for (float& value : exact.mean) value /= static_cast<float>(exact.likelihood);
+  return exact;
+}
+
+TEST(Classes, ComparisonAndUpdateAreSumsOverEveryPose) {
+  const std::array<Beads, 2> classes = {Beads{{0.3, 0.1}, {-0.1, 0.2}, {-0.05, -0.3}},
+                                        Beads{{0.35, 0}, {0.1, 0}, {-0.3, 0.05}, {0, 0.3}}};
+  const std::array<Beads, 2> particles = {posed(classes[0], 2, {0.1, -0.05}),
+                                          posed(classes[1], -0.7, {-0.02, 0.03})};
+  const std::array<Point, 2> starts = {Point(0.08, -0.04), Point(0, 0)};
+  std::vector<float> pixels(2 * side * side);
+  const View<float, 3> images(pixels, {2, side, side});
+  for (int i = 0; i < 2; ++i) draw(particles[i], 1, images[i]);
+  const std::vector<double> shells(20, variance);
+  const Noise noise{1, std::vector<double>(20, 1), shells, std::vector<double>(20, 1)};
+  constexpr double stiffness = 10;
+
+  for_each_instruction_set([&] {
+    const Level level(frame, frame.top_band, frame.top_band, {.reach = 0.07});
+    ASSERT_EQ(level.tiles(), 2);
+    std::vector<Reference> references;
+    for (const Beads& beads : classes) {
+      std::vector<float> picture(side * side);
+      draw(beads, 1, picture);
+      references.push_back(level.values_of(picture));
+    }
+    Matcher matcher(level, 2);
+    matcher.set_classes(references);
+    std::array<Pose, 2> poses = {Pose{.offset = starts[0]}, Pose{.offset = starts[1]}};
+    matcher.match({images, {nullptr, {2, 0}}, {nullptr, {2, 0}}}, noise, {spread, stiffness},
+                  poses);
+    const std::vector<ClassSums> sums = matcher.sum();
+
+    std::vector<Exact> exact;
+    for (int i = 0; i < 2; ++i) {
+      exact.push_back(sum_over_poses(level, classes[i], particles[i], starts[i], stiffness));
+      EXPECT_EQ(poses[i].label, i);
+      EXPECT_NEAR(poses[i].angle, i == 0 ? 2 : -0.7, 0.05);
+      EXPECT_NEAR(poses[i].contrast, 1, 0.02);
+    }
+    EXPECT_LE(std::abs(poses[0].offset - Point(0.1, -0.05)), level.spacing);
+    // The priors' common factor drops out.
+    const auto narrowing = [&](int i) {
+      return std::log1p(overlap(classes[i], classes[i]) / stiffness) / 2;
+    };
+    EXPECT_NEAR(poses[0].evidence - poses[1].evidence,
+                std::log(exact[0].likelihood / exact[1].likelihood) - narrowing(0) + narrowing(1),
+                0.02);
+
+    // Only the second particle fits the second class.
+    std::vector<Value> mean;
+    for (std::size_t pair = 0; pair < sums[1].values.size(); ++pair)
+      mean.emplace_back(sums[1].weights[pair] > 0 ? sums[1].values[pair] / sums[1].weights[pair]
+                                                  : 0);
+    EXPECT_LE(relative_error(widened(level.picture(mean)), widened(exact[1].mean)), 0.02);
+  });
+}
+
+}  // namespace
+}  // namespace fdht::test
