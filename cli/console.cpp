@@ -2,11 +2,21 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstdio>
 #include <iostream>
 
 namespace fdht::cli {
+
+std::string with_flags(std::string_view message) {
+  return spell_options(message, [](const NamedOption& option) {
+    std::string flag = "--" + std::string(option.name);
+    std::ranges::replace(flag, '_', '-');
+    return option.value.empty() || option.value == "true" ? flag
+                                                          : flag.append(" ").append(option.value);
+  });
+}
 
 Console::Console(bool quiet)
     : reporter({.message = [this](Topic topic, const std::string& text) { print(topic, text); },
@@ -22,7 +32,7 @@ void Console::wrote(const std::vector<io::Path>& paths) const {
 void Console::print(Topic topic, const std::string& message) {
   if (quiet_ && topic == Topic::note) return;
   erase_bar();
-  std::cerr << (topic == Topic::note ? "fdht: " : "fdht: warning: ") << message << '\n';
+  std::cerr << (topic == Topic::note ? "fdht: " : "fdht: warning: ") << with_flags(message) << '\n';
 }
 
 void Console::draw_bar(std::string_view stage, std::size_t done, std::size_t total) {

@@ -10,6 +10,9 @@
 
 namespace fdht::cli {
 
+/// Spells the options that a message of the library names as flags: `max_shift` as --max-shift.
+std::string with_flags(std::string_view message);
+
 class Console {
  public:
   /// Warnings are printed even when quiet.

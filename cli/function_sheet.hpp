@@ -1,7 +1,7 @@
 #pragma once
 
-#include "fdht/basis.hpp"
 #include "draw/sheet.hpp"
+#include "fdht/basis.hpp"
 
 namespace fdht::cli {
 

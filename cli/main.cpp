@@ -2,15 +2,16 @@
 #include <new>
 
 #include "command.hpp"
+#include "console.hpp"
+#include "fdht/limits.hpp"
 #include "io/outputs.hpp"
-#include "support/memory.hpp"
 
 namespace {
 
 enum ExitCode { success = 0, data_error = 1, usage_error = 2, other_error = 3 };
 
 int report(ExitCode code, const char* message) {
-  std::cerr << "fdht: error: " << message << '\n';
+  std::cerr << "fdht: error: " << fdht::cli::with_flags(message) << '\n';
   return code;
 }
 
@@ -35,7 +36,7 @@ int main(int argc, char** argv) {
     return report(data_error, error.what());
   } catch (const std::invalid_argument& error) {
     return report(usage_error, error.what());
-  } catch (const fdht::detail::OutOfMemory& error) {
+  } catch (const fdht::OutOfMemory& error) {
     return report(other_error, error.what());
   } catch (const std::bad_alloc&) {
     return report(other_error,

@@ -6,7 +6,7 @@ from pathlib import Path
 
 # Each folder of src, with its public headers. It may use only itself and those before it.
 LAYERS = {
-    "support": ["data_error", "options", "view"],
+    "support": ["data_error", "limits", "options", "view"],
     "math": [],
     "simd": ["version"],
     "pixels": ["ctf", "images", "noise"],

@@ -8,8 +8,8 @@
 
 #include "astigmatic.hpp"
 #include "fdht/passes.hpp"
-#include "particles/passes/write_images.hpp"
 #include "particles/passes/transforms.hpp"
+#include "particles/passes/write_images.hpp"
 #include "race.hpp"
 #include "support/parallel.hpp"
 

@@ -20,7 +20,7 @@ void pixels_table() {
     const std::vector<Ctf> ctfs = astigmatic_ctfs(count);
     std::vector<detail::Edit> edits;
     for (const Ctf& ctf : ctfs) edits.push_back({ctf, {1.3, -2.6}});
-    const detail::FourierTrip<float> same(size, size), half(size, size / 2);
+    const detail::FourierEdit<float> same(size, size), half(size, size / 2);
     const std::vector<double> t =
         race({[&] { work.analyze(); }, [&] { flip_phases(work.images(), ctfs, work.results(), 1); },
               [&] { same.apply(work.images(), edits, work.results(), 1); },

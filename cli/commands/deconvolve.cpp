@@ -1,5 +1,5 @@
-#include "image_command.hpp"
 #include "particles/passes/deconvolve.hpp"
+#include "image_command.hpp"
 
 namespace fdht::cli {
 namespace {

@@ -1,6 +1,6 @@
 #include "particles/passes/denoise/denoise.hpp"
-#include "image_command.hpp"
 #include "draw/sheet.hpp"
+#include "image_command.hpp"
 #include "particles/set/reader.hpp"
 
 namespace fdht::cli {

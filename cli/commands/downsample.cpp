@@ -19,7 +19,7 @@ class Downsample : public Command {
   }
 
   void run() override {
-    const int threads = detail::checked_threads("downsample", common_.threads);
+    const int threads = fdht::checked_threads("downsample", common_.threads);
     Console console(common_.quiet);
     detail::Job job(input_.open(console.reporter), console.reporter, output_.force);
     copy_images(job, output_.path, threads);

@@ -1,6 +1,6 @@
 #include "particles/passes/pca/pca.hpp"
-#include "image_command.hpp"
 #include "draw/sheet.hpp"
+#include "image_command.hpp"
 
 namespace fdht::cli {
 namespace {

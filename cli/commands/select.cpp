@@ -1,6 +1,6 @@
+#include "particles/passes/select.hpp"
 #include "console.hpp"
 #include "flags.hpp"
-#include "particles/passes/select.hpp"
 
 namespace fdht::cli {
 namespace {

@@ -6,9 +6,9 @@
 #include "demo/experiments.hpp"
 #include "demo/simulation.hpp"
 #include "flags.hpp"
+#include "particles/passes/classify/classify.hpp"
 #include "particles/passes/classify/files.hpp"
 #include "particles/passes/select.hpp"
-#include "particles/passes/classify/classify.hpp"
 
 namespace fdht::cli {
 namespace {

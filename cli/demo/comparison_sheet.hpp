@@ -1,7 +1,7 @@
 #pragma once
 
-#include "fdht/classify.hpp"
 #include "draw/sheet.hpp"
+#include "fdht/classify.hpp"
 
 namespace fdht::cli {
 

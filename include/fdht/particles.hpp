@@ -19,32 +19,13 @@
 #include <vector>
 
 #include "fdht/basis.hpp"
-#include "fdht/data_error.hpp"
+#include "fdht/job.hpp"
 
 namespace fdht {
 
 namespace detail {
 class ParticleSet;
 }
-
-/// What a message is about. All but a note are warnings.
-enum class Topic {
-  note,         ///< What was found or done.
-  data,         ///< Something in the files is odd, or had to be assumed.
-  model,        ///< The images do not determine a model or the classes well.
-  convergence,  ///< Least squares stopped before it reached its tolerance.
-};
-
-/// Follows a call, on the thread that made it. If a callback throws, the call stops, leaves no
-/// file behind but the state from which classify() resumes, and passes the exception on.
-struct Monitor {
-  /// Gets each message. By default, warnings go to standard error and notes are dropped.
-  std::function<void(Topic topic, const std::string& text)> message = {};
-  /// Called as each pass over the images starts, and after each batch.
-  std::function<void(std::string_view stage, std::size_t done, std::size_t total)> progress = {};
-  /// Called every so often, while files are opened too: the place to give up.
-  std::function<void()> poll = {};
-};
 
 /// How to read the files of Particles.
 struct ParticleOptions {

@@ -17,15 +17,6 @@
 
 namespace fdht {
 
-/// Where images go. Files appear only once all of them are complete.
-struct Output {
-  /// A .mrcs, .mrc, .npy, .tif or .png file. Rows of tables get a STAR file of the same stem.
-  /// With no path, the call returns the pixels as `[image][row][column]`.
-  std::filesystem::path path = {};
-  /// Replace existing files, but never an input.
-  bool force = false;
-};
-
 /// For pca() and denoise().
 struct ModelOptions {
   /// Of the model. Its kind must be real.

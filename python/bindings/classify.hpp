@@ -1,10 +1,10 @@
 // Classification, and the steps of it that fdht.dask gives to its workers.
 #pragma once
 
+#include "particles/passes/classify/classify.hpp"
 #include "particles/passes/classify/crops.hpp"
 #include "particles/passes/classify/files.hpp"
 #include "particles/passes/classify/state.hpp"
-#include "particles/passes/classify/classify.hpp"
 #include "passes.hpp"
 
 namespace fdht::python {

@@ -76,8 +76,8 @@ NB_MODULE(_core, module) {
   nb::set_leak_warnings(nb::cast<bool>(nb::module_::import_("sys").attr("flags").attr("dev_mode")));
   module.def("version", version);
   module.def("instruction_set", instruction_set);
-  module.def("checked_threads", detail::checked_threads, nb::arg(), nb::arg().none());
-  module.def("check_box", detail::check_box);
+  module.def("checked_threads", fdht::checked_threads, nb::arg(), nb::arg().none());
+  module.def("check_box", fdht::check_box);
   module.def("check_ctfs", [](std::string_view call, const Array<const double, 2>& ctfs) {
     detail::check_ctfs(call, records<Ctf>(ctfs));
   });

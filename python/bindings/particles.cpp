@@ -3,11 +3,11 @@
 #include <nanobind/stl/string.h>
 
 #include "classify.hpp"
-#include "particles/write/chunked_output.hpp"
+#include "fdht/limits.hpp"
 #include "particles/set/columns.hpp"
 #include "particles/set/reader.hpp"
+#include "particles/write/chunked_output.hpp"
 #include "passes.hpp"
-#include "support/memory.hpp"
 
 namespace fdht::python {
 namespace {
@@ -121,7 +121,7 @@ void bind_job(nb::module_& module) {
           "finish",
           [](ChunkedOutput& self, bool used_ctfs, const ModelOptions& options,
              const std::vector<double>& contrasts) {
-            self.finish(detail::denoised_history(used_ctfs, options, contrasts));
+            self.finish(detail::denoised_updates(used_ctfs, options, contrasts));
           },
           Release())
       .def("remove_folder", &ChunkedOutput::remove_folder, Release());
@@ -139,7 +139,7 @@ void bind_precision(nb::handle submodule) {
 void bind_particles(nb::module_& module) {
   nb::register_exception_translator(translate_file_errors);
   module.def("needs_double", detail::needs_double, nb::arg().none());
-  module.def("require_memory", detail::require_memory);
+  module.def("require_memory", fdht::require_memory);
   bind_set(module);
   bind_job(module);
   bind_classify(module);

@@ -10,10 +10,10 @@
 #include <cstring>
 
 #include "particles/passes/align.hpp"
-#include "particles/passes/deconvolve.hpp"
 #include "particles/passes/coefficients.hpp"
-#include "particles/passes/write_images.hpp"
+#include "particles/passes/deconvolve.hpp"
 #include "particles/passes/denoise/denoise.hpp"
+#include "particles/passes/write_images.hpp"
 #include "reports.hpp"
 
 namespace fdht::python {

@@ -5,7 +5,7 @@
 #include <climits>
 #include <cmath>
 
-#include "support/memory.hpp"
+#include "fdht/limits.hpp"
 #include "support/message.hpp"
 
 namespace fdht::detail {

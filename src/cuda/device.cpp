@@ -5,7 +5,7 @@
 #include <memory>
 #include <mutex>
 
-#include "support/memory.hpp"
+#include "fdht/limits.hpp"
 #include "support/message.hpp"
 #include "support/numbers.hpp"
 

@@ -72,7 +72,8 @@ bool name_is_taken(const Path& path) {
 }
 
 [[noreturn]] void refuse_to_replace(const Path& path) {
-  fail_with(EEXIST, path, "it exists already; choose another name, or pass --force to replace it");
+  fail_with(EEXIST, path,
+            "it exists already; choose another name, or pass `force=true` to replace it");
 }
 
 }  // namespace

@@ -81,7 +81,7 @@ class PngWriter : public StackWriter {
   PngWriter(OutputFile& file, const StackInfo& info) : file_(file), info_(info) {
     if (info.count != 1) {
       fail(file.path(), "a PNG file holds one image, not ", info.count,
-           "; write .mrcs, .npy or .tif, pick one with --images, or draw a sheet with fdht show");
+           "; write .mrcs, .npy or .tif, select one with `images`, or draw a sheet with fdht show");
     }
   }
 

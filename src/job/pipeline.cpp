@@ -48,7 +48,7 @@ void Pipeline<Real>::run(const Reporter& reporter, std::string_view stage) const
       if (const std::size_t bad = first_not_finite(values.data(), values.size());
           bad < values.size()) {
         throw DataError(text("the result for image ", done.first + i + bad / out_values + 1,
-                             " overflows; scale the images down, or pass --dtype float64"));
+                             " overflows; scale the images down, or pass `dtype=float64`"));
       }
       writer->append(values);
     }

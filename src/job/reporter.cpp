@@ -32,6 +32,10 @@ Reporter Reporter::without_messages(bool shows_progress) const {
                    shows_progress ? monitor_.progress : nullptr, monitor_.poll});
 }
 
+void Reporter::written(const std::vector<Path>& paths) const {
+  if (monitor_.written && !paths.empty()) monitor_.written(paths);
+}
+
 void Reporter::poll() const {
   if (monitor_.poll) monitor_.poll();
 }

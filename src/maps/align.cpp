@@ -46,7 +46,7 @@ std::array<PlacedMap, 2> placed_maps(const std::array<MapSource, 2>& sources, Re
     if (maps[i].info.grid.voxel_size || !other) continue;
     reporter.warn(text(maps[i].path.string(), ": it states no voxel size, so the other map's ",
                        rounded(other->front(), 5), " Å is taken; if that is wrong, give ",
-                       i == 0 ? "--pixel-size" : "--reference-pixel-size"));
+                       i == 0 ? "`pixel_size`" : "`reference_pixel_size`"));
     maps[i].info =
         io::open_map(maps[i].path, other->front(), [](const std::string& /*given already*/) {
         }).info;
@@ -54,7 +54,7 @@ std::array<PlacedMap, 2> placed_maps(const std::array<MapSource, 2>& sources, Re
   if (!maps[0].info.grid.voxel_size)
     reporter.warn(
         "neither map states a voxel size, so they are taken to have the same, and the shift is in "
-        "voxels; give --pixel-size and --reference-pixel-size");
+        "voxels; give `pixel_size` and `reference_pixel_size`");
   const auto place = [](Map<float>& map) {
     PlacedMap placed(map, map.info.grid.voxel_size.value_or(Vector3{1, 1, 1}));
     map.values = Buffer<float>();
@@ -103,7 +103,7 @@ MapFit align_map_files(const MapSource& map, const MapSource& reference, const P
   const bool orders_differ_in_hand = determinant(from_xyz) * determinant(to_xyz) < 0;
   const MapAlignment found =
       align_voxels(moving.levelled.voxels, target,
-                   {reflections, orders_differ_in_hand, "--reflections"}, threads);
+                   {reflections, orders_differ_in_hand, "`reflections=true`"}, threads);
   if (!found.warning.empty()) reporter.warn(found.warning);
 
   MapFit fit{};

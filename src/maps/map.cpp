@@ -1,7 +1,7 @@
 #include "maps/map.hpp"
 
+#include "fdht/limits.hpp"
 #include "io/coefficients.hpp"
-#include "support/memory.hpp"
 
 namespace fdht::detail {
 

@@ -21,7 +21,7 @@ int checked_cube_size(const Map<Real>& map) {
   const auto [finest, coarsest] = std::ranges::minmax(grid.voxel_size.value_or(Vector3{1, 1, 1}));
   if (coarsest > 1.005 * finest) {
     fail(map.path, "its voxels are ", rounded(finest, 5), " to ", rounded(coarsest, 5),
-         " Å long, but the ball needs cubes; resample it, or give --pixel-size if the header is "
+         " Å long, but the ball needs cubes; resample it, or give `pixel_size` if the header is "
          "wrong");
   }
   return static_cast<int>(size);
@@ -69,7 +69,7 @@ Buffer<Scalar> ball_coefficients(const BallBasis<Real>& basis, Map<Real>& map, b
     basis.analyze(volume, row);
   } else if (const Convergence result = basis.expand(volume, row)[0]; !result.converged) {
     reporter.warn(text("least squares did not converge, with a residual of ",
-                       rounded(result.residual, 2), "; lower --bandlimit"),
+                       rounded(result.residual, 2), "; lower `bandlimit`"),
                   Topic::convergence);
   }
   map.values = Buffer<Real>();  // Assigning {} would keep the memory.
@@ -94,7 +94,7 @@ template <class Real, class Scalar>
 std::span<const Real> finite_parts(const Buffer<Scalar>& values, const Path& input) {
   if (first_not_finite(values.data(), values.size()) < values.size())
     fail(input, "the result overflows; scale the values down",
-         sizeof(Real) == sizeof(float) ? ", or analyze with --dtype float64" : "");
+         sizeof(Real) == sizeof(float) ? ", or analyze with `dtype=float64`" : "");
   return {reinterpret_cast<const Real*>(values.data()),
           values.size() * (is_complex<Scalar> ? 2 : 1)};
 }
@@ -158,8 +158,8 @@ void lowpass_map_as(const MapSource& source, const Path& output, BallExpansion e
   if (!options.bandlimit) {
     const double fraction = cutoff.fraction([&] {
       if (!map.info.grid.voxel_size)
-        reject("--resolution needs the voxel size, which ", map.path.string(),
-               " does not state; give --pixel-size");
+        reject("`resolution` needs the voxel size, which ", map.path.string(),
+               " does not state; give `pixel_size`");
       return map.info.grid.voxel_size->front();
     });
     const double radius = options.radius.value_or((size + 1) / 2);

@@ -16,11 +16,12 @@ class Tridiagonal {
   /// The largest entry must be near 1.
   explicit Tridiagonal(Matrix matrix) : axes(matrix.rows, matrix.rows) {
     const int size = matrix.rows;
-    std::vector<Mirror> mirrors;
+    std::vector<Householder> mirrors;
     for (int k = 0; k < size; ++k) {
       diagonal.push_back(matrix[k][k]);
       if (k + 1 == size) break;
-      const Mirror& mirror = mirrors.emplace_back(std::vector(matrix[k] + k + 1, matrix[k] + size));
+      const Householder& mirror =
+          mirrors.emplace_back(std::vector(matrix[k] + k + 1, matrix[k] + size));
       beside_.push_back(mirror.image);
       mirror_both_sides(matrix, k + 1, mirror.v);
     }

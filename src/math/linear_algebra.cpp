@@ -47,7 +47,7 @@ Matrix damped_least_squares(const Matrix& a, const Matrix& b, double ridge) {
   for (int k = 0; k < unknowns; ++k) {
     std::vector<double> column(a.rows + 1);  // Further down it is still zero.
     for (int i = 0; i <= a.rows; ++i) column[i] = system[k + i][k];
-    const Mirror mirror(std::move(column));
+    const Householder mirror(std::move(column));
     mirror.apply(system, {k, k + 1});
     system[k][k] = mirror.image;
   }

@@ -36,10 +36,10 @@ inline void add_rows(const Matrix& matrix, Corner corner, std::span<const double
 }
 
 /// Householder's mirror I - v vᵀ, which takes a vector to the first axis.
-struct Mirror {
-  explicit Mirror(std::vector<double> x) : image(x[0]), v(std::move(x)) {
+struct Householder {
+  explicit Householder(std::vector<double> x) : image(x[0]), v(std::move(x)) {
     const double others = std::inner_product(v.begin() + 1, v.end(), v.begin() + 1, 0.0);
-    if (others < least_square) {
+    if (others < smallest_safe_square) {
       v.assign(v.size(), 0);
       return;
     }
@@ -61,7 +61,7 @@ struct Mirror {
   }
 
   /// Below this, squares lose digits to underflow, and the mirror would not be orthogonal.
-  static constexpr double least_square = 1e-290;
+  static constexpr double smallest_safe_square = 1e-290;
 
   double image;  ///< Where the vector lands on the first axis.
   std::vector<double> v;

@@ -8,6 +8,7 @@ add_library(fdht_particles
   passes/pca/noise_levels.cpp
   set/particles.cpp
   passes/passes.cpp
+  ../job/job.cpp
   ../job/pipeline.cpp
   checks/polarity.cpp
   checks/pose_checks.cpp

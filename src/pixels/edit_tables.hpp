@@ -15,7 +15,7 @@
 namespace fdht::detail {
 
 template <class Real>
-struct TripPlan {
+struct EditPlan {
   DftPlan<Real> from, to;
   int blocks;
   std::ptrdiff_t pitch;  ///< Complex vectors from one row block to the next.
@@ -30,7 +30,7 @@ struct PhaseFlip {
 
 /// What one image's spectrum is multiplied by.
 template <class Real>
-struct TripFilter {
+struct EditFilter {
   const PhaseFlip* flip;  ///< May be null.
   const Real* of_u;       ///< [row block][re, im][W values of u]
   const Real* of_v;       ///< [v][re, im], from 0. Those at -v are their conjugates.
@@ -39,8 +39,8 @@ struct TripFilter {
 template <class Real>
 struct PixelFunctions {
   /// `scratch` holds two lines. `out` may be `image`.
-  void (*trip)(const TripPlan<Real>&, const TripFilter<Real>&, const Real* image, Real* out,
-               Real* half, Real* scratch, Readahead);
+  void (*edit_image)(const EditPlan<Real>&, const EditFilter<Real>&, const Real* image, Real* out,
+                     Real* half, Real* scratch, Readahead);
 };
 
 struct PixelKernels : ForBothPrecisions<PixelFunctions> {

@@ -10,7 +10,7 @@ namespace fdht::detail {
 namespace {
 
 template <class Real>
-TripPlan<Real> trip_plan(int size, int box, const Kernels<Real>& machine) {
+EditPlan<Real> edit_plan(int size, int box, const Kernels<Real>& machine) {
   DftPlan<Real> from(size, machine.lanes, machine.registers);
   DftPlan<Real> to = box == size ? from : DftPlan<Real>(box, machine.lanes, machine.registers);
   const int longest = std::max(from.fft.length, to.fft.length);
@@ -45,13 +45,13 @@ void for_each_turn(double distance, int size, int box, int count, const Put& put
 }  // namespace
 
 template <class Real>
-FourierTrip<Real>::FourierTrip(int size, int box)
+FourierEdit<Real>::FourierEdit(int size, int box)
     : instructions_(chosen_instruction_set()),
       lanes_(instructions_.of<Real>().lanes),
-      plan_(trip_plan(size, box, instructions_.of<Real>())) {}
+      plan_(edit_plan(size, box, instructions_.of<Real>())) {}
 
 template <class Real>
-void FourierTrip<Real>::apply_to_one(const Real* image, const Edit& edit, Real* out, Real* scratch,
+void FourierEdit<Real>::apply_to_one(const Real* image, const Edit& edit, Real* out, Real* scratch,
                                      const Readahead& ahead) const {
   const int size = plan_.from.size;
   const int box = plan_.to.size;
@@ -83,11 +83,11 @@ void FourierTrip<Real>::apply_to_one(const Real* image, const Edit& edit, Real* 
   const PhaseFlip flip = edit.flip ? phase_flip(*edit.flip, box) : PhaseFlip{};
   compiled_for<PixelKernels>(instructions_)
       .template of<Real>()
-      .trip(plan_, {edit.flip ? &flip : nullptr, of_u, of_v}, image, out, half, lines, ahead);
+      .edit_image(plan_, {edit.flip ? &flip : nullptr, of_u, of_v}, image, out, half, lines, ahead);
 }
 
 template <class Real>
-void FourierTrip<Real>::apply(View<const Real, 3> images, std::span<const Edit> edits,
+void FourierEdit<Real>::apply(View<const Real, 3> images, std::span<const Edit> edits,
                               View<Real, 3> out, int threads) const {
   const std::size_t count = images.shape(0);
   const auto pixels = square<std::size_t>(plan_.from.size);
@@ -107,7 +107,7 @@ void FourierTrip<Real>::apply(View<const Real, 3> images, std::span<const Edit> 
   });
 }
 
-template class FourierTrip<float>;
-template class FourierTrip<double>;
+template class FourierEdit<float>;
+template class FourierEdit<double>;
 
 }  // namespace fdht::detail

@@ -18,11 +18,11 @@ struct Edit {
 
 /// Any number of threads may use it at once.
 template <class Real>
-class FourierTrip {
+class FourierEdit {
  public:
   /// From size × size pixels to box × box, which is no larger. The mean stays, and the centre pixel
   /// stays the centre pixel.
-  FourierTrip(int size, int box);
+  FourierEdit(int size, int box);
 
   /// One edit for each image, one for all, or none. Without a crop it may work in place, and an
   /// image that needs nothing keeps its bits.
@@ -35,7 +35,7 @@ class FourierTrip {
 
   const InstructionSet& instructions_;
   int lanes_;
-  TripPlan<Real> plan_;
+  EditPlan<Real> plan_;
   ScratchPool<Real> pool_;
 };
 

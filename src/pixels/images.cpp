@@ -29,7 +29,7 @@ void edit_images(std::string_view call, std::string_view name, View<const Real, 
   check.shape("the outputs", out.shape(), images.shape());
   check.per_image(name, edits.size());
   if (images.data() != out.data()) check.apart(images, out);
-  FourierTrip<Real>(size, size).apply(images, edits, out, checked_threads(call, threads));
+  FourierEdit<Real>(size, size).apply(images, edits, out, checked_threads(call, threads));
 }
 
 template <class Real>
@@ -63,7 +63,7 @@ void crop_images(View<const Real, 3> images, View<Real, 3> out, std::optional<in
   const Check check("downsample", images.shape(0));
   check.shape("the outputs", out.shape(), {images.shape(0), box, box});
   check.apart(images, out);
-  FourierTrip<Real>(size, static_cast<int>(box))
+  FourierEdit<Real>(size, static_cast<int>(box))
       .apply(images, {}, out, checked_threads("downsample", threads));
 }
 

@@ -49,7 +49,7 @@ double lag_window(double fraction) {
 NoiseEstimator::NoiseEstimator(int size, double radius, std::optional<int> threads,
                                std::optional<double> outer_radius)
     : size_(detail::checked_size("NoiseEstimator", size)),
-      threads_(detail::checked_threads("NoiseEstimator", threads)) {
+      threads_(fdht::checked_threads("NoiseEstimator", threads)) {
   const detail::Disk disk{size, radius};
   for (int x = -disk.centre(); x < size - disk.centre(); ++x) {
     for (int y = -disk.centre(); y < size - disk.centre(); ++y) {

@@ -15,12 +15,6 @@ int checked_size(std::string_view call, int size) {
   return size;
 }
 
-void check_box(std::string_view option, std::int64_t box, int size) {
-  if (box >= smallest_size && box <= size) return;
-  reject(option, " is ", box, ", but the images are ", size, " pixels wide; give ", smallest_size,
-         " to ", size);
-}
-
 double checked_eps(std::string_view call, std::optional<double> requested,
                    const Precision& precision) {
   const double eps = requested.value_or(precision.default_eps);
@@ -37,16 +31,27 @@ double checked_eps(std::string_view call, std::optional<double> requested,
   return eps;
 }
 
-int checked_threads(std::string_view call, std::optional<int> requested) {
-  if (requested && *requested < 1) {
-    reject(call, ": threads is ", *requested, "; give 1 or more, or leave it out to use every CPU");
-  }
-  return requested ? *requested : default_threads();
-}
-
 void require_positive(std::string_view option, std::optional<double> value) {
   if (value && !std::isfinite(*value)) reject(option, " is ", *value, "; give a finite value");
   if (value && *value <= 0) reject(option, " is ", *value, "; give a value above 0");
 }
 
 }  // namespace fdht::detail
+
+namespace fdht {
+
+void check_box(std::string_view option, std::int64_t box, int size) {
+  if (box >= detail::smallest_size && box <= size) return;
+  detail::reject(option, " is ", box, ", but the images are ", size, " pixels wide; give ",
+                 detail::smallest_size, " to ", size);
+}
+
+int checked_threads(std::string_view call, std::optional<int> requested) {
+  if (requested && *requested < 1) {
+    detail::reject(call, ": threads is ", *requested,
+                   "; give 1 or more, or leave it out to use every CPU");
+  }
+  return requested ? *requested : detail::default_threads();
+}
+
+}  // namespace fdht

@@ -6,6 +6,8 @@
 #include <string_view>
 #include <type_traits>
 
+#include "fdht/limits.hpp"
+
 namespace fdht::detail {
 
 inline constexpr int smallest_size = 2;
@@ -25,12 +27,9 @@ inline constexpr Precision precision_of =
 // These throw std::invalid_argument.
 
 int checked_size(std::string_view call, int size);
-/// Of images that are cropped from `size` pixels in Fourier space.
-void check_box(std::string_view option, std::int64_t box, int size);
-/// These two fill in the default.
+/// Returns the requested accuracy, or the precision's default.
 double checked_eps(std::string_view call, std::optional<double> requested,
                    const Precision& precision);
-int checked_threads(std::string_view call, std::optional<int> requested);
 /// An option that is left out passes.
 void require_positive(std::string_view option, std::optional<double> value);
 

@@ -1,4 +1,4 @@
-#include "support/memory.hpp"
+#include "fdht/limits.hpp"
 
 #include <sys/resource.h>
 #include <unistd.h>
@@ -9,7 +9,7 @@
 
 #include "support/message.hpp"
 
-namespace fdht::detail {
+namespace fdht {
 namespace {
 
 /// Containers and SLURM set it, on the process's control group or on one that holds it.
@@ -42,13 +42,14 @@ double usable_memory() {
 }  // namespace
 
 void require_memory(double bytes, std::string_view needed_by, std::string_view way_out) {
+  using detail::rounded;
   constexpr double not_worth_asking = 100e6;
   if (bytes < not_worth_asking) return;
   const double usable = usable_memory();
   if (bytes <= usable) return;
-  throw OutOfMemory(text(needed_by, " need ", rounded(bytes / 1e9, 4),
-                         " GB, but this process may use only ", rounded(usable / 1e9, 4), " GB; ",
-                         way_out));
+  throw OutOfMemory(detail::text(needed_by, " need ", rounded(bytes / 1e9, 4),
+                                 " GB, but this process may use only ", rounded(usable / 1e9, 4),
+                                 " GB; ", way_out));
 }
 
-}  // namespace fdht::detail
+}  // namespace fdht

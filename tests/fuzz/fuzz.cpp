@@ -10,8 +10,8 @@
 #include "io/formats.hpp"
 #include "io/map.hpp"
 #include "io/png_filters.hpp"
-#include "particles/tables/joined.hpp"
 #include "particles/set/star_layout.hpp"
+#include "particles/tables/joined.hpp"
 #include "particles/write/star_rewrite.hpp"
 
 namespace {

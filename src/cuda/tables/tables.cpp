@@ -5,7 +5,7 @@
 
 #include "cuda/tables/builders.hpp"
 #include "disk/least_squares.hpp"
-#include "support/memory.hpp"
+#include "fdht/limits.hpp"
 
 namespace fdht::detail::cuda {
 namespace {

@@ -15,7 +15,7 @@ constexpr double margin_by_chance = 2;
 
 }  // namespace
 
-void Census::add(std::span<const Pose> poses, std::span<const Matcher::Match> matches) {
+void ClassStats::add(std::span<const Pose> poses, std::span<const Matcher::Match> matches) {
   for (std::size_t i = 0; i < poses.size(); ++i) {
     Entry& entry = entries_[poses[i].label];
     ++entry.members;
@@ -30,14 +30,15 @@ void Census::add(std::span<const Pose> poses, std::span<const Matcher::Match> ma
 
 // Noise that a class was not made from has a likelihood ratio of mean 1. So the best share s of it
 // has a mean logarithm of at most 1 - log s, however the class was chosen.
-bool Census::is_supported(std::size_t label) const {
+bool ClassStats::is_supported(std::size_t label) const {
   const Entry& entry = entries_[label];
   return entry.members > 0 &&
          entry.evidence / entry.members >
              1 + std::log(total_ / entry.members) + 3 / std::sqrt(entry.members);
 }
 
-std::vector<Census::Split> Census::splits(std::span<const Role> roles, bool only_starving) const {
+std::vector<ClassStats::Split> ClassStats::splits(std::span<const Role> roles,
+                                                  bool only_starving) const {
   const double few = 0.15 * usual_size();
   double least_misfit = INFINITY;
   for (const Entry& entry : entries_) {
@@ -83,7 +84,7 @@ std::vector<Census::Split> Census::splits(std::span<const Role> roles, bool only
   return splits;
 }
 
-std::optional<int> Census::next_flat(std::span<const Role> roles) const {
+std::optional<int> ClassStats::next_flat(std::span<const Role> roles) const {
   std::optional<int> cheapest;
   double doubt = 0, least_loss = INFINITY;
   int supported = 0;
@@ -103,7 +104,7 @@ std::optional<int> Census::next_flat(std::span<const Role> roles) const {
              : std::nullopt;
 }
 
-std::vector<float> Census::biases(std::span<const Role> roles) const {
+std::vector<float> ClassStats::biases(std::span<const Role> roles) const {
   std::vector<float> biases;
   for (const Entry& entry : entries_) {
     const double share = std::clamp(entry.members / usual_size(), 0.1, 10.0);

@@ -11,7 +11,7 @@ enum class Role : std::uint8_t {
   flat,   ///< It is held at 0, for the empty boxes.
 };
 
-class Census {
+class ClassStats {
  public:
   struct Entry {
     double members = 0;
@@ -26,7 +26,7 @@ class Census {
     int spare, full;
   };
 
-  explicit Census(std::size_t classes) : entries_(classes) {}
+  explicit ClassStats(std::size_t classes) : entries_(classes) {}
 
   /// The matches may be empty, if only `is_supported` is wanted.
   void add(std::span<const Pose> poses, std::span<const Matcher::Match> matches = {});

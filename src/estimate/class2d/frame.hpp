@@ -123,7 +123,7 @@ inline constexpr double mask_edge = 0.12;
 std::vector<float> soft_mask(const Frame& frame, int size);
 
 /// Well mixed, and the same on every platform (SplitMix64's finalizer).
-inline std::uint64_t scrambled(std::uint64_t value) {
+inline std::uint64_t splitmix64(std::uint64_t value) {
   value += 0x9e3779b97f4a7c15;
   value = (value ^ value >> 30) * 0xbf58476d1ce4e5b9;
   value = (value ^ value >> 27) * 0x94d049bb133111eb;

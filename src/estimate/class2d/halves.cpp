@@ -13,7 +13,7 @@ void Halves::add(const Pairs& pairs, std::size_t first, std::span<const Pose> po
                  int threads) {
   std::vector<std::vector<std::size_t>> members(parts.size());
   for (std::size_t i = 0; i < poses.size(); ++i) {
-    members[2 * poses[i].label + scrambled(first + i) % 2].push_back(i);
+    members[2 * poses[i].label + splitmix64(first + i) % 2].push_back(i);
   }
   const int orders = std::ranges::max(pairs.order) + 1;
   parallel_for(parts.size(), threads, [&](std::size_t part, int /*worker*/) {

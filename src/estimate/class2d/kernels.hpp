@@ -58,7 +58,7 @@ struct Scored {
   float mass;  ///< The sum of exp(score - top).
 };
 
-/// `stiffness` is 1 over the variance of a particle's contrast.
+/// `contrast_precision` is 1 over the variance of a particle's contrast.
 struct ClassKernels {
   static const ClassKernels baseline, avx2, avx512;
 
@@ -66,10 +66,10 @@ struct ClassKernels {
   /// The top scores of `together` particles. `costs` is [particle][shift], and stands for the
   /// prior.
   void (*tops)(const Layout&, const float* panel, const Weighted* particles, const float* costs,
-               float stiffness, float* scratch, float* tops);
+               float contrast_precision, float* scratch, float* tops);
   /// `contrasts` gets the likeliest of each shift.
   Scored (*score)(const Layout&, const float* panel, Weighted particle, const OffsetPrior&,
-                  float stiffness, float* scratch, float* scores, float* contrasts);
+                  float contrast_precision, float* scratch, float* scores, float* contrasts);
   /// Adds the particle, turned back by each angle, times scale exp(score - top). `masses` gains the
   /// sum of those factors for each shift.
   void (*add)(const Layout&, const float* scores, float top, float scale, const float* data,

@@ -50,10 +50,10 @@ Learning::Batch unaligned_batch(const Level& level, const Noise& noise, const Im
 }
 
 /// Moves each class to the centre, and its particles' offsets with it.
-void recentre(Learning& state, const Level& level, const Census& census, int threads) {
+void recentre(Learning& state, const Level& level, const ClassStats& stats, int threads) {
   std::vector<Point> moves(state.roles.size());
   parallel_for(moves.size(), threads, [&](std::size_t label, int /*worker*/) {
-    if (!census.is_supported(label)) return;
+    if (!stats.is_supported(label)) return;
     moves[label] =
         centring_move(level, estimate_from(state.window, level.pairs, label).reference());
     if (moves[label] == Point(0)) return;
@@ -65,16 +65,16 @@ void recentre(Learning& state, const Level& level, const Census& census, int thr
 
 void hold_flat(Learning& state, int label) {
   state.roles[label] = Role::flat;
-  state.guide.biases[label] = 0;
+  state.model.biases[label] = 0;
   for (Pose& pose : state.poses) {
     if (pose.label == label) pose.rivals = {};
   }
 }
 
 /// The two halves differ by their noise and by chance, which the next passes amplify.
-void split(Learning& state, const Census::Split& split) {
+void split(Learning& state, const ClassStats::Split& split) {
   state.roles[split.spare] = Role::free;
-  state.guide.biases[split.spare] = state.guide.biases[split.full] = 0;
+  state.model.biases[split.spare] = state.model.biases[split.full] = 0;
   for (std::size_t i = 0; i < state.window.size(); ++i) {
     std::vector<ClassSums>& classes = state.window[i].classes;
     classes[split.spare] = i % 2 == 0 ? std::exchange(classes[split.full], {}) : ClassSums{};
@@ -85,10 +85,10 @@ void split(Learning& state, const Census::Split& split) {
   }
 }
 
-double offset_spread(std::span<const Pose> poses, const Census& census, double spacing) {
+double offset_spread(std::span<const Pose> poses, const ClassStats& stats, double spacing) {
   double squares = 0, count = 0;
   for (const Pose& pose : poses) {
-    const double weight = census.is_supported(pose.label) ? 1 : 1e-3;
+    const double weight = stats.is_supported(pose.label) ? 1 : 1e-3;
     squares += weight * std::norm(pose.offset);
     count += weight;
   }
@@ -144,30 +144,30 @@ Learning Learner::start(View<const float, 3> pictures) const {
   const bool is_guided = pictures.shape(0) > 0;
   const double waves_across_mask = is_guided ? 6 : 4;
   Learning state;
-  state.guide = {frame_,
+  state.model = {frame_,
                  std::min(frame_.top_band, waves_across_mask * pi / frame_.mask),
                  {square(std::min(0.2, frame_.max_shift / 2)) + least_spread, contrast_stiffness},
                  Noise::of(frame_, sample_.slice(0, std::min(count, enough_for_noise)), threads_)};
   state.poses.resize(count);
   state.roles.resize(classes_);
   if (is_guided)
-    state.guide.references = fitted_references(state.guide, pictures, sample_, threads_);
+    state.model.references = fitted_references(state.model, pictures, sample_, threads_);
   for (std::size_t label = 0; label < pictures.shape(0); ++label)
-    state.roles[label] = state.guide.references[label].empty() ? Role::free : Role::given;
+    state.roles[label] = state.model.references[label].empty() ? Role::free : Role::given;
 
-  const Level level(frame_, state.guide.band, state.guide.band);
+  const Level level(frame_, state.model.band, state.model.band);
   const std::size_t each = std::min<std::size_t>(5 * classes_, count / 2);
   for (const std::size_t first : {count - 2 * each, count - each})
     state.window.push_back(
-        unaligned_batch(level, state.guide.noise, sample_, first, each, classes_));
+        unaligned_batch(level, state.model.noise, sample_, first, each, classes_));
   return state;
 }
 
 std::vector<Reference> Learner::references(const Learning& state, const Pairs& pairs) const {
   std::vector<Reference> references(classes_);
   parallel_for(references.size(), threads_, [&](std::size_t label, int /*worker*/) {
-    if (state.roles[label] == Role::given && !state.guide.references.empty()) {
-      references[label] = state.guide.references[label];
+    if (state.roles[label] == Role::given && !state.model.references.empty()) {
+      references[label] = state.model.references[label];
     } else if (state.roles[label] != Role::flat) {
       references[label] = estimate_from(state.window, pairs, label).reference();
     }
@@ -175,15 +175,15 @@ std::vector<Reference> Learner::references(const Learning& state, const Pairs& p
   return references;
 }
 
-Census Learner::match_sample(Learning& state, const Level& level, const Done& done) const {
-  Guide& guide = state.guide;
+ClassStats Learner::match_sample(Learning& state, const Level& level, const Done& done) const {
+  ClassModel& model = state.model;
   const std::size_t count = sample_.count();
   // Small batches move the classes quickly, and large ones leave less noise in them.
   const double each = 12 * std::pow(10, progress(state)) * classes_;
   const auto wanted = static_cast<std::size_t>(static_cast<double>(count) / each);
   const std::size_t batches = std::min(count, std::max(batches_in_window + 1, wanted));
   Matcher matcher(level, threads_);
-  Census census(classes_);
+  ClassStats stats(classes_);
   for (std::size_t batch = 0; batch < batches; ++batch) {
     const std::size_t first = count * batch / batches;
     const std::size_t some = count * (batch + 1) / batches - first;
@@ -192,7 +192,7 @@ Census Learner::match_sample(Learning& state, const Level& level, const Done& do
     });
     while (state.window.size() > batches_in_window) state.window.pop_front();
     const std::vector<Reference> classes = references(state, level.pairs);
-    matcher.set_classes(classes, guide.biases);
+    matcher.set_classes(classes, model.biases);
 
     const std::span<Pose> poses(&state.poses[first], some);
     constexpr int passes_between_full_searches = 4;
@@ -200,35 +200,35 @@ Census Learner::match_sample(Learning& state, const Level& level, const Done& do
       const bool is_due = (first + i + state.passes_done) % passes_between_full_searches == 0;
       if (is_due || progress(state) <= all_classes_until) poses[i].rivals = {};
     }
-    matcher.match(sample_.slice(first, some), guide.noise, guide.priors, poses);
-    census.add(poses, matcher.matches());
+    matcher.match(sample_.slice(first, some), model.noise, model.priors, poses);
+    stats.add(poses, matcher.matches());
     state.window.push_back({first, some, matcher.sum()});
     if (batch + 1 == batches)
-      guide.noise.explain(explained_by(classes, state.window.back(), level));
+      model.noise.explain(explained_by(classes, state.window.back(), level));
     done(first + some);
   }
-  return census;
+  return stats;
 }
 
 void Learner::pass(Learning& state, const Done& done) const {
-  Guide& guide = state.guide;
+  ClassModel& model = state.model;
   const int left = passes_ - ++state.passes_done;
   const double summed_band =
-      left == 0 ? guide.band
-                : std::min(frame_.top_band, std::max(next_band(guide.band), guide.band + 2 * pi));
-  const double reach = std::min(frame_.max_shift, 1.3 * std::sqrt(guide.priors.spread));
-  const Level level(frame_, guide.band, summed_band,
+      left == 0 ? model.band
+                : std::min(frame_.top_band, std::max(next_band(model.band), model.band + 2 * pi));
+  const double reach = std::min(frame_.max_shift, 1.3 * std::sqrt(model.priors.spread));
+  const Level level(frame_, model.band, summed_band,
                     {.reach = progress(state) < wide_shifts_until ? reach : 0});
-  const Census census = match_sample(state, level, done);
+  const ClassStats stats = match_sample(state, level, done);
 
-  recentre(state, level, census, threads_);
-  guide.priors.spread = offset_spread(state.poses, census, level.spacing);
-  guide.biases = census.biases(state.roles);
-  guide.references.clear();
+  recentre(state, level, stats, threads_);
+  model.priors.spread = offset_spread(state.poses, stats, level.spacing);
+  model.biases = stats.biases(state.roles);
+  model.references.clear();
   if (left == 0) {
-    guide.references = references(state, level.pairs);
+    model.references = references(state, level.pairs);
     for (int label = 0; label < classes_; ++label) {
-      if (!census.is_supported(label)) guide.references[label].clear();
+      if (!stats.is_supported(label)) model.references[label].clear();
     }
     return state.window.clear();
   }
@@ -236,27 +236,27 @@ void Learner::pass(Learning& state, const Done& done) const {
   const auto estimate = [&](std::size_t label) {
     return estimate_from(state.window, level.pairs, label);
   };
-  guide.band =
-      std::min(next_band(guide.band), proven_band(guide.band, level.pairs, classes_, estimate));
-  const std::optional<int> flat = census.next_flat(state.roles);
+  model.band =
+      std::min(next_band(model.band), proven_band(model.band, level.pairs, classes_, estimate));
+  const std::optional<int> flat = stats.next_flat(state.roles);
   if (flat && progress(state) > flat_class_after) return hold_flat(state, *flat);
-  for (const Census::Split& each : census.splits(state.roles, progress(state) > splits_until))
+  for (const ClassStats::Split& each : stats.splits(state.roles, progress(state) > splits_until))
     split(state, each);
 }
 
 void learn_from_sweep(Learning& state, const Basis<float>& basis, const Halves& halves) {
-  Guide& guide = state.guide;
+  ClassModel& model = state.model;
   const Pairs pairs(basis);
-  const std::size_t classes = guide.references.size();
+  const std::size_t classes = model.references.size();
   const auto estimate = [&](std::size_t label) { return halves.estimate(pairs, label); };
-  const auto scale = static_cast<float>(1 / guide.unit_at(basis.size()));
+  const auto scale = static_cast<float>(1 / model.unit_at(basis.size()));
   for (std::size_t label = 0; label < classes; ++label) {
-    if (guide.references[label].empty()) continue;
-    guide.references[label] = estimate(label).reference();
-    for (Value& value : guide.references[label]) value *= scale;
+    if (model.references[label].empty()) continue;
+    model.references[label] = estimate(label).reference();
+    for (Value& value : model.references[label]) value *= scale;
   }
-  guide.band =
-      std::min(*basis.options().bandlimit, proven_band(guide.band, pairs, classes, estimate));
+  model.band =
+      std::min(*basis.options().bandlimit, proven_band(model.band, pairs, classes, estimate));
   ++state.passes_done;
 }
 

@@ -21,7 +21,7 @@ struct Learning {
 
   int passes_done = 0;
   /// Its references are those that were given, until the first pass is over.
-  Guide guide;
+  ClassModel model;
   std::vector<Pose> poses;
   std::deque<Batch> window;  ///< The oldest first.
   std::vector<Role> roles;
@@ -38,21 +38,21 @@ class Learner {
 
   /// Any pictures that are given, at the frame's size, start the first classes.
   Learning start(View<const float, 3> pictures) const;
-  /// After the last, the guide has the classes, of which those that noise could have made are flat.
+  /// After the last, the model has the classes, of which those that noise could have made are flat.
   void pass(Learning& state, const Done& done) const;
 
  private:
   double progress(const Learning& state) const { return 1.0 * state.passes_done / passes_; }
   double next_band(double band) const;
   std::vector<Reference> references(const Learning& state, const Pairs& pairs) const;
-  Census match_sample(Learning& state, const Level& level, const Done& done) const;
+  ClassStats match_sample(Learning& state, const Level& level, const Done& done) const;
 
   Frame frame_;
   Images sample_;
   int classes_, passes_, threads_;
 };
 
-/// Makes the guide's classes those of a sweep over all the particles, whose sums are in `basis`.
+/// Makes the model's classes those of a sweep over all the particles, whose sums are in `basis`.
 void learn_from_sweep(Learning& state, const Basis<float>& basis, const Halves& halves);
 
 }  // namespace fdht::detail::class2d

@@ -57,7 +57,7 @@ class Level {
   Edit move_by(Point shift) const { return {.offset = frame.centring(-shift, basis.size())}; }
 
   std::size_t size_;
-  FourierTrip<float> crop_, move_;
+  FourierEdit<float> crop_, move_;
 };
 
 }  // namespace fdht::detail::class2d

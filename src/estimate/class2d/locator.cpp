@@ -7,23 +7,23 @@
 
 namespace fdht::detail::class2d {
 
-Locator::Locator(const Guide& guide, bool is_wide, int polishes, int threads)
-    : guide_(guide), polishes_(polishes) {
-  const Frame& frame = guide.frame;
-  const double coarse = std::min(guide.band, 6 * pi / frame.mask);
+Locator::Locator(const ClassModel& model, bool is_wide, int polishes, int threads)
+    : model_(model), polishes_(polishes) {
+  const Frame& frame = model.frame;
+  const double coarse = std::min(model.band, 6 * pi / frame.mask);
   // Each step must reach as far as the last may be off.
-  const int steps = ceil_to_int(std::log(guide.band / coarse) / std::log(1.8));
-  const double reach = std::min(frame.max_shift, 3.2 * std::sqrt(guide.priors.spread));
+  const int steps = ceil_to_int(std::log(model.band / coarse) / std::log(1.8));
+  const double reach = std::min(frame.max_shift, 3.2 * std::sqrt(model.priors.spread));
   if (is_wide) levels_.emplace_back(frame, coarse, coarse, Grid{.fineness = 0.8, .reach = reach});
   for (int step = 1; is_wide && step < steps; ++step) {
-    const double band = coarse * std::pow(guide.band / coarse, 1.0 * step / steps);
+    const double band = coarse * std::pow(model.band / coarse, 1.0 * step / steps);
     levels_.emplace_back(frame, band, band);
   }
-  levels_.emplace_back(frame, guide.band, guide.band);
+  levels_.emplace_back(frame, model.band, model.band);
   for (int step = 1; step <= polishes; ++step)
-    levels_.emplace_back(frame, guide.band, guide.band, Grid{std::pow(3.0, step)});
+    levels_.emplace_back(frame, model.band, model.band, Grid{std::pow(3.0, step)});
   for (const Level& level : levels_)
-    matchers_.emplace_back(level, threads).set_classes(guide.references, guide.biases);
+    matchers_.emplace_back(level, threads).set_classes(model.references, model.biases);
 }
 
 void Locator::locate(const Images& images, std::span<Pose> poses) {
@@ -33,13 +33,13 @@ void Locator::locate(const Images& images, std::span<Pose> poses) {
     if (searches > 1 && step <= 1) {
       for (Pose& pose : poses) pose.rivals = {};
     }
-    matchers_[step].match(images, guide_.noise, guide_.priors, poses,
+    matchers_[step].match(images, model_.noise, model_.priors, poses,
                           /*allows_flat=*/step + 1 == searches);
   }
   for (std::size_t step = searches; step < matchers_.size(); ++step) {
     std::vector<Pose> polished(poses.begin(), poses.end());
     for (Pose& pose : polished) pose.rivals = {1, {static_cast<std::uint16_t>(pose.label)}};
-    matchers_[step].match(images, guide_.noise, guide_.priors, polished, /*allows_flat=*/false);
+    matchers_[step].match(images, model_.noise, model_.priors, polished, /*allows_flat=*/false);
     for (std::size_t i = 0; i < poses.size(); ++i) {
       poses[i].angle = polished[i].angle;
       poses[i].offset = polished[i].offset;
@@ -48,10 +48,10 @@ void Locator::locate(const Images& images, std::span<Pose> poses) {
   }
 }
 
-std::vector<Reference> fitted_references(const Guide& guide, View<const float, 3> pictures,
+std::vector<Reference> fitted_references(const ClassModel& model, View<const float, 3> pictures,
                                          const Images& sample, int threads) {
-  const Level level(guide.frame, guide.band, guide.band);
-  Guide trial = guide;
+  const Level level(model.frame, model.band, model.band);
+  ClassModel trial = model;
   trial.references.clear();
   double strongest = 0;
   for (std::size_t i = 0; i < pictures.shape(0); ++i) {
@@ -62,7 +62,7 @@ std::vector<Reference> fitted_references(const Guide& guide, View<const float, 3
     for (std::size_t pair = 0; pair < level.pairs.size(); ++pair) {
       reference.push_back(level.pairs.value(coefficients.data(), pair));
       norm += std::norm(std::complex<double>(reference.back())) /
-              guide.noise.variances[level.pairs.shell[pair]];
+              model.noise.variances[level.pairs.shell[pair]];
     }
     if (norm == 0) reference.clear();
     strongest = std::max(strongest, norm);
@@ -76,8 +76,8 @@ std::vector<Reference> fitted_references(const Guide& guide, View<const float, 3
   scale_by(std::sqrt(100 / strongest));
 
   // With the contrast left free, it measures the scale. Empty boxes are at the low end.
-  trial.priors.stiffness = free_contrast;
-  trial.band = std::min(guide.band, 10 * pi);
+  trial.priors.contrast_precision = free_contrast;
+  trial.band = std::min(model.band, 10 * pi);
   double best_fit = -std::numeric_limits<double>::infinity(), scale = 1;
   for (const int sign : {1, -1}) {
     std::vector<Pose> poses(std::min<std::size_t>(sample.count(), 200));

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "support/memory.hpp"
+#include "fdht/limits.hpp"
 #include "support/message.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
@@ -109,7 +109,8 @@ void Matcher::find_tops(std::size_t first, std::span<const Pose> poses, Workspac
                       &costs[j * tile_shifts]);
         }
         kernels_.tops(level_.layout, panel(label, tile), particles.data(), costs.data(),
-                      static_cast<float>(priors_.stiffness), space.scratch.data(), tops.data());
+                      static_cast<float>(priors_.contrast_precision), space.scratch.data(),
+                      tops.data());
         for (int j = 0; j < kernels_.together; ++j) {
           float& top = space.tops[who[j] * classes + label];
           top = std::max(top, tops[j] + biases_[label]);
@@ -128,7 +129,7 @@ Matcher::Posterior Matcher::posterior(std::size_t image, int label, Workspace& s
   for (int tile = 0; tile < level_.tiles(); ++tile) {
     const Scored part = kernels_.score(
         level_.layout, panel(label, tile), weighted(image), offset_prior(start, tile),
-        static_cast<float>(priors_.stiffness), space.scratch.data(),
+        static_cast<float>(priors_.contrast_precision), space.scratch.data(),
         &space.scores[tile * angles * tile_shifts], contrasts.data());
     if (tile == 0 || part.top > whole.top) {
       whole = {part.top, part.mass + whole.mass * std::exp(std::max(-30.0F, whole.top - part.top))};

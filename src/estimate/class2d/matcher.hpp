@@ -12,12 +12,12 @@ using Reference = std::vector<Value>;
 /// So that a search without shifts divides by no 0.
 inline constexpr double least_spread = 1e-12;
 
-/// The stiffness at which a particle may have any strength.
+/// The contrast_precision at which a particle may have any strength.
 inline constexpr double free_contrast = 1;
 
 struct Priors {
-  double spread;     ///< The variance of an offset along one axis.
-  double stiffness;  ///< 1 over the variance of a contrast.
+  double spread;              ///< The variance of an offset along one axis.
+  double contrast_precision;  ///< 1 over the variance of a contrast.
 };
 
 /// Nothing that it finds depends on the threads, and a particle's pose not on the others.

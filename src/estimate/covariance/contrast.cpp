@@ -36,7 +36,7 @@ Contrast::Contrast(const Fit& fit, std::span<const double> roots)
   if (!(std::abs(mass_) > 0.02 * std::sqrt(product(mean_, mean_.data())))) {
     reject(
         "contrast is measured by the sum of an image's pixels, but the model's mean sums to "
-        "about 0; give particles that are not high-pass filtered, or leave out --contrast");
+        "about 0; give particles that are not high-pass filtered, or leave out `contrast=true`");
   }
 }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "support/memory.hpp"
+#include "fdht/limits.hpp"
 #include "support/message.hpp"
 #include "support/parallel.hpp"
 

@@ -30,12 +30,12 @@ bool check_defoci(const ParticleTable& table, bool refuses, Reporter& reporter) 
       text(table.path().string(), ": rlnDefocusU is ",
            lowest < highest ? text("from ", rounded(lowest, 6), " to ") : "", rounded(highest, 6),
            ", but should be in Å and positive for underfocus, such as 15000; ",
-           lowest == 0 && highest == 0 ? "estimate the CTFs, or pass --no-ctf"
+           lowest == 0 && highest == 0 ? "estimate the CTFs, or pass `no_ctf=true`"
            : in_focus                  ? "if it is in µm, multiply the defoci by 10000"
            : highest < 0               ? "if it has the other sign, negate the defoci"
                                        : "if it is in nm, multiply the defoci by 10");
   if (refuses && highest < least_defocus && !has_phase_plate(table))
-    throw DataError(message + " (--no-repair takes them as they are)");
+    throw DataError(message + " (`no_repair=true` takes them as they are)");
   reporter.warn(message);
   return true;
 }
@@ -51,7 +51,8 @@ void check_b_factors(const ParticleTable& table, double pixel_size, bool repairs
            " times; tilt series store their dose in this way");
   if (repairs)
     return reporter.warn(text(found, "; ignoring the column for its ",
-                              counted(table.size(), "particle"), ", unless you pass --no-repair"));
+                              counted(table.size(), "particle"),
+                              ", unless you pass `no_repair=true`"));
   if (lowest < lowest_b_factor(pixel_size))
     throw DataError(found + "; that is too much to compute, so negate the column or remove it");
   reporter.warn(found + "; using it as it is");

@@ -12,51 +12,58 @@ constexpr double negligible_power = 1e-4;
 class PooledRings {
  public:
   explicit PooledRings(int size)
-      : size_(size), last_(last_ring(size)), grain_(size), swing_(size), evenness_(size) {}
+      : size_(size),
+        last_(last_ring(size)),
+        high_pass_(size),
+        ring_variance_(size),
+        evenness_(size) {}
 
   void add(const RingProfile& image) {
     const double scale = image.between(-1, last_).variance();
     for (int ring = 0; ring <= last_; ++ring) {
       const Sums pixels = image.between(ring - 1, ring);
       if (pixels.count > 0)
-        swing_[ring] += {pixels.count, 0, pixels.count * pixels.variance() / scale};
+        ring_variance_[ring] += {pixels.count, 0, pixels.count * pixels.variance() / scale};
       evenness_[ring] += image.evenness[ring];
-      grain_[ring] += {image.grain[ring].count, 0, image.grain[ring].squares / scale};
+      high_pass_[ring] += {image.high_pass[ring].count, 0, image.high_pass[ring].squares / scale};
     }
   }
 
   /// Whether the noise still falls at the tips, or is white, fills the disk and drops outside it.
   bool fades() const {
     const int rim = size_ / 2;
-    const double tips = grain_.power(before_tips(size_), last_);
+    const double tips = high_pass_.power(before_tips(size_), last_);
     const double chance =
-        std::exp(-15 / std::sqrt(grain_.between(before_tips(size_), last_).count));
-    const double at_rim = grain_.power(5 * rim / 6, rim);
-    return tips < 0.8 * chance * grain_.power(rim, before_tips(size_)) ||
-           (tips < 0.5 * chance * at_rim && at_rim > 0.6 * grain_.power(-1, rim) &&
-            at_rim > 0.5 * swing_.power(5 * rim / 6, rim));
+        std::exp(-15 / std::sqrt(high_pass_.between(before_tips(size_), last_).count));
+    const double at_rim = high_pass_.power(5 * rim / 6, rim);
+    return tips < 0.8 * chance * high_pass_.power(rim, before_tips(size_)) ||
+           (tips < 0.5 * chance * at_rim && at_rim > 0.6 * high_pass_.power(-1, rim) &&
+            at_rim > 0.5 * ring_variance_.power(5 * rim / 6, rim));
   }
 
   Mask mask() const {
     const int end = last_with_noise();
-    const bool is_sharp = end < before_tips(size_) && slope(grain_, end - 2) > 0.3;
+    const bool is_sharp = end < before_tips(size_) && slope(high_pass_, end - 2) > 0.3;
     Mask mask{NoisePlace::top_of_band, is_sharp ? inside_cut(end) : inside_fade(end)};
 
     const int width = mask.ring_width();
-    const double in_ring = swing_.power(mask.edge - width, mask.edge);
-    const bool is_flat = swing_.power(mask.edge - 2 * width, mask.edge - width) < 1.4 * in_ring;
-    mask.is_smooth = grain_.power(mask.edge - width, mask.edge) <= 0.1 * in_ring;
+    const double in_ring = ring_variance_.power(mask.edge - width, mask.edge);
+    const bool is_flat =
+        ring_variance_.power(mask.edge - 2 * width, mask.edge - width) < 1.4 * in_ring;
+    mask.is_smooth = high_pass_.power(mask.edge - width, mask.edge) <= 0.1 * in_ring;
     const int body = 2 * mask.edge / 3;
     // Noise is no stronger at the edge than inside: such a ring is an object's own rim.
-    const bool is_a_rim = in_ring > 2 * swing_.power(-1, body) &&
-                          grain_.power(mask.edge - width, mask.edge) > 2 * grain_.power(-1, body);
+    const bool is_a_rim =
+        in_ring > 2 * ring_variance_.power(-1, body) &&
+        high_pass_.power(mask.edge - width, mask.edge) > 2 * high_pass_.power(-1, body);
     const bool is_an_object = is_a_rim || evenness_.power(-1, mask.edge) > 0.6;
     // Smooth images that fade out have no noise at all. With a sharp edge, they were filtered.
-    const bool ring_is_noise =
-        is_sharp ? is_flat || in_ring < 0.2 * swing_.power(-1, body) : is_flat && !mask.is_smooth;
+    const bool ring_is_noise = is_sharp ? is_flat || in_ring < 0.2 * ring_variance_.power(-1, body)
+                                        : is_flat && !mask.is_smooth;
     if (ring_is_noise && !is_an_object)
       mask.noise_place = NoisePlace::ring;
-    else if (is_an_object || (!is_sharp && grain_.power(-1, end) < 0.08 * swing_.power(-1, end)))
+    else if (is_an_object ||
+             (!is_sharp && high_pass_.power(-1, end) < 0.08 * ring_variance_.power(-1, end)))
       mask.noise_place = NoisePlace::nowhere;
     return mask;
   }
@@ -70,10 +77,10 @@ class PooledRings {
   }
 
   int last_with_noise() const {
-    const double floor = std::max(2 * grain_.power(before_tips(size_), last_),
-                                  negligible_power * grain_.power(-1, size_ / 2));
+    const double floor = std::max(2 * high_pass_.power(before_tips(size_), last_),
+                                  negligible_power * high_pass_.power(-1, size_ / 2));
     int ring = before_tips(size_);
-    while (ring > innermost && grain_.power(ring - 1, ring) <= floor) --ring;
+    while (ring > innermost && high_pass_.power(ring - 1, ring) <= floor) --ring;
     return ring;
   }
 
@@ -81,9 +88,9 @@ class PooledRings {
   int inside_cut(int end) const {
     int edge = end;
     const auto is_touched = [&] {
-      const double swing = slope(swing_, edge);
-      return swing < 0.6 || swing > 1.3 ||
-             (edge > end - 2 ? slope(grain_, edge) < 0.9 : is_fading(edge, 0.85));
+      const double ring_variance = slope(ring_variance_, edge);
+      return ring_variance < 0.6 || ring_variance > 1.3 ||
+             (edge > end - 2 ? slope(high_pass_, edge) < 0.9 : is_fading(edge, 0.85));
     };
     while (edge > std::max(innermost, end - 2 - Mask::width_at(end)) && is_touched()) --edge;
     return edge;
@@ -91,9 +98,9 @@ class PooledRings {
 
   /// Going inwards, a mask's slope levels out before a strong particle's sets in.
   bool is_fading(int ring, double level_slope) const {
-    const double here = slope(grain_, ring);
+    const double here = slope(high_pass_, ring);
     return here < 0.3 ||
-           (here < level_slope && slope(grain_, ring - Mask::width_at(ring) / 2) > here);
+           (here < level_slope && slope(high_pass_, ring - Mask::width_at(ring) / 2) > here);
   }
 
   int inside_fade(int end) const {
@@ -103,8 +110,8 @@ class PooledRings {
   }
 
   int size_, last_;
-  RingSums grain_;
-  RingSums swing_;  // About the ring's own mean.
+  RingSums high_pass_;
+  RingSums ring_variance_;  // About the ring's own mean.
   RingSums evenness_;
 };
 
@@ -119,8 +126,8 @@ Mask find_mask(std::span<const RingProfile> images, int size) {
   std::size_t empty = 0;
   for (const RingProfile& image : images) {
     all.add(image);
-    if (image.grain.power(before_tips(size), last) >=
-        negligible_power * image.grain.power(-1, size / 2))
+    if (image.high_pass.power(before_tips(size), last) >=
+        negligible_power * image.high_pass.power(-1, size / 2))
       continue;
     emptied.add(image);
     ++empty;

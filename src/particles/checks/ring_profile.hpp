@@ -27,7 +27,7 @@ struct RingProfile {
   /// The upper and the lower half, whose difference shows how far a measure can be trusted.
   std::array<RingSums, 2> halves;
   /// Of a difference across 2 × 2 pixels. It leaves white noise as it is, and little of a particle.
-  RingSums grain;
+  RingSums high_pass;
   /// Of 1 where that is exactly 0, which noise seldom is.
   RingSums evenness;
 };

@@ -44,30 +44,30 @@ class ContrastCheck {
 
 /// The images now lie as their references do, so the old classes and angles would mislead.
 template <class Real>
-History aligned_history(const Preparation<Real>& preparation, const Targets<Real>& targets,
-                        const AlignedParticles<Real>& found) {
+StarUpdates aligned_updates(const Preparation<Real>& preparation, const Targets<Real>& targets,
+                            const AlignedParticles<Real>& found) {
   const ParticleSet& set = preparation.job.set;
-  History history{[&](std::size_t image) {
+  StarUpdates updates{[&](std::size_t image) {
     const Alignment& best = found.alignments[image];
     return Motion{true, best.reflected, best.angle / radians(1)};
   }};
   if (preparation.uses_ctfs() && any_in_state(set, CtfState::raw))
-    history.ctf_state = CtfState::phase_flipped;
+    updates.ctf_state = CtfState::phase_flipped;
   if (std::ranges::none_of(set.tables(), &ParticleTable::has_views)) {
-    history.columns.push_back(
+    updates.columns.push_back(
         {"rlnAnglePsi", [](std::size_t /*image*/) { return io::star_number(0); }});
-    history.updates = {{"rlnAngleRot", io::star_number(0)}, {"rlnAngleTilt", io::star_number(0)}};
+    updates.replaced = {{"rlnAngleRot", io::star_number(0)}, {"rlnAngleTilt", io::star_number(0)}};
   }
   if (targets.classes.size() > 1) {
-    history.columns.push_back({"rlnClassNumber", [&](std::size_t image) {
+    updates.columns.push_back({"rlnClassNumber", [&](std::size_t image) {
                                  return std::to_string(targets.classes[found.references[image]]);
                                }});
   }
-  return history;
+  return updates;
 }
 
-void explain_output(const Job& job, const History& history, bool has_shifted) {
-  if (history.ctf_state) {
+void explain_output(const Job& job, const StarUpdates& updates, bool has_shifted) {
+  if (updates.ctf_state) {
     job.reporter.note(
         "the aligned images are phase flipped; RELION needs --ctf_phase_flipped to know that");
   }
@@ -196,9 +196,9 @@ AlignedParticles<Real> align_particles(Job& job, const References<Real>& referen
     };
     write_poses(set, placement, {}, *poses, job.reporter);
   }
-  const History history = aligned_history(preparation, targets, found);
-  if (!output.empty()) explain_output(job, history, options.max_shift.has_value());
-  found.images = images.finish(history);
+  const StarUpdates updates = aligned_updates(preparation, targets, found);
+  if (!output.empty()) explain_output(job, updates, options.max_shift.has_value());
+  found.images = images.finish(updates);
   return found;
 }
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <map>
 
-#include "particles/write/image_output.hpp"
 #include "particles/checks/pose_checks.hpp"
 #include "particles/prepare/preparation.hpp"
+#include "particles/write/image_output.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
@@ -55,14 +55,14 @@ std::vector<std::pair<int, std::vector<Members>>> runs_by_class(const ParticleSe
 }
 
 /// In the STAR file, a class is described by its first member, once aligned.
-History averaged_history(const ParticleSet& first_members, bool no_ctf) {
-  History history{[&](std::size_t i) { return Motion{true, false, -first_members.psi(i)}; }};
+StarUpdates averaged_updates(const ParticleSet& first_members, bool no_ctf) {
+  StarUpdates updates{[&](std::size_t i) { return Motion{true, false, -first_members.psi(i)}; }};
   if (no_ctf) {
-    history.dropped = {"rlnDefocusU", "rlnDefocusV", "rlnDefocusAngle"};  // A mean has many.
+    updates.dropped = {"rlnDefocusU", "rlnDefocusV", "rlnDefocusAngle"};  // A mean has many.
   } else {
-    history.ctf_state = CtfState::corrected;
+    updates.ctf_state = CtfState::corrected;
   }
-  return history;
+  return updates;
 }
 
 }  // namespace
@@ -113,7 +113,7 @@ ClassAverages<Real> class_averages(Job& job, const Path& output, const AverageOp
     first_members.push_back(members.first);
   }
   const ParticleSet described = set.select(first_members);
-  found.images = images.finish(described, averaged_history(described, options.no_ctf));
+  found.images = images.finish(described, averaged_updates(described, options.no_ctf));
   return found;
 }
 

@@ -1,10 +1,10 @@
 #include "particles/passes/filters.hpp"
 
 #include "disk/settings.hpp"
-#include "particles/write/image_output.hpp"
 #include "particles/checks/pose_checks.hpp"
 #include "particles/prepare/preparation.hpp"
 #include "particles/set/reader.hpp"
+#include "particles/write/image_output.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -24,7 +24,7 @@ CtfState state_after_ctf(const ParticleSet& set) {
   if (!any_in_state(set, CtfState::corrected)) return CtfState::premultiplied;
   if (has_ctfs(set))
     fail(set.source().path(),
-         "only some of its particles are CTF-corrected; select one group with --optics-group");
+         "only some of its particles are CTF-corrected; select one group with `optics_group`");
   return CtfState::raw;
 }
 
@@ -48,7 +48,7 @@ double Cutoff::fraction(const std::function<double()>& pixel_size) const {
   if (!resolution) return nyquist.value_or(1);
   const double finest = 2 * pixel_size();
   if (*resolution < finest * (1 - 1e-4)) {
-    reject("--resolution ", *resolution, " Å is finer than the Nyquist limit; give ",
+    reject("`resolution` ", *resolution, " Å is finer than the Nyquist limit; give ",
            rounded(finest, 5), " Å or more");
   }
   return finest / *resolution;
@@ -59,7 +59,7 @@ void lowpass(Job& job, const Path& output, Expansion expansion, const Cutoff& cu
   Options& options = expansion.basis;
   if (!options.bandlimit) {
     const double fraction =
-        cutoff.fraction([&] { return job.set.source().pixel_size("--resolution"); });
+        cutoff.fraction([&] { return job.set.source().pixel_size("`resolution`"); });
     const Settings full(job.set.size(), options, precision_of<Real>);
     options.bandlimit = std::min(full.bandlimit, fraction * pi * full.disk.radius);
   }
@@ -73,7 +73,7 @@ void lowpass(Job& job, const Path& output, Expansion expansion, const Cutoff& cu
 
 template <class Real>
 void rotate(Job& job, const Path& output, const Expansion& expansion, const Turn& turn) {
-  if (turn.align) require_poses(job, "--align");
+  if (turn.align) require_poses(job, "`align=true`");
   const auto motion = [&](std::size_t image) {
     return turn.align ? Motion{true, false, -job.set.psi(image)}
                       : Motion{false, turn.reflect, turn.degrees.value_or(0)};
@@ -101,7 +101,8 @@ void convolve(Job& job, const Path& output, const Expansion& expansion,
   Preparation<Real> preparation(job, basis,
                                 {.ctf = filter.ctf ? CtfUse::apply : CtfUse::ignore,
                                  .least_squares = expansion.least_squares});
-  const History history = filter.ctf ? History{.ctf_state = state_after_ctf(job.set)} : History{};
+  const StarUpdates updates =
+      filter.ctf ? StarUpdates{.ctf_state = state_after_ctf(job.set)} : StarUpdates{};
   std::vector<Real> shared;
   if (filter.gaussian) {
     shared = basis.multipliers([sigma = *filter.gaussian](double frequency) {
@@ -118,7 +119,7 @@ void convolve(Job& job, const Path& output, const Expansion& expansion,
                    batch.coefficients);
   };
   preparation.transform("convolve", edit, images.writer());
-  images.finish(history);
+  images.finish(updates);
 }
 
 template void lowpass<float>(Job&, const Path&, Expansion, const Cutoff&);

@@ -3,8 +3,8 @@
 #include <set>
 
 #include "io/coefficients.hpp"
-#include "particles/passes/pca/noise_levels.hpp"
 #include "particles/checks/pose_checks.hpp"
+#include "particles/passes/pca/noise_levels.hpp"
 #include "particles/set/reader.hpp"
 
 namespace fdht::detail {

@@ -1,12 +1,12 @@
 // The public calls only forward, and commit the files.
 #include "fdht/passes.hpp"
 
-#include "particles/passes/classify/files.hpp"
 #include "particles/passes/align.hpp"
-#include "particles/passes/deconvolve.hpp"
 #include "particles/passes/classify/classify.hpp"
-#include "particles/passes/write_images.hpp"
+#include "particles/passes/classify/files.hpp"
+#include "particles/passes/deconvolve.hpp"
 #include "particles/passes/denoise/denoise.hpp"
+#include "particles/passes/write_images.hpp"
 
 namespace fdht {
 namespace {

@@ -50,7 +50,7 @@ void check_numbers(const ClassChoice& choice, int highest) {
   for (const auto* const ranges : {&choice.keep, &choice.drop}) {
     for (const NumberRange& range : *ranges) {
       if (range.last <= static_cast<std::size_t>(highest)) continue;
-      reject(ranges == &choice.keep ? "--keep" : "--drop", " names class ", range.last,
+      reject(ranges == &choice.keep ? "`keep`" : "`drop`", " names class ", range.last,
              ", but the last is ", highest, "; use the numbers on the sheet");
     }
   }
@@ -61,9 +61,9 @@ void check_numbers(const ClassChoice& choice, int highest) {
 void select_classes(const Path& input, const ClassChoice& choice, const Path& output,
                     io::Outputs& outputs, Reporter& reporter) {
   if (choice.keep.empty() && choice.drop.empty() && !choice.min_count && !choice.resolution)
-    reject("give at least one of --keep, --drop, --min-count and --resolution");
-  require_positive("--min-count", choice.min_count);
-  require_positive("--resolution", choice.resolution);
+    reject("give at least one of `keep`, `drop`, `min_count` and `resolution`");
+  require_positive("`min_count`", choice.min_count);
+  require_positive("`resolution`", choice.resolution);
   if (io::format_of_name(output) != io::Format::star)
     reject("the selection is a STAR file, so -o ", output.string(), " must end in .star");
 
@@ -76,7 +76,7 @@ void select_classes(const Path& input, const ClassChoice& choice, const Path& ou
   const bool has_model = std::filesystem::exists(files.model);
   if (choice.resolution && !has_model) {
     fail(files.data,
-         "--resolution needs the _model.star file beside its _data.star; put it there, "
+         "`resolution` needs the _model.star file beside its _data.star; put it there, "
          "or choose by number or count");
   }
   const std::map<int, double> resolutions =

@@ -3,10 +3,10 @@
 #include "io/coefficients.hpp"
 #include "io/formats.hpp"
 #include "io/star.hpp"
-#include "maps/transforms.hpp"
 #include "job/pipeline.hpp"
-#include "particles/prepare/preparation.hpp"
 #include "maps/stored_coefficients.hpp"
+#include "maps/transforms.hpp"
+#include "particles/prepare/preparation.hpp"
 #include "support/finite.hpp"
 
 namespace fdht::detail {
@@ -110,7 +110,8 @@ void synthesize(const Path& coefficients, const Path& output, bool must_be_a_map
   if (const auto* const ball = std::get_if<io::BallCoefficientInfo>(&description))
     return synthesize_map(coefficients, *rows, *ball, output, reporter, outputs);
   if (must_be_a_map)
-    fail(coefficients, "it holds the coefficients of images, not of a volume; leave out --volume");
+    fail(coefficients,
+         "it holds the coefficients of images, not of a volume; leave out `volume=true`");
   const auto& info = std::get<io::CoefficientInfo>(description);
   (info.is_double ? synthesize_as<double> : synthesize_as<float>)(coefficients, *rows, info, output,
                                                                   reporter, outputs);

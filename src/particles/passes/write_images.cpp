@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <limits>
 
-#include "particles/write/image_output.hpp"
 #include "job/pipeline.hpp"
 #include "particles/set/reader.hpp"
+#include "particles/write/image_output.hpp"
 #include "pixels/fourier_edit.hpp"
 #include "support/arguments.hpp"
 
@@ -28,7 +28,7 @@ void warn_if_a_mask_is_blurred(Job& job) {
   job.reporter.warn(
       "the images are masked, and shrinking blurs the mask so that their noise is harder to "
       "measure; "
-      "for pca or denoise, pass --box to that command and give it the originals");
+      "for pca or denoise, pass `box` to that command and give it the originals");
 }
 
 template <class Real>
@@ -53,7 +53,7 @@ void copy_as(Job& job, const Path& output, int threads) {
       }
     });
   };
-  const FourierTrip<Real> trip(job.set.stored_size(), job.set.size());
+  const FourierEdit<Real> trip(job.set.stored_size(), job.set.size());
   const auto copy = [&](const Batch& batch) {
     trip.apply({batch.in, {batch.count, size, size}}, {}, {batch.out, {batch.count, box, box}},
                threads);

@@ -83,7 +83,7 @@ Prepared<Real> Preparation<Real>::prepare_pixels(std::size_t first, View<Real, 3
 
 template <class Real>
 View<const Real, 2> Preparation<Real>::prepare_small(std::size_t first, View<Real, 3> pixels,
-                                                     const FourierTrip<Real>& trip,
+                                                     const FourierEdit<Real>& trip,
                                                      View<Real, 3> out) {
   begin_batch(first, pixels);
   const double scale = static_cast<double>(out.shape(1)) / basis.size();
@@ -166,7 +166,7 @@ void Preparation<Real>::stream_pixels(std::string_view stage, const VisitPixels&
   if (const std::size_t count = std::exchange(unconverged_, 0); count > 0) {
     job.reporter.warn(
         text("least squares did not converge for ", count, " images, with residuals up to ",
-             rounded(worst_residual_, 2), "; lower --bandlimit"),
+             rounded(worst_residual_, 2), "; lower `bandlimit`"),
         Topic::convergence);
   }
 }

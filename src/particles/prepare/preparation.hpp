@@ -6,8 +6,8 @@
 
 #include <functional>
 
-#include "particles/prepare/ctfs.hpp"
 #include "particles/passes/common/particle_job.hpp"
+#include "particles/prepare/ctfs.hpp"
 #include "particles/prepare/repairs.hpp"
 
 namespace fdht::detail {
@@ -92,7 +92,7 @@ class Preparation {
   /// For a search: the same, but through `trip` into the smaller `out`. The pixels stay repaired.
   /// Returns the multipliers.
   View<const Real, 2> prepare_small(std::size_t first, View<Real, 3> pixels,
-                                    const FourierTrip<Real>& trip, View<Real, 3> out);
+                                    const FourierEdit<Real>& trip, View<Real, 3> out);
   /// Then the whole preparation of that batch, with each image moved further.
   Prepared<Real> prepare_moved(std::size_t first, View<Real, 3> pixels,
                                std::span<const Offset> further);
@@ -119,7 +119,7 @@ class Preparation {
   Recipe recipe_;
   std::optional<ParticleCtfs<Real>> ctfs_;
   std::optional<Repairs<Real>> repairs_;
-  FourierTrip<Real> into_box_, within_box_;
+  FourierEdit<Real> into_box_, within_box_;
   std::span<const Offset> origins_;
   std::vector<Edit> edits_;
   View<const Real, 2> multipliers_;

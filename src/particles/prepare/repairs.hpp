@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "particles/passes/common/preparation_log.hpp"
 #include "particles/checks/survey.hpp"
+#include "particles/passes/common/preparation_log.hpp"
 
 namespace fdht::detail {
 

@@ -1,8 +1,8 @@
 // The public class only forwards.
 #include "fdht/particles.hpp"
 
-#include "particles/set/columns.hpp"
 #include "particles/passes/coefficients.hpp"
+#include "particles/set/columns.hpp"
 #include "particles/set/reader.hpp"
 
 namespace fdht {

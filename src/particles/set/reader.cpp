@@ -91,8 +91,8 @@ void Reader::reshape(const io::StackInfo& info, const Real* stored, std::size_t 
         continue;
       }
       if (!source_.options().luminance && (pixel[0] != pixel[1] || pixel[2] != pixel[1])) {
-        throw DataError(
-            text(set_.describe(image), " is in colour; pass --luminance to use its brightness"));
+        throw DataError(text(set_.describe(image),
+                             " is in colour; pass `luminance=true` to use its brightness"));
       }
       // Rec. 709, written so that grey stays exact.
       *out = static_cast<Real>(pixel[1] + 0.2126 * (pixel[0] - pixel[1]) +
@@ -111,11 +111,11 @@ void Reader::read_stored(std::size_t first, std::size_t count, Real* out, io::Ch
     const Source::Place place = source_.place(position);
     io::Stack& stack = open(place.stack);
     if (stack.info.channels == io::Channels::complex && channels != io::Channels::complex) {
-      fail(path_of(place.stack), "its images are complex, which only analyze --kind complex takes");
+      fail(path_of(place.stack), "its images are complex, which only analyze `kind=complex` takes");
     }
     if (stack.info.channels == io::Channels::complex && source_.box_scale() != 1)
       fail(path_of(place.stack),
-           "its images are complex, and only real ones shrink; leave out --box");
+           "its images are complex, and only real ones shrink; leave out `box`");
     std::size_t length = 1;
     if (stack.info.rows == side && stack.info.columns == side && stack.info.channels == channels) {
       const std::size_t most = std::min(count - done, place.count);

@@ -16,8 +16,8 @@ int Source::stored_size() const {
   const auto [shorter, longer] = std::minmax(stored.rows, stored.columns);
   if (shorter != longer && !options_.crop && !options_.pad) {
     fail(stacks_[0].path, "its images are ", stored.rows, " × ", stored.columns,
-         ", not square; pass --crop for ", shorter, " × ", shorter, " or --pad for ", longer, " × ",
-         longer);
+         ", not square; pass `crop=true` for ", shorter, " × ", shorter, " or `pad=true` for ",
+         longer, " × ", longer);
   }
   const std::size_t side = options_.crop ? shorter : longer;
   if (side < smallest_size || side > largest_size) {
@@ -32,7 +32,7 @@ double Source::pixel_size(std::string_view needed_for) const {
     throw DataError(
         text(needed_for, " needs a pixel size that is not in doubt: ", rescaling_.message));
   if (!pixel_size_)
-    fail(path_, "it gives no pixel size, which ", needed_for, " needs; pass --pixel-size");
+    fail(path_, "it gives no pixel size, which ", needed_for, " needs; pass `pixel_size`");
   return *pixel_size();
 }
 

@@ -42,8 +42,9 @@ Source::Source(const std::vector<Path>& paths, ParticleOptions options, Reporter
                Strictness strictness, WorkingFolder folder)
     : options_(std::move(options)), strictness_(strictness), folder_(std::move(folder)) {
   if (paths.empty()) reject("no file is named; give one or more");
-  if (options_.crop && options_.pad) reject("--crop and --pad exclude each other; choose one");
-  require_positive("--pixel-size", options_.pixel_size);
+  if (options_.crop && options_.pad)
+    reject("`crop=true` and `pad=true` exclude each other; choose one");
+  require_positive("`pixel_size`", options_.pixel_size);
   path_ = folder_.locate(paths[0]);
   offer_pixel_size(options_.pixel_size, path_, "option", reporter);
   const std::vector<Path> cryosparc = cryosparc_among(paths, folder_);
@@ -61,10 +62,10 @@ Source::Source(const std::vector<Path>& paths, ParticleOptions options, Reporter
         return table.files().dialect == TableFiles::cistem;
       })) {
     reject(
-        "--stack is for cisTEM's STAR files, and there is none; leave it out, or pass --data-dir");
+        "`stack` is for cisTEM's STAR files, and there is none; leave it out, or pass `data_dir`");
   }
   if (options_.box && !stacks_.empty()) {
-    check_box("--box", *options_.box, stored_size());
+    check_box("`box`", *options_.box, stored_size());
     box_scale_ = static_cast<double>(stored_size()) / *options_.box;
   }
 }
@@ -103,13 +104,13 @@ void Source::add_whole_stack(const Path& path, Reporter& reporter) {
   const std::uint32_t stack = add_stack(path, reporter);
   const io::StackInfo& info = stacks_[stack].info;
   if (info.seems_a_volume) {
-    reporter.warn_of_one_file(
-        text(path.string(),
-             ": it seems to be a volume, by its shape and its space group (ispg); "
-             "its ",
-             info.count,
-             " sections are taken as images, so for a map use align-maps, or --volume with show, "
-             "analyze or lowpass"));
+    reporter.warn_of_one_file(text(
+        path.string(),
+        ": it seems to be a volume, by its shape and its space group (ispg); "
+        "its ",
+        info.count,
+        " sections are taken as images, so for a map use align-maps, or `volume=true` with show, "
+        "analyze or lowpass"));
   }
   add_run({count_, 0, stack, -1, 0}, info.count);
 }
@@ -121,7 +122,7 @@ std::vector<std::optional<Path>> Source::locate(const std::vector<std::string>& 
   if (const auto missing = std::ranges::find(paths, std::optional<Path>());
       missing != paths.end()) {
     problem(text(file.string(), ": its stack ", names[missing - paths.begin()],
-                 " was not found; run from the project's folder, or name that with --data-dir"),
+                 " was not found; run from the project's folder, or name that with `data_dir`"),
             reporter, ENOENT);
   }
   return paths;
@@ -232,7 +233,7 @@ void Source::offer_pixel_size(std::optional<double> size, const Path& path,
   } else if (origin == pixel_size_origin_ && !stacks_.empty() &&
              !same_pixel_size(*size, *pixel_size_, static_cast<double>(stacks_[0].info.columns))) {
     problem(text(path.string(), ": its pixel size is ", *size, " Å, but an earlier file's is ",
-                 *pixel_size_, " Å; process them apart, or give --pixel-size"),
+                 *pixel_size_, " Å; process them apart, or give `pixel_size`"),
             reporter);
   }
 }

@@ -94,7 +94,7 @@ void refuse_merged_names(const std::vector<std::string>& names, const Path& file
         Path(names[i]).lexically_normal() != Path(names[first]).lexically_normal()) {
       fail(file, "it names both ", names[first], " and ", names[i], ", but only ",
            found[i]->path.string(),
-           " was found for them; restore their folders, and name the project's with --data-dir");
+           " was found for them; restore their folders, and name the project's with `data_dir`");
     }
   }
 }
@@ -130,7 +130,7 @@ std::vector<std::optional<Path>> locate_stacks(const std::vector<std::string>& n
     const StackSearch::Found& stack = *found[shadowed[0]];
     reporter.warn(text(file.string(), ": using ", stack.path.string(),
                        " in the working folder, though there is also ", stack.rival->string(),
-                       others(shadowed), "; choose with --data-dir"));
+                       others(shadowed), "; choose with `data_dir`"));
   }
   return paths;
 }

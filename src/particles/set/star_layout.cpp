@@ -36,8 +36,8 @@ std::optional<std::string> describe_mix(const ParticleTable& particles, bool ign
                     layout.group ? text("optics group ", *layout.group, ": ") : "",
                     layout.box > 0 ? text(layout.box, " pixels of ") : "", layout.pixel_size, " Å");
   }
-  return message + (layouts[0].group ? "); select one group with --optics-group"
-                                     : "); split the file, or give --pixel-size");
+  return message + (layouts[0].group ? "); select one group with `optics_group`"
+                                     : "); split the file, or give `pixel_size`");
 }
 
 std::optional<std::string> describe_unread_kind(const ParticleTable& particles) {
@@ -84,7 +84,7 @@ Rescaling find_rescaling(const ParticleTable& particles, const io::StackInfo& st
               text(both, " of ", rounded(binned, 6), " Å; taking it as binned, with that size")};
     }
     return {1, options.no_repair ? Rescaling::told : Rescaling::unsettled,
-            text(both, "; pass --pixel-size ", rounded(binned, 6), " if it was binned, or ",
+            text(both, "; pass `pixel_size=", rounded(binned, 6), "` if it was binned, or ",
                  rounded(*listed, 6), " if it was cropped or padded")};
   }
 
@@ -105,7 +105,7 @@ Rescaling find_rescaling(const ParticleTable& particles, const io::StackInfo& st
             text(name, ": using its pixel size of ", rounded(*listed, 6),
                  " Å, though its stack's "
                  "header says ",
-                 *header, " Å; if that is right, give it with --pixel-size")};
+                 *header, " Å; if that is right, give it with `pixel_size`")};
   }
   return {};
 }

@@ -12,6 +12,7 @@
 
 #include "fdht/ctf.hpp"
 #include "fdht/images.hpp"
+#include "fdht/particles.hpp"
 #include "particles/tables/dialects/table_files.hpp"
 
 namespace fdht::detail {

@@ -38,7 +38,7 @@ double ParticleTable::required(Field field, std::size_t row) const {
   const std::optional<double> found = number(field, row);
   if (!found)
     fail(path(), "it has no ", labels[field],
-         ", which the CTF needs; add the column, or do without the CTF (--no-ctf)");
+         ", which the CTF needs; add the column, or do without the CTF (`no_ctf=true`)");
   return *found;
 }
 
@@ -111,7 +111,7 @@ Offset ParticleTable::origin(std::size_t row, std::optional<double> pixel_size) 
   if (const std::optional<double> own = this->pixel_size(row)) pixel_size = own;
   const Offset offset = pair(origin_y_angstrom, origin_x_angstrom, pixel_size.value_or(1));
   if (!pixel_size && (offset.rows != 0 || offset.columns != 0))
-    fail(path(), "its origins are in Å, but no pixel size is known; give --pixel-size");
+    fail(path(), "its origins are in Å, but no pixel size is known; give `pixel_size`");
   return offset;
 }
 

@@ -40,11 +40,11 @@ std::vector<Path> ChunkedOutput::hidden_paths() const {
   return paths;
 }
 
-void ChunkedOutput::finish(const History& history) {
+void ChunkedOutput::finish(const StarUpdates& updates) {
   const auto name = [&](std::size_t image) {
     return image_name(image % chunk_size_ + 1, stacks_[image / chunk_size_]);
   };
-  if (star_ != nullptr) write_star(job_.set, history, name, *star_, job_.reporter);
+  if (star_ != nullptr) write_star(job_.set, updates, name, *star_, job_.reporter);
   for (const Path& stack : stacks_) job_.outputs.adopt(stack, folder_ / stack.filename());
 }
 

@@ -19,7 +19,7 @@ class ChunkedOutput {
   std::vector<Path> hidden_paths() const;
   /// Writes the STAR file, and adds the stacks to the job's outputs, which must be committed while
   /// the folder lasts.
-  void finish(const History& history);
+  void finish(const StarUpdates& updates);
   void remove_folder();
 
  private:

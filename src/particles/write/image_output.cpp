@@ -1,6 +1,6 @@
 #include "particles/write/image_output.hpp"
 
-#include "support/memory.hpp"
+#include "fdht/limits.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -48,16 +48,17 @@ ImageOutput<Real>::ImageOutput(Job& job, const Destination& destination, std::si
 }
 
 template <class Real>
-std::vector<Real> ImageOutput<Real>::finish(const History& history) {
-  return finish(job_.set, history);
+std::vector<Real> ImageOutput<Real>::finish(const StarUpdates& updates) {
+  return finish(job_.set, updates);
 }
 
 template <class Real>
-std::vector<Real> ImageOutput<Real>::finish(const ParticleSet& described, const History& history) {
+std::vector<Real> ImageOutput<Real>::finish(const ParticleSet& described,
+                                            const StarUpdates& updates) {
   writer_->finish();
   if (star_ != nullptr) {
     write_star(
-        described, history, [&](std::size_t image) { return image_name(image + 1, path_); }, *star_,
+        described, updates, [&](std::size_t image) { return image_name(image + 1, path_); }, *star_,
         job_.reporter);
   }
   if (star_ == nullptr && !path_.empty()) warn_of_stale_star(path_, job_.reporter);

@@ -21,9 +21,9 @@ class ImageOutput {
   io::StackWriter& writer() { return *writer_; }
 
   /// For one new image from each of the job's. Returns them, unless they went to a file.
-  std::vector<Real> finish(const History& history = {});
+  std::vector<Real> finish(const StarUpdates& updates = {});
   /// For others, each of which an image of `described` stands for.
-  std::vector<Real> finish(const ParticleSet& described, const History& history);
+  std::vector<Real> finish(const ParticleSet& described, const StarUpdates& updates);
 
  private:
   Job& job_;

@@ -62,7 +62,7 @@ void check_pose_output(const ParticleSet& set, Reporter& reporter) {
   if (!source.pixel_size())
     reporter.note(
         "there is no pixel size, so lengths are in pixels; for files that RELION can read, give "
-        "--pixel-size");
+        "`pixel_size`");
   if (has_one_table_of_rows(source)) {
     warn_of_unshared_labels(source, reporter);
   } else if (!source.tables().empty()) {
@@ -76,9 +76,9 @@ void write_poses(const ParticleSet& set, const std::function<Placement(std::size
                  std::vector<NewColumn> columns, io::OutputFile& file, Reporter& reporter) {
   const Source& source = set.source();
   const bool keeps_rows = has_one_table_of_rows(source);
-  History history{.describes_stored = true};
+  StarUpdates updates{.describes_stored = true};
   const auto add = [&](const char* label, auto value) {
-    history.columns.push_back(
+    updates.columns.push_back(
         {label, [&, value](std::size_t image) { return io::star_number(value(image)); }});
   };
   // cryoDRGN wants these two, and a 3-D pose would be wrong beside the new psi.
@@ -89,7 +89,7 @@ void write_poses(const ParticleSet& set, const std::function<Placement(std::size
   // Since 3.1, RELION has optics groups and origins in Å.
   const bool is_old = keeps_rows && !source.tables().front().has_optics_rows();
   const auto add_origins = [&](const char* x, const char* y, bool in_pixels, bool is_wanted) {
-    if (!is_wanted) return void(history.dropped.insert(history.dropped.end(), {x, y}));
+    if (!is_wanted) return void(updates.dropped.insert(updates.dropped.end(), {x, y}));
     const auto scale = [&, in_pixels](std::size_t image) {
       return source.box_scale() * (in_pixels ? 1 : written_pixel_size(set, image, keeps_rows));
     };
@@ -99,14 +99,14 @@ void write_poses(const ParticleSet& set, const std::function<Placement(std::size
   };
   add_origins("rlnOriginXAngst", "rlnOriginYAngst", false, source.pixel_size().has_value());
   add_origins("rlnOriginX", "rlnOriginY", true, is_old || !source.pixel_size());
-  history.columns.push_back({"rlnClassNumber", [&](std::size_t image) {
+  updates.columns.push_back({"rlnClassNumber", [&](std::size_t image) {
                                return std::to_string(placement(image).class_number);
                              }});
-  std::ranges::move(columns, std::back_inserter(history.columns));
+  std::ranges::move(columns, std::back_inserter(updates.columns));
 
-  if (!keeps_rows) return write_bare(set, history.columns, file);
+  if (!keeps_rows) return write_bare(set, updates.columns, file);
   write_star(
-      set, history, [&](std::size_t image) { return stored_name(set, image, keeps_rows); }, file,
+      set, updates, [&](std::size_t image) { return stored_name(set, image, keeps_rows); }, file,
       reporter);
 }
 

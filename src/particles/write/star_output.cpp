@@ -54,11 +54,11 @@ void update_ctf_state(const Source& source, std::optional<CtfState> state, StarC
   set("rlnCtfDataAreCtfCorrected", state == CtfState::corrected);
 }
 
-void drop_aberrations_if_turned(const ParticleTable& particles, const History& history,
+void drop_aberrations_if_turned(const ParticleTable& particles, const StarUpdates& updates,
                                 StarChanges& changes, Reporter& reporter) {
-  if (particles.aberrations().empty() || !history.motion) return;
+  if (particles.aberrations().empty() || !updates.motion) return;
   for (std::size_t image = 0; image < changes.count; ++image) {
-    if (!history.motion(image).turns()) continue;
+    if (!updates.motion(image).turns()) continue;
     changes.dropped.insert(changes.dropped.end(), aberration_labels.begin(),
                            aberration_labels.end());
     return reporter.warn(text("the new STAR file leaves out ", listed(particles.aberrations()),
@@ -105,34 +105,34 @@ bool can_write_star(const ParticleSet& set, Reporter& reporter) {
   }
   warn_of_unshared_labels(source, reporter);
   if (source.box_scale() != 1 && source.size() % 2 != 0)
-    reporter.warn(text("--box ", source.size(), " is odd, and RELION takes only even boxes"));
+    reporter.warn(text("`box=", source.size(), "` is odd, and RELION takes only even boxes"));
   // New sizes would hide that the old ones disagree.
   if (source.pixel_size()) source.pixel_size("the new STAR file");
   return true;
 }
 
-void write_star(const ParticleSet& set, const History& history,
+void write_star(const ParticleSet& set, const StarUpdates& updates,
                 const std::function<std::string(std::size_t image)>& name, io::OutputFile& file,
                 Reporter& reporter) {
   const Source& source = set.source();
   const std::optional<ParticleTable> joined =
       source.tables().size() > 1 ? std::optional(join(source.tables(), reporter)) : std::nullopt;
   const ParticleTable& particles = joined ? *joined : source.tables().front();
-  const double box_scale = history.describes_stored ? 1 : source.box_scale();
+  const double box_scale = updates.describes_stored ? 1 : source.box_scale();
   const auto changed = [&](std::size_t image) {
-    return NewRow{name(image), history.motion ? history.motion(image) : Motion{},
+    return NewRow{name(image), updates.motion ? updates.motion(image) : Motion{},
                   origin_scales(set, image, box_scale)};
   };
   StarChanges changes{set.count(),
                       [&](std::size_t image) { return set.position(image); },
                       changed,
-                      history.updates,
+                      updates.replaced,
                       {},
-                      history.columns,
-                      history.dropped};
+                      updates.columns,
+                      updates.dropped};
   update_sizes(source, box_scale, changes);
-  update_ctf_state(source, history.ctf_state, changes);
-  drop_aberrations_if_turned(particles, history, changes, reporter);
+  update_ctf_state(source, updates.ctf_state, changes);
+  drop_aberrations_if_turned(particles, updates, changes, reporter);
   rewrite_star(particles, changes, file);
 }
 

@@ -7,14 +7,14 @@
 namespace fdht::detail {
 
 /// What was done to the images of a set, for their new rows.
-struct History {
+struct StarUpdates {
   /// By default none has moved.
   std::function<Motion(std::size_t image)> motion = {};
   /// By default it is as it was.
   std::optional<CtfState> ctf_state = {};
   // As in StarChanges.
   std::vector<NewColumn> columns = {};
-  std::map<std::string, std::string> updates = {};
+  std::map<std::string, std::string> replaced = {};
   std::vector<std::string_view> dropped = {};
   /// The rows are of the images as they are stored, whatever the box.
   bool describes_stored = false;
@@ -29,7 +29,7 @@ bool can_write_star(const ParticleSet& set, Reporter& reporter);
 void warn_of_unshared_labels(const Source& source, Reporter& reporter);
 
 /// One row for each image of the set, which name(image) points at the new one, unless it is empty.
-void write_star(const ParticleSet& set, const History& history,
+void write_star(const ParticleSet& set, const StarUpdates& updates,
                 const std::function<std::string(std::size_t image)>& name, io::OutputFile& file,
                 Reporter& reporter);
 

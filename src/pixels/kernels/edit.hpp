@@ -1,4 +1,4 @@
-// A real image to its spectrum and back. Layouts are in trip_tables.hpp.
+// A real image to its spectrum and back. Layouts are in edit_tables.hpp.
 // An inverse DFT is the forward one with the inputs at +k and -k swapped.
 #pragma once
 
@@ -60,7 +60,7 @@ class RowSigns {
 };
 
 template <class Real>
-void transform_strip(const TripPlan<Real>& plan, int first_column, const Real* image,
+void transform_strip(const EditPlan<Real>& plan, int first_column, const Real* image,
                      Complex<Real>* half, Complex<Real>* line, Complex<Real>* spare) {
   const std::ptrdiff_t size = plan.from.size;
   for (int x = 0; x < size; ++x) {
@@ -94,7 +94,7 @@ FDHT_INLINE void make_lane_symmetric(Complex<Real>* swapped, int size, int lane,
 }
 
 template <class Real>
-void filter_rows(const TripPlan<Real>& plan, const TripFilter<Real>& filter, int block,
+void filter_rows(const EditPlan<Real>& plan, const EditFilter<Real>& filter, int block,
                  Complex<Real>* row, Complex<Real>* line, Complex<Real>* spare, Readahead& ahead) {
   const int from = plan.from.size;
   const int to = plan.to.size;
@@ -133,7 +133,7 @@ void filter_rows(const TripPlan<Real>& plan, const TripFilter<Real>& filter, int
 }
 
 template <class Real>
-void restore_strip(const TripPlan<Real>& plan, int first_column, const Complex<Real>* half,
+void restore_strip(const EditPlan<Real>& plan, int first_column, const Complex<Real>* half,
                    Real* image, Complex<Real>* line, Complex<Real>* spare) {
   const std::ptrdiff_t size = plan.to.size;
   for (int block = 0; block < plan.blocks; ++block) {
@@ -158,8 +158,8 @@ void restore_strip(const TripPlan<Real>& plan, int first_column, const Complex<R
 }
 
 template <class Real>
-void make_trip(const TripPlan<Real>& plan, const TripFilter<Real>& filter, const Real* image,
-               Real* out, Real* half, Real* scratch, Readahead ahead) {
+void edit_image(const EditPlan<Real>& plan, const EditFilter<Real>& filter, const Real* image,
+                Real* out, Real* half, Real* scratch, Readahead ahead) {
   constexpr int strip = 2 * lanes<Real>;
   Complex<Real>* const rows = as_complex(half);
   Complex<Real>* const line = as_complex(scratch);

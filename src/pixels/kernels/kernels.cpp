@@ -4,6 +4,6 @@
 namespace fdht::detail {
 
 constinit const PixelKernels PixelKernels::FDHT_TARGET = {
-    {{make_trip<float>}, {make_trip<double>}}};
+    {{edit_image<float>}, {edit_image<double>}}};
 
 }  // namespace fdht::detail

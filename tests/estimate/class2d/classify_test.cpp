@@ -45,7 +45,7 @@ struct Exact {
 };
 
 Exact sum_over_poses(const Level& level, const Beads& reference, const Beads& particle, Place start,
-                     double stiffness) {
+                     double contrast_precision) {
   Exact exact;
   const double norm = overlap(reference, reference);
   for (const Place shift : level.shifts) {
@@ -54,9 +54,10 @@ Exact sum_over_poses(const Level& level, const Beads& reference, const Beads& pa
       const Place offset = start + shift * std::polar(1.0, angle);
       const double product = overlap(particle, posed(reference, angle, offset));
       // The Gaussian integral over the contrast.
-      const double weight = std::exp((std::pow(product + stiffness, 2) / (norm + stiffness) -
-                                      stiffness - std::norm(offset) / spread) /
-                                     2);
+      const double weight =
+          std::exp((std::pow(product + contrast_precision, 2) / (norm + contrast_precision) -
+                    contrast_precision - std::norm(offset) / spread) /
+                   2);
       exact.likelihood += weight;
       if (weight > 1e-5 * exact.likelihood && product > norm / 2)
         draw(posed(posed(particle, 0, -offset), -angle, 0), weight, exact.mean);
@@ -77,7 +78,7 @@ TEST(Classes, ComparisonAndUpdateAreSumsOverEveryPose) {
   for (int i = 0; i < 2; ++i) draw(particles[i], 1, images[i]);
   const std::vector<double> shells(20, variance);
   const Noise noise{1, std::vector<double>(20, 1), shells, std::vector<double>(20, 1)};
-  constexpr double stiffness = 10;
+  constexpr double contrast_precision = 10;
 
   for_each_instruction_set([&] {
     const Level level(frame, frame.top_band, frame.top_band, {.reach = 0.07});
@@ -91,13 +92,14 @@ TEST(Classes, ComparisonAndUpdateAreSumsOverEveryPose) {
     Matcher matcher(level, 2);
     matcher.set_classes(references);
     std::array<Pose, 2> poses = {Pose{.offset = starts[0]}, Pose{.offset = starts[1]}};
-    matcher.match({images, {nullptr, {2, 0}}, {nullptr, {2, 0}}}, noise, {spread, stiffness},
-                  poses);
+    matcher.match({images, {nullptr, {2, 0}}, {nullptr, {2, 0}}}, noise,
+                  {spread, contrast_precision}, poses);
     const std::vector<ClassSums> sums = matcher.sum();
 
     std::vector<Exact> exact;
     for (int i = 0; i < 2; ++i) {
-      exact.push_back(sum_over_poses(level, classes[i], particles[i], starts[i], stiffness));
+      exact.push_back(
+          sum_over_poses(level, classes[i], particles[i], starts[i], contrast_precision));
       EXPECT_EQ(poses[i].label, i);
       EXPECT_NEAR(poses[i].angle, i == 0 ? 2 : -0.7, 0.05);
       EXPECT_NEAR(poses[i].contrast, 1, 0.02);
@@ -105,7 +107,7 @@ TEST(Classes, ComparisonAndUpdateAreSumsOverEveryPose) {
     EXPECT_LE(std::abs(poses[0].offset - Point(0.1, -0.05)), level.spacing);
     // The priors' common factor drops out.
     const auto narrowing = [&](int i) {
-      return std::log1p(overlap(classes[i], classes[i]) / stiffness) / 2;
+      return std::log1p(overlap(classes[i], classes[i]) / contrast_precision) / 2;
     };
     EXPECT_NEAR(poses[0].evidence - poses[1].evidence,
                 std::log(exact[0].likelihood / exact[1].likelihood) - narrowing(0) + narrowing(1),

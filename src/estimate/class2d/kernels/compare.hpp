@@ -111,11 +111,11 @@ template <int Count>
 
 /// The score from the product with a class of this norm, once the contrast is integrated out.
 struct ContrastFit {
-  ContrastFit(Floats norm, float stiffness)
+  ContrastFit(Floats norm, float contrast_precision)
       : norm(norm),
-        lowest(broadcast(-stiffness)),
-        gain(0.5F / (norm + stiffness)),
-        base(-0.5F * norm - 0.5F * __builtin_logf(1 + norm[0] / stiffness)) {}
+        lowest(broadcast(-contrast_precision)),
+        gain(0.5F / (norm + contrast_precision)),
+        base(-0.5F * norm - 0.5F * __builtin_logf(1 + norm[0] / contrast_precision)) {}
 
   FDHT_INLINE Floats score(Floats product) const {
     product = larger(product, lowest);  // The contrast is then 0.
@@ -127,32 +127,33 @@ struct ContrastFit {
 };
 
 [[gnu::noinline]] inline float top_score(const Layout& layout, const Pair* series,
-                                         const Floats* norms, const float* costs, float stiffness,
-                                         Pair* line) {
+                                         const Floats* norms, const float* costs,
+                                         float contrast_precision, Pair* line) {
   Floats top = broadcast(impossible);
   for (int v = 0; v < tile_vectors; ++v) {
     const Floats product = sample_angles(layout, series + v * layout.compared_orders, line);
-    top = larger(top,
-                 ContrastFit(norms[v], stiffness).score(product) - load(costs + v * lanes<float>));
+    top = larger(top, ContrastFit(norms[v], contrast_precision).score(product) -
+                          load(costs + v * lanes<float>));
   }
   return largest_lane(top);
 }
 
 inline void top_scores(const Layout& layout, const float* panel, const Weighted* particles,
-                       const float* costs, float stiffness, float* scratch, float* tops) {
+                       const float* costs, float contrast_precision, float* scratch, float* tops) {
   Pair* const line = as_complex(scratch);
   Pair* const series = line + layout.fft.length;
   Floats norms[together * tile_vectors];
   correlate<together>(layout, panel, particles, series, norms);
   for (int i = 0; i < together; ++i) {
-    tops[i] = top_score(layout, series + i * tile_vectors * layout.compared_orders,
-                        norms + i * tile_vectors, costs + i * tile_shifts, stiffness, line);
+    tops[i] =
+        top_score(layout, series + i * tile_vectors * layout.compared_orders,
+                  norms + i * tile_vectors, costs + i * tile_shifts, contrast_precision, line);
   }
 }
 
 inline Scored all_scores(const Layout& layout, const float* panel, Weighted particle,
-                         const OffsetPrior& prior, float stiffness, float* scratch, float* scores,
-                         float* contrasts) {
+                         const OffsetPrior& prior, float contrast_precision, float* scratch,
+                         float* scores, float* contrasts) {
   const int length = layout.fft.length;
   const int* const position = layout.fft.position.data();
   const float* const directions = layout.directions.data();
@@ -164,7 +165,7 @@ inline Scored all_scores(const Layout& layout, const float* panel, Weighted part
   Floats top = broadcast(impossible);
   for (int v = 0; v < tile_vectors; ++v) {
     const int first = v * lanes<float>;
-    const ContrastFit fit(norms[v], stiffness);
+    const ContrastFit fit(norms[v], contrast_precision);
     store(contrasts + first,
           fit.contrast(sample_angles(layout, series + v * layout.compared_orders, line)));
     const Floats steady = load(prior.steady + first);

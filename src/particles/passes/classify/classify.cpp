@@ -46,15 +46,15 @@ class Classifier {
     if (file != nullptr) state_ = file->load(plan_).value_or(Learning{});
     if (state_.passes_done < plan_.passes) learn(pictures);
     while (true) {
-      const Sweep sweep{state_.guide, needs_wide_search(),
+      const Sweep sweep{state_.model, needs_wide_search(),
                         state_.passes_done + 1 == plan_.all_passes(), options_.no_ctf};
-      const std::string stage = clock_.start(state_.passes_done, sweep.guide.band);
+      const std::string stage = clock_.start(state_.passes_done, sweep.model.band);
       const Basis<float> basis = sweep.basis(job_.set.size(), plan_.threads);
       preparation_.change_band(basis);
       const Halves halves = sweeper ? sweeper(sweep, state_.poses)
                                     : run_sweep(preparation_, sweep, 0, state_.poses, stage);
       if (sweep.is_last)
-        return classification_of(job_, sweep.guide, basis, halves, state_.poses,
+        return classification_of(job_, sweep.model, basis, halves, state_.poses,
                                  {.renumbers = pictures.empty(), .grows_mask = !options_.diameter});
       learn_from_sweep(state_, basis, halves);
       save();
@@ -72,7 +72,7 @@ class Classifier {
       state_ = learner.start({pictures, {pictures.size() / (size * size), size, size}});
     clock_.has_read();
     while (state_.passes_done < plan_.passes) {
-      const std::string stage = clock_.start(state_.passes_done, state_.guide.band);
+      const std::string stage = clock_.start(state_.passes_done, state_.model.band);
       job_.reporter.progress(stage, 0, count);
       learner.pass(state_, [&](std::size_t done) { job_.reporter.progress(stage, done, count); });
       if (state_.passes_done == plan_.passes) {
@@ -87,7 +87,7 @@ class Classifier {
   /// Picks that scatter widely leave some particles of the sample stuck beside their place.
   bool needs_wide_search() const {
     return state_.passes_done == plan_.passes &&
-           (plan_.sample.size() < job_.set.count() || state_.guide.priors.spread > square(0.1));
+           (plan_.sample.size() < job_.set.count() || state_.model.priors.spread > square(0.1));
   }
 
   void save() const {
@@ -110,13 +110,13 @@ Classified classify(Job& job, std::optional<int> classes, const References<float
                     const Path& output, const ClassifyOptions& options, const Sweeper& sweeper) {
   using namespace class2d;
   if (options.resume && output.empty())
-    reject("--resume needs the output of the run that was stopped");
+    reject("`resume=true` needs the output of the run that was stopped");
   const Pictures<float> given =
       load_pictures(job, references, job.set.size() / 2.0, Mismatch::refuse);
   const int count = static_cast<int>(given.classes.size());
-  if (!classes && count == 0) reject("give --classes, or references to start from");
+  if (!classes && count == 0) reject("give `classes`, or references to start from");
   if (count > 0 && classes.value_or(count) < count) {
-    reject("--classes is ", *classes, ", but there are ", count, " references; give ", count,
+    reject("`classes` is ", *classes, ", but there are ", count, " references; give ", count,
            " or more, or leave it out");
   }
   const Plan plan(job, classes.value_or(count), options);

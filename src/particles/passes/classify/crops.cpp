@@ -2,8 +2,8 @@
 
 #include <numeric>
 
+#include "fdht/limits.hpp"
 #include "pixels/disk.hpp"
-#include "support/memory.hpp"
 #include "support/parallel.hpp"
 
 namespace fdht::detail::class2d {
@@ -35,7 +35,7 @@ Crops::Crops(const Preparation<float>& preparation, const Frame& frame, double b
   require_memory(static_cast<double>(count * (size_ * size_ + filter_columns_ + gain_columns_) *
                                      sizeof(float)),
                  text("a sample of ", count, " particles"),
-                 "ask for fewer classes or a coarser --resolution");
+                 "ask for fewer classes or a coarser `resolution`");
   make_room(count);
 }
 

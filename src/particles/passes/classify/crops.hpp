@@ -25,7 +25,7 @@ class Crops {
 
   std::size_t size_, filter_columns_ = 0, gain_columns_ = 0;
   Pairs pairs_;
-  FourierTrip<float> trip_;
+  FourierEdit<float> trip_;
   Buffer<float> pixels_, filters_, gains_, batch_;
 };
 

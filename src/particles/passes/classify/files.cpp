@@ -1,8 +1,8 @@
 #include "particles/passes/classify/files.hpp"
 
 #include "draw/sheet.hpp"
-#include "particles/passes/classify/result.hpp"
 #include "particles/checks/ctf_checks.hpp"
+#include "particles/passes/classify/result.hpp"
 #include "particles/write/pose_output.hpp"
 #include "particles/write/star_rewrite.hpp"
 #include "support/finite.hpp"

@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "estimate/class2d/level.hpp"
-#include "support/memory.hpp"
+#include "fdht/limits.hpp"
 
 namespace fdht::detail::class2d {
 namespace {
@@ -13,13 +13,13 @@ constexpr int smallest_box = 12, most_classes = 10000, most_passes = 1000;
 void check_counts(const Job& job, int classes, const ClassifyOptions& options) {
   const std::size_t count = job.set.count();
   if (classes < 1 || classes > most_classes)
-    reject("--classes is ", classes, "; give 1 to ", most_classes);
+    reject("`classes` is ", classes, "; give 1 to ", most_classes);
   if (static_cast<std::size_t>(classes) > count) {
-    reject("--classes is ", classes, ", but there ", count == 1 ? "is" : "are", " only ",
+    reject("`classes` is ", classes, ", but there ", count == 1 ? "is" : "are", " only ",
            counted(count, "particle"), "; ask for fewer, such as one for every 100");
   }
   if (options.passes && (*options.passes < 1 || *options.passes > most_passes))
-    reject("--passes is ", *options.passes, "; give 1 to ", most_passes);
+    reject("`passes` is ", *options.passes, "; give 1 to ", most_passes);
 }
 
 /// The first `wanted` of a shuffle.
@@ -27,7 +27,7 @@ std::vector<std::size_t> drawn(std::size_t wanted, std::size_t count, std::uint6
   std::vector<std::size_t> images(count);
   std::iota(images.begin(), images.end(), 0);
   for (std::size_t i = 0; i < wanted; ++i)
-    std::swap(images[i], images[i + scrambled(scrambled(seed) + i) % (count - i)]);
+    std::swap(images[i], images[i + splitmix64(splitmix64(seed) + i) % (count - i)]);
   return {images.begin(), images.begin() + static_cast<std::ptrdiff_t>(wanted)};
 }
 
@@ -45,17 +45,17 @@ Frame plan_frame(Job& job, const ClassifyOptions& options) {
   }
   if (job.set.source().pixel_size()) job.set.source().pixel_size("a search over shifts");
   const Units units(job.set);
-  require_positive("--diameter", options.diameter);
-  require_positive("--resolution", options.resolution);
+  require_positive("`diameter`", options.diameter);
+  require_positive("`resolution`", options.resolution);
   const double pixel = units.box / size;
   if (options.diameter &&
       (*options.diameter > units.box * (1 + 1e-3) || *options.diameter < 6 * pixel)) {
-    reject("--diameter is ", *options.diameter, " ", units.name, ", but the box is ",
+    reject("`diameter` is ", *options.diameter, " ", units.name, ", but the box is ",
            rounded(units.box, 4), " wide; give ", rounded(6 * pixel, 4), " to ",
            rounded(units.box, 4));
   }
   if (options.max_shift && !(*options.max_shift >= 0 && *options.max_shift <= size / 2.0)) {
-    reject("--max-shift is ", *options.max_shift, " pixels, but the box has ", size, "; give 0 to ",
+    reject("`max_shift` is ", *options.max_shift, " pixels, but the box has ", size, "; give 0 to ",
            size / 2.0);
   }
 
@@ -82,7 +82,7 @@ Frame plan_frame(Job& job, const ClassifyOptions& options) {
   if (options.resolution) {
     const double coarsest = units.resolution(frame, 2 * pi);
     if (*options.resolution > coarsest) {
-      reject("--resolution ", *options.resolution, " ", units.name,
+      reject("`resolution=", *options.resolution, "` ", units.name,
              " leaves nothing to align by; give ", std::floor(coarsest), " or less");
     }
     band = units.resolution(frame, *options.resolution);
@@ -124,7 +124,7 @@ Plan::Plan(Job& job, int classes, const ClassifyOptions& options)
   require_memory(
       classes * (6 * square(band) + 8.0 * square(job.set.size()) + 100 * square(frame.top_band)),
       text(classes, " classes of ", job.set.size(), " × ", job.set.size()),
-      "ask for fewer, or a smaller --box");
+      "ask for fewer, or a smaller `box`");
   // The second is for classes that the first has made much better.
   sweeps = 2 * count > 3 * wanted ? 2 : 1;
 }

@@ -11,13 +11,14 @@ namespace fdht::detail::class2d {
 namespace {
 
 /// A mask that the user did not choose grows until it holds the classes.
-void apply_mask(Classification& found, const Census& census, Frame frame, bool may_grow, Job& job) {
+void apply_mask(Classification& found, const ClassStats& stats, Frame frame, bool may_grow,
+                Job& job) {
   const int size = found.particles.size();
   const auto pixels = square<std::size_t>(size);
   const double radius = frame.radius(size);
   Reach reach(size, radius);
   for (std::size_t label = 0; label < found.counts.size(); ++label)
-    reach.add({&found.averages[label * pixels], pixels}, census[label].members);
+    reach.add({&found.averages[label * pixels], pixels}, stats[label].members);
   const double needed = reach.beyond(frame.mask * radius) / radius;
   if (may_grow) frame.mask = std::min(needed, 1 - mask_edge / 2);
   const Units units(job.set);
@@ -28,7 +29,7 @@ void apply_mask(Classification& found, const Census& census, Frame frame, bool m
     job.reporter.warn(text("the classes reach past the mask, whose diameter is ", diameter,
                            ", so they are cut off and their resolutions may flatter them; "
                            "unless only noise lies at their rim, ",
-                           may_grow ? "extract larger boxes" : "raise --diameter"),
+                           may_grow ? "extract larger boxes" : "raise `diameter`"),
                       Topic::model);
   }
   const std::vector<float> mask = soft_mask(frame, size);
@@ -63,7 +64,7 @@ void describe_flat_classes(const Classification& found, Reporter& reporter) {
   if (blank == found.counts.size()) {
     return reporter.warn(
         "no class shows more than aligned noise would, so all are flat; the boxes may be empty, "
-        "the particles too few or too faint, or --diameter too small",
+        "the particles too few or too faint, or `diameter` too small",
         Topic::model);
   }
   const auto named = [](const std::vector<std::string>& numbers) {
@@ -78,8 +79,8 @@ void describe_flat_classes(const Classification& found, Reporter& reporter) {
   if ((blank >= 3 && 4 * blank >= found.counts.size()) || 3 * members > 2 * found.labels.size()) {
     reporter.warn(text(blank, " of the ", found.counts.size(), " classes are flat or empty, with ",
                        100 * members / found.labels.size(),
-                       "% of the particles; if those boxes hold something, try fewer --classes, "
-                       "a wider --diameter or more --passes"),
+                       "% of the particles; if those boxes hold something, try fewer `classes`, "
+                       "a wider `diameter` or more `passes`"),
                   Topic::model);
   }
 }
@@ -93,7 +94,7 @@ void warn_of_empty_boxes(const Classification& found, std::span<const Pose> pose
   if (20 * empty < std::ssize(poses)) return;
   reporter.warn(text("about ", 100 * empty / std::ssize(poses),
                      "% of the boxes seem empty, but no class was spare for them, "
-                     "so they dilute the others; ask for more --classes"),
+                     "so they dilute the others; ask for more `classes`"),
                 Topic::model);
 }
 
@@ -103,7 +104,7 @@ void warn_of_long_shifts(const Frame& frame, int size, std::span<const Pose> pos
       poses, [&](const Pose& pose) { return std::abs(pose.offset) > 0.95 * frame.max_shift; });
   if (frame.max_shift == 0 || 5 * at_limit < std::ssize(poses)) return;
   reporter.warn(text(100 * at_limit / std::ssize(poses), "% of the particles have moved as far as ",
-                     "--max-shift allows, ", rounded(frame.max_shift * frame.radius(size)),
+                     "`max_shift` allows, ", rounded(frame.max_shift * frame.radius(size)),
                      " pixels; raise it, or the averages may be blurred"),
                 Topic::model);
 }
@@ -119,22 +120,22 @@ std::vector<int> ranked_classes(const Classification& found) {
   return ranked;
 }
 
-Classification classification_of(Job& job, const Guide& guide, const Basis<float>& basis,
+Classification classification_of(Job& job, const ClassModel& model, const Basis<float>& basis,
                                  const Halves& halves, std::span<const Pose> poses,
-                                 Liberties liberties) {
-  const Frame& frame = guide.frame;
-  const std::size_t classes = guide.references.size();
+                                 ResultOptions options) {
+  const Frame& frame = model.frame;
+  const std::size_t classes = model.references.size();
   const std::size_t size = basis.size();
   const Units units(job.set);
   const Pairs pairs(basis);
-  Census census(classes);
-  census.add(poses);
+  ClassStats stats(classes);
+  stats.add(poses);
 
   Classification found{job.set.as_particles(), std::vector<float>(classes * size * size),
                        std::vector<std::size_t>(classes), std::vector<double>(classes, INFINITY)};
   parallel_for(classes, *basis.options().threads, [&](std::size_t label, int /*worker*/) {
     const ClassEstimate estimate = halves.estimate(pairs, label);
-    if (!census.is_supported(label) || estimate.resolved_band() == 0) return;
+    if (!stats.is_supported(label) || estimate.resolved_band() == 0) return;
     found.resolutions[label] = units.resolution(frame, estimate.resolved_band());
     std::vector<float> coefficients(basis.count());
     for (std::size_t pair = 0; const Value value : estimate.average())
@@ -156,8 +157,8 @@ Classification classification_of(Job& job, const Guide& guide, const Basis<float
     found.contrasts.push_back(pose.contrast);
   }
 
-  apply_mask(found, census, frame, liberties.grows_mask, job);
-  if (liberties.renumbers) renumber(found);
+  apply_mask(found, stats, frame, options.grows_mask, job);
+  if (options.renumbers) renumber(found);
   describe_flat_classes(found, job.reporter);
   warn_of_empty_boxes(found, poses, job.reporter);
   warn_of_long_shifts(frame, basis.size(), poses, job.reporter);

@@ -9,15 +9,15 @@
 namespace fdht::detail::class2d {
 
 /// What the user has left open.
-struct Liberties {
+struct ResultOptions {
   bool renumbers;  ///< By falling count.
   bool grows_mask;
 };
 
 /// The halves are in `basis`.
-Classification classification_of(Job& job, const Guide& guide, const Basis<float>& basis,
+Classification classification_of(Job& job, const ClassModel& model, const Basis<float>& basis,
                                  const Halves& halves, std::span<const Pose> poses,
-                                 Liberties liberties);
+                                 ResultOptions options);
 
 /// The classes by falling count, but the flat ones last.
 std::vector<int> ranked_classes(const Classification& found);

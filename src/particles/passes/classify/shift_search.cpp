@@ -7,31 +7,31 @@
 namespace fdht::detail::class2d {
 namespace {
 
-Guide guide_to(View<const float, 3> pictures, const Frame& frame,
-               const Preparation<float>& preparation, const ShiftSearch& search) {
+ClassModel model_of(View<const float, 3> pictures, const Frame& frame,
+                    const Preparation<float>& preparation, const ShiftSearch& search) {
   constexpr std::size_t enough = 500;
   const std::vector<std::size_t> images = spread_sample(preparation.job.set, enough);
   Crops crops(preparation, frame, frame.top_band, images.size());
   const Images sample = crops.read(preparation, images);
   // Any offset within the limit is about as likely, and so is any strength.
-  Guide guide{frame,
-              frame.top_band,
-              {square(frame.max_shift) + least_spread, free_contrast},
-              Noise::of(frame, sample, search.threads)};
+  ClassModel model{frame,
+                   frame.top_band,
+                   {square(frame.max_shift) + least_spread, free_contrast},
+                   Noise::of(frame, sample, search.threads)};
   const std::vector<float> small = cropped_pictures(pictures, frame);
   const std::size_t size = frame.size;
-  guide.references = fitted_references(
-      guide,
+  model.references = fitted_references(
+      model,
       small.empty() ? sample.pixels.slice(0, 1)
                     : View<const float, 3>(small, {pictures.shape(0), size, size}),
       sample, search.threads);
-  std::erase_if(guide.references, [](const Reference& reference) { return reference.empty(); });
-  for (std::size_t i = 0, count = guide.references.size(); search.reflections && i < count; ++i) {
-    Reference mirrored = guide.references[i];
+  std::erase_if(model.references, [](const Reference& reference) { return reference.empty(); });
+  for (std::size_t i = 0, count = model.references.size(); search.reflections && i < count; ++i) {
+    Reference mirrored = model.references[i];
     for (Value& value : mirrored) value = std::conj(value);
-    guide.references.push_back(std::move(mirrored));
+    model.references.push_back(std::move(mirrored));
   }
-  return guide;
+  return model;
 }
 
 }  // namespace
@@ -40,7 +40,7 @@ std::vector<Offset> find_shifts(Job& job, View<const float, 3> pictures,
                                 const ShiftSearch& search) {
   constexpr std::size_t most_references = 30000;
   if (pictures.shape(0) > most_references)
-    reject("there are ", pictures.shape(0), " references, but --max-shift takes at most ",
+    reject("there are ", pictures.shape(0), " references, but `max_shift` takes at most ",
            most_references);
   const int size = job.set.size();
   const Frame frame =
@@ -49,10 +49,10 @@ std::vector<Offset> find_shifts(Job& job, View<const float, 3> pictures,
   if (search.max_shift == 0) return shifts;
   Preparation<float> preparation(job, basis_in(frame, size, frame.top_band, search.threads),
                                  search_recipe(search.no_ctf));
-  const Guide guide = guide_to(pictures, frame, preparation, search);
-  if (guide.references.empty()) return shifts;
-  Locator locator(guide, /*is_wide=*/true, /*polishes=*/2, search.threads);
-  Crops crops(preparation, frame, guide.band, 0);
+  const ClassModel model = model_of(pictures, frame, preparation, search);
+  if (model.references.empty()) return shifts;
+  Locator locator(model, /*is_wide=*/true, /*polishes=*/2, search.threads);
+  Crops crops(preparation, frame, model.band, 0);
   const auto place = [&](std::size_t first, View<float, 3> pixels, float* /*out*/) {
     std::vector<Pose> poses(pixels.shape(0));
     locator.locate(crops.load(preparation, first, pixels), poses);

@@ -64,18 +64,18 @@ class Reading {
   std::int64_t most_;
 };
 
-void guide_fields(auto& io, auto& guide) {
-  io.number(guide.frame.size);
+void model_fields(auto& io, auto& model) {
+  io.number(model.frame.size);
   for (auto* const value :
-       {&guide.frame.fill, &guide.frame.mask, &guide.frame.max_shift, &guide.frame.top_band,
-        &guide.band, &guide.priors.spread, &guide.priors.stiffness, &guide.noise.unit})
+       {&model.frame.fill, &model.frame.mask, &model.frame.max_shift, &model.frame.top_band,
+        &model.band, &model.priors.spread, &model.priors.contrast_precision, &model.noise.unit})
     io.number(*value);
   for (auto* const values :
-       {&guide.noise.powers, &guide.noise.variances, &guide.noise.usual_filters})
+       {&model.noise.powers, &model.noise.variances, &model.noise.usual_filters})
     io.array(*values);
-  io.array(guide.biases);
-  io.length(guide.references);
-  for (auto& reference : guide.references) io.array(reference);
+  io.array(model.biases);
+  io.length(model.references);
+  for (auto& reference : model.references) io.array(reference);
 }
 
 void sums_fields(auto& io, auto& classes) {
@@ -89,7 +89,7 @@ void sums_fields(auto& io, auto& classes) {
 
 void learning_fields(auto& io, auto& state) {
   io.number(state.passes_done);
-  guide_fields(io, state.guide);
+  model_fields(io, state.model);
   io.array(state.poses);
   io.array(state.roles);
   io.length(state.window);
@@ -101,14 +101,14 @@ void learning_fields(auto& io, auto& state) {
 }
 
 void sweep_fields(auto& io, auto& sweep) {
-  guide_fields(io, sweep.guide);
+  model_fields(io, sweep.model);
   for (auto* const flag : {&sweep.is_wide, &sweep.is_last, &sweep.no_ctf}) io.number(*flag);
 }
 
 /// Whether every index that it leads to is in range.
 bool suits(const Learning& state, const Plan& plan, std::size_t count) {
   const std::size_t classes = plan.classes;
-  const Guide& guide = state.guide;
+  const ClassModel& model = state.model;
   const bool has_learnt = state.passes_done >= plan.passes;
   const auto is_whole = [&](const Learning::Batch& batch) {
     return batch.classes.size() == classes &&
@@ -122,13 +122,13 @@ bool suits(const Learning& state, const Plan& plan, std::size_t count) {
            std::ranges::max(pose.rivals.labels) < plan.classes;
   };
   return state.passes_done > 0 && state.passes_done < plan.all_passes() &&
-         guide.frame == plan.frame && guide.band >= pi && guide.band <= plan.frame.top_band &&
-         guide.priors.spread > 0 && guide.priors.stiffness > 0 &&
-         std::ssize(guide.noise.variances) ==
+         model.frame == plan.frame && model.band >= pi && model.band <= plan.frame.top_band &&
+         model.priors.spread > 0 && model.priors.contrast_precision > 0 &&
+         std::ssize(model.noise.variances) ==
              Pairs(basis_in(plan.frame, plan.frame.size, plan.frame.top_band)).shells() &&
-         guide.noise.powers.size() == guide.noise.variances.size() &&
-         guide.noise.usual_filters.size() == guide.noise.variances.size() &&
-         guide.references.size() == (has_learnt ? classes : 0) && guide.biases.size() == classes &&
+         model.noise.powers.size() == model.noise.variances.size() &&
+         model.noise.usual_filters.size() == model.noise.variances.size() &&
+         model.references.size() == (has_learnt ? classes : 0) && model.biases.size() == classes &&
          state.roles.size() == classes &&
          state.poses.size() == (has_learnt ? count : plan.sample.size()) &&
          std::ranges::all_of(state.poses, is_placed) && std::ranges::all_of(state.window, is_whole);
@@ -143,9 +143,10 @@ StateFile::StateFile(Job& job, Path path, std::string identity, bool resume)
   if (resumes_) return;
   if (resume) job.reporter.note(text("there is no ", path_.string(), ", so the run starts afresh"));
   if (exists(path_, ignored) && !job.outputs.replaces()) {
-    io::fail_with(EEXIST, path_,
-                  "a run with this output was stopped; pass --resume to go on with it, or --force "
-                  "to start afresh");
+    io::fail_with(
+        EEXIST, path_,
+        "a run with this output was stopped; pass `resume=true` to go on with it, or `force=true` "
+        "to start afresh");
   }
   job.outputs.check(path_);
 }
@@ -160,7 +161,7 @@ std::optional<Learning> StateFile::load(const Plan& plan) const {
     if (identity != identity_) {
       reject(
           "it is of a run with other particles, references or options; give the same ones, or "
-          "pass --force and not --resume to start afresh");
+          "pass `force=true` and not `resume=true` to start afresh");
     }
     Learning state;
     learning_fields(reading, state);

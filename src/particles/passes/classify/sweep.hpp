@@ -12,7 +12,7 @@ struct Sweep {
   /// Of the sums, for a set of this size: up to Nyquist in the last sweep.
   Basis<float> basis(int size, int threads) const;
 
-  Guide guide;
+  ClassModel model;
   bool is_wide;  ///< Whether the poses may be far off, or unknown.
   bool is_last;
   bool no_ctf;

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "io/outputs.hpp"
-#include "particles/passes/common/preparation_log.hpp"
 #include "particles/checks/survey.hpp"
+#include "particles/passes/common/preparation_log.hpp"
 #include "support/limits.hpp"
 
 namespace fdht::detail {

@@ -29,7 +29,7 @@ void RepairCounts::report(const Source& source, Reporter& reporter, std::string_
       names += text(i > 0 ? ", " : "", source.describe(first_positions[kind][i]));
     reporter.warn(text(before, counted(images[kind], "image"), scope, after, names,
                        all_named ? "" : " on",
-                       kind == blank ? "; leave those out" : "; --no-repair turns this off"));
+                       kind == blank ? "; leave those out" : "; `no_repair=true` turns this off"));
   };
   say(outliers, text("replacing ", counted(outlying_pixels, "hot or dead pixel"), " in "), "");
   say(slope, "subtracting a slope from the background of ", "");

@@ -152,7 +152,7 @@ template <class Real>
 Targets<Real> first_as_target(const Preparation<Real>& preparation, const Prepared<Real>& batch) {
   if (is_blank_image(whole_rings(preparation.basis), batch.pixels.data())) {
     throw DataError(text(preparation.job.set.describe(0),
-                         " is blank, and so cannot be the reference; give one with --reference"));
+                         " is blank, and so cannot be the reference; give one with `reference`"));
   }
   return {{batch.coefficients[0].begin(), batch.coefficients[0].end()}, {0}, {1}};
 }

@@ -9,8 +9,8 @@ void check_options_beside_model(const ModelOptions& options) {
   if (basis.eps || basis.bandlimit || basis.radius || basis.max_order || options.noise_variance ||
       options.white) {
     reject(
-        "--model brings its own basis and noise; leave out --eps, --bandlimit, --radius, "
-        "--max-order, --noise-variance and --white");
+        "`model` brings its own basis and noise; leave out `eps`, `bandlimit`, `radius`, "
+        "`max_order`, `noise_variance` and `white=true`");
   }
 }
 
@@ -20,7 +20,7 @@ void check_model(const Job& job, const Model<Real>& model, std::string_view name
     reject(name, ": it is for images of size ", model.basis().size(), ", but these have size ",
            job.set.size(), "; fit a model to them",
            model.basis().size() <= job.set.stored_size()
-               ? text(", or pass --box ", model.basis().size())
+               ? text(", or pass `box` ", model.basis().size())
                : "");
   }
   const std::optional<double> pixel_size = job.set.source().pixel_size();
@@ -56,7 +56,8 @@ Recipe applying_recipe(Job& job, const ModelOptions& options,
     if (std::exchange(recipe.centre, false) && check_origins(job.set, job.reporter)) {
       job.reporter.warn(
           "the model does not record how its particles were prepared, so these are neither centred "
-          "nor repaired; fit it again with pca, or pass --no-centre to say that this is meant");
+          "nor repaired; fit it again with pca, or pass `no_centre=true` to say that this is "
+          "meant");
     }
     return recipe;
   }
@@ -100,17 +101,17 @@ void check_strength(const Preparation<Real>& preparation, const Model<Real>& mod
       Topic::model);
 }
 
-History denoised_history(bool used_ctfs, const ModelOptions& options,
-                         std::span<const double> contrasts) {
-  History history;
-  if (used_ctfs) history.ctf_state = CtfState::corrected;
-  if (options.keep_centred) history.motion = [](std::size_t /*image*/) { return Motion{true}; };
+StarUpdates denoised_updates(bool used_ctfs, const ModelOptions& options,
+                             std::span<const double> contrasts) {
+  StarUpdates updates;
+  if (used_ctfs) updates.ctf_state = CtfState::corrected;
+  if (options.keep_centred) updates.motion = [](std::size_t /*image*/) { return Motion{true}; };
   if (options.contrast) {
-    history.columns.push_back({"fdhtContrast", [contrasts](std::size_t image) {
+    updates.columns.push_back({"fdhtContrast", [contrasts](std::size_t image) {
                                  return io::star_number(contrasts[image]);
                                }});
   }
-  return history;
+  return updates;
 }
 
 template <class Real>
@@ -158,7 +159,7 @@ std::vector<Real> Denoiser<Real>::run(const std::function<void(View<const Real, 
         finish(batch, images);
         if (watch) watch(images);
       });
-  return output_.finish(denoised_history(preparation_.uses_ctfs(), options_, contrasts_));
+  return output_.finish(denoised_updates(preparation_.uses_ctfs(), options_, contrasts_));
 }
 
 template Model<float> load_model(Job&, const Path&, std::optional<int>);

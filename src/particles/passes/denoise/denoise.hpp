@@ -1,8 +1,8 @@
 // Wiener estimates of a set's images, from a model that is given or fitted to them.
 #pragma once
 
-#include "particles/write/image_output.hpp"
 #include "particles/passes/pca/pca.hpp"
+#include "particles/write/image_output.hpp"
 
 namespace fdht::detail {
 
@@ -26,8 +26,8 @@ template <class Real>
 void check_strength(const Preparation<Real>& preparation, const Model<Real>& model);
 
 /// What denoising has done to the images, for their STAR file. The contrasts must outlive it.
-History denoised_history(bool used_ctfs, const ModelOptions& options,
-                         std::span<const double> contrasts);
+StarUpdates denoised_updates(bool used_ctfs, const ModelOptions& options,
+                             std::span<const double> contrasts);
 
 template <class Real>
 class Denoiser {

@@ -79,7 +79,7 @@ NoiseLevels levels_of(const NoiseEstimator& noise, double scale,
   if (!(noise.variance() > 0)) {
     fail(job.set.source().path(), "its images are constant outside the disk of radius ",
          *basis.options().radius,
-         ", so their noise cannot be measured; give --noise-variance, or a smaller --radius");
+         ", so their noise cannot be measured; give `noise_variance`, or a smaller `radius`");
   }
   // A crop keeps the power at each frequency, and spreads it over fewer, larger pixels.
   const double to_box = 1 / square(scale);
@@ -149,7 +149,7 @@ void warn_if_masked(const Mask& mask, double radius, Reporter& reporter) {
     reporter.warn(
         cause +
         ", and no ring is free of the particle, so the noise is measured at the top of the band "
-        "and taken as white; unmasked images or --noise-variance would be safer");
+        "and taken as white; unmasked images or `noise_variance` would be safer");
   }
 }
 

@@ -14,7 +14,7 @@ void warn_if_variance_is_as_stored(double variance, Job& job) {
   const double stored = square(job.survey().deviation);
   const double in_box = stored * square(job.survey().deviation_in_box);
   if (stored == 0 || variance < std::max(1.5 * in_box, std::sqrt(stored * in_box))) return;
-  job.reporter.warn(text("--noise-variance ", variance,
+  job.reporter.warn(text("`noise_variance` ", variance,
                          " is of the pixels in the box, whose own seems to be ", rounded(in_box, 2),
                          "; that of the stored pixels is ", rounded(stored, 2)));
 }
@@ -33,9 +33,9 @@ std::string describe_band(const Model<Real>& model) {
 }  // namespace
 
 Recipe model_recipe(const ModelOptions& options) {
-  require_positive("--noise-variance", options.noise_variance);
+  require_positive("`noise_variance`", options.noise_variance);
   if (options.no_centre && options.keep_centred)
-    reject("--no-centre and --keep-centred exclude each other; choose one");
+    reject("`no_centre=true` and `keep_centred=true` exclude each other; choose one");
   return {options.no_ctf ? CtfUse::ignore : CtfUse::flip_if_known, !options.no_centre,
           options.least_squares, /*repair=*/true};
 }
@@ -91,9 +91,9 @@ Model<Real> fit_model(const Preparation<Real>& preparation, const ModelOptions& 
 
 void ScoreOptions::check() const {
   if (components && (*components < 1 || *components > 1000))
-    reject("--components is ", *components, "; give 1 to 1000");
+    reject("`components` is ", *components, "; give 1 to 1000");
   if (!path.empty() && io::format_of_name(path) != io::Format::npy)
-    reject("--scores ", path.string(), " must end in .npy");
+    reject("`scores` ", path.string(), " must end in .npy");
 }
 
 template <class Real>

@@ -129,7 +129,7 @@ class CistemReader final : public ConvertedReader {
     std::string_view stack = stack_.native();
     if (stack.empty() && stack_name_) stack = io::unquoted(file_->row()[*stack_name_]);
     if (stack.empty())
-      fail(path_, "it has no cisTEMStackFilename; name the stack of its particles with --stack");
+      fail(path_, "it has no cisTEMStackFilename; name the stack of its particles with `stack`");
     const std::string number = std::to_string(static_cast<std::uint64_t>(position));
     values.push_back(as_text(path_, (number + "@").append(stack)));
     add_columns(own_particles_, values);

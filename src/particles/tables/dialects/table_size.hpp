@@ -1,7 +1,7 @@
 #pragma once
 
+#include "fdht/limits.hpp"
 #include "io/problems.hpp"
-#include "support/memory.hpp"
 
 namespace fdht::detail {
 
