@@ -5,6 +5,9 @@
 namespace fdht::detail::class2d {
 
 Point centring_move(const Level& level, std::span<const Value> values) {
+  // These are judgements. The centre of mass is taken from a picture that is low-passed to 6 waves
+  // across the mask, above a tenth of its peak, so that noise does not move it. A move of less than
+  // `negligible` disk radii is not worth its transforms.
   constexpr double waves_across_mask = 6, background = 0.1, negligible = 0.004;
   std::vector<float> picture =
       level.picture(values.first(level.pairs.within(waves_across_mask * pi / level.frame.mask)));
@@ -31,7 +34,7 @@ Point centring_move(const Level& level, std::span<const Value> values) {
   return Point(-centre * std::min(1.0, level.frame.max_shift / (2 * std::abs(centre))));
 }
 
-// The weights are almost radial, so they stay as they are.
+// The weights are almost radial, so a move leaves them as they are.
 void move_sums(const Level& level, Point move, ClassSums& sums) {
   const std::vector<Value> moved =
       level.moved(std::vector<Value>(sums.values.begin(), sums.values.end()), move);

@@ -6,10 +6,11 @@
 
 namespace fdht::detail::class2d {
 
-/// What would centre the density that stands out from the background, whether bright or dark.
-/// It is 0 if that is not worth doing, and at most half of what the particles may move.
+/// Returns the shift that centres a class's density, whether that is bright or dark. The shift is 0
+/// if it would be negligible, and is at most half of the frame's `max_shift`.
 Point centring_move(const Level& level, std::span<const Value> values);
 
+/// Shifts the image that `sums` holds by `move`.
 void move_sums(const Level& level, Point move, ClassSums& sums);
 
 }  // namespace fdht::detail::class2d

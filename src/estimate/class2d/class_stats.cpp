@@ -8,9 +8,10 @@ namespace fdht::detail::class2d {
 
 namespace {
 
-/// Users would rather be rid of empty boxes than have one more view.
+/// A judgement: evidence for empty boxes counts this many times, because users would rather be rid
+/// of them than have one more view.
 constexpr double weight_of_emptiness = 4;
-/// About what two noisy copies of one class differ by.
+/// A judgement: two noisy copies of one class differ by about this log-likelihood for a particle.
 constexpr double margin_by_chance = 2;
 
 }  // namespace
@@ -20,46 +21,61 @@ void ClassStats::add(std::span<const Pose> poses, std::span<const Matcher::Match
     Entry& entry = entries_[poses[i].label];
     ++entry.members;
     entry.evidence += std::max(0.0F, poses[i].evidence);
-    entry.doubt += std::max(0.0F, -poses[i].evidence);
+    entry.empty_evidence += std::max(0.0F, -poses[i].evidence);
     if (matches.empty()) continue;
-    entry.worth += std::max(0.0, matches[i].margin - margin_by_chance);
+    entry.margin += std::max(0.0, matches[i].margin - margin_by_chance);
     entry.misfit += matches[i].misfit;
   }
   total_ += static_cast<double>(poses.size());
 }
 
-// Noise that a class was not made from has a likelihood ratio of mean 1. So the best share s of it
-// has a mean logarithm of at most 1 - log s, however the class was chosen.
+// Noise that a class was not made from has a likelihood ratio of mean 1. So the best-fitting share
+// s of that noise has a mean log-ratio of at most 1 - log s, however the class was chosen.
 bool ClassStats::is_supported(std::size_t label) const {
+  constexpr int standard_errors = 3;  // The customary margin, for a deviation of 1 a particle.
   const Entry& entry = entries_[label];
   return entry.members > 0 &&
          entry.evidence / entry.members >
-             1 + std::log(total_ / entry.members) + 3 / std::sqrt(entry.members);
+             1 + std::log(total_ / entry.members) + standard_errors / std::sqrt(entry.members);
 }
 
 std::vector<ClassStats::Split> ClassStats::splits(std::span<const Role> roles,
-                                                  bool only_starving) const {
-  const double few = 0.15 * usual_size();
+                                                  bool only_depleted) const {
+  // All numbers here are judgements. They trade new views against the loss of small, true classes.
+  // A class has few members below 15% of the mean size, and the other sizes are multiples of that.
+  const double few = 0.15 * mean_size();
+  const double fewest_for_misfit = 2 * few, fewest_to_split = 2.5 * few;
+  const double fewest_kept = few / 2, fewest_kept_flat = few / 4;
+  // A class with few members stays if its mean margin, as a log-likelihood, is at least this.
+  constexpr int distinct_margin = 15;
+  // A split is expected to remove this share of a class's misfit beyond that of the best class. The
+  // small gain for each member ranks the other classes by size.
+  constexpr double explained_share = 0.3, gain_per_member = 1e-3;
+  // Of two copies of a view, each seems dispensable. So a pass replaces one class in 12 at most.
+  constexpr std::size_t classes_per_replacement = 12;
+
   double least_misfit = INFINITY;
   for (const Entry& entry : entries_) {
-    if (entry.members > 2 * few)
+    if (entry.members > fewest_for_misfit)
       least_misfit = std::min(least_misfit, entry.misfit / entry.members);
   }
-  // A second class would explain a part of what the members have beyond the best fitted.
   const auto gain = [&](int label) {
     const Entry& entry = entries_[label];
-    if (entry.members < 2.5 * few || roles[label] == Role::flat) return 0.0;
+    if (entry.members < fewest_to_split || roles[label] == Role::flat) return 0.0;
     const double excess = entry.misfit - least_misfit * entry.members;
-    return 1e-3 * entry.members + (is_supported(label) ? 0.3 * excess : 0);
+    return gain_per_member * entry.members + (is_supported(label) ? explained_share * excess : 0);
   };
-  const auto is_starving = [&](int label) {
+  const auto is_depleted = [&](int label) {
     const Entry& entry = entries_[label];
-    return entry.members < few && (entry.members < few / 2 || entry.worth < 15 * entry.members);
+    return entry.members < few &&
+           (entry.members < fewest_kept || entry.margin < distinct_margin * entry.members);
   };
   const auto loss = [&](int label) {
     if (roles[label] == Role::flat)
-      return entries_[label].members < few / 4 ? -1 : weight_of_emptiness * entries_[label].worth;
-    return is_starving(label) ? -1 : is_supported(label) ? entries_[label].worth : 0;
+      return entries_[label].members < fewest_kept_flat
+                 ? -1
+                 : weight_of_emptiness * entries_[label].margin;
+    return is_depleted(label) ? -1 : is_supported(label) ? entries_[label].margin : 0;
   };
 
   std::vector<int> spare(entries_.size());
@@ -69,8 +85,7 @@ std::vector<ClassStats::Split> ClassStats::splits(std::span<const Role> roles,
   std::ranges::stable_sort(spare, {}, loss);
   std::ranges::stable_sort(full, std::greater(), gain);
 
-  // Two copies of a view are each worth nothing, so only a few classes may go at once.
-  std::size_t room = only_starving ? 0 : divide_up<std::size_t>(entries_.size(), 12);
+  std::size_t room = only_depleted ? 0 : divide_up(entries_.size(), classes_per_replacement);
   std::vector<Split> splits;
   for (const int label : spare) {
     const int other = full[splits.size()];
@@ -86,28 +101,30 @@ std::vector<ClassStats::Split> ClassStats::splits(std::span<const Role> roles,
 
 std::optional<int> ClassStats::next_flat(std::span<const Role> roles) const {
   std::optional<int> cheapest;
-  double doubt = 0, least_loss = INFINITY;
+  double empty_evidence = 0, least_loss = INFINITY;
   int supported = 0;
   for (int label = 0; label < std::ssize(entries_); ++label) {
     if (roles[label] == Role::flat) return {};
     const Entry& entry = entries_[label];
     supported += is_supported(label) ? 1 : 0;
-    doubt += entry.doubt + (is_supported(label) ? 0 : entry.members);
-    const double loss = is_supported(label) ? entry.worth : -entry.members;
+    empty_evidence += entry.empty_evidence + (is_supported(label) ? 0 : entry.members);
+    const double loss = is_supported(label) ? entry.margin : -entry.members;
     if (roles[label] == Role::free && loss < least_loss)
       std::tie(cheapest, least_loss) = std::pair(label, loss);
   }
-  // Unless another class stands out, a flat one would draw all the particles.
+  // A flat class would draw all the particles, unless some other class is supported.
   if (cheapest && is_supported(*cheapest)) --supported;
-  return supported > 0 && weight_of_emptiness * doubt > std::max(least_loss, usual_size())
+  return supported > 0 && weight_of_emptiness * empty_evidence > std::max(least_loss, mean_size())
              ? cheapest
              : std::nullopt;
 }
 
 std::vector<float> ClassStats::biases(std::span<const Role> roles) const {
+  // A judgement: no class is favoured or held back by more than a factor of 10.
+  constexpr double least_share = 0.1, most_share = 10;
   std::vector<float> biases;
   for (const Entry& entry : entries_) {
-    const double share = std::clamp(entry.members / usual_size(), 0.1, 10.0);
+    const double share = std::clamp(entry.members / mean_size(), least_share, most_share);
     biases.push_back(roles[biases.size()] == Role::flat ? 0 : static_cast<float>(-std::log(share)));
   }
   return biases;

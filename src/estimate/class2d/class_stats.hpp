@@ -6,22 +6,22 @@
 namespace fdht::detail::class2d {
 
 enum class Role : std::uint8_t {
-  free,
-  given,  ///< It descends from a given reference, and is never replaced.
-  flat,   ///< It is held at 0, for the empty boxes.
+  free,   ///< The class is learnt from the particles, and may be replaced.
+  given,  ///< The class descends from a given reference, and is never replaced.
+  flat,   ///< The class is held at 0, to collect the empty boxes.
 };
 
 class ClassStats {
  public:
   struct Entry {
     double members = 0;
-    // Sums over them.
-    double evidence = 0;  ///< That speaks for the class.
-    double doubt = 0;     ///< The evidence that speaks for an empty box.
-    double worth = 0;     ///< The evidence that they would lose without the class.
-    double misfit = 0;
+    // The rest are sums of log-likelihoods over the members.
+    double evidence = 0;        ///< The positive part of Pose::evidence.
+    double empty_evidence = 0;  ///< Its negative part, which speaks for an empty box.
+    double margin = 0;          ///< What the members would lose without the class.
+    double misfit = 0;          ///< Matcher::Match::misfit.
   };
-  /// `spare` is given up, and takes over half of `full`.
+  /// The class `spare` is given up, and starts again from half of the class `full`.
   struct Split {
     int spare, full;
   };
@@ -32,17 +32,19 @@ class ClassStats {
   void add(std::span<const Pose> poses, std::span<const Matcher::Match> matches = {});
 
   const Entry& operator[](std::size_t label) const { return entries_[label]; }
-  /// Whether its members fit it better than aligned noise could.
+  /// Whether a class's members fit it better than aligned noise could.
   bool is_supported(std::size_t label) const;
-  /// Those that should raise the likelihood, or fill a class that is starving.
-  std::vector<Split> splits(std::span<const Role> roles, bool only_starving) const;
-  /// The class to hold flat, if none is yet and the empty boxes need one more than its members do.
+  /// Returns the splits that should raise the likelihood, or refill a class with too few members.
+  std::vector<Split> splits(std::span<const Role> roles, bool only_depleted) const;
+  /// Returns the class to hold flat, if none is yet and the empty boxes would gain more than the
+  /// class's members lose.
   std::optional<int> next_flat(std::span<const Role> roles) const;
-  /// Logarithms of priors that favour small classes, whose noise would otherwise drain them.
+  /// Returns each class's log-prior. Small classes are favoured, because their noisier averages
+  /// would otherwise lose their particles.
   std::vector<float> biases(std::span<const Role> roles) const;
 
  private:
-  double usual_size() const { return total_ / static_cast<double>(entries_.size()); }
+  double mean_size() const { return total_ / static_cast<double>(entries_.size()); }
 
   std::vector<Entry> entries_;
   double total_ = 0;

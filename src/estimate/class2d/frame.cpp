@@ -23,8 +23,9 @@ std::size_t Pairs::within(double band) const {
 }
 
 Basis<float> basis_in(const Frame& frame, int size, double band, int threads) {
+  constexpr double eps = 1e-3;  // A judgement: far below the noise of any particle.
   return Basis<float>(
-      size, {.bandlimit = band, .eps = 1e-3, .radius = frame.radius(size), .threads = threads});
+      size, {.bandlimit = band, .eps = eps, .radius = frame.radius(size), .threads = threads});
 }
 
 std::vector<float> soft_mask(const Frame& frame, int size) {

@@ -20,7 +20,7 @@ void Halves::add(const Pairs& pairs, std::size_t first, std::span<const Pose> po
     ClassSums& sums = parts[part];
     std::vector<std::complex<double>> turns(orders);
     for (const std::size_t i : members[part]) {
-      // The search has not seen the shells past its band.
+      // The search saw only its own band, so an outlier in the finer shells is caught here.
       const Sums all = sums_of(coefficients[i]);
       const float trust = std::min(
           poses[i].trust,

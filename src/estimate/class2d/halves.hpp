@@ -9,9 +9,10 @@ class Halves {
  public:
   explicit Halves(std::size_t classes) : parts(2 * classes) {}
 
-  /// The particles have been moved back by their offsets. `first` is the number of the first in
-  /// the whole set, which decides its half. Filters are as for Basis::convolve, or empty. `unit` is
-  /// the usual size of a coefficient in the strongest shell.
+  /// Adds particles that have been moved back by their offsets. A particle's index in the whole set
+  /// decides its half, and `first` is the index of the first. `filters` are multipliers as
+  /// Basis::convolve takes them, or empty. `unit` is the typical size of a coefficient in the
+  /// strongest shell.
   void add(const Pairs& pairs, std::size_t first, std::span<const Pose> poses,
            View<const float, 2> coefficients, View<const float, 2> filters, double unit,
            int threads);

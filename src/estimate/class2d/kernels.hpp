@@ -1,7 +1,9 @@
-// What the kernels that compare particles with classes read. The lanes hold shifts of one class.
+// The kernels that compare particles with classes, and their data. The vector lanes hold shifts of
+// one class.
 //
-// Coefficients come as pairs, cosine + i sine, in runs of one angular order. Run n of the first
-// `compared_orders` has order n, and only those are compared. The others are only summed.
+// Coefficients come as pairs, cosine + i sine, in runs of one angular order. The first
+// `compared_orders` runs have the orders 0, 1, 2 and so on, and are compared and summed. The later
+// runs are only summed.
 //
 //   panel   [pair][re, im, squared magnitude][shift]   a class, at a tile of shifts
 //   scores  [angle][shift]
@@ -27,12 +29,13 @@ struct Run {
 struct Layout {
   std::vector<Run> runs;
   int compared_orders, orders;
-  /// Of half the number of angles: the even ones are its real part, and the odd its imaginary.
+  /// Its length is half the number of angles. Even angles are the real part, and odd ones the
+  /// imaginary part. δ is the step between angles.
   FftPlan<float> fft;
   std::vector<float> folds;       ///< [order][(1 + i e^{inδ})/2, (1 + i e^{-inδ})/2][re, im]
   std::vector<float> directions;  ///< [angle][cos, sin]
 
-  /// The floats that a kernel needs.
+  /// Returns the number of floats of scratch space that a kernel needs.
   std::size_t scratch() const {
     return static_cast<std::size_t>(most_together * orders + fft.length) * sums_pitch;
   }
@@ -48,11 +51,12 @@ struct Weighted {
 /// steady + along cos θ + across sin θ.
 struct OffsetPrior {
   float steady[tile_shifts], along[tile_shifts], across[tile_shifts];
-  float decay;    ///< What a unit of it costs.
-  float longest;  ///< Beyond this, it is ruled out.
+  float decay;    ///< The log-prior falls by this much for each unit of squared length.
+  float longest;  ///< A larger squared length is ruled out.
 };
 
-/// Of one particle and one tile. Scores are logarithms of likelihoods, over that of an empty box.
+/// Sums up one particle's scores at one tile of shifts. A score is a log-likelihood, less that of
+/// an empty box.
 struct Scored {
   float top;
   float mass;  ///< The sum of exp(score - top).
@@ -62,12 +66,12 @@ struct Scored {
 struct ClassKernels {
   static const ClassKernels baseline, avx2, avx512;
 
-  int together;
-  /// The top scores of `together` particles. `costs` is [particle][shift], and stands for the
-  /// prior.
+  int together;  ///< The number of particles that `tops` takes.
+  /// Finds each particle's top score. `costs` is [particle][shift], and is subtracted in place of
+  /// the exact prior.
   void (*tops)(const Layout&, const float* panel, const Weighted* particles, const float* costs,
                float contrast_precision, float* scratch, float* tops);
-  /// `contrasts` gets the likeliest of each shift.
+  /// Writes the score of every angle and shift, and the likeliest contrast of each shift.
   Scored (*score)(const Layout&, const float* panel, Weighted particle, const OffsetPrior&,
                   float contrast_precision, float* scratch, float* scores, float* contrasts);
   /// Adds the particle, turned back by each angle, times scale exp(score - top). `masses` gains the

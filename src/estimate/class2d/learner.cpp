@@ -12,11 +12,15 @@ namespace {
 
 using Window = std::deque<Learning::Batch>;
 
+/// A judgement: more batches leave less noise in the classes, but make them change more slowly.
 constexpr std::size_t batches_in_window = 4;
-/// Contrasts scatter by about a fifth.
-constexpr double contrast_stiffness = 25;
+/// A judgement: contrasts have a standard deviation of about 0.2, and this is 1 / 0.2².
+constexpr double learning_contrast_precision = 25;
 
-// The schedule, in shares of the passes.
+// The schedule, as shares of the passes. It is a judgement: early passes explore, and late ones let
+// the classes settle. In turn: until when every particle meets every class, from when a class may
+// be held flat, until when shifts are searched widely, until when well-filled classes may be
+// replaced, and by when the band can have made its whole rise.
 constexpr double all_classes_until = 0.2, flat_class_after = 0.25, wide_shifts_until = 0.45,
                  splits_until = 0.7, rise_until = 0.8;
 
@@ -26,7 +30,7 @@ ClassEstimate estimate_from(const Window& window, const Pairs& pairs, std::size_
   return {pairs, parts};
 }
 
-/// Averages of a few particles each, as they lie.
+/// Returns the classes' first sums, each from a few particles that are not aligned.
 Learning::Batch unaligned_batch(const Level& level, const Noise& noise, const Images& sample,
                                 std::size_t first, std::size_t count, std::size_t classes) {
   Learning::Batch batch{first, count, std::vector<ClassSums>(classes)};
@@ -71,7 +75,8 @@ void hold_flat(Learning& state, int label) {
   }
 }
 
-/// The two halves differ by their noise and by chance, which the next passes amplify.
+/// Shares a class's batches between two classes. They then differ by chance, which the next passes
+/// amplify.
 void split(Learning& state, const ClassStats::Split& split) {
   state.roles[split.spare] = Role::free;
   state.model.biases[split.spare] = state.model.biases[split.full] = 0;
@@ -85,17 +90,21 @@ void split(Learning& state, const ClassStats::Split& split) {
   }
 }
 
+/// Estimates Priors::spread, allowing for the `spacing` of the grid of shifts.
 double offset_spread(std::span<const Pose> poses, const ClassStats& stats, double spacing) {
+  constexpr double unsupported_weight =
+      1e-3;  // Any small value: it matters if no class is supported.
   double squares = 0, count = 0;
   for (const Pose& pose : poses) {
-    const double weight = stats.is_supported(pose.label) ? 1 : 1e-3;
+    const double weight = stats.is_supported(pose.label) ? 1 : unsupported_weight;
     squares += weight * std::norm(pose.offset);
     count += weight;
   }
   return squares / (2 * count) + square(spacing) / 4 + least_spread;
 }
 
-/// By shell: the whitened power that the classes have in a coefficient of the batch's particles.
+/// Returns, for each shell, the mean whitened power that the classes explain in one coefficient of
+/// the batch's particles.
 std::vector<double> explained_by(std::span<const Reference> references,
                                  const Learning::Batch& batch, const Level& level) {
   const Pairs& pairs = level.pairs;
@@ -111,10 +120,12 @@ std::vector<double> explained_by(std::span<const Reference> references,
   return shares;
 }
 
-/// Aligned noise mimics a class only in the shells that were compared. So the band rises only over
-/// shells past those, in which the usual class already has more signal than noise.
+/// Returns the band that the next pass may compare. Aligned noise mimics a class only in the shells
+/// that were compared. So the band rises only over shells past those, where the classes' mean
+/// signal-to-noise ratio is above 1.
 template <class Estimate>
 double proven_band(double compared, const Pairs& pairs, std::size_t classes, const Estimate& of) {
+  // A judgement: each class's ratio is capped, so that a few clean classes cannot raise the band.
   constexpr double most_from_one_class = 3;
   std::vector<double> ratios(pairs.shells());
   double members = 0;
@@ -134,29 +145,36 @@ double proven_band(double compared, const Pairs& pairs, std::size_t classes, con
 }  // namespace
 
 double Learner::next_band(double band) const {
+  // A judgement: over the schedule the band may grow by this factor, in equal ratios.
   constexpr double whole_rise = 6;
   return std::min(frame_.top_band, band * std::pow(whole_rise, 1 / (rise_until * passes_)));
 }
 
 Learning Learner::start(View<const float, 3> pictures) const {
+  // These are judgements. The noise is measured on 1000 particles. Random classes start coarser
+  // than given references. Offsets start with a deviation of 0.2 disk radii. The first two batches
+  // have 5 particles for each class, few enough for the classes to differ.
   constexpr std::size_t enough_for_noise = 1000;
+  constexpr double first_deviation = 0.2;
+  constexpr int first_members = 5;
+  const bool has_pictures = pictures.shape(0) > 0;
+  const double waves_across_mask = has_pictures ? 6 : 4;
   const std::size_t count = sample_.count();
-  const bool is_guided = pictures.shape(0) > 0;
-  const double waves_across_mask = is_guided ? 6 : 4;
   Learning state;
   state.model = {frame_,
                  std::min(frame_.top_band, waves_across_mask * pi / frame_.mask),
-                 {square(std::min(0.2, frame_.max_shift / 2)) + least_spread, contrast_stiffness},
+                 {square(std::min(first_deviation, frame_.max_shift / 2)) + least_spread,
+                  learning_contrast_precision},
                  Noise::of(frame_, sample_.slice(0, std::min(count, enough_for_noise)), threads_)};
   state.poses.resize(count);
   state.roles.resize(classes_);
-  if (is_guided)
+  if (has_pictures)
     state.model.references = fitted_references(state.model, pictures, sample_, threads_);
   for (std::size_t label = 0; label < pictures.shape(0); ++label)
     state.roles[label] = state.model.references[label].empty() ? Role::free : Role::given;
 
   const Level level(frame_, state.model.band, state.model.band);
-  const std::size_t each = std::min<std::size_t>(5 * classes_, count / 2);
+  const std::size_t each = std::min<std::size_t>(first_members * classes_, count / 2);
   for (const std::size_t first : {count - 2 * each, count - each})
     state.window.push_back(
         unaligned_batch(level, state.model.noise, sample_, first, each, classes_));
@@ -178,8 +196,10 @@ std::vector<Reference> Learner::references(const Learning& state, const Pairs& p
 ClassStats Learner::match_sample(Learning& state, const Level& level, const Done& done) const {
   ClassModel& model = state.model;
   const std::size_t count = sample_.count();
-  // Small batches move the classes quickly, and large ones leave less noise in them.
-  const double each = 12 * std::pow(10, progress(state)) * classes_;
+  // Small batches move the classes quickly, and large ones leave less noise in them. So a batch
+  // grows from 12 to 120 particles for each class; those numbers are a judgement.
+  constexpr int first_members = 12, growth = 10;
+  const double each = first_members * std::pow(growth, progress(state)) * classes_;
   const auto wanted = static_cast<std::size_t>(static_cast<double>(count) / each);
   const std::size_t batches = std::min(count, std::max(batches_in_window + 1, wanted));
   Matcher matcher(level, threads_);
@@ -195,6 +215,7 @@ ClassStats Learner::match_sample(Learning& state, const Level& level, const Done
     matcher.set_classes(classes, model.biases);
 
     const std::span<Pose> poses(&state.poses[first], some);
+    // A judgement of time against particles that stay in a wrong class.
     constexpr int passes_between_full_searches = 4;
     for (std::size_t i = 0; i < some; ++i) {
       const bool is_due = (first + i + state.passes_done) % passes_between_full_searches == 0;
@@ -213,10 +234,12 @@ ClassStats Learner::match_sample(Learning& state, const Level& level, const Done
 void Learner::pass(Learning& state, const Done& done) const {
   ClassModel& model = state.model;
   const int left = passes_ - ++state.passes_done;
+  // Two more shells are summed than compared, for proven_band to judge.
   const double summed_band =
       left == 0 ? model.band
                 : std::min(frame_.top_band, std::max(next_band(model.band), model.band + 2 * pi));
-  const double reach = std::min(frame_.max_shift, 1.3 * std::sqrt(model.priors.spread));
+  constexpr double deviations = 1.3;  // A judgement: later passes can move a particle further.
+  const double reach = std::min(frame_.max_shift, deviations * std::sqrt(model.priors.spread));
   const Level level(frame_, model.band, summed_band,
                     {.reach = progress(state) < wide_shifts_until ? reach : 0});
   const ClassStats stats = match_sample(state, level, done);

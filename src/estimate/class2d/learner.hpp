@@ -12,7 +12,7 @@
 
 namespace fdht::detail::class2d {
 
-/// All that one pass hands to the next.
+/// The state that one pass hands to the next.
 struct Learning {
   struct Batch {
     std::size_t first, count;
@@ -20,25 +20,27 @@ struct Learning {
   };
 
   int passes_done = 0;
-  /// Its references are those that were given, until the first pass is over.
+  /// Until the first pass is over, the model's references are those that the user gave.
   ClassModel model;
   std::vector<Pose> poses;
-  std::deque<Batch> window;  ///< The oldest first.
+  std::deque<Batch> window;  ///< The last few batches' sums, the oldest first.
   std::vector<Role> roles;
 };
 
 class Learner {
  public:
-  /// Hears how many particles have had their turn.
+  /// Is called after each batch, with the number of particles that the pass has matched.
   using Done = std::function<void(std::size_t)>;
 
-  /// The sample must be in a random order. There will be `passes` over it.
+  /// The sample must be in a random order. `passes` is how often pass() will be called.
   Learner(const Frame& frame, const Images& sample, int classes, int passes, int threads)
       : frame_(frame), sample_(sample), classes_(classes), passes_(passes), threads_(threads) {}
 
-  /// Any pictures that are given, at the frame's size, start the first classes.
+  /// Returns the first state. `pictures` are at the frame's size, and start the first classes;
+  /// there may be none.
   Learning start(View<const float, 3> pictures) const;
-  /// After the last, the model has the classes, of which those that noise could have made are flat.
+  /// Matches the whole sample once. The last pass leaves the classes in the model, and makes flat
+  /// those that noise could have made.
   void pass(Learning& state, const Done& done) const;
 
  private:
@@ -52,7 +54,8 @@ class Learner {
   int classes_, passes_, threads_;
 };
 
-/// Makes the model's classes those of a sweep over all the particles, whose sums are in `basis`.
+/// Replaces the model's classes by those of a sweep over all particles. `halves` holds that sweep's
+/// sums, in `basis`.
 void learn_from_sweep(Learning& state, const Basis<float>& basis, const Halves& halves);
 
 }  // namespace fdht::detail::class2d

@@ -9,12 +9,15 @@
 namespace fdht::detail::class2d {
 namespace {
 
-/// Of shifts, and of angles at the edge of the mask. Finer grids gave no better classes.
+/// The number of shifts, and of angles at the edge of the mask, in the band's shortest wavelength.
+/// Both were fitted by trial: finer grids gave no better classes.
 constexpr double steps_in_a_wave = 4.3, angles_in_a_wave = 2.6;
 
-/// Whole tiles of the points nearest to 0. One tile has a threefold symmetry.
+/// Returns the points of a hexagonal grid that are nearest to 0, in whole tiles, out to `reach` at
+/// least. The first tile has a threefold symmetry.
 std::vector<Point> hexagonal_shifts(double spacing, double reach) {
   const double steps = spacing > 0 ? reach / spacing : 0;
+  // Rows are √3/2 apart, so 1.2 rows a step cover the reach. Four more fill the last tile.
   const int extent = 4 + ceil_to_int(1.2 * steps);
   struct Node {
     int norm, turn;
@@ -56,7 +59,7 @@ Level::Level(const Frame& frame, double band, double summed_band, const Grid& gr
       move_(basis.size(), basis.size()) {}
 
 Layout Level::lay_out(const Grid& grid) {
-  // J_n(λr) is negligible where n exceeds λr.
+  // J_n(λr) is negligible where n exceeds λr by 2, so such pairs vanish inside the mask.
   const double extent = frame.mask + mask_edge / 2 + grid.reach;
   for (int pair = 0; pair < std::ssize(pairs); ++pair) {
     if (pairs.order[pair] <= pairs.root[pair] * extent + 2) placed.push_back(pair);
@@ -164,7 +167,8 @@ void Level::make_panels(std::span<const Value> values, float* panels) const {
 }
 
 std::vector<Value> Level::gather(const float* sums, std::span<const float> masses) const {
-  const float negligible = 3e-3F * std::accumulate(masses.begin(), masses.end(), 0.0F);
+  constexpr float negligible_share = 3e-3F;  // A judgement of accuracy against transforms saved.
+  const float negligible = negligible_share * std::accumulate(masses.begin(), masses.end(), 0.0F);
   const auto scale = static_cast<float>(frame.radius(basis.size()));
   std::vector<float> coefficients(tile_shifts * basis.count()), total(size_ * size_);
   Buffer<float> pixels(tile_shifts * total.size());

@@ -10,16 +10,16 @@ namespace fdht::detail::class2d {
 
 /// A hexagonal grid of shifts, and the angles that go with it.
 struct Grid {
-  /// Of the usual spacing, which is about a quarter of the resolution.
+  /// This divides the default spacing, which is about a quarter of the resolution.
   double fineness = 1;
-  /// At least this far; one tile reaches almost two steps.
+  /// The grid extends at least this far. Its first tile reaches almost two spacings.
   double reach = 0;
 };
 
-/// The smallest size that is quick to transform and holds this band well.
+/// Returns the smallest side, in pixels, that holds this band and has a fast FFT.
 int size_for(double band, double fill);
 
-/// Values are on the scale of the pixels, whatever their number. Any threads may share a level.
+/// Values are scaled like the pixels, whatever the images' size. Threads may share a level.
 class Level {
  public:
   /// Classes are compared up to `band`, and summed up to `summed_band`.
@@ -28,14 +28,15 @@ class Level {
   int tiles() const { return static_cast<int>(shifts.size()) / tile_shifts; }
   int angles() const { return 2 * layout.fft.length; }
 
-  /// The coefficients of particles, once they are moved back by their offsets.
+  /// Moves particles back by their offsets, and writes their coefficients.
   void expand(View<const float, 3> images, std::span<const Pose> poses,
               std::vector<float>& coefficients) const;
-  /// Masks a class, and writes its panels.
+  /// Masks a class, and writes a panel (see kernels.hpp) for each tile of shifts.
   void make_panels(std::span<const Value> values, float* panels) const;
-  /// Moves each shift's sums back, and adds them up. It skips those of negligible mass.
+  /// Moves each shift's sums back, and adds them up. Shifts of negligible mass are skipped.
   std::vector<Value> gather(const float* sums, std::span<const float> masses) const;
 
+  // These convert between a class's values and its pixels, and shift it.
   std::vector<float> picture(std::span<const Value> values) const;
   std::vector<Value> values_of(std::span<const float> picture) const;
   std::vector<Value> moved(std::span<const Value> values, Point by) const;
@@ -44,9 +45,9 @@ class Level {
   double band;
   Basis<float> basis;
   Pairs pairs;
-  /// The pair at each place of the layout. Those that the mask leaves nothing of have none.
+  /// The pair at each place of the kernels' layout. Pairs that vanish inside the mask are left out.
   std::vector<int> placed;
-  std::size_t compared = 0;  ///< The first places.
+  std::size_t compared = 0;  ///< The number of places within `band`, which come first.
   double spacing;
   std::vector<Point> shifts;
   Layout layout;

@@ -10,18 +10,25 @@ namespace fdht::detail::class2d {
 Locator::Locator(const ClassModel& model, bool is_wide, int polishes, int threads)
     : model_(model), polishes_(polishes) {
   const Frame& frame = model.frame;
-  const double coarse = std::min(model.band, 6 * pi / frame.mask);
-  // Each step must reach as far as the last may be off.
-  const int steps = ceil_to_int(std::log(model.band / coarse) / std::log(1.8));
-  const double reach = std::min(frame.max_shift, 3.2 * std::sqrt(model.priors.spread));
-  if (is_wide) levels_.emplace_back(frame, coarse, coarse, Grid{.fineness = 0.8, .reach = reach});
+  // These are judgements of time against missed poses. The wide search compares 6 waves across the
+  // mask, on a slightly coarse grid. The band then grows by a factor of 1.8 at most, so that each
+  // search reaches as far as the one before may be off.
+  constexpr int waves_across_mask = 6;
+  constexpr double wide_fineness = 0.8, band_growth = 1.8, polish_fineness = 3;
+  // A Gaussian in the plane has 99.4% of its mass within this many deviations.
+  constexpr double deviations = 3.2;
+  const double coarse = std::min(model.band, waves_across_mask * pi / frame.mask);
+  const int steps = ceil_to_int(std::log(model.band / coarse) / std::log(band_growth));
+  const double reach = std::min(frame.max_shift, deviations * std::sqrt(model.priors.spread));
+  if (is_wide)
+    levels_.emplace_back(frame, coarse, coarse, Grid{.fineness = wide_fineness, .reach = reach});
   for (int step = 1; is_wide && step < steps; ++step) {
     const double band = coarse * std::pow(model.band / coarse, 1.0 * step / steps);
     levels_.emplace_back(frame, band, band);
   }
   levels_.emplace_back(frame, model.band, model.band);
   for (int step = 1; step <= polishes; ++step)
-    levels_.emplace_back(frame, model.band, model.band, Grid{std::pow(3.0, step)});
+    levels_.emplace_back(frame, model.band, model.band, Grid{std::pow(polish_fineness, step)});
   for (const Level& level : levels_)
     matchers_.emplace_back(level, threads).set_classes(model.references, model.biases);
 }
@@ -29,7 +36,7 @@ Locator::Locator(const ClassModel& model, bool is_wide, int polishes, int thread
 void Locator::locate(const Images& images, std::span<Pose> poses) {
   const std::size_t searches = matchers_.size() - polishes_;
   for (std::size_t step = 0; step < searches; ++step) {
-    // A wide search sees too little to rule out any class.
+    // The wide search is too coarse to rule out a class, so the next one also tries all.
     if (searches > 1 && step <= 1) {
       for (Pose& pose : poses) pose.rivals = {};
     }
@@ -73,14 +80,19 @@ std::vector<Reference> fitted_references(const ClassModel& model, View<const flo
     }
   };
   if (strongest == 0) return trial.references;
-  scale_by(std::sqrt(100 / strongest));
 
-  // With the contrast left free, it measures the scale. Empty boxes are at the low end.
+  // A quick search with free contrasts measures the scale, for each sign. Its numbers are
+  // judgements: it takes 200 particles and 10 shells, and the strongest picture starts with a
+  // whitened power of 100. The 60th percentile of the contrasts allows for empty boxes, which are
+  // at the low end.
+  constexpr int trial_particles = 200, trial_shells = 10, trial_power = 100;
+  constexpr double contrast_quantile = 0.6, least_scale = 0.1;
+  scale_by(std::sqrt(trial_power / strongest));
   trial.priors.contrast_precision = free_contrast;
-  trial.band = std::min(model.band, 10 * pi);
+  trial.band = std::min(model.band, trial_shells * pi);
   double best_fit = -std::numeric_limits<double>::infinity(), scale = 1;
   for (const int sign : {1, -1}) {
-    std::vector<Pose> poses(std::min<std::size_t>(sample.count(), 200));
+    std::vector<Pose> poses(std::min<std::size_t>(sample.count(), trial_particles));
     Locator(trial, true, 0, threads).locate(sample.slice(0, poses.size()), poses);
     double fit = 0;
     std::vector<double> contrasts;
@@ -89,7 +101,8 @@ std::vector<Reference> fitted_references(const ClassModel& model, View<const flo
       contrasts.push_back(pose.contrast);
     }
     if (fit > best_fit)
-      std::tie(best_fit, scale) = std::pair(fit, sign * std::max(0.1, quantile(contrasts, 0.6)));
+      std::tie(best_fit, scale) =
+          std::pair(fit, sign * std::max(least_scale, quantile(contrasts, contrast_quantile)));
     scale_by(-1);
   }
   scale_by(scale);

@@ -1,4 +1,4 @@
-// Finds the class and pose of particles among classes that stay as they are.
+// Finds each particle's class and pose, without changing the classes.
 #pragma once
 
 #include <deque>
@@ -7,9 +7,9 @@
 
 namespace fdht::detail::class2d {
 
-/// All that is needed to place any particle.
+/// The classes, priors and noise: all that is needed to find a particle's class and pose.
 struct ClassModel {
-  /// The noise's unit, for coefficients of images of this size.
+  /// Returns Noise::unit on the scale of the coefficients of images with a side of `size`.
   double unit_at(int size) const { return frame.radius(size) * noise.unit; }
 
   Frame frame;
@@ -17,10 +17,10 @@ struct ClassModel {
   Priors priors;
   Noise noise;
   std::vector<Reference> references = {};
-  std::vector<float> biases = {};  ///< As for Matcher::set_classes.
+  std::vector<float> biases = {};  ///< Each class's log-prior, or empty.
 };
 
-/// From a wide search at low resolution, through ever finer ones among ever fewer classes.
+/// Searches widely at low resolution first, and then ever more finely among ever fewer classes.
 class Locator {
  public:
   /// The last `polishes` steps each search the best class on a grid that is three times finer.
@@ -37,8 +37,8 @@ class Locator {
   std::deque<Matcher> matchers_;
 };
 
-/// The coefficients of size × size pictures in the model's band, on the scale and with the sign at
-/// which the sample shows them. Blank ones become empty.
+/// Expands pictures of the frame's size in the model's band, with the scale and the sign that fit
+/// the sample best. A blank picture gives an empty reference.
 std::vector<Reference> fitted_references(const ClassModel& model, View<const float, 3> pictures,
                                          const Images& sample, int threads);
 

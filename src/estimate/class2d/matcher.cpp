@@ -12,11 +12,14 @@
 namespace fdht::detail::class2d {
 namespace {
 
-/// These many share a class's panel while it is in the cache.
+/// This many particles share a class's panel while it is in the cache. It is a judgement, and must
+/// not pass the 32 bits of a mask in find_tops.
 constexpr std::size_t particles_at_once = 12;
 constexpr float unmatched = -1e30F;
+/// Log-likelihoods count as at most this far apart, so that exp gives no denormal number.
+constexpr float widest_gap = 30;
 
-/// Of the parabola through three samples, from the middle one.
+/// Returns the peak of the parabola through three samples, in steps from the middle one.
 float peak_place(float before, float at, float after) {
   const float curvature = before - 2 * at + after;
   const bool is_a_peak = curvature < 0 && std::min(before, after) > unmatched / 2;
@@ -47,7 +50,7 @@ const float* Matcher::panel(int label, int tile) const {
 
 void Matcher::set_classes(std::span<const Reference> references, std::span<const float> biases) {
   const std::size_t each = level_.tiles() * level_.compared * panel_pitch;
-  // Every batch comes here, and the check reads the system's files.
+  // The check reads the system's files, so it is not repeated for every batch.
   if (references.size() * each > panels_.size())
     require_memory(static_cast<double>(references.size() * each * sizeof(float)),
                    text("a search among ", references.size(), " classes"),
@@ -72,7 +75,7 @@ OffsetPrior Matcher::offset_prior(Point start, int tile) const {
     prior.across[i] = -cross.imag();
   }
   prior.decay = static_cast<float>(0.5 / priors_.spread);
-  // Staying put is always allowed, whatever the rounding.
+  // The starting offset is always allowed, even if rounding has put it past max_shift.
   prior.longest = std::max(static_cast<float>(square(level_.frame.max_shift)), std::norm(start));
   return prior;
 }
@@ -87,7 +90,7 @@ void Matcher::find_tops(std::size_t first, std::span<const Pose> poses, Workspac
     const Shortlist& list = poses[i].rivals;
     for (std::size_t j = 0; j < (list.count > 0 ? list.count : classes); ++j)
       wanted[list.count > 0 ? list.labels[j] : j] |= 1U << i;
-    // The least that each shift can cost, at any angle.
+    // Each shift's cost is the least that the prior charges for it at any angle.
     const double start = std::sqrt(std::norm(matches_[first + i].start));
     for (std::size_t j = 0; j < shifts; ++j) {
       space.costs[i * shifts + j] = static_cast<float>(
@@ -132,11 +135,12 @@ Matcher::Posterior Matcher::posterior(std::size_t image, int label, Workspace& s
         static_cast<float>(priors_.contrast_precision), space.scratch.data(),
         &space.scores[tile * angles * tile_shifts], contrasts.data());
     if (tile == 0 || part.top > whole.top) {
-      whole = {part.top, part.mass + whole.mass * std::exp(std::max(-30.0F, whole.top - part.top))};
+      whole = {part.top,
+               part.mass + whole.mass * std::exp(std::max(-widest_gap, whole.top - part.top))};
       best_tile = tile;
       best_contrasts = contrasts;
     } else {
-      whole.mass += part.mass * std::exp(std::max(-30.0F, part.top - whole.top));
+      whole.mass += part.mass * std::exp(std::max(-widest_gap, part.top - whole.top));
     }
   }
 
@@ -159,8 +163,11 @@ Matcher::Posterior Matcher::posterior(std::size_t image, int label, Workspace& s
 }
 
 Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& space) {
-  // A class further below the best holds no share worth summing, or will not gain one soon.
+  // These are gaps in log-likelihood below the best class. Past the first, a class's posterior is
+  // under e^-6.5 = 0.15%, and is not worked out. Past the second, the class leaves the shortlist,
+  // which always keeps three; those two numbers are judgements of time against missed classes.
   constexpr float shares_within = 6.5, rivals_within = 25;
+  constexpr int fewest_rivals = 3;
   std::vector<int> ranked;
   for (int label = 0; label < std::ssize(tops); ++label) {
     if (tops[label] > unmatched) ranked.push_back(label);
@@ -170,7 +177,8 @@ Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& 
     return tops[a] > tops[b] || (tops[a] == tops[b] && a < b);
   });
   Shortlist shortlist;
-  for (int i = 0; i < listed && (i < 3 || tops[ranked[i]] > tops[ranked[0]] - rivals_within); ++i)
+  for (int i = 0;
+       i < listed && (i < fewest_rivals || tops[ranked[i]] > tops[ranked[0]] - rivals_within); ++i)
     shortlist.add(ranked[i]);
 
   Match& match = matches_[image];
@@ -202,15 +210,16 @@ Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& 
   match.margin = rank < listed ? tops[ranked[0]] - tops[ranked[rank]] : rivals_within;
   for (Match::Candidate& candidate : candidates) {
     const float loss = candidates[0].evidence - candidate.evidence;
-    sum += candidate.share = std::exp(-std::min(30.0F, loss));
+    sum += candidate.share = std::exp(-std::min(widest_gap, loss));
     if (candidate.label != best.label) match.margin = std::min(match.margin, loss);
   }
   for (Match::Candidate& candidate : candidates) candidate.share /= sum;
 
   match.misfit = match.weight.power / 2 - best_top;
-  // A particle that is too far off centre to be seen yet can then still walk there.
+  // A particle may seem empty only because it is far off centre. It keeps the offset of its best
+  // other class, so that it can reach the centre over several passes.
   if (is_flat_[best.label]) best.offset = walked;
-  if (best.evidence > 0) best.evidence /= match.weight.loudness;
+  if (best.evidence > 0) best.evidence /= match.weight.noise_factor;
   best.rivals = shortlist;
   best.trust = match.weight.trust;
   return best;
@@ -220,7 +229,7 @@ void Matcher::match(const Images& images, const Noise& noise, const Priors& prio
                     std::span<Pose> poses, bool allows_flat) {
   const std::size_t count = images.count();
   const std::size_t places = level_.placed.size();
-  data_.clear();  // So that growing copies nothing.
+  data_.clear();  // An empty buffer grows without copying.
   weights_.clear();
   data_.resize(2 * count * places);
   weights_.resize(count * places);
@@ -228,6 +237,7 @@ void Matcher::match(const Images& images, const Noise& noise, const Priors& prio
 
   priors_ = priors;
   allows_flat_ = allows_flat;
+  // Normalise the prior over all angles, and over all shifts up to max_shift on the grid.
   double in_tiles = 0;
   for (const Point shift : level_.shifts)
     in_tiles += std::exp(-std::norm(shift) / (2 * priors.spread));
@@ -286,6 +296,7 @@ ClassSums Matcher::sum_class(int label, std::span<const std::pair<int, int>> mem
 }
 
 std::vector<ClassSums> Matcher::sum() {
+  // A judgement of time against accuracy: smaller posteriors are left out of the sums.
   constexpr float least_share = 0.1F;
   std::vector<std::vector<std::pair<int, int>>> members(is_flat_.size());
   for (int image = 0; image < std::ssize(matches_); ++image) {
@@ -296,7 +307,7 @@ std::vector<ClassSums> Matcher::sum() {
         members[candidate.label].emplace_back(image, rank);
     }
   }
-  // The fullest first, so that no thread is left with a long one at the end.
+  // The fullest classes go first, so that no thread is left with a long task at the end.
   std::vector<int> labels(is_flat_.size());
   std::iota(labels.begin(), labels.end(), 0);
   std::ranges::stable_sort(labels, std::greater(),

@@ -6,13 +6,13 @@
 
 namespace fdht::detail::class2d {
 
-/// In the noise's unit. An empty one is flat.
+/// A class's value for each pair, in units of Noise::unit. An empty reference is a flat class.
 using Reference = std::vector<Value>;
 
-/// So that a search without shifts divides by no 0.
+/// This is added to Priors::spread, so that a search without shifts does not divide by 0.
 inline constexpr double least_spread = 1e-12;
 
-/// The contrast_precision at which a particle may have any strength.
+/// This Priors::contrast_precision, a deviation of 1, lets a particle have nearly any contrast.
 inline constexpr double free_contrast = 1;
 
 struct Priors {
@@ -20,12 +20,13 @@ struct Priors {
   double contrast_precision;  ///< 1 over the variance of a contrast.
 };
 
-/// Nothing that it finds depends on the threads, and a particle's pose not on the others.
+/// No result depends on the number of threads, and a particle's pose does not depend on the other
+/// particles.
 class Matcher {
  public:
-  /// How a particle stands to the classes.
+  /// One particle's posterior over its likeliest classes.
   struct Match {
-    static constexpr int room = 4;
+    static constexpr int room = 4;  ///< A judgement: further classes rarely have a share.
     struct Candidate {
       int label;
       float evidence, share, contrast;
@@ -35,8 +36,8 @@ class Matcher {
     std::array<Candidate, room> candidates;  ///< The best first.
     Point start;                             ///< The offset that was taken out.
     Weigher::Weight weight;
-    float margin;  ///< The evidence that it would lose without its class.
-    float misfit;  ///< Half the whitened power that its class leaves.
+    float margin;  ///< The log-likelihood that the particle would lose without its class.
+    float misfit;  ///< Half the whitened power of the particle's residual.
   };
 
   Matcher(const Level& level, int threads);
@@ -48,8 +49,9 @@ class Matcher {
   /// Without `allows_flat`, a particle goes to a flat class only if it has no other choice.
   void match(const Images& images, const Noise& noise, const Priors& priors, std::span<Pose> poses,
              bool allows_flat = true);
-  // Of the last batch.
+  /// Returns the matches of the last batch.
   std::span<const Match> matches() const { return matches_; }
+  /// Sums the last batch into each class, weighted by the posterior.
   std::vector<ClassSums> sum();
 
  private:
@@ -57,9 +59,9 @@ class Matcher {
     Buffer<float> scratch, scores, sums;
     std::vector<float> coefficients, tops, costs;
   };
-  /// A particle's posterior within one class, whose scores are in the workspace.
+  /// A particle's posterior within one class. The scores themselves are left in the workspace.
   struct Posterior {
-    float top, mass;  ///< As in Scored.
+    float top, mass;  ///< The best score, and the sum of exp(score - top).
     Pose pose;
   };
 
@@ -83,7 +85,7 @@ class Matcher {
 
   Priors priors_{};
   bool allows_flat_ = true;
-  float pose_cost_ = 0;  // Makes the priors of all the poses sum to 1.
+  float pose_cost_ = 0;  // The logarithm of the sum of all poses' priors.
   Buffer<float> data_, weights_;
   std::vector<Match> matches_;
 };

@@ -10,9 +10,10 @@
 namespace fdht::detail::class2d {
 namespace {
 
-/// The mean, without the few that would dominate it.
-double usual_mean(std::vector<double>& values) {
-  const double limit = 4 * quantile(values, 0.8);
+/// Returns the mean without outliers. By judgement, those are above 4 times the 80th percentile.
+double trimmed_mean(std::vector<double>& values) {
+  constexpr double outlier_factor = 4, outlier_quantile = 0.8;
+  const double limit = outlier_factor * quantile(values, outlier_quantile);
   Sums kept;
   for (const double value : values) {
     if (value <= limit || (limit == 0 && std::isfinite(value))) kept.add(value);
@@ -20,9 +21,10 @@ double usual_mean(std::vector<double>& values) {
   return kept.count > 0 ? kept.mean() : 0;
 }
 
-/// A shift mixes neighbouring shells, and transforms have errors. Weights that differed by too much
-/// would amplify both.
+/// Raises variances that are far below their neighbours' or the largest. A shift mixes neighbouring
+/// shells, and transforms have errors; very unequal weights would amplify both.
 void limit_range(std::vector<double>& variances) {
+  // These are judgements: the ratio of neighbouring shells, and the least share of the largest.
   constexpr double steepest = 3, lowest = 1e-3;
   for (double& variance : variances) variance = std::max(variance, lowest);
   for (std::size_t i = 1; i < variances.size(); ++i)
@@ -56,8 +58,9 @@ Noise Noise::of(const Frame& frame, const Images& sample, int threads) {
   Noise noise;
   for (std::size_t shell = 0; shell < freedoms.size(); ++shell) {
     const double freedom = std::max(1.0, freedoms[shell]);
-    noise.variances.push_back(usual_mean(powers[shell]) / freedom);
-    noise.usual_filters.push_back(std::max(1e-12, usual_mean(filters[shell]) / freedom));
+    constexpr double tiny = 1e-12;  // The weights divide by the mean filter.
+    noise.variances.push_back(trimmed_mean(powers[shell]) / freedom);
+    noise.usual_filters.push_back(std::max(tiny, trimmed_mean(filters[shell]) / freedom));
   }
   const double strongest = std::ranges::max(noise.variances);
   if (strongest > 0 && std::isfinite(strongest)) noise.unit = std::sqrt(strongest);
@@ -68,7 +71,8 @@ Noise Noise::of(const Frame& frame, const Images& sample, int threads) {
 }
 
 void Noise::explain(std::span<const double> shares) {
-  // The estimate is rough, and too little noise does more harm than too much.
+  // A judgement: at least this share of the power stays noise. The estimate is rough, and too
+  // little noise does more harm than too much.
   constexpr double least_left = 0.25;
   for (std::size_t shell = 0; shell < shares.size(); ++shell) {
     variances[shell] =
@@ -79,19 +83,21 @@ void Noise::explain(std::span<const double> shares) {
 
 Weigher::Weigher(const Level& level, const Noise& noise)
     : level_(level), scale_(static_cast<float>(1 / noise.unit)) {
-  // Ice passes through the CTF, and so does the difference between a particle and its class.
+  // This share of the noise is taken to pass through the CTF, as ice does, and as a particle's
+  // difference from its class does. It is a judgement.
   constexpr double filtered_share = 0.4;
-  // Each zone has at least five shells, so that chance matters little.
-  const int last_zone = std::clamp((level.pairs.shells() - 1) / 5 - 1, 0, zones - 1);
+  // A judgement: in this many shells, a box's power varies little by chance.
+  constexpr int zone_shells = 5;
+  const int last_zone = std::clamp((level.pairs.shells() - 1) / zone_shells - 1, 0, zones - 1);
   for (const int pair : level.placed) {
     const int shell = level.pairs.shell[pair];
     const int freedom = level.pairs.freedom(pair);
     floors_.push_back(static_cast<float>((1 - filtered_share) * noise.variances[shell]));
     filtered_.push_back(
         static_cast<float>(filtered_share * noise.variances[shell] / noise.usual_filters[shell]));
-    const int zone = zones_.emplace_back(std::min((shell - 1) / 5, last_zone));
+    const int zone = zones_.emplace_back(std::min((shell - 1) / zone_shells, last_zone));
     freedoms_[zone] += static_cast<float>(freedom);
-    usual_powers_[zone] +=
+    mean_powers_[zone] +=
         static_cast<float>(freedom * noise.powers[shell] / noise.variances[shell]);
   }
 }
@@ -116,19 +122,19 @@ Weigher::Weight Weigher::weigh(const float* coefficients, const Images& images, 
     powers[zones_[place]] += whitened;
   }
 
-  float power = 0, excess = 1, loudness = 1;
+  float power = 0, excess = 1, noise_factor = 1;
   for (int zone = 0; zone < zones && freedoms_[zone] > 0; ++zone) {
     power += powers[zone];
-    loudness = std::max(loudness, powers[zone] / freedoms_[zone]);
-    excess = std::max(excess, powers[zone] / (strong_power * usual_powers_[zone]));
+    noise_factor = std::max(noise_factor, powers[zone] / freedoms_[zone]);
+    excess = std::max(excess, powers[zone] / (strong_power * mean_powers_[zone]));
   }
   const float trust = std::isfinite(power) ? trust_for(excess) : 0;
-  if (trust == 1) return {1, power, loudness};
+  if (trust == 1) return {1, power, noise_factor};
   for (const std::span<float> values : {std::span(data, 2 * places), std::span(weights, places)}) {
     for (float& value : values) value = trust > 0 ? trust * value : 0;
   }
   if (trust == 0) return {0, freedoms_[0] + freedoms_[1] + freedoms_[2], 1};
-  return {trust, trust * power, std::max(1.0F, trust * loudness)};
+  return {trust, trust * power, std::max(1.0F, trust * noise_factor)};
 }
 
 }  // namespace fdht::detail::class2d

@@ -1,6 +1,5 @@
-// The noise that a comparison allows for: the power of the particles themselves, shell by shell,
-// less what the classes explain. So it needs no corners, and takes in how members of a class
-// differ.
+// The noise model of classification: the particles' own power in each shell, less what the classes
+// explain. It needs no background pixels, and includes the differences between a class's members.
 #pragma once
 
 #include "estimate/class2d/level.hpp"
@@ -8,43 +7,48 @@
 namespace fdht::detail::class2d {
 
 struct Noise {
-  /// Of a sample, up to the frame's top band.
+  /// Measures a sample's power, up to the frame's top band.
   static Noise of(const Frame& frame, const Images& sample, int threads);
 
-  /// Takes out what the classes explain, given by shell as a share of the present variance.
+  /// Subtracts the power that the classes explain. `shares` gives it for each shell, as a share of
+  /// the present variance.
   void explain(std::span<const double> shares);
 
-  double unit = 1;  ///< The size of the pixels, which are divided by it so that floats hold them.
-  /// By shell, in that unit: all the particles' power, and what the classes leave of it.
+  /// The amplitude of the strongest shell. Coefficients are divided by it, to stay within the range
+  /// of a float.
+  double unit = 1;
+  /// For each shell, in that unit: the particles' mean power, and the part that is noise.
   std::vector<double> powers, variances;
-  std::vector<double> usual_filters;  ///< By shell: the mean of h².
+  std::vector<double> usual_filters;  ///< For each shell: the mean squared filter h².
 };
 
-/// Weighs particles for the kernels, at one level.
+/// Weights particles by their filters and the noise, as the kernels take them at one level.
 class Weigher {
  public:
   struct Weight {
-    float trust;
+    float trust;  ///< See Pose::trust.
     float power;  ///< Σ |y|² / σ².
-    /// If the box were all noise, that would have up to this many times the variance. At least 1.
-    float loudness;
+    /// If the box were all noise, its variance would be up to this many times the model's. It is at
+    /// least 1.
+    float noise_factor;
   };
 
   Weigher(const Level& level, const Noise& noise);
 
-  /// Fills the particle's data and weights, for each place.
+  /// Writes one particle's Weighted::data and Weighted::weights.
   Weight weigh(const float* coefficients, const Images& images, std::size_t image, float* data,
                float* weights) const;
 
  private:
   const Level& level_;
   float scale_;
-  std::vector<float> floors_, filtered_;  // By place: the variance is floor + filtered h².
-  // Ice and contamination differ between boxes most in the first shells, so power is judged by
-  // zone.
+  // At each place, the noise's variance is floor + filtered h².
+  std::vector<float> floors_, filtered_;
+  // Ice and contamination differ between boxes most in the first shells. So a box's power is judged
+  // apart in zones of low, middle and high frequency.
   static constexpr int zones = 3;
-  std::vector<int> zones_;  // By place.
-  std::array<float, zones> freedoms_{}, usual_powers_{};
+  std::vector<int> zones_;  // The zone of each place.
+  std::array<float, zones> freedoms_{}, mean_powers_{};
 };
 
 }  // namespace fdht::detail::class2d

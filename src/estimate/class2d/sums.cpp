@@ -8,22 +8,33 @@
 namespace fdht::detail::class2d {
 namespace {
 
-/// An analysis of variance. Noise of variance ν gives a sum of weight W the power ν W.
+/// A judgement: the Wiener filters assume at least this signal-to-noise ratio, so that a shell is
+/// not shut out by chance.
+constexpr double least_ratio = 0.1;
+
+/// One shell's sums for an analysis of variance. Noise of variance ν gives a sum of weight W the
+/// power ν W.
 struct ShellSums {
   double power = 0, weight = 0, squared_weight = 0;
-  double scatter = 0, scatter_weight = 0;  // Of the parts about the whole.
+  double scatter = 0, scatter_weight = 0;  // The parts' scatter about the whole.
 };
 
 double squared(std::complex<double> value) { return square(value.real()) + square(value.imag()); }
 
-/// As ring correlations, which do not span orders of magnitude.
+/// Returns each shell's signal-to-noise ratio, smoothed over its neighbours. The smoothing is done
+/// on ring correlations, which do not span orders of magnitude.
 std::vector<double> smoothed_ratios(const std::vector<ShellSums>& shells) {
+  // These only guard against rounding: in a shell that has a single part, and at a correlation
+  // of 1.
+  constexpr double least_scatter = 1e-6, most_correlation = 1 - 1e-8;
+  // A judgement: smoothing raises a correlation by this much at most, so that a steep fall stays.
+  constexpr double most_rise = 0.05;
   std::vector<double> correlations(shells.size()), weights(shells.size()), ratios(shells.size());
   for (std::size_t i = 0; i < shells.size(); ++i) {
     const ShellSums& shell = shells[i];
-    if (!(shell.scatter_weight > 1e-6 * shell.weight && shell.power > 0)) continue;
+    if (!(shell.scatter_weight > least_scatter * shell.weight && shell.power > 0)) continue;
     const double noise = shell.weight * shell.scatter / shell.scatter_weight;
-    correlations[i] = std::min(1 - 1e-8, (shell.power - noise) / (shell.power + noise));
+    correlations[i] = std::min(most_correlation, (shell.power - noise) / (shell.power + noise));
     weights[i] = 1;
   }
   for (std::size_t i = 0; i < shells.size(); ++i) {
@@ -32,8 +43,7 @@ std::vector<double> smoothed_ratios(const std::vector<ShellSums>& shells) {
     if (i > 0 && weights[i - 1] > 0) near[0] = correlations[i - 1];
     if (i + 1 < shells.size() && weights[i + 1] > 0) near[2] = correlations[i + 1];
     const double mean = (near[0] + 2 * near[1] + near[2]) / 4;
-    // A steep fall is no noise, and must not be spread past where it is.
-    const double smooth = std::min(mean, correlations[i] + 0.05);
+    const double smooth = std::min(mean, correlations[i] + most_rise);
     ratios[i] = 2 * smooth / (1 - smooth);
   }
   return ratios;
@@ -73,11 +83,12 @@ ClassEstimate::ClassEstimate(const Pairs& pairs, std::span<const ClassSums* cons
   }
   ratios_ = smoothed_ratios(shells);
   for (const ShellSums& shell : shells)
-    usual_weights_.push_back(shell.weight > 0 ? shell.squared_weight / shell.weight : 0);
+    mean_weights_.push_back(shell.weight > 0 ? shell.squared_weight / shell.weight : 0);
 }
 
 double ClassEstimate::resolved_band() const {
-  // A CTF leaves little of the first shells, and one defocus little of the shell at a zero.
+  // A CTF leaves little signal in the first shells, so by judgement those before shell 3 may fail.
+  // So may one shell before two good ones, since a single defocus leaves nothing at a CTF's zero.
   constexpr int first_needed = 3;
   const int shells = static_cast<int>(ratios_.size());
   int last = 0;
@@ -101,14 +112,14 @@ std::vector<Value> ClassEstimate::filtered(std::span<const double> ratios) const
     const int shell = pairs_.shell[pair];
     if (!(total_.weights[pair] > 0)) continue;
     values[pair] = Value(total_.values[pair] * ratios[shell] /
-                         (ratios[shell] * total_.weights[pair] + usual_weights_[shell]));
+                         (ratios[shell] * total_.weights[pair] + mean_weights_[shell]));
   }
   return values;
 }
 
 std::vector<Value> ClassEstimate::reference() const {
-  // The mask will remove about half of the noise.
-  constexpr double boost = 2, least_ratio = 0.1;
+  // The mask will remove about half of the noise, which doubles the ratio.
+  constexpr double boost = 2;
   std::vector<double> ratios = ratios_;
   for (double& ratio : ratios) ratio = std::max(boost * ratio, least_ratio);
   return filtered(ratios);
@@ -117,12 +128,15 @@ std::vector<Value> ClassEstimate::reference() const {
 std::vector<Value> ClassEstimate::average() const {
   const double band = resolved_band();
   std::vector<double> ratios(ratios_.size());
-  // Noise alone makes some shells agree, so past the band the ratio may only fall.
+  // Noise alone makes some shells agree, so past the band the ratio may only fall. By judgement, it
+  // falls by a factor between these two in each shell, which avoids ringing.
+  constexpr double steepest_fall = 0.35, gentlest_fall = 0.9;
   double limit = 1;
   for (std::size_t shell = 0; band > 0 && shell < ratios.size(); ++shell) {
-    ratios[shell] = std::max(ratios_[shell], 0.1);
+    ratios[shell] = std::max(ratios_[shell], least_ratio);
     if (pi * static_cast<double>(shell) > band)
-      ratios[shell] = limit = std::clamp(ratios_[shell], 0.35 * limit, 0.9 * limit);
+      ratios[shell] = limit =
+          std::clamp(ratios_[shell], steepest_fall * limit, gentlest_fall * limit);
   }
   return filtered(ratios);
 }

@@ -1,18 +1,19 @@
-// From sums over aligned particles to a class, as far as independent parts of them agree.
+// Estimates a class from sums over its aligned particles, filtered by how well independent parts of
+// them agree.
 #pragma once
 
 #include "estimate/class2d/frame.hpp"
 
 namespace fdht::detail::class2d {
 
-/// For each pair, Σ h y / σ² and Σ h² / σ² over some of a class's particles, once aligned.
-/// Pairs past the end are 0.
+/// For each pair, Σ h y / σ² and Σ h² / σ² over aligned particles y with filters h and noise of
+/// variance σ². Pairs past the end are 0.
 struct ClassSums {
   void resize(std::size_t pairs) {
     values.resize(pairs);
     weights.resize(pairs);
   }
-  /// It grows to hold them.
+  /// Adds other sums, and grows if they have more pairs.
   void add(const ClassSums& more);
 
   std::vector<std::complex<double>> values;
@@ -20,26 +21,29 @@ struct ClassSums {
   double members = 0;
 };
 
-/// Strong particles count for more. Their contrast is not divided out, which would let the scale of
-/// a class drift.
-inline float weight_of(float contrast) { return std::clamp(contrast, 0.25F, 2.0F); }
+/// Returns a particle's weight in its class: strong particles count for more. The contrast is not
+/// divided out, because the class's scale would then drift.
+inline float weight_of(float contrast) {
+  constexpr float least = 0.25F, most = 2.0F;  // Judgements, so that no particle dominates.
+  return std::clamp(contrast, least, most);
+}
 
-/// The sums of one class over parts that share no particle.
+/// One class, estimated from several sums that share no particle.
 class ClassEstimate {
  public:
   ClassEstimate(const Pairs& pairs, std::span<const ClassSums* const> parts);
 
   double members() const { return total_.members; }
-  /// For each shell: the power of the signal over that of the noise, in the whole class. It may
-  /// be negative, as noise would have it, and is 0 where fewer than two parts have weight.
+  /// Returns the whole class's signal-to-noise ratio in each shell. Noise can make it negative. It
+  /// is 0 where fewer than two parts have weight.
   const std::vector<double>& ratios() const { return ratios_; }
-  /// The band in which that is at least 1, as the half sets' ring correlation is at least 1/3.
-  /// It is 0 if there is none.
+  /// Returns the band in which that ratio is at least 1, which is a ring correlation of 1/3 between
+  /// half sets. Returns 0 if there is none.
   double resolved_band() const;
 
-  /// To compare particles with: a bold Wiener estimate, in which no shell is shut out.
+  /// Returns the class to compare particles with: a lenient Wiener estimate that keeps every shell.
   std::vector<Value> reference() const;
-  /// To show: the Wiener estimate, which fades out past the resolved band.
+  /// Returns the class to show: the Wiener estimate, faded out past the resolved band.
   std::vector<Value> average() const;
 
  private:
@@ -47,7 +51,7 @@ class ClassEstimate {
 
   const Pairs& pairs_;
   ClassSums total_;
-  std::vector<double> ratios_, usual_weights_;
+  std::vector<double> ratios_, mean_weights_;
 };
 
 }  // namespace fdht::detail::class2d

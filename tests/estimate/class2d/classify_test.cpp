@@ -1,4 +1,4 @@
-// The comparison and the update, against sums over Gaussian beads in closed form.
+// Tests the comparison and the update against sums over Gaussian beads in closed form.
 #include "estimate/class2d/matcher.hpp"
 
 #include "helpers.hpp"
@@ -14,7 +14,7 @@ constexpr int side = 40;
 constexpr double bead_width = 0.09, variance = 0.004, spread = 0.02;
 const Frame frame{.size = side, .fill = 1, .mask = 0.85, .max_shift = 1, .top_band = 19 * pi};
 
-/// Turned, and then moved.
+/// Returns the beads turned by `angle`, and then moved by `offset`.
 Beads posed(Beads beads, double angle, Place offset) {
   for (Place& bead : beads) bead = bead * std::polar(1.0, angle) + offset;
   return beads;
@@ -29,7 +29,7 @@ void draw(const Beads& beads, double height, std::span<float> image) {
   }
 }
 
-/// The integral of their product, over the noise's variance.
+/// Returns the integral of the product of two sets of beads, over the noise's variance.
 double overlap(const Beads& some, const Beads& others) {
   const double squared = bead_width * bead_width;
   double sum = 0;
@@ -41,7 +41,7 @@ double overlap(const Beads& some, const Beads& others) {
 
 struct Exact {
   double likelihood = 0;
-  std::vector<float> mean = std::vector<float>(side * side);  // Of the particle, once aligned.
+  std::vector<float> mean = std::vector<float>(side * side);  // The aligned particle.
 };
 
 Exact sum_over_poses(const Level& level, const Beads& reference, const Beads& particle, Place start,

@@ -11,7 +11,7 @@ using Floats = Vector<float>;
 using Pair = Complex<float>;
 
 inline constexpr int tile_vectors = tile_shifts / lanes<float>;
-/// So that there are eight sums in flight.
+/// This many particles are compared at once, so that eight sums are in flight.
 inline constexpr int together = most_together / tile_vectors;
 inline constexpr float impossible = -1e30F;
 
@@ -23,7 +23,8 @@ FDHT_INLINE float largest_lane(Floats values) {
   return top;
 }
 
-/// For x ≤ 0, to four digits. It is 0 below -16, so that no sum meets a denormal number.
+/// Returns exp(x) for x ≤ 0, to four digits, by a cubic for 2^f on [-½, ½]. It is 0 below -16, so
+/// that no sum meets a denormal number.
 FDHT_INLINE Floats small_exp(Floats x) {
   using Integers = decltype(x < Floats{});
   constexpr float round_off = 0x1.8p23F;
@@ -87,7 +88,8 @@ template <int Count>
         sums[0][i / tile_vectors][i % tile_vectors] + sums[1][i / tile_vectors][i % tile_vectors];
 }
 
-/// Leaves angles 2j and 2j + 1 in line[position[j]], and returns the largest of each lane.
+/// Evaluates the series at all angles, and returns each lane's largest value. Angles 2j and 2j + 1
+/// are left in line[position[j]].
 [[gnu::noinline]] inline Floats sample_angles(const Layout& layout, const Pair* series,
                                               Pair* line) {
   const int length = layout.fft.length;
@@ -109,7 +111,8 @@ template <int Count>
   return larger(even, odd);
 }
 
-/// The score from the product with a class of this norm, once the contrast is integrated out.
+/// Turns a particle's product with a class into a score, with the contrast integrated out. `norm`
+/// is the class's weighted squared norm.
 struct ContrastFit {
   ContrastFit(Floats norm, float contrast_precision)
       : norm(norm),
