@@ -10,22 +10,23 @@
 
 namespace fdht {
 
-/// Move what the volume holds at p to `rotation * p + shift`, and it matches the reference best.
-/// Positions are in voxels along the arrays' axes, from the voxel at half of each side.
+/// The best fit of a volume to a reference: what the volume holds at p moves to `rotation * p +
+/// shift`. Positions are in voxels along the arrays' axes, counted from the voxel at half of each
+/// side.
 struct MapAlignment {
   Matrix3 rotation;             ///< Its determinant is -1 where the hand changes.
   std::array<double, 3> shift;  ///< In voxels.
   /// The correlation around the molecule, from 0 to 1, after both maps are filtered alike.
   double score;
-  /// Why the result is doubtful, in words for the user. Otherwise empty.
+  /// A sentence for the user if the result is doubtful, and otherwise empty.
   std::string warning;
 };
 
-/// For align_maps().
+/// The options of align_maps().
 struct MapAlignOptions {
   /// Whether the result may change the hand.
   bool reflections = false;
-  /// As Options::threads. The result does not depend on it.
+  /// The number of threads; see Options::threads. The result does not depend on it.
   std::optional<int> threads = {};
 };
 

@@ -6,22 +6,24 @@
 
 namespace fdht::detail {
 
-/// The working grids hold waves up to this fraction of their Nyquist frequency, so that a cubic
-/// spline is good enough.
+/// The low-pass filter of a working grid. Its cutoff, at 0.6 of the Nyquist frequency, and its
+/// softness are judgements: they leave waves long enough for a cubic spline.
 constexpr Lowpass working_band(double spacing) { return {0.6 / (2 * spacing), 0.45}; }
 
-/// Each molecule is faded out over this outer fraction of its radius.
-inline constexpr double fading = 0.15;
+/// Each molecule is faded out over this outer fraction of its radius. It is a judgement, about as
+/// wide as the margin that find_molecule() adds.
+inline constexpr double fade_width = 0.15;
 
-/// Scores are taken through a Gaussian that is a half at this many cycles in the smaller radius.
+/// Scores are taken after a Gaussian blur that passes a half at this many cycles in the smaller
+/// molecule's radius. It is a judgement: finer detail tells poses apart better, but is noisier.
 inline constexpr double scoring_cycles = 5;
 
 struct MatchedMaps {
   std::array<Voxels, 2> cubes;
-  double attainable_score;  ///< By a perfect match, given the white noise in each.
+  double attainable_score;  ///< What a perfect match would score, given each map's noise.
 };
 
-/// Two molecules on cubes of one size, each with its centre at the origin. Both are filtered to the
+/// Puts two molecules on cubes of one size, each centred on the origin. Both are filtered to the
 /// same radial spectrum, so that neither sharpening nor a sloping background decides their fit.
 MatchedMaps matched_spectra(const std::array<const Voxels*, 2>& maps,
                             const std::array<Molecule, 2>& molecules, int threads);

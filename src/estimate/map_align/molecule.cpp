@@ -12,11 +12,11 @@
 namespace fdht::detail {
 namespace {
 
-/// How much adjacent sections across `axis` differ, over how much any two do. It is about 1 for
-/// images in any order, and far less in a map. Sections are binned first, to keep noise out.
+/// Returns the mean squared difference of adjacent sections across `axis`, over that of any two
+/// sections. It is about 1 for images in any order, and far less for a map.
 template <class Real>
 double roughness(View<const Real, 3> map, int axis) {
-  constexpr std::size_t bins = 12;
+  constexpr std::size_t bins = 12;  // A judgement: binning to 12 × 12 keeps out most noise.
   const std::size_t sections = map.shape(axis);
   std::vector<double> sums(sections * bins * bins);
   const int across = (axis + 1) % 3;
@@ -49,7 +49,7 @@ double roughness(View<const Real, 3> map, int axis) {
   return any > 0 ? adjacent / any : 0;
 }
 
-/// The median of the faces, which are solvent even in a tight box.
+/// Returns the background: the median of the box's faces, which are solvent even in a tight box.
 template <class Real>
 double level_of(View<const Real, 3> map, const Lattice& lattice) {
   std::vector<double> faces;
@@ -64,27 +64,37 @@ double level_of(View<const Real, 3> map, const Lattice& lattice) {
   return quantile(faces, 0.5);
 }
 
+/// See Molecule::has_a_step.
 bool has_a_step(const Voxels& map) {
+  // These are judgements. A plateau fills at least one voxel in 5. It lies off the background by 2%
+  // of the peak, and by twice its own deviation.
+  constexpr int voxels_per_plateau = 5, deviations = 2;
+  constexpr double least_height = 0.02;
   std::vector<double> inside;
-  const std::size_t stride = (map.values.size() / 20000) | 1;
+  const std::size_t stride = map.sampling_stride();
   for (std::size_t i = 0; i < map.values.size(); i += stride) {
     if (map.values[i] != 0) inside.push_back(map.values[i]);
   }
-  if (5 * inside.size() * stride < map.values.size()) return false;
+  if (voxels_per_plateau * inside.size() * stride < map.values.size()) return false;
   const double plateau = quantile(inside, 0.5);
   for (double& value : inside) value = std::abs(value - plateau);
-  return std::abs(plateau) > std::max(0.02, 2 * quantile(inside, 0.5) / median_of_normal);
+  return std::abs(plateau) >
+         std::max(least_height, deviations * quantile(inside, 0.5) / median_of_normal);
 }
 
-/// Where the molecule starts, for the magnitudes of a smoothed map.
+/// The magnitude above which a smoothed map counts as molecule, and that at which it is clipped.
 struct Contour {
   explicit Contour(const Voxels& map) {
     std::vector<double> magnitudes;
     for (const float value : map.values) magnitudes.push_back(std::abs(value));
     const double deviation_of_noise = quantile(magnitudes, 0.5) / median_of_normal;
-    // A few wild voxels must not set the scale, but a small molecule in a large box must.
-    peak = quantile(magnitudes, 1 - 40.0 / static_cast<double>(magnitudes.size() + 4000));
-    threshold = std::clamp(4.5 * deviation_of_noise, 0.15 * peak, 0.5 * peak);
+    // These are judgements. A few wild voxels must not set the peak, but a small molecule in a
+    // large box must: so about 40 voxels are left out, and never more than 1%. The threshold is 4.5
+    // deviations of the noise, but between 15% and 50% of the peak.
+    constexpr double wild_voxels = 40, deviations = 4.5, lowest = 0.15, highest = 0.5;
+    constexpr int padding = 4000;
+    peak = quantile(magnitudes, 1 - wild_voxels / static_cast<double>(magnitudes.size() + padding));
+    threshold = std::clamp(deviations * deviation_of_noise, lowest * peak, highest * peak);
   }
 
   double mass(float value) const {
@@ -108,16 +118,20 @@ std::optional<std::string> why_not_finite(View<const Real, 3> map) {
 
 template <class Real>
 std::optional<std::string> why_a_stack(View<const Real, 3> map, Claim claim) {
+  // These are judgements, about correlations of neighbours. Sections above the first are a map's.
+  // Rows below the second are noise, and then the header decides. Otherwise, a map's sections
+  // correlate about as well as its rows, and a stack's less than a third as well.
+  constexpr double surely_a_map = 0.2, only_noise = 0.08;
+  constexpr int stack_factor = 3;
   const auto [sections, rows, columns] = map.shape();
   if (rows != columns) return {};
   const double across_sections = 1 - roughness(map, 0);
-  if (across_sections > 0.2) return {};
-  // In a map, however noisy, sections are as like their neighbours as rows are.
+  if (across_sections > surely_a_map) return {};
   const double across_rows = 1 - roughness(map, 1);
-  const bool is_all_noise = across_rows < 0.08;
+  const bool is_all_noise = across_rows < only_noise;
   const bool is_a_stack = is_all_noise
                               ? claim == Claim::images || (claim == Claim::none && sections != rows)
-                              : across_sections < across_rows / 3;
+                              : across_sections < across_rows / stack_factor;
   if (!is_a_stack) return {};
   return text(
       "seems to be a stack of ", counted(sections, "image"), " of ", rows, " × ", columns,
@@ -144,15 +158,19 @@ LevelledMap::LevelledMap(View<const Real, 3> map, const Lattice& lattice)
   const auto [lowest, highest] = std::ranges::minmax(map);
   scale = std::max(highest - level, level - lowest);
   std::ranges::transform(map, voxels.values.begin(), [this](Real value) {
-    // Far out, a simulated map has values whose products are denormal, which is slow.
+    // A simulated map has tiny values far out. Their products would be denormal, which is slow.
+    constexpr double negligible = 1e-12;
     const double levelled = (value - level) / scale;
-    return std::abs(levelled) > 1e-12 ? static_cast<float>(levelled) : 0;
+    return std::abs(levelled) > negligible ? static_cast<float>(levelled) : 0;
   });
 }
 
 std::optional<Voxels> without_hot_voxels(const Voxels& map) {
-  // Levelled, the largest is 1. No molecule is so sharp that this few voxels come near its peak.
-  const std::size_t few = std::min<std::size_t>(20, map.values.size() / 2000);
+  // These are judgements. No molecule is so sharp that only 20 voxels, or one in 2000, pass a tenth
+  // of its peak, which is 1 here. If so few do, those above 3 times the rest are hot.
+  constexpr int most_hot = 20, voxels_per_hot = 2000, hot_factor = 3;
+  constexpr float near_the_peak = 0.1F;
+  const std::size_t few = std::min<std::size_t>(most_hot, map.values.size() / voxels_per_hot);
   std::priority_queue<float, std::vector<float>, std::greater<>> largest;
   for (const float value : map.values) {
     if (largest.size() > few && std::abs(value) <= largest.top()) continue;
@@ -160,21 +178,29 @@ std::optional<Voxels> without_hot_voxels(const Voxels& map) {
     if (largest.size() > few + 1) largest.pop();
   }
   const float limit = largest.top();
-  if (limit == 0 || limit > 0.1F) return {};
-  Voxels calm = map;
-  for (float& value : calm.values) value = std::abs(value) > 3 * limit ? 0 : value / limit;
-  return calm;
+  if (limit == 0 || limit > near_the_peak) return {};
+  Voxels cleaned = map;
+  for (float& value : cleaned.values)
+    value = std::abs(value) > hot_factor * limit ? 0 : value / limit;
+  return cleaned;
 }
 
 Molecule find_molecule(const Voxels& map, int threads) {
+  // These are judgements. The molecule is found on a grid of at most 48 voxels a side, after a soft
+  // low-pass filter at 0.2 cycles a voxel. The outermost 1% of its mass may be stray specks, and is
+  // left out. A margin makes up for that and for the threshold. The ball may pass the box's faces
+  // only a little.
+  constexpr int most_voxels = 48, margin_voxels = 2;
+  constexpr double cutoff = 0.2, softness = 0.7, stray_share = 0.01, margin = 1.15,
+                   most_sides = 0.55;
   const double side = map.lattice.longest_side();
-  const double spacing = std::max(side / 48, map.lattice.widest_spacing());
+  const double spacing = std::max(side / most_voxels, map.lattice.widest_spacing());
   Shape3 shape;
   for (int axis = 0; axis < 3; ++axis)
     shape[axis] = ceil_to_int(map.lattice.spacing[axis] * map.lattice.shape[axis] / spacing);
   const Voxels smooth =
       resampled(map, Lattice::around(map.lattice.centre(), shape, {spacing, spacing, spacing}),
-                {0.2 / spacing, 0.7}, threads);
+                {cutoff / spacing, softness}, threads);
   const Contour contour(smooth);
 
   Vector3 moment{};
@@ -195,13 +221,14 @@ Molecule find_molecule(const Voxels& map, int threads) {
       masses.emplace_back(length(difference(position, centre)), mass);
   });
   std::ranges::sort(masses);
-  // Stray specks do not count. The margin makes up for them, and for the threshold.
-  for (double left_out = masses.back().second; left_out < 0.01 * total;
+  for (double left_out = masses.back().second; left_out < stray_share * total;
        left_out += masses.back().second)
     masses.pop_back();
-  const double radius = 1.15 * masses.back().first + 2 * spacing;
-  const double largest = 0.55 * side;
-  return {centre, std::min(radius, largest), bright<total / 2, radius> largest, has_a_step(map)};
+  const double radius = margin * masses.back().first + margin_voxels * spacing;
+  const double largest = most_sides * side;
+  const bool is_dark = bright < total / 2;
+  const bool fills_the_box = radius > largest;
+  return {centre, std::min(radius, largest), is_dark, fills_the_box, has_a_step(map)};
 }
 
 template std::optional<std::string> why_not_finite(View<const float, 3>);

@@ -1,4 +1,4 @@
-// What a map holds, and where.
+// Checks a map's values, and finds its molecule.
 #pragma once
 
 #include <optional>
@@ -11,17 +11,19 @@ namespace fdht::detail {
 /// What a file's header says it holds.
 enum class Claim { none, volume, images };
 
-/// Why these values are no map, to follow its name. Nothing if they are one.
+// Each check returns what is wrong, as words that follow the map's name, or nothing.
+
+/// Checks for NaN and infinity.
 template <class Real>
 std::optional<std::string> why_not_finite(View<const Real, 3> map);
-/// The same, for sections that have nothing to do with their neighbours.
+/// Checks for a stack of images, whose sections are unrelated to their neighbours.
 template <class Real>
 std::optional<std::string> why_a_stack(View<const Real, 3> map, Claim claim);
-/// Either of those, or a map with nothing to align.
+/// Checks for either of those, and for a map that is too thin or blank.
 template <class Real>
 std::optional<std::string> why_not_alignable(View<const Real, 3> map, Claim claim);
 
-/// A map as it was given is level + scale × voxels.
+/// A map in standard units. The original is level + scale × voxels.
 struct LevelledMap {
   /// The background becomes 0, and the largest magnitude 1.
   template <class Real>
@@ -31,7 +33,8 @@ struct LevelledMap {
   double level, scale;
 };
 
-/// With its few hot voxels set to the background. Nothing if it has none.
+/// Returns a levelled map with its few hot voxels set to 0 and the rest rescaled, or nothing if it
+/// has none.
 std::optional<Voxels> without_hot_voxels(const Voxels& map);
 
 /// The ball that holds what stands out from the background, whether bright or dark.
@@ -39,8 +42,9 @@ struct Molecule {
   Vector3 centre;
   double radius;
   bool is_dark;
-  bool fills_the_box;  ///< Then the ball cuts through it.
-  bool has_a_step;     ///< Whether a wide plateau, such as masked solvent, lies off the background.
+  bool fills_the_box;  ///< Whether the density reaches past the ball, which then cuts it.
+  /// Whether a wide plateau, such as the solvent inside a mask, differs from the background.
+  bool has_a_step;
 };
 
 Molecule find_molecule(const Voxels& map, int threads);

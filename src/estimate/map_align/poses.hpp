@@ -15,7 +15,8 @@ struct MapPose {
   double score;
 };
 
-/// The coarsest grid has this many voxels in the fixed molecule's radius.
+/// The coarsest grid has this many voxels in the fixed molecule's radius. It is a judgement of time
+/// against the detail that the search sees.
 inline constexpr int search_radius = 10;
 
 /// Tries all rotations of both hands, about each of many centres within `reach` of the origin.
@@ -23,32 +24,34 @@ inline constexpr int search_radius = 10;
 std::vector<MapPose> search_poses(const Voxels& fixed, const Voxels& moving, double radius,
                                   double reach, int threads);
 
-/// The same two maps on one grid.
+/// Improves and scores poses, for two maps on one grid.
 class PoseRefiner {
  public:
-  /// They are compared within `radius`, and there only at the positions that `counts`, if it is
-  /// given.
+  /// The maps are compared within `radius` of the origin. If `counts` is given, they are compared
+  /// only at the positions that it accepts.
   PoseRefiner(const Voxels& fixed, const Voxels& moving, double radius, int threads,
               const std::function<bool(const Vector3&)>& counts = {});
 
   std::size_t samples() const { return values_.size(); }
-  /// In all, and without the mean and the slope on each sphere about the origin.
+  /// Returns two cosine similarities: of the whole maps, and of what is left without the mean and
+  /// the gradient on each sphere about the origin.
   std::array<double, 2> scores(const RigidMotion& motion) const;
 
-  /// Climbs to the nearest peak, until no step moves a voxel by this fraction of the spacing.
+  /// Climbs to the nearest peak, until a step moves no voxel by `tolerance` times the spacing.
   MapPose refined(MapPose pose, double tolerance, int most_steps) const;
 
  private:
   using Vector6 = std::array<double, 6>;
 
-  /// The score, and the Gauss-Newton step: a turn, as the arc at the radius, and then a shift.
+  /// Returns the score and the Gauss-Newton step. The step is a rotation, as the arc at the radius,
+  /// and then a shift, both in voxels.
   std::pair<double, Vector6> evaluate(const RigidMotion& motion, std::vector<float>& moved) const;
 
   double radius_, spacing_;
   Spline<4> moving_;
   std::vector<Spline<4>::Position> positions_;
   std::vector<float> values_;
-  std::array<std::vector<float>, 6> slopes_;  // Of the values, along each kind of step.
+  std::array<std::vector<float>, 6> slopes_;  // The values' derivatives by each parameter.
   double squared_norm_;
   Vector6 slopes_along_values_{};
   Matrix curvature_{6, 6}, factor_{6, 6};

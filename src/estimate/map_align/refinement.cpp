@@ -57,8 +57,10 @@ PoseRefiner::PoseRefiner(const Voxels& fixed, const Voxels& moving, double radiu
       curvature_[i][j] = curvature_[j][i] = dot_of(slopes_[i], slopes_[j]);
     trace += curvature_[i][i];
   }
-  // A rod or a sphere does not change as it turns.
-  for (int i = 0; i < 6; ++i) curvature_[i][i] += 1e-5 * trace + 1e-30;
+  // A rod or a sphere does not change as it turns, so a small ridge keeps the matrix definite. Its
+  // size is a judgement.
+  constexpr double ridge = 1e-5, tiny = 1e-30;
+  for (int i = 0; i < 6; ++i) curvature_[i][i] += ridge * trace + tiny;
   factor_ = curvature_;
   factorize(factor_);
 }
@@ -79,7 +81,8 @@ std::array<double, 2> PoseRefiner::scores(const RigidMotion& motion) const {
   std::vector<float> moved(values_.size());
   const double whole = evaluate(motion, moved).first;
   std::vector<float> still = values_;
-  // The slopes belong to a sphere that is a little off centre.
+  // Terms 0 to 2 remove the gradients, which a sphere has if it is a little off centre. Term 3
+  // removes the mean.
   for (int term = 0; term < 4; ++term) {
     const auto factor = [&](std::size_t i) { return term < 3 ? positions_[i][term] : 1; };
     const auto sphere = [&](std::size_t i) {
@@ -98,14 +101,18 @@ std::array<double, 2> PoseRefiner::scores(const RigidMotion& motion) const {
       }
     }
   }
-  // What little is left of a sphere is its voxels, which say nothing of its pose.
+  // A judgement: below this share of the power, what is left is the sampling of a round molecule,
+  // which says nothing of its pose.
+  constexpr double least_aspherical = 0.01;
   const double left = dot_of(still, still);
-  if (left <= 0.01 * squared_norm_) return {whole, 0};
+  if (left <= least_aspherical * squared_norm_) return {whole, 0};
   return {whole, dot_of(still, moved) / std::sqrt(left * dot_of(moved, moved) + 1e-300)};
 }
 
 MapPose PoseRefiner::refined(MapPose pose, double tolerance, int most_steps) const {
-  constexpr double longest_step = 1.5;
+  // These are judgements of speed against overshooting. The longest step is in voxels. The gain
+  // multiplies a step, and changes by a factor of 1 / `least_done` at most.
+  constexpr double longest_step = 1.5, least_gain = 0.3, most_gain = 4, least_done = 0.3;
   const auto inner = [this](const Vector6& a, const Vector6& b) {
     double total = 0;
     for (int i = 0; i < 36; ++i) total += a[i / 6] * curvature_[i / 6][i % 6] * b[i % 6];
@@ -118,11 +125,12 @@ MapPose PoseRefiner::refined(MapPose pose, double tolerance, int most_steps) con
     const auto [score, step] = evaluate(pose.motion, moved);
     pose.score = score;
     if (score == 0) break;
-    // Noise makes the curvature seem larger than it is. What the last step left undone shows by how
-    // much.
+    // Noise makes the curvature seem larger than it is, so steps fall short. The share of the last
+    // step that is still to go shows by how much.
     if (count > 0)
-      gain = std::clamp(gain / std::max(0.3, 1 - inner(step, previous) / inner(previous, previous)),
-                        0.3, 4.0);
+      gain = std::clamp(
+          gain / std::max(least_done, 1 - inner(step, previous) / inner(previous, previous)),
+          least_gain, most_gain);
     const Vector3 arc = {step[0], step[1], step[2]};
     const Vector3 shift = {step[3], step[4], step[5]};
     const double farthest = length(arc) + length(shift);

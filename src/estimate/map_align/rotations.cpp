@@ -9,7 +9,7 @@
 namespace fdht::detail {
 namespace {
 
-/// Where a degree starts in a table of [degree][m][m'].
+/// Returns the index at which a degree starts in a table of [degree][m][m'].
 constexpr int degree_start(int degree) { return degree * (degree + 1) * (2 * degree + 1) / 6; }
 
 double tilt_angle(int tilt, int tilts) { return pi * (tilt + 0.5) / tilts; }
@@ -20,8 +20,9 @@ RotationSearch::RotationSearch(const BallBasis<float>& basis, std::span<const fl
     : basis_(basis),
       reference_(reference.begin(), reference.end()),
       degrees_(std::ranges::max(basis.l()) + 1) {
-  // A turn about y keeps cosines and sines apart. So volume m', which has both in the first
-  // multiplet of every degree, turns into column m' of Wigner's matrices.
+  // Wigner's matrices come from rotating test volumes. Volume m' has a 1 at every function of order
+  // ±m'. A turn about y keeps cosines and sines apart, so each degree's first root then holds
+  // column m' for both.
   std::vector<std::size_t> firsts;
   for (std::size_t i = 0; i < basis.count(); ++i) {
     if (basis.k()[i] == 1 && basis.m()[i] == 0) firsts.push_back(i);
@@ -98,9 +99,14 @@ std::vector<RotationPeak> RotationSearch::peaks(std::span<const float> coefficie
                                 dot(reference_.data(), reference_.data(), reference_.size()));
   const float best = std::ranges::max(scores);
   if (!(norm > 0 && best > 0)) return {};
+  // These are judgements of time against a missed pose. A peak reaches 0.7 of the best score, and
+  // is two grid steps from every better one.
+  constexpr float least_share = 0.7F;
+  constexpr int degrees_apart = 15;
+  constexpr std::size_t most_peaks = 12;
   std::vector<int> summits;
   for (int i = 0; i < std::ssize(scores); ++i) {
-    if (scores[i] < 0.7F * best) continue;
+    if (scores[i] < least_share * best) continue;
     const auto is_higher = [&](int step) {
       return scores[wrap(i + step, std::ssize(scores))] > scores[i];
     };
@@ -110,14 +116,13 @@ std::vector<RotationPeak> RotationSearch::peaks(std::span<const float> coefficie
   }
   std::ranges::stable_sort(summits, std::greater(), [&](int i) { return scores[i]; });
 
-  constexpr std::size_t most_peaks = 12;
   std::vector<RotationPeak> peaks;
   for (const int i : summits) {
     const Matrix3 rotation =
         rotation_matrix({2 * pi * (i / turns % turns) / turns, tilt_angle(i / square(turns), tilts),
                          2 * pi * (i % turns) / turns});
     const auto is_near = [&](const RotationPeak& peak) {
-      return cosine_between(peak.rotation, rotation) > std::cos(radians(15));
+      return cosine_between(peak.rotation, rotation) > std::cos(radians(degrees_apart));
     };
     if (std::ranges::none_of(peaks, is_near)) peaks.push_back({rotation, scores[i] / norm});
     if (peaks.size() == most_peaks) break;

@@ -23,15 +23,17 @@ class RotationSearch {
   /// The basis is of the real kind, and small: its degrees are below 24.
   RotationSearch(const BallBasis<float>& basis, std::span<const float> reference);
 
-  /// The best few, well apart. It may be called from many threads, each with its own `dft`.
+  /// Returns the best few peaks, which lie well apart. Threads may call it at once, each with its
+  /// own `dft`.
   std::vector<RotationPeak> peaks(std::span<const float> coefficients, ImageDft<float>& dft) const;
 
+  /// The number of samples of the first and of the last angle: two for each cycle of degree 24.
   static constexpr int turns = 48;
 
  private:
   static constexpr int tilts = turns / 2;
 
-  /// For orders m of the reference and m' of the volume: the terms in mα + m'γ and in mα - m'γ.
+  /// The terms in mα + m'γ and in mα - m'γ, for orders m of the reference and m' of the volume.
   template <class Term>
   struct BothTerms {
     Term sum, difference;

@@ -11,7 +11,8 @@ namespace {
 
 using Offset3 = std::array<int, 3>;
 
-/// A body-centred lattice, which covers space with the fewest points.
+/// Returns the points within `reach` of a body-centred lattice, which covers space with the fewest
+/// points.
 std::vector<Offset3> centres_within(double reach) {
   const int most = static_cast<int>(reach);
   std::vector<Offset3> centres;
@@ -26,7 +27,7 @@ std::vector<Offset3> centres_within(double reach) {
   return centres;
 }
 
-/// Of the basis's cube around a voxel, which is counted from the map's centre.
+/// Expands a cube of the basis's size around a voxel, which is counted from the map's centre.
 std::vector<float> coefficients_around(const BallBasis<float>& basis, const Voxels& map,
                                        const Offset3& centre) {
   const std::size_t size = basis.size();
@@ -47,7 +48,9 @@ std::vector<float> coefficients_around(const BallBasis<float>& basis, const Voxe
 
 std::vector<MapPose> search_poses(const Voxels& fixed, const Voxels& moving, double radius,
                                   double reach, int threads) {
-  constexpr double bandlimit = 19;
+  // The bandlimit is just above the grid's cutoff, 0.6 π search_radius (see working_band). The
+  // accuracy is a judgement: the search only has to rank peaks.
+  constexpr double bandlimit = 19, eps = 1e-2;
   const double spacing = radius / search_radius;
   const auto coarse = [&](const Voxels& map, int voxels) {
     return resampled(map, Lattice::cube({}, (voxels - 0.5) * spacing, spacing),
@@ -55,7 +58,7 @@ std::vector<MapPose> search_poses(const Voxels& fixed, const Voxels& moving, dou
   };
   const BallBasis<float> basis(
       2 * search_radius + 1,
-      {.bandlimit = bandlimit, .eps = 1e-2, .radius = search_radius, .threads = 1});
+      {.bandlimit = bandlimit, .eps = eps, .radius = search_radius, .threads = 1});
   const RotationSearch search(basis, coefficients_around(basis, coarse(fixed, search_radius), {}));
   const Voxels around = coarse(moving, search_radius + ceil_to_int(reach / spacing));
 

@@ -9,7 +9,8 @@
 namespace fdht::detail {
 namespace {
 
-/// Of the coefficients from Width / 2 - 1 before a voxel on, at this offset past it (Cox, de Boor).
+/// Returns the B-spline's weights at `offset` past a voxel, by Cox and de Boor's recurrence. The
+/// first is for the coefficient Width / 2 - 1 before that voxel.
 template <int Width>
 std::array<double, Width> spline_weights(double offset) {
   std::array<double, Width> weights{1};
@@ -22,10 +23,12 @@ std::array<double, Width> spline_weights(double offset) {
   return weights;
 }
 
-/// From the voxels, mirrored at the faces, to the coefficients: the inverse of the spline's own
-/// samples, whose taps fall off geometrically.
+/// Returns the prefilter that turns voxels, mirrored at the faces, into the spline's coefficients.
+/// It is the inverse of the spline's own samples.
 template <int Width>
 std::vector<AxisTaps> spline_taps(int size) {
+  // The taps fall by 0.27 each for degree 3, and by 0.54 for degree 7. At this reach they are down
+  // to 1e-4 and 1e-7.
   constexpr int reach = Width == 4 ? 7 : 26;
   constexpr int frequencies = 4 * reach;
   const std::array<double, Width> samples = spline_weights<Width>(0);
@@ -64,19 +67,22 @@ Voxels spline_coefficients(const Voxels& map, int threads) {
   return filtered(map, taps, padded, threads);
 }
 
+/// Returns the map's spline, low-passed first if `lattice` is coarser than the map.
 Spline<8> spline_for(const Voxels& map, const Lattice& lattice, int threads) {
+  // These are judgements. Spacings within 2% need no filter. Otherwise the filter is sharp, and its
+  // grid is 1.5 times finer than the lattice, so that the spline loses nothing.
+  constexpr double same_spacing = 1.02, oversampling = 1.5, softness = 0.15;
   const double spacing = std::ranges::min(lattice.spacing);
-  if (spacing < 1.02 * std::ranges::min(map.lattice.spacing)) return {map, threads};
-  // This grid is still fine enough for the spline to lose nothing.
+  if (spacing < same_spacing * std::ranges::min(map.lattice.spacing)) return {map, threads};
   Lattice coarser = map.lattice;
   for (int axis = 0; axis < 3; ++axis) {
     const double side = coarser.spacing[axis] * coarser.shape[axis];
     coarser.shape[axis] =
-        std::min<std::size_t>(coarser.shape[axis], ceil_to_int(1.5 * side / spacing));
+        std::min<std::size_t>(coarser.shape[axis], ceil_to_int(oversampling * side / spacing));
     coarser.spacing[axis] = side / coarser.shape[axis];
     coarser.first[axis] += (coarser.spacing[axis] - map.lattice.spacing[axis]) / 2;
   }
-  return {resampled(map, coarser, {1 / (2 * spacing), 0.15}, threads), threads};
+  return {resampled(map, coarser, {1 / (2 * spacing), softness}, threads), threads};
 }
 
 }  // namespace
@@ -116,7 +122,7 @@ inline float Spline<Width>::at(const std::array<unsigned, 3>& in_steps) const {
 template <int Width>
 void Spline<Width>::sample(const RigidMotion& motion, std::span<const Position> positions,
                            float* values) const {
-  // To steps, counted from one voxel before the first, and ready to be truncated.
+  // Positions become numbers of steps from one voxel before the first, plus ½ for rounding.
   Matrix3 rows;
   Vector3 offsets;
   Vector3 ends;
@@ -145,22 +151,20 @@ MapSampler::MapSampler(const Voxels& map, const Lattice& lattice, int threads)
     : spline_(spline_for(map, lattice, threads)), lattice_(lattice), threads_(threads) {}
 
 Voxels MapSampler::operator()(const RigidMotion& motion) const {
-  const Lattice& lattice = lattice_;
   std::vector<Spline<8>::Position> row;
-  for (std::size_t k = 0; k < lattice.shape[2]; ++k)
-    row.push_back({0, 0, static_cast<float>(lattice.spacing[2] * k)});
-  Voxels result(lattice);
-  // Rows that lie side by side read the same voxels, whichever way the map is turned.
+  for (std::size_t k = 0; k < lattice_.shape[2]; ++k)
+    row.push_back({0, 0, static_cast<float>(lattice_.spacing[2] * k)});
+  Voxels result(lattice_);
+  // Adjacent rows read the same voxels however the map is turned, so a few planes go together.
   constexpr std::size_t bundle = 8;
-  parallel_for(divide_up(lattice.shape[0], bundle), threads_,
-               [&](std::size_t slab, int /*worker*/) {
-                 for (std::size_t j = 0; j < lattice.shape[1]; ++j) {
-                   for (std::size_t i = slab * bundle;
-                        i < std::min(lattice.shape[0], (slab + 1) * bundle); ++i)
-                     spline_.sample({motion.matrix, motion(lattice.position(i, j, 0))}, row,
-                                    &result.values[lattice.index(i, j, 0)]);
-                 }
-               });
+  const std::size_t planes = lattice_.shape[0];
+  parallel_for(divide_up(planes, bundle), threads_, [&](std::size_t slab, int /*worker*/) {
+    for (std::size_t j = 0; j < lattice_.shape[1]; ++j) {
+      for (std::size_t i = slab * bundle; i < std::min(planes, (slab + 1) * bundle); ++i)
+        spline_.sample({motion.matrix, motion(lattice_.position(i, j, 0))}, row,
+                       &result.values[lattice_.index(i, j, 0)]);
+    }
+  });
   return result;
 }
 

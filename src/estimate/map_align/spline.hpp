@@ -8,8 +8,8 @@
 
 namespace fdht::detail {
 
-/// The B-spline through a map's voxels, of degree Width - 1. Half a voxel past the faces it ends,
-/// and is zero from there on.
+/// The B-spline of degree Width - 1 through a map's voxels. It is zero outside the box, which ends
+/// half a voxel past the outer voxels' centres.
 template <int Width>
 class Spline {
  public:
@@ -17,27 +17,28 @@ class Spline {
 
   Spline(const Voxels& map, int threads);
 
-  /// Its values at motion(position).
+  /// Writes the spline's value at motion(position), for each position.
   void sample(const RigidMotion& motion, std::span<const Position> positions, float* values) const;
 
  private:
   using Weights = std::array<float, Width>;
-  /// Positions are rounded to this fraction of a voxel, which bounds the accuracy of a pose.
+  /// Positions are rounded to 1 / steps of a voxel. This was fitted to the tests: 512 steps left a
+  /// pose up to 0.001 voxels off.
   static constexpr int steps = 2048;
 
   float at(const std::array<unsigned, 3>& in_steps) const;
 
   Lattice lattice_;
-  Voxels coefficients_;  // With Width / 2 more on each side.
+  Voxels coefficients_;  // They are padded by Width / 2 on each side.
   std::vector<Weights> weights_;
 };
 
-/// Carries a map to another lattice, less the detail that the lattice cannot hold.
+/// Interpolates a map on another lattice, without the detail that this lattice cannot hold.
 class MapSampler {
  public:
   MapSampler(const Voxels& map, const Lattice& lattice, int threads);
 
-  /// What the map holds at motion(position), for each voxel of the lattice.
+  /// Returns the map's value at motion(position), for each voxel of the lattice.
   Voxels operator()(const RigidMotion& motion) const;
 
  private:

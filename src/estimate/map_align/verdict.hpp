@@ -1,5 +1,5 @@
-// Whether a fit is to be believed. Smooth maps match well by chance, and so do maps that share a
-// mask. How well shows in the other hand, which has the same spectrum and the same mask.
+// Decides whether a fit is to be believed. Smooth maps match well by chance, and so do maps that
+// share a mask. The mirror image shows how well, because it has the same spectrum and mask.
 #pragma once
 
 #include <array>
@@ -9,24 +9,28 @@
 
 namespace fdht::detail {
 
-/// Of the best pose of one hand.
+/// The scores of one hand's best pose.
 struct HandScores {
-  double coarse;      ///< The one that is reported.
+  double coarse;      ///< After a blur. This is the score that is reported.
   double fine;        ///< On the finest grid.
-  double aspherical;  ///< The coarse one, without what is round about the centre.
+  double aspherical;  ///< After the blur, and without the spherically symmetric part.
 };
 
-/// How much better `a` is, in Fisher's z.
+/// Returns how far `a` is above `b` in Fisher's z, by the coarse or the fine scores, whichever
+/// differ more.
 double lead_of(const HandScores& a, const HandScores& b);
-/// A smaller lead than this may be noise alone.
+/// A judgement: a smaller lead than this may be noise alone.
 inline constexpr double slight_lead = 0.1;
 
-/// Of the map's molecule over the reference's, and of the larger over the smaller.
+/// Returns the radius of the map's molecule over that of the reference's.
 double radius_ratio(const std::array<Molecule, 2>& molecules);
+/// Returns the larger radius over the smaller.
 double radius_disparity(const std::array<Molecule, 2>& molecules);
 
-/// For the user, or empty. `attainable` is the score that the maps' noise leaves a perfect match.
-std::string doubts(const HandScores& chosen, const HandScores& other, double attainable,
-                   const std::array<Molecule, 2>& molecules, std::string_view reflections_option);
+/// Returns a warning for the user, or "" if the fit is convincing. `attainable` is what a perfect
+/// match would score, given the maps' noise.
+std::string fit_warning(const HandScores& chosen, const HandScores& other, double attainable,
+                        const std::array<Molecule, 2>& molecules,
+                        std::string_view reflections_option);
 
 }  // namespace fdht::detail

@@ -9,9 +9,9 @@
 namespace fdht::detail {
 namespace {
 
-/// Along the slowest axis of [old sample][row], into [new sample][row].
+/// Writes one new row: the sum of old rows, each `row` long, weighted by `taps`.
 void combine_rows(const float* in, std::size_t row, const AxisTaps& taps, float* out) {
-  constexpr std::size_t run = 2048;  // It stays in the first cache.
+  constexpr std::size_t run = 2048;  // These 8 kB of the sum stay in the L1 cache.
   std::fill_n(out, row, 0);
   for (std::size_t start = 0; start < row; start += run) {
     const std::size_t end = std::min(row, start + run);
@@ -29,7 +29,8 @@ void transpose_plane(const float* in, std::size_t rows, std::size_t columns, flo
   }
 }
 
-/// kernel(x) is zero from `reach` on, and passes a half at ½ cycle. It is stretched to `cutoff`.
+/// Filters a map onto the lattice `to`. kernel(x) is zero from |x| = `reach` on, and passes a half
+/// at ½ cycle; it is stretched to pass a half at `cutoff`.
 template <class Kernel>
 Voxels convolved(const Voxels& map, const Lattice& to, double cutoff, double reach,
                  const Kernel& kernel, int threads) {
@@ -86,8 +87,9 @@ Voxels filtered(const Voxels& map, const std::array<std::vector<AxisTaps>, 3>& t
   const std::size_t columns = lattice.shape[2];
   const std::size_t plane_size = std::max(old_rows, rows) * std::max(old_columns, columns);
   Voxels result(lattice);
-  threads =
-      threads_worth_starting(5.0 * static_cast<double>(plane_size * lattice.shape[0]), threads);
+  constexpr double work_per_voxel = 5;  // A rough judgement, which only sets the number of threads.
+  threads = threads_worth_starting(
+      work_per_voxel * static_cast<double>(plane_size * lattice.shape[0]), threads);
   std::vector<Buffer<float>> planes(threads);
   parallel_for(lattice.shape[0], threads, [&](std::size_t plane, int worker) {
     planes[worker].resize(2 * plane_size);
@@ -104,9 +106,10 @@ Voxels filtered(const Voxels& map, const std::array<std::vector<AxisTaps>, 3>& t
 }
 
 Voxels resampled(const Voxels& map, const Lattice& lattice, const Lowpass& lowpass, int threads) {
-  // A gentle filter need not be exact either.
-  const TapWeights sinc =
-      windowed_sinc(1 / (1 - lowpass.softness), lowpass.softness < 0.3 ? 1e-3 : 1e-2);
+  // A judgement of time against accuracy: a soft filter serves the search, and may be less exact.
+  constexpr double sharp_below = 0.3, sharp_error = 1e-3, soft_error = 1e-2;
+  const TapWeights sinc = windowed_sinc(1 / (1 - lowpass.softness),
+                                        lowpass.softness < sharp_below ? sharp_error : soft_error);
   std::vector<double> values(sinc.taps());
   const auto kernel = [&](double x) {
     const int tap = -sinc.evaluate(x, values.data());
@@ -120,7 +123,8 @@ Voxels blurred(const Voxels& map, const Lattice& lattice, double cutoff, int thr
   const auto kernel = [=](double x) {
     return std::exp(-square(x / deviation) / 2) / (std::sqrt(2 * pi) * deviation);
   };
-  return convolved(map, lattice, cutoff, 4 * deviation, kernel, threads);
+  constexpr int deviations = 4;  // The Gaussian is 3e-4 of its peak there.
+  return convolved(map, lattice, cutoff, deviations * deviation, kernel, threads);
 }
 
 }  // namespace fdht::detail

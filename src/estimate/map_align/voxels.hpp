@@ -1,4 +1,4 @@
-// Maps on grids that are placed in space, and the ways from one grid to another.
+// Maps on grids that are placed in space, and resampling from one grid to another.
 #pragma once
 
 #include <array>
@@ -13,11 +13,11 @@ namespace fdht::detail {
 
 using Shape3 = std::array<std::size_t, 3>;
 
-/// Positions are along the array's axes, in any one unit of length.
+/// A grid of voxels in space. Positions are along the array's axes, in any one unit of length.
 struct Lattice {
-  /// With its centre voxel at `centre`.
+  /// Returns a lattice whose centre voxel is at `centre`.
   static Lattice around(const Vector3& centre, const Shape3& shape, const Vector3& spacing);
-  /// A cube of an odd size that holds this ball.
+  /// Returns a cube with an odd number of voxels a side, which holds this ball.
   static Lattice cube(const Vector3& centre, double radius, double spacing);
 
   std::size_t count() const { return shape[0] * shape[1] * shape[2]; }
@@ -28,7 +28,7 @@ struct Lattice {
     return {first[0] + spacing[0] * i, first[1] + spacing[1] * j, first[2] + spacing[2] * k};
   }
   Vector3 centre() const { return position(shape[0] / 2, shape[1] / 2, shape[2] / 2); }
-  /// From the nearest face. It is negative outside.
+  /// Returns the distance from the nearest face, which is negative outside the box.
   double depth_of(const Vector3& position) const;
   double longest_side() const;
   double widest_spacing() const;
@@ -51,6 +51,9 @@ struct Lattice {
 struct Voxels {
   explicit Voxels(const Lattice& lattice) : lattice(lattice), values(lattice.count()) {}
 
+  /// Returns a step that visits about 20000 voxels, which gives a median to about 1%. It is odd, so
+  /// that it does not keep to one column of an even box.
+  std::size_t sampling_stride() const { return (values.size() / 20000) | 1; }
   View<float, 4> as_batch() {
     return {values.data(), {1, lattice.shape[0], lattice.shape[1], lattice.shape[2]}};
   }
@@ -65,19 +68,20 @@ struct AxisTaps {
   std::vector<float> weights;
 };
 
-/// Applies one list of taps along each axis. They are as long as the new lattice's sides.
+/// Applies one list of taps along each axis. Each list is as long as that side of `lattice`.
 Voxels filtered(const Voxels& map, const std::array<std::vector<AxisTaps>, 3>& taps,
                 const Lattice& lattice, int threads);
 
-/// A low-pass filter. It is a half at `cutoff`, and falls over this fraction of that on each side.
+/// A low-pass filter that passes a half at `cutoff`, and falls between (1 ± softness) × cutoff.
 struct Lowpass {
   double cutoff;  ///< In cycles per unit of length. It is lowered to the old grid's Nyquist.
   double softness;
 };
 
-/// On another lattice with the same axes. Beyond its own, the map counts as zero.
+/// Resamples a map on another lattice with the same axes. The map counts as zero outside its box.
 Voxels resampled(const Voxels& map, const Lattice& lattice, const Lowpass& lowpass, int threads);
-/// The same through a Gaussian that is a half at `cutoff`. It alone is the same in all directions.
+/// Resamples through a Gaussian that passes a half at `cutoff`. Unlike a Lowpass, this filter is
+/// the same in all directions.
 Voxels blurred(const Voxels& map, const Lattice& lattice, double cutoff, int threads);
 
 }  // namespace fdht::detail
