@@ -10,7 +10,7 @@ namespace {
 
 struct Glyph {
   char character;
-  std::uint64_t rows;  ///< A byte for each, the top one first.
+  std::uint64_t rows;  ///< One byte for each row, the top row first.
 };
 
 constexpr std::array<Glyph, 44> glyphs = {{

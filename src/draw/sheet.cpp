@@ -12,7 +12,7 @@ using detail::divide_up;
 constexpr int gap = 8;
 constexpr int line_height = 2 * glyph_height + gap / 2;
 
-/// Twice as large if it fits.
+/// Draws one line of a label in `room` pixels, at twice the font's size if that fits.
 void draw_line(std::string_view label, int room, int pitch, std::uint8_t* corner) {
   const int length = std::min(static_cast<int>(label.size()), room / (glyph_width + 1));
   const int scale = 2 * length * (glyph_width + 1) <= room ? 2 : 1;
@@ -29,7 +29,7 @@ void draw_line(std::string_view label, int room, int pitch, std::uint8_t* corner
 
 Levels usual_levels(std::vector<double> values) {
   std::sort(values.begin(), values.end());
-  const std::size_t extreme = values.size() / 1000;
+  const std::size_t extreme = values.size() / 1000;  // By judgement, 0.1% at each end.
   const Levels inner = {values[extreme], values[values.size() - 1 - extreme]};
   return inner.black < inner.white ? inner : Levels{values.front(), values.back()};
 }

@@ -18,7 +18,8 @@ struct Levels {
   double black, white;
 };
 
-/// They span all but the most extreme of these values, of which there must be one.
+/// Returns the 0.1 and 99.9 percentiles, or the extremes if those are equal. `values` must not be
+/// empty.
 Levels usual_levels(std::vector<double> values);
 
 class Sheet {
@@ -26,13 +27,13 @@ class Sheet {
   /// Images are enlarged or binned by a whole factor, to between about 150 and 300 pixels.
   Sheet(int size, int columns);
 
-  /// A label may have several lines. By default, the levels are the usual ones.
+  /// Adds an image. Its label may have several lines. The levels default to usual_levels().
   template <class Real>
   void add(std::span<Real> image, const std::string& label, std::optional<Levels> levels = {}) {
     add_tile({image.begin(), image.end()}, label, levels);
   }
 
-  /// Levels that draw zero as mid-grey.
+  /// Adds an image, with zero drawn as mid-grey.
   template <class Real>
   void add_signed(std::span<Real> image, const std::string& label) {
     double peak = 0;

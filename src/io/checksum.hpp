@@ -5,7 +5,8 @@
 
 namespace fdht::io {
 
-/// CRC-32, carried on from that of the bytes `before`.
+/// Returns the CRC-32 of `bytes`. To continue a checksum, pass that of the earlier bytes as
+/// `before`.
 std::uint32_t checksum(std::string_view bytes, std::uint32_t before = 0);
 
 }  // namespace fdht::io

@@ -17,6 +17,7 @@ constexpr int disk_version = 1;
 constexpr int ball_version = 2;
 constexpr std::array<std::string_view, 2> domain_names = {"disk", "ball"};
 
+/// Reads about the first 64 kB, which is far more than a description takes.
 std::string read_text(const Path& path) {
   InputFile file(path);
   TextLines lines(file);
@@ -77,15 +78,14 @@ class Fields {
  private:
   [[noreturn]] void wrong(const char* key, std::string_view expected) const {
     fail(path_, "its \"", key, "\" is ",
-         at(key).is_primitive() ? at(key).dump() : at(key).type_name(), ", where ", expected,
-         " belongs");
+         at(key).is_primitive() ? at(key).dump() : at(key).type_name(), ", but must be ", expected);
   }
 
   const Path& path_;
   const Json& object_;
 };
 
-/// The arguments that both bases have.
+/// Returns the arguments that Basis and BallBasis have in common.
 template <class Info>
 Json shared_arguments(const Info& info) {
   return {{"size", info.size},
@@ -180,7 +180,7 @@ std::variant<CoefficientInfo, BallCoefficientInfo> read_description(const Path& 
   if (!is_ours(json))
     fail(path, "it does not describe fdht coefficients; give a file that fdht analyze wrote");
   const Fields top(path, json);
-  // The first files had no domain.
+  // Older files have no "domain", and hold images.
   const bool is_ball = json.contains("domain") && json["domain"] == domain_names[1];
   if (const int version = top.integer("version");
       version != (is_ball ? ball_version : disk_version)) {

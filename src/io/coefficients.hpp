@@ -16,12 +16,12 @@ inline constexpr std::array<std::string_view, 3> method_names = {"fast", "chebys
 struct CoefficientInfo {
   int size;
   bool is_double;
-  Options options;  ///< With the defaults filled in. Threads are not stored.
+  Options options;  ///< The defaults are filled in. The number of threads is not stored.
   std::optional<double> pixel_size;
   bool least_squares;
 };
 
-/// Of one map, which was padded to a cube if it was none.
+/// Describes the coefficients of one map, which was padded to a cube if necessary.
 struct BallCoefficientInfo {
   int size;
   bool is_double;
@@ -34,7 +34,7 @@ Path description_path(const Path& array);
 /// Whether the array has a description beside it that fdht wrote, even a damaged one.
 bool holds_coefficients(const Path& array);
 
-/// The array, as a stack of images one pixel high.
+/// Opens the array as a stack of images that are one pixel high.
 std::unique_ptr<Stack> open_rows(const Path& array, const Warn& warn);
 
 void write_description(OutputFile& file, const CoefficientInfo& info);

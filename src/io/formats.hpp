@@ -11,7 +11,7 @@ namespace fdht::io {
 bool looks_like_mrc(std::string_view head);
 
 std::unique_ptr<Stack> open_mrc(std::unique_ptr<InputFile> file, const Warn& warn);
-/// An item takes the last `item_axes` axes, 1 or 2.
+/// Each image takes the array's last `item_axes` axes, which is 1 or 2.
 std::unique_ptr<Stack> open_npy(std::unique_ptr<InputFile> file, std::size_t item_axes,
                                 const Warn& warn);
 std::unique_ptr<Stack> open_tiff(std::unique_ptr<InputFile> file, const Warn& warn);
@@ -20,11 +20,11 @@ std::unique_ptr<Stack> open_png(std::unique_ptr<InputFile> file);
 std::unique_ptr<StackWriter> create_mrc(OutputFile& file, const StackInfo& info);
 std::unique_ptr<StackWriter> create_tiff(OutputFile& file, const StackInfo& info);
 std::unique_ptr<StackWriter> create_png(OutputFile& file, const StackInfo& info);
-/// Of any rank.
+/// Starts an array with any number of axes.
 std::unique_ptr<StackWriter> create_npy(OutputFile& file, std::span<const std::size_t> shape,
                                         SampleType type, Channels channels);
 
-/// 8-bit grey, as it is.
+/// Writes 8-bit grey pixels without scaling them.
 void write_png(OutputFile& file, int rows, int columns, const std::uint8_t* pixels);
 
 /// Images that follow each other from `offset` on, with nothing between them.
@@ -50,7 +50,7 @@ class PackedStack : public Stack {
   }
 };
 
-/// For compressed formats, whose headers the file's size limits only loosely.
+/// Refuses an image size that a compressed file could not hold at `best_ratio` pixels a byte.
 void check_compressed_size(const InputFile& file, const StackInfo& info, double best_ratio);
 
 }  // namespace fdht::io

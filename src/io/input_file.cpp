@@ -41,7 +41,7 @@ InputFile::~InputFile() {
 }
 
 std::uint64_t InputFile::most_bytes() const {
-  constexpr int best_deflate_ratio = 1032;
+  constexpr int best_deflate_ratio = 1032;  // The format's limit: 258 bytes from 2 bits.
   return gzipped() ? size_ * best_deflate_ratio : size_;
 }
 

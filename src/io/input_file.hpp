@@ -24,13 +24,13 @@ class InputFile {
 
   const Path& path() const { return path_; }
   bool gzipped() const { return gzip_ != nullptr; }
-  /// The size, or if gzipped the most that it could unpack to.
+  /// Returns the size in bytes or, for a gzipped file, the most that it could unpack to.
   std::uint64_t most_bytes() const;
 
-  /// Reads fewer bytes only at the end of the file.
+  /// Returns the number of bytes read, which is less than `bytes` only at the end of the file.
   std::size_t read_some(std::uint64_t offset, void* to, std::size_t bytes);
   void read(std::uint64_t offset, void* to, std::size_t bytes);
-  /// Up to `bytes` from the start.
+  /// Returns the first `bytes` bytes, or the whole of a shorter file.
   std::string head(std::size_t bytes);
   std::string contents();
 

@@ -12,7 +12,7 @@ Json or_null(const std::optional<T>& value) {
   return value ? Json(*value) : Json();
 }
 
-/// File names need not be valid UTF-8.
+/// Returns indented JSON. Invalid UTF-8, which a file's name may hold, is replaced.
 inline std::string print_json(const Json& json) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }

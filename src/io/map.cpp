@@ -11,6 +11,8 @@ namespace fdht::io {
 namespace {
 
 constexpr std::string_view give_a_map = "give a three-dimensional map, as MRC, NPY or TIFF";
+/// A judgement: a length of this many Å, 10 cm, is garbage in the header.
+constexpr double absurd_length = 1e9;
 
 std::array<int, 3> stored_axes(const Path& path, const mrc::Header& header) {
   const std::array order = {header.integer(mrc::axes + 2), header.integer(mrc::axes + 1),
@@ -23,7 +25,8 @@ std::array<int, 3> stored_axes(const Path& path, const mrc::Header& header) {
   return {order[0] - 1, order[1] - 1, order[2] - 1};
 }
 
-/// The cell over its sampling. Where those are missing along y or z, the voxels are taken as cubes.
+/// Returns the cell's lengths over its sampling, in Å. A size that is missing along y or z is taken
+/// from x.
 std::optional<std::array<double, 3>> stored_voxel_size(const mrc::Header& header,
                                                        const MapGrid& grid) {
   std::array<double, 3> sizes{};
@@ -31,19 +34,19 @@ std::optional<std::array<double, 3>> stored_voxel_size(const mrc::Header& header
     const int sampling = header.integer(mrc::mx + axis);
     const double size = header.real(mrc::cell_lengths + axis) /
                         (sampling > 0 ? sampling : static_cast<double>(grid.sides()[axis]));
-    // The rest is the rounding of a float.
-    sizes[axis] = size >= 1e-6 && size < 1e9 ? std::round(size * 1e6) / 1e6 : sizes[0];
+    sizes[axis] = size >= 1e-6 && size < absurd_length ? mrc::to_six_decimals(size) : sizes[0];
     if (sizes[axis] == 0) return {};
   }
   return sizes;
 }
 
-/// As ChimeraX places a map: by the origin fields, or else by the numbers of its first voxel.
+/// Returns the origin in Å as ChimeraX takes it: from the origin fields, or else from the indices
+/// of the first voxel.
 std::array<double, 3> stored_origin(const mrc::Header& header, const MapGrid& grid) {
   std::array<double, 3> origin{};
   for (int axis = 0; axis < 3; ++axis) origin[axis] = header.real(mrc::origin + axis);
   const bool is_sane =
-      std::ranges::all_of(origin, [](double value) { return std::abs(value) < 1e9; });
+      std::ranges::all_of(origin, [](double value) { return std::abs(value) < absurd_length; });
   if (is_sane && origin != std::array<double, 3>{}) return origin;
   for (int i = 0; i < 3; ++i)
     origin[grid.axes[i]] = header.integer(mrc::starts + 2 - i) * (*grid.voxel_size)[grid.axes[i]];
@@ -63,6 +66,7 @@ MapInfo mrc_map_info(const Path& path, mrc::Header header, const StackInfo& sect
                      std::optional<double> voxel_size) {
   const int space_group = header.integer(mrc::space_group);
   const int sampling = header.integer(mrc::mz);
+  // MRC2014 marks a stack of volumes by adding 400 to the space group.
   if (space_group > 400 && sampling > 0 && sampling < header.integer(mrc::nz))
     fail(path, "it is a stack of volumes, of ", sampling, " sections each; give one at a time");
   const bool is_marked_as_images = space_group == 0 && sampling == 1;
@@ -77,7 +81,8 @@ MapInfo mrc_map_info(const Path& path, mrc::Header header, const StackInfo& sect
   MapInfo info{{{sections.count, sections.rows, sections.columns}, stored_axes(path, header)}};
   info.is_marked_as_a_volume = sections.seems_a_volume;
   info.is_marked_as_images = is_marked_as_images;
-  // With a sampling of 1, the cell's length along z is one voxel's, or all of them, or nothing.
+  // With a sampling of 1, programs write the length of one voxel along z, or of all, or 0. So it is
+  // ignored.
   if (sampling == 1) header.set_real(mrc::cell_lengths + 2, 0);
   const auto stored = stored_voxel_size(header, info.grid);
   info.grid.voxel_size = voxel_size ? std::array{*voxel_size, *voxel_size, *voxel_size} : stored;
@@ -92,7 +97,9 @@ MapInfo mrc_map_info(const Path& path, mrc::Header header, const StackInfo& sect
     if (!(angles[axis] > 0 && angles[axis] < 180))
       header.set_real(mrc::cell_angles + axis, angles[axis] = 90);
   }
-  if (std::ranges::any_of(angles, [](double angle) { return std::abs(angle - 90) > 0.05; }))
+  // A judgement: this many degrees move a corner of a box of 500 voxels by less than half a voxel.
+  constexpr double most_skew = 0.05;
+  if (std::ranges::any_of(angles, [](double angle) { return std::abs(angle - 90) > most_skew; }))
     info.skew = angles;
   info.header = header;
   return info;
@@ -175,7 +182,7 @@ void write_map(OutputFile& file, const MapInfo& info, std::span<const Real> valu
     writer->append(values);
     return writer->finish();
   }
-  // An array cannot say which order its axes have.
+  // NPY cannot record an order of axes, so the array is always [z][y][x].
   const auto [width, height, depth] = info.grid.sides();
   const auto writer =
       create_npy(file, std::array{depth, height, width}, native_type<Real>, channels);

@@ -10,19 +10,21 @@ namespace fdht::io {
 
 struct MapGrid {
   std::size_t count() const { return shape[0] * shape[1] * shape[2]; }
-  /// Along x, y and z.
+  /// Returns the number of voxels along x, y and z.
   std::array<std::size_t, 3> sides() const;
+  /// Returns the steps in the stored array along x, y and z.
   std::array<std::size_t, 3> strides() const;
 
   std::array<std::size_t, 3> shape;     ///< As stored: sections, rows and columns.
   std::array<int, 3> axes = {2, 1, 0};  ///< Which of x, y and z each of those runs along.
   std::optional<std::array<double, 3>> voxel_size = {};  ///< In Å, along x, y and z.
-  std::array<double, 3> origin = {};  ///< Of the first voxel, in Å. It is 0 without a voxel size.
+  /// The position of the first voxel, in Å. It is 0 without a voxel size.
+  std::array<double, 3> origin = {};
 };
 
 struct MapInfo {
   MapGrid grid;
-  /// A map that is written on this grid keeps it.
+  /// The header of an MRC file. write_map() carries it over to the output.
   std::optional<mrc::Header> header = {};
   /// The cell's angles, if they are not all right angles.
   std::optional<std::array<double, 3>> skew = {};
@@ -35,13 +37,15 @@ struct MapFile {
   std::unique_ptr<Stack> sections;
 };
 
-/// MRC, NPY or TIFF. Refuses what the header shows to be images. `voxel_size` overrules the file's.
+/// Opens an MRC, NPY or TIFF file, unless its header shows that it holds images. `voxel_size`, in
+/// Å, overrules the file's.
 MapFile open_map(const Path& path, std::optional<double> voxel_size, const Warn& warn);
 
 /// Throws std::invalid_argument unless the extension is .mrc, .map or .npy.
 Format map_format(const Path& path);
 
-/// `values` are as the grid stores them. Only NPY keeps float64 and complex ones.
+/// Writes `values`, which are in the grid's stored order. Only NPY keeps float64 and complex
+/// values.
 template <class Real>
 void write_map(OutputFile& file, const MapInfo& info, std::span<const Real> values,
                Channels channels = Channels::grey);

@@ -23,7 +23,7 @@ class MrcWriter : public StackWriter {
 
   using StackWriter::append;
   void append(std::span<const float> pixels) override {
-    // Image by image, so that the header does not depend on how they were batched.
+    // The statistics go image by image, so that the header does not depend on the batches.
     for (std::size_t first = 0; first < pixels.size(); first += info_.samples())
       add_to_statistics(pixels.subspan(first, info_.samples()));
     file_.append(as_bytes(pixels.data(), pixels.size()));

@@ -43,6 +43,9 @@ enum Word {
 
 inline constexpr std::size_t header_bytes = 1024;
 
+/// Rounds a size in Å, to drop the error that it gained as a float.
+inline double to_six_decimals(double size) { return std::round(size * 1e6) / 1e6; }
+
 class Header {
  public:
   Header() = default;
@@ -60,7 +63,7 @@ class Header {
     words[word] = std::bit_cast<std::uint32_t>(static_cast<float>(value));
   }
 
-  /// Null for a mode that is read, or unknown.
+  /// Returns the name of a known mode that fdht does not read, and otherwise null.
   const char* refused_mode() const {
     switch (integer(mode)) {
       case 3:
@@ -94,7 +97,7 @@ class Header {
     }
   }
 
-  /// Infinite if the header makes no sense in this byte order.
+  /// Returns the number of voxels, or infinity if the header makes no sense in this byte order.
   double voxels() const {
     const bool sensible = (type() || refused_mode() != nullptr) && integer(nx) > 0 &&
                           integer(ny) > 0 && integer(nz) >= 0;
@@ -102,15 +105,16 @@ class Header {
                     : std::numeric_limits<double>::infinity();
   }
 
-  /// 0 and 1 are what programs write when they do not know.
+  /// Returns the pixel size in Å. 0 and 1 count as unknown, since programs write them as defaults.
   std::optional<double> pixel_size() const {
     const auto size =
         static_cast<float>(real(cell_lengths) / (integer(mx) > 0 ? integer(mx) : integer(nx)));
     if (!(size > 0 && std::isfinite(size)) || size == 1) return {};
-    return std::round(size * 1e6) / 1e6;  // The rest is the rounding of a float.
+    return to_six_decimals(size);
   }
 
-  /// Some stacks have a space group too, but few are about as deep as they are wide.
+  /// Whether the file seems to be a map. Some stacks have a space group too, but few are about as
+  /// deep as they are wide; "about" is a factor of 2, by judgement.
   bool seems_a_volume(const Path& path) const {
     const double depth = 1.0 * integer(nz) / integer(nx);
     if (integer(space_group) < 1 || integer(nz) < 2) return false;
@@ -128,21 +132,23 @@ class Header {
   }
 };
 
-/// Only mode 0 reads the same both ways, and then the wrong order makes the sizes enormous.
+/// Reads the header in the byte order that makes sense. Only mode 0 is valid in both, and then the
+/// wrong order makes the sizes enormous.
 inline Header likeliest_header(std::string_view bytes) {
   const Header little(bytes, false);
   const Header big(bytes, true);
   return big.voxels() < little.voxels() ? big : little;
 }
 
-/// Refuses one that is damaged, or whose mode is not read.
+/// Reads the header. Throws a DataError if it is damaged, or if fdht does not read its mode.
 Header read_header(InputFile& file);
 
-/// The images, or the sections, as they are stored.
+/// Opens the images, or a map's sections, as they are stored.
 std::unique_ptr<Stack> open_sections(std::unique_ptr<InputFile> file, const Header& header,
                                      const Warn& warn);
 
-/// Writes floats. The sizes, the mode and the statistics are its own, and the rest is `header`.
+/// Starts a file of floats. The writer sets the sizes, the mode and the statistics, and copies the
+/// other fields from `header`.
 std::unique_ptr<StackWriter> create_sections(OutputFile& file, const StackInfo& info,
                                              const Header& header);
 

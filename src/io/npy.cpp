@@ -20,7 +20,8 @@ std::pair<SampleType, Channels> pixel_type(const Path& path, const NpyHeader& he
        "' is not read; save it as integers or floats of up to 64 bits");
 }
 
-/// The image's index varies fastest, so a batch is a short run at every pixel.
+/// An array in Fortran order. The image's index varies fastest, so a batch is a short run at every
+/// pixel.
 class FortranStack : public PackedStack {
  public:
   using PackedStack::PackedStack;
@@ -31,8 +32,9 @@ class FortranStack : public PackedStack {
         static_cast<std::size_t>(info.type.bytes) * static_cast<int>(info.channels);
     const std::size_t pixels = info.rows * info.columns;
     const std::size_t gap = info.count * item;
-    // Runs that lie close together are read as one.
-    const std::size_t together = gap <= 4096 ? 256 : 1;
+    // Runs within a page of each other are read together, which saves system calls.
+    constexpr std::size_t page_bytes = 4096, runs_per_read = 256;
+    const std::size_t together = gap <= page_bytes ? runs_per_read : 1;
     std::vector<char> runs;
     for (std::size_t start = 0; start < pixels && count > 0; start += together) {
       const std::size_t end = std::min(pixels, start + together);

@@ -15,7 +15,8 @@ NpyHeader::NpyHeader(InputFile& file) : path_(file.path()) {
   const std::size_t length_bytes = version == 1 ? 2 : 4;
   std::uint32_t length = 0;
   std::memcpy(&length, &start[8], length_bytes);
-  if (length > 1 << 20)
+  constexpr std::uint32_t longest_header = 1 << 20;  // A judgement: real ones have a few kB.
+  if (length > longest_header)
     fail(path_, "its NPY header claims ", length,
          " bytes for itself; it is damaged, so copy it again");
   literal_.resize(length);

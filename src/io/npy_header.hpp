@@ -17,7 +17,8 @@ class NpyHeader {
 
   std::uint64_t data_offset() const { return data_offset_; }
   bool fortran_order() const { return value("fortran_order").starts_with("True"); }
-  /// The type, without blanks and with single quotes, and all that follows it.
+  /// Returns the text from the array's type to the end of the header, without blanks and with
+  /// single quotes.
   std::string_view description() const { return value("descr"); }
   bool has_records() const { return description().starts_with('['); }
   std::vector<std::size_t> shape() const;
@@ -27,7 +28,7 @@ class NpyHeader {
   [[noreturn]] void damaged(std::string_view key) const;
 
  private:
-  /// Not empty, and runs to the end of the dictionary.
+  /// Returns the text from a key's value to the end of the header. It is never empty.
   std::string_view value(std::string_view key) const;
 
   Path path_;
@@ -35,7 +36,7 @@ class NpyHeader {
   std::uint64_t data_offset_;
 };
 
-/// From a code such as <f4, if it is that of a real number.
+/// Returns the type that a code such as <f4 names, or nothing if that is not a real number.
 std::optional<SampleType> npy_number_type(std::string_view code);
 
 }  // namespace fdht::io

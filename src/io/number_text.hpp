@@ -5,7 +5,8 @@
 
 namespace fdht::io {
 
-/// The double or std::int64_t that all of `text` spells, in any locale. It may start with a plus.
+/// Parses all of `text` as a double or a std::int64_t, whatever the locale. A leading plus is
+/// allowed.
 template <class Number>
 std::optional<Number> whole_text_as(std::string_view text);
 

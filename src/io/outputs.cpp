@@ -24,7 +24,7 @@ namespace fs = std::filesystem;
 constexpr std::array fatal_signals = {SIGINT, SIGTERM, SIGHUP};
 constexpr int file_mode = 0666;
 
-/// For the signal handler, which may take no lock.
+/// The temporary files that the signal handler removes. They are atomic, since it may take no lock.
 std::array<std::atomic<const char*>, 16> hidden_names;
 
 void replace_hidden_name(const char* from, const char* to) {
@@ -57,9 +57,9 @@ class SignalsHeld {
 
 Path folder_of(const Path& path) { return path.has_parent_path() ? path.parent_path() : "."; }
 
-/// The file need not exist.
+/// Follows symbolic links to the file that a path leads to, which need not exist.
 Path behind_links(Path path) {
-  constexpr int most_links = 40;
+  constexpr int most_links = 40;  // Linux has the same limit.
   std::error_code ignored;
   for (int links = 0; links < most_links && fs::is_symlink(path, ignored); ++links)
     path = path.parent_path() / fs::read_symlink(path, ignored);
@@ -109,7 +109,8 @@ OutputFile::OutputFile(Path path)
   keep_permissions();
 }
 
-// Not every file system has them, nor may every user give a file to any group.
+// Failures are ignored: some file systems have no permissions, and a user may not be in the old
+// file's group.
 void OutputFile::keep_permissions() const {
   struct stat old {};
   if (::stat(target_.c_str(), &old) != 0) return;
@@ -123,7 +124,7 @@ OutputFile::~OutputFile() {
   replace_hidden_name(hidden_.c_str(), nullptr);
 }
 
-// Only a hint: a file system that compresses may hold what it could not promise.
+// A failure is ignored: a file system that compresses may still hold what it could not reserve.
 void OutputFile::reserve([[maybe_unused]] std::uint64_t bytes) const {
 #ifdef FALLOC_FL_KEEP_SIZE
   const auto end = static_cast<off_t>(size_);
@@ -170,7 +171,8 @@ void OutputFile::close() {
 }
 
 void OutputFile::rename(bool replace) {
-  // Unlike rename, link spares a file that has just appeared. Not every file system has it.
+  // Unlike rename(), link() never replaces a file that has just appeared. Some file systems lack
+  // it.
   if (!replace && ::link(hidden_.c_str(), path_.c_str()) == 0) return;
   if (!replace && name_is_taken(path_)) refuse_to_replace(path_);
   if (::rename(hidden_.c_str(), target_.c_str()) != 0) fail_to_write();

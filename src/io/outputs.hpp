@@ -10,12 +10,13 @@
 
 namespace fdht::io {
 
-/// Until it is committed, it has no name at all, or a hidden one where the file system needs one.
-/// It takes the place and the permissions of the file that its path leads to, so links stay.
+/// An output that has no name until it is committed, or a hidden one where the file system needs
+/// that. It then takes the place and the permissions of the file that its path leads to, so
+/// symbolic links stay.
 class OutputFile {
  public:
   explicit OutputFile(Path path);
-  /// For one that another process has written whole, on the same file system.
+  /// Takes over the file `written`, which another process has completed on the same file system.
   OutputFile(Path path, Path written)
       : path_(std::move(path)), target_(path_), hidden_(std::move(written)), has_name_(true) {}
   OutputFile(const OutputFile&) = delete;
@@ -28,7 +29,7 @@ class OutputFile {
   void reserve(std::uint64_t bytes) const;
   void append(std::string_view bytes);
   void write_at(std::uint64_t offset, std::string_view bytes);
-  /// Reports errno.
+  /// Throws a DataError for the current errno.
   [[noreturn]] void fail_to_write() const;
 
  private:
@@ -45,7 +46,7 @@ class OutputFile {
   std::uint64_t size_ = 0;
 };
 
-/// All that one call writes. If it is destroyed before commit, nothing has changed.
+/// All files that one call writes. If this is destroyed before commit(), no file has changed.
 class Outputs {
  public:
   explicit Outputs(bool replace) : replace_(replace) {}
@@ -53,23 +54,23 @@ class Outputs {
   Outputs& operator=(const Outputs&) = delete;
 
   bool replaces() const { return replace_; }
-  /// Marks files as inputs.
+  /// Marks files as inputs, which no output may replace.
   void protect(const std::vector<Path>& inputs) {
     inputs_.insert(inputs_.end(), inputs.begin(), inputs.end());
   }
-  /// The same for a long list, which is made only if an output's name turns out to be taken.
+  /// Marks a long list of inputs. `list` is called only if an output's name is already taken.
   void protect_on_demand(std::function<std::vector<Path>()> list) {
     list_inputs_ = std::move(list);
   }
   /// Refuses an input, and any other existing file unless replacing is allowed.
   void check(const Path& path);
-  /// Checks the path first.
+  /// Checks the path, and starts a file that commit() will put there.
   OutputFile& create(const Path& path);
-  /// The same, for a file that is complete under another name.
+  /// Checks the path, and takes over the complete file `written`, which commit() will put there.
   void adopt(const Path& path, const Path& written);
   /// Gives every file its name, and returns the names.
   std::vector<Path> commit();
-  /// Removes those that are not committed, now.
+  /// Removes the files that are not committed.
   void discard() { files_.clear(); }
 
  private:
@@ -79,7 +80,7 @@ class Outputs {
   std::deque<OutputFile> files_;
 };
 
-/// Reports errno.
+/// Throws a DataError for the current errno.
 [[noreturn]] void fail_to_create(const Path& path);
 
 /// Makes SIGINT, SIGTERM and SIGHUP remove hidden files first, and wait while a commit lasts.

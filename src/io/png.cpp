@@ -37,9 +37,9 @@ class Chunks {
       const std::uint64_t length = read_word(chunk_);
       const std::uint64_t start = offset_ + 4;
       offset_ += length + 12;
-      optional = (chunk_[4] & 0x20) != 0;  // A small first letter.
+      optional = (chunk_[4] & 0x20) != 0;  // Its type starts with a lower-case letter.
       if (optional) continue;
-      // Before the length is trusted with memory.
+      // Reading the checksum first proves that the file is that long, before memory is allocated.
       std::string stored(4, 0);
       file_.read(offset_ - 4, stored.data(), stored.size());
       chunk_.resize(length + 4);
@@ -82,7 +82,7 @@ struct Header {
 
   int bits, samples;
   bool has_palette, interlaced;
-  StackInfo info{};  ///< Of the image as it will be decoded.
+  StackInfo info{};  ///< It describes the decoded image.
 };
 
 /// The stream of filtered rows that the IDAT chunks hold between them.

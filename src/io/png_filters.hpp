@@ -11,7 +11,7 @@ inline constexpr std::string_view signature = "\x89PNG\r\n\x1a\n";
 
 enum Filter { none, sub, up, average, paeth, filter_count };
 
-/// What a filter expects byte i of a row to be, from the row so far and the row above it.
+/// Returns a filter's prediction of byte i of a row, from the row so far and the row above it.
 /// `step` is the size of a pixel, rounded up to whole bytes.
 inline int predict(int filter, const std::uint8_t* row, const std::uint8_t* above, std::size_t i,
                    std::size_t step) {

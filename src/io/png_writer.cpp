@@ -46,7 +46,7 @@ Bytes filtered(const std::uint8_t* row, std::size_t rows, std::size_t width, std
 }
 
 std::string deflated(Bytes bytes) {
-  constexpr std::size_t lookahead = 262;
+  constexpr std::size_t lookahead = 262;  // zlib's window must hold this much beyond the data.
   const int window_bits = std::min<int>(MAX_WBITS, std::bit_width(bytes.size() + lookahead - 1));
   z_stream stream{};
   if (deflateInit2(&stream, Z_DEFAULT_COMPRESSION, Z_DEFLATED, window_bits, 8, Z_FILTERED) != Z_OK)
@@ -62,7 +62,7 @@ std::string deflated(Bytes bytes) {
   return packed;
 }
 
-/// A pixel of two `bytes` has the higher first.
+/// Writes a grey image with 1 or 2 `bytes` a pixel, the high byte first.
 void write_grey(OutputFile& file, std::size_t rows, std::size_t columns, int bytes,
                 const std::uint8_t* pixels, const std::string& comment) {
   constexpr std::size_t chunk_bytes = 8192;

@@ -18,7 +18,7 @@ template <class... Parts>
   throw DataError(text(path.string(), ": ", parts...));
 }
 
-/// For a file that is missing, in the way or out of reach.
+/// Throws a DataError that carries an errno.
 template <class... Parts>
 [[noreturn]] void fail_with(int error_number, const Path& path, const Parts&... parts) {
   throw DataError(text(path.string(), ": ", parts...), error_number);

@@ -30,7 +30,8 @@ constexpr std::array<UnreadFormat, 8> unread_formats = {{
     {"version https://git-lfs", "a Git LFS pointer", "fetch the data with git lfs pull"},
 }};
 
-/// It has no magic, but its header is floats that repeat the length of a row and of itself.
+/// SPIDER has no magic number. Its header is floats, which state the length of a row and of the
+/// header twice over.
 bool looks_like_spider(std::string_view head) {
   enum Word { columns = 11, header_records = 12, header_length = 21, record_length = 22 };
   std::array<std::uint32_t, record_length + 1> words{};

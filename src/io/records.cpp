@@ -8,7 +8,7 @@
 namespace fdht::io {
 namespace {
 
-constexpr std::size_t longest_record = 1 << 20;
+constexpr std::size_t longest_record = 1 << 20;  // In bytes. A judgement, far above real ones.
 
 bool take(std::string_view& rest, char wanted) {
   const bool is_there = rest.starts_with(wanted);
@@ -30,7 +30,8 @@ std::string_view take_quoted(const NpyHeader& header, std::string_view& rest) {
 Records::Records(const Path& path) : file_(path) {
   const NpyHeader header(file_);
   std::string_view rest = header.description();
-  if (!take(rest, '[')) fail(path, "it holds a plain array, where a cryoSPARC .cs file belongs");
+  if (!take(rest, '['))
+    fail(path, "it holds a plain array, but a cryoSPARC .cs file of records is needed");
   while (!take(rest, ']')) add_field(header, rest);
   const std::vector<std::size_t> shape = header.shape();
   if (shape.size() != 1 || record_bytes_ == 0)
@@ -42,7 +43,7 @@ Records::Records(const Path& path) : file_(path) {
                     io::text(size_, " records"), [](const std::string& /*harmless*/) {});
 }
 
-/// From ('name','<f4') or ('name','<f4',(2,)).
+/// Takes a field such as ('name','<f4') or ('name','<f4',(2,)) from the front of `rest`.
 void Records::add_field(const NpyHeader& header, std::string_view& rest) {
   if (!take(rest, '(')) header.damaged("descr");
   const std::string_view name = take_quoted(header, rest);

@@ -10,12 +10,12 @@
 
 namespace fdht::io {
 
-/// Holds one record at a time.
+/// Reads the fields of one record at a time, which go_to() chooses.
 class Records {
  public:
   struct Field {
     std::size_t offset;
-    std::size_t count;  ///< Of numbers, or of bytes in a text.
+    std::size_t count;  ///< The number of values, or of bytes in a text.
     std::optional<SampleType> number_type;
     bool is_text;
   };
@@ -25,17 +25,17 @@ class Records {
   const Path& path() const { return file_.path(); }
   std::size_t size() const { return size_; }
   bool has(std::string_view name) const { return fields_.contains(name); }
-  /// Each throws a DataError unless there is such a field.
+  /// These two find a field, and throw a DataError if there is none of that name and type.
   const Field& numbers(std::string_view name, std::size_t count = 1) const;
   const Field& text_field(std::string_view name) const;
 
   void go_to(std::size_t record);
   double number(const Field& field, std::size_t index = 0) const;
-  /// The bits of a whole number, which a double would round.
+  /// Returns an integer field exactly, where number() would round it.
   std::uint64_t identifier(const Field& field) const;
   std::string_view text(const Field& field) const;
 
-  /// The checksum of the whole file, after `before`.
+  /// Returns the checksum of the whole file, continued from `before`.
   std::uint32_t digest(std::uint32_t before);
 
  private:

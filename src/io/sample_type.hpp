@@ -13,7 +13,7 @@ struct SampleType {
   int bytes;  ///< 1, 2, 4 or 8, but not 1 if floating.
   bool big_endian = false;
 
-  /// As NumPy would call it.
+  /// Returns NumPy's name for the type.
   std::string name() const;
   bool operator==(const SampleType&) const = default;
 };

@@ -53,7 +53,7 @@ std::unique_ptr<Stack> open_stack(const Path& path, const Warn& warn, Signature*
     *signature = {checksum(header), checksum(std::string_view(head).substr(header.size()))};
   }
   if (format >= Format::star)
-    fail(path, "it is a ", format_name(format), " file, where a file of images belongs");
+    fail(path, "it is a ", format_name(format), " file, but a file of images is needed");
   if (format == Format::mrc) return open_mrc(std::move(file), warn);
   if (format == Format::npy) return open_npy(std::move(file), 2, warn);
   if (file->gzipped())
@@ -70,7 +70,8 @@ std::unique_ptr<StackWriter> create_stack(OutputFile& file, const StackInfo& inf
 }
 
 void check_compressed_size(const InputFile& file, const StackInfo& info, double best_ratio) {
-  constexpr std::size_t longest_side = 16384;
+  constexpr std::size_t longest_side =
+      16384;  // A judgement: it bounds what a bad header allocates.
   if (std::min(info.rows, info.columns) == 0 || std::max(info.rows, info.columns) > longest_side) {
     fail(file.path(), "its header claims ", info.summary(), ", but a side must be 1 to ",
          longest_side, " pixels");

@@ -15,20 +15,20 @@
 
 namespace fdht::io {
 
-/// Those from `star` on only name images.
+/// The formats from `star` on hold no pixels, but refer to images in other files.
 enum class Format { mrc, npy, tiff, png, star, cs, list };
 
 std::string format_name(Format format);
-/// By content. Throws a DataError for a file of none of the formats.
+/// Tells a file's format by its contents. Throws a DataError if it is none of these.
 Format recognize(InputFile& file);
-/// By extension, for writing.
+/// Tells an output's format by its extension.
 std::optional<Format> format_of_name(const Path& path);
 /// Whether the extension, before any .gz, is that of a format for images.
 bool names_images(const Path& path);
 /// Throws std::invalid_argument unless the extension names a format for images.
 Format stack_format(const Path& path);
 
-/// The values of one pixel. Each enumerator is their number.
+/// What one pixel holds. Each enumerator equals the number of values.
 enum class Channels { grey = 1, complex = 2, colour = 3 };
 
 struct StackInfo {
@@ -40,14 +40,14 @@ struct StackInfo {
   bool seems_a_volume = false;
 
   std::size_t samples() const { return rows * columns * static_cast<int>(channels); }
-  /// As "17 images of 200 × 200 float32".
+  /// Returns a text such as "17 images of 200 × 200 float32".
   std::string summary() const;
 };
 
 /// Checksums that tell a file from another put in its place, but not from a copy.
 struct Signature {
-  std::uint32_t header = 0;  ///< Of the first 1024 bytes, which change as a stack grows.
-  std::uint32_t pixels = 0;  ///< Of the next 7168.
+  std::uint32_t header = 0;  ///< It covers the first 1024 bytes, which change as a stack grows.
+  std::uint32_t pixels = 0;  ///< It covers the next 7168 bytes.
 };
 
 class Stack {
@@ -75,7 +75,7 @@ class Stack {
 std::unique_ptr<Stack> open_stack(const Path& path, const Warn& warn,
                                   Signature* signature = nullptr);
 
-/// Takes whole images in their order, until the promised number.
+/// Takes whole images in their order, as many as StackInfo::count promised.
 class StackWriter {
  public:
   virtual ~StackWriter() = default;

@@ -6,7 +6,7 @@
 namespace fdht::io {
 namespace {
 
-/// False at the end.
+/// Finds the next line that is neither blank nor a comment. Returns false at the end.
 bool next_entry(TextLines& lines, std::string_view& entry) {
   constexpr std::string_view blanks = " \t\x1a";
   while (lines.next(entry)) {
@@ -26,6 +26,7 @@ bool looks_like_stack_list(InputFile& file) {
 }
 
 std::vector<std::string> read_stack_list(const Path& path) {
+  // These limits are judgements, which keep a wrong file from exhausting the memory.
   constexpr std::size_t most_entries = 1'000'000;
   constexpr std::size_t most_megabytes = 100;
   InputFile file(path);

@@ -8,10 +8,10 @@
 
 namespace fdht::io {
 
-/// Of a text file: whether its first entry is the name of a file of images.
+/// Whether a text file's first entry is the name of a file of images.
 bool looks_like_stack_list(InputFile& file);
 
-/// The names as written, without blank lines and # comments.
+/// Returns the names as they are written, without blank lines and # comments.
 std::vector<std::string> read_stack_list(const Path& path);
 
 }  // namespace fdht::io

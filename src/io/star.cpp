@@ -10,8 +10,10 @@
 namespace fdht::io {
 namespace {
 
+// These limits are judgements, far above real files, which keep a damaged one from exhausting the
+// memory. The bytes are those held at once: a text between semicolons, the labels, a row, or a run
+// of empty blocks.
 constexpr std::size_t most_labels = 10000;
-/// Of what is held at once: a text between semicolons, the labels, a row, or a run of empty blocks.
 constexpr std::size_t most_held_bytes = 16 << 20;
 
 /// Control characters count too, such as the Ctrl-Z that DOS ends a file with.
@@ -183,8 +185,9 @@ std::uint32_t StarReader::digest() {
 bool looks_like_star(InputFile& file) {
   TextLines lines(file);
   std::vector<std::string_view> tokens;
+  constexpr int most_title_lines = 10;  // A judgement: some files start with a few lines of text.
   int other_lines = 0;
-  for (std::string_view line; other_lines < 10 && lines.next(line); tokens.clear()) {
+  for (std::string_view line; other_lines < most_title_lines && lines.next(line); tokens.clear()) {
     split(line, tokens);
     if (tokens.empty()) continue;
     if (same_letters(tokens[0].substr(0, 5), "data_") || same_letters(tokens[0], "loop_"))

@@ -12,7 +12,7 @@ namespace fdht::io {
 
 /// A loop, or a run of labels that each have one value, which reads as one row.
 struct StarTable {
-  /// The first column with this label, whatever its case.
+  /// Returns the first column with this label, ignoring case.
   std::optional<std::size_t> column(std::string_view label) const;
 
   std::string preamble;  ///< The version comments and data_ lines since the last table.
@@ -21,17 +21,17 @@ struct StarTable {
   std::vector<std::string> labels;  ///< Without the underscore.
 };
 
-/// Streams tables, from a STAR file or as if from one.
+/// Streams tables from a STAR file, or from another format that is presented as STAR.
 class TableReader {
  public:
   virtual ~TableReader() = default;
 
-  /// Skips what is left of the current table. False at the end, where only `preamble` is set.
+  /// Skips to the next table. Returns false at the end, where only the table's `preamble` is set.
   virtual bool next_table() = 0;
   virtual bool next_row() = 0;
-  /// Of the row, for messages: "line 7".
+  /// Names the current row for a message, such as "line 7".
   virtual std::string place() const = 0;
-  /// The checksum of the whole files. It reads to their end.
+  /// Reads to the end, and returns the checksum of all the reader's files.
   virtual std::uint32_t digest() = 0;
 
   const StarTable& table() const { return table_; }
@@ -59,7 +59,8 @@ class StarReader final : public TableReader {
   enum class Line { end, block, loop, label, values };
 
   std::size_t line() const { return lines_.number(); }
-  /// Makes tokens_ those of the next line that has any, unless they are still unused.
+  /// Returns the kind of the line in tokens_. If those are used up, it first reads the next line
+  /// that has any.
   Line peek();
   void read_text_field(std::string_view first_line);
   void read_pairs();
@@ -76,10 +77,10 @@ class StarReader final : public TableReader {
   std::string text_field_, comments_;
   std::size_t held_bytes_ = 0;
   bool has_single_row_ = false;
-  bool has_started_ = false;  // Until then, stray lines are taken for a title.
+  bool has_started_ = false;  // Before the first block or table, stray lines count as a title.
 };
 
-/// Of a text file.
+/// Whether a text file has a data_ or loop_ line near its start.
 bool looks_like_star(InputFile& file);
 
 bool same_letters(std::string_view a, std::string_view b);
@@ -87,11 +88,11 @@ std::string lower_case(std::string_view text);
 std::string_view unquoted(std::string_view value);
 /// Whether a value, as written, opens a quote or bracket that it does not close.
 bool is_unclosed(std::string_view value);
-/// The value as it must be written, or nothing if no quotes can hold it.
+/// Returns the value, quoted if STAR needs that, or nothing if no quotes can hold it.
 std::optional<std::string> star_value(std::string_view value);
-/// With six decimals, as RELION writes them.
+/// Formats a number with six decimals, as RELION does.
 std::string star_number(double value);
-/// Finite, or nothing.
+/// Parses a value that may be quoted. Returns nothing unless it is a finite number.
 std::optional<double> parse_number(std::string_view value);
 
 }  // namespace fdht::io

@@ -19,7 +19,7 @@ TextLines::TextLines(InputFile& file, std::uint64_t most_megabytes)
 }
 
 bool TextLines::next(std::string_view& line) {
-  constexpr std::size_t longest_line = 1 << 20;
+  constexpr std::size_t longest_line = 1 << 20;  // A judgement, far above any real table's.
   for (bool more = true;; more = refill()) {
     std::string_view rest = std::string_view(buffer_).substr(start_);
     if (!rest.empty() && std::exchange(after_carriage_return_, false) && rest[0] == '\n') {

@@ -12,12 +12,12 @@ namespace fdht::io {
 /// UTF-16 that has one becomes UTF-8.
 class TextLines {
  public:
-  /// A longer file is refused, at once unless it is gzipped.
+  /// Refuses a file of more than `most_megabytes`: at once, or when a gzipped one gets that far.
   explicit TextLines(InputFile& file, std::uint64_t most_megabytes = 20'000);
 
-  /// False at the end. The line lasts until the next call.
+  /// Reads a line, which is valid until the next call. Returns false at the end.
   bool next(std::string_view& line);
-  /// Of the last line, from 1.
+  /// Returns the number of the last line read, counted from 1.
   std::size_t number() const { return number_; }
   /// The checksum of the bytes read so far.
   std::uint32_t digest() const { return digest_; }

@@ -14,7 +14,7 @@ namespace {
 
 void require(bool succeeded, const Path& path) {
   if (!succeeded)
-    fail(path, "it is a damaged or unsupported TIFF file (", complaint,
+    fail(path, "it is a damaged or unsupported TIFF file (", tiff_error,
          "); copy it again, or save it uncompressed");
 }
 
@@ -49,9 +49,9 @@ struct Page {
   }
 
   int bits, samples, format, photometric;
-  std::size_t depth;  ///< The number of its images.
+  std::size_t depth;  ///< The number of images in the page.
   bool planar;
-  bool plain;  ///< If not, libtiff renders it as 8-bit colour.
+  bool plain;  ///< Whether it is grey or RGB in whole bytes. Otherwise libtiff renders it as RGB.
   StackInfo info{};
 };
 
@@ -63,7 +63,7 @@ class TiffStack : public Stack {
 
  private:
   void read_stored(std::size_t first, std::size_t count, char* out) override {
-    complaint.clear();
+    tiff_error.clear();
     const std::size_t bytes = info.samples() * info.type.bytes;
     const std::size_t depth = info.count / pages_.size();
     for (std::size_t image = first; image < first + count; ++image, out += bytes) {
@@ -74,7 +74,7 @@ class TiffStack : public Stack {
     }
   }
 
-  /// A strip is a tile as wide as the image.
+  /// Reads an image from its tiles or strips. A strip is treated as a tile as wide as the image.
   void read_blocks(const Page& page, std::size_t layer, char* out) {
     TIFF* const tiff = tiff_.get();
     const bool tiled = TIFFIsTiled(tiff) != 0;
@@ -85,8 +85,11 @@ class TiffStack : public Stack {
     const std::size_t layers = tiled ? field<std::uint32_t>(tiff, TIFFTAG_TILEDEPTH, 1) : 1;
     const std::size_t item = info.type.bytes;
     const std::size_t stored_pixel = item * (page.planar ? 1 : page.samples);
-    require(width > 0 && height > 0 && width <= info.columns + 4096 && height <= info.rows + 4096 &&
-                page.samples <= 4 && layers > 0 && layers <= page.depth + 64,
+    // These limits are judgements, which bound what a damaged header can allocate.
+    constexpr std::size_t most_overhang = 4096, most_spare_layers = 64;
+    require(width > 0 && height > 0 && width <= info.columns + most_overhang &&
+                height <= info.rows + most_overhang && page.samples <= 4 && layers > 0 &&
+                layers <= page.depth + most_spare_layers,
             path_);
     const int channels = static_cast<int>(info.channels);
     const std::size_t kept = item * (page.planar ? 1 : channels);
@@ -114,7 +117,7 @@ class TiffStack : public Stack {
     }
   }
 
-  /// libtiff decodes only the first layer of a tile, so deeper ones must be bare.
+  /// libtiff decodes only the first layer of a tile, so a tile of several must be uncompressed.
   tmsize_t read_tile(std::uint32_t tile, std::size_t layers, std::vector<char>& block) {
     TIFF* const tiff = tiff_.get();
     if (layers == 1) return TIFFReadEncodedTile(tiff, tile, block.data(), std::ssize(block));
@@ -164,12 +167,13 @@ struct Description {
     if (count >= 1 && count < 1e15) images = std::llround(count);
   }
 
-  std::size_t images = 0;  ///< 0 if it does not say.
+  std::size_t images = 0;  ///< It is 0 if the description does not say.
   bool is_an_array = false;
   bool is_imagej = false, is_truncated = false;
 };
 
-/// libtiff takes a file that ends within the link to the next page for a whole one.
+/// Whether the file holds all of this page's link to the next. libtiff takes a file that ends
+/// within that link for a whole one.
 bool has_whole_link(TIFF* tiff, InputFile& file) {
   const bool is_big = TIFFIsBigTIFF(tiff) != 0;
   const int count_bytes = is_big ? 8 : 2;
@@ -183,8 +187,8 @@ bool has_whole_link(TIFF* tiff, InputFile& file) {
          static_cast<double>(file.most_bytes());
 }
 
-/// Where the page's pixels start, if they are stored bare and in one piece.
-std::optional<std::uint64_t> bare_pixels(TIFF* tiff) {
+/// Returns the offset of the page's pixels, if they are uncompressed and contiguous.
+std::optional<std::uint64_t> raw_offset(TIFF* tiff) {
   const Page page(tiff);
   if (!page.plain || page.samples != static_cast<int>(page.info.channels) ||
       (page.planar && page.samples > 1) || TIFFIsTiled(tiff) != 0 ||
@@ -202,19 +206,18 @@ std::optional<std::uint64_t> bare_pixels(TIFF* tiff) {
 
 std::unique_ptr<Stack> open_tiff(std::unique_ptr<InputFile> file, const Warn& warn) {
   const Path path = file->path();
-  capture_complaints();
-  Tiff tiff(TIFFOpen(path.c_str(), "rm"), TIFFClose);  // Mapped pages would count as our memory.
+  capture_tiff_errors();
+  // "m" turns off memory mapping, since mapped pages would count as this process's memory.
+  Tiff tiff(TIFFOpen(path.c_str(), "rm"), TIFFClose);
   require(tiff != nullptr, path);
 
   const Description description(tiff.get());
-  const std::optional<std::uint64_t> bare = bare_pixels(tiff.get());
+  const std::optional<std::uint64_t> raw = raw_offset(tiff.get());
   if (const Page first(tiff.get()); description.is_an_array && first.planar && first.samples > 1) {
-    warn(text(path.string(), ": its ", first.samples,
-              " planes are taken as the channels of one "
-              "image, but may be a stack of ",
-              first.samples,
-              " grey images; if so, save them with "
-              "tifffile.imwrite(..., photometric=\"minisblack\")"));
+    warn(text(
+        path.string(), ": its ", first.samples,
+        " planes are taken as the channels of one image, but may be a stack of ", first.samples,
+        " grey images; if so, save them with tifffile.imwrite(..., photometric=\"minisblack\")"));
   }
 
   StackInfo info{};
@@ -250,21 +253,22 @@ std::unique_ptr<Stack> open_tiff(std::unique_ptr<InputFile> file, const Warn& wa
       fail(path, "page ", pages.size() + 1, " is ", page.info.summary(), ", but page 1 is ",
            info.summary(), "; split the file");
     }
-    check_compressed_size(*file, info, compressed ? 1e5 : 8.0 / page.bits);
+    constexpr double best_compression = 1e5;  // In pixels a byte. It is a generous judgement.
+    check_compressed_size(*file, info, compressed ? best_compression : 8.0 / page.bits);
     pages.push_back(TIFFCurrentDirOffset(tiff.get()));
-    complaint.clear();
+    tiff_error.clear();
   } while (TIFFReadDirectory(tiff.get()) != 0);
-  require(complaint.empty(), path);
+  require(tiff_error.empty(), path);
 
   info.count *= pages.size();
-  // Past 4 GB, or when asked to, those programs give only the first image a page.
+  // Past 4 GB, or when asked to, ImageJ and tifffile give only the first image a page.
   if (description.is_truncated ||
       (description.is_imagej && info.count == 1 && description.images > 1)) {
-    if (info.count > 1 || !bare)
+    if (info.count > 1 || !raw)
       fail(path, "not all of its images have a TIFF page; save it as BigTIFF or MRC");
     info.count = description.images;
     info.type.big_endian = TIFFIsBigEndian(tiff.get()) != 0 && info.type.bytes > 1;
-    return std::make_unique<PackedStack>(std::move(file), info, *bare,
+    return std::make_unique<PackedStack>(std::move(file), info, *raw,
                                          [](const std::string& /*tags may follow*/) {});
   }
   if (description.images > info.count) {

@@ -9,9 +9,10 @@ namespace {
 class TiffWriter : public StackWriter {
  public:
   TiffWriter(OutputFile& file, const StackInfo& info) : file_(file), info_(info) {
-    capture_complaints();
+    capture_tiff_errors();
+    constexpr std::size_t tag_bytes = 256;  // A page's tags take less than this.
     const bool needs_big_tiff =
-        info.count * (info.samples() * sizeof(float) + 256) >= std::size_t{1} << 32;
+        info.count * (info.samples() * sizeof(float) + tag_bytes) >= std::size_t{1} << 32;
     const int descriptor = ::dup(file.descriptor());
     tiff_.reset(TIFFFdOpen(descriptor, file.path().c_str(), needs_big_tiff ? "w8" : "w"));
     if (!tiff_) file.fail_to_write();
