@@ -28,10 +28,10 @@ template <class Real>
 class Covariance;
 
 /// How a model's particles were prepared, so that others can be prepared alike.
-/// The defaults are true of Particles::coefficients.
+/// The defaults describe what Particles::coefficients does.
 struct FitRecord {
   bool centred = true;         ///< They were moved by their origins.
-  bool repaired = true;        ///< See docs/checks.md.
+  bool repaired = true;        ///< They had the repairs of docs/checks.md.
   bool no_ctf = false;         ///< Their CTFs were ignored.
   bool least_squares = false;  ///< Their coefficients came from Basis::expand.
   /// The background's standard deviation once repaired, or 0 if it is not known.
@@ -42,43 +42,48 @@ struct FitRecord {
 template <class Real>
 class Model {
  public:
-  /// Of every coefficient that the model takes or gives.
+  /// The basis of every coefficient that the model takes or returns.
   const Basis<Real>& basis() const { return basis_; }
   /// The mean image, as coefficients.
   std::span<const double> mean() const;
-  /// Of each coefficient, as given to Covariance::fit.
+  /// The noise's variance in each coefficient, as given to Covariance::fit.
   std::span<const double> noise_variance() const;
-  /// The variance along each component, falling. A cosine and its sine share one.
+  /// The variance along each component, the largest first. A cosine and its sine have the same.
   std::span<const double> eigenvalues() const;
   /// The angular order n of each component.
   std::span<const int> orders() const;
   /// Reasons to distrust the fit, as sentences.
   std::span<const std::string> warnings() const;
 
-  /// The same model on a basis that ends where its mean and components do, which is faster.
+  /// Returns the same model on a smaller basis, which ends where the mean and the components do. It
+  /// is faster to apply.
   Model trimmed() const;
 
   /// Writes the first components, which are orthonormal, as the rows of `out`.
   void components(View<Real, 2> out) const;
-  /// The products of `coefficients - mean()` with the first `scores.shape(1)` components.
+  /// Writes the inner products of `coefficients - mean()` with the first `scores.shape(1)`
+  /// components.
   void project(View<const Real, 2> coefficients, View<Real, 2> scores) const;
-  /// The Wiener estimate of each image before its filter and noise. May work in place.
+  /// Writes the Wiener estimate of each clean image, before its filter and noise. `out` may be
+  /// `coefficients` itself.
   void denoise(View<const Real, 2> coefficients, View<const Real, 2> multipliers,
                View<Real, 2> out) const;
-  /// As denoise(), for views of one molecule that differ in contrast. It also gives each image's
-  /// contrast, which is 1 on average and near 0 for an empty box. The images keep theirs.
-  /// Throws std::invalid_argument if the mean image sums to about 0.
+  /// Denoises views of one molecule that differ in contrast, and writes each image's contrast. That
+  /// is 1 on average and near 0 for an empty box, and is not divided out of the image. Throws
+  /// std::invalid_argument if the mean image sums to about 0.
   void denoise_with_contrast(View<const Real, 2> coefficients, View<const Real, 2> multipliers,
                              View<Real, 2> out, std::span<Real> contrasts) const;
 
-  /// The contents of a model file, which either precision can read. See docs/formats.md.
+  /// Returns the contents of a model file, which either precision can read. See docs/formats.md.
   std::string to_bytes() const;
   /// Reads a model file. Throws std::invalid_argument for foreign, damaged or newer contents.
   static Model from_bytes(std::string_view bytes, std::optional<int> threads = {});
 
-  /// In Å. It is only stored, so that a reader can tell which images the model suits.
+  /// The images' pixel size in Å. It is only stored, so that a reader can tell which images the
+  /// model suits.
   std::optional<double> pixel_size;
-  /// Only stored, too. pca() leaves one. Without it, `fdht::denoise` neither centres nor repairs.
+  /// How the particles were prepared; pca() sets it. The model only stores it. Without it,
+  /// `fdht::denoise` neither centres nor repairs particles.
   std::optional<FitRecord> record;
 
  private:
@@ -90,12 +95,14 @@ class Model {
   std::shared_ptr<const detail::WienerPrior> prior_;
 };
 
-/// Sums, in double precision, over images = multipliers × clean + noise, at every rotation and
-/// reflection. Its memory does not grow with their number. One thread may use it at a time.
+/// Accumulates the sums that a Model is fitted to, in double precision. Each image is multipliers ×
+/// clean + noise, and counts at every rotation and reflection. The memory does not grow with the
+/// number of images. Only one thread may use it at a time.
 template <class Real>
 class Covariance {
  public:
-  /// The sums take about 0.9 L³ bytes. Throws a std::bad_alloc that says so if they cannot fit.
+  /// The sums take about 0.9 L³ bytes for images of L × L pixels. Throws std::bad_alloc, with the
+  /// size in its message, if they do not fit in memory.
   explicit Covariance(const Basis<Real>& basis);
   /// A copy has sums of its own.
   Covariance(const Covariance& other);
@@ -104,9 +111,9 @@ class Covariance {
   Covariance& operator=(Covariance other) noexcept;
   ~Covariance();
 
-  /// As given to the constructor.
+  /// The basis that was given to the constructor.
   const Basis<Real>& basis() const { return basis_; }
-  /// Of the images added.
+  /// The number of images added so far.
   std::size_t count() const;
 
   /// Adds images. Throws std::invalid_argument, and adds none, if any value is not finite.
@@ -114,12 +121,13 @@ class Covariance {
   /// Adds the images of `other`, whose basis must have the same functions.
   void merge(const Covariance& other);
 
-  /// The model of the clean images, for white noise of this variance in each pixel.
+  /// Fits the model of the clean images, for white noise of this variance in each pixel.
   Model<Real> fit(double noise_variance) const;
-  /// Whitens coloured noise, given its variance in each coefficient (NoiseEstimator::spectrum).
+  /// Fits the model for coloured noise, given its variance in each coefficient (see
+  /// NoiseEstimator::spectrum).
   Model<Real> fit(std::span<const double> noise_variance) const;
 
-  /// The sums, to send to another process, which has a basis with the same functions.
+  /// Returns the sums as bytes, for another process whose basis has the same functions.
   std::string to_bytes() const;
   /// Reads what to_bytes() wrote.
   static Covariance from_bytes(const Basis<Real>& basis, std::string_view bytes);

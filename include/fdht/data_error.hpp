@@ -14,7 +14,8 @@ class DataError : public std::runtime_error {
   explicit DataError(const std::string& message, int error_number = 0)
       : std::runtime_error(message), error_number_(error_number) {}
 
-  /// The errno of a file that is missing, in the way or out of reach; 0 if its contents are wrong.
+  /// The errno if the file is missing, already exists, or cannot be read or written. It is 0 if the
+  /// file's contents are wrong.
   int error_number() const { return error_number_; }
 
  private:

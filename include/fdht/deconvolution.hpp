@@ -14,7 +14,7 @@ namespace fdht {
 
 /// How Deconvolution treats frequencies at which the filters are weak.
 struct DeconvolutionOptions {
-  /// τ: an image says nothing about a coefficient whose multiplier is smaller in magnitude.
+  /// An image is left out of each coefficient whose multiplier is smaller than this in magnitude.
   double threshold = 0.05;
   /// Added to each sum of squared multipliers. Wiener's choice is noise power over signal power.
   double regularization = 0;
@@ -38,7 +38,7 @@ class Deconvolution {
   void add(View<const Complex, 2> coefficients, View<const Real, 2> multipliers,
            std::span<const double> angles);
 
-  /// Writes the picture's coefficients. Those that no image informs are 0.
+  /// Writes the picture's coefficients. A coefficient that every image was left out of is 0.
   void result(std::span<Real> coefficients) const;
   void result(std::span<Complex> coefficients) const;
 

@@ -11,7 +11,7 @@ inline nb::bytes to_bytes(const std::string& contents) {
   return nb::bytes(contents.data(), contents.size());
 }
 
-/// Each row of `out` is an image's coefficients, and then its contrast.
+/// Writes each image's denoised coefficients, followed by its contrast, as one row of `out`.
 template <class Real>
 void denoise_with_contrast(const Model<Real>& model, std::type_identity_t<View<const Real, 2>> in,
                            std::type_identity_t<View<const Real, 2>> multipliers,

@@ -21,7 +21,7 @@ namespace {
 struct Series {
   explicit Series(int orders) : cosines(orders), sines(orders) {}
 
-  /// The value, slope and curvature.
+  /// Returns the value and the first two derivatives.
   std::array<double, 3> at(double angle) const {
     const double step_cos = std::cos(angle);
     const double step_sin = std::sin(angle);
@@ -38,20 +38,21 @@ struct Series {
     return sums;
   }
 
-  /// The top of the peak that has its highest sample at `start`.
+  /// Returns the top of the peak whose highest sample is at `start`.
   Alignment climb(double start, double spacing) const {
+    constexpr double tolerance = 1e-9;  // In radians. It is a judgement, far below any noise.
     for (double angle = start, low = start - spacing, high = start + spacing;;) {
       const auto [value, slope, curvature] = at(angle);
       (slope > 0 ? low : high) = angle;
       const double newton = angle - slope / curvature;
-      if (slope == 0 || std::abs(newton - angle) < 1e-9 || high - low < 1e-9) {
+      if (slope == 0 || std::abs(newton - angle) < tolerance || high - low < tolerance) {
         return {std::remainder(angle, 2 * pi), false, value};
       }
       angle = newton > low && newton < high ? newton : (low + high) / 2;
     }
   }
 
-  /// How far below its top a peak's highest sample can lie.
+  /// Returns a bound on how far a peak's highest sample lies below its top.
   double sampling_loss(double spacing) const {
     double curvature = 0;
     for (int n = 1; n < std::ssize(cosines); ++n)
@@ -77,7 +78,8 @@ class Aligner {
         series_(2 * lanes_, Series(orders_)),
         samples_(plan_.length) {}
 
-  /// Into the layout of Blocks, with unit norm unless it is zero.
+  /// Copies coefficients into the layout of Blocks, and scales them to unit norm unless they are
+  /// all zero.
   void normalize(const Real* coefficients, Real* out) const {
     layout_.gather(coefficients, out);
     const auto scale = [&](double factor) {
@@ -85,8 +87,10 @@ class Aligner {
       return dot(out, out, layout_.size());
     };
     double squares = dot(out, out, layout_.size());
-    // The squares of extreme values overflow or vanish.
-    if (squares < 1e-20 || squares > 1e30) {
+    // The squares of extreme values overflow or vanish. These limits are well inside a float's
+    // range.
+    constexpr double least_safe = 1e-20, most_safe = 1e30;
+    if (squares < least_safe || squares > most_safe) {
       Real largest = std::numeric_limits<Real>::min();
       for (std::size_t i = 0; i < layout_.size(); ++i)
         largest = std::max(largest, std::abs(out[i]));
@@ -133,7 +137,8 @@ class Aligner {
     }
   }
 
-  /// Order 0 is left out: it adds a constant, which would only drown the rest.
+  /// Puts a lane's series into the FFT's input. Order 0 is left out: it only adds a constant, which
+  /// would cost precision.
   void load(int lane) {
     const Series& re = series_[lane];
     const Series& im = series_[lanes_ + lane];
@@ -162,10 +167,10 @@ class Aligner {
       }
       const auto climb = [&](int j) {
         const Alignment peak = series.climb(j * spacing, spacing);
-        // A symmetric image is not called reflected for rounding's sake.
-        if (peak.score >
-            best.score +
-                (side == 1 && !best.reflected ? 8 * std::numeric_limits<Real>::epsilon() : 0)) {
+        // The mirror image must win by more than rounding, or a symmetric image might count as
+        // reflected.
+        constexpr Real rounding = 8 * std::numeric_limits<Real>::epsilon();
+        if (peak.score > best.score + (side == 1 && !best.reflected ? rounding : 0)) {
           best = {peak.angle, side == 1, peak.score};
         }
       };
@@ -207,7 +212,8 @@ std::vector<Alignment> best_alignments(const Basis<Real>& basis, View<const Real
   const Blocks layout(basis);
   const std::size_t stride = layout.size();
   const std::size_t each = options.paired ? 1 : references.shape(0);
-  const int threads = threads_for_rows(basis, 4 * count * each);
+  constexpr int work_per_row = 4;  // A rough judgement, which only sets the number of threads.
+  const int threads = threads_for_rows(basis, work_per_row * count * each);
   std::vector<Aligner<Real>> aligners(threads, Aligner<Real>(layout, options.reflections));
   Buffer<Real> unit_images(threads * stride);
   Buffer<Real> unit_references((options.paired ? threads : each) * stride);

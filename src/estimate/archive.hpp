@@ -27,7 +27,7 @@ class ArchiveWriter {
   std::string bytes_;
 };
 
-/// Throws std::invalid_argument at anything unexpected, before it allocates for it.
+/// Throws std::invalid_argument for any unexpected value, before it allocates memory by that value.
 class ArchiveReader {
  public:
   ArchiveReader(std::string_view bytes, std::string_view magic, int newest_version,
@@ -39,7 +39,7 @@ class ArchiveReader {
   void require(bool condition, std::string_view problem) const;
   void finish() const { require(rest_.empty(), "it is longer than its contents"); }
 
-  /// The stored options, with an eps that `precision` can reach.
+  /// Returns the stored options, with eps raised if `precision` cannot reach it.
   Options options(const Precision& precision, std::optional<int> threads) const;
   int version = 0;
   int size = 0;

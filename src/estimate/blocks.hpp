@@ -19,7 +19,7 @@ class Blocks {
 
   int max_order() const { return static_cast<int>(starts_.size()) - 2; }
   std::size_t functions() const { return 2 * pairs() - cosines(0).size(); }
-  /// Of functions that share a Bessel zero.
+  /// Returns the number of pairs of a cosine and its sine. A function of order 0 counts as a pair.
   std::size_t pairs() const { return cosines_.size(); }
   /// The indices of the functions +order and -order, with k rising. At order 0 they are the same.
   std::span<const int> cosines(int order) const { return of_order(cosines_, order); }
@@ -29,7 +29,7 @@ class Blocks {
   std::size_t start(int order) const { return starts_[order]; }
   int width(int order) const { return static_cast<int>(starts_[order + 1] - starts_[order]) / 2; }
 
-  /// With one of `parts`, the sines are left as they are.
+  /// Copies a row of coefficients into this layout. If `parts` is 1, only the cosines are written.
   template <class From, class To>
   void gather(const From* coefficients, To* blocks, int parts = 2) const {
     // Fetching the row in order is much faster than in the order of the blocks.

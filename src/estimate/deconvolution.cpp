@@ -9,7 +9,7 @@ namespace fdht {
 namespace detail {
 namespace {
 
-/// Threads share out the coefficients, so each sum runs over the images in their order.
+/// Threads divide the coefficients among them, so each sum runs over the images in their order.
 template <class Real, class Scalar>
 void accumulate(const Basis<Real>& basis, std::span<const std::array<int, 2>> pairs,
                 View<const Scalar, 2> coefficients, View<const Real, 2> multipliers,

@@ -7,7 +7,7 @@ namespace {
 constexpr std::array<double, 5> copy_angles = {0.7, 2.0, -1.1, 2.9, -2.3};
 constexpr std::array<double, 5> copy_defoci = {900, 1700, 500, 1300, 2100};
 
-/// From the first `count` copies.
+/// Returns the picture that is recovered from the first `count` copies.
 template <class Real>
 Values deconvolved(const Basis<Real>& basis, std::size_t count, double noise,
                    const DeconvolutionOptions& options) {

@@ -12,9 +12,12 @@ double product(std::span<const double> a, const double* b) {
   return std::inner_product(a.begin(), a.end(), b, 0.0);
 }
 
+/// A judgement, for double precision: anything below this share of the largest value is rounding.
+constexpr double rounding_share = 1e-12;
+
 void normalize(std::vector<double>& vector) {
   const double norm = std::sqrt(product(vector, vector.data()));
-  for (double& value : vector) value = norm > 1e-12 ? value / norm : 0;
+  for (double& value : vector) value = norm > rounding_share ? value / norm : 0;
 }
 
 void add_component(Matrix& matrix, double variance, const double* vector) {
@@ -33,7 +36,10 @@ Contrast::Contrast(const Fit& fit, std::span<const double> roots)
   }
   normalize(ones_);
   mass_ = product(ones_, mean_.data());
-  if (!(std::abs(mass_) > 0.02 * std::sqrt(product(mean_, mean_.data())))) {
+  // A judgement: dividing by a smaller cosine between the mean and a constant image would amplify
+  // the noise more than 50 times.
+  constexpr double least_cosine = 0.02;
+  if (!(std::abs(mass_) > least_cosine * std::sqrt(product(mean_, mean_.data())))) {
     reject(
         "contrast is measured by the sum of an image's pixels, but the model's mean sums to "
         "about 0; give particles that are not high-pass filtered, or leave out `contrast=true`");
@@ -45,14 +51,14 @@ Fit Contrast::refined() const {
   const auto& [values, vectors] = fit_.blocks[0];
   const double mean_square = product(mean_, mean_.data());
   Matrix shapes(size, size);
-  double variance = 0;  // Of the contrast.
+  double variance = 0;  // The contrast's variance.
   for (int s = 0; s < vectors.rows; ++s) {
     add_component(shapes, values[s], vectors[s]);
     variance += values[s] * product(mean_, vectors[s]) * product(ones_, vectors[s]);
   }
   variance = std::max(0.0, variance / (mean_square * mass_));
   add_component(shapes, -variance, mean_.data());
-  const double negligible = 1e-12 * (values.empty() ? mean_square : values[0]);
+  const double negligible = rounding_share * (values.empty() ? mean_square : values[0]);
   const Eigenpairs changes = leading_eigenpairs(shapes, negligible, size - 1);
 
   Matrix covariance(size, size);

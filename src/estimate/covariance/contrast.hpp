@@ -6,16 +6,16 @@
 
 namespace fdht::detail {
 
-/// All views of a molecule have one sum of pixels, so what varies in that sum is the contrast.
+/// All views of a molecule have the same sum of pixels, so what varies in that sum is the contrast.
 class Contrast {
  public:
-  /// Throws std::invalid_argument if the mean has no such sum.
+  /// Throws std::invalid_argument if the mean image sums to about 0.
   Contrast(const Fit& fit, std::span<const double> roots);
 
-  /// The fit, with order 0 made to vary its sum only along the mean.
+  /// Returns the fit, changed at order 0 so that an image's sum varies only by scaling the mean.
   Fit refined() const;
 
-  /// Of an image that was denoised with that.
+  /// Returns the contrast of an image that was denoised with refined().
   template <class Real>
   Real of(const Real* coefficients) const {
     double sum = 0;
@@ -25,10 +25,11 @@ class Contrast {
 
  private:
   const Fit& fit_;
-  std::span<const int> functions_;  // Of order 0, as are the rest.
+  // These hold only functions of order 0.
+  std::span<const int> functions_;
   std::vector<double> mean_;
-  std::vector<double> ones_;  // An image of ones, of norm 1.
-  double mass_;
+  std::vector<double> ones_;  // A constant image of norm 1.
+  double mass_;               // The product of those two.
 };
 
 }  // namespace fdht::detail

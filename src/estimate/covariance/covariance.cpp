@@ -15,7 +15,8 @@ namespace {
 
 constexpr std::string_view covariance_magic = "FDHTSUMS";
 
-/// All that the sums depend on. It is stored, so its wording is fixed.
+/// Describes all that the sums depend on. The text is stored and compared, so its wording must not
+/// change.
 template <class Real>
 std::string describe(const Basis<Real>& basis) {
   return detail::text(basis.count(), " functions up to order ", std::ranges::max(basis.n()),

@@ -12,15 +12,18 @@
 namespace fdht::detail {
 namespace {
 
-/// The strength of a spike whose sample eigenvalue, in units of the noise, is t.
+/// Returns the strength of a spike whose sample eigenvalue is t, in units of the noise. `aspect` is
+/// the number of functions over the number of samples.
 double shrink(double t, double aspect) {
   const double u = t + 1 - aspect;
   return (u + std::sqrt(std::max(0.0, u * u - 4 * t))) / 2 - 1;
 }
 
-/// The mean square that unit noise exceeds with a chance below e^-12 (Laurent and Massart's bound).
+/// Returns the mean square that unit noise exceeds with a chance below e^-12, by Laurent and
+/// Massart's bound. The exponent is a judgement: a fit makes thousands of these tests.
 double unlikely_power(double samples) { return 1 + 2 * std::sqrt(12 / samples) + 24 / samples; }
 
+/// Fits the mean and the covariance of one angular order.
 class BlockFit {
  public:
   BlockFit(const Moments& moments, int order, std::span<const int> cosines,
@@ -30,16 +33,18 @@ class BlockFit {
         size_(static_cast<int>(cosines.size())),
         images_(static_cast<double>(moments.count)),
         samples_(order > 0 ? 2 * images_ : images_) {
+    // These are judgements, as shares of the strongest filter. Dividing by a weak filter is safe
+    // only where signal shows through it, and a vanishing one is never used.
+    constexpr double weak = 0.1, vanishing = 1e-6;
     for (int i = 0; i < size_; ++i) {
       const double strongest_filter = strong_filters[cosines[i]];
       const double squares = moments.h(order, i);
       const double gain = std::sqrt(squares / images_);
       const double noise = std::sqrt(noise_variance[cosines[i]]) * gain;
-      // Dividing by a weak filter is safe only where signal shows through it.
       const bool shows =
-          gain > 1e-6 * strongest_filter &&
+          gain > vanishing * strongest_filter &&
           moments.zz(order, i, i) / samples_ > square(noise) * unlikely_power(samples_);
-      const bool seen = shows || gain > 0.1 * strongest_filter;
+      const bool seen = shows || gain > weak * strongest_filter;
       unseen += seen ? 0 : 1;
       noise_.push_back(seen ? noise : 0);
       mean.push_back(seen && order == 0 ? moments.z(i) / squares : 0);
@@ -60,8 +65,8 @@ class BlockFit {
     for (double& value : spikes_.values) value = shrink(value, aspect);
   }
 
-  /// How much lower a denoised image's squared error is expected to be with function i than
-  /// without. An estimate helps only where it is more than twice the variance of its own error.
+  /// Returns how much function i is expected to lower a denoised image's squared error. An estimate
+  /// helps only where its square is more than twice the variance of its own error.
   double benefit(int i) const {
     if (noise_[i] == 0) return 0;
     const double aspect = size_ / samples_;
@@ -76,15 +81,17 @@ class BlockFit {
     return order_ > 0 ? 2 * total * noise : (total - 2 / images_) * noise + square(mean[i]);
   }
 
-  /// On the first `kept` functions, and zero on the others.
+  /// Returns the covariance's eigenpairs on the first `kept` functions, padded with zeros.
   Eigenpairs eigenpairs(int kept) const {
     if (spikes_.values.empty() || kept == 0) return {{}, Matrix(0, size_)};
     const Matrix covariance = symmetric(kept, [&](int i, int j) {
       double sum = 0;
       for (int s = 0; s < spikes_.vectors.rows; ++s)
         sum += spikes_.values[s] * spikes_.vectors[s][i] * spikes_.vectors[s][j];
-      // Two frequencies that no filter passes together tell nothing about their covariance.
-      const double least = 0.01 * moments_.h(order_, i) * moments_.h(order_, j) / images_;
+      // Two frequencies that no filter passes together tell nothing about their covariance. By
+      // judgement, the divisor is at least 1% of what independent filters would give.
+      constexpr double least_overlap = 0.01;
+      const double least = least_overlap * moments_.h(order_, i) * moments_.h(order_, j) / images_;
       return sum * noise_[i] * noise_[j] * images_ / std::max(least, moments_.hh(order_, i, j));
     });
     const auto [values, vectors] = leading_eigenpairs(covariance, 0, spikes_.vectors.rows);
@@ -95,7 +102,7 @@ class BlockFit {
   int unseen = 0;
 
  private:
-  /// Of (z - h² mean)(z - h² mean)ᵀ.
+  /// Returns an entry of the sum of (z - h² mean)(z - h² mean)ᵀ over the images.
   double centred_sum(int i, int j) const {
     const double raw = moments_.zz(order_, i, j);
     if (order_ > 0) return raw;
@@ -103,7 +110,7 @@ class BlockFit {
            moments_.hh(0, i, j) * mean[i] * mean[j];
   }
 
-  /// Zero in the rows and columns of unseen functions.
+  /// Returns the matrix of entry(i, j), with zeros in the rows and columns of unseen functions.
   template <class Entry>
   Matrix symmetric(int size, const Entry& entry) const {
     Matrix matrix(size, size);
@@ -119,11 +126,12 @@ class BlockFit {
   int order_, size_;
   double images_, samples_;
   std::vector<double> noise_;            // The standard deviation of z's noise, or 0 if unseen.
-  Eigenpairs spikes_{{}, Matrix(0, 0)};  // Of z, in units of its noise.
+  Eigenpairs spikes_{{}, Matrix(0, 0)};  // The signal in z, in units of its noise.
 };
 
-/// For each cosine, the filter that its own is judged by: the strongest of all. But a gain above 1
-/// counts only from its own frequency on, or a rising envelope would drop the low frequencies.
+/// Returns, for each cosine, the gain that its filter is compared with: the strongest of all. A
+/// gain above 1 counts only from its own frequency on, or a rising envelope would drop the low
+/// frequencies.
 std::vector<double> strong_filters(const Moments& moments, std::span<const double> roots) {
   const Blocks& layout = moments.layout();
   std::vector<std::tuple<double, int, double>> by_root;
@@ -143,10 +151,11 @@ std::vector<double> strong_filters(const Moments& moments, std::span<const doubl
   return filters;
 }
 
-/// The root above which a model would add more noise than it restores signal, all in all.
+/// Returns the root above which a model would add more noise in total than it restores signal.
 double end_of_signal(const std::vector<BlockFit>& blocks, const Blocks& layout,
                      std::span<const double> roots) {
-  // With few frequencies there is little time to save, and the estimate of the benefit is rough.
+  // These numbers of radial frequencies are judgements. With few there is little time to save, and
+  // the estimate of the benefit is rough.
   constexpr std::size_t fewest_to_cut = 48, fewest_kept = 8;
   if (layout.cosines(0).size() < fewest_to_cut) return std::numeric_limits<double>::infinity();
   std::vector<double> shells(static_cast<std::size_t>(std::ranges::max(roots) / pi) + 1);

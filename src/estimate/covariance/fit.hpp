@@ -1,4 +1,4 @@
-// From the sums to a mean and eigenimages. The formulas are in docs/denoising.md.
+// Fits a mean and eigenimages to the sums of Moments. The formulas are in docs/denoising.md.
 #pragma once
 
 #include <string>
@@ -14,7 +14,8 @@ struct Fit {
 
   /// Fills the lists of components from the blocks.
   void rank_components();
-  /// Of this order, how many come before the mean and all components are zero for good.
+  /// Returns the number of this order's functions up to the last at which the mean or a component
+  /// is nonzero.
   int used_functions(int order) const;
 
   Blocks layout;

@@ -47,8 +47,10 @@ Model<Real> Model<Real>::trimmed() const {
       last = std::max(last, roots[fit_->layout.cosines(order)[used - 1]]);
   }
   Options options = basis_.options();
-  if (last > 0.95 * *options.bandlimit) return *this;
-  options.bandlimit = last * (1 + 1e-12);
+  // A judgement: cutting less than 5% of the band saves less than a new basis costs.
+  constexpr double worth_cutting = 0.95;
+  if (last > worth_cutting * *options.bandlimit) return *this;
+  options.bandlimit = last * (1 + 1e-12);  // The last root must survive rounding.
   const Basis<Real> basis(basis_.size(), options);
 
   detail::Fit fit{detail::Blocks(basis)};
@@ -148,7 +150,8 @@ void Model<Real>::denoise(View<const Real, 2> coefficients, View<const Real, 2> 
   if (multipliers.shape(0) == 1) layout.gather(multipliers.data(), first.multipliers.data());
   if (shared) first.factorize();
 
-  const int threads = detail::threads_for_rows(basis_, 10 * count);
+  constexpr int work_per_row = 10;  // A rough judgement, which only sets the number of threads.
+  const int threads = detail::threads_for_rows(basis_, work_per_row * count);
   std::vector<detail::WienerFilter> filters(threads, first);
   std::vector<std::span<const Real>> factorized(threads);
   detail::parallel_for(count, threads, [&](std::size_t image, int worker) {

@@ -23,7 +23,7 @@ Moments::Moments(Blocks layout) : blocks_(std::move(layout)) {
   sums.resize(next);
 }
 
-/// Images in the layout of Blocks, enough to pay for one pass over the sums.
+/// A few images in the layout of Blocks, which are added in one pass over the sums.
 template <class Real>
 struct Moments::Chunk {
   const Real* values;
@@ -89,7 +89,8 @@ void Moments::add(const Basis<Real>& basis, View<const Real, 2> coefficients,
   if (multipliers.shape(0) == 1) blocks_.gather(multipliers.data(), filters);
 
   const InstructionSet& instructions = chosen_instruction_set();
-  const int threads = threads_for_rows(basis, 4 * most);
+  constexpr int work_per_row = 4;  // A rough judgement, which only sets the number of threads.
+  const int threads = threads_for_rows(basis, work_per_row * most);
   std::vector<Buffer<double>> panels(threads);
   for (std::size_t first = 0; first < total; first += most) {
     const std::size_t images = std::min(most, total - first);

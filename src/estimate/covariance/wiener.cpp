@@ -42,8 +42,10 @@ void WienerFilter::factorize() {
         [&](int k, int s) { return h[k] * whitening[k] * basis[k][s]; }, panels_, gram_.data());
     for (int i = 0; i < factor.rows; ++i) {
       for (int j = i; j < factor.rows; ++j) factor[i][j] = gram_entry(gram_.data(), i, j);
-      // The relative part keeps the matrix definite when the noise is below rounding.
-      factor[i][i] += 1 + 1e-13 * factor[i][i];
+      // The ridge, some 500 times a double's rounding, keeps the matrix definite when the noise is
+      // tiny.
+      constexpr double ridge = 1e-13;
+      factor[i][i] += 1 + ridge * factor[i][i];
     }
     detail::factorize(factor);
   }

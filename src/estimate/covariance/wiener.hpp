@@ -12,10 +12,11 @@ struct WienerPrior {
 
   const Blocks& layout;
   std::vector<double> mean;
-  std::vector<double> inverse_deviation;  ///< Of the noise.
-  /// U for each order. Its rows end where all are zero, padded to whole tiles.
+  std::vector<double> inverse_deviation;  ///< 1 over the noise's standard deviation.
+  /// For each order, the factor U of the covariance UᵀU. Its trailing columns of zeros are cut off,
+  /// and the rest is padded to whole tiles.
   std::vector<Matrix> bases;
-  std::vector<Matrix> transposes;  ///< Uᵀ, its rank padded to whole tiles.
+  std::vector<Matrix> transposes;  ///< Uᵀ, with its rank padded to whole tiles.
 };
 
 /// With covariance UᵀU, filter H and noise D, the estimate is

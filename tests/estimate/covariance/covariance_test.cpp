@@ -1,4 +1,5 @@
-// On coefficients drawn from a known Gaussian. The Python tests cover simulated particles.
+// These tests use coefficients drawn from a known Gaussian. The Python tests cover simulated
+// particles.
 #include "helpers.hpp"
 
 namespace fdht::test {
