@@ -107,10 +107,11 @@ class MapPair {
     double spacing = radius_ / search_radius;
     for (const Pruning& pruning : stages) {
       const bool is_last = spacing < nearly_finest * cubes_[0].lattice.spacing[0];
+      std::optional<Spline<4>> coarse_moving;
       const PoseRefiner refiner =
-          is_last
-              ? PoseRefiner(cubes_[fixed_], cubes_[moving_], radius_, threads_)
-              : PoseRefiner(coarse(fixed_, spacing), coarse(moving_, spacing), radius_, threads_);
+          is_last ? PoseRefiner(cubes_[fixed_], moving_spline_, radius_)
+                  : PoseRefiner(coarse(fixed_, spacing),
+                                coarse_moving.emplace(coarse(moving_, spacing), threads_), radius_);
       parallel_for(poses.size(), threads_, [&](std::size_t i, int /*worker*/) {
         poses[i] = refiner.refined(poses[i], tolerance,
                                    &pruning == stages.data() ? first_steps : later_steps);
@@ -126,7 +127,7 @@ class MapPair {
     // These are judgements. The tolerance is in voxels; 0.001 was tried, and gave no better pose.
     constexpr double tolerance = 0.003;
     constexpr int most_steps = 25;
-    return clear_of_cuts(cubes_[fixed_], cubes_[moving_], motion)
+    return clear_of_cuts(cubes_[fixed_], moving_spline_, motion)
         .refined({motion, 0}, tolerance, most_steps)
         .motion;
   }
@@ -141,7 +142,7 @@ class MapPair {
       return blurred(cubes_[map], cube_for(map, spacing), scoring_cycles / radius_, threads_);
     };
     const Voxels fixed = smooth(fixed_);
-    const Voxels moving = smooth(moving_);
+    const Spline<4> moving(smooth(moving_), threads_);
     const auto score = [&](const MapPose& pose) {
       const auto [whole, aspherical] =
           clear_of_cuts(fixed, moving, pose.motion).scores(pose.motion);
@@ -172,7 +173,7 @@ class MapPair {
 
   /// Returns a refiner that leaves out the voxels near the face of a box or the edge of a ball. A
   /// cut through density there would pull the fit towards itself.
-  PoseRefiner clear_of_cuts(const Voxels& fixed, const Voxels& moving,
+  PoseRefiner clear_of_cuts(const Voxels& fixed, const Spline<4>& moving,
                             const RigidMotion& motion) const {
     // These are judgements. Two voxels next to a face are left out. If that leaves too small a
     // share of the ball's samples, which number about (radius / spacing)³, all are used.
@@ -187,12 +188,12 @@ class MapPair {
       return boxes_[map].depth_of(sum(position, molecule.centre)) >
              face_voxels * std::max(spacing, boxes_[map].widest_spacing());
     };
-    PoseRefiner refiner(fixed, moving, radius_, threads_, [&](const Vector3& position) {
+    PoseRefiner refiner(fixed, moving, radius_, [&](const Vector3& position) {
       return is_clear(fixed_, position) && is_clear(moving_, motion(position));
     });
     if (static_cast<double>(refiner.samples()) > least_share * std::pow(radius_ / spacing, 3))
       return refiner;
-    return {fixed, moving, radius_, threads_};
+    return {fixed, moving, radius_};
   }
 
   std::array<Lattice, 2> boxes_;
@@ -202,6 +203,7 @@ class MapPair {
   int fixed_ = molecules[0].radius < molecules[1].radius ? 0 : 1;
   int moving_ = 1 - fixed_;
   double radius_ = molecules[fixed_].radius;
+  Spline<4> moving_spline_{cubes_[moving_], threads_};
 };
 
 template <class Real>

@@ -28,8 +28,8 @@ std::vector<MapPose> search_poses(const Voxels& fixed, const Voxels& moving, dou
 class PoseRefiner {
  public:
   /// The maps are compared within `radius` of the origin. If `counts` is given, they are compared
-  /// only at the positions that it accepts.
-  PoseRefiner(const Voxels& fixed, const Voxels& moving, double radius, int threads,
+  /// only at the positions that it accepts. `moving` must outlive the refiner.
+  PoseRefiner(const Voxels& fixed, const Spline<4>& moving, double radius,
               const std::function<bool(const Vector3&)>& counts = {});
 
   std::size_t samples() const { return values_.size(); }
@@ -48,7 +48,7 @@ class PoseRefiner {
   std::pair<double, Vector6> evaluate(const RigidMotion& motion, std::vector<float>& moved) const;
 
   double radius_, spacing_;
-  Spline<4> moving_;
+  const Spline<4>& moving_;
   std::vector<Spline<4>::Position> positions_;
   std::vector<float> values_;
   std::array<std::vector<float>, 6> slopes_;  // The values' derivatives by each parameter.

@@ -16,9 +16,9 @@ double dot_of(const std::vector<float>& a, const std::vector<float>& b) {
 
 }  // namespace
 
-PoseRefiner::PoseRefiner(const Voxels& fixed, const Voxels& moving, double radius, int threads,
+PoseRefiner::PoseRefiner(const Voxels& fixed, const Spline<4>& moving, double radius,
                          const std::function<bool(const Vector3&)>& counts)
-    : radius_(radius), spacing_(fixed.lattice.spacing[0]), moving_(moving, threads) {
+    : radius_(radius), spacing_(fixed.lattice.spacing[0]), moving_(moving) {
   const Lattice& lattice = fixed.lattice;
   const std::size_t size = lattice.shape[0];
   const std::array strides = {lattice.index(1, 0, 0), lattice.index(0, 1, 0),
