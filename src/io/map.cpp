@@ -79,8 +79,8 @@ MapInfo mrc_map_info(const Path& path, mrc::Header header, const StackInfo& sect
          ", or if this is one, set its space group (ispg) to 1");
 
   MapInfo info{{{sections.count, sections.rows, sections.columns}, stored_axes(path, header)}};
-  info.is_marked_as_a_volume = sections.seems_a_volume;
-  info.is_marked_as_images = is_marked_as_images;
+  if (is_marked_as_images) info.claim = detail::Claim::images;
+  if (sections.seems_a_volume) info.claim = detail::Claim::volume;
   // With a sampling of 1, programs write the length of one voxel along z, or of all, or 0. So it is
   // ignored.
   if (sampling == 1) header.set_real(mrc::cell_lengths + 2, 0);
@@ -139,6 +139,13 @@ std::array<std::size_t, 3> MapGrid::strides() const {
   return steps;
 }
 
+void MapInfo::assume_voxel_size(double size) {
+  grid.voxel_size = {size, size, size};
+  if (!header) return;
+  grid.origin = stored_origin(*header, grid);
+  set_voxel_size(*header, grid);
+}
+
 MapFile open_map(const Path& path, std::optional<double> voxel_size, const Warn& warn) {
   auto file = std::make_unique<InputFile>(path);
   const Format format = recognize(*file);
@@ -159,7 +166,7 @@ MapFile open_map(const Path& path, std::optional<double> voxel_size, const Warn&
 
   MapInfo info{{{stack.count, stack.rows, stack.columns}}};
   if (const std::optional<double> size = voxel_size ? voxel_size : stack.pixel_size)
-    info.grid.voxel_size = {*size, *size, *size};
+    info.assume_voxel_size(*size);
   return {info, std::move(sections)};
 }
 

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "io/mrc_header.hpp"
+#include "support/claim.hpp"
 
 namespace fdht::io {
 
@@ -23,13 +24,15 @@ struct MapGrid {
 };
 
 struct MapInfo {
+  /// Gives a map that states no voxel size one, in Å, as if open_map() had been told it.
+  void assume_voxel_size(double size);
+
   MapGrid grid;
   /// The header of an MRC file. write_map() carries it over to the output.
   std::optional<mrc::Header> header = {};
   /// The cell's angles, if they are not all right angles.
   std::optional<std::array<double, 3>> skew = {};
-  /// Whether the header calls it a volume, or images. Either may be a writer's default.
-  bool is_marked_as_a_volume = false, is_marked_as_images = false;
+  detail::Claim claim = detail::Claim::none;
 };
 
 struct MapFile {

@@ -39,7 +39,7 @@ std::array<PlacedMap, 2> placed_maps(const std::array<MapSource, 2>& sources, Re
       {{sources[0], reporter, outputs}, {sources[1], reporter, outputs}}};
   for (const Map<float>& map : maps) {
     map.require_geometry();
-    if (const auto why = why_not_alignable(map.view(), map.claim())) fail(map.path, "it ", *why);
+    if (const auto why = why_not_alignable(map.view())) fail(map.path, "it ", *why);
   }
   for (const int i : {0, 1}) {
     const auto& other = maps[1 - i].info.grid.voxel_size;
@@ -47,9 +47,7 @@ std::array<PlacedMap, 2> placed_maps(const std::array<MapSource, 2>& sources, Re
     reporter.warn(text(maps[i].path.string(), ": it states no voxel size, so the other map's ",
                        rounded(other->front(), 5), " Å is taken; if that is wrong, give ",
                        i == 0 ? "`pixel_size`" : "`reference_pixel_size`"));
-    maps[i].info =
-        io::open_map(maps[i].path, other->front(), [](const std::string& /*given already*/) {
-        }).info;
+    maps[i].info.assume_voxel_size(other->front());
   }
   if (!maps[0].info.grid.voxel_size)
     reporter.warn(

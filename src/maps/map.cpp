@@ -18,13 +18,14 @@ Map<Real>::Map(const MapSource& source, Reporter& reporter, io::Outputs& outputs
                  text("the voxels of ", path.string()), "bin the map");
   values.resize(info.grid.count());
   file.sections->read(0, info.grid.shape[0], values.data());
-  if (why_not_finite(view())) return;
-  if (const auto why = why_a_stack(view(), claim())) fail(path, "it ", *why);
+  not_finite = why_not_finite(view());
+  if (not_finite) return;
+  if (const auto why = why_a_stack(view(), info.claim)) fail(path, "it ", *why);
 }
 
 template <class Real>
 void Map<Real>::require_geometry() const {
-  if (const auto why = why_not_finite(view())) fail(path, "it ", *why);
+  if (not_finite) fail(path, "it ", *not_finite);
   if (const auto& angles = info.skew) {
     fail(path, "its cell has angles of ", rounded((*angles)[0], 5), ", ", rounded((*angles)[1], 5),
          " and ", rounded((*angles)[2], 5),

@@ -21,16 +21,12 @@ struct Map {
 
   /// Refuses NaN, and a cell whose axes are not at right angles.
   void require_geometry() const;
-  Claim claim() const {
-    return info.is_marked_as_a_volume ? Claim::volume
-           : info.is_marked_as_images ? Claim::images
-                                      : Claim::none;
-  }
   View<const Real, 3> view() const { return {values.data(), info.grid.shape}; }
 
   Path path;
   io::MapInfo info;
-  Buffer<Real> values;  ///< As stored.
+  Buffer<Real> values;                    ///< As stored.
+  std::optional<std::string> not_finite;  ///< What why_not_finite() found on reading.
 };
 
 /// Copies what overlaps when their centre voxels lie on each other.

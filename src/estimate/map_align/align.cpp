@@ -211,8 +211,10 @@ MapAlignment align_arrays(View<const Real, 3> volume, View<const Real, 3> refere
                           const MapAlignOptions& options) {
   const int threads = checked_threads("align_maps", options.threads);
   const auto levelled = [](const char* name, View<const Real, 3> map) {
-    if (const auto why = why_not_alignable(map, Claim::none))
-      reject("align_maps: the ", name, " ", *why);
+    std::optional<std::string> why = why_not_alignable(map);
+    if (!why) why = why_not_finite(map);
+    if (!why) why = why_a_stack(map, Claim::none);
+    if (why) reject("align_maps: the ", name, " ", *why);
     return LevelledMap(map, Lattice::around({}, map.shape(), {1, 1, 1})).voxels;
   };
   const Voxels moving = levelled("volume", volume);

@@ -140,16 +140,16 @@ std::optional<std::string> why_a_stack(View<const Real, 3> map, Claim claim) {
 }
 
 template <class Real>
-std::optional<std::string> why_not_alignable(View<const Real, 3> map, Claim claim) {
+std::optional<std::string> why_not_alignable(View<const Real, 3> map) {
   constexpr std::size_t shortest = 4;
   if (std::ranges::min(map.shape()) < shortest)
     return text("has shape ", map.shape(), ", but every side must be ", shortest,
                 " or more; give a three-dimensional map, not images");
-  if (auto why = why_not_finite(map)) return why;
-  if (std::ranges::adjacent_find(map, std::not_equal_to()) == map.end())
+  if (std::isfinite(*map.data()) &&
+      std::ranges::adjacent_find(map, std::not_equal_to()) == map.end())
     return text("is blank, with ", *map.data(),
                 " in every voxel, so there is nothing to align; check how it was made");
-  return why_a_stack(map, claim);
+  return {};
 }
 
 template <class Real>
@@ -235,8 +235,8 @@ template std::optional<std::string> why_not_finite(View<const float, 3>);
 template std::optional<std::string> why_not_finite(View<const double, 3>);
 template std::optional<std::string> why_a_stack(View<const float, 3>, Claim);
 template std::optional<std::string> why_a_stack(View<const double, 3>, Claim);
-template std::optional<std::string> why_not_alignable(View<const float, 3>, Claim);
-template std::optional<std::string> why_not_alignable(View<const double, 3>, Claim);
+template std::optional<std::string> why_not_alignable(View<const float, 3>);
+template std::optional<std::string> why_not_alignable(View<const double, 3>);
 template LevelledMap::LevelledMap(View<const float, 3>, const Lattice&);
 template LevelledMap::LevelledMap(View<const double, 3>, const Lattice&);
 

@@ -5,11 +5,9 @@
 #include <string>
 
 #include "estimate/map_align/voxels.hpp"
+#include "support/claim.hpp"
 
 namespace fdht::detail {
-
-/// What a file's header says it holds.
-enum class Claim { none, volume, images };
 
 // Each check returns what is wrong, as words that follow the map's name, or nothing.
 
@@ -19,9 +17,9 @@ std::optional<std::string> why_not_finite(View<const Real, 3> map);
 /// Checks for a stack of images, whose sections are unrelated to their neighbours.
 template <class Real>
 std::optional<std::string> why_a_stack(View<const Real, 3> map, Claim claim);
-/// Checks for either of those, and for a map that is too thin or blank.
+/// Checks for a map that is too thin, or blank. It does not repeat the two checks above.
 template <class Real>
-std::optional<std::string> why_not_alignable(View<const Real, 3> map, Claim claim);
+std::optional<std::string> why_not_alignable(View<const Real, 3> map);
 
 /// A map in standard units. The original is level + scale × voxels.
 struct LevelledMap {
