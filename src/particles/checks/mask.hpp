@@ -1,4 +1,4 @@
-// Finds out whether the images were masked, and so where their noise can be seen.
+// Detects whether the images were masked, and where their noise can still be measured.
 #pragma once
 
 #include <span>
@@ -7,23 +7,29 @@
 
 namespace fdht::detail {
 
-enum class NoisePlace { corners, ring, top_of_band, nowhere };
+/// Where the noise can be measured.
+enum class NoisePlace {
+  corners,      ///< There is no mask.
+  ring,         ///< In the band of rings just inside the mask's edge.
+  top_of_band,  ///< At the highest frequencies, since the mask leaves no background.
+  nowhere,      ///< The images have no noise.
+};
 
 struct Mask {
   bool has_background() const { return noise_place <= NoisePlace::ring; }
   static int width_at(int radius) { return std::max(2, radius / 8); }
-  /// Of a ring just inside the edge.
+  /// The width, in pixels, of the band of rings just inside the edge.
   int ring_width() const { return width_at(edge); }
 
   NoisePlace noise_place = NoisePlace::corners;
-  int edge = 0;            ///< The last ring that is untouched.
-  bool is_smooth = false;  ///< Whether what is there has little fine detail.
+  int edge = 0;  ///< The radius, in pixels, of the last ring that the mask leaves untouched.
+  bool is_smooth = false;  ///< Whether the band inside the edge has little fine detail.
 };
 
-/// The rings after this one are the tips of the corners.
+/// The rings beyond this radius, in pixels, are the tips of the corners.
 inline int before_tips(int size) { return 3 * size / 5; }
 
-/// No image may be constant.
+/// Finds the mask that the images share, if there is one. No image may be constant.
 Mask find_mask(std::span<const RingProfile> images, int size);
 
 }  // namespace fdht::detail

@@ -1,4 +1,4 @@
-// Whether bright particles have been mixed with dark ones.
+// Detects a set that mixes bright particles with dark ones.
 #pragma once
 
 #include <span>
@@ -7,8 +7,8 @@
 
 namespace fdht::detail {
 
-/// The share of the rarer kind, or 0 if there are not clearly two. The background is the rings
-/// after `inner`, up to `outer`.
+/// The fraction of images with the rarer contrast, or 0 unless both contrasts clearly occur. The
+/// background is the rings (inner, outer].
 double opposite_share(std::span<const RingProfile> images, int size, int inner, int outer);
 
 }  // namespace fdht::detail

@@ -51,6 +51,8 @@ void check_psi(const ParticleSet& set, Reporter& reporter) {
 }
 
 std::optional<std::string> describe_mixed_views(const ParticleSet& set) {
+  // A judgement: within this angle, the projections of a molecule still look alike.
+  constexpr double most_degrees_apart = 10;
   if (std::ranges::none_of(set.tables(), &ParticleTable::has_views)) return {};
   struct Directions {
     std::array<double, 3> sum{};
@@ -68,7 +70,7 @@ std::optional<std::string> describe_mixed_views(const ParticleSet& set) {
   for (const auto& [number, directions] : classes) {
     const auto [x, y, z] = directions.sum;
     const double spread = std::acos(std::min(1.0, std::hypot(x, y, z) / directions.count));
-    if (spread < radians(10)) continue;
+    if (spread < radians(most_degrees_apart)) continue;
     return text(
         "rlnAngleRot and rlnAngleTilt differ by about ", rounded(spread / radians(1), 2),
         " degrees within class ", number,

@@ -1,4 +1,4 @@
-// Whether the tables' poses mean what a pass would take them for.
+// Checks of the origins and angles in a set's tables.
 #pragma once
 
 #include "particles/set/set.hpp"
@@ -8,13 +8,13 @@ namespace fdht::detail {
 /// Whether every image has a row in a table with poses.
 bool has_poses(const ParticleSet& set);
 
-/// Reads every origin, and warns of those that leave the box. Returns whether any is not 0.
+/// Warns of origins outside the box. Returns whether any origin differs from 0.
 bool check_origins(const ParticleSet& set, Reporter& reporter);
 
-/// Reads every psi, and says where it is unset or only a prior.
+/// Reports how many particles have no psi, or only its prior.
 void check_psi(const ParticleSet& set, Reporter& reporter);
 
-/// Says so if a class holds 3-D poses whose projections differ.
+/// Returns a warning's text if the directions of projection differ within a class.
 std::optional<std::string> describe_mixed_views(const ParticleSet& set);
 
 }  // namespace fdht::detail

@@ -17,7 +17,7 @@ double RingSums::power(int inner, int outer) const {
 }
 
 RingProfile::RingProfile(const float* image, int size, const std::vector<int>& rings)
-    : halves{RingSums(size), RingSums(size)}, high_pass(size), evenness(size) {
+    : halves{RingSums(size), RingSums(size)}, high_pass(size), flat_share(size) {
   for (int row = 0; row < size; ++row) {
     for (int column = 0; column < size; ++column) {
       const int at = row * size + column;
@@ -28,7 +28,7 @@ RingProfile::RingProfile(const float* image, int size, const std::vector<int>& r
       const double difference =
           (double{image[at]} - image[at - 1] - image[above] + image[above - 1]) / 2;
       high_pass[ring].add(difference);
-      evenness[ring].add(difference == 0 ? 1 : 0);
+      flat_share[ring].add(difference == 0 ? 1 : 0);
     }
   }
 }

@@ -1,4 +1,4 @@
-// How an image's pixels change from its centre to its corners.
+// Sums of an image's pixels, ring by ring from its centre to its corners.
 #pragma once
 
 #include <array>
@@ -8,28 +8,30 @@
 
 namespace fdht::detail {
 
-/// One entry for each ring.
+/// Entry k holds the sums over the ring of radius k pixels.
 struct RingSums : std::vector<Sums> {
   explicit RingSums(int size) : std::vector<Sums>(last_ring(size) + 1) {}
 
-  /// Of the rings after `inner`, up to `outer`.
+  /// The total over the rings (inner, outer]. An `inner` of -1 includes the centre pixel.
   Sums between(int inner, int outer) const;
-  /// The mean square there.
+  /// The mean square over the same rings.
   double power(int inner, int outer) const;
 };
 
 struct RingProfile {
-  /// `rings` has ring_of each pixel.
+  /// `rings` holds ring_of() for each pixel.
   RingProfile(const float* image, int size, const std::vector<int>& rings);
 
+  /// The sums of the pixels in the rings (inner, outer].
   Sums between(int inner, int outer) const;
 
-  /// The upper and the lower half, whose difference shows how far a measure can be trusted.
+  /// The pixels of the upper and the lower half. Their difference estimates a statistic's error.
   std::array<RingSums, 2> halves;
-  /// Of a difference across 2 × 2 pixels. It leaves white noise as it is, and little of a particle.
+  /// The mixed difference across 2 × 2 pixels. It keeps the variance of white noise, and removes
+  /// most of a particle.
   RingSums high_pass;
-  /// Of 1 where that is exactly 0, which noise seldom is.
-  RingSums evenness;
+  /// 1 where that difference is exactly 0, which is rare in noise, and 0 elsewhere.
+  RingSums flat_share;
 };
 
 }  // namespace fdht::detail

@@ -12,18 +12,31 @@
 namespace fdht::detail {
 namespace {
 
+// The thresholds in this file are judgements, unless a comment derives one. They trade leaving a
+// faint fault in place against repairing clean particles. tests/cli/test_repairs.py checks both
+// sides on simulated particles.
+//
+// An image's "spread" is the standard deviation of its pixels. Levels and slopes are measured in
+// units of it.
+
 using Profiles = std::vector<RingProfile>;
 
-/// Some of a set's images, without their outliers. None is constant.
+/// Prevents a division by 0 where a region is constant.
+constexpr double least_deviation = 1e-300;
+
+/// Evenly spaced images of a set, with outlier pixels replaced. Constant images are left out.
 class Sample {
  public:
   Sample(const ParticleSet& set, bool clusters_are_defects, const Reporter& reporter)
       : size(set.stored_size()) {
+    // The sample takes 32 MB, unless that would be too few or needlessly many images.
+    constexpr int most_pixels = 1 << 23;
+    constexpr std::size_t fewest_images = 4, most_images = 256;
     for (int pixel = 0; pixel < size * size; ++pixel)
       rings_.push_back(ring_of(size, pixel / size, pixel % size));
     Reader reader(set);
     for (const std::size_t index :
-         spread_sample(set, std::clamp<std::size_t>((1 << 23) / rings_.size(), 4, 256))) {
+         spread_sample(set, std::clamp(most_pixels / rings_.size(), fewest_images, most_images))) {
       reporter.poll();
       std::vector<float> image(rings_.size());
       reader.read_stored(index, 1, image.data());
@@ -58,7 +71,8 @@ double quantile_over(const Profiles& images, double fraction, const Measure& mea
   return quantile(values, fraction);
 }
 
-/// The standard deviation of a measure of one image, from how it differs between the halves.
+/// The standard error of a statistic of one image's rings (inner, outer]. The statistic's
+/// difference between the upper and the lower half has twice that standard deviation.
 template <class Difference>
 double sampling_error(const Profiles& images, int inner, int outer, const Difference& difference) {
   const auto of_image = [&](const RingProfile& image) {
@@ -69,36 +83,45 @@ double sampling_error(const Profiles& images, int inner, int outer, const Differ
   return quantile_over(images, 0.5, of_image) / (2 * median_of_normal);
 }
 
-/// The background's levels in some rings, each over the spread of its image.
+/// The distribution, over images, of the mean of the rings (inner, outer], in spreads.
 struct Levels {
   Levels(const Profiles& images, int inner, int outer, int edge)
       : count(static_cast<double>(images.size())) {
     const auto spread_of = [&](const RingProfile& image) {
-      return std::max(image.between(-1, edge).deviation(), 1e-300);
+      return std::max(image.between(-1, edge).deviation(), least_deviation);
     };
     const auto level_of = [&](const RingProfile& image) {
       return image.between(inner, outer).mean() / spread_of(image);
     };
-    usual = quantile_over(images, 0.5, level_of);
+    median = quantile_over(images, 0.5, level_of);
     scatter = quantile_over(
-        images, 0.9, [&](const RingProfile& image) { return std::abs(level_of(image) - usual); });
+        images, 0.9, [&](const RingProfile& image) { return std::abs(level_of(image) - median); });
     error = sampling_error(images, inner, outer,
                            [&](const RingProfile& image, const Sums& a, const Sums& b) {
                              return (a.mean() - b.mean()) / spread_of(image);
                            });
   }
 
+  /// Whether the levels differ from 0 by no more than `tolerated` and noise explain.
   bool are_zero(double tolerated) const {
-    return std::abs(usual) <= tolerated + 5 * error / std::sqrt(count) &&
-           scatter <= tolerated + (2.1 + 8 / std::sqrt(count)) * error;
+    // All three are in standard errors. Gaussian noise alone gives a scatter of 1.64, and the
+    // margin allows for small samples.
+    constexpr double median_limit = 5, scatter_limit = 2.1, scatter_margin = 8;
+    return std::abs(median) <= tolerated + median_limit * error / std::sqrt(count) &&
+           scatter <= tolerated + (scatter_limit + scatter_margin / std::sqrt(count)) * error;
   }
 
-  double count, usual, error;
-  double scatter;  ///< Which nine in ten stay within.
+  double count, median;
+  double error;    ///< The standard error of one image's level.
+  double scatter;  ///< The 90th percentile of the distance from the median.
 };
 
-/// Extraction makes each image's mean 0 outside a circle that the user chose.
+/// Finds the radius, in pixels, outside which extraction made each image's mean 0, if it did.
 std::optional<int> normalised_outside(const Profiles& images, int size) {
+  // This share of the images must have a mean below the limit, in standard deviations. Few images
+  // could pass by chance, so their limit is close to rounding.
+  constexpr double share_at_zero = 0.8, limit = 2e-3, limit_for_few = 1e-5;
+  constexpr std::size_t few = 3;
   std::vector<std::vector<double>> levels(size / 2 + 1);
   for (const RingProfile& image : images) {
     Sums outside = image.between(size / 2 + 1, size);
@@ -109,15 +132,15 @@ std::optional<int> normalised_outside(const Profiles& images, int size) {
     }
   }
   std::optional<int> best;
-  double least = images.size() > 3 ? 2e-3 : 1e-5;
+  double least = images.size() > few ? limit : limit_for_few;
   for (int inner = size / 8; inner <= size / 2; ++inner) {
-    if (const double level = quantile(levels[inner], 0.8); level < least)
+    if (const double level = quantile(levels[inner], share_at_zero); level < least)
       std::tie(best, least) = std::pair(inner, level);
   }
   return best;
 }
 
-/// The root mean square of the images' mean radial profile, over their spread.
+/// The root mean square of the mean radial profile out to a third of the box, in spreads.
 double profile_strength(const Profiles& images, int size, const Survey& survey) {
   RingSums pooled(size);
   for (const RingProfile& image : images) {
@@ -132,23 +155,42 @@ double profile_strength(const Profiles& images, int size, const Survey& survey) 
   return std::sqrt(profile.squares / profile.count);
 }
 
-/// How much of the particle, or of its CTF's halo, the background may hold.
+/// The background level, in spreads, that the particle or the halo of its CTF may explain.
 double tolerated_level(const ParticleSet& set, const Profiles& images, bool any_premultiplied,
                        const Survey& survey) {
+  // A filament crosses the background.
+  constexpr double for_helices = 0.3;
+  // The level of a premultiplied image has passed through the CTF too, so subtracting a wrong one
+  // makes an error that is divided by the CTF twice.
+  constexpr double for_premultiplied = 0.2;
+  // Other sets get a floor, plus a share of the particle's radial profile. The share grows as a
+  // mask moves the background closer to the particle.
+  constexpr double floor = 0.01, in_corners = 0.015, in_far_ring = 0.05, in_near_ring = 0.25;
+  constexpr double far_radius = 0.43;  // As a fraction of the box.
+
   const auto is_helical = [](const ParticleTable* table) {
     return table->has_label("rlnHelicalTubeID") || table->has_label("rlnAnglePsiPrior");
   };
-  if (std::ranges::any_of(set.tables(), is_helical)) return 0.3;  // A filament crosses it.
-  // Their level has passed the CTF too, and a wrong one would be divided by it twice.
-  if (any_premultiplied) return 0.2;
+  if (std::ranges::any_of(set.tables(), is_helical)) return for_helices;
+  if (any_premultiplied) return for_premultiplied;
   const Mask& mask = survey.mask;
   const double strength = profile_strength(images, set.stored_size(), survey);
-  const bool is_far = mask.edge > 0.43 * set.stored_size() && !mask.is_smooth;
-  return 0.01 + strength * (mask.noise_place != NoisePlace::ring ? 0.015 : is_far ? 0.05 : 0.25);
+  const bool is_far = mask.edge > far_radius * set.stored_size() && !mask.is_smooth;
+  const double in_ring = is_far ? in_far_ring : in_near_ring;
+  return floor + strength * (mask.noise_place != NoisePlace::ring ? in_corners : in_ring);
 }
 
-/// A slope of the whole background is the same in both halves, and one of the noise is not.
+/// Sets has_slopes and odd_slope, and flattens the sample if it slopes. A real slope is the same in
+/// both halves of an image, so their difference measures the noise.
 void survey_slopes(Sample& sample, double tolerated, Survey& survey) {
+  // Noise alone gives the rises a Rayleigh distribution, whose 90th percentile is √(2 ln 10) = 2.15
+  // standard errors. The limit lies above that, and the margin allows for small samples.
+  constexpr double noise_limit = 3.5, error_margin = 3;
+  // The smallest rise that counts, in spreads: for a whole set, and for a single image.
+  constexpr double least_for_set = 0.02, least_for_image = 0.1;
+  // A single image's rise must also be this many times the set's 90th percentile.
+  constexpr double outlier_factor = 3;
+
   const int size = sample.size;
   const PixelAnnulus background(size, survey.inner, survey.outer);
   std::vector<double> rises, errors;
@@ -160,17 +202,23 @@ void survey_slopes(Sample& sample, double tolerated, Survey& survey) {
     rises.push_back(background.slope(image).rise(size) / spread);
     errors.push_back(Slope{difference / 2}.rise(size) / spread);
   }
-  // Noise alone puts nine in ten rises below 2.15 errors.
   const double error = quantile(errors, 0.5) / median_of_normal *
-                       (1 + 3 / std::sqrt(static_cast<double>(errors.size())));
+                       (1 + error_margin / std::sqrt(static_cast<double>(errors.size())));
   const double steep = quantile(rises, 0.9);
-  survey.has_slopes = steep > 3.5 * error + 0.02 + 2 * tolerated;
-  survey.odd_slope = 0.1 + 2 * tolerated + 3 * steep;
+  survey.has_slopes = steep > noise_limit * error + least_for_set + 2 * tolerated;
+  survey.odd_slope = least_for_image + 2 * tolerated + outlier_factor * steep;
   if (survey.has_slopes) sample.subtract_slopes(background);
 }
 
+/// Sets has_levels, odd_level, level and steps_at_the_mask.
 void survey_levels(const Profiles& images, int size, double tolerated, bool is_normalised,
                    Survey& survey) {
+  // A single image's level is an outlier beyond all of these: in spreads, in multiples of the set's
+  // scatter, and in standard errors.
+  constexpr double least_for_image = 0.1, outlier_scatters = 4, outlier_errors = 7;
+  // A mask's fill makes a step if it is this many spreads from the mean inside the mask.
+  constexpr double least_step = 2;
+
   const Mask& mask = survey.mask;
   const bool is_unmasked = mask.noise_place == NoisePlace::corners;
   const Levels levels(images, survey.inner, survey.outer, mask.edge);
@@ -179,8 +227,10 @@ void survey_levels(const Profiles& images, int size, double tolerated, bool is_n
       !is_normalised && !levels.are_zero(tolerated) &&
       !(is_unmasked && Levels(images, size / 2, survey.outer, mask.edge).are_zero(tolerated));
   const double usual_limit =
-      is_normalised ? 0 : std::abs(levels.usual) + std::max(4 * levels.scatter, 7 * levels.error);
-  survey.odd_level = std::max(0.1, tolerated + usual_limit);
+      is_normalised ? 0
+                    : std::abs(levels.median) + std::max(outlier_scatters * levels.scatter,
+                                                         outlier_errors * levels.error);
+  survey.odd_level = std::max(least_for_image, tolerated + usual_limit);
   if (!survey.has_levels) return;
   survey.level = quantile_over(images, 0.5, [&](const RingProfile& image) {
     return image.between(survey.inner, survey.outer).mean();
@@ -190,33 +240,39 @@ void survey_levels(const Profiles& images, int size, double tolerated, bool is_n
       quantile_over(images, 0.5, [&](const RingProfile& image) {
         const Sums inside = image.between(-1, mask.edge);
         return std::abs(inside.mean() - image.between(before_tips(size), size).mean()) -
-               2 * inside.deviation();
+               least_step * inside.deviation();
       }) > 0;
 }
 
+/// Sets deviation, deviation_tolerance and strong_spread, if the background is noise.
 void survey_deviations(const Profiles& images, Survey& survey) {
+  // If the image's spread is more than this many times the background's, the background may hold
+  // only the particle's fringes, and no noise.
+  constexpr double most_spread = 3;
+  // An image's noise may differ from the median by this factor, or by this many standard errors.
+  constexpr double least_tolerance = 1.25, outlier_errors = 7;
+
   const auto deviation_of = [&](const RingProfile& image) {
     return image.between(survey.inner, survey.outer).deviation();
   };
   const auto spread_of = [&](const RingProfile& image) {
     const double level = image.between(survey.inner, survey.outer).mean();
     return image.between(-1, survey.mask.edge).spread_about(level) /
-           std::max(deviation_of(image), 1e-300);
+           std::max(deviation_of(image), least_deviation);
   };
-  // Beside a particle so much stronger, the background may be only its fringes.
-  constexpr double cleanest = 3;
-  if (!survey.mask.has_background() || quantile_over(images, 0.5, spread_of) > cleanest) return;
+  if (!survey.mask.has_background() || quantile_over(images, 0.5, spread_of) > most_spread) return;
   const double error =
       sampling_error(images, survey.inner, survey.outer,
                      [](const RingProfile& /*image*/, const Sums& a, const Sums& b) {
                        return std::log(a.deviation() / b.deviation());
                      });
   survey.deviation = quantile_over(images, 0.5, deviation_of);
-  survey.deviation_tolerance = std::max(1.25, std::exp(7 * error));
+  survey.deviation_tolerance = std::max(least_tolerance, std::exp(outlier_errors * error));
   survey.strong_spread = quantile_over(images, 0.98, spread_of);
 }
 
-/// Shrinking keeps only the noise's low frequencies, and so a share that depends on its colour.
+/// The factor by which downsampling scales the noise's standard deviation. It is measured, because
+/// it depends on the noise's spectrum.
 double deviation_left_in_box(const Sample& sample, const Source& source, const Survey& survey) {
   const std::size_t size = sample.size;
   const std::size_t box = source.size();
@@ -255,8 +311,8 @@ Survey survey_images(const ParticleSet& set, const Reporter& reporter) {
 
   const bool is_unmasked = mask.noise_place == NoisePlace::corners;
   const std::optional<int> circle = is_unmasked ? normalised_outside(images, size) : std::nullopt;
-  const int usual_circle = 3 * size / 8;  // RELION's.
-  // Without a background, a mask is filled with its level.
+  const int usual_circle = 3 * size / 8;  // RELION's default background radius.
+  // If no background is left, the level is read from the mask's fill in the corners.
   survey.inner = mask.has_background()
                      ? circle.value_or(std::min(usual_circle, mask.edge - mask.ring_width()))
                      : before_tips(size);

@@ -1,4 +1,4 @@
-// What is usual among a set's images, from a sample of them. Repairs are judged against it.
+// Statistics of a sample of a set's images. Repairs compare each image with them.
 #pragma once
 
 #include <limits>
@@ -9,7 +9,8 @@
 
 namespace fdht::detail {
 
-/// Of the pixels as stored, before any box. Plain values, which go to a cluster's workers as bytes.
+/// Describes the pixels as stored, before downsampling. An image's "spread" is the standard
+/// deviation of its pixels. The fields are plain values, which go to a cluster's workers as bytes.
 struct Survey {
   /// Whether two standard deviations count as the same.
   bool agree(double a, double b) const {
@@ -17,39 +18,43 @@ struct Survey {
   }
 
   Mask mask;
-  /// Whether small sharp objects are defects. No CTF leaves any, but other images may show them.
+  /// Whether small sharp spots are defects. They are in images with a CTF, which blurs every real
+  /// object.
   bool clusters_are_defects = false;
-  /// The background is the rings after the first of these, up to the second.
+  /// The background is the rings (inner, outer]. A ring's number is its radius in pixels.
   int inner = 0, outer = 0;
 
-  /// The background's usual level.
+  /// The median of the images' background means, or 0 without has_levels.
   double level = 0;
-  /// Whether it is other than 0 in many images.
+  /// Whether the background's mean differs from 0 in many images.
   bool has_levels = false;
-  /// Whether it is far from what a mask is filled with.
+  /// Whether a mask is filled with a value far from the mean inside it.
   bool steps_at_the_mask = false;
-  /// Without has_levels, the level that is odd for one image, over the spread of its pixels.
+  /// Without has_levels, an image is levelled if its background's mean exceeds this many spreads.
   double odd_level = 0;
-  /// The same for its slope, by the rise to the rim.
+  /// Whether the background slopes in many images.
   bool has_slopes = false;
+  /// Without has_slopes, an image is flattened if its background rises by more than this many
+  /// spreads from the centre to the rim.
   double odd_slope = std::numeric_limits<double>::infinity();
 
-  /// The background's usual standard deviation, or 0 if it is not noise.
+  /// The median of the backgrounds' standard deviations, or 0 if the background is not noise.
   double deviation = 0;
-  /// The share of it that is left in the box.
+  /// The factor by which downsampling to the box scales `deviation`.
   double deviation_in_box = 1;
-  /// The factor by which one image's may differ from it.
+  /// The factor by which one image's standard deviation may differ from `deviation`.
   double deviation_tolerance = 0;
-  /// The spread of a whole image, over its background's, that all but a few stay below.
+  /// The 98th percentile of an image's spread divided by that of its background.
   double strong_spread = 0;
 
-  /// Of the particles that are dark if most are bright, or the other way round.
+  /// The fraction of particles whose contrast is opposite to that of the majority.
   double opposite_share = 0;
 };
 
-/// At most `count` images, evenly spaced from the first to the last.
+/// The indices of at most `count` images, evenly spaced from the first to the last.
 std::vector<std::size_t> spread_sample(const ParticleSet& set, std::size_t count);
 
+/// Reads a sample of the images and measures it.
 Survey survey_images(const ParticleSet& set, const Reporter& reporter);
 
 }  // namespace fdht::detail

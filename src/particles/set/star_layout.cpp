@@ -9,8 +9,8 @@ std::optional<std::string> describe_mix(const ParticleTable& particles, bool ign
     std::optional<int> group;
     double box, pixel_size;
   };
-  constexpr std::size_t most_listed = 12;
-  constexpr double usual_box = 256;
+  constexpr std::size_t most_listed = 12;  // The groups that the message names.
+  constexpr double usual_box = 256;  // Assumed for same_pixel_size() if the table gives no box.
   std::vector<Layout> layouts;
   bool mixed = false;
   for (std::size_t row = 0; row < particles.size(); ++row) {
@@ -59,6 +59,13 @@ std::optional<std::string> describe_unread_kind(const ParticleTable& particles) 
 
 Rescaling find_rescaling(const ParticleTable& particles, const io::StackInfo& stack,
                          const ParticleOptions& options) {
+  // These are judgements. A header agrees with a pixel size within the first relative difference,
+  // which allows for rounding, and contradicts it beyond the second, which allows for a
+  // recalibration.
+  constexpr double header_agrees = 0.02, header_differs = 0.05;
+  // No calibration is wrong by this factor, so a larger one means that the stack was binned.
+  constexpr double least_binning = 1.4;
+
   const std::optional<double> box = particles.box_size(0);
   const std::optional<double> listed = particles.pixel_size(0);
   if (!listed) return {};
@@ -75,7 +82,7 @@ Rescaling find_rescaling(const ParticleTable& particles, const io::StackInfo& st
                                   " Å, but its stack has ", side, " pixels");
     const auto header_says = [&](double size) {
       return stack.pixel_size &&
-             distance(*stack.pixel_size, size) < std::min(0.02, distance(binning, 1) / 2);
+             distance(*stack.pixel_size, size) < std::min(header_agrees, distance(binning, 1) / 2);
     };
     if (header_says(*listed))
       return {1, Rescaling::told, both + " of that size; taking it as cropped or padded"};
@@ -89,23 +96,21 @@ Rescaling find_rescaling(const ParticleTable& particles, const io::StackInfo& st
   }
 
   if (const std::optional<double> given = options.pixel_size) {
-    // No calibration is so far off.
-    if (box || distance(*given, *listed) < std::log(1.4) ||
+    if (box || distance(*given, *listed) < std::log(least_binning) ||
         particles.range("rlnOriginXAngst").is_all(0))
       return {};
     return {*given / *listed, Rescaling::told,
             text(name, ": it says ", rounded(*listed, 6),
-                 " Å and has no rlnImageSize; taking its "
-                 "stack as binned since, and its origins in Å as true")};
+                 " Å and has no rlnImageSize; assuming that its stack was binned later, and that "
+                 "its origins in Å are right")};
   }
-  // Before rlnImageSize, headers often kept the micrograph's pixel size, which is smaller.
+  // In data from before rlnImageSize, headers often kept the micrograph's smaller pixel size.
   if (const std::optional<double> header = stack.pixel_size;
-      header && distance(*header, *listed) > 0.05 && (box || *header > *listed)) {
+      header && distance(*header, *listed) > header_differs && (box || *header > *listed)) {
     return {1, Rescaling::for_the_ctf,
             text(name, ": using its pixel size of ", rounded(*listed, 6),
-                 " Å, though its stack's "
-                 "header says ",
-                 *header, " Å; if that is right, give it with `pixel_size`")};
+                 " Å, though its stack's header says ", *header,
+                 " Å; if that is right, give it with `pixel_size`")};
   }
   return {};
 }

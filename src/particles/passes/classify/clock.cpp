@@ -7,14 +7,17 @@ double PassClock::lap() {
   return std::chrono::duration<double>(mark_ - last).count();
 }
 
-// A rough model: a band that is rising goes on rising for a while, and a sweep reads each particle
-// and searches it as a pass does.
+// A rough model, whose constants are judgements and affect only the printed estimate. A band that
+// is rising goes on rising, and a sweep reads each particle and searches it as a pass does.
 double PassClock::seconds_left(int done, double band, double last_pass) const {
-  if (done > plan_.passes) return 0.7 * last_pass;  // The second needs no wide search.
+  constexpr double second_sweep = 0.7;  // Its time over the first's: it needs no wide search.
+  constexpr double usual_final_band = 18 * pi;
+  constexpr double cost_exponent = 0.6;  // The time of a pass grows as this power of its band.
+  if (done > plan_.passes) return second_sweep * last_pass;
   const double later_band = band > last_band_ && done < plan_.passes
-                                ? std::min(plan_.frame.top_band, std::max(band, 18 * pi))
+                                ? std::min(plan_.frame.top_band, std::max(band, usual_final_band))
                                 : band;
-  const double pass = last_pass * std::pow(later_band / last_band_, 0.6);
+  const double pass = last_pass * std::pow(later_band / last_band_, cost_exponent);
   const double each = reading_ + pass / static_cast<double>(plan_.sample.size());
   return (last_pass + pass) / 2 * (plan_.passes - done) +
          plan_.sweeps * each * static_cast<double>(job_.set.count());

@@ -1,4 +1,4 @@
-// Names each pass, and says how long the rest should take.
+// Announces each pass of a classification, with an estimate of the time that is left.
 #pragma once
 
 #include <chrono>
@@ -11,14 +11,15 @@ class PassClock {
  public:
   PassClock(const Job& job, const Plan& plan) : job_(job), plan_(plan), units_(job.set) {}
 
-  /// Once the sample has been read.
+  /// Call this once the sample has been read, to record how long that took.
   void has_read() { reading_ = lap() / static_cast<double>(plan_.sample.size()); }
-  /// Notes the start of pass `done` + 1, and returns its name.
+  /// Reports the start of pass `done` + 1, whose bandlimit is `band`, and returns its name.
   std::string start(int done, double band);
 
  private:
   using Clock = std::chrono::steady_clock;
 
+  /// The seconds since the last call.
   double lap();
   double seconds_left(int done, double band, double last_pass) const;
 
@@ -26,8 +27,8 @@ class PassClock {
   const Plan& plan_;
   Units units_;
   Clock::time_point mark_ = Clock::now();
-  double reading_ = 0;    // Seconds for each particle.
-  double last_band_ = 0;  // 0 until a pass has been timed.
+  double reading_ = 0;    // The seconds that reading one particle takes.
+  double last_band_ = 0;  // The bandlimit of the last pass, or 0 before the first.
 };
 
 }  // namespace fdht::detail::class2d

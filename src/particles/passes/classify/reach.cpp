@@ -10,7 +10,8 @@ Reach::Reach(int size, double radius) : size_(size), powers_(ceil_to_int(radius)
   for (int i = 0; i < size * size; ++i) rings_.push_back(ring_of(size, i / size, i % size));
 }
 
-// A CTF and a background leave a wide halo, so a ring's level counts only where it changes fast.
+// A CTF and a background leave a wide halo, so a ring's mean counts only by its difference from
+// that of a ring a little further out.
 void Reach::add(std::span<const float> picture, double weight) {
   std::vector<Sums> rings(size_);
   for (std::size_t i = 0; i < picture.size(); ++i) rings[rings_[i]].add(picture[i]);
@@ -23,6 +24,8 @@ void Reach::add(std::span<const float> picture, double weight) {
 }
 
 double Reach::beyond(double mask) const {
+  // A judgement: a ring is empty below this fraction of the mean power inside the mask. A lower
+  // value would widen the mask for noise, and a higher one would cut off faint parts.
   constexpr double faint = 0.08;
   const int rings = static_cast<int>(powers_.size());
   const int first = std::min(ceil_to_int(mask), rings);

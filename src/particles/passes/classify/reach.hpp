@@ -1,4 +1,4 @@
-// How far from the centre the class averages show something.
+// Measures how far from the centre the class averages show structure.
 #pragma once
 
 #include <span>
@@ -8,18 +8,19 @@ namespace fdht::detail::class2d {
 
 class Reach {
  public:
-  /// For size × size pictures that end at `radius`.
+  /// The averages are size × size, and end at `radius` pixels from the centre.
   Reach(int size, double radius);
 
+  /// Adds one class average.
   void add(std::span<const float> picture, double weight);
-  /// The last ring from `mask` on whose structure is not faint beside that within `mask`, or else
-  /// `mask`. In pixels.
+  /// The radius to which structure continues outside a mask of radius `mask`, or `mask` if there is
+  /// none. Both are in pixels.
   double beyond(double mask) const;
 
  private:
   int size_;
-  std::vector<int> rings_;      // Of each pixel.
-  std::vector<double> powers_;  // Of a pixel in each ring.
+  std::vector<int> rings_;      // The ring of each pixel.
+  std::vector<double> powers_;  // The weighted power per pixel in each ring.
 };
 
 }  // namespace fdht::detail::class2d
