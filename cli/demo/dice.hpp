@@ -1,4 +1,5 @@
-// Random numbers that are the same with every standard library, as its distributions are not.
+// Random numbers that are the same with every standard library. Those of <random>'s distributions
+// are not.
 #pragma once
 
 #include <cstdint>

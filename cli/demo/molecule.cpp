@@ -11,7 +11,7 @@ namespace {
 
 using detail::Matrix3, detail::Vector3, detail::pi, detail::product, detail::sum;
 
-/// Evenly spread in [0, 1), and the same on every platform.
+/// A low-discrepancy sequence in [0, 1), which is the same on every platform.
 double scatter(int index, double step) { return std::fmod(0.5 + index * step, 1.0); }
 
 Matrix3 about_z(double angle) { return detail::rotation_matrix({angle, 0, 0}); }
@@ -20,7 +20,7 @@ Matrix3 orientation(const Placing& placing) {
   return detail::rotation_matrix({placing.angle, placing.tilt, placing.spin});
 }
 
-/// Along z, with 3.6 beads to a turn.
+/// A bead's position on a helix along z, with 3.6 beads to a turn.
 Vector3 on_helix(int bead, int beads, double radius, double rise) {
   return product(about_z(1.745 * bead), Vector3{radius, 0, rise * (bead - beads / 2.0)});
 }
@@ -28,6 +28,7 @@ Vector3 on_helix(int bead, int beads, double radius, double rise) {
 }  // namespace
 
 Placing Placing::numbered(int view, double angle) {
+  // The steps are 1 / ρ² and 1 / ρ for the plastic number ρ, which cover a square evenly.
   return {2 * pi * scatter(view, 0.5698402910), std::acos(2 * scatter(view, 0.7548776662) - 1),
           angle};
 }

@@ -7,27 +7,26 @@
 
 namespace fdht::cli {
 
-/// How a molecule lies in its image. The angles are in radians, and are applied in this order.
+/// A molecule's pose in its image. The angles are in radians, and are applied in this order.
 struct Placing {
-  /// Direction number `view` of an evenly spread series.
+  /// The pose that looks along direction number `view` of an evenly spread series.
   static Placing numbered(int view, double angle);
 
-  double spin;                        ///< About the molecule's axis.
-  double tilt;                        ///< Of that axis, away from the beam.
-  double angle;                       ///< Anticlockwise in the image.
-  std::array<double, 2> offset = {};  ///< Rows and columns.
+  double spin;                        ///< The rotation about the molecule's axis.
+  double tilt;                        ///< The angle between that axis and the beam.
+  double angle;                       ///< The anticlockwise rotation in the image.
+  std::array<double, 2> offset = {};  ///< The shift in rows and columns.
 };
 
 /// Gaussian beads along helices. Lengths are in units of half the image.
 class Molecule {
  public:
-  /// Three lobes of different sizes, so that no two views look alike. It reaches to 0.8.
+  /// Three lobes of different sizes, so that no two views look alike. Its radius is 0.8.
   static Molecule lobes();
-  /// A ring of six subunits on a narrow stem, whose views are easy to tell apart. It reaches to
-  /// 0.4.
+  /// A ring of six subunits on a narrow stem, with views that differ clearly. Its radius is 0.4.
   static Molecule ring();
 
-  /// It is computed from the beads, with no interpolation.
+  /// Overwrites a size × size image with the projection, summed bead by bead without interpolation.
   void project(const Placing& placing, int size, std::span<float> image) const;
 
  private:

@@ -107,7 +107,7 @@ def test_passthrough_files_are_joined_on_uid(fdht, made, fields, plain_error, rn
         "info", main, "J2/J2_passthrough_particles_excluded.cs", saying=[f"lacks uid {UIDS[9]}"]
     )
     shutil.copy(rest, "J2/J1_passthrough.cs")
-    fdht.refuses("info", main, saying=["J1_passthrough.cs", "name the right"])
+    fdht.refuses("info", main, saying=["J1_passthrough.cs", "give the right"])
     records("J3/passthrough.cs", poses, rng.permutation(300))
     assert_averages(fdht, made, plain_error, records("J3/extracted.cs", blob | ctf))
     halves = [records(f"{i}.cs", blob | ctf | poses, slice(150 * i, 150 * i + 150)) for i in (0, 1)]

@@ -9,6 +9,7 @@
 namespace fdht::detail {
 namespace {
 
+/// Bit 0 of an index into these selects y, and bit 1 selects Å.
 constexpr std::array<std::string_view, 4> origin_labels = {"rlnOriginX", "rlnOriginY",
                                                            "rlnOriginXAngst", "rlnOriginYAngst"};
 constexpr std::array<std::string_view, 7> whole_number_labels = {
@@ -21,7 +22,7 @@ auto find_label(const Labels& labels, std::string_view label) {
   return std::ranges::find(labels, io::lower_case(label), io::lower_case);
 }
 
-/// The values that all images share, and that win over the tables.
+/// The values that come from the images or the options. They replace those of the tables.
 std::map<std::string, double> shared_values(const Source& source) {
   std::map<std::string, double> values = {{"rlnImageSize", source.size()}};
   if (source.pixel_size()) values["rlnImagePixelSize"] = *source.pixel_size();
@@ -30,7 +31,7 @@ std::map<std::string, double> shared_values(const Source& source) {
   return values;
 }
 
-/// Origins are known in pixels and in Å, whichever the table has.
+/// Whether the table has the column, or it is an origin that can be converted from the other unit.
 bool can_give(const ParticleTable& table, const Source& source, std::string_view label) {
   const auto origin = find_label(origin_labels, label) - origin_labels.begin();
   return table.has_label(label) || (origin < std::ssize(origin_labels) && source.pixel_size() &&
@@ -58,7 +59,8 @@ std::vector<double> numbers_of(const ParticleTable& table, const Source& source,
   return values;
 }
 
-/// Takes each image's value from the whole column of its table.
+/// Gathers each image's value. read(table) gives a table's whole column, and is called once for
+/// each table.
 template <class Read>
 auto for_each_particle(const ParticleSet& set, const Read& read) {
   using Values = std::invoke_result_t<Read, const ParticleTable&>;
@@ -84,7 +86,8 @@ std::optional<std::vector<Number>> parse_all(const std::vector<std::string>& tex
   return numbers;
 }
 
-/// Names stay text, even 001, and so do identifiers too long for 64 bits.
+/// Parses a column as integers or reals if it can. Names stay text, even 001, and so do identifiers
+/// too long for 64 bits.
 Column typed(std::string_view label, std::vector<std::string> texts) {
   if (io::lower_case(label).ends_with("name")) return texts;
   if (auto integers = parse_all<std::int64_t>(texts)) return *std::move(integers);

@@ -6,18 +6,19 @@
 #include "job/pipeline.hpp"
 #include "pixels/background.hpp"
 #include "support/arguments.hpp"
+#include "support/buffer.hpp"
 #include "support/finite.hpp"
 #include "support/parallel.hpp"
 
 namespace fdht::detail {
 namespace {
 
-/// Finding an image in these takes a pass over the file.
+/// Finding an image in a TIFF or gzip file takes a pass over the file.
 bool is_slow_to_open(const Source::StackFile& file) {
   return file.info.format == io::Format::tiff || file.path.native().ends_with(".gz");
 }
 
-/// Images may have been appended.
+/// Whether a stack still has the images that it had on opening. More may have been appended.
 bool still_holds(const io::StackInfo& now, const io::Signature* signature,
                  const Source::StackFile& then) {
   if (now.count < then.info.count || now.rows != then.info.rows || now.columns != then.info.columns)
@@ -35,7 +36,7 @@ Reader::Reader(const ParticleSet& set) : set_(set), source_(set.source()) {
     open_.push_back(std::move(*left));
 }
 
-// A caller may ask for one image at a time.
+// Keeps a slow file open for the next Reader, since a caller may make one for each image.
 Reader::~Reader() {
   if (!open_.empty() && is_slow_to_open(source_.stacks()[open_.front().index]))
     delete source_.left_open_.exchange(new (std::nothrow) OpenStack(std::move(open_.front())));
@@ -56,13 +57,13 @@ io::Stack& Reader::open(std::uint32_t stack) {
     open_.splice(open_.begin(), open_, found);
     return *found->stack;
   }
-  // Shuffled particles open a stack for each image, where a checksum each time would show.
+  // Only the first opening is checksummed, since shuffled particles reopen a stack for each image.
   io::Signature signature;
   io::Signature* const wanted = verified_.insert(stack).second ? &signature : nullptr;
   OpenStack opened{stack,
                    {},
                    io::open_stack(
-                       path_of(stack), [](const std::string& /*given before*/) {}, wanted)};
+                       path_of(stack), [](const std::string& /*already reported*/) {}, wanted)};
   if (!still_holds(opened.stack->info, wanted, source_.stacks()[stack]))
     fail(path_of(stack), "it has changed since it was opened; open it again");
   if (is_slow_to_open(source_.stacks()[stack])) opened.written = written(stack);
@@ -70,7 +71,7 @@ io::Stack& Reader::open(std::uint32_t stack) {
   return *open_.emplace_front(std::move(opened)).stack;
 }
 
-/// The centre pixel stays the centre pixel.
+/// Crops or pads one image about its centre pixel, and converts its channels.
 template <class Real>
 void Reader::reshape(const io::StackInfo& info, const Real* stored, std::size_t image, Real* out,
                      io::Channels channels) const {
@@ -94,7 +95,7 @@ void Reader::reshape(const io::StackInfo& info, const Real* stored, std::size_t 
         throw DataError(text(set_.describe(image),
                              " is in colour; pass `luminance=true` to use its brightness"));
       }
-      // Rec. 709, written so that grey stays exact.
+      // The luminance of Rec. 709, written so that grey stays exact.
       *out = static_cast<Real>(pixel[1] + 0.2126 * (pixel[0] - pixel[1]) +
                                0.0722 * (pixel[2] - pixel[1]));
     }
@@ -158,7 +159,7 @@ void Reader::check(const Disk& disk, std::size_t first, std::span<Real> out,
                            std::isnan(out[i]) ? "NaN" : "infinite", " at row ", row, ", column ",
                            column, " (from 0), inside the disk; repair it or leave it out"));
     }
-    // A crop would make ripples in the disk of a step at its rim.
+    // Fill with the rim's mean: downsampling would spread a step there into ripples in the disk.
     if (const std::size_t image = i / disk.pixels();
         source_.box_scale() != 1 && image != filled_image) {
       filled_image = image;
@@ -172,7 +173,7 @@ void Reader::check(const Disk& disk, std::size_t first, std::span<Real> out,
 
 template <class Real>
 void Reader::read(std::size_t first, std::size_t count, Real* out, std::optional<double> radius) {
-  // A crop would spread a NaN over the whole image.
+  // Downsampling would spread a NaN over the whole image, so it needs the check.
   if (!radius && source_.box_scale() != 1) radius = set_.size() / 2.0;
   const auto read_into = [&](Real* to) {
     radius ? read_stored_checked(*radius, first, count, to) : read_stored(first, count, to);
@@ -186,6 +187,7 @@ void Reader::read(std::size_t first, std::size_t count, Real* out, std::optional
 }
 
 Readers::Readers(const ParticleSet& set, int threads) {
+  // A judgement: one reader feeds about four computing threads, and each reader holds open files.
   constexpr int threads_for_each = 4, most = 16;
   const bool can_share = std::ranges::none_of(set.source().stacks(), is_slow_to_open);
   const int count = can_share ? std::clamp(threads / threads_for_each, 1, most) : 1;
@@ -195,7 +197,7 @@ Readers::Readers(const ParticleSet& set, int threads) {
 void Readers::share(std::size_t count,
                     const std::function<void(Reader&, std::size_t, std::size_t)>& read) {
   const std::size_t pieces = readers_.size();
-  // The error is the first in the set, whichever is met first.
+  // The error of the earliest piece is thrown, whichever thread fails first.
   std::vector<std::exception_ptr> errors(pieces);
   parallel_for(pieces, static_cast<int>(pieces), [&](std::size_t piece, int /*worker*/) {
     const std::size_t first = count * piece / pieces;

@@ -1,4 +1,4 @@
-// From a set's files to square images.
+// Reads a set's images from its files, as squares.
 #pragma once
 
 #include <unistd.h>
@@ -15,7 +15,7 @@ struct OpenStack {
   std::uint32_t index;
   std::filesystem::file_time_type written;
   std::unique_ptr<io::Stack> stack;
-  /// A child process must open its own: it would share the file's offset.
+  /// The process that opened it. A forked child must open its own, or they would share the offset.
   pid_t process = ::getpid();
 };
 
@@ -27,18 +27,21 @@ class Reader {
   Reader& operator=(const Reader&) = delete;
   ~Reader();
 
-  /// The pixels as stored, before any box. With Channels::complex, each takes two values.
+  /// Reads the pixels as stored, without downsampling. With Channels::complex, each takes two
+  /// values.
   template <class Real>
   void read_stored(std::size_t first, std::size_t count, Real* out,
                    io::Channels channels = io::Channels::grey);
 
-  /// The same, but a pixel that is not finite is an error inside the disk, and outside it becomes
-  /// 0, or with a box the level of the rim. The radius is in the box's pixels.
+  /// As read_stored(), but a pixel that is not finite is a DataError inside the disk. Outside it,
+  /// the pixel becomes 0, or the rim's mean if the set is downsampled. `radius` is in downsampled
+  /// pixels.
   template <class Real>
   void read_stored_checked(double radius, std::size_t first, std::size_t count, Real* out,
                            io::Channels channels = io::Channels::grey);
 
-  /// Shrunk to the box, and checked if there is a box or a radius.
+  /// Reads images and downsamples them to the set's box. If there is a box or a radius, they are
+  /// checked as by read_stored_checked().
   template <class Real>
   void read(std::size_t first, std::size_t count, Real* out, std::optional<double> radius = {});
 
@@ -54,11 +57,11 @@ class Reader {
 
   const ParticleSet set_;
   const Source& source_;
-  std::list<OpenStack> open_;  // The latest first.
+  std::list<OpenStack> open_;  // The most recently used comes first.
   std::unordered_set<std::uint32_t> verified_;
 };
 
-/// Reads a batch in pieces side by side, when there are more threads than one reader can feed.
+/// Reads the pieces of a batch in parallel, when there are more threads than one reader can feed.
 class Readers {
  public:
   Readers(const ParticleSet& set, int threads);
@@ -70,7 +73,7 @@ class Readers {
   std::deque<Reader> readers_;
 };
 
-/// As Particles::read. `poll`, if there is one, is called every few megabytes.
+/// Implements Particles::read. `poll`, unless it is empty, is called every few megabytes.
 template <class Real>
 void read_all(const ParticleSet& set, View<Real, 3> images, const std::function<void()>& poll);
 

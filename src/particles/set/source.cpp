@@ -61,8 +61,8 @@ Particle Source::particle(std::size_t position) const {
   const Run& run = *run_of(position);
   if (run.table < 0) {
     fail(stacks_[run.stack].path,
-         "its images have no rows of their own in a STAR file, which this needs; give a STAR file "
-         "that lists each");
+         "its images have no rows of their own in a STAR file, but these are needed here; give a "
+         "STAR file that lists each image");
   }
   return {tables_[run.table], run.row + (position - run.start)};
 }

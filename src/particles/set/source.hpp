@@ -1,4 +1,5 @@
-// The images of one or many stacks and tables, as one numbered series. It never changes.
+// The images of one or many stacks and tables, as one series that never changes. A `position` is an
+// index into that series, from 0.
 #pragma once
 
 #include <atomic>
@@ -17,7 +18,8 @@ struct Particle {
   std::size_t row;
 };
 
-/// Whether a missing stack or a mix of sizes is an error, or for describing files a warning.
+/// A missing stack or a mix of sizes is an error if strict, and a warning if lenient, which serves
+/// to describe files.
 enum class Strictness { strict, lenient };
 
 struct OpenStack;
@@ -29,7 +31,7 @@ class Source {
     io::StackInfo info;
     io::Signature signature;
   };
-  /// `count` images of the series that follow each other in one stack, from `first` on.
+  /// An image is at index `first` of a stack, and `count` images of the series run on from there.
   struct Place {
     std::uint32_t stack;
     std::size_t first, count;
@@ -42,7 +44,7 @@ class Source {
 
   const ParticleOptions& options() const { return options_; }
   const WorkingFolder& folder() const { return folder_; }
-  /// The first that was named.
+  /// The first path that the user named.
   const Path& path() const { return path_; }
   /// Every file that is read, the tables last.
   std::vector<Path> files() const;
@@ -50,28 +52,30 @@ class Source {
   std::size_t count() const { return count_; }
   /// Whether a strict source would have opened.
   bool is_readable() const { return is_readable_; }
-  /// Only a lenient source may have none.
+  /// Only a lenient source may have no stacks.
   const std::vector<StackFile>& stacks() const { return stacks_; }
-  /// The side once they are square. Throws a DataError if they are not.
+  /// The side of the stored images in pixels, after any crop or padding. Throws a DataError if they
+  /// are not square.
   int stored_size() const;
-  /// The side that users see, which is the box if there is one. So are all pixels, unless a name
-  /// says "stored".
+  /// The side after downsampling to the `box` option, if it is given. All lengths here refer to
+  /// these pixels, unless a name says "stored".
   int size() const { return options_.box ? *options_.box : stored_size(); }
-  /// A pixel's width in stored pixels.
+  /// The width of a downsampled pixel, in stored pixels.
   double box_scale() const { return box_scale_; }
   /// Whether a float would round the stored values.
   bool stores_doubles() const { return stores_doubles_; }
+  /// Pixel sizes are in Å.
   std::optional<double> stored_pixel_size() const { return pixel_size_; }
   std::optional<double> pixel_size() const {
     return pixel_size_ ? std::optional(*pixel_size_ * box_scale_) : std::nullopt;
   }
-  /// Throws a DataError if it is not known, or the files leave it unsettled.
+  /// Throws a DataError that names `needed_for` if the size is unknown, or the files disagree.
   double pixel_size(std::string_view needed_for) const;
-  /// "option", "STAR file" or "header".
+  /// Where the pixel size came from: "option", "STAR file" or "header".
   const std::string& pixel_size_origin() const { return pixel_size_origin_; }
-  /// The gravest doubt about it.
+  /// The gravest disagreement about the pixel size between a table and its stack.
   const Rescaling& rescaling() const { return rescaling_; }
-  /// Whether the stored one is not what a table says.
+  /// Whether an option or a detected binning replaces the tables' pixel size.
   bool overrides_pixel_size() const;
 
   const std::deque<ParticleTable>& tables() const { return tables_; }
@@ -82,10 +86,10 @@ class Source {
   Particle particle(std::size_t position) const;
   Offset origin(const Particle& particle) const;
   Place place(std::size_t position) const;
-  /// For messages, as "image 7 (2@b.mrcs)".
+  /// Names an image for a message, as "image 7 (2@b.mrcs)".
   std::string describe(std::size_t position) const;
-  /// Tells whether the same paths still hold the same tables and stacks. Pickles store it, so its
-  /// formula is fixed.
+  /// A checksum that tells whether the same paths still hold the same tables and stacks. Pickles
+  /// store it, so its formula is fixed.
   std::uint32_t fingerprint() const;
 
  private:
@@ -93,11 +97,11 @@ class Source {
 
   /// Consecutive images of one stack.
   struct Run {
-    std::size_t start;  ///< Within the series.
-    std::size_t first;  ///< Within the stack.
+    std::size_t start;  ///< The first image's position in the series.
+    std::size_t first;  ///< Its index in the stack.
     std::uint32_t stack;
-    int table;  ///< -1 unless each image has its own row.
-    std::size_t row;
+    int table;        ///< An index into tables_, or -1 unless each image has its own row.
+    std::size_t row;  ///< The first image's row in that table.
   };
 
   void add_file(const Path& path, const std::vector<Path>& cryosparc, Reporter& reporter);
@@ -112,6 +116,7 @@ class Source {
   void add_run(Run run, std::size_t count);
   void offer_pixel_size(std::optional<double> size, const Path& path, const std::string& origin,
                         Reporter& reporter);
+  /// Throws a DataError if the source is strict, and otherwise warns.
   void problem(const std::string& message, Reporter& reporter, int error_number = 0);
   std::deque<Run>::const_iterator run_of(std::size_t position) const;
 
@@ -131,7 +136,8 @@ class Source {
   std::optional<double> pixel_size_;
   std::string pixel_size_origin_;
   Rescaling rescaling_;
-  /// Owned. One Reader leaves it for the next, with no lock that fork could inherit.
+  /// An owned open file that one Reader leaves for the next. It is atomic because a forked child
+  /// could inherit a mutex that is locked.
   mutable std::atomic<OpenStack*> left_open_ = nullptr;
 };
 

@@ -1,4 +1,4 @@
-// How a source is built, with the checks that hold for every use of it.
+// Opens a Source, and makes the checks that every use of it needs.
 #include <algorithm>
 #include <cerrno>
 #include <charconv>
@@ -27,7 +27,7 @@ std::vector<Path> image_files(const Path& folder) {
   return files;
 }
 
-/// They are looked at together, since some may complete others.
+/// The .cs files among the paths. Some may be the passthrough files of others.
 std::vector<Path> cryosparc_among(const std::vector<Path>& paths, const WorkingFolder& folder) {
   std::vector<Path> found;
   for (const Path& path : paths) {
@@ -85,7 +85,7 @@ void Source::add_file(const Path& path, const std::vector<Path>& cryosparc, Repo
   if (const auto files = cryosparc_files(path, cryosparc, reporter)) add_table(*files, reporter);
 }
 
-/// As RELION names one: 2@stack.mrcs.
+/// Adds one image if the path has RELION's form 2@stack.mrcs, and returns whether it has.
 bool Source::add_numbered_image(const Path& named, Reporter& reporter) {
   const std::string& name = named.native();
   std::size_t number = 0;
@@ -105,9 +105,7 @@ void Source::add_whole_stack(const Path& path, Reporter& reporter) {
   const io::StackInfo& info = stacks_[stack].info;
   if (info.seems_a_volume) {
     reporter.warn_of_one_file(text(
-        path.string(),
-        ": it seems to be a volume, by its shape and its space group (ispg); "
-        "its ",
+        path.string(), ": it seems to be a volume, by its shape and its space group (ispg); its ",
         info.count,
         " sections are taken as images, so for a map use align-maps, or `volume=true` with show, "
         "analyze or lowpass"));
@@ -121,9 +119,10 @@ std::vector<std::optional<Path>> Source::locate(const std::vector<std::string>& 
   auto paths = locate_stacks(names, file, first, options_.data_dir, folder_, reporter);
   if (const auto missing = std::ranges::find(paths, std::optional<Path>());
       missing != paths.end()) {
-    problem(text(file.string(), ": its stack ", names[missing - paths.begin()],
-                 " was not found; run from the project's folder, or name that with `data_dir`"),
-            reporter, ENOENT);
+    problem(
+        text(file.string(), ": its stack ", names[missing - paths.begin()],
+             " was not found; run from the project's folder, or give that folder as `data_dir`"),
+        reporter, ENOENT);
   }
   return paths;
 }
@@ -159,7 +158,7 @@ void Source::add_table(const TableFiles& files, Reporter& reporter) {
   add_rows(stacks, reporter);
 }
 
-/// Of the last table, whose stacks are these.
+/// Adds the rows of the last table. `stacks` maps its stack names to indices into stacks_.
 void Source::add_rows(const std::vector<std::optional<std::uint32_t>>& stacks, Reporter& reporter) {
   const int table = static_cast<int>(tables_.size()) - 1;
   const ParticleTable& particles = tables_.back();
@@ -179,10 +178,9 @@ void Source::add_rows(const std::vector<std::optional<std::uint32_t>>& stacks, R
     whole_stacks += whole_stack ? 1 : 0;
   }
   if (whole_stacks > 0 && (particles.has_defocus() || particles.has_pose())) {
-    reporter.warn(
-        text(path.string(), ": ", whole_stacks,
-             " of its rows name a whole stack, such "
-             "as a tilt series, whose images get no CTF or pose; write N@stack for each"));
+    reporter.warn(text(path.string(), ": ", whole_stacks,
+                       " of its rows name a whole stack, such as a tilt series, whose images get "
+                       "no CTF or pose; write N@stack for each"));
   }
 }
 
@@ -224,6 +222,7 @@ void Source::add_run(Run run, std::size_t count) {
   is_all_rows_ = is_all_rows_ && run.table >= 0;
 }
 
+/// An option wins over a table, and a table over a header. Two files of one kind must agree.
 void Source::offer_pixel_size(std::optional<double> size, const Path& path,
                               const std::string& origin, Reporter& reporter) {
   if (!size) return;

@@ -34,8 +34,8 @@ class StackSearch {
 
   struct Found {
     Path path;
-    bool is_guess;
-    std::optional<Path> rival = {};
+    bool is_guess;                   ///< Whether it was found only under a changed name.
+    std::optional<Path> rival = {};  ///< A different file of the same name, under a later root.
   };
 
   std::optional<Found> find(const Path& name) const {
@@ -48,7 +48,8 @@ class StackSearch {
   }
 
  private:
-  /// With fewer and fewer of its folders; then the same with the other of .mrc and .mrcs.
+  /// The name with fewer and fewer of its leading folders, and then all those again with .mrc and
+  /// .mrcs exchanged.
   static std::vector<Path> guesses(const Path& name) {
     constexpr std::size_t most_folders = 30;
     std::vector<Path> all;
@@ -69,7 +70,8 @@ class StackSearch {
     return {};
   }
 
-  /// Only the working folder has nothing to do with the file, and so can hold a stranger.
+  /// Looks for a second match if the first was in the working folder. That is the only root
+  /// unrelated to the table, so it may hold another project's stack of the same name.
   std::optional<Path> rival(const Path& name, std::size_t used) const {
     if (used != given_roots_) return {};
     const std::optional<std::size_t> other = first_root(name, used + 1);
@@ -78,8 +80,8 @@ class StackSearch {
     return roots_[*other] / name;
   }
 
-  std::vector<Path> roots_;
-  std::size_t given_roots_;  // Those before the working folder.
+  std::vector<Path> roots_;  // The folders to search, in order.
+  std::size_t given_roots_;  // The number of roots before the working folder.
 };
 
 void refuse_merged_names(const std::vector<std::string>& names, const Path& file,
@@ -94,7 +96,8 @@ void refuse_merged_names(const std::vector<std::string>& names, const Path& file
         Path(names[i]).lexically_normal() != Path(names[first]).lexically_normal()) {
       fail(file, "it names both ", names[first], " and ", names[i], ", but only ",
            found[i]->path.string(),
-           " was found for them; restore their folders, and name the project's with `data_dir`");
+           " was found for them; restore their folders, and give the project's folder as "
+           "`data_dir`");
     }
   }
 }

@@ -1,4 +1,5 @@
-// RELION's paths are relative to a project's root, which its files do not name.
+// Finds the stacks that a table names. RELION's paths are relative to the project's folder, which
+// its files do not record.
 #pragma once
 
 #include <optional>
@@ -9,11 +10,13 @@
 
 namespace fdht::detail {
 
-/// Which folder is tried first, after the one that the user gave.
+/// Which is searched first after `data_directory`: the working folder, or the one that holds
+/// `file`.
 enum class FirstFolder { working, files_own };
 
-/// Finds the stacks that `file` names. It warns of guesses and of rivals, and throws a DataError
-/// if a guess would make two names one file.
+/// Returns the path of each stack that `file` names, or nothing for one that is not found. Warns if
+/// a stack is found only under a changed name, or in two places. Throws a DataError if a changed
+/// name would lead two names to one file.
 std::vector<std::optional<Path>> locate_stacks(const std::vector<std::string>& names,
                                                const Path& file, FirstFolder first,
                                                const Path& data_directory,

@@ -12,16 +12,17 @@ using HeaderOf = const io::StarTable& (ParticleTable::*)() const;
 constexpr std::array<HeaderOf, 2> both_headers = {&ParticleTable::optics_header,
                                                   &ParticleTable::particle_header};
 
-/// What a table without the column means, if a value can say it.
+/// The value that means the same as the table's lack of this column, if there is one.
 std::optional<std::string_view> neutral_value(const ParticleTable& table, std::string_view label) {
-  if (table.has_label(label)) return {};  // In its other table.
+  if (table.has_label(label)) return {};  // The label is in its other block, optics or particles.
   const std::string name = io::lower_case(label);
   if (name == "rlnctfscalefactor") return "1";
   if (name == "rlnimagedimensionality") return "2";
-  if (name == "rlnimagesize") return "0";  // The writer fills it in.
+  if (name == "rlnimagesize") return "0";  // write_star() fills it in.
   if (name == "rlnanglepsi" || name == "rlnclassnumber") return "-999";
+  // A table that has origins in the other unit must not get zeros in this one.
   if (name.starts_with("rlnorigin") && name.find("prior") == std::string::npos)
-    return table.has_origins() ? std::nullopt : std::optional("0");  // Perhaps in another unit.
+    return table.has_origins() ? std::nullopt : std::optional("0");
   if (name.starts_with("rlnctfdataare") || name.starts_with("rlnbeamtilt") ||
       name == "rlnctfbfactor" || name == "rlnphaseshift" || name == "rlnanglerot" ||
       name == "rlnangletilt")
@@ -35,7 +36,7 @@ bool is_shared(const Tables& tables, HeaderOf header, std::string_view label) {
   });
 }
 
-/// With the labels that are shared, or with the others.
+/// A header with the labels that every table can fill or, unless `shared`, with the other labels.
 io::StarTable joined_header(const Tables& tables, HeaderOf header, bool shared) {
   io::StarTable joined = (tables[0].*header)();
   joined.is_loop = true;
@@ -57,11 +58,11 @@ class JoinedReader final : public ConvertedReader {
   }
 
   std::string place() const override { return file_->place(); }
-  /// Each table checks its own.
+  /// No checksum is needed, since advance() checks each table's own.
   std::uint32_t digest() override { return 0; }
 
  private:
-  /// For each label of a joined header: where the row has it, or the value to use.
+  /// For each label of a joined header: its column in the current table, or the value to fill in.
   using Sources = std::vector<std::variant<std::size_t, std::string_view>>;
 
   Sources sources_of(const io::StarTable& joined) const {
@@ -121,8 +122,8 @@ class JoinedReader final : public ConvertedReader {
   }
 
   void add_optics(Values& values) override {
-    values =
-        own_groups_.at(current().optics_row(rows_read_ - 1, own_groups_.size() > 1, "their rows"));
+    values = own_groups_.at(
+        current().optics_row(rows_read_ - 1, own_groups_.size() > 1, "their values"));
   }
   void add_particle(Values& values) override { add_row(sources_, values); }
 

@@ -1,4 +1,4 @@
-// Several tables as one, for the STAR file of a stack that was made from them all.
+// Joins several particle tables, for the STAR file of a stack that was made from them all.
 #pragma once
 
 #include <deque>
@@ -7,13 +7,13 @@
 
 namespace fdht::detail {
 
-/// The labels that not every table has, and for which no value means "as if it were missing".
+/// The labels that some table lacks, and that have no neutral value to fill in. A join drops them.
 std::vector<std::string> unshared_labels(const std::deque<ParticleTable>& tables);
 
-/// Whether the rows would still say all that fdht needs without those.
+/// Whether the tables have compatible optics, and a join would drop no label that fdht reads.
 bool can_join(const std::deque<ParticleTable>& tables);
 
-/// Equal optics groups become one, and others that share a number get a new one.
+/// Equal optics groups are merged. Different groups with the same number are renumbered.
 ParticleTable join(const std::deque<ParticleTable>& tables, Reporter& reporter);
 
 }  // namespace fdht::detail

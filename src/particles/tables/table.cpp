@@ -178,6 +178,7 @@ void ParticleTable::read_table(io::TableReader& reader, Table& table, const Repo
       table.columns[field].add(row[column], reader, labels[field]);
     std::erase_if(neutral_so_far, [&](std::size_t column) {
       const std::string& label = table.header.labels[column];
+      // The magnification matrix is neutral with 1 on its diagonal, and all else with 0.
       const bool is_set = label.ends_with("00") || label.ends_with("11")
                               ? io::parse_number(row[column]) != 1
                               : row[column].find_first_of("123456789") != std::string::npos;

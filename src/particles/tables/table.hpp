@@ -1,4 +1,4 @@
-// What a table says about its particles, by RELION's labels.
+// A table of particles, read by RELION's labels whatever program wrote it.
 #pragma once
 
 #include <array>
@@ -17,10 +17,10 @@
 
 namespace fdht::detail {
 
-/// What has been done about the CTF already.
+/// The CTF correction that an image has had already.
 enum class CtfState { raw, phase_flipped, premultiplied, corrected };
 
-/// They belong to the microscope's axes, so they do not hold for images that have been turned.
+/// These aberrations are tied to the microscope's axes, so they are wrong for rotated images.
 inline constexpr std::array<std::string_view, 8> aberration_labels = {
     "rlnBeamTiltX", "rlnBeamTiltY", "rlnOddZernike", "rlnEvenZernike",
     "rlnMagMat00",  "rlnMagMat01",  "rlnMagMat10",   "rlnMagMat11"};
@@ -28,11 +28,11 @@ inline constexpr std::array<std::string_view, 8> aberration_labels = {
 class ParticleTable {
  public:
   struct Image {
-    std::uint32_t stack;   ///< Into stacks().
-    std::uint32_t number;  ///< From 1, or 0 for the whole file.
+    std::uint32_t stack;   ///< An index into stacks().
+    std::uint32_t number;  ///< The image's number in the stack, from 1, or 0 for the whole file.
   };
 
-  /// Of a column's values. It is empty if there are none.
+  /// The range of a column's values. A missing column has an empty range, where is_all() is true.
   struct Range {
     bool varies() const { return lowest < highest; }
     bool is_all(double value) const { return lowest >= value && highest <= value; }
@@ -50,14 +50,14 @@ class ParticleTable {
             files, [files, folder = WorkingFolder()] { return files.open(folder); }, options,
             reporter) {}
 
-  /// The stacks' pixels are this many times as large as the table says.
+  /// The binning is the stacks' true pixel size divided by the table's.
   void set_binning(double binning) { binning_ = binning; }
   double binning() const { return binning_; }
 
   const TableFiles& files() const { return files_; }
   const Path& path() const { return files_.path; }
   std::size_t size() const { return images_.size(); }
-  /// As the file spells them.
+  /// The names of the stacks, as the file spells them.
   const std::vector<std::string>& stacks() const { return stacks_; }
   Image image(std::size_t row) const { return images_[row]; }
 
@@ -66,66 +66,69 @@ class ParticleTable {
 
   std::optional<int> optics_group(std::size_t row) const;
   std::optional<double> box_size(std::size_t row) const { return number(image_size, row); }
-  /// Of the stack's pixels.
+  /// The size of the stack's pixels in Å, with the binning applied.
   std::optional<double> pixel_size(std::size_t row) const;
   bool has_defocus() const { return has(defocus_u); }
   Range b_factors() const { return range(b_factor); }
-  /// The mean of U and V.
+  /// The mean of rlnDefocusU and rlnDefocusV, in Å.
   double defocus(std::size_t row) const;
   Ctf ctf(std::size_t row, double pixel_size) const;
   CtfState ctf_state(std::size_t row) const;
   bool has_origins() const;
-  /// Whether any particle has one, or a prior.
+  /// Whether any particle has a psi or a prior for it.
   bool has_psi() const {
     return !range(psi_angle).is_all(unset) || !range(psi_prior).is_all(unset);
   }
-  /// Whether a program has found any psi or origin.
+  /// Whether any psi or origin is set, other than by extraction.
   bool has_pose() const;
-  /// Whether rot or tilt differ among the particles, which only 3-D poses do.
+  /// Whether rot or tilt varies among the particles, as it does only for 3-D poses.
   bool has_views() const { return range(rot_angle).varies() || range(tilt_angle).varies(); }
-  /// Moving the content by this centres the particle. The pixel size is for a table that has none.
+  /// The shift, in the stack's pixels, that centres the particle. `pixel_size` is used only if the
+  /// table has none.
   Offset origin(std::size_t row, std::optional<double> pixel_size) const;
-  /// Degrees: rlnAnglePsi, or where that is unset its prior.
+  /// rlnAnglePsi in degrees, or its prior where it is unset.
   std::optional<double> psi(std::size_t row) const;
   bool uses_psi_prior(std::size_t row) const { return !set_value(psi_angle, row) && psi(row); }
   /// The direction of projection, as a unit vector.
   std::array<double, 3> view(std::size_t row) const;
   bool has_classes() const { return !range(class_field).is_all(unset); }
-  /// 1 if no particle has a class.
+  /// Returns 1 if no particle has a class, and nothing if others have one but this one does not.
   std::optional<int> class_number(std::size_t row) const;
-  /// Labels of aberrations that no command models.
+  /// The aberration_labels whose values are not all neutral. No command models them.
   const std::vector<std::string>& aberrations() const { return aberrations_; }
 
-  // By label, whatever its case.
+  // These take a column's label, in any letter case.
 
   bool has_label(std::string_view label) const;
-  /// Of the particles, then of their optics groups.
+  /// The labels of the particles, followed by those of the optics groups.
   std::vector<std::string> all_labels() const;
-  /// Whether it is one of the numbers that are kept in memory, which `kept_numbers` gives.
+  /// Whether the column is kept in memory, so that kept_numbers() and range() can give it.
   static bool is_kept(std::string_view label) { return field_of(label) < field_count; }
   std::vector<double> kept_numbers(std::string_view label) const;
   Range range(std::string_view label) const { return range(field_of(label)); }
-  /// Any column that the file has, read again.
+  /// Each particle's value in any column, as text. This reads the file again.
   std::vector<std::string> texts(std::string_view label) const;
 
-  // For reading the file again. Its tables are numbered from 0.
+  // These serve to read the file again. Its tables are numbered from 0, and -1 stands for none.
 
   std::unique_ptr<io::TableReader> reread() const { return opener_(); }
   /// The checksum of the whole file.
   std::uint32_t digest() const { return digest_; }
-  /// Of a reader that has reached the end.
+  /// Throws a DataError if the file has changed. The reader must have reached its end.
   void require_unchanged(io::TableReader& reader) const;
   int particle_table() const { return particle_table_; }
   int optics_table() const { return optics_table_; }
   const io::StarTable& particle_header() const { return particles_.header; }
   const io::StarTable& optics_header() const { return optics_.header; }
+  /// Whether the reader's current row is in the optics group that the options select.
   bool is_selected(const io::TableReader& reader, std::optional<std::size_t> group_column) const;
   bool has_optics_rows() const { return !optics_rows_.empty(); }
-  /// If the particles name no group, it is the first, unless the rows differ in what is wanted.
+  /// The row of the optics table for a particle. If the particles name no group, it is row 0,
+  /// unless `rows_differ`: then a DataError says that the groups differ in `wanted`.
   std::size_t optics_row(std::size_t row, bool rows_differ, std::string_view wanted) const;
 
  private:
-  /// RELION's mark.
+  /// RELION writes this for a value that is not set.
   static constexpr double unset = -999;
 
   enum Field {
@@ -187,6 +190,7 @@ class ParticleTable {
   }
   double value(const Numbers& column, std::size_t row) const;
   std::optional<double> number(Field field, std::size_t row) const;
+  /// As number(), but an unset value counts as missing.
   std::optional<double> set_value(Field field, std::size_t row) const;
   double required(Field field, std::size_t row) const;
   int whole_number(Field field, double value) const;

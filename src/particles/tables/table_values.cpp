@@ -1,4 +1,4 @@
-// What a row's numbers mean.
+// The members of ParticleTable that interpret a row's numbers.
 #include <algorithm>
 #include <cmath>
 
@@ -56,6 +56,7 @@ std::optional<int> ParticleTable::optics_group(std::size_t row) const {
 std::optional<double> ParticleTable::pixel_size(std::size_t row) const {
   std::optional<double> size = number(image_pixel_size, row);
   if (!size && has(detector_pixel_size) && has(magnification)) {
+    // The detector's pixel size is in µm.
     size = 1e4 * required(detector_pixel_size, row) / required(magnification, row);
   }
   return size && *size > 0 && std::isfinite(*size) ? std::optional(*size * binning_) : std::nullopt;
@@ -107,7 +108,8 @@ Offset ParticleTable::origin(std::size_t row, std::optional<double> pixel_size) 
     return Offset{set_value(y, row).value_or(0) / unit, set_value(x, row).value_or(0) / unit};
   };
   if (!has(origin_x_angstrom) && !has(origin_y_angstrom)) return pair(origin_y, origin_x, binning_);
-  // They were found in pixels, so they keep that length when the pixel size is corrected.
+  // Origins were measured in pixels, so they convert back with the table's own pixel size, even if
+  // the user has corrected it.
   if (const std::optional<double> own = this->pixel_size(row)) pixel_size = own;
   const Offset offset = pair(origin_y_angstrom, origin_x_angstrom, pixel_size.value_or(1));
   if (!pixel_size && (offset.rows != 0 || offset.columns != 0))

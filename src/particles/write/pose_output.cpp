@@ -6,7 +6,8 @@
 namespace fdht::detail {
 namespace {
 
-/// From the working folder, as RELION has it. It is empty if the row says just that already.
+/// The image's rlnImageName, relative to the working folder as RELION expects. It is empty if the
+/// old row has that name already.
 std::string stored_name(const ParticleSet& set, std::size_t image, bool keeps_rows) {
   const Source& source = set.source();
   const Source::Place place = source.place(set.position(image));
@@ -20,7 +21,7 @@ std::string stored_name(const ParticleSet& set, std::size_t image, bool keeps_ro
   return image_name(place.first + 1, stack);
 }
 
-/// As the new file has it, or 1.
+/// The pixel size in Å that the new file gives this image, or 1 if there is none.
 double written_pixel_size(const ParticleSet& set, std::size_t image, bool keeps_rows) {
   const Source& source = set.source();
   const double usual = source.stored_pixel_size().value_or(1);
@@ -29,7 +30,8 @@ double written_pixel_size(const ParticleSet& set, std::size_t image, bool keeps_
   return table.pixel_size(row).value_or(usual);
 }
 
-// RELION needs a microscope, though nothing uses it without defoci.
+/// Writes rows for images that have no table. RELION requires a voltage and a Cs, so it gets 300 kV
+/// and 2.7 mm, which nothing uses without defoci.
 void write_bare(const ParticleSet& set, const std::vector<NewColumn>& columns,
                 io::OutputFile& file) {
   std::string lines;
@@ -67,8 +69,8 @@ void check_pose_output(const ParticleSet& set, Reporter& reporter) {
     warn_of_unshared_labels(source, reporter);
   } else if (!source.tables().empty()) {
     reporter.warn(
-        "the new STAR file has only the images' names and poses, since the inputs are not rows of "
-        "one form; process them apart to keep their CTFs and other columns");
+        "the new STAR file has only the images' names and poses, since the inputs cannot be joined "
+        "into one table; process them apart to keep their CTFs and other columns");
   }
 }
 
@@ -81,7 +83,7 @@ void write_poses(const ParticleSet& set, const std::function<Placement(std::size
     updates.columns.push_back(
         {label, [&, value](std::size_t image) { return io::star_number(value(image)); }});
   };
-  // cryoDRGN wants these two, and a 3-D pose would be wrong beside the new psi.
+  // cryoDRGN requires rot and tilt. They become 0, since old values would not suit the new psi.
   add("rlnAngleRot", [](std::size_t /*image*/) { return 0; });
   add("rlnAngleTilt", [](std::size_t /*image*/) { return 0; });
   add("rlnAnglePsi", [&](std::size_t image) { return placement(image).psi / radians(1); });

@@ -1,4 +1,4 @@
-// The STAR file that gives the particles, as they are stored, a class and a pose.
+// Writes the STAR file that gives each stored particle a class and a 2-D pose.
 #pragma once
 
 #include "particles/set/set.hpp"
@@ -6,19 +6,19 @@
 
 namespace fdht::detail {
 
-/// RELION derives this file's name from its model's.
+/// RELION finds the particles' file by putting this in place of its model file's suffix.
 inline constexpr std::string_view data_suffix = "_data.star";
 
 struct Placement {
   int class_number;
-  double psi;     ///< Radians.
-  Offset origin;  ///< In the pixels of the box.
+  double psi;     ///< In radians.
+  Offset origin;  ///< In downsampled pixels.
 };
 
-/// Warns, before any work, of rows that the file will lose.
+/// Checks, before any work, that the file can be written, and warns of columns that it will lose.
 void check_pose_output(const ParticleSet& set, Reporter& reporter);
 
-/// Keeps the rows of tables, and makes rows for bare images.
+/// Writes the tables' rows with new poses and `columns`, or new rows for images that have none.
 void write_poses(const ParticleSet& set, const std::function<Placement(std::size_t)>& placement,
                  std::vector<NewColumn> columns, io::OutputFile& file, Reporter& reporter);
 

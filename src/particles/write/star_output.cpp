@@ -10,7 +10,7 @@ namespace {
 void update_sizes(const Source& source, double box_scale, StarChanges& changes) {
   const int side = box_scale == 1 ? source.stored_size() : source.size();
   for (const ParticleTable& table : source.tables()) {
-    // RELION needs these, and other programs do not have them.
+    // RELION needs these two columns, which the tables of other programs may lack.
     if (table.files().dialect != TableFiles::relion && table.has_optics_rows())
       changes.additions.insert({{"rlnImageSize", text(side)}, {"rlnImageDimensionality", "2"}});
     if (source.tables().size() > 1 || !table.range("rlnImageSize").is_all(side))
@@ -28,7 +28,8 @@ void update_sizes(const Source& source, double box_scale, StarChanges& changes) 
   changes.updates["rlnMagnification"] = "10000";
 }
 
-/// Origins keep their length in the stack's pixels.
+/// The factors for an image's origins in pixels and in Å. They keep each origin at the same place
+/// in the image.
 std::array<double, 2> origin_scales(const ParticleSet& set, std::size_t image, double box_scale) {
   const Source& source = set.source();
   if (!source.overrides_pixel_size()) return {1 / box_scale, 1};
@@ -49,7 +50,7 @@ void update_ctf_state(const Source& source, std::optional<CtfState> state, StarC
   // RELION 3 knows no label for corrected data, and flipped phases are the nearest it has.
   set("rlnCtfDataArePhaseFlipped",
       state == CtfState::phase_flipped || state == CtfState::corrected);
-  if (state == CtfState::phase_flipped) return;  // Groups that were further on stay so.
+  if (state == CtfState::phase_flipped) return;  // Premultiplied or corrected groups stay so.
   set("rlnCtfDataAreCtfPremultiplied", state == CtfState::premultiplied);
   set("rlnCtfDataAreCtfCorrected", state == CtfState::corrected);
 }
@@ -98,7 +99,7 @@ bool can_write_star(const ParticleSet& set, Reporter& reporter) {
   }
   if (!can_join(source.tables())) {
     const std::string unshared = listed(unshared_labels(source.tables()));
-    reporter.warn(text("no STAR file is written, since the tables are of different forms",
+    reporter.warn(text("no STAR file is written, since the tables cannot be joined",
                        unshared.empty() ? "" : ": only some have " + unshared,
                        "; process them apart"));
     return false;
@@ -106,7 +107,7 @@ bool can_write_star(const ParticleSet& set, Reporter& reporter) {
   warn_of_unshared_labels(source, reporter);
   if (source.box_scale() != 1 && source.size() % 2 != 0)
     reporter.warn(text("`box=", source.size(), "` is odd, and RELION takes only even boxes"));
-  // New sizes would hide that the old ones disagree.
+  // This throws if the pixel size is in doubt, which the new file would otherwise hide.
   if (source.pixel_size()) source.pixel_size("the new STAR file");
   return true;
 }
@@ -141,6 +142,7 @@ void warn_of_stale_star(const Path& stack, Reporter& reporter) {
   if (std::error_code ignored; !exists(stack, ignored) || !is_regular_file(star, ignored) ||
                                ::access(star.c_str(), R_OK) != 0)
     return;
+  // Only a STAR file whose first 64 KiB name the stack is taken to describe it.
   if (io::InputFile(star).head(1 << 16).find(stack.filename().native()) == std::string::npos)
     return;
   reporter.warn(text(star.string(), ": it is left as it is, and may not be true of the new ",

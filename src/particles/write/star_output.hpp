@@ -1,4 +1,4 @@
-// The STAR file that is true of a pass's images.
+// Writes the STAR file that describes the images that a pass has written.
 #pragma once
 
 #include "particles/set/set.hpp"
@@ -6,38 +6,39 @@
 
 namespace fdht::detail {
 
-/// What was done to the images of a set, for their new rows.
+/// What a pass did to the images of a set, which their new rows must reflect.
 struct StarUpdates {
-  /// By default none has moved.
+  /// How each image was moved. By default none was.
   std::function<Motion(std::size_t image)> motion = {};
-  /// By default it is as it was.
+  /// The images' new CTF state. By default it is unchanged.
   std::optional<CtfState> ctf_state = {};
-  // As in StarChanges.
+  // These become the `columns`, `updates` and `dropped` of StarChanges.
   std::vector<NewColumn> columns = {};
   std::map<std::string, std::string> replaced = {};
   std::vector<std::string_view> dropped = {};
-  /// The rows are of the images as they are stored, whatever the box.
+  /// Whether the rows describe the images as stored, even if the set is downsampled.
   bool describes_stored = false;
 };
 
 /// Whether every image has a row of its own, in tables that can be joined.
 bool has_one_table_of_rows(const Source& source);
 
-/// Whether the set's images can get a STAR file. It warns if their rows are lost.
+/// Whether the set's images can get a STAR file. Warns of any rows or columns that will be lost.
 bool can_write_star(const ParticleSet& set, Reporter& reporter);
 
 void warn_of_unshared_labels(const Source& source, Reporter& reporter);
 
-/// One row for each image of the set, which name(image) points at the new one, unless it is empty.
+/// Writes one row for each image of the set. name(image) is its new rlnImageName, or empty to keep
+/// the old one.
 void write_star(const ParticleSet& set, const StarUpdates& updates,
                 const std::function<std::string(std::size_t image)>& name, io::OutputFile& file,
                 Reporter& reporter);
 
-/// A path that ends in .star stands for the .mrcs file of the same stem.
-/// Throws std::invalid_argument if that names no format for images.
+/// The stack to write for `output`. A path that ends in .star stands for the .mrcs file of the same
+/// stem. Throws std::invalid_argument if the extension names no image format.
 Path stack_path(const Source& source, Path output);
 
-/// For a stack that is about to be replaced without its STAR file.
+/// Warns if a stack is about to be replaced while the STAR file beside it stays.
 void warn_of_stale_star(const Path& stack, Reporter& reporter);
 
 }  // namespace fdht::detail

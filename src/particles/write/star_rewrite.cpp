@@ -9,10 +9,10 @@
 namespace fdht::detail {
 namespace {
 
-/// One row at a time, whose values can be replaced by label.
+/// Holds one row at a time, whose values can be replaced by label.
 class RowEditor {
  public:
-  /// The table's first labels are those of the columns `kept`, and any others are new.
+  /// `kept` has the input column for each of the table's first labels. Any further labels are new.
   RowEditor(const io::StarTable& table, std::vector<std::size_t> kept)
       : table_(table), kept_(std::move(kept)), replacements_(table.labels.size()) {}
 
@@ -40,7 +40,8 @@ class RowEditor {
       if (is_text_field && !out.empty() && !out.ends_with('\n')) out += '\n';
       if (!is_text_field && (i > 0 || !table_.is_loop || values_[i].starts_with(';'))) out += ' ';
       if (io::is_unclosed(values_[i])) {
-        out += io::star_value(values_[i]).value();  // Or a later value could seem to close it.
+        // Quote it again, or a later value could seem to close its opening quote.
+        out += io::star_value(values_[i]).value();
       } else {
         out += values_[i];
       }
@@ -49,7 +50,7 @@ class RowEditor {
   }
 
  private:
-  /// A label may be repeated.
+  /// The columns with this label, of which a file may have several.
   const std::vector<std::size_t>& columns(std::string_view label) {
     auto entry = columns_.find(label);
     if (entry != columns_.end()) return entry->second;
@@ -67,7 +68,8 @@ class RowEditor {
   std::vector<std::string> replacements_;
 };
 
-/// Origins as x + iy, where x is the column. A prior stays where it was relative to the particle.
+/// Moves the origins with the image, as x + iy with x along the columns. A prior keeps its place
+/// relative to the particle.
 void move_origins(RowEditor& row, const Motion& motion, const std::array<double, 2>& scales) {
   const double* scale = scales.data();
   using Labels = std::array<std::string_view, 4>;
@@ -79,6 +81,7 @@ void move_origins(RowEditor& row, const Motion& motion, const std::array<double,
       return std::complex(row.get(labels[first]).value_or(0),
                           row.get(labels[first + 1]).value_or(0));
     };
+    // RELION marks an unset origin with -999, and an unset prior with 999.
     const auto is_unset = [&](int first) {
       return point(first).real() == (first == 0 ? -999 : 999);
     };
@@ -95,7 +98,7 @@ void move_origins(RowEditor& row, const Motion& motion, const std::array<double,
   }
 }
 
-/// A mirrored projection is the view from the opposite side.
+/// Turns the angles with the image. A mirrored projection is the view from the opposite side.
 void move_angles(RowEditor& row, const Motion& motion) {
   const auto change = [&](std::string_view label, double sign, double added, double period) {
     const std::optional<double> angle = row.get(label);
@@ -207,7 +210,7 @@ class Rewriter {
     }
   }
 
-  /// The new rows as the file meets them, or none if that is their own order.
+  /// The indices of the new rows, sorted by their source row. Empty if they are sorted already.
   std::vector<std::size_t> order_of_sources() const {
     std::size_t rising = 1;
     while (rising < changes_.count && changes_.source(rising - 1) <= changes_.source(rising))

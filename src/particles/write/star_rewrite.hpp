@@ -1,4 +1,4 @@
-// A copy of a STAR file that describes a new stack.
+// Copies a STAR file, with the changes that make it describe a new stack.
 #pragma once
 
 #include <functional>
@@ -12,15 +12,15 @@ namespace fdht::detail {
 struct Motion {
   bool turns() const { return reflected || degrees != 0; }
 
-  bool centred = false;  ///< Moved by its origin.
+  bool centred = false;  ///< Whether it was shifted by its origin.
   bool reflected = false;
   double degrees = 0;  ///< Anticlockwise, with row 0 on top.
 };
 
 struct NewRow {
-  std::string image_name;  ///< Empty to keep it.
+  std::string image_name;  ///< Empty to keep the old name.
   Motion motion;
-  /// What its origins in pixels, and in Å, are multiplied by.
+  /// The factors for the row's origins in pixels, and in Å.
   std::array<double, 2> origin_scales = {1, 1};
 };
 
@@ -31,14 +31,14 @@ struct NewColumn {
 };
 
 struct StarChanges {
-  /// Of the new rows. Row i is a copy of row source(i), as changed(i) says. Sources that do not
-  /// rise are held in memory.
+  /// The number of new rows. Row i is a copy of row source(i), edited as changed(i) says. If the
+  /// sources are out of order, all new rows are held in memory.
   std::size_t count;
   std::function<std::size_t(std::size_t i)> source;
   std::function<NewRow(std::size_t i)> changed;
   /// Labels to set on every row that has them.
   std::map<std::string, std::string> updates = {};
-  /// The same, but the column is added if it is missing.
+  /// Labels to set on every row, whose columns are added if they are missing.
   std::map<std::string, std::string> additions = {};
   std::vector<NewColumn> columns = {};
   /// Labels to leave out.
@@ -50,7 +50,8 @@ struct StarChanges {
 /// Keeps every table and column, and updates the poses and astigmatism that the motions changed.
 void rewrite_star(const ParticleTable& particles, const StarChanges& changes, io::OutputFile& file);
 
-/// Throws a DataError if a STAR file cannot hold the stack's name.
+/// The rlnImageName of image `number`, from 1, of a stack. Throws a DataError if a STAR file cannot
+/// hold the stack's name.
 std::string image_name(std::size_t number, const Path& stack);
 
 }  // namespace fdht::detail

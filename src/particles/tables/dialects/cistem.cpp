@@ -1,5 +1,6 @@
-// cisTEM's STAR files, whose units are RELION's.
+// Reads cisTEM's STAR files, whose units are the same as RELION's.
 #include <algorithm>
+#include <cmath>
 
 #include "particles/tables/dialects/converted.hpp"
 #include "particles/tables/dialects/table_files.hpp"
@@ -32,7 +33,7 @@ const std::vector<CistemColumn> cistem_particles = {
     {"cisTEMAnglePsi", "rlnAnglePsi"},
     {"cisTEMXShift", "rlnOriginXAngst", CistemColumn::negated},
     {"cisTEMYShift", "rlnOriginYAngst", CistemColumn::negated},
-    // Negative if the last round skipped the particle, and 0 if there was none.
+    // The class is negative if the last round skipped the particle, and 0 if it has none.
     {"cisTEMBest2DClass", "rlnClassNumber", CistemColumn::class_number},
     {"cisTEMAssignedSubset", "rlnRandomSubset"},
 };

@@ -1,4 +1,4 @@
-// Presents particles from elsewhere as RELION's two tables.
+// The base of the readers that present another format as RELION's optics and particles tables.
 #pragma once
 
 #include <map>
@@ -8,31 +8,33 @@
 
 namespace fdht::detail {
 
-/// It passes over the particles twice: first for their optics groups, then for their rows.
+/// Reads the particles twice: first to collect their optics groups, then to give their rows.
 class ConvertedReader : public io::TableReader {
  public:
   bool next_table() final;
   bool next_row() final;
 
  protected:
-  /// As they would be written, one for each label.
+  /// One value for each label, as a STAR file would spell it.
   using Values = std::vector<std::string>;
 
-  /// Goes to before the first particle.
+  /// Moves to just before the first particle.
   virtual void rewind() = 0;
-  /// Goes to the next one. False at the end.
+  /// Moves to the next particle. Returns false at the end.
   virtual bool advance() = 0;
-  /// Particles with the same values form a group, which keeps its rlnOpticsGroup if that is free.
+  /// Appends the current particle's values for `optics_`. Particles with equal values form a group,
+  /// which keeps its rlnOpticsGroup unless an earlier group has that number.
   virtual void add_optics(Values& values) = 0;
-  /// Its rlnOpticsGroup is filled in afterwards.
+  /// Appends the current particle's values for `particles_`, apart from rlnOpticsGroup.
   virtual void add_particle(Values& values) = 0;
 
-  /// For the usual first two labels of the optics.
+  /// Appends the values of rlnOpticsGroup and rlnOpticsGroupName.
   static void add_group(std::int64_t number, Values& values);
   /// Quotes a user's text, so that it stays one value.
   std::string as_text(const Path& path, std::string_view value) const;
 
-  /// With only these labels, no table of optics appears.
+  /// Subclasses add their labels to these headers. If they add none to the optics, that table is
+  /// left out.
   io::StarTable optics_ = {"\n# version 30001\n\ndata_optics\n\n",
                            "optics",
                            true,

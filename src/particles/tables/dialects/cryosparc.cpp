@@ -1,4 +1,4 @@
-// cryoSPARC's .cs files. The signs and the order of shifts and angles are those of pyem.
+// Reads cryoSPARC's .cs files. The signs and the order of shifts and angles are those of pyem.
 #include <charconv>
 #include <cmath>
 #include <deque>
@@ -19,7 +19,7 @@ struct CsField {
   const io::Records::Field* field;
 };
 
-/// With no more digits than it was stored with.
+/// Prints a field's first value with the fewest digits that restore it in its stored precision.
 std::string as_stored(const CsField& field) {
   const double value = field[0];
   std::array<char, 400> digits;
@@ -33,12 +33,12 @@ std::string as_stored(const CsField& field) {
 
 std::string in_degrees(double angle) { return io::star_number(angle / radians(1)); }
 
-/// cryoSPARC counts from 0. What is no count stays a value that its reader will refuse.
+/// Converts cryoSPARC's index, from 0, to RELION's, from 1. NaN or a huge value becomes -1.
 std::string from_one(double index) {
   return std::abs(index) < 1e18 ? std::to_string(std::llround(index) + 1) : "-1";
 }
 
-/// RELION's rot, tilt and psi, from a rotation vector.
+/// RELION's rot, tilt and psi in radians, from a rotation vector.
 std::array<double, 3> euler_angles(const CsField& pose) {
   const double angle = std::hypot(pose[0], pose[1], pose[2]);
   if (angle == 0) return {};
@@ -50,8 +50,9 @@ std::array<double, 3> euler_angles(const CsField& pose) {
   };
   const double sine = std::hypot(a(2, 0), a(2, 1));
   const double tilt = std::atan2(sine, a(2, 2));
-  // At the poles, rot and psi turn about one axis.
-  if (sine < 1e-7) return {0, tilt, std::atan2(a(1, 0) * -a(2, 2), a(0, 0) * a(2, 2))};
+  // At the poles, rot and psi turn about one axis. The limit is about the rounding of a float32.
+  constexpr double at_pole = 1e-7;
+  if (sine < at_pole) return {0, tilt, std::atan2(a(1, 0) * -a(2, 2), a(0, 0) * a(2, 2))};
   return {std::atan2(a(2, 1), a(2, 0)), tilt, std::atan2(a(1, 2), -a(0, 2))};
 }
 
@@ -83,7 +84,7 @@ class CryosparcReader final : public ConvertedReader {
  private:
   using Converter = std::function<std::string()>;
 
-  /// The main file wins.
+  /// The first file that has the field, starting with the main one, or null.
   const io::Records* file_with(std::string_view name) const {
     if (main_.has(name)) return &main_;
     for (const Passthrough& other : passthroughs_) {
@@ -148,7 +149,7 @@ class CryosparcReader final : public ConvertedReader {
       if (const auto field = find(name))
         particle(label, [field] { return in_degrees((*field)[0]); });
     }
-    // A field that was never filled in is 0.
+    // cryoSPARC leaves the scale at 0 if it was never estimated.
     if (const auto scale = find("ctf/scale"))
       particle("rlnCtfScalefactor", [scale] { return (*scale)[0] == 0 ? "1" : as_stored(*scale); });
     for (const auto& [name, count] : {std::pair("ctf/tilt_A", 2), std::pair("ctf/trefoil_A", 2),
@@ -157,7 +158,7 @@ class CryosparcReader final : public ConvertedReader {
     }
     if (!find("ctf/df1_A")) {
       doubts_.emplace_back(
-          "it has no ctf/df1_A, so no CTF is used; name the job's passthrough file after it");
+          "it has no ctf/df1_A, so no CTF is used; give the job's passthrough file too");
     }
   }
 
@@ -176,7 +177,7 @@ class CryosparcReader final : public ConvertedReader {
       particle("rlnAnglePsi", [pose] { return in_degrees((*pose)[0]); });
     }
     if (const auto shift = find(group + "shift", 2)) {
-      // The particles may have been extracted again since, at another size.
+      // Shifts use the alignment's pixel size, since the particles may have been extracted again.
       const std::optional<CsField> own = find(group + "psize_A");
       const CsField size = own ? *own : need("blob/psize_A");
       particle("rlnOriginXAngst", [=] { return io::star_number((*shift)[0] * size[0]); });
@@ -225,7 +226,8 @@ class CryosparcReader final : public ConvertedReader {
   const io::Records::Field* uid_ = nullptr;
   std::optional<CsField> group_;
   std::vector<Converter> optics_converters_, particle_converters_;
-  std::vector<std::pair<std::string_view, CsField>> aberrations_;  // Those that were 0 so far.
+  // The aberration fields that have been 0 in every record so far.
+  std::vector<std::pair<std::string_view, CsField>> aberrations_;
   std::array<double, 3> angles_{};
   std::size_t next_ = 0;
 };

@@ -12,7 +12,7 @@ bool is_named_passthrough(const Path& path) {
   return path.filename().native().find("passthrough") != std::string::npos;
 }
 
-/// Whether `other` has every particle of `main`, or with `any` one of them.
+/// Whether `other` has every particle of `main` or, if `any`, at least one.
 bool shares_particles(const Path& main, const Path& other, bool any) {
   io::Records records(main);
   Passthrough passthrough(other);
@@ -24,7 +24,8 @@ bool shares_particles(const Path& main, const Path& other, bool any) {
   return !any;
 }
 
-/// A passthrough file is known by its name, or by naming no images.
+/// Whether `other` is a passthrough file for `main`. Such a file is known by its name, or by having
+/// no blob/path.
 bool completes(const Path& main, const Path& other) {
   const auto rank = [](const Path& path) {
     return is_named_passthrough(path) ? 2 : io::Records(path).has("blob/path") ? 0 : 1;
@@ -43,7 +44,7 @@ std::vector<Path> passthroughs_beside(const Path& main) {
           shares_particles(main, other, false))
         found.push_back(other);
     } catch (const DataError&) {
-      continue;  // The user did not name it.
+      continue;  // An unreadable file that the user did not name is no error.
     }
   }
   std::ranges::sort(found);
@@ -87,7 +88,7 @@ std::optional<TableFiles> cryosparc_files(const Path& path, const std::vector<Pa
   if (files.passthroughs.size() > 1) {
     const std::string doubt = text(path.string(), ": both ", files.passthroughs[0].string(),
                                    " and ", files.passthroughs[1].string(),
-                                   " have its particles; name the right passthrough file after it");
+                                   " have its particles; give the right passthrough file too");
     if (!is_usable) throw DataError(doubt);
     reporter.warn(doubt);
     files.passthroughs.clear();

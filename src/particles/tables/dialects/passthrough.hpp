@@ -1,4 +1,5 @@
-// The fields that a cryoSPARC job left alone are in other files, whose rows are in any order.
+// A cryoSPARC job puts the fields that it did not change in passthrough files. Their rows are in
+// any order, and are matched by uid.
 #pragma once
 
 #include <utility>
@@ -12,13 +13,13 @@ class Passthrough {
  public:
   explicit Passthrough(const io::Path& path);
 
-  /// False if it has no such particle.
+  /// Moves `records` to the particle with this uid. Returns false if there is none.
   bool go_to(std::uint64_t uid);
 
   io::Records records;
 
  private:
-  std::vector<std::pair<std::uint64_t, std::size_t>> rows_;  // By rising uid.
+  std::vector<std::pair<std::uint64_t, std::size_t>> rows_;  // (uid, row), sorted.
 };
 
 }  // namespace fdht::detail

@@ -1,4 +1,4 @@
-// RELION's classes, from a model file or a selection of averages, as particles without a CTF.
+// Reads RELION's class averages, from a model file or a selection, as particles without a CTF.
 #include "particles/tables/dialects/converted.hpp"
 #include "particles/tables/dialects/table_files.hpp"
 

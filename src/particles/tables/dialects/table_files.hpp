@@ -1,4 +1,4 @@
-// Every format that lists particles, read as RELION's STAR.
+// Recognises the formats that list particles, and opens each as if it were RELION's STAR.
 #pragma once
 
 #include <memory>
@@ -18,15 +18,15 @@ struct TableFiles {
 
   Path path;
   Dialect dialect = relion;
-  std::vector<Path> passthroughs = {};  ///< Joined to a .cs file.
-  Path stack = {};                      ///< For a cisTEM file that names none.
+  std::vector<Path> passthroughs = {};  ///< The passthrough files of a .cs file.
+  Path stack = {};                      ///< The stack that the user gave for a cisTEM file.
 };
 
-/// Finds out whose STAR file it is. An optimiser's stands for its model's.
+/// Recognises a STAR file's dialect. RELION's optimiser file stands for the model file it names.
 TableFiles star_files(const Path& path, const Path& stack);
 
-/// Joins to a .cs file those of the `named` ones that complete it, or else those beside it.
-/// Nothing if it only completes another.
+/// Finds the passthrough files of a .cs file among `named`, or else in its folder. Returns nothing
+/// if `path` is itself a passthrough file for one of `named`.
 std::optional<TableFiles> cryosparc_files(const Path& path, const std::vector<Path>& named,
                                           Reporter& reporter);
 

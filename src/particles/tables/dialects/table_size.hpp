@@ -1,3 +1,4 @@
+// The limit on the size of a particle table.
 #pragma once
 
 #include "fdht/limits.hpp"
@@ -5,8 +6,10 @@
 
 namespace fdht::detail {
 
-/// Refuses a table that has, or has reached, too many rows to keep.
+/// Throws if a table of this many rows is too large to keep in memory.
 inline void check_table_size(const io::Path& path, std::size_t rows) {
+  // Both are judgements. The first keeps a damaged count from exhausting memory, and the second is
+  // a rough figure for a row's image name and numbers.
   constexpr std::size_t most_rows = 100'000'000;
   constexpr double bytes_for_a_row = 160;
   if (rows > most_rows)
