@@ -1,5 +1,8 @@
 """Rotational alignment."""
 
+from __future__ import annotations
+
+import functools
 import math
 from typing import NamedTuple
 
@@ -15,7 +18,7 @@ class Alignment(NamedTuple):
     """Reflect where `reflected`, then rotate by `angle`, and an image matches its reference."""
 
     angle: Array
-    """Radians, from -π to π."""
+    """The angle in radians, from -π to π."""
     reflected: Array
     """Whether the mirror image, as from `Basis.reflect`, matches better."""
     score: Array
@@ -39,37 +42,25 @@ def align(
     except ValueError as error:
         raise ValueError(f"{error}; to try every pair, pass coefficients[:, None]") from None
 
-    # If the references vary only along axes after those of the images, each is prepared once.
+    # If the references vary only along axes after those of the images, the core can try every
+    # pair, and prepares each reference once.
     count, choices = math.prod(images.batch), math.prod(targets.batch)
     own_axes = next(
         (len(targets.batch) - i for i, extent in enumerate(targets.batch) if extent != 1), 0
     )
     every_pair = own_axes == 0 or math.prod(images.batch[-own_axes:]) == 1
-    core, tables = basis._settings.module.align, []
+    core = functools.partial(basis._settings.module.align, basis._core)
     if every_pair:
         references = targets.piece(targets.batch, 0, choices)
-        for start, stop in spans(
-            (count,), max(8 * basis.threads, 4 * basis._length // (4 + choices))
-        ):
-            tables.append(
-                core(
-                    basis._core,
-                    images.piece(images.batch, start, stop),
-                    references,
-                    bool(reflections),
-                    False,
-                )
-            )
+        length = max(8 * basis.threads, 4 * basis._length // (4 + choices))
+        tables = [
+            core(images.piece(images.batch, *span), references, bool(reflections), False)
+            for span in spans((count,), length)
+        ]
     else:
-        for span in spans(batch, basis._length):
-            tables.append(
-                core(
-                    basis._core,
-                    images.piece(batch, *span),
-                    targets.piece(batch, *span),
-                    bool(reflections),
-                    True,
-                )
-            )
+        tables = [
+            core(images.piece(batch, *span), targets.piece(batch, *span), bool(reflections), True)
+            for span in spans(batch, basis._length)
+        ]
     table = np.concatenate(tables).reshape(*batch, 3)
     return Alignment(table[..., 0][()], table[..., 1].astype(bool)[()], table[..., 2][()])

@@ -1,5 +1,7 @@
 """The ball's basis."""
 
+from __future__ import annotations
+
 import functools
 from typing import Any, Literal, overload
 
@@ -32,7 +34,7 @@ class BallBasis(Harmonics):
             and 1e-6.
         dtype: "float64" or "float32".
         kind: "real" for cosines and sines of mφ, or "complex" for exp(imφ).
-        radius: Of the ball, in voxels. Default and at most (size + 1) // 2.
+        radius: The ball's radius in voxels. Default and at most (size + 1) // 2.
         max_degree: Keeps only l up to this.
         threads: As for `Basis`.
 
@@ -137,7 +139,7 @@ class BallBasis(Harmonics):
         They act on the array's axes: what is at p from the centre voxel moves to `matrix @ p`.
         """
         turns = numbers("matrices", matrices, (3, 3)).check_finite()
-        # All at once, or a later piece would be refused after earlier ones took effect.
+        # Check them all first, or a later piece could be refused after earlier ones changed `out`.
         _core.check_rotations(np.ascontiguousarray(turns.array, float).reshape(-1, 3, 3))
         return self._diagonal(self._core.rotate, coefficients, out, turns)
 
@@ -151,7 +153,7 @@ _shared = Shared(BallSettings.build)
 
 
 def _restore(*arguments: Any) -> BallBasis:
-    """Stored pickles name this function."""
+    """Rebuilds a pickled basis. Stored pickles name this function, so it must not move."""
     settings = BallSettings(*arguments)
     basis = BallBasis.__new__(BallBasis)
     basis._attach(_shared.build(settings), settings)

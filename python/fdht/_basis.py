@@ -1,5 +1,7 @@
 """The disk's basis."""
 
+from __future__ import annotations
+
 import functools
 from typing import Any, Literal, overload
 
@@ -38,7 +40,7 @@ class Basis(Harmonics):
             and 1e-6.
         dtype: "float64" or "float32".
         kind: "real" for cosines and sines of nθ, or "complex" for exp(inθ).
-        radius: Of the disk, in pixels. Default and at most (size + 1) // 2.
+        radius: The disk's radius in pixels. Default and at most (size + 1) // 2.
         max_order: Keeps only |n| up to this.
         order: "eigenvalue" for rising Bessel zeros, or "angular" for n = 0, -1, 1, -2, ...
         method: "fast", "chebyshev" (the paper's grid) or "dense" (direct sums).
@@ -81,12 +83,12 @@ class Basis(Harmonics):
 
     @property
     def order(self) -> Order:
-        """Of the coefficients, "eigenvalue" or "angular"."""
+        """The order of the coefficients, "eigenvalue" or "angular"."""
         return self._settings.order
 
     @property
     def method(self) -> Method:
-        """Of the transforms, "fast", "chebyshev" or "dense"."""
+        """The method of the transforms, "fast", "chebyshev" or "dense"."""
         return self._settings.method
 
     @functools.cached_property
@@ -148,7 +150,7 @@ class Basis(Harmonics):
         """The coefficients (..., len(self)) that fit images (..., size, size) by least squares.
 
         Each image takes up to `max_iterations` (default 50) steps of conjugate gradients, until
-        its residual is `rtol` (default eps). One that falls short keeps its best iterate, and
+        its residual is `rtol` (default eps). An image that falls short keeps its best iterate, and
         causes a `ConvergenceWarning`. With `return_info`, a `Convergence` is returned too.
         """
         return self._expand(images, rtol, max_iterations, return_info)
@@ -223,6 +225,6 @@ _shared = Shared(Settings.build)
 
 
 def _restore(*arguments: Any) -> Basis:
-    """Stored pickles name this function."""
+    """Rebuilds a pickled basis. Stored pickles name this function, so it must not move."""
     settings = Settings(*arguments)
     return from_core(_shared.build(settings), settings)

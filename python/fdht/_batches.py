@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 Array = NDArray[Any]
 Shape = tuple[int, ...]
 
+# The values that one piece holds. A judgement: it is large enough to hide the cost of a call, and
+# small enough to keep copies small and Ctrl-C prompt.
 PIECE_VALUES = 1 << 22
 OTHER_KIND = 'complex images and coefficients need a basis with kind="complex"'
 TAKE_A_PART = "pass their real part, or their magnitude"
@@ -27,7 +29,7 @@ def refuse_complex(name: str, dtype: object, advice: str) -> NoReturn:
 
 
 def batch_axes(name: str, shape: Shape, item: Shape) -> Shape:
-    """Returns the axes before those of one item."""
+    """Returns the leading axes of `shape`, and raises ValueError unless the rest is `item`."""
     axes = len(shape) - len(item)
     if axes < 0 or shape[axes:] != item:
         expected = ", ".join(["...", *map(str, item)])
@@ -63,7 +65,7 @@ def as_array(
 
 
 def is_ready(values: object, item: Shape, dtype: np.dtype[Any]) -> TypeGuard[Array]:
-    """Whether the core can take one item as it is. `map_items` would slow a small image down."""
+    """Whether the core can take `values` as one item directly, without the cost of `map_items`."""
     return (
         type(values) is np.ndarray
         and values.shape == item
@@ -86,7 +88,7 @@ class Items:
         self.batch = batch_axes(name, self.array.shape, item)
 
     def piece(self, batch: Shape, start: int, stop: int) -> Array:
-        """Items `start` to `stop` of the broadcast to `batch`: a view, if they are as needed."""
+        """Items `start` to `stop`, after broadcasting to `batch`. It copies only if it must."""
         array = self.array
         if batch != self.batch:
             array = np.broadcast_to(array, batch + self.item)
@@ -103,7 +105,7 @@ class Items:
         return self.piece(batch, start, stop)
 
     def finite(self) -> "Items":
-        """Marks values that the core refuses unless they are finite, for `for_each_piece`."""
+        """Marks the values as ones that must be finite, which `for_each_piece` then checks."""
         self.must_be_finite = True
         return self
 
@@ -147,12 +149,12 @@ def common_batch(operands: Sequence[Batched]) -> Shape:
 
 
 def piece_length(values_per_item: int, threads: int) -> int:
-    """The number of items that keeps each thread busy for a moment."""
+    """The number of items in a piece, which is a multiple of the number of threads."""
     return max(1, PIECE_VALUES // (values_per_item * min(threads, 2))) * threads
 
 
 def spans(batch: Shape, length: int) -> Iterator[tuple[int, int]]:
-    """At least one, so that the core checks its arguments even for an empty batch."""
+    """The (start, stop) of each piece. An empty batch has one, so that the core checks its call."""
     count, length = math.prod(batch), max(1, length)
     for start in range(0, max(1, count), length):
         yield start, min(count, start + length)
@@ -186,7 +188,7 @@ def for_each_piece(
                 *(() if out is None else (out[start:stop],)),
             )
     except ValueError:
-        check_finite()  # The core knows only the flattened index.
+        check_finite()  # This names the bad value's index, which the core knows only flattened.
         raise
 
 

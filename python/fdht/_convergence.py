@@ -1,4 +1,6 @@
-"""How least squares ended."""
+"""The report on whether a least-squares fit converged."""
+
+from __future__ import annotations
 
 from typing import NamedTuple
 
@@ -13,10 +15,10 @@ class ConvergenceWarning(RuntimeWarning):
 
 
 class Convergence(NamedTuple):
-    """How least squares ended. Each field has the shape of the batch."""
+    """Whether a least-squares fit converged. Each field has the shape of the batch."""
 
     iterations: Array
-    """Each costs one synthesis and one analysis."""
+    """The number of iterations, each of which costs one synthesis and one analysis."""
     residual: Array
     """`|B*(image - B coefficients)| / |B* image|`."""
     converged: Array

@@ -1,5 +1,7 @@
 """Steerable principal components and Wiener denoising."""
 
+from __future__ import annotations
+
 import functools
 import os
 import threading
@@ -44,7 +46,7 @@ class Covariance:
         self._core, self._basis, self._lock = core, basis, threading.Lock()
 
     @classmethod
-    def _wrap(cls, core: Any, basis: Basis) -> "Covariance":
+    def _wrap(cls, core: Any, basis: Basis) -> Covariance:
         covariance = cls.__new__(cls)
         covariance._attach(core, basis)
         return covariance
@@ -63,7 +65,7 @@ class Covariance:
 
     @property
     def basis(self) -> Basis:
-        """As given to the constructor."""
+        """The `Basis` that was given to the constructor."""
         return self._basis
 
     @property
@@ -83,7 +85,7 @@ class Covariance:
         with self._lock:
             for_each_piece(self._core.add, operands, max(64, self._basis._length))
 
-    def merge(self, other: "Covariance") -> None:
+    def merge(self, other: Covariance) -> None:
         """Adds the images of `other`, whose basis must have the same functions and dtype."""
         if other.basis.dtype != self.basis.dtype:
             raise ValueError(
@@ -94,8 +96,8 @@ class Covariance:
         with first, threading.Lock() if second is first else second:
             self._core.merge(other._core)
 
-    def fit(self, noise_variance: ArrayLike, *, prepared: bool = False) -> "Model":
-        """The `Model` of the clean images. Doubts come as a `ModelWarning`.
+    def fit(self, noise_variance: ArrayLike, *, prepared: bool = False) -> Model:
+        """Fits the `Model` of the clean images. A `ModelWarning` says if they determine it poorly.
 
         `noise_variance` is that of a pixel for white noise. For coloured noise it is that of each
         coefficient, (len(basis),), such as `estimate_noise(...).spectrum`.
@@ -124,13 +126,13 @@ class Model:
         raise TypeError("a Model comes from pca, Covariance.fit or Model.load")
 
     @classmethod
-    def _wrap(cls, core: Any, basis: Basis) -> "Model":
+    def _wrap(cls, core: Any, basis: Basis) -> Model:
         model = cls.__new__(cls)
         model._core, model._basis = core, basis
         return model
 
     @classmethod
-    def _from_bytes(cls, contents: bytes, threads: int | None) -> "Model":
+    def _from_bytes(cls, contents: bytes, threads: int | None) -> Model:
         model = cls.__new__(cls)
         model.__setstate__((contents, threads))
         return model
@@ -157,7 +159,7 @@ class Model:
         write_atomically(Path(path), self._core.to_bytes())
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str], *, threads: int | None = None) -> "Model":
+    def load(cls, path: str | os.PathLike[str], *, threads: int | None = None) -> Model:
         """Reads a model file, and builds its basis."""
         try:
             return cls._from_bytes(Path(path).read_bytes(), threads)
@@ -186,7 +188,7 @@ class Model:
 
     @functools.cached_property
     def noise_variance(self) -> Array:
-        """Of each coefficient, (len(basis),)."""
+        """The noise variance of each coefficient, (len(basis),)."""
         return read_only(self._core.noise_variance())
 
     def _count(self, count: int | None) -> int:
@@ -225,9 +227,10 @@ class Model:
     def denoise_with_contrast(
         self, coefficients: ArrayLike, multipliers: ArrayLike | None = None
     ) -> tuple[Array, Array]:
-        """As `denoise`, for views of one molecule: (coefficients, contrasts).
+        """As `denoise`, for views of one molecule. Returns (coefficients, contrasts).
 
-        The contrasts (...) are 1 on average, and near 0 for an empty box. The images keep theirs.
+        The contrasts (...) are 1 on average, and near 0 for an empty box. The coefficients are
+        not divided by them.
         """
         basis = self._basis
         operands = _observations(basis, real_kind(basis, coefficients), multipliers)

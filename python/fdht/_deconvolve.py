@@ -1,5 +1,7 @@
 """One picture from rotated, filtered and noisy copies of it."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 

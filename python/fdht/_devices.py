@@ -16,7 +16,7 @@ Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 class DeviceWarning(RuntimeWarning):
-    """Arrays are copied to the CPU and back, since fdht has no kernels for this on their device."""
+    """Arrays are copied to the CPU and back, since fdht cannot run this call on their device."""
 
 
 def on_any_device(method: Method) -> Method:
@@ -32,7 +32,7 @@ def on_any_device(method: Method) -> Method:
             return method(basis, *arguments, **keywords)
         given = dict(zip(names, arguments, strict=False)) | keywords
         if names[0] not in given or len(given) != len(arguments) + len(keywords):
-            return method(basis, *arguments, **keywords)  # Python says what is wrong.
+            return method(basis, *arguments, **keywords)  # This raises Python's own TypeError.
         device = _common_device(names[0], given)
         if reason := _why_no_kernels(basis, device):
             return _through_cpu(method, basis, device, reason, given)
@@ -42,9 +42,10 @@ def on_any_device(method: Method) -> Method:
 
 
 def _common_device(first: str, given: dict[str, Any]) -> Device:
-    """Numbers and NumPy arrays may accompany any device, unless they are the data or `out`.
+    """The device of the arguments. Raises ValueError if they are on two.
 
-    As in PyTorch, a tensor on the CPU counts as a number if it has no axes.
+    Numbers and NumPy arrays may accompany any device, unless they are the argument `first` or
+    `out`. As in PyTorch, a tensor on the CPU counts as a number if it has no axes.
     """
     devices = {name: device_of(value) for name, value in given.items()}
     leader, device = next((name, each) for name, each in devices.items() if each)
@@ -63,7 +64,7 @@ def _common_device(first: str, given: dict[str, Any]) -> Device:
 
 
 def gpu_calls(basis: Any, array: object) -> GpuCalls | None:
-    """Returns None unless the kernels can run where the array is."""
+    """The basis's methods on the array's GPU, or None if the kernels cannot run there."""
     device = device_of(array)
     return GpuCalls(basis, device) if device and not _why_no_kernels(basis, device) else None
 

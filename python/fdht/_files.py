@@ -1,4 +1,6 @@
-"""The files that the package shares with the command."""
+"""Reading and writing of the files that the package shares with the fdht command."""
+
+from __future__ import annotations
 
 import contextlib
 import json
@@ -22,7 +24,7 @@ def load_coefficients(
 ) -> tuple[Any, Array]:
     """The basis and the memory-mapped coefficients (count, len(basis)) from `fdht analyze`.
 
-    The basis is a `Basis`, or a `BallBasis` if they are of a map. `path` is the .npy file, whose
+    The basis is a `Basis` for images, or a `BallBasis` for a map. `path` is the .npy file, whose
     .json must lie beside it.
     """
     description_path = Path(path).with_suffix(".json")
@@ -45,7 +47,7 @@ def load_coefficients(
 
 
 def write_atomically(path: Path, contents: bytes) -> None:
-    """It takes the place and the permissions of the file that `path` leads to."""
+    """Replaces the file that `path` leads to in one step, and keeps its permissions."""
     path = Path(os.path.realpath(path))
     partial = path.with_name(f".fdht-{uuid.uuid4().hex}.part")
     try:

@@ -46,7 +46,7 @@ class Operand:
         return self.device.upload(array.astype(dtype, copy=False))
 
     def ready(self, batch: Shape) -> Any:
-        """The array itself if it is as needed, or else a copy."""
+        """The array as the kernels need it: contiguous, in their dtype and broadcast to `batch`."""
         same_count = math.prod(batch) == math.prod(self.batch)
         if same_count and self.own_dtype == self.dtype and self.device.is_contiguous(self.array):
             return self.array
@@ -59,7 +59,7 @@ class Operand:
 
 class GpuCalls:
     def __init__(self, basis: Any, device: Device) -> None:
-        # The libraries' own errors in a forked child do not all name the cause.
+        # PyTorch's and CuPy's own errors in a forked child do not always name the cause.
         _core.refuse_cuda_after_fork()
         self._basis, self._device = basis, device
 

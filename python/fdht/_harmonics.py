@@ -1,5 +1,7 @@
 """What the bases of the disk and of the ball have in common."""
 
+from __future__ import annotations
+
 import functools
 import weakref
 from collections.abc import Callable
@@ -18,7 +20,7 @@ from ._devices import on_any_device
 from ._settings import Kind
 
 # The operators of fdht.torch cannot take objects, so they find their basis here, by its key.
-living_bases: "weakref.WeakValueDictionary[str, Harmonics]" = weakref.WeakValueDictionary()
+living_bases: weakref.WeakValueDictionary[str, Harmonics] = weakref.WeakValueDictionary()
 
 
 class Harmonics:
@@ -27,7 +29,7 @@ class Harmonics:
     _noun = "image"
 
     def _adopt(self, core: Any, dtype: str, image: Shape, work: int, key: str) -> None:
-        """`work` is what one image costs, in pixels. `key` is the call that builds this basis."""
+        """Wraps a compiled basis. `work` is one image's cost in pixels, and `key` is the repr."""
         self._core, self._options = core, core.options()
         self._is_real: bool = self._options.kind.name == "real"
         self._real = np.dtype(dtype)
@@ -56,12 +58,12 @@ class Harmonics:
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        """float32 or float64, in either kind."""
+        """The precision, float32 or float64. It is a real dtype in the complex kind too."""
         return self._real
 
     @property
     def bandlimit(self) -> float:
-        """No function has a Bessel zero above this."""
+        """The upper limit on the functions' Bessel zeros."""
         return float(self._options.bandlimit)
 
     @property
@@ -71,17 +73,17 @@ class Harmonics:
 
     @property
     def kind(self) -> Kind:
-        """Of the coefficients, "real" or "complex"."""
+        """The kind of the coefficients, "real" or "complex"."""
         return "real" if self._is_real else "complex"
 
     @property
     def radius(self) -> float:
-        """In pixels or voxels."""
+        """The radius of the disk or the ball, in pixels or voxels."""
         return float(self._options.radius)
 
     @property
     def threads(self) -> int:
-        """The most that a call uses."""
+        """The largest number of threads that a call uses."""
         return int(self._options.threads)
 
     @functools.cached_property
@@ -96,7 +98,7 @@ class Harmonics:
 
     @functools.cached_property
     def frequencies(self) -> Array:
-        """The roots in cycles per pixel or voxel."""
+        """The radial frequency of each function, in cycles per pixel or voxel."""
         return read_only(self._core.frequencies())
 
     def _images(self, images: ArrayLike) -> Items:
@@ -153,7 +155,7 @@ class Harmonics:
         return (coefficients, info) if return_info else coefficients
 
     def matrix(self) -> Array:
-        """B, exact to rounding, with a row for each pixel or voxel. At most 8 GiB."""
+        """The matrix B, exact to rounding, with a row for each pixel or voxel. At most 8 GiB."""
         flat: Array = (
             self._core.complex_matrix() if self.kind == "complex" else self._core.real_matrix()
         )
@@ -161,7 +163,7 @@ class Harmonics:
 
     @on_any_device
     def to_complex(self, coefficients: ArrayLike) -> Array:
-        """From the real kind to the complex kind, both (..., len(self))."""
+        """Converts coefficients (..., len(self)) from the real kind to the complex kind."""
         array = as_array(coefficients, "coefficients", allow_complex=True)
         if array.dtype.kind == "c":
             raise TypeError(
@@ -172,9 +174,9 @@ class Harmonics:
 
     @on_any_device
     def to_real(self, coefficients: ArrayLike) -> Array:
-        """From the complex kind to the real kind, both (..., len(self)).
+        """Converts coefficients (..., len(self)) from the complex kind to the real kind.
 
-        Of a complex image this keeps the real part; `to_real(-1j * c)` is the imaginary part.
+        This keeps the real part of a complex image; `to_real(-1j * c)` is the imaginary part.
         """
         source = Items("coefficients", coefficients, self._row, self._complex)
         return map_items(self._core.to_real, [source], self._row, self._real, self._length)
@@ -223,7 +225,7 @@ class Harmonics:
         if callable(filter):
             try:
                 values = filter(self.frequencies.copy())
-            except (TypeError, ValueError):  # Written for one number at a time.
+            except (TypeError, ValueError):  # The function may take only one number at a time.
                 values = np.array([filter(frequency) for frequency in self.frequencies])
             if np.ndim(values) == 0:
                 values = np.full(self._row, values)

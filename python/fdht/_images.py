@@ -1,4 +1,6 @@
-"""What is done to the pixels, outside the basis."""
+"""Operations on the pixels of images: downsampling, shifts, phase flips and noise estimates."""
+
+from __future__ import annotations
 
 import functools
 from typing import NamedTuple
@@ -30,7 +32,7 @@ def _filter(call: str, inputs: list[Items], box: int | None, threads: int | None
 def downsample(images: ArrayLike, box: int, *, threads: int | None = None) -> Array:
     """Shrinks periodic images (..., L, L) to (..., box, box), by cropping their spectra.
 
-    The mean stays, and so does the centre pixel's place. The result's dtype is as for `shift`.
+    The mean is kept, and pixel L // 2 becomes pixel box // 2. The dtype is as for `shift`.
     """
     source, box = _squares(images), whole_number("box", box)
     _core.check_box("downsample: box", box, source.item[0])
@@ -80,16 +82,16 @@ def flip_phases(
 
 
 class Noise(NamedTuple):
-    """Either field suits `Covariance.fit`; the spectrum also whitens."""
+    """An estimate of the noise. `Covariance.fit` takes either field; the spectrum also whitens."""
 
     variance: float
-    """Of a pixel."""
+    """The noise variance of a pixel."""
     spectrum: Array
     """The variance of each coefficient, (len(basis),)."""
 
 
 def estimate_noise(basis: Basis, images: ArrayLike, radius: float | None = None) -> Noise:
-    """The `Noise` of images (..., size, size), from outside `radius` (default: the disk)."""
+    """Estimates the `Noise` of images (..., size, size) outside `radius`, by default the disk's."""
     require_disk(basis)
     estimator = _core.NoiseEstimator(
         basis.size, basis.radius if radius is None else float(radius), basis.threads

@@ -1,4 +1,4 @@
-"""All that the bases ask of PyTorch and CuPy. Neither is imported unless the caller has done so."""
+"""Adapters for the arrays of PyTorch and CuPy. Neither library is ever imported here."""
 
 import abc
 import sys
@@ -13,9 +13,9 @@ class Device(abc.ABC):
     """One device other than the CPU, as one library sees it. Work goes to its current stream."""
 
     name: str
-    """As messages call it. Two arrays can be used together if their devices have one name."""
+    """Its name in messages. Two arrays can be used together if their devices' names are equal."""
     cuda_number: int | None
-    """None unless it is an NVIDIA GPU."""
+    """CUDA's index of the device, or None unless it is an NVIDIA GPU."""
 
     @abc.abstractmethod
     def stream(self) -> int: ...
@@ -32,7 +32,7 @@ class Device(abc.ABC):
 
     @abc.abstractmethod
     def is_contiguous(self, array: Any) -> bool:
-        """Whether its memory holds its values as they are, with the last index fastest."""
+        """Whether the array is in C order, with no pending conjugation or negation."""
 
     @abc.abstractmethod
     def converted(self, array: Any, shape: Shape, dtype: str) -> Any:
@@ -55,7 +55,7 @@ class Device(abc.ABC):
 
     @abc.abstractmethod
     def capsule(self, array: Any) -> Any:
-        """Exports it by DLPack, with no waiting, since our work joins the same stream."""
+        """Exports the array by DLPack, without synchronising: our work joins the same stream."""
 
     @abc.abstractmethod
     def mark_written(self, array: Any) -> None: ...
@@ -134,8 +134,8 @@ class TorchDevice(Device):
 
 
 class CupyDevice(Device):
-    """CuPy gives a graph no memory of its own, so it would reuse that of our temporary arrays."""
-
+    # CuPy gives a CUDA graph no memory of its own, so it would reuse that of a temporary array
+    # which the graph still reads. Captured constants are therefore kept alive here.
     _constants_of_graphs: ClassVar[list[Any]] = []
 
     def __init__(self, cupy: Any, device: Any) -> None:
@@ -206,7 +206,7 @@ class CupyDevice(Device):
 
 
 def device_of(value: object) -> Device | None:
-    """None for anything but an array of PyTorch or CuPy that is off the CPU."""
+    """The device of an array of PyTorch or CuPy that is off the CPU, and otherwise None."""
     if value is None or type(value) in (np.ndarray, float):
         return None
     array: Any = value

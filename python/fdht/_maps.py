@@ -1,5 +1,7 @@
 """Alignment of maps."""
 
+from __future__ import annotations
+
 import warnings
 from typing import NamedTuple
 

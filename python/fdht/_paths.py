@@ -1,4 +1,4 @@
-"""Paths as the core takes them."""
+"""Checks paths, and converts them to the strings that the core takes."""
 
 import os
 
@@ -15,5 +15,5 @@ def as_path(name: str, path: object) -> str:
 
 
 def optional_path(name: str, path: PathLike | None) -> str:
-    """The core takes an empty path for none."""
+    """As `as_path`, but None becomes the empty string, which the core takes for no path."""
     return "" if path is None else as_path(name, path)

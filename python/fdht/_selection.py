@@ -1,4 +1,4 @@
-"""Which of their files' images some particles are, counted from 0."""
+"""Selections of particles, held as positions (from 0) among all the images of their files."""
 
 import zlib
 from typing import Any
@@ -13,7 +13,7 @@ Index = slice | ArrayLike
 
 
 def pick(positions: Positions, index: Index) -> tuple[Positions, Shape]:
-    """What NumPy's indexing would take from the first axis, flattened, and its shape."""
+    """Indexes `positions` as NumPy would. Returns the result, flattened, and its shape."""
     if isinstance(index, slice):
         picked = positions[index]
         return picked, (len(picked),)
@@ -42,14 +42,14 @@ def pick(positions: Positions, index: Index) -> tuple[Positions, Shape]:
 
 
 def subset(whole: Any, positions: Positions) -> Any:
-    """Of the core's set of all the images."""
+    """Selects `positions` from `whole`, the core's set of all the images."""
     if isinstance(positions, range) and positions.step == 1 and positions:
         return whole.slice(positions.start, len(positions))
     return whole.select(np.ascontiguousarray(positions, np.uintp))
 
 
 def pack(positions: Positions) -> range | bytes:
-    """Pickles hold this. The steps of a mask are small, and compress well."""
+    """Compresses positions for a pickle. It stores their differences, which are mostly small."""
     if isinstance(positions, range):
         return positions
     return zlib.compress(np.diff(positions, prepend=0).astype("<i8").tobytes(), 1)

@@ -33,7 +33,7 @@ def precision_name(dtype: DTypeLike) -> str:
 
 
 class Settings(NamedTuple):
-    """Pickles hold these fields in this order."""
+    """The arguments of a `Basis`. Pickles hold these fields in this order."""
 
     size: int
     bandlimit: float | None = None
@@ -79,7 +79,7 @@ class Settings(NamedTuple):
 
 
 class BallSettings(NamedTuple):
-    """Pickles hold these fields in this order."""
+    """The arguments of a `BallBasis`. Pickles hold these fields in this order."""
 
     size: int
     bandlimit: float | None = None

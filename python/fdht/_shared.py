@@ -1,4 +1,4 @@
-"""What a process builds once for all the objects that it unpickles."""
+"""A cache of compiled objects, which a process builds once for all that it unpickles."""
 
 import atexit
 import functools
@@ -15,7 +15,7 @@ class Shared:
         self._build = functools.lru_cache(maxsize=2)(build)
         self._renew_lock()
         os.register_at_fork(after_in_child=self._renew_lock)
-        # The hook above keeps this alive to the very end, where nanobind would report a leak.
+        # The fork hook keeps the cache alive until exit, where nanobind would report a leak.
         atexit.register(self._build.cache_clear)
 
     def _renew_lock(self) -> None:

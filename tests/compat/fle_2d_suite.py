@@ -31,8 +31,8 @@ RELEASE = "fle_2d-0.1.2"
 SCRIPT = "tests/test_fle_2d.py"
 ZEROS = "src/fle_2d/jn_zeros_n=3000_nt=2500.mat"
 
-# In units of the basis's eps. The others draw, time or print, or measure an error that does not
-# fall with eps: that of a convolution that leaves the disk.
+# The largest error of each check, in units of the basis's eps. Checks with None only draw, time or
+# print, or measure the error of a convolution that leaves the disk, which does not fall with eps.
 LIMITS = {
     "test1_fle_vs_dense": 1,
     "test1_complex_fle_vs_dense": 1,

@@ -82,7 +82,7 @@ def test_small_images_follow_the_dense_matrix(fle_pair, size, mode, rng):
     a = ours.evaluate_t(image)
     assert error(a.ravel(), image.ravel() @ matrix.conj()) < tolerance
     assert error(ours.evaluate(a).ravel(), matrix @ a.ravel()) < tolerance
-    if size != 9:  # There fle_2d raises.
+    if size != 9:  # fle_2d raises at this size.
         assert a.shape == theirs.evaluate_t(image).shape
         assert ours.evaluate(a).shape == theirs.evaluate(a).shape
 

@@ -35,8 +35,9 @@ class Case:
 
     @functools.cached_property
     def matrix(self):
-        import maps
         import reference
+
+        import maps
 
         basis = self.basis
         if not self.is_disk:
@@ -74,7 +75,7 @@ class Case:
         return torch.from_numpy(matrices.reshape(*batch, 3, 3).astype(self.basis.dtype))
 
     def arguments(self, name, *batch):
-        """For the function of this name."""
+        """Arguments for the function of this name."""
         first = self.images(*batch) if name == "analyze" else self.coefficients(*batch)
         second = {"rotate": self.turns, "convolve": self.multipliers}.get(name)
         return (first, second(*batch)) if second else (first,)

@@ -78,7 +78,7 @@ def test_one_turn_of_nothing_has_no_gradient(case):
 
 
 def test_nan_gradients_pass_through(case, name):
-    """A loss scaler looks for them."""
+    """A loss scaler detects overflow by gradients that are not finite."""
     inputs = leaves(case.arguments(name))
     result = case.function(name)(*inputs)
     result.backward(torch.full_like(result, torch.nan))

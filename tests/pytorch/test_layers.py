@@ -110,7 +110,7 @@ def test_repr():
 
 
 def check_layers(layers):
-    """They are those of `new_layers`."""
+    """The stored layers are those of `new_layers`."""
     image, matrix = torch.randn(7, 7).double(), reference.matrix(7)
     turned = layers["rotate"](layers["analyze"](image), np.pi / 2)
     found = layers["synthesize"](layers["fixed"](layers["learnt"](turned))).detach()

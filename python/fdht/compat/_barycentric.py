@@ -11,7 +11,7 @@ from ._scipy import sparse_matrix
 
 
 def weights(nodes: Array) -> Array:
-    """Along the last axis. The first is about 1 in size, so that many nodes do not overflow."""
+    """Barycentric weights of the nodes along the last axis, scaled so that they do not overflow."""
     count = nodes.shape[-1]
     gaps = nodes[..., :, None] - nodes[..., None, :] + np.eye(count)
     if not np.all(abs(gaps) > 0):
@@ -22,7 +22,7 @@ def weights(nodes: Array) -> Array:
 
 
 def local_matrix(x: ArrayLike, xs: ArrayLike, width: int, dtype: DTypeLike) -> Any:
-    """From values at the rising nodes xs to values at x, each through the `width` around it."""
+    """The matrix that interpolates from rising nodes xs to x, by the `width` nodes around each."""
     points, nodes = as_array(x, "x").ravel(), as_array(xs, "xs").ravel()
     if not 1 <= whole_number("s", width) <= len(nodes):
         raise ValueError(f"s is {width}, but there are {len(nodes)} nodes; give 1 to {len(nodes)}")
@@ -31,7 +31,7 @@ def local_matrix(x: ArrayLike, xs: ArrayLike, width: int, dtype: DTypeLike) -> A
     starts = np.searchsorted(nodes, points, "right") - width // 2
     columns = starts.clip(0, len(nodes) - width)[:, None] + np.arange(width)
     gaps = points[:, None] - nodes[columns]
-    # On a node, that node's term must drown the others.
+    # At a point that is on a node, a tiny gap makes that node's term dominate the others.
     terms = weights(nodes[columns]) / np.where(gaps == 0, 1e-100, gaps)
     values = (terms / terms.sum(1, keepdims=True)).astype(dtype)
     rows = np.arange(len(points)).repeat(width)

@@ -1,4 +1,6 @@
-"""What fle_2d's class tells about its functions and grids. Costly members wait for first use."""
+"""The members of fle_2d's class that describe its functions and grids. Costly ones are lazy."""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Callable
@@ -19,7 +21,7 @@ Harmonic = Callable[[ArrayLike, ArrayLike], Array]
 
 
 class Absent:
-    """A member of fle_2d's inner algorithm. An AttributeError keeps `hasattr` truthful."""
+    """Stands for a member that fdht lacks. It raises AttributeError, so that `hasattr` is false."""
 
     def __init__(self, way_out: str) -> None:
         self._way_out = way_out
@@ -27,7 +29,7 @@ class Absent:
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
 
-    def __get__(self, instance: object, owner: type | None = None) -> "Absent":
+    def __get__(self, instance: object, owner: type | None = None) -> Absent:
         if instance is None:
             return self
         raise AttributeError(

@@ -1,4 +1,4 @@
-"""Turns the arguments that the peers share into ours."""
+"""Converts the arguments that fle_2d, fle_3d and ASPIRE (the peers) share into those of fdht."""
 
 import math
 import warnings
@@ -41,14 +41,14 @@ def check_bandlimit(bandlimit: float) -> None:
 
 
 def reachable_eps(eps: float, dtype: DTypeLike) -> float:
-    """The peers take an accuracy that rounding rules out as a request for the best there is."""
+    """Limits eps to what the dtype can reach, since the peers accept smaller values."""
     if not eps > 0:
         raise ValueError(f"the accuracy is {eps}, but must be above 0; try 1e-7")
     return max(eps, 1e-6 if np.dtype(dtype) == np.float32 else 1e-14)
 
 
 def cutoff(bandlimit: float) -> float:
-    """The peers' bandlimit, where the image size is about Nyquist, as a Bessel zero."""
+    """Converts a peer's bandlimit, for which the image size is about Nyquist, to a Bessel zero."""
     check_bandlimit(bandlimit)
     return math.pi * max(0, (bandlimit - 1) // 2)
 
@@ -56,11 +56,11 @@ def cutoff(bandlimit: float) -> float:
 def native_bandlimit(
     size: int, bandlimit: float | None, threads: int | None, most: int | None = None
 ) -> float:
-    """Selects the zeros below `cutoff` but for the last, and `most` functions at most."""
+    """The bandlimit that keeps the zeros below `cutoff` but the last, and `most` at most."""
     wanted = cutoff(bandlimit) if bandlimit else math.inf
     largest = math.sqrt(math.pi) * size
     reach = min(max(wanted, _ONE_FUNCTION), largest)
-    # Only its zeros are wanted, so it gets the smallest tables.
+    # Only this basis's zeros are needed, so a large eps keeps its tables small.
     probe = Basis(size, bandlimit=reach, eps=1, dtype="float32", threads=threads)
     count = len(probe) - (wanted <= largest)
     if most is not None and most < count:

@@ -1,4 +1,4 @@
-"""Sines and cosines against complex exponentials, on any list of orders that has -n before n."""
+"""Converts between sines and cosines and complex exponentials. Each order -n must precede its n."""
 
 import math
 from typing import Any
@@ -13,7 +13,7 @@ _UNIT = math.sqrt(0.5)
 
 
 def _split(ns: ArrayLike) -> tuple[int, Array, Array, Array]:
-    """The count, where the orders are 0, where they are negative, and (-1)^n at the latter."""
+    """Returns len(ns), the indices where n = 0, those where n < 0, and (-1)^n at the latter."""
     orders = as_array(ns, "ns")
     if orders.ndim != 1:
         raise ValueError(f"ns have shape {orders.shape}, but (count,) is expected")
@@ -48,7 +48,7 @@ def to_real_matrix(ns: ArrayLike, dtype: DTypeLike) -> Any:
 
 
 def real_functions(functions: ArrayLike, ns: ArrayLike, dtype: DTypeLike) -> Array:
-    """From columns of sampled complex functions to those of the real ones."""
+    """Converts columns of sampled complex functions to columns of the real functions."""
     count, zeros, firsts, parity = _split(ns)
     given = _columns(functions, count)
     minus, plus = parity * given[..., firsts], given[..., firsts + 1]

@@ -28,7 +28,7 @@ def chebyshev_angles(count: int) -> Array:
 
 
 def chebyshev_nodes(count: int) -> Array:
-    """Rising, between 0 and 1."""
+    """The Chebyshev nodes of the interval from 0 to 1, in rising order."""
     nodes: Array = np.sin(chebyshev_angles(count) / 2) ** 2
     return nodes
 
@@ -42,7 +42,7 @@ def interpolate(samples: Array, points: Array) -> Array:
     values = np.empty((*samples.shape[:-1], len(distinct)), samples.dtype)
     for start, stop in spans(distinct.shape, 1024):
         gaps = distinct[start:stop] - nodes[:, None]
-        # On a node, the barycentric formula needs that node's term to drown the others.
+        # At a point that is on a node, a tiny gap makes that node's term dominate the others.
         terms = weights[:, None] / np.where(gaps == 0, 1e-100, gaps)
         values[..., start:stop] = samples @ (terms / terms.sum(0)).astype(samples.dtype)
     return values.take(places, -1)

@@ -1,5 +1,7 @@
 """A replacement for `aspire.basis.FLEBasis2D` of ASPIRE 0.14.3. See docs/migration.md."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -25,6 +27,7 @@ except ModuleNotFoundError as error:
 
 __all__ = ["FLEBasis2D"]
 
+# The limit on the iterations of `expand`. A judgement: four times the default of `Basis.expand`.
 _MOST_STEPS = 200
 
 
@@ -82,8 +85,8 @@ class FLEBasis2D(SteerableBasis2D):  # type: ignore[misc]
         super().__init__((side, side), dtype=self._basis.dtype)
 
     def _build(self) -> None:
-        # Both layouts hold two blocks an order, ours with the sines first and ASPIRE's with the
-        # cosines first. So ASPIRE's coefficients can go to the diagonal operators as they are.
+        # Both layouts hold two blocks for each order, ours with the sines first and ASPIRE's with
+        # the cosines first. So ASPIRE's coefficients can go to the diagonal operators as they are.
         n, roots = self._basis.n.astype(int), self._basis.roots
         self.count = len(n)
         order: Array = np.abs(n)
@@ -136,8 +139,8 @@ class FLEBasis2D(SteerableBasis2D):  # type: ignore[misc]
         assured = 1e-14 if self.dtype == np.float64 else 5e-6
         fitted, info = basis.expand(images, max(wanted, assured), _MOST_STEPS, return_info=True)
         if wanted < assured and info.converged.all():
-            # Asking for less could warn of rounding alone. Fitting what is left over cannot, and
-            # gains the last digit.
+            # A smaller rtol could warn because of rounding alone. A loose fit of the residual
+            # image gains the last digit without that risk.
             left_over = as_array(images, "images") - basis.synthesize(fitted)
             fitted += basis.expand(left_over, 0.1, _MOST_STEPS)
         return Coef(self, self._from_native(fitted), pixel_size=pixel_size)
@@ -198,7 +201,7 @@ class FLEBasis2D(SteerableBasis2D):  # type: ignore[misc]
             exact = averaged(self._basis.frequencies, 1)
             multipliers = self._basis.multipliers(lambda _: exact)
         else:
-            # Enough for a kernel as wide as the disk, and far fewer rings than there are zeros.
+            # These rings resolve a kernel as wide as the disk, and are far fewer than the zeros.
             rings = np.linspace(0, self._basis.frequencies.max(), 8 * self.nres)
             multipliers = self._basis.multipliers(averaged(rings, self.nres), rings)
         return DiagMatrix(multipliers).as_blk_diag(self.blk_diag_cov_shape)

@@ -1,5 +1,7 @@
 """A replacement for `fle_2d.FLEBasis2D` of fle-2d 0.1.2. See docs/migration.md."""
 
+from __future__ import annotations
+
 import math
 from functools import cached_property
 
@@ -22,9 +24,15 @@ from ._options import (
 
 __all__ = ["FLEBasis2D"]
 
+# Imaginary parts up to this many roundings of the largest value count as 0. A judgement: an FFT
+# and its inverse leave only a few.
+_MOST_ROUNDINGS = 1e3
+
 
 class FLEBasis2D(Tables):
     """The harmonics of the disk, with the counts, order, signs and shapes of fle_2d.
+
+    In the real mode, methods ignore the imaginary parts of coefficients.
 
     Args:
         L: The images are (L, L).
@@ -56,7 +64,7 @@ class FLEBasis2D(Tables):
         dt, dtc: NumPy's real and complex type of this precision.
     """
 
-    W = None  # So it is in fle_2d.
+    W = None  # It is None in fle_2d too.
     A3 = Absent("interpolate with expand_radial_vec")
     A3_T = Absent("use evaluate, or the three steps from step3_H to step1_H")
     n_interp = Absent("sample filters at the n_radial points pts")
@@ -104,7 +112,7 @@ class FLEBasis2D(Tables):
 
     @cached_property
     def _real_basis(self) -> Basis:
-        """In the complex mode, this halves the work of `evaluate`."""
+        """The basis of the real kind. In the complex mode, it halves the work of `evaluate`."""
         basis = self._basis
         if not self.complexmode:
             return basis
@@ -117,9 +125,9 @@ class FLEBasis2D(Tables):
         )
 
     def _images(self, f: ArrayLike) -> Array:
-        """One image (L1, L1) or a stack of them, from whichever shape holds their pixels."""
+        """Reshapes f, which may be flattened, to one image (L1, L1) or a stack of them."""
         images, size = as_array(f, "images", allow_complex=True), self.L1
-        if images.dtype.kind == "c" and not self.complexmode:
+        if not self.complexmode:
             images = self._nearly_real(images)
         if images.size == size * size:
             return images.reshape(size, size)
@@ -133,9 +141,12 @@ class FLEBasis2D(Tables):
         way_out: str = 'pass their real part, or use mode="complex"',
         name: str = "images",
     ) -> Array:
-        """An inverse FFT leaves real images with a complex dtype."""
+        """The real part of values that are real up to rounding, as after an inverse FFT."""
+        if values.dtype.kind != "c":
+            return values
         imaginary = abs(values.imag).max(initial=0)
-        if imaginary > 1e3 * np.finfo(values.dtype).eps * abs(values.real).max(initial=0):
+        limit = _MOST_ROUNDINGS * np.finfo(values.dtype).eps * abs(values.real).max(initial=0)
+        if imaginary > limit:
             raise TypeError(
                 f"{name} have imaginary parts up to {imaginary:.1e}, but must be real; {way_out}"
             )
@@ -175,8 +186,7 @@ class FLEBasis2D(Tables):
         and `r2c` takes their result to the complex mode's.
         """
         images = as_array(f, "images", allow_complex=True)
-        if images.dtype.kind == "c":
-            images = self._nearly_real(images, "pass their real and imaginary parts in turn")
+        images = self._nearly_real(images, "pass their real and imaginary parts in turn")
         if self.L**2 in (images.size, math.prod(images.shape[1:])):
             margin = self.L - self.L1
             images = images.reshape(-1, self.L, self.L)[:, margin:, margin:]
@@ -184,23 +194,21 @@ class FLEBasis2D(Tables):
 
     def step2(self, z: ArrayLike) -> Array:
         """A copy of the coefficients (count, ne) from `step1`."""
-        return self._between_steps(z, "step1")
+        return self._between_steps(z, "step1").astype(self.dtype)
 
     def step3(self, b: ArrayLike) -> Array:
         """A copy of the coefficients (count, ne) from `step2`."""
-        return self._between_steps(b, "step2")
+        return self._between_steps(b, "step2").astype(self.dtype)
 
     def step3_H(self, a: ArrayLike) -> Array:
         """A copy of the real mode's coefficients (count, ne), for `step2_H`."""
-        values = self._coefficients(a)
-        if values.dtype.kind == "c":
-            values = self._nearly_real(values, "apply c2r first", "coefficients")
+        values = self._nearly_real(self._coefficients(a), "apply c2r first", "coefficients")
         rows = Items("coefficients", values, (self.ne,), self.dtype).array
         return rows.reshape(-1, self.ne).astype(self.dtype)
 
     def step2_H(self, b: ArrayLike) -> Array:
         """A copy of the coefficients (count, ne) from `step3_H`."""
-        return self._between_steps(b, "step3_H")
+        return self._between_steps(b, "step3_H").astype(self.dtype)
 
     def step1_H(self, z: ArrayLike) -> Array:
         """The whole of B: from the coefficients of `step2_H` to images (count, L, L).
@@ -212,6 +220,7 @@ class FLEBasis2D(Tables):
         return np.pad(images, [(0, 0), margin, margin])
 
     def _between_steps(self, values: ArrayLike, source: str) -> Array:
+        """Checks that `values` can be the result of the step `source`, and does not copy them."""
         array = as_array(values, "values", allow_complex=True)
         if array.shape[1:] != (self.ne,) or array.dtype.kind == "c":
             raise ValueError(
@@ -219,7 +228,7 @@ class FLEBasis2D(Tables):
                 f"(count, {self.ne}) are expected: fdht's steps pass coefficients, not samples on "
                 f"fle_2d's inner grid; give the result of {source}"
             )
-        return array.astype(self.dtype)
+        return array
 
     def expand(self, f: ArrayLike, solver: str = "CG", toltype: str = "l1linf") -> Array:
         """Least squares: (ne,) for one image, (count, ne) for a stack.
@@ -265,9 +274,7 @@ class FLEBasis2D(Tables):
 
     def radialconv_multipliers(self, f: ArrayLike) -> Array:
         """The transfer function (ne,) of a radial kernel, which is (L1, L1) or (L, L)."""
-        kernel = as_array(f, "kernels", allow_complex=True)
-        if kernel.dtype.kind == "c":
-            kernel = self._nearly_real(kernel)
+        kernel = self._nearly_real(as_array(f, "kernels", allow_complex=True))
         size = self.L if kernel.size == self.L**2 else self.L1
         if kernel.size != size * size:
             raise ValueError(

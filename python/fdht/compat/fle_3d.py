@@ -1,5 +1,7 @@
 """A replacement for `fle_3d.FLEBasis3D`. See docs/migration.md."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from collections.abc import Callable
@@ -18,7 +20,7 @@ __all__ = ["FLEBasis3D"]
 
 
 def _count_below(roots: Array, bandlimit: float) -> int:
-    """Those below bandlimit π / 2, but for the last. Rounding must not let that very root in."""
+    """The number of roots below bandlimit π / 2, less one. A root on the limit is not below it."""
     check_bandlimit(bandlimit)
     return int(np.searchsorted(roots, bandlimit * math.pi / 2 * (1 - 1e-12))) - 1
 
@@ -125,7 +127,7 @@ class FLEBasis3D:
         return np.repeat(factors, np.diff(firsts, append=self.ne))
 
     def _linear(self, function: Callable[[Array], Array], values: Array) -> Array:
-        """The real mode takes complex values too."""
+        """Applies a linear function. In the real mode, it takes complex values in two parts."""
         if self.complexmode or values.dtype.kind != "c":
             return function(values)
         result: Array = function(values.real) + 1j * function(values.imag)

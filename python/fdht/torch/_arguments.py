@@ -1,4 +1,4 @@
-"""Turns what a caller gives into tensors, and refuses it in the words of the NumPy methods.
+"""Converts a caller's arguments to tensors, with the same error messages as the NumPy methods.
 
 torch.compile reads this code, so it uses only plain attributes of the basis, and it only compares
 the sizes of batch axes, which may be symbols.
@@ -35,7 +35,7 @@ def require_basis(basis: object) -> None:
 def either(
     basis: Basis | BallBasis, names: tuple[str, str], first: Values | None, second: Values | None
 ) -> Values:
-    """An argument that goes by its first name for the disk, and its second for the ball."""
+    """The value of an argument that has one name for the disk, and another for the ball."""
     require_basis(basis)
     disk_name, ball_name = names
     is_disk = isinstance(basis, Basis)
@@ -120,7 +120,7 @@ def _checked(
 
 
 def _constant(name: str, values: ArrayLike) -> Tensor:
-    """Always a copy, since autograd would not notice a write before the backward pass."""
+    """Copies values into a tensor. With a view, autograd would miss a write before backward."""
     if torch.compiler.is_dynamo_compiling():
         return torch.from_numpy(np.array(values))
     array = as_array(values, name, allow_complex=True)
@@ -130,7 +130,7 @@ def _constant(name: str, values: ArrayLike) -> Tensor:
 
 
 def _filled(angle: float, device: torch.device) -> Tensor:
-    """One angle, made on the device, since a copy to it would wait for its stream."""
+    """A tensor of one angle. It is made on the device, since a copy would wait for the stream."""
     if torch.compiler.is_dynamo_compiling():  # torch.full would compile again for each value.
         return torch.zeros((), dtype=torch.float64, device=device) + angle
     return torch.full((), float(angle), dtype=torch.float64, device=device)
@@ -147,7 +147,7 @@ def _check_broadcast(coefficients: Tensor, name: str, batch: Sequence[int]) -> N
 
 
 def _common_device(coefficients: Values, name: str, other: Values) -> torch.device:
-    """Constants go with any device. So does a tensor with no axes on the CPU, as in PyTorch."""
+    """The device of the result. Constants, and CPU tensors with no axes, go with any device."""
     if not isinstance(other, Tensor) or (other.is_cpu and other.ndim == 0):
         return coefficients.device if isinstance(coefficients, Tensor) else _CPU
     if isinstance(coefficients, Tensor) and coefficients.device != other.device:

@@ -1,4 +1,4 @@
-"""Finds the basis that an operator names. A graph holds no objects, so it has the basis's repr."""
+"""Finds an operator's basis from its key. A graph cannot hold objects, so the key is the repr."""
 
 import ast
 import atexit
@@ -14,7 +14,7 @@ _CLASSES: dict[str, type[Basis] | type[BallBasis]] = {
     "fdht.BallBasis": BallBasis,
 }
 
-# Nothing else holds the bases of a loaded program, and each call would build them again.
+# These references keep the bases of a loaded program alive, or each call would build them again.
 _rebuilt: collections.deque[Basis | BallBasis] = collections.deque(maxlen=16)
 atexit.register(_rebuilt.clear)  # nanobind would report them as leaks.
 
@@ -33,7 +33,7 @@ def find_basis(key: str) -> Basis | BallBasis:
 
 
 def _build(key: str) -> Basis | BallBasis:
-    """The key may come from a file, so only literals are read, and nothing in it is run."""
+    """Builds the basis of a key. It may come from a file, so it is parsed and never evaluated."""
     try:
         call = ast.parse(key, mode="eval").body
         if not isinstance(call, ast.Call):

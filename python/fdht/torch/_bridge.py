@@ -1,4 +1,4 @@
-"""Calls a method of a basis on tensors, inside an operator, where no tracer looks."""
+"""Calls a method of a basis on tensors. This runs inside an operator, so it is not traced."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,7 +10,7 @@ from .._libraries import device_of
 
 
 def call(method: Callable[..., Any], values: Tensor, *turns: Tensor) -> Tensor:
-    """The result is on the device of `values`. Angles or matrices are there too, or on the CPU."""
+    """Calls the method on the device of `values`. `turns` may also be on the CPU."""
     arguments = map(_angles_or_matrices, turns)
     if device_of(values) is None:
         return torch.from_numpy(method(values.numpy(force=True), *arguments))

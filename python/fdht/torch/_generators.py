@@ -1,4 +1,4 @@
-"""The generators of rotation: how fast coefficients change as a turn about an axis sets out.
+"""The generators of rotation: the derivatives of coefficients by the angle about an axis, at 0.
 
 A generator is a sparse matrix, held as terms: G c is the sum of weights * c[sources].
 """
@@ -20,12 +20,12 @@ class Term(NamedTuple):
 
 Generator = list[Term]
 
-# Arrays, since a tensor would belong to the mode or the transform that it was made under.
+# The cache holds arrays, since a tensor would belong to the mode or transform it was made under.
 _known: weakref.WeakKeyDictionary[Basis | BallBasis, list[Generator]] = weakref.WeakKeyDictionary()
 
 
 def generators(basis: Basis | BallBasis) -> list[Generator]:
-    """One for the disk. Three for the ball, about the array's axes in their order."""
+    """The disk's one generator, or the ball's three, about the array's axes in their order."""
     if basis not in _known:
         exact = _of_disk(basis) if isinstance(basis, Basis) else _of_ball(basis)
         _known[basis] = [
@@ -56,7 +56,7 @@ def _of_ball(basis: BallBasis) -> list[Generator]:
         return Term(np.arange(len(m)) - place(m) + place(order.clip(-degree, degree)), weights)
 
     def link(order: Array) -> Array:
-        """Between this order and the next."""
+        """The matrix element between this order and the next."""
         strength: Array = np.sqrt((degree - order) * (degree + order + 1)) / 2
         return strength
 

@@ -1,5 +1,7 @@
 """The functions as layers. Stored pickles name this module, its classes and their attributes."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -12,8 +14,8 @@ from .._batches import Array, numbers
 from ._arguments import Values, as_multipliers, require_basis
 from ._operators import analyze, convolve, rotate, synthesize
 
-# Multipliers of one root may differ by this fraction of their filter's largest. It is some eight
-# roundings in float32, since vector and scalar code may round one formula differently.
+# Multipliers of one root may differ by this fraction of their filter's largest. A judgement: it is
+# about eight roundings in float32, since vector and scalar code may round a formula differently.
 _RADIAL_TOLERANCE = 1e-6
 
 
@@ -105,7 +107,7 @@ class Convolve(Layer):
             self._index_roots()
 
     def _apply(self, *arguments: Any, **options: Any) -> Any:
-        """Every move to a device comes through here."""
+        """Keeps the index on the weight's device. Every move of a module calls this method."""
         super()._apply(*arguments, **options)  # type: ignore[no-untyped-call, unused-ignore]
         self._follow_weight()
         return self

@@ -1,5 +1,7 @@
 """The public functions, which check their arguments and hand plain tensors to the operators."""
 
+from __future__ import annotations
+
 from typing import overload
 
 import torch

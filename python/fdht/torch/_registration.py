@@ -105,13 +105,13 @@ def _has_derivative(tensor: Tensor) -> bool:
 
 
 def _needs_function() -> bool:
-    """Whether torch.func takes a derivative, for which it must meet the Function first."""
+    """Whether torch.func is taking a derivative, which needs a call through the Function."""
     transforms = get_interpreter_stack()
     return bool(transforms) and any(each.key() in _DERIVATIVES for each in transforms)
 
 
 def _call_in_graph(name: str, key: str, *arguments: Any) -> Tensor:
-    """torch.compile records this call unread, and finds the operator by running it on fakes.
+    """torch.compile records this call without tracing it, and then runs it on fake tensors.
 
     A graph turns forward mode on without telling Python, so this always takes the Function.
     """

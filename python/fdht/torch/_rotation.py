@@ -25,9 +25,10 @@ _ROTATION_TOLERANCE = _core.rotation_tolerance
 
 
 def nearest_rotations(matrices: Tensor, rounding: float) -> Tensor:
-    """Gives derivatives off the rotations a meaning. `rounding` is that of the caller's dtype.
+    """Projects matrices onto the rotations, which defines derivatives in every direction.
 
-    A matrix that is far from orthogonal stays as it is, for the basis to refuse.
+    `rounding` is the epsilon of the caller's dtype. A matrix that is far from orthogonal stays as
+    it is, for the basis to refuse.
     """
     identity = torch.eye(3, dtype=matrices.dtype, device=matrices.device)
     defects = (matrices.mT @ matrices - identity).abs().amax((-2, -1), keepdim=True)
