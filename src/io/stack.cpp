@@ -70,8 +70,8 @@ std::unique_ptr<StackWriter> create_stack(OutputFile& file, const StackInfo& inf
 }
 
 void check_compressed_size(const InputFile& file, const StackInfo& info, double best_ratio) {
-  constexpr std::size_t longest_side =
-      16384;  // A judgement: it bounds what a bad header allocates.
+  // A judgement: it bounds what a bad header allocates.
+  constexpr std::size_t longest_side = 16384;
   if (std::min(info.rows, info.columns) == 0 || std::max(info.rows, info.columns) > longest_side) {
     fail(file.path(), "its header claims ", info.summary(), ", but a side must be 1 to ",
          longest_side, " pixels");

@@ -92,8 +92,8 @@ void split(Learning& state, const ClassStats::Split& split) {
 
 /// Estimates Priors::spread, allowing for the `spacing` of the grid of shifts.
 double offset_spread(std::span<const Pose> poses, const ClassStats& stats, double spacing) {
-  constexpr double unsupported_weight =
-      1e-3;  // Any small value: it matters if no class is supported.
+  // Any small value: it matters if no class is supported.
+  constexpr double unsupported_weight = 1e-3;
   double squares = 0, count = 0;
   for (const Pose& pose : poses) {
     const double weight = stats.is_supported(pose.label) ? 1 : unsupported_weight;

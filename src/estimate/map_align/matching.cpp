@@ -121,8 +121,8 @@ MatchedMaps matched_spectra(const std::array<const Voxels*, 2>& maps,
   }
 
   // Both maps lose the frequencies at which either is mostly noise.
-  constexpr double flat_share =
-      0.75;  // By judgement, resampling damps little below this share of its cutoff.
+  // By judgement, resampling damps little below this share of its cutoff.
+  constexpr double flat_share = 0.75;
   const double flat_waves =
       flat_share * 2 * pi * smaller * std::min(working_band(spacing).cutoff, 0.5 / coarser);
   const std::size_t last_flat = std::min<std::size_t>(flat_waves, amplitudes[0].size() - 2);
