@@ -1,7 +1,6 @@
 add_executable(fdht_cli
   console.cpp
   flags.cpp
-  function_sheet.cpp
   main.cpp
   parser.cpp
   commands/align.cpp
@@ -10,7 +9,6 @@ add_executable(fdht_cli
   commands/classify.cpp
   commands/convolve.cpp
   commands/deconvolve.cpp
-  demo/command.cpp
   commands/denoise.cpp
   commands/downsample.cpp
   commands/info.cpp
@@ -20,6 +18,7 @@ add_executable(fdht_cli
   commands/select.cpp
   commands/show.cpp
   commands/synthesize.cpp
+  demo/command.cpp
   demo/comparison_sheet.cpp
   demo/experiments.cpp
   demo/molecule.cpp
@@ -27,7 +26,7 @@ add_executable(fdht_cli
 )
 fdht_configure(fdht_cli)
 target_include_directories(fdht_cli PRIVATE .)
-target_include_directories(fdht_cli SYSTEM PRIVATE ../third_party/CLI11 ${FDHT_JSON_DIR})
+target_include_directories(fdht_cli SYSTEM PRIVATE ../third_party/CLI11 ../third_party/fast_float ${FDHT_JSON_DIR})
 target_link_libraries(fdht_cli PRIVATE fdht_particles fdht_cuda)
 set_target_properties(fdht_cli PROPERTIES OUTPUT_NAME fdht)
 # This halves the build. Nothing here is vectorised, so heavy loops belong in the libraries.

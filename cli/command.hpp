@@ -2,6 +2,7 @@
 // to compile in every file.
 #pragma once
 
+#include <filesystem>
 #include <memory>
 #include <optional>
 #include <span>
@@ -9,25 +10,22 @@
 #include <variant>
 #include <vector>
 
-#include "io/problems.hpp"
+#include "text.hpp"
 
 namespace fdht::cli {
 
-using detail::reject;
-using detail::rounded;
-using io::Path;
-using io::text;
+using Path = std::filesystem::path;
 
 struct Option {
-  std::string names;  ///< With no dashes for a positional argument.
+  std::string names;  ///< The name of a positional argument has no dashes.
   std::variant<bool*, std::optional<int>*, std::optional<double>*, std::string*, Path*,
                std::vector<Path>*>
       target;
   std::string value_name;
   std::string help;
-  std::string group = "Options";
   std::span<const std::string_view> choices = {};
   bool required = false;
+  std::string group = {};
 };
 
 class Command {
@@ -40,6 +38,11 @@ class Command {
 
   /// Throws std::invalid_argument for a mistake in the call, and DataError for one in a file.
   virtual void run() = 0;
+
+  /// Adds options under a heading of the help page.
+  void add(const std::string& group, std::vector<Option> more) {
+    for (Option& option : more) options.emplace_back(std::move(option)).group = group;
+  }
 
   const std::string name, summary, example;
   std::vector<Option> options;

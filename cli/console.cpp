@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdio>
 #include <iostream>
+#include <utility>
 
 namespace fdht::cli {
 
@@ -19,20 +20,23 @@ std::string with_flags(std::string_view message) {
 }
 
 Console::Console(bool quiet)
-    : reporter({.message = [this](Topic topic, const std::string& text) { print(topic, text); },
-                .progress = [this](auto... progress) { draw_bar(progress...); }}),
+    : monitor{.message = [this](Topic topic,
+                                const std::string& text) { print(topic, with_flags(text)); },
+              .progress = [this](auto... progress) { draw_bar(progress...); },
+              .written =
+                  [this](const std::vector<std::filesystem::path>& paths) {
+                    std::string list;
+                    for (const auto& path : paths)
+                      list += (list.empty() ? "" : ", ") + path.string();
+                    print(Topic::note, "wrote " + list);
+                  }},
       quiet_(quiet) {}
 
-void Console::wrote(const std::vector<io::Path>& paths) const {
-  std::string list;
-  for (const io::Path& path : paths) list += (list.empty() ? "" : ", ") + path.string();
-  reporter.note("wrote " + list);
-}
-
 void Console::print(Topic topic, const std::string& message) {
-  if (quiet_ && topic == Topic::note) return;
+  if (topic == Topic::note ? quiet_ : std::ranges::count(warnings, message) > 0) return;
+  if (topic != Topic::note) warnings.push_back(message);
   erase_bar();
-  std::cerr << (topic == Topic::note ? "fdht: " : "fdht: warning: ") << with_flags(message) << '\n';
+  std::cerr << (topic == Topic::note ? "fdht: " : "fdht: warning: ") << message << '\n';
 }
 
 void Console::draw_bar(std::string_view stage, std::size_t done, std::size_t total) {

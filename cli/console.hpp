@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "job/reporter.hpp"
+#include "fdht/job.hpp"
 
 namespace fdht::cli {
 
@@ -15,21 +15,23 @@ std::string with_flags(std::string_view message);
 
 class Console {
  public:
-  /// Warnings are printed even when quiet.
+  /// Warnings are printed even when it is quiet.
   explicit Console(bool quiet);
   Console(const Console&) = delete;
   Console& operator=(const Console&) = delete;
   ~Console() { erase_bar(); }
 
-  void wrote(const std::vector<io::Path>& paths) const;
+  /// Prints a message, unless it is a warning that has been printed already.
+  void print(Topic topic, const std::string& message);
 
-  detail::Reporter reporter;
+  const Monitor monitor;
+  /// The warnings so far, as they were printed.
+  std::vector<std::string> warnings;
 
  private:
   using Clock = std::chrono::steady_clock;
 
-  void print(Topic topic, const std::string& message);
-  /// With the rate and the time left, and only on a terminal.
+  /// Draws the bar with the rate and the time left, but only on a terminal.
   void draw_bar(std::string_view stage, std::size_t done, std::size_t total);
   void erase_bar();
 

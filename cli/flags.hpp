@@ -4,13 +4,13 @@
 #include <algorithm>
 
 #include "command.hpp"
+#include "console.hpp"
+#include "fdht/commands.hpp"
 #include "fdht/passes.hpp"
-#include "maps/transforms.hpp"
-#include "particles/set/set.hpp"
-#include "support/limits.hpp"
-#include "support/number_range.hpp"
 
 namespace fdht::cli {
+
+inline constexpr const char* stack_output_help = "The images: .mrcs, .mrc, .npy, .tif or .png";
 
 struct CommonFlags {
   explicit CommonFlags(Command& command);
@@ -19,93 +19,62 @@ struct CommonFlags {
   std::optional<int> threads;
 };
 
-struct OutputFlags {
+struct OutputFlags : Output {
   OutputFlags(Command& command, std::string help);
-
-  Path path;
-  bool force = false;
 };
 
-struct InputFlags {
-  explicit InputFlags(Command& command, bool required = true);
+class InputFlags {
+ public:
+  enum class Files { required, optional };
+  explicit InputFlags(Command& command, Files files = Files::required);
 
-  /// The images that --images names, or all.
-  detail::ParticleSet open(detail::Reporter& reporter,
-                           detail::Strictness strictness = detail::Strictness::strict) const;
+  commands::Input input() const;
+  Particles open(const Console& console) const;
 
-  /// Each file as one map. Refuses the options that are for images.
-  std::vector<detail::MapSource> maps() const;
-
-  std::vector<Path> paths;
-  ParticleOptions options;
-  std::string range;
-  bool phase_flipped = false;
-};
-
-struct BasisFlags {
-  explicit BasisFlags(Command& command);
-
-  Options options(std::optional<int> threads) const;
-  /// float32 unless the options ask for more.
-  bool is_double() const;
-
-  std::optional<double> eps, bandlimit, radius;
-  std::optional<int> max_order;
-  std::string dtype;
-  std::string method = "fast";
-  bool least_squares = false;
-};
-
-struct VolumeFlags {
-  explicit VolumeFlags(Command& command);
-
-  /// These two refuse what does not go with a volume.
-  static detail::MapSource source(const InputFlags& input);
-  detail::BallExpansion expansion(const BasisFlags& basis, std::optional<int> threads) const;
-  /// Whether the input is a map. Refuses what goes only with one, if it is not.
-  bool is_given() const;
-
+  /// Only the commands that take maps have a flag for this.
   bool volume = false;
-  std::optional<int> max_degree;
+
+ private:
+  commands::Input input_;
+  std::string images_;
+  bool phase_flipped_ = false;
 };
 
-struct ModelFlags {
-  explicit ModelFlags(Command& command);
+/// A command that reads images into a basis, and writes an output.
+class ImageCommand : public Command {
+ protected:
+  ImageCommand(std::string name, std::string summary, std::string example,
+               std::string output_help = stack_output_help);
 
-  ModelOptions options(const BasisFlags& basis, std::optional<int> threads) const {
-    return {basis.options(threads),
-            basis.least_squares,
-            no_ctf,
-            noise_variance,
-            white,
-            no_centre,
-            keep_centred,
-            contrast};
+  /// Lets the command take a map in place of images.
+  void add_volume_flags();
+  /// Adds the flags of pca and denoise, which fill `options`.
+  void add_model_flags(ModelOptions& options);
+  commands::Expansion expansion() const;
+  /// Returns a pass's options, with the basis and the choice of least squares filled in.
+  template <class PassOptions>
+  PassOptions with_basis(PassOptions options) const {
+    options.basis = expansion().basis;
+    options.least_squares = expansion_.least_squares;
+    return options;
   }
 
-  std::optional<double> noise_variance;
-  bool white = false;
-  bool no_ctf = false;
-  bool no_centre = false;
-  // Only denoise offers these.
-  bool keep_centred = false;
-  bool contrast = false;
+  OutputFlags output_;
+  CommonFlags common_{*this};
+  InputFlags input_{*this};
+
+ private:
+  commands::Expansion expansion_;
+  std::string dtype_, method_ = "fast";
 };
 
-inline constexpr const char* stack_output_help = "The images: .mrcs, .mrc, .npy, .tif or .png";
-
+/// Returns the enumerator whose position is that of `name` among the names.
 template <class Enum>
 Enum enum_named(std::span<const std::string_view> names, std::string_view name) {
   return static_cast<Enum>(std::ranges::find(names, name) - names.begin());
 }
 
-using detail::NumberRange;
-/// Such as 1,5,9-12.
+/// Reads a list such as 1,5,9-12.
 std::vector<NumberRange> parse_ranges(std::string_view option, const std::string& list);
-
-using detail::require_positive;
-/// Refuses the first of these options that is given.
-void refuse_with_volume(std::initializer_list<std::pair<std::string_view, bool>> given);
-void require_one_of(std::string_view options, std::initializer_list<bool> given);
 
 }  // namespace fdht::cli

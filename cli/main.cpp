@@ -4,7 +4,6 @@
 #include "command.hpp"
 #include "console.hpp"
 #include "fdht/limits.hpp"
-#include "io/outputs.hpp"
 
 namespace {
 
@@ -20,7 +19,7 @@ int report(ExitCode code, const char* message) {
 int main(int argc, char** argv) {
   using namespace fdht::cli;
   try {
-    fdht::io::guard_outputs_against_signals();
+    fdht::guard_outputs_against_signals();
     Commands commands;
     for (const auto make : {info_command, show_command, analyze_command, synthesize_command,
                             downsample_command, lowpass_command, rotate_command, convolve_command,

@@ -1,13 +1,25 @@
+#include <fast_float/fast_float.h>
 #include <CLI11.hpp>
+
 #include <algorithm>
 
 #include "command.hpp"
 #include "fdht/cuda.hpp"
 #include "fdht/version.hpp"
-#include "io/star.hpp"
 
 namespace fdht::cli {
 namespace {
+
+/// Returns nothing unless the whole text is a finite decimal number.
+std::optional<double> parse_number(std::string_view digits) {
+  if (digits.starts_with('+')) digits.remove_prefix(1);
+  double number = 0;
+  const auto [end, error] =
+      fast_float::from_chars(digits.data(), digits.data() + digits.size(), number);
+  return error == std::errc() && end == digits.data() + digits.size() && std::isfinite(number)
+             ? std::optional(number)
+             : std::nullopt;
+}
 
 /// Stores the text of an option in its target.
 struct Setter {
@@ -28,12 +40,12 @@ struct Setter {
   }
 
   void operator()(std::optional<double>* number) const {
-    *number = io::parse_number(value);
+    *number = parse_number(value);
     if (!*number) refuse("a finite number");
   }
 
   void operator()(std::optional<int>* integer) const {
-    const double number = io::parse_number(value).value_or(0.5);
+    const double number = parse_number(value).value_or(0.5);
     if (std::abs(number) > 2e9 || number != std::round(number)) refuse("a whole number below 2e9");
     *integer = static_cast<int>(number);
   }

@@ -7,16 +7,16 @@
 #include <fstream>
 
 #include "astigmatic.hpp"
+#include "fdht/commands.hpp"
 #include "fdht/passes.hpp"
-#include "particles/passes/transforms.hpp"
-#include "particles/passes/write_images.hpp"
 #include "race.hpp"
+#include "support/message.hpp"
 #include "support/parallel.hpp"
 
 namespace fdht::bench {
 namespace {
 
-using io::Path;
+using Path = std::filesystem::path;
 
 constexpr int cores = 64;
 constexpr std::size_t side = 256, few = 512, many = 2560;
@@ -29,10 +29,10 @@ struct CpuTimes {
   CpuTimes operator-(CpuTimes other) const { return {all - other.all, serial - other.serial}; }
 
   double all;
-  double serial;  ///< Of the calling thread, outside the loops that it shares.
+  double serial;  ///< The time of the calling thread, outside the loops that it shares.
 };
 
-/// For each image, without what a pass costs whatever their number.
+/// Returns the cost of one more image, which leaves out what a pass costs whatever their number.
 CpuTimes marginal(const Path& output, const std::function<void(std::size_t)>& pass) {
   const auto measure = [&](std::size_t count) {
     const CpuTimes start = CpuTimes::now();
@@ -78,9 +78,8 @@ void cores_table() {
         write_images({rows}, {noise.coefficients().data(), {count, 1, noise.basis.count()}});
       }).all;
   const auto analyze = [&](const Particles& some) {
-    detail::Reporter reporter(quiet);
-    detail::Job job(detail::ParticleSet(some), reporter);
-    detail::analyze<float>(job, rows, options, false);
+    commands::analyze({{folder / "in.star"}, {.images = {{1, some.count()}}}}, {rows}, {options},
+                      quiet);
   };
   using Pass = std::function<void(const Particles&)>;
   const std::vector<std::tuple<const char*, double, Pass>> passes = {

@@ -1,40 +1,35 @@
-#include "particles/passes/align.hpp"
-#include "image_command.hpp"
+#include "flags.hpp"
 
 namespace fdht::cli {
 namespace {
 
-class Align : public ImageCommand<Align> {
+class Align : public ImageCommand {
  public:
   Align()
       : ImageCommand("align", "Turn each image to match its best reference",
                      "fdht align particles.star --reference averages.mrcs -o aligned.mrcs",
                      "The aligned images, with a .csv of angles beside them") {
-    options.insert(options.end(),
-                   {
-                       {"--reference", &reference_, "FILE",
-                        "One or many images; default: the first input image", "Alignment"},
-                       {"--reflections", &reflections_, "", "Try mirror images too", "Alignment"},
-                       {"--max-shift", &max_shift_, "PIXELS",
-                        "Search shifts too, up to this far from each origin", "Alignment"},
-                       {"--no-ctf", &no_ctf_, "", "Ignore the CTFs in a STAR file", "Alignment"},
-                   });
+    add("Alignment", {{"--reference", &reference_, "FILE",
+                       "The images to match, one or many; default: the first input image"},
+                      {"--reflections", &chosen_.reflections, "", "Try mirror images too"},
+                      {"--max-shift", &chosen_.max_shift, "PIXELS",
+                       "Search shifts too, up to this far from each origin"},
+                      {"--no-ctf", &chosen_.no_ctf, "", "Ignore the CTFs in a STAR file"}});
   }
 
-  template <class Real>
-  void run_as(Job& job) {
-    detail::References<Real> references;
-    if (!reference_.empty()) references = reference_;
-    detail::align_particles<Real>(
-        job, references, output_.path,
-        {basis_options(), basis_.least_squares, no_ctf_, reflections_, max_shift_});
+  void run() override {
+    if (!reference_.empty()) chosen_.reference = reference_;
+    Console console(common_.quiet);
+    const Particles particles = input_.open(console);
+    if (expansion().is_double())
+      align_particles<double>(particles, {}, output_, with_basis(chosen_), console.monitor);
+    else
+      align_particles<float>(particles, {}, output_, with_basis(chosen_), console.monitor);
   }
 
  private:
+  ParticleAlignOptions chosen_;
   Path reference_;
-  std::optional<double> max_shift_;
-  bool reflections_ = false;
-  bool no_ctf_ = false;
 };
 
 }  // namespace

@@ -1,51 +1,32 @@
-#include "image_command.hpp"
-#include "io/coefficients.hpp"
-#include "particles/passes/transforms.hpp"
+#include "flags.hpp"
 
 namespace fdht::cli {
 namespace {
 
-class Analyze : public ImageCommand<Analyze> {
+class Analyze : public ImageCommand {
  public:
   Analyze()
       : ImageCommand("analyze", "Compute the coefficients of images, or of a map",
                      "fdht analyze particles.mrcs -o coefficients.npy",
                      "The coefficients: .npy, described by a .json beside it") {
-    options.insert(options.end(),
-                   {
-                       {"--kind", &kind_, "", "Default: real", "Basis", io::kind_names},
-                       {"--order", &order_, "", "Of the coefficients; default: eigenvalue", "Basis",
-                        io::order_names},
-                   });
+    add_volume_flags();
+    add("Basis",
+        {{"--kind", &kind_, "", "The kind of the coefficients; default: real", kinds},
+         {"--order", &order_, "", "The order of the coefficients; default: eigenvalue", orders}});
   }
 
-  template <class Real>
-  void run_as(Job& job) {
-    Options chosen = basis_options();
-    chosen.kind = enum_named<Kind>(io::kind_names, kind_);
-    chosen.order = enum_named<Order>(io::order_names, order_);
-    detail::analyze<Real>(job, output_.path, chosen, basis_.least_squares);
+  void run() override {
+    commands::Expansion chosen = expansion();
+    chosen.basis.kind = enum_named<Kind>(kinds, kind_);
+    chosen.basis.order = enum_named<Order>(orders, order_);
+    Console console(common_.quiet);
+    commands::analyze(input_.input(), output_, chosen, console.monitor);
   }
 
  private:
-  void check_usage() const override {
-    if (io::format_of_name(output_.path) != io::Format::npy) {
-      reject("coefficients are stored as NPY, so -o ", output_.path.string(), " must end in .npy");
-    }
-  }
-
-  bool run_on_volume(detail::Reporter& reporter, io::Outputs& outputs) override {
-    if (!volume_.is_given()) return false;
-    refuse_with_volume({{"--order", order_ != "eigenvalue"}});
-    detail::BallExpansion expansion = volume_.expansion(basis_, common_.threads);
-    expansion.basis.kind = enum_named<Kind>(io::kind_names, kind_);
-    analyze_map(VolumeFlags::source(input_), output_.path, expansion, reporter, outputs);
-    return true;
-  }
-
-  VolumeFlags volume_{*this};
-  std::string kind_ = "real";
-  std::string order_ = "eigenvalue";
+  static constexpr std::array<std::string_view, 2> kinds = {"real", "complex"};
+  static constexpr std::array<std::string_view, 2> orders = {"eigenvalue", "angular"};
+  std::string kind_ = "real", order_ = "eigenvalue";
 };
 
 }  // namespace

@@ -1,39 +1,26 @@
-#include "image_command.hpp"
-#include "particles/passes/filters.hpp"
+#include "flags.hpp"
 
 namespace fdht::cli {
 namespace {
 
-class Convolve : public ImageCommand<Convolve> {
+class Convolve : public ImageCommand {
  public:
   Convolve()
       : ImageCommand("convolve", "Apply a radial filter",
                      "fdht convolve particles.mrcs --gaussian 2.5 -o blurred.mrcs") {
-    const std::string group = "Filter (one of these)";
-    options.insert(
-        options.end(),
-        {
-            {"--kernel", &kernel_, "FILE", "One image, of which the radial part is used", group},
-            {"--gaussian", &sigma_, "PIXELS", "A Gaussian of this standard deviation", group},
-            {"--ctf", &ctf_, "", "Each particle's CTF, from a STAR file", group},
-        });
+    add("Filter (one of these)",
+        {{"--kernel", &filter_.kernel, "FILE", "One image, of which the radial part is used"},
+         {"--gaussian", &filter_.gaussian, "PIXELS", "A Gaussian of this standard deviation"},
+         {"--ctf", &filter_.ctf, "", "Each particle's CTF, from a STAR file"}});
   }
 
-  template <class Real>
-  void run_as(Job& job) {
-    detail::convolve<Real>(job, output_.path, {basis_options(), basis_.least_squares},
-                           {kernel_, sigma_, ctf_});
+  void run() override {
+    Console console(common_.quiet);
+    commands::convolve(input_.input(), output_, filter_, expansion(), console.monitor);
   }
 
  private:
-  void check_usage() const override {
-    require_one_of("--kernel, --gaussian and --ctf", {!kernel_.empty(), sigma_.has_value(), ctf_});
-    require_positive("--gaussian", sigma_);
-  }
-
-  Path kernel_;
-  std::optional<double> sigma_;
-  bool ctf_ = false;
+  commands::RadialFilter filter_;
 };
 
 }  // namespace

@@ -1,44 +1,37 @@
-#include "particles/passes/deconvolve.hpp"
-#include "image_command.hpp"
+#include "flags.hpp"
 
 namespace fdht::cli {
 namespace {
 
-class Deconvolve : public ImageCommand<Deconvolve> {
+class Deconvolve : public ImageCommand {
  public:
   Deconvolve()
       : ImageCommand("deconvolve", "Make a CTF-corrected average of each class in a STAR file",
                      "fdht deconvolve run_data.star -o averages.mrcs",
                      "One image for each class, in rising order") {
-    options.insert(
-        options.end(),
-        {
-            {"--threshold", &threshold_, "TAU",
-             text("Ignore an image where its CTF is weaker; default: ", defaults.threshold),
-             "Deconvolution"},
-            {"--regularization", &regularization_, "R", "Noise power over signal power; default: 0",
-             "Deconvolution"},
-            {"--no-ctf", &no_ctf_, "", "Ignore the CTFs, and take each class's plain mean",
-             "Deconvolution"},
-        });
+    add("Deconvolution",
+        {{"--threshold", &threshold_, "TAU",
+          text("Ignore an image at the frequencies where its CTF is weaker than this; default: ",
+               chosen_.deconvolution.threshold)},
+         {"--regularization", &regularization_, "R",
+          "The noise's power over the signal's; default: 0"},
+         {"--no-ctf", &chosen_.no_ctf, "", "Ignore the CTFs, and take each class's plain mean"}});
   }
 
-  template <class Real>
-  void run_as(Job& job) {
-    const DeconvolutionOptions chosen{threshold_.value_or(defaults.threshold),
-                                      regularization_.value_or(defaults.regularization)};
-    const ClassAverages<Real> found = detail::class_averages<Real>(
-        job, output_.path, {basis_options(), basis_.least_squares, chosen, no_ctf_});
-    for (std::size_t i = 0; i < found.classes.size(); ++i) {
-      job.reporter.note(text("image ", i + 1, " is class ", found.classes[i], ", from ",
-                             detail::counted(found.counts[i], "particle")));
-    }
+  void run() override {
+    if (threshold_) chosen_.deconvolution.threshold = *threshold_;
+    if (regularization_) chosen_.deconvolution.regularization = *regularization_;
+    Console console(common_.quiet);
+    const Particles particles = input_.open(console);
+    if (expansion().is_double())
+      class_averages<double>(particles, output_, with_basis(chosen_), console.monitor);
+    else
+      class_averages<float>(particles, output_, with_basis(chosen_), console.monitor);
   }
 
  private:
-  static constexpr DeconvolutionOptions defaults{};
+  AverageOptions chosen_;
   std::optional<double> threshold_, regularization_;
-  bool no_ctf_ = false;
 };
 
 }  // namespace

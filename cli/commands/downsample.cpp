@@ -1,8 +1,5 @@
-#include <algorithm>
-
-#include "console.hpp"
+#include "fdht/limits.hpp"
 #include "flags.hpp"
-#include "particles/passes/write_images.hpp"
 
 namespace fdht::cli {
 namespace {
@@ -11,25 +8,20 @@ class Downsample : public Command {
  public:
   Downsample()
       : Command("downsample", "Shrink images to --box by cropping their spectra, with no repairs",
-                "fdht downsample particles.star --box 128 -o small.mrcs"),
-        output_(*this, stack_output_help),
-        common_(*this),
-        input_(*this) {
+                "fdht downsample particles.star --box 128 -o small.mrcs") {
     std::ranges::find(options, "--box", &Option::names)->required = true;
   }
 
   void run() override {
-    const int threads = fdht::checked_threads("downsample", common_.threads);
+    const int threads = checked_threads("downsample", common_.threads);
     Console console(common_.quiet);
-    detail::Job job(input_.open(console.reporter), console.reporter, output_.force);
-    copy_images(job, output_.path, threads);
-    console.wrote(job.outputs.commit());
+    write_images(output_, input_.open(console), console.monitor, threads);
   }
 
  private:
-  OutputFlags output_;
-  CommonFlags common_;
-  InputFlags input_;
+  OutputFlags output_{*this, stack_output_help};
+  CommonFlags common_{*this};
+  InputFlags input_{*this};
 };
 
 }  // namespace

@@ -1,15 +1,10 @@
 #include <iomanip>
-#include <iostream>
 
-#include "console.hpp"
 #include "flags.hpp"
-#include "io/coefficients.hpp"
-#include "particles/passes/info.hpp"
+#include "json.hpp"
 
 namespace fdht::cli {
 namespace {
-
-using io::Json;
 
 std::string in_words(const Json& value, std::string_view separator) {
   constexpr std::size_t most_listed = 6;
@@ -25,42 +20,37 @@ std::string in_words(const Json& value, std::string_view separator) {
                                     : list;
 }
 
+/// Returns a fact as the plain listing shows it.
+std::string in_listing(const std::string& key, const Json& value) {
+  if (value.empty()) return in_words(value, "");
+  if (key == "defocus_range" || key == "pixel_size") return in_words(value, " to ") + " Å";
+  if (key == "optics_groups") return "numbered " + in_words(value, ", ");
+  return key == "warnings" ? text(value.size()) : in_words(value, ", ");
+}
+
 class Info : public Command {
  public:
   Info()
       : Command("info", "Say what fdht understands of some files, and what it would repair",
-                "fdht info particles.star"),
-        common_(*this),
-        input_(*this) {
-    options.push_back({"--json", &json_, "", "Print JSON"});
+                "fdht info particles.star") {
+    add("Options", {{"--json", &json_, "", "Print the facts as JSON"}});
   }
 
   void run() override {
     Console console(common_.quiet);
-    const Json facts =
-        input_.paths.size() == 1 && io::holds_coefficients(input_.paths[0])
-            ? detail::describe_coefficients(input_.paths[0], console.reporter)
-            : describe_images(input_.open(console.reporter, detail::Strictness::lenient),
-                              console.reporter);
-    if (json_) {
-      std::cout << io::print_json(facts);
-      return;
-    }
+    Json facts = Json::parse(commands::info(input_.input(), console.monitor));
+    if (facts.contains("warnings")) facts["warnings"] = console.warnings;
+    if (json_) return print_json(facts);
     for (const auto& [key, value] : facts.items()) {
       std::string name = key;
       std::ranges::replace(name, '_', ' ');
-      const bool is_range = key == "defocus_range";
-      std::cout << std::left << std::setw(19) << name
-                << (key == "optics_groups" && !value.empty() ? "numbered " : "")
-                << in_words(key == "warnings" && !value.empty() ? Json(value.size()) : value,
-                            is_range ? " to " : ", ")
-                << ((is_range || key == "pixel_size") && !value.empty() ? " Å" : "") << '\n';
+      std::cout << std::left << std::setw(19) << name << in_listing(key, value) << '\n';
     }
   }
 
  private:
-  CommonFlags common_;
-  InputFlags input_;
+  CommonFlags common_{*this};
+  InputFlags input_{*this};
   bool json_ = false;
 };
 

@@ -1,5 +1,4 @@
-#include "particles/passes/select.hpp"
-#include "console.hpp"
+#include "fdht/classify.hpp"
 #include "flags.hpp"
 
 namespace fdht::cli {
@@ -9,44 +8,36 @@ class Select : public Command {
  public:
   Select()
       : Command("select", "Keep the particles of some classes, for the next round",
-                "fdht select Class2D/run_data.star --drop 3,7-9 --min-count 50 -o good.star"),
-        output_(*this, "The particles: .star") {
-    const std::string group = "A class is kept if it passes all of";
-    options.insert(
-        options.end(),
-        {
-            {.names = "input",
-             .target = &input_,
-             .value_name = "FILE",
-             .help = "A classification's data, model or optimiser file, or their common start",
-             .required = true},
-            {"-q,--quiet", &quiet_, "", "Print only warnings and errors"},
-            {"--keep", &keep_, "LIST", "It is one of these, such as 1,5,9-12", group},
-            {"--drop", &drop_, "LIST", "It is none of these", group},
-            {"--min-count", &min_count_, "N", "It has at least this many particles", group},
-            {"--resolution", &resolution_, "A",
-             "It is resolved to this or finer, in Å, or in pixels if the run had no pixel size",
-             group},
-        });
+                "fdht select Class2D/run_data.star --drop 3,7-9 --min-count 50 -o good.star") {
+    add("Options",
+        {{"input",
+          &run_,
+          "FILE",
+          "A classification's data, model or optimiser file, or the common start of their names",
+          {},
+          /*required=*/true},
+         {"-q,--quiet", &quiet_, "", "Print only warnings and errors"}});
+    add("A class is kept if it passes all of",
+        {{"--keep", &keep_, "LIST", "It is one of these, such as 1,5,9-12"},
+         {"--drop", &drop_, "LIST", "It is none of these"},
+         {"--min-count", &chosen_.min_count, "N", "It has at least this many particles"},
+         {"--resolution", &chosen_.resolution, "A",
+          "It is resolved to this or finer, in Å, or in pixels if the run had no pixel size"}});
   }
 
   void run() override {
+    chosen_.keep = parse_ranges("--keep", keep_);
+    chosen_.drop = parse_ranges("--drop", drop_);
     Console console(quiet_);
-    io::Outputs outputs(output_.force);
-    detail::class2d::select_classes(
-        input_,
-        {parse_ranges("--keep", keep_), parse_ranges("--drop", drop_), min_count_, resolution_},
-        output_.path, outputs, console.reporter);
-    console.wrote(outputs.commit());
+    select(run_, output_, chosen_, console.monitor);
   }
 
  private:
-  OutputFlags output_;
-  Path input_;
+  OutputFlags output_{*this, "The particles: .star"};
+  Path run_;
   bool quiet_ = false;
   std::string keep_, drop_;
-  std::optional<int> min_count_;
-  std::optional<double> resolution_;
+  SelectOptions chosen_;
 };
 
 }  // namespace

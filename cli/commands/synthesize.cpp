@@ -1,6 +1,4 @@
-#include "console.hpp"
 #include "flags.hpp"
-#include "particles/passes/transforms.hpp"
 
 namespace fdht::cli {
 namespace {
@@ -9,28 +7,25 @@ class Synthesize : public Command {
  public:
   Synthesize()
       : Command("synthesize", "Turn coefficients back into images, or a map",
-                "fdht synthesize coefficients.npy -o back.mrcs"),
-        output_(*this, text(stack_output_help, "; a map: .mrc, .map or .npy")),
-        common_(*this) {
-    options.push_back({.names = "coefficients",
-                       .target = &input_,
-                       .value_name = "FILE",
-                       .help = "As fdht analyze wrote them",
-                       .required = true});
-    options.push_back(
-        {"--volume", &volume_, "", "Insist on a map; the coefficients say what they are of"});
+                "fdht synthesize coefficients.npy -o back.mrcs") {
+    add("Options", {{"coefficients",
+                     &input_,
+                     "FILE",
+                     "A .npy file that fdht analyze wrote",
+                     {},
+                     /*required=*/true},
+                    {"--volume", &volume_, "", "Refuse coefficients that are not those of a map"}});
   }
 
   void run() override {
     Console console(common_.quiet);
-    io::Outputs outputs(output_.force);
-    detail::synthesize(input_, output_.path, volume_, common_.threads, console.reporter, outputs);
-    console.wrote(outputs.commit());
+    commands::synthesize(input_, output_, {.volume = volume_, .threads = common_.threads},
+                         console.monitor);
   }
 
  private:
-  OutputFlags output_;
-  CommonFlags common_;
+  OutputFlags output_{*this, text(stack_output_help, "; a map: .mrc, .map or .npy")};
+  CommonFlags common_{*this};
   Path input_;
   bool volume_ = false;
 };

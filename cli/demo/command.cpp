@@ -1,19 +1,17 @@
 // The paper's experiments, and then the job of docs/tutorial.md on simulated particles.
 #include <iostream>
 
-#include "console.hpp"
 #include "demo/comparison_sheet.hpp"
 #include "demo/experiments.hpp"
 #include "demo/simulation.hpp"
 #include "flags.hpp"
-#include "particles/passes/classify/classify.hpp"
+#include "job/job.hpp"
 #include "particles/passes/classify/files.hpp"
-#include "particles/passes/select.hpp"
 
 namespace fdht::cli {
 namespace {
 
-/// So that a printed command can be pasted.
+/// Quotes a path where a shell needs that, so that a printed command can be pasted.
 std::string for_shell(const Path& path) {
   std::string name = path.string();
   if (name.find_first_of(" \t\n!\"#$&'()*;<>?[\\]`{|}~") == std::string::npos) return name;
@@ -28,22 +26,19 @@ class Demo : public Command {
       : Command("demo", "Time the transform, then classify simulated particles and draw the result",
                 "fdht demo -o demo"),
         common_(*this) {
-    options.insert(
-        options.end(),
-        {
-            {"-o,--output", &folder_, "FOLDER", "For the particles and pictures; default: demo"},
-            {"--force", &force_, "", "Replace the files of an earlier demo"},
-        });
+    add("Options", {{"-o,--output", &folder_, "FOLDER",
+                     "The folder for the particles and pictures; default: demo"},
+                    {"--force", &force_, "", "Replace the files of an earlier demo"}});
   }
 
   void run() override {
-    require_positive("--threads", common_.threads);
+    detail::require_positive("--threads", common_.threads);
     check_job_files();
     create_directories(folder_);
     Console console(common_.quiet);
-    io::Outputs outputs(force_);
-    run_experiments(folder_, common_.threads, outputs);
-    console.wrote(outputs.commit());
+    detail::Job job(console.monitor, {.force = force_});
+    run_experiments(folder_, common_.threads, job.outputs);
+    job.commit();
 
     simulate(console);
     const Classification found = classify(console);
@@ -76,37 +71,32 @@ class Demo : public Command {
 
   void simulate(Console& console) const {
     std::cout << "\nSimulating particles, with empty boxes and frost among them" << std::endl;
-    io::Outputs outputs(force_);
-    io::OutputFile& table = outputs.create(star());
-    simulate_particles(table, outputs.create(stack()), common_.threads);
-    console.wrote(outputs.commit());
+    detail::Job job(console.monitor, {.force = force_});
+    io::OutputFile& table = job.outputs.create(star());
+    simulate_particles(table, job.outputs.create(stack()), common_.threads);
+    job.commit();
   }
 
   Classification classify(Console& console) const {
     std::cout << "\n$ fdht classify " << for_shell(star()) << " --classes " << classes << " -o "
               << for_shell(prefix()) << std::endl;
-    detail::Job job(detail::open_set({star()}, {}, console.reporter), console.reporter, force_);
-    detail::Classified result =
-        detail::classify(job, classes, {}, prefix(), {.threads = common_.threads});
-    console.wrote(result.written);
-    return std::move(result.found);
+    return fdht::classify(Particles(star(), {}, console.monitor), classes, {prefix(), force_},
+                          {.threads = common_.threads}, {}, console.monitor);
   }
 
   void select(Console& console) const {
     std::cout << "\n$ fdht select " << for_shell(prefix()) << " --resolution " << resolution
               << " --min-count " << min_count << " -o " << for_shell(good()) << std::endl;
-    io::Outputs outputs(force_);
-    detail::class2d::select_classes(prefix(), {{}, {}, min_count, resolution}, good(), outputs,
-                                    console.reporter);
-    console.wrote(outputs.commit());
+    fdht::select(prefix(), {good(), force_}, {.min_count = min_count, .resolution = resolution},
+                 console.monitor);
   }
 
   void compare(const Classification& found, Console& console) const {
     std::cout << "\nDrawing a particle of each of the largest classes, above its class"
               << std::endl;
-    io::Outputs outputs(force_);
-    comparison_sheet(found, 6).write(outputs.create(picture()));
-    console.wrote(outputs.commit());
+    detail::Job job(console.monitor, {.force = force_});
+    comparison_sheet(found, 6).write(job.outputs.create(picture()));
+    job.commit();
   }
 
   CommonFlags common_;

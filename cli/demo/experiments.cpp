@@ -6,16 +6,14 @@
 
 #include "demo/dice.hpp"
 #include "demo/molecule.hpp"
+#include "draw/function_sheet.hpp"
 #include "fdht/fdht.hpp"
-#include "function_sheet.hpp"
 #include "support/dot.hpp"
 #include "support/numbers.hpp"
+#include "text.hpp"
 
 namespace fdht::cli {
 namespace {
-
-using detail::rounded;
-using io::text;
 
 /// A batch of images, with room for their coefficients and multipliers.
 class Batch {
@@ -203,7 +201,7 @@ void run_experiments(const io::Path& folder, std::optional<int> threads, io::Out
     files.push_back(&outputs.create(folder / name));
 
   measure_transform(options);
-  function_sheet(Basis<float>(200, options), 10, 5).write(*files[0]);
+  io::function_sheet(Basis<float>(200, options), 10, 5).write(*files[0]);
   filter_sheet(Basis<float>(256, options)).write(*files[1]);
   deconvolution_sheet(Basis<float>(200, options)).write(*files[2]);
   denoising_sheet(options).write(*files[3]);

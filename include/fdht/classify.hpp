@@ -1,10 +1,11 @@
 /// \file
-/// The command `fdht classify`, as a call that gives the same bits. Link `fdht::particles`.
+/// The commands `classify` and `select`, as calls that give the same bits. Link `fdht::particles`.
 /// See docs/classification.md.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
+#include <filesystem>
 #include <optional>
 #include <vector>
 
@@ -13,54 +14,90 @@
 
 namespace fdht {
 
-/// For classify(). Where the particles have no pixel size, lengths in Å are in pixels.
+/// The options of classify(). Where the particles have no pixel size, lengths in Å are in pixels.
 struct ClassifyOptions {
-  /// Of the mask, in Å. Default: the extraction's, within 0.5 to 0.9 of the box, or else 3/4.
+  /// The diameter of the mask, in Å. Default: the diameter outside which the extraction normalised
+  /// the particles, kept within 0.5 to 0.9 of the box; or 3/4 of the box if that is not known.
   std::optional<double> diameter = {};
-  /// From a particle's origin, in pixels. Default: a third of the box.
+  /// How far a particle may move from its origin, in pixels. Default: a third of the box.
   std::optional<double> max_shift = {};
-  /// The finest that alignment may use, in Å. Default: 6 Å, or 1/31 of the box if that is more.
+  /// The finest resolution that alignment may use, in Å. Default: 6 Å, or 1/31 of the box if that
+  /// is more.
   std::optional<double> resolution = {};
-  /// How many learn the classes; default 12. One or two over all the particles follow.
+  /// The number of passes that learn the classes from a sample; default 12. One or two passes over
+  /// all the particles follow.
   std::optional<int> passes = {};
   /// The same seed gives the same bits.
   std::uint64_t seed = 0;
-  /// Ignore the CTFs in a STAR file.
+  /// Ignores the CTFs in a STAR file.
   bool no_ctf = false;
-  /// Go on from the last pass of a run with the same output, if one was stopped.
+  /// Goes on from the last pass of a run with the same output, if one was stopped.
   bool resume = false;
-  /// As Options::threads. The result does not depend on it.
+  /// The number of threads, as in Options::threads. The result does not depend on it.
   std::optional<int> threads = {};
+  /// The images that start the first classes, if they are not given as pixels.
+  ReferenceFiles reference = {};
+  /// Runs the passes over all the particles elsewhere. This process still learns the classes.
+  Cluster cluster = {};
 };
 
-/// A particle shows its class once it is moved by its origin, and turned by minus its angle.
+/// The result of classify(). A particle matches its class average once it is moved by its origin,
+/// and turned by minus its angle.
 struct Classification {
   /// Writes the files of the command. For the path `Class2D/run`, they are
   /// `Class2D/run_classes.mrcs` and so on; the folder is made if it is missing.
   void save(const Output& output, const Monitor& monitor = {}) const;
 
-  /// Those that were classified.
+  /// The particles that were classified.
   Particles particles;
 
-  /// Centred and CTF-corrected, as `[class][row][column]`, of the particles' size.
+  /// The centred, CTF-corrected averages, as `[class][row][column]`, at the particles' size.
   std::vector<float> averages = {};
   /// The number of particles in each class.
   std::vector<std::size_t> counts = {};
-  /// Of each class, in Å. It is infinite for a flat class, which is all 0.
+  /// The resolution of each class, in Å. A class that shows no more than noise is called flat: its
+  /// average is all 0, and its resolution is infinite.
   std::vector<double> resolutions = {};
 
-  std::vector<int> labels = {};      ///< Each particle's class, from 0.
+  std::vector<int> labels = {};      ///< Each particle's class, counted from 0.
   std::vector<double> angles = {};   ///< Each particle's rlnAnglePsi, in radians.
-  std::vector<Offset> origins = {};  ///< Each particle's, in pixels, with the input's included.
-  /// Each particle's strength beside its class average, which is 0 in a flat class.
+  std::vector<Offset> origins = {};  ///< Each particle's origin in pixels, including the input's.
+  /// Each particle's strength relative to its class average. It is 0 in a flat class.
   std::vector<double> contrasts = {};
 };
 
-/// Sorts particles into classes, and finds their angles and shifts.
-/// `references` start the first classes; without them, classes are numbered by falling count.
-/// With an `output`, it saves the result, and keeps a file from which a stopped run can resume.
-Classification classify(const Particles& particles, int classes, const Output& output = {},
-                        const ClassifyOptions& options = {}, View<const float, 3> references = {},
-                        const Monitor& monitor = {});
+/// Sorts particles into classes, and finds their angles and shifts. `references` start the first
+/// classes, and by default there is one class for each. Without references, classes are numbered by
+/// falling count. With an `output`, it saves the result, and keeps a file from which a stopped run
+/// can resume.
+Classification classify(const Particles& particles, std::optional<int> classes,
+                        const Output& output = {}, const ClassifyOptions& options = {},
+                        View<const float, 3> references = {}, const Monitor& monitor = {});
+
+/// The options of select(). A class is kept if it passes all that are given, and one must be given.
+/// Classes have the numbers of the files and the sheet, which start at 1.
+struct SelectOptions {
+  /// Keeps only these classes, such as `{1, 5, {9, 12}}`, unless the list is empty.
+  std::vector<NumberRange> keep = {};
+  /// Leaves out these classes.
+  std::vector<NumberRange> drop = {};
+  /// Leaves out classes with fewer particles than this.
+  std::optional<int> min_count = {};
+  /// Leaves out classes whose resolution is coarser than this, in the unit of the model file.
+  std::optional<double> resolution = {};
+};
+
+/// The result of select().
+struct Selection {
+  std::filesystem::path table;       ///< The run's STAR file of particles.
+  std::vector<std::size_t> indices;  ///< The rows of that file that are kept, counted from 0.
+  std::vector<int> classes;          ///< The numbers of the classes that are kept.
+};
+
+/// Chooses the particles of some classes, and with an `output` writes their rows as a STAR file.
+/// `run` is the data, model or optimiser file of a classification by fdht or RELION, or the common
+/// start of their names. No image is read.
+Selection select(const std::filesystem::path& run, const Output& output,
+                 const SelectOptions& options, const Monitor& monitor = {});
 
 }  // namespace fdht

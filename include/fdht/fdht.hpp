@@ -1,8 +1,8 @@
 /// \file
 /// Includes every header of the library `fdht::fdht`. See docs/conventions.md for the mathematics.
 ///
-/// It leaves out those of `fdht::particles`, which reads files: particles.hpp, passes.hpp,
-/// classify.hpp and data_error.hpp. It also leaves out cuda.hpp, which is of `fdht::cuda`.
+/// It leaves out the headers of `fdht::particles`, which works on files, and cuda.hpp, which
+/// belongs to `fdht::cuda`.
 #pragma once
 
 #include "fdht/align.hpp"
@@ -12,5 +12,6 @@
 #include "fdht/covariance.hpp"
 #include "fdht/deconvolution.hpp"
 #include "fdht/images.hpp"
+#include "fdht/limits.hpp"
 #include "fdht/noise.hpp"
 #include "fdht/version.hpp"

@@ -1,15 +1,11 @@
 /// \file
 /// Images in files, with what a STAR file says about them. Link `fdht::particles`.
-/// See docs/particles.md, and passes.hpp for what can be done with a set.
-///
-/// A problem with a file throws DataError, and a mistake in the call std::invalid_argument.
-/// Messages are the command's, so they spell an option such as `pixel_size` as `--pixel-size`.
+/// See docs/particles.md, passes.hpp for what can be done with a set, and job.hpp for errors.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
-#include <functional>
 #include <initializer_list>
 #include <memory>
 #include <optional>
@@ -25,32 +21,48 @@ namespace fdht {
 
 namespace detail {
 class ParticleSet;
-}
+struct SurveyCache;
+}  // namespace detail
+
+/// A run of consecutive numbers, which are counted from 1.
+struct NumberRange {
+  /// Makes the range of one number.
+  NumberRange(std::size_t only) : first(only), last(only) {}
+  /// Makes the range from `first` to `last`, which are both included.
+  NumberRange(std::size_t first, std::size_t last) : first(first), last(last) {}
+
+  std::size_t first;  ///< The lowest number.
+  std::size_t last;   ///< The highest number.
+};
 
 /// How to read the files of Particles.
 struct ParticleOptions {
-  /// In Å. It overrides the STAR file, which overrides the header.
+  /// The size of a stored pixel, in Å. It overrides the STAR file, which overrides the header.
   std::optional<double> pixel_size = {};
-  /// Where the paths in a STAR file start.
+  /// The folder in which the paths in a STAR file start.
   std::filesystem::path data_dir = {};
   /// Keeps only the particles of this group.
   std::optional<int> optics_group = {};
   /// Whether the phases have been flipped. Default: as rlnCtfDataArePhaseFlipped says.
   std::optional<bool> phase_flipped = {};
-  /// Crop oblong images to a square, about the centre pixel.
+  /// Crops oblong images to a square, about the centre pixel.
   bool crop = false;
-  /// Pad them to a square with zeros instead.
+  /// Pads oblong images with zeros to a square.
   bool pad = false;
-  /// Use the brightness of colour images.
+  /// Uses the brightness of colour images.
   bool luminance = false;
-  /// Take pixels and CTFs as they are stored, even where a model is fitted or used.
+  /// Takes pixels and CTFs as they are stored, even where a model is fitted or used.
   /// For the repairs, see docs/checks.md.
   bool no_repair = false;
   /// The stack of a cisTEM STAR file, in place of any that it names.
   std::filesystem::path stack = {};
-  /// Shrinks the images to this size, by cropping their spectra. Sizes, origins and whatever else
-  /// is in pixels then count the new ones, except `pixel_size`.
+  /// Shrinks the images to this size, by cropping their spectra. Sizes, origins and all other
+  /// lengths in pixels then refer to the shrunk images, except `pixel_size`.
   std::optional<int> box = {};
+  /// Keeps only these images, in this order. Default: all.
+  std::vector<NumberRange> images = {};
+  /// The folder in which relative paths start. Default: the process's own, when the set is opened.
+  std::filesystem::path working_folder = {};
 };
 
 /// One value for each particle. Counts, flags and identifiers are integers, and a column that fdht
@@ -76,38 +88,51 @@ class Particles {
 
   /// The number of particles.
   std::size_t count() const;
-  /// The side of an image.
+  /// The side of an image, in pixels.
   int size() const;
-  /// In Å, if it is known.
+  /// The size of a pixel in Å, if it is known.
   std::optional<double> pixel_size() const;
+  /// Whether the files hold values that a float would round.
+  bool stores_doubles() const;
+  /// A checksum of the tables and of the stacks' first bytes, which is the same in every release.
+  /// It tells another process whether it has opened the same files.
+  std::uint32_t fingerprint() const;
 
-  /// These particles, counted from 0, in this order. No file is read.
+  /// Returns these particles, counted from 0, in this order. No file is read.
   Particles select(const std::vector<std::size_t>& indices) const;
-  /// `count` particles from `first` on.
+  /// Returns `count` particles from `first` on.
   Particles slice(std::size_t first, std::size_t count) const;
 
-  /// The pixels as stored, or shrunk to the box, as (count(), size(), size()).
-  void read(View<float, 3> images) const;
-  void read(View<double, 3> images) const;
+  /// Reads the pixels as stored, or shrunk to the box, into (count(), size(), size()).
+  void read(View<float, 3> images, const Monitor& monitor = {}) const;
+  void read(View<double, 3> images, const Monitor& monitor = {}) const;
 
   /// The labels that column() knows.
   std::vector<std::string> columns() const;
-  /// By RELION's label, such as "rlnDefocusU", from the particles' table or their optics groups.
+  /// Returns the column with RELION's label, such as "rlnDefocusU", from the particles' table or
+  /// from their optics groups.
   Column column(std::string_view label) const;
 
-  /// The particles as pca() and denoise() take them: the coefficients of each image once it is
-  /// repaired, its phases are flipped and it is centred; and the filter that is left in it, which
-  /// is 1 without a CTF. Both are (count(), basis.count()), and of the real kind whichever kind the
-  /// basis has. Repairs are judged on this set, so slices may be brought to different scales.
+  /// Prepares the particles as pca() and denoise() do. `coefficients` gets those of each image once
+  /// it is repaired, phase flipped and centred. `multipliers` gets the filter that is left in it,
+  /// which is 1 without a CTF. Both are (count(), basis.count()), and of the real kind whichever
+  /// kind the basis has. Repairs are judged on this set, so slices may get different scales.
   template <class Real>
   void coefficients(const Basis<Real>& basis, View<Real, 2> coefficients, View<Real, 2> multipliers,
                     const Monitor& monitor = {}) const;
+  /// Does the same for the particles at `indices`, with one row for each. Repairs are still judged
+  /// on the whole set, so a particle's result does not depend on which others are asked for.
+  template <class Real>
+  void coefficients_of(const std::vector<std::size_t>& indices, const Basis<Real>& basis,
+                       View<Real, 2> coefficients, View<Real, 2> multipliers,
+                       const Monitor& monitor = {}) const;
 
  private:
   friend class detail::ParticleSet;
   explicit Particles(detail::ParticleSet set);
 
   std::shared_ptr<const detail::ParticleSet> set_;
+  std::shared_ptr<detail::SurveyCache> survey_;
 };
 
 }  // namespace fdht

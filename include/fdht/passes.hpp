@@ -1,15 +1,19 @@
 /// \file
-/// The commands `pca`, `denoise`, `align` and `deconvolve`, as calls that give the same bits.
-/// Link `fdht::particles`. They stream the images, and fail as particles.hpp says.
+/// The commands `pca`, `denoise`, `align`, `deconvolve` and `downsample`, as calls that give the
+/// same bits. Link `fdht::particles`. They stream the images, and fail as job.hpp says.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <type_traits>
+#include <variant>
 #include <vector>
 
 #include "fdht/align.hpp"
+#include "fdht/cluster.hpp"
 #include "fdht/covariance.hpp"
 #include "fdht/deconvolution.hpp"
 #include "fdht/images.hpp"
@@ -17,30 +21,50 @@
 
 namespace fdht {
 
-/// For pca() and denoise().
+/// The options of pca() and denoise().
 struct ModelOptions {
-  /// Of the model. Its kind must be real.
+  /// Throws std::invalid_argument for options that are out of range or exclude each other. The
+  /// passes call it too; call it yourself to learn of a mistake before any file is opened.
+  void check() const;
+
+  /// The model's basis. Its kind must be real.
   Options basis = {};
-  /// Fit the coefficients with Basis::expand, in place of Basis::analyze.
+  /// Fits the coefficients with Basis::expand, in place of Basis::analyze.
   bool least_squares = false;
-  /// Ignore the CTFs in a STAR file.
+  /// Ignores the CTFs in a STAR file.
   bool no_ctf = false;
-  /// Of white noise. By default, the spectrum is measured outside the disk, or inside a mask.
+  /// Takes the noise as white, with this variance in a pixel. By default, its spectrum is measured
+  /// outside the disk, or inside a mask.
   std::optional<double> noise_variance = {};
-  /// Measure only the noise's variance.
+  /// Measures only the noise's variance, and takes the noise as white.
   bool white = false;
-  /// Ignore the origins.
+  /// Ignores the origins.
   bool no_centre = false;
-  /// For denoise(): do not move the results back by their origins, which then become 0.
+  /// Makes denoise() leave the results centred, with origins of 0, and not move them back.
   bool keep_centred = false;
-  /// For denoise(): estimate each particle's contrast, for the column fdhtContrast.
+  /// Makes denoise() estimate each particle's contrast, for the column fdhtContrast.
   bool contrast = false;
+  /// A model's file, which denoise() applies in place of fitting one.
+  std::filesystem::path model = {};
+  /// A file in which denoise() saves its model.
+  std::filesystem::path save_model = {};
+  /// A .png file in which denoise() draws the first images, before and after.
+  std::filesystem::path sheet = {};
+  /// A .npy file in which pca() writes the scores of each denoised image.
+  std::filesystem::path scores = {};
+  /// How many components pca() draws and scores; default 23. The model keeps them all.
+  std::optional<int> components = {};
+  /// Runs the passes elsewhere. denoise() then writes a stack for each part: for the output
+  /// clean.star or clean.mrcs, they are clean_0001.mrcs and so on, and clean.star lists them all.
+  Cluster cluster = {};
 };
 
-/// The mean and the steerable principal components, without the noise and the CTFs.
+/// Returns the mean and the steerable principal components, without the noise and the CTFs.
+/// An `output` gets the model, with a .png of the components beside it. If it names a stack or a
+/// picture, it gets the mean and the eigenimages, and the model goes beside it as .fdht.
 template <class Real = float>
 Model<Real> pca(const Particles& particles, const ModelOptions& options = {},
-                const Monitor& monitor = {});
+                const Monitor& monitor = {}, const Output& output = {});
 
 /// Fits the model of pca(), and removes the noise and the CTF from each image.
 template <class Real = float>
@@ -53,36 +77,43 @@ std::vector<Real> denoise(const Particles& particles, const Output& output,
                           const Model<Real>& model, const ModelOptions& options = {},
                           const Monitor& monitor = {});
 
-/// For align_particles().
+/// References that are in files: none, a path, or a set that is open already. Unlike bare pixels,
+/// they bring their pixel size and their class numbers, and no output may replace them.
+using ReferenceFiles = std::variant<std::monostate, std::filesystem::path, Particles>;
+
+/// The options of align_particles().
 struct ParticleAlignOptions {
-  /// Of the basis in which images are compared.
+  /// The basis in which images are compared.
   Options basis = {};
-  /// Fit the coefficients with Basis::expand, in place of Basis::analyze.
+  /// Fits the coefficients with Basis::expand, in place of Basis::analyze.
   bool least_squares = false;
-  /// Ignore the CTFs in a STAR file.
+  /// Ignores the CTFs in a STAR file.
   bool no_ctf = false;
-  /// Try mirror images too.
+  /// Tries mirror images too.
   bool reflections = false;
-  /// Search shifts too, up to this many pixels from each particle's origin.
+  /// Searches shifts too, up to this many pixels from each particle's origin.
   std::optional<double> max_shift = {};
+  /// The references, if they are not given as pixels.
+  ReferenceFiles reference = {};
 };
 
 /// The result of align_particles().
 template <class Real>
 struct AlignedParticles {
-  std::vector<Real> images;  ///< As `[image][row][column]`. Empty if they went to a file.
+  /// The aligned images, as `[image][row][column]`. It is empty if they went to a file.
+  std::vector<Real> images;
   /// Each particle's best reference, counted from 0.
   std::vector<std::size_t> references;
-  /// How it was turned onto that reference.
+  /// How each particle was turned onto that reference.
   std::vector<Alignment> alignments;
-  /// What it was moved by first, in pixels: its origin, and any shift that was found.
+  /// What each particle was moved by first, in pixels: its origin, and any shift that was found.
   std::vector<Offset> origins = {};
 };
 
 /// Flips each particle's phases, centres it by its origin, and turns it onto its best reference.
-/// In a new STAR file, psi is 0 and the class is that reference.
-/// With no references, the first particle is the one. A file gets a .csv of the angles beside it,
-/// and with `max_shift` but no reflections a `_data.star` of the poses of the stored particles.
+/// In a new STAR file, psi is 0 and the class is that reference. With no references, the first
+/// particle is the reference. An output gets a .csv of the angles beside it. With `max_shift` and
+/// no reflections, it also gets a `_data.star` with the poses of the stored particles.
 template <class Real = float>
 AlignedParticles<Real> align_particles(const Particles& particles,
                                        std::type_identity_t<View<const Real, 3>> references = {},
@@ -90,29 +121,30 @@ AlignedParticles<Real> align_particles(const Particles& particles,
                                        const ParticleAlignOptions& options = {},
                                        const Monitor& monitor = {});
 
-/// For class_averages().
+/// The options of class_averages().
 struct AverageOptions {
-  /// Of the basis in which images are summed.
+  /// The basis in which images are summed.
   Options basis = {};
-  /// Fit the coefficients with Basis::expand, in place of Basis::analyze.
+  /// Fits the coefficients with Basis::expand, in place of Basis::analyze.
   bool least_squares = false;
   /// What to do where the CTFs are weak.
   DeconvolutionOptions deconvolution = {};
-  /// Take the plain mean.
+  /// Ignores the CTFs, and takes the plain mean.
   bool no_ctf = false;
 };
 
 /// One average for each class that has particles.
 template <class Real>
 struct ClassAverages {
-  std::vector<Real> images;  ///< As `[image][row][column]`. Empty if they went to a file.
-  /// The rlnClassNumber of each average, which rises.
+  /// The averages, as `[image][row][column]`. It is empty if they went to a file.
+  std::vector<Real> images;
+  /// The rlnClassNumber of each average, in rising order.
   std::vector<int> classes;
-  /// The number of particles in each.
+  /// The number of particles in each average.
   std::vector<std::size_t> counts;
 };
 
-/// The CTF-corrected average of each class in a STAR file, by its origins and psi.
+/// Returns the CTF-corrected average of each class in a STAR file, aligned by its origins and psi.
 template <class Real = float>
 ClassAverages<Real> class_averages(const Particles& particles, const Output& output = {},
                                    const AverageOptions& options = {}, const Monitor& monitor = {});
@@ -124,6 +156,14 @@ void write_images(const Output& output, View<const float, 3> images,
 void write_images(const Output& output, View<const double, 3> images,
                   std::optional<double> pixel_size = {});
 /// Copies the pixels as stored, or shrunk to the box, with their rows of the STAR file.
-void write_images(const Output& output, const Particles& particles, const Monitor& monitor = {});
+void write_images(const Output& output, const Particles& particles, const Monitor& monitor = {},
+                  std::optional<int> threads = {});
+
+/// Writes a stack of this shape that need not fit in memory. It calls `next` for one or more images
+/// at a time, until it has them all.
+template <class Real>
+void write_images_in_pieces(const Output& output, const std::array<std::size_t, 3>& shape,
+                            const std::function<View<const Real, 3>()>& next,
+                            std::optional<double> pixel_size = {});
 
 }  // namespace fdht

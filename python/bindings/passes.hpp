@@ -1,192 +1,170 @@
-// Each pass takes a Job, as it does in the command.
+// The passes over a set of particles. Each takes its options as one dict of keywords.
 #pragma once
 
 #include <nanobind/stl/array.h>
-#include <nanobind/stl/filesystem.h>
-#include <nanobind/stl/optional.h>
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/vector.h>
 
-#include <cstring>
-
-#include "particles/passes/align.hpp"
-#include "particles/passes/coefficients.hpp"
-#include "particles/passes/deconvolve.hpp"
-#include "particles/passes/denoise/denoise.hpp"
-#include "particles/passes/write_images.hpp"
-#include "reports.hpp"
+#include "fdht/classify.hpp"
+#include "keywords.hpp"
 
 namespace fdht::python {
 
-using detail::ParticleSet;
-using io::Path;
-
-/// For plain values that go between the processes of one run.
-template <class Plain>
-nb::bytes packed_all(std::span<Plain> values) {
-  static_assert(std::is_trivially_copyable_v<Plain>);
-  return nb::bytes(reinterpret_cast<const char*>(values.data()), values.size_bytes());
+template <class T>
+std::vector<T> copy_of(const Array<const T, 1>& array) {
+  return {array.data(), array.data() + array.size()};
 }
 
-template <class Plain>
-void unpack_into(const nb::bytes& bytes, std::span<Plain> values) {
-  if (bytes.size() != values.size_bytes())
-    detail::reject("the workers have another version of fdht; install the same on all");
-  std::memcpy(values.data(), bytes.c_str(), bytes.size());
+/// Reads the options that every pass with a basis has.
+template <class PassOptions>
+PassOptions pass_options(const Keywords& given) {
+  return {.basis = given.value<Options>("basis"),
+          .least_squares = given.value<bool>("least_squares"),
+          .no_ctf = given.value<bool>("no_ctf")};
 }
 
-template <class Plain>
-nb::bytes packed(const Plain& values) {
-  return packed_all(std::span(&values, 1));
+inline ModelOptions model_options(const Keywords& given) {
+  auto options = pass_options<ModelOptions>(given);
+  given.read("noise_variance", options.noise_variance);
+  given.read("white", options.white);
+  given.read("no_centre", options.no_centre);
+  given.read("keep_centred", options.keep_centred);
+  given.read("contrast", options.contrast);
+  given.read("model", options.model);
+  given.read("save_model", options.save_model);
+  given.read("sheet", options.sheet);
+  given.read("scores", options.scores);
+  given.read("components", options.components);
+  options.cluster = given.cluster();
+  return options;
 }
 
-template <class Plain>
-Plain unpacked(const nb::bytes& bytes) {
-  Plain values;
-  unpack_into(bytes, std::span(&values, 1));
-  return values;
-}
-
-/// A job that reports to Python.
-struct Job {
-  Job(const ParticleSet& set, nb::handle listener, bool force)
-      : reporter(monitor_for(listener)), job(set, reporter, force) {}
-
-  detail::Reporter reporter;
-  detail::Job job;
-};
-
-/// From a set, a path or an array.
-template <class Real, class Given>
-detail::References<Real> as_references(const Given& given) {
-  if constexpr (std::is_same_v<Given, Array<const Real, 3>>) {
-    return view(given);
-  } else {
-    return given;
-  }
-}
-
-template <class Real, class Given>
-void bind_align_with(nb::module_& module) {
-  module.def("align_particles", [](Job& self, const Given& references, const Path& output,
-                                   const ParticleAlignOptions& options) {
-    AlignedParticles<Real> found = unlocked([&] {
-      return detail::align_particles<Real>(self.job, as_references<Real>(references), output,
-                                           options);
-    });
+template <class Real>
+void bind_passes(nb::module_ module) {
+  module.def(
+      "coefficients",
+      [](const Particles& particles, const Array<const std::size_t, 1>& indices,
+         const Basis<Real>& basis, const Array<Real, 2>& coefficients,
+         const Array<Real, 2>& multipliers, nb::handle listener) {
+        particles.coefficients_of(copy_of(indices), basis, view(coefficients), view(multipliers),
+                                  monitor_for(listener));
+      },
+      Release());
+  module.def("pca", [](const Particles& particles, const Keywords& given) {
+    return call_unlocked(pca<Real>, particles, model_options(given), given.monitor(),
+                         given.output());
+  });
+  module.def(
+      "denoise",
+      [](const Particles& particles, const Model<Real>* model, const Keywords& given) {
+        const auto run = [&](const Output& output, const ModelOptions& options,
+                             const Monitor& monitor) {
+          return model != nullptr ? denoise(particles, output, *model, options, monitor)
+                                  : denoise<Real>(particles, output, options, monitor);
+        };
+        return to_numpy(call_unlocked(run, given.output(), model_options(given), given.monitor()));
+      },
+      nb::arg(), nb::arg().none(), nb::arg());
+  module.def("align_particles", [](const Particles& particles,
+                                   const Array<const Real, 3>& references, const Keywords& given) {
+    auto options = pass_options<ParticleAlignOptions>(given);
+    given.read("reflections", options.reflections);
+    given.read("max_shift", options.max_shift);
+    given.read("reference", options.reference);
+    AlignedParticles<Real> found = call_unlocked(align_particles<Real>, particles, view(references),
+                                                 given.output(), options, given.monitor());
     return nb::make_tuple(to_numpy(std::move(found.images)), to_numpy(std::move(found.references)),
                           to_table(found.alignments), to_table(found.origins));
   });
-}
-
-template <class Real>
-void bind_passes(nb::module_& module) {
-  module.def("coefficients", [](const ParticleSet& set, nb::handle listener,
-                                const Basis<Real>& basis, const Array<Real, 2>& coefficients,
-                                const Array<Real, 2>& multipliers, const nb::bytes& survey) {
-    const auto of_whole =
-        survey.size() > 0 ? std::optional(unpacked<detail::Survey>(survey)) : std::nullopt;
-    const nb::gil_scoped_release release;
-    detail::Reporter reporter(monitor_for(listener));
-    prepared_coefficients(set, reporter, basis, view(coefficients), view(multipliers), of_whole);
+  module.def("class_averages", [](const Particles& particles, const Keywords& given) {
+    auto options = pass_options<AverageOptions>(given);
+    given.read("threshold", options.deconvolution.threshold);
+    given.read("regularization", options.deconvolution.regularization);
+    ClassAverages<Real> found =
+        call_unlocked(class_averages<Real>, particles, given.output(), options, given.monitor());
+    return nb::make_tuple(to_numpy(std::move(found.images)), to_numpy(std::move(found.classes)),
+                          to_numpy(std::move(found.counts)));
   });
-  module.def(
-      "pca",
-      [](Job& self, const ModelOptions& options, const Path& scores,
-         std::optional<int> components) {
-        return detail::pca<Real>(self.job, options, {scores, components});
-      },
-      nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), Release());
-  module.def(
-      "load_model",
-      [](Job& self, const Path& path, std::optional<int> threads) {
-        return detail::load_model<Real>(self.job, path, threads);
-      },
-      nb::arg(), nb::arg(), nb::arg().none(), Release());
-  module.def(
-      "check_model", [](Job& self, const Model<Real>& model) { check_model(self.job, model); },
-      Release());
-  module.def(
-      "denoise",
-      [](Job& self, const Path& output, bool with_star, const ModelOptions& options,
-         const Model<Real>* model, const Path& save_model) {
-        auto [pixels, contrasts] = unlocked([&] {
-          detail::Denoiser<Real> denoiser(self.job, {output, with_star}, options,
-                                          model != nullptr ? std::optional(*model) : std::nullopt,
-                                          save_model);
-          std::vector<Real> images = denoiser.run();
-          return std::pair(std::move(images), denoiser.contrasts());
-        });
-        return nb::make_tuple(to_numpy(std::move(pixels)), to_numpy(std::move(contrasts)));
-      },
-      nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
-
-  bind_align_with<Real, ParticleSet>(module);
-  bind_align_with<Real, Path>(module);
-  bind_align_with<Real, Array<const Real, 3>>(module);
-
-  module.def(
-      "class_averages", [](Job& self, const Path& output, const Options& basis, bool least_squares,
-                           double threshold, double regularization, bool no_ctf) {
-        ClassAverages<Real> found = unlocked([&] {
-          return detail::class_averages<Real>(
-              self.job, output, {basis, least_squares, {threshold, regularization}, no_ctf});
-        });
-        return nb::make_tuple(to_numpy(std::move(found.images)), to_numpy(std::move(found.classes)),
-                              to_numpy(std::move(found.counts)));
-      });
-
-  using File = detail::ImageFile<Real>;
-  nb::class_<File>(module, "ImageFile")
-      .def(nb::init<const Path&, bool, const std::array<std::size_t, 3>&, std::optional<double>>(),
-           nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), Release())
-      .def(
-          "append",
-          [](File& self, const Array<const Real, 3>& images) { self.append(view(images)); },
-          Release())
-      .def("commit", &File::commit, Release())
-      .def("discard", &File::discard);
+  // `pieces` is an iterator of arrays, which must keep each one alive until the next is asked for.
+  module.def("write_images", [](const std::array<std::size_t, 3>& shape, nb::handle pieces,
+                                const Keywords& given) {
+    const std::function<View<const Real, 3>()> next = [pieces] {
+      const nb::gil_scoped_acquire acquire;
+      return view(nb::cast<Array<const Real, 3>>(pieces.attr("__next__")(), /*convert=*/false));
+    };
+    call_unlocked(write_images_in_pieces<Real>, given.output(), shape, next,
+                  given.value<std::optional<double>>("pixel_size"));
+  });
 }
 
-/// For fdht.dask.
-template <class Real>
-void bind_steps_of_pca(nb::module_& module) {
-  using Preparation = detail::Preparation<Real>;
-  module.def(
-      "check_particles",
-      [](Job& self, const Basis<Real>& basis, const ModelOptions& options,
-         const Model<Real>* model) {
-        const detail::Recipe recipe = model != nullptr
-                                          ? applying_recipe(self.job, options, model->record)
-                                          : detail::model_recipe(options);
-        const Preparation preparation(self.job, basis, recipe);
-        if (model != nullptr) check_strength(preparation, *model);
-        return preparation.uses_ctfs();
-      },
-      nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), Release());
-  module.def(
-      "sum_covariance",
-      [](Job& self, const Basis<Real>& basis, const ModelOptions& options) {
-        Preparation preparation(self.job, basis, detail::model_recipe(options));
-        return sum_covariance(preparation);
-      },
-      Release());
-  module.def(
-      "measure_noise",
-      [](Job& self, const Basis<Real>& basis, const ModelOptions& options) {
-        Preparation preparation(self.job, basis, detail::model_recipe(options));
-        detail::NoiseLevels noise = measure_noise(preparation, options);
-        return std::pair(noise.variance, std::move(noise.spectrum));
-      },
-      Release());
-  module.def(
-      "fit_model",
-      [](Job& self, const ModelOptions& options, const Covariance<Real>& covariance,
-         double variance, std::vector<double> spectrum) {
-        const Preparation preparation(self.job, covariance.basis(), detail::model_recipe(options));
-        return fit_model(preparation, options, covariance, {variance, std::move(spectrum)});
-      },
-      Release());
+inline void bind_classify(nb::module_& module) {
+  module.def("classify", [](const Particles& particles, const Array<const float, 3>& references,
+                            const Keywords& given) {
+    ClassifyOptions options{.cluster = given.cluster()};
+    given.read("diameter", options.diameter);
+    given.read("max_shift", options.max_shift);
+    given.read("resolution", options.resolution);
+    given.read("passes", options.passes);
+    given.read("seed", options.seed);
+    given.read("no_ctf", options.no_ctf);
+    given.read("resume", options.resume);
+    given.read("threads", options.threads);
+    given.read("reference", options.reference);
+    Classification found =
+        call_unlocked(classify, particles, given.value<std::optional<int>>("classes"),
+                      given.output(), options, view(references), given.monitor());
+    return nb::make_tuple(to_numpy(std::move(found.averages)), to_numpy(std::move(found.counts)),
+                          to_numpy(std::move(found.resolutions)), to_numpy(std::move(found.labels)),
+                          to_numpy(std::move(found.angles)), to_table(found.origins),
+                          to_numpy(std::move(found.contrasts)));
+  });
+  using Doubles = const Array<const double, 1>&;
+  module.def("save_classes", [](const Particles& particles, const Array<const float, 1>& averages,
+                                const Array<const std::size_t, 1>& counts, Doubles resolutions,
+                                const Array<const int, 1>& labels, Doubles angles,
+                                const Array<const double, 2>& origins, Doubles contrasts,
+                                const Keywords& given) {
+    const std::span<const Offset> offsets = records<Offset>(origins);
+    const Classification found{particles,
+                               copy_of(averages),
+                               copy_of(counts),
+                               copy_of(resolutions),
+                               copy_of(labels),
+                               copy_of(angles),
+                               {offsets.begin(), offsets.end()},
+                               copy_of(contrasts)};
+    call_unlocked(std::mem_fn(&Classification::save), found, given.output(), given.monitor());
+  });
+  module.def("select", [](const Path& run, const Keywords& given) {
+    SelectOptions options;
+    given.read("keep", options.keep);
+    given.read("drop", options.drop);
+    given.read("min_count", options.min_count);
+    given.read("resolution", options.resolution);
+    Selection kept = call_unlocked(fdht::select, run, given.output(), options, given.monitor());
+    return nb::make_tuple(kept.table, to_numpy(std::move(kept.indices)),
+                          to_numpy(std::move(kept.classes)));
+  });
+}
+
+/// The worker's side of a pass, for fdht.dask.
+inline void bind_worker(nb::module_& module) {
+  nb::class_<Pass>(module, "Pass")
+      .def("__init__",
+           [](Pass* self, const nb::bytes& plan, int threads) {
+             new (self) Pass(call_unlocked(
+                 [&](std::string_view bytes) { return Pass(bytes, threads); }, text_of(plan)));
+           })
+      .def("run",
+           [](const Pass& self, const Particles& particles, std::size_t first,
+              const nb::bytes& input) {
+             const Cluster::Part part{first, particles.count(), std::string(text_of(input))};
+             return bytes_from(
+                 unlocked([&] { return self.run(particles, part, {.poll = check_signals}); }));
+           })
+      .def("merge", [](const Pass& self, const std::vector<nb::bytes>& results) {
+        std::vector<std::string_view> texts;
+        for (const nb::bytes& result : results) texts.push_back(text_of(result));
+        return bytes_from(unlocked([&] { return self.merge(texts); }));
+      });
 }
 
 }  // namespace fdht::python

@@ -13,12 +13,15 @@ Leading axes are batch axes, and per-image arguments broadcast against them.
     particles = fdht.Particles("particles.star")
     found = fdht.classify(particles, 50)
     clean = fdht.denoise(particles)
+
+`fdht.commands` has the commands that only go from files to files, such as `info` and `lowpass`.
 """
 
+from . import commands
 from ._align import Alignment, align
 from ._ball import BallBasis
 from ._basis import Basis, instruction_set
-from ._classify import Classification, classify
+from ._classify import Classification, Selection, classify, select
 from ._convergence import Convergence, ConvergenceWarning
 from ._core import version as _version
 from ._covariance import Covariance, Model, ModelWarning
@@ -50,11 +53,13 @@ __all__ = [
     "ModelWarning",
     "Noise",
     "Particles",
+    "Selection",
     "align",
     "align_maps",
     "align_particles",
     "class_averages",
     "classify",
+    "commands",
     "deconvolve",
     "denoise",
     "downsample",
@@ -63,6 +68,7 @@ __all__ = [
     "instruction_set",
     "load_coefficients",
     "pca",
+    "select",
     "shift",
     "write_images",
 ]

@@ -1,44 +1,49 @@
-"""The command classify, as a call that gives the same bits."""
+"""The commands classify and select, as calls that give the same bits."""
+
+from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable
+import functools
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from . import _core
 from ._batches import Array
-from ._jobs import as_images, job_for, require_particles
+from ._jobs import as_images, require_particles
+from ._keywords import keywords
 from ._particles import Particles
 from ._passes import References, as_references, listed
-from ._paths import PathLike, as_path, optional_path
-from ._reports import Listener, Progress
-from ._settings import optional_whole_number, whole_number
-
-Sweeper = Callable[[bytes, bytes], tuple[bytes, bytes]]
+from ._paths import PathLike, as_path
+from ._reports import Progress
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Classification:
-    """A particle shows its class once it is moved by its origin, and turned by minus its angle."""
+    """The result of `classify`.
+
+    A particle matches its class average once it is moved by its origin, and turned by minus its
+    angle. A class that shows no more than noise is called flat, and its average is all 0.
+    """
 
     particles: Particles
-    """Those that were classified."""
+    """The particles that were classified."""
     averages: Array
-    """(classes, size, size), centred and CTF-corrected."""
+    """The centred, CTF-corrected averages, as (classes, size, size)."""
     counts: Array
     """The number of particles in each class."""
     resolutions: Array
-    """Of each class, in Å, or in pixels without a pixel size. It is inf for a flat class."""
+    """Each class's resolution in Å, or in pixels without a pixel size. It is inf if it is flat."""
     labels: Array
     """Each particle's class, counted from 0."""
     angles: Array
     """Each particle's rlnAnglePsi, in radians."""
     origins: Array
-    """(count, 2) rows and columns, in pixels, as `shift` takes them. The input's are included."""
+    """Each particle's origin in pixels, with the input's, as the (count, 2) that `shift` takes."""
     contrasts: Array
-    """Each particle's strength beside its class average, which is 0 in a flat class."""
+    """Each particle's strength relative to its class average. It is 0 in a flat class."""
 
     def save(self, prefix: PathLike, *, force: bool = False) -> list[Path]:
         """Writes the command's files, and returns their names.
@@ -46,74 +51,24 @@ class Classification:
         For Class2D/run, they are Class2D/run_classes.mrcs and so on. The folder is made if it is
         missing, and `force` replaces existing files, but never an input.
         """
-        with job_for(self.particles, Listener(), force) as job:
-            written: list[Path] = _core.save_classes(
-                job,
-                as_path("prefix", prefix),
-                np.ascontiguousarray(self.averages, "float32").ravel(),
-                np.ascontiguousarray(self.counts, np.uintp),
-                np.ascontiguousarray(self.resolutions, float),
-                np.ascontiguousarray(self.labels, np.intc),
-                np.ascontiguousarray(self.angles, float),
-                np.ascontiguousarray(self.origins, float),
-                np.ascontiguousarray(self.contrasts, float),
-            )
-        return written
+        call = keywords(output=as_path("prefix", prefix), force=force)
+        _core.save_classes(
+            self.particles._core,
+            np.ascontiguousarray(self.averages, "float32").ravel(),
+            np.ascontiguousarray(self.counts, np.uintp),
+            np.ascontiguousarray(self.resolutions, float),
+            np.ascontiguousarray(self.labels, np.intc),
+            np.ascontiguousarray(self.angles, float),
+            np.ascontiguousarray(self.origins, float),
+            np.ascontiguousarray(self.contrasts, float),
+            call,
+        )
+        return list(call["listener"].written)
 
     def __repr__(self) -> str:
         return (
             f"<fdht.Classification: {len(self.labels)} particles, counts {listed(self.counts)}, "
             f"{np.isinf(self.resolutions).sum()} flat>"
-        )
-
-
-class Request(NamedTuple):
-    """The arguments that `classify` shares with its counterpart on a cluster."""
-
-    classes: int | None
-    output: PathLike | None
-    reference: References
-    diameter: float | None
-    max_shift: float | None
-    resolution: float | None
-    passes: int | None
-    seed: int
-    no_ctf: bool
-    resume: bool
-    threads: int | None
-
-    def run(self, particles: Particles, job: Any, sweeper: Sweeper | None) -> Classification:
-        if isinstance(self.reference, Classification):
-            raise TypeError("reference is a Classification; give its .averages")
-        seed = whole_number("seed", self.seed)
-        if seed < 0:
-            raise ValueError(f"seed is {seed}; give 0 or more")
-        lengths = (self.diameter, self.max_shift, self.resolution)
-        options = _core.ClassifyOptions(
-            *(None if length is None else float(length) for length in lengths),
-            optional_whole_number("passes", self.passes),
-            seed,
-            bool(self.no_ctf),
-            bool(self.resume),
-            optional_whole_number("threads", self.threads),
-        )
-        averages, counts, resolutions, labels, angles, origins, contrasts = _core.classify(
-            job,
-            optional_whole_number("classes", self.classes),
-            as_references(self.reference, "float32"),
-            optional_path("output", self.output),
-            options,
-            sweeper,
-        )
-        return Classification(
-            particles,
-            as_images(particles, averages),
-            counts.astype(int),
-            resolutions,
-            labels.astype(int),
-            angles,
-            origins.reshape(-1, 2),
-            contrasts,
         )
 
 
@@ -140,38 +95,120 @@ def classify(
     particles have no pixel size, lengths in Å are in pixels. See docs/classification.md.
 
     Args:
-        classes: How many. Default: one for each reference.
+        classes: The number of classes. Default: one for each reference.
         output: Saves the result, as `Classification.save` does, and meanwhile keeps a file from
             which a stopped run can resume.
         reference: Images that start the first classes, as an array, `Particles` or a file.
             Without them, the classes are numbered by falling count.
-        diameter: Of the mask, in Å. Default: the extraction's, within 0.5 to 0.9 of the box, or
-            else 3/4.
-        max_shift: From each particle's origin, in pixels. Default: a third of the box.
-        resolution: The finest that alignment may use, in Å. Default: 6 Å, or 1/31 of the box if
-            that is more.
-        passes: How many learn the classes. Default 12. One or two over all the particles follow.
+        diameter: The diameter of the mask, in Å. Default: the one outside which the extraction
+            normalised the particles, kept within 0.5 to 0.9 of the box; or else 3/4 of the box.
+        max_shift: How far a particle may move from its origin, in pixels. Default: a third of the
+            box.
+        resolution: The finest resolution that alignment may use, in Å. Default: 6 Å, or 1/31 of
+            the box if that is more.
+        passes: The number of passes that learn the classes from a sample. Default 12. One or two
+            passes over all the particles follow.
         seed: The same seed gives the same bits, on any number of threads.
         no_ctf: Ignores the CTFs in a STAR file.
         resume: Goes on from the last pass of a run with the same output, if one was stopped.
         force: Replaces existing files, but never an input.
-        threads: As for `Basis`.
+        threads: The number of threads, as for `Basis`.
         progress: Called with (stage, done, total) as each pass starts, and after each batch. The
             stage names the pass and its resolution.
     """
-    require_particles(particles)
-    request = Request(
-        classes,
-        output,
+    return run_classify(
+        particles,
         reference,
-        diameter,
-        max_shift,
-        resolution,
-        passes,
-        seed,
-        no_ctf,
-        resume,
-        threads,
+        classes=classes,
+        output=output,
+        diameter=diameter,
+        max_shift=max_shift,
+        resolution=resolution,
+        passes=passes,
+        seed=seed,
+        no_ctf=no_ctf,
+        resume=resume,
+        force=force,
+        threads=threads,
+        progress=progress,
     )
-    with job_for(particles, Listener(progress), force) as job:
-        return request.run(particles, job, None)
+
+
+def run_classify(particles: Particles, reference: References, **given: Any) -> Classification:
+    require_particles(particles)
+    if isinstance(reference, Classification):
+        raise TypeError("reference is a Classification; give its .averages")
+    pixels, files = as_references(reference, "float32")
+    averages, counts, resolutions, labels, angles, origins, contrasts = _core.classify(
+        particles._core, pixels, keywords(reference=files, **given)
+    )
+    return Classification(
+        particles,
+        as_images(particles, averages),
+        counts.astype(int),
+        resolutions,
+        labels.astype(int),
+        angles,
+        origins.reshape(-1, 2),
+        contrasts,
+    )
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class Selection:
+    """The result of `select`. Its `len` is the number of particles that are kept."""
+
+    table: Path
+    """The run's STAR file of particles."""
+    indices: Array
+    """The rows of that file that are kept, counted from 0."""
+    classes: Array
+    """The numbers of the classes that are kept, counted from 1 as in the files."""
+
+    @functools.cached_property
+    def particles(self) -> Particles:
+        """The `Particles` that are kept. Their stacks are looked for only when this is used."""
+        return Particles(self.table).select(self.indices)
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    def __repr__(self) -> str:
+        return f"<fdht.Selection: {len(self)} particles, in classes {listed(self.classes)}>"
+
+
+def select(
+    run: PathLike,
+    output: PathLike | None = None,
+    *,
+    keep: int | Iterable[int] | None = None,
+    drop: int | Iterable[int] | None = None,
+    min_count: int | None = None,
+    resolution: float | None = None,
+    force: bool = False,
+) -> Selection:
+    """Keeps the particles of some classes, for the next round, as `fdht select` does.
+
+    A class is kept if it passes all the tests that are given. Classes have the numbers of the files
+    and the sheet, which start at 1: they are `Classification.labels` + 1. No image is read.
+
+    Args:
+        run: The data, model or optimiser file of a classification by fdht or RELION, or the common
+            start of their names, such as "Class2D/run".
+        output: A .star file for the rows that are kept.
+        keep: Keeps only these classes.
+        drop: Leaves out these classes.
+        min_count: Leaves out classes with fewer particles than this.
+        resolution: Leaves out classes whose resolution is coarser than this, in Å, or in pixels if
+            the run had no pixel size.
+        force: Replaces an existing file, but never one of the run's.
+    """
+    if isinstance(run, Classification):
+        raise TypeError('run is a Classification; write it with .save("run"), and give that name')
+    call = keywords(
+        output=output, keep=keep, drop=drop, min_count=min_count, resolution=resolution, force=force
+    )
+    if call.get("drop") == []:  # A script may find nothing to drop, which is still a choice.
+        call.setdefault("min_count", 1)
+    table, indices, classes = _core.select(as_path("run", run), call)
+    return Selection(table.absolute(), indices.astype(int), classes.astype(int))

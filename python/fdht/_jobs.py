@@ -1,20 +1,15 @@
-"""What the passes over particles share: their options, and the life of their files."""
+"""What the passes over particles share: the options of their basis, and their results."""
 
-import contextlib
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, Any, TypedDict
 
 from numpy.typing import DTypeLike
 
 from . import _core
-from ._basis import from_core
 from ._batches import Array
-from ._covariance import Model
 from ._particles import Particles
-from ._paths import PathLike, as_path
-from ._reports import Listener
 from ._settings import Method, Settings
 
 if sys.version_info >= (3, 11):
@@ -22,7 +17,7 @@ if sys.version_info >= (3, 11):
 elif TYPE_CHECKING:
     from typing_extensions import Unpack as Unpack
 else:
-    Unpack = list  # Anything that takes a subscript.
+    Unpack = list  # At run time, anything that takes a subscript will do.
 
 
 class BasisOptions(TypedDict, total=False):
@@ -46,85 +41,30 @@ def require_particles(particles: object) -> None:
         )
 
 
-class Recipe(NamedTuple):
-    """A pass's options, as plain values that can go to a worker."""
-
-    settings: Settings
-    least_squares: bool
-    no_ctf: bool
-    noise_variance: float | None
-    white: bool
-    no_centre: bool
-    keep_centred: bool
-    contrast: bool
-
-    @classmethod
-    def checked(
-        cls,
-        particles: Particles,
-        options: BasisOptions,
-        *,
-        no_ctf: bool = False,
-        noise_variance: float | None = None,
-        white: bool = False,
-        no_centre: bool = False,
-        keep_centred: bool = False,
-        contrast: bool = False,
-        model: Model | PathLike | None = None,
-    ) -> "Recipe":
-        require_particles(particles)
-        if unknown := options.keys() - BasisOptions.__annotations__.keys():
-            raise TypeError(
-                f"there is no option {min(unknown)!r}; those of the basis are "
-                f"{', '.join(BasisOptions.__annotations__)}, "
-                "and those of the files go to fdht.Particles"
-            )
-        given: dict[str, Any] = {k: v for k, v in options.items() if v is not None}
-        least_squares = bool(given.pop("least_squares", False))
-        if isinstance(model, Model):
-            given = {"dtype": model.basis.dtype, "threads": model.basis._settings.threads, **given}
-        settings = Settings.checked(*Settings(particles.size, **given))
-        if "dtype" not in given and not _core.needs_double(settings.eps):
-            settings = settings._replace(dtype="float32")
-        variance = None if noise_variance is None else float(noise_variance)
-        flags = map(bool, (white, no_centre, keep_centred, contrast))
-        return cls(settings, least_squares, bool(no_ctf), variance, *flags)
-
-    @property
-    def module(self) -> Any:
-        return self.settings.module
-
-    def model_options(self) -> Any:
-        return _core.ModelOptions(self.settings.options(), *self[1:])
-
-    def given_model(self, job: Any, model: Model | PathLike) -> Any:
-        """The core's model, in this precision and on these threads, once it suits the job."""
-        self.model_options().check_beside_model()
-        threads = self.settings.threads
-        if not isinstance(model, Model):
-            return self.module.load_model(job, as_path("model", model), threads)
-        core, own = model._core, model.basis._settings
-        if (own.dtype, own.threads) != (self.settings.dtype, threads):
-            core = self.module.Model.from_bytes(core.to_bytes(), threads)
-        self.module.check_model(job, core)
-        return core
-
-    def wrap_model(self, core: Any) -> Model:
-        return Model._wrap(core, from_core(core.basis(), self.settings))
+def basis_settings(size: int, options: Mapping[str, Any]) -> Settings:
+    """Returns the basis that the options describe. It is float32 unless they ask for more."""
+    given = {k: v for k, v in options.items() if k in Settings._fields and v is not None}
+    settings = Settings.checked(*Settings(size, **given))
+    if "dtype" in given or _core.commands.needs_double(settings.eps):
+        return settings
+    return settings._replace(dtype="float32")
 
 
-@contextlib.contextmanager
-def job_for(particles: Particles, listener: Listener, force: bool = False) -> Iterator[Any]:
-    """The core's job. Files that it has not committed go at once, not with the traceback."""
-    job = _core.Job(particles._core, listener, bool(force))
-    try:
-        yield job
-    finally:
-        job.discard()
+def pass_basis(particles: Particles, options: Mapping[str, Any]) -> tuple[Settings, dict[str, Any]]:
+    """Returns the settings of a pass's basis, and the same as keywords for the core."""
+    require_particles(particles)
+    if unknown := options.keys() - BasisOptions.__annotations__.keys():
+        raise TypeError(
+            f"there is no option {min(unknown)!r}; those of the basis are "
+            f"{', '.join(BasisOptions.__annotations__)}, "
+            "and those of the files go to fdht.Particles"
+        )
+    settings = basis_settings(particles.size, options)
+    return settings, {"basis": settings.options(), "least_squares": options.get("least_squares")}
 
 
 def open_written(particles: Particles, written: Sequence[Path]) -> Particles:
-    """The new STAR file among these if there is one, or else the stacks."""
+    """Opens the new STAR file among the written files if there is one, or else the stacks."""
     if stars := [path for path in written if path.suffix == ".star"]:
         described = Particles(stars[0])
         if described.pixel_size is not None or particles.pixel_size is None:

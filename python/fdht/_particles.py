@@ -1,5 +1,7 @@
 """Images in files, with what a STAR file says about them."""
 
+from __future__ import annotations
+
 import functools
 import math
 import os
@@ -22,11 +24,11 @@ from ._shared import Shared
 
 
 class _Files(NamedTuple):
-    """How to open them. Pickles hold these fields in this order."""
+    """The arguments that open a set again. Pickles hold these fields in this order."""
 
     paths: tuple[str, ...]
     folder: str
-    """Where relative paths start."""
+    """The folder in which relative paths start."""
     pixel_size: float | None
     data_dir: str
     optics_group: int | None
@@ -37,14 +39,12 @@ class _Files(NamedTuple):
     # Version 1 ends here.
     no_repair: bool = False
     stack: str = ""
-    # And version 2 here.
+    # Version 2 ends here.
     box: int | None = None
 
     def open(self, listener: Listener) -> Any:
-        options = _core.ParticleOptions()
-        for name in self._fields[2:]:
-            setattr(options, name, getattr(self, name))
-        return _core.open_set(self.paths, options, self.folder, listener)
+        given = {name: value for name, value in self._asdict().items() if value is not None}
+        return _core.open_particles(self.paths, {**given, "listener": listener})
 
 
 def _reopen(files: _Files, fingerprint: int) -> Any:
@@ -75,18 +75,18 @@ class Particles:
     replaced, reading them is an error. Threads may share it, and it pickles as its paths and its
     selection. See docs/particles.md.
 
-    A problem with a file raises OSError or ValueError, and a doubt is a `DataWarning`. Messages
-    are the command's, so they spell an argument such as `pixel_size` as `--pixel-size`.
+    A problem with a file raises OSError or ValueError, and a doubt is a `DataWarning`.
 
     Args:
         path_or_paths: STAR, .cs, MRC, NPY, TIFF or PNG files, lists of stacks, folders of images,
             or single images as `"2@stack.mrcs"`. A passthrough file is joined to its .cs file.
-        pixel_size: In Å, as stored. It overrides the STAR file, which overrides the header.
-        data_dir: Where the paths in a STAR file start.
+        pixel_size: The size of a stored pixel, in Å. It overrides the STAR file, which overrides
+            the header.
+        data_dir: The folder in which the paths in a STAR file start.
         optics_group: Keeps only the particles of this group.
         phase_flipped: Whether the phases have been flipped. Default: as the STAR file says.
-        box: Shrinks the images to this size, by cropping their spectra. Sizes, origins and whatever
-            else is in pixels then count the new ones, except the argument `pixel_size`.
+        box: Shrinks the images to this size, by cropping their spectra. Sizes, origins and all
+            other lengths in pixels then refer to the shrunk images, except `pixel_size`.
         crop: Crops oblong images to their central square.
         pad: Pads oblong images with zeros to a square.
         luminance: Uses the brightness of colour images.
@@ -95,7 +95,7 @@ class Particles:
     """
 
     ndim = 3
-    """As of an array."""
+    """The number of axes, as for an array."""
     _files: _Files
     _fingerprint: int
     _positions: Positions
@@ -116,7 +116,7 @@ class Particles:
         stack: PathLike | None = None,
     ) -> None:
         self._files = _Files(
-            _paths(path_or_paths),
+            as_paths(path_or_paths),
             _working_folder(),
             None if pixel_size is None else float(pixel_size),
             "" if data_dir is None else os.fsdecode(data_dir),
@@ -141,14 +141,7 @@ class Particles:
     def _core(self) -> Any:
         return subset(self._whole, self._positions)
 
-    @functools.cached_property
-    def _survey(self) -> bytes:
-        """What is usual among the images, so that every part of the set is repaired alike."""
-        if len(self) == 0 or self._files.no_repair:
-            return b""
-        return bytes(_core.Job(self._core, Listener(), False).survey())
-
-    def _at(self, positions: Positions) -> "Particles":
+    def _at(self, positions: Positions) -> Particles:
         other = _unopened(self._files, self._fingerprint, positions)
         other._whole = self._whole
         return other
@@ -171,23 +164,23 @@ class Particles:
 
     @property
     def size(self) -> int:
-        """The side of an image."""
+        """The side of an image, in pixels."""
         return int(self._whole.size())
 
     @property
     def pixel_size(self) -> float | None:
-        """In Å, if it is known."""
+        """The size of a pixel in Å, if it is known."""
         size: float | None = self._whole.pixel_size()
         return size
 
     @property
     def shape(self) -> tuple[int, int, int]:
-        """(count, size, size)."""
+        """The shape as an array: (count, size, size)."""
         return len(self), self.size, self.size
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        """float32, or float64 if the files hold values that need it."""
+        """The type of the pixels: float32, or float64 if the files hold values that need it."""
         return np.dtype(np.float64 if self._whole.stores_doubles() else np.float32)
 
     def __getitem__(
@@ -218,8 +211,8 @@ class Particles:
             raise ValueError("particles are read from files, so there is always a copy")
         return np.asarray(self[:], dtype)
 
-    def select(self, indices_or_mask: Index) -> "Particles":
-        """Those particles, in that order, from indices, a slice or a mask. No file is read."""
+    def select(self, indices_or_mask: Index) -> Particles:
+        """Returns the particles that indices, a slice or a mask name. No file is read."""
         return self._at(pick(self._positions, indices_or_mask)[0])
 
     @property
@@ -228,7 +221,7 @@ class Particles:
         return list(self._core.columns())
 
     def column(self, label: str) -> Array:
-        """A number or a text for each particle, by RELION's label, such as "rlnDefocusU".
+        """Returns a number or a text for each particle, by RELION's label, such as "rlnDefocusU".
 
         Optics groups are joined to their particles. The box and pixel size are those in use, and
         origins come both in pixels and in Å, converted from whichever the file has.
@@ -241,27 +234,28 @@ class Particles:
     def coefficients(
         self, basis: Basis, indices: Index | None = None, *, progress: Progress | None = None
     ) -> tuple[Array, Array]:
-        """The particles as `pca` and `denoise` take them: (coefficients, multipliers).
+        """Prepares the particles as `pca` and `denoise` do; returns (coefficients, multipliers).
 
-        They are repaired, phase flipped and centred. The multipliers are the filter that is left in
-        each image, or 1 without a CTF. Both are (count, len(basis)), as `Covariance.add` and
-        `Model.denoise` want.
+        Images are repaired, phase flipped and centred. The multipliers are the filter that is left
+        in each image, or 1 without a CTF. Both are (count, len(basis)), as `Covariance.add` and
+        `Model.denoise` take them.
         """
         require_disk(basis)
-        positions, shape = pick(self._positions, slice(None) if indices is None else indices)
+        positions, shape = pick(range(len(self)), slice(None) if indices is None else indices)
         both = _empty(
             (2, len(positions), len(basis)),
             basis.dtype,
             f"the coefficients of {len(positions)} images",
         )
+        chosen = np.ascontiguousarray(positions, np.uintp)
         basis._settings.module.coefficients(
-            subset(self._whole, positions), Listener(progress), basis._core, *both, self._survey
+            self._core, chosen, basis._core, *both, Listener(progress)
         )
         coefficients, multipliers = both.reshape(2, *shape, len(basis))
         return own_kind(basis, coefficients), multipliers
 
 
-def _paths(given: PathLike | Iterable[PathLike]) -> tuple[str, ...]:
+def as_paths(given: PathLike | Iterable[PathLike]) -> tuple[str, ...]:
     if isinstance(given, np.ndarray | Particles) and given.dtype.kind in "fiubc":
         raise TypeError(
             "Particles takes paths, not images; use .select for part of a set, "
@@ -283,5 +277,5 @@ def _unopened(files: _Files, fingerprint: int, positions: Positions) -> Particle
 
 
 def _restore(files: tuple[Any, ...], fingerprint: int, positions: range | bytes) -> Particles:
-    """Stored pickles name this function."""
+    """Rebuilds a pickled set. Stored pickles name this function, so it must not move."""
     return _unopened(_Files(*files), fingerprint, unpack(positions))

@@ -1,8 +1,11 @@
 """The commands pca, denoise, align and deconvolve, as calls that give the same bits."""
 
+from __future__ import annotations
+
 import dataclasses
 import os
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Generic, TypeVar, overload
 
@@ -10,19 +13,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._basis import from_core
 from ._batches import Array, as_array
 from ._covariance import Model
-from ._jobs import BasisOptions, Recipe, Unpack, as_images, job_for, open_written
+from ._jobs import BasisOptions, Unpack, as_images, open_written, pass_basis
+from ._keywords import keywords
 from ._particles import Particles
-from ._paths import PathLike, as_path, optional_path
-from ._reports import Listener, Progress
-from ._settings import optional_whole_number
+from ._paths import PathLike, as_path
+from ._reports import Progress
 
 Images = TypeVar("Images", Array, Particles)
 References = ArrayLike | Particles | PathLike | None
 
 
-# The keywords of each call, for its overloads.
+# These list the keywords of each call, for its overloads.
 class _PassOptions(BasisOptions, total=False):
     force: bool
     progress: Progress | None
@@ -36,6 +40,7 @@ class _DenoiseOptions(_PassOptions, total=False):
     keep_centred: bool
     contrast: bool
     save_model: PathLike | None
+    sheet: PathLike | None
 
 
 class _AlignOptions(_PassOptions, total=False):
@@ -53,6 +58,7 @@ class _AverageOptions(_PassOptions, total=False):
 def pca(
     particles: Particles,
     *,
+    output: PathLike | None = None,
     noise_variance: float | None = None,
     white: bool = False,
     no_ctf: bool = False,
@@ -63,46 +69,52 @@ def pca(
     progress: Progress | None = None,
     **options: Unpack[BasisOptions],
 ) -> Model:
-    """The mean and the steerable principal components, without the noise and the CTFs.
+    """Finds the mean and the steerable principal components, without the noise and the CTFs.
 
     This is `fdht pca`. It streams the images and returns a `Model`. Doubts about the fit come as a
     `ModelWarning`.
 
     Args:
-        noise_variance: Of white noise. By default, the spectrum is measured outside the disk,
-            or inside a mask.
-        white: Measures only the noise's variance.
+        output: A file for the model, which gets a .png of the components beside it. A stack or a
+            .png gets the mean and the eigenimages, with the model beside it as .fdht.
+        noise_variance: Takes the noise as white, with this variance in a pixel. By default, its
+            spectrum is measured outside the disk, or inside a mask.
+        white: Measures only the noise's variance, and takes the noise as white.
         no_ctf: Ignores the CTFs in a STAR file.
         no_centre: Ignores the origins, by which the particles are otherwise centred first.
         scores: An .npy file for the scores of each denoised image.
-        components: How many scores each image gets. Default 23. The model has them all.
+        components: How many components are drawn and scored. Default 23. The model has them all.
         force: Replaces existing files, but never an input.
         progress: Called with (stage, done, total) as each pass starts, and after each batch.
         options: eps, radius, bandlimit, max_order, method and threads, as for `Basis`;
             dtype, which is float32 unless eps is below 1e-6; and least_squares, to use
             `Basis.expand`.
     """
-    recipe = Recipe.checked(
-        particles,
-        options,
-        no_ctf=no_ctf,
-        noise_variance=noise_variance,
-        white=white,
-        no_centre=no_centre,
-    )
-    count = optional_whole_number("components", components)
-    if count is not None and scores is None:
+    if components is not None and scores is None and output is None:
         warnings.warn(
-            f"components={count} has no effect without `scores`: the model has them all, and "
-            f"model.components({count}) gives the first ones",
+            f"components={components} has no effect without `scores` or `output`: the model has "
+            f"them all, and model.components({components}) gives the first ones",
             stacklevel=2,
         )
-    with job_for(particles, Listener(progress), force) as job:
-        core = recipe.module.pca(
-            job, recipe.model_options(), optional_path("scores", scores), count
-        )
-        job.commit()
-    return recipe.wrap_model(core)
+    return run_pca(
+        particles,
+        options,
+        output=output,
+        noise_variance=noise_variance,
+        white=white,
+        no_ctf=no_ctf,
+        no_centre=no_centre,
+        scores=scores,
+        components=components,
+        force=force,
+        progress=progress,
+    )
+
+
+def run_pca(particles: Particles, options: Mapping[str, Any], **given: Any) -> Model:
+    settings, basis = pass_basis(particles, options)
+    core = settings.module.pca(particles._core, keywords(**basis, **given))
+    return Model._wrap(core, from_core(core.basis(), settings))
 
 
 @overload
@@ -135,6 +147,7 @@ def denoise(
     keep_centred: bool = False,
     contrast: bool = False,
     save_model: PathLike | None = None,
+    sheet: PathLike | None = None,
     force: bool = False,
     progress: Progress | None = None,
     **options: Unpack[BasisOptions],
@@ -151,28 +164,52 @@ def denoise(
         keep_centred: Leaves the results centred, with origins of 0, and does not move them back.
         contrast: Estimates each particle's contrast, for the STAR file's column fdhtContrast.
         save_model: A file for the model.
+        sheet: A .png file that shows the first images before and after.
 
     The other arguments are those of `pca`.
     """
-    recipe = Recipe.checked(
+    return run_denoise(
         particles,
+        model,
         options,
-        no_ctf=no_ctf,
+        output=output,
         noise_variance=noise_variance,
         white=white,
+        no_ctf=no_ctf,
         no_centre=no_centre,
         keep_centred=keep_centred,
         contrast=contrast,
-        model=model,
+        save_model=save_model,
+        sheet=sheet,
+        force=force,
+        progress=progress,
     )
-    path, model_path = optional_path("output", output), optional_path("save_model", save_model)
-    with job_for(particles, Listener(progress), force) as job:
-        core = None if model is None else recipe.given_model(job, model)
-        pixels, _ = recipe.module.denoise(job, path, True, recipe.model_options(), core, model_path)
-        written = job.commit()
-    if not path:
+
+
+def run_denoise(
+    particles: Particles, model: Model | PathLike | None, options: Mapping[str, Any], **given: Any
+) -> Array | Particles:
+    core = None
+    if isinstance(model, Model):
+        own = model.basis._settings
+        chosen = {name: value for name, value in options.items() if value is not None}
+        settings, basis = pass_basis(
+            particles, {"dtype": own.dtype, "threads": own.threads, **chosen}
+        )
+        core = model._core
+        if (own.dtype, own.threads) != (settings.dtype, settings.threads):
+            core = settings.module.Model.from_bytes(core.to_bytes(), settings.threads)
+    else:
+        settings, basis = pass_basis(particles, options)
+        given["model"] = model
+    call = keywords(**basis, **given)
+    pixels = settings.module.denoise(particles._core, core, call)
+    if "output" not in call:
         return as_images(particles, pixels)
-    return open_written(particles, written[:-1] if model_path else written)
+    others = [Path(call[name]) for name in ("save_model", "sheet") if name in call]
+    return open_written(
+        particles, [path for path in call["listener"].written if path not in others]
+    )
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -182,15 +219,15 @@ class AlignedParticles(Generic[Images]):
     images: Images
     """An array (count, size, size), or the `Particles` that were written."""
     reference: Array
-    """The best for each image, counted from 0."""
+    """The best reference for each image, counted from 0."""
     angle: Array
-    """Radians, from -π to π."""
+    """The angle by which each image was turned, in radians from -π to π."""
     reflected: Array
     """Whether the mirror image matched better."""
     score: Array
     """The cosine similarity with that reference, from -1 to 1."""
     origin: Array
-    """What centred it, as (count, 2) rows and columns. It includes any shift that was found."""
+    """The shift that centred each image, with any that was found: (count, 2) rows and columns."""
 
     def __repr__(self) -> str:
         return (
@@ -246,43 +283,48 @@ def align_particles(
 
     The other arguments are those of `pca`.
     """
-    recipe = Recipe.checked(particles, options, no_ctf=no_ctf)
-    path = optional_path("output", output)
-    chosen = _core.ParticleAlignOptions(
-        recipe.settings.options(),
-        recipe.least_squares,
-        recipe.no_ctf,
-        bool(reflections),
-        None if max_shift is None else float(max_shift),
+    settings, basis = pass_basis(particles, options)
+    references, files = as_references(reference, settings.dtype)
+    call = keywords(
+        progress,
+        **basis,
+        output=output,
+        reference=files,
+        reflections=reflections,
+        max_shift=max_shift,
+        no_ctf=no_ctf,
+        force=force,
     )
-    references = as_references(reference, recipe.settings.dtype)
-    with job_for(particles, Listener(progress), force) as job:
-        pixels, best, table, origins = recipe.module.align_particles(job, references, path, chosen)
-        written = job.commit()
-    own = [name for name in written if name.stem == Path(path).stem and name.suffix != ".csv"]
-    images: Any = open_written(particles, own) if path else as_images(particles, pixels)
+    pixels, best, table, origins = settings.module.align_particles(
+        particles._core, references, call
+    )
+    written, stem = call["listener"].written, Path(call.get("output", "")).stem
+    own = [name for name in written if name.stem == stem and name.suffix != ".csv"]
+    images: Any = open_written(particles, own) if written else as_images(particles, pixels)
     angle, reflected, score = table.reshape(-1, 3).T.copy()
     return AlignedParticles(
         images, best.astype(int), angle, reflected.astype(bool), score, origins.reshape(-1, 2)
     )
 
 
-def as_references(given: References, dtype: str) -> object:
+def as_references(given: References, dtype: str) -> tuple[Array, object]:
+    """Returns the references as pixels and as files, of which at most one is set."""
+    no_pixels = np.empty((0, 0, 0), dtype)
     if given is None:
-        return np.empty((0, 0, 0), dtype)
+        return no_pixels, None
     if isinstance(given, ClassAverages):
         raise TypeError("reference is a ClassAverages; give its .images")
     if isinstance(given, Particles):
-        return given._core
+        return no_pixels, given._core
     if isinstance(given, str | os.PathLike):
-        return as_path("reference", given)
+        return no_pixels, as_path("reference", given)
     images = as_array(given, "references")
     if images.ndim not in (2, 3) or images.size == 0:
         raise ValueError(
             f"references have shape {images.shape}, but (size, size) or (count, size, size) "
             "is expected"
         )
-    return np.require(images.reshape(-1, *images.shape[-2:]), dtype, ["C", "A"])
+    return np.require(images.reshape(-1, *images.shape[-2:]), dtype, ["C", "A"]), None
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -292,9 +334,9 @@ class ClassAverages(Generic[Images]):
     images: Images
     """An array (classes, size, size), or the `Particles` of the stack that was written."""
     classes: Array
-    """The rlnClassNumber of each, which rises."""
+    """The rlnClassNumber of each average, in rising order."""
     counts: Array
-    """The number of particles in each."""
+    """The number of particles in each average."""
 
     def __repr__(self) -> str:
         return (
@@ -326,7 +368,7 @@ def class_averages(
     progress: Progress | None = None,
     **options: Unpack[BasisOptions],
 ) -> ClassAverages[Any]:
-    """The CTF-corrected average of each class in a STAR file, by its origins and psi.
+    """Makes the CTF-corrected average of each class in a STAR file, by its origins and psi.
 
     This is `fdht deconvolve`, and it returns `ClassAverages`. With no rlnClassNumber, all particles
     are in class 1. With `no_ctf`, each average is the plain mean.
@@ -334,20 +376,19 @@ def class_averages(
     `threshold` and `regularization` are as for `deconvolve`, `output` as for `denoise`, and the
     other arguments as for `pca`.
     """
-    recipe = Recipe.checked(particles, options)
-    path = optional_path("output", output)
-    with job_for(particles, Listener(progress), force) as job:
-        pixels, classes, counts = recipe.module.class_averages(
-            job,
-            path,
-            recipe.settings.options(),
-            recipe.least_squares,
-            float(threshold),
-            float(regularization),
-            bool(no_ctf),
-        )
-        written = job.commit()
-    images: Any = open_written(particles, written) if path else as_images(particles, pixels)
+    settings, basis = pass_basis(particles, options)
+    call = keywords(
+        progress,
+        **basis,
+        output=output,
+        threshold=threshold,
+        regularization=regularization,
+        no_ctf=no_ctf,
+        force=force,
+    )
+    pixels, classes, counts = settings.module.class_averages(particles._core, call)
+    written = call["listener"].written
+    images: Any = open_written(particles, written) if written else as_images(particles, pixels)
     return ClassAverages(images, classes.astype(int), counts.astype(int))
 
 

@@ -1,6 +1,7 @@
 """Turns what the library reports into Python's warnings, and calls of `progress`."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 from ._convergence import ConvergenceWarning
 from ._covariance import ModelWarning
@@ -17,7 +18,7 @@ _CATEGORIES = {"data": DataWarning, "model": ModelWarning, "convergence": Conver
 
 
 class Listener:
-    """The core calls `message` and `progress`."""
+    """Follows one call. The core calls `message` and `progress`, and sets `written`."""
 
     def __init__(self, progress: Progress | None = None, *, silent: bool = False) -> None:
         if progress is not None and not callable(progress):
@@ -25,12 +26,13 @@ class Listener:
                 f"progress is {progress!r}, but a function of (stage, done, total) is expected"
             )
         self._progress, self._silent = progress, silent
-        self.warnings: list[tuple[str, str]] = []
+        self.warnings: list[str] = []
+        self.written: list[Path] = []
 
     def message(self, topic: str, text: str) -> None:
         if topic not in _CATEGORIES:
             return
-        self.warnings.append((topic, text))
+        self.warnings.append(text)
         if not self._silent:
             warn(text, _CATEGORIES[topic])
 

@@ -1,16 +1,19 @@
-"""Images to files."""
+"""Writes images to files."""
+
+from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._batches import PIECE_VALUES, Items, as_array, spans
-from ._jobs import job_for
+from ._batches import PIECE_VALUES, Array, Items, as_array, spans
+from ._keywords import keywords
 from ._particles import Particles
 from ._paths import PathLike, as_path
-from ._reports import Listener, Progress
+from ._reports import Progress
 
 
 def write_images(
@@ -29,20 +32,18 @@ def write_images(
     Args:
         path: A .mrcs, .mrc, .npy or .tif file, or .png for one image. Only .npy keeps float64.
         images: An array or `Particles`.
-        pixel_size: In Å, for the header of an MRC file. `Particles` bring their own.
+        pixel_size: The size of a pixel in Å, for an MRC header. `Particles` bring their own.
         force: Replaces existing files, but never those of the `Particles`.
         progress: Called with (stage, done, total) at the start, and after each batch.
     """
-    name, listener = as_path("path", path), Listener(progress)
+    call = keywords(progress, output=as_path("path", path), force=force, pixel_size=pixel_size)
     if isinstance(images, Particles):
         if pixel_size is not None and pixel_size != images.pixel_size:
             raise ValueError(
                 f"pixel_size is {pixel_size}, but these particles have {images.pixel_size}; "
                 "give it to fdht.Particles"
             )
-        with job_for(images, listener, force) as job:
-            job.copy_images(name)
-            job.commit()
+        images._core.write(call)
         return
 
     array = as_array(images, "images")
@@ -51,14 +52,15 @@ def write_images(
     dtype = np.dtype(np.float32 if np.can_cast(array.dtype, np.float32) else np.float64)
     source = Items("images", array, array.shape[-2:], dtype)
     count = math.prod(source.batch)
-    file = getattr(_core, dtype.name).ImageFile(
-        name, bool(force), (count, *source.item), None if pixel_size is None else float(pixel_size)
-    )
-    try:
-        listener.progress("write", 0, count)
+    listener = call["listener"]
+
+    def pieces() -> Iterator[Array]:
         for start, stop in spans(source.batch, PIECE_VALUES // math.prod(source.item)):
-            file.append(source.piece(source.batch, start, stop))
-            listener.progress("write", stop, count)
-        file.commit()
-    finally:
-        file.discard()
+            listener.progress("write", start, count)
+            piece = source.piece(source.batch, start, stop)
+            # The last report comes before the file appears, so that it can still stop the call.
+            if stop == count:
+                listener.progress("write", count, count)
+            yield piece
+
+    getattr(_core, dtype.name).write_images((count, *source.item), pieces(), call)

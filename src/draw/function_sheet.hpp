@@ -3,9 +3,9 @@
 #include "draw/sheet.hpp"
 #include "fdht/basis.hpp"
 
-namespace fdht::cli {
+namespace fdht::io {
 
-/// The first functions of a basis, each labelled with n, k and its Bessel zero.
-io::Sheet function_sheet(const Basis<float>& basis, std::size_t count, int columns);
+/// Draws the first functions of a basis, each labelled with n, k and its Bessel zero.
+Sheet function_sheet(const Basis<float>& basis, std::size_t count, int columns);
 
-}  // namespace fdht::cli
+}  // namespace fdht::io

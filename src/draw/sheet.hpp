@@ -22,6 +22,11 @@ struct Levels {
 /// empty.
 Levels usual_levels(std::vector<double> values);
 
+/// Returns the number of columns that makes a sheet of `count` images half as wide again as high.
+inline int columns_for(std::size_t count) {
+  return static_cast<int>(std::ceil(std::sqrt(1.5 * static_cast<double>(count))));
+}
+
 class Sheet {
  public:
   /// Images are enlarged or binned by a whole factor, to between about 150 and 300 pixels.

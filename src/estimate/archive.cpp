@@ -114,7 +114,7 @@ std::vector<double> ArchiveReader::numbers(std::size_t count) {
 }
 
 std::string ArchiveReader::string() {
-  const std::size_t length = integer(0, INT_MAX);
+  const std::size_t length = integer(0, INT64_MAX);
   return std::string(take(round_up(length, word)).substr(0, length));
 }
 

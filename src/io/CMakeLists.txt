@@ -2,7 +2,6 @@
 add_library(fdht_io OBJECT
   checksum.cpp
   coefficients.cpp
-  ../draw/font.cpp
   input_file.cpp
   map.cpp
   mrc.cpp
@@ -15,7 +14,6 @@ add_library(fdht_io OBJECT
   recognize.cpp
   records.cpp
   sample_type.cpp
-  ../draw/sheet.cpp
   stack.cpp
   stack_list.cpp
   star.cpp

@@ -170,13 +170,17 @@ MapFile open_map(const Path& path, std::optional<double> voxel_size, const Warn&
   return {info, std::move(sections)};
 }
 
-Format map_format(const Path& path) {
+bool names_a_map(const Path& path) {
   const std::string extension = lower_case(path.extension().string());
-  if (extension == ".mrc" || extension == ".map") return Format::mrc;
-  if (extension != ".npy")
+  return extension == ".mrc" || extension == ".map" || extension == ".npy";
+}
+
+Format map_format(const Path& path) {
+  if (!names_a_map(path)) {
     detail::reject("the extension of ", path.string(),
                    " names no format for a map; use .mrc, .map or .npy");
-  return Format::npy;
+  }
+  return format_of_name(path).value_or(Format::mrc);
 }
 
 template <class Real>

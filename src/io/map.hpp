@@ -44,7 +44,9 @@ struct MapFile {
 /// Å, overrules the file's.
 MapFile open_map(const Path& path, std::optional<double> voxel_size, const Warn& warn);
 
-/// Throws std::invalid_argument unless the extension is .mrc, .map or .npy.
+/// Whether the extension is .mrc, .map or .npy.
+bool names_a_map(const Path& path);
+/// Throws std::invalid_argument for any other extension.
 Format map_format(const Path& path);
 
 /// Writes `values`, which are in the grid's stored order. Only NPY keeps float64 and complex

@@ -17,7 +17,7 @@ std::size_t batch_size(std::size_t item_bytes, int threads) {
   const std::size_t unit =
       std::min(items_in(16 * mebibyte), std::max<std::size_t>(4, items_in(8 * mebibyte)));
   if (threads == 1) return unit;
-  // Enough work to repay starting the threads and waiting for the last, and an item for each.
+  // A batch must repay starting the threads and waiting for the last, and give each an item.
   const std::size_t wanted = std::max<std::size_t>(
       threads, items_in(std::max(32, 4 * std::min(threads, 1024)) * mebibyte));
   const std::size_t most = std::max<std::size_t>(1, items_in(256 * mebibyte) / unit);
@@ -40,7 +40,7 @@ void Pipeline<Real>::run(const Reporter& reporter, std::string_view stage) const
   };
   const auto write = [&](const Batch& done) {
     if (writer == nullptr || out_values == 0) return;
-    // The kernel takes longer writes at a lower cost for each byte.
+    // The operating system takes longer writes at a lower cost for each byte.
     const std::size_t piece = 4 * items_in_cache(out_values * sizeof(Real));
     for (std::size_t i = 0; i < done.count; i += piece) {
       const std::span<const Real> values(done.out + i * out_values,

@@ -13,7 +13,7 @@ void Reporter::warn(const std::string& message, Topic topic) {
 }
 
 void Reporter::warn_of_one_file(const std::string& message) {
-  constexpr std::size_t most = 20;
+  constexpr std::size_t most = 20;  // About a screenful.
   if (std::ranges::count(warnings_, message) > 0) return;
   warn(++about_files_ > most ? "further warnings about single files are not shown" : message);
 }
@@ -24,12 +24,7 @@ void Reporter::note(const std::string& message) const {
 
 void Reporter::progress(std::string_view stage, std::size_t done, std::size_t total) const {
   poll();
-  if (monitor_.progress) monitor_.progress(stage, done, total);
-}
-
-Reporter Reporter::without_messages(bool shows_progress) const {
-  return Reporter({[](Topic /*topic*/, const std::string& /*text*/) {},
-                   shows_progress ? monitor_.progress : nullptr, monitor_.poll});
+  if (monitor_.progress && !stage.empty()) monitor_.progress(stage, done, total);
 }
 
 void Reporter::written(const std::vector<Path>& paths) const {

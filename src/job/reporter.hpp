@@ -28,12 +28,11 @@ class Reporter {
     return [this](const std::string& message) { warn_of_one_file(message); };
   }
   void note(const std::string& message) const;
+  /// Polls too. A stage with no name shows no progress.
   void progress(std::string_view stage, std::size_t done, std::size_t total) const;
   /// Lets the caller stop the call, by an exception.
   void poll() const;
   void written(const std::vector<Path>& paths) const;
-  /// For work whose warnings have been given already.
-  Reporter without_messages(bool shows_progress) const;
   /// The warnings given so far, in their order.
   const std::vector<std::string>& warnings() const { return warnings_; }
 

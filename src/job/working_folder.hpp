@@ -4,14 +4,15 @@
 
 namespace fdht::detail {
 
-/// Where relative paths started when a set was opened. The process may have moved since, or be
-/// another one.
+/// The folder in which relative paths started when a set was opened. The process may have changed
+/// its folder since, or the set may be in use in another process.
 class WorkingFolder {
  public:
   WorkingFolder() : path_(current()) {}
   explicit WorkingFolder(io::Path path) : path_(std::move(path)) {}
 
-  /// The path as the user knows it, for as long as that leads to the same file.
+  /// Returns the path as the user wrote it if that still leads to the same file, or else a full
+  /// one.
   io::Path locate(const io::Path& path) const {
     return path.is_absolute() || current() == path_ ? path : path_ / path;
   }

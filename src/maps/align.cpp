@@ -1,10 +1,11 @@
-#include "maps/align.hpp"
-
+// The command align-maps: aligns the map in one file to that in another.
 #include <cmath>
 
 #include "estimate/map_align/align.hpp"
 #include "estimate/map_align/molecule.hpp"
 #include "estimate/map_align/spline.hpp"
+#include "fdht/map_commands.hpp"
+#include "maps/map.hpp"
 #include "support/dot.hpp"
 #include "support/limits.hpp"
 #include "support/sums.hpp"
@@ -19,7 +20,7 @@ struct PlacedMap {
         levelled(map.view(),
                  Lattice::around({}, info.grid.shape, product(axes(info.grid), voxel_size))) {}
 
-  /// From x, y and z to the stored axes.
+  /// Returns the matrix that takes x, y and z to the stored axes.
   static Matrix3 axes(const io::MapGrid& grid) {
     return {identity3[grid.axes[0]], identity3[grid.axes[1]], identity3[grid.axes[2]]};
   }
@@ -33,10 +34,8 @@ struct PlacedMap {
 };
 
 /// A map that states no voxel size takes the other's.
-std::array<PlacedMap, 2> placed_maps(const std::array<MapSource, 2>& sources, Reporter& reporter,
-                                     io::Outputs& outputs) {
-  std::array<Map<float>, 2> maps = {
-      {{sources[0], reporter, outputs}, {sources[1], reporter, outputs}}};
+std::array<PlacedMap, 2> placed_maps(const std::array<MapSource, 2>& sources, Job& job) {
+  std::array<Map<float>, 2> maps = {{{sources[0], job}, {sources[1], job}}};
   for (const Map<float>& map : maps) {
     map.require_geometry();
     if (const auto why = why_not_alignable(map.view())) fail(map.path, "it ", *why);
@@ -44,13 +43,13 @@ std::array<PlacedMap, 2> placed_maps(const std::array<MapSource, 2>& sources, Re
   for (const int i : {0, 1}) {
     const auto& other = maps[1 - i].info.grid.voxel_size;
     if (maps[i].info.grid.voxel_size || !other) continue;
-    reporter.warn(text(maps[i].path.string(), ": it states no voxel size, so the other map's ",
-                       rounded(other->front(), 5), " Å is taken; if that is wrong, give ",
-                       i == 0 ? "`pixel_size`" : "`reference_pixel_size`"));
+    job.reporter.warn(text(maps[i].path.string(), ": it states no voxel size, so the other map's ",
+                           rounded(other->front(), 5), " Å is taken; if that is wrong, give ",
+                           i == 0 ? "`pixel_size`" : "`reference_pixel_size`"));
     maps[i].info.assume_voxel_size(other->front());
   }
   if (!maps[0].info.grid.voxel_size)
-    reporter.warn(
+    job.reporter.warn(
         "neither map states a voxel size, so they are taken to have the same, and the shift is in "
         "voxels; give `pixel_size` and `reference_pixel_size`");
   const auto place = [](Map<float>& map) {
@@ -61,7 +60,7 @@ std::array<PlacedMap, 2> placed_maps(const std::array<MapSource, 2>& sources, Re
   return {place(maps[0]), place(maps[1])};
 }
 
-/// Pearson's. Nothing if either is constant.
+/// Returns Pearson's correlation, or nothing if either map is constant.
 std::optional<double> map_correlation(const Voxels& a, const Voxels& b) {
   const Sums of_a = sums_of<float>(a.values);
   const Sums of_b = sums_of<float>(b.values);
@@ -72,26 +71,37 @@ std::optional<double> map_correlation(const Voxels& a, const Voxels& b) {
          spread;
 }
 
-/// RELION's matrix is the transpose of Rz(rot) Ry(tilt) Rz(psi).
+/// Returns rot, tilt and psi in degrees. RELION's matrix is the transpose of Rz(rot) Ry(tilt)
+/// Rz(psi).
 Vector3 relion_angles(Matrix3 matrix) {
   if (determinant(matrix) < 0) {
     for (Vector3& row : matrix) row[0] = -row[0];
   }
   auto [rot, tilt, psi] = zyz_angles(transposed(matrix));
-  // At the poles only their sum or their difference means anything.
-  if (std::sin(tilt) < 1e-4) psi += (tilt < 1 ? 1 : -1) * std::exchange(rot, 0);
+  // At the poles, only the sum or the difference of rot and psi means anything. The limit is a
+  // judgement: a search does not find the tilt more finely.
+  constexpr double at_pole = 1e-4;
+  if (std::sin(tilt) < at_pole) psi += (tilt < 1 ? 1 : -1) * std::exchange(rot, 0);
   return scaled({std::remainder(rot, 2 * pi), tilt, std::remainder(psi, 2 * pi)}, 180 / pi);
 }
 
 }  // namespace
+}  // namespace fdht::detail
 
-MapFit align_map_files(const MapSource& map, const MapSource& reference, const Path& output,
-                       bool reflections, std::optional<int> most_threads, Reporter& reporter,
-                       io::Outputs& outputs) {
-  io::map_format(output);  // A mistake in the call comes before one in a file.
-  const int threads = checked_threads("align-maps", most_threads);
-  const auto [moving, fixed] = placed_maps({map, reference}, reporter, outputs);
-  io::OutputFile& file = outputs.create(output);
+namespace fdht {
+
+commands::MapFit commands::align_maps(const io::Path& map, const io::Path& reference,
+                                      const Output& output, const AlignMapsOptions& options,
+                                      const Monitor& monitor) {
+  using namespace detail;
+  require_positive("`pixel_size`", options.pixel_size);
+  require_positive("`reference_pixel_size`", options.reference_pixel_size);
+  io::map_format(output.path);  // A mistake in the call is reported before one in a file.
+  const int threads = checked_threads("align-maps", options.threads);
+  Job job(monitor, output);
+  const auto [moving, fixed] =
+      placed_maps({{{map, options.pixel_size}, {reference, options.reference_pixel_size}}}, job);
+  io::OutputFile& file = job.outputs.create(output.path);
   const Voxels& target = fixed.levelled.voxels;
 
   // The search works along the stored axes. If their orders differ in hand, a turn in space
@@ -101,13 +111,13 @@ MapFit align_map_files(const MapSource& map, const MapSource& reference, const P
   const bool orders_differ_in_hand = determinant(from_xyz) * determinant(to_xyz) < 0;
   const MapAlignment found =
       align_voxels(moving.levelled.voxels, target,
-                   {reflections, orders_differ_in_hand, "`reflections=true`"}, threads);
-  if (!found.warning.empty()) reporter.warn(found.warning);
+                   {options.reflections, orders_differ_in_hand, "`reflections=true`"}, threads);
+  if (!found.warning.empty()) job.reporter.warn(found.warning);
 
   MapFit fit{};
   fit.matrix = product(to_xyz, product(found.rotation, from_xyz));
   fit.euler_degrees = relion_angles(fit.matrix);
-  fit.is_mirrored = determinant(fit.matrix) < 0;
+  fit.reflected = determinant(fit.matrix) < 0;
   fit.shift = product(to_xyz, found.shift);
   fit.translation =
       difference(sum(fixed.centre(), fit.shift), product(fit.matrix, moving.centre()));
@@ -115,7 +125,7 @@ MapFit align_map_files(const MapSource& map, const MapSource& reference, const P
   fit.score = found.score;
 
   const MapSampler sampler(moving.levelled.voxels, target.lattice, threads);
-  // An array has no place of its own, so it is laid centre on centre.
+  // A file without a header has no place in space, so the maps are laid centre on centre.
   const Vector3 apart = moving.info.header && fixed.info.header
                             ? difference(fixed.centre(), moving.centre())
                             : Vector3{};
@@ -126,7 +136,8 @@ MapFit align_map_files(const MapSource& map, const MapSource& reference, const P
   for (float& value : aligned.values)
     value = static_cast<float>(moving.levelled.level + moving.levelled.scale * value);
   io::write_map<float>(file, fixed.info, aligned.values);
+  job.commit();
   return fit;
 }
 
-}  // namespace fdht::detail
+}  // namespace fdht

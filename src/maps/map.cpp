@@ -6,14 +6,13 @@
 namespace fdht::detail {
 
 template <class Real>
-Map<Real>::Map(const MapSource& source, Reporter& reporter, io::Outputs& outputs)
-    : path(source.path) {
+Map<Real>::Map(const MapSource& source, Job& job) : path(source.path) {
   if (io::holds_coefficients(path))
     fail(path, "it holds coefficients; turn them into a map with fdht synthesize");
-  const io::MapFile file = io::open_map(path, source.voxel_size, reporter.warner());
-  outputs.protect({path});
+  const io::MapFile file = io::open_map(path, source.voxel_size, job.reporter.warner());
+  job.outputs.protect({path});
   info = file.info;
-  // Every use makes a copy or two.
+  // Every command holds up to two more arrays of this size.
   require_memory(3.0 * static_cast<double>(info.grid.count()) * sizeof(Real),
                  text("the voxels of ", path.string()), "bin the map");
   values.resize(info.grid.count());

@@ -5,19 +5,27 @@
 
 #include "estimate/map_align/molecule.hpp"
 #include "io/map.hpp"
-#include "job/reporter.hpp"
+#include "job/job.hpp"
+#include "support/limits.hpp"
 
 namespace fdht::detail {
 
 struct MapSource {
   Path path;
-  std::optional<double> voxel_size = {};  ///< In Å. It overrules the file's.
+  std::optional<double> voxel_size = {};  ///< A size in Å that overrules the file's.
 };
+
+/// Throws std::invalid_argument for the first of these options that is given.
+inline void refuse_for_a_map(std::initializer_list<std::pair<std::string_view, bool>> options) {
+  for (const auto& [option, is_given] : options) {
+    if (is_given) reject(option, " is for images; leave it out with `volume=true`");
+  }
+}
 
 template <class Real>
 struct Map {
-  /// Refuses a stack of images. The file becomes an input that `outputs` may not replace.
-  Map(const MapSource& source, Reporter& reporter, io::Outputs& outputs);
+  /// Refuses a stack of images. The file becomes an input, which the job may not replace.
+  Map(const MapSource& source, Job& job);
 
   /// Refuses NaN, and a cell whose axes are not at right angles.
   void require_geometry() const;
@@ -25,11 +33,11 @@ struct Map {
 
   Path path;
   io::MapInfo info;
-  Buffer<Real> values;                    ///< As stored.
+  Buffer<Real> values;                    ///< The voxels in their stored order.
   std::optional<std::string> not_finite;  ///< What why_not_finite() found on reading.
 };
 
-/// Copies what overlaps when their centre voxels lie on each other.
+/// Copies the voxels in which two maps overlap when their centre voxels lie on each other.
 template <class Value>
 void copy_centred(View<const Value, 3> from, View<Value, 3> to) {
   Shape3 shared;

@@ -5,8 +5,8 @@
 namespace fdht::detail {
 namespace {
 
-/// Across one of x, y and z. Of the other two, the first runs to the right and the second down.
-/// Voxels that are no cubes are stretched to scale.
+/// Appends the central section across x, y or z. The first of the other two axes runs to the right,
+/// and the second down. Voxels that are not cubes are stretched to scale.
 void append_section(const Map<float>& map, int across, std::size_t size,
                     std::vector<double>& pixels) {
   const io::MapGrid& grid = map.info.grid;
@@ -36,15 +36,16 @@ void append_section(const Map<float>& map, int across, std::size_t size,
 
 }  // namespace
 
-io::Sheet central_sections(const std::vector<MapSource>& sources, Reporter& reporter,
-                           io::Outputs& outputs) {
+io::Sheet central_sections(const std::vector<MapSource>& sources, Job& job) {
+  // The headers alone give the size of the sheet, so that only one map is in memory at a time.
   std::size_t size = 0;
   for (const MapSource& source : sources)
     size = std::max(
-        size, std::ranges::max(io::open_map(source.path, {}, reporter.warner()).info.grid.shape));
+        size,
+        std::ranges::max(io::open_map(source.path, {}, job.reporter.warner()).info.grid.shape));
   io::Sheet sheet(static_cast<int>(size), 3);
   for (std::size_t number = 1; const MapSource& source : sources) {
-    const Map<float> map(source, reporter, outputs);
+    const Map<float> map(source, job);
     std::vector<double> pixels;
     for (const int across : {2, 1, 0}) append_section(map, across, size, pixels);
     std::vector<double> finite;

@@ -1,4 +1,4 @@
-// What turning a file of coefficients back into images or a map needs alike.
+// Reading of coefficient files, shared by images and maps.
 #pragma once
 
 #include "io/coefficients.hpp"
@@ -7,7 +7,7 @@
 
 namespace fdht::detail {
 
-/// Refuses an array that its description does not fit.
+/// Builds the basis that a file's description names, and refuses an array that does not fit it.
 template <class AnyBasis, class Info>
 AnyBasis stored_basis(const Path& input, const Info& info, const io::StackInfo& array) {
   try {
@@ -26,7 +26,7 @@ AnyBasis stored_basis(const Path& input, const Info& info, const io::StackInfo& 
   }
 }
 
-/// For a format that holds no complex values.
+/// Writes the real parts, for a format that holds no complex values, and warns if that loses any.
 template <class Real>
 void keep_real_part(std::span<const std::complex<Real>> values, Real* out, Reporter& reporter) {
   std::array<double, 2> energy{};
@@ -35,7 +35,9 @@ void keep_real_part(std::span<const std::complex<Real>> values, Real* out, Repor
     energy = {energy[0] + square<double>(values[i].real()),
               energy[1] + square<double>(values[i].imag())};
   }
-  if (energy[1] > 1e-8 * energy[0])
+  // A judgement: an imaginary part of 1e-4 of the real one is more than the transform's error.
+  constexpr double negligible_power = 1e-8;
+  if (energy[1] > negligible_power * energy[0])
     reporter.warn("the images are complex, and only their real part is written; .npy keeps both");
 }
 

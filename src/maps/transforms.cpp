@@ -8,6 +8,20 @@
 namespace fdht::detail {
 namespace {
 
+/// Returns the ball's options. It refuses those that only the disk has.
+BallOptions ball_options(const commands::Expansion& expansion) {
+  const Options& given = expansion.basis;
+  if (given.max_order) reject("`max_order` is for images; with `volume=true`, give `max_degree`");
+  refuse_for_a_map(
+      {{"`method`", given.method != Method::fast}, {"`order`", given.order != Order::eigenvalue}});
+  return {.bandlimit = given.bandlimit,
+          .eps = given.eps,
+          .kind = given.kind,
+          .radius = given.radius,
+          .max_degree = expansion.max_degree,
+          .threads = given.threads};
+}
+
 template <class Real>
 int checked_cube_size(const Map<Real>& map) {
   map.require_geometry();
@@ -19,7 +33,8 @@ int checked_cube_size(const Map<Real>& map) {
     fail(map.path, "its shape is ", grid.shape, ", but a side may be at most ", largest_ball_size,
          "; crop or bin it");
   const auto [finest, coarsest] = std::ranges::minmax(grid.voxel_size.value_or(Vector3{1, 1, 1}));
-  if (coarsest > 1.005 * finest) {
+  constexpr double most_stretch = 1.005;  // A judgement: it allows for the rounding in headers.
+  if (coarsest > most_stretch * finest) {
     fail(map.path, "its voxels are ", rounded(finest, 5), " to ", rounded(coarsest, 5),
          " Å long, but the ball needs cubes; resample it, or give `pixel_size` if the header is "
          "wrong");
@@ -45,7 +60,9 @@ void warn_of_density_at_the_rim(const Map<Real>& map, double radius, Reporter& r
         outer += product;
         outer_squares += square(value);
       });
-  if (!(outer > 0.05 * all && outer > 0.2 * outer_squares)) return;
+  // Both are judgements. The power outside must matter, and must be too smooth for noise.
+  constexpr double lost_share = 0.05, smooth_share = 0.2;
+  if (!(outer > lost_share * all && outer > smooth_share * outer_squares)) return;
   reporter.warn(text(map.path.string(), ": about ", rounded(100 * outer / std::max(all, outer), 2),
                      "% of its power lies outside the ball of radius ", radius,
                      " voxels and is lost, which leaves ripples inside; bring its background to 0, "
@@ -100,14 +117,15 @@ std::span<const Real> finite_parts(const Buffer<Scalar>& values, const Path& inp
 }
 
 template <class Real>
-void analyze_map_as(const MapSource& source, const Path& output, const BallExpansion& expansion,
-                    Reporter& reporter, io::Outputs& outputs) {
-  Map<Real> map(source, reporter, outputs);
-  io::OutputFile& array = outputs.create(output);
-  io::OutputFile& description = outputs.create(io::description_path(output));
-  const BallBasis<Real> basis(checked_cube_size(map), expansion.basis);
+void analyze_map_as(const MapSource& source, const Path& output,
+                    const commands::Expansion& expansion, Job& job) {
+  const BallOptions options = ball_options(expansion);
+  Map<Real> map(source, job);
+  io::OutputFile& array = job.outputs.create(output);
+  io::OutputFile& description = job.outputs.create(io::description_path(output));
+  const BallBasis<Real> basis(checked_cube_size(map), options);
   write_description(description,
-                    io::BallCoefficientInfo{basis.size(), expansion.is_double, basis.options(),
+                    io::BallCoefficientInfo{basis.size(), expansion.is_double(), basis.options(),
                                             map.info.grid, expansion.least_squares});
   const bool is_real = expansion.basis.kind == Kind::real;
   const auto writer =
@@ -116,14 +134,14 @@ void analyze_map_as(const MapSource& source, const Path& output, const BallExpan
   const auto write = [&](const auto& coefficients) {
     writer->append(finite_parts<Real>(coefficients, source.path));
   };
-  is_real
-      ? write(ball_coefficients<Real>(basis, map, expansion.least_squares, reporter))
-      : write(ball_coefficients<std::complex<Real>>(basis, map, expansion.least_squares, reporter));
+  is_real ? write(ball_coefficients<Real>(basis, map, expansion.least_squares, job.reporter))
+          : write(ball_coefficients<std::complex<Real>>(basis, map, expansion.least_squares,
+                                                        job.reporter));
 }
 
 template <class Real>
 void synthesize_map_as(const Path& input, io::Stack& rows, const io::BallCoefficientInfo& info,
-                       const Path& output, Reporter& reporter, io::Outputs& outputs) {
+                       const Path& output, Job& job) {
   const bool keeps_complex = io::map_format(output) == io::Format::npy;
   if (rows.info.count > 1)
     fail(input, "it has ", rows.info.count,
@@ -134,7 +152,7 @@ void synthesize_map_as(const Path& input, io::Stack& rows, const io::BallCoeffic
   if (first_not_finite(coefficients.data(), coefficients.size()) < coefficients.size())
     fail(input, "a coefficient is NaN or infinite; repair it");
 
-  io::OutputFile& file = outputs.create(output);
+  io::OutputFile& file = job.outputs.create(output);
   const auto write = [&](const auto& values) {
     write_map(file, {info.grid}, finite_parts<Real>(values, input),
               keeps_complex ? rows.info.channels : io::Channels::grey);
@@ -145,18 +163,18 @@ void synthesize_map_as(const Path& input, io::Stack& rows, const io::BallCoeffic
       basis, reinterpret_cast<const std::complex<Real>*>(coefficients.data()), info.grid);
   if (keeps_complex) return write(values);
   Buffer<Real> real_part(values.size());
-  keep_real_part<Real>(values, real_part.data(), reporter);
+  keep_real_part<Real>(values, real_part.data(), job.reporter);
   write(real_part);
 }
 
 template <class Real>
-void lowpass_map_as(const MapSource& source, const Path& output, BallExpansion expansion,
-                    const Cutoff& cutoff, Reporter& reporter, io::Outputs& outputs) {
-  Map<Real> map(source, reporter, outputs);
+void lowpass_map_as(const MapSource& source, const Path& output, const commands::Cutoff& cutoff,
+                    const commands::Expansion& expansion, Job& job) {
+  BallOptions options = ball_options(expansion);
+  Map<Real> map(source, job);
   const int size = checked_cube_size(map);
-  BallOptions& options = expansion.basis;
   if (!options.bandlimit) {
-    const double fraction = cutoff.fraction([&] {
+    const double fraction = nyquist_fraction(cutoff, [&] {
       if (!map.info.grid.voxel_size)
         reject("`resolution` needs the voxel size, which ", map.path.string(),
                " does not state; give `pixel_size`");
@@ -170,33 +188,59 @@ void lowpass_map_as(const MapSource& source, const Path& output, BallExpansion e
     }
     options.bandlimit = pi * std::min(fraction * radius, std::min(radius, size / 2.0));
   }
-  io::OutputFile& file = outputs.create(output);
+  io::OutputFile& file = job.outputs.create(output);
   const BallBasis<Real> basis(size, options);
   const Buffer<Real> coefficients =
-      ball_coefficients<Real>(basis, map, expansion.least_squares, reporter);
+      ball_coefficients<Real>(basis, map, expansion.least_squares, job.reporter);
   write_map(file, map.info,
             finite_parts<Real>(map_values(basis, coefficients.data(), map.info.grid), source.path));
 }
 
 }  // namespace
 
-void analyze_map(const MapSource& source, const Path& output, const BallExpansion& expansion,
-                 Reporter& reporter, io::Outputs& outputs) {
-  (expansion.is_double ? analyze_map_as<double> : analyze_map_as<float>)(source, output, expansion,
-                                                                         reporter, outputs);
+void analyze_map(const MapSource& source, const Output& output,
+                 const commands::Expansion& expansion, const Monitor& monitor) {
+  Job job(monitor, output);
+  (expansion.is_double() ? analyze_map_as<double> : analyze_map_as<float>)(source, output.path,
+                                                                           expansion, job);
+  job.commit();
 }
 
 void synthesize_map(const Path& input, io::Stack& rows, const io::BallCoefficientInfo& info,
-                    const Path& output, Reporter& reporter, io::Outputs& outputs) {
+                    const Path& output, Job& job) {
   (info.is_double ? synthesize_map_as<double> : synthesize_map_as<float>)(input, rows, info, output,
-                                                                          reporter, outputs);
+                                                                          job);
 }
 
-void lowpass_map(const MapSource& source, const Path& output, const BallExpansion& expansion,
-                 const Cutoff& cutoff, Reporter& reporter, io::Outputs& outputs) {
-  io::map_format(output);  // A mistake in the call comes before one in a file.
-  (expansion.is_double ? lowpass_map_as<double> : lowpass_map_as<float>)(source, output, expansion,
-                                                                         cutoff, reporter, outputs);
+void lowpass_map(const MapSource& source, const Output& output, const commands::Cutoff& cutoff,
+                 const commands::Expansion& expansion, const Monitor& monitor) {
+  io::map_format(output.path);  // A mistake in the call is reported before one in a file.
+  if (expansion.basis.kind != Kind::real)
+    reject("the basis is of the complex kind; choose the real one");
+  Job job(monitor, output);
+  (expansion.is_double() ? lowpass_map_as<double> : lowpass_map_as<float>)(source, output.path,
+                                                                           cutoff, expansion, job);
+  job.commit();
+}
+
+double nyquist_fraction(const commands::Cutoff& cutoff, const std::function<double()>& pixel_size) {
+  if (!cutoff.resolution) return cutoff.nyquist.value_or(1);
+  const double finest = 2 * pixel_size();
+  constexpr double rounding = 1e-4;  // The message prints five digits, and that figure must pass.
+  if (*cutoff.resolution < finest * (1 - rounding)) {
+    reject("`resolution` is ", *cutoff.resolution,
+           " Å, which is finer than the Nyquist limit; give ", rounded(finest, 5), " Å or more");
+  }
+  return finest / *cutoff.resolution;
 }
 
 }  // namespace fdht::detail
+
+namespace fdht {
+
+bool commands::Expansion::is_double() const {
+  if (dtype != Dtype::automatic) return dtype == Dtype::float64;
+  return basis.eps.value_or(1) < detail::precision_of<float>.smallest_eps;
+}
+
+}  // namespace fdht

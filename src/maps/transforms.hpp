@@ -1,25 +1,24 @@
-// From a map to the ball's coefficients, and back. A map that is no cube is padded to one.
+// The commands analyze, synthesize and lowpass on a map. A map that is not a cube is padded to one.
 #pragma once
 
+#include "fdht/map_commands.hpp"
 #include "io/coefficients.hpp"
 #include "maps/map.hpp"
-#include "particles/passes/filters.hpp"
 
 namespace fdht::detail {
 
-struct BallExpansion {
-  BallOptions basis;
-  bool is_double, least_squares;
-};
-
-void analyze_map(const MapSource& source, const Path& output, const BallExpansion& expansion,
-                 Reporter& reporter, io::Outputs& outputs);
+void analyze_map(const MapSource& source, const Output& output,
+                 const commands::Expansion& expansion, const Monitor& monitor);
 
 void synthesize_map(const Path& input, io::Stack& rows, const io::BallCoefficientInfo& info,
-                    const Path& output, Reporter& reporter, io::Outputs& outputs);
+                    const Path& output, Job& job);
 
 /// The result has the map's grid and header.
-void lowpass_map(const MapSource& source, const Path& output, const BallExpansion& expansion,
-                 const Cutoff& cutoff, Reporter& reporter, io::Outputs& outputs);
+void lowpass_map(const MapSource& source, const Output& output, const commands::Cutoff& cutoff,
+                 const commands::Expansion& expansion, const Monitor& monitor);
+
+/// Returns the cut-off as a fraction of the Nyquist frequency, for a map or for images. It asks for
+/// the pixel size only if it needs it.
+double nyquist_fraction(const commands::Cutoff& cutoff, const std::function<double()>& pixel_size);
 
 }  // namespace fdht::detail

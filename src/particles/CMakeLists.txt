@@ -1,66 +1,75 @@
+# Everything that works on files: sheets, jobs, maps and particles, with the formats of src/io.
 add_library(fdht_particles
-  write/chunked_output.cpp
-  set/columns.cpp
-  checks/ctf_checks.cpp
-  prepare/ctfs.cpp
-  write/image_output.cpp
-  checks/mask.cpp
-  passes/pca/noise_levels.cpp
-  set/particles.cpp
-  passes/passes.cpp
+  ../draw/font.cpp
+  ../draw/function_sheet.cpp
+  ../draw/sheet.cpp
   ../job/job.cpp
   ../job/pipeline.cpp
-  checks/polarity.cpp
-  checks/pose_checks.cpp
-  write/pose_output.cpp
-  prepare/preparation.cpp
-  set/reader.cpp
-  passes/common/preparation_log.cpp
-  prepare/repairs.cpp
   ../job/reporter.cpp
-  checks/ring_profile.cpp
+  ../maps/align.cpp
+  ../maps/map.cpp
+  ../maps/sections.cpp
+  ../maps/transforms.cpp
+  tables/dialects/cistem.cpp
+  tables/dialects/converted.cpp
+  tables/dialects/cryosparc.cpp
+  tables/dialects/passthrough.cpp
+  tables/dialects/references.cpp
+  tables/dialects/table_files.cpp
+  tables/joined.cpp
+  tables/table.cpp
+  tables/table_values.cpp
+  set/columns.cpp
+  set/reader.cpp
   set/set.cpp
   set/source.cpp
   set/source_opening.cpp
   set/stack_search.cpp
   set/star_layout.cpp
+  checks/ctf_checks.cpp
+  checks/mask.cpp
+  checks/polarity.cpp
+  checks/pose_checks.cpp
+  checks/ring_profile.cpp
+  checks/survey.cpp
+  prepare/ctf_filters.cpp
+  prepare/prepare.cpp
+  prepare/repairs.cpp
+  write/chunked_output.cpp
+  write/image_output.cpp
+  write/pose_output.cpp
   write/star_output.cpp
   write/star_rewrite.cpp
-  passes/info.cpp
-  checks/survey.cpp
-  tables/table.cpp
-  tables/table_values.cpp
+  passes/common/particle_job.cpp
+  passes/common/preparation_log.cpp
+  passes/common/references.cpp
+  passes/common/stream.cpp
+  passes/align/align.cpp
+  passes/analyze.cpp
+  passes/classify/classify.cpp
   passes/classify/clock.cpp
   passes/classify/crops.cpp
   passes/classify/files.cpp
   passes/classify/plan.cpp
   passes/classify/reach.cpp
   passes/classify/result.cpp
-  passes/select.cpp
   passes/classify/shift_search.cpp
   passes/classify/state.cpp
   passes/classify/sweep.cpp
-  tables/dialects/cistem.cpp
-  tables/dialects/converted.cpp
-  tables/dialects/cryosparc.cpp
-  tables/joined.cpp
-  tables/dialects/passthrough.cpp
-  tables/dialects/references.cpp
-  tables/dialects/table_files.cpp
-  ../maps/align.cpp
-  ../maps/map.cpp
-  ../maps/sections.cpp
-  ../maps/transforms.cpp
-  passes/align.cpp
+  passes/cluster.cpp
   passes/deconvolve.cpp
-  passes/classify/classify.cpp
-  passes/coefficients.cpp
-  passes/write_images.cpp
   passes/denoise/denoise.cpp
+  passes/denoise/denoise_pass.cpp
   passes/filters.cpp
+  passes/info.cpp
+  passes/pca/covariance_pass.cpp
+  passes/pca/noise_levels.cpp
   passes/pca/pca.cpp
-  passes/common/references.cpp
-  passes/transforms.cpp
+  passes/select.cpp
+  passes/show.cpp
+  passes/synthesize.cpp
+  passes/write_images.cpp
+  particles.cpp
   $<TARGET_OBJECTS:fdht_io>
 )
 add_library(fdht::particles ALIAS fdht_particles)

@@ -1,33 +1,84 @@
-// The public class only forwards.
+// The public class Particles.
 #include "fdht/particles.hpp"
 
-#include "particles/passes/coefficients.hpp"
+#include <atomic>
+
+#include "particles/passes/pca/covariance_pass.hpp"
 #include "particles/set/columns.hpp"
 #include "particles/set/reader.hpp"
+#include "support/arguments.hpp"
 
-namespace fdht {
+namespace fdht::detail {
+
+/// Keeps a set's survey for later calls. It has no lock, which fork could inherit while it is held.
+struct SurveyCache {
+  ~SurveyCache() { delete survey.load(); }
+
+  const Survey& of(const ParticleSet& set, const Reporter& reporter) {
+    if (survey.load() == nullptr) {
+      const Survey* const made = new Survey(survey_images(set, reporter));
+      if (const Survey* none = nullptr; !survey.compare_exchange_strong(none, made)) delete made;
+    }
+    return *survey.load();
+  }
+
+  std::atomic<const Survey*> survey = nullptr;
+};
+
 namespace {
 
-detail::ParticleSet open_reporting(const std::vector<io::Path>& paths,
-                                   const ParticleOptions& options, const Monitor& monitor) {
-  detail::Reporter reporter(monitor);
+ParticleSet open_reporting(const std::vector<Path>& paths, const ParticleOptions& options,
+                           const Monitor& monitor) {
+  Reporter reporter(monitor);
   return open_set(paths, options, reporter);
 }
 
+/// Prepares `some` particles of the `whole` set.
+template <class Real>
+void copy_prepared(const Particles& some, const ParticleSet& whole, SurveyCache& cache,
+                   const Basis<Real>& basis, View<Real, 2> coefficients, View<Real, 2> multipliers,
+                   const Monitor& monitor) {
+  if (basis.size() != some.size()) {
+    reject("coefficients: the basis is for images of size ", basis.size(), ", but these have size ",
+           some.size(), "; build one of that size");
+  }
+  const Check check("coefficients", basis, some.count());
+  check.rows("coefficients", coefficients);
+  check.rows("multipliers", multipliers);
+  check.apart(coefficients, multipliers);
+  if (some.count() == 0) return;
+
+  ParticleJob job(some, monitor, {});
+  if (!whole.source().options().no_repair) job.adopt(cache.of(whole, job.reporter));
+  const Recipe<Real> recipe = job.recipe(real_kind(basis), model_steps(job, {}));
+  if (!recipe.steps.uses_ctfs()) std::ranges::fill(multipliers, 1);
+  const auto copy = [&](const Prepared<Real>& batch, std::size_t first, Real* /*out*/) {
+    std::ranges::copy(batch.coefficients, coefficients[first].data());
+    std::ranges::copy(batch.multipliers, multipliers[first].data());
+  };
+  stream(job.whole(), recipe, {.name = "coefficients"}, copy).report(job, recipe.steps);
+}
+
 }  // namespace
+}  // namespace fdht::detail
+
+namespace fdht {
 
 Particles::Particles(const std::vector<io::Path>& paths, const ParticleOptions& options,
                      const Monitor& monitor)
-    : Particles(open_reporting(paths, options, monitor)) {}
+    : Particles(detail::open_reporting(paths, options, monitor)) {}
 
 Particles::Particles(detail::ParticleSet set)
-    : set_(std::make_shared<const detail::ParticleSet>(std::move(set))) {}
+    : set_(std::make_shared<const detail::ParticleSet>(std::move(set))),
+      survey_(std::make_shared<detail::SurveyCache>()) {}
 
 std::size_t Particles::count() const { return set_->count(); }
-
 int Particles::size() const { return set_->size(); }
-
 std::optional<double> Particles::pixel_size() const { return set_->source().pixel_size(); }
+bool Particles::stores_doubles() const { return set_->source().stores_doubles(); }
+std::uint32_t Particles::fingerprint() const { return set_->source().fingerprint(); }
+std::vector<std::string> Particles::columns() const { return column_labels(*set_); }
+Column Particles::column(std::string_view label) const { return read_column(*set_, label); }
 
 Particles Particles::select(const std::vector<std::size_t>& indices) const {
   return Particles(set_->select(indices));
@@ -37,24 +88,35 @@ Particles Particles::slice(std::size_t first, std::size_t count) const {
   return Particles(set_->slice(first, count));
 }
 
-void Particles::read(View<float, 3> images) const { read_all(*set_, images, {}); }
+void Particles::read(View<float, 3> images, const Monitor& monitor) const {
+  read_all(*set_, images, monitor.poll);
+}
 
-void Particles::read(View<double, 3> images) const { read_all(*set_, images, {}); }
-
-std::vector<std::string> Particles::columns() const { return column_labels(*set_); }
-
-Column Particles::column(std::string_view label) const { return read_column(*set_, label); }
+void Particles::read(View<double, 3> images, const Monitor& monitor) const {
+  read_all(*set_, images, monitor.poll);
+}
 
 template <class Real>
 void Particles::coefficients(const Basis<Real>& basis, View<Real, 2> coefficients,
                              View<Real, 2> multipliers, const Monitor& monitor) const {
-  detail::Reporter reporter(monitor);
-  prepared_coefficients(*set_, reporter, basis, coefficients, multipliers);
+  detail::copy_prepared(*this, *set_, *survey_, basis, coefficients, multipliers, monitor);
+}
+
+template <class Real>
+void Particles::coefficients_of(const std::vector<std::size_t>& indices, const Basis<Real>& basis,
+                                View<Real, 2> coefficients, View<Real, 2> multipliers,
+                                const Monitor& monitor) const {
+  detail::copy_prepared(select(indices), *set_, *survey_, basis, coefficients, multipliers,
+                        monitor);
 }
 
 template void Particles::coefficients(const Basis<float>&, View<float, 2>, View<float, 2>,
                                       const Monitor&) const;
 template void Particles::coefficients(const Basis<double>&, View<double, 2>, View<double, 2>,
                                       const Monitor&) const;
+template void Particles::coefficients_of(const std::vector<std::size_t>&, const Basis<float>&,
+                                         View<float, 2>, View<float, 2>, const Monitor&) const;
+template void Particles::coefficients_of(const std::vector<std::size_t>&, const Basis<double>&,
+                                         View<double, 2>, View<double, 2>, const Monitor&) const;
 
 }  // namespace fdht

@@ -7,6 +7,8 @@ divide their batch axes in any way, and are joined along the others. A task runs
 unless `threads` says otherwise, and a worker builds a basis once.
 """
 
+from __future__ import annotations
+
 from typing import Any, overload
 
 try:
@@ -20,8 +22,7 @@ from .._particles import Particles
 from .._paths import PathLike
 from . import _arrays, _particles
 from ._arrays import analyze, covariance, expand, synthesize
-from ._classify import classify
-from ._particles import pca
+from ._particles import classify, pca
 
 __all__ = ["analyze", "classify", "covariance", "denoise", "expand", "pca", "synthesize"]
 

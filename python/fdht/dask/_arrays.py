@@ -1,5 +1,7 @@
 """The transforms and the covariance over Dask arrays. Everything here is lazy."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import Any
@@ -36,7 +38,7 @@ def _whole_items(name: str, values: Any, item: Shape, dtype: np.dtype[Any]) -> A
 
 
 def _observations(basis: Basis, coefficients: Any, multipliers: Any) -> list[Any]:
-    """Both with the same chunks, unless all images share their multipliers."""
+    """Returns both with the same chunks, unless all the images share their multipliers."""
     require_disk(basis)
     rows = _whole_items("coefficients", coefficients, basis._row, basis._scalar)
     if multipliers is None:
@@ -78,7 +80,7 @@ def _map(basis: Basis, method: str, array: Any, axes: int, item: Shape, **keywor
 def analyze(basis: Basis, images: Any) -> Any:
     """`Basis.analyze`, from (..., size, size) to a Dask array (..., len(basis)).
 
-    Of `Particles` it takes the pixels as stored, as the command does, with no regard to their CTFs.
+    From `Particles` it takes the pixels as stored, as the command does, and ignores their CTFs.
     """
     return _map(
         basis, "analyze", _whole_items("images", images, basis._image, basis._scalar), 2, basis._row
@@ -105,7 +107,7 @@ def _accumulate(settings: tuple[Any, ...], *observations: Array) -> Covariance:
 
 
 def _merge(settings: tuple[Any, ...], *parts: Covariance) -> Covariance:
-    # A new accumulator, since Dask may run a task again on the same inputs.
+    # The sums go into a new accumulator, since Dask may run a task again on the same inputs.
     total = Covariance(_restore(*settings))
     for part in parts:
         total.merge(part)
@@ -113,7 +115,7 @@ def _merge(settings: tuple[Any, ...], *parts: Covariance) -> Covariance:
 
 
 def reduce_as_tree(merge: Callable[..., Any], parts: list[Any], *shared: Any) -> Any:
-    """Each task is merge(*shared, *a few parts), in an order that the workers cannot change."""
+    """Returns the tasks merge(*shared, *a few parts), in an order that workers cannot change."""
     task = dask.delayed(merge, pure=True)
     while len(parts) > 1:
         parts = [
@@ -121,10 +123,6 @@ def reduce_as_tree(merge: Callable[..., Any], parts: list[Any], *shared: Any) ->
             for i in range(0, len(parts), _MERGED_AT_ONCE)
         ]
     return parts[0]
-
-
-def merge_as_tree(settings: tuple[Any, ...], parts: list[Any]) -> Any:
-    return reduce_as_tree(_merge, parts, settings)
 
 
 def covariance(basis: Basis, coefficients: Any, multipliers: Any = None) -> Any:
@@ -140,7 +138,7 @@ def covariance(basis: Basis, coefficients: Any, multipliers: Any = None) -> Any:
     parts = [
         accumulate(settings, *chunk) for chunk in zip(*(each.flat for each in blocks), strict=True)
     ]
-    return merge_as_tree(settings, parts)
+    return reduce_as_tree(_merge, parts, settings)
 
 
 def denoise(model: Model, coefficients: Any, multipliers: Any = None) -> Any:

@@ -8,20 +8,25 @@
 namespace fdht::detail {
 namespace {
 
-/// In Å. No focus is measured so finely, and any defocus in µm is below it.
+/// A defocus below this many Å counts as 0. No focus is measured so finely, and any defocus that
+/// was written in µm is below it.
 constexpr double least_defocus = 100;
+/// A table whose defoci all lie below this many Å may be in nm: 3.5 µm is about the largest in use.
+constexpr double least_usual_defocus = 3500;
 
-/// RELION's own fit stops at -30 Å².
-bool has_foreign_b_factors(const ParticleTable& table) { return table.b_factors().lowest < -35; }
+bool has_foreign_b_factors(const ParticleTable& table) {
+  constexpr double lowest_of_relion = -35;  // RELION's own fit stops at -30 Å².
+  return table.b_factors().lowest < lowest_of_relion;
+}
 
 /// A phase plate gives contrast in focus.
 bool has_phase_plate(const ParticleTable& table) {
-  return table.range("rlnPhaseShift").highest > 10;
+  constexpr double least_degrees = 10;  // A judgement: fits without a plate stray by less.
+  return table.range("rlnPhaseShift").highest > least_degrees;
 }
 
-/// Returns whether all its defoci are in doubt.
+/// Returns whether all the table's defoci are in doubt.
 bool check_defoci(const ParticleTable& table, bool refuses, Reporter& reporter) {
-  constexpr double least_usual_defocus = 3500;
   const auto [lowest, highest] = table.range("rlnDefocusU");
   const bool in_focus = std::max(-lowest, highest) < least_defocus;
   if (lowest > highest || highest >= (has_phase_plate(table) ? least_defocus : least_usual_defocus))
@@ -44,10 +49,11 @@ void check_b_factors(const ParticleTable& table, double pixel_size, bool repairs
                      Reporter& reporter) {
   if (!has_foreign_b_factors(table)) return;
   const double lowest = table.b_factors().lowest;
+  constexpr double largest_exponent = 700;  // A double overflows at 709.
   const std::string found =
       text(table.path().string(), ": rlnCtfBfactor is negative, down to ", rounded(lowest, 6),
            " Å², which in RELION's sign would amplify the finest detail ",
-           rounded(std::exp(std::min(700.0, -lowest / square(4 * pixel_size)))),
+           rounded(std::exp(std::min(largest_exponent, -lowest / square(4 * pixel_size)))),
            " times; tilt series store their dose in this way");
   if (repairs)
     return reporter.warn(text(found, "; ignoring the column for its ",
@@ -87,32 +93,32 @@ bool any_in_state(const ParticleSet& set, CtfState state) {
   return false;
 }
 
-Ctf checked_ctf(const ParticleSet& set, std::size_t image, bool repairs) {
+Ctf checked_ctf(const ParticleSet& set, std::size_t image, CtfChecks checks) {
   const Source& source = set.source();
   const auto [table, row] = set.particle(image);
   Ctf ctf = table.ctf(row, 0);
-  // Groups may differ by less than moves a pixel, and yet by enough to move a ring of the CTF.
+  // Each optics group keeps its own pixel size here. A difference that is too small to matter in an
+  // image can still move a ring of the CTF.
   const std::optional<double> own =
       source.options().pixel_size ? std::nullopt : table.pixel_size(row);
   const double shared = source.pixel_size("the CTF");
   ctf.pixel_size = own ? *own * source.box_scale() : shared;
-  if (repairs && ctf.b_factor != 0 && has_foreign_b_factors(table)) ctf.b_factor = 0;
+  if (checks.repair && ctf.b_factor != 0 && has_foreign_b_factors(table)) ctf.b_factor = 0;
   return ctf;
 }
 
-void check_particle_ctfs(const ParticleSet& set, bool repairs, bool all_needed,
-                         Reporter& reporter) {
+void check_particle_ctfs(const ParticleSet& set, CtfChecks checks, Reporter& reporter) {
   const Source& source = set.source();
   std::set<const ParticleTable*> seen;
   bool all_in_doubt = false;
   std::size_t unfocused = 0, first_unfocused = 0;
   for (std::size_t image = 0; image < set.count(); ++image) {
     const auto [table, row] = set.particle(image);
-    if (table.ctf_state(row) == CtfState::corrected && !all_needed) continue;
-    const Ctf ctf = checked_ctf(set, image, repairs);
+    if (table.ctf_state(row) == CtfState::corrected && !checks.includes_corrected) continue;
+    const Ctf ctf = checked_ctf(set, image, checks);
     if (seen.insert(&table).second) {
-      all_in_doubt = check_defoci(table, repairs, reporter) || all_in_doubt;
-      check_b_factors(table, ctf.pixel_size, repairs, reporter);
+      all_in_doubt = check_defoci(table, checks.repair, reporter) || all_in_doubt;
+      check_b_factors(table, ctf.pixel_size, checks.repair, reporter);
       check_other_columns(table, reporter);
     }
     try {
@@ -124,10 +130,10 @@ void check_particle_ctfs(const ParticleSet& set, bool repairs, bool all_needed,
       first_unfocused = image;
   }
   if (unfocused > 0 && !all_in_doubt) {
-    reporter.warn(
-        text("rlnDefocusU, which is in Å and positive for underfocus, is about 0 or negative for ",
-             counted(unfocused, "particle"), ", the first of which is ",
-             set.describe(first_unfocused), "; leave them out, unless that is true"));
+    reporter.warn(text(
+        "rlnDefocusU, which is in Å and positive for underfocus, is about 0 or negative for ",
+        counted(unfocused, "particle"), ", the first of which is ", set.describe(first_unfocused),
+        "; leave them out, unless they really were in focus or overfocused"));
   }
   if (!seen.empty() && source.rescaling().doubt == Rescaling::for_the_ctf)
     reporter.warn(source.rescaling().message);

@@ -1,4 +1,4 @@
-// Whether the tables' CTFs can be believed.
+// Checks whether the tables' CTFs can be believed.
 #pragma once
 
 #include "particles/set/set.hpp"
@@ -9,12 +9,17 @@ namespace fdht::detail {
 bool has_ctfs(const ParticleSet& set);
 bool any_in_state(const ParticleSet& set, CtfState state);
 
-/// Checks every particle's parameters. With `repairs`, defoci that no microscope has are refused,
-/// and B-factors of another convention are left out; without, both are only warned of.
-/// Corrected particles need no parameters, unless they are `all_needed`.
-void check_particle_ctfs(const ParticleSet& set, bool repairs, bool all_needed, Reporter& reporter);
+struct CtfChecks {
+  /// Refuses defoci that no microscope has, and leaves out B-factors of another convention.
+  /// Otherwise both only get a warning.
+  bool repair;
+  /// Particles that are corrected already need no CTF, unless this is set.
+  bool includes_corrected = false;
+};
 
-/// The one that those checks have passed.
-Ctf checked_ctf(const ParticleSet& set, std::size_t image, bool repairs);
+void check_particle_ctfs(const ParticleSet& set, CtfChecks checks, Reporter& reporter);
+
+/// Returns an image's CTF as check_particle_ctfs has passed it, for the pixels of the box.
+Ctf checked_ctf(const ParticleSet& set, std::size_t image, CtfChecks checks);
 
 }  // namespace fdht::detail

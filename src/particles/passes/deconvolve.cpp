@@ -1,12 +1,11 @@
-#include "particles/passes/deconvolve.hpp"
-
+// The command deconvolve: the CTF-corrected average of each class of a set.
 #include <algorithm>
 #include <map>
 
+#include "fdht/passes.hpp"
 #include "particles/checks/pose_checks.hpp"
-#include "particles/prepare/preparation.hpp"
+#include "particles/passes/common/stream.hpp"
 #include "particles/write/image_output.hpp"
-#include "support/numbers.hpp"
 #include "support/parallel.hpp"
 
 namespace fdht::detail {
@@ -16,7 +15,8 @@ struct Members {
   std::size_t first, count;
 };
 
-std::map<int, Members> find_classes(Job& job) {
+/// Returns the first member and the size of each class, and warns of poses that would mislead.
+std::map<int, Members> find_classes(ParticleJob& job) {
   const ParticleSet& set = job.set;
   std::map<int, Members> classes;
   std::size_t unset = 0;
@@ -39,7 +39,8 @@ std::map<int, Members> find_classes(Job& job) {
   return classes;
 }
 
-/// For each class among `count` images, its runs of consecutive ones, counted from `first`.
+/// Returns for each class among `count` images its runs of consecutive members, counted from
+/// `first`.
 std::vector<std::pair<int, std::vector<Members>>> runs_by_class(const ParticleSet& set,
                                                                 std::size_t first,
                                                                 std::size_t count) {
@@ -54,11 +55,13 @@ std::vector<std::pair<int, std::vector<Members>>> runs_by_class(const ParticleSe
   return {classes.begin(), classes.end()};
 }
 
-/// In the STAR file, a class is described by its first member, once aligned.
-StarUpdates averaged_updates(const ParticleSet& first_members, bool no_ctf) {
-  StarUpdates updates{[&](std::size_t i) { return Motion{true, false, -first_members.psi(i)}; }};
-  if (no_ctf) {
-    updates.dropped = {"rlnDefocusU", "rlnDefocusV", "rlnDefocusAngle"};  // A mean has many.
+/// In the STAR file, an average gets the row of its class's first member, as that is once aligned.
+StarUpdates averaged_updates(const ParticleSet& first_members, const AverageOptions& options) {
+  StarUpdates updates{
+      [&](std::size_t i) { return Motion{.centred = true, .degrees = -first_members.psi(i)}; }};
+  if (options.no_ctf) {
+    // A mean of many images has no single defocus.
+    updates.dropped = {"rlnDefocusU", "rlnDefocusV", "rlnDefocusAngle"};
   } else {
     updates.ctf_state = CtfState::corrected;
   }
@@ -66,38 +69,47 @@ StarUpdates averaged_updates(const ParticleSet& first_members, bool no_ctf) {
 }
 
 }  // namespace
+}  // namespace fdht::detail
+
+namespace fdht {
 
 template <class Real>
-ClassAverages<Real> class_averages(Job& job, const Path& output, const AverageOptions& options) {
+ClassAverages<Real> class_averages(const Particles& particles, const Output& output,
+                                   const AverageOptions& options, const Monitor& monitor) {
+  using namespace detail;
+  ParticleJob job(particles, monitor, output);
   const ParticleSet& set = job.set;
-  const Basis<Real> basis = basis_for<Real>(job, options.basis);
-  Preparation<Real> preparation(job, basis,
-                                {options.no_ctf ? CtfUse::ignore : CtfUse::flip, true,
-                                 options.least_squares, /*repair=*/true});
+  const Basis<Real> basis = job.basis<Real>(options.basis);
+  const Recipe<Real> recipe =
+      job.recipe(basis, {.ctf = options.no_ctf ? CtfUse::ignore : CtfUse::flip,
+                         .centre = true,
+                         .least_squares = options.least_squares,
+                         .repair = true});
   const Deconvolution<Real> empty(basis, options.deconvolution);
   const std::map<int, Members> classes = find_classes(job);
   std::map<int, Deconvolution<Real>> sums;
   for (const auto& [number, members] : classes) sums.emplace(number, empty);
 
-  ImageOutput<Real> images(job, {output}, classes.size());
+  ImageOutput<Real> images(job, set, output.path, classes.size());
   const std::vector<Real> ones(basis.count(), 1);
-  preparation.stream("deconvolve", [&](const Prepared<Real>& batch, Real* /*out*/) {
-    // Classes are summed side by side, and so are the coefficients of a long run in one class.
-    const auto runs = runs_by_class(set, batch.first, batch.count());
+  const auto add = [&](const Prepared<Real>& batch, std::size_t start, Real* /*out*/) {
+    // Threads share out the classes, and also the coefficients of a long run within one class.
+    const auto runs = runs_by_class(set, start, batch.count());
     const int threads = threads_for_rows(basis, batch.count());
     parallel_for(runs.size(), threads, [&](std::size_t index, int /*worker*/) {
       for (const auto [first, count] : runs[index].second) {
         std::vector<double> angles;
         for (std::size_t i = first; i < first + count; ++i)
-          angles.push_back(radians(set.psi(batch.first + i)));
+          angles.push_back(radians(set.psi(start + i)));
         sums.at(runs[index].first)
             .add(batch.coefficients.slice(first, count),
-                 preparation.uses_ctfs() ? batch.multipliers.slice(first, count)
-                                         : View<const Real, 2>(ones, {1, ones.size()}),
+                 recipe.steps.uses_ctfs() ? batch.multipliers.slice(first, count)
+                                          : View<const Real, 2>(ones, {1, ones.size()}),
                  angles);
       }
     });
-  });
+  };
+  stream(job.whole(), recipe, {.name = "deconvolve"}, add).report(job, recipe.steps);
 
   ClassAverages<Real> found;
   const std::size_t size = basis.size();
@@ -113,11 +125,18 @@ ClassAverages<Real> class_averages(Job& job, const Path& output, const AverageOp
     first_members.push_back(members.first);
   }
   const ParticleSet described = set.select(first_members);
-  found.images = images.finish(described, averaged_updates(described, options.no_ctf));
+  found.images = images.finish(described, averaged_updates(described, options));
+  for (std::size_t i = 0; i < found.classes.size(); ++i) {
+    job.reporter.note(text("image ", i + 1, " is class ", found.classes[i], ", from ",
+                           counted(found.counts[i], "particle")));
+  }
+  job.commit();
   return found;
 }
 
-template ClassAverages<float> class_averages(Job&, const Path&, const AverageOptions&);
-template ClassAverages<double> class_averages(Job&, const Path&, const AverageOptions&);
+template ClassAverages<float> class_averages(const Particles&, const Output&, const AverageOptions&,
+                                             const Monitor&);
+template ClassAverages<double> class_averages(const Particles&, const Output&,
+                                              const AverageOptions&, const Monitor&);
 
-}  // namespace fdht::detail
+}  // namespace fdht

@@ -1,35 +1,94 @@
-#include "particles/passes/filters.hpp"
-
+// The commands lowpass, rotate and convolve, which change each image by itself.
 #include "disk/settings.hpp"
+#include "maps/transforms.hpp"
+#include "particles/checks/ctf_checks.hpp"
 #include "particles/checks/pose_checks.hpp"
-#include "particles/prepare/preparation.hpp"
+#include "particles/passes/common/command_input.hpp"
+#include "particles/passes/common/stream.hpp"
 #include "particles/set/reader.hpp"
 #include "particles/write/image_output.hpp"
 
 namespace fdht::detail {
 namespace {
 
-void require_poses(Job& job, std::string_view needed_for) {
+/// Writes the synthesis of each batch, once `edit(batch, first)` has changed its coefficients.
+template <class Real>
+void write_edited(ParticleJob& job, const Recipe<Real>& recipe, std::string_view name,
+                  const Path& output, const StarUpdates& updates, const auto& edit) {
+  if (output.empty()) reject(name, ": the path is empty; name a file");
+  ImageOutput<Real> images(job, job.set, output, job.set.count());
+  stream_images(job.whole(), recipe, {.name = name, .writer = &images.writer()}, edit,
+                [](const auto&... /*batch*/) {})
+      .report(job, recipe.steps);
+  images.finish(job.set, updates);
+  job.commit();
+}
+
+// A basis that ends at the cut-off does the filtering, and less work.
+template <class Real>
+void lowpass_as(ParticleJob& job, const Path& output, const commands::Cutoff& cutoff,
+                const commands::Expansion& expansion) {
+  Options options = expansion.basis;
+  if (!options.bandlimit) {
+    const double fraction =
+        nyquist_fraction(cutoff, [&] { return job.set.source().pixel_size("`resolution`"); });
+    const Settings full(job.set.size(), options, precision_of<Real>);
+    options.bandlimit = std::min(full.bandlimit, fraction * pi * full.disk.radius);
+  }
+  write_edited(job,
+               job.recipe(job.basis<Real>(options), {.least_squares = expansion.least_squares}),
+               "lowpass", output, {}, [](const auto&... /*batch*/) {});
+}
+
+void require_poses(ParticleJob& job) {
   for (std::size_t image = 0; image < job.set.count(); ++image) {
     const ParticleTable& table = job.set.particle(image).table;
     if (!table.has_pose())
-      fail(table.path(), "it has neither rlnAnglePsi nor origins, which ", needed_for,
-           " needs, or they are unset; give a STAR file from a classification or refinement");
+      fail(table.path(),
+           "it has neither rlnAnglePsi nor origins, which `align=true` "
+           "needs, or they are unset; give a STAR file from a classification or refinement");
   }
   check_psi(job.set, job.reporter);
 }
 
-/// A corrected image gets its first CTF, and any other its second.
+template <class Real>
+void rotate_as(ParticleJob& job, const Path& output, const commands::Rotation& rotation,
+               const commands::Expansion& expansion) {
+  if (rotation.align) require_poses(job);
+  const auto motion = [&](std::size_t image) {
+    return rotation.align
+               ? Motion{.centred = true, .degrees = -job.set.psi(image)}
+               : Motion{.reflected = rotation.reflect, .degrees = rotation.angle.value_or(0)};
+  };
+  const Basis<Real> basis = job.basis<Real>(expansion.basis);
+  const Steps steps{.centre = rotation.align, .least_squares = expansion.least_squares};
+  const auto turn = [&](const Prepared<Real>& batch, std::size_t first) {
+    std::vector<double> angles;
+    for (std::size_t i = 0; i < batch.count(); ++i)
+      angles.push_back(radians(motion(first + i).degrees));
+    if (rotation.reflect) basis.reflect(batch.coefficients, batch.coefficients);
+    basis.rotate(batch.coefficients, angles, batch.coefficients);
+  };
+  write_edited(job, job.recipe(basis, steps), "rotate", output, {motion}, turn);
+}
+
+/// Applying the CTF makes a corrected image raw again, and a raw image premultiplied.
 CtfState state_after_ctf(const ParticleSet& set) {
+  for (std::size_t image = 0; image < set.count(); ++image) {
+    if (set.ctf_state(image) != CtfState::premultiplied) continue;
+    throw DataError(text(set.describe(image),
+                         " has been multiplied by its CTF already; use the original particles"));
+  }
   if (!any_in_state(set, CtfState::corrected)) return CtfState::premultiplied;
-  if (has_ctfs(set))
+  if (has_ctfs(set)) {
     fail(set.source().path(),
          "only some of its particles are CTF-corrected; select one group with `optics_group`");
+  }
   return CtfState::raw;
 }
 
 template <class Real>
-std::vector<Real> kernel_multipliers(Job& job, const Basis<Real>& basis, const Path& path) {
+std::vector<Real> kernel_multipliers(ParticleJob& job, const Basis<Real>& basis, const Path& path) {
   const ParticleSet set = open_set(
       {path}, {.pad = true, .luminance = job.set.source().options().luminance}, job.reporter);
   job.outputs.protect(set.source().files());
@@ -41,92 +100,70 @@ std::vector<Real> kernel_multipliers(Job& job, const Basis<Real>& basis, const P
   return basis.multipliers(View<const Real, 2>(kernel, {size, size}));
 }
 
-}  // namespace
-
-// A basis that ends at the cut-off does the filtering, and less work.
-double Cutoff::fraction(const std::function<double()>& pixel_size) const {
-  if (!resolution) return nyquist.value_or(1);
-  const double finest = 2 * pixel_size();
-  if (*resolution < finest * (1 - 1e-4)) {
-    reject("`resolution` ", *resolution, " Å is finer than the Nyquist limit; give ",
-           rounded(finest, 5), " Å or more");
-  }
-  return finest / *resolution;
-}
-
 template <class Real>
-void lowpass(Job& job, const Path& output, Expansion expansion, const Cutoff& cutoff) {
-  Options& options = expansion.basis;
-  if (!options.bandlimit) {
-    const double fraction =
-        cutoff.fraction([&] { return job.set.source().pixel_size("`resolution`"); });
-    const Settings full(job.set.size(), options, precision_of<Real>);
-    options.bandlimit = std::min(full.bandlimit, fraction * pi * full.disk.radius);
-  }
-  Preparation<Real> preparation(job, basis_for<Real>(job, options),
-                                {.least_squares = expansion.least_squares});
-  ImageOutput<Real> images(job, {output}, job.set.count());
-  preparation.transform(
-      "lowpass", [](const Prepared<Real>& /*batch*/) {}, images.writer());
-  images.finish();
-}
-
-template <class Real>
-void rotate(Job& job, const Path& output, const Expansion& expansion, const Turn& turn) {
-  if (turn.align) require_poses(job, "`align=true`");
-  const auto motion = [&](std::size_t image) {
-    return turn.align ? Motion{true, false, -job.set.psi(image)}
-                      : Motion{false, turn.reflect, turn.degrees.value_or(0)};
-  };
-
-  const Basis<Real> basis = basis_for<Real>(job, expansion.basis);
-  Preparation<Real> preparation(job, basis,
-                                {.centre = turn.align, .least_squares = expansion.least_squares});
-  ImageOutput<Real> images(job, {output}, job.set.count());
-  const auto edit = [&](const Prepared<Real>& batch) {
-    std::vector<double> angles;
-    for (std::size_t i = 0; i < batch.count(); ++i)
-      angles.push_back(radians(motion(batch.first + i).degrees));
-    if (turn.reflect) basis.reflect(batch.coefficients, batch.coefficients);
-    basis.rotate(batch.coefficients, angles, batch.coefficients);
-  };
-  preparation.transform("rotate", edit, images.writer());
-  images.finish({motion});
-}
-
-template <class Real>
-void convolve(Job& job, const Path& output, const Expansion& expansion,
-              const RadialFilter& filter) {
-  const Basis<Real> basis = basis_for<Real>(job, expansion.basis);
-  Preparation<Real> preparation(job, basis,
-                                {.ctf = filter.ctf ? CtfUse::apply : CtfUse::ignore,
-                                 .least_squares = expansion.least_squares});
-  const StarUpdates updates =
-      filter.ctf ? StarUpdates{.ctf_state = state_after_ctf(job.set)} : StarUpdates{};
+void convolve_as(ParticleJob& job, const Path& output, const commands::RadialFilter& filter,
+                 const commands::Expansion& expansion) {
+  const Basis<Real> basis = job.basis<Real>(expansion.basis);
+  const Recipe<Real> recipe = job.recipe(basis, {.ctf = filter.ctf ? CtfUse::apply : CtfUse::ignore,
+                                                 .least_squares = expansion.least_squares});
+  StarUpdates updates;
   std::vector<Real> shared;
-  if (filter.gaussian) {
+  if (filter.ctf) {
+    updates.ctf_state = state_after_ctf(job.set);
+  } else if (filter.gaussian) {
     shared = basis.multipliers([sigma = *filter.gaussian](double frequency) {
       return std::exp(-2 * square(pi * sigma * frequency));
     });
-  } else if (!filter.ctf) {
+  } else {
     shared = kernel_multipliers(job, basis, filter.kernel);
   }
-
-  ImageOutput<Real> images(job, {output}, job.set.count());
-  const auto edit = [&](const Prepared<Real>& batch) {
+  const auto multiply = [&](const Prepared<Real>& batch, std::size_t /*first*/) {
     basis.convolve(batch.coefficients,
-                   filter.ctf ? batch.multipliers : View<const Real, 2>(shared, {1, shared.size()}),
+                   filter.ctf ? batch.multipliers : View<Real, 2>(shared, {1, shared.size()}),
                    batch.coefficients);
   };
-  preparation.transform("convolve", edit, images.writer());
-  images.finish(updates);
+  write_edited(job, recipe, "convolve", output, updates, multiply);
 }
 
-template void lowpass<float>(Job&, const Path&, Expansion, const Cutoff&);
-template void lowpass<double>(Job&, const Path&, Expansion, const Cutoff&);
-template void rotate<float>(Job&, const Path&, const Expansion&, const Turn&);
-template void rotate<double>(Job&, const Path&, const Expansion&, const Turn&);
-template void convolve<float>(Job&, const Path&, const Expansion&, const RadialFilter&);
-template void convolve<double>(Job&, const Path&, const Expansion&, const RadialFilter&);
-
+}  // namespace
 }  // namespace fdht::detail
+
+namespace fdht {
+
+void commands::lowpass(const Input& input, const Output& output, const Cutoff& cutoff,
+                       const Expansion& expansion, const Monitor& monitor) {
+  using namespace detail;
+  require_one_of("`resolution`, `nyquist` and `bandlimit`",
+                 {cutoff.resolution.has_value(), cutoff.nyquist.has_value(),
+                  expansion.basis.bandlimit.has_value()});
+  require_positive("`resolution`", cutoff.resolution);
+  if (cutoff.nyquist && !(*cutoff.nyquist > 0 && *cutoff.nyquist <= 1))
+    reject("`nyquist` is ", *cutoff.nyquist, "; give a fraction above 0 and at most 1");
+  if (input.volume) return lowpass_map(only_map_of(input), output, cutoff, expansion, monitor);
+  ParticleJob job(images_of(input, expansion), monitor, output);
+  (expansion.is_double() ? lowpass_as<double> : lowpass_as<float>)(job, output.path, cutoff,
+                                                                   expansion);
+}
+
+void commands::rotate(const Input& input, const Output& output, const Rotation& rotation,
+                      const Expansion& expansion, const Monitor& monitor) {
+  using namespace detail;
+  require_one_of("`align` and `angle` (or `reflect`)",
+                 {rotation.align, rotation.angle || rotation.reflect});
+  ParticleJob job(images_of(input, expansion), monitor, output);
+  (expansion.is_double() ? rotate_as<double> : rotate_as<float>)(job, output.path, rotation,
+                                                                 expansion);
+}
+
+void commands::convolve(const Input& input, const Output& output, const RadialFilter& filter,
+                        const Expansion& expansion, const Monitor& monitor) {
+  using namespace detail;
+  require_one_of("`kernel`, `gaussian` and `ctf`",
+                 {!filter.kernel.empty(), filter.gaussian.has_value(), filter.ctf});
+  require_positive("`gaussian`", filter.gaussian);
+  ParticleJob job(images_of(input, expansion), monitor, output);
+  (expansion.is_double() ? convolve_as<double> : convolve_as<float>)(job, output.path, filter,
+                                                                     expansion);
+}
+
+}  // namespace fdht

@@ -1,9 +1,12 @@
-#include "particles/passes/info.hpp"
-
+// The command info: what is understood of some files, as named facts.
 #include <set>
 
 #include "io/coefficients.hpp"
+#include "io/json.hpp"
+#include "particles/checks/ctf_checks.hpp"
 #include "particles/checks/pose_checks.hpp"
+#include "particles/passes/common/command_input.hpp"
+#include "particles/passes/common/preparation_log.hpp"
 #include "particles/passes/pca/noise_levels.hpp"
 #include "particles/set/reader.hpp"
 
@@ -35,7 +38,7 @@ void describe_particles(const ParticleSet& set, Json& facts) {
   facts["poses_are_3d"] = std::ranges::any_of(set.tables(), &ParticleTable::has_views);
 }
 
-/// Repairs a sample, as denoise would.
+/// Surveys the pixels, and repairs a sample of them as denoise would.
 void describe_pixels(const ParticleSet& set, Reporter& reporter, Json& facts) {
   const std::size_t size = set.stored_size();
   const Survey survey = survey_images(set, reporter);
@@ -46,25 +49,34 @@ void describe_pixels(const ParticleSet& set, Reporter& reporter, Json& facts) {
   facts["noise_seen_in"] = places[static_cast<int>(survey.mask.noise_place)];
   const auto radius = static_cast<double>(divide_up<std::size_t>(size, 2));
   warn_if_masked(survey.mask, radius, reporter);
+  if (survey.deviation == 0 && survey.mask.noise_place != NoisePlace::nowhere) {
+    reporter.note(text("the noise has no usual deviation, since ",
+                       any_in_state(set, CtfState::premultiplied) ? "it has passed each image's CTF"
+                       : survey.mask.has_background()
+                           ? "the background may be only the particles' fringes"
+                           : "no part of the images is background alone",
+                       "; repairs leave the images' scales as they are"));
+  }
   if (set.source().options().no_repair) return;
 
-  const ParticleSet sample =
-      set.select(spread_sample(set, std::clamp<std::size_t>((1 << 26) / (size * size), 8, 4000)));
+  // The sample is sized for a fraction of a second: 64 million pixels, in 8 to 4000 images.
+  const std::size_t wanted = std::clamp<std::size_t>((1 << 26) / (size * size), 8, 4000);
+  const ParticleSet sample = set.select(spread_sample(set, wanted));
   facts["images_checked"] = sample.count();
-  Repairs<double> repairs(sample, survey, std::nullopt, has_ctfs(set));
   warn_of_unrepaired(survey, reporter);
+  const Steps steps{.ctf = has_ctfs(set) ? CtfUse::flip : CtfUse::ignore, .repair = true};
   Reader reader(sample);
   std::vector<double> pixels(size * size);
+  PreparationLog log;
   for (std::size_t image = 0; image < sample.count(); ++image) {
     reader.read_stored_checked(radius / set.source().box_scale(), image, 1, pixels.data());
-    repairs.apply(image, {pixels, {1, size, size}}, 1);
+    log.add(repair<double>({pixels, {1, size, size}}, steps, survey, 1), sample, image);
   }
-  repairs.take_counts().report(
-      set.source(), reporter,
-      sample.count() < set.count() ? text(" of the ", sample.count(), " sampled") : "");
+  log.report({sample, survey, reporter}, steps, reporter,
+             sample.count() < set.count() ? text(" of the ", sample.count(), " sampled") : "");
 }
 
-/// What a pass would refuse is only a warning here, and stops no other check.
+/// Runs a check. What a pass would refuse is only a warning here, and stops no other check.
 void try_check(Reporter& reporter, const std::function<void()>& check) {
   try {
     check();
@@ -83,8 +95,6 @@ std::string pixel_size_origin(const Source& source) {
   const bool is_table = source.pixel_size_origin() == "STAR file";
   return is_table ? format_of(source) + " file" : source.pixel_size_origin();
 }
-
-}  // namespace
 
 Json describe_images(const ParticleSet& set, Reporter& reporter) {
   const Source& source = set.source();
@@ -107,10 +117,10 @@ Json describe_images(const ParticleSet& set, Reporter& reporter) {
   facts["pixel_size_source"] = source.pixel_size() ? Json(pixel_size_origin(source)) : Json();
   if (!source.tables().empty()) describe_particles(set, facts);
   try_check(reporter, [&] {
-    if (has_ctfs(set)) check_particle_ctfs(set, !source.options().no_repair, false, reporter);
+    if (has_ctfs(set)) check_particle_ctfs(set, {.repair = !source.options().no_repair}, reporter);
   });
   try_check(reporter, [&] { check_psi(set, reporter); });
-  // Only averages suffer from these, so they are no faults of the files.
+  // Mixed views spoil only averages, so they are no fault of the files and get only a note.
   try_check(reporter, [&] {
     if (const auto views = describe_mixed_views(set)) reporter.note("for deconvolve, " + *views);
   });
@@ -153,4 +163,19 @@ Json describe_coefficients(const Path& path, Reporter& reporter) {
       description);
 }
 
+}  // namespace
 }  // namespace fdht::detail
+
+namespace fdht {
+
+std::string commands::info(const Input& input, const Monitor& monitor) {
+  using namespace detail;
+  Reporter reporter(monitor);
+  const auto& [paths, options, volume] = images_of(input);
+  if (paths.size() == 1 && io::holds_coefficients(options.working_folder / paths[0]))
+    return io::print_json(describe_coefficients(options.working_folder / paths[0], reporter));
+  return io::print_json(
+      describe_images(open_set(paths, options, reporter, Strictness::lenient), reporter));
+}
+
+}  // namespace fdht

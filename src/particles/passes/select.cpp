@@ -1,7 +1,5 @@
-#include "particles/passes/select.hpp"
-
+// The command select: keeps the particles of some classes. No image is read.
 #include <map>
-#include <set>
 
 #include "particles/passes/classify/files.hpp"
 #include "particles/write/star_rewrite.hpp"
@@ -9,7 +7,7 @@
 namespace fdht::detail::class2d {
 namespace {
 
-/// As in RELION, each file's name gives the others'.
+/// The files of a run. As in RELION, the name of any one gives the names of the others.
 struct RunFiles {
   Path data, model = {}, optimiser = {};
 };
@@ -24,7 +22,7 @@ RunFiles run_files(const Path& input) {
           with_suffix(prefix, suffix::optimiser)};
 }
 
-/// By class number. It is infinite where the model gives none.
+/// Returns the resolution of each class by its number. It is infinite where the model gives none.
 std::map<int, double> resolutions_in(const Path& model, Reporter& reporter) {
   const ParticleTable table(TableFiles{model, TableFiles::references}, {}, reporter);
   const std::vector<std::string> values = table.has_label("rlnEstimatedResolution")
@@ -46,7 +44,7 @@ bool is_among(int number, const std::vector<NumberRange>& ranges) {
   });
 }
 
-void check_numbers(const ClassChoice& choice, int highest) {
+void check_numbers(const SelectOptions& choice, int highest) {
   for (const auto* const ranges : {&choice.keep, &choice.drop}) {
     for (const NumberRange& range : *ranges) {
       if (range.last <= static_cast<std::size_t>(highest)) continue;
@@ -56,78 +54,93 @@ void check_numbers(const ClassChoice& choice, int highest) {
   }
 }
 
-}  // namespace
-
-void select_classes(const Path& input, const ClassChoice& choice, const Path& output,
-                    io::Outputs& outputs, Reporter& reporter) {
+void check_options(const Output& output, const SelectOptions& choice) {
   if (choice.keep.empty() && choice.drop.empty() && !choice.min_count && !choice.resolution)
     reject("give at least one of `keep`, `drop`, `min_count` and `resolution`");
+  check_ranges("`keep`", choice.keep);
+  check_ranges("`drop`", choice.drop);
   require_positive("`min_count`", choice.min_count);
   require_positive("`resolution`", choice.resolution);
-  if (io::format_of_name(output) != io::Format::star)
-    reject("the selection is a STAR file, so -o ", output.string(), " must end in .star");
+  if (!output.path.empty() && io::format_of_name(output.path) != io::Format::star)
+    reject("the selection is a STAR file, so the output ", output.path.string(),
+           " must end in .star");
+}
 
-  const RunFiles files = run_files(input);
-  if (io::InputFile file(files.data); io::recognize(file) != io::Format::star)
-    fail(files.data, "it is no STAR file; name the _data.star file of a classification");
-  const ParticleTable table(star_files(files.data, {}), {}, reporter);
-  if (!table.has_classes() || table.files().dialect == TableFiles::references)
-    fail(files.data, "it gives no particle a class; name the _data.star file of a classification");
-  const bool has_model = std::filesystem::exists(files.model);
-  if (choice.resolution && !has_model) {
-    fail(files.data,
-         "`resolution` needs the _model.star file beside its _data.star; put it there, "
-         "or choose by number or count");
-  }
-  const std::map<int, double> resolutions =
-      has_model ? resolutions_in(files.model, reporter) : std::map<int, double>();
-  outputs.protect({files.data, files.model, files.optimiser});
-
+/// Returns the classes that pass, in rising order. It refuses a choice that none passes.
+std::vector<int> chosen_classes(const ParticleTable& table,
+                                const std::map<int, double>& resolutions,
+                                const SelectOptions& choice) {
   std::map<int, std::size_t> counts;
   for (std::size_t row = 0; row < table.size(); ++row) {
     if (const std::optional<int> number = table.class_number(row)) ++counts[*number];
   }
   check_numbers(choice, std::max({0, counts.rbegin()->first,
                                   resolutions.empty() ? 0 : resolutions.rbegin()->first}));
-  std::set<int> kept;
-  std::vector<std::string> names;
+  // The sheet shows three digits, and a class must pass when its figure is typed in.
+  const auto is_sharp = [&](int number) {
+    if (!choice.resolution || !resolutions.contains(number)) return !choice.resolution;
+    const double exact = resolutions.at(number);
+    return std::min(exact, io::parse_number(rounded(exact)).value_or(exact)) <= *choice.resolution;
+  };
+  std::vector<int> kept;
   for (const auto& [number, count] : counts) {
-    // The sheet shows three digits, and a class whose figure is typed must pass.
-    const bool is_sharp =
-        !choice.resolution ||
-        (resolutions.contains(number) &&
-         std::min(resolutions.at(number),
-                  io::parse_number(rounded(resolutions.at(number))).value_or(INFINITY)) <=
-             *choice.resolution);
-    if (is_sharp && (choice.keep.empty() || is_among(number, choice.keep)) &&
+    if (is_sharp(number) && (choice.keep.empty() || is_among(number, choice.keep)) &&
         !is_among(number, choice.drop) &&
-        std::cmp_greater_equal(count, choice.min_count.value_or(0))) {
-      kept.insert(number);
-      names.push_back(text(number));
-    }
+        std::cmp_greater_equal(count, choice.min_count.value_or(0)))
+      kept.push_back(number);
   }
-  if (kept.empty()) {
-    const auto by_value = [](const auto& entry) { return entry.second; };
-    const double finest = resolutions.empty()
-                              ? INFINITY
-                              : std::ranges::min_element(resolutions, {}, by_value)->second;
-    fail(files.data, "no class with particles passes: the largest has ",
-         std::ranges::max_element(counts, {}, by_value)->second,
-         std::isfinite(finest) ? text(", and the finest resolution is ", rounded(finest)) : "",
-         "; loosen the choice");
-  }
-
-  std::vector<std::size_t> rows;
-  for (std::size_t row = 0; row < table.size(); ++row) {
-    const std::optional<int> number = table.class_number(row);
-    if (number && kept.contains(*number)) rows.push_back(row);
-  }
-  rewrite_star(table,
-               {rows.size(), [&](std::size_t i) { return rows[i]; },
-                [](std::size_t /*i*/) { return NewRow{}; }},
-               outputs.create(output));
-  reporter.note(text("kept ", rows.size(), " of ", counted(table.size(), "particle"), ", in ",
-                     kept.size() == 1 ? "class " : "classes ", listed(names)));
+  if (!kept.empty()) return kept;
+  const auto by_value = [](const auto& entry) { return entry.second; };
+  const double finest =
+      resolutions.empty() ? INFINITY : std::ranges::min_element(resolutions, {}, by_value)->second;
+  fail(table.path(), "no class with particles passes: the largest has ",
+       std::ranges::max_element(counts, {}, by_value)->second,
+       std::isfinite(finest) ? text(", and the finest resolution is ", rounded(finest)) : "",
+       "; loosen the choice");
 }
 
+}  // namespace
 }  // namespace fdht::detail::class2d
+
+namespace fdht {
+
+Selection select(const io::Path& run, const Output& output, const SelectOptions& options,
+                 const Monitor& monitor) {
+  using namespace detail;
+  class2d::check_options(output, options);
+  Job job(monitor, output);
+  const auto [data, model, optimiser] = class2d::run_files(run);
+  if (io::InputFile file(data); io::recognize(file) != io::Format::star)
+    fail(data, "it is no STAR file; name the _data.star file of a classification");
+  const ParticleTable table(star_files(data, {}), {}, job.reporter);
+  if (!table.has_classes() || table.files().dialect == TableFiles::references)
+    fail(data, "it gives no particle a class; name the _data.star file of a classification");
+  if (options.resolution && !exists(model)) {
+    fail(data,
+         "`resolution` needs the _model.star file beside its _data.star; put it there, "
+         "or choose by number or count");
+  }
+  const auto resolutions =
+      exists(model) ? class2d::resolutions_in(model, job.reporter) : std::map<int, double>();
+
+  Selection kept{data, {}, class2d::chosen_classes(table, resolutions, options)};
+  for (std::size_t row = 0; row < table.size(); ++row) {
+    const std::optional<int> number = table.class_number(row);
+    if (number && std::ranges::binary_search(kept.classes, *number)) kept.indices.push_back(row);
+  }
+  if (!output.path.empty()) {
+    job.outputs.protect({data, model, optimiser});
+    rewrite_star(table,
+                 {kept.indices.size(), [&](std::size_t i) { return kept.indices[i]; },
+                  [](std::size_t /*i*/) { return NewRow{}; }},
+                 job.outputs.create(output.path));
+  }
+  std::vector<std::string> names;
+  for (const int number : kept.classes) names.push_back(text(number));
+  job.reporter.note(text("kept ", kept.indices.size(), " of ", counted(table.size(), "particle"),
+                         ", in ", names.size() == 1 ? "class " : "classes ", listed(names)));
+  job.commit();
+  return kept;
+}
+
+}  // namespace fdht

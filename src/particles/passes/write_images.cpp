@@ -1,18 +1,19 @@
-#include "particles/passes/write_images.hpp"
-
+// The command downsample, and write_images: writes images as they are, from a set or from memory.
 #include <algorithm>
 #include <limits>
 
+#include "fdht/passes.hpp"
 #include "job/pipeline.hpp"
+#include "particles/passes/common/particle_job.hpp"
 #include "particles/set/reader.hpp"
 #include "particles/write/image_output.hpp"
-#include "pixels/fourier_edit.hpp"
 #include "support/arguments.hpp"
 
 namespace fdht::detail {
 namespace {
 
-/// Only NPY keeps doubles, so in the others a value may not be beyond a float's range either.
+/// Returns the index of the first value that would not be finite in the file. Only NPY keeps
+/// doubles.
 template <class Real>
 std::size_t first_unstorable(std::span<const Real> values, io::Format format) {
   if (std::is_same_v<Real, float> || format == io::Format::npy)
@@ -22,25 +23,24 @@ std::size_t first_unstorable(std::span<const Real> values, io::Format format) {
          values.begin();
 }
 
-void warn_if_a_mask_is_blurred(Job& job) {
+void warn_if_a_mask_is_blurred(ParticleJob& job) {
   const NoisePlace place = job.survey().mask.noise_place;
   if (place != NoisePlace::ring && place != NoisePlace::top_of_band) return;
   job.reporter.warn(
       "the images are masked, and shrinking blurs the mask so that their noise is harder to "
-      "measure; "
-      "for pca or denoise, pass `box` to that command and give it the originals");
+      "measure; for pca or denoise, pass `box` to that command and give it the originals");
 }
 
 template <class Real>
-void copy_as(Job& job, const Path& output, int threads) {
-  using Batch = typename Pipeline<Real>::Batch;
+void copy_as(ParticleJob& job, const Path& output, int threads) {
+  using Piece = typename Pipeline<Real>::Batch;
   const std::size_t size = job.set.stored_size();
   const std::size_t box = job.set.size();
   const io::Format format = io::format_of_name(output).value_or(io::Format::mrc);
-  ImageOutput<Real> images(job, {output}, job.set.count());
+  ImageOutput<Real> images(job, job.set, output, job.set.count());
   if (box != size) warn_if_a_mask_is_blurred(job);
   Readers readers(job.set, threads);
-  const auto read = [&](const Batch& batch) {
+  const auto read = [&](const Piece& batch) {
     readers.share(batch.count, [&](Reader& reader, std::size_t first, std::size_t count) {
       Real* const pixels = batch.in + first * size * size;
       reader.read_stored(batch.first + first, count, pixels);
@@ -53,59 +53,80 @@ void copy_as(Job& job, const Path& output, int threads) {
       }
     });
   };
-  const FourierEdit<Real> trip(job.set.stored_size(), job.set.size());
-  const auto copy = [&](const Batch& batch) {
-    trip.apply({batch.in, {batch.count, size, size}}, {}, {batch.out, {batch.count, box, box}},
-               threads);
+  const FourierEdit<Real> shrink(job.set.stored_size(), job.set.size());
+  const auto copy = [&](const Piece& batch) {
+    shrink.apply({batch.in, {batch.count, size, size}}, {}, {batch.out, {batch.count, box, box}},
+                 threads);
   };
   Pipeline<Real>{job.set.count(), threads, size * size, box * box, read, copy, &images.writer()}
       .run(job.reporter, "write");
-  images.finish();
+  images.finish(job.set);
 }
 
 }  // namespace
+}  // namespace fdht::detail
+
+namespace fdht {
 
 template <class Real>
-ImageFile<Real>::ImageFile(const Path& path, bool force, const std::array<std::size_t, 3>& shape,
-                           std::optional<double> pixel_size)
-    : info_{io::stack_format(path), shape[0],           shape[1],  shape[2],
-            io::native_type<Real>,  io::Channels::grey, pixel_size},
-      outputs_(force) {
+void write_images_in_pieces(const Output& output, const std::array<std::size_t, 3>& shape,
+                            const std::function<View<const Real, 3>()>& next,
+                            std::optional<double> pixel_size) {
+  using namespace detail;
+  const auto [total, rows, columns] = shape;
+  const io::Format format = io::stack_format(output.path);
   if (std::ranges::count(shape, 0) > 0)
     reject("write_images: images have shape ", shape, ", and so no pixels; give one or more");
   require_positive("write_images: pixel_size", pixel_size);
-  writer_ = create_stack(outputs_.create(path), info_);
-}
-
-template <class Real>
-void ImageFile<Real>::append(View<const Real, 3> images) {
-  const std::size_t count = std::min(images.shape(0), info_.count - written_);
-  Check("write_images", count).shape("images", images.shape(), {count, info_.rows, info_.columns});
-  const std::span<const Real> values(images.data(), images.size());
-  if (const std::size_t bad = first_unstorable(values, info_.format); bad < values.size()) {
-    reject("write_images: images[", written_ + bad / info_.samples(), ", ",
-           bad / info_.columns % info_.rows, ", ", bad % info_.columns, "] is ", values[bad],
-           "; every value must be finite",
-           std::isfinite(values[bad]) ? " in float32, unless the file is .npy" : "");
+  io::Outputs outputs(output.force);
+  const auto writer = create_stack(
+      outputs.create(output.path),
+      {format, total, rows, columns, io::native_type<Real>, io::Channels::grey, pixel_size});
+  for (std::size_t written = 0; written < total;) {
+    const View<const Real, 3> images = next();
+    const std::size_t count = std::clamp<std::size_t>(images.shape(0), 1, total - written);
+    Check("write_images", count).shape("images", images.shape(), {count, rows, columns});
+    const std::span<const Real> values(images.data(), images.size());
+    if (const std::size_t bad = first_unstorable(values, format); bad < values.size()) {
+      reject("write_images: images[", written + bad / (rows * columns), ", ", bad / columns % rows,
+             ", ", bad % columns, "] is ", values[bad], "; every value must be finite",
+             std::isfinite(values[bad]) ? " in float32, unless the file is .npy" : "");
+    }
+    writer->append(values);
+    written += count;
   }
-  writer_->append(values);
-  written_ += count;
+  writer->finish();
+  outputs.commit();
 }
 
-template <class Real>
-void ImageFile<Real>::commit() {
-  if (written_ != info_.count) throw std::logic_error("write_images: some images are missing");
-  writer_->finish();
-  outputs_.commit();
+void write_images(const Output& output, View<const float, 3> images,
+                  std::optional<double> pixel_size) {
+  write_images_in_pieces<float>(
+      output, images.shape(), [&] { return images; }, pixel_size);
 }
 
-void copy_images(Job& job, const Path& output, int threads) {
-  if (output.empty()) reject("write_images: the path is empty; name a file");
-  job.set.source().stores_doubles() ? copy_as<double>(job, output, threads)
-                                    : copy_as<float>(job, output, threads);
+void write_images(const Output& output, View<const double, 3> images,
+                  std::optional<double> pixel_size) {
+  write_images_in_pieces<double>(
+      output, images.shape(), [&] { return images; }, pixel_size);
 }
 
-template class ImageFile<float>;
-template class ImageFile<double>;
+void write_images(const Output& output, const Particles& particles, const Monitor& monitor,
+                  std::optional<int> threads) {
+  using namespace detail;
+  ParticleJob job(particles, monitor, output);
+  if (output.path.empty()) reject("write_images: the path is empty; name a file");
+  (particles.stores_doubles()
+       ? copy_as<double>
+       : copy_as<float>)(job, output.path, checked_threads("write_images", threads));
+  job.commit();
+}
 
-}  // namespace fdht::detail
+template void write_images_in_pieces(const Output&, const std::array<std::size_t, 3>&,
+                                     const std::function<View<const float, 3>()>&,
+                                     std::optional<double>);
+template void write_images_in_pieces(const Output&, const std::array<std::size_t, 3>&,
+                                     const std::function<View<const double, 3>()>&,
+                                     std::optional<double>);
+
+}  // namespace fdht

@@ -1,47 +1,44 @@
-// Makes each particle's CTF radial, so that it is diagonal in the basis.
+// Splits each particle's CTF into a phase flip, which may be astigmatic, and a radial filter, which
+// is diagonal in the basis.
 #pragma once
 
-#include "particles/checks/ctf_checks.hpp"
-#include "pixels/fourier_edit.hpp"
+#include "particles/prepare/recipe.hpp"
 
 namespace fdht::detail {
 
-/// The set must have passed check_particle_ctfs.
+/// The noise of a premultiplied image has passed its CTF, but every estimator assumes noise that
+/// has not. So that filter is divided out of the coefficients.
 template <class Real>
-class ParticleCtfs {
- public:
-  ParticleCtfs(const ParticleSet& set, const Basis<Real>& basis, bool repairs,
-               bool keeps_second_ctf)
-      : set_(set), basis_(basis), repairs_(repairs), keeps_second_ctf_(keeps_second_ctf) {}
+struct NoiseFilters {
+  void divide(View<Real, 2> coefficients) const {
+    for (std::size_t i = 0; i < of_image.size(); ++i) {
+      for (Real* value = coefficients[i].data(); const Real h : of_image[i]) *value++ *= 1 / h;
+    }
+  }
+  void multiply(View<Real, 2> coefficients) const {
+    for (std::size_t i = 0; i < of_image.size(); ++i) {
+      for (Real* value = coefficients[i].data(); const Real h : of_image[i]) *value++ *= h;
+    }
+  }
 
-  void change_band(const Basis<Real>& other) { basis_ = other; }
-
-  /// Asks for the phases of raw images to be flipped. Returns the filter that is left in each image
-  /// once it has been whitened, as multipliers that last until the next call.
-  View<const Real, 2> flip(std::size_t first, std::span<Edit> edits);
-  /// Of those images, divides the premultiplied ones by the filter of their noise, or multiplies
-  /// them again. Their noise then has none, as every estimator assumes.
-  void whiten(View<Real, 2> coefficients, bool undo = false) const;
-  /// Adds the squared CTF of each premultiplied image, and 1 for any other, to `powers`.
-  void add_noise_powers(std::size_t first, std::size_t count, std::span<double> powers);
-
-  /// Returns multipliers that apply each CTF, and asks for astigmatic images to be flipped.
-  View<const Real, 2> prepare_to_apply(std::size_t first, std::span<Edit> edits);
-
- private:
-  /// Fills ctfs_ and states_, and returns the CTFs at their mean defocus.
-  View<Real, 2> load(std::size_t first, std::size_t count, bool of_corrected);
-
-  void split_premultiplied(const Ctf& ctf, std::span<Real> filter,
-                           std::vector<Real>& of_noise) const;
-
-  const ParticleSet& set_;
-  Basis<Real> basis_;
-  bool repairs_, keeps_second_ctf_;
-  std::vector<Ctf> ctfs_;
-  std::vector<CtfState> states_;
-  Buffer<Real> multipliers_;
-  std::vector<std::vector<Real>> noise_filters_;  // Empty for an image whose noise has none.
+  /// One filter for each image. It is empty for an image whose noise has passed none.
+  std::vector<std::vector<Real>> of_image;
 };
+
+bool needs_flip(const ParticleFacts& particle, CtfUse use);
+
+/// Writes each particle's CTF at its mean defocus, as one row of multipliers.
+template <class Real>
+void mean_ctfs(const std::vector<ParticleFacts>& particles, const Basis<Real>& basis,
+               View<Real, 2> multipliers) {
+  std::vector<Ctf> ctfs;
+  for (const ParticleFacts& particle : particles) ctfs.push_back(particle.ctf);
+  basis.ctf(ctfs, multipliers);
+}
+
+/// Writes the multipliers that the recipe's CtfUse describes, and returns the filters of the noise.
+template <class Real>
+NoiseFilters<Real> radial_filters(const std::vector<ParticleFacts>& particles,
+                                  const Recipe<Real>& recipe, View<Real, 2> multipliers);
 
 }  // namespace fdht::detail

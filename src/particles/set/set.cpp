@@ -61,11 +61,32 @@ std::vector<const ParticleTable*> ParticleSet::tables() const {
 }
 
 ParticleSet open_set(const std::vector<Path>& paths, const ParticleOptions& options,
-                     Reporter& reporter, const WorkingFolder& folder) {
-  auto source =
-      std::make_shared<const Source>(paths, options, reporter, Strictness::strict, folder);
-  source->size();
-  return ParticleSet(std::move(source));
+                     Reporter& reporter, Strictness strictness) {
+  check_ranges("`images`", options.images);
+  const Path& folder = options.working_folder;
+  ParticleSet all(
+      std::make_shared<const Source>(paths, options, reporter, strictness,
+                                     folder.empty() ? WorkingFolder() : WorkingFolder(folder)));
+  std::vector<std::size_t> images;
+  for (const auto [first, last] : options.images) {
+    if (last > all.count()) {
+      fail(paths[0], "there are ", all.count(),
+           " images, so `images=", first < last ? text(first, "-") : "", last, "` is out of range");
+    }
+    for (std::size_t number = first; options.images.size() > 1 && number <= last; ++number)
+      images.push_back(number - 1);
+  }
+  if (strictness == Strictness::strict) all.size();  // It throws if they are not square.
+  if (options.images.size() != 1) return images.empty() ? all : all.select(images);
+  const auto [first, last] = options.images[0];
+  return all.slice(first - 1, last - first + 1);
+}
+
+void check_ranges(std::string_view option, const std::vector<NumberRange>& ranges) {
+  for (const auto [first, last] : ranges) {
+    if (first == 0) reject(option, " includes 0; count from 1");
+    if (last < first) reject(option, " runs from ", first, " back to ", last, "; swap the two");
+  }
 }
 
 }  // namespace fdht::detail

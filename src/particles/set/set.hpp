@@ -1,4 +1,4 @@
-// Some of a source's images, in any order: what fdht::Particles holds, and every pass takes.
+// Some of a source's images, in any order. fdht::Particles holds such a set, and passes take one.
 #pragma once
 
 #include <memory>
@@ -12,7 +12,7 @@ namespace fdht::detail {
 /// An `image` is counted within the set, and its `position` within the source. Copies are cheap.
 class ParticleSet {
  public:
-  /// All of its images.
+  /// Makes the set of all the source's images.
   explicit ParticleSet(std::shared_ptr<const Source> source)
       : source_(std::move(source)), count_(source_->count()) {}
   explicit ParticleSet(const Particles& particles) : ParticleSet(*particles.set_) {}
@@ -32,27 +32,30 @@ class ParticleSet {
   std::string describe(std::size_t image) const { return source_->describe(position(image)); }
 
   bool has_row(std::size_t image) const { return source_->has_particle(position(image)); }
-  /// Those that have a row for any of these images.
+  /// Returns the tables that have a row for any of these images.
   std::vector<const ParticleTable*> tables() const;
   // These throw a DataError if the image has no row in a table.
   Particle particle(std::size_t image) const { return source_->particle(position(image)); }
   CtfState ctf_state(std::size_t image) const;
   // An image without a row is centred, at psi 0 and in class 1.
   Offset origin(std::size_t image) const;
-  /// Degrees; 0 if unset.
+  /// Returns rlnAnglePsi in degrees, or 0 if it is unset.
   double psi(std::size_t image) const;
-  /// Nothing if it is unset, though other particles have one.
+  /// Returns nothing if this particle has no class, though others have one.
   std::optional<int> class_number(std::size_t image) const;
 
  private:
   std::shared_ptr<const Source> source_;
-  std::shared_ptr<const std::vector<std::size_t>> positions_;  // Null if they are consecutive.
+  std::shared_ptr<const std::vector<std::size_t>> positions_;  // Null for consecutive images.
   std::size_t first_ = 0;
   std::size_t count_;
 };
 
-/// Checks that the images are square, too.
+/// Opens the files and takes the images that the options name. A strict set has square images.
 ParticleSet open_set(const std::vector<Path>& paths, const ParticleOptions& options,
-                     Reporter& reporter, const WorkingFolder& folder = {});
+                     Reporter& reporter, Strictness strictness = Strictness::strict);
+
+/// Throws std::invalid_argument, in the name of `option`, for a range that is empty or includes 0.
+void check_ranges(std::string_view option, const std::vector<NumberRange>& ranges);
 
 }  // namespace fdht::detail

@@ -1,7 +1,8 @@
-// A result that other processes write, in one stack for each chunk of a set.
+// The images that a cluster's workers make, in one stack for each part of a set.
 #pragma once
 
-#include "particles/write/image_output.hpp"
+#include "job/job.hpp"
+#include "particles/write/star_output.hpp"
 
 namespace fdht::detail {
 
@@ -9,21 +10,23 @@ namespace fdht::detail {
 /// clean.star lists them all. They wait in a hidden folder until all are complete.
 class ChunkedOutput {
  public:
-  /// Checks the names, and claims that of the STAR file.
-  ChunkedOutput(Job& job, const Path& output, std::size_t chunk_size);
+  /// Checks the stacks' names, and claims that of the STAR file.
+  ChunkedOutput(Job& job, const ParticleSet& set, const Path& output, std::size_t chunk_size);
   ChunkedOutput(const ChunkedOutput&) = delete;
   ChunkedOutput& operator=(const ChunkedOutput&) = delete;
-  ~ChunkedOutput() { remove_folder(); }
+  ~ChunkedOutput();
 
-  /// Where each chunk must be written, from any working folder.
-  std::vector<Path> hidden_paths() const;
-  /// Writes the STAR file, and adds the stacks to the job's outputs, which must be committed while
-  /// the folder lasts.
+  /// Returns the full path at which a worker must write the stack that holds this image.
+  Path hidden_path(std::size_t image) const {
+    return folder_ / stacks_[image / chunk_size_].filename();
+  }
+  /// Writes the STAR file, and adds the stacks to the job's outputs. The job must commit them
+  /// before this object is destroyed.
   void finish(const StarUpdates& updates);
-  void remove_folder();
 
  private:
   Job& job_;
+  const ParticleSet& set_;
   std::size_t chunk_size_;
   io::OutputFile* star_ = nullptr;
   std::vector<Path> stacks_;

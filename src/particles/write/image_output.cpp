@@ -24,11 +24,10 @@ class MemoryWriter : public io::StackWriter {
 }  // namespace
 
 template <class Real>
-ImageOutput<Real>::ImageOutput(Job& job, const Destination& destination, std::size_t count)
-    : job_(job), path_(destination.path) {
-  const Source& source = job.set.source();
-  const std::size_t size = source.size();
+ImageOutput<Real>::ImageOutput(Job& job, const ParticleSet& set, Path path, std::size_t count)
+    : reporter_(job.reporter), path_(std::move(path)) {
   if (path_.empty()) {
+    const std::size_t size = set.size();
     require_memory(static_cast<double>(count * size * size * sizeof(Real)),
                    text(count, " images of ", size, " × ", size), "name an output file");
     pixels_.reserve(count * size * size);
@@ -36,33 +35,21 @@ ImageOutput<Real>::ImageOutput(Job& job, const Destination& destination, std::si
     return;
   }
 
-  path_ = stack_path(source, path_);
-  const io::Format format = io::stack_format(path_);
-  writer_ = create_stack(
-      job.outputs.create(path_),
-      {format, count, size, size, io::native_type<Real>, io::Channels::grey, source.pixel_size()});
-  if (!destination.with_star || format == io::Format::png) return;
-  if (!can_write_star(job.set, job.reporter)) return;
-  image_name(1, path_);
+  path_ = stack_path(set.source(), path_);
+  writer_ = create_stack_like<Real>(set.source(), count, job.outputs.create(path_));
+  if (io::stack_format(path_) == io::Format::png || !can_write_star(set, reporter_)) return;
+  image_name(1, path_);  // It throws now if a STAR file cannot hold the name.
   star_ = &job.outputs.create(Path(path_).replace_extension(".star"));
-}
-
-template <class Real>
-std::vector<Real> ImageOutput<Real>::finish(const StarUpdates& updates) {
-  return finish(job_.set, updates);
 }
 
 template <class Real>
 std::vector<Real> ImageOutput<Real>::finish(const ParticleSet& described,
                                             const StarUpdates& updates) {
   writer_->finish();
-  if (star_ != nullptr) {
-    write_star(
-        described, updates, [&](std::size_t image) { return image_name(image + 1, path_); }, *star_,
-        job_.reporter);
-  }
-  if (star_ == nullptr && !path_.empty()) warn_of_stale_star(path_, job_.reporter);
-  job_.reporter.poll();
+  const auto name = [&](std::size_t image) { return image_name(image + 1, path_); };
+  if (star_ != nullptr) write_star(described, updates, name, *star_, reporter_);
+  if (star_ == nullptr && !path_.empty()) warn_of_stale_star(path_, reporter_);
+  reporter_.poll();
   return std::move(pixels_);
 }
 

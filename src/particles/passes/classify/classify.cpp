@@ -1,18 +1,19 @@
-#include "particles/passes/classify/classify.hpp"
-
+// The command classify: learns classes from a sample, and then sweeps all the particles into them.
 #include "io/checksum.hpp"
 #include "particles/passes/classify/clock.hpp"
 #include "particles/passes/classify/crops.hpp"
 #include "particles/passes/classify/files.hpp"
 #include "particles/passes/classify/result.hpp"
 #include "particles/passes/classify/state.hpp"
+#include "particles/passes/classify/sweep.hpp"
+#include "particles/passes/common/references.hpp"
 
-namespace fdht::detail {
-namespace class2d {
+namespace fdht::detail::class2d {
 namespace {
 
-/// Changes with anything that the passes so far depend on, and the state does not hold.
-std::string identity_of(const Job& job, const Plan& plan, const ClassifyOptions& options,
+/// Returns a text that changes with anything that the passes depend on and the state does not hold.
+/// Stored states hold this text, so its form is fixed.
+std::string identity_of(const ParticleJob& job, const Plan& plan, const ClassifyOptions& options,
                         std::span<const float> pictures) {
   const ParticleSet& set = job.set;
   std::uint32_t sum = io::checksum(io::as_bytes(pictures.data(), pictures.size()));
@@ -32,31 +33,35 @@ std::string identity_of(const Job& job, const Plan& plan, const ClassifyOptions&
 
 class Classifier {
  public:
-  Classifier(Job& job, const Plan& plan, const ClassifyOptions& options)
+  Classifier(ParticleJob& job, const Plan& plan, const ClassifyOptions& options)
       : job_(job),
         plan_(plan),
         options_(options),
-        preparation_(job, basis_in(plan.frame, job.set.size(), plan.frame.top_band, plan.threads),
-                     search_recipe(options.no_ctf)),
+        recipe_(search_recipe(job, plan.frame, job.flip_if_known(options.no_ctf), plan.threads)),
         clock_(job, plan) {}
 
-  /// The pictures are at the frame's size.
-  Classification run(std::span<const float> pictures, StateFile* file, const Sweeper& sweeper) {
+  /// The pictures are the references at the frame's size. Without a file, no state is kept.
+  Classification run(std::span<const float> pictures, StateFile* file) {
     file_ = file;
     if (file != nullptr) state_ = file->load(plan_).value_or(Learning{});
     if (state_.passes_done < plan_.passes) learn(pictures);
     while (true) {
-      const Sweep sweep{state_.model, needs_wide_search(),
-                        state_.passes_done + 1 == plan_.all_passes(), options_.no_ctf};
-      const std::string stage = clock_.start(state_.passes_done, sweep.model.band);
-      const Basis<float> basis = sweep.basis(job_.set.size(), plan_.threads);
-      preparation_.change_band(basis);
-      const Halves halves = sweeper ? sweeper(sweep, state_.poses)
-                                    : run_sweep(preparation_, sweep, 0, state_.poses, stage);
-      if (sweep.is_last)
-        return classification_of(job_, sweep.model, basis, halves, state_.poses,
+      const SweepPass pass(recipe_,
+                           {.model = state_.model,
+                            .is_wide = needs_wide_search(),
+                            .is_last = state_.passes_done + 1 == plan_.all_passes()},
+                           clock_.start(state_.passes_done, state_.model.band));
+      auto total =
+          run_pass(job_, pass, options_.cluster, [&](std::size_t first, std::size_t count) {
+            if (count == state_.poses.size()) return std::move(state_.poses);
+            const std::span<const Pose> some = std::span(state_.poses).subspan(first, count);
+            return std::vector(some.begin(), some.end());
+          });
+      pass.finish(total, state_);
+      if (pass.sweep.is_last) {
+        return classification_of(job_, state_.model, pass.recipe.basis, total.halves, state_.poses,
                                  {.renumbers = pictures.empty(), .grows_mask = !options_.diameter});
-      learn_from_sweep(state_, basis, halves);
+      }
       save();
     }
   }
@@ -65,9 +70,9 @@ class Classifier {
   void learn(std::span<const float> pictures) {
     const std::size_t count = plan_.sample.size();
     const std::size_t size = plan_.frame.size;
-    Crops crops(preparation_, plan_.frame, plan_.frame.top_band, count);
-    const Learner learner(plan_.frame, crops.read(preparation_, plan_.sample), plan_.classes,
-                          plan_.passes, plan_.threads);
+    Crops crops(job_.set, recipe_, plan_.frame, plan_.frame.top_band);
+    const Learner learner(plan_.frame, crops.read(job_, plan_.sample), plan_.classes, plan_.passes,
+                          plan_.threads);
     if (state_.passes_done == 0)
       state_ = learner.start({pictures, {pictures.size() / (size * size), size, size}});
     clock_.has_read();
@@ -84,54 +89,69 @@ class Classifier {
     }
   }
 
-  /// Picks that scatter widely leave some particles of the sample stuck beside their place.
+  /// The first sweep searches widely if there are particles that it has not met. It does so too if
+  /// the picks scatter widely, since some of the sample are then stuck beside their true place.
   bool needs_wide_search() const {
+    constexpr double wide_scatter = 0.1;  // A judgement, in radii of the disk.
     return state_.passes_done == plan_.passes &&
-           (plan_.sample.size() < job_.set.count() || state_.model.priors.spread > square(0.1));
+           (plan_.sample.size() < job_.set.count() ||
+            state_.model.priors.spread > square(wide_scatter));
   }
 
   void save() const {
     if (file_ != nullptr) file_->save(state_);
   }
 
-  Job& job_;
+  ParticleJob& job_;
   const Plan& plan_;
   const ClassifyOptions& options_;
-  Preparation<float> preparation_;
+  const Recipe<float> recipe_;
   PassClock clock_;
   Learning state_;
   StateFile* file_ = nullptr;
 };
 
 }  // namespace
-}  // namespace class2d
+}  // namespace fdht::detail::class2d
 
-Classified classify(Job& job, std::optional<int> classes, const References<float>& references,
-                    const Path& output, const ClassifyOptions& options, const Sweeper& sweeper) {
-  using namespace class2d;
-  if (options.resume && output.empty())
+namespace fdht {
+
+Classification classify(const Particles& particles, std::optional<int> classes,
+                        const Output& output, const ClassifyOptions& options,
+                        View<const float, 3> references, const Monitor& monitor) {
+  using namespace detail;
+  using namespace detail::class2d;
+  check_cluster(options.cluster);
+  ParticleJob job(particles, monitor, output);
+  if (options.resume && output.path.empty())
     reject("`resume=true` needs the output of the run that was stopped");
-  const Pictures<float> given =
-      load_pictures(job, references, job.set.size() / 2.0, Mismatch::refuse);
-  const int count = static_cast<int>(given.classes.size());
+  const References<float> given =
+      load_references(job, references, options.reference, job.set.size() / 2.0, Mismatch::refuse);
+  const int count = static_cast<int>(given.count());
   if (!classes && count == 0) reject("give `classes`, or references to start from");
   if (count > 0 && classes.value_or(count) < count) {
     reject("`classes` is ", *classes, ", but there are ", count, " references; give ", count,
            " or more, or leave it out");
   }
   const Plan plan(job, classes.value_or(count), options);
-  const std::vector<float> pictures = cropped_pictures(given.view(), plan.frame);
+  const std::vector<float> pictures = cropped_references(given.view(), plan.frame);
 
   Classifier classifier(job, plan, options);
-  if (output.empty()) return {classifier.run(pictures, nullptr, sweeper), {}};
-  ClassFiles files(job, output);
-  StateFile state(job, with_suffix(output, suffix::state),
-                  identity_of(job, plan, options, pictures), options.resume);
-  Classified result{classifier.run(pictures, &state, sweeper), {}};
+  if (output.path.empty()) return classifier.run(pictures, nullptr);
+  ClassFiles files(job, output.path);
+  StateFile state(job, with_suffix(output.path, suffix::state),
+                  identity_of(job, plan, options, pictures), options);
+  Classification found = classifier.run(pictures, &state);
   state.finish();
-  result.written = files.write(result.found);
+  const std::vector<Path> written = files.write(found);
   state.remove();
-  return result;
+  job.reporter.written(written);
+  return found;
 }
 
-}  // namespace fdht::detail
+void Classification::save(const Output& output, const Monitor& monitor) const {
+  detail::ParticleJob job(particles, monitor, output);
+  job.reporter.written(detail::class2d::ClassFiles(job, output.path).write(*this));
+}
+
+}  // namespace fdht

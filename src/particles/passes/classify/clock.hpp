@@ -9,7 +9,7 @@ namespace fdht::detail::class2d {
 
 class PassClock {
  public:
-  PassClock(const Job& job, const Plan& plan) : job_(job), plan_(plan), units_(job.set) {}
+  PassClock(const ParticleJob& job, const Plan& plan) : job_(job), plan_(plan), units_(job.set) {}
 
   /// Call this once the sample has been read, to record how long that took.
   void has_read() { reading_ = lap() / static_cast<double>(plan_.sample.size()); }
@@ -23,7 +23,7 @@ class PassClock {
   double lap();
   double seconds_left(int done, double band, double last_pass) const;
 
-  const Job& job_;
+  const ParticleJob& job_;
   const Plan& plan_;
   Units units_;
   Clock::time_point mark_ = Clock::now();

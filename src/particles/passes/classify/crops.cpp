@@ -3,16 +3,19 @@
 #include <numeric>
 
 #include "fdht/limits.hpp"
+#include "particles/checks/ctf_checks.hpp"
+#include "particles/passes/common/stream.hpp"
 #include "pixels/disk.hpp"
 #include "support/parallel.hpp"
 
 namespace fdht::detail::class2d {
 namespace {
 
-/// Shifts are periodic, so they bring the step between opposite edges into view. In images with
-/// little fine noise, it would be aligned as if it were a particle. `moved` is in boxes.
+/// Returns a window along one axis that hides the seam between an image's opposite edges, once the
+/// image is `moved` by this fraction of its box. Shifts are periodic, so they bring that seam into
+/// view, and in images with little fine noise it would be aligned as if it were a particle.
 std::vector<float> seam_window(std::size_t size, double moved) {
-  constexpr double width = 1.0 / 12;
+  constexpr double width = 1.0 / 12;  // A judgement, as a fraction of the box.
   std::vector<float> window;
   for (std::size_t i = 0; i < size; ++i) {
     const double place = (static_cast<double>(i) + 0.5) / static_cast<double>(size) - moved;
@@ -24,48 +27,46 @@ std::vector<float> seam_window(std::size_t size, double moved) {
 
 }  // namespace
 
-Crops::Crops(const Preparation<float>& preparation, const Frame& frame, double band,
-             std::size_t count)
-    : size_(frame.size),
-      pairs_(preparation.basis),
-      trip_(preparation.job.set.stored_size(), frame.size) {
-  if (preparation.uses_ctfs()) filter_columns_ = pairs_.within(band);
-  if (preparation.uses_ctfs() && any_in_state(preparation.job.set, CtfState::premultiplied))
-    gain_columns_ = filter_columns_;
-  require_memory(static_cast<double>(count * (size_ * size_ + filter_columns_ + gain_columns_) *
-                                     sizeof(float)),
-                 text("a sample of ", count, " particles"),
-                 "ask for fewer classes or a coarser `resolution`");
-  make_room(count);
+Crops::Crops(const ParticleSet& set, const Recipe<float>& recipe, const Frame& frame, double band)
+    : recipe_(recipe),
+      size_(frame.size),
+      pairs_(recipe.basis),
+      shrink_(recipe.stored_size, frame.size) {
+  if (!recipe.steps.uses_ctfs()) return;
+  filter_columns_ = pairs_.within(band);
+  if (any_in_state(set, CtfState::premultiplied)) gain_columns_ = filter_columns_;
 }
 
-void Crops::make_room(std::size_t count) {
+Images Crops::make_room(std::size_t count) {
   pixels_.resize(count * size_ * size_);
   filters_.resize(count * filter_columns_);
   gains_.resize(count * gain_columns_);
-}
-
-Images Crops::first(std::size_t count) const {
   return {{pixels_.data(), {count, size_, size_}},
           {filters_.data(), {count, filter_columns_}},
           {gains_.data(), {count, gain_columns_}}};
 }
 
-void Crops::load(Preparation<float>& preparation, std::size_t first, View<float, 3> pixels,
-                 std::span<const std::size_t> places) {
-  const std::size_t count = pixels.shape(0);
-  batch_.resize(count * size_ * size_);
-  const View<float, 3> small(batch_.data(), {count, size_, size_});
-  const View<const float, 2> multipliers = preparation.prepare_small(first, pixels, trip_, small);
+void Crops::load(const Prepared<float>& batch, std::span<const std::size_t> places) {
+  // The batch's edits are in the pixels of the box, and the crops have larger ones.
+  const int box = recipe_.basis.size();
+  const double scale = static_cast<double>(size_) / box;
+  std::vector<Edit> edits = batch.edits;
+  for (Edit& edit : edits) {
+    edit.offset = {scale * edit.offset.rows, scale * edit.offset.columns};
+    if (edit.flip) edit.flip->pixel_size /= scale;
+  }
+  shrunk_.resize(batch.count() * size_ * size_);
+  const View<float, 3> small(shrunk_.data(), {batch.count(), size_, size_});
+  shrink_.apply(batch.pixels, edits, small, recipe_.threads());
+
+  const View<const float, 2> multipliers = batch.multipliers;
   std::vector<float> gains(gain_columns_ > 0 ? multipliers.size() : 0, 1);
-  if (gain_columns_ > 0) preparation.ctfs()->whiten({gains, multipliers.shape()});
-  const ParticleSet& set = preparation.job.set;
-  const int threads = threads_worth_starting(static_cast<double>(small.size()),
-                                             *preparation.basis.options().threads);
-  parallel_for(count, threads, [&](std::size_t i, int /*worker*/) {
-    const Offset origin = set.origin(first + i);
-    const std::vector<float> rows = seam_window(size_, origin.rows / set.size());
-    const std::vector<float> columns = seam_window(size_, origin.columns / set.size());
+  if (gain_columns_ > 0) batch.noise_filters.divide({gains, multipliers.shape()});
+  const int threads = threads_worth_starting(static_cast<double>(small.size()), recipe_.threads());
+  parallel_for(batch.count(), threads, [&](std::size_t i, int /*worker*/) {
+    const Offset origin = batch.particles[i].origin;
+    const std::vector<float> rows = seam_window(size_, origin.rows / box);
+    const std::vector<float> columns = seam_window(size_, origin.columns / box);
     const float* from = small[i].data();
     float* to = &pixels_[places[i] * size_ * size_];
     for (const float row : rows) {
@@ -73,40 +74,44 @@ void Crops::load(Preparation<float>& preparation, std::size_t first, View<float,
     }
     for (std::size_t pair = 0; pair < filter_columns_; ++pair)
       filters_[places[i] * filter_columns_ + pair] = multipliers[i][pairs_.cosine[pair]];
-    for (std::size_t pair = 0; pair < gain_columns_; ++pair) {
+    for (std::size_t pair = 0; pair < gain_columns_; ++pair)
       gains_[places[i] * gain_columns_ + pair] =
           gains[i * multipliers.shape(1) + pairs_.cosine[pair]];
-    }
   });
 }
 
-Images Crops::load(Preparation<float>& preparation, std::size_t first, View<float, 3> pixels) {
-  std::vector<std::size_t> places(pixels.shape(0));
+Images Crops::load(const Prepared<float>& batch) {
+  std::vector<std::size_t> places(batch.count());
   std::iota(places.begin(), places.end(), 0);
-  make_room(places.size());
-  load(preparation, first, pixels, places);
-  return this->first(places.size());
+  const Images crops = make_room(places.size());
+  load(batch, places);
+  return crops;
 }
 
-Images Crops::read(const Preparation<float>& whole, std::span<const std::size_t> images) {
+Images Crops::read(const ParticleJob& job, std::span<const std::size_t> images) {
+  const std::size_t values = size_ * size_ + filter_columns_ + gain_columns_;
+  require_memory(static_cast<double>(images.size() * values * sizeof(float)),
+                 text("a sample of ", images.size(), " particles"),
+                 "ask for fewer classes or a coarser `resolution`");
+  const Images crops = make_room(images.size());
   std::vector<std::size_t> places(images.size()), sorted;
   std::iota(places.begin(), places.end(), 0);
   std::ranges::sort(places, {}, [&](std::size_t place) { return images[place]; });
   for (const std::size_t place : places) sorted.push_back(images[place]);
-  SampleOf<float> sample(whole, sorted, /*shows_progress=*/true);
-  const auto keep = [&](std::size_t first, View<float, 3> pixels, float* /*out*/) {
-    load(sample.preparation, first, pixels, std::span(places).subspan(first));
+  const auto keep = [&](const Prepared<float>& batch, std::size_t first, float* /*out*/) {
+    load(batch, std::span(places).subspan(first));
   };
-  sample.preparation.stream_pixels("sample", keep, {});
-  return first(images.size());
+  stream(job.sample(sorted), recipe_, {.name = "sample", .last = Stage::planned}, keep);
+  return crops;
 }
 
-Recipe search_recipe(bool no_ctf) {
-  return {.ctf = no_ctf ? CtfUse::ignore : CtfUse::flip_if_known, .centre = true, .repair = true};
+Recipe<float> search_recipe(ParticleJob& job, const Frame& frame, CtfUse ctf, int threads) {
+  return job.recipe(basis_in(frame, job.set.size(), frame.top_band, threads),
+                    {.ctf = ctf, .centre = true, .repair = true});
 }
 
-std::vector<float> cropped_pictures(View<const float, 3> pictures, const Frame& frame) {
-  const auto [count, size, width] = pictures.shape();
+std::vector<float> cropped_references(View<const float, 3> references, const Frame& frame) {
+  const auto [count, size, width] = references.shape();
   if (count == 0) return {};
   const std::size_t side = frame.size;
   std::vector<float> small(count * side * side), picture(size * width);
@@ -114,11 +119,12 @@ std::vector<float> cropped_pictures(View<const float, 3> pictures, const Frame& 
   const int last_ring = ceil_to_int(disk.radius) - 1;
   const PixelAnnulus whole(disk.size, -1, last_ring);
   const PixelAnnulus rim(disk.size, 7 * last_ring / 8, last_ring);
-  double largest = 0;  // Their scale is free, and must not overflow a transform.
+  // References may have any scale, so they are brought to one that cannot overflow a transform.
+  double largest = 0;
   for (std::size_t i = 0; i < count; ++i)
-    largest = std::max(largest, std::sqrt(whole.sums(pictures[i].data()).squares));
+    largest = std::max(largest, std::sqrt(whole.sums(references[i].data()).squares));
   for (std::size_t i = 0; i < count; ++i) {
-    const float* const given = pictures[i].data();
+    const float* const given = references[i].data();
     const Sums inside = whole.sums(given);
     if (!std::isfinite(inside.sum))
       reject("reference ", i + 1, " is not finite inside the disk; repair it or leave it out");

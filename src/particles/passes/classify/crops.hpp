@@ -1,37 +1,41 @@
-// Prepared particles at the small size at which they are searched.
+// Prepared particles at the small size at which classification searches them.
 #pragma once
 
 #include "estimate/class2d/frame.hpp"
-#include "particles/prepare/preparation.hpp"
+#include "particles/passes/common/particle_job.hpp"
 
 namespace fdht::detail::class2d {
 
-/// The preparation's basis must be in the frame, and reach the band.
+/// The memory for such particles. What its calls return lasts until the next call.
 class Crops {
  public:
-  /// With room for this many, and their filters up to the band.
-  Crops(const Preparation<float>& preparation, const Frame& frame, double band, std::size_t count);
+  /// The filters are kept up to `band`. The recipe's basis must be in the frame, and reach that
+  /// band.
+  Crops(const ParticleSet& set, const Recipe<float>& recipe, const Frame& frame, double band);
 
-  /// Prepares stored pixels, which stay repaired, for the first places.
-  Images load(Preparation<float>& preparation, std::size_t first, View<float, 3> pixels);
-  /// Reads these images of the preparation's set, in the order of their files.
-  Images read(const Preparation<float>& whole, std::span<const std::size_t> images);
+  /// Makes the crops of a batch that has been prepared up to Stage::planned. The batch is
+  /// unchanged.
+  Images load(const Prepared<float>& batch);
+  /// Reads these images of the job's set, in the order of their files. Warnings are off, because
+  /// the pass over the whole set will give them.
+  Images read(const ParticleJob& job, std::span<const std::size_t> images);
 
  private:
-  void load(Preparation<float>& preparation, std::size_t first, View<float, 3> pixels,
-            std::span<const std::size_t> places);
-  void make_room(std::size_t count);
-  Images first(std::size_t count) const;
+  /// Puts image i of the batch at places[i].
+  void load(const Prepared<float>& batch, std::span<const std::size_t> places);
+  Images make_room(std::size_t count);
 
+  const Recipe<float> recipe_;
   std::size_t size_, filter_columns_ = 0, gain_columns_ = 0;
   Pairs pairs_;
-  FourierEdit<float> trip_;
-  Buffer<float> pixels_, filters_, gains_, batch_;
+  FourierEdit<float> shrink_;
+  Buffer<float> pixels_, filters_, gains_, shrunk_;
 };
 
-Recipe search_recipe(bool no_ctf);
+/// Checks the job's particles for a search, and returns the recipe that prepares them for it.
+Recipe<float> search_recipe(ParticleJob& job, const Frame& frame, CtfUse ctf, int threads);
 
-/// The disks of pictures, without the level of their rims, at the frame's size.
-std::vector<float> cropped_pictures(View<const float, 3> pictures, const Frame& frame);
+/// Returns the disks of the references at the frame's size, without the level of their rims.
+std::vector<float> cropped_references(View<const float, 3> references, const Frame& frame);
 
 }  // namespace fdht::detail::class2d

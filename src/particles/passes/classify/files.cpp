@@ -10,8 +10,8 @@
 namespace fdht::detail::class2d {
 namespace {
 
-/// Users may have changed it.
-void check_whole(const Classification& found) {
+/// Checks that the arrays still fit together, since users may have changed them.
+void check_consistent(const Classification& found) {
   const std::size_t classes = found.counts.size();
   const std::size_t count = found.particles.count();
   const bool fits =
@@ -45,7 +45,7 @@ void check_whole(const Classification& found) {
 
 }  // namespace
 
-ClassFiles::ClassFiles(Job& job, const Path& prefix) : job_(job) {
+ClassFiles::ClassFiles(ParticleJob& job, const Path& prefix) : job_(job) {
   if (!prefix.has_filename() || prefix.filename() == "." || prefix.filename() == "..") {
     reject("the output '", prefix.string(),
            "' is a folder; add a stem for the files' names, as in ", (prefix / "run").string());
@@ -54,6 +54,7 @@ ClassFiles::ClassFiles(Job& job, const Path& prefix) : job_(job) {
     reject("the output ", prefix.string(), " is the start of several names; give it as ",
            Path(prefix).replace_extension().string());
   }
+  // This throws now if a STAR file cannot hold the name.
   image_name(1, with_suffix(prefix, suffix::classes));
   check_pose_output(job.set, job.reporter);
   std::error_code ignored;
@@ -92,7 +93,7 @@ void ClassFiles::write_model(const Classification& found) const {
       "\n\n# version 30001\n\ndata_model_classes\n\nloop_\n_rlnReferenceImage #1\n"
       "_rlnClassDistribution #2\n_rlnEstimatedResolution #3\n_rlnClassNumber #4\n");
   for (std::size_t label = 0; label < found.counts.size(); ++label) {
-    // With enough digits to give the count back.
+    // The share gets enough digits to give the count back.
     const double share =
         static_cast<double>(found.counts[label]) / static_cast<double>(found.labels.size());
     const double resolution = found.resolutions[label];
@@ -115,8 +116,8 @@ void ClassFiles::write_optimiser() const {
 
 void ClassFiles::draw(const Classification& found) const {
   const auto pixels = square<std::size_t>(job_.set.size());
-  const auto classes = static_cast<double>(found.counts.size());
-  // One grey scale, which a class of a few bright boxes must not set.
+  // All classes share one grey scale. A class of a few bright boxes must not set it, so it spans
+  // the classes of nine in ten particles.
   std::vector<std::pair<float, std::size_t>> lows, highs;
   std::size_t shown = 0;
   for (std::size_t label = 0; label < found.counts.size(); ++label) {
@@ -137,20 +138,22 @@ void ClassFiles::draw(const Classification& found) const {
   };
   const io::Levels levels{-usual_extreme(lows), usual_extreme(highs)};
 
-  io::Sheet sheet(job_.set.size(), std::max(5, ceil_to_int(std::sqrt(1.5 * classes))));
+  io::Sheet sheet(job_.set.size(), std::max(5, io::columns_for(found.counts.size())));
   const char* const unit = job_.set.source().pixel_size() ? " A" : " px";
   for (const int label : ranked_classes(found)) {
     const double resolution = found.resolutions[label];
     sheet.add(std::span(&found.averages[label * pixels], pixels),
               text(label + 1, ": n=", found.counts[label], "\n",
-                   std::isfinite(resolution) ? rounded(resolution) + unit : "flat"),
+                   std::isfinite(resolution) ? rounded(resolution) + unit
+                   : found.counts[label] > 0 ? "flat"
+                                             : "empty"),
               levels);
   }
   sheet.write(*sheet_);
 }
 
 std::vector<Path> ClassFiles::write(const Classification& found) {
-  check_whole(found);
+  check_consistent(found);
   const std::size_t size = job_.set.size();
   const auto stack = create_stack(
       *classes_, {io::Format::mrc, found.counts.size(), size, size, io::native_type<float>,

@@ -1,4 +1,4 @@
-// A classification as RELION's files, and a sheet.
+// Writes a classification as RELION's files, with a sheet of the averages.
 #pragma once
 
 #include <array>
@@ -9,7 +9,7 @@
 
 namespace fdht::detail::class2d {
 
-/// What follows the prefix in each name.
+/// Each file's name is the output's prefix and one of these.
 namespace suffix {
 inline constexpr std::string_view classes = "_classes.mrcs", sheet = "_classes.png",
                                   data = data_suffix, model = "_model.star",
@@ -17,16 +17,16 @@ inline constexpr std::string_view classes = "_classes.mrcs", sheet = "_classes.p
 inline constexpr std::array all = {classes, sheet, data, model, optimiser, state};
 }  // namespace suffix
 
-/// RELION's resolution for a class without one.
+/// RELION writes this as the resolution of a class that has none.
 inline constexpr double unresolved = 999;
 
 inline Path with_suffix(Path prefix, std::string_view suffix) { return prefix += suffix; }
 
 class ClassFiles {
  public:
-  /// Claims the names among the job's outputs, and makes their folder. That goes again if it is
-  /// left empty.
-  ClassFiles(Job& job, const Path& prefix);
+  /// Claims the names among the job's outputs, and makes their folder. A folder that is left empty
+  /// is removed again.
+  ClassFiles(ParticleJob& job, const Path& prefix);
   ClassFiles(const ClassFiles&) = delete;
   ClassFiles& operator=(const ClassFiles&) = delete;
   ~ClassFiles();
@@ -40,8 +40,8 @@ class ClassFiles {
   void draw(const Classification& found) const;
   void remove_new_folders() const;
 
-  Job& job_;
-  std::vector<Path> new_folders_;  // The innermost first.
+  ParticleJob& job_;
+  std::vector<Path> new_folders_;  // The innermost comes first.
   io::OutputFile *classes_, *sheet_, *data_, *model_, *optimiser_;
 };
 

@@ -8,9 +8,27 @@
 namespace fdht::detail::class2d {
 namespace {
 
-constexpr int smallest_box = 12, most_classes = 10000, most_passes = 1000;
+// The numbers in this file are judgements, made on simulated particles.
 
-void check_counts(const Job& job, int classes, const ClassifyOptions& options) {
+constexpr int smallest_box = 12, most_classes = 10000, most_passes = 1000, usual_passes = 12;
+/// A mask has at least this many pixels across.
+constexpr int narrowest_mask = 6;
+/// The default mask's diameter stays within these fractions of the box.
+constexpr double least_diameter = 0.5, most_diameter = 0.9;
+/// The disk is this many times as wide as the mask, for the signal that the CTF spreads.
+constexpr double room_for_ctf = 1.5;
+/// The disk fills at least this fraction of the box, or the second if the images are masked.
+constexpr double least_fill = 0.6, least_masked_fill = 0.5;
+/// By default, particles are compared in crops of at most this size, and to at most this many Å.
+constexpr double usual_size = 64, usual_resolution = 6;
+/// The default band has at least this many cycles across the disk, and any band has the second.
+constexpr int usual_cycles = 8, fewest_cycles = 2;
+/// The sample has `enough_each` particles for each class and `enough` in all, as far as `budget`
+/// bytes allow. It never has under `fewest_each` for each class.
+constexpr double budget = 512 << 20, enough_each = 200, enough = 6000;
+constexpr std::size_t fewest_each = 20;
+
+void check_counts(const ParticleJob& job, int classes, const ClassifyOptions& options) {
   const std::size_t count = job.set.count();
   if (classes < 1 || classes > most_classes)
     reject("`classes` is ", classes, "; give 1 to ", most_classes);
@@ -22,7 +40,7 @@ void check_counts(const Job& job, int classes, const ClassifyOptions& options) {
     reject("`passes` is ", *options.passes, "; give 1 to ", most_passes);
 }
 
-/// The first `wanted` of a shuffle.
+/// Returns the first `wanted` numbers of a shuffle of `count`.
 std::vector<std::size_t> drawn(std::size_t wanted, std::size_t count, std::uint64_t seed) {
   std::vector<std::size_t> images(count);
   std::iota(images.begin(), images.end(), 0);
@@ -37,21 +55,22 @@ Units::Units(const ParticleSet& set)
     : box(set.size() * set.source().pixel_size().value_or(1)),
       name(set.source().pixel_size() ? "Å" : "pixels") {}
 
-Frame plan_frame(Job& job, const ClassifyOptions& options) {
+Frame plan_frame(ParticleJob& job, const ClassifyOptions& options) {
   const int size = job.set.size();
   if (size < smallest_box) {
     reject("the images are ", size, " pixels wide, but a search needs at least ", smallest_box,
            "; use a larger box");
   }
+  // This throws if the pixel size is in doubt.
   if (job.set.source().pixel_size()) job.set.source().pixel_size("a search over shifts");
   const Units units(job.set);
   require_positive("`diameter`", options.diameter);
   require_positive("`resolution`", options.resolution);
   const double pixel = units.box / size;
   if (options.diameter &&
-      (*options.diameter > units.box * (1 + 1e-3) || *options.diameter < 6 * pixel)) {
+      (*options.diameter > units.box * (1 + 1e-3) || *options.diameter < narrowest_mask * pixel)) {
     reject("`diameter` is ", *options.diameter, " ", units.name, ", but the box is ",
-           rounded(units.box, 4), " wide; give ", rounded(6 * pixel, 4), " to ",
+           rounded(units.box, 4), " wide; give ", rounded(narrowest_mask * pixel, 4), " to ",
            rounded(units.box, 4));
   }
   if (options.max_shift && !(*options.max_shift >= 0 && *options.max_shift <= size / 2.0)) {
@@ -65,22 +84,25 @@ Frame plan_frame(Job& job, const ClassifyOptions& options) {
                          survey.mask.noise_place == NoisePlace::top_of_band;
   const double extracted =
       survey.mask.noise_place == NoisePlace::corners ? survey.inner : survey.mask.edge;
-  const double diameter = options.diameter ? *options.diameter / units.box
-                                           : std::clamp(extracted / stored_radius, 0.5, 0.9);
+  const double diameter =
+      options.diameter ? *options.diameter / units.box
+                       : std::clamp(extracted / stored_radius, least_diameter, most_diameter);
   Frame frame{};
-  // The disk leaves room for what the CTF spreads, but ends where the noise does.
-  frame.fill = std::min(1.0, std::max({0.6, 1.5 * diameter, 1.0 * smallest_box / size}));
-  if (is_masked) frame.fill = std::min(frame.fill, std::max(0.5, survey.mask.edge / stored_radius));
+  frame.fill =
+      std::min(1.0, std::max({least_fill, room_for_ctf * diameter, 1.0 * smallest_box / size}));
+  // In masked images, the disk ends where the noise does.
+  if (is_masked)
+    frame.fill =
+        std::min(frame.fill, std::max(least_masked_fill, survey.mask.edge / stored_radius));
   frame.mask = std::min(diameter / frame.fill, 1 - mask_edge / 2);
   frame.max_shift = options.max_shift.value_or(size / 3.0) / frame.radius(size);
 
-  constexpr double usual_size = 64, usual_resolution = 6;
   double band = pi * frame.fill * (usual_size / 2 - 1);
   if (job.set.source().pixel_size())
     band = std::min(band, units.resolution(frame, usual_resolution));
-  band = std::max(band, 8 * pi);
+  band = std::max(band, usual_cycles * pi);
   if (options.resolution) {
-    const double coarsest = units.resolution(frame, 2 * pi);
+    const double coarsest = units.resolution(frame, fewest_cycles * pi);
     if (*options.resolution > coarsest) {
       reject("`resolution=", *options.resolution, "` ", units.name,
              " leaves nothing to align by; give ", std::floor(coarsest), " or less");
@@ -93,14 +115,13 @@ Frame plan_frame(Job& job, const ClassifyOptions& options) {
   return frame;
 }
 
-Plan::Plan(Job& job, int classes, const ClassifyOptions& options)
+Plan::Plan(ParticleJob& job, int classes, const ClassifyOptions& options)
     : classes(classes),
       threads(checked_threads("classify", options.threads)),
-      passes(options.passes.value_or(12)) {
+      passes(options.passes.value_or(usual_passes)) {
   check_counts(job, classes, options);
   frame = plan_frame(job, options);
   const std::size_t count = job.set.count();
-  constexpr std::size_t fewest_each = 20;
   if (count < fewest_each * classes) {
     job.reporter.warn(text(
         counted(count, "particle"), count == 1 ? " leaves" : " leave", " fewer than ", fewest_each,
@@ -113,19 +134,19 @@ Plan::Plan(Job& job, int classes, const ClassifyOptions& options)
              ": it lists class averages; to classify their particles, give the _data.star file"));
   }
 
-  constexpr double budget = 512 << 20, enough_each = 200, enough = 6000;
   const double bytes = sizeof(float) * (square(frame.size) + square(frame.top_band) / 4);
   const auto wanted = static_cast<std::size_t>(
       std::max(1.0 * fewest_each * classes,
                std::min(budget / bytes, std::max(enough_each * classes, enough))));
   sample = drawn(std::min(count, wanted), count, options.seed);
-  // The sums at full size come last, and must not fail after all the rest.
+  // The sums at full size are made last, so their memory is checked before all the other work.
   const double band = pi * frame.radius(job.set.size());
   require_memory(
       classes * (6 * square(band) + 8.0 * square(job.set.size()) + 100 * square(frame.top_band)),
       text(classes, " classes of ", job.set.size(), " × ", job.set.size()),
       "ask for fewer, or a smaller `box`");
-  // The second is for classes that the first has made much better.
+  // A second sweep pays if the set is half as large again as the sample, since the first then makes
+  // the classes much better.
   sweeps = 2 * count > 3 * wanted ? 2 : 1;
 }
 

@@ -1,4 +1,4 @@
-// From a set and the options to the sizes of a search. Bad options are refused here.
+// Decides the sizes of a search from a set and the options, and refuses bad options.
 #pragma once
 
 #include "estimate/class2d/frame.hpp"
@@ -7,31 +7,31 @@
 
 namespace fdht::detail::class2d {
 
-/// A set's lengths for users: Å, or pixels if it has no pixel size.
+/// The unit in which users see a set's lengths: Å, or pixels if it has no pixel size.
 struct Units {
   explicit Units(const ParticleSet& set);
 
-  /// The period of the wave at a band, and the other way round.
+  /// Turns a band into the period of its wave. The same formula turns a period into a band.
   double resolution(const Frame& frame, double band) const { return pi * frame.fill * box / band; }
   std::string with_name(double length) const { return rounded(length) + " " + name; }
 
-  double box;
+  double box;  ///< The side of the box, in this unit.
   std::string name;
 };
 
-/// It uses the diameter, the largest shift and the resolution.
-Frame plan_frame(Job& job, const ClassifyOptions& options);
+/// Only `diameter`, `max_shift` and `resolution` among the options matter here.
+Frame plan_frame(ParticleJob& job, const ClassifyOptions& options);
 
 struct Plan {
-  Plan(Job& job, int classes, const ClassifyOptions& options);
+  Plan(ParticleJob& job, int classes, const ClassifyOptions& options);
 
   int all_passes() const { return passes + sweeps; }
 
   int classes, threads;
-  int passes;  ///< Over the sample.
-  int sweeps;  ///< Over all.
+  int passes;  ///< The number of passes over the sample.
+  int sweeps;  ///< The number of passes over all the particles.
   Frame frame;
-  std::vector<std::size_t> sample;  ///< In a random order.
+  std::vector<std::size_t> sample;  ///< The images that learn the classes, in a random order.
 };
 
 }  // namespace fdht::detail::class2d

@@ -10,26 +10,60 @@
 namespace fdht::detail::class2d {
 namespace {
 
-/// A mask that the user did not choose grows until it holds the classes.
-void apply_mask(Classification& found, const ClassStats& stats, Frame frame, bool may_grow,
-                Job& job) {
+void synthesize_class(const Basis<float>& basis, const Pairs& pairs, std::span<const Value> values,
+                      std::span<float> picture) {
+  const std::size_t size = basis.size();
+  std::vector<float> coefficients(basis.count());
+  for (std::size_t pair = 0; const Value value : values)
+    pairs.put(value, pair++, coefficients.data());
+  basis.synthesize({coefficients, {1, basis.count()}}, {picture, {1, size, size}});
+}
+
+/// Returns an image of noise alone, as strong as that in a class's average. It is the difference of
+/// the halves, weighted so that their signal cancels, and filtered as the average is.
+std::vector<float> noise_of_class(const Basis<float>& basis, const Halves& halves,
+                                  std::size_t label) {
+  const Pairs pairs(basis);
+  const ClassSums &a = halves.parts[2 * label], &b = halves.parts[2 * label + 1];
+  std::vector<Value> values = halves.estimate(pairs, label).average();
+  for (std::size_t pair = 0; pair < values.size(); ++pair) {
+    const double balance = std::sqrt(b.weights.at(pair) / a.weights.at(pair));
+    const std::complex<double> share =
+        (a.values[pair] * balance - b.values[pair] / balance) / (a.values[pair] + b.values[pair]);
+    values[pair] *= std::isfinite(std::abs(share)) ? Value(share) : 0;
+  }
+  std::vector<float> picture(square<std::size_t>(basis.size()));
+  synthesize_class(basis, pairs, values, picture);
+  return picture;
+}
+
+/// Masks the averages. A mask that the user did not choose grows until it holds the classes.
+void apply_mask(Classification& found, const ClassStats& stats, const Basis<float>& basis,
+                const Halves& halves, Frame frame, const ResultOptions& options, ParticleJob& job) {
   const int size = found.particles.size();
   const auto pixels = square<std::size_t>(size);
   const double radius = frame.radius(size);
   Reach reach(size, radius);
   for (std::size_t label = 0; label < found.counts.size(); ++label)
     reach.add({&found.averages[label * pixels], pixels}, stats[label].members);
-  const double needed = reach.beyond(frame.mask * radius) / radius;
-  if (may_grow) frame.mask = std::min(needed, 1 - mask_edge / 2);
+  const auto needed = [&, first_mask = frame.mask] {
+    return reach.beyond(first_mask * radius) / radius;
+  };
+  if (options.grows_mask) frame.mask = std::min(needed(), 1 - mask_edge / 2);
   const Units units(job.set);
   const std::string diameter = units.with_name(frame.mask * frame.fill * units.box);
   job.reporter.note("the averages are masked at a diameter of " + diameter);
-  if (needed > frame.mask + mask_edge * (may_grow ? 0 : 0.5)) {
-    // The noise of a very small class counts as reach too.
+  const double limit = frame.mask + mask_edge * (options.grows_mask ? 0 : 0.5);
+  // The noise of a small class reaches to the rim too, so it is taken out before any warning.
+  const bool seems_cut = needed() > limit;
+  for (std::size_t label = 0; seems_cut && label < found.counts.size(); ++label) {
+    if (std::isfinite(found.resolutions[label]))
+      reach.add(noise_of_class(basis, halves, label), -stats[label].members);
+  }
+  if (seems_cut && needed() > limit) {
     job.reporter.warn(text("the classes reach past the mask, whose diameter is ", diameter,
-                           ", so they are cut off and their resolutions may flatter them; "
-                           "unless only noise lies at their rim, ",
-                           may_grow ? "extract larger boxes" : "raise `diameter`"),
+                           ", so they are cut off and their resolutions may be too good; ",
+                           options.grows_mask ? "extract larger boxes" : "raise `diameter`"),
                       Topic::model);
   }
   const std::vector<float> mask = soft_mask(frame, size);
@@ -76,6 +110,7 @@ void describe_flat_classes(const Classification& found, Reporter& reporter) {
                        " in which nothing stands out from the noise"));
   }
   if (!empty.empty()) reporter.note("no particle is in " + named(empty));
+  // These shares are judgements: a quarter of the classes, or two thirds of the particles.
   if ((blank >= 3 && 4 * blank >= found.counts.size()) || 3 * members > 2 * found.labels.size()) {
     reporter.warn(text(blank, " of the ", found.counts.size(), " classes are flat or empty, with ",
                        100 * members / found.labels.size(),
@@ -89,20 +124,26 @@ void warn_of_empty_boxes(const Classification& found, std::span<const Pose> pose
                          Reporter& reporter) {
   if (std::ranges::any_of(found.resolutions, [](double value) { return std::isinf(value); }))
     return;
+  // Both are judgements. A box seems empty if that is e² times as likely as its class.
+  constexpr float empty_evidence = -2;
+  constexpr int one_in = 20;
   const auto empty =
-      std::ranges::count_if(poses, [](const Pose& pose) { return pose.evidence < -2; });
-  if (20 * empty < std::ssize(poses)) return;
+      std::ranges::count_if(poses, [](const Pose& pose) { return pose.evidence < empty_evidence; });
+  if (one_in * empty < std::ssize(poses)) return;
   reporter.warn(text("about ", 100 * empty / std::ssize(poses),
-                     "% of the boxes seem empty, but no class was spare for them, "
+                     "% of the boxes seem empty, but no class was left over for them, "
                      "so they dilute the others; ask for more `classes`"),
                 Topic::model);
 }
 
 void warn_of_long_shifts(const Frame& frame, int size, std::span<const Pose> poses,
                          Reporter& reporter) {
+  // Both are judgements: the warning comes if one particle in five is near the limit.
+  constexpr double near = 0.95;
+  constexpr int one_in = 5;
   const auto at_limit = std::ranges::count_if(
-      poses, [&](const Pose& pose) { return std::abs(pose.offset) > 0.95 * frame.max_shift; });
-  if (frame.max_shift == 0 || 5 * at_limit < std::ssize(poses)) return;
+      poses, [&](const Pose& pose) { return std::abs(pose.offset) > near * frame.max_shift; });
+  if (frame.max_shift == 0 || one_in * at_limit < std::ssize(poses)) return;
   reporter.warn(text(100 * at_limit / std::ssize(poses), "% of the particles have moved as far as ",
                      "`max_shift` allows, ", rounded(frame.max_shift * frame.radius(size)),
                      " pixels; raise it, or the averages may be blurred"),
@@ -120,9 +161,9 @@ std::vector<int> ranked_classes(const Classification& found) {
   return ranked;
 }
 
-Classification classification_of(Job& job, const ClassModel& model, const Basis<float>& basis,
-                                 const Halves& halves, std::span<const Pose> poses,
-                                 ResultOptions options) {
+Classification classification_of(ParticleJob& job, const ClassModel& model,
+                                 const Basis<float>& basis, const Halves& halves,
+                                 std::span<const Pose> poses, ResultOptions options) {
   const Frame& frame = model.frame;
   const std::size_t classes = model.references.size();
   const std::size_t size = basis.size();
@@ -137,11 +178,8 @@ Classification classification_of(Job& job, const ClassModel& model, const Basis<
     const ClassEstimate estimate = halves.estimate(pairs, label);
     if (!stats.is_supported(label) || estimate.resolved_band() == 0) return;
     found.resolutions[label] = units.resolution(frame, estimate.resolved_band());
-    std::vector<float> coefficients(basis.count());
-    for (std::size_t pair = 0; const Value value : estimate.average())
-      pairs.put(value, pair++, coefficients.data());
-    const std::span<float> picture(&found.averages[label * size * size], size * size);
-    basis.synthesize({coefficients, {1, basis.count()}}, {picture, {1, size, size}});
+    synthesize_class(basis, pairs, estimate.average(),
+                     {&found.averages[label * size * size], size * size});
   });
 
   for (std::size_t image = 0; image < poses.size(); ++image) {
@@ -157,7 +195,7 @@ Classification classification_of(Job& job, const ClassModel& model, const Basis<
     found.contrasts.push_back(pose.contrast);
   }
 
-  apply_mask(found, stats, frame, options.grows_mask, job);
+  apply_mask(found, stats, basis, halves, frame, options, job);
   if (options.renumbers) renumber(found);
   describe_flat_classes(found, job.reporter);
   warn_of_empty_boxes(found, poses, job.reporter);

@@ -1,4 +1,4 @@
-// From the last sweep to what users get, with warnings of what they should doubt.
+// Turns the sums of the last sweep into class averages, and warns of what users should doubt.
 #pragma once
 
 #include "estimate/class2d/halves.hpp"
@@ -8,18 +8,17 @@
 
 namespace fdht::detail::class2d {
 
-/// What the user has left open.
 struct ResultOptions {
-  bool renumbers;  ///< By falling count.
-  bool grows_mask;
+  bool renumbers;   ///< Numbers the classes by falling count, since no references number them.
+  bool grows_mask;  ///< Widens the mask to hold the classes, since the user has not chosen it.
 };
 
-/// The halves are in `basis`.
-Classification classification_of(Job& job, const ClassModel& model, const Basis<float>& basis,
-                                 const Halves& halves, std::span<const Pose> poses,
-                                 ResultOptions options);
+/// `basis` is the one in which the halves were summed.
+Classification classification_of(ParticleJob& job, const ClassModel& model,
+                                 const Basis<float>& basis, const Halves& halves,
+                                 std::span<const Pose> poses, ResultOptions options);
 
-/// The classes by falling count, but the flat ones last.
+/// Returns the classes in the order of falling count, but with the flat ones last.
 std::vector<int> ranked_classes(const Classification& found);
 
 }  // namespace fdht::detail::class2d

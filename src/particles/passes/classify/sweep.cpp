@@ -5,32 +5,36 @@
 namespace fdht::detail::class2d {
 
 Basis<float> Sweep::basis(int size, int threads) const {
+  // The factor is a judgement: the sums must cover the wider band that the next sweep may use.
+  constexpr double growth = 1.3;
   const Frame& frame = model.frame;
   const double band =
-      is_last ? pi * frame.radius(size) : std::min(frame.top_band, 1.3 * model.band + pi);
+      is_last ? pi * frame.radius(size) : std::min(frame.top_band, growth * model.band + pi);
   return basis_in(frame, size, band, threads);
 }
 
-Halves run_sweep(Preparation<float>& preparation, const Sweep& sweep, std::size_t first,
-                 std::span<Pose> poses, std::string_view stage) {
+SweepPass::Result SweepPass::run(const Part& part, std::vector<Pose> poses) const {
+  if (poses.size() != part.set.count()) reject("the input is another part's; give each its own");
   const ClassModel& model = sweep.model;
-  const int size = preparation.basis.size();
-  const int threads = *preparation.basis.options().threads;
-  const Pairs pairs(preparation.basis);
-  Crops crops(preparation, model.frame, model.band, 0);
-  Locator locator(model, sweep.is_wide, /*polishes=*/sweep.is_last ? 1 : 0, threads);
-  Halves halves(model.references.size());
-  const auto place_and_add = [&](std::size_t start, View<float, 3> pixels, float* /*out*/) {
-    const std::span<Pose> some = poses.subspan(start, pixels.shape(0));
-    locator.locate(crops.load(preparation, start, pixels), some);
-    std::vector<Offset> moves;
-    for (const Pose& pose : some) moves.push_back(model.frame.centring(pose.offset, size));
-    const Prepared<float> batch = preparation.prepare_moved(start, pixels, moves);
-    halves.add(pairs, first + start, some, batch.coefficients, batch.multipliers,
-               model.unit_at(size), threads);
+  const int size = recipe.basis.size();
+  const Pairs pairs(recipe.basis);
+  Crops crops(part.set, recipe, model.frame, model.band);
+  Locator locator(model, sweep.is_wide, /*polishes=*/sweep.is_last ? 1 : 0, recipe.threads());
+  Result result{Halves(model.references.size()), std::move(poses)};
+  const auto place_and_add = [&](Prepared<float>& batch, std::size_t first, float* /*out*/) {
+    const std::span<Pose> found = std::span(result.poses).subspan(first, batch.count());
+    locator.locate(crops.load(batch), found);
+    for (std::size_t i = 0; i < batch.count(); ++i) {
+      const Offset further = model.frame.centring(found[i].offset, size);
+      batch.edits[i].offset.rows += further.rows;
+      batch.edits[i].offset.columns += further.columns;
+    }
+    prepare_further(batch, recipe);
+    result.halves.add(pairs, part.first + first, found, batch.coefficients, batch.multipliers,
+                      model.unit_at(size), recipe.threads());
   };
-  preparation.stream_pixels(stage, place_and_add, {});
-  return halves;
+  result.log = stream(part, recipe, {.name = stage_, .last = Stage::planned}, place_and_add);
+  return result;
 }
 
 }  // namespace fdht::detail::class2d

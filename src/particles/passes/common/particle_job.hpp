@@ -1,39 +1,75 @@
+// One call on a set of particles.
 #pragma once
 
-#include "io/outputs.hpp"
-#include "particles/checks/survey.hpp"
-#include "particles/passes/common/preparation_log.hpp"
+#include "fdht/commands.hpp"
+#include "job/job.hpp"
+#include "particles/prepare/prepare.hpp"
 #include "support/limits.hpp"
 
 namespace fdht::detail {
 
-/// One call's images, messages and new files. Whoever makes the job commits its outputs, and may
-/// add others first, such as pictures.
-struct Job {
-  Job(ParticleSet images, Reporter& reporter, bool force = false)
-      : set(std::move(images)), reporter(reporter), outputs(force) {
-    if (set.count() == 0) reject("there are no particles in this selection; select one or more");
-    outputs.protect_on_demand([this] { return set.source().files(); });
+/// The images that one run of a pass reads: a whole set, a sample of it, or a worker's share.
+struct Part {
+  ParticleSet set;
+  /// The survey of the whole set, so that every part is repaired alike.
+  const Survey& survey;
+  const Reporter& reporter;
+  /// The number of a share's first image within the whole set.
+  std::size_t first = 0;
+};
+
+class ParticleJob : public Job {
+ public:
+  /// Both refuse an empty set, and keep the outputs from replacing the set's files.
+  ParticleJob(const Particles& particles, const Monitor& monitor, const Output& output);
+  ParticleJob(const commands::Input& input, const Monitor& monitor, const Output& output);
+
+  /// Surveys a sample of the images, the first time that it is called.
+  const Survey& survey();
+  /// Takes the survey of a larger set, to which this job's images belong.
+  void adopt(const Survey& survey);
+
+  /// Checks that every particle has what the steps need, so that no bad value is met after an hour.
+  /// Returns the steps without those that do not apply: CTFs that are corrected already, and
+  /// repairs that the set's options turn off.
+  Steps checked(Steps steps);
+  template <class Real>
+  Recipe<Real> recipe(const Basis<Real>& basis, const Steps& steps) {
+    return {checked(steps), set.stored_size(), basis};
+  }
+  /// Returns the basis for the set's images. Throws std::invalid_argument for the complex kind.
+  template <class Real>
+  Basis<Real> basis(const Options& options) const {
+    if (options.kind != Kind::real) reject("the basis is of the complex kind; choose the real one");
+    return Basis<Real>(set.size(), options);
   }
 
-  const Survey& survey() {
-    if (!known_survey) known_survey = survey_images(set, reporter);
-    return *known_survey;
+  /// Returns CtfUse::flip if a table has CTFs that are not corrected yet, unless they are ignored.
+  CtfUse flip_if_known(bool no_ctf) const;
+
+  Part whole() const { return {set, survey_, reporter}; }
+  Part sample(std::span<const std::size_t> images) const {
+    return {set.select(images), survey_, reporter};
   }
 
   const ParticleSet set;
-  Reporter& reporter;
-  io::Outputs outputs;
-  /// Whether another job, on the whole set, has made the checks. It lends its survey.
-  bool is_a_part = false;
-  std::optional<Survey> known_survey;
-  /// Of the last pass.
-  RepairCounts repairs;
+
+ private:
+  void protect_set();
+
+  Survey survey_;  // It stays empty unless it is asked for, as recipes with repairs do.
+  bool has_survey_ = false;
 };
 
-/// Passes work in float32, unless they are told otherwise or this accuracy needs more.
-inline bool needs_double(std::optional<double> eps) {
-  return eps.value_or(1) < precision_of<float>.smallest_eps;
+/// Warns of what the survey has found and no repair can mend.
+void warn_of_unrepaired(const Survey& survey, Reporter& reporter);
+
+/// Returns the same functions in the real kind, which is the basis itself if it has that kind.
+template <class Real>
+Basis<Real> real_kind(const Basis<Real>& basis) {
+  Options options = basis.options();
+  if (std::exchange(options.kind, Kind::real) == Kind::real) return basis;
+  return Basis<Real>(basis.size(), options);
 }
 
 }  // namespace fdht::detail

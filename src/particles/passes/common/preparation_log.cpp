@@ -2,33 +2,55 @@
 
 namespace fdht::detail {
 
-void RepairCounts::add(Kind kind, std::size_t position) {
-  if (images[kind] < most_named) first_positions[kind][images[kind]] = position;
-  ++images[kind];
+void PreparationLog::Images::add(std::size_t position) {
+  if (count++ < most_named) first_positions.push_back(position);
 }
 
-void RepairCounts::merge(const RepairCounts& later) {
-  if (images[level] == 0) first_level = later.first_level;
-  is_for_a_model = later.is_for_a_model;
-  target_deviation = later.target_deviation;
-  outlying_pixels += later.outlying_pixels;
-  for (int kind = 0; kind < kinds; ++kind) {
-    const std::size_t named = std::min(later.images[kind], most_named);
-    for (std::size_t i = 0; i < named; ++i)
-      add(static_cast<Kind>(kind), later.first_positions[kind][i]);
-    images[kind] += later.images[kind] - named;
+void PreparationLog::Images::merge(const Images& later) {
+  for (const std::size_t position : later.first_positions) add(position);
+  count += later.count - later.first_positions.size();
+}
+
+void PreparationLog::add(const std::vector<Repair>& repairs, const ParticleSet& set,
+                         std::size_t first) {
+  for (const Repair& done : repairs) {
+    const std::size_t position = set.position(first++);
+    outlying_pixels += done.outliers;
+    if (done.outliers > 0) images[outliers].add(position);
+    if (done.lost_slope) images[slope].add(position);
+    if (done.is_blank) images[blank].add(position);
+    if (done.gain != 1) images[done.is_too_strong ? too_strong : scale].add(position);
+    if (done.lost_level && images[level].count == 0) first_level = done.level;
+    if (done.lost_level) images[level].add(position);
   }
 }
 
-void RepairCounts::report(const Source& source, Reporter& reporter, std::string_view scope) const {
+void PreparationLog::add(const std::vector<Convergence>& results) {
+  for (const Convergence& result : results) {
+    if (result.converged) continue;
+    ++unconverged;
+    worst_residual = std::max(worst_residual, result.residual);
+  }
+}
+
+void PreparationLog::merge(const PreparationLog& later) {
+  if (images[level].count == 0) first_level = later.first_level;
+  for (int kind = 0; kind < kinds; ++kind) images[kind].merge(later.images[kind]);
+  outlying_pixels += later.outlying_pixels;
+  unconverged += later.unconverged;
+  worst_residual = std::max(worst_residual, later.worst_residual);
+}
+
+void PreparationLog::report(const Part& part, const Steps& steps, Reporter& reporter,
+                            std::string_view scope) const {
   const auto say = [&](Kind kind, const std::string& before, const std::string& after) {
-    if (images[kind] == 0) return;
-    const bool all_named = images[kind] <= most_named;
-    std::string names = all_named ? ": " : ", from ";
-    for (std::size_t i = 0; i < (all_named ? images[kind] : 1); ++i)
-      names += text(i > 0 ? ", " : "", source.describe(first_positions[kind][i]));
-    reporter.warn(text(before, counted(images[kind], "image"), scope, after, names,
-                       all_named ? "" : " on",
+    const auto& [count, positions] = images[kind];
+    if (count == 0) return;
+    std::vector<std::string> names;
+    for (const std::size_t position : positions)
+      names.push_back(part.set.source().describe(position));
+    reporter.warn(text(before, counted(count, "image"), scope, after,
+                       count == names.size() ? ": " + listed(names) : ", from " + names[0] + " on",
                        kind == blank ? "; leave those out" : "; `no_repair=true` turns this off"));
   };
   say(outliers, text("replacing ", counted(outlying_pixels, "hot or dead pixel"), " in "), "");
@@ -36,11 +58,16 @@ void RepairCounts::report(const Source& source, Reporter& reporter, std::string_
   say(level, "moving the background level of ",
       text(" to 0 (it was ", rounded(first_level), " in the first)"));
   say(scale,
-      text("the noise differs ", is_for_a_model ? "from the model's" : "between images",
+      text("the noise differs ", steps.deviation ? "from the model's" : "between images",
            "; scaling "),
-      text(" to a standard deviation of ", rounded(target_deviation)));
-  say(wild, "scaling down ", " with far more contrast than the rest");
+      text(" to a standard deviation of ", rounded(target_deviation(steps, part.survey))));
+  say(too_strong, "scaling down ", " with far more contrast than the rest");
   say(blank, "there is nothing but a constant in ", "");
+  if (unconverged == 0) return;
+  reporter.warn(
+      text("least squares did not converge for ", unconverged, " images, with residuals up to ",
+           rounded(worst_residual, 2), "; lower `bandlimit`"),
+      Topic::convergence);
 }
 
 }  // namespace fdht::detail

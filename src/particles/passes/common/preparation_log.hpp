@@ -1,30 +1,45 @@
-// What was repaired, to be said once.
+// Counts what preparation did over a whole pass, so that each kind of trouble is reported once.
 #pragma once
 
 #include <array>
-#include <cstddef>
 
-#include "particles/set/set.hpp"
+#include "particles/passes/common/particle_job.hpp"
 
 namespace fdht::detail {
 
-/// Plain values, which come from a cluster's workers as bytes.
-struct RepairCounts {
-  enum Kind { outliers, slope, level, scale, wild, blank, kinds };
-  static constexpr std::size_t most_named = 3;
+struct PreparationLog {
+  /// The images that got one kind of repair.
+  struct Images {
+    static constexpr std::size_t most_named = 3;
 
-  /// Images must come in their order.
-  void add(Kind kind, std::size_t position);
-  /// Those of the images that follow.
-  void merge(const RepairCounts& later);
-  /// `scope` follows each count, as in " of the 4000 sampled".
-  void report(const Source& source, Reporter& reporter, std::string_view scope = "") const;
+    void add(std::size_t position);
+    void merge(const Images& later);
 
-  std::array<std::size_t, kinds> images{};
-  std::array<std::array<std::size_t, most_named>, kinds> first_positions{};
-  std::size_t outlying_pixels = 0;
-  double first_level = 0, target_deviation = 0;
-  bool is_for_a_model = false;
+    std::size_t count = 0;
+    std::vector<std::size_t> first_positions;  ///< They are positions within the source.
+  };
+  enum Kind { outliers, slope, level, scale, too_strong, blank, kinds };
+
+  /// Counts the repairs of the set's images from `first` on. Batches must come in their order.
+  void add(const std::vector<Repair>& repairs, const ParticleSet& set, std::size_t first);
+  void add(const std::vector<Convergence>& results);
+  /// Adds the log of the images that follow.
+  void merge(const PreparationLog& later);
+  /// Gives the warnings. `scope` follows each count of images, as in " of the 4000 sampled".
+  void report(const Part& part, const Steps& steps, Reporter& reporter,
+              std::string_view scope = "") const;
+  void report(ParticleJob& job, const Steps& steps) const {
+    report(job.whole(), steps, job.reporter);
+  }
+
+  std::array<Images, kinds> images;
+  std::size_t outlying_pixels = 0, unconverged = 0;
+  double first_level = 0, worst_residual = 0;
 };
+
+void fields(auto& io, PreparationLog::Images& images) { io(images.count, images.first_positions); }
+void fields(auto& io, PreparationLog& log) {
+  io(log.images, log.outlying_pixels, log.unconverged, log.first_level, log.worst_residual);
+}
 
 }  // namespace fdht::detail

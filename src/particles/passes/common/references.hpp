@@ -1,50 +1,30 @@
-// The images that others are aligned to, checked against them.
+// Reads the images to which particles are aligned, and checks them against the particles.
 #pragma once
 
-#include <variant>
-
-#include "particles/prepare/preparation.hpp"
+#include "fdht/passes.hpp"
+#include "particles/passes/common/particle_job.hpp"
 
 namespace fdht::detail {
 
-/// A file is opened with those of the job's options that are not about its particles.
-/// With no images, the job's first is the reference.
+/// References at the size of the job's images.
 template <class Real>
-using References = std::variant<View<const Real, 3>, ParticleSet, Path>;
-
-/// References as pixels, at the size of the job's images.
-template <class Real>
-struct Pictures {
-  View<const Real, 3> view() const { return {pixels, {classes.size(), size, size}}; }
+struct References {
+  std::size_t count() const { return classes.size(); }
+  View<const Real, 3> view() const { return {pixels, {count(), size, size}}; }
 
   std::size_t size = 0;
   std::vector<Real> pixels;
-  /// Of each: its rlnClassNumber if each has its own, or else its number from 1.
+  /// The class number of each: its rlnClassNumber if those all differ, or else its number from 1.
   std::vector<int> classes;
 };
 
-/// What another pixel size gets.
+/// What happens if the references have another pixel size than the particles.
 enum class Mismatch { warn, refuse };
 
-/// Empty if none is given. A file's must be finite within `radius`.
+/// Takes the pixels or reads the files, whichever are given; with neither, the result is empty.
+/// Files must be finite within `radius`.
 template <class Real>
-Pictures<Real> load_pictures(Job& job, const References<Real>& references, double radius,
-                             Mismatch mismatch);
-
-/// The references that are not blank.
-template <class Real>
-struct Targets {
-  std::vector<Real> coefficients;
-  std::vector<std::size_t> indices;  ///< Among all that were given.
-  std::vector<int> classes;          ///< Of all that were given.
-};
-
-/// Empty if none is given. It warns of blank ones, and refuses if there are no others.
-template <class Real>
-Targets<Real> targets_of(Preparation<Real>& preparation, const Pictures<Real>& pictures);
-
-/// The first image of the first batch. It refuses a blank one.
-template <class Real>
-Targets<Real> first_as_target(const Preparation<Real>& preparation, const Prepared<Real>& batch);
+References<Real> load_references(ParticleJob& job, View<const Real, 3> pixels,
+                                 const ReferenceFiles& files, double radius, Mismatch mismatch);
 
 }  // namespace fdht::detail

@@ -1,38 +1,31 @@
-#include "particles/passes/denoise/denoise.hpp"
-
+// The command denoise: checks a model that is given, or fits one, and applies it to each image.
 #include "particles/checks/pose_checks.hpp"
+#include "particles/passes/denoise/denoise_pass.hpp"
+#include "particles/passes/pca/covariance_pass.hpp"
+#include "particles/write/chunked_output.hpp"
+#include "particles/write/image_output.hpp"
 
 namespace fdht::detail {
-
-void check_options_beside_model(const ModelOptions& options) {
-  const Options& basis = options.basis;
-  if (basis.eps || basis.bandlimit || basis.radius || basis.max_order || options.noise_variance ||
-      options.white) {
-    reject(
-        "`model` brings its own basis and noise; leave out `eps`, `bandlimit`, `radius`, "
-        "`max_order`, `noise_variance` and `white=true`");
-  }
-}
+namespace {
 
 template <class Real>
-void check_model(const Job& job, const Model<Real>& model, std::string_view name) {
-  if (model.basis().size() != job.set.size()) {
-    reject(name, ": it is for images of size ", model.basis().size(), ", but these have size ",
-           job.set.size(), "; fit a model to them",
-           model.basis().size() <= job.set.stored_size()
-               ? text(", or pass `box` ", model.basis().size())
-               : "");
+void check_model(ParticleJob& job, const Model<Real>& model, std::string_view name) {
+  const int size = model.basis().size();
+  if (size != job.set.size()) {
+    reject(name, ": it is for images of size ", size, ", but these have size ", job.set.size(),
+           "; fit a model to them",
+           size <= job.set.stored_size() ? text(", or pass `box=", size, "`") : "");
   }
   const std::optional<double> pixel_size = job.set.source().pixel_size();
-  if (model.pixel_size && pixel_size &&
-      !same_pixel_size(*model.pixel_size, *pixel_size, job.set.size())) {
+  if (model.pixel_size && pixel_size && !same_pixel_size(*model.pixel_size, *pixel_size, size)) {
     job.reporter.warn(text(name, ": it is for pixels of ", *model.pixel_size, " Å, but these are ",
                            *pixel_size, " Å"));
   }
 }
 
+/// Reads a model file, which must suit the job's images.
 template <class Real>
-Model<Real> load_model(Job& job, const Path& path, std::optional<int> threads) {
+Model<Real> load_model(ParticleJob& job, const Path& path, std::optional<int> threads) {
   checked_threads("denoise", threads);
   job.outputs.protect({path});
   io::InputFile file(path);
@@ -47,128 +40,135 @@ Model<Real> load_model(Job& job, const Path& path, std::optional<int> threads) {
   return *std::move(model);
 }
 
-Recipe applying_recipe(Job& job, const ModelOptions& options,
-                       const std::optional<FitRecord>& record) {
-  Recipe recipe = model_recipe(options);
-  recipe.repair = record && record->repaired;
+/// Returns the steps that prepare images as the model's own were prepared.
+Steps steps_as_fitted(ParticleJob& job, const ModelOptions& options,
+                      const std::optional<FitRecord>& record) {
+  Steps steps = model_steps(job, options);
+  steps.repair = record && record->repaired;
   if (!record) {
-    recipe.keeps_second_ctf = true;
-    if (std::exchange(recipe.centre, false) && check_origins(job.set, job.reporter)) {
+    steps.keeps_second_ctf = true;
+    if (std::exchange(steps.centre, false) && check_origins(job.set, job.reporter)) {
       job.reporter.warn(
           "the model does not record how its particles were prepared, so these are neither centred "
           "nor repaired; fit it again with pca, or pass `no_centre=true` to say that this is "
           "meant");
     }
-    return recipe;
+    return steps;
   }
-
-  recipe.centre = recipe.centre && record->centred;
-  recipe.least_squares = recipe.least_squares || record->least_squares;
-  if (record->no_ctf) recipe.ctf = CtfUse::ignore;
-  recipe.deviation = record->deviation;
-  return recipe;
+  steps.centre = steps.centre && record->centred;
+  steps.least_squares = steps.least_squares || record->least_squares;
+  if (record->no_ctf) steps.ctf = CtfUse::ignore;
+  steps.deviation = record->deviation;
+  return steps;
 }
 
+/// Warns if a sample of the images holds far more or less of the model's mean than it expects.
 template <class Real>
-void check_strength(const Preparation<Real>& preparation, const Model<Real>& model) {
+void check_strength(ParticleJob& job, const Recipe<Real>& recipe, const Model<Real>& model) {
+  // All four are judgements. Ice of uneven thickness changes the contrast by less than these
+  // limits.
   constexpr std::size_t fewest = 8, enough = 32;
-  if (preparation.job.set.count() < fewest) return;
-  SampleOf<Real> sample(preparation, spread_sample(preparation.job.set, enough),
-                        /*shows_progress=*/false);
+  constexpr double weakest = 0.67, strongest = 1.5;
+  if (job.set.count() < fewest) return;
   const std::span<const int> orders = model.basis().n();
   Sums strengths;
-  sample.preparation.stream("", [&](const Prepared<Real>& batch, Real* /*out*/) {
+  const auto measure = [&](const Prepared<Real>& batch, std::size_t /*first*/, Real* /*out*/) {
     for (std::size_t i = 0; i < batch.count(); ++i) {
       double found = 0, expected = 0;
       for (std::size_t k = 0; k < orders.size(); ++k) {
         if (orders[k] != 0) continue;
         const double seen =
-            model.mean()[k] * (preparation.uses_ctfs() ? batch.multipliers[i][k] : 1);
+            model.mean()[k] * (recipe.steps.uses_ctfs() ? batch.multipliers[i][k] : 1);
         found += seen * batch.coefficients[i][k] / model.noise_variance()[k];
         expected += seen * seen / model.noise_variance()[k];
       }
       strengths.add(found / expected);
     }
-  });
+  };
+  stream(job.sample(spread_sample(job.set, enough)), recipe, {}, measure);
   const double doubt = 3 * strengths.error_of_mean();
-  if (!(strengths.mean() + doubt < 0.67 || strengths.mean() - doubt > 1.5)) return;
-  preparation.job.reporter.warn(
-      text("these images hold the model's mean ", rounded(strengths.mean(), 2),
-           " times as strongly as its own did",
-           strengths.mean() < 0 ? ", so their contrast is inverted; invert them"
-                                : "; check their CTFs, scale and molecule",
-           ", or fit a model to them"),
-      Topic::model);
+  if (!(strengths.mean() + doubt < weakest || strengths.mean() - doubt > strongest)) return;
+  job.reporter.warn(text("these images hold the model's mean ", rounded(strengths.mean(), 2),
+                         " times as strongly as the images that it was fitted to",
+                         strengths.mean() < 0 ? ", so their contrast is inverted; invert them"
+                                              : "; check their CTFs, scale and molecule",
+                         ", or fit a model to them"),
+                    Topic::model);
 }
 
-StarUpdates denoised_updates(bool used_ctfs, const ModelOptions& options,
-                             std::span<const double> contrasts) {
-  StarUpdates updates;
-  if (used_ctfs) updates.ctf_state = CtfState::corrected;
-  if (options.keep_centred) updates.motion = [](std::size_t /*image*/) { return Motion{true}; };
-  if (options.contrast) {
-    updates.columns.push_back({"fdhtContrast", [contrasts](std::size_t image) {
-                                 return io::star_number(contrasts[image]);
-                               }});
-  }
-  return updates;
-}
-
+/// Without a `model`, it reads the one that the options name, or else fits one.
 template <class Real>
-Denoiser<Real>::Denoiser(Job& job, const Destination& destination, const ModelOptions& options,
-                         std::optional<Model<Real>> model, const Path& save_model)
-    : options_(options),
-      model_(std::move(model)),
-      // A model from Covariance::fit may have the complex kind.
-      preparation_(job, model_ ? real_kind(model_->basis()) : basis_for<Real>(job, options.basis),
-                   model_ ? applying_recipe(job, options, model_->record) : model_recipe(options)),
-      output_(job, destination, job.set.count()),
-      model_file_(save_model.empty() ? nullptr : &job.outputs.create(save_model)) {
-  if (!model_) return;
-  check_options_beside_model(options);
-  if (!job.is_a_part) check_strength(preparation_, *model_);
+std::vector<Real> denoise_with(const Particles& particles, const Output& output,
+                               std::optional<Model<Real>> model, const ModelOptions& options,
+                               const Monitor& monitor) {
+  options.check();
+  const Cluster& cluster = options.cluster;
+  if (!options.scores.empty()) reject("`scores` is for pca; leave it out");
+  if (model && !options.model.empty()) reject("a model is given twice; leave out `model`");
+  if (model) check_options_beside_model(options);
+  if (cluster.run && output.path.empty()) reject("the workers write to files; name an output");
+  ParticleJob job(particles, monitor, output);
+  if (model) check_model(job, *model, "the model");
+  if (!options.model.empty()) model = load_model<Real>(job, options.model, options.basis.threads);
+  const Basis<Real> basis = model ? real_kind(model->basis()) : job.basis<Real>(options.basis);
+  const Recipe<Real> recipe = job.recipe(
+      basis, model ? steps_as_fitted(job, options, model->record) : model_steps(job, options));
+
+  std::optional<ImageOutput<Real>> images;
+  std::optional<ChunkedOutput> stacks;
+  if (cluster.run)
+    stacks.emplace(job, job.set, output.path, cluster.chunk_size);
+  else
+    images.emplace(job, job.set, output.path, job.set.count());
+  const auto claim = [&](const Path& path) {
+    return path.empty() ? nullptr : &job.outputs.create(path);
+  };
+  io::OutputFile* const model_file = claim(options.save_model);
+  io::OutputFile* const sheet_file = claim(options.sheet);
+
+  if (model)
+    check_strength(job, recipe, *model);
+  else
+    model = fit_model(job, recipe, options);
+  if (model_file != nullptr) model_file->append(model->to_bytes());
+  const DenoisePass<Real> pass(recipe, *model, options, images ? &images->writer() : nullptr);
+  model.reset();  // The pass has a trimmed copy, which takes less memory.
+  const auto total = run_pass(job, pass, cluster, [&](std::size_t first, std::size_t /*count*/) {
+    return stacks ? stacks->hidden_path(first) : Path();
+  });
+  const StarUpdates updates = pass.finish(job, total, sheet_file);
+  std::vector<Real> pixels;
+  if (images) pixels = images->finish(job.set, updates);
+  if (stacks) stacks->finish(updates);
+  job.commit();
+  return pixels;
 }
 
-template <class Real>
-void Denoiser<Real>::filter(const Prepared<Real>& batch) {
-  if (!options_.contrast)
-    return model_->denoise(batch.coefficients, batch.multipliers, batch.coefficients);
-  std::vector<Real> found(batch.count());
-  model_->denoise_with_contrast(batch.coefficients, batch.multipliers, batch.coefficients, found);
-  contrasts_.insert(contrasts_.end(), found.begin(), found.end());
-}
-
-template <class Real>
-void Denoiser<Real>::finish(const Prepared<Real>& batch, View<Real, 3> images) const {
-  if (preparation_.recipe().centre != options_.keep_centred)
-    preparation_.move(batch.first, images, options_.keep_centred ? 1 : -1);
-  // Once the CTF is undone, the background's level has no meaning.
-  if (const Repairs<Real>* const repairs = preparation_.repairs())
-    repairs->undo(images, *preparation_.basis.options().radius, !preparation_.uses_ctfs());
-}
-
-template <class Real>
-std::vector<Real> Denoiser<Real>::run(const std::function<void(View<const Real, 3>)>& watch) {
-  if (!model_) model_ = fit_model(preparation_, options_);
-  if (model_file_ != nullptr) model_file_->append(model_->to_bytes());
-  model_ = model_->trimmed();
-  preparation_.change_band(real_kind(model_->basis()));
-  preparation_.transform(
-      "denoise", [&](const Prepared<Real>& batch) { filter(batch); }, output_.writer(),
-      [&](const Prepared<Real>& batch, View<Real, 3> images) {
-        finish(batch, images);
-        if (watch) watch(images);
-      });
-  return output_.finish(denoised_updates(preparation_.uses_ctfs(), options_, contrasts_));
-}
-
-template Model<float> load_model(Job&, const Path&, std::optional<int>);
-template Model<double> load_model(Job&, const Path&, std::optional<int>);
-template void check_model(const Job&, const Model<float>&, std::string_view);
-template void check_model(const Job&, const Model<double>&, std::string_view);
-template void check_strength(const Preparation<float>&, const Model<float>&);
-template void check_strength(const Preparation<double>&, const Model<double>&);
-template class Denoiser<float>;
-template class Denoiser<double>;
-
+}  // namespace
 }  // namespace fdht::detail
+
+namespace fdht {
+
+template <class Real>
+std::vector<Real> denoise(const Particles& particles, const Output& output,
+                          const ModelOptions& options, const Monitor& monitor) {
+  return detail::denoise_with<Real>(particles, output, std::nullopt, options, monitor);
+}
+
+template <class Real>
+std::vector<Real> denoise(const Particles& particles, const Output& output,
+                          const Model<Real>& model, const ModelOptions& options,
+                          const Monitor& monitor) {
+  return detail::denoise_with<Real>(particles, output, model, options, monitor);
+}
+
+template std::vector<float> denoise<float>(const Particles&, const Output&, const ModelOptions&,
+                                           const Monitor&);
+template std::vector<double> denoise<double>(const Particles&, const Output&, const ModelOptions&,
+                                             const Monitor&);
+template std::vector<float> denoise(const Particles&, const Output&, const Model<float>&,
+                                    const ModelOptions&, const Monitor&);
+template std::vector<double> denoise(const Particles&, const Output&, const Model<double>&,
+                                     const ModelOptions&, const Monitor&);
+
+}  // namespace fdht

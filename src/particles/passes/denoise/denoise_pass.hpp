@@ -1,57 +1,59 @@
-// Wiener estimates of a set's images, from a model that is given or fitted to them.
+// The pass that writes the Wiener estimate of each image, from a model.
 #pragma once
 
-#include "particles/passes/pca/pca.hpp"
-#include "particles/write/image_output.hpp"
+#include "fdht/passes.hpp"
+#include "particles/passes/common/four_steps.hpp"
+#include "particles/write/star_output.hpp"
 
 namespace fdht::detail {
 
-/// Throws std::invalid_argument if the options would shape a model, though one is given.
-void check_options_beside_model(const ModelOptions& options);
-
-/// Reads a model file, which must suit the job's images.
 template <class Real>
-Model<Real> load_model(Job& job, const Path& path, std::optional<int> threads);
-
-/// The same checks, for a model in memory.
-template <class Real>
-void check_model(const Job& job, const Model<Real>& model, std::string_view name = "the model");
-
-/// How images are prepared for a model: as it was fitted. It warns where that does not suit them.
-Recipe applying_recipe(Job& job, const ModelOptions& options,
-                       const std::optional<FitRecord>& record);
-
-/// Warns if a sample of the images holds far more or less of the model's mean than it expects.
-template <class Real>
-void check_strength(const Preparation<Real>& preparation, const Model<Real>& model);
-
-/// What denoising has done to the images, for their STAR file. The contrasts must outlive it.
-StarUpdates denoised_updates(bool used_ctfs, const ModelOptions& options,
-                             std::span<const double> contrasts);
-
-template <class Real>
-class Denoiser {
+class DenoisePass {
  public:
-  /// Checks the particles and claims the outputs, and reads only a sample.
-  Denoiser(Job& job, const Destination& destination, const ModelOptions& options,
-           std::optional<Model<Real>> model = {}, const Path& save_model = {});
+  static constexpr std::string_view name =
+      std::is_same_v<Real, float> ? "denoise in float32" : "denoise in float64";
+  /// The stack that a worker writes. It is empty in the caller's own process.
+  using Input = Path;
+  struct Result {
+    friend void fields(auto& io, Result& result) {
+      io(result.contrasts, result.first_images, result.log);
+    }
 
-  /// Returns the images, unless they go to a file. `watch` sees each denoised batch.
-  std::vector<Real> run(const std::function<void(View<const Real, 3>)>& watch = {});
+    std::vector<double> contrasts;   ///< Each image's contrast, if the options ask for them.
+    std::vector<Real> first_images;  ///< The first few results, if the options ask for a sheet.
+    PreparationLog log;
+  };
 
-  /// Of each image, if the options ask for them.
-  const std::vector<double>& contrasts() const { return contrasts_; }
+  /// In one process, the images go to `writer`.
+  DenoisePass(const Recipe<Real>& recipe, const Model<Real>& model, const ModelOptions& options,
+              io::StackWriter* writer);
+  explicit DenoisePass(const StoredPlan& plan);
+  void write_plan(FieldWriter& plan) const {
+    plan(model_.to_bytes(), keeps_centred_, finds_contrast_, draws_sheet_);
+  }
+
+  Result run(const Part& part, const Path& stack) const;
+
+  Result empty_result() const { return {}; }
+  void merge(Result& total, const Result& later) const;
+
+  /// Draws the sheet if there is one, and returns what has changed for the STAR file, which refers
+  /// to `total`.
+  StarUpdates finish(const ParticleJob& job, const Result& total, io::OutputFile* sheet) const;
 
  private:
-  void filter(const Prepared<Real>& batch);
-  void finish(const Prepared<Real>& batch, View<Real, 3> images) const;
+  Result denoise(const Part& part, io::StackWriter& writer) const;
+  void move(const Part& part, std::size_t first, View<Real, 3> images) const;
+  void keep_for_sheet(std::span<const Real> images, Result& result) const;
 
-  ModelOptions options_;
-  std::optional<Model<Real>> model_;
-  Preparation<Real> preparation_;
-  ImageOutput<Real> output_;
-  io::OutputFile* model_file_;
-  std::vector<double> contrasts_;
+  // A StoredPlan is read in the order of these members.
+  Model<Real> model_;
+  bool keeps_centred_, finds_contrast_, draws_sheet_;
+  io::StackWriter* writer_ = nullptr;
+  FourierEdit<Real> within_box_{model_.basis().size(), model_.basis().size()};
+
+ public:
+  const Recipe<Real> recipe;
 };
 
 }  // namespace fdht::detail

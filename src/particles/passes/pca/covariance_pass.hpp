@@ -1,40 +1,56 @@
-// The model of a set: its noise, mean and principal components.
+// The pass that fits a model to a set: its noise, mean and principal components.
 #pragma once
 
+#include "particles/passes/common/four_steps.hpp"
 #include "particles/passes/pca/noise_levels.hpp"
 
 namespace fdht::detail {
 
-/// How images are prepared to fit a model.
-Recipe model_recipe(const ModelOptions& options);
+/// Throws std::invalid_argument if the options would shape a model, though one is given.
+void check_options_beside_model(const ModelOptions& options);
 
-/// Estimates the noise and the covariance in one pass.
+/// Returns the steps by which images are prepared to fit a model.
+Steps model_steps(const ParticleJob& job, const ModelOptions& options);
+
 template <class Real>
-Model<Real> fit_model(Preparation<Real>& preparation, const ModelOptions& options);
+class CovariancePass {
+ public:
+  static constexpr std::string_view name =
+      std::is_same_v<Real, float> ? "covariance in float32" : "covariance in float64";
+  using Input = NoInput;
+  struct Result {
+    template <class Io>
+    friend void fields(Io& io, Result& result) {
+      std::string sums = Io::reads ? "" : result.sums.to_bytes();
+      io(sums, result.log);
+      if (Io::reads) result.sums = Covariance<Real>::from_bytes(result.sums.basis(), sums);
+    }
 
-struct ScoreOptions {
-  /// Throws std::invalid_argument.
-  void check() const;
-  /// How many of the model's components are wanted.
-  std::size_t count(std::size_t available) const {
-    return std::min<std::size_t>(components.value_or(23), available);
-  }
+    Covariance<Real> sums;
+    PreparationLog log = {};
+  };
 
-  /// An NPY file for the scores of the denoised images, or none.
-  Path path = {};
-  std::optional<int> components = {};
+  /// In one process, the `noise` meter sees each batch on the way.
+  CovariancePass(const Recipe<Real>& recipe, NoiseMeter<Real>& noise)
+      : recipe(recipe), noise_(&noise) {}
+  explicit CovariancePass(const StoredPlan& plan);
+  void write_plan(FieldWriter& plan) const { plan(recipe.basis.options()); }
+
+  Result run(const Part& part, NoInput /*input*/) const;
+
+  Result empty_result() const { return {Covariance<Real>(recipe.basis)}; }
+  void merge(Result& total, const Result& later) const { total.sums.merge(later.sums); }
+
+  Model<Real> finish(ParticleJob& job, const Result& total, const NoiseLevels& noise) const;
+
+  const Recipe<Real> recipe;
+
+ private:
+  NoiseMeter<Real>* noise_ = nullptr;
 };
 
+/// Measures the noise and runs that pass, on the options' cluster if they have one.
 template <class Real>
-Model<Real> pca(Job& job, const ModelOptions& options, const ScoreOptions& scores = {});
-
-// With measure_noise, the steps of fit_model, for processes that each take a part of a set.
-
-template <class Real>
-Covariance<Real> sum_covariance(Preparation<Real>& preparation,
-                                NoiseOnTheWay<Real>* noise = nullptr);
-template <class Real>
-Model<Real> fit_model(const Preparation<Real>& preparation, const ModelOptions& options,
-                      const Covariance<Real>& covariance, const NoiseLevels& noise);
+Model<Real> fit_model(ParticleJob& job, const Recipe<Real>& recipe, const ModelOptions& options);
 
 }  // namespace fdht::detail

@@ -3,120 +3,31 @@
 #include <numeric>
 
 #include "job/pipeline.hpp"
+#include "particles/checks/ctf_checks.hpp"
+#include "particles/passes/common/stream.hpp"
 #include "support/dot.hpp"
-#include "support/numbers.hpp"
 
 namespace fdht::detail {
 namespace {
 
-/// A few thousand images, in runs spread over the set, fix the noise's spectrum well enough. With
-/// one thousand, its lowest frequencies stray enough to raise the denoising error by a tenth.
-template <class Real>
-class NoiseSample {
- public:
-  explicit NoiseSample(const ParticleSet& set)
-      : run_(batch_unit<Real>(set.stored_size())),
-        stride_(divide_up<std::size_t>(set.count(), 4000)) {}
+/// This many images fix the noise's spectrum well enough. It was fitted to simulations: with 1000,
+/// the lowest frequencies stray enough to raise the denoising error by a tenth.
+constexpr std::size_t noise_sample_size = 4000;
 
-  bool contains(std::size_t image) const { return image / run_ % stride_ == 0; }
-
-  /// A run at a time, so that the sums do not depend on the batches.
-  void add(View<const Real, 3> images, NoiseEstimator& noise) const { add(images, noise, 0, 1); }
-  void add_if_contained(const Prepared<Real>& batch, NoiseEstimator& noise) const {
-    add(batch.pixels, noise, batch.first, stride_);
-  }
-
- private:
-  void add(View<const Real, 3> images, NoiseEstimator& noise, std::size_t first,
-           std::size_t stride) const {
-    for (std::size_t i = 0; i < images.shape(0); i += run_) {
-      if ((first + i) / run_ % stride == 0)
-        noise.add(images.slice(i, std::min(run_, images.shape(0) - i)));
-    }
-  }
-
-  std::size_t run_, stride_;
-};
-
+/// Returns the radius from which pixels count as noise.
 double inner_radius(const Mask& mask, double radius) {
   if (mask.noise_place == NoisePlace::corners) return radius;
   if (!mask.has_background()) return mask.edge / 2.0;
   return std::min<double>(radius, mask.edge - mask.ring_width());
 }
 
-/// For images with `scale` pixels to each of the basis's. The mask is in stored pixels, and matters
-/// only if the images are too.
-template <class Real>
-NoiseEstimator noise_estimator(const Basis<Real>& basis, const Mask& mask, double scale) {
-  const auto size = static_cast<int>(std::lround(basis.size() * scale));
-  return {size, inner_radius(mask, *basis.options().radius * scale), basis.options().threads,
-          std::min(mask.edge, last_ring(size))};
-}
-
-/// Flipping, shifting and cropping would smear a mask, and the noise of premultiplied images has a
-/// filter.
-template <class Real>
-bool is_seen_once_prepared(Preparation<Real>& preparation) {
-  Job& job = preparation.job;
-  return job.survey().mask.noise_place == NoisePlace::corners &&
-         !(preparation.uses_ctfs() && any_in_state(job.set, CtfState::premultiplied));
-}
-
 double mean_of(const std::vector<double>& values) {
   return std::reduce(values.begin(), values.end()) / static_cast<double>(values.size());
 }
 
-NoiseLevels white_noise(double variance, std::size_t functions) {
-  return {variance, std::vector(functions, variance)};
-}
-
-template <class Real>
-NoiseLevels levels_of(const NoiseEstimator& noise, double scale,
-                      const Preparation<Real>& preparation, const ModelOptions& options) {
-  const Basis<Real>& basis = preparation.basis;
-  Job& job = preparation.job;
-  const Mask& mask = job.survey().mask;
-  if (!(noise.variance() > 0)) {
-    fail(job.set.source().path(), "its images are constant outside the disk of radius ",
-         *basis.options().radius,
-         ", so their noise cannot be measured; give `noise_variance`, or a smaller `radius`");
-  }
-  // A crop keeps the power at each frequency, and spreads it over fewer, larger pixels.
-  const double to_box = 1 / square(scale);
-  if (mask.noise_place == NoisePlace::nowhere)
-    return white_noise(1e-6 * noise.variance(), basis.count());
-  if (mask.noise_place == NoisePlace::top_of_band) {
-    const std::vector<double> top = noise.spectrum(std::array{0.38, 0.40, 0.42, 0.44});
-    return white_noise(to_box * mean_of(top), basis.count());
-  }
-  if (options.white && scale == 1) return white_noise(noise.variance(), basis.count());
-
-  const auto spectrum_at = [&](double lowered_by) {
-    std::vector<double> frequencies = basis.frequencies();
-    for (double& frequency : frequencies) frequency = std::max(0.0, frequency - lowered_by) / scale;
-    std::vector<double> powers = noise.spectrum(frequencies);
-    for (double& power : powers) power *= to_box;
-    return powers;
-  };
-  NoiseLevels levels{noise.variance(), spectrum_at(0)};
-  if (scale != 1) levels.variance = mean_of(levels.spectrum);
-  if (options.white) return white_noise(levels.variance, basis.count());
-  if (mask.noise_place == NoisePlace::corners) return levels;
-  // Masked images have often been cut off in frequency too, more sharply than the spectrum
-  // resolves, and their edge leaks past that. Noise that is underestimated would pass for signal.
-  const std::vector<double> before = spectrum_at(3.0 / basis.size());
-  const double leak = 0.05 * dot(before.data(), before.data(), before.size()) /
-                      std::reduce(before.begin(), before.end());
-  for (std::size_t i = 0; i < before.size(); ++i) {
-    if (levels.spectrum[i] < 0.7 * before[i]) levels.spectrum[i] = before[i];
-    levels.spectrum[i] = std::max(levels.spectrum[i], leak);
-  }
-  return levels;
-}
-
-/// For each function, a mean over nearby roots: as many as a measured spectrum blurs.
+/// Returns for each function a Gaussian mean of the values of those with nearby roots.
 std::vector<double> smoothed(std::span<const double> roots, const std::vector<double>& values) {
-  constexpr double width = 4;
+  constexpr double width = 4;  // NoiseEstimator resolves about this many shells.
   const auto shell_of = [](double root) { return static_cast<int>(root / pi); };
   std::vector<Sums> shells(shell_of(std::ranges::max(roots)) + 1);
   for (std::size_t k = 0; k < values.size(); ++k) shells[shell_of(roots[k])].add(values[k]);
@@ -148,69 +59,141 @@ void warn_if_masked(const Mask& mask, double radius, Reporter& reporter) {
   } else if (mask.noise_place == NoisePlace::top_of_band) {
     reporter.warn(
         cause +
-        ", and no ring is free of the particle, so the noise is measured at the top of the band "
+        ", and no ring is free of the particle, so the noise is measured at high frequencies "
         "and taken as white; unmasked images or `noise_variance` would be safer");
   }
 }
 
 template <class Real>
-NoiseLevels measure_noise(Preparation<Real>& preparation, const ModelOptions& options) {
-  const Basis<Real>& basis = preparation.basis;
-  if (options.noise_variance) return white_noise(*options.noise_variance, basis.count());
-  Job& job = preparation.job;
-  const NoiseSample<Real> sample(job.set);
-  std::vector<std::size_t> images;
-  for (std::size_t image = 0; image < job.set.count(); ++image) {
-    if (sample.contains(image)) images.push_back(image);
-  }
+NoiseMeter<Real>::NoiseMeter(ParticleJob& job, const Recipe<Real>& recipe,
+                             const ModelOptions& options)
+    : whole_(job.whole()),
+      recipe_(recipe),
+      options_(options),
+      run_(batch_unit<Real>(recipe.stored_size)),
+      stride_(divide_up(job.set.count(), noise_sample_size)) {
+  if (options.noise_variance) return;
+  // Flipping, shifting and shrinking would smear a mask, and the noise of premultiplied images has
+  // passed a CTF. The noise of both is measured in the stored pixels.
+  uses_prepared_pixels_ =
+      job.survey().mask.noise_place == NoisePlace::corners &&
+      !(recipe.steps.uses_ctfs() && any_in_state(job.set, CtfState::premultiplied));
+  if (!uses_prepared_pixels_) scale_ = job.set.source().box_scale();
+}
 
-  SampleOf<Real> sampled(preparation, images, /*shows_progress=*/true);
-  Preparation<Real>& again = sampled.preparation;
+// The mask is in stored pixels. It matters only if the measured images are in those too.
+template <class Real>
+NoiseEstimator NoiseMeter<Real>::estimator() const {
+  const Mask& mask = whole_.survey.mask;
+  const auto size = static_cast<int>(std::lround(recipe_.basis.size() * scale_));
+  return {size, inner_radius(mask, recipe_.radius() * scale_), recipe_.threads(),
+          std::min(mask.edge, last_ring(size))};
+}
+
+// Images are added a run at a time, so that the rounding does not depend on the batches.
+template <class Real>
+void NoiseMeter<Real>::add(View<const Real, 3> images, std::size_t first) {
+  if (!uses_prepared_pixels_) return;
+  if (!on_the_way_) on_the_way_ = estimator();
+  for (std::size_t i = 0; i < images.shape(0); i += run_) {
+    if (is_sampled(first + i))
+      on_the_way_->add(images.slice(i, std::min(run_, images.shape(0) - i)));
+  }
+}
+
+template <class Real>
+NoiseLevels NoiseMeter<Real>::levels(const Reporter& reporter) const {
+  if (options_.noise_variance) return white(*options_.noise_variance);
+  if (on_the_way_) return levels_of(*on_the_way_);
+  std::vector<std::size_t> images;
+  for (std::size_t image = 0; image < whole_.set.count(); ++image) {
+    if (is_sampled(image)) images.push_back(image);
+  }
+  const Part sample{whole_.set.select(images), whole_.survey, reporter};
+  const Basis<Real>& basis = recipe_.basis;
+  const bool has_premultiplied =
+      recipe_.steps.uses_ctfs() && any_in_state(sample.set, CtfState::premultiplied);
+
+  NoiseEstimator noise = estimator();
   std::vector<double> filter_powers(basis.count());
-  const bool prepares = is_seen_once_prepared(preparation);
-  const double scale = prepares ? 1 : job.set.source().box_scale();
-  NoiseEstimator noise = noise_estimator(basis, job.survey().mask, scale);
-  const bool is_filtered =
-      again.uses_ctfs() && any_in_state(sampled.job.set, CtfState::premultiplied);
-  const auto add = [&](std::size_t first, View<Real, 3> pixels, Real* /*out*/) {
-    if (!prepares) again.repair(first, pixels);
-    sample.add(prepares ? again.prepare_pixels(first, pixels).pixels : pixels, noise);
-    if (is_filtered) again.ctfs()->add_noise_powers(first, pixels.shape(0), filter_powers);
+  Buffer<Real> memory;
+  const auto measure = [&](const Prepared<Real>& batch, std::size_t /*first*/, Real* /*out*/) {
+    for (std::size_t i = 0; i < batch.count(); i += run_)
+      noise.add(View<const Real, 3>(batch.pixels).slice(i, std::min(run_, batch.count() - i)));
+    if (!has_premultiplied) return;
+    memory.resize(batch.count() * basis.count());
+    const View<Real, 2> ctfs(memory.data(), {batch.count(), basis.count()});
+    mean_ctfs(batch.particles, basis, ctfs);
+    for (std::size_t i = 0; i < batch.count(); ++i) {
+      const bool is_filtered = batch.particles[i].ctf_state == CtfState::premultiplied;
+      for (std::size_t k = 0; k < basis.count(); ++k)
+        filter_powers[k] += is_filtered ? square<double>(ctfs[i][k]) : 1;
+    }
   };
-  again.stream_pixels("noise", add, {});
-  NoiseLevels levels = levels_of(noise, scale, preparation, options);
-  if (is_filtered) {
-    const std::vector<double> filtered = smoothed(basis.roots(), levels.spectrum);
-    const std::vector<double> powers = smoothed(basis.roots(), filter_powers);
-    for (std::size_t k = 0; k < powers.size(); ++k)
-      levels.spectrum[k] = filtered[k] / powers[k] * static_cast<double>(images.size());
-    levels.variance = mean_of(levels.spectrum);
-    if (options.white) return white_noise(levels.variance, basis.count());
+  stream(sample, recipe_,
+         {.name = "noise", .last = uses_prepared_pixels_ ? Stage::edited : Stage::repaired},
+         measure);
+  NoiseLevels levels = levels_of(noise);
+  if (!has_premultiplied) return levels;
+
+  // Dividing by the mean power of the CTFs gives the noise as it was before them.
+  const std::vector<double> filtered = smoothed(basis.roots(), levels.spectrum);
+  const std::vector<double> powers = smoothed(basis.roots(), filter_powers);
+  for (std::size_t k = 0; k < powers.size(); ++k)
+    levels.spectrum[k] = filtered[k] / powers[k] * static_cast<double>(images.size());
+  levels.variance = mean_of(levels.spectrum);
+  return options_.white ? white(levels.variance) : levels;
+}
+
+template <class Real>
+NoiseLevels NoiseMeter<Real>::levels_of(const NoiseEstimator& noise) const {
+  const Basis<Real>& basis = recipe_.basis;
+  const NoisePlace place = whole_.survey.mask.noise_place;
+  if (!(noise.variance() > 0)) {
+    fail(whole_.set.source().path(), "its images are constant outside the disk of radius ",
+         recipe_.radius(),
+         ", so their noise cannot be measured; give `noise_variance`, or a smaller `radius`");
+  }
+  // These two are judgements. Images without noise get a trace of it, since the fit divides by it.
+  // The frequencies, in cycles per pixel, lie above most signal and below a typical low-pass edge.
+  constexpr double trace_of_noise = 1e-6;
+  constexpr std::array high_frequencies = {0.38, 0.40, 0.42, 0.44};
+  // Shrinking keeps the power at each frequency, and spreads it over fewer, larger pixels.
+  const double to_box = 1 / square(scale_);
+  if (place == NoisePlace::nowhere) return white(trace_of_noise * noise.variance());
+  if (place == NoisePlace::top_of_band)
+    return white(to_box * mean_of(noise.spectrum(high_frequencies)));
+  if (options_.white && scale_ == 1) return white(noise.variance());
+
+  const auto spectrum_at = [&](double lowered_by) {
+    std::vector<double> frequencies = basis.frequencies();
+    for (double& frequency : frequencies)
+      frequency = std::max(0.0, frequency - lowered_by) / scale_;
+    std::vector<double> powers = noise.spectrum(frequencies);
+    for (double& power : powers) power *= to_box;
+    return powers;
+  };
+  NoiseLevels levels{noise.variance(), spectrum_at(0)};
+  if (scale_ != 1) levels.variance = mean_of(levels.spectrum);
+  if (options_.white) return white(levels.variance);
+  if (place == NoisePlace::corners) return levels;
+
+  // Masked images have often been low-pass filtered too, more sharply than the spectrum resolves,
+  // and the mask's edge leaks power past the cut-off. Noise that is underestimated would pass for
+  // signal. So where the spectrum falls steeply it keeps its value from a few shells before, and it
+  // never goes below a share of its typical power. All three numbers are judgements.
+  constexpr double shells_before = 3, steep_fall = 0.7, leaked_share = 0.05;
+  const std::vector<double> before = spectrum_at(shells_before / basis.size());
+  const double leak = leaked_share * dot(before.data(), before.data(), before.size()) /
+                      std::reduce(before.begin(), before.end());
+  for (std::size_t i = 0; i < before.size(); ++i) {
+    if (levels.spectrum[i] < steep_fall * before[i]) levels.spectrum[i] = before[i];
+    levels.spectrum[i] = std::max(levels.spectrum[i], leak);
   }
   return levels;
 }
 
-template <class Real>
-NoiseOnTheWay<Real>::NoiseOnTheWay(Preparation<Real>& preparation, const ModelOptions& options)
-    : preparation_(preparation), options_(options) {
-  if (!options.noise_variance && is_seen_once_prepared(preparation))
-    corners_ = noise_estimator(preparation.basis, preparation.job.survey().mask, 1);
-}
-
-template <class Real>
-void NoiseOnTheWay<Real>::add(const Prepared<Real>& batch) {
-  if (corners_) NoiseSample<Real>(preparation_.job.set).add_if_contained(batch, *corners_);
-}
-
-template <class Real>
-NoiseLevels NoiseOnTheWay<Real>::result() {
-  return corners_ ? levels_of(*corners_, 1, preparation_, options_)
-                  : measure_noise(preparation_, options_);
-}
-
-template NoiseLevels measure_noise(Preparation<float>&, const ModelOptions&);
-template NoiseLevels measure_noise(Preparation<double>&, const ModelOptions&);
-template class NoiseOnTheWay<float>;
-template class NoiseOnTheWay<double>;
+template class NoiseMeter<float>;
+template class NoiseMeter<double>;
 
 }  // namespace fdht::detail

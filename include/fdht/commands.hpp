@@ -1,0 +1,91 @@
+/// \file
+/// The commands that only go from files to files, as functions that write the same bytes. Link
+/// `fdht::particles`. They fail as job.hpp says. The others are in passes.hpp and classify.hpp.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fdht/map_commands.hpp"
+#include "fdht/particles.hpp"
+
+namespace fdht::commands {
+
+/// The files that a command reads.
+struct Input {
+  /// The files, of the kinds that Particles opens.
+  std::vector<std::filesystem::path> paths;
+  /// How to read them. For a map, only `pixel_size` applies.
+  ParticleOptions options = {};
+  /// Takes each file as one three-dimensional map. Only show(), analyze() and lowpass() allow it.
+  bool volume = false;
+};
+
+/// Returns what fdht understands of some images or coefficients, as a JSON object. It warns of all
+/// that a pass would warn of, repair or refuse, as far as a sample of the images shows it.
+std::string info(const Input& input, const Monitor& monitor = {});
+
+/// The options of show().
+struct ShowOptions {
+  /// How many images to draw. Default: 24, or all that ParticleOptions::images names.
+  std::optional<int> count = {};
+  /// The number of columns. Default: a few more than there are rows.
+  std::optional<int> columns = {};
+  /// Draws the functions of the basis for images of this size, in place of any input.
+  std::optional<int> basis = {};
+  /// The number of threads, as in Options::threads.
+  std::optional<int> threads = {};
+};
+
+/// Draws a .png sheet of images, of the three central sections of maps, or of basis functions.
+void show(const Input& input, const Output& output, const ShowOptions& options = {},
+          const Monitor& monitor = {});
+
+/// Writes the coefficients of images as they are stored, or of a map, as a .npy file with a .json
+/// file beside it that describes the basis.
+void analyze(const Input& input, const Output& output, const Expansion& expansion = {},
+             const Monitor& monitor = {});
+
+/// The options of synthesize().
+struct SynthesizeOptions {
+  /// Refuses coefficients that are not those of a map.
+  bool volume = false;
+  /// The number of threads, as in Options::threads.
+  std::optional<int> threads = {};
+};
+
+/// Turns a file from analyze() back into images or a map, in that file's precision. Only .npy holds
+/// complex values; other formats get the real part.
+void synthesize(const std::filesystem::path& coefficients, const Output& output,
+                const SynthesizeOptions& options = {}, const Monitor& monitor = {});
+
+/// Removes the detail beyond a cut-off from images, or from a map.
+void lowpass(const Input& input, const Output& output, const Cutoff& cutoff,
+             const Expansion& expansion = {}, const Monitor& monitor = {});
+
+/// What rotate() does to each image.
+struct Rotation {
+  std::optional<double> angle =
+      {};                ///< Turns it by these degrees, anticlockwise with row 0 on top.
+  bool reflect = false;  ///< Swaps left and right, before any turn.
+  bool align = false;    ///< Instead of those, centres it and undoes its psi.
+};
+
+/// Turns images, and updates the poses and the astigmatism in their STAR file.
+void rotate(const Input& input, const Output& output, const Rotation& rotation,
+            const Expansion& expansion = {}, const Monitor& monitor = {});
+
+/// The filter of convolve(). Give exactly one of these.
+struct RadialFilter {
+  std::filesystem::path kernel = {};    ///< A file of one image, whose radial part is the kernel.
+  std::optional<double> gaussian = {};  ///< The standard deviation of a Gaussian, in pixels.
+  bool ctf = false;                     ///< Applies each particle's CTF, from its STAR file.
+};
+
+/// Applies a radial filter to images.
+void convolve(const Input& input, const Output& output, const RadialFilter& filter,
+              const Expansion& expansion = {}, const Monitor& monitor = {});
+
+}  // namespace fdht::commands

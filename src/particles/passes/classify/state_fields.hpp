@@ -1,0 +1,29 @@
+// The fields of a run's state, in the order and the widths of format version 1. A member that is
+// added to one of these types changes no stored byte until it is listed here, under a new version.
+#pragma once
+
+#include "estimate/class2d/learner.hpp"
+
+namespace fdht::detail::class2d {
+
+void fields(auto& io, Pose& pose) {
+  io(pose.label, pose.angle, pose.offset, pose.contrast, pose.trust, pose.evidence,
+     pose.rivals.count, pose.rivals.labels);
+}
+
+void fields(auto& io, ClassModel& model) {
+  io(model.frame.size, model.frame.fill, model.frame.mask, model.frame.max_shift,
+     model.frame.top_band, model.band, model.priors.spread, model.priors.contrast_precision,
+     model.noise.unit, model.noise.powers, model.noise.variances, model.noise.usual_filters,
+     model.biases, model.references);
+}
+
+void fields(auto& io, ClassSums& sums) { io(sums.members, sums.values, sums.weights); }
+
+void fields(auto& io, Learning::Batch& batch) { io(batch.first, batch.count, batch.classes); }
+
+void fields(auto& io, Learning& state) {
+  io(state.passes_done, state.model, state.poses, state.roles, state.window);
+}
+
+}  // namespace fdht::detail::class2d

@@ -1,0 +1,63 @@
+#include "particles/passes/common/stream.hpp"
+
+#include "job/pipeline.hpp"
+#include "particles/checks/ctf_checks.hpp"
+#include "particles/set/reader.hpp"
+
+namespace fdht::detail {
+namespace {
+
+/// It reads only what the steps use, since ParticleJob::checked has checked nothing else.
+ParticleFacts facts_of(const ParticleSet& set, std::size_t image, const Steps& steps,
+                       std::span<const Offset> origins) {
+  ParticleFacts facts;
+  if (steps.centre) facts.origin = origins.empty() ? set.origin(image) : origins[image];
+  if (!steps.uses_ctfs()) return facts;
+  facts.ctf_state = set.ctf_state(image);
+  if (facts.ctf_state != CtfState::corrected || steps.ctf == CtfUse::apply)
+    facts.ctf = checked_ctf(set, image, {.repair = steps.repair});
+  return facts;
+}
+
+}  // namespace
+
+template <class Real>
+PreparationLog stream(const Part& part, const Recipe<Real>& recipe, const StreamOptions& options,
+                      const Visit<Real>& visit) {
+  using Piece = typename Pipeline<Real>::Batch;
+  const std::size_t size = part.set.stored_size();
+  const std::size_t width = size * static_cast<int>(options.channels);
+  Readers readers(part.set, recipe.threads());
+  const auto read = [&](const Piece& piece) {
+    readers.share(piece.count, [&](Reader& reader, std::size_t first, std::size_t count) {
+      reader.read_stored_checked(recipe.radius(), piece.first + first, count,
+                                 piece.in + first * size * width, options.channels);
+    });
+  };
+
+  PreparationLog log;
+  PreparedMemory<Real> spare;
+  const auto compute = [&](const Piece& piece) {
+    Batch<Real> batch{{piece.in, {piece.count, size, width}}, {}};
+    const bool needs_facts = recipe.steps.centre || recipe.steps.uses_ctfs();
+    for (std::size_t i = 0; needs_facts && i < piece.count; ++i)
+      batch.particles.push_back(facts_of(part.set, piece.first + i, recipe.steps, options.origins));
+    Prepared<Real> prepared =
+        prepare(std::move(batch), recipe, part.survey, options.last, std::move(spare));
+    visit(prepared, piece.first, piece.out);
+    log.add(prepared.repairs, part.set, piece.first);
+    log.add(prepared.convergence);
+    spare = std::move(prepared.memory);
+  };
+  Pipeline<Real>{part.set.count(), recipe.threads(), size * width, options.out_values, read,
+                 compute,          options.writer}
+      .run(part.reporter, options.name);
+  return log;
+}
+
+template PreparationLog stream(const Part&, const Recipe<float>&, const StreamOptions&,
+                               const Visit<float>&);
+template PreparationLog stream(const Part&, const Recipe<double>&, const StreamOptions&,
+                               const Visit<double>&);
+
+}  // namespace fdht::detail

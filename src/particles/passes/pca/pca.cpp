@@ -1,0 +1,117 @@
+// The command pca: fits a model, and writes it with its eigenimages and the particles' scores.
+#include "draw/sheet.hpp"
+#include "io/formats.hpp"
+#include "particles/passes/pca/covariance_pass.hpp"
+
+namespace fdht::detail {
+namespace {
+
+/// The files that pca's output stands for. All are null if there is no output.
+struct ModelFiles {
+  ModelFiles(Job& job, const Path& output) {
+    if (output.empty()) return;
+    const std::optional<io::Format> format = io::format_of_name(output);
+    if (format) io::stack_format(output);  // It refuses the name of a table.
+    model = &job.outputs.create(format ? Path(output).replace_extension(".fdht") : output);
+    const bool is_png = format == io::Format::png;
+    sheet = &job.outputs.create(is_png ? output : Path(output).replace_extension(".png"));
+    if (format && !is_png) stack = &job.outputs.create(output);
+  }
+
+  io::OutputFile *model = nullptr, *sheet = nullptr, *stack = nullptr;
+};
+
+/// Writes the model, and draws its mean and then its first `count` components.
+template <class Real>
+void write_model(const Model<Real>& model, std::size_t count, const ModelFiles& files) {
+  files.model->append(model.to_bytes());
+  const Basis<Real>& basis = model.basis();
+  const std::size_t size = basis.size();
+  std::vector<Real> values(model.mean().begin(), model.mean().end());
+  values.resize((count + 1) * basis.count());
+  const View<Real, 2> rows(values, {count + 1, basis.count()});
+  model.components(rows.slice(1, count));
+
+  std::unique_ptr<io::StackWriter> writer;
+  if (files.stack != nullptr) {
+    writer =
+        create_stack(*files.stack, {io::stack_format(files.stack->path()), count + 1, size, size,
+                                    io::native_type<Real>, io::Channels::grey, model.pixel_size});
+  }
+  io::Sheet sheet(basis.size(), count < 60 ? 6 : 20);
+  std::vector<Real> image(size * size);
+  for (std::size_t i = 0; i <= count; ++i) {
+    basis.synthesize(rows.slice(i, 1), {image, {1, size, size}});
+    sheet.add_signed(std::span(image), i == 0 ? "mean"
+                                              : text("n=", model.orders()[i - 1], ": ",
+                                                     rounded(model.eigenvalues()[i - 1])));
+    if (writer) writer->append(image);
+  }
+  sheet.write(*files.sheet);
+  if (writer) writer->finish();
+}
+
+/// The scores are those of the denoised images, in which the CTF no longer shows.
+template <class Real>
+void write_scores(ParticleJob& job, const Recipe<Real>& recipe, const Model<Real>& model,
+                  std::size_t count, io::OutputFile& file) {
+  const auto writer = create_npy(file, std::array{job.set.count(), count}, io::native_type<Real>,
+                                 io::Channels::grey);
+  const auto score = [&](const Prepared<Real>& batch, std::size_t /*first*/, Real* out) {
+    model.denoise(batch.coefficients, batch.multipliers, batch.coefficients);
+    model.project(batch.coefficients, {out, {batch.count(), count}});
+  };
+  stream(job.whole(), recipe.with_basis(model.basis()),
+         {.name = "scores", .writer = writer.get(), .out_values = count}, score)
+      .report(job, recipe.steps);
+}
+
+}  // namespace
+}  // namespace fdht::detail
+
+namespace fdht {
+
+void ModelOptions::check() const {
+  using namespace detail;
+  constexpr int most_components = 1000;  // A sheet holds no more.
+  if (components && (*components < 1 || *components > most_components))
+    reject("`components` is ", *components, "; give 1 to ", most_components);
+  if (!scores.empty() && io::format_of_name(scores) != io::Format::npy)
+    reject("`scores` is ", scores.string(), ", but must end in .npy");
+  if (!sheet.empty() && io::format_of_name(sheet) != io::Format::png)
+    reject("`sheet` is ", sheet.string(), ", but must end in .png");
+  if (!model.empty()) check_options_beside_model(*this);
+  require_positive("`noise_variance`", noise_variance);
+  if (no_centre && keep_centred)
+    reject("`no_centre=true` and `keep_centred=true` exclude each other; choose one");
+  check_cluster(cluster);
+}
+
+template <class Real>
+Model<Real> pca(const Particles& particles, const ModelOptions& options, const Monitor& monitor,
+                const Output& output) {
+  using namespace detail;
+  options.check();
+  if (!options.model.empty() || !options.save_model.empty() || !options.sheet.empty())
+    reject("`model`, `save_model` and `sheet` are for denoise; give pca an output");
+  ParticleJob job(particles, monitor, output);
+  const ModelFiles files(job, output.path);
+  const Basis<Real> basis = job.basis<Real>(options.basis);
+  const Recipe<Real> recipe = job.recipe(basis, model_steps(job, options));
+  io::OutputFile* const scores =
+      options.scores.empty() ? nullptr : &job.outputs.create(options.scores);
+
+  Model<Real> model = fit_model(job, recipe, options);
+  constexpr int usual_components = 23;  // With the mean, they fill four rows of the sheet.
+  const auto count = std::min<std::size_t>(options.components.value_or(usual_components),
+                                           model.eigenvalues().size());
+  if (scores != nullptr) write_scores(job, recipe, model.trimmed(), count, *scores);
+  if (files.model != nullptr) write_model(model, count, files);
+  job.commit();
+  return model;
+}
+
+template Model<float> pca(const Particles&, const ModelOptions&, const Monitor&, const Output&);
+template Model<double> pca(const Particles&, const ModelOptions&, const Monitor&, const Output&);
+
+}  // namespace fdht

@@ -1,0 +1,72 @@
+// The command show: a contact sheet of images, of sections of maps, or of basis functions.
+#include "draw/function_sheet.hpp"
+#include "maps/sections.hpp"
+#include "particles/passes/common/command_input.hpp"
+#include "particles/passes/common/particle_job.hpp"
+#include "particles/set/reader.hpp"
+
+namespace fdht::detail {
+namespace {
+
+struct Grid {
+  Grid(const commands::Input& input, const commands::ShowOptions& options, std::size_t available) {
+    // The usual count fills a screen. The limit keeps a sheet small enough for a viewer to open.
+    constexpr std::size_t usual = 24, most = 1000;
+    const std::size_t wanted = input.options.images.empty() ? usual : available;
+    count = std::min(available, options.count ? *options.count : wanted);
+    if (count > most)
+      reject("a sheet holds at most ", most, " images, not ", count, "; lower `count`");
+    columns = options.columns.value_or(count <= 6 ? 6 : io::columns_for(count));
+  }
+
+  std::size_t count;
+  int columns;
+};
+
+void show_images(const commands::Input& input, const Output& output,
+                 const commands::ShowOptions& options, const Monitor& monitor) {
+  ParticleJob job(input, monitor, output);
+  io::OutputFile& file = job.outputs.create(output.path);
+  const Grid grid(input, options, job.set.count());
+  io::Sheet sheet(job.set.size(), grid.columns);
+  std::vector<double> image(square<std::size_t>(job.set.size()));
+  Reader reader(job.set);
+  for (std::size_t i = 0; i < grid.count; ++i) {
+    reader.read(i, 1, image.data());
+    sheet.add(std::span(image), text(job.set.position(i) + 1));
+  }
+  sheet.write(file);
+  job.commit();
+}
+
+}  // namespace
+}  // namespace fdht::detail
+
+namespace fdht {
+
+void commands::show(const Input& input, const Output& output, const ShowOptions& options,
+                    const Monitor& monitor) {
+  using namespace detail;
+  require_one_of("input files and `basis`", {!input.paths.empty(), options.basis.has_value()});
+  if (io::format_of_name(output.path) != io::Format::png)
+    reject("a sheet is a PNG file, so the output ", output.path.string(), " must end in .png");
+  require_positive("`count`", options.count);
+  require_positive("`columns`", options.columns);
+  if (!input.volume && !options.basis) return show_images(input, output, options, monitor);
+
+  Job job(monitor, output);
+  if (input.volume) {
+    refuse_for_a_map({{"`count`", options.count.has_value()},
+                      {"`columns`", options.columns.has_value()},
+                      {"`basis`", options.basis.has_value()}});
+    const io::Sheet sheet = central_sections(maps_of(input), job);
+    sheet.write(job.outputs.create(output.path));
+  } else {
+    const Basis<float> basis(*options.basis, {.threads = options.threads});
+    const Grid grid(input, options, basis.count());
+    io::function_sheet(basis, grid.count, grid.columns).write(job.outputs.create(output.path));
+  }
+  job.commit();
+}
+
+}  // namespace fdht
