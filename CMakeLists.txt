@@ -86,16 +86,16 @@ add_library(fdht
   src/pixels/images.cpp
   src/pixels/noise.cpp
   src/pixels/outliers.cpp
+  src/harmonics/hankel/annulus_tables.cpp
+  src/harmonics/hankel/parameters.cpp
+  src/harmonics/least_squares.cpp
+  src/harmonics/rings/tables.cpp
   src/disk/basis.cpp
   src/disk/direct_sums.cpp
-  src/disk/least_squares.cpp
   src/disk/modes.cpp
   src/disk/settings.cpp
-  src/disk/rings/tables.cpp
-  src/disk/hankel/annulus_tables.cpp
   src/disk/hankel/hankel_engine.cpp
   src/disk/hankel/matrix_tables.cpp
-  src/disk/hankel/parameters.cpp
   src/disk/polar/parameters.cpp
   src/disk/polar/polar_engine.cpp
   src/disk/polar/radial_rule.cpp

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <cstdio>
 
-#include "disk/engine.hpp"
-#include "disk/hankel/parameters.hpp"
+#include "harmonics/engine.hpp"
+#include "harmonics/hankel/parameters.hpp"
 #include "disk/polar/parameters.hpp"
 #include "race.hpp"
 

@@ -1,9 +1,9 @@
 // BallBasis only forwards: each job is a template over the types of its voxels and coefficients.
 #include "ball/direct_sums.hpp"
 #include "ball/rotation.hpp"
-#include "disk/batches.hpp"
-#include "disk/diagonal.hpp"
-#include "disk/least_squares.hpp"
+#include "harmonics/batches.hpp"
+#include "harmonics/diagonal.hpp"
+#include "harmonics/least_squares.hpp"
 #include "fdht/ball.hpp"
 
 namespace fdht {

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "ball/table_builders.hpp"
-#include "disk/hankel/bessel_weights.hpp"
+#include "harmonics/hankel/bessel_weights.hpp"
 #include "support/parallel.hpp"
 
 namespace fdht::detail {

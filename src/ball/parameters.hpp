@@ -2,7 +2,7 @@
 #pragma once
 
 #include "ball/modes.hpp"
-#include "disk/hankel/parameters.hpp"
+#include "harmonics/hankel/parameters.hpp"
 
 namespace fdht::detail {
 

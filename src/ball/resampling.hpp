@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "disk/hankel/parameters.hpp"
+#include "harmonics/hankel/parameters.hpp"
 #include "math/linear_algebra.hpp"
 
 namespace fdht::detail {

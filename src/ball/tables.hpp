@@ -21,7 +21,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "disk/hankel/tables.hpp"
+#include "harmonics/hankel/tables.hpp"
 
 namespace fdht::detail {
 

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "ball/modes.hpp"
-#include "disk/transform.hpp"
+#include "harmonics/transform.hpp"
 
 namespace fdht::detail {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cuda/transform.hpp"
-#include "disk/least_squares.hpp"
+#include "harmonics/least_squares.hpp"
 
 namespace fdht::detail::cuda {
 

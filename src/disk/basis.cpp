@@ -1,9 +1,9 @@
 // Basis only forwards: each job is a template over the types of its pixels and coefficients.
 #include "fdht/basis.hpp"
 
-#include "disk/batches.hpp"
-#include "disk/diagonal.hpp"
-#include "disk/least_squares.hpp"
+#include "harmonics/batches.hpp"
+#include "harmonics/diagonal.hpp"
+#include "harmonics/least_squares.hpp"
 
 namespace fdht {
 

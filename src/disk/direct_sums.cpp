@@ -4,7 +4,7 @@
 #include <cmath>
 #include <tuple>
 
-#include "disk/engine.hpp"
+#include "harmonics/engine.hpp"
 
 namespace fdht::detail {
 

@@ -1,6 +1,6 @@
 // The accuracy contract of docs/conventions.md.
 #include "disk/contract.hpp"
-#include "disk/engine.hpp"
+#include "harmonics/engine.hpp"
 
 namespace fdht::test {
 namespace {

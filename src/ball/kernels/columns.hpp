@@ -2,7 +2,7 @@
 #pragma once
 
 #include "ball/tables.hpp"
-#include "disk/hankel/kernels/annuli.hpp"
+#include "harmonics/hankel/kernels/annuli.hpp"
 
 namespace fdht::detail {
 namespace {

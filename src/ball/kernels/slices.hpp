@@ -3,7 +3,7 @@
 
 #include "ball/kernels/row_group.hpp"
 #include "ball/tables.hpp"
-#include "disk/hankel/kernels/annuli.hpp"
+#include "harmonics/hankel/kernels/annuli.hpp"
 
 namespace fdht::detail {
 namespace {

@@ -1,5 +1,5 @@
 // Moves values between the caller's arrays and rows. A tile in shared memory lets both sides be
-// read and written in whole cache lines. The kinds are converted here, as in disk/kinds.hpp.
+// read and written in whole cache lines. The kinds are converted here, as in harmonics/kinds.hpp.
 #pragma once
 
 #include "cuda/kernels/thread.hpp"

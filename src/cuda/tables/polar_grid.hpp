@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "disk/hankel/parameters.hpp"
+#include "harmonics/hankel/parameters.hpp"
 
 namespace fdht::detail::cuda {
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "cuda/tables/builders.hpp"
-#include "disk/hankel/bessel_weights.hpp"
+#include "harmonics/hankel/bessel_weights.hpp"
 #include "support/parallel.hpp"
 
 namespace fdht::detail::cuda {

@@ -4,7 +4,7 @@
 #include <unordered_map>
 
 #include "cuda/tables/builders.hpp"
-#include "disk/hankel/tables.hpp"
+#include "harmonics/hankel/tables.hpp"
 #include "support/parallel.hpp"
 
 namespace fdht::detail::cuda {

@@ -4,7 +4,7 @@
 #include <limits>
 
 #include "cuda/tables/builders.hpp"
-#include "disk/least_squares.hpp"
+#include "harmonics/least_squares.hpp"
 #include "fdht/limits.hpp"
 
 namespace fdht::detail::cuda {

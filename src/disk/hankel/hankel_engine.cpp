@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "disk/engine.hpp"
+#include "harmonics/engine.hpp"
 #include "disk/hankel/kernels.hpp"
 #include "disk/hankel/table_builders.hpp"
 #include "support/scratch_pool.hpp"

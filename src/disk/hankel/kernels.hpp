@@ -1,7 +1,7 @@
 // The vectorised stages of the Hankel engine, as plain functions.
 #pragma once
 
-#include "disk/hankel/tables.hpp"
+#include "harmonics/hankel/tables.hpp"
 #include "simd/dispatch.hpp"
 #include "support/readahead.hpp"
 

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "disk/hankel/bessel_weights.hpp"
+#include "harmonics/hankel/bessel_weights.hpp"
 #include "disk/hankel/table_builders.hpp"
 
 namespace fdht::detail {

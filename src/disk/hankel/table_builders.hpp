@@ -1,7 +1,7 @@
 #pragma once
 
-#include "disk/hankel/parameters.hpp"
-#include "disk/hankel/tables.hpp"
+#include "harmonics/hankel/parameters.hpp"
+#include "harmonics/hankel/tables.hpp"
 
 namespace fdht::detail {
 

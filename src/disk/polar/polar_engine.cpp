@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "disk/engine.hpp"
+#include "harmonics/engine.hpp"
 #include "disk/polar/kernels.hpp"
 #include "disk/polar/table_builders.hpp"
 #include "support/parallel.hpp"

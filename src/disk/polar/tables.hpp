@@ -15,7 +15,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "disk/rings/tables.hpp"
+#include "harmonics/rings/tables.hpp"
 #include "pixels/disk.hpp"
 
 namespace fdht::detail {

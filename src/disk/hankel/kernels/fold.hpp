@@ -1,7 +1,7 @@
 // Between the image and the cells of its first octant. Layouts are in tables.hpp.
 #pragma once
 
-#include "disk/hankel/tables.hpp"
+#include "harmonics/hankel/tables.hpp"
 #include "simd/kernels/vectors.hpp"
 
 namespace fdht::detail {

@@ -1,7 +1,7 @@
 // Compiled once for each instruction set, which FDHT_TARGET names.
 #include "disk/hankel/kernels.hpp"
 
-#include "disk/hankel/kernels/annuli.hpp"
+#include "harmonics/hankel/kernels/annuli.hpp"
 #include "disk/hankel/kernels/fold.hpp"
 #include "disk/hankel/kernels/matrices.hpp"
 

@@ -2,7 +2,7 @@
 // are in rings/tables.hpp. A Complex here is a cosine and a sine.
 #pragma once
 
-#include "disk/hankel/tables.hpp"
+#include "harmonics/hankel/tables.hpp"
 #include "simd/kernels/vectors.hpp"
 
 namespace fdht::detail {

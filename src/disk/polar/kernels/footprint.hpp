@@ -3,7 +3,7 @@
 #pragma once
 
 #include "disk/polar/tables.hpp"
-#include "disk/rings/kernels/angular.hpp"
+#include "harmonics/rings/kernels/angular.hpp"
 
 namespace fdht::detail {
 namespace {

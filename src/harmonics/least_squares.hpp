@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "disk/batches.hpp"
+#include "harmonics/batches.hpp"
 #include "fdht/basis.hpp"
 
 namespace fdht::detail {

@@ -6,8 +6,8 @@
 #include <memory>
 #include <vector>
 
-#include "disk/engine.hpp"
-#include "disk/kinds.hpp"
+#include "harmonics/engine.hpp"
+#include "harmonics/kinds.hpp"
 #include "support/parallel.hpp"
 #include "support/scratch_pool.hpp"
 

@@ -1,8 +1,8 @@
 // Between the pixels and beta, one annulus at a time. Layouts are in tables.hpp.
 #pragma once
 
-#include "disk/hankel/tables.hpp"
-#include "disk/rings/kernels/angular.hpp"
+#include "harmonics/hankel/tables.hpp"
+#include "harmonics/rings/kernels/angular.hpp"
 #include "support/readahead.hpp"
 
 namespace fdht::detail {

@@ -1,4 +1,4 @@
-#include "disk/least_squares.hpp"
+#include "harmonics/least_squares.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // Between the samples of W rings and beta. Layouts are in tables.hpp.
 #pragma once
 
-#include "disk/rings/tables.hpp"
+#include "harmonics/rings/tables.hpp"
 #include "simd/kernels/fft.hpp"
 
 namespace fdht::detail {

@@ -1,4 +1,4 @@
-#include "disk/rings/tables.hpp"
+#include "harmonics/rings/tables.hpp"
 
 #include <algorithm>
 

@@ -4,8 +4,8 @@
 #include <limits>
 #include <vector>
 
-#include "disk/symmetries.hpp"
-#include "disk/transform.hpp"
+#include "disk/operators.hpp"
+#include "harmonics/transform.hpp"
 #include "math/radial_filters.hpp"
 #include "pixels/ctf.hpp"
 #include "support/arguments.hpp"

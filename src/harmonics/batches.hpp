@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "disk/direct_sums.hpp"
-#include "disk/transform.hpp"
+#include "harmonics/transform.hpp"
 #include "support/arguments.hpp"
 
 namespace fdht::detail {

@@ -1,4 +1,4 @@
-#include "disk/hankel/parameters.hpp"
+#include "harmonics/hankel/parameters.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -14,7 +14,7 @@
 #include <algorithm>
 #include <span>
 
-#include "disk/rings/tables.hpp"
+#include "harmonics/rings/tables.hpp"
 #include "pixels/disk.hpp"
 
 namespace fdht::detail {

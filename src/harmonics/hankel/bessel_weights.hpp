@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "disk/hankel/parameters.hpp"
+#include "harmonics/hankel/parameters.hpp"
 #include "math/bessel_table.hpp"
 
 namespace fdht::detail {
