@@ -96,6 +96,7 @@ add_library(fdht
   src/disk/settings.cpp
   src/disk/hankel/hankel_engine.cpp
   src/disk/hankel/matrix_tables.cpp
+  src/disk/hankel/parameters.cpp
   src/disk/polar/parameters.cpp
   src/disk/polar/polar_engine.cpp
   src/disk/polar/radial_rule.cpp

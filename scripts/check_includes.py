@@ -10,6 +10,7 @@ LAYERS = {
     "math": [],
     "simd": ["version"],
     "pixels": ["ctf", "images", "noise"],
+    "harmonics": [],
     "disk": ["basis"],
     "ball": ["ball"],
     "estimate": ["align", "align_maps", "covariance", "deconvolution", "fdht"],

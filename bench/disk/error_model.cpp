@@ -1,12 +1,12 @@
 // Fits the constants of both engines' error models. After changing a kernel or a grid, run this,
-// and put its constants, with a little to spare, into the two parameters.hpp.
+// and put its constants, with a little to spare, into HankelErrorModel and PolarErrorModel.
 #include <array>
 #include <cmath>
 #include <cstdio>
 
-#include "harmonics/engine.hpp"
-#include "harmonics/hankel/parameters.hpp"
+#include "disk/hankel/parameters.hpp"
 #include "disk/polar/parameters.hpp"
+#include "disk/transform.hpp"
 #include "race.hpp"
 
 namespace fdht::bench {
@@ -82,11 +82,13 @@ void measure(int size, Options options, std::vector<Measurement>& polar,
     hankel.push_back({error_of(*hankel_engine<double>(settings, *modes, instructions)), eps,
                       [=](const Constants& c) {
                         const HankelErrorModel model{c[0], c[1], c[2]};
+                        const double scatter =
+                            error_scatter(modes->count(), has_low_orders_only(settings, *modes));
                         return std::hypot(
                             model.share(model.across, rings->across_rings.weights().taps(),
-                                        rings->radial_oversampling, settings, *modes),
+                                        rings->radial_oversampling, scatter),
                             model.share(model.along, rings->along_rings.weights().taps(),
-                                        rings->angular_oversampling, settings, *modes));
+                                        rings->angular_oversampling, scatter));
                       }});
   }
 }

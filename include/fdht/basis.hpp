@@ -21,21 +21,6 @@ template <class Real>
 class Transform;
 }  // namespace detail
 
-/// When least squares stops.
-struct Stopping {
-  /// The residual to reach. Default: the basis's eps.
-  std::optional<double> rtol = {};
-  /// Default 50. The default bandlimit needs at most 13 for 1e-7.
-  std::optional<int> max_iterations = {};
-};
-
-/// How least squares ended for one image.
-struct Convergence {
-  int iterations;   ///< Each costs one synthesis and one analysis.
-  double residual;  ///< `|B*(image - B coefficients)| / |B* image|`.
-  bool converged;   ///< Whether the residual reached Stopping::rtol.
-};
-
 /// The harmonics of the disk for L × L images, in float or double. B is the matrix whose column
 /// i holds function i at the pixels, times the pixel spacing. See docs/conventions.md.
 ///

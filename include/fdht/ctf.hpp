@@ -2,6 +2,9 @@
 /// The microscope's filter.
 #pragma once
 
+#include <span>
+#include <string_view>
+
 namespace fdht {
 
 /// A contrast transfer function, in RELION's sign. The formula is in docs/conventions.md.
@@ -17,5 +20,9 @@ struct Ctf {
   double astigmatism = 0;           ///< In Å: (U - V) / 2. Only flip_phases() uses it.
   double astigmatism_angle = 0;     ///< Degrees from the column axis towards the row axis.
 };
+
+/// Throws std::invalid_argument for the first parameter that is unphysical. The message starts with
+/// `call`. Every call that takes a CTF makes this check itself.
+void check_ctfs(std::string_view call, std::span<const Ctf> ctfs);
 
 }  // namespace fdht

@@ -33,6 +33,10 @@ class Error : public std::runtime_error {
 /// The kernels that were built in, as "CUDA 12.9 for sm_70, ...". It is empty if there are none.
 std::string_view built_for();
 
+/// Throws Error if this process was forked from one in which fdht had loaded the driver. A basis
+/// makes this check in every call. A binding can make it before it touches an array on the GPU.
+void refuse_after_fork();
+
 /// Where a basis lives on the GPU.
 struct Placement {
   /// CUDA's number for the GPU. Default: the calling thread's current device, or else 0.

@@ -5,7 +5,6 @@
 #include <nanobind/stl/string_view.h>
 
 #include "cuda.hpp"
-#include "cuda/driver.hpp"
 
 namespace fdht::python {
 namespace {
@@ -160,7 +159,7 @@ void bind_gpu_basis(nb::module_ module) {
 
 void bind_cuda(nb::module_& module) {
   module.def("cuda_built_for", cuda::built_for);
-  module.def("refuse_cuda_after_fork", detail::cuda::refuse_after_fork);
+  module.def("refuse_cuda_after_fork", cuda::refuse_after_fork);
   bind_gpu_basis<float>(nb::borrow<nb::module_>(module.attr("float32")));
   bind_gpu_basis<double>(nb::borrow<nb::module_>(module.attr("float64")));
 }

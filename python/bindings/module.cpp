@@ -2,12 +2,10 @@
 #include <nanobind/stl/string_view.h>
 
 #include "ball.hpp"
-#include "ball/rotation.hpp"
 #include "cuda.hpp"
 #include "estimators.hpp"
+#include "fdht/limits.hpp"
 #include "particles.hpp"
-#include "pixels/ctf.hpp"
-#include "support/limits.hpp"
 
 namespace fdht::python {
 namespace {
@@ -79,12 +77,12 @@ NB_MODULE(_core, module) {
   module.def("checked_threads", fdht::checked_threads, nb::arg(), nb::arg().none());
   module.def("check_box", fdht::check_box);
   module.def("check_ctfs", [](std::string_view call, const Array<const double, 2>& ctfs) {
-    detail::check_ctfs(call, records<Ctf>(ctfs));
+    check_ctfs(call, records<Ctf>(ctfs));
   });
   module.def("check_rotations", [](const Array<const double, 3>& matrices) {
-    detail::check_rotations(records<Matrix3>(matrices));
+    check_rotations(records<Matrix3>(matrices));
   });
-  module.attr("rotation_tolerance") = detail::rotation_tolerance;
+  module.attr("rotation_tolerance") = rotation_tolerance;
   module.attr("default_threshold") = DeconvolutionOptions().threshold;
   bind_options(module);
 

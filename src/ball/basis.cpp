@@ -1,10 +1,10 @@
 // BallBasis only forwards: each job is a template over the types of its voxels and coefficients.
 #include "ball/direct_sums.hpp"
 #include "ball/rotation.hpp"
+#include "fdht/ball.hpp"
 #include "harmonics/batches.hpp"
 #include "harmonics/diagonal.hpp"
 #include "harmonics/least_squares.hpp"
-#include "fdht/ball.hpp"
 
 namespace fdht {
 

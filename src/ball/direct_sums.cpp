@@ -17,7 +17,7 @@ BallRows::BallRows(const Disk& section, const BallModes& modes)
   const double scale = std::pow(section.radius, -1.5);
   for (int degree = 0; degree <= modes.max_degree(); ++degree) {
     const BesselFunction bessel = table.function(degree);
-    for (int squared = 0; std::sqrt(squared) < section.radius; ++squared) {
+    for (int squared = 0; section.contains_squared(squared); ++squared) {
       const Extended radius = extended::sqrt(Extended(squared)) / section.radius;
       for (const Multiplet& multiplet : modes.of_degree(degree))
         radial_[squared].push_back(scale * multiplet.norm * bessel(multiplet.root * radius));

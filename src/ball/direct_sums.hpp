@@ -34,7 +34,7 @@ void fill_matrix(const Disk& section, const BallModes& modes, Scalar* matrix) {
   for (int x = -centre; x < section.size - centre; ++x) {
     for (int y = -centre; y < section.size - centre; ++y) {
       for (int z = -centre; z < section.size - centre; ++z, matrix += modes.count()) {
-        if (std::sqrt(x * x + y * y + z * z) >= section.radius) continue;
+        if (!section.contains_squared(x * x + y * y + z * z)) continue;
         std::ranges::transform(rows.at(x, y, z), matrix,
                                [](double value) { return static_cast<Scalar>(value); });
       }

@@ -3,7 +3,7 @@
 #include <climits>
 #include <cmath>
 
-#include "disk/modes.hpp"
+#include "harmonics/symmetry.hpp"
 #include "math/bessel_zeros.hpp"
 #include "support/buffer.hpp"
 
@@ -57,7 +57,7 @@ std::vector<std::uint8_t> BallModes::symmetry_classes() const {
   for (const Multiplet& multiplet : multiplets) {
     for (int order = -multiplet.degree; order <= multiplet.degree; ++order) {
       classes[multiplet.first + (order < 0 ? -2 * order - 1 : 2 * order)] =
-          2 * Modes::symmetry_class(order) + (multiplet.degree + order) % 2;
+          2 * symmetry_class(order) + (multiplet.degree + order) % 2;
     }
   }
   return classes;

@@ -7,7 +7,8 @@ namespace fdht::detail {
 namespace {
 
 double tolerance_of(const BallSettings& settings, const BallModes& modes) {
-  return std::max(smallest_tolerance, std::min(settings.eps, 1e-2) / error_scatter(modes.count()));
+  return std::max(smallest_tolerance,
+                  std::min(settings.eps, coarsest_eps) / error_scatter(modes.count()));
 }
 
 /// Dividing by the kernels' spectra magnifies rounding. It does so less on a finer grid, and less
@@ -17,24 +18,22 @@ struct Headroom {
   double overhang;  ///< In widths of the kernel.
 };
 
+/// The values are set so that the errors that bench/ball/errors.cpp measures stay below eps.
 Headroom headroom_for(double eps, double rounding) {
-  if (eps < 1e-13) return {2.3, 1.2};
-  if (eps < 1e-11 || eps < 40 * rounding) return {1.85, 1.2};
-  return eps < 1e-8 ? Headroom{1.5, 0.7} : Headroom{1.35, 1.0 / 3};
+  constexpr double widest_overhang = 1.2;
+  constexpr double smallest_eps_of_cheapest_grid = 1e-8;
+  const double oversampling = least_hankel_oversampling(eps, rounding);
+  if (oversampling > cheapest_oversampling) return {oversampling, widest_overhang};
+  return eps < smallest_eps_of_cheapest_grid ? Headroom{1.5, 0.7} : Headroom{oversampling, 1.0 / 3};
 }
 
 Interpolation ball_interpolation(double factor, const BallSettings& settings,
                                  const BallModes& modes, double rounding) {
-  const double least = headroom_for(settings.eps, rounding).oversampling;
-  // The squares of four shares add up.
-  const double allowed = std::min(settings.eps, 1e-2) / 2;
+  // The errors of the four interpolations add in squares.
+  const double allowed = std::min(settings.eps, coarsest_eps) / 2;
   const bool has_low_degrees_only = settings.max_degree == modes.max_degree();
-  const double of_noise = (has_low_degrees_only ? 1.6 : 1) * error_scatter(modes.count()) / 2;
-  return cheapest_interpolation(least, [&](int width, double oversampling) {
-    return factor * std::pow(oversampling / 1.5, HankelErrorModel{}.exponent) *
-               std::max(1.0, of_noise) * aliasing(width, oversampling) <=
-           allowed;
-  });
+  return cheapest_interpolation(factor, error_scatter(modes.count(), has_low_degrees_only),
+                                headroom_for(settings.eps, rounding).oversampling, allowed);
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "ball/rotation.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "ball/kernels.hpp"
 #include "math/rigid.hpp"
@@ -33,30 +34,6 @@ std::array<std::vector<Real>, 3> turns_about_z(const Matrix3& matrix, int max_de
 
 }  // namespace
 
-void check_rotations(std::span<const Matrix3> matrices) {
-  for (std::size_t index = 0; index < matrices.size(); ++index) {
-    const auto name = [&] { return matrices.size() > 1 ? text("matrix ", index) : "the matrix"; };
-    const Matrix3 squares = product(transposed(matrices[index]), matrices[index]);
-    for (int i = 0; i < 9; ++i) {
-      const double entry = matrices[index][i / 3][i % 3];
-      if (!std::isfinite(entry))
-        reject("rotate: ", name(), " holds ", entry, "; every entry must be finite");
-    }
-    for (int i = 0; i < 9; ++i) {
-      const double entry = squares[i / 3][i % 3];
-      if (std::abs(entry - identity3[i / 3][i % 3]) <= rotation_tolerance) continue;
-      reject("rotate: ", name(), " is not a rotation: RᵀR has ", rounded(entry, 5), " at [", i / 3,
-             ", ", i % 3, "], more than ", rotation_tolerance,
-             " from the identity; give orthonormal columns, with no scale or shear");
-    }
-    if (determinant(matrices[index]) < 0) {
-      reject("rotate: ", name(),
-             " is not a rotation: its determinant is -1, so it changes the hand; ",
-             "call reflect, then rotate by this matrix with its second column negated");
-    }
-  }
-}
-
 template <class Real>
 void rotate_real(const BallTransform<Real>& transform, const Real* in,
                  std::span<const Matrix3> matrices, std::size_t count, Real* out, int threads) {
@@ -81,7 +58,7 @@ void rotate_real(const BallTransform<Real>& transform, const Real* in,
     Real* const quarter_turn = loan.data() + worker * thread_size;
     kernels.quarter_turn(degree, quarter_turn);
     for (std::size_t i = 0; i < count; ++i) {
-      const auto& [first, second, third] = turns[turns.size() == 1 ? 0 : i];
+      const auto& [first, second, third] = for_image(std::span(std::as_const(turns)), i);
       kernels.rotate({multiplets.data(),
                       static_cast<int>(multiplets.size()),
                       quarter_turn,
@@ -97,3 +74,28 @@ template void rotate_real(const BallTransform<double>&, const double*, std::span
                           std::size_t, double*, int);
 
 }  // namespace fdht::detail
+
+void fdht::check_rotations(std::span<const Matrix3> matrices) {
+  using namespace detail;
+  for (std::size_t index = 0; index < matrices.size(); ++index) {
+    const auto name = [&] { return matrices.size() > 1 ? text("matrix ", index) : "the matrix"; };
+    const Matrix3 squares = product(transposed(matrices[index]), matrices[index]);
+    for (int i = 0; i < 9; ++i) {
+      const double entry = matrices[index][i / 3][i % 3];
+      if (!std::isfinite(entry))
+        reject("rotate: ", name(), " holds ", entry, "; every entry must be finite");
+    }
+    for (int i = 0; i < 9; ++i) {
+      const double entry = squares[i / 3][i % 3];
+      if (std::abs(entry - identity3[i / 3][i % 3]) <= rotation_tolerance) continue;
+      reject("rotate: ", name(), " is not a rotation: RᵀR has ", rounded(entry, 5), " at [", i / 3,
+             ", ", i % 3, "], more than ", rotation_tolerance,
+             " from the identity; give orthonormal columns, with no scale or shear");
+    }
+    if (determinant(matrices[index]) < 0) {
+      reject("rotate: ", name(),
+             " is not a rotation: its determinant is -1, so it changes the hand; ",
+             "call reflect, then rotate by this matrix with its second column negated");
+    }
+  }
+}

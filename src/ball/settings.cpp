@@ -11,20 +11,6 @@
 namespace fdht::detail {
 namespace {
 
-Disk checked_section(int size, std::optional<double> requested) {
-  if (size < smallest_size || size > largest_ball_size) {
-    reject("BallBasis: size ", size, " is outside ", smallest_size, " to ", largest_ball_size,
-           "; crop, bin or pad the volumes");
-  }
-  const int largest = (size + 1) / 2;
-  const double radius = requested.value_or(largest);
-  if (!(radius > 0 && radius <= largest)) {
-    reject("BallBasis: radius ", radius, " does not fit volumes of size ", size,
-           "; give one above 0 and at most ", largest, " voxels");
-  }
-  return {size, radius};
-}
-
 double checked_ball_bandlimit(const Disk& section, std::optional<double> requested) {
   const double radius = std::min(section.size / 2.0, section.radius);
   const double bandlimit = requested.value_or(pi * radius);
@@ -59,7 +45,7 @@ double values_needed(const BallSettings& settings) {
 }  // namespace
 
 BallSettings::BallSettings(int size, const BallOptions& options, const Precision& precision)
-    : disk(checked_section(size, options.radius)),
+    : disk(checked_disk(terms, size, options.radius)),
       bandlimit(checked_ball_bandlimit(disk, options.bandlimit)),
       eps(checked_eps("BallBasis", options.eps, precision)),
       kind(options.kind),

@@ -3,8 +3,7 @@
 #include <optional>
 
 #include "fdht/ball.hpp"
-#include "pixels/disk.hpp"
-#include "support/limits.hpp"
+#include "harmonics/domain.hpp"
 
 namespace fdht::detail {
 
@@ -12,12 +11,13 @@ inline constexpr int largest_ball_size = 512;
 
 /// Options that have been checked, with the defaults filled in.
 struct BallSettings {
+  static constexpr DomainTerms terms{"BallBasis", "volume", "voxels", largest_ball_size};
+
   /// Throws std::invalid_argument, or OutOfMemory.
   BallSettings(int size, const BallOptions& options, const Precision& precision);
 
   BallOptions options() const { return {bandlimit, eps, kind, disk.radius, max_degree, threads}; }
   std::size_t points() const { return disk.pixels() * disk.size; }
-  bool contains(int squared_radius) const { return std::sqrt(squared_radius) < disk.radius; }
 
   Disk disk;  ///< The central section.
   double bandlimit;

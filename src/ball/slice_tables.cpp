@@ -4,7 +4,7 @@
 
 #include "ball/resampling.hpp"
 #include "ball/table_builders.hpp"
-#include "disk/hankel/table_builders.hpp"
+#include "harmonics/hankel/annulus_tables.hpp"
 #include "math/bessel_table.hpp"
 #include "support/parallel.hpp"
 
@@ -40,7 +40,7 @@ class SliceBuilder {
     tables.origins.resize(2 * extent + 1);
     for (int z = 0; z <= extent; ++z) {
       const auto outside = std::ranges::partition_point(pixels, [&](OctantPixel pixel) {
-        return settings_.contains(pixel.squared_radius() + z * z);
+        return settings_.disk.contains_squared(pixel.squared_radius() + z * z);
       });
       const std::size_t inside = outside - pixels.begin();
       std::fill_n(tables.half_heights.begin(), inside, z);

@@ -84,10 +84,6 @@ void Driver::check(int status, std::string_view action) const {
 
 bool is_forked() { return drivers_process != 0 && drivers_process != getpid(); }
 
-void refuse_after_fork() {
-  if (is_forked()) throw Error(after_fork);
-}
-
 const Driver& driver() {
   static const Driver loaded = load_driver();
   refuse_after_fork();
@@ -95,3 +91,7 @@ const Driver& driver() {
 }
 
 }  // namespace fdht::detail::cuda
+
+void fdht::cuda::refuse_after_fork() {
+  if (detail::cuda::is_forked()) throw Error(detail::cuda::after_fork);
+}

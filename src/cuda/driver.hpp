@@ -21,6 +21,7 @@ struct CUuserObject_st;
 namespace fdht::detail::cuda {
 
 using fdht::cuda::Error;
+using fdht::cuda::refuse_after_fork;
 using fdht::cuda::Stream;
 using Context = CUctx_st*;
 using Module = CUmod_st*;
@@ -113,9 +114,6 @@ struct Driver {
 
 /// Whether this process was forked from one that had loaded the driver, and so must not call it.
 bool is_forked();
-/// Throws Error if so.
-void refuse_after_fork();
-
 /// Loads and starts the driver. Throws Error if that fails, and tries again in the next call.
 const Driver& driver();
 

@@ -1,6 +1,8 @@
 // Basis only forwards: each job is a template over the types of its pixels and coefficients.
 #include "fdht/basis.hpp"
 
+#include "disk/direct_sums.hpp"
+#include "disk/operators.hpp"
 #include "harmonics/batches.hpp"
 #include "harmonics/diagonal.hpp"
 #include "harmonics/least_squares.hpp"

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <tuple>
 
-#include "harmonics/engine.hpp"
+#include "disk/transform.hpp"
 
 namespace fdht::detail {
 

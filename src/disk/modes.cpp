@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "harmonics/symmetry.hpp"
 #include "math/bessel_zeros.hpp"
 #include "support/buffer.hpp"
 

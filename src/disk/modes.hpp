@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "disk/settings.hpp"
+#include "harmonics/accuracy.hpp"
 
 namespace fdht::detail {
 
@@ -23,11 +24,6 @@ struct ModePair {
 
 /// The real kind's cosines and sines have this factor beside their norm.
 inline double real_kind_scale(int order) { return order > 0 ? std::numbers::sqrt2 : 1; }
-
-/// With few coefficients, the error of one image strays this much further than the mean error.
-inline double error_scatter(std::size_t count) {
-  return 1 + 16 / std::sqrt(static_cast<double>(count));
-}
 
 struct Modes {
   static constexpr bool has_condon_shortley_phase = false;
@@ -74,11 +70,7 @@ struct Modes {
                    [bandlimit](double root, Scalar x) { return root <= bandlimit ? x : Scalar{}; });
   }
 
-  /// The pixels have the square's symmetries, so B*B does not mix cosines with sines, nor odd
-  /// orders, multiples of 4 and other even ones.
-  static int symmetry_class(int n) {
-    return (n % 2 != 0 ? 2 : std::abs(n) % 4 / 2) + (n < 0 ? 3 : 0);
-  }
+  /// Returns the symmetry_class of each function.
   std::vector<std::uint8_t> symmetry_classes() const;
 
   // One entry for each function, in the order of the coefficients.

@@ -10,16 +10,6 @@
 namespace fdht::detail {
 namespace {
 
-Disk checked_disk(int size, std::optional<double> requested) {
-  const int largest = (size + 1) / 2;
-  const double radius = requested.value_or(largest);
-  if (!(radius > 0 && radius <= largest)) {
-    reject("Basis: radius ", radius, " does not fit images of size ", size,
-           "; give one above 0 and at most ", largest, " pixels");
-  }
-  return {size, radius};
-}
-
 double checked_bandlimit(const Disk& disk, std::optional<double> requested) {
   const double diameter = std::min<double>(disk.size, 2 * disk.radius);
   const double bandlimit = requested.value_or(pi * diameter / 2);
@@ -40,7 +30,7 @@ double checked_bandlimit(const Disk& disk, std::optional<double> requested) {
 }  // namespace
 
 Settings::Settings(int size, const Options& options, const Precision& precision)
-    : disk(checked_disk(checked_size("Basis", size), options.radius)),
+    : disk(checked_disk(terms, size, options.radius)),
       bandlimit(checked_bandlimit(disk, options.bandlimit)),
       eps(checked_eps("Basis", options.eps, precision)),
       kind(options.kind),

@@ -3,13 +3,14 @@
 #include <optional>
 
 #include "fdht/options.hpp"
-#include "pixels/disk.hpp"
-#include "support/limits.hpp"
+#include "harmonics/domain.hpp"
 
 namespace fdht::detail {
 
 /// Options that have been checked, with the defaults filled in.
 struct Settings {
+  static constexpr DomainTerms terms{"Basis", "image", "pixels", largest_size};
+
   /// Throws std::invalid_argument.
   Settings(int size, const Options& options, const Precision& precision);
 

@@ -3,7 +3,6 @@
 
 #include <vector>
 
-#include "disk/direct_sums.hpp"
 #include "harmonics/transform.hpp"
 #include "support/arguments.hpp"
 
@@ -69,11 +68,12 @@ void convert_kind(std::string_view call, const TransformOf<Real, Domain...>& tra
   });
 }
 
+/// Returns B as [pixel][function]. The caller includes its own direct_sums.hpp, for fill_matrix.
 template <class Scalar, class Real, class... Domain>
 std::vector<Scalar> dense_matrix(const TransformOf<Real, Domain...>& transform,
                                  std::string_view way_out) {
   constexpr double gibibyte = 1 << 30;
-  constexpr int limit = 8;
+  constexpr int limit = 8;  // A judgement: a larger matrix is more likely a mistake than a need.
   const auto& modes = transform.modes;
   const std::size_t pixels = transform.settings.points();
   Check("matrix", transform, 0).coefficients(View<Scalar, 2>(nullptr, {0, modes.count()}));

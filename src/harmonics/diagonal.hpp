@@ -1,27 +1,30 @@
 // The diagonal operators and their multipliers, on checked batches.
 #pragma once
 
+#include <algorithm>
 #include <limits>
 #include <vector>
 
-#include "disk/operators.hpp"
 #include "harmonics/transform.hpp"
 #include "math/radial_filters.hpp"
-#include "pixels/ctf.hpp"
+#include "pixels/disk.hpp"
 #include "support/arguments.hpp"
 
 namespace fdht::detail {
 
-template <class Real, class Scalar>
-void rotate(const Transform<Real>& transform, View<const Scalar, 2> in,
-            std::span<const double> angles, View<Scalar, 2> out) {
-  const Check check("rotate", transform, in.shape(0));
-  check.diagonal(in, out);
-  check.angles(angles);
-  check.apart(angles, out);
-  transform.for_each_row(in.shape(0), [&](std::size_t i) {
-    const Rotation<Real> rotation(for_image(angles, i), transform.modes.max_order());
-    rotate(transform.modes, rotation, in[i].data(), out[i].data());
+/// Reflects one image's coefficients. It may work in place.
+template <class Scalar, class AnyModes>
+void reflect(const AnyModes& modes, const Scalar* in, Scalar* out) {
+  modes.for_each_pair([&](int order, std::size_t plus, std::size_t minus) {
+    const Scalar a = in[plus];
+    const Scalar b = in[minus];
+    if constexpr (is_complex<Scalar>) {
+      out[minus] = order % 2 == 0 ? a : -a;
+      out[plus] = order % 2 == 0 ? b : -b;
+    } else {
+      out[minus] = -b;
+      out[plus] = a;
+    }
   });
 }
 
@@ -47,7 +50,7 @@ void lowpass(const TransformOf<Real, Domain...>& transform, View<const Scalar, 2
 template <class Real, class Scalar, class... Domain>
 void convolve(const TransformOf<Real, Domain...>& transform, View<const Scalar, 2> in,
               View<const Real, 2> multipliers, View<Scalar, 2> out) {
-  const Check check("convolve", transform, in.shape(0));
+  const Check check("convolve", transform, in.shape(0), transform.settings.terms.item);
   check.diagonal(in, out);
   check.multipliers(multipliers);
   check.apart(multipliers, out);
@@ -90,19 +93,6 @@ std::vector<Real> kernel_multipliers(const TransformOf<Real, Domain...>& transfo
   const double highest = transform.modes.largest_root * disk.cycles_per_pixel();
   return sample_transfer(transform,
                          kernel_transfer(kernel, disk.radius, highest, transform.settings.eps));
-}
-
-template <class Real>
-void ctf_multipliers(const Transform<Real>& transform, std::span<const Ctf> ctfs,
-                     View<Real, 2> out) {
-  Check("ctf", transform, ctfs.size()).rows("the outputs", out);
-  check_ctfs("ctf", ctfs);
-  const std::vector<double>& roots = transform.modes.roots;
-  transform.for_each_row(ctfs.size(), [&](std::size_t i) {
-    transform.instructions.template of<Real>().chirp(
-        ctf_chirp(ctfs[i], transform.settings.disk.cycles_per_pixel()), roots.data(), roots.size(),
-        out[i].data());
-  });
 }
 
 }  // namespace fdht::detail

@@ -2,10 +2,6 @@
 #pragma once
 
 #include <cstddef>
-#include <memory>
-
-#include "disk/modes.hpp"
-#include "simd/dispatch.hpp"
 
 namespace fdht::detail {
 
@@ -29,18 +25,5 @@ class Engine {
   /// Whether `threads` has any use.
   virtual bool shares_an_image() const { return true; }
 };
-
-/// Engines keep a reference to `modes`.
-template <class Real>
-std::unique_ptr<Engine<Real>> polar_engine(const Settings& settings, const Modes& modes,
-                                           const InstructionSet& instructions);
-
-/// Null where the polar engine is the better one.
-template <class Real>
-std::unique_ptr<Engine<Real>> hankel_engine(const Settings& settings, const Modes& modes,
-                                            const InstructionSet& instructions);
-
-template <class Real>
-std::unique_ptr<Engine<Real>> dense_engine(const Disk& disk, const Modes& modes);
 
 }  // namespace fdht::detail

@@ -4,9 +4,8 @@
 #pragma once
 
 #include <complex>
+#include <cstddef>
 #include <numbers>
-
-#include "disk/modes.hpp"
 
 namespace fdht::detail {
 

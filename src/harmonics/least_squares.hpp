@@ -1,10 +1,11 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <vector>
 
+#include "fdht/options.hpp"
 #include "harmonics/batches.hpp"
-#include "fdht/basis.hpp"
 
 namespace fdht::detail {
 

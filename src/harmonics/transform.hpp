@@ -8,6 +8,7 @@
 
 #include "harmonics/engine.hpp"
 #include "harmonics/kinds.hpp"
+#include "simd/dispatch.hpp"
 #include "support/parallel.hpp"
 #include "support/scratch_pool.hpp"
 
@@ -94,16 +95,16 @@ class TransformOf {
     }
   }
 
-  /// Extends map(in, out), a linear map within the real kind, to the complex kind.
+  /// Extends map(in, out, parts), a linear map within the real kind, to the complex kind. Each
+  /// image then has two parts, the real and the imaginary one, which lie one after the other.
   template <class Scalar, class Map>
   void map_coefficients(const Scalar* in, Scalar* out, const Map& map) const {
     if constexpr (!is_complex<Scalar>) {
-      map(in, out);
+      map(in, out, 1);
     } else {
       const Parts parts(*this);
       to_real_kind(modes, in, parts.re, parts.im);
-      map(parts.re, parts.re);
-      map(parts.im, parts.im);
+      map(parts.re, parts.re, 2);
       to_complex_kind(modes, parts.re, parts.im, out);
     }
   }
@@ -136,21 +137,6 @@ class TransformOf {
     Real* im;
     Real* pixels;
   };
-};
-
-template <class Real>
-class Transform : public TransformOf<Real, Settings, Modes> {
- public:
-  Transform(int size, const Options& options)
-      : TransformOf<Real, Settings, Modes>({size, options, precision_of<Real>}, choose_engine) {}
-
- private:
-  static std::unique_ptr<Engine<Real>> choose_engine(const Settings& settings, const Modes& modes,
-                                                     const InstructionSet& instructions) {
-    if (settings.method == Method::dense) return dense_engine<Real>(settings.disk, modes);
-    std::unique_ptr<Engine<Real>> small = hankel_engine<Real>(settings, modes, instructions);
-    return small ? std::move(small) : polar_engine<Real>(settings, modes, instructions);
-  }
 };
 
 }  // namespace fdht::detail

@@ -6,6 +6,7 @@
 
 #include "math/linear_algebra.hpp"
 #include "math/row_operations.hpp"
+#include "support/numbers.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -72,9 +73,9 @@ class Tridiagonal {
   /// The first rotation leaves a bulge outside the band, and the others chase it out.
   void qr_step(int first, int last) {
     const double gap = (diagonal[last - 1] - diagonal[last]) / 2;
-    const double square = beside_[last - 1] * beside_[last - 1];
+    const double coupling = square(beside_[last - 1]);
     const double shift =
-        diagonal[last] - square / (gap + std::copysign(std::sqrt(gap * gap + square), gap));
+        diagonal[last] - coupling / (gap + std::copysign(std::sqrt(gap * gap + coupling), gap));
     double kept = diagonal[first] - shift;
     double bulge = beside_[first];
     for (int k = first; k < last; ++k) {

@@ -6,7 +6,23 @@
 
 namespace fdht::detail {
 
-void check_ctfs(std::string_view call, std::span<const Ctf> ctfs) {
+Chirp ctf_chirp(const Ctf& ctf, double cycles_per_pixel) {
+  const double volts = ctf.voltage * 1e3;
+  const double wavelength = 12.2643247 / std::sqrt(volts * (1 + 0.978466e-6 * volts));
+  const double unit_squared = square(cycles_per_pixel / ctf.pixel_size);
+  return {
+      .constant = ctf.phase_shift / 180 + std::asin(ctf.amplitude_contrast) / pi,
+      .quadratic = wavelength * ctf.defocus * unit_squared,
+      .quartic = -ctf.cs * 1e7 / 2 * wavelength * square(wavelength * unit_squared),
+      .decay = ctf.b_factor / 4 * unit_squared,
+      .scale = ctf.scale,
+  };
+}
+
+}  // namespace fdht::detail
+
+void fdht::check_ctfs(std::string_view call, std::span<const Ctf> ctfs) {
+  using namespace detail;
   for (std::size_t i = 0; i < ctfs.size(); ++i) {
     const auto require = [&](std::string_view name, double value, double low, double high,
                              std::string_view unit) {
@@ -28,18 +44,3 @@ void check_ctfs(std::string_view call, std::span<const Ctf> ctfs) {
     require("astigmatism_angle", ctf.astigmatism_angle, -1e4, 1e4, " degrees");
   }
 }
-
-Chirp ctf_chirp(const Ctf& ctf, double cycles_per_pixel) {
-  const double volts = ctf.voltage * 1e3;
-  const double wavelength = 12.2643247 / std::sqrt(volts * (1 + 0.978466e-6 * volts));
-  const double unit_squared = square(cycles_per_pixel / ctf.pixel_size);
-  return {
-      .constant = ctf.phase_shift / 180 + std::asin(ctf.amplitude_contrast) / pi,
-      .quadratic = wavelength * ctf.defocus * unit_squared,
-      .quartic = -ctf.cs * 1e7 / 2 * wavelength * square(wavelength * unit_squared),
-      .decay = ctf.b_factor / 4 * unit_squared,
-      .scale = ctf.scale,
-  };
-}
-
-}  // namespace fdht::detail

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <span>
-#include <string_view>
-
 #include "fdht/ctf.hpp"
 #include "simd/dispatch.hpp"
 
@@ -10,9 +7,6 @@ namespace fdht::detail {
 
 /// A negative B-factor grows with frequency, and must not overflow a float.
 inline double lowest_b_factor(double pixel_size) { return -800 * pixel_size * pixel_size; }
-
-/// Throws std::invalid_argument, in the name of `call`, for the first unphysical parameter.
-void check_ctfs(std::string_view call, std::span<const Ctf> ctfs);
 
 /// The CTF at its mean defocus, as a function of a frequency whose unit is `cycles_per_pixel`.
 Chirp ctf_chirp(const Ctf& ctf, double cycles_per_pixel);

@@ -19,7 +19,8 @@ struct Disk {
   std::size_t index(int x, int y) const {
     return static_cast<std::size_t>(x + centre()) * size + (y + centre());
   }
-  bool contains(int x, int y) const { return std::sqrt(x * x + y * y) < radius; }
+  bool contains_squared(int squared_distance) const { return std::sqrt(squared_distance) < radius; }
+  bool contains(int x, int y) const { return contains_squared(x * x + y * y); }
   /// The largest |x| inside.
   int extent() const { return ceil_to_int(radius) - 1; }
   /// The largest |y| inside on row x, or -1.

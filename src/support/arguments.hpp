@@ -30,14 +30,16 @@ const T* for_image(View<const T, 2> rows, std::size_t image) {
 class Check {
  public:
   Check(std::string_view call, std::size_t batch) : call_(call), batch_(batch) {}
+  /// `item` is what per_image() calls one member of the batch.
   template <class AnyBasis>
-  Check(std::string_view call, const AnyBasis& basis, std::size_t batch)
+  Check(std::string_view call, const AnyBasis& basis, std::size_t batch,
+        std::string_view item = "image")
       : call_(call),
         batch_(batch),
         size_(basis.size()),
         functions_(basis.count()),
         kind_(basis.options().kind),
-        item_(requires { basis.options().max_degree; } ? "volume" : "image") {}
+        item_(item) {}
 
   template <class Pixel>
   void images(View<Pixel, 3> values) const {

@@ -7,10 +7,10 @@
 
 namespace fdht::detail {
 
-int checked_size(std::string_view call, int size) {
-  if (size < smallest_size || size > largest_size) {
-    reject(call, ": size ", size, " is outside ", smallest_size, " to ", largest_size,
-           "; crop, bin or pad the images");
+int checked_size(std::string_view call, int size, int largest, std::string_view item) {
+  if (size < smallest_size || size > largest) {
+    reject(call, ": size ", size, " is outside ", smallest_size, " to ", largest,
+           "; crop, bin or pad the ", item, "s");
   }
   return size;
 }

@@ -26,7 +26,9 @@ inline constexpr Precision precision_of =
 
 // These throw std::invalid_argument.
 
-int checked_size(std::string_view call, int size);
+/// Returns `size`, the side of an `item`.
+int checked_size(std::string_view call, int size, int largest = largest_size,
+                 std::string_view item = "image");
 /// Returns the requested accuracy, or the precision's default.
 double checked_eps(std::string_view call, std::optional<double> requested,
                    const Precision& precision);

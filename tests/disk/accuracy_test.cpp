@@ -1,6 +1,6 @@
 // The accuracy contract of docs/conventions.md.
 #include "disk/contract.hpp"
-#include "harmonics/engine.hpp"
+#include "disk/transform.hpp"
 
 namespace fdht::test {
 namespace {

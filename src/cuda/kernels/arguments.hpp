@@ -210,8 +210,8 @@ struct Multiply {
   Real* out;
 };
 
-// Conjugate gradients, as in harmonics/least_squares.cpp. A Sweep goes over the vectors and leaves a sum
-// for each segment. Then a Decide adds those up, and updates each lane's Progress.
+// Conjugate gradients, as in harmonics/least_squares.cpp. A Sweep goes over the vectors and leaves
+// a sum for each segment. Then a Decide adds those up, and updates each lane's Progress.
 
 inline constexpr int symmetry_classes = 6;
 inline constexpr int sweep_threads = 128;

@@ -10,14 +10,6 @@
 namespace fdht::detail::cuda {
 namespace {
 
-/// Dividing by the kernels' spectra magnifies rounding, and less so on a finer grid. These values
-/// are the ball's, less its step at 1e-8. They were checked on noise and smooth images to L = 1024.
-double least_oversampling(double eps, double rounding) {
-  if (eps < 1e-13) return 2.3;
-  if (eps < 1e-11 || eps < 40 * rounding) return 1.85;
-  return 1.35;
-}
-
 HankelParameters grid_parameters(const Settings& settings, const Modes& modes, double rounding) {
   if (settings.bandlimit > largest_bandlimit) {
     reject("Basis: bandlimit ", settings.bandlimit, " is above ", largest_bandlimit,
@@ -27,17 +19,18 @@ HankelParameters grid_parameters(const Settings& settings, const Modes& modes, d
   const double coarsest = pi * settings.disk.radius / 4;
   const Band band{std::max(modes.max_order(), ceil_to_int(coarsest)),
                   std::max(modes.largest_root, coarsest)};
-  const double least = least_oversampling(settings.eps, rounding);
+  const double least = least_hankel_oversampling(settings.eps, rounding);
   // The tolerance is absolute, but the Bessel functions fall as the root of their argument. The
   // Hankel engine's error model was fitted to roots of about this size.
   constexpr double fitted_root = 150;
   const double height = std::min(1.0, std::sqrt(fitted_root / band.largest_root));
-  return {hankel_interpolation(HankelErrorModel{}.across, least, settings, modes),
-          hankel_interpolation(HankelErrorModel{}.along, least, settings, modes),
-          band,
-          std::max(smallest_tolerance, std::min(settings.eps, 1e-2) / modes.scatter() * height),
-          1,
-          tile_side};
+  return {
+      hankel_interpolation(HankelErrorModel{}.across, least, settings, modes),
+      hankel_interpolation(HankelErrorModel{}.along, least, settings, modes),
+      band,
+      std::max(smallest_tolerance, std::min(settings.eps, coarsest_eps) / modes.scatter() * height),
+      1,
+      tile_side};
 }
 
 }  // namespace

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "harmonics/hankel/parameters.hpp"
+#include "disk/hankel/parameters.hpp"
 
 namespace fdht::detail::cuda {
 

@@ -4,8 +4,8 @@
 #include <limits>
 
 #include "cuda/tables/builders.hpp"
-#include "harmonics/least_squares.hpp"
 #include "fdht/limits.hpp"
+#include "harmonics/least_squares.hpp"
 
 namespace fdht::detail::cuda {
 namespace {

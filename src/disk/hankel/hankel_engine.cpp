@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <limits>
 
-#include "harmonics/engine.hpp"
 #include "disk/hankel/kernels.hpp"
 #include "disk/hankel/table_builders.hpp"
+#include "disk/transform.hpp"
 #include "support/scratch_pool.hpp"
 
 namespace fdht::detail {

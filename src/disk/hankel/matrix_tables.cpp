@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "harmonics/hankel/bessel_weights.hpp"
 #include "disk/hankel/table_builders.hpp"
+#include "harmonics/hankel/bessel_weights.hpp"
 
 namespace fdht::detail {
 namespace {

@@ -1,17 +1,12 @@
 #pragma once
 
-#include "harmonics/hankel/parameters.hpp"
-#include "harmonics/hankel/tables.hpp"
+#include "disk/hankel/parameters.hpp"
+#include "harmonics/hankel/annulus_tables.hpp"
 
 namespace fdht::detail {
 
 template <class Real>
 RadialTables<Real> build_matrices(const Modes& modes, const HankelParameters& parameters,
                                   double pixel_spacing, int lanes);
-
-/// Also fills `fold`, given its disk.
-template <class Real>
-AnnulusTables<Real> build_annuli(const HankelParameters& parameters, FoldTables& fold,
-                                 const RadialTables<Real>& radial, const Kernels<Real>& machine);
 
 }  // namespace fdht::detail

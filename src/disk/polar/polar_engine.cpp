@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <limits>
 
-#include "harmonics/engine.hpp"
 #include "disk/polar/kernels.hpp"
 #include "disk/polar/table_builders.hpp"
+#include "disk/transform.hpp"
 #include "support/parallel.hpp"
 #include "support/scratch_pool.hpp"
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "disk/hankel/table_builders.hpp"
+#include "harmonics/hankel/annulus_tables.hpp"
 
 namespace fdht::detail {
 namespace {

@@ -6,34 +6,16 @@
 #include "math/bessel_table.hpp"
 
 namespace fdht::detail {
-namespace {
-
-/// The matrices grow as L³, and are good to about 1e-13. The work on the pixels does not fall with
-/// the bandlimit. The error is largest at the band's edge, which beyond Nyquist is just where least
-/// squares magnifies it.
-bool is_better_than_polar(const Settings& settings) {
-  const double diameter = 2 * settings.disk.radius;
-  const double share_of_nyquist = settings.bandlimit / (pi * settings.disk.radius);
-  return settings.method == Method::fast && settings.eps >= 1e-11 && share_of_nyquist <= 1.01 &&
-         diameter <= (share_of_nyquist >= 0.5 ? 182 : 64);
-}
-
-}  // namespace
-
-Interpolation hankel_interpolation(double factor, double least, const Settings& settings,
-                                   const Modes& modes) {
-  // The squares of two shares add up.
-  const double allowed = std::min(settings.eps, 1e-2) / std::numbers::sqrt2;
-  return cheapest_interpolation(least, [&](int width, double oversampling) {
-    return HankelErrorModel{}.share(factor, width, oversampling, settings, modes) <= allowed;
-  });
-}
-
-Interpolation cheapest_interpolation(double least,
-                                     const std::function<bool(int, double)>& is_enough) {
+Interpolation cheapest_interpolation(double factor, double scatter, double least, double allowed) {
+  // The cost is nearly constant over this range of oversampling above `least`.
+  constexpr double free_range = 0.21;
+  constexpr double step = 0.005;
+  const auto is_enough = [&](int width, double oversampling) {
+    return HankelErrorModel{}.share(factor, width, oversampling, scatter) <= allowed;
+  };
   Interpolation chosen{4, least};
-  while (!is_enough(chosen.width, least + 0.21)) ++chosen.width;
-  while (!is_enough(chosen.width, chosen.oversampling)) chosen.oversampling += 0.005;
+  while (!is_enough(chosen.width, least + free_range)) ++chosen.width;
+  while (!is_enough(chosen.width, chosen.oversampling)) chosen.oversampling += step;
   return chosen;
 }
 
@@ -76,28 +58,13 @@ HankelParameters::Angles HankelParameters::angles_at(int last_ring) const {
 }
 
 double HankelErrorModel::share(double factor, int width, double oversampling,
-                               const Settings& settings, const Modes& modes) const {
+                               double scatter) const {
   // Smooth images are the worst: the pixels put copies of their spectrum just where aliasing
   // begins. Noise has half their error, but strays further when there are few functions or only low
   // orders.
-  const double of_noise = (has_low_orders_only(settings, modes) ? 1.6 : 1) * modes.scatter() / 2;
-  return factor * std::pow(oversampling / 1.5, exponent) * std::max(1.0, of_noise) *
+  const double for_noise = scatter / 2;
+  return factor * std::pow(oversampling / 1.5, exponent) * std::max(1.0, for_noise) *
          aliasing(width, oversampling);
-}
-
-std::optional<HankelParameters> hankel_parameters(const Settings& settings, const Modes& modes,
-                                                  double rounding, int lanes) {
-  if (!is_better_than_polar(settings)) return {};
-  // The cost is lowest, and nearly constant, from an oversampling of 1.35 to 1.55. But dividing by
-  // the kernels' spectra magnifies rounding, and more so on a tighter grid.
-  const double least = settings.eps < 40 * rounding ? 1.6 : 1.35;
-  const Interpolation across =
-      hankel_interpolation(HankelErrorModel{}.across, least, settings, modes);
-  const Interpolation along =
-      hankel_interpolation(HankelErrorModel{}.along, least, settings, modes);
-  const double tolerance = std::min(settings.eps, 1e-2) / modes.scatter();
-  return HankelParameters(across, along, {modes.max_order(), modes.largest_root}, tolerance, 1,
-                          lanes);
 }
 
 }  // namespace fdht::detail

@@ -1,19 +1,17 @@
 // From eps to the sizes of things. See "Parameters" in docs/algorithm.md.
 #pragma once
 
-#include <functional>
-#include <optional>
-
-#include "disk/modes.hpp"
+#include "harmonics/accuracy.hpp"
 #include "math/windows.hpp"
+#include "pixels/disk.hpp"
 
 namespace fdht::detail {
 
 /// Each factor gives one interpolation's share of the error. Together they lie above the relative
 /// error of white noise and of smooth images. `make error-model` fits them.
 struct HankelErrorModel {
-  double share(double factor, int width, double oversampling, const Settings& settings,
-               const Modes& modes) const;
+  /// `factor` is `across` or `along`, and `scatter` comes from error_scatter.
+  double share(double factor, int width, double oversampling, double scatter) const;
 
   double across = 3.2, along = 2.5, exponent = 2.6;
 };
@@ -23,10 +21,21 @@ struct Interpolation {
   double oversampling;
 };
 
-/// The narrowest kernel that is enough at an oversampling of about `least` + 0.2, with the least
-/// oversampling that it can bear.
-Interpolation cheapest_interpolation(double least,
-                                     const std::function<bool(int, double)>& is_enough);
+/// The cost of a transform is lowest, and nearly constant, from this oversampling to about 1.55.
+inline constexpr double cheapest_oversampling = 1.35;
+
+/// Returns the oversampling that keeps rounding below eps, for the ball and for the GPU. The steps
+/// were set for the ball, and checked on the GPU with noise and smooth images up to L = 1024.
+inline double least_hankel_oversampling(double eps, double rounding) {
+  if (eps < 1e-13) return 2.3;
+  if (eps < 1e-11 || is_near_rounding(eps, rounding)) return 1.85;
+  return cheapest_oversampling;
+}
+
+/// Returns the narrowest kernel whose share of the error is at most `allowed` at an oversampling a
+/// little above `least`, with the lowest oversampling that keeps it so. `factor` and `scatter` are
+/// passed to HankelErrorModel::share.
+Interpolation cheapest_interpolation(double factor, double scatter, double least, double allowed);
 
 /// What is interpolated: waves of orders and roots up to these.
 struct Band {
@@ -78,14 +87,5 @@ struct HankelParameters {
   double tolerance;
   double faint = tolerance / 2;  ///< Smaller values of J_n count as zero.
 };
-
-/// The cheapest kernel that meets eps, at an oversampling of `least` or more. `factor` is one of
-/// those in HankelErrorModel.
-Interpolation hankel_interpolation(double factor, double least, const Settings& settings,
-                                   const Modes& modes);
-
-/// Nothing where the polar engine is the better one.
-std::optional<HankelParameters> hankel_parameters(const Settings& settings, const Modes& modes,
-                                                  double rounding, int lanes);
 
 }  // namespace fdht::detail

@@ -1,9 +1,9 @@
 // Compiled once for each instruction set, which FDHT_TARGET names.
 #include "disk/hankel/kernels.hpp"
 
-#include "harmonics/hankel/kernels/annuli.hpp"
 #include "disk/hankel/kernels/fold.hpp"
 #include "disk/hankel/kernels/matrices.hpp"
+#include "harmonics/hankel/kernels/annuli.hpp"
 
 namespace fdht::detail {
 namespace {

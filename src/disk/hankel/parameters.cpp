@@ -1,0 +1,51 @@
+#include "disk/hankel/parameters.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+namespace fdht::detail {
+
+namespace {
+
+bool is_better_than_polar(const Settings& settings) {
+  // The matrices are good to about 1e-13, and this leaves a margin.
+  constexpr double smallest_eps = 1e-11;
+  // The error is largest at the band's edge, and beyond Nyquist least squares magnifies it there.
+  constexpr double largest_share = 1.01;
+  // The widest disks, in pixels, for which this engine does less work than the polar one. Its
+  // matrices grow as L³. Its work on the pixels does not fall with the bandlimit, so the limit is
+  // lower for a narrow band. Both are judgements of speed, and do not affect the accuracy.
+  constexpr int widest = 182, widest_below_half_nyquist = 64;
+  const double diameter = 2 * settings.disk.radius;
+  const double share_of_nyquist = settings.bandlimit / (pi * settings.disk.radius);
+  return settings.method == Method::fast && settings.eps >= smallest_eps &&
+         share_of_nyquist <= largest_share &&
+         diameter <= (share_of_nyquist >= 0.5 ? widest : widest_below_half_nyquist);
+}
+
+}  // namespace
+
+Interpolation hankel_interpolation(double factor, double least, const Settings& settings,
+                                   const Modes& modes) {
+  // The errors of the two interpolations add in squares.
+  const double allowed = std::min(settings.eps, coarsest_eps) / std::numbers::sqrt2;
+  const double scatter = error_scatter(modes.count(), has_low_orders_only(settings, modes));
+  return cheapest_interpolation(factor, scatter, least, allowed);
+}
+
+std::optional<HankelParameters> hankel_parameters(const Settings& settings, const Modes& modes,
+                                                  double rounding, int lanes) {
+  if (!is_better_than_polar(settings)) return {};
+  constexpr double oversampling_near_rounding = 1.6;  // A judgement; see is_near_rounding.
+  const double least =
+      is_near_rounding(settings.eps, rounding) ? oversampling_near_rounding : cheapest_oversampling;
+  const Interpolation across =
+      hankel_interpolation(HankelErrorModel{}.across, least, settings, modes);
+  const Interpolation along =
+      hankel_interpolation(HankelErrorModel{}.along, least, settings, modes);
+  const double tolerance = std::min(settings.eps, coarsest_eps) / modes.scatter();
+  return HankelParameters(across, along, {modes.max_order(), modes.largest_root}, tolerance, 1,
+                          lanes);
+}
+
+}  // namespace fdht::detail

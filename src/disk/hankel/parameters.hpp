@@ -1,0 +1,20 @@
+// Chooses the Hankel engine's kernels for a disk basis. See "Parameters" in docs/algorithm.md.
+#pragma once
+
+#include <optional>
+
+#include "disk/modes.hpp"
+#include "harmonics/hankel/parameters.hpp"
+
+namespace fdht::detail {
+
+/// Returns the cheapest kernel that meets eps, at an oversampling of `least` or more. `factor` is
+/// HankelErrorModel's `across` or `along`.
+Interpolation hankel_interpolation(double factor, double least, const Settings& settings,
+                                   const Modes& modes);
+
+/// Returns nothing where the polar engine is the better one. `rounding` is the precision's epsilon.
+std::optional<HankelParameters> hankel_parameters(const Settings& settings, const Modes& modes,
+                                                  double rounding, int lanes);
+
+}  // namespace fdht::detail
