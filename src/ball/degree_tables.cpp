@@ -79,6 +79,8 @@ class DegreeBuilder {
 
   /// With Δ the quarter turn, d^l_m0(θ) is i^-m Σ Δ_km Δ_k0 exp(ikθ), over k from -l to l.
   void fill_legendre(int degree, Buffer<double>& delta) {
+    // Weights this far below the faint level become 0. It is a judgement that costs no accuracy.
+    constexpr double negligible_share = 1e-4;
     const int pitch = quarter_turn_pitch(degree);
     delta.resize(static_cast<std::size_t>(degree + 1) * pitch);
     quarter_turn_(degree, delta.data());
@@ -99,7 +101,8 @@ class DegreeBuilder {
         const double both_signs = from[0] * (k > 0 ? 2 : 1);
         for (int m = first; m < first + lanes_; ++m) {
           const double weight = from[m] * both_signs * scales[m];
-          to[m - first] = std::abs(weight) > shells_.faint * 1e-4 ? static_cast<Real>(weight) : 0;
+          to[m - first] =
+              std::abs(weight) > shells_.faint * negligible_share ? static_cast<Real>(weight) : 0;
         }
       }
     }
@@ -136,9 +139,11 @@ DegreeTables<Real> build_degrees(const BallSettings& settings, const BallModes& 
   DegreeBuilder<Real> builder(modes, shells, instructions);
   builder.lay_out_legendre();
   builder.lay_out_roots(pairs);
-  constexpr int most_threads = 8;  // Each has its own copy of the Bessel functions.
-  const int threads = threads_worth_starting(20.0 * static_cast<double>(modes.count()),
-                                             std::min(settings.threads, most_threads));
+  constexpr int most_threads = 8;                  // Each has its own copy of the Bessel functions.
+  constexpr double nanoseconds_per_function = 20;  // A rough estimate.
+  const int threads =
+      threads_worth_starting(nanoseconds_per_function * static_cast<double>(modes.count()),
+                             std::min(settings.threads, most_threads));
   std::vector bessel(threads, BesselWeights(shells, BesselFamily::spherical));
   std::vector<Buffer<double>> deltas(threads);
   parallel_for(modes.max_degree() + 1, threads, [&](std::size_t i, int worker) {

@@ -28,6 +28,9 @@ struct BallSettings {
 };
 
 /// The multiples of π are roots, and bandlimits too. Rounding must not decide between them.
-constexpr double with_slack(double bandlimit) { return bandlimit * (1 + 1e-12); }
+constexpr double with_slack(double bandlimit) {
+  constexpr double slack = 1e-12;  // A judgement: well above a double's rounding.
+  return bandlimit * (1 + slack);
+}
 
 }  // namespace fdht::detail

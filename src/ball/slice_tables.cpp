@@ -101,9 +101,13 @@ class SliceBuilder {
  private:
   /// Each costs a dense solve, so slices of nearly the same radius share one.
   int resampler_for(double radius, int end_ring) {
-    constexpr double shortest = 6;  // On fewer rings, sharpening is ill-conditioned.
+    // These are judgements, in rings. Sharpening is ill-conditioned on fewer than `shortest`. A
+    // slice
+    // shares a resampler that reaches at most `spare` further, at the cost of some extra nodes.
+    constexpr double shortest = 6;
+    const double spare = reaches_.empty() ? 0 : std::max(2.0, 0.04 * reaches_.front());
     const double reach = std::max(radius, shortest);
-    if (reaches_.empty() || reach < reaches_.back() - std::max(2.0, 0.04 * reaches_.front())) {
+    if (reaches_.empty() || reach < reaches_.back() - spare) {
       reaches_.push_back(reach);
       tables.resamplers.push_back({0, end_ring, {}});
     }

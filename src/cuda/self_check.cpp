@@ -6,6 +6,7 @@
 
 #include "cuda/least_squares.hpp"
 #include "fdht/version.hpp"
+#include "harmonics/accuracy.hpp"
 
 namespace fdht::detail::cuda {
 namespace {
@@ -84,9 +85,10 @@ class Comparison {
     // A few coefficients may be small by chance, so the error is relative to at least their mean.
     const double relative =
         std::sqrt(error / std::max(energy, static_cast<double>(batch_ * host_.count())));
-    // Both sides have an error of up to eps. The kernels are never coarser than for an eps of 1e-2,
-    // and the rounding of a large basis reaches 1e-13.
-    const double allowed = 3 * magnification * std::clamp(eps_, 1e-13, 1e-2);
+    // Both sides have an error of up to eps, and a third eps is the margin. The rounding of a large
+    // basis reaches 1e-13.
+    constexpr double largest_rounding = 1e-13;
+    const double allowed = 3 * magnification * std::clamp(eps_, largest_rounding, coarsest_eps);
     if (relative <= allowed) return;
     const Options options = host_.options();
     throw Error(text(gpu_.device.description,

@@ -20,7 +20,8 @@ double checked_bandlimit(const Disk& disk, std::optional<double> requested) {
            "; raise the ", requested ? "bandlimit" : "radius");
   }
   // The caller's own √π L may round the other way.
-  if (bandlimit > largest * (1 + 1e-15)) {
+  constexpr double few_roundings = 1e-15;
+  if (bandlimit > largest * (1 + few_roundings)) {
     reject("Basis: bandlimit ", bandlimit, " is above ", largest, ", where a disk of radius ",
            disk.radius, " has as many functions as pixels; lower it or use larger images");
   }

@@ -19,8 +19,12 @@ SymmetryClasses::SymmetryClasses(const std::vector<std::uint8_t>& classes)
     functions[next[classes[i]]++] = static_cast<int>(i);
 }
 
+/// A judgement: about four times the 13 steps that the default bandlimit needs at most for 1e-7.
+constexpr int default_max_iterations = 50;
+
 StoppingRule::StoppingRule(const Stopping& stopping, double eps)
-    : rtol(stopping.rtol.value_or(eps)), max_iterations(stopping.max_iterations.value_or(50)) {
+    : rtol(stopping.rtol.value_or(eps)),
+      max_iterations(stopping.max_iterations.value_or(default_max_iterations)) {
   if (!(rtol > 0 && rtol <= 1))
     reject("expand: rtol is ", rtol, "; give one above 0 and at most 1");
   if (max_iterations < 1) reject("expand: max_iterations is ", max_iterations, "; give 1 or more");
@@ -109,8 +113,10 @@ class ConjugateGradients {
   Real start(const Real* image) {
     analyze(image, residual_);
     measure_classes();
+    // A judgement: inside this range the squares stay far from a float's limits, with no scaling.
+    constexpr double smallest_safe = 1e-10, largest_safe = 1e20;
     Real unit = 1;
-    if (squared_residual() < 1e-10 || squared_residual() > 1e20) {
+    if (squared_residual() < smallest_safe || squared_residual() > largest_safe) {
       Real largest = std::numeric_limits<Real>::min();
       for (std::size_t i = 0; i < count_; ++i) largest = std::max(largest, std::abs(residual_[i]));
       unit = std::exp2(std::logb(largest));

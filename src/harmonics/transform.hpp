@@ -39,7 +39,7 @@ class TransformOf {
     // Within an image, every stage starts its own threads. Across images, each needs its own
     // scratch.
     constexpr int stages = 5;
-    constexpr std::size_t scratch_limit = std::size_t{256} << 20;
+    constexpr std::size_t scratch_limit = std::size_t{256} << 20;  // A judgement, in bytes.
     const double nanoseconds = engine->nanoseconds();
     const int across =
         threads_worth_starting(nanoseconds * static_cast<double>(count), settings.threads);

@@ -25,8 +25,9 @@ int last_significant_order(double x, double tolerance) {
 
 double first_significant_argument(int order, double tolerance) {
   const double log_tolerance = std::log(tolerance);
+  constexpr double resolution = 0.05;  // The bisection ends here, and errs towards a smaller x.
   double x = 0;
-  for (double step = order / 2.0; step > 0.05; step /= 2) {
+  for (double step = order / 2.0; step > resolution; step /= 2) {
     if (log_bessel_bound(order, x + step) < log_tolerance) x += step;
   }
   return x;
@@ -41,9 +42,10 @@ BesselTable::BesselTable(int max_order, double limit, BesselFamily family)
   // Miller's algorithm: recur downwards, then scale so that J_0 + 2 J_2 + 2 J_4 + ... = 1, or so
   // that j_0² + 3 j_1² + 5 j_2² + ... = 1.
   const bool is_spherical = family == BesselFamily::spherical;
+  constexpr double negligible = 1e-22;  // The recurrence starts well below Extended's rounding.
   std::vector<Extended> column;
   for (int x = 1; x < arguments_; ++x) {
-    const int top = last_significant_order(x, 1e-22) + 1;
+    const int top = last_significant_order(x, negligible) + 1;
     column.assign(top + 2, 0);
     column[top] = 1;
     Extended total = 0;

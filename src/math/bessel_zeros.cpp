@@ -12,6 +12,9 @@ namespace {
 
 constexpr int first_asymptotic_zero = 8;
 constexpr int debye_terms = 24;
+constexpr double negligible_term = 5e-17;  // Below the rounding of a sum that is near 1.
+// Newton's method ends after a step this small, since the error left is at most its square.
+constexpr double last_relative_step = 1e-12, last_taylor_step = 1e-9;
 
 /// Row j holds the magnitudes of the coefficients of p^j, p^(j+2), ... in U_j(p) (DLMF 10.41.9).
 constexpr auto debye_polynomials = [] {
@@ -35,7 +38,9 @@ struct Phase {
 
 /// q - n atan(q / n), without the cancellation that would cost high orders their last digits.
 double leading_phase(double n, double q) {
-  if (q > 0.35 * n) return q - n * std::atan(q / n);
+  // Derived: up to this q / n, the series below reaches a double's precision by its last power.
+  constexpr double series_limit = 0.35;
+  if (q > series_limit * n) return q - n * std::atan(q / n);
   const double t_squared = square(q / n);
   double sum = 0;
   for (int power = 37; power >= 3; power -= 2) sum = 1.0 / power - t_squared * sum;
@@ -54,7 +59,7 @@ Phase debye_phase(double n, double x) {
     for (int i = j; i >= 0; --i) term = term * p_squared + debye_polynomials[j][i];
     term *= power;
     sums[j % 2] += term;
-    if (std::abs(term) < 5e-17) break;
+    if (std::abs(term) < negligible_term) break;
   }
   return {leading_phase(n, q) + pi / 4 - std::atan(sums[1] / sums[0]),
           q / (x * (square(sums[0]) + square(sums[1])))};
@@ -72,7 +77,7 @@ ExtendedZero asymptotic_zero(double n, int k, double guess) {
     const double step = (k * pi - phase.angle) / phase.rate;
     const double bend = n * n / (x * (x - n) * (x + n));  // Of log(rate), to leading order.
     const double next = x + step * (1 - bend * step / 2);
-    if (std::abs(step) < 1e-12 * x) {
+    if (std::abs(step) < last_relative_step * x) {
       return {Extended{x} + step, std::sqrt(2 * phase.rate * (1 + bend * step) / (pi * next))};
     }
     x = next;
@@ -114,7 +119,7 @@ void step_down(double n, Extended& x, Extended& slope) {
     const Extended bend = h / (x + h * t);
     const Extended step = -value / derivative;
     t += step * (1 + bend * step / 2);
-    if (extended::abs(step) < 1e-9) {
+    if (extended::abs(step) < last_taylor_step) {
       x += h * t;
       slope *= extended::abs(derivative) * (1 - bend * step);
       return;

@@ -12,9 +12,10 @@ namespace {
 
 /// I_order(z) / (z/2)^order, for order 0 or 1, from z².
 Extended scaled_bessel_i(int order, Extended z_squared) {
+  constexpr double rounding = 1e-19;  // The epsilon of 64 bits.
   Extended sum = 1;
   Extended term = 1;
-  for (int k = 1; extended::abs(term) > 1e-19 * sum; ++k) {
+  for (int k = 1; extended::abs(term) > rounding * sum; ++k) {
     term *= z_squared / (4 * k * (k + order));
     sum += term;
   }
@@ -47,7 +48,7 @@ double GridKernel::spectrum(Extended cycles_per_cell) const {
 std::vector<double> GridKernel::inverse_filter(double oversampling, double eps) const {
   constexpr int most_taps = 52;
   constexpr int waves = most_taps + 28;
-  constexpr double rounding = 4e-15;
+  constexpr double rounding = 4e-15;  // A judgement of the best that the fit reaches in doubles.
   // Each row is one frequency's response times the spectrum, which should be 1.
   Matrix all(waves, most_taps);
   Matrix ones(waves, 1);
@@ -70,7 +71,7 @@ std::vector<double> GridKernel::inverse_filter(double oversampling, double eps) 
     for (int i = 0; i < waves; ++i)
       error = std::max(error, std::abs(std::inner_product(all[i], all[i] + taps, filter[0], -1.0)));
     if (error <= allowed || taps == most_taps) return filter.values;
-    constexpr double best_gain_of_a_tap = 1.7;
+    constexpr double best_gain_of_a_tap = 1.7;  // A judgement. A larger one means more fits.
     taps = std::min(most_taps, taps + ceil_to_int(std::log(error / allowed) / best_gain_of_a_tap));
   }
 }

@@ -30,7 +30,8 @@ void fdht::check_ctfs(std::string_view call, std::span<const Ctf> ctfs) {
       reject(call, ": ", name, " is ", value, ctfs.size() > 1 ? text(" for image ", i) : "",
              "; give one from ", low, " to ", high, unit);
     };
-    // Wide enough for any microscope, and narrow enough to catch most wrong units.
+    // These ranges are judgements: wide enough for any microscope, and narrow enough to catch most
+    // wrong units.
     const Ctf& ctf = ctfs[i];
     require("pixel_size", ctf.pixel_size, 0.01, 1e4, " Å");
     require("defocus", ctf.defocus, -1e7, 1e7, " Å");

@@ -95,7 +95,9 @@ void FourierEdit<Real>::apply(View<const Real, 3> images, std::span<const Edit> 
   const std::size_t scratch =
       2 * lanes_ * (plan_.blocks * (plan_.pitch + 2) + 2 * plan_.line_length);
   const std::size_t steps = plan_.blocks * (plan_.to.size / 2);
-  const int workers = threads_worth_starting(2.0 * static_cast<double>(images.size()), threads);
+  constexpr double nanoseconds_per_pixel = 2;  // A rough estimate.
+  const int workers =
+      threads_worth_starting(nanoseconds_per_pixel * static_cast<double>(images.size()), threads);
   parallel_ranges(count, workers, [&](std::size_t begin, std::size_t end) {
     const auto loan = pool_.borrow(scratch);
     for (std::size_t i = begin; i < end; ++i) {

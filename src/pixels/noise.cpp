@@ -22,6 +22,12 @@ using detail::ImageDft;
 using detail::reject;
 using detail::square;
 
+/// The spectrum is at least the variance over this. It is a judgement: a higher floor hides real
+/// dips, and a lower one lets whitening magnify the estimate's own error.
+constexpr double deepest_dip = 1000;
+/// The accuracy of the Hankel transform. It is a judgement, well below the statistical error.
+constexpr double spectrum_eps = 1e-4;
+
 template <class Real>
 void add_power(ImageDft<Real>& dft, double* power) {
   dft.forward();
@@ -169,8 +175,8 @@ std::vector<double> NoiseEstimator::spectrum(std::span<const double> frequencies
   }
 
   const detail::TransferFunction transfer = detail::kernel_transfer(
-      View<const double, 2>(correlation, {side, side}), longest_lag_, 1, 1e-4);
-  const double floor = variance() / 1000;
+      View<const double, 2>(correlation, {side, side}), longest_lag_, 1, spectrum_eps);
+  const double floor = variance() / deepest_dip;
   std::vector<double> values(frequencies.size());
   std::transform(frequencies.begin(), frequencies.end(), values.begin(),
                  [&](double frequency) { return std::max(floor, transfer(frequency)); });

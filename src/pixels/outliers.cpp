@@ -10,8 +10,21 @@
 namespace fdht::detail {
 namespace {
 
-constexpr double bulk = 0.95;         // The share of the pixels that set the scale,
-constexpr double times_the_bulk = 6;  // and how far beyond them an outlier lies.
+// The thresholds in this file are judgements. Lower ones catch fainter defects, but begin to damage
+// real objects.
+
+/// An outlier lies `times_the_bulk` times as far from the median as the `bulk` quantile of all such
+/// distances. For Gaussian noise that is 6 × 1.96, or about 12 standard deviations.
+constexpr double bulk = 0.95;
+constexpr double times_the_bulk = 6;
+
+/// A defect is a spot of up to this many pixels, or a line of up to this width.
+constexpr int largest_spot = 25, widest_line = 3;
+/// A defect ends in a step: the `border_quantile` of its border is below `highest_border` times its
+/// weakest pixel. All are measured from the image's median.
+constexpr double border_quantile = 0.75, highest_border = 0.2;
+/// A single pixel is an outlier if all its neighbours are below this share of it.
+constexpr double highest_neighbour = 0.1;
 
 /// Enough pixels for quantiles.
 template <class Real>
@@ -43,18 +56,25 @@ bool may_have_outliers(const Real* image, int size) {
     return count_outside(values, sums.mean() - below * sums.deviation(),
                          sums.mean() + above * sums.deviation());
   };
-  const double reach = std::min(5.0, std::sqrt(sums.count) / 3);
+  // In standard deviations. An outlier among n pixels inflates the deviation, and so lies at most
+  // √n of them out.
+  constexpr double longest_reach = 5;
+  const double reach = std::min(longest_reach, std::sqrt(sums.count) / 3);
   if (count_beyond(pixels, reach, reach) == 0) return false;
 
-  // In deviations: the median is near the mean, and the bulk is wide, so the limit is far out.
+  // These are in standard deviations. If the median is `near` the mean and the bulk is at least
+  // `wide`, then no pixel within `safe` of the mean is an outlier.
   constexpr double near = 0.25, wide = 1.4, endless = 1e9;
   const std::vector<double> sample = sample_pixels(image, size);
   const auto share = [&](double below, double above) {
     return count_beyond(std::span(sample), below, above) / static_cast<double>(sample.size());
   };
   constexpr double safe = times_the_bulk * wide - 2 * near;
-  return sample.size() < 1000 || share(near, endless) > 0.49 || share(endless, near) > 0.49 ||
-         share(wide + near, wide + near) < 1.01 - bulk || count_beyond(pixels, safe, safe) > 0;
+  constexpr std::size_t smallest_sample = 1000;  // With fewer, the margins of 0.01 are too thin.
+  constexpr double nearly_half = 0.49;
+  return sample.size() < smallest_sample || share(near, endless) > nearly_half ||
+         share(endless, near) > nearly_half || share(wide + near, wide + near) < 1.01 - bulk ||
+         count_beyond(pixels, safe, safe) > 0;
 }
 
 /// Finds the pixels of one image that are far from its level.
@@ -121,12 +141,12 @@ class Outliers {
     };
     const int length = std::max(span([&](int pixel) { return pixel / size_; }),
                                 span([&](int pixel) { return pixel % size_; }));
-    if (std::ssize(cluster.pixels) > std::max(25, 3 * length)) return false;
+    if (std::ssize(cluster.pixels) > std::max(largest_spot, widest_line * length)) return false;
     std::vector<double> around;
     for (const double value : cluster.border) around.push_back(std::abs(value - level_));
     const int weakest =
         std::ranges::min(cluster.pixels, {}, [&](int pixel) { return excess(pixel); });
-    return quantile(around, 0.75) < 0.2 * excess(weakest);
+    return quantile(around, border_quantile) < highest_border * excess(weakest);
   }
 
   void judge(Cluster cluster) {
@@ -140,7 +160,7 @@ class Outliers {
       std::vector<double> around;
       for (const int other : neighbours(pixel)) around.push_back(image_[other]);
       const auto is_dwarfed = [&](double value) {
-        return std::abs(value - level_) < 0.1 * excess(pixel);
+        return std::abs(value - level_) < highest_neighbour * excess(pixel);
       };
       if (std::ranges::all_of(around, is_dwarfed))
         replacements_.emplace_back(pixel, quantile(around, 0.5));

@@ -53,11 +53,14 @@ int fft_length(double least, int step, int largest_factor) {
 }
 
 int fastest_fft_length(double least, int step, int registers) {
-  constexpr double other_work = 50;  // For each point, before and after the FFT.
+  // Both are judgements: the instruction slots for each point before and after the FFT, and how
+  // much
+  // longer than `least` a length may be.
+  constexpr double other_work = 50, most_padding = 1.25;
   int best = 0;
   double lowest = std::numeric_limits<double>::infinity();
   for (int length = fft_length(least, step);
-       length * other_work < lowest && length < 1.25 * least + step;
+       length * other_work < lowest && length < most_padding * least + step;
        length = fft_length(length + 1, step)) {
     const double cost = length * (other_work + cheapest_factors(length, 2, registers).cost);
     if (cost < lowest) std::tie(best, lowest) = std::pair(length, cost);

@@ -35,7 +35,8 @@ ExtendedComplex wave_near_zero(Extended angle) {
 
 ExtendedComplex wave(Extended angle) {
   // Past this, our π has too few digits, and the angle's own last digit is worth 1e-4.
-  if (const auto nearest = static_cast<double>(angle); std::abs(nearest) > 1e12)
+  constexpr double largest_angle = 1e12;
+  if (const auto nearest = static_cast<double>(angle); std::abs(nearest) > largest_angle)
     angle = std::atan2(std::sin(nearest), std::cos(nearest));
   const double quarters = std::nearbyint(static_cast<double>(angle) * (2 / detail::pi));
   const auto [cos, sin] = wave_near_zero(angle - pi * (quarters / 2));

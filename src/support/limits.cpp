@@ -22,8 +22,9 @@ double checked_eps(std::string_view call, std::optional<double> requested,
     reject(call, ": eps ", eps, " is no relative accuracy; give one from ", precision.smallest_eps,
            " to 1");
   }
-  // 1e-6f is a little less than 1e-6.
-  if (eps < precision.smallest_eps * (1 - 1e-7)) {
+  // A caller's 1e-6f is a little less than 1e-6, and must pass.
+  constexpr double float_rounding = 1e-7;
+  if (eps < precision.smallest_eps * (1 - float_rounding)) {
     const bool could_widen = eps >= precision_of<double>.smallest_eps;
     reject(call, ": eps ", eps, " is below ", precision.smallest_eps, ", the smallest that ",
            precision.name, " supports; raise it", could_widen ? " or use float64" : "");

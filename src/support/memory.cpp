@@ -43,7 +43,7 @@ double usable_memory() {
 
 void require_memory(double bytes, std::string_view needed_by, std::string_view way_out) {
   using detail::rounded;
-  constexpr double not_worth_asking = 100e6;
+  constexpr double not_worth_asking = 100e6;  // A judgement: asking reads several files.
   if (bytes < not_worth_asking) return;
   const double usable = usable_memory();
   if (bytes <= usable) return;

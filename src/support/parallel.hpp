@@ -15,8 +15,10 @@ int threads_worth_starting(double nanoseconds, int threads);
 /// For work of a few nanoseconds a coefficient, on this many rows of them.
 template <class AnyBasis>
 int threads_for_rows(const AnyBasis& basis, std::size_t rows) {
-  return threads_worth_starting(2.0 * static_cast<double>(rows * basis.count()),
-                                *basis.options().threads);
+  constexpr double nanoseconds_per_coefficient = 2;  // A rough estimate.
+  return threads_worth_starting(
+      nanoseconds_per_coefficient * static_cast<double>(rows * basis.count()),
+      *basis.options().threads);
 }
 
 /// This thread's CPU time, and the part of it that went into tasks of loops that it shared with

@@ -16,7 +16,10 @@ struct Sums {
   double deviation() const { return std::sqrt(variance()); }
   double error_of_mean() const { return deviation() / std::sqrt(count); }
   /// To the rounding of the sums.
-  bool is_constant() const { return variance() <= 1e-13 * square(mean()); }
+  bool is_constant() const {
+    constexpr double rounding = 1e-13;  // A judgement: about 500 times a double's epsilon.
+    return variance() <= rounding * square(mean());
+  }
   /// The root mean square of the distance from `level`.
   double spread_about(double level) const { return std::sqrt(variance() + square(mean() - level)); }
 

@@ -2,16 +2,19 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "simd/fft_plan.hpp"
 
 namespace fdht::detail {
 namespace {
 
-/// Dividing by the kernels' spectra magnifies rounding, and more so on a tighter grid.
+/// Dividing by the kernels' spectra magnifies rounding, and less so on a finer grid. The steps are
+/// judgements that trade speed for accuracy, and tests/disk/accuracy_test.cpp sweeps across them.
 double least_oversampling(double eps, double rounding) {
-  if (eps < 1e-12) return 2;
-  return eps < 1e-8 || eps < 40 * rounding ? 1.75 : 1.5;
+  constexpr double smallest_eps_of_middle_grid = 1e-12, smallest_eps_of_cheapest_grid = 1e-8;
+  if (eps < smallest_eps_of_middle_grid) return 2;
+  return eps < smallest_eps_of_cheapest_grid || is_near_rounding(eps, rounding) ? 1.75 : 1.5;
 }
 
 /// Remark 4.1 of the paper: the fewest Chebyshev nodes and angles that its lemmas allow.
@@ -34,18 +37,24 @@ void use_paper_grid(double diameter, const Modes& modes, double eps, Parameters&
 
 double PolarErrorModel::operator()(int width, double oversampling, const Settings& settings,
                                    const Modes& modes) const {
-  // The outermost pixels on the axes are the worst, the more so the nearer they lie to the rim.
+  // The outermost pixels on the axes have the largest error, and more so the nearer they lie to the
+  // rim. `make error-model` fits `base`, `rim` and `exponent`; the formula's other numbers are
+  // judgements.
   const double clearance = 1 - settings.disk.extent() / settings.disk.radius;
   const double at_rim = rim * square(width - 3.0) / (1 + 80 * clearance);
-  const double margin = (has_low_orders_only(settings, modes) ? 1.6 : 1) * (0.1 + modes.scatter());
+  const double margin =
+      (has_low_orders_only(settings, modes) ? low_orders_margin : 1) * (0.1 + modes.scatter());
   return (base + at_rim) * std::pow(oversampling / 1.5, exponent) * margin *
          aliasing(width, oversampling);
 }
 
 Parameters choose_parameters(const Settings& settings, const Modes& modes, double rounding) {
   constexpr int narrowest = 4;
-  const int widest = rounding > 1e-10 ? 11 : 16;  // Rounding is all that is left there.
-  const double eps = std::min(settings.eps, 1e-2);
+  // At these widths only rounding is left, so a wider kernel would gain nothing.
+  constexpr int widest_in_float = 11, widest_in_double = 16;
+  const int widest =
+      rounding > std::numeric_limits<double>::epsilon() ? widest_in_float : widest_in_double;
+  const double eps = std::min(settings.eps, coarsest_eps);
   const double diameter = 2 * settings.disk.radius;
 
   const int grid_size = fft_length(least_oversampling(eps, rounding) * diameter, 2);

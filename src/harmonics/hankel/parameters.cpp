@@ -47,9 +47,12 @@ HankelParameters::Angles HankelParameters::angles_at(int last_ring) const {
     return 1 + std::min(band.max_order, last_significant_order(band.largest_root * radius, size));
   };
   // The fainter an order is on these rings, the more aliasing it can bear.
+  // Orders whose Bessel functions exceed `strong` get the full oversampling. Fainter ones are taken
+  // in steps from `first_faint` down. These levels are judgements.
+  constexpr double strong = 0.1, first_faint = 0.03;
   const int orders = orders_above(faint);
-  double least = std::max<double>(orders, angular_oversampling * orders_above(0.1));
-  for (double size = 0.03; size > faint; size /= 4) {
+  double least = std::max<double>(orders, angular_oversampling * orders_above(strong));
+  for (double size = first_faint; size > faint; size /= 4) {
     const double frequency = highest_frequency(along_rings.weights().taps(), angular_oversampling,
                                                tolerance / size * 0.5);
     least = std::max(least, orders_above(size) / (2 * frequency));

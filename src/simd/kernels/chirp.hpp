@@ -39,7 +39,8 @@ FDHT_INLINE Doubles sin_pi(Doubles x) {
 
 template <class Real>
 FDHT_INLINE Doubles exponential(Doubles x) {
-  const Doubles powers = (x > -700 ? x : broadcast(-700.0)) * std::numbers::log2e;
+  constexpr double lowest = -700;  // Below -708 the result is not a normal double.
+  const Doubles powers = (x > lowest ? x : broadcast(lowest)) * std::numbers::log2e;
   const Doubles nearest = powers + rounder;
   const Doubles rest = (powers - (nearest - rounder)) * std::numbers::ln2;
   constexpr int terms = sizeof(Real) == 4 ? 8 : 14;
