@@ -9,6 +9,7 @@
 #include "math/radial_filters.hpp"
 #include "pixels/disk.hpp"
 #include "support/arguments.hpp"
+#include "support/limits.hpp"
 
 namespace fdht::detail {
 
