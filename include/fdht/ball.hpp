@@ -40,11 +40,11 @@ struct BallOptions {
   std::optional<double> eps = {};
   /// Whether the coefficients are real or complex.
   Kind kind = Kind::real;
-  /// Of the ball, in voxels. Default and at most ⌊(N + 1)/2⌋.
+  /// The ball's radius in voxels. Default and at most ⌊(N + 1)/2⌋.
   std::optional<double> radius = {};
   /// Keeps only l ≤ max_degree. Default: no limit.
   std::optional<int> max_degree = {};
-  /// As Options::threads.
+  /// The most threads that a call uses. The default is that of Options::threads.
   std::optional<int> threads = {};
 };
 
@@ -65,31 +65,31 @@ class BallBasis {
 
   /// The side of a volume.
   int size() const;
-  /// With the defaults filled in.
+  /// The options, with the defaults filled in.
   BallOptions options() const;
   /// The number of functions.
   std::size_t count() const;
   /// The degree of each function.
   std::span<const int> l() const;
-  /// The order of each function. Within one root, they run 0, -1, +1, ..., -l, +l.
+  /// The order of each function. Those that share a root run 0, -1, +1, ..., -l, +l.
   std::span<const int> m() const;
   /// The radial index of each function, from 1.
   std::span<const int> k() const;
-  /// The Bessel zero of each function. They rise.
+  /// The Bessel zero of each function, in rising order.
   std::span<const double> roots() const;
   /// The roots in cycles per voxel.
   std::vector<double> frequencies() const;
-  /// Memory held, without scratch space, and without l(), m(), k() and roots(), which are made
-  /// on first use.
+  /// The bytes that the basis holds. This leaves out scratch space, and l(), m(), k() and roots(),
+  /// which are made on first use.
   std::size_t table_bytes() const;
 
-  /// B*, to relative accuracy eps. It is the adjoint of synthesize(); expand() is the inverse.
-  /// Voxels outside the ball are ignored, even if they are NaN.
+  /// Applies B*, to relative accuracy eps. It is the adjoint of synthesize(); expand() is the
+  /// inverse. Voxels outside the ball are ignored, even if they are NaN.
   void analyze(View<const Real, 4> volumes, View<Real, 2> coefficients) const;
   void analyze(View<const Real, 4> volumes, View<Complex, 2> coefficients) const;
   void analyze(View<const Complex, 4> volumes, View<Complex, 2> coefficients) const;
 
-  /// B, to relative accuracy eps. Voxels outside the ball become 0.
+  /// Applies B, to relative accuracy eps. Voxels outside the ball become 0.
   void synthesize(View<const Real, 2> coefficients, View<Real, 4> volumes) const;
   void synthesize(View<const Complex, 2> coefficients, View<Complex, 4> volumes) const;
 
@@ -106,9 +106,9 @@ class BallBasis {
   template <class Scalar = Real>
   std::vector<Scalar> matrix() const;
 
-  /// The same volumes in the complex kind, whichever kind this basis has.
+  /// Converts coefficients of the real kind to the complex kind, whichever kind this basis has.
   void to_complex(View<const Real, 2> coefficients, View<Complex, 2> out) const;
-  /// The same volumes in the real kind. Of a complex volume, this keeps the real part.
+  /// Converts coefficients to the real kind. A complex volume keeps only its real part.
   void to_real(View<const Complex, 2> coefficients, View<Real, 2> out) const;
 
   // The operators. `out` may be `coefficients` itself.
@@ -137,12 +137,12 @@ class BallBasis {
 
   /// Multipliers for convolve(): a transfer function of cycles per voxel, at frequencies().
   std::vector<Real> multipliers(const std::function<double(double)>& transfer) const;
-  /// The same from samples of that function, by cubic interpolation. The frequencies must rise,
-  /// and span those of the basis.
+  /// Multipliers from samples of a transfer function, by cubic interpolation. The frequencies must
+  /// rise, and span those of the basis.
   std::vector<Real> multipliers(std::span<const double> frequencies,
                                 std::span<const double> values) const;
-  /// The same from the radial part of a kernel of any shape, centred on the voxel
-  /// at half of each side.
+  /// Multipliers from the radial part of a kernel of any shape, centred on the voxel at half of
+  /// each side.
   std::vector<Real> multipliers(View<const Real, 3> kernel) const;
 
  private:

@@ -45,7 +45,7 @@ class Basis {
 
   /// The side of an image.
   int size() const;
-  /// With the defaults filled in.
+  /// The options, with the defaults filled in.
   Options options() const;
   /// The number of functions.
   std::size_t count() const;
@@ -57,16 +57,16 @@ class Basis {
   std::span<const double> roots() const;
   /// The roots in cycles per pixel.
   std::vector<double> frequencies() const;
-  /// Memory held, without the scratch space of one image for each thread.
+  /// The bytes that the basis holds, without each thread's scratch space.
   std::size_t table_bytes() const;
 
-  /// B*, to relative accuracy eps. It is the adjoint of synthesize(); expand() is the inverse.
-  /// Pixels outside the disk are ignored, even if they are NaN.
+  /// Applies B*, to relative accuracy eps. It is the adjoint of synthesize(); expand() is the
+  /// inverse. Pixels outside the disk are ignored, even if they are NaN.
   void analyze(View<const Real, 3> images, View<Real, 2> coefficients) const;
   void analyze(View<const Real, 3> images, View<Complex, 2> coefficients) const;
   void analyze(View<const Complex, 3> images, View<Complex, 2> coefficients) const;
 
-  /// B, to relative accuracy eps. Pixels outside the disk become 0.
+  /// Applies B, to relative accuracy eps. Pixels outside the disk become 0.
   void synthesize(View<const Real, 2> coefficients, View<Real, 3> images) const;
   void synthesize(View<const Complex, 2> coefficients, View<Complex, 3> images) const;
 
@@ -84,9 +84,9 @@ class Basis {
   template <class Scalar = Real>
   std::vector<Scalar> matrix() const;
 
-  /// The same images in the complex kind, whichever kind this basis has.
+  /// Converts coefficients of the real kind to the complex kind, whichever kind this basis has.
   void to_complex(View<const Real, 2> coefficients, View<Complex, 2> out) const;
-  /// The same images in the real kind. Of a complex image, this keeps the real part.
+  /// Converts coefficients to the real kind. A complex image keeps only its real part.
   void to_real(View<const Complex, 2> coefficients, View<Real, 2> out) const;
 
   // The diagonal operators. `out` may be `coefficients` itself.
@@ -114,12 +114,12 @@ class Basis {
 
   /// Multipliers for convolve(): a transfer function of cycles per pixel, at frequencies().
   std::vector<Real> multipliers(const std::function<double(double)>& transfer) const;
-  /// The same from samples of that function, by cubic interpolation. The frequencies must rise,
-  /// and span those of the basis.
+  /// Multipliers from samples of a transfer function, by cubic interpolation. The frequencies must
+  /// rise, and span those of the basis.
   std::vector<Real> multipliers(std::span<const double> frequencies,
                                 std::span<const double> values) const;
-  /// The same from the radial part of a kernel of any shape, centred on pixel
-  /// (rows / 2, columns / 2).
+  /// Multipliers from the radial part of a kernel of any shape, centred on pixel (rows / 2, columns
+  /// / 2).
   std::vector<Real> multipliers(View<const Real, 2> kernel) const;
   /// Writes the multipliers of each CTF, at its mean defocus, as a row of `out`.
   void ctf(std::span<const Ctf> ctfs, View<Real, 2> out) const;

@@ -1,5 +1,5 @@
 /// \file
-/// The microscope's filter.
+/// The contrast transfer function (CTF) of a microscope.
 #pragma once
 
 #include <span>

@@ -71,10 +71,10 @@ class Basis {
   /// Throws Error if there is no suitable GPU or if they differ, and std::bad_alloc if memory is
   /// short.
   explicit Basis(int size, const Options& options = {}, const Placement& placement = {});
-  /// The same, for a basis that the CPU already has.
+  /// Builds the GPU's tables for a basis that the CPU already has, and checks them likewise.
   explicit Basis(const fdht::Basis<Real>& host, const Placement& placement = {});
 
-  /// The same basis on the CPU, which lists the functions and makes multipliers.
+  /// This basis on the CPU, which lists the functions and makes multipliers.
   const fdht::Basis<Real>& host() const { return host_; }
   /// The side of an image.
   int size() const { return host_.size(); }
@@ -89,13 +89,13 @@ class Basis {
   /// The rest of the GPU memory that the basis holds. It does not depend on the batch.
   std::size_t scratch_bytes() const;
 
-  /// B*, to relative accuracy eps. Pixels outside the disk are never read.
+  /// Applies B*, to relative accuracy eps. Pixels outside the disk are never read.
   void analyze(View<const Real, 3> images, View<Real, 2> coefficients, Stream stream = {}) const;
   void analyze(View<const Real, 3> images, View<Complex, 2> coefficients, Stream stream = {}) const;
   void analyze(View<const Complex, 3> images, View<Complex, 2> coefficients,
                Stream stream = {}) const;
 
-  /// B, to relative accuracy eps. Pixels outside the disk become 0.
+  /// Applies B, to relative accuracy eps. Pixels outside the disk become 0.
   void synthesize(View<const Real, 2> coefficients, View<Real, 3> images, Stream stream = {}) const;
   void synthesize(View<const Complex, 2> coefficients, View<Complex, 3> images,
                   Stream stream = {}) const;
@@ -109,8 +109,8 @@ class Basis {
   std::vector<Convergence> expand(View<const Complex, 3> images, View<Complex, 2> coefficients,
                                   const Stopping& stopping = {}, Stream stream = {}) const;
 
-  /// The same with no waiting. It writes how each image ended into the GPU's memory. It queues all
-  /// `max_iterations` steps, and those that are not needed end at once.
+  /// Least squares with no waiting. It writes how each image ended into the GPU's memory. It queues
+  /// all `max_iterations` steps, and those that are not needed end at once.
   void expand_async(View<const Real, 3> images, View<Real, 2> coefficients,
                     std::span<Convergence> outcomes, const Stopping& stopping = {},
                     Stream stream = {}) const;
@@ -121,9 +121,9 @@ class Basis {
                     std::span<Convergence> outcomes, const Stopping& stopping = {},
                     Stream stream = {}) const;
 
-  /// The same images in the complex kind, whichever kind this basis has.
+  /// Converts coefficients of the real kind to the complex kind, whichever kind this basis has.
   void to_complex(View<const Real, 2> coefficients, View<Complex, 2> out, Stream stream = {}) const;
-  /// The same images in the real kind. Of a complex image, this keeps the real part.
+  /// Converts coefficients to the real kind. A complex image keeps only its real part.
   void to_real(View<const Complex, 2> coefficients, View<Real, 2> out, Stream stream = {}) const;
 
   // The diagonal operators. `out` may be `coefficients` itself.

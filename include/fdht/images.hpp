@@ -1,5 +1,5 @@
 /// \file
-/// What is not diagonal in the basis, and is done to the pixels first.
+/// Shifts, phase flips and binning. They are not diagonal in the basis, so they act on the pixels.
 ///
 /// These treat a square image as periodic and read all of it, so a NaN anywhere may spoil that
 /// image. They throw std::invalid_argument before they write. `threads` is as in Options. shift()

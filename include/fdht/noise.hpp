@@ -23,7 +23,7 @@ class NoiseEstimator {
   void add(View<const float, 3> images);
   void add(View<const double, 3> images);
 
-  /// Of one pixel.
+  /// The variance of one pixel's noise.
   double variance() const;
 
   /// The radial power spectrum at frequencies from 0 to 1 cycle per pixel, scaled so that white
@@ -44,7 +44,7 @@ class NoiseEstimator {
     int first, length;  // Within one row.
   };
   std::vector<Run> outside_;
-  std::size_t pixels_ = 0;  // In those.
+  std::size_t pixels_ = 0;  // The number of pixels in `outside_`.
   std::size_t count_ = 0;
   // Pixels are summed as differences from `level_`, so that an offset costs no digits.
   double level_ = 0;

@@ -1,5 +1,5 @@
 /// \file
-/// The choices that define a Basis.
+/// The choices that define a basis, and the types of its least squares.
 #pragma once
 
 #include <optional>
@@ -35,16 +35,16 @@ struct Options {
   std::optional<double> eps = {};
   /// Whether the coefficients are real or complex.
   Kind kind = Kind::real;
-  /// Of the disk, in pixels. Default and at most ⌊(L + 1)/2⌋.
+  /// The disk's radius in pixels. Default and at most ⌊(L + 1)/2⌋.
   std::optional<double> radius = {};
   /// Keeps only |n| ≤ max_order. Default: no limit.
   std::optional<int> max_order = {};
-  /// Of the coefficients.
+  /// The sequence of the coefficients.
   Order order = Order::eigenvalue;
-  /// It changes the speed, but not the functions.
+  /// The method changes the speed, but not the functions.
   Method method = Method::fast;
-  /// Default: one for each CPU that this process may run on, or fewer if `OMP_NUM_THREADS` or
-  /// `SLURM_CPUS_PER_TASK` says so.
+  /// The most threads that a call uses. Default: one for each CPU that this process may run on, or
+  /// fewer if `OMP_NUM_THREADS` or `SLURM_CPUS_PER_TASK` says so.
   std::optional<int> threads = {};
 };
 
@@ -52,7 +52,7 @@ struct Options {
 struct Stopping {
   /// The residual to reach. Default: the basis's eps.
   std::optional<double> rtol = {};
-  /// Default 50. The default bandlimit needs at most 13 for 1e-7.
+  /// The most steps to take, 50 by default. The default bandlimit needs at most 13 for 1e-7.
   std::optional<int> max_iterations = {};
 };
 

@@ -6,7 +6,7 @@
 
 namespace fdht {
 
-/// Of the library, as major.minor.patch.
+/// The library's version, as major.minor.patch.
 std::string_view version();
 
 /// The kernels that a new basis would run: "avx512", "avx2" or "baseline". They are the fastest

@@ -23,7 +23,7 @@ class View {
   /// The extent of each axis.
   using Shape = std::array<std::size_t, Rank>;
 
-  /// Empty, which for an optional argument means none.
+  /// An empty view. As an optional argument, it means that none is given.
   View() = default;
   /// `data` must hold as many values as the shape.
   View(T* data, const Shape& shape) : data_(data), shape_(shape) {}
@@ -47,7 +47,7 @@ class View {
   std::size_t shape(std::size_t axis) const { return shape_[axis]; }
   /// The number of values.
   std::size_t size() const { return shape_[0] * item_size(); }
-  /// For a loop over all values.
+  /// The first value, for a loop over all values.
   T* begin() const { return data_; }
   /// Just past the last value.
   T* end() const { return data_ + size(); }

@@ -1,4 +1,5 @@
-// Between NumPy's arrays and views. The Python package has given each its type and layout.
+// Converts between NumPy's arrays and views. The Python package has set each array's type and
+// layout.
 #pragma once
 
 #include <nanobind/nanobind.h>
@@ -31,7 +32,7 @@ std::span<T> span(const Array<T, 1>& array) {
   return {array.data(), array.size()};
 }
 
-/// Each item of an array of doubles is one Record.
+/// Reads each row of an array of doubles as one Record.
 template <class Record, class Doubles>
 std::span<const Record> records(const Doubles& array) {
   if (array.size() * sizeof(double) != array.shape(0) * sizeof(Record))
@@ -39,7 +40,7 @@ std::span<const Record> records(const Doubles& array) {
   return {reinterpret_cast<const Record*>(array.data()), array.shape(0)};
 }
 
-/// Hands the values over, with no copy.
+/// Hands the values to NumPy, with no copy.
 template <class T>
 nb::ndarray<nb::numpy, T> to_numpy(std::vector<T> values) {
   auto* const owned = new std::vector<T>(std::move(values));
@@ -54,7 +55,7 @@ nb::ndarray<nb::numpy, T> to_numpy(std::span<const T> values) {
   return to_numpy(std::vector<T>(values.begin(), values.end()));
 }
 
-/// Three numbers for each.
+/// Each row is (angle, reflected, score).
 inline nb::ndarray<nb::numpy, double> to_table(const std::vector<Alignment>& alignments) {
   std::vector<double> table;
   for (const Alignment& found : alignments)
@@ -62,7 +63,7 @@ inline nb::ndarray<nb::numpy, double> to_table(const std::vector<Alignment>& ali
   return to_numpy(std::move(table));
 }
 
-/// Three numbers for each.
+/// Each row is (iterations, residual, converged).
 inline nb::ndarray<nb::numpy, double> to_table(const std::vector<Convergence>& results) {
   std::vector<double> table;
   for (const Convergence& result : results)
@@ -71,14 +72,15 @@ inline nb::ndarray<nb::numpy, double> to_table(const std::vector<Convergence>& r
   return to_numpy(std::move(table));
 }
 
-/// Two numbers for each.
+/// Each row is (rows, columns).
 inline nb::ndarray<nb::numpy, double> to_table(const std::vector<Offset>& offsets) {
   std::vector<double> table;
   for (const Offset& offset : offsets) table.insert(table.end(), {offset.rows, offset.columns});
   return to_numpy(std::move(table));
 }
 
-/// One contiguous item, through the buffer protocol, which is microseconds quicker than an Array.
+/// One image or its coefficients, read through the buffer protocol. That is microseconds quicker
+/// than an Array.
 class Item {
  public:
   Item(nb::handle object, int flags) {

@@ -7,7 +7,7 @@
 
 namespace fdht::python {
 
-/// `Rank` is that of a batch of images or volumes.
+/// `Rank` is 3 for a batch of images, and 4 for one of volumes.
 template <std::size_t Rank, class Pixel, class Scalar, class AnyBasis>
 void bind_expansion(nb::class_<AnyBasis>& basis) {
   using Self = const AnyBasis&;
@@ -53,7 +53,7 @@ void bind_operators(nb::class_<AnyBasis>& basis) {
       Release());
 }
 
-/// What the disk and the ball have in common.
+/// Binds the methods that Basis and BallBasis share.
 template <std::size_t Rank, class Real, class AnyBasis>
 nb::class_<AnyBasis> bind_harmonics(nb::module_& module, const char* name) {
   using Complex = std::complex<Real>;

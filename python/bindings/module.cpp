@@ -1,4 +1,4 @@
-// fdht._core: the library as it is, with one submodule for each precision.
+// The module fdht._core, which wraps the public C++ interface. Each precision has a submodule.
 #include <nanobind/stl/string_view.h>
 
 #include "ball.hpp"
