@@ -24,7 +24,8 @@ double ball_error(int size) {
   return forward > back || std::isnan(forward) ? forward : back;
 }
 
-/// Of a process that builds a basis and goes both ways, with its two volumes and the coefficients.
+/// Returns the peak memory of a process that builds a basis and runs both directions, with its two
+/// volumes and the coefficients.
 template <class Real>
 double peak_megabytes(int size) {
   if (fork() == 0) {
@@ -78,7 +79,8 @@ void ball_table() {
       "| type | N | analyze, ms | synthesize, ms | error | time ÷ FFTW's | speed-up on 2 threads | "
       "set-up, ms | rotate, ms | peak MB |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|\n");
   constexpr std::array sizes = {64, 128, 256};
-  // First, while this process is small: a child starts with its parent's peak.
+  // Memory is measured first, while this process is small, since a child starts with its parent's
+  // peak.
   std::vector<std::array<double, 2>> peaks;
   for (const int size : sizes)
     peaks.push_back({peak_megabytes<float>(size), peak_megabytes<double>(size)});

@@ -13,9 +13,9 @@ namespace fdht::bench {
 
 using Sizes = std::vector<int>;
 
-/// Both directions, beside cuFFT.
+/// Times both directions, beside cuFFT.
 void speed_table(const Sizes& sizes);
-/// The same at other settings of Tuning.
+/// Times both directions at other settings of Tuning.
 void tuning_table(const Sizes& sizes);
 /// The bytes, the multiply-adds and the time of each stage.
 void stages_table(const Sizes& sizes);

@@ -1,4 +1,4 @@
-// What the operators and estimators cost at L = 256, in transforms.
+// Times the operators and estimators at L = 256, as multiples of a transform's time.
 #include <cstdio>
 #include <string>
 

@@ -1,4 +1,4 @@
-// What a trip through Fourier space costs, in default float32 transforms.
+// Times a FourierEdit, as a multiple of the time of a default float32 transform.
 #include <cstdio>
 
 #include "astigmatic.hpp"

@@ -1,4 +1,4 @@
-// BallBasis only forwards: each job is a template over the types of its voxels and coefficients.
+// Each method of BallBasis forwards to a template over the types of voxels and coefficients.
 #include "ball/direct_sums.hpp"
 #include "ball/rotation.hpp"
 #include "fdht/ball.hpp"

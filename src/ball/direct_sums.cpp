@@ -28,7 +28,7 @@ BallRows::BallRows(const Disk& section, const BallModes& modes)
 void BallRows::evaluate_harmonics(int x, int y, int z) {
   const Extended radius = extended::sqrt(Extended(std::max(1, x * x + y * y + z * z)));
   const Extended cosine = z / radius;
-  // sin^m θ exp(imφ) is a power of this.
+  // sin^m θ exp(imφ) is the m-th power of this.
   const ExtendedComplex around{x / radius, y / radius};
   ExtendedComplex sectoral{1 / extended::sqrt(4 * extended::pi), 0};
   for (int m = 0; m <= modes_.max_degree(); ++m) {

@@ -13,7 +13,7 @@ class BallRows {
  public:
   BallRows(const Disk& section, const BallModes& modes);
 
-  /// Of the voxel at these offsets from the centre, which is inside the ball.
+  /// Returns the row of the voxel at these offsets from the centre. It must be inside the ball.
   std::span<const double> at(int x, int y, int z);
 
  private:
@@ -25,8 +25,8 @@ class BallRows {
   std::vector<double> row_;
 };
 
-/// B in the real kind, as [voxel][function], into `matrix`, which starts as zeros.
-/// Scalar may be complex, which leaves the imaginary parts zero.
+/// Writes B in the real kind, as [voxel][function], into `matrix`, which starts as zeros. Scalar
+/// may be complex, which leaves the imaginary parts zero.
 template <class Scalar>
 void fill_matrix(const Disk& section, const BallModes& modes, Scalar* matrix) {
   BallRows rows(section, modes);

@@ -1,4 +1,4 @@
-// Runs the stages of tables.hpp.
+// Runs the stages that ball/tables.hpp describes.
 #include <algorithm>
 #include <limits>
 

@@ -7,7 +7,8 @@
 
 namespace fdht::detail {
 
-/// The stages of one direction: for some pixels of the octant, a pair of slices, and a block.
+/// The stages of one direction. A call of `columns` takes a range of the octant's pixels, one of
+/// `slices` a pair of slices, and one of `orders` a block of orders.
 template <class Real, class Voxel, class Coefficient>
 struct BallStages {
   void (*columns)(const SliceTables<Real>&, std::size_t begin, std::size_t end, Voxel* volume,
@@ -18,7 +19,8 @@ struct BallStages {
                  const BallScratch<Real>&);
 };
 
-/// Wigner's d^l(π/2), for orders from 0 up. Its rows are this far apart, and end in zeros.
+/// Returns the distance between the rows of Wigner's d^l(π/2), which holds the orders from 0 up.
+/// Each row ends in zeros.
 constexpr int quarter_turn_pitch(int degree) { return round_up(degree + 1, 32) + 16; }
 
 /// The multiplets of one degree, and three turns about z with a quarter turn about y between them.
@@ -30,7 +32,7 @@ struct DegreeRotation {
   const Real* turns[3];  ///< [order][cosine, sine]
 };
 
-/// The scratch space of BallFunctions::rotate.
+/// Returns the number of values in the scratch space of BallFunctions::rotate.
 constexpr std::size_t rotation_scratch_size(int degree, int multiplets) {
   return std::size_t{4} * round_up(multiplets, group_rows) * quarter_turn_pitch(degree);
 }
@@ -40,7 +42,7 @@ struct BallFunctions {
   BallStages<Real, const Real, Real> analysis;
   BallStages<Real, Real, const Real> synthesis;
   void (*quarter_turn)(int degree, Real* matrix);
-  /// It may work in place.
+  /// Rotates the coefficients of one degree. It may work in place.
   void (*rotate)(const DegreeRotation<Real>&, const Real* in, Real* out, Real* scratch);
 };
 

@@ -29,7 +29,7 @@ struct BallModes {
 
   std::size_t count() const { return multiplets[rising.back()].end(); }
   int max_degree() const { return static_cast<int>(degree_starts.size()) - 2; }
-  /// With k rising.
+  /// Returns the multiplets of one degree, with k rising.
   std::span<const Multiplet> of_degree(int degree) const {
     return {multiplets.data() + degree_starts[degree],
             multiplets.data() + degree_starts[degree + 1]};
@@ -68,7 +68,7 @@ struct BallModes {
   }
   std::size_t count_within(double bandlimit) const;
 
-  /// The disk's classes, each split by its parity in z.
+  /// Returns each function's symmetry class: the disk's classes, each split by its parity in z.
   std::vector<std::uint8_t> symmetry_classes() const;
 
   std::vector<Multiplet> multiplets;  ///< By degree, then by k.
@@ -77,7 +77,8 @@ struct BallModes {
   double largest_root;
 };
 
-/// One entry for each function. They take more memory than a volume, and no transform needs them.
+/// The indices and the root of each function. They take more memory than a volume, and no transform
+/// needs them.
 struct BallLabels {
   explicit BallLabels(const BallModes& modes);
 

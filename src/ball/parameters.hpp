@@ -1,4 +1,4 @@
-// From eps to the sizes of things. See "Volumes" in docs/algorithm.md.
+// Chooses the ball's kernels and grids for an eps. See "Volumes" in docs/algorithm.md.
 #pragma once
 
 #include "ball/modes.hpp"
@@ -10,7 +10,7 @@ struct BallParameters {
   /// `rounding` is the precision's epsilon.
   BallParameters(const BallSettings& settings, const BallModes& modes, double rounding, int lanes);
 
-  /// For shells out to this fraction of the radius.
+  /// Returns the parameters of shells that reach to this fraction of the radius.
   HankelParameters shells(double outermost) const {
     return {across, along, rings.band, rings.tolerance, outermost, 2};
   }

@@ -6,9 +6,10 @@
 namespace fdht::detail {
 namespace {
 
-/// Chebyshev's nodes, evened out by the map of Kosloff and Tal-Ezer (J. Comput. Phys. 104, 1993).
-/// They are as many as the dimension of the band on this interval (Landau and Widom, J. Math. Anal.
-/// Appl. 77, 1980).
+/// Returns Chebyshev nodes, evened out by the map of Kosloff and Tal-Ezer (J. Comput. Phys. 104,
+/// 1993). Their number follows the dimension of the band on this interval (Landau and Widom, J.
+/// Math. Anal. Appl. 77, 1980). The constants 1.8 and 0.75 are judgements, which
+/// bench/ball/errors.cpp checks.
 std::vector<double> nearly_even_nodes(double band, double reach, double log_tolerance) {
   const double phase = band * reach;
   const int count = ceil_to_int(phase / pi + 1.8 + log_tolerance * std::log(phase) / square(pi));
@@ -21,7 +22,7 @@ std::vector<double> nearly_even_nodes(double band, double reach, double log_tole
   return nodes;
 }
 
-/// exp(i a b), without the rounding of the product.
+/// Returns exp(i a b), without the rounding of the product.
 std::complex<double> exact_wave(double a, double b) {
   const Extended phase = Extended{a} * b;
   const auto rounded = static_cast<double>(phase);
@@ -35,7 +36,8 @@ std::complex<double> exact_wave(double a, double b) {
 
 Resampling resampling(const HankelParameters& parameters, double reach, int rings) {
   const double band = pi / parameters.radial_oversampling;
-  const double tolerance = parameters.tolerance / 8;
+  constexpr double margin = 8;  // A judgement: a larger one costs more nodes.
+  const double tolerance = parameters.tolerance / margin;
   const double log_tolerance = -std::log(tolerance);
   Resampling result{nearly_even_nodes(band, reach, log_tolerance), {}};
 

@@ -1,5 +1,6 @@
-// A slice's rings are closer together than Nyquist's, and sharpening them with a filter would
-// spread the slice far beyond the ball. Its nodes stand in for them with neither fault.
+// Replaces a slice's rings by fewer radii, called nodes. The rings are oversampled, and a filter
+// that undid the kernel's blur on them would spread the slice far beyond the ball. A matrix that is
+// fitted by least squares avoids both costs.
 #pragma once
 
 #include <vector>
@@ -9,11 +10,11 @@
 
 namespace fdht::detail {
 
-/// For waves within the band, on radii from 0 to some reach. Radii are counted in rings.
+/// It holds for waves within the band, on radii from 0 to `reach`. Radii are counted in rings.
 struct Resampling {
-  std::vector<double> nodes;  ///< Falling.
-  /// For even waves and for odd ones, as [node][ring from the centre on]: from a wave at the nodes
-  /// to its sharpened values on the rings.
+  std::vector<double> nodes;  ///< Their radii, in falling order.
+  /// Two matrices, [node][ring from the centre on], for even waves and for odd ones. Each takes a
+  /// wave at the nodes to its deblurred values on the rings.
   std::vector<Matrix> weights;
 };
 

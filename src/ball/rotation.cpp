@@ -23,7 +23,7 @@ std::array<std::vector<Real>, 3> turns_about_z(const Matrix3& matrix, int max_de
       double cosine = (i > 0 ? 2 : 1) / (order > 0 ? 1 : i == 1 ? 2 : std::numbers::sqrt2);
       double sine = 0;
       rotation.turn(order, cosine, sine);
-      // Added to the angles, the quarters would round.
+      // Quarter turns are applied exactly, since adding π/2 to an angle would round.
       for (int quarters = order * (i == 1 ? 2 : 1) % 4; quarters > 0; --quarters)
         sine = std::exchange(cosine, -sine);
       turns[i].insert(turns[i].end(), {static_cast<Real>(cosine), static_cast<Real>(sine)});

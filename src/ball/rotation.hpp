@@ -1,4 +1,4 @@
-// Rotation of checked batches of coefficients.
+// Rotates batches of a ball's coefficients.
 #pragma once
 
 #include <span>
@@ -8,7 +8,7 @@
 
 namespace fdht::detail {
 
-/// Of `count` consecutive volumes in the real kind. It may work in place.
+/// Rotates `count` consecutive volumes of the real kind. It may work in place.
 template <class Real>
 void rotate_real(const BallTransform<Real>& transform, const Real* in,
                  std::span<const Matrix3> matrices, std::size_t count, Real* out, int threads);

@@ -26,8 +26,8 @@ double checked_ball_bandlimit(const Disk& section, std::optional<double> request
   return bandlimit;
 }
 
-/// A fit that lies above the peak of building the basis and transforming one volume, which it
-/// includes with its coefficients.
+/// Returns the number of values needed to build the basis and to transform one volume, with that
+/// volume and its coefficients. The factors are fitted to lie above the peak memory.
 double values_needed(const BallSettings& settings) {
   const double digits = -std::log10(settings.eps);
   const double band = settings.bandlimit + 2 * digits;

@@ -27,7 +27,8 @@ struct BallSettings {
   int threads;
 };
 
-/// The multiples of π are roots, and bandlimits too. Rounding must not decide between them.
+/// Raises a bandlimit slightly. Multiples of π are both roots and default bandlimits, and rounding
+/// must not decide whether such a root is kept.
 constexpr double with_slack(double bandlimit) {
   constexpr double slack = 1e-12;  // A judgement: well above a double's rounding.
   return bandlimit * (1 + slack);

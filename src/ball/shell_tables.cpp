@@ -54,7 +54,7 @@ class ShellBuilder {
     std::array<Real, group_rows> weights;
   };
 
-  /// They cover the northern half, with a margin on each side.
+  /// Returns the number of tiles that cover the northern half, with a margin on each side.
   int tiles_along(int angles) const { return divide_up(angles / 2 + 2 * margin_, group_rows); }
 
   void add_plan(int angles) {
@@ -67,7 +67,7 @@ class ShellBuilder {
     }
     const RootsOfUnity root(4 * angles);
     for (int k = 0; k < std::min(angles, shells_.band.max_order + 1); ++k) {
-      // The half belongs to telling apart the two real lines in one complex FFT.
+      // Separating the two real lines of one complex FFT doubles them, hence the factor of 2.
       const ExtendedComplex factor =
           root(-k) / Extended{2 * shells_.along_rings.spectrum(Extended(k) / (2 * angles))};
       for (const Extended part : {factor.real, -factor.imag, factor.imag, factor.real})
@@ -109,7 +109,7 @@ class ShellBuilder {
   int margin_ = along_.taps() / 2 + 1;
   int registers_;
   std::vector<std::vector<Visitor>> visitors_;  // [shell], by rising rank.
-  std::vector<Extended> half_turns_;            // Each node's polar angle.
+  std::vector<Extended> half_turns_;            // Each node's polar angle, over π.
   std::vector<std::vector<Entry>> entries_;     // [tile]
 };
 

@@ -65,7 +65,7 @@ class SliceBuilder {
       radii[i] = fill_resampler(reaches_[i] + overhang_, tables.resamplers[i]);
     });
 
-    std::vector<std::pair<Node, std::size_t>> nodes;  // With their places in the ranks.
+    std::vector<std::pair<Node, std::size_t>> nodes;  // Each has its index in `ranks`.
     std::size_t places = 0;
     for (int z = 0; SlicePair & pair : tables.pairs) {
       pair.first_node = places;
@@ -99,7 +99,7 @@ class SliceBuilder {
   SliceTables<Real> tables;
 
  private:
-  /// Each costs a dense solve, so slices of nearly the same radius share one.
+  /// A resampler costs a dense solve, so slices of nearly the same radius share one.
   int resampler_for(double radius, int end_ring) {
     // These are judgements, in rings. Sharpening is ill-conditioned on fewer than `shortest`. A
     // slice
@@ -137,8 +137,9 @@ class SliceBuilder {
   const HankelParameters& rings_;
   double overhang_;
   int lanes_;
-  std::vector<double> onsets_;   // Of each block's first order.
-  std::vector<double> reaches_;  // Of each resampler.
+  // Where the Bessel function of each block's first order starts to count.
+  std::vector<double> onsets_;
+  std::vector<double> reaches_;  // The largest radius that each resampler serves, in rings.
 };
 
 }  // namespace

@@ -15,7 +15,7 @@ struct Node {
   Extended from_axis, height;
 };
 
-/// Also gives the nodes, by rank.
+/// Also fills `nodes`, from the farthest from the axis inwards.
 template <class Real>
 SliceTables<Real> build_slices(const BallSettings& settings, const BallParameters& parameters,
                                const Kernels<Real>& machine, std::vector<Node>& nodes);

@@ -32,19 +32,19 @@ inline constexpr int roots_in_group = 6;
 
 /// The two slices at ±z. The central slice has an empty twin.
 struct SlicePair {
-  std::size_t origin;  ///< In the folded buffer.
-  std::size_t inside;  ///< Each slice has this many values from the ball,
-  std::size_t stride;  ///< then zeros as far as its annuli reach.
+  std::size_t origin;  ///< Its offset in the folded buffer.
+  std::size_t inside;  ///< The number of a slice's values that lie inside the ball.
+  std::size_t stride;  ///< The number with the zeros that follow, as far as its annuli reach.
   int annuli;
   int end_ring;
   int resampler;
-  std::size_t first_node;  ///< Into SliceTables::ranks.
+  std::size_t first_node;  ///< An index into SliceTables::ranks.
 };
 
-/// Interpolates from a slice's nodes to its rings, and sharpens by as much as the rings blur.
+/// Interpolates from a slice's nodes to its rings, and undoes the blur of the rings' kernel.
 template <class Real>
 struct Resampler {
-  int groups;  ///< Of nodes, from the outermost in.
+  int groups;  ///< The number of groups of nodes. The outermost comes first.
   int rings;
   Buffer<Real> weights;  ///< [group][ring][node][for even orders, for odd ones]
 };
@@ -53,7 +53,7 @@ struct Resampler {
 struct BlockPoints {
   int first_ring;
   std::uint32_t count;
-  std::size_t origin;  ///< In the points.
+  std::size_t origin;  ///< Its offset in the buffer of points.
 };
 
 inline constexpr std::uint32_t no_node = UINT32_MAX;
@@ -62,13 +62,13 @@ template <class Real>
 struct SliceTables {
   std::size_t bytes() const;
 
-  /// Of its radial tables, only the layout of beta is set.
+  /// The disk's tables for one slice. In `disk.radial`, only the layout of beta is set.
   HankelTables<Real> disk;
   std::vector<int> half_heights = {};     ///< For each pixel, the largest |z| inside the ball.
-  std::vector<std::size_t> origins = {};  ///< Of each slice, from the lowest z up.
+  std::vector<std::size_t> origins = {};  ///< Each slice's offset, from the lowest z up.
   std::vector<SlicePair> pairs = {};
   std::vector<Resampler<Real>> resamplers = {};
-  /// [pair][node]: its place among all nodes, from the farthest from the axis in; or no_node.
+  /// [pair][node]: its rank, or no_node. Rank 0 is the node that is farthest from the axis.
   Buffer<std::uint32_t> ranks = {};
   std::vector<BlockPoints> blocks = {};
   std::size_t folded_size = 0, points_size = 0;
@@ -80,8 +80,8 @@ struct SliceTables {
 template <class Real>
 struct MeridianPlan {
   struct Sample {
-    int place;        ///< Before the FFT.
-    int is_mirrored;  ///< Then odd orders change sign.
+    int place;        ///< Its index in the FFT's input.
+    int is_mirrored;  ///< If so, odd orders change sign.
   };
 
   FftPlan<Real> fft;
@@ -99,8 +99,9 @@ struct ShellTile {
 
 struct ShellPair {
   int plan;
-  int degrees;  ///< Those from this one up are too faint here.
-  /// Of both shells, and the end. Each shell's are sorted by their first rank.
+  int degrees;  ///< Degrees from this one up are negligible on these shells.
+  /// The first tile of each shell, and then the end. A shell's tiles are sorted by their first
+  /// rank.
   std::size_t first_tiles[3];
 };
 
@@ -125,12 +126,12 @@ struct LegendreGroup {
 struct RootGroup {
   int first_shell;
   int roots;
-  std::uint32_t firsts[roots_in_group];  ///< Their coefficients of order 0.
+  std::uint32_t firsts[roots_in_group];  ///< The index of each one's coefficient of order 0.
   std::size_t first_weight;
 };
 
 struct Degree {
-  int first_shell;  ///< Of all that the Legendre stage writes.
+  int first_shell;  ///< The first shell that the Legendre stage writes.
   std::size_t first_group, end_group;
 };
 
@@ -139,7 +140,7 @@ struct DegreeTables {
   std::size_t bytes() const;
 
   int shells = 0;
-  int pitch = 0;  ///< In shells, from one degree of the harmonics to the next.
+  int pitch = 0;  ///< The shells from one degree of the harmonics to the next.
   /// [block][parity][group], and where each of those lists starts.
   std::vector<LegendreGroup> legendre_groups;
   std::vector<std::size_t> legendre_starts;
@@ -159,7 +160,7 @@ struct BallTables {
   DegreeTables<Real> degrees;
 };
 
-/// What one thread works in.
+/// One thread's buffers.
 template <class Real>
 struct BallScratch {
   Real *line, *cells, *beta, *series, *harmonics;

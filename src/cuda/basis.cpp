@@ -1,4 +1,4 @@
-// Basis checks the shapes, and forwards.
+// Each method of cuda::Basis checks its shapes, and forwards to the Transform.
 #include "cuda/least_squares.hpp"
 #include "cuda/self_check.hpp"
 #include "fdht/cuda.hpp"
@@ -36,7 +36,7 @@ void checked_expand_async(const Basis<Real>& basis, const Transform<Real>& trans
                                    {stopping, *basis.options().eps}, stream);
 }
 
-/// Makes the checks that all diagonal operators share, and returns the means for more.
+/// Makes the checks that all diagonal operators share, and returns the Check for further ones.
 template <class Real, class Scalar>
 Check check_diagonal(std::string_view call, const Basis<Real>& basis, View<const Scalar, 2> in,
                      View<Scalar, 2> out) {

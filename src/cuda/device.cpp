@@ -175,9 +175,9 @@ void* Memory::allocate_bytes(std::size_t bytes) {
 void Memory::copy_bytes(void* to, const void* from, std::size_t bytes) const {
   if (bytes == 0) return;
   const Driver& api = device_.api;
-  api.check(api.copy_to_device(Device::address_of(to), from, bytes), "take a table");
+  api.check(api.copy_to_device(Device::address_of(to), from, bytes), "receive a table");
   // The copy may still be on its way, and other streams do not wait for the default one.
-  api.check(api.synchronize_stream(nullptr), "take a table");
+  api.check(api.synchronize_stream(nullptr), "receive a table");
 }
 
 }  // namespace fdht::detail::cuda

@@ -117,9 +117,9 @@ bool is_forked();
 /// Loads and starts the driver. Throws Error if that fails, and tries again in the next call.
 const Driver& driver();
 
-/// The compiled kernels, or null in a build without them.
+/// Returns the compiled kernels, or null in a build without them.
 const void* kernel_image();
-/// The major version of CUDA that compiled them.
+/// Returns the major version of CUDA that compiled the kernels.
 int kernel_cuda_version();
 
 }  // namespace fdht::detail::cuda

@@ -37,7 +37,8 @@ class Solver {
     take(Step::answer, all_);
     all_.write_functions(scratch_.direction, coefficients);
 
-    // This measures the true residual, in the groups that have a doubtful one.
+    // This measures the true residual, in the groups where rounding may have spoilt the running
+    // one.
     busy_.synthesize(scratch_.direction);
     busy_.read_pixels(images, true);
     busy_.analyze(product_);

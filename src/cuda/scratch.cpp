@@ -16,7 +16,7 @@ Scratch<Real>::Scratch(const Tables<Real>& tables, std::size_t most_bytes, const
   const std::size_t solver_state =
       lanes<Real> * (segments * sizeof(double) + sizeof(Progress) + sizeof(Outcome)) + sizeof(int);
 
-  // More groups than this would save no time, even at the smallest sizes.
+  // A judgement: more groups than this would save no time, even at the smallest sizes.
   constexpr std::size_t most_groups = 256;
   const std::size_t solved = std::clamp<std::size_t>(
       most_bytes / (solver_stride * pack_bytes + solver_state), 1, most_groups);

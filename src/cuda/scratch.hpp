@@ -10,7 +10,7 @@ namespace fdht::detail::cuda {
 template <class Real>
 class Scratch {
  public:
-  /// It needs a Device::Scope.
+  /// The caller must hold a Device::Scope.
   Scratch(const Tables<Real>& tables, std::size_t most_bytes, const Device& device);
   Scratch(const Scratch&) = delete;
   Scratch& operator=(const Scratch&) = delete;

@@ -11,7 +11,7 @@ class Stages {
   using Rows = Pack<Real>*;
   using Capacity = typename Scratch<Real>::Capacity;
 
-  /// These take the first images of a batch of `count`, each of which has `parts` lanes.
+  /// Takes as many images as fit, from the start of a batch of `count`. Each has `parts` lanes.
   Stages(const Transform<Real>& transform, Capacity capacity, std::size_t count, int parts,
          Stream stream)
       : transform(transform),
@@ -35,7 +35,7 @@ class Stages {
     write(tables_.functions, encoding_of(out.is_complex), from, out);
   }
 
-  /// These go from the pixels to `to`, and from `from` to the pixels.
+  /// Analysis goes from the pixels to `to`, and synthesis from `from` to the pixels.
   void analyze(Rows to) const {
     spread(analysis);
     transform_rings(analysis);

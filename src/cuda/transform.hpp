@@ -21,7 +21,7 @@ struct Batch {
       : Batch(reinterpret_cast<Real*>(view.data()), view.shape(0), view[0].size(),
               detail::is_complex<std::remove_const_t<Scalar>>) {}
 
-  /// The reals in one value.
+  /// Returns the number of reals in one value.
   int parts() const { return is_complex ? 2 : 1; }
   Batch slice(std::size_t first, std::size_t most) const {
     return {values + first * length * parts(), std::min(most, count - first), length, is_complex};
@@ -79,7 +79,7 @@ class Transform : public std::enable_shared_from_this<Transform<Real>> {
   using In = Batch<const Real>;
   using Out = Batch<Real>;
 
-  /// It needs a Device::Scope.
+  /// The caller must hold a Device::Scope.
   Transform(const Settings& settings, const Tuning& tuning, const Device& device)
       : device(device),
         tuning(tuning),

@@ -1,4 +1,4 @@
-// Basis only forwards: each job is a template over the types of its pixels and coefficients.
+// Each method of Basis forwards to a template over the types of pixels and coefficients.
 #include "fdht/basis.hpp"
 
 #include "disk/direct_sums.hpp"

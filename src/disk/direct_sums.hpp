@@ -11,7 +11,7 @@
 
 namespace fdht::detail {
 
-/// Pixels at the same distance from the centre, a shell, share their Bessel values.
+/// A shell is the pixels at one distance from the centre. They share their Bessel values.
 class DirectSums {
  public:
   struct Pixel {
@@ -57,8 +57,8 @@ class DirectSums {
   std::vector<Extended> radii_;
 };
 
-/// B in the real kind, as [pixel][function], into `matrix`, which starts as zeros.
-/// Scalar may be complex, which leaves the imaginary parts zero.
+/// Writes B in the real kind, as [pixel][function], into `matrix`, which starts as zeros. Scalar
+/// may be complex, which leaves the imaginary parts zero.
 template <class Scalar>
 void fill_matrix(const Disk& disk, const Modes& modes, Scalar* matrix) {
   const DirectSums sums(disk, modes);

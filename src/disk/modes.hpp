@@ -32,7 +32,7 @@ struct Modes {
 
   std::size_t count() const { return roots.size(); }
   int max_order() const { return static_cast<int>(order_starts.size()) - 2; }
-  /// With k rising.
+  /// Returns the pairs of one order, with k rising.
   std::span<const ModePair> of_order(int order) const {
     return {pairs.data() + order_starts[order], pairs.data() + order_starts[order + 1]};
   }
@@ -40,7 +40,7 @@ struct Modes {
   double scatter() const { return error_scatter(count()); }
   std::size_t bytes() const;
 
-  /// Calls visit(|n|, plus, minus) for each pair, in the order of memory, which of_order is not.
+  /// Calls visit(|n|, plus, minus) for each pair, in the order of the coefficients.
   template <class Visit>
   void for_each_pair(const Visit& visit) const {
     const int* const orders = n.data();

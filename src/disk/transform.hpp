@@ -13,7 +13,7 @@ template <class Real>
 std::unique_ptr<Engine<Real>> polar_engine(const Settings& settings, const Modes& modes,
                                            const InstructionSet& instructions);
 
-/// Null where the polar engine is the better one.
+/// Returns null where the polar engine is the better one.
 template <class Real>
 std::unique_ptr<Engine<Real>> hankel_engine(const Settings& settings, const Modes& modes,
                                             const InstructionSet& instructions);

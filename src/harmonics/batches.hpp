@@ -1,4 +1,4 @@
-// B and B* on checked batches, in either kind.
+// Applies B and B* to batches of either kind, after checking their shapes.
 #pragma once
 
 #include <vector>
@@ -8,7 +8,8 @@
 
 namespace fdht::detail {
 
-/// Within a run of images, an engine fetches ahead and shares sweeps of its tables.
+/// The most images in one call of an engine, which fetches ahead and shares its passes over the
+/// tables between them. It is a judgement: longer runs divide less evenly between threads.
 inline constexpr std::size_t longest_run = 64;
 
 template <class AnyBasis, class Pixel, class Scalar, std::size_t Rank>

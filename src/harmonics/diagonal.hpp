@@ -1,4 +1,4 @@
-// The diagonal operators and their multipliers, on checked batches.
+// The diagonal operators that the disk and the ball share, and their multipliers.
 #pragma once
 
 #include <algorithm>

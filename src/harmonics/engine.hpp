@@ -1,4 +1,4 @@
-// What a method must provide: both directions for real images in the real kind.
+// The interface of an engine, which applies B* and B to real images or volumes in the real kind.
 #pragma once
 
 #include <cstddef>
@@ -10,19 +10,19 @@ class Engine {
  public:
   virtual ~Engine() = default;
 
-  /// Of `count` consecutive images. An image's result depends neither on the others nor on
-  /// `threads`, which work within one image.
+  /// Both transform `count` consecutive images. An image's result depends neither on the others nor
+  /// on `threads`, which work within one image.
   virtual void analyze(const Real* images, Real* coefficients, std::size_t count,
                        int threads) const = 0;
   virtual void synthesize(const Real* coefficients, Real* images, std::size_t count,
                           int threads) const = 0;
 
   virtual std::size_t table_bytes() const = 0;
-  /// For each call in flight.
+  /// Returns the scratch memory that each concurrent call needs.
   virtual std::size_t scratch_bytes() const = 0;
-  /// A rough time for one image, to judge whether threads pay.
+  /// Returns a rough time for one image, to judge whether threads pay.
   virtual double nanoseconds() const = 0;
-  /// Whether `threads` has any use.
+  /// Returns whether several threads can work on one image.
   virtual bool shares_an_image() const { return true; }
 };
 

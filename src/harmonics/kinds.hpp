@@ -1,6 +1,7 @@
-// Between the real and the complex kind, for one image. With a and b the cosine's and the sine's
-// coefficient, α(+n) = (a - ib)/√2 and α(-n) = (-1)^n (a + ib)/√2. For a complex image, a and b
-// are complex, and are held as two arrays. The ball's functions have one more factor of (-1)^n.
+// Converts one image's coefficients between the real and the complex kind. With a and b the
+// cosine's and the sine's coefficient, α(+n) = (a - ib)/√2 and α(-n) = (-1)^n (a + ib)/√2. For a
+// complex image, a and b are complex, and are held as two arrays. The ball's functions have one
+// more factor of (-1)^n.
 #pragma once
 
 #include <complex>
@@ -9,7 +10,7 @@
 
 namespace fdht::detail {
 
-/// (-1)^order.
+/// Returns (-1)^order.
 template <class Real>
 constexpr Real parity(int order) {
   return order % 2 == 0 ? 1 : -1;

@@ -32,7 +32,8 @@ StoppingRule::StoppingRule(const Stopping& stopping, double eps)
 
 namespace {
 
-/// Each class takes its own steps, and all share each product with B*B. Vectors are by class.
+/// Each symmetry class takes its own steps, and all share each product with B*B. The vectors are
+/// sorted by class.
 template <class Real>
 class ConjugateGradients {
  public:
@@ -93,7 +94,7 @@ class ConjugateGradients {
     engine_.synthesize(coefficients_, pixels_, 1, threads_);
   }
 
-  /// Of the answer, which is in `direction_`.
+  /// Returns the norm of the residual of the answer, which is in `direction_`.
   double true_residual(const Real* image, Real unit) {
     synthesize(direction_);
     for (std::size_t i = 0; i < pixel_count_; ++i) pixels_[i] = (image[i] - pixels_[i]) / unit;
@@ -109,7 +110,8 @@ class ConjugateGradients {
     smallest_ = current_;
   }
 
-  /// Returns the unit of the vectors, in which their squares neither overflow nor vanish.
+  /// Starts from zero. Returns a unit for the vectors, in which their squares neither overflow nor
+  /// vanish.
   Real start(const Real* image) {
     analyze(image, residual_);
     measure_classes();
@@ -134,7 +136,7 @@ class ConjugateGradients {
     const auto length =
         static_cast<Real>(current_[index] / dot(direction_ + begin, product_ + begin, end - begin));
     if (!(length > 0 && std::isfinite(length))) {
-      // The class is solved, or singular along its direction. It rests from here on.
+      // The class is solved, or singular along its direction. It takes no more steps.
       std::fill(direction_ + begin, direction_ + end, 0);
       return;
     }
@@ -163,7 +165,7 @@ class ConjugateGradients {
   Real* direction_ = residual_ + count_;
   Real* product_ = direction_ + count_;
   Real* pixels_ = product_ + count_;
-  Real* coefficients_ = nullptr;  // In the basis's order. The output serves until the end.
+  Real* coefficients_ = nullptr;  // The caller's output, which is scratch until the end.
   std::vector<double> current_ = std::vector<double>(classes_.count()), smallest_;
 };
 

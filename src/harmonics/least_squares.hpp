@@ -12,11 +12,11 @@ namespace fdht::detail {
 /// B*B does not mix functions of different symmetry. Its few extreme eigenvalues fall into
 /// different classes, which therefore converge sooner apart than together.
 struct SymmetryClasses {
-  /// From each function's class.
+  /// `classes` holds the class of each function.
   explicit SymmetryClasses(const std::vector<std::uint8_t>& classes);
   int count() const { return static_cast<int>(starts.size()) - 1; }
 
-  std::vector<int> functions;  ///< Indices, class by class.
+  std::vector<int> functions;  ///< The functions' indices, class by class.
   std::vector<std::size_t> starts;
 };
 

@@ -14,7 +14,7 @@
 
 namespace fdht::detail {
 
-/// For the disk and for the ball, whose volumes are called images here.
+/// This serves the disk and the ball. A ball's volumes are called images here.
 template <class Real, class AnySettings, class AnyModes>
 class TransformOf {
  public:

@@ -21,7 +21,7 @@ enum class BesselFamily { cylindrical, spherical };
 /// One function on [0, limit], as a Taylor polynomial around each integer.
 class BesselFunction {
  public:
-  /// These give an absolute error of about 1e-16.
+  /// This many terms give an absolute error of about 1e-16.
   static constexpr int most_terms = 15;
 
   double operator()(Extended x) const {
@@ -32,10 +32,10 @@ class BesselFunction {
     return value;
   }
 
-  /// At `step` times first, first + 1, and so on, whose sign may be either. Several times faster,
-  /// but it rounds the arguments to doubles.
+  /// Writes the values at `step` times first, first + 1, and so on, which may be negative. It is
+  /// several times faster than operator(), but rounds the arguments to doubles.
   void sample(double step, int first, std::span<double> values) const;
-  /// The same, without that rounding.
+  /// Writes the same values as sample(), without rounding the arguments.
   void sample_exactly(Extended step, int first, std::span<double> values) const;
 
  private:

@@ -51,7 +51,7 @@ Phase debye_phase(double n, double x) {
   const double q = std::sqrt((x - n) * (x + n));
   const double inverse_q = 1 / q;
   const double p_squared = square(n * inverse_q);
-  std::array<double, 2> sums = {1, 0};  // Of the even and of the odd terms.
+  std::array<double, 2> sums = {1, 0};  // The sums of the even and of the odd terms.
   double power = 1;
   for (int j = 1; j < debye_terms; ++j) {
     power *= j % 2 == 0 ? -inverse_q : inverse_q;
@@ -75,7 +75,8 @@ ExtendedZero asymptotic_zero(double n, int k, double guess) {
   for (double x = guess;;) {
     const Phase phase = debye_phase(n, x);
     const double step = (k * pi - phase.angle) / phase.rate;
-    const double bend = n * n / (x * (x - n) * (x + n));  // Of log(rate), to leading order.
+    // The slope of log(rate), to leading order.
+    const double bend = n * n / (x * (x - n) * (x + n));
     const double next = x + step * (1 - bend * step / 2);
     if (std::abs(step) < last_relative_step * x) {
       return {Extended{x} + step, std::sqrt(2 * phase.rate * (1 + bend * step) / (pi * next))};
@@ -84,8 +85,8 @@ ExtendedZero asymptotic_zero(double n, int k, double guess) {
   }
 }
 
-/// The zero before `x`, from the Taylor series at `x` of the solution of Bessel's equation that
-/// vanishes there. `slope` moves along with `x`.
+/// Moves `x` to the zero before it, by the Taylor series of the solution of Bessel's equation that
+/// vanishes at `x`. `slope` moves along with `x`.
 void step_down(double n, Extended& x, Extended& slope) {
   // One half-period at the frequency that holds halfway to the previous zero.
   const auto start = static_cast<double>(x);

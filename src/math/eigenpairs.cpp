@@ -26,7 +26,7 @@ class Tridiagonal {
       beside_.push_back(mirror.image);
       mirror_both_sides(matrix, k + 1, mirror.v);
     }
-    // From the last mirror back, each changes only a corner.
+    // Taken from the last one back, each reflection changes only a corner.
     for (int k = 0; k < size; ++k) axes[k][k] = 1;
     for (int k = size - 1; k > 0; --k) mirrors[k - 1].apply(axes, {k, k});
     for (int i = 0; i < size; ++i) {
@@ -63,7 +63,8 @@ class Tridiagonal {
     }
   }
 
-  /// The floor keeps the steps clear of underflow. NaN is not coupled, so it ends them.
+  /// Returns whether the entry beside diagonal i is above rounding. The last term keeps the steps
+  /// clear of underflow. NaN counts as not coupled, so that the iteration ends.
   bool is_coupled(int i) const {
     constexpr double rounding = std::numeric_limits<double>::epsilon();
     return std::abs(beside_[i]) >

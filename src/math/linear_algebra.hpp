@@ -7,7 +7,7 @@
 
 namespace fdht::detail {
 
-/// Row by row.
+/// A dense matrix, stored row by row.
 struct Matrix {
   Matrix(int rows, int columns)
       : rows(rows), columns(columns), values(static_cast<std::size_t>(rows) * columns) {}
@@ -21,16 +21,16 @@ struct Matrix {
   std::vector<double> values;
 };
 
-/// Cut short, or filled up with zeros.
+/// Returns a copy whose rows are cut short, or filled up with zeros.
 Matrix with_columns(const Matrix& matrix, int columns);
 
 struct Eigenpairs {
-  std::vector<double> values;  ///< Falling.
+  std::vector<double> values;  ///< In falling order.
   Matrix vectors;              ///< One in each row. Its entry of largest magnitude is positive.
 };
 
-/// Of a symmetric matrix: at most `most` pairs, with values above `threshold`. It reads the upper
-/// triangle.
+/// Returns at most `most` eigenpairs of a symmetric matrix, with values above `threshold`. It reads
+/// the upper triangle.
 Eigenpairs leading_eigenpairs(const Matrix& matrix, double threshold, int most);
 
 /// Replaces a positive definite matrix by its Cholesky factor. It reads the upper triangle.
@@ -38,7 +38,8 @@ void factorize(Matrix& matrix);
 /// Replaces b by the solution of matrix x = b.
 void solve(const Matrix& factor, double* b);
 
-/// The X that makes |A X - B|² + ridge² |X|² least, by QR, which keeps the digits.
+/// Returns the X that minimises |A X - B|² + ridge² |X|². It uses QR, which loses fewer digits than
+/// the normal equations.
 Matrix damped_least_squares(const Matrix& a, const Matrix& b, double ridge);
 
 }  // namespace fdht::detail

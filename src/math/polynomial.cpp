@@ -17,7 +17,7 @@ class ChebyshevFit {
       nodes_.push_back(extended::wave(extended::pi * (i + 0.5) / count).real);
   }
 
-  /// Coefficients of rising powers.
+  /// Returns the coefficients of rising powers of x.
   std::vector<double> operator()(const SmoothFunction& function) const {
     std::vector<Extended> series(nodes_.size(), 0);
     for (const Extended x : nodes_) {

@@ -1,4 +1,5 @@
-// Polynomial stand-ins for smooth functions, which set-up evaluates millions of times.
+// Polynomial approximations of smooth functions, which building a basis evaluates millions of
+// times.
 #pragma once
 
 #include <functional>
@@ -21,7 +22,7 @@ class Polynomial {
   void evaluate(std::span<double> arguments) const;
 
  private:
-  std::vector<double> coefficients_;  // Of rising powers of 2x - 1.
+  std::vector<double> coefficients_;  // They multiply rising powers of 2x - 1.
 };
 
 /// An even interpolation kernel, `taps` samples wide, as one polynomial for each tap.
@@ -30,7 +31,7 @@ class TapWeights {
   TapWeights(const SmoothFunction& kernel, int taps, double tolerance);
 
   int taps() const { return taps_; }
-  /// The first of the samples, which lie at the integers, that `position` draws on.
+  /// Returns the first sample that the kernel at `position` reaches. Samples lie at the integers.
   int first_tap(Extended position) const {
     return ceil_to_int(static_cast<double>(position) - taps_ / 2.0);
   }

@@ -117,7 +117,10 @@ TransferFunction interpolate_profile(std::span<const double> frequencies,
 template <class Real, std::size_t Rank>
 TransferFunction kernel_transfer(View<const Real, Rank> kernel, double radius, double highest,
                                  double eps) {
-  const TapWeights sinc = windowed_sinc(EvenSamples::oversampling, std::max(1e-15, eps * 1e-3));
+  // A judgement: the interpolation's error is this share of eps, unless rounding forbids that.
+  constexpr double share_of_eps = 1e-3, rounding = 1e-15;
+  const TapWeights sinc =
+      windowed_sinc(EvenSamples::oversampling, std::max(rounding, eps * share_of_eps));
   const double frequency_step = 1 / (2 * EvenSamples::oversampling * radius);
   const double radius_step =
       1 / (2 * EvenSamples::oversampling * (highest + sinc.taps() * frequency_step));

@@ -10,7 +10,7 @@ namespace fdht::detail {
 
 using TransferFunction = std::function<double(double)>;
 
-/// The cubic through the four nearest samples. The function refers to both spans.
+/// Interpolates by the cubic through the four nearest samples. Both spans must outlive the result.
 /// Throws std::invalid_argument unless the frequencies rise and span [lowest, highest].
 TransferFunction interpolate_profile(std::span<const double> frequencies,
                                      std::span<const double> values, double lowest, double highest);

@@ -58,7 +58,8 @@ RigidMotion RigidMotion::inverse() const {
 
 EulerAngles zyz_angles(const Matrix3& rotation) {
   const auto& [x, y, z] = rotation;
-  // Each row is the quaternion times one of its own entries. The largest loses the least.
+  // Each row is the quaternion times one of its own entries. The largest row has the least
+  // rounding.
   const std::array<std::array<double, 4>, 4> outer = {{
       {1 + x[0] + y[1] + z[2], z[1] - y[2], x[2] - z[0], y[0] - x[1]},
       {z[1] - y[2], 1 + x[0] - y[1] - z[2], x[1] + y[0], x[2] + z[0]},

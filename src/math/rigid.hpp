@@ -20,9 +20,9 @@ Vector3 difference(const Vector3& a, const Vector3& b);
 Vector3 scaled(const Vector3& a, double factor);
 double length(const Vector3& a);
 
-/// About this vector, by its length in radians.
+/// Returns the rotation about this vector, by its length in radians.
 Matrix3 rotation_about(const Vector3& axis);
-/// The cosine of the turn from one to the other. Both have the same hand.
+/// Returns the cosine of the angle of the rotation from a to b. Both must have the same hand.
 double cosine_between(const Matrix3& a, const Matrix3& b);
 
 /// Takes p to matrix p + offset. The matrix is a rotation, or a rotation and a reflection.
@@ -35,12 +35,13 @@ struct RigidMotion {
   Vector3 offset = {};
 };
 
-/// In radians. The rotation is Rz(alpha) Ry(beta) Rz(gamma).
+/// The rotation Rz(alpha) Ry(beta) Rz(gamma), with angles in radians.
 struct EulerAngles {
   double alpha, beta, gamma;
 };
 
-/// Of a matrix that is a rotation, or near one. They give it back to rounding, at the poles too.
+/// Returns the angles of a matrix that is a rotation, or near one. They reproduce it to rounding,
+/// at the poles too.
 EulerAngles zyz_angles(const Matrix3& rotation);
 Matrix3 rotation_matrix(const EulerAngles& angles);
 

@@ -23,13 +23,14 @@ class Rotation {
     }
   }
 
-  /// The real kind: a cosine's and a sine's coefficient.
+  /// Rotates a cosine's and a sine's coefficient, in the real kind.
   void turn(int order, Real& plus, Real& minus) const {
     const auto [cos, sin] = turns_[order];
     minus = std::exchange(plus, plus * cos - minus * sin) * sin + minus * cos;
   }
 
-  /// The complex kind. Written out, since std::complex multiplies slowly to rescue infinities.
+  /// Rotates a pair of the complex kind. The products are written out, since std::complex is slowed
+  /// by its handling of infinities.
   void turn(int order, std::complex<Real>& plus, std::complex<Real>& minus) const {
     const auto [cos, sin] = turns_[order];
     plus = {plus.real() * cos + plus.imag() * sin, plus.imag() * cos - plus.real() * sin};

@@ -15,7 +15,7 @@ struct Corner {
   int row, column;
 };
 
-/// Adds the corner's first rows to `sum`, each times its weight. `sum` is none of them.
+/// Adds the corner's first rows to `sum`, each times its weight. `sum` must not be one of them.
 inline void add_rows(const Matrix& matrix, Corner corner, std::span<const double> weights,
                      double* __restrict sum) {
   const int width = matrix.columns - corner.column;
@@ -35,7 +35,7 @@ inline void add_rows(const Matrix& matrix, Corner corner, std::span<const double
   }
 }
 
-/// Householder's mirror I - v vᵀ, which takes a vector to the first axis.
+/// The Householder reflection I - v vᵀ, which takes a vector to the first axis.
 struct Householder {
   explicit Householder(std::vector<double> x) : image(x[0]), v(std::move(x)) {
     const double others = std::inner_product(v.begin() + 1, v.end(), v.begin() + 1, 0.0);
@@ -50,7 +50,7 @@ struct Householder {
     for (double& entry : v) entry *= scale;
   }
 
-  /// Mirrors each column of the corner's first v.size() rows.
+  /// Reflects each column of the corner's first v.size() rows.
   void apply(Matrix& matrix, Corner corner) const {
     std::vector<double> shadows(matrix.columns - corner.column);
     add_rows(matrix, corner, v, shadows.data());
@@ -60,7 +60,8 @@ struct Householder {
     }
   }
 
-  /// Below this, squares lose digits to underflow, and the mirror would not be orthogonal.
+  /// Below this, squares lose digits to underflow, and the reflection would not be orthogonal. It
+  /// is the smallest normal double over its epsilon, rounded up.
   static constexpr double smallest_safe_square = 1e-290;
 
   double image;  ///< Where the vector lands on the first axis.

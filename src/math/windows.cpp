@@ -10,6 +10,10 @@
 namespace fdht::detail {
 namespace {
 
+// The tolerances of the polynomials that stand in for each function, as shares of eps. They are
+// judgements, which trade a few more terms for a negligible share of the error.
+constexpr double grid_kernel_share = 1e-3, sinc_share = 1e-2, blob_share = 1e-4, taper_share = 1e-2;
+
 /// I_order(z) / (z/2)^order, for order 0 or 1, from z².
 Extended scaled_bessel_i(int order, Extended z_squared) {
   constexpr double rounding = 1e-19;  // The epsilon of 64 bits.
@@ -36,7 +40,7 @@ GridKernel::GridKernel(int width, double oversampling, double eps)
     : shape_(pi * std::sqrt(square(width * (1 - 0.5 / oversampling)) - 0.4)),
       peak_(kaiser(shape_, 0)),
       weights_([&](Extended x) { return (kaiser(shape_, 2 * x / width) - 1) / peak_; }, width,
-               eps * 1e-3) {}
+               eps * grid_kernel_share) {}
 
 double GridKernel::spectrum(Extended cycles_per_cell) const {
   const Extended angle = extended::pi * weights_.taps() * cycles_per_cell;
@@ -44,7 +48,7 @@ double GridKernel::spectrum(Extended cycles_per_cell) const {
   return static_cast<double>(weights_.taps() * (extended::sinh(z) / z - sinc(angle)) / peak_);
 }
 
-// The shortest least-squares fit that is good enough, or as good as rounding lets it be.
+// This finds the shortest least-squares fit that meets eps, or is as good as rounding allows.
 std::vector<double> GridKernel::inverse_filter(double oversampling, double eps) const {
   constexpr int most_taps = 52;
   constexpr int waves = most_taps + 28;
@@ -91,7 +95,7 @@ TapWeights windowed_sinc(double oversampling, double eps) {
   const Extended shape = shape_per_tap * taps;
   const Extended peak = kaiser(shape, 0);
   return {[&](Extended x) { return sinc(extended::pi * x) * kaiser(shape, 2 * x / taps) / peak; },
-          taps, eps * 1e-2};
+          taps, eps * sinc_share};
 }
 
 // The taper's main lobe ends near r = 2 oversampling - 1, where the rings' first alias begins.
@@ -101,12 +105,12 @@ Blob::Blob(double width, double oversampling, double eps)
       profile_([&, volume = extended::pi * square<Extended>(radius_) *
                             scaled_bessel_i(1, shape_squared_)](
                    Extended q) { return scaled_bessel_i(0, shape_squared_ * q) / volume; },
-               eps * 1e-4),
+               eps * blob_share),
       inverse_taper_(
           [&, centre = scaled_bessel_i(1, shape_squared_)](Extended r_squared) {
             return centre /
                    scaled_bessel_i(1, shape_squared_ - square<Extended>(radius_) * r_squared);
           },
-          eps * 1e-2) {}
+          eps * taper_share) {}
 
 }  // namespace fdht::detail

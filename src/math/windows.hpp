@@ -23,7 +23,7 @@ class GridKernel {
   TapWeights weights_;
 };
 
-/// A GridKernel's relative error, but for a factor near 1.
+/// Returns a GridKernel's relative error, apart from a factor near 1.
 inline double aliasing(int width, double oversampling) {
   return std::exp(-pi * width * std::sqrt(1 - 1 / oversampling));
 }
@@ -32,7 +32,8 @@ inline double aliasing(int width, double oversampling) {
 /// the band's edge and ½.
 double highest_frequency(int width, double oversampling, double most_aliasing);
 
-/// Interpolates a bandlimited function with no help, at the price of three times the taps.
+/// Returns a kernel that interpolates a bandlimited function with no correction of its spectrum. It
+/// needs three times the taps of a GridKernel.
 TapWeights windowed_sinc(double oversampling, double eps);
 
 /// A radial kernel in the plane of frequencies, `width` samples across.

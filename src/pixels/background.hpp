@@ -15,7 +15,7 @@ namespace fdht::detail {
 int ring_of(int size, int row, int column);
 inline int last_ring(int size) { return ring_of(size, 0, 0); }
 
-/// Of the plane that fits some pixels best.
+/// The slope of the plane that fits some pixels best, in values per pixel.
 struct Slope {
   /// The change from the centre to the rim, in the steepest direction.
   double rise(int size) const { return std::hypot(per_row, per_column) * size / 2; }
@@ -23,7 +23,7 @@ struct Slope {
   double per_row = 0, per_column = 0;
 };
 
-/// The rings after `inner`, up to `outer`.
+/// The pixels of the rings `inner` + 1 to `outer`.
 class PixelAnnulus {
  public:
   PixelAnnulus(int size, int inner, int outer);
@@ -41,7 +41,7 @@ class PixelAnnulus {
     return total;
   }
 
-  /// Of its pixels in these rows, or in all.
+  /// Fits a plane to its pixels in the rows from `first_row` to before `end_row`.
   template <class Real>
   Slope slope(const Real* image, int first_row = 0, int end_row = INT_MAX) const;
 
@@ -54,7 +54,7 @@ class PixelAnnulus {
   std::vector<Run> runs_;
 };
 
-/// Leaves the centre pixel as it is.
+/// Subtracts a plane with this slope, which is 0 at the centre pixel.
 template <class Real>
 void subtract_slope(Real* image, int size, const Slope& slope) {
   const int centre = size / 2;

@@ -1,4 +1,4 @@
-// What the kernels of one trip through Fourier space read. W is the number of lanes.
+// The tables and buffers of a FourierEdit's kernels. W is the number of lanes.
 //
 //   image     [x][y]
 //      | columns: DFT along x
@@ -19,7 +19,7 @@ struct EditPlan {
   DftPlan<Real> from, to;
   int blocks;
   std::ptrdiff_t pitch;  ///< Complex vectors from one row block to the next.
-  int line_length;       ///< Of the longer FFT.
+  int line_length;       ///< The length of the longer FFT.
 };
 
 /// The sign of sin π(constant + quadratic s² + quartic s⁴ + along (v² - u²) + across u v), where

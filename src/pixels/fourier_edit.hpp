@@ -1,4 +1,4 @@
-// Flips, moves and crops periodic images in one trip through Fourier space.
+// Flips the phases of periodic images, shifts them and bins them, with one DFT and its inverse.
 #pragma once
 
 #include <optional>
@@ -10,7 +10,7 @@
 
 namespace fdht::detail {
 
-/// What is done to one image besides the crop, in the pixels that it has after that.
+/// The phase flip and the shift of one image. Both refer to the pixels that it has after binning.
 struct Edit {
   std::optional<Ctf> flip = {};
   Offset offset = {0, 0};
@@ -20,12 +20,12 @@ struct Edit {
 template <class Real>
 class FourierEdit {
  public:
-  /// From size × size pixels to box × box, which is no larger. The mean stays, and the centre pixel
+  /// Bins size × size pixels to box × box, which is no larger. The mean stays, and the centre pixel
   /// stays the centre pixel.
   FourierEdit(int size, int box);
 
-  /// One edit for each image, one for all, or none. Without a crop it may work in place, and an
-  /// image that needs nothing keeps its bits.
+  /// Takes one edit for each image, one for all, or none. Without binning it may work in place, and
+  /// an image that needs no edit keeps its bits.
   void apply(View<const Real, 3> images, std::span<const Edit> edits, View<Real, 3> out,
              int threads) const;
 

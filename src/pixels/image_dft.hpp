@@ -17,7 +17,7 @@ class ImageDft {
         plane_(plan_.pitch * plan_.pitch) {}
 
   int size() const { return plan_.size; }
-  /// Signed, from -size/2 up to below size/2.
+  /// Returns the signed frequency of an index, from -size/2 up to below size/2.
   int frequency(int index) const { return 2 * index < size() ? index : index - size(); }
   Real* re(int row) { return values_.data() + row * plan_.pitch; }
   Real* im(int row) { return re(row) + plane_; }

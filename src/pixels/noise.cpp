@@ -38,14 +38,15 @@ void add_power(ImageDft<Real>& dft, double* power) {
   }
 }
 
-/// Leaves in the real part the sum of products at each lag, times the number of entries.
+/// Leaves the sum of products at each lag in the real part of `dft`, times its number of entries.
 void correlate(const std::vector<double>& power, ImageDft<double>& dft) {
   dft.clear();
   for (int i = 0; i < dft.size(); ++i) std::copy_n(&power[i * dft.size()], dft.size(), dft.re(i));
   dft.inverse();
 }
 
-/// Flat at first, so that it biases a short correlation not at all.
+/// Tapers the autocorrelation. It is 1 up to half the longest lag, so a short correlation is
+/// unbiased.
 double lag_window(double fraction) {
   return square(std::sin(detail::pi * std::clamp(1 - fraction, 0.0, 0.5)));
 }

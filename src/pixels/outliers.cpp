@@ -26,12 +26,12 @@ constexpr double border_quantile = 0.75, highest_border = 0.2;
 /// A single pixel is an outlier if all its neighbours are below this share of it.
 constexpr double highest_neighbour = 0.1;
 
-/// Enough pixels for quantiles.
+/// Returns an even sample of the pixels, large enough for quantiles.
 template <class Real>
 std::vector<double> sample_pixels(const Real* image, int size) {
   constexpr int enough = 4096;
   int stride = divide_up(size * size, enough);
-  while (std::gcd(stride, size) > 1) ++stride;  // Or it would see only some columns.
+  while (std::gcd(stride, size) > 1) ++stride;  // Otherwise it would see only some columns.
   std::vector<double> sample;
   sample.reserve(enough);
   for (int pixel = 0; pixel < size * size; pixel += stride) sample.push_back(image[pixel]);
@@ -47,7 +47,8 @@ int count_outside(std::span<const Real> values, double lowest, double highest) {
   return outside;
 }
 
-/// Most images end here, after two fast passes, and most others after some counting.
+/// A quick test with no sorting. Two passes clear most images, and some counting clears most
+/// others.
 template <class Real>
 bool may_have_outliers(const Real* image, int size) {
   const std::span<const Real> pixels(image, size * size);
@@ -77,7 +78,7 @@ bool may_have_outliers(const Real* image, int size) {
          count_beyond(pixels, safe, safe) > 0;
 }
 
-/// Finds the pixels of one image that are far from its level.
+/// Finds and replaces the pixels of one image that are far from its median.
 template <class Real>
 class Outliers {
  public:
@@ -89,7 +90,7 @@ class Outliers {
   }
 
   std::size_t replace() {
-    if (limit_ == 0) return 0;  // In sparse counts, or a drawing, every mark stands out.
+    if (limit_ == 0) return 0;  // Nearly all pixels are equal, as in sparse counts or a drawing.
     is_seen_.resize(square<std::size_t>(size_));
     for (int pixel = 0; pixel < size_ * size_; ++pixel) {
       if (excess(pixel) > limit_ && !is_seen_[pixel]) judge(cluster_at(pixel));
@@ -133,7 +134,8 @@ class Outliers {
     return cluster;
   }
 
-  /// A spot or a line, with a step at its edge where an object would have a flank.
+  /// Returns whether the cluster is a spot or a line with a sharp edge. A real object fades
+  /// gradually.
   bool is_defect(const Cluster& cluster) const {
     const auto span = [&](const auto& coordinate) {
       const auto [least, most] = std::ranges::minmax(cluster.pixels, {}, coordinate);
@@ -155,7 +157,7 @@ class Outliers {
       for (const int pixel : cluster.pixels) replacements_.emplace_back(pixel, median);
       return;
     }
-    // One may still stand out from an object that it lies on.
+    // A single pixel may still stand out from an object that it lies on.
     for (const int pixel : cluster.pixels) {
       std::vector<double> around;
       for (const int other : neighbours(pixel)) around.push_back(image_[other]);

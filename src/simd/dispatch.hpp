@@ -1,6 +1,6 @@
 // The vector code as plain functions, in one version for each instruction set.
 //
-// A subject with kernels of its own lists them in a table like InstructionSet, with the same three
+// A folder with kernels of its own lists them in a table like InstructionSet, with the same three
 // static members. Its kernels.cpp defines the one that FDHT_TARGET names.
 #pragma once
 
@@ -37,7 +37,7 @@ struct Kernels {
   int lanes;
   int registers;
   void (*chirp)(const Chirp&, const double* arguments, std::size_t count, Real* out);
-  /// In place, on [entry][re, im][W lanes].
+  /// Transforms [entry][re, im][W lanes] in place.
   void (*fft)(const FftPlan<Real>&, Real* line);
   /// The DFT of one strip of W columns, which it writes as W rows.
   void (*dft_strip)(const DftPlan<Real>&, std::size_t, Planes<Real> in, Planes<Real> out,
@@ -60,14 +60,14 @@ struct InstructionSet : ForBothPrecisions<Kernels> {
   PairProduct multiply_pair, multiply_pair_transposed;
 };
 
-/// Those that this CPU can run, fastest first.
+/// Returns the instruction sets that this CPU can run, fastest first.
 std::vector<const InstructionSet*> supported_instruction_sets();
 
-/// The fastest, unless the environment variable FDHT_ISA names another.
+/// Returns the fastest instruction set, unless the environment variable FDHT_ISA names another.
 /// Throws std::invalid_argument if it names one that this CPU cannot run.
 const InstructionSet& chosen_instruction_set();
 
-/// A subject's table of kernels, as compiled for this instruction set.
+/// Returns the version of a table of kernels that was compiled for this instruction set.
 template <class Table>
 const Table& compiled_for([[maybe_unused]] const InstructionSet& set) {
 #if defined(FDHT_X86_KERNELS) || defined(FDHT_EMULATED_KERNELS)

@@ -9,7 +9,7 @@
 namespace fdht::detail {
 namespace {
 
-/// Instruction slots per point for one pass, twiddles included.
+/// Estimates the instruction slots per point for one pass, twiddles included.
 double pass_cost(int radix, int registers) {
   constexpr std::array<double, largest_radix + 1> arithmetic = {
       0, 0, 4, 7, 7, 14, 12, 22, 10, 25, 14, 40, 13.5, 48, 0, 0, 18};

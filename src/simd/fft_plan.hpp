@@ -12,12 +12,11 @@ namespace fdht::detail {
 inline constexpr int largest_radix = 16;
 constexpr bool is_radix(int radix) { return (radix >= 2 && radix <= 13) || radix == 16; }
 
-/// Whether the radices can make this length.
+/// Returns whether this length is a product of the radices.
 bool has_fft(int length);
-/// The shortest length from `least` up that `step` divides, with no prime factor above the given
-/// one.
+/// Returns the shortest multiple of `step` from `least` up with no prime above `largest_factor`.
 int fft_length(double least, int step, int largest_factor = 7);
-/// The same, or a little longer if its radices make up for that.
+/// Returns fft_length, or a slightly longer length whose radices make it faster.
 int fastest_fft_length(double least, int step, int registers);
 
 /// exp(2πi k / count) for any k, to extended precision, from O(√count) sines.

@@ -8,7 +8,7 @@
 
 namespace fdht::detail {
 
-/// The values that InstructionSet::add_gram keeps for a matrix this wide.
+/// Returns the number of values that InstructionSet::add_gram keeps for a matrix this wide.
 inline std::size_t gram_size(int width) {
   const std::size_t tiles = divide_up(width, gram_tile);
   return tiles * (tiles + 1) / 2 * square(gram_tile);

@@ -15,7 +15,7 @@
 
 namespace fdht::detail {
 
-/// The entry of a per-image argument, which may have one entry for all.
+/// Returns an image's entry of a per-image argument, which may have one entry for all.
 template <class T>
 const T& for_image(std::span<const T> values, std::size_t image) {
   return values[values.size() == 1 ? 0 : image];
@@ -26,7 +26,8 @@ const T* for_image(View<const T, 2> rows, std::size_t image) {
   return rows[rows.shape(0) == 1 ? 0 : image].data();
 }
 
-/// For a call on `batch` images.
+/// The checks of one call on `batch` images. Each throws std::invalid_argument in the name of
+/// `call`.
 class Check {
  public:
   Check(std::string_view call, std::size_t batch) : call_(call), batch_(batch) {}
@@ -69,7 +70,7 @@ class Check {
     rows("coefficients", values);
   }
 
-  /// For a diagonal operator, which may work in place.
+  /// Checks the arrays of a diagonal operator, which may work in place.
   template <class Scalar>
   void diagonal(View<const Scalar, 2> in, View<Scalar, 2> out) const {
     coefficients(in);
@@ -77,7 +78,7 @@ class Check {
     if (in.data() != out.data()) apart(in, out);
   }
 
-  /// For a change of kind, which a basis of either kind can make.
+  /// Checks the arrays of a change of kind, which a basis of either kind can make.
   template <class From, class To>
   void conversion(View<const From, 2> in, View<To, 2> out) const {
     rows("coefficients", in);

@@ -15,7 +15,7 @@ void* allocate_aligned(std::size_t bytes) {
   void* block = std::aligned_alloc(alignment, padded);
   if (block == nullptr) throw std::bad_alloc();
 #ifdef MADV_HUGEPAGE
-  // Column walks touch a new small page at every step. A refusal only costs speed.
+  // A walk down a column would touch a new small page at every step. A refusal only costs speed.
   if (alignment == huge_page) madvise(block, padded, MADV_HUGEPAGE);
 #endif
   return block;

@@ -9,7 +9,7 @@ namespace fdht::detail {
 
 inline constexpr std::size_t cache_line = 64;
 
-/// Free with std::free. Large blocks ask for huge pages. Throws std::bad_alloc.
+/// The caller frees the block with std::free. Large ones ask for huge pages. Throws std::bad_alloc.
 void* allocate_aligned(std::size_t bytes);
 
 template <class T>

@@ -6,8 +6,8 @@
 
 namespace fdht::detail {
 
-/// Each operation is good to about 1e-31 of its larger operand. For finite values only.
-/// All is inlined, since kernels may share no code between instruction sets.
+/// Each operation is good to about 1e-31 of its larger operand, for finite values only. Every
+/// member is inlined, since kernels may share no code between instruction sets.
 class DoubleDouble {
  public:
   DoubleDouble() = default;

@@ -8,7 +8,7 @@
 #include "support/double_double.hpp"
 #include "support/numbers.hpp"
 
-// Only x86 has them in hardware. On Arm, long double is a double (Apple) or slow software (Linux).
+// Only x86 has 64 bits in hardware. On Arm, long double is a double (Apple) or slow (Linux).
 #if LDBL_MANT_DIG == 64 && !defined(FDHT_NO_LONG_DOUBLE)
 #define FDHT_USES_LONG_DOUBLE
 #endif
@@ -21,7 +21,7 @@ using Extended = long double;
 using Extended = DoubleDouble;
 #endif
 
-/// std::complex takes only the built-in types.
+/// This exists because std::complex takes only the built-in types.
 struct ExtendedComplex {
   explicit operator std::complex<double>() const {
     return {static_cast<double>(real), static_cast<double>(imag)};
@@ -62,12 +62,12 @@ inline Extended abs(Extended x) { return x < 0 ? -x : x; }
 #endif
 }
 
-/// cos + i sin.
+/// Returns cos(angle) + i sin(angle).
 ExtendedComplex wave(Extended angle);
 
 Extended atan2(Extended y, Extended x);
 
-/// It heeds every digit of x, but the result may be good only to a double's rounding.
+/// This uses every digit of x, but its result may be good only to a double's rounding.
 Extended sinh(Extended x);
 
 }  // namespace extended

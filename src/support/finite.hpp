@@ -5,7 +5,7 @@
 
 namespace fdht::detail {
 
-/// The index of the first NaN or infinity, or `count`.
+/// Returns the index of the first NaN or infinity, or `count` if there is none.
 template <class Real>
 std::size_t first_not_finite(const Real* values, std::size_t count);
 

@@ -1,4 +1,4 @@
-// The sizes, accuracies and numbers of threads that every subject accepts.
+// The sizes and accuracies that every part of the library accepts.
 #pragma once
 
 #include <cstdint>
@@ -32,7 +32,7 @@ int checked_size(std::string_view call, int size, int largest = largest_size,
 /// Returns the requested accuracy, or the precision's default.
 double checked_eps(std::string_view call, std::optional<double> requested,
                    const Precision& precision);
-/// An option that is left out passes.
+/// Requires a finite value above 0. An option that is left out passes.
 void require_positive(std::string_view option, std::optional<double> value);
 
 }  // namespace fdht::detail

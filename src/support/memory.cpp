@@ -12,7 +12,8 @@
 namespace fdht {
 namespace {
 
-/// Containers and SLURM set it, on the process's control group or on one that holds it.
+/// Returns the lowest memory limit in bytes of the process's control group and its parents.
+/// Containers and Slurm set such limits.
 double control_group_limit() {
   double least = std::numeric_limits<double>::infinity();
   std::ifstream groups("/proc/self/cgroup");

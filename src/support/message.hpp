@@ -38,7 +38,7 @@ std::string text(const Parts&... parts) {
   return out.str();
 }
 
-/// To a few significant digits.
+/// Prints a value to a few significant digits.
 inline std::string rounded(double value, int digits = 3) {
   std::array<char, 40> printed{};
   return {printed.data(), std::to_chars(printed.data(), printed.data() + printed.size(), value,
@@ -46,18 +46,18 @@ inline std::string rounded(double value, int digits = 3) {
                               .ptr};
 }
 
-/// With zeros in front, to at least this many digits.
+/// Prints a number with zeros in front, to at least this many digits.
 inline std::string padded(std::size_t number, std::size_t digits) {
   std::string printed = std::to_string(number);
   return printed.insert(0, printed.size() < digits ? digits - printed.size() : 0, '0');
 }
 
-/// As "1 image" or "2 images".
+/// Prints a count with its noun, as "1 image" or "2 images".
 inline std::string counted(std::size_t count, const char* noun) {
   return text(count, " ", noun, count == 1 ? "" : "s");
 }
 
-/// With commas between them.
+/// Joins texts with commas.
 template <class Texts>
 std::string listed(const Texts& texts) {
   std::string list;
@@ -65,7 +65,7 @@ std::string listed(const Texts& texts) {
   return list;
 }
 
-/// Reports a caller's mistake.
+/// Throws std::invalid_argument, for a caller's mistake.
 template <class... Parts>
 [[noreturn]] void reject(const Parts&... parts) {
   throw std::invalid_argument(text(parts...));

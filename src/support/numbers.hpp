@@ -4,7 +4,7 @@
 #include <numbers>
 #include <type_traits>
 
-// The build turns these off again. Checks for NaN and `rounder` would vanish under them.
+// CMake turns fast math off, since checks for NaN and `rounder` would vanish under it.
 #if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__ || defined(__ASSOCIATIVE_MATH__)
 #error "fdht needs IEEE arithmetic; compile it without -ffast-math, or put -fno-fast-math last"
 #endif

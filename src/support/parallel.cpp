@@ -49,7 +49,7 @@ int default_threads() {
 }
 
 int threads_worth_starting(double nanoseconds, int threads) {
-  constexpr double least_share = 200e3;  // Several times what it costs to start a thread.
+  constexpr double least_share = 200e3;  // In ns: several times the cost of starting a thread.
   return static_cast<int>(std::clamp(nanoseconds / least_share, 1.0, static_cast<double>(threads)));
 }
 

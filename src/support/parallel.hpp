@@ -6,13 +6,14 @@
 
 namespace fdht::detail {
 
-/// The CPUs in this process's affinity mask, or fewer if OpenMP's or Slurm's variable says so.
+/// Returns the number of CPUs in this process's affinity mask, or fewer if OMP_NUM_THREADS or
+/// SLURM_CPUS_PER_TASK says so.
 int default_threads();
 
-/// As many of `threads` as are worth starting for this many nanoseconds of work.
+/// Returns as many of `threads` as are worth starting for this many nanoseconds of work.
 int threads_worth_starting(double nanoseconds, int threads);
 
-/// For work of a few nanoseconds a coefficient, on this many rows of them.
+/// Returns the threads worth starting for a simple pass over this many rows of coefficients.
 template <class AnyBasis>
 int threads_for_rows(const AnyBasis& basis, std::size_t rows) {
   constexpr double nanoseconds_per_coefficient = 2;  // A rough estimate.
@@ -21,8 +22,8 @@ int threads_for_rows(const AnyBasis& basis, std::size_t rows) {
       *basis.options().threads);
 }
 
-/// This thread's CPU time, and the part of it that went into tasks of loops that it shared with
-/// others. The rest is serial, which the benchmark reports.
+/// These return this thread's CPU time, and the part of it that went into parallel loops. The rest
+/// is serial, which the benchmark reports.
 double thread_seconds();
 double thread_seconds_in_loops();
 

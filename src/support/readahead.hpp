@@ -42,7 +42,8 @@ class Readahead {
   std::size_t strides_[2] = {};
 };
 
-/// For `length` items from `first` on, of `count`: their outputs, and the next ones' inputs.
+/// Prefetches the outputs of the `length` items from `first` on, and the inputs of the items after
+/// them. The batch has `count` items.
 template <class T>
 Readahead readahead_for(std::size_t first, std::size_t length, std::size_t count, const T* inputs,
                         std::size_t input_size, const T* outputs, std::size_t output_size,

@@ -18,7 +18,7 @@ class ScratchPool {
   };
 
  public:
-  /// The values are left over from the previous borrower.
+  /// A borrowed buffer. It starts with the values that the previous borrower left.
   class Loan {
    public:
     Loan(const ScratchPool& pool, std::size_t size) {

@@ -15,7 +15,7 @@ struct Sums {
   double variance() const { return std::fmax(0, squares / count - square(mean())); }
   double deviation() const { return std::sqrt(variance()); }
   double error_of_mean() const { return deviation() / std::sqrt(count); }
-  /// To the rounding of the sums.
+  /// Returns whether the numbers are all equal, to the rounding of the sums.
   bool is_constant() const {
     constexpr double rounding = 1e-13;  // A judgement: about 500 times a double's epsilon.
     return variance() <= rounding * square(mean());

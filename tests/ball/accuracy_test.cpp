@@ -82,7 +82,7 @@ TEST_P(BallAccuracy, MeetsTheContractAtEveryEps) {
     probes.check<double>(shape.size, options);
     if (decades <= 6) probes.check<float>(shape.size, options);
   };
-  // Each instruction set takes other steps, and together they meet every kernel width.
+  // Each instruction set takes different values of eps, and together they meet every kernel width.
   double offset = 0;
   for_each_instruction_set([&] {
     offset += 0.55;

@@ -63,7 +63,7 @@ TEST(OutsideTheBall, IsIgnoredAndANanSpoilsOnlyItsOwnVolume) {
   });
 }
 
-#ifdef __linux__  // Others do not limit the address space.
+#ifdef __linux__  // Other systems do not limit the address space.
 // Sanitizers and emulators need the address space themselves.
 TEST(Large, ABallThatCannotFitIsRefusedInWords) {
   rlimit before{};

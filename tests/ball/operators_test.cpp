@@ -90,7 +90,7 @@ TEST(Large, BallRotationsComposeAtTheHighestDegree) {
   expect_a_group(basis, 1e-12);
 }
 
-// A basis that has this degree takes gigabytes.
+// This calls the kernel directly, since a basis with this degree takes gigabytes.
 TEST(Large, WignersRecurrenceHoldsForTheWidestBall) {
   constexpr int degree = 980;
   constexpr int pitch = detail::quarter_turn_pitch(degree);
@@ -140,7 +140,7 @@ TEST(BallKinds, ConvertIntoEachOther) {
 
 TEST(BallLowpass, KeepsWhatASmallerBasisHas) {
   const BallBasis<float> basis(16);
-  // The second is a root itself.
+  // The second bandlimit is itself a root.
   for (const double bandlimit : {10.0, 5 * pi}) {
     std::vector<float> values(basis.count(), 1);
     basis.lowpass(as_rows(basis, values), bandlimit, as_rows(basis, values));

@@ -12,7 +12,7 @@ Values round_trip(const BallBasis<float>& basis, std::size_t count) {
 }
 
 TEST(Threads, DoNotChangeAVolumesResult) {
-  constexpr int size = 52;  // Large enough to be shared.
+  constexpr int size = 52;  // Large enough for threads to share one volume.
   const BallBasis<float> alone(size, {.eps = 1e-3, .threads = 1});
   const Values expected = round_trip(alone, 3);
   ASSERT_GT(norm(expected), 0);

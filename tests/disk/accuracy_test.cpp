@@ -5,7 +5,7 @@
 namespace fdht::test {
 namespace {
 
-/// The polar engine at sizes where a Basis would take the other one, for the real kind.
+/// Runs the polar engine in the real kind, at sizes where a Basis would take the Hankel engine.
 template <class Real>
 class Polar {
  public:
@@ -48,7 +48,7 @@ TEST_P(Accuracy, MeetsTheContractAtEveryEps) {
     probes.check<double, Polar>(size, options);
     if (decades <= 6) probes.check<float, Polar>(size, options);
   };
-  // Steps of 0.4 decades meet every kernel width twice. Each instruction set takes other ones.
+  // Steps of 0.4 decades meet every kernel width twice. Each instruction set takes different steps.
   int offset = 0;
   for_each_instruction_set([&] {
     const Options& options = GetParam().options;

@@ -66,7 +66,7 @@ TEST(Lowpass, KeepsTheFunctionsUpToTheBandlimit) {
 
 template <class Real>
 void check_convolution(double eps) {
-  // A Gaussian of width 2, three ways.
+  // A Gaussian filter of width 2 is given in three forms.
   const auto transfer = [](double frequency) {
     return std::exp(-8 * pi * pi * frequency * frequency);
   };

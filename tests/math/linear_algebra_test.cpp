@@ -15,7 +15,7 @@ using detail::Matrix;
 constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr std::array sizes = {1, 2, 3, 4, 5, 8, 13, 41};
 
-/// From -1 to 1, and the same with any standard library.
+/// Returns a random number from -1 to 1, which is the same with any standard library.
 double entry(std::mt19937& random) { return std::ldexp(static_cast<double>(random()), -31) - 1; }
 
 Matrix filled(int rows, int columns, const std::function<double(int, int)>& value) {

@@ -1,4 +1,4 @@
-// Against 50 decimal digits.
+// Compares the extended precision with numbers of 50 decimal digits.
 #include "support/extended.hpp"
 
 #include <gtest/gtest.h>

@@ -1,4 +1,4 @@
-// Between the volume and its folded slices. Layouts are in tables.hpp.
+// Folds a volume into slices of cells, and unfolds it. The layouts are in ball/tables.hpp.
 #pragma once
 
 #include "ball/tables.hpp"
@@ -37,7 +37,7 @@ struct CellColumns {
     for (int z = -half_height; z < last + run; z += run) visit(z < last ? z : last);
   }
 
-  /// Columns lie far apart, and so do the cells of a column.
+  /// The hardware does not prefetch these, since the columns lie far apart.
   FDHT_INLINE void prefetch_run(const Real* volume, int z) const {
     FDHT_UNROLL
     for (const std::ptrdiff_t centre : centres) prefetch<1>(volume, centre + z);

@@ -1,4 +1,5 @@
-// Between one block's points and its coefficients. Layouts are in tables.hpp.
+// Takes one block of orders from its points to its coefficients, and back. The layouts are in
+// ball/tables.hpp.
 #pragma once
 
 #include "ball/kernels/shells.hpp"
@@ -143,7 +144,7 @@ class BlockOfOrders {
       const Real* const weights = degrees_.radial_weights.data() + group->first_weight;
       const Strided<Real> shells{harmonic(degree, group->first_shell), 2 * lanes<Real>};
       const int terms = degrees_.shells - group->first_shell;
-      // Analysis needs these lines after its sums. Synthesis needs the next group's.
+      // Analysis writes this group's coefficients after its sums. Synthesis reads the next group's.
       for (const std::uint32_t first : group[Analyzes ? 0 : 1].firsts)
         run.prefetch_from(coefficients + first);
       RowGroup<Real, roots_in_group, 2, 1> sums;

@@ -7,16 +7,17 @@
 namespace fdht::detail {
 namespace {
 
-/// Past the last degree that any basis has. Beyond it, 2^-degree would underflow.
+/// No basis has a degree this high. Beyond it, 2^-degree would underflow.
 inline constexpr int degree_limit = 1020;
 
-/// The three-term recurrence of Trapani and Navaza (Acta Cryst. A62, 2006), from the last row up.
-/// In that direction each column grows until it oscillates, so errors do not.
+/// Fills Wigner's d^l(π/2) by the recurrence of Trapani and Navaza (Acta Cryst. A62, 2006), from
+/// the last row up. In that direction each column grows until it oscillates, so errors stay small.
 template <class Real>
 void fill_quarter_turn(int degree, Real* matrix) {
   constexpr int width = lanes<double>;
   constexpr int chains = 4;
-  // Products of smaller entries would be denormal, which is slow.
+  // Smaller entries become 0. They are far below rounding, and their products could be denormal,
+  // which is slow.
   constexpr double negligible = sizeof(Real) == sizeof(float) ? 1e-12 : 1e-30;
   const int pitch = quarter_turn_pitch(degree);
   const int columns = round_up(degree + 1, 32);

@@ -7,7 +7,7 @@
 namespace fdht::detail {
 namespace {
 
-/// `Period` values, repeated across the lanes.
+/// Returns `Period` values, repeated across the lanes.
 template <int Period, class Real>
 FDHT_INLINE Vector<Real> repeated(const Real* values) {
   if constexpr (Period == 1) {
@@ -42,7 +42,7 @@ struct RowGroup {
     }
   }
 
-  /// The transpose: adds the weighted rows to each term.
+  /// Adds the weighted rows to each term. This is the transpose of gather.
   template <class At>
   FDHT_INLINE void spread(const Real* weights, int terms, const At& at) const {
     for (int term = 0; term < terms; ++term, weights += term_size) {

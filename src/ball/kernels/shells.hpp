@@ -1,4 +1,5 @@
-// Between one block's points and its series on one shell. Layouts are in tables.hpp.
+// Takes one block of orders from its points to its series on one shell, and back. The layouts are
+// in ball/tables.hpp.
 #pragma once
 
 #include "ball/kernels/row_group.hpp"
@@ -8,7 +9,7 @@
 namespace fdht::detail {
 namespace {
 
-/// The series of two shells.
+/// The Fourier series in the polar angle, for two shells.
 template <class Real>
 struct Series {
   static constexpr int term_size = group_vectors * lanes<Real>;
@@ -19,15 +20,15 @@ struct Series {
   }
 
   Real* values;
-  int terms;  ///< Of each parity.
+  int terms;  ///< The number of terms of each parity.
 };
 
-/// One shell, as one block of orders sees it.
+/// The samples in polar angle of one shell, for one block of orders.
 template <class Real>
 struct Meridian {
   using Group = RowGroup<Real, group_rows, group_vectors, 1>;
 
-  /// Between the points and the samples in `line`.
+  /// Spreads the points onto the samples in `line`, or applies the transpose of that.
   template <bool Analyzes>
   [[gnu::noinline]] void sweep_tiles(Complex<Real>* line) const {
     constexpr Real by_parity[2][2] = {{1, 1}, {1, -1}};
@@ -105,7 +106,7 @@ struct Meridian {
   const ShellPair& pair;
   int shell;
   Real* points;
-  std::uint32_t count;  ///< Of the block's points.
+  std::uint32_t count;  ///< The number of points that the block has.
   const MeridianPlan<Real>& plan = tables.plans[pair.plan];
 };
 

@@ -1,4 +1,4 @@
-// Between a pair of folded slices and their points. Layouts are in tables.hpp.
+// Takes a pair of folded slices to their points, and back. The layouts are in ball/tables.hpp.
 #pragma once
 
 #include "ball/kernels/row_group.hpp"
@@ -11,7 +11,7 @@ namespace {
 template <class Real>
 inline constexpr std::size_t point_size = group_vectors* lanes<Real>;
 
-/// The rings of one block, in the betas of both slices.
+/// Addresses the rings of one block in the `beta` buffers of both slices.
 template <class Real>
 struct BothBetas {
   FDHT_INLINE Real* operator()(int ring, int v) const {
@@ -37,7 +37,7 @@ template <bool Analyzes, class Real>
   for (int i = 0; i < resampler.groups && *ranks < block.count; ++i, ranks += group_rows) {
     const Real* const weights =
         resampler.weights.data() + (i * resampler.rings + block.first_ring) * Group::term_size;
-    // Analysis needs these lines after its sums. Synthesis needs the next group's.
+    // Analysis writes this group's points after its sums. Synthesis reads the next group's.
     FDHT_UNROLL
     for (int row = 0; row < group_rows; ++row) {
       const std::uint32_t rank = ranks[Analyzes ? row : row + group_rows];

@@ -29,7 +29,7 @@ inline constexpr int packs_in_row = row_bytes / pack_bytes;
 template <class Real>
 inline constexpr int lanes = row_bytes / sizeof(Real);
 
-/// Stands in a table where there is nothing to read or write.
+/// Marks an entry of a table that has no row to read or write.
 inline constexpr int no_row = -1;
 
 /// The groups of one launch. A block's index is its task times `count`, plus its group.
@@ -50,7 +50,7 @@ struct alignas(2 * sizeof(Real)) Complex {
   Real re, im;
 };
 
-// Between the caller's arrays and rows.
+// The transposition between the caller's arrays and rows.
 
 /// Says where the pixels of an image, or its coefficients, are among the rows.
 struct Layout {
@@ -148,7 +148,7 @@ struct alignas(16) RingTask {
   int length;        ///< The number of complex values, a multiple of `first_radix`.
   unsigned radices;  ///< The passes after the first, from the lowest bits up.
   int first_twiddle, first_split;
-  int first_sample, first_order;  ///< These are rows.
+  int first_sample, first_order;  ///< Both are indices of rows.
   int orders;
   short first_strip, log2_strips;
 };
@@ -262,7 +262,7 @@ template <class Real>
 struct Decide {
   Groups groups;
   Step step;
-  int class_starts[symmetry_classes + 1];  ///< These count segments.
+  int class_starts[symmetry_classes + 1];  ///< Each class's first segment, and the end.
   const double* sums;
   Progress* progress;
   int* busy;

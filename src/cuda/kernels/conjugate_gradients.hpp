@@ -140,7 +140,7 @@ FDHT_DEVICE void choose_unit(Progress& lane, const double (&largest)[symmetry_cl
   lane.unit = isfinite(size) ? ldexp(1.0, ilogb(size)) : 1;
 }
 
-/// A class that is solved, or singular along its direction, gets the length 0 and rests.
+/// A class that is solved, or singular along its direction, gets the step length 0 and stops.
 template <class Real>
 FDHT_DEVICE void choose_lengths(Progress& lane, const double (&curvatures)[symmetry_classes]) {
   FDHT_UNROLL

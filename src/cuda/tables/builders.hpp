@@ -1,4 +1,4 @@
-// The tables of each stage in kernels/arguments.hpp. Their weights are the Hankel engine's.
+// Builds the tables of each stage in cuda/kernels/arguments.hpp, with the Hankel engine's weights.
 #pragma once
 
 #include <functional>

@@ -15,7 +15,8 @@ HankelParameters grid_parameters(const Settings& settings, const Modes& modes, d
     reject("Basis: bandlimit ", settings.bandlimit, " is above ", largest_bandlimit,
            ", the largest on a GPU; lower it, bin the images, or use the CPU");
   }
-  // On a coarser grid, a few threads would each add up thousands of pixels, slowly and inexactly.
+  // The grid is at least that of a quarter of the Nyquist limit, which is a judgement. On a coarser
+  // one, a few threads would each add up thousands of pixels, slowly and inexactly.
   const double coarsest = pi * settings.disk.radius / 4;
   const Band band{std::max(modes.max_order(), ceil_to_int(coarsest)),
                   std::max(modes.largest_root, coarsest)};

@@ -10,14 +10,14 @@ namespace fdht::detail::cuda {
 /// A tile of the spreading is a square with this side, of pixels or of samples.
 inline constexpr int tile_side = 4;
 
-/// The matrices grow as its cube, and the longest ring must fit in shared memory.
+/// The matrices grow as the bandlimit's cube, and the longest ring must fit in shared memory.
 inline constexpr int largest_bandlimit = 2048;
 
 struct Ring {
   int angles = 0;        ///< This is 0 for a ring that only fills up the innermost tile.
   int orders = 0;        ///< Higher orders are too faint to count here.
-  int first_sample = 0;  ///< These two are rows.
-  int first_order = 0;
+  int first_sample = 0;  ///< The first row of its samples.
+  int first_order = 0;   ///< The first row of its orders.
 };
 
 struct PolarGrid {

@@ -26,12 +26,12 @@ struct Matrix {
   std::size_t steps;
 };
 
-/// Index an array of these by Direction.
+/// An index into the arrays of matrices in Tables.
 enum Direction { analysis, synthesis };
 
 template <class Real>
 struct Tables {
-  /// It needs a Device::Scope. `memory` comes to own the tables.
+  /// The caller must hold a Device::Scope. `memory` comes to own the tables.
   Tables(const Settings& settings, const Tuning& tuning, const Device& device, Memory& memory);
 
   Layout pixels, functions;
@@ -48,7 +48,8 @@ struct Tables {
   int pair_count;
 
   const Segment* segments;
-  std::array<int, symmetry_classes + 1> class_starts{};  ///< These count segments.
+  /// Each class's first segment, and the end.
+  std::array<int, symmetry_classes + 1> class_starts{};
 };
 
 }  // namespace fdht::detail::cuda

@@ -1,4 +1,4 @@
-// Runs the stages of tables.hpp, for the method `fast` on small images.
+// Runs the stages of harmonics/hankel/tables.hpp, for the method `fast` on small images.
 #include <algorithm>
 #include <limits>
 
@@ -10,7 +10,7 @@
 namespace fdht::detail {
 namespace {
 
-/// An image is too little work to share between threads.
+/// It ignores `threads`, since one small image is too little work to share.
 template <class Real>
 class HankelEngine : public Engine<Real> {
  public:

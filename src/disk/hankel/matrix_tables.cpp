@@ -6,7 +6,7 @@
 namespace fdht::detail {
 namespace {
 
-/// Each group starts at the first ring on which any of its functions has risen from zero.
+/// Each group starts at the first ring on which any of its functions is not negligible.
 template <class Real>
 RadialTables<Real> lay_out_matrices(const Modes& modes, const HankelParameters& parameters,
                                     int lanes) {

@@ -29,7 +29,9 @@ void use_paper_grid(double diameter, const Modes& modes, double eps, Parameters&
   int angles = ceil_to_int(reach);
   while (angles * std::log(reach / angles) > log_error) ++angles;
 
-  parameters.rule = chebyshev_rule(nodes, modes.smallest_root(), modes.largest_root, eps / 16);
+  constexpr double sinc_margin = 16;  // A judgement, which keeps the sinc's error well below eps.
+  parameters.rule =
+      chebyshev_rule(nodes, modes.smallest_root(), modes.largest_root, eps / sinc_margin);
   parameters.fewest_angles = angles;
 }
 
@@ -62,15 +64,18 @@ Parameters choose_parameters(const Settings& settings, const Modes& modes, doubl
   int width = narrowest;
   while (width < widest && PolarErrorModel{}(width, oversampling, settings, modes) > eps) ++width;
 
+  // Both are judgements. Orders that a ring leaves out are `angular_margin` times below the
+  // tolerance, and the blob is `extra_blob_width` rings wider than the grid's kernel.
+  constexpr double angular_margin = 10, extra_blob_width = 0.4;
   const double tolerance = eps / modes.scatter();
   Parameters parameters{grid_size, GridKernel(width, oversampling, tolerance), nullptr,
-                        tolerance / 10, 8};
+                        tolerance / angular_margin, 8};
   if (settings.method == Method::chebyshev) {
     use_paper_grid(diameter, modes, tolerance, parameters);
   } else {
     // Rings one grid cell apart let two of their points share a footprint.
     const Extended step = extended::pi * diameter / grid_size;
-    parameters.rule = blob_rule(step, modes.largest_root, width + 0.4, tolerance);
+    parameters.rule = blob_rule(step, modes.largest_root, width + extra_blob_width, tolerance);
   }
   return parameters;
 }

@@ -1,4 +1,4 @@
-// From eps to the sizes of things. See "Parameters" in docs/algorithm.md.
+// Chooses the polar engine's kernel and grid for an eps. See "Parameters" in docs/algorithm.md.
 #pragma once
 
 #include <memory>
@@ -9,7 +9,8 @@
 
 namespace fdht::detail {
 
-/// Lies above the relative error of white noise and of smooth images. `make error-model` fits it.
+/// Predicts the relative error. `make error-model` fits the constants so that it lies above the
+/// errors measured on white noise and on smooth images.
 struct PolarErrorModel {
   double operator()(int width, double oversampling, const Settings& settings,
                     const Modes& modes) const;

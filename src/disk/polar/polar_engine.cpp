@@ -1,4 +1,4 @@
-// Runs the stages of tables.hpp, for the methods `fast` and `chebyshev`.
+// Runs the stages of disk/polar/tables.hpp, for the methods `fast` and `chebyshev`.
 #include <algorithm>
 #include <limits>
 
@@ -118,7 +118,7 @@ class PolarEngine : public Engine<Real> {
     parallel_for(cartesian.blocks.size(), threads, [&](std::size_t block, int worker) {
       stages.rows(cartesian, block, work.half, work.grid, work.line(worker));
     });
-    // Outermost first: those are the longest tasks.
+    // The outermost rings come first, since they are the longest tasks.
     const std::size_t groups = tables_.rings.groups.size();
     parallel_for(groups, threads, [&](std::size_t i, int worker) {
       stages.rings(tables_, groups - 1 - i, work.grid, work.beta, work.line(worker), ahead);
@@ -174,7 +174,8 @@ class PolarEngine : public Engine<Real> {
       }
       return;
     }
-    // Alone, 0, 2, 1, 4, 3, ... gives the same sums while neighbours are still in the cache.
+    // On one thread, the sequence 0, 2, 1, 4, 3, ... gives the same sums while neighbours are still
+    // in the cache.
     spread(0, 0);
     for (std::size_t odd = 1; odd < bands; odd += 2) {
       spread(odd + 1, 0);

@@ -117,7 +117,7 @@ class BlobRule : public RadialRule {
         blob_(width, oversampling_, eps),
         central_(gauss_legendre(ceil_to_int(oversampling_ * blob_.radius() + width / 2) + 4,
                                 2 * blob_.radius())),
-        sinc_(oversampling_, eps / 8, MirroredSinc::endless) {
+        sinc_(oversampling_, eps / sinc_margin, MirroredSinc::endless) {
     const int rings = std::max(support(0).end, support(largest_root).end);
     for (int j = 0; j < rings; ++j) radii_.push_back((j + 0.5) * step);
   }
@@ -206,6 +206,8 @@ class BlobRule : public RadialRule {
       offsets[i] = scale * (root + offsets[i]) * spacing * sum;
     }
   }
+
+  static constexpr double sinc_margin = 8;  // A judgement, which keeps the sinc's error below eps.
 
   Extended step_;
   double oversampling_;

@@ -17,23 +17,23 @@ class RadialRule {
  public:
   virtual ~RadialRule() = default;
 
-  /// Rising, in the units of the Bessel zeros.
+  /// The rings' radii in rising order, in the units of the Bessel zeros.
   const std::vector<Extended>& radii() const { return radii_; }
-  /// The rings that a root draws on.
+  /// Returns the rings from which a root is interpolated.
   virtual RingRange support(double root) const = 0;
-  /// One weight for each ring of the support.
+  /// Writes one weight for each ring of the support.
   virtual void weights(int order, double root, std::span<double> out) = 0;
-  /// Replaces each r² by the factor that the weights expect the image to carry there.
+  /// Replaces each r² by the factor that the image must be multiplied by there, to undo the taper.
   virtual void image_factors(std::span<double> squared_radii) const;
 
  protected:
   std::vector<Extended> radii_;
 };
 
-/// Rings at (j + ½) step, and a blob `width` rings across, whose taper the image makes up for.
+/// Puts the rings at (j + ½) step, and interpolates with a Blob that is `width` rings across.
 std::unique_ptr<RadialRule> blob_rule(Extended step, double largest_root, double width, double eps);
 
-/// `count` rings at the Chebyshev nodes of [smallest_root, largest_root].
+/// Puts `count` rings at the Chebyshev nodes of [smallest_root, largest_root].
 std::unique_ptr<RadialRule> chebyshev_rule(int count, double smallest_root, double largest_root,
                                            double eps);
 

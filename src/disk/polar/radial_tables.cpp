@@ -27,8 +27,8 @@ class RadialLayout {
   }
 
   struct Place {
-    std::size_t slot;    ///< Of the cosine.
-    std::size_t weight;  ///< Of the first ring in the support.
+    std::size_t slot;    ///< Where the cosine is staged.
+    std::size_t weight;  ///< The index of the weight of the first ring in the support.
   };
 
   int taps(std::size_t pair) const { return supports_[pair].end - supports_[pair].begin; }

@@ -108,7 +108,8 @@ class RingBuilder {
       gap_ = std::max(gap_, static_cast<double>(radii_[ring + 1] - radii_[ring]));
     }
     const auto span = [&](double gap) {
-      return kernel_.taps() + std::max(1, ceil_to_int(gap - 1e-12));
+      constexpr double rounding = 1e-12;  // A gap of exactly one cell must not round up to two.
+      return kernel_.taps() + std::max(1, ceil_to_int(gap - rounding));
     };
     rows_ = span(gap_);
     columns_ = round_up(span(gap_ / std::numbers::sqrt2) + cells_per_step_ - 1, cells_per_step_);
@@ -184,7 +185,7 @@ class RingBuilder {
   CartesianTables<Real>& cartesian_;
   std::vector<Extended> radii_;  // In cells.
   double gap_ = 0;
-  int rows_ = 0, columns_ = 0;  // Of a footprint.
+  int rows_ = 0, columns_ = 0;  // The size of a footprint, in cells.
 };
 
 }  // namespace

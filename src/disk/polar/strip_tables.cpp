@@ -32,7 +32,7 @@ void build_strips(const Parameters& parameters, int lanes, CartesianTables<Real>
     parameters.rule->image_factors(factors);
     for (int y = -half_chord; y <= half_chord; ++y) {
       const auto [strip, lane] = std::div(disk.centre() + y - left, width);
-      // The half belongs to telling apart the two real columns in one complex FFT.
+      // Separating the two real columns of one complex FFT doubles them, hence the half.
       cartesian.weights[cartesian.strips[strip].first_weight + x * width + lane] =
           static_cast<Real>(factors[std::abs(y)] * corrections[x] * corrections[std::abs(y)] / 2);
     }

@@ -6,7 +6,7 @@
 //      | rows: FFT along y
 //   grid      [a][b][cell]: the Hartley spectrum on one octant, with a margin
 //      | rings: interpolate to the rings' samples
-//   samples   and onwards as in rings/tables.hpp. The radial stage interpolates to the zeros
+//   samples   and onwards as in harmonics/rings/tables.hpp, whose radial stage interpolates here
 //
 // Analysis runs downwards. Synthesis runs the transpose of each stage, upwards.
 #pragma once
@@ -24,7 +24,7 @@ namespace fdht::detail {
 struct Strip {
   int first_column;
   int half_height;           ///< The largest |x| inside the disk.
-  std::size_t first_weight;  ///< Into CartesianTables::weights.
+  std::size_t first_weight;  ///< An index into CartesianTables::weights.
 };
 
 /// W values of u. Frequencies and grid indices are both counted from -margin.
@@ -67,8 +67,8 @@ template <class Real>
 struct RingTables {
   std::vector<AngularPlan<Real>> plans;
   std::vector<RingGroup> groups;
-  std::size_t all_columns = 0;  ///< Of samples, in all groups.
-  int rows = 0, columns = 0;    ///< Of a window, in cells.
+  std::size_t all_columns = 0;  ///< The number of columns of samples, in all groups.
+  int rows = 0, columns = 0;    ///< The size of a window, in cells.
   /// [group][angle][pair]: a footprint's first value in the grid, plus the flags below.
   Buffer<std::uint32_t> corners;
   Buffer<Real> weights;  ///< [footprint]: [2 points][column], then [row][2 points].

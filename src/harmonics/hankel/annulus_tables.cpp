@@ -78,7 +78,7 @@ class AnnulusBuilder {
     std::array<Real, tile_size> weights;
   };
 
-  /// The first pixel whose window starts at this ring or later.
+  /// Returns the first pixel whose window starts at this ring or later.
   std::size_t from_ring(int ring) const {
     return std::ranges::lower_bound(windows_, ring, {}, &Window::first_ring) - windows_.begin();
   }

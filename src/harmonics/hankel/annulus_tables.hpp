@@ -5,7 +5,7 @@
 
 namespace fdht::detail {
 
-/// Also fills `fold`, given its disk.
+/// Builds the tables that spread pixels onto rings. It also fills `fold`, whose disk must be set.
 template <class Real>
 AnnulusTables<Real> build_annuli(const HankelParameters& parameters, FoldTables& fold,
                                  const RadialTables<Real>& radial, const Kernels<Real>& machine);

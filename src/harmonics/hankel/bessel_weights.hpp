@@ -10,8 +10,8 @@
 
 namespace fdht::detail {
 
-/// Weights whose interpolation across the rings gives J_n(root r) or j_n(root r): its samples,
-/// sharpened by as much as the kernel blurs.
+/// Makes weights whose interpolation across the rings gives J_n(root r) or j_n(root r). They are
+/// that function's samples, filtered to undo the kernel's blur.
 class BesselWeights {
  public:
   BesselWeights(const HankelParameters& parameters, BesselFamily family)
@@ -28,7 +28,8 @@ class BesselWeights {
     function_ = bessel_->function(order, parameters_.tolerance / series_margin);
   }
 
-  /// The weights of the rings from `first` on. Each thread needs its own copy of this object.
+  /// Returns the weights of the rings from `first` on. Each thread needs its own copy of this
+  /// object.
   const std::vector<double>& of(double root, int first) {
     weights_.resize(round_up(parameters_.rings - first, chunk));
     samples_.resize(round_up<std::size_t>(weights_.size() + 2 * reach_, chunk));

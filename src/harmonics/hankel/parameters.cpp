@@ -62,9 +62,8 @@ HankelParameters::Angles HankelParameters::angles_at(int last_ring) const {
 
 double HankelErrorModel::share(double factor, int width, double oversampling,
                                double scatter) const {
-  // Smooth images are the worst: the pixels put copies of their spectrum just where aliasing
-  // begins. Noise has half their error, but strays further when there are few functions or only low
-  // orders.
+  // Smooth images have the largest error, since the pixels put copies of their spectrum just where
+  // aliasing begins. Noise has half their error on average, but it scatters more.
   const double for_noise = scatter / 2;
   return factor * std::pow(oversampling / 1.5, exponent) * std::max(1.0, for_noise) *
          aliasing(width, oversampling);

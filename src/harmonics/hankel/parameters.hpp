@@ -1,4 +1,5 @@
-// From eps to the sizes of things. See "Parameters" in docs/algorithm.md.
+// The rings onto which pixels are spread, and the kernels that spread them. See "Parameters" in
+// docs/algorithm.md.
 #pragma once
 
 #include "harmonics/accuracy.hpp"
@@ -7,8 +8,9 @@
 
 namespace fdht::detail {
 
-/// Each factor gives one interpolation's share of the error. Together they lie above the relative
-/// error of white noise and of smooth images. `make error-model` fits them.
+/// Predicts the relative error of the interpolation across the rings, or along them. `make
+/// error-model` fits the constants so that both together lie above the errors measured on white
+/// noise and on smooth images.
 struct HankelErrorModel {
   /// `factor` is `across` or `along`, and `scatter` comes from error_scatter.
   double share(double factor, int width, double oversampling, double scatter) const;
@@ -37,31 +39,34 @@ inline double least_hankel_oversampling(double eps, double rounding) {
 /// passed to HankelErrorModel::share.
 Interpolation cheapest_interpolation(double factor, double scatter, double least, double allowed);
 
-/// What is interpolated: waves of orders and roots up to these.
+/// The highest order and the largest root of the functions that are interpolated.
 struct Band {
   int max_order;
   double largest_root;
 };
 
-/// Below this tolerance only rounding is left, so the tables would grow for nothing.
+/// Below this tolerance only rounding is left, so the tables would grow for nothing. It is a
+/// judgement, at about 14 times a double's epsilon.
 inline constexpr double smallest_tolerance = 3e-15;
 
 struct HankelParameters {
-  /// Rings that serve radii up to `outermost`, and whose number is a multiple of `step`.
+  /// Lays out rings for radii up to `outermost` times the disk's. Their number is a multiple of
+  /// `step`.
   HankelParameters(Interpolation across, Interpolation along, Band band, double tolerance,
                    double outermost, int step);
 
-  /// As a fraction of the disk's radius. The innermost rings are negative, and may be unused.
+  /// Returns a ring's radius as a fraction of the disk's. The innermost rings have negative radii,
+  /// and may be unused.
   double radius_of(int ring) const { return (ring - central_ring) * spacing; }
-  /// The first ring on which a wave of this root has risen from zero, if its Bessel function does
-  /// so at `onset`.
+  /// Returns the first ring on which a function with this root is not negligible. Its Bessel
+  /// function is negligible below the argument `onset`.
   int first_ring_of(double onset, double root) const;
 
   struct Angles {
-    int orders;  ///< Those from this one up are too faint to count.
+    int orders;  ///< Orders from this one up are negligible.
     double in_half_turn;
   };
-  /// What the rings up to `last_ring` need.
+  /// Returns the orders and the angles that the rings up to `last_ring` need.
   Angles angles_at(int last_ring) const;
 
   // A pixel spreads over the samples by the product of two windows. These write the weights of
@@ -74,7 +79,7 @@ struct HankelParameters {
   int window_along(Extended turns, int angles, double* weights) const {
     return along_rings.weights().evaluate(turns * angles - 0.5, weights);
   }
-  /// The factor that undoes the second window's blur of one order.
+  /// Returns the factor that undoes the blur of window_along for one order.
   double angular_gain(int order, int angles) const {
     return 1 / along_rings.spectrum(Extended(order) / angles);
   }

@@ -6,7 +6,7 @@
 //      | annuli: spread each pixel over nearby rings and angles
 //   cells     [column][ring of one annulus][cell]: one octant of angles, with a margin
 //      | transpose
-//   samples   and onwards as in rings/tables.hpp. The radial stage is a Hankel transform
+//   samples   and onwards as in harmonics/rings/tables.hpp, with a Hankel transform as radial stage
 //
 // Analysis runs downwards. Synthesis runs the transpose of each stage, upwards.
 #pragma once
@@ -19,7 +19,7 @@
 
 namespace fdht::detail {
 
-/// The first half of a cell.
+/// A quad is half a cell: the pixels at (±a, ±b).
 inline constexpr int quad_size = cell_size / 2;
 
 // These shapes keep twelve sums in registers, for two images or for two parts of a cell.
@@ -27,16 +27,16 @@ inline constexpr int images_at_once = 2;
 inline constexpr int tile_rings = 2;
 inline constexpr int tile_columns = 3;
 inline constexpr int tile_size = tile_rings * tile_columns;
-/// Of each order, in a radial group.
+/// The number of zeros of each order in a radial group.
 inline constexpr int zeros_in_group = 3;
 
 /// A pixel of the first octant, with its mirror images.
 struct OctantPixel {
   int a, b;
   int squared_radius() const { return a * a + b * b; }
-  /// Its angle, as a share of a whole turn.
+  /// Returns its angle, as a share of a whole turn.
   Extended turns() const { return extended::atan2(b, a) / (2 * extended::pi); }
-  /// How often its cell holds each of them.
+  /// Returns how often its cell holds each distinct mirror image.
   int copies() const { return a == 0 ? cell_size : b == 0 || b == a ? 2 : 1; }
 };
 
@@ -45,17 +45,18 @@ struct FoldTables {
 
   Disk disk;
   std::vector<OctantPixel> pixels = {};  ///< In the order of their cells.
-  std::vector<int> lengths = {};         ///< For each |x|, the values of |y| inside the disk.
+  std::vector<int> lengths = {};         ///< For each |x|, the number of |y| inside the disk.
   /// [|x|][|y|]: where the pixels (±x, ±y) go. On the diagonal, both halves of a cell do.
   std::vector<std::uint32_t> places = {};
-  std::vector<std::uint32_t> on_diagonal = {}, on_axis = {};  ///< Cells.
-  std::size_t size = 0;                                       ///< Of the buffer of pixels.
+  std::vector<std::uint32_t> on_diagonal = {}, on_axis = {};  ///< The offsets of these cells.
+  /// The length of the pixels' buffer.
+  std::size_t size = 0;
 };
 
 /// Spreading is a sparse matrix, stored as a dense row for each tile and each pixel that reaches
 /// it.
 struct Tile {
-  std::uint32_t corner;  ///< In the cells.
+  std::uint32_t corner;  ///< Its offset in the buffer of cells.
   int pixels;
 };
 
@@ -66,7 +67,7 @@ struct Annulus {
   /// Tiles are sorted by their number of pixels, which makes that loop predictable.
   std::size_t first_tile, end_tile;
   std::size_t first_entry;
-  std::size_t end_pixel;  ///< It reaches none from this one on.
+  std::size_t end_pixel;  ///< It reaches no pixel from this one on.
 };
 
 template <class Real>
@@ -76,7 +77,7 @@ struct AnnulusTables {
     for (const AngularPlan<Real>& plan : plans) total += plan.bytes();
     return total;
   }
-  /// Values in the longest FFT, with one more entry.
+  /// Returns the number of values in the longest FFT, with one more entry.
   std::size_t line_size(int lanes) const {
     int longest = 0;
     for (const AngularPlan<Real>& plan : plans) longest = std::max(longest, plan.fft.length);

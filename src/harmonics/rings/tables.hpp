@@ -1,5 +1,5 @@
-// What both fast engines share: samples on rings, their FFT in angle, and the way from there to the
-// coefficients. W is the number of lanes.
+// The stages that the polar and the Hankel engine share: from samples on rings to the coefficients.
+// `beta` holds the Fourier coefficients in angle of each ring. W is the number of lanes.
 //
 //   samples   [angle][W rings], at angles 2π(l + ½)/count
 //      | FFT in angle
@@ -44,7 +44,7 @@ struct AngularPlan {
   std::vector<int> before_fft, after_fft;
 };
 
-/// What beta keeps of W adjacent rings.
+/// The orders that beta keeps for W adjacent rings.
 struct RingOrders {
   int orders;  ///< Orders from this one up are zero here, or not needed.
   int blocks;  ///< Order blocks that hold these rings.
@@ -58,8 +58,8 @@ struct RadialGroup {
 
 /// W adjacent orders.
 struct OrderBlock {
-  int first_ring;         ///< Beta holds no ring before this one,
-  std::ptrdiff_t origin;  ///< but this is where ring 0 would be.
+  int first_ring;         ///< Beta holds no ring before this one.
+  std::ptrdiff_t origin;  ///< Where ring 0 would be in beta.
   std::size_t first_group;
   std::size_t end_group;
   std::size_t first_weight;
@@ -69,11 +69,11 @@ template <class Real>
 struct RadialTables {
   /// Sets the origins and beta's size. W rings fill a whole tile in every block up to their last.
   void place_blocks(int lanes);
-  /// How many order blocks hold this ring.
+  /// Returns how many order blocks hold this ring.
   int blocks_at(int ring) const;
   std::size_t bytes() const { return bytes_of(blocks, groups, weights, slots); }
 
-  // Coefficients `begin` to `end` - 1.
+  // These copy the coefficients from `begin` to `end` - 1 out of the staged buffer, or into it.
   void unstage(const Real* staged, Real* coefficients, std::size_t begin, std::size_t end) const;
   void stage(const Real* coefficients, Real* staged, std::size_t begin, std::size_t end) const;
 

@@ -1,5 +1,5 @@
-// A real image to its spectrum and back. Layouts are in edit_tables.hpp.
-// An inverse DFT is the forward one with the inputs at +k and -k swapped.
+// Takes a real image to its spectrum, filters it, and takes it back. The layouts are in
+// pixels/edit_tables.hpp. An inverse DFT is the forward one with the inputs at +k and -k swapped.
 #pragma once
 
 #include "pixels/edit_tables.hpp"
@@ -56,7 +56,7 @@ class RowSigns {
 
   int size_;
   double quartic_;
-  Doubles constant_[parts], quadratic_[parts], linear_[parts];  // In v.
+  Doubles constant_[parts], quadratic_[parts], linear_[parts];  // The phase, as a polynomial in v.
 };
 
 template <class Real>

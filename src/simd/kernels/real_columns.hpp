@@ -32,7 +32,7 @@ FDHT_INLINE void split_columns(const At& at, Complex<Real>* columns) {
   }
 }
 
-/// The transpose: calls put(i, Opposites).
+/// The transpose of split_columns. It calls put(i, Opposites).
 template <class Real, class Put>
 FDHT_INLINE void merge_columns(const Complex<Real>* columns, const Put& put) {
   constexpr int width = lanes<Real>;
@@ -47,7 +47,7 @@ FDHT_INLINE void merge_columns(const Complex<Real>* columns, const Put& put) {
   }
 }
 
-/// A strip's values on one row, of which `present` lie inside the image.
+/// Loads a strip's values on one row, of which `present` lie inside the image.
 template <class Real>
 FDHT_INLINE Complex<Real> load_strip(const Real* from, std::ptrdiff_t present) {
   if (present >= 2 * lanes<Real>) return {load(from), load(from + lanes<Real>)};

@@ -88,7 +88,8 @@ FDHT_INLINE V in_register(V value) {
   return value;
 }
 
-/// Has the value computed by now. Clang would put that off past the next loop, and spill its terms.
+/// Forces the value to be computed here. Clang would put that off past the next loop, and spill its
+/// terms.
 template <class V>
 FDHT_INLINE void settle([[maybe_unused]] V& value) {
 #ifdef __AVX2__
@@ -96,7 +97,7 @@ FDHT_INLINE void settle([[maybe_unused]] V& value) {
 #endif
 }
 
-/// For sums that must round alike in several loops. Left to itself, Clang fuses only some.
+/// Adds a product with the same rounding in every loop. Left to itself, Clang fuses only some.
 template <class V, class Factor>
 FDHT_INLINE void add_product(V& sum, V value, Factor factor) {
 #ifdef __clang__

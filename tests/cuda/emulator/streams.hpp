@@ -43,7 +43,7 @@ class Streams {
   }
   CUstream_st& of(CUstream_st* handle) { return handle == nullptr ? all_.front() : *handle; }
 
-  /// Returns whether there were any.
+  /// Spoils every capture that is under way, and returns whether there was one.
   bool spoil_captures() {
     bool any = false;
     for (CUstream_st& stream : all_) {

@@ -1,4 +1,5 @@
-// Between the image and the cells of its first octant. Layouts are in tables.hpp.
+// Folds an image into the cells of its first octant, and unfolds it. The layouts are in
+// harmonics/hankel/tables.hpp.
 #pragma once
 
 #include "harmonics/hankel/tables.hpp"
@@ -62,7 +63,7 @@ FDHT_INLINE void add_copies(const FoldTables& tables, Real* pixels) {
   add_mirror_image(pixels + tables.places[0], [](int lane) { return lane ^ 3; });
 }
 
-/// Spoils the pixels.
+/// Overwrites `pixels` as it works.
 template <class Real>
 void unfold_image(const FoldTables& tables, Real* image, Real* pixels) {
   add_copies(tables, pixels);

@@ -1,5 +1,5 @@
-// Between beta and the staged coefficients: a matrix for each order, W orders at a time. Layouts
-// are in rings/tables.hpp. A Complex here is a cosine and a sine.
+// Takes beta to the staged coefficients, and back, with a matrix for each order. The layouts are in
+// harmonics/rings/tables.hpp. A Complex here is a cosine and a sine.
 #pragma once
 
 #include "harmonics/hankel/tables.hpp"

@@ -1,5 +1,5 @@
-// Between the image and the grid: a padded two-dimensional FFT. Layouts are in tables.hpp.
-// An inverse FFT is the forward one with the inputs at +k and -k swapped.
+// Takes the image to the grid, and back, by a padded two-dimensional FFT. The layouts are in
+// disk/polar/tables.hpp. An inverse FFT is the forward one with the inputs at +k and -k swapped.
 #pragma once
 
 #include "disk/polar/tables.hpp"
@@ -173,7 +173,7 @@ FDHT_INLINE void for_each_half_cell(const CartesianTables<Real>& tables, std::si
   }
 }
 
-/// The entry for y = 0 in one row block of `half`.
+/// Returns the entry for y = 0 in one row block of `half`.
 template <class Real>
 FDHT_INLINE Complex<Real>* half_row(const CartesianTables<Real>& tables, std::size_t index,
                                     Real* half) {

@@ -1,5 +1,5 @@
-// Between beta and the staged coefficients, for one block of orders. Layouts are in tables.hpp.
-// A Complex here is a cosine and a sine.
+// Takes one block of orders from beta to the staged coefficients, and back. The layouts are in
+// harmonics/rings/tables.hpp. A Complex here is a cosine and a sine.
 #pragma once
 
 #include "disk/polar/tables.hpp"

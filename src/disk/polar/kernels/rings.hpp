@@ -1,5 +1,5 @@
-// Between the grid and beta, for one group of rings. Layouts are in tables.hpp.
-// In between, the group's samples are held as [angle][W rings].
+// Takes one group of rings from the grid to beta, and back. The layouts are in
+// disk/polar/tables.hpp. In between, the group's samples are held as [angle][W rings].
 #pragma once
 
 #include "disk/polar/kernels/footprint.hpp"
@@ -8,7 +8,7 @@
 namespace fdht::detail {
 namespace {
 
-/// A column, two points at a time.
+/// A Column that is read and written two points at a time.
 template <class Real>
 struct RingCells : Column<Real> {
   static constexpr int tile = cell_tile<Real>;

@@ -1,4 +1,5 @@
-// Between the pixels and beta, one annulus at a time. Layouts are in tables.hpp.
+// Takes the folded pixels to beta, and back, one annulus at a time. The layouts are in
+// harmonics/hankel/tables.hpp.
 #pragma once
 
 #include "harmonics/hankel/tables.hpp"
@@ -56,7 +57,7 @@ template <int Count, class Real>
   }
 }
 
-/// Adds to the pixels.
+/// The transpose of spread_pixels. It adds to the pixels.
 template <int Count, class Real>
 [[gnu::noinline]] void gather_pixels(const AnnulusTables<Real>& tables, const Annulus& annulus,
                                      const Streams<Real> streams, Readahead ahead) {
@@ -108,7 +109,7 @@ FDHT_INLINE void for_each_streams(const HankelTables<Real>& tables,
   }
 }
 
-/// Where a column holds vector i of a Column.
+/// Returns the offset of a Column's vector i within a column of cells.
 template <class Real>
 constexpr int vector_in_column(int i) {
   return i % cell_tile<Real> * step_size<Real> + i / cell_tile<Real> * lanes<Real>;

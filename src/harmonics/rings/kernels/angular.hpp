@@ -1,4 +1,5 @@
-// Between the samples of W rings and beta. Layouts are in tables.hpp.
+// Takes the samples of W rings to beta, and back, by an FFT in angle. The layouts are in
+// harmonics/rings/tables.hpp.
 #pragma once
 
 #include "harmonics/rings/tables.hpp"
@@ -15,7 +16,7 @@ inline constexpr int step_size = cell_parts<Real>* lanes<Real>;
 template <class Real>
 inline constexpr int cells_per_step = step_size<Real> / cell_size;
 
-/// One weight for each cell of a step.
+/// Returns one weight for each cell of a step, repeated over that cell's lanes.
 template <class Real>
 FDHT_INLINE Vector<Real> step_weights(const Real* first) {
   if constexpr (cells_per_step<Real> == 1) {
@@ -47,7 +48,7 @@ struct Column {
     return column;
   }
 
-  /// Spoils the column.
+  /// Overwrites the column as it works.
   template <bool Adds = false>
   FDHT_INLINE void to_samples(Real* line, const int* places) {
     transpose_tiles();
@@ -73,7 +74,7 @@ FDHT_INLINE Complex<Real>* beta_tile(const RadialTables<Real>& radial, int block
   return as_complex(beta) + (radial.blocks[block].origin + first_ring);
 }
 
-/// Spoils the samples, which are in `line`.
+/// The samples are in `line`, which this overwrites.
 template <class Real>
 void analyze_angles(const AngularPlan<Real>& plan, const RadialTables<Real>& radial,
                     const RingOrders kept, int first_ring, Complex<Real>* line, Real* beta) {
