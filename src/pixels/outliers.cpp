@@ -57,8 +57,8 @@ bool may_have_outliers(const Real* image, int size) {
     return count_outside(values, sums.mean() - below * sums.deviation(),
                          sums.mean() + above * sums.deviation());
   };
-  // In standard deviations. An outlier among n pixels inflates the deviation, and so lies at most
-  // √n of them out.
+  // An image with no pixel beyond `reach` standard deviations is clear. An outlier among n pixels
+  // inflates the deviation, and so lies at most √n of them out.
   constexpr double longest_reach = 5;
   const double reach = std::min(longest_reach, std::sqrt(sums.count) / 3);
   if (count_beyond(pixels, reach, reach) == 0) return false;

@@ -8,8 +8,8 @@
 
 namespace fdht::detail {
 
-/// Predicts the relative error of the interpolation across the rings, or along them. `make
-/// error-model` fits the constants so that both together lie above the errors measured on white
+/// Predicts the relative error of the interpolation across the rings, or along them. The constants
+/// are fitted by `make error-model`, so that both together lie above the errors measured on white
 /// noise and on smooth images.
 struct HankelErrorModel {
   /// `factor` is `across` or `along`, and `scatter` comes from error_scatter.

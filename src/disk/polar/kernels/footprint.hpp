@@ -22,7 +22,7 @@ struct Footprint {
   const Real* weights;
   std::ptrdiff_t pitch;
   int rows;
-  /// From the first point's row 0 and column 0 to the second point's.
+  /// The offsets from the first point's row 0 and column 0 to the second point's.
   std::ptrdiff_t row_jump, column_jump;
 
   FDHT_INLINE V column_weight(int point, int step) const {
