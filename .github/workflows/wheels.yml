@@ -6,7 +6,7 @@ on:
     branches: [main]
     tags: ["v*"]
   pull_request:
-    paths: ["packaging/**", "cmake/**", "**/CMakeLists.txt", pyproject.toml, .github/workflows/wheels.yml]
+    paths: ["packaging/**", "cmake/**", "**/CMakeLists.txt", "tests/packaging/**", pyproject.toml, .github/workflows/wheels.yml]
   workflow_dispatch:
 
 permissions:
@@ -42,9 +42,15 @@ jobs:
 
   sdist:
     runs-on: ubuntu-24.04
+    timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
-      - run: pipx run build --sdist
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.12"
+      - run: scripts/packages install libtiff-dev
+      # This builds the sdist, installs it, runs the tutorial, and leaves the sdist in dist.
+      - run: tests/packaging/check.sh sdist
       - uses: actions/upload-artifact@v4
         with:
           name: sdist

@@ -8,8 +8,15 @@ unset FDHT_COMMAND # Each installation must bring its own.
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
+# The new environments take the Python that made the wheels, if there is one.
+python=$root/build/venv/bin/python
+[ -x "$python" ] || python=python3
+
+# Builds the sdist in the given folder.
 make_sdist() {
-  "$root/build/venv/bin/python" -m build --sdist --no-isolation --outdir "$1" "$root" >/dev/null
+  "$python" -m venv "$work/builder"
+  "$work/builder/bin/pip" install -q build
+  "$work/builder/bin/python" -m build --sdist --outdir "$1" "$root" >/dev/null
 }
 
 # The wheel, in a new Debian that has only Python. Then, with a compiler, the sdist and the last
@@ -17,8 +24,7 @@ make_sdist() {
 bare() {
   # shellcheck source=/dev/null
   . /etc/os-release
-  # shellcheck disable=SC2016
-  mirror=$(apt-get indextargets --format '$(REPO_URI)' "Label: Debian" | head -n 1)
+  mirror=$("$root/packaging/debian-mirror")
   debootstrap --variant=minbase --include=python3-venv,ca-certificates \
     "$VERSION_CODENAME" debian "$mirror" >/dev/null
   cp /etc/hosts debian/etc
@@ -49,7 +55,7 @@ bare() {
 }
 
 with_pip() {
-  "$root/build/venv/bin/python" -m venv venv
+  "$python" -m venv venv
   venv/bin/pip install -q numpy
   venv/bin/pip install -q "$@"
   venv/bin/python "$root/tests/packaging/main_job.py"
@@ -60,11 +66,16 @@ with_pip() {
 for way in "$@"; do
   cd "$(mktemp -d -p "$work")"
   case $way in
-    wheel) with_pip --no-index --find-links "$root/dist" fdht ;;
+    wheel) with_pip --no-index --only-binary :all: --find-links "$root/dist" fdht ;;
     native) with_pip "$root"/build/dist/*.whl ;;
     source) with_pip "$root" ;;
     git) with_pip "git+file://$root" ;;
-    sdist) make_sdist . && with_pip ./fdht-*.tar.gz ;;
+    sdist)
+      make_sdist .
+      with_pip ./fdht-*.tar.gz
+      mkdir -p "$root/dist"
+      cp fdht-*.tar.gz "$root/dist"
+      ;;
     bare) bare ;;
     *) echo "unknown way: $way" >&2 && exit 2 ;;
   esac
