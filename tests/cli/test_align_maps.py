@@ -6,9 +6,10 @@ import mrcfile
 import numpy as np
 import pytest
 from files import mrc, write
-from maps import degrees_between, density, molecule, save_map, turn
 from reference import error
 from scipy.spatial.transform import Rotation
+
+from maps import degrees_between, density, molecule, save_map, turn
 
 BEADS = molecule(20, 11)
 PLACE = [form.format(axis) for form in ("n{}", "n{}start", "m{}") for axis in "xyz"]

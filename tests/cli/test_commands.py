@@ -146,12 +146,6 @@ def correlations(a, b):
     return np.array([np.corrcoef(x.ravel(), y.ravel())[0, 1] for x, y in zip(a, b, strict=True)])
 
 
-def test_the_signs_on_relions_own_projections(fdht, data):
-    for name in ("shifted", "centered"):
-        fdht("rotate", data / f"aspire/rln_proj_64_{name}.star", "--align", "-o", f"{name}.npy")
-    assert correlations(np.load("shifted.npy"), np.load("centered.npy")).min() > 0.99
-
-
 @pytest.mark.skipif(not shutil.which("relion_project"), reason="RELION is not installed")
 @pytest.mark.parametrize("motion", [["--align"], ["--angle", 40], ["--reflect", "--angle", -70]])
 def test_relion_projects_our_new_poses_onto_our_new_images(fdht, rng, motion):

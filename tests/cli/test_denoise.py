@@ -107,11 +107,3 @@ def test_constant_images(fdht):
     assert "only 4 images" in messages
     assert "no component" in messages
     assert abs(np.load("b.npy")[:, 8, 8] - 1).max() < 0.3
-
-
-@pytest.mark.parametrize(
-    "name", ["aspire/sample_particles_relion30.star", "cryodrgn/empiar_10076_7.star"]
-)
-def test_real_particles(fdht, data, name):
-    assert "only" in fdht("denoise", data / name, "--bandlimit", 60, "-o", "b.npy").stderr
-    assert 0 < np.load("b.npy").std() < 10

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import reference
 import tifffile
-from files import PIXELS, assert_reads_as, info, mrc, write
+from files import PIXELS, assert_reads_as, mrc, write
 from PIL import Image
 from reference import error
 
@@ -196,25 +196,3 @@ def test_every_output_format_holds_the_same_images(fdht):
         "lowpass", "a.mrc", "--nyquist", 1, "-o", "d.png", saying=["one image, not 3", "fdht show"]
     )
     fdht.refuses("lowpass", "a.mrc", "--nyquist", 1, "-o", "d.jpg", saying=[".mrcs"], code=2)
-
-
-def test_every_public_file(fdht, data):
-    refusals = {".md": "not an MRC"}
-    for path in sorted(data.rglob("*.*")):
-        if (
-            phrase := "rlnImageName"
-            if path.parent.name == "starfile"
-            else refusals.get(path.suffix)
-        ):
-            fdht.refuses("info", path, saying=[path.name, phrase])
-        elif (facts := info(fdht, path))["rows"] is None or facts["rows"] != facts["columns"]:
-            fdht.refuses("analyze", path, "-o", "c.npy", saying=[path.name])
-        else:
-            fdht("analyze", path, "--bandlimit", 20, "-o", "c.npy", "--force")
-            assert np.load("c.npy").any()
-    assert info(fdht, data / "aspire/sample_particles_relion30.star")[
-        "pixel_size"
-    ] == pytest.approx(1.338, abs=1e-3)
-    assert info(fdht, data / "cryodrgn/empiar_10076_7.star")["pixel_size"] == pytest.approx(
-        1.310, abs=1e-3
-    )

@@ -10,9 +10,10 @@ import numpy as np
 import pytest
 import tifffile
 from files import mrc, write
-from maps import ball_matrix, density, molecule, save_map, turn
 from PIL import Image
 from reference import error
+
+from maps import ball_matrix, density, molecule, save_map, turn
 
 GEOMETRY = ["nx", "ny", "nz", "mx", "my", "mz", "mapc", "mapr", "maps", "cella", "origin"]
 

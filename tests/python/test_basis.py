@@ -163,12 +163,13 @@ def test_shift_and_flip_phases(rng):
     )
 
 
-@pytest.mark.parametrize("eps", [1e-4, 1e-7, 1e-10, 1e-14])
-def test_real_projections_are_within_eps(data, eps):
+def test_real_projections_are_within_eps(data):
     image = np.load(data / "projections/projection_65.npy")
-    exact = fdht.Basis(65, method="dense").analyze(image)
-    for method in ("fast", "chebyshev"):
-        assert error(fdht.Basis(65, eps=eps, method=method).analyze(image), exact) < max(eps, 2e-14)
+    exact = image.ravel() @ reference.matrix(65)
+    for eps in (1e-4, 1e-7, 1e-10, 1e-14):
+        for method in ("fast", "chebyshev"):
+            found = fdht.Basis(65, eps=eps, method=method).analyze(image)
+            assert error(found, exact) < max(eps, 2e-14), (eps, method)
 
 
 def test_stored_coefficients_of_version_1_load(request, tmp_path):

@@ -4,6 +4,7 @@ import os
 import warnings
 from pathlib import Path
 
+import deposited
 import fdht
 import numpy as np
 import pytest
@@ -249,4 +250,4 @@ def test_real_particles(data, command):
         images = fdht.denoise(fdht.Particles(star))
     assert [str(each.message) for each in caught] == command(f"denoise {star} -o b.npy")
     assert np.array_equal(images, np.load("b.npy"))
-    assert 0 < images.std() < 10
+    deposited.assert_denoised(images, star, 30)
