@@ -2,8 +2,8 @@
 
 import mrcfile
 import numpy as np
+from reference import random_rotations
 from scipy import optimize, special
-from scipy.spatial.transform import Rotation
 
 
 def molecule(count=24, reach=7.0, seed=0):
@@ -21,7 +21,8 @@ def density(beads, shape, spacing=1.0, width=1.3):
 
 
 def turn(seed):
-    return Rotation.random(random_state=seed).as_matrix()
+    """A random rotation matrix, which is always the same for one seed."""
+    return random_rotations(np.random.default_rng(seed), 1)[0]
 
 
 def degrees_between(found, exact):

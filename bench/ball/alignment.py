@@ -18,9 +18,10 @@ import fdht
 import finufft
 import numpy as np
 from scipy import fft
+from scipy.spatial.transform import Rotation
 
 sys.path.insert(0, str(Path(__file__).parents[2] / "tests"))
-from maps import degrees_between, turn, with_noise
+from maps import degrees_between, with_noise
 
 SIZE, VOXEL, B_FACTOR, SHIFT = 128, 1.6, 100, np.array([6, -9, 4])
 POSES, NOISES = 20, (1, 3)
@@ -72,8 +73,10 @@ def with_emalign(maps, stem):
 def trial(noise, pose):
     """For each program: degrees and voxels off, CPU seconds, and warnings."""
     atoms, rng = np.load(sys.argv[1]).astype(float), np.random.default_rng([noise, pose])
+    # Stored results of EMalign are reused, so each number must always give the same pose.
+    turn = Rotation.random(random_state=pose).as_matrix()
     maps = np.array(
-        [with_noise(density(each), noise, rng) for each in (atoms, atoms @ turn(pose).T + SHIFT)],
+        [with_noise(density(each), noise, rng) for each in (atoms, atoms @ turn.T + SHIFT)],
         "f4",
     )
     start = time.process_time()
@@ -87,7 +90,7 @@ def trial(noise, pose):
         results.append((rotation, shift + (rotation - np.eye(3)).sum(1) / 2, seconds, 0))
     return [
         (
-            degrees_between(np.array(rotation), turn(pose)),
+            degrees_between(np.array(rotation), turn),
             np.linalg.norm(shift - SHIFT / VOXEL),
             *rest,
         )
