@@ -8,7 +8,10 @@ NEEDS_test := $(NEEDS_everything) $(NEEDS_python)
 NEEDS_sanitize := $(NEEDS_test) clang libclang-rt-dev
 NEEDS_test-cuda := $(NEEDS_sanitize)
 NEEDS_fuzz := $(NEEDS_sanitize)
-NEEDS_lint := $(NEEDS_test) clang clang-format clang-tidy
+NEEDS_style := python3-venv clang-format
+NEEDS_check := $(NEEDS_test) $(NEEDS_style)
+NEEDS_lint := $(NEEDS_check) clang clang-tidy
+NEEDS_test-alone := $(NEEDS_python) clang
 NEEDS_test-kernels := $(NEEDS_everything) g++-aarch64-linux-gnu qemu-user
 NEEDS_test-platforms := $(NEEDS_test) $(NEEDS_test-kernels) g++-11 clang-16 libc++-16-dev libc++abi-16-dev
 NEEDS_wheel := cmake ninja-build python3-dev python3-venv
@@ -21,6 +24,12 @@ VENV := build/venv/bin
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
 
+# The test files are shared among several processes, so NumPy needs no threads of its own.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(VENV)/pytest -n $(JOBS) --maxprocesses 8 --dist loadfile
+# Where pip does not drive the build, these options tell CMake where Python and nanobind are.
+FIND_PYTHON := -DPython_EXECUTABLE="$(CURDIR)/$(VENV)/python" \
+  -Dnanobind_DIR="$$($(VENV)/python -m nanobind --cmake_dir)"
+
 # With the same compiler, flags and relative paths, `make python` reuses the objects of build/release.
 export CXX
 export CCACHE_BASEDIR := $(CURDIR)
@@ -29,9 +38,9 @@ export CMAKE_CXX_COMPILER_LAUNCHER = $(shell command -v ccache)
 export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
 
 .DEFAULT_GOAL := all
-.PHONY: packages all demo everything python wheel docs test test-torch test-peers test-kernels \
+.PHONY: packages all demo everything python wheel docs check test test-alone test-torch test-peers test-kernels \
   test-cuda kernel-report test-platforms test-wheel test-packaging \
-  sanitize lint fuzz bench error-model table1 clean
+  sanitize style lint fuzz bench error-model table1 clean
 .NOTPARALLEL:
 
 packages: $(addprefix install-for-,$(FOR))
@@ -74,9 +83,18 @@ docs: check-for-docs build/docs-venv/ready
 	build/docs-venv/bin/python docs/site/build.py
 	@echo "Open build/site/index.html"
 
+check: check-for-check style everything python
+	ctest --test-dir build/release -j $(JOBS) --output-on-failure --progress -E '^(Large|Installed)'
+	FDHT_COMMAND=build/release/fdht $(PYTEST) -q -m 'not slow' --ignore tests/compat/test_aspire.py
+
 test: install-for-test everything python
 	ctest --test-dir build/release -j $(JOBS) --output-on-failure
-	FDHT_COMMAND=build/release/fdht $(VENV)/pytest
+	FDHT_COMMAND=build/release/fdht $(PYTEST)
+
+# A unity build hides missing includes. With -k 0, ninja goes on and reports them all.
+test-alone: check-for-test-alone build/venv/ready
+	cmake --preset alone $(FIND_PYTHON)
+	cmake --build build/alone --target fdht_cli fdht_headers -- -k 0
 
 # PyTorch takes gigabytes, so it stays out of build/venv.
 test-torch: python
@@ -122,9 +140,9 @@ test-platforms: check-for-test-platforms build/venv/ready
 	tests/platforms.sh $(PLATFORMS)
 
 test-wheel: wheel build/venv/ready
-	$(VENV)/pip install --quiet --force-reinstall --no-deps --no-index --find-links dist fdht
+	$(VENV)/pip install --quiet --force-reinstall --no-deps --no-index --only-binary :all: --find-links dist fdht
 	tests/packaging/check.sh wheel
-	$(VENV)/pytest
+	$(PYTEST)
 
 test-packaging: check-for-test-packaging wheel build/venv/ready
 	tests/packaging/check.sh $(WAYS)
@@ -133,18 +151,20 @@ sanitize: check-for-sanitize build/venv/ready
 	cmake --preset asan
 	cmake --build build/asan
 	ctest --test-dir build/asan -j $(JOBS) --output-on-failure -LE cuda -E '^(Large|Threads)'
-	FDHT_COMMAND=build/asan/fdht $(VENV)/pytest -q tests/cli -m 'not slow'
+	FDHT_COMMAND=build/asan/fdht $(PYTEST) -q tests/cli -m 'not slow'
 	cmake --preset tsan
 	cmake --build build/tsan --target fdht_threading_tests fdht_particles_tests
 	TSAN_OPTIONS='halt_on_error=1 die_after_fork=0' build/tsan/fdht_threading_tests
 	TSAN_OPTIONS='halt_on_error=1' build/tsan/fdht_particles_tests
 
-lint: check-for-lint build/venv/ready
+style: check-for-style build/venv/ready
+	scripts/style
+
+lint: check-for-lint style
 	cmake --preset release -B build/lint -DCMAKE_CXX_COMPILER=clang++ -DFDHT_WIDE_KERNELS=OFF \
 	  -DFDHT_BUILD_TESTS=ON -DFDHT_BUILD_BENCHMARKS=ON -DFDHT_BUILD_PYTHON=ON \
-	  -DFDHT_BUILD_CUDA_TESTS=ON -DFDHT_CUDA=EMULATED \
-	  -DPython_EXECUTABLE="$(CURDIR)/$(VENV)/python" -Dnanobind_DIR="$$($(VENV)/python -m nanobind --cmake_dir)"
-	scripts/lint
+	  -DFDHT_BUILD_CUDA_TESTS=ON -DFDHT_CUDA=EMULATED $(FIND_PYTHON)
+	scripts/tidy
 
 FORMATS ?= mrc npy png star cs model
 SECONDS_EACH ?= 600

@@ -10,6 +10,7 @@ import pytest
 import reference
 from files import loop, mrc, names, optics, write
 from manual import ROOT, TUTORIAL, blocks, run_shell, run_tutorial
+
 from maps import molecule, save_map, turn
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -25,6 +25,11 @@ jobs:
           micromamba-binary-path: /usr/local/bin/micromamba
           init-shell: none
       - run: .ci/run
+      - if: failure()
+        uses: actions/upload-artifact@v4
+        with:
+          name: logs
+          path: build/ci
 
   slow:
     runs-on: ubuntu-24.04
@@ -33,7 +38,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        target: [test-kernels, test-platforms, test-torch]
+        target: [test-platforms, test-torch]
     steps:
       - uses: actions/checkout@v4
       - run: scripts/packages install make ca-certificates

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 from fdht.compat.fle_3d import FLEBasis3D
-from maps import ball_matrix
 from reference import error
+
+from maps import ball_matrix
 
 
 @pytest.mark.parametrize(("size", "count"), [(32, 8252), (33, 9267), (64, 69544), (128, 564642)])

@@ -2,9 +2,10 @@ import fdht
 import mrcfile
 import numpy as np
 import pytest
-from maps import degrees_between, density, molecule, turn, with_noise
 from scipy import ndimage
 from scipy.spatial.transform import Rotation
+
+from maps import degrees_between, density, molecule, turn, with_noise
 
 pytestmark = pytest.mark.filterwarnings("error")
 BEADS, SHIFT = molecule(60, 10), np.array([2.5, -3.25, 1.5])

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from maps import ball_matrix, density, molecule, turn
 from reference import error
 from scipy import signal
+
+from maps import ball_matrix, density, molecule, turn
 
 
 @pytest.mark.parametrize("kind", ["real", "complex"])

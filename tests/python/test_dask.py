@@ -54,6 +54,7 @@ def test_covariance_and_denoising_match_one_process(client, images, defoci):
     assert error(fdht.dask.denoise(covariance.fit(1), c, multipliers).compute(), expected) < 1e-10
 
 
+@pytest.mark.slow
 def test_a_worker_may_be_killed(client, images, tmp_path):
     marker = tmp_path / "killed"
 

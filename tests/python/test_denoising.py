@@ -53,6 +53,7 @@ def beads():
     return reference.bead_views(np.random.default_rng(0), 1500, 40)
 
 
+@pytest.mark.slow
 def test_the_ribosome_meets_the_published_error(ribosome):
     assert denoising_error(ribosome, 5, seven(4000)) <= 0.475
     assert (

@@ -5,10 +5,11 @@ import runpy
 
 import fdht
 import fdht.torch
-import maps
 import pytest
 from manual import ROOT, blocks
 from reference import error
+
+import maps
 
 
 def test_the_page():

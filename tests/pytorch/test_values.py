@@ -2,12 +2,13 @@
 
 import fdht
 import fdht.torch
-import maps
 import numpy as np
 import pytest
 import reference
 import torch
 from reference import error
+
+import maps
 
 
 @pytest.fixture(params=["float32", "float64"])

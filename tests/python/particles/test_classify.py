@@ -105,6 +105,7 @@ def test_mistakes(made):
 
 
 @pytest.mark.parametrize("stage", ["pass 2 of", "pass 5 of", "pass 6 of"])
+@pytest.mark.slow
 def test_a_stopped_run_resumes_with_the_same_bits(stage):
     particles = fdht.Particles(members(count=10000, size=16, shift=1.0).save())
     with pytest.raises(KeyboardInterrupt):
@@ -133,6 +134,7 @@ def test_a_state_of_version_1_resumes():
 
 @pytest.mark.usefixtures("client")
 @pytest.mark.parametrize(("count", "chunk_size"), [(300, 51), (10000, 3000)])
+@pytest.mark.slow
 def test_a_cluster_gives_the_result_of_one_process(count, chunk_size):
     particles = fdht.Particles(members(count=count, size=24, empty=0.1).save())
     found = fdht.dask.classify(particles, 4, "run", chunk_size=chunk_size, passes=8)
