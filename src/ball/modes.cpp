@@ -6,6 +6,7 @@
 #include "harmonics/symmetry.hpp"
 #include "math/bessel_zeros.hpp"
 #include "support/buffer.hpp"
+#include "support/extended.hpp"
 
 namespace fdht::detail {
 namespace {
