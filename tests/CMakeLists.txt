@@ -40,7 +40,8 @@ fdht_add_tests(fdht_tests
 fdht_add_tests(fdht_threading_tests disk/threading ball/threading)
 if(TARGET fdht_particles)
   fdht_add_tests(fdht_particles_tests
-    particles/set/particles particles/passes/classify particles/passes/passes)
+    job/fields job/spelling particles/set/particles particles/prepare/prepare
+    particles/passes/classify particles/passes/cluster particles/passes/commands particles/passes/passes)
   target_link_libraries(fdht_particles_tests PRIVATE fdht_particles)
   target_compile_definitions(fdht_particles_tests PRIVATE FDHT_HAS_TIFF=$<BOOL:${TIFF_FOUND}>)
 endif()

@@ -4,8 +4,8 @@
 #include <chrono>
 #include <iostream>
 
-#include "demo/dice.hpp"
 #include "demo/molecule.hpp"
+#include "demo/random.hpp"
 #include "draw/function_sheet.hpp"
 #include "fdht/fdht.hpp"
 #include "support/dot.hpp"
@@ -45,7 +45,7 @@ class Batch {
     synthesize();
     const double variance = detail::dot(pixels_.data(), pixels_.data(), pixels_.size()) /
                             static_cast<double>(pixels_.size()) / signal_to_noise;
-    Dice(1).add_noise(pixels_, std::sqrt(variance));
+    Random(1).add_noise(pixels_, std::sqrt(variance));
     analyze();
     return variance;
   }

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <fstream>
 
-#include "demo/dice.hpp"
 #include "demo/molecule.hpp"
+#include "demo/random.hpp"
 #include "fdht/basis.hpp"
 #include "io/stack.hpp"
 #include "io/star.hpp"
@@ -32,10 +32,10 @@ constexpr int field_size = 128;
 /// Standard deviations. Ice passes through the CTF, and the detector's noise does not.
 constexpr double ice_noise = 4, detector_noise = 5;
 
-void draw_frost(Dice& dice, std::span<float> field) {
-  const double radius = dice.between(9, 12);
-  const double row = field_size / 2.0 + dice.around_zero(3);
-  const double column = field_size / 2.0 + dice.around_zero(3);
+void draw_frost(Random& random, std::span<float> field) {
+  const double radius = random.between(9, 12);
+  const double row = field_size / 2.0 + random.around_zero(3);
+  const double column = field_size / 2.0 + random.around_zero(3);
   for (int i = 0; i < field_size; ++i) {
     for (int j = 0; j < field_size; ++j) {
       const double depth = radius * radius - detail::square(i - row) - detail::square(j - column);
@@ -44,29 +44,29 @@ void draw_frost(Dice& dice, std::span<float> field) {
   }
 }
 
-void draw_pick(const Molecule& molecule, Dice& dice, std::span<float> field) {
-  const double kind = dice.between(0, 1);
+void draw_pick(const Molecule& molecule, Random& random, std::span<float> field) {
+  const double kind = random.between(0, 1);
   if (kind < empty_share) return;
-  if (kind < empty_share + frost_share) return draw_frost(dice, field);
-  const auto [spin, tilt] = views[static_cast<int>(dice.between(0, views.size()))];
-  molecule.project({.spin = detail::radians(spin) + dice.around_zero(0.04),
-                    .tilt = detail::radians(tilt) + dice.around_zero(0.04),
-                    .angle = dice.between(0, 2 * detail::pi),
-                    .offset = {dice.around_zero(2), dice.around_zero(2)}},
+  if (kind < empty_share + frost_share) return draw_frost(random, field);
+  const auto [spin, tilt] = views[static_cast<int>(random.between(0, views.size()))];
+  molecule.project({.spin = detail::radians(spin) + random.around_zero(0.04),
+                    .tilt = detail::radians(tilt) + random.around_zero(0.04),
+                    .angle = random.between(0, 2 * detail::pi),
+                    .offset = {random.around_zero(2), random.around_zero(2)}},
                    field_size, field);
-  const auto contrast = static_cast<float>(dice.between(0.8, 1.2));
+  const auto contrast = static_cast<float>(random.between(0.8, 1.2));
   for (float& pixel : field) pixel *= contrast;
 }
 
 /// Like RELION, it gives the pixels outside a circle a mean of 0 and a deviation of 1.
-std::vector<float> extracted_box(std::span<const float> field, Dice& dice) {
+std::vector<float> extracted_box(std::span<const float> field, Random& random) {
   constexpr int margin = (field_size - box_size) / 2;
   std::vector<float> box;
   for (int row = margin; row < margin + box_size; ++row) {
     const auto line = field.subspan(row * field_size + margin, box_size);
     box.insert(box.end(), line.begin(), line.end());
   }
-  dice.add_noise(box, detector_noise);
+  random.add_noise(box, detector_noise);
   static const detail::PixelAnnulus background(box_size, 3 * box_size / 8,
                                                detail::last_ring(box_size));
   const detail::Sums sums = background.sums(box.data());
@@ -78,7 +78,7 @@ std::vector<float> extracted_box(std::span<const float> field, Dice& dice) {
 
 /// The fields around one micrograph's picks.
 std::vector<float> exposed_fields(const Molecule& molecule, const Basis<float>& basis,
-                                  const Ctf& ctf, Dice& dice) {
+                                  const Ctf& ctf, Random& random) {
   std::vector<float> pixels(picks * field_size * field_size);
   std::vector<float> values(picks * basis.count());
   std::vector<float> filter(basis.count());
@@ -86,9 +86,9 @@ std::vector<float> exposed_fields(const Molecule& molecule, const Basis<float>& 
   const View<float, 2> coefficients(values, {picks, basis.count()});
   const View<float, 2> multipliers(filter, {1, basis.count()});
 
-  for (std::size_t pick = 0; pick < picks; ++pick) draw_pick(molecule, dice, fields[pick]);
+  for (std::size_t pick = 0; pick < picks; ++pick) draw_pick(molecule, random, fields[pick]);
   basis.analyze(fields, coefficients);
-  dice.add_noise(values, ice_noise);
+  random.add_noise(values, ice_noise);
   basis.ctf(std::span(&ctf, 1), multipliers);
   basis.convolve(coefficients, multipliers, coefficients);
   basis.synthesize(coefficients, fields);
@@ -118,14 +118,14 @@ void simulate_particles(io::OutputFile& star, io::OutputFile& stack, std::option
   Ctf ctf{.pixel_size = angstroms_per_pixel, .defocus = 0, .b_factor = 100};
   star.append(star_head(ctf));
   const Molecule molecule = Molecule::ring();
-  Dice dice(0);
+  Random random(0);
   for (std::size_t micrograph = 0; micrograph < micrographs; ++micrograph) {
-    ctf.defocus = std::round(dice.between(8000, 22000));
-    const std::vector<float> pixels = exposed_fields(molecule, basis, ctf, dice);
+    ctf.defocus = std::round(random.between(8000, 22000));
+    const std::vector<float> pixels = exposed_fields(molecule, basis, ctf, random);
     const View<const float, 3> fields(pixels, {picks, field_size, field_size});
     const std::string defocus = io::star_number(ctf.defocus);
     for (std::size_t pick = 0; pick < picks; ++pick) {
-      writer->append(extracted_box(fields[pick], dice));
+      writer->append(extracted_box(fields[pick], random));
       star.append(io::text(detail::image_name(micrograph * picks + pick + 1, stack.path()),
                            " micrograph_", detail::padded(micrograph + 1, 2), ".mrc ", defocus, " ",
                            defocus, " 0 1\n"));

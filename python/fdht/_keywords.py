@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from ._paths import as_path
 from ._reports import Listener, Progress
 from ._settings import whole_number
@@ -31,7 +33,7 @@ def _ranges(name: str, value: Any) -> list[tuple[int, int]]:
         raise TypeError(f"{name} is {value!r}; give numbers, such as [1, 5, *range(9, 13)]")
     runs: list[tuple[int, int]] = []
     for item in value if isinstance(value, Iterable) else [value]:
-        if isinstance(item, bool):
+        if isinstance(item, bool | np.bool_):
             raise TypeError(f"{name} holds {item}; give numbers from 1, not a mask")
         if (number := whole_number(f"an entry of {name}", item)) < 1:
             raise ValueError(f"{name} includes {number}; count from 1, as the command does")

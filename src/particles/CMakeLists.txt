@@ -69,7 +69,7 @@ add_library(fdht_particles
   passes/show.cpp
   passes/synthesize.cpp
   passes/write_images.cpp
-  particles.cpp
+  passes/particles.cpp
   $<TARGET_OBJECTS:fdht_io>
 )
 add_library(fdht::particles ALIAS fdht_particles)

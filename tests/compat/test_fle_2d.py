@@ -4,6 +4,7 @@ import pickle
 import subprocess
 import sys
 
+import fdht
 import numpy as np
 import pytest
 import reference
@@ -194,3 +195,23 @@ import fdht.compat.aspire
     assert run.stdout.startswith("(1, 527)\n")
     assert "needs scipy.sparse; run `pip install scipy`" in run.stdout
     assert "needs ASPIRE; run `pip install aspire`" in run.stderr
+
+
+@pytest.mark.parametrize(
+    ("method", "arguments"),
+    [
+        ("evaluate", ()),
+        ("step3_H", ()),
+        ("rotate", (1,)),
+        ("lowpass", (8,)),
+        ("radialconv", (gaussian(16),)),
+    ],
+)
+def test_dropped_imaginary_parts_get_a_warning(rng, recwarn, method, arguments):
+    basis = FLEBasis2D(16, 16, 1e-7)
+    call, real = getattr(basis, method), rng.standard_normal((2, basis.ne))
+    expected = call(real, *arguments)
+    assert np.array_equal(call(real + 1e-17j, *arguments), expected)
+    assert not recwarn
+    with pytest.warns(fdht.DataWarning, match="imaginary parts up to 5.0e-01"):
+        assert np.array_equal(call(real + 0.5j, *arguments), expected)

@@ -16,6 +16,7 @@ EXPANDED_ALIASES = ("_SupportsArray", "_SupportsDType", "_NestedSequence", "nump
     ("name", "needs"),
     [
         ("fdht", None),
+        ("fdht.commands", None),
         ("fdht.compat.fle_2d", None),
         ("fdht.compat.fle_3d", None),
         ("fdht.dask", "dask"),

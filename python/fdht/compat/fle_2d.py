@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from .._basis import Basis
 from .._batches import Array, Items, as_array, numbers
+from .._reports import DataWarning
 from .._settings import Kind, precision_name, whole_number
+from .._warnings import warn
 from . import _polar_grid
 from ._fle_2d_tables import Absent, Tables
 from ._options import (
@@ -32,7 +34,7 @@ _MOST_ROUNDINGS = 1e3
 class FLEBasis2D(Tables):
     """The harmonics of the disk, with the counts, order, signs and shapes of fle_2d.
 
-    In the real mode, methods ignore the imaginary parts of coefficients.
+    In the real mode, methods drop the imaginary parts of coefficients, with a `fdht.DataWarning`.
 
     Args:
         L: The images are (L, L).
@@ -156,7 +158,13 @@ class FLEBasis2D(Tables):
         array = as_array(a, "coefficients", allow_complex=True)
         if array.size == self.ne:
             array = array.reshape(self.ne)
-        return array if self.complexmode else array.real
+        if self.complexmode:
+            return array
+        try:
+            return self._nearly_real(array, "they are dropped, so apply c2r first", "coefficients")
+        except TypeError as error:  # It is no error, since fle_2d's evaluate drops them too.
+            warn(str(error), DataWarning)
+            return array.real
 
     def evaluate_t(self, f: ArrayLike) -> Array:
         """B*: from images (count, L1, L1), which may be flattened, to coefficients (count, ne).

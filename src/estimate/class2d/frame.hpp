@@ -84,7 +84,7 @@ struct Pose {
   /// The log-likelihood of the particle's class over all poses, less that of an empty box. It is
   /// scaled down for a box whose noise may be stronger than the model's.
   float evidence = 0;
-  Shortlist rivals = {};
+  Shortlist shortlist = {};
 };
 
 /// A judgement: contrast and defocus alone give some particles this many times the mean power.

@@ -71,7 +71,7 @@ void hold_flat(Learning& state, int label) {
   state.roles[label] = Role::flat;
   state.model.biases[label] = 0;
   for (Pose& pose : state.poses) {
-    if (pose.label == label) pose.rivals = {};
+    if (pose.label == label) pose.shortlist = {};
   }
 }
 
@@ -85,12 +85,12 @@ void split(Learning& state, const ClassStats::Split& split) {
     classes[split.spare] = i % 2 == 0 ? std::exchange(classes[split.full], {}) : ClassSums{};
   }
   for (Pose& pose : state.poses) {
-    if (pose.label == split.spare) pose.rivals = {};
-    if (pose.rivals.has(split.full)) pose.rivals.add(split.spare);
+    if (pose.label == split.spare) pose.shortlist = {};
+    if (pose.shortlist.has(split.full)) pose.shortlist.add(split.spare);
   }
 }
 
-/// Estimates Priors::spread, allowing for the `spacing` of the grid of shifts.
+/// Estimates Priors::offset_variance, allowing for the `spacing` of the grid of shifts.
 double offset_spread(std::span<const Pose> poses, const ClassStats& stats, double spacing) {
   // Any small value: it matters if no class is supported.
   constexpr double unsupported_weight = 1e-3;
@@ -219,7 +219,7 @@ ClassStats Learner::match_sample(Learning& state, const Level& level, const Done
     constexpr int passes_between_full_searches = 4;
     for (std::size_t i = 0; i < some; ++i) {
       const bool is_due = (first + i + state.passes_done) % passes_between_full_searches == 0;
-      if (is_due || progress(state) <= all_classes_until) poses[i].rivals = {};
+      if (is_due || progress(state) <= all_classes_until) poses[i].shortlist = {};
     }
     matcher.match(sample_.slice(first, some), model.noise, model.priors, poses);
     stats.add(poses, matcher.matches());
@@ -239,13 +239,14 @@ void Learner::pass(Learning& state, const Done& done) const {
       left == 0 ? model.band
                 : std::min(frame_.top_band, std::max(next_band(model.band), model.band + 2 * pi));
   constexpr double deviations = 1.3;  // A judgement: later passes can move a particle further.
-  const double reach = std::min(frame_.max_shift, deviations * std::sqrt(model.priors.spread));
+  const double reach =
+      std::min(frame_.max_shift, deviations * std::sqrt(model.priors.offset_variance));
   const Level level(frame_, model.band, summed_band,
                     {.reach = progress(state) < wide_shifts_until ? reach : 0});
   const ClassStats stats = match_sample(state, level, done);
 
   recentre(state, level, stats, threads_);
-  model.priors.spread = offset_spread(state.poses, stats, level.spacing);
+  model.priors.offset_variance = offset_spread(state.poses, stats, level.spacing);
   model.biases = stats.biases(state.roles);
   model.references.clear();
   if (left == 0) {

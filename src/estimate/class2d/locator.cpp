@@ -19,7 +19,8 @@ Locator::Locator(const ClassModel& model, bool is_wide, int polishes, int thread
   constexpr double deviations = 3.2;
   const double coarse = std::min(model.band, waves_across_mask * pi / frame.mask);
   const int steps = ceil_to_int(std::log(model.band / coarse) / std::log(band_growth));
-  const double reach = std::min(frame.max_shift, deviations * std::sqrt(model.priors.spread));
+  const double reach =
+      std::min(frame.max_shift, deviations * std::sqrt(model.priors.offset_variance));
   if (is_wide)
     levels_.emplace_back(frame, coarse, coarse, Grid{.fineness = wide_fineness, .reach = reach});
   for (int step = 1; is_wide && step < steps; ++step) {
@@ -38,14 +39,14 @@ void Locator::locate(const Images& images, std::span<Pose> poses) {
   for (std::size_t step = 0; step < searches; ++step) {
     // The wide search is too coarse to rule out a class, so the next one also tries all.
     if (searches > 1 && step <= 1) {
-      for (Pose& pose : poses) pose.rivals = {};
+      for (Pose& pose : poses) pose.shortlist = {};
     }
     matchers_[step].match(images, model_.noise, model_.priors, poses,
                           /*allows_flat=*/step + 1 == searches);
   }
   for (std::size_t step = searches; step < matchers_.size(); ++step) {
     std::vector<Pose> polished(poses.begin(), poses.end());
-    for (Pose& pose : polished) pose.rivals = {1, {static_cast<std::uint16_t>(pose.label)}};
+    for (Pose& pose : polished) pose.shortlist = {1, {static_cast<std::uint16_t>(pose.label)}};
     matchers_[step].match(images, model_.noise, model_.priors, polished, /*allows_flat=*/false);
     for (std::size_t i = 0; i < poses.size(); ++i) {
       poses[i].angle = polished[i].angle;

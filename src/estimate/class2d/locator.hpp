@@ -24,7 +24,7 @@ struct ClassModel {
 class Locator {
  public:
   /// The last `polishes` steps each search the best class on a grid that is three times finer.
-  /// Without `is_wide`, the poses must have their offsets and rivals from an earlier search.
+  /// Without `is_wide`, the poses must have their offsets and shortlists from an earlier search.
   Locator(const ClassModel& model, bool is_wide, int polishes, int threads);
 
   /// A particle's result does not depend on the others.

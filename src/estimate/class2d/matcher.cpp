@@ -74,7 +74,7 @@ OffsetPrior Matcher::offset_prior(Point start, int tile) const {
     prior.along[i] = cross.real();
     prior.across[i] = -cross.imag();
   }
-  prior.decay = static_cast<float>(0.5 / priors_.spread);
+  prior.decay = static_cast<float>(0.5 / priors_.offset_variance);
   // The starting offset is always allowed, even if rounding has put it past max_shift.
   prior.longest = std::max(static_cast<float>(square(level_.frame.max_shift)), std::norm(start));
   return prior;
@@ -87,14 +87,14 @@ void Matcher::find_tops(std::size_t first, std::span<const Pose> poses, Workspac
   space.tops.assign(poses.size() * classes, unmatched);
   space.costs.resize(poses.size() * shifts);
   for (std::size_t i = 0; i < poses.size(); ++i) {
-    const Shortlist& list = poses[i].rivals;
+    const Shortlist& list = poses[i].shortlist;
     for (std::size_t j = 0; j < (list.count > 0 ? list.count : classes); ++j)
       wanted[list.count > 0 ? list.labels[j] : j] |= 1U << i;
     // Each shift's cost is the least that the prior charges for it at any angle.
     const double start = std::sqrt(std::norm(matches_[first + i].start));
     for (std::size_t j = 0; j < shifts; ++j) {
       space.costs[i * shifts + j] = static_cast<float>(
-          square(start - std::sqrt(std::norm(level_.shifts[j]))) / (2 * priors_.spread));
+          square(start - std::sqrt(std::norm(level_.shifts[j]))) / (2 * priors_.offset_variance));
     }
   }
 
@@ -220,7 +220,7 @@ Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& 
   // other class, so that it can reach the centre over several passes.
   if (is_flat_[best.label]) best.offset = walked;
   if (best.evidence > 0) best.evidence /= match.weight.noise_factor;
-  best.rivals = shortlist;
+  best.shortlist = shortlist;
   best.trust = match.weight.trust;
   return best;
 }
@@ -240,9 +240,9 @@ void Matcher::match(const Images& images, const Noise& noise, const Priors& prio
   // Normalise the prior over all angles, and over all shifts up to max_shift on the grid.
   double in_tiles = 0;
   for (const Point shift : level_.shifts)
-    in_tiles += std::exp(-std::norm(shift) / (2 * priors.spread));
-  const double area =
-      -2 * pi * priors.spread * std::expm1(-square(level_.frame.max_shift) / (2 * priors.spread));
+    in_tiles += std::exp(-std::norm(shift) / (2 * priors.offset_variance));
+  const double area = -2 * pi * priors.offset_variance *
+                      std::expm1(-square(level_.frame.max_shift) / (2 * priors.offset_variance));
   const double in_all = area > 0 ? area / (std::sqrt(0.75) * square(level_.spacing)) : 0;
   pose_cost_ = static_cast<float>(std::log(std::max(in_tiles, in_all) * level_.angles()));
 

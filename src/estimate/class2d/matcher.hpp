@@ -9,14 +9,14 @@ namespace fdht::detail::class2d {
 /// A class's value for each pair, in units of Noise::unit. An empty reference is a flat class.
 using Reference = std::vector<Value>;
 
-/// This is added to Priors::spread, so that a search without shifts does not divide by 0.
+/// This is added to Priors::offset_variance, so that a search without shifts does not divide by 0.
 inline constexpr double least_spread = 1e-12;
 
 /// This Priors::contrast_precision, a deviation of 1, lets a particle have nearly any contrast.
 inline constexpr double free_contrast = 1;
 
 struct Priors {
-  double spread;              ///< The variance of an offset along one axis.
+  double offset_variance;     ///< The variance of an offset along one axis.
   double contrast_precision;  ///< 1 over the variance of a contrast.
 };
 
@@ -45,7 +45,7 @@ class Matcher {
   /// `biases` are the logarithms of the classes' priors, or empty.
   void set_classes(std::span<const Reference> references, std::span<const float> biases = {});
 
-  /// Starts from the poses' offsets and rivals, and replaces the poses.
+  /// Starts from the poses' offsets and shortlists, and replaces the poses.
   /// Without `allows_flat`, a particle goes to a flat class only if it has no other choice.
   void match(const Images& images, const Noise& noise, const Priors& priors, std::span<Pose> poses,
              bool allows_flat = true);

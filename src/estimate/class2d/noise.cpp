@@ -60,7 +60,7 @@ Noise Noise::of(const Frame& frame, const Images& sample, int threads) {
     const double freedom = std::max(1.0, freedoms[shell]);
     constexpr double tiny = 1e-12;  // The weights divide by the mean filter.
     noise.variances.push_back(trimmed_mean(powers[shell]) / freedom);
-    noise.usual_filters.push_back(std::max(tiny, trimmed_mean(filters[shell]) / freedom));
+    noise.mean_squared_filters.push_back(std::max(tiny, trimmed_mean(filters[shell]) / freedom));
   }
   const double strongest = std::ranges::max(noise.variances);
   if (strongest > 0 && std::isfinite(strongest)) noise.unit = std::sqrt(strongest);
@@ -93,8 +93,8 @@ Weigher::Weigher(const Level& level, const Noise& noise)
     const int shell = level.pairs.shell[pair];
     const int freedom = level.pairs.freedom(pair);
     floors_.push_back(static_cast<float>((1 - filtered_share) * noise.variances[shell]));
-    filtered_.push_back(
-        static_cast<float>(filtered_share * noise.variances[shell] / noise.usual_filters[shell]));
+    filtered_.push_back(static_cast<float>(filtered_share * noise.variances[shell] /
+                                           noise.mean_squared_filters[shell]));
     const int zone = zones_.emplace_back(std::min((shell - 1) / zone_shells, last_zone));
     freedoms_[zone] += static_cast<float>(freedom);
     mean_powers_[zone] +=

@@ -19,7 +19,7 @@ struct Noise {
   double unit = 1;
   /// For each shell, in that unit: the particles' mean power, and the part that is noise.
   std::vector<double> powers, variances;
-  std::vector<double> usual_filters;  ///< For each shell: the mean squared filter h².
+  std::vector<double> mean_squared_filters;  ///< For each shell: the mean squared filter h².
 };
 
 /// Weights particles by their filters and the noise, as the kernels take them at one level.

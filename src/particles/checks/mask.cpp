@@ -74,7 +74,7 @@ class PooledRings {
 
     const int end = last_with_noise();
     const bool is_sharp = end < before_tips(size_) && slope(high_pass_, end - 2) > steep_fall;
-    Mask mask{NoisePlace::top_of_band, is_sharp ? inside_cut(end) : inside_fade(end)};
+    Mask mask{NoisePlace::high_frequencies, is_sharp ? inside_cut(end) : inside_fade(end)};
 
     const int width = mask.ring_width();
     const double in_ring = ring_variance_.power(mask.edge - width, mask.edge);

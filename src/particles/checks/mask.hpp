@@ -9,10 +9,10 @@ namespace fdht::detail {
 
 /// Where the noise can be measured.
 enum class NoisePlace {
-  corners,      ///< There is no mask.
-  ring,         ///< In the band of rings just inside the mask's edge.
-  top_of_band,  ///< At the highest frequencies, since the mask leaves no background.
-  nowhere,      ///< The images have no noise.
+  corners,           ///< There is no mask.
+  ring,              ///< In the band of rings just inside the mask's edge.
+  high_frequencies,  ///< At the highest frequencies, since the mask leaves no background.
+  nowhere,           ///< The images have no noise.
 };
 
 struct Mask {

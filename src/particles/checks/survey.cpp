@@ -180,8 +180,8 @@ double tolerated_level(const ParticleSet& set, const Profiles& images, bool any_
   return floor + strength * (mask.noise_place != NoisePlace::ring ? in_corners : in_ring);
 }
 
-/// Sets has_slopes and odd_slope, and flattens the sample if it slopes. A real slope is the same in
-/// both halves of an image, so their difference measures the noise.
+/// Sets has_slopes and outlier_slope, and flattens the sample if it slopes. A real slope is the
+/// same in both halves of an image, so their difference measures the noise.
 void survey_slopes(Sample& sample, double tolerated, Survey& survey) {
   // Noise alone gives the rises a Rayleigh distribution, whose 90th percentile is √(2 ln 10) = 2.15
   // standard errors. The limit lies above that, and the margin allows for small samples.
@@ -206,11 +206,11 @@ void survey_slopes(Sample& sample, double tolerated, Survey& survey) {
                        (1 + error_margin / std::sqrt(static_cast<double>(errors.size())));
   const double steep = quantile(rises, 0.9);
   survey.has_slopes = steep > noise_limit * error + least_for_set + 2 * tolerated;
-  survey.odd_slope = least_for_image + 2 * tolerated + outlier_factor * steep;
+  survey.outlier_slope = least_for_image + 2 * tolerated + outlier_factor * steep;
   if (survey.has_slopes) sample.subtract_slopes(background);
 }
 
-/// Sets has_levels, odd_level, level and steps_at_the_mask.
+/// Sets has_levels, outlier_level, level and steps_at_the_mask.
 void survey_levels(const Profiles& images, int size, double tolerated, bool is_normalised,
                    Survey& survey) {
   // A single image's level is an outlier beyond all of these: in spreads, in multiples of the set's
@@ -230,7 +230,7 @@ void survey_levels(const Profiles& images, int size, double tolerated, bool is_n
       is_normalised ? 0
                     : std::abs(levels.median) + std::max(outlier_scatters * levels.scatter,
                                                          outlier_errors * levels.error);
-  survey.odd_level = std::max(least_for_image, tolerated + usual_limit);
+  survey.outlier_level = std::max(least_for_image, tolerated + usual_limit);
   if (!survey.has_levels) return;
   survey.level = quantile_over(images, 0.5, [&](const RingProfile& image) {
     return image.between(survey.inner, survey.outer).mean();
@@ -244,7 +244,7 @@ void survey_levels(const Profiles& images, int size, double tolerated, bool is_n
       }) > 0;
 }
 
-/// Sets deviation, deviation_tolerance and strong_spread, if the background is noise.
+/// Sets deviation, deviation_tolerance and spread_p98, if the background is noise.
 void survey_deviations(const Profiles& images, Survey& survey) {
   // If the image's spread is more than this many times the background's, the background may hold
   // only the particle's fringes, and no noise.
@@ -268,7 +268,7 @@ void survey_deviations(const Profiles& images, Survey& survey) {
                      });
   survey.deviation = quantile_over(images, 0.5, deviation_of);
   survey.deviation_tolerance = std::max(least_tolerance, std::exp(outlier_errors * error));
-  survey.strong_spread = quantile_over(images, 0.98, spread_of);
+  survey.spread_p98 = quantile_over(images, 0.98, spread_of);
 }
 
 /// The factor by which downsampling scales the noise's standard deviation. It is measured, because

@@ -31,12 +31,12 @@ struct Survey {
   /// Whether a mask is filled with a value far from the mean inside it.
   bool steps_at_the_mask = false;
   /// Without has_levels, an image is levelled if its background's mean exceeds this many spreads.
-  double odd_level = 0;
+  double outlier_level = 0;
   /// Whether the background slopes in many images.
   bool has_slopes = false;
   /// Without has_slopes, an image is flattened if its background rises by more than this many
   /// spreads from the centre to the rim.
-  double odd_slope = std::numeric_limits<double>::infinity();
+  double outlier_slope = std::numeric_limits<double>::infinity();
 
   /// The median of the backgrounds' standard deviations, or 0 if the background is not noise.
   double deviation = 0;
@@ -45,7 +45,7 @@ struct Survey {
   /// The factor by which one image's standard deviation may differ from `deviation`.
   double deviation_tolerance = 0;
   /// The 98th percentile of an image's spread divided by that of its background.
-  double strong_spread = 0;
+  double spread_p98 = 0;
 
   /// The fraction of particles whose contrast is opposite to that of the majority.
   double opposite_share = 0;

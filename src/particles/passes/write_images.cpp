@@ -25,7 +25,7 @@ std::size_t first_unstorable(std::span<const Real> values, io::Format format) {
 
 void warn_if_a_mask_is_blurred(ParticleJob& job) {
   const NoisePlace place = job.survey().mask.noise_place;
-  if (place != NoisePlace::ring && place != NoisePlace::top_of_band) return;
+  if (place != NoisePlace::ring && place != NoisePlace::high_frequencies) return;
   job.reporter.warn(
       "the images are masked, and shrinking blurs the mask so that their noise is harder to "
       "measure; for pca or denoise, pass `box` to that command and give it the originals");

@@ -17,7 +17,7 @@ class Repairer {
         inside_(size, -1, survey.mask.edge),
         outside_(size, survey.mask.edge, last_ring(size)),
         deviation_(target_deviation(steps, survey)),
-        removes_slopes_(steps.uses_ctfs() && !std::isinf(survey.odd_slope)) {}
+        removes_slopes_(steps.uses_ctfs() && !std::isinf(survey.outlier_slope)) {}
 
   Repair operator()(Real* image) const {
     Repair done{replace_outliers(image, size_, survey_.clusters_are_defects)};
@@ -29,14 +29,14 @@ class Repairer {
     if (background.count == 0 || !std::isfinite(whole.squares)) return done;
 
     const double spread = whole.spread_about(background.mean());
-    done.lost_level =
-        survey_.has_levels || std::abs(background.mean()) > survey_.odd_level * whole.deviation();
+    done.lost_level = survey_.has_levels ||
+                      std::abs(background.mean()) > survey_.outlier_level * whole.deviation();
     if (done.lost_level) done.level = background.mean();
     if (deviation_ > 0 && !whole.is_constant()) {
       // The factor is a judgement: no particle has that much more contrast than the strongest 2%.
       constexpr double too_strong = 3;
       done.gain = gain_for(image, background);
-      const double strong = survey_.strong_spread * deviation_;
+      const double strong = survey_.spread_p98 * deviation_;
       done.is_too_strong = spread * done.gain > too_strong * strong;
       if (done.is_too_strong) done.gain = strong / spread;
     }
@@ -59,8 +59,8 @@ class Repairer {
   bool remove_slope(Real* image, const Sums& whole) const {
     const Slope slope = background_.slope(image);
     const double rise = slope.rise(size_);
-    const bool is_sloped = survey_.has_slopes ||
-                           (!whole.is_constant() && rise > survey_.odd_slope * whole.deviation());
+    const bool is_sloped = survey_.has_slopes || (!whole.is_constant() &&
+                                                  rise > survey_.outlier_slope * whole.deviation());
     if (!is_sloped || !std::isfinite(rise)) return false;
     subtract_slope(image, size_, slope);
     return true;

@@ -146,7 +146,7 @@ void Source::add_table(const TableFiles& files, Reporter& reporter) {
     const io::StackInfo first = io::open_stack(*paths[0], reporter.warner())->info;
     const Rescaling found = find_rescaling(particles, first, options_);
     particles.set_binning(found.binning);
-    if (found.doubt == Rescaling::told || found.doubt == Rescaling::unsettled)
+    if (found.doubt == Rescaling::noted || found.doubt == Rescaling::unsettled)
       reporter.warn(found.message);
     if (found.doubt > rescaling_.doubt) rescaling_ = found;
   }

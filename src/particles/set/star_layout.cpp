@@ -85,12 +85,12 @@ Rescaling find_rescaling(const ParticleTable& particles, const io::StackInfo& st
              distance(*stack.pixel_size, size) < std::min(header_agrees, distance(binning, 1) / 2);
     };
     if (header_says(*listed))
-      return {1, Rescaling::told, both + " of that size; taking it as cropped or padded"};
+      return {1, Rescaling::noted, both + " of that size; taking it as cropped or padded"};
     if (header_says(binned) && !options.no_repair) {
-      return {binning, Rescaling::told,
+      return {binning, Rescaling::noted,
               text(both, " of ", rounded(binned, 6), " Å; taking it as binned, with that size")};
     }
-    return {1, options.no_repair ? Rescaling::told : Rescaling::unsettled,
+    return {1, options.no_repair ? Rescaling::noted : Rescaling::unsettled,
             text(both, "; pass `pixel_size=", rounded(binned, 6), "` if it was binned, or ",
                  rounded(*listed, 6), " if it was cropped or padded")};
   }
@@ -99,7 +99,7 @@ Rescaling find_rescaling(const ParticleTable& particles, const io::StackInfo& st
     if (box || distance(*given, *listed) < std::log(least_binning) ||
         particles.range("rlnOriginXAngst").is_all(0))
       return {};
-    return {*given / *listed, Rescaling::told,
+    return {*given / *listed, Rescaling::noted,
             text(name, ": it says ", rounded(*listed, 6),
                  " Å and has no rlnImageSize; assuming that its stack was binned later, and that "
                  "its origins in Å are right")};

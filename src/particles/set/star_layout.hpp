@@ -30,7 +30,7 @@ struct Rescaling {
   /// What to do with `message`, from the mildest to the gravest.
   enum Doubt {
     none,
-    told,         ///< Warn on opening.
+    noted,        ///< Warn on opening.
     for_the_ctf,  ///< Warn only if a CTF is used.
     unsettled,    ///< Warn on opening, and refuse whatever needs the pixel size.
   };

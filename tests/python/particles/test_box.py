@@ -32,7 +32,7 @@ def test_a_set_counts_the_new_pixels():
     assert error(particles.column("rlnOriginX"), angstroms / (1.6 * PIXEL)) < 1e-12
     assert set(particles.column("rlnImageSize")) == {20}
     assert np.array_equal(pickle.loads(pickle.dumps(particles))[3], particles[3])
-    with pytest.raises(ValueError, match=r"--box is 33.*2 to 32"):
+    with pytest.raises(ValueError, match=r"box is 33.*2 to 32"):
         fdht.Particles("a.star", box=33)
 
 

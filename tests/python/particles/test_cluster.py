@@ -67,6 +67,15 @@ def test_a_given_model_gives_the_same_bits(made):
     assert not Path("d.star").exists()
 
 
+def test_a_model_of_the_complex_kind(made):
+    particles, basis = fdht.Particles("a.star"), fdht.Basis(32, kind="complex")
+    covariance = fdht.Covariance(basis)
+    covariance.add(*particles.coefficients(basis))
+    model = covariance.fit(0.01, prepared=True)
+    written = fdht.dask.denoise(particles, "b.npy", model, chunk_size=200)
+    assert np.array_equal(written, fdht.denoise(particles, model=model))
+
+
 def test_analyze_takes_the_pixels_as_stored(made):
     basis = fdht.Basis(32)
     found = fdht.dask.analyze(basis, fdht.Particles("a.star")).compute()

@@ -95,7 +95,7 @@ class Classifier {
     constexpr double wide_scatter = 0.1;  // A judgement, in radii of the disk.
     return state_.passes_done == plan_.passes &&
            (plan_.sample.size() < job_.set.count() ||
-            state_.model.priors.spread > square(wide_scatter));
+            state_.model.priors.offset_variance > square(wide_scatter));
   }
 
   void save() const {

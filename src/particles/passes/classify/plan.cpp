@@ -81,7 +81,7 @@ Frame plan_frame(ParticleJob& job, const ClassifyOptions& options) {
   const Survey& survey = job.survey();
   const double stored_radius = job.set.stored_size() / 2.0;
   const bool is_masked = survey.mask.noise_place == NoisePlace::ring ||
-                         survey.mask.noise_place == NoisePlace::top_of_band;
+                         survey.mask.noise_place == NoisePlace::high_frequencies;
   const double extracted =
       survey.mask.noise_place == NoisePlace::corners ? survey.inner : survey.mask.edge;
   const double diameter =

@@ -23,16 +23,16 @@ bool suits(const Learning& state, const Plan& plan, std::size_t count) {
   constexpr float farthest = 10;  // No search moves a particle by this many radii of the disk.
   const auto is_placed = [&](const Pose& pose) {
     return pose.label >= 0 && pose.label < plan.classes && std::abs(pose.offset) < farthest &&
-           pose.rivals.count <= Shortlist::room &&
-           std::ranges::max(pose.rivals.labels) < plan.classes;
+           pose.shortlist.count <= Shortlist::room &&
+           std::ranges::max(pose.shortlist.labels) < plan.classes;
   };
   return state.passes_done > 0 && state.passes_done < plan.all_passes() &&
          model.frame == plan.frame && model.band >= pi && model.band <= plan.frame.top_band &&
-         model.priors.spread > 0 && model.priors.contrast_precision > 0 &&
+         model.priors.offset_variance > 0 && model.priors.contrast_precision > 0 &&
          std::ssize(model.noise.variances) ==
              Pairs(basis_in(plan.frame, plan.frame.size, plan.frame.top_band)).shells() &&
          model.noise.powers.size() == model.noise.variances.size() &&
-         model.noise.usual_filters.size() == model.noise.variances.size() &&
+         model.noise.mean_squared_filters.size() == model.noise.variances.size() &&
          model.references.size() == (has_learnt ? classes : 0) && model.biases.size() == classes &&
          state.roles.size() == classes &&
          state.poses.size() == (has_learnt ? count : plan.sample.size()) &&

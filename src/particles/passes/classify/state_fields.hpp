@@ -8,14 +8,14 @@ namespace fdht::detail::class2d {
 
 void fields(auto& io, Pose& pose) {
   io(pose.label, pose.angle, pose.offset, pose.contrast, pose.trust, pose.evidence,
-     pose.rivals.count, pose.rivals.labels);
+     pose.shortlist.count, pose.shortlist.labels);
 }
 
 void fields(auto& io, ClassModel& model) {
   io(model.frame.size, model.frame.fill, model.frame.mask, model.frame.max_shift,
-     model.frame.top_band, model.band, model.priors.spread, model.priors.contrast_precision,
-     model.noise.unit, model.noise.powers, model.noise.variances, model.noise.usual_filters,
-     model.biases, model.references);
+     model.frame.top_band, model.band, model.priors.offset_variance,
+     model.priors.contrast_precision, model.noise.unit, model.noise.powers, model.noise.variances,
+     model.noise.mean_squared_filters, model.biases, model.references);
 }
 
 void fields(auto& io, ClassSums& sums) { io(sums.members, sums.values, sums.weights); }

@@ -33,9 +33,8 @@ void fields(auto& io, Steps& steps) {
 void fields(auto& io, Survey& survey) {
   io(survey.mask.noise_place, survey.mask.edge, survey.mask.is_smooth, survey.clusters_are_defects,
      survey.inner, survey.outer, survey.level, survey.has_levels, survey.steps_at_the_mask,
-     survey.odd_level, survey.has_slopes, survey.odd_slope, survey.deviation,
-     survey.deviation_in_box, survey.deviation_tolerance, survey.strong_spread,
-     survey.opposite_share);
+     survey.outlier_level, survey.has_slopes, survey.outlier_slope, survey.deviation,
+     survey.deviation_in_box, survey.deviation_tolerance, survey.spread_p98, survey.opposite_share);
 }
 
 // The bytes that travel to and from workers are never stored, so they have only one version.

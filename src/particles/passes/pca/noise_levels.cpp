@@ -56,7 +56,7 @@ void warn_if_masked(const Mask& mask, double radius, Reporter& reporter) {
     reporter.warn(
         "the images show no noise, even outside their object, so they are taken as free of noise; "
         "if they were filtered and masked, use the originals");
-  } else if (mask.noise_place == NoisePlace::top_of_band) {
+  } else if (mask.noise_place == NoisePlace::high_frequencies) {
     reporter.warn(
         cause +
         ", and no ring is free of the particle, so the noise is measured at high frequencies "
@@ -161,7 +161,7 @@ NoiseLevels NoiseMeter<Real>::levels_of(const NoiseEstimator& noise) const {
   // Shrinking keeps the power at each frequency, and spreads it over fewer, larger pixels.
   const double to_box = 1 / square(scale_);
   if (place == NoisePlace::nowhere) return white(trace_of_noise * noise.variance());
-  if (place == NoisePlace::top_of_band)
+  if (place == NoisePlace::high_frequencies)
     return white(to_box * mean_of(noise.spectrum(high_frequencies)));
   if (options_.white && scale_ == 1) return white(noise.variance());
 

@@ -9,9 +9,9 @@
 
 namespace fdht::cli {
 
-class Dice {
+class Random {
  public:
-  explicit Dice(std::uint64_t seed) : bits_(seed) {}
+  explicit Random(std::uint64_t seed) : bits_(seed) {}
 
   double between(double low, double high) {
     return low + (high - low) * static_cast<double>(bits_() >> 11) * 0x1p-53;
