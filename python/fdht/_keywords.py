@@ -58,6 +58,8 @@ _NAMES = {
     _count_from(1): "chunk_size",
 }
 _CHECKS = {name: check for check, names in _NAMES.items() for name in names.split()}
+# None must not pass for the default of these. A seed of None, above all, would not be random.
+_NEVER_NONE = ("chunk_size", "regularization", "seed", "threshold")
 
 
 def keywords(progress: Progress | None = None, **given: Any) -> dict[str, Any]:
@@ -65,6 +67,6 @@ def keywords(progress: Progress | None = None, **given: Any) -> dict[str, Any]:
     checked = {
         name: _CHECKS[name](name, value) if name in _CHECKS else value
         for name, value in given.items()
-        if value is not None
+        if value is not None or name in _NEVER_NONE
     }
     return {"listener": Listener(progress), **checked}

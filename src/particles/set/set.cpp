@@ -3,6 +3,17 @@
 #include <algorithm>
 
 namespace fdht::detail {
+namespace {
+
+/// Writes ranges as the command takes them, such as 1,5,9-12.
+std::string as_list(const std::vector<NumberRange>& ranges) {
+  std::string list;
+  for (const auto [first, last] : ranges)
+    list += text(list.empty() ? "" : ",", first, first < last ? text("-", last) : "");
+  return list;
+}
+
+}  // namespace
 
 ParticleSet ParticleSet::select(std::span<const std::size_t> images) const {
   auto positions = std::make_shared<std::vector<std::size_t>>();
@@ -70,8 +81,8 @@ ParticleSet open_set(const std::vector<Path>& paths, const ParticleOptions& opti
   std::vector<std::size_t> images;
   for (const auto [first, last] : options.images) {
     if (last > all.count()) {
-      fail(paths[0], "there are ", all.count(),
-           " images, so `images=", first < last ? text(first, "-") : "", last, "` is out of range");
+      fail(paths[0], "there are ", all.count(), " images, so `images=", as_list(options.images),
+           "` is out of range");
     }
     for (std::size_t number = first; options.images.size() > 1 && number <= last; ++number)
       images.push_back(number - 1);

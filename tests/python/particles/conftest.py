@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -15,15 +16,24 @@ def _empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def as_keyword(flag):
+    switches = ("crop", "pad", "no-repair", "no-ctf", "force")
+    return flag[1].replace("-", "_") + ("=True" if flag[1] in switches else "=")
+
+
 @pytest.fixture
 def command():
-    """Returns what the fdht beside this Python said, each line without its prefix."""
+    """Returns what the fdht beside this Python said, as Python would say it.
+
+    Each line is without its prefix, and has keywords for flags.
+    """
 
     def run(line, code=0):
         program = Path(sys.executable).with_name("fdht")
         result = subprocess.run([program, *line.split(), "-q"], capture_output=True, text=True)
         assert result.returncode == code, result.stderr
-        return [message.split(": ", 2)[2] for message in result.stderr.splitlines()]
+        said = re.sub(r"--([a-z-]+)", as_keyword, result.stderr)
+        return [message.split(": ", 2)[2] for message in said.splitlines()]
 
     return run
 

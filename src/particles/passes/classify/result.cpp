@@ -98,7 +98,7 @@ void describe_flat_classes(const Classification& found, Reporter& reporter) {
   if (blank == found.counts.size()) {
     return reporter.warn(
         "no class shows more than aligned noise would, so all are flat; the boxes may be empty, "
-        "the particles too few or too faint, or `diameter` too small",
+        "the particles too few or too faint, or `diameter` is too small",
         Topic::model);
   }
   const auto named = [](const std::vector<std::string>& numbers) {

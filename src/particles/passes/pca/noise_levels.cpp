@@ -59,7 +59,7 @@ void warn_if_masked(const Mask& mask, double radius, Reporter& reporter) {
   } else if (mask.noise_place == NoisePlace::high_frequencies) {
     reporter.warn(
         cause +
-        ", and no ring is free of the particle, so the noise is measured at high frequencies "
+        ", and no ring is free of the particle, so the noise is measured at the top of the band "
         "and taken as white; unmasked images or `noise_variance` would be safer");
   }
 }
