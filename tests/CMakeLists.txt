@@ -32,7 +32,7 @@ function(fdht_add_tests target)
 endfunction()
 
 fdht_add_tests(fdht_tests
-  support/extended math/bessel math/linear_algebra pixels/images pixels/noise
+  support/extended math/bessel math/linear_algebra pixels/background pixels/images pixels/noise
   disk/accuracy disk/arguments disk/functions disk/least_squares disk/operators
   ball/accuracy ball/arguments ball/operators
   estimate/align estimate/deconvolution estimate/class2d/classify estimate/covariance/covariance

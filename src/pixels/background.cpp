@@ -1,5 +1,7 @@
 #include "pixels/background.hpp"
 
+#include <algorithm>
+
 namespace fdht::detail {
 namespace {
 
@@ -30,20 +32,27 @@ int ring_of(int size, int row, int column) {
   return ceil_to_int(std::sqrt(square(row - size / 2) + square(column - size / 2)));
 }
 
+// This takes a few steps for each row, so that repairs can afford a new annulus for every batch.
 PixelAnnulus::PixelAnnulus(int size, int inner, int outer) : size_(size) {
+  const int centre = size / 2;
   for (int row = 0; row < size; ++row) {
-    for (int column = 0; column < size; ++column) {
-      const int ring = ring_of(size, row, column);
-      if (ring <= inner || ring > outer) continue;
-      if (runs_.empty() || runs_.back().row != row ||
-          runs_.back().column + runs_.back().length != column)
-        runs_.push_back({row, column, 0});
-      ++runs_.back().length;
-    }
+    // Returns how far the rings up to `last` reach from the centre column, or -1 if they miss the
+    // row.
+    const auto reach = [&](int last) {
+      const double room = square<double>(last) - square(row - centre);
+      return last < 0 || room < 0 ? -1 : static_cast<int>(std::min<double>(size, std::sqrt(room)));
+    };
+    const auto add = [&](int first, int last) {
+      first = std::max(first, 0);
+      last = std::min(last, size - 1);
+      if (first <= last) runs_.push_back({row, first, last - first + 1});
+    };
+    const int hole = reach(inner), rim = reach(outer);
+    add(centre - rim, hole < 0 ? centre + rim : centre - hole - 1);
+    if (hole >= 0) add(centre + hole + 1, centre + rim);
   }
 }
 
-// Each row is nearly symmetric, so the two directions can be fitted apart.
 template <class Real>
 Slope PixelAnnulus::slope(const Real* image, int first_row, int end_row) const {
   Sums rows, columns;

@@ -7,24 +7,24 @@ namespace fdht::test {
 namespace {
 
 using namespace detail::class2d;
-using Place = std::complex<double>;
-using Beads = std::vector<Place>;
+using PlanePoint = std::complex<double>;
+using Beads = std::vector<PlanePoint>;
 
 constexpr int side = 40;
 constexpr double bead_width = 0.09, variance = 0.004, spread = 0.02;
 const Frame frame{.size = side, .fill = 1, .mask = 0.85, .max_shift = 1, .top_band = 19 * pi};
 
 /// Returns the beads turned by `angle`, and then moved by `offset`.
-Beads posed(Beads beads, double angle, Place offset) {
-  for (Place& bead : beads) bead = bead * std::polar(1.0, angle) + offset;
+Beads posed(Beads beads, double angle, PlanePoint offset) {
+  for (PlanePoint& bead : beads) bead = bead * std::polar(1.0, angle) + offset;
   return beads;
 }
 
 void draw(const Beads& beads, double height, std::span<float> image) {
   for (int i = 0; i < side * side; ++i) {
     const auto [row, column] = std::div(i, side);
-    const Place pixel = Place(row, column) / (side / 2.0) - Place(1, 1);
-    for (const Place bead : beads)
+    const PlanePoint pixel = PlanePoint(row, column) / (side / 2.0) - PlanePoint(1, 1);
+    for (const PlanePoint bead : beads)
       image[i] += height * std::exp(-std::norm(pixel - bead) / (2 * bead_width * bead_width));
   }
 }
@@ -33,8 +33,9 @@ void draw(const Beads& beads, double height, std::span<float> image) {
 double overlap(const Beads& some, const Beads& others) {
   const double squared = bead_width * bead_width;
   double sum = 0;
-  for (const Place a : some) {
-    for (const Place b : others) sum += pi * squared * std::exp(-std::norm(a - b) / (4 * squared));
+  for (const PlanePoint a : some) {
+    for (const PlanePoint b : others)
+      sum += pi * squared * std::exp(-std::norm(a - b) / (4 * squared));
   }
   return sum / variance;
 }
@@ -44,14 +45,14 @@ struct Exact {
   std::vector<float> mean = std::vector<float>(side * side);  // The aligned particle.
 };
 
-Exact sum_over_poses(const Level& level, const Beads& reference, const Beads& particle, Place start,
-                     double contrast_precision) {
+Exact sum_over_poses(const Level& level, const Beads& reference, const Beads& particle,
+                     PlanePoint start, double contrast_precision) {
   Exact exact;
   const double norm = overlap(reference, reference);
-  for (const Place shift : level.shifts) {
+  for (const PlanePoint shift : level.shifts) {
     for (int step = 0; step < level.angles(); ++step) {
       const double angle = 2 * pi * step / level.angles();
-      const Place offset = start + shift * std::polar(1.0, angle);
+      const PlanePoint offset = start + shift * std::polar(1.0, angle);
       const double product = overlap(particle, posed(reference, angle, offset));
       // The Gaussian integral over the contrast.
       const double weight =
