@@ -83,7 +83,7 @@ def purity(labels, truth):
 
 
 def centres(averages):
-    """Of the positive density, in pixels from the centre pixel."""
+    """Returns the centre of the positive density, in pixels from the centre pixel."""
     density = np.maximum(averages - 0.1 * averages.max((1, 2), keepdims=True), 0)
     moments = np.einsum("kij,aij->ka", density, reference.grid(averages.shape[-1]))
     return moments / density.sum((1, 2))[:, None]

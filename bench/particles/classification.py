@@ -99,7 +99,7 @@ def run(classes, threads, *options):
 
 
 def seconds_side_by_side(classes):
-    """Of two runs on one thread each, which shows what the machine can give two threads."""
+    """Times two one-thread runs at once, which shows what the machine can give two threads."""
     line = [COMMAND, "classify", "a.star", "--classes", str(classes), "--threads", "1", "--force"]
     start = time.perf_counter()
     for process in [subprocess.Popen([*line, "-q", "-o", name]) for name in ("one", "two")]:

@@ -22,15 +22,15 @@ class PassInBytes : public AnyPass {
 
   std::string run(const ParticleSet& set, const Cluster::Part& part,
                   const Reporter& reporter) const override {
-    if (set.count() == 0 || set.count() != part.count || set.size() != pass_.recipe.basis.size() ||
-        set.stored_size() != pass_.recipe.stored_size) {
-      reject("the part has ", part.count, " particles of size ", pass_.recipe.basis.size(),
-             ", but these are ", set.count(), " of size ", set.size(),
-             "; open the files as the caller did, and take the part's slice");
+    auto given = from_message(part.input, Addressed<typename Pass::Input>());
+    if (given.checksum != set.checksum(set.source().fingerprint()) ||
+        set.size() != pass_.recipe.basis.size() || set.stored_size() != pass_.recipe.stored_size) {
+      reject("these particles are not the ", part.count, " from ", part.first,
+             " on that the part is for; open the files as the caller did, and take that slice");
     }
-    return to_message(Result{part.first, part.count,
-                             pass_.run({set, survey_, reporter, part.first},
-                                       from_message(part.input, typename Pass::Input()))});
+    return to_message(
+        Result{part.first, set.count(),
+               pass_.run({set, survey_, reporter, part.first}, std::move(given.input))});
   }
 
   std::string merge(const std::vector<std::string_view>& results) const override {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "io/checksum.hpp"
+
 namespace fdht::detail {
 namespace {
 
@@ -38,6 +40,14 @@ ParticleSet ParticleSet::slice(std::size_t first, std::size_t count) const {
   sliced.first_ += first;
   sliced.count_ = count;
   return sliced;
+}
+
+std::uint32_t ParticleSet::checksum(std::uint32_t start) const {
+  for (std::size_t image = 0; image < count_; ++image) {
+    const std::uint64_t number = position(image);
+    start = io::checksum(io::as_bytes(&number, 1), start);
+  }
+  return start;
 }
 
 Offset ParticleSet::origin(std::size_t image) const {

@@ -31,6 +31,9 @@ class ParticleSet {
   }
   std::string describe(std::size_t image) const { return source_->describe(position(image)); }
 
+  /// Returns a checksum of the images' positions, which goes on from the checksum `start`.
+  std::uint32_t checksum(std::uint32_t start) const;
+
   bool has_row(std::size_t image) const { return source_->has_particle(position(image)); }
   /// Returns the tables that have a row for any of these images.
   std::vector<const ParticleTable*> tables() const;

@@ -58,8 +58,9 @@ TEST_F(OnACluster, APartThatIsLostRepeatedOrMisplacedIsRefused) {
       [](Results& results) { results.clear(); }};
   for (const auto& spoil : spoilers)
     EXPECT_THROW(pca(particles, {.cluster = in_parts(particles, spoil)}), std::invalid_argument);
-  EXPECT_THROW(pca(particles, {.cluster = in_parts(Particles("a.star", {.box = 12}))}),
-               std::invalid_argument);
+  for (const Particles& others : {Particles("a.star", {.box = 12}), Particles("a.mrcs"),
+                                  Particles("a.star", {.images = {{2, 60}, 1}})})
+    EXPECT_THROW(pca(particles, {.cluster = in_parts(others)}), std::invalid_argument);
   EXPECT_THROW(denoise(particles, {}, {.cluster = in_parts(particles)}), std::invalid_argument);
   EXPECT_THROW(Pass("not a plan"), std::invalid_argument);
 }

@@ -16,11 +16,8 @@ namespace {
 std::string identity_of(const ParticleJob& job, const Plan& plan, const ClassifyOptions& options,
                         std::span<const float> pictures) {
   const ParticleSet& set = job.set;
-  std::uint32_t sum = io::checksum(io::as_bytes(pictures.data(), pictures.size()));
-  for (std::size_t image = 0; image < set.count(); ++image) {
-    const std::uint64_t position = set.position(image);
-    sum = io::checksum(io::as_bytes(&position, 1), sum);
-  }
+  const std::uint32_t sum =
+      set.checksum(io::checksum(io::as_bytes(pictures.data(), pictures.size())));
   const ParticleOptions& given = set.source().options();
   return text(set.source().fingerprint(), " ", sum, " ", set.size(), " ",
               set.source().pixel_size().value_or(0), " ", given.no_repair, given.crop, given.pad,

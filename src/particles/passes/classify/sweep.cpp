@@ -14,7 +14,7 @@ Basis<float> Sweep::basis(int size, int threads) const {
 }
 
 SweepPass::Result SweepPass::run(const Part& part, std::vector<Pose> poses) const {
-  if (poses.size() != part.set.count()) reject("the input is another part's; give each its own");
+  if (poses.size() != part.set.count()) reject("the input is for another pass; give each its own");
   const ClassModel& model = sweep.model;
   const int size = recipe.basis.size();
   const Pairs pairs(recipe.basis);

@@ -73,6 +73,17 @@ struct StoredPlan {
   Survey survey = {};
 };
 
+/// A part's input, with a checksum of its files and images. A worker that has others refuses it.
+template <class Input>
+struct Addressed {
+  std::uint32_t checksum;
+  Input input;
+};
+template <class Input>
+void fields(auto& io, Addressed<Input>& addressed) {
+  io(addressed.checksum, addressed.input);
+}
+
 /// A result, with the images that it covers. A part that is lost, repeated or out of order shows.
 template <class Result>
 struct Covered {
@@ -94,10 +105,13 @@ typename Pass::Result run_pass(ParticleJob& job, const Pass& pass, const Cluster
     plan(std::string(version()), std::string(Pass::name), pass.recipe.steps,
          pass.recipe.stored_size, pass.recipe.basis.size(), job.whole().survey);
     pass.write_plan(plan);
+    const std::uint32_t files = job.set.source().fingerprint();
     std::vector<Cluster::Part> parts;
     for (std::size_t first = 0; first < job.set.count(); first += parts.back().count) {
       const std::size_t count = std::min(cluster.chunk_size, job.set.count() - first);
-      parts.push_back({first, count, to_message(input_for(first, count))});
+      const Addressed<typename Pass::Input> input{job.set.slice(first, count).checksum(files),
+                                                  input_for(first, count)};
+      parts.push_back({first, count, to_message(input)});
     }
     auto [first, count, merged] =
         from_message(cluster.run(std::move(plan).finish(), parts),
