@@ -18,8 +18,8 @@ using Path = std::filesystem::path;
 
 struct Option {
   std::string names;  ///< The name of a positional argument has no dashes.
-  std::variant<bool*, std::optional<int>*, std::optional<double>*, std::string*, Path*,
-               std::vector<Path>*>
+  std::variant<bool*, std::optional<int>*, std::optional<double>*, std::string*,
+               std::optional<std::string>*, Path*, std::vector<Path>*>
       target;
   std::string value_name;
   std::string help;

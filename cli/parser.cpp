@@ -33,6 +33,8 @@ struct Setter {
   }
   void operator()(std::vector<Path>* paths) const { paths->emplace_back(value); }
 
+  void operator()(std::optional<std::string>* target) const { *target = value; }
+
   void operator()(std::string* target) const {
     if (!option.choices.empty() && std::ranges::count(option.choices, value) == 0)
       refuse("one of " + choices());

@@ -6,7 +6,7 @@
 
 constexpr int size = 128;
 
-/// Of unit mass, 25 pixels from the centre. At angle 0 it lies straight below.
+/// Returns a blob of unit mass, 25 pixels from the centre. At angle 0 it lies straight below.
 std::vector<double> blob(double angle, double width) {
   std::vector<double> image;
   for (int x = -size / 2; x < size / 2; ++x) {

@@ -9,6 +9,8 @@ from pathlib import Path
 import fdht
 import numpy as np
 
+ROUNDING = 2e-14  # Rounding in float64 leaves about this much, whatever eps is.
+
 
 def error(found, exact):
     return np.linalg.norm(found - exact) / np.linalg.norm(exact)
@@ -29,7 +31,7 @@ def main(folder):
             for eps in tolerances:
                 basis = fdht.Basis(size, kind="complex", method=method, eps=eps)
                 cells += [error(basis.analyze(image), exact), error(basis.synthesize(exact), back)]
-                failures += sum(not cell <= max(eps, 2e-14) for cell in cells[-2:])
+                failures += sum(not cell <= max(eps, ROUNDING) for cell in cells[-2:])
             print(f"| {method} | {size} |", *(f"{cell:.1e} |" for cell in cells))
     return f"{failures} cells exceed their eps" if failures else 0
 

@@ -114,7 +114,7 @@ def streaming():
 
 
 def cost_of_preparation():
-    """On the files that `streaming` left."""
+    """Times commands with and without repairs and centring, on the files that `streaming` left."""
     print("\n| command | time over that with | ratio |\n|---|---|--:|")
     for line, without in [
         ("deconvolve", "--no-repair"),
@@ -127,7 +127,7 @@ def cost_of_preparation():
 
 
 def passes_from_python():
-    """On the files that `streaming` left."""
+    """Times the passes from Python beside the command, on the files that `streaming` left."""
     particles = fdht.Particles("2000.star", pixel_size=1.2)
 
     def from_python():

@@ -18,13 +18,15 @@ class Align : public ImageCommand {
   }
 
   void run() override {
-    if (!reference_.empty()) chosen_.reference = reference_;
+    const ReferenceFiles reference = reference_.empty() ? ReferenceFiles() : reference_;
     Console console(common_.quiet);
     const Particles particles = input_.open(console);
     if (expansion().is_double())
-      align_particles<double>(particles, {}, output_, with_basis(chosen_), console.monitor);
+      align_particles<double>(particles, {}, output_, with_basis(chosen_), console.monitor,
+                              reference);
     else
-      align_particles<float>(particles, {}, output_, with_basis(chosen_), console.monitor);
+      align_particles<float>(particles, {}, output_, with_basis(chosen_), console.monitor,
+                             reference);
   }
 
  private:

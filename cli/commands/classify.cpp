@@ -31,9 +31,9 @@ class Classify : public Command {
     if (seed_ < 0 && seed_) reject("--seed is ", *seed_, "; give 0 or more");
     chosen_.seed = seed_.value_or(0);
     chosen_.threads = common_.threads;
-    if (!reference_.empty()) chosen_.reference = reference_;
+    const ReferenceFiles reference = reference_.empty() ? ReferenceFiles() : reference_;
     Console console(common_.quiet);
-    classify(input_.open(console), classes_, output_, chosen_, {}, console.monitor);
+    classify(input_.open(console), classes_, output_, chosen_, {}, console.monitor, reference);
   }
 
  private:

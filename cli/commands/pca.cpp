@@ -11,25 +11,25 @@ class Pca : public ImageCommand {
                      "The model, drawn in a .png beside it; or a stack of eigenimages, with both "
                      "beside it") {
     add_model_flags(chosen_);
-    add("Model",
-        {{"--components", &chosen_.components, "N",
-          "How many components to draw and score; default: 23. The model keeps them all"},
-         {"--scores", &chosen_.scores, "FILE", "Also write each image's scores, as .npy"}});
+    add("Model", {{"--components", &files_.components, "N",
+                   "How many components to draw and score; default: 23. The model keeps them all"},
+                  {"--scores", &files_.scores, "FILE", "Also write each image's scores, as .npy"}});
   }
 
   void run() override {
-    const ModelOptions chosen = with_basis(chosen_);
-    chosen.check();
+    files_.output = output_;
+    files_.check();
     Console console(common_.quiet);
     const Particles particles = input_.open(console);
     if (expansion().is_double())
-      pca<double>(particles, chosen, console.monitor, output_);
+      pca<double>(particles, with_basis(chosen_), console.monitor, files_);
     else
-      pca<float>(particles, chosen, console.monitor, output_);
+      pca<float>(particles, with_basis(chosen_), console.monitor, files_);
   }
 
  private:
   ModelOptions chosen_;
+  PcaFiles files_;
 };
 
 }  // namespace

@@ -26,9 +26,10 @@ class Select : public Command {
   }
 
   void run() override {
-    chosen_.keep = parse_ranges("--keep", keep_);
+    chosen_.keep = parse_ranges("--keep", keep_.value_or(""));
     chosen_.drop = parse_ranges("--drop", drop_);
     Console console(quiet_);
+    if (keep_ == "") console.print(Topic::data, "--keep is empty, so it leaves out no class");
     select(run_, output_, chosen_, console.monitor);
   }
 
@@ -36,7 +37,8 @@ class Select : public Command {
   OutputFlags output_{*this, "The particles: .star"};
   Path run_;
   bool quiet_ = false;
-  std::string keep_, drop_;
+  std::optional<std::string> keep_;
+  std::string drop_;
   SelectOptions chosen_;
 };
 

@@ -22,7 +22,7 @@ struct ClassifyOptions {
   /// How far a particle may move from its origin, in pixels. Default: a third of the box.
   std::optional<double> max_shift = {};
   /// The finest resolution that alignment may use, in Å. Default: 6 Å, or 1/31 of the box if that
-  /// is more.
+  /// is coarser.
   std::optional<double> resolution = {};
   /// The number of passes that learn the classes from a sample; default 12. One or two passes over
   /// all the particles follow.
@@ -35,10 +35,6 @@ struct ClassifyOptions {
   bool resume = false;
   /// The number of threads, as in Options::threads. The result does not depend on it.
   std::optional<int> threads = {};
-  /// The images that start the first classes, if they are not given as pixels.
-  ReferenceFiles reference = {};
-  /// Runs the passes over all the particles elsewhere. This process still learns the classes.
-  Cluster cluster = {};
 };
 
 /// The result of classify(). A particle matches its class average once it is moved by its origin,
@@ -66,18 +62,19 @@ struct Classification {
   std::vector<double> contrasts = {};
 };
 
-/// Sorts particles into classes, and finds their angles and shifts. `references` start the first
-/// classes, and by default there is one class for each. Without references, classes are numbered by
-/// falling count. With an `output`, it saves the result, and keeps a file from which a stopped run
-/// can resume.
+/// Sorts particles into classes, and finds their angles and shifts. References, as pixels or as
+/// files, start the first classes, and by default there is one class for each. Without references,
+/// classes are numbered by falling count. With an `output`, it saves the result, and keeps a file
+/// from which a stopped run can resume. A `cluster` runs only the passes over all the particles.
 Classification classify(const Particles& particles, std::optional<int> classes,
                         const Output& output = {}, const ClassifyOptions& options = {},
-                        View<const float, 3> references = {}, const Monitor& monitor = {});
+                        View<const float, 3> references = {}, const Monitor& monitor = {},
+                        const ReferenceFiles& reference = {}, const Cluster& cluster = {});
 
 /// The options of select(). A class is kept if it passes all that are given, and one must be given.
 /// Classes have the numbers of the files and the sheet, which start at 1.
 struct SelectOptions {
-  /// Keeps only these classes, such as `{1, 5, {9, 12}}`, unless the list is empty.
+  /// Keeps only these classes, unless the list is empty. `{1, 5, {9, 12}}` means 1, 5 and 9 to 12.
   std::vector<NumberRange> keep = {};
   /// Leaves out these classes.
   std::vector<NumberRange> drop = {};

@@ -72,7 +72,7 @@ struct MapFit {
   std::optional<double> correlation_before;
   /// The correlation over the reference's box once the maps are aligned.
   std::optional<double> correlation_after;
-  /// The score of MapAlignment.
+  /// The correlation around the molecule, from 0 to 1, after both maps are filtered alike.
   double score;
 };
 

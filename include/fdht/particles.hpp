@@ -61,7 +61,7 @@ struct ParticleOptions {
   std::optional<int> box = {};
   /// Keeps only these images, in this order. Default: all.
   std::vector<NumberRange> images = {};
-  /// The folder in which relative paths start. Default: the process's own, when the set is opened.
+  /// The folder in which the set's own relative paths start. Default: the process's, when it opens.
   std::filesystem::path working_folder = {};
 };
 

@@ -23,10 +23,6 @@ namespace fdht {
 
 /// The options of pca() and denoise().
 struct ModelOptions {
-  /// Throws std::invalid_argument for options that are out of range or exclude each other. The
-  /// passes call it too; call it yourself to learn of a mistake before any file is opened.
-  void check() const;
-
   /// The model's basis. Its kind must be real.
   Options basis = {};
   /// Fits the coefficients with Basis::expand, in place of Basis::analyze.
@@ -44,38 +40,56 @@ struct ModelOptions {
   bool keep_centred = false;
   /// Makes denoise() estimate each particle's contrast, for the column fdhtContrast.
   bool contrast = false;
-  /// A model's file, which denoise() applies in place of fitting one.
-  std::filesystem::path model = {};
-  /// A file in which denoise() saves its model.
-  std::filesystem::path save_model = {};
-  /// A .png file in which denoise() draws the first images, before and after.
-  std::filesystem::path sheet = {};
-  /// A .npy file in which pca() writes the scores of each denoised image.
+};
+
+/// The files that pca() writes, if any.
+struct PcaFiles {
+  /// Throws std::invalid_argument for a wrong name or count. pca() calls it too; call it yourself
+  /// to learn of a mistake before any particles are opened.
+  void check() const;
+
+  /// Gets the model, with a .png of the components beside it. If it names a stack or a picture, it
+  /// gets the mean and the eigenimages, and the model goes beside it as .fdht. Its `force` applies
+  /// to all the files.
+  Output output = {};
+  /// A .npy file for the scores of each denoised image.
   std::filesystem::path scores = {};
-  /// How many components pca() draws and scores; default 23. The model keeps them all.
+  /// How many components are drawn and scored; default 23. The model keeps them all.
   std::optional<int> components = {};
-  /// Runs the passes elsewhere. denoise() then writes a stack for each part: for the output
-  /// clean.star or clean.mrcs, they are clean_0001.mrcs and so on, and clean.star lists them all.
-  Cluster cluster = {};
 };
 
 /// Returns the mean and the steerable principal components, without the noise and the CTFs.
-/// An `output` gets the model, with a .png of the components beside it. If it names a stack or a
-/// picture, it gets the mean and the eigenimages, and the model goes beside it as .fdht.
 template <class Real = float>
 Model<Real> pca(const Particles& particles, const ModelOptions& options = {},
-                const Monitor& monitor = {}, const Output& output = {});
+                const Monitor& monitor = {}, const PcaFiles& files = {},
+                const Cluster& cluster = {});
 
-/// Fits the model of pca(), and removes the noise and the CTF from each image.
+/// The files that denoise() uses besides its output, if any.
+struct DenoiseFiles {
+  /// Throws std::invalid_argument for a wrong name, or for options that `model` would overrule.
+  /// denoise() calls it too; call it yourself to learn of a mistake before any particles are
+  /// opened.
+  void check(const ModelOptions& options) const;
+
+  std::filesystem::path model = {};       ///< A model to apply, in place of fitting one.
+  std::filesystem::path save_model = {};  ///< A file in which to save the model.
+  std::filesystem::path sheet = {};       ///< A .png file for the first images, before and after.
+};
+
+/// Fits the model of pca(), and removes the noise and the CTF from each image. On a `cluster`, it
+/// writes a stack for each part: for the output clean.star or clean.mrcs, they are clean_0001.mrcs
+/// and so on, and clean.star lists them all.
 template <class Real = float>
 std::vector<Real> denoise(const Particles& particles, const Output& output = {},
-                          const ModelOptions& options = {}, const Monitor& monitor = {});
+                          const ModelOptions& options = {}, const Monitor& monitor = {},
+                          const DenoiseFiles& files = {}, const Cluster& cluster = {});
 /// Applies a model, which brings its own basis and noise: `options` may not set those.
 /// The particles are prepared as its `record` says.
 template <class Real>
 std::vector<Real> denoise(const Particles& particles, const Output& output,
                           const Model<Real>& model, const ModelOptions& options = {},
-                          const Monitor& monitor = {});
+                          const Monitor& monitor = {}, const DenoiseFiles& files = {},
+                          const Cluster& cluster = {});
 
 /// References that are in files: none, a path, or a set that is open already. Unlike bare pixels,
 /// they bring their pixel size and their class numbers, and no output may replace them.
@@ -93,8 +107,6 @@ struct ParticleAlignOptions {
   bool reflections = false;
   /// Searches shifts too, up to this many pixels from each particle's origin.
   std::optional<double> max_shift = {};
-  /// The references, if they are not given as pixels.
-  ReferenceFiles reference = {};
 };
 
 /// The result of align_particles().
@@ -111,15 +123,17 @@ struct AlignedParticles {
 };
 
 /// Flips each particle's phases, centres it by its origin, and turns it onto its best reference.
-/// In a new STAR file, psi is 0 and the class is that reference. With no references, the first
-/// particle is the reference. An output gets a .csv of the angles beside it. With `max_shift` and
+/// In a new STAR file, psi is 0 and the class is that reference. References are given as pixels or
+/// as files; with neither, the first particle is the reference.
+/// An output gets a .csv of the angles beside it. With `max_shift` and
 /// no reflections, it also gets a `_data.star` with the poses of the stored particles.
 template <class Real = float>
 AlignedParticles<Real> align_particles(const Particles& particles,
                                        std::type_identity_t<View<const Real, 3>> references = {},
                                        const Output& output = {},
                                        const ParticleAlignOptions& options = {},
-                                       const Monitor& monitor = {});
+                                       const Monitor& monitor = {},
+                                       const ReferenceFiles& reference = {});
 
 /// The options of class_averages().
 struct AverageOptions {
@@ -164,6 +178,6 @@ void write_images(const Output& output, const Particles& particles, const Monito
 template <class Real>
 void write_images_in_pieces(const Output& output, const std::array<std::size_t, 3>& shape,
                             const std::function<View<const Real, 3>()>& next,
-                            std::optional<double> pixel_size = {});
+                            std::optional<double> pixel_size = {}, const Monitor& monitor = {});
 
 }  // namespace fdht

@@ -28,12 +28,6 @@ inline ModelOptions model_options(const Keywords& given) {
   given.read("no_centre", options.no_centre);
   given.read("keep_centred", options.keep_centred);
   given.read("contrast", options.contrast);
-  given.read("model", options.model);
-  given.read("save_model", options.save_model);
-  given.read("sheet", options.sheet);
-  given.read("scores", options.scores);
-  given.read("components", options.components);
-  options.cluster = given.cluster();
   return options;
 }
 
@@ -49,18 +43,22 @@ void bind_passes(nb::module_ module) {
       },
       Release());
   module.def("pca", [](const Particles& particles, const Keywords& given) {
-    return call_unlocked(pca<Real>, particles, model_options(given), given.monitor(),
-                         given.output());
+    const PcaFiles files{given.output(), given.value<Path>("scores"),
+                         given.value<std::optional<int>>("components")};
+    return call_unlocked(pca<Real>, particles, model_options(given), given.monitor(), files,
+                         given.cluster());
   });
   module.def(
       "denoise",
       [](const Particles& particles, const Model<Real>* model, const Keywords& given) {
-        const auto run = [&](const Output& output, const ModelOptions& options,
-                             const Monitor& monitor) {
-          return model != nullptr ? denoise(particles, output, *model, options, monitor)
-                                  : denoise<Real>(particles, output, options, monitor);
+        const DenoiseFiles files{given.value<Path>("model"), given.value<Path>("save_model"),
+                                 given.value<Path>("sheet")};
+        const auto run = [&](const Output& output, const auto&... rest) {
+          return model != nullptr ? denoise(particles, output, *model, rest...)
+                                  : denoise<Real>(particles, output, rest...);
         };
-        return to_numpy(call_unlocked(run, given.output(), model_options(given), given.monitor()));
+        return to_numpy(call_unlocked(run, given.output(), model_options(given), given.monitor(),
+                                      files, given.cluster()));
       },
       nb::arg(), nb::arg().none(), nb::arg());
   module.def("align_particles", [](const Particles& particles,
@@ -68,9 +66,9 @@ void bind_passes(nb::module_ module) {
     auto options = pass_options<ParticleAlignOptions>(given);
     given.read("reflections", options.reflections);
     given.read("max_shift", options.max_shift);
-    given.read("reference", options.reference);
-    AlignedParticles<Real> found = call_unlocked(align_particles<Real>, particles, view(references),
-                                                 given.output(), options, given.monitor());
+    AlignedParticles<Real> found =
+        call_unlocked(align_particles<Real>, particles, view(references), given.output(), options,
+                      given.monitor(), given.value<ReferenceFiles>("reference"));
     return nb::make_tuple(to_numpy(std::move(found.images)), to_numpy(std::move(found.references)),
                           to_table(found.alignments), to_table(found.origins));
   });
@@ -91,14 +89,14 @@ void bind_passes(nb::module_ module) {
       return view(nb::cast<Array<const Real, 3>>(pieces.attr("__next__")(), /*convert=*/false));
     };
     call_unlocked(write_images_in_pieces<Real>, given.output(), shape, next,
-                  given.value<std::optional<double>>("pixel_size"));
+                  given.value<std::optional<double>>("pixel_size"), given.monitor());
   });
 }
 
 inline void bind_classify(nb::module_& module) {
   module.def("classify", [](const Particles& particles, const Array<const float, 3>& references,
                             const Keywords& given) {
-    ClassifyOptions options{.cluster = given.cluster()};
+    ClassifyOptions options;
     given.read("diameter", options.diameter);
     given.read("max_shift", options.max_shift);
     given.read("resolution", options.resolution);
@@ -107,10 +105,10 @@ inline void bind_classify(nb::module_& module) {
     given.read("no_ctf", options.no_ctf);
     given.read("resume", options.resume);
     given.read("threads", options.threads);
-    given.read("reference", options.reference);
     Classification found =
         call_unlocked(classify, particles, given.value<std::optional<int>>("classes"),
-                      given.output(), options, view(references), given.monitor());
+                      given.output(), options, view(references), given.monitor(),
+                      given.value<ReferenceFiles>("reference"), given.cluster());
     return nb::make_tuple(to_numpy(std::move(found.averages)), to_numpy(std::move(found.counts)),
                           to_numpy(std::move(found.resolutions)), to_numpy(std::move(found.labels)),
                           to_numpy(std::move(found.angles)), to_table(found.origins),

@@ -85,7 +85,7 @@ class BallBasis(Harmonics):
         return read_only(self._core.m())
 
     def analyze(self, volumes: ArrayLike, out: Array | None = None) -> Array:
-        """B*: from volumes (..., size, size, size) to coefficients (..., len(self)).
+        """Applies B*, from volumes (..., size, size, size) to coefficients (..., len(self)).
 
         This is the adjoint of `synthesize`; for its inverse, see `expand`. Voxels outside the
         ball are ignored, even if they are NaN.
@@ -93,7 +93,7 @@ class BallBasis(Harmonics):
         return self._analyze(volumes, out)
 
     def synthesize(self, coefficients: ArrayLike, out: Array | None = None) -> Array:
-        """B: from coefficients (..., len(self)) to volumes (..., size, size, size).
+        """Applies B, from coefficients (..., len(self)) to volumes (..., size, size, size).
 
         They are 0 outside the ball, and complex in the complex kind.
         """

@@ -97,7 +97,7 @@ class Basis(Harmonics):
         return read_only(self._core.n())
 
     def analyze(self, images: ArrayLike, out: Array | None = None) -> Array:
-        """B*: from images (..., size, size) to coefficients (..., len(self)).
+        """Computes the coefficients (..., len(self)) of images (..., size, size): the operator B*.
 
         This is the adjoint of `synthesize`; for its inverse, see `expand`. Pixels outside the
         disk are ignored, even if they are NaN.
@@ -109,7 +109,7 @@ class Basis(Harmonics):
         return self._analyze(images, out)
 
     def synthesize(self, coefficients: ArrayLike, out: Array | None = None) -> Array:
-        """B: from coefficients (..., len(self)) to images (..., size, size), 0 outside the disk.
+        """Sums coefficients (..., len(self)) into images, 0 outside the disk: the operator B.
 
         The images are complex in the complex kind.
         """

@@ -105,7 +105,7 @@ def classify(
         max_shift: How far a particle may move from its origin, in pixels. Default: a third of the
             box.
         resolution: The finest resolution that alignment may use, in Å. Default: 6 Å, or 1/31 of
-            the box if that is more.
+            the box if that is coarser.
         passes: The number of passes that learn the classes from a sample. Default 12. One or two
             passes over all the particles follow.
         seed: The same seed gives the same bits, on any number of threads.
@@ -154,6 +154,12 @@ def run_classify(particles: Particles, reference: References, **given: Any) -> C
     )
 
 
+def _version_of(path: Path) -> tuple[int, ...]:
+    """Returns numbers that change when the file is edited or replaced."""
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Selection:
     """The result of `select`. Its `len` is the number of particles that are kept."""
@@ -164,10 +170,13 @@ class Selection:
     """The rows of that file that are kept, counted from 0."""
     classes: Array
     """The numbers of the classes that are kept, counted from 1 as in the files."""
+    _version: tuple[int, ...]
 
     @functools.cached_property
     def particles(self) -> Particles:
         """The `Particles` that are kept. Their stacks are looked for only when this is used."""
+        if _version_of(self.table) != self._version:
+            raise ValueError(f"{self.table}: it has changed since this selection; select again")
         return Particles(self.table).select(self.indices)
 
     def __len__(self) -> int:
@@ -211,4 +220,4 @@ def select(
     if call.get("drop") == []:  # A script may find nothing to drop, which is still a choice.
         call.setdefault("min_count", 1)
     table, indices, classes = _core.select(as_path("run", run), call)
-    return Selection(table.absolute(), indices.astype(int), classes.astype(int))
+    return Selection(table.absolute(), indices.astype(int), classes.astype(int), _version_of(table))

@@ -34,11 +34,14 @@ class BasisOptions(TypedDict, total=False):
 
 
 def require_particles(particles: object) -> None:
-    if not isinstance(particles, Particles):
-        raise TypeError(
-            f"particles is a {type(particles).__name__}; open files with fdht.Particles(path), "
-            "and take part of a set with .select, since indexing gives bare pixels"
-        )
+    if isinstance(particles, Particles):
+        return
+    if hasattr(type(particles), "particles"):
+        raise TypeError(f"particles is a {type(particles).__name__}; give its .particles")
+    raise TypeError(
+        f"particles is a {type(particles).__name__}; open files with fdht.Particles(path), "
+        "and take part of a set with .select, since indexing gives bare pixels"
+    )
 
 
 def basis_settings(size: int, options: Mapping[str, Any]) -> Settings:

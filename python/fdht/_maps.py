@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from typing import NamedTuple
 
@@ -41,6 +42,8 @@ def align_maps(
     With `reflections`, the hand may change. A `DataWarning` says if the match is poor, or if the
     other hand would match better. It returns a `MapAlignment`.
     """
+    if isinstance(volume, str | os.PathLike) or isinstance(reference, str | os.PathLike):
+        raise TypeError("align_maps takes arrays; for files, use fdht.commands.align_maps")
     maps = {
         "volume": as_array(volume, "the volume's values"),
         "reference": as_array(reference, "the reference's values"),

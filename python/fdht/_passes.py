@@ -162,7 +162,8 @@ def denoise(
             default dtype and threads. With none, a first pass fits one.
             The particles are prepared as the model's own were.
         keep_centred: Leaves the results centred, with origins of 0, and does not move them back.
-        contrast: Estimates each particle's contrast, for the STAR file's column fdhtContrast.
+        contrast: Estimates each particle's contrast, and filters it accordingly. The figures are
+            kept only in an output's STAR file, as the column fdhtContrast.
         save_model: A file for the model.
         sheet: A .png file that shows the first images before and after.
 

@@ -52,15 +52,10 @@ def write_images(
     dtype = np.dtype(np.float32 if np.can_cast(array.dtype, np.float32) else np.float64)
     source = Items("images", array, array.shape[-2:], dtype)
     count = math.prod(source.batch)
-    listener = call["listener"]
 
     def pieces() -> Iterator[Array]:
-        for start, stop in spans(source.batch, PIECE_VALUES // math.prod(source.item)):
-            listener.progress("write", start, count)
-            piece = source.piece(source.batch, start, stop)
-            # The last report comes before the file appears, so that it can still stop the call.
-            if stop == count:
-                listener.progress("write", count, count)
+        for span in spans(source.batch, PIECE_VALUES // math.prod(source.item)):
+            piece = source.piece(source.batch, *span)  # The name keeps it alive for the core.
             yield piece
 
     getattr(_core, dtype.name).write_images((count, *source.item), pieces(), call)

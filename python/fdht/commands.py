@@ -2,10 +2,14 @@
 
     fdht.commands.lowpass("particles.star", "smooth.mrcs", resolution=15, box=128)
 
-`inputs` is a path or a list of paths. Each flag of a command is a keyword, so `--pixel-size 1.2` is
-`pixel_size=1.2`; see `fdht COMMAND --help`. `images` takes numbers from 1, as the command does. A
-`progress` function is called with (stage, done, total). A call that writes files returns their
-names, and fails or warns as the calls on `Particles` do.
+`inputs` is a path or a list of paths. Keywords are the command's flags, so `--pixel-size 1.2` is
+`pixel_size=1.2`; see `fdht COMMAND --help`. A call that writes files returns their names, and fails
+or warns as the calls on `Particles` do.
+
+The `options` of every call are the keywords of `Particles`, and `images`, which takes numbers from
+1 as the command does. `analyze`, `lowpass`, `rotate` and `convolve` also take eps, dtype, radius,
+bandlimit, max_order, method, least_squares, threads and force. They take `progress` too, which is
+called with (stage, done, total) for images, but not for a map.
 """
 
 from __future__ import annotations
@@ -66,7 +70,8 @@ def _call(inputs: Inputs, options: Mapping[str, Any], known: type, **own: Any) -
             "inputs are Particles; give the paths of files, and their options as keywords"
         )
     if unknown := options.keys() - known.__annotations__.keys():
-        raise TypeError(f"there is no option {min(unknown)!r}; see help(fdht.commands)")
+        choices = ", ".join(known.__annotations__)
+        raise TypeError(f"there is no option {min(unknown)!r}; choose from {choices}")
     return keywords(paths=as_paths(inputs), **options, **own)
 
 
@@ -238,7 +243,7 @@ class MapFit(NamedTuple):
     correlation_after: float | None
     """The correlation over the reference's box, once the maps are aligned."""
     score: float
-    """The score of `fdht.MapAlignment`."""
+    """The correlation around the molecule, from 0 to 1, after both maps are filtered alike."""
 
 
 def align_maps(

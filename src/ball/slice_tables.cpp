@@ -102,8 +102,8 @@ class SliceBuilder {
   /// A resampler costs a dense solve, so slices of nearly the same radius share one.
   int resampler_for(double radius, int end_ring) {
     // These are judgements, in rings. Sharpening is ill-conditioned on fewer than `shortest`. A
-    // slice
-    // shares a resampler that reaches at most `spare` further, at the cost of some extra nodes.
+    // slice shares a resampler that reaches at most `spare` further, at the cost of some extra
+    // nodes.
     constexpr double shortest = 6;
     const double spare = reaches_.empty() ? 0 : std::max(2.0, 0.04 * reaches_.front());
     const double reach = std::max(radius, shortest);

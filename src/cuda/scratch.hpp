@@ -35,7 +35,7 @@ class Scratch {
     int exceptions_ = std::uncaught_exceptions();
   };
 
-  /// How many groups fit, and how far apart they lie.
+  /// How many groups of images fit in the scratch memory, and the stride between them.
   struct Capacity {
     int groups;
     std::size_t stride;

@@ -11,7 +11,8 @@ class Stages {
   using Rows = Pack<Real>*;
   using Capacity = typename Scratch<Real>::Capacity;
 
-  /// Takes as many images as fit, from the start of a batch of `count`. Each has `parts` lanes.
+  /// Takes as many images as fit, from the start of a batch of `count`. Each takes `parts`
+  /// lanes: one if it is real, and two if it is complex.
   Stages(const Transform<Real>& transform, Capacity capacity, std::size_t count, int parts,
          Stream stream)
       : transform(transform),

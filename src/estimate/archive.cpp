@@ -8,6 +8,7 @@
 
 #include "support/finite.hpp"
 #include "support/message.hpp"
+#include "support/numbers.hpp"
 
 namespace fdht::detail {
 namespace {

@@ -60,6 +60,9 @@ Format recognize(InputFile& file) {
   for (const std::string_view magic : {"II*\0"sv, "MM\0*"sv, "II+\0"sv, "MM\0+"sv}) {
     if (head.starts_with(magic)) return Format::tiff;
   }
+  // Their eight letters are followed by a version, whose zero bytes no text has.
+  if (head.starts_with("FDHT") && head.find('\0') == 9)
+    fail(file.path(), "it is fdht's own model or state, and holds no images; name the particles");
   const auto refuse = [&](const UnreadFormat& format) {
     fail(file.path(), "it is ", format.name, ", which fdht does not read; ", format.way_out);
   };

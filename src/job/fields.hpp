@@ -2,8 +2,8 @@
 //
 // A struct takes part through a function `fields(io, value)` that calls `io` on each member.
 // Writing and reading go through that one list, so they cannot disagree, and a member that is not
-// listed changes no byte. A number takes eight bytes. In an array of small records, each field
-// takes its own width.
+// listed changes no byte. A number is stored as a double. In an array of small records, each field
+// keeps its own type and width.
 #pragma once
 
 #include <bit>
@@ -14,6 +14,7 @@
 #include <limits>
 #include <optional>
 #include <ranges>
+#include <stdexcept>
 
 #include "estimate/archive.hpp"
 
@@ -97,7 +98,10 @@ class FieldWriter {
   template <class T>
   void write(T& value) {
     if constexpr (SingleNumber<T>) {
-      archive_.numbers(std::array{static_cast<double>(value)});
+      const auto stored = static_cast<double>(value);
+      if (std::is_integral_v<T> && std::abs(stored) >= 0x1p53)
+        throw std::logic_error("a double would round this integer; store it in an array");
+      archive_.numbers(std::array{stored});
     } else if constexpr (FlatArray<T>) {
       std::string packed;
       packed.reserve(value.size() * record_bytes<T>());

@@ -10,8 +10,12 @@ namespace fdht::detail {
 struct Job {
   Job(const Monitor& monitor, const Output& output) : reporter(monitor), outputs(output.force) {}
 
-  /// Gives the new files their names, and tells the monitor of them.
-  void commit() { reporter.written(outputs.commit()); }
+  /// Gives the caller a last chance to stop the call. Then it gives the new files their names, and
+  /// tells the monitor of them.
+  void commit() {
+    reporter.poll();
+    reporter.written(outputs.commit());
+  }
 
   Reporter reporter;
   io::Outputs outputs;

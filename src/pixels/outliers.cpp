@@ -72,9 +72,10 @@ bool may_have_outliers(const Real* image, int size) {
   };
   constexpr double safe = times_the_bulk * wide - 2 * near;
   constexpr std::size_t smallest_sample = 1000;  // With fewer, the margins of 0.01 are too thin.
-  constexpr double nearly_half = 0.49;
+  constexpr double nearly_half = 0.49, just_over_all = 1.01;
   return sample.size() < smallest_sample || share(near, endless) > nearly_half ||
-         share(endless, near) > nearly_half || share(wide + near, wide + near) < 1.01 - bulk ||
+         share(endless, near) > nearly_half ||
+         share(wide + near, wide + near) < just_over_all - bulk ||
          count_beyond(pixels, safe, safe) > 0;
 }
 

@@ -291,3 +291,10 @@ def test_align_finds_the_shifts_of_mirror_images(fdht, rng):
     assert reference.error(np.load("b.npy"), np.broadcast_to(images[0], (20, 48, 48))) < 0.03
     assert not Path("b_data.star").exists()
     fdht.refuses("align", "a.npy", "--max-shift", -1, "-o", "c.npy", saying=["0 to 24"], code=2)
+
+
+def test_an_empty_list_to_keep_gets_a_warning(fdht):
+    write("x_data.star", optics() + loop("particles", ImageName=names(3), ClassNumber=[1, 1, 3]))
+    result = fdht("select", "x", "--keep", "", "--min-count", 2, "-o", "b.star")
+    assert "warning: --keep is empty" in result.stderr
+    assert read_star("b.star")["particles"]["ImageName"] == names(2)

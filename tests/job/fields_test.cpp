@@ -61,6 +61,7 @@ TEST(Fields, ValuesComeBackOrAreRefused) {
   const List list = {std::nullopt, -INFINITY, 0.1};
   EXPECT_EQ(read_back<List>(bytes_from(list)), list);
   EXPECT_THROW(read_back<double>(bytes_from(NAN)), std::invalid_argument);
+  EXPECT_THROW(bytes_from((std::uint64_t{1} << 53) + 1), std::logic_error);
   EXPECT_THROW(read_back<int>(bytes_from(0x1p31)), std::invalid_argument);
   EXPECT_THROW(read_back<std::size_t>(bytes_from(-1)), std::invalid_argument);
   EXPECT_THROW(read_back<std::vector<Grown>>(bytes_from("1234567"s)), std::invalid_argument);

@@ -167,7 +167,7 @@ class FLEBasis2D(Tables):
             return array.real
 
     def evaluate_t(self, f: ArrayLike) -> Array:
-        """B*: from images (count, L1, L1), which may be flattened, to coefficients (count, ne).
+        """Applies B*, from images (count, L1, L1), flattened or not, to coefficients (count, ne).
 
         As in fle_2d, one image gives (ne,), except (1, ne) if the size is odd or below 16.
         """

@@ -22,7 +22,8 @@ __all__ = ["FLEBasis3D"]
 def _count_below(roots: Array, bandlimit: float) -> int:
     """The number of roots below bandlimit π / 2, less one. A root on the limit is not below it."""
     check_bandlimit(bandlimit)
-    return int(np.searchsorted(roots, bandlimit * math.pi / 2 * (1 - 1e-12))) - 1
+    rounding = 1e-12  # Multiples of π are roots, and rounding must not decide their side.
+    return int(np.searchsorted(roots, bandlimit * math.pi / 2 * (1 - rounding))) - 1
 
 
 class FLEBasis3D:
@@ -138,11 +139,11 @@ class FLEBasis3D:
         return volumes.reshape((self.N1,) * 3) if volumes.size == self.N1**3 else volumes
 
     def evaluate_t(self, f: ArrayLike) -> Array:
-        """B*: from a volume (N1, N1, N1), which may be flattened, to coefficients (ne,)."""
+        """Applies B*, from a volume (N1, N1, N1), which may be flattened, to coefficients (ne,)."""
         return self._linear(self._basis.analyze, self._volumes(f))[..., : self.ne]
 
     def evaluate(self, a: ArrayLike) -> Array:
-        """B: from coefficients (ne,) to a volume (N1, N1, N1)."""
+        """Applies B, from coefficients (ne,) to a volume (N1, N1, N1)."""
         given = as_array(a, "coefficients", allow_complex=True)
         given = given.reshape(self.ne) if given.size == self.ne else given
         if given.shape[-1:] != (self.ne,):

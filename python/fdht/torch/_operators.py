@@ -33,7 +33,7 @@ def analyze(basis: BallBasis, *, volumes: Values) -> Tensor: ...
 def analyze(
     basis: Basis | BallBasis, images: Values | None = None, *, volumes: Values | None = None
 ) -> Tensor:
-    """B*: from images (..., size, size) to coefficients (..., len(basis)).
+    """Applies B*, from images (..., size, size) to coefficients (..., len(basis)).
 
     A `BallBasis` takes volumes (..., size, size, size) in their place. The backward pass is
     `synthesize`. Pixels outside the disk or the ball are ignored, even if they are NaN, and their
@@ -44,7 +44,7 @@ def analyze(
 
 
 def synthesize(basis: Basis | BallBasis, coefficients: Values) -> Tensor:
-    """B: from coefficients (..., len(basis)) to images or volumes, 0 outside the disk or the ball.
+    """Applies B, from coefficients (..., len(basis)) to images or volumes, 0 outside the rim.
 
     They are complex in the complex kind. The backward pass is `analyze`.
     """

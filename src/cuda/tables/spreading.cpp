@@ -1,5 +1,5 @@
 // The matrix between pixels and samples. It commutes with the square's symmetries, so only the
-// tiles of the first octant are stored, and each slot applies them to another octant.
+// tiles of the first octant are stored, and each of eight slots applies them to one octant.
 #include <array>
 #include <unordered_map>
 

@@ -17,7 +17,8 @@ double least_oversampling(double eps, double rounding) {
   return eps < smallest_eps_of_cheapest_grid || is_near_rounding(eps, rounding) ? 1.75 : 1.5;
 }
 
-/// Remark 4.1 of the paper: the fewest Chebyshev nodes and angles that its lemmas allow.
+/// Takes the fewest Chebyshev nodes and angles that Marshall, Mickelin and Singer (2023) allow, in
+/// their Remark 4.1.
 void use_paper_grid(double diameter, const Modes& modes, double eps, Parameters& parameters) {
   const double log_error =
       std::log(eps / (4 * std::numbers::sqrt2 * (3 + pi / 2 * std::log(2.4 * diameter))));
@@ -67,9 +68,10 @@ Parameters choose_parameters(const Settings& settings, const Modes& modes, doubl
   // Both are judgements. Orders that a ring leaves out are `angular_margin` times below the
   // tolerance, and the blob is `extra_blob_width` rings wider than the grid's kernel.
   constexpr double angular_margin = 10, extra_blob_width = 0.4;
+  constexpr int fewest_angles = 8;  // The innermost ring has a point in each octant.
   const double tolerance = eps / modes.scatter();
   Parameters parameters{grid_size, GridKernel(width, oversampling, tolerance), nullptr,
-                        tolerance / angular_margin, 8};
+                        tolerance / angular_margin, fewest_angles};
   if (settings.method == Method::chebyshev) {
     use_paper_grid(diameter, modes, tolerance, parameters);
   } else {

@@ -1,3 +1,5 @@
+// The weights that interpolate the rings' points from the Fourier grid. A footprint is the cells
+// that two neighbouring points read, and a band is a run of rings that one thread takes at a time.
 #include <algorithm>
 #include <array>
 #include <climits>

@@ -19,7 +19,7 @@ class ClassStats {
     double evidence = 0;        ///< The positive part of Pose::evidence.
     double empty_evidence = 0;  ///< Its negative part, which speaks for an empty box.
     double margin = 0;          ///< What the members would lose without the class.
-    double misfit = 0;          ///< Matcher::Match::misfit.
+    double misfit = 0;          ///< Half the whitened power of the members' residuals.
   };
   /// The class `spare` is given up, and starts again from half of the class `full`.
   struct Split {

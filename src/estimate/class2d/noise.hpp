@@ -26,7 +26,7 @@ struct Noise {
 class Weigher {
  public:
   struct Weight {
-    float trust;  ///< See Pose::trust.
+    float trust;  ///< The weight of the particle, which is below 1 if its box is far too loud.
     float power;  ///< Σ |y|² / σ².
     /// If the box were all noise, its variance would be up to this many times the model's. It is at
     /// least 1.
@@ -42,12 +42,13 @@ class Weigher {
  private:
   const Level& level_;
   float scale_;
-  // At each place, the noise's variance is floor + filtered h².
+  // The noise's variance in each coefficient is floors_ + filtered_ h², for the particle's filter
+  // h.
   std::vector<float> floors_, filtered_;
   // Ice and contamination differ between boxes most in the first shells. So a box's power is judged
   // apart in zones of low, middle and high frequency.
   static constexpr int zones = 3;
-  std::vector<int> zones_;  // The zone of each place.
+  std::vector<int> zones_;  // The zone of each coefficient.
   std::array<float, zones> freedoms_{}, mean_powers_{};
 };
 

@@ -29,8 +29,10 @@ inline constexpr double cheapest_oversampling = 1.35;
 /// Returns the oversampling that keeps rounding below eps, for the ball and for the GPU. The steps
 /// were set for the ball, and checked on the GPU with noise and smooth images up to L = 1024.
 inline double least_hankel_oversampling(double eps, double rounding) {
-  if (eps < 1e-13) return 2.3;
-  if (eps < 1e-11 || is_near_rounding(eps, rounding)) return 1.85;
+  constexpr double finest_eps = 1e-13, finest_oversampling = 2.3;
+  constexpr double fine_eps = 1e-11, fine_oversampling = 1.85;
+  if (eps < finest_eps) return finest_oversampling;
+  if (eps < fine_eps || is_near_rounding(eps, rounding)) return fine_oversampling;
   return cheapest_oversampling;
 }
 

@@ -59,8 +59,9 @@ void describe_pixels(const ParticleSet& set, Reporter& reporter, Json& facts) {
   }
   if (set.source().options().no_repair) return;
 
-  // The sample is sized for a fraction of a second: 64 million pixels, in 8 to 4000 images.
-  const std::size_t wanted = std::clamp<std::size_t>((1 << 26) / (size * size), 8, 4000);
+  // These sizes are judgements, which keep the time to a fraction of a second.
+  constexpr std::size_t most_pixels = 1 << 26, fewest_images = 8, most_images = 4000;
+  const std::size_t wanted = std::clamp(most_pixels / (size * size), fewest_images, most_images);
   const ParticleSet sample = set.select(spread_sample(set, wanted));
   facts["images_checked"] = sample.count();
   warn_of_unrepaired(survey, reporter);

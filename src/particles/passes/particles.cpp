@@ -3,6 +3,7 @@
 
 #include <atomic>
 
+#include "particles/checks/ctf_checks.hpp"
 #include "particles/passes/pca/covariance_pass.hpp"
 #include "particles/set/columns.hpp"
 #include "particles/set/reader.hpp"
@@ -50,7 +51,12 @@ void copy_prepared(const Particles& some, const ParticleSet& whole, SurveyCache&
 
   ParticleJob job(some, monitor, {});
   if (!whole.source().options().no_repair) job.adopt(cache.of(whole, job.reporter));
-  const Recipe<Real> recipe = job.recipe(real_kind(basis), model_steps(job, {}));
+  Recipe<Real> recipe = job.recipe(real_kind(basis), model_steps(job, {}));
+  // Repairs depend on whether CTFs are used, so corrected particles go as the rest of their set do.
+  bool are_corrected = !recipe.steps.uses_ctfs();
+  for (std::size_t image = 0; are_corrected && image < some.count(); ++image)
+    are_corrected = job.set.has_row(image) && job.set.ctf_state(image) == CtfState::corrected;
+  if (are_corrected && has_ctfs(whole)) recipe.steps.ctf = CtfUse::flip;
   if (!recipe.steps.uses_ctfs()) std::ranges::fill(multipliers, 1);
   const auto copy = [&](const Prepared<Real>& batch, std::size_t first, Real* /*out*/) {
     std::ranges::copy(batch.coefficients, coefficients[first].data());

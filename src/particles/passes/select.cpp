@@ -93,8 +93,8 @@ std::vector<int> chosen_classes(const ParticleTable& table,
   const auto by_value = [](const auto& entry) { return entry.second; };
   const double finest =
       resolutions.empty() ? INFINITY : std::ranges::min_element(resolutions, {}, by_value)->second;
-  fail(table.path(), "no class with particles passes: the largest has ",
-       std::ranges::max_element(counts, {}, by_value)->second,
+  fail(table.path(), "no class with particles passes all the conditions: the largest has ",
+       counted(std::ranges::max_element(counts, {}, by_value)->second, "particle"),
        std::isfinite(finest) ? text(", and the finest resolution is ", rounded(finest)) : "",
        "; loosen the choice");
 }

@@ -71,17 +71,18 @@ namespace fdht {
 template <class Real>
 void write_images_in_pieces(const Output& output, const std::array<std::size_t, 3>& shape,
                             const std::function<View<const Real, 3>()>& next,
-                            std::optional<double> pixel_size) {
+                            std::optional<double> pixel_size, const Monitor& monitor) {
   using namespace detail;
   const auto [total, rows, columns] = shape;
   const io::Format format = io::stack_format(output.path);
   if (std::ranges::count(shape, 0) > 0)
     reject("write_images: images have shape ", shape, ", and so no pixels; give one or more");
   require_positive("write_images: pixel_size", pixel_size);
-  io::Outputs outputs(output.force);
+  Job job(monitor, output);
   const auto writer = create_stack(
-      outputs.create(output.path),
+      job.outputs.create(output.path),
       {format, total, rows, columns, io::native_type<Real>, io::Channels::grey, pixel_size});
+  job.reporter.progress("write", 0, total);
   for (std::size_t written = 0; written < total;) {
     const View<const Real, 3> images = next();
     const std::size_t count = std::clamp<std::size_t>(images.shape(0), 1, total - written);
@@ -94,9 +95,10 @@ void write_images_in_pieces(const Output& output, const std::array<std::size_t, 
     }
     writer->append(values);
     written += count;
+    job.reporter.progress("write", written, total);
   }
   writer->finish();
-  outputs.commit();
+  job.commit();
 }
 
 void write_images(const Output& output, View<const float, 3> images,
@@ -124,9 +126,9 @@ void write_images(const Output& output, const Particles& particles, const Monito
 
 template void write_images_in_pieces(const Output&, const std::array<std::size_t, 3>&,
                                      const std::function<View<const float, 3>()>&,
-                                     std::optional<double>);
+                                     std::optional<double>, const Monitor&);
 template void write_images_in_pieces(const Output&, const std::array<std::size_t, 3>&,
                                      const std::function<View<const double, 3>()>&,
-                                     std::optional<double>);
+                                     std::optional<double>, const Monitor&);
 
 }  // namespace fdht

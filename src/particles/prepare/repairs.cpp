@@ -42,8 +42,9 @@ class Repairer {
     }
     if (!done.lost_level && done.gain == 1) return done;
     // A mask may be filled with a value far from the background's level. It shows in the corner.
+    constexpr double far = 0.5;  // A judgement, relative to the spread of the image's pixels.
     const bool has_odd_fill = survey_.mask.noise_place != NoisePlace::corners &&
-                              std::abs(image[0] - background.mean()) > spread / 2;
+                              std::abs(image[0] - background.mean()) > far * spread;
     const Real fill = image[0];
     for (Real& value : std::span(image, square<std::size_t>(size_))) {
       value =

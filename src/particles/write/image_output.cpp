@@ -49,7 +49,6 @@ std::vector<Real> ImageOutput<Real>::finish(const ParticleSet& described,
   const auto name = [&](std::size_t image) { return image_name(image + 1, path_); };
   if (star_ != nullptr) write_star(described, updates, name, *star_, reporter_);
   if (star_ == nullptr && !path_.empty()) warn_of_stale_star(path_, reporter_);
-  reporter_.poll();
   return std::move(pixels_);
 }
 

@@ -76,6 +76,25 @@ def test_a_model_of_the_complex_kind(made):
     assert np.array_equal(written, fdht.denoise(particles, model=model))
 
 
+def test_a_part_whose_ctfs_are_all_corrected_is_repaired_like_the_rest(made):
+    rows = np.linspace(-1, 1, 32, dtype="f4")[:, None]
+    write("b.mrcs", mrc(made.images[:60] + rows))
+    columns = {"Voltage": 300, "SphericalAberration": 2.7, "AmplitudeContrast": 0.1}
+    table = loop(
+        "",
+        ImageName=names(60, "b.mrcs"),
+        DefocusU=made.defoci[:60],
+        CtfDataAreCtfCorrected=np.arange(60) // 30,
+        **columns,
+    )
+    particles, basis = fdht.Particles(write("b.star", table), pixel_size=4), fdht.Basis(32)
+    with pytest.warns(fdht.DataWarning, match="slope from the background of 60 images"):
+        model = fdht.dask.pca(particles, chunk_size=15)
+    assert error(model.eigenvalues, fdht.pca(particles).eigenvalues) < 1e-10
+    together, alone = (particles.coefficients(basis, some)[0] for some in ([0, 42], [42]))
+    assert np.array_equal(together[1], alone[0])
+
+
 def test_analyze_takes_the_pixels_as_stored(made):
     basis = fdht.Basis(32)
     found = fdht.dask.analyze(basis, fdht.Particles("a.star")).compute()

@@ -23,6 +23,16 @@ def test_select_keeps_the_rows_of_some_classes(made, command):
     assert np.array_equal(kept.particles, made.images[expected])
 
 
+def test_a_selection_never_meets_another_table(made, command):
+    kept = fdht.select("a.star", keep=1)
+    assert command("select a.star --keep 3,5 -o b.star") == []
+    Path("b.star").replace("a.star")
+    with pytest.raises(ValueError, match="has changed since this selection"):
+        len(kept.particles)
+    with pytest.raises(TypeError, match=r"give its \.particles"):
+        fdht.classify(kept, 2)
+
+
 def test_select_needs_neither_an_output_nor_the_stacks(made):
     Path("stacks").rename("elsewhere")
     counts = np.bincount(made.classes)
@@ -76,7 +86,9 @@ def test_a_function_writes_the_bytes_of_its_command(made, command, line, options
     name, *flags = line.split()
     command(f"{name} a.star {' '.join(flags)}")
     expected = {path: path.read_bytes() for path in Path().glob("b.*")}
-    written = getattr(commands, name)("a.star", flags[-1], force=True, **options)
+    for path in expected:
+        path.unlink()
+    written = getattr(commands, name)("a.star", flags[-1], **options)
     assert {path: path.read_bytes() for path in written} == expected
 
 
@@ -122,6 +134,33 @@ def test_each_front_end_spells_options_in_its_own_way(made):
         fdht.denoise(particles, model=fdht.pca(fdht.Particles("a.star", box=16)))
     with pytest.raises(FileExistsError, match="pass force=True to replace it"):
         fdht.write_images("`box`.mrcs", made.images)
+
+
+def test_pca_and_denoise_draw_the_commands_pictures(made, command):
+    command("pca a.star --components 3 -o e.mrcs")
+    command("denoise a.star --sheet s.png -o d.npy")
+    expected = {name: Path(name).read_bytes() for name in ("e.mrcs", "e.png", "e.fdht", "s.png")}
+    for name in expected:
+        Path(name).unlink()
+    particles = fdht.Particles("a.star")
+    fdht.pca(particles, output="e.mrcs", components=3)
+    assert len(fdht.denoise(particles, "f.npy", sheet="s.png")) == 330
+    assert {name: Path(name).read_bytes() for name in expected} == expected
+    with pytest.raises(ValueError, match="own model or state, and holds no images"):
+        commands.info("e.fdht")
+    assert (
+        len(fdht.Particles(write("list.txt", f"{Path('d.npy').rename('FDHTMODL.npy')}\n"))) == 330
+    )
+
+
+def test_noise_alone_does_not_reach_past_the_mask(data, recwarn):
+    some = fdht.Particles(data / "aspire/sample.mrcs")
+    assert np.isfinite(fdht.classify(some, 1).resolutions).all()
+    assert not [each for each in recwarn if "reach past the mask" in str(each.message)]
+    # This molecule is 180 Å long.
+    wide = fdht.Particles(data / "betagal/particles.star").select(range(40))
+    with pytest.warns(fdht.ModelWarning, match="reach past the mask"):
+        fdht.classify(wide, 1, diameter=120)
 
 
 def test_wrong_arguments_are_named(made):

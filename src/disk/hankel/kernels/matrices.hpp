@@ -1,5 +1,6 @@
-// Takes beta to the staged coefficients, and back, with a matrix for each order. The layouts are in
-// harmonics/rings/tables.hpp. A Complex here is a cosine and a sine.
+// Turns the rings' angular Fourier coefficients (beta) into the basis's coefficients, and back,
+// with a matrix for each order. Those are staged in the order of the vectors' lanes. The layouts
+// are in harmonics/rings/tables.hpp. A Complex here is a cosine and a sine.
 #pragma once
 
 #include "harmonics/hankel/tables.hpp"

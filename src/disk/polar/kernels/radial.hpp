@@ -1,4 +1,5 @@
-// Takes one block of orders from beta to the staged coefficients, and back. The layouts are in
+// Turns the rings' angular Fourier coefficients (beta) into the basis's coefficients, and back, for
+// one block of orders. Those are staged in the order of the vectors' lanes. The layouts are in
 // harmonics/rings/tables.hpp. A Complex here is a cosine and a sine.
 #pragma once
 

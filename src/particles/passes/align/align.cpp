@@ -161,7 +161,7 @@ template <class Real>
 AlignedParticles<Real> align_particles(const Particles& particles,
                                        std::type_identity_t<View<const Real, 3>> references,
                                        const Output& output, const ParticleAlignOptions& options,
-                                       const Monitor& monitor) {
+                                       const Monitor& monitor, const ReferenceFiles& reference) {
   using namespace detail;
   ParticleJob job(particles, monitor, output);
   const ParticleSet& set = job.set;
@@ -171,7 +171,7 @@ AlignedParticles<Real> align_particles(const Particles& particles,
                                                  .least_squares = options.least_squares,
                                                  .repair = true});
   const References<Real> given =
-      load_references(job, references, options.reference, recipe.radius(), Mismatch::warn);
+      load_references(job, references, reference, recipe.radius(), Mismatch::warn);
   Targets<Real> targets = targets_of(job, recipe, given);
   const Path& path = output.path;
   ImageOutput<Real> images(job, set, path, set.count());
@@ -224,10 +224,10 @@ AlignedParticles<Real> align_particles(const Particles& particles,
 
 template AlignedParticles<float> align_particles<float>(const Particles&, View<const float, 3>,
                                                         const Output&, const ParticleAlignOptions&,
-                                                        const Monitor&);
+                                                        const Monitor&, const ReferenceFiles&);
 template AlignedParticles<double> align_particles<double>(const Particles&, View<const double, 3>,
                                                           const Output&,
                                                           const ParticleAlignOptions&,
-                                                          const Monitor&);
+                                                          const Monitor&, const ReferenceFiles&);
 
 }  // namespace fdht

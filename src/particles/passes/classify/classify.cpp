@@ -38,7 +38,7 @@ class Classifier {
         clock_(job, plan) {}
 
   /// The pictures are the references at the frame's size. Without a file, no state is kept.
-  Classification run(std::span<const float> pictures, StateFile* file) {
+  Classification run(std::span<const float> pictures, StateFile* file, const Cluster& cluster) {
     file_ = file;
     if (file != nullptr) state_ = file->load(plan_).value_or(Learning{});
     if (state_.passes_done < plan_.passes) learn(pictures);
@@ -48,12 +48,11 @@ class Classifier {
                             .is_wide = needs_wide_search(),
                             .is_last = state_.passes_done + 1 == plan_.all_passes()},
                            clock_.start(state_.passes_done, state_.model.band));
-      auto total =
-          run_pass(job_, pass, options_.cluster, [&](std::size_t first, std::size_t count) {
-            if (count == state_.poses.size()) return std::move(state_.poses);
-            const std::span<const Pose> some = std::span(state_.poses).subspan(first, count);
-            return std::vector(some.begin(), some.end());
-          });
+      auto total = run_pass(job_, pass, cluster, [&](std::size_t first, std::size_t count) {
+        if (count == state_.poses.size()) return std::move(state_.poses);
+        const std::span<const Pose> some = std::span(state_.poses).subspan(first, count);
+        return std::vector(some.begin(), some.end());
+      });
       pass.finish(total, state_);
       if (pass.sweep.is_last) {
         return classification_of(job_, state_.model, pass.recipe.basis, total.halves, state_.poses,
@@ -115,15 +114,16 @@ namespace fdht {
 
 Classification classify(const Particles& particles, std::optional<int> classes,
                         const Output& output, const ClassifyOptions& options,
-                        View<const float, 3> references, const Monitor& monitor) {
+                        View<const float, 3> references, const Monitor& monitor,
+                        const ReferenceFiles& reference, const Cluster& cluster) {
   using namespace detail;
   using namespace detail::class2d;
-  check_cluster(options.cluster);
+  check_cluster(cluster);
   ParticleJob job(particles, monitor, output);
   if (options.resume && output.path.empty())
     reject("`resume=true` needs the output of the run that was stopped");
   const References<float> given =
-      load_references(job, references, options.reference, job.set.size() / 2.0, Mismatch::refuse);
+      load_references(job, references, reference, job.set.size() / 2.0, Mismatch::refuse);
   const int count = static_cast<int>(given.count());
   if (!classes && count == 0) reject("give `classes`, or references to start from");
   if (count > 0 && classes.value_or(count) < count) {
@@ -134,11 +134,11 @@ Classification classify(const Particles& particles, std::optional<int> classes,
   const std::vector<float> pictures = cropped_references(given.view(), plan.frame);
 
   Classifier classifier(job, plan, options);
-  if (output.path.empty()) return classifier.run(pictures, nullptr);
+  if (output.path.empty()) return classifier.run(pictures, nullptr, cluster);
   ClassFiles files(job, output.path);
   StateFile state(job, with_suffix(output.path, suffix::state),
                   identity_of(job, plan, options, pictures), options);
-  Classification found = classifier.run(pictures, &state);
+  Classification found = classifier.run(pictures, &state, cluster);
   state.finish();
   const std::vector<Path> written = files.write(found);
   state.remove();

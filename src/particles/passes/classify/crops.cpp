@@ -118,7 +118,7 @@ std::vector<float> cropped_references(View<const float, 3> references, const Fra
   const Disk disk{static_cast<int>(size), static_cast<double>(size) / 2};
   const int last_ring = ceil_to_int(disk.radius) - 1;
   const PixelAnnulus whole(disk.size, -1, last_ring);
-  const PixelAnnulus rim(disk.size, 7 * last_ring / 8, last_ring);
+  const PixelAnnulus outer_eighth(disk.size, 7 * last_ring / 8, last_ring);
   // References may have any scale, so they are brought to one that cannot overflow a transform.
   double largest = 0;
   for (std::size_t i = 0; i < count; ++i)
@@ -129,7 +129,7 @@ std::vector<float> cropped_references(View<const float, 3> references, const Fra
     if (!std::isfinite(inside.sum))
       reject("reference ", i + 1, " is not finite inside the disk; repair it or leave it out");
     if (inside.is_constant()) continue;
-    const double level = rim.sums(given).mean();
+    const double level = outer_eighth.sums(given).mean();
     whole.for_each_run(picture.data(), [&](std::span<float> run) {
       for (float& value : run)
         value = static_cast<float>((given[&value - picture.data()] - level) / largest);

@@ -5,7 +5,8 @@
 //   plan    Its constructor takes what the command has checked and decided. `write_plan` stores
 //           that, and a constructor from a StoredPlan rebuilds the object on a worker.
 //   run     `run(part, input)` returns a `Result`, which has a PreparationLog named `log`.
-//   merge   `merge(total, later)` adds the result of the next part. `empty_result()` starts one.
+//   merge   `merge(total, later)` adds the result of the next part, except for its log, which is
+//           merged here. `empty_result()` returns a result for stored bytes to fill.
 //   finish  `finish(job, total, ...)` makes what the user gets, in the caller's process.
 //
 // `Input` and `Result` travel through their `fields`. passes/cluster.cpp lists the passes by name.

@@ -8,6 +8,16 @@
 namespace fdht::detail {
 namespace {
 
+void check_options_beside_model(const ModelOptions& options) {
+  const Options& basis = options.basis;
+  if (basis.eps || basis.bandlimit || basis.radius || basis.max_order || options.noise_variance ||
+      options.white) {
+    reject(
+        "`model` brings its own basis and noise; leave out `eps`, `bandlimit`, `radius`, "
+        "`max_order`, `noise_variance` and `white`");
+  }
+}
+
 template <class Real>
 void check_model(ParticleJob& job, const Model<Real>& model, std::string_view name) {
   const int size = model.basis().size();
@@ -86,7 +96,8 @@ void check_strength(ParticleJob& job, const Recipe<Real>& recipe, const Model<Re
     }
   };
   stream(job.sample(spread_sample(job.set, enough)), recipe, {}, measure);
-  const double doubt = 3 * strengths.error_of_mean();
+  constexpr int standard_errors = 3;
+  const double doubt = standard_errors * strengths.error_of_mean();
   if (!(strengths.mean() + doubt < weakest || strengths.mean() - doubt > strongest)) return;
   job.reporter.warn(text("these images hold the model's mean ", rounded(strengths.mean(), 2),
                          " times as strongly as the images that it was fitted to",
@@ -96,20 +107,20 @@ void check_strength(ParticleJob& job, const Recipe<Real>& recipe, const Model<Re
                     Topic::model);
 }
 
-/// Without a `model`, it reads the one that the options name, or else fits one.
+/// Without a `model`, it reads the one that the files name, or else fits one.
 template <class Real>
 std::vector<Real> denoise_with(const Particles& particles, const Output& output,
                                std::optional<Model<Real>> model, const ModelOptions& options,
-                               const Monitor& monitor) {
-  options.check();
-  const Cluster& cluster = options.cluster;
-  if (!options.scores.empty()) reject("`scores` is for pca; leave it out");
-  if (model && !options.model.empty()) reject("a model is given twice; leave out `model`");
+                               const Monitor& monitor, const DenoiseFiles& files,
+                               const Cluster& cluster) {
+  files.check(options);
+  check_cluster(cluster);
+  if (model && !files.model.empty()) reject("a model is given twice; leave out `model`");
   if (model) check_options_beside_model(options);
   if (cluster.run && output.path.empty()) reject("the workers write to files; name an output");
   ParticleJob job(particles, monitor, output);
   if (model) check_model(job, *model, "the model");
-  if (!options.model.empty()) model = load_model<Real>(job, options.model, options.basis.threads);
+  if (!files.model.empty()) model = load_model<Real>(job, files.model, options.basis.threads);
   const Basis<Real> basis = model ? real_kind(model->basis()) : job.basis<Real>(options.basis);
   const Recipe<Real> recipe = job.recipe(
       basis, model ? steps_as_fitted(job, options, model->record) : model_steps(job, options));
@@ -123,15 +134,16 @@ std::vector<Real> denoise_with(const Particles& particles, const Output& output,
   const auto claim = [&](const Path& path) {
     return path.empty() ? nullptr : &job.outputs.create(path);
   };
-  io::OutputFile* const model_file = claim(options.save_model);
-  io::OutputFile* const sheet_file = claim(options.sheet);
+  io::OutputFile* const model_file = claim(files.save_model);
+  io::OutputFile* const sheet_file = claim(files.sheet);
 
   if (model)
     check_strength(job, recipe, *model);
   else
-    model = fit_model(job, recipe, options);
+    model = fit_model(job, recipe, options, cluster);
   if (model_file != nullptr) model_file->append(model->to_bytes());
-  const DenoisePass<Real> pass(recipe, *model, options, images ? &images->writer() : nullptr);
+  const DenoisePass<Real> pass(recipe, *model, options, files,
+                               images ? &images->writer() : nullptr);
   model.reset();  // The pass has a trimmed copy, which takes less memory.
   const auto total = run_pass(job, pass, cluster, [&](std::size_t first, std::size_t /*count*/) {
     return stacks ? stacks->hidden_path(first) : Path();
@@ -149,26 +161,37 @@ std::vector<Real> denoise_with(const Particles& particles, const Output& output,
 
 namespace fdht {
 
+void DenoiseFiles::check(const ModelOptions& options) const {
+  if (!sheet.empty() && io::format_of_name(sheet) != io::Format::png)
+    detail::reject("`sheet` is ", sheet.string(), ", but must end in .png");
+  if (!model.empty()) detail::check_options_beside_model(options);
+}
+
 template <class Real>
 std::vector<Real> denoise(const Particles& particles, const Output& output,
-                          const ModelOptions& options, const Monitor& monitor) {
-  return detail::denoise_with<Real>(particles, output, std::nullopt, options, monitor);
+                          const ModelOptions& options, const Monitor& monitor,
+                          const DenoiseFiles& files, const Cluster& cluster) {
+  return detail::denoise_with<Real>(particles, output, std::nullopt, options, monitor, files,
+                                    cluster);
 }
 
 template <class Real>
 std::vector<Real> denoise(const Particles& particles, const Output& output,
                           const Model<Real>& model, const ModelOptions& options,
-                          const Monitor& monitor) {
-  return detail::denoise_with<Real>(particles, output, model, options, monitor);
+                          const Monitor& monitor, const DenoiseFiles& files,
+                          const Cluster& cluster) {
+  return detail::denoise_with<Real>(particles, output, model, options, monitor, files, cluster);
 }
 
 template std::vector<float> denoise<float>(const Particles&, const Output&, const ModelOptions&,
-                                           const Monitor&);
+                                           const Monitor&, const DenoiseFiles&, const Cluster&);
 template std::vector<double> denoise<double>(const Particles&, const Output&, const ModelOptions&,
-                                             const Monitor&);
+                                             const Monitor&, const DenoiseFiles&, const Cluster&);
 template std::vector<float> denoise(const Particles&, const Output&, const Model<float>&,
-                                    const ModelOptions&, const Monitor&);
+                                    const ModelOptions&, const Monitor&, const DenoiseFiles&,
+                                    const Cluster&);
 template std::vector<double> denoise(const Particles&, const Output&, const Model<double>&,
-                                     const ModelOptions&, const Monitor&);
+                                     const ModelOptions&, const Monitor&, const DenoiseFiles&,
+                                     const Cluster&);
 
 }  // namespace fdht

@@ -9,11 +9,12 @@ namespace fdht::detail {
 // A model from Covariance::fit may have a basis of the complex kind.
 template <class Real>
 DenoisePass<Real>::DenoisePass(const Recipe<Real>& recipe, const Model<Real>& model,
-                               const ModelOptions& options, io::StackWriter* writer)
+                               const ModelOptions& options, const DenoiseFiles& files,
+                               io::StackWriter* writer)
     : model_(model.trimmed()),
       keeps_centred_(options.keep_centred),
       finds_contrast_(options.contrast),
-      draws_sheet_(!options.sheet.empty()),
+      draws_sheet_(!files.sheet.empty()),
       writer_(writer),
       recipe(recipe.with_basis(real_kind(model_.basis()))) {}
 

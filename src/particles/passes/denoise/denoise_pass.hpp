@@ -20,13 +20,13 @@ class DenoisePass {
     }
 
     std::vector<double> contrasts;   ///< Each image's contrast, if the options ask for them.
-    std::vector<Real> first_images;  ///< The first few results, if the options ask for a sheet.
+    std::vector<Real> first_images;  ///< The first few results, if a sheet is wanted.
     PreparationLog log;
   };
 
   /// In one process, the images go to `writer`.
   DenoisePass(const Recipe<Real>& recipe, const Model<Real>& model, const ModelOptions& options,
-              io::StackWriter* writer);
+              const DenoiseFiles& files, io::StackWriter* writer);
   explicit DenoisePass(const StoredPlan& plan);
   void write_plan(FieldWriter& plan) const {
     plan(model_.to_bytes(), keeps_centred_, finds_contrast_, draws_sheet_);

@@ -1,5 +1,6 @@
 #include "particles/passes/pca/covariance_pass.hpp"
 
+#include <atomic>
 #include <future>
 
 #include "job/pipeline.hpp"
@@ -40,19 +41,33 @@ Basis<Real> planned_basis(const StoredPlan& plan) {
   return Basis<Real>(plan.size, options);
 }
 
+/// Measures the noise on another thread, while this one waits for a cluster's workers.
+class Meanwhile {
+ public:
+  explicit Meanwhile(const std::function<NoiseLevels(const Reporter&)>& measure)
+      : levels_(std::async(std::launch::async, measure, Reporter({.poll = [this] {
+                             if (is_abandoned_) throw std::runtime_error("the call has ended");
+                           }}))) {}
+  /// If the call fails or is interrupted, the thread stops after its current batch.
+  ~Meanwhile() { is_abandoned_ = true; }
+
+  NoiseLevels result(const Reporter& reporter) {
+    using namespace std::chrono_literals;
+    while (levels_.wait_for(50ms) == std::future_status::timeout) reporter.poll();
+    return levels_.get();
+  }
+
+ private:
+  std::atomic<bool> is_abandoned_ = false;
+  std::future<NoiseLevels> levels_;
+};
+
 }  // namespace
 
-void check_options_beside_model(const ModelOptions& options) {
-  const Options& basis = options.basis;
-  if (basis.eps || basis.bandlimit || basis.radius || basis.max_order || options.noise_variance ||
-      options.white) {
-    reject(
-        "`model` brings its own basis and noise; leave out `eps`, `bandlimit`, `radius`, "
-        "`max_order`, `noise_variance` and `white`");
-  }
-}
-
 Steps model_steps(const ParticleJob& job, const ModelOptions& options) {
+  require_positive("`noise_variance`", options.noise_variance);
+  if (options.no_centre && options.keep_centred)
+    reject("`no_centre=true` and `keep_centred=true` exclude each other; choose one");
   return {.ctf = job.flip_if_known(options.no_ctf),
           .centre = !options.no_centre,
           .least_squares = options.least_squares,
@@ -98,16 +113,15 @@ Model<Real> CovariancePass<Real>::finish(ParticleJob& job, const Result& total,
 }
 
 template <class Real>
-Model<Real> fit_model(ParticleJob& job, const Recipe<Real>& recipe, const ModelOptions& options) {
+Model<Real> fit_model(ParticleJob& job, const Recipe<Real>& recipe, const ModelOptions& options,
+                      const Cluster& cluster) {
   NoiseMeter<Real> meter(job, recipe, options);
-  // While workers run the pass, this process is free to read the sample for the noise.
-  std::future<NoiseLevels> meanwhile;
-  if (options.cluster.run)
-    meanwhile = std::async(std::launch::async, [&] { return meter.levels(Reporter({})); });
+  std::optional<Meanwhile> measuring;
+  if (cluster.run) measuring.emplace([&](const Reporter& quiet) { return meter.levels(quiet); });
   const CovariancePass<Real> pass(recipe, meter);
-  const auto total =
-      run_pass(job, pass, options.cluster, [](auto... /*part*/) { return NoInput(); });
-  const NoiseLevels noise = meanwhile.valid() ? meanwhile.get() : meter.levels(job.reporter);
+  const auto total = run_pass(job, pass, cluster, [](auto... /*part*/) { return NoInput(); });
+  const NoiseLevels noise =
+      measuring ? measuring->result(job.reporter) : meter.levels(job.reporter);
   if (options.noise_variance)
     warn_if_variance_is_as_stored(*options.noise_variance, job);
   else
@@ -117,7 +131,9 @@ Model<Real> fit_model(ParticleJob& job, const Recipe<Real>& recipe, const ModelO
 
 template class CovariancePass<float>;
 template class CovariancePass<double>;
-template Model<float> fit_model(ParticleJob&, const Recipe<float>&, const ModelOptions&);
-template Model<double> fit_model(ParticleJob&, const Recipe<double>&, const ModelOptions&);
+template Model<float> fit_model(ParticleJob&, const Recipe<float>&, const ModelOptions&,
+                                const Cluster&);
+template Model<double> fit_model(ParticleJob&, const Recipe<double>&, const ModelOptions&,
+                                 const Cluster&);
 
 }  // namespace fdht::detail

@@ -6,10 +6,7 @@
 
 namespace fdht::detail {
 
-/// Throws std::invalid_argument if the options would shape a model, though one is given.
-void check_options_beside_model(const ModelOptions& options);
-
-/// Returns the steps by which images are prepared to fit a model.
+/// Checks the options, and returns the steps by which images are prepared to fit a model.
 Steps model_steps(const ParticleJob& job, const ModelOptions& options);
 
 template <class Real>
@@ -30,7 +27,8 @@ class CovariancePass {
     PreparationLog log = {};
   };
 
-  /// In one process, the `noise` meter sees each batch on the way.
+  /// The `noise` meter is shown each batch on the way. That happens only in one process, where
+  /// `run` is called once; a worker's pass has no meter, and changes nothing when it runs.
   CovariancePass(const Recipe<Real>& recipe, NoiseMeter<Real>& noise)
       : recipe(recipe), noise_(&noise) {}
   explicit CovariancePass(const StoredPlan& plan);
@@ -49,8 +47,9 @@ class CovariancePass {
   NoiseMeter<Real>* noise_ = nullptr;
 };
 
-/// Measures the noise and runs that pass, on the options' cluster if they have one.
+/// Measures the noise and runs that pass, on the cluster if there is one.
 template <class Real>
-Model<Real> fit_model(ParticleJob& job, const Recipe<Real>& recipe, const ModelOptions& options);
+Model<Real> fit_model(ParticleJob& job, const Recipe<Real>& recipe, const ModelOptions& options,
+                      const Cluster& cluster);
 
 }  // namespace fdht::detail

@@ -11,7 +11,6 @@ struct ModelFiles {
   ModelFiles(Job& job, const Path& output) {
     if (output.empty()) return;
     const std::optional<io::Format> format = io::format_of_name(output);
-    if (format) io::stack_format(output);  // It refuses the name of a table.
     model = &job.outputs.create(format ? Path(output).replace_extension(".fdht") : output);
     const bool is_png = format == io::Format::png;
     sheet = &job.outputs.create(is_png ? output : Path(output).replace_extension(".png"));
@@ -38,7 +37,8 @@ void write_model(const Model<Real>& model, std::size_t count, const ModelFiles& 
         create_stack(*files.stack, {io::stack_format(files.stack->path()), count + 1, size, size,
                                     io::native_type<Real>, io::Channels::grey, model.pixel_size});
   }
-  io::Sheet sheet(basis.size(), count < 60 ? 6 : 20);
+  constexpr std::size_t narrow = 6, wide = 20, most_rows = 10;  // A tall sheet is made wide.
+  io::Sheet sheet(basis.size(), count < narrow * most_rows ? narrow : wide);
   std::vector<Real> image(size * size);
   for (std::size_t i = 0; i <= count; ++i) {
     basis.synthesize(rows.slice(i, 1), {image, {1, size, size}});
@@ -71,47 +71,41 @@ void write_scores(ParticleJob& job, const Recipe<Real>& recipe, const Model<Real
 
 namespace fdht {
 
-void ModelOptions::check() const {
+void PcaFiles::check() const {
   using namespace detail;
-  constexpr int most_components = 1000;  // A sheet holds no more.
+  if (io::format_of_name(output.path)) io::stack_format(output.path);  // It refuses a table's name.
+  constexpr int most_components = 1000;                                // A sheet holds no more.
   if (components && (*components < 1 || *components > most_components))
     reject("`components` is ", *components, "; give 1 to ", most_components);
   if (!scores.empty() && io::format_of_name(scores) != io::Format::npy)
     reject("`scores` is ", scores.string(), ", but must end in .npy");
-  if (!sheet.empty() && io::format_of_name(sheet) != io::Format::png)
-    reject("`sheet` is ", sheet.string(), ", but must end in .png");
-  if (!model.empty()) check_options_beside_model(*this);
-  require_positive("`noise_variance`", noise_variance);
-  if (no_centre && keep_centred)
-    reject("`no_centre=true` and `keep_centred=true` exclude each other; choose one");
-  check_cluster(cluster);
 }
 
 template <class Real>
 Model<Real> pca(const Particles& particles, const ModelOptions& options, const Monitor& monitor,
-                const Output& output) {
+                const PcaFiles& files, const Cluster& cluster) {
   using namespace detail;
-  options.check();
-  if (!options.model.empty() || !options.save_model.empty() || !options.sheet.empty())
-    reject("`model`, `save_model` and `sheet` are for denoise; give pca an output");
-  ParticleJob job(particles, monitor, output);
-  const ModelFiles files(job, output.path);
+  files.check();
+  check_cluster(cluster);
+  ParticleJob job(particles, monitor, files.output);
+  const ModelFiles claimed(job, files.output.path);
   const Basis<Real> basis = job.basis<Real>(options.basis);
   const Recipe<Real> recipe = job.recipe(basis, model_steps(job, options));
-  io::OutputFile* const scores =
-      options.scores.empty() ? nullptr : &job.outputs.create(options.scores);
+  io::OutputFile* const scores = files.scores.empty() ? nullptr : &job.outputs.create(files.scores);
 
-  Model<Real> model = fit_model(job, recipe, options);
+  Model<Real> model = fit_model(job, recipe, options, cluster);
   constexpr int usual_components = 23;  // With the mean, they fill four rows of the sheet.
-  const auto count = std::min<std::size_t>(options.components.value_or(usual_components),
+  const auto count = std::min<std::size_t>(files.components.value_or(usual_components),
                                            model.eigenvalues().size());
   if (scores != nullptr) write_scores(job, recipe, model.trimmed(), count, *scores);
-  if (files.model != nullptr) write_model(model, count, files);
+  if (claimed.model != nullptr) write_model(model, count, claimed);
   job.commit();
   return model;
 }
 
-template Model<float> pca(const Particles&, const ModelOptions&, const Monitor&, const Output&);
-template Model<double> pca(const Particles&, const ModelOptions&, const Monitor&, const Output&);
+template Model<float> pca(const Particles&, const ModelOptions&, const Monitor&, const PcaFiles&,
+                          const Cluster&);
+template Model<double> pca(const Particles&, const ModelOptions&, const Monitor&, const PcaFiles&,
+                           const Cluster&);
 
 }  // namespace fdht

@@ -6,9 +6,16 @@ namespace fdht::detail {
 
 std::unique_ptr<io::TableReader> TableFiles::open(const WorkingFolder& folder) const {
   const Path found = folder.locate(path);
-  if (dialect == relion) return std::make_unique<io::StarReader>(found);
-  if (dialect == references) return read_references(found);
-  if (dialect == cistem) return read_cistem(found, stack);
+  switch (dialect) {
+    case relion:
+      return std::make_unique<io::StarReader>(found);
+    case references:
+      return read_references(found);
+    case cistem:
+      return read_cistem(found, stack);
+    case cryosparc:
+      break;
+  }
   std::vector<Path> others(passthroughs.size());
   std::ranges::transform(passthroughs, others.begin(),
                          [&](const Path& other) { return folder.locate(other); });
