@@ -1,6 +1,7 @@
 #include "maps/transforms.hpp"
 
 #include "ball/settings.hpp"
+#include "harmonics/domain.hpp"
 #include "io/formats.hpp"
 #include "maps/stored_coefficients.hpp"
 #include "support/finite.hpp"
@@ -180,7 +181,7 @@ void lowpass_map_as(const MapSource& source, const Path& output, const commands:
                " does not state; give `pixel_size`");
       return map.info.grid.voxel_size->front();
     });
-    const double radius = options.radius.value_or((size + 1) / 2);
+    const double radius = options.radius.value_or(largest_radius(size));
     if (fraction * radius < 1 && radius >= 1) {
       reject("the cut-off is ", rounded(fraction),
              " of the Nyquist frequency, where this ball has no function; give at least ",

@@ -1,6 +1,7 @@
 // The command info: what is understood of some files, as named facts.
 #include <set>
 
+#include "harmonics/domain.hpp"
 #include "io/coefficients.hpp"
 #include "io/json.hpp"
 #include "particles/checks/ctf_checks.hpp"
@@ -47,7 +48,7 @@ void describe_pixels(const ParticleSet& set, Reporter& reporter, Json& facts) {
   facts["noise_deviation"] =
       survey.deviation > 0 ? Json(survey.deviation * survey.deviation_in_box) : Json();
   facts["noise_seen_in"] = places[static_cast<int>(survey.mask.noise_place)];
-  const auto radius = static_cast<double>(divide_up<std::size_t>(size, 2));
+  const double radius = largest_radius(set.stored_size());
   warn_if_masked(survey.mask, radius, reporter);
   if (survey.deviation == 0 && survey.mask.noise_place != NoisePlace::nowhere) {
     reporter.note(text("the noise has no usual deviation, since ",
