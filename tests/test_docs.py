@@ -60,7 +60,7 @@ def test_commands(page, tmp_path):
 @pytest.mark.slow
 def test_tutorial(tmp_path):
     script = blocks(TUTORIAL, "python")
-    assert set(re.findall(r"^(?:import|from) (\w+)", script, re.M)) == {"fdht", "numpy"}
+    assert set(re.findall(r"^(?:import|from) (\w+)", script, re.M)) == {"fdht"}
     run_tutorial(tmp_path)
 
     runs = ("demo/Class2D/run", "Class2D/run", "Class2D/python")

@@ -12,7 +12,7 @@
 namespace fdht::detail {
 
 /// Returns the number of items in a batch. They take 8 MB on one thread, and otherwise 4 MB for
-/// each thread, within 32 to 256 MB; those sizes were chosen by timing. The number is a multiple of
+/// each thread, within 32 to 256 MB; those sizes are judgements. The number is a multiple of
 /// the one for a single thread, so that sums over such units do not depend on the threads.
 std::size_t batch_size(std::size_t item_bytes, int threads);
 

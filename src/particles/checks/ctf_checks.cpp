@@ -21,7 +21,7 @@ bool has_foreign_b_factors(const ParticleTable& table) {
 
 /// A phase plate gives contrast in focus.
 bool has_phase_plate(const ParticleTable& table) {
-  constexpr double least_degrees = 10;  // A judgement: fits without a plate stray by less.
+  constexpr double least_degrees = 10;  // A judgement: a smaller shift adds little contrast.
   return table.range("rlnPhaseShift").highest > least_degrees;
 }
 

@@ -53,7 +53,7 @@ void warn_of_unrepaired(const Survey& survey, Reporter& reporter) {
                        "; if they have been filtered or turned, that has left rings in them, so "
                        "use the originals"));
   }
-  // The share is a judgement: it takes a tenth off an average, and junk alone can give less.
+  // The share is a judgement: it takes a tenth off the strength of an average.
   constexpr double harmful_share = 0.05;
   if (survey.opposite_share > harmful_share) {
     reporter.warn(

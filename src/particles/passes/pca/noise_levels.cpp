@@ -155,7 +155,7 @@ NoiseLevels NoiseMeter<Real>::levels_of(const NoiseEstimator& noise) const {
          ", so their noise cannot be measured; give `noise_variance`, or a smaller `radius`");
   }
   // These two are judgements. Images without noise get a trace of it, since the fit divides by it.
-  // The frequencies, in cycles per pixel, lie above most signal and below a typical low-pass edge.
+  // The frequencies, in cycles per pixel, lie above most signal and short of Nyquist.
   constexpr double trace_of_noise = 1e-6;
   constexpr std::array high_frequencies = {0.38, 0.40, 0.42, 0.44};
   // Shrinking keeps the power at each frequency, and spreads it over fewer, larger pixels.
