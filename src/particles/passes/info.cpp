@@ -4,6 +4,7 @@
 #include "harmonics/domain.hpp"
 #include "io/coefficients.hpp"
 #include "io/json.hpp"
+#include "job/pipeline.hpp"
 #include "particles/checks/ctf_checks.hpp"
 #include "particles/checks/pose_checks.hpp"
 #include "particles/passes/common/command_input.hpp"
@@ -68,11 +69,13 @@ void describe_pixels(const ParticleSet& set, Reporter& reporter, Json& facts) {
   warn_of_unrepaired(survey, reporter);
   const Steps steps{.ctf = has_ctfs(set) ? CtfUse::flip : CtfUse::ignore, .repair = true};
   Reader reader(sample);
-  std::vector<double> pixels(size * size);
+  const std::size_t piece = items_in_cache(size * size * sizeof(double));
+  std::vector<double> pixels(piece * size * size);
   PreparationLog log;
-  for (std::size_t image = 0; image < sample.count(); ++image) {
-    reader.read_stored_checked(radius / set.source().box_scale(), image, 1, pixels.data());
-    log.add(repair<double>({pixels, {1, size, size}}, steps, survey, 1), sample, image);
+  for (std::size_t first = 0; first < sample.count(); first += piece) {
+    const std::size_t count = std::min(piece, sample.count() - first);
+    reader.read_stored_checked(radius / set.source().box_scale(), first, count, pixels.data());
+    log.add(repair<double>({pixels.data(), {count, size, size}}, steps, survey, 1), sample, first);
   }
   log.report({sample, survey, reporter}, steps, reporter,
              sample.count() < set.count() ? text(" of the ", sample.count(), " sampled") : "");

@@ -3,6 +3,7 @@
 #include "draw/sheet.hpp"
 #include "particles/checks/ctf_checks.hpp"
 #include "particles/passes/classify/result.hpp"
+#include "particles/write/image_output.hpp"
 #include "particles/write/pose_output.hpp"
 #include "particles/write/star_rewrite.hpp"
 #include "support/finite.hpp"
@@ -154,10 +155,7 @@ void ClassFiles::draw(const Classification& found) const {
 
 std::vector<Path> ClassFiles::write(const Classification& found) {
   check_consistent(found);
-  const std::size_t size = job_.set.size();
-  const auto stack = create_stack(
-      *classes_, {io::Format::mrc, found.counts.size(), size, size, io::native_type<float>,
-                  io::Channels::grey, job_.set.source().pixel_size()});
+  const auto stack = create_stack_like<float>(job_.set.source(), found.counts.size(), *classes_);
   stack->append(found.averages);
   stack->finish();
   draw(found);

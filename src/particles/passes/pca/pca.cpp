@@ -2,6 +2,7 @@
 #include "draw/sheet.hpp"
 #include "io/formats.hpp"
 #include "particles/passes/pca/covariance_pass.hpp"
+#include "particles/write/image_output.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -22,7 +23,8 @@ struct ModelFiles {
 
 /// Writes the model, and draws its mean and then its first `count` components.
 template <class Real>
-void write_model(const Model<Real>& model, std::size_t count, const ModelFiles& files) {
+void write_model(const Source& source, const Model<Real>& model, std::size_t count,
+                 const ModelFiles& files) {
   files.model->append(model.to_bytes());
   const Basis<Real>& basis = model.basis();
   const std::size_t size = basis.size();
@@ -32,11 +34,7 @@ void write_model(const Model<Real>& model, std::size_t count, const ModelFiles& 
   model.components(rows.slice(1, count));
 
   std::unique_ptr<io::StackWriter> writer;
-  if (files.stack != nullptr) {
-    writer =
-        create_stack(*files.stack, {io::stack_format(files.stack->path()), count + 1, size, size,
-                                    io::native_type<Real>, io::Channels::grey, model.pixel_size});
-  }
+  if (files.stack != nullptr) writer = create_stack_like<Real>(source, count + 1, *files.stack);
   constexpr std::size_t narrow = 6, wide = 20, most_rows = 10;  // A tall sheet is made wide.
   io::Sheet sheet(basis.size(), count < narrow * most_rows ? narrow : wide);
   std::vector<Real> image(size * size);
@@ -98,7 +96,7 @@ Model<Real> pca(const Particles& particles, const ModelOptions& options, const M
   const auto count = std::min<std::size_t>(files.components.value_or(usual_components),
                                            model.eigenvalues().size());
   if (scores != nullptr) write_scores(job, recipe, model.trimmed(), count, *scores);
-  if (claimed.model != nullptr) write_model(model, count, claimed);
+  if (claimed.model != nullptr) write_model(job.set.source(), model, count, claimed);
   job.commit();
   return model;
 }
