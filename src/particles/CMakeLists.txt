@@ -38,6 +38,7 @@ add_library(fdht_particles
   write/chunked_output.cpp
   write/image_output.cpp
   write/pose_output.cpp
+  write/scale_groups.cpp
   write/star_output.cpp
   write/star_rewrite.cpp
   passes/common/particle_job.cpp

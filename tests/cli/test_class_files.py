@@ -57,6 +57,30 @@ def test_the_files_agree_with_each_other_and_keep_the_columns(fdht, made):
     assert correlation(np.load("again.npy")[:3], found.averages[:3]) > 0.9
 
 
+@pytest.mark.parametrize("label", ["MicrographName", "GroupName"])
+def test_the_model_has_what_relion_regroups_by(fdht, label):
+    made, rows = members(count=200), np.arange(200)
+    is_strong = made.contrast > 1
+    columns = {"MicrographName": rows, "GroupNumber": 999, "OpticsGroup": 1 + rows // 150}
+    columns[label] = np.where(is_strong, "'strong one'", "weak")
+    star = made.save(columns=made.ctfs | columns, OpticsGroup=[1, 2])
+    fdht("classify", star, "--classes", 3, "--passes", 6, "-o", "run")
+    numbers = np.array(read_star("run_data.star")["particles"]["GroupNumber"], int)
+    groups = read_star("run_model.star")["model_groups"]
+    assert groups["GroupNumber"] == ["1", "2", "3", "4"]
+    assert len(set(zip(numbers, is_strong, rows // 150, strict=True))) == 4
+    assert np.array_equal(floats(groups["GroupNrParticles"]), np.bincount(numbers)[1:])
+    true_scales = [made.contrast[numbers == k].mean() for k in (1, 2, 3, 4)]
+    assert np.allclose(floats(groups["GroupScaleCorrection"]), true_scales, atol=0.07)
+
+
+def test_scipion_can_tell_one_class_from_a_3d_refinement(fdht, made):
+    fdht("classify", "a.mrcs", "--classes", 1, "--passes", 2, "-o", "run")
+    model = read_star("run_model.star")
+    assert float(model["model_general"]["Tau2FudgeFactor"][0]) > 1
+    assert model["model_groups"]["GroupNrParticles"] == ["200"]
+
+
 def test_the_sheet_has_one_grey_scale(fdht, made):
     fdht("classify", "a.star", *QUICK, "-o", "run")
     sheet, averages = np.array(Image.open("run_classes.png")), read_run("run").averages

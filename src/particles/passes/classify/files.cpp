@@ -5,6 +5,7 @@
 #include "particles/passes/classify/result.hpp"
 #include "particles/write/image_output.hpp"
 #include "particles/write/pose_output.hpp"
+#include "particles/write/scale_groups.hpp"
 #include "particles/write/star_rewrite.hpp"
 #include "support/finite.hpp"
 
@@ -85,12 +86,15 @@ void ClassFiles::remove_new_folders() const {
 
 void ClassFiles::write_model(const Classification& found) const {
   const double pixel_size = job_.set.source().pixel_size().value_or(1);
+  // Scipion takes a run with one class for a 3-D refinement if this is 1. RELION's 2-D runs use 2.
+  constexpr int tau2_fudge = 2;
   std::string lines = text(
       "# version 30001\n\ndata_model_general\n\n_rlnReferenceDimensionality 2\n"
       "_rlnDataDimensionality 2\n_rlnOriginalImageSize ",
       job_.set.size(), "\n_rlnCurrentResolution ",
       io::star_number(std::min(unresolved, std::ranges::min(found.resolutions))),
       "\n_rlnPixelSize ", io::star_number(pixel_size), "\n_rlnNrClasses ", found.counts.size(),
+      "\n_rlnTau2FudgeFactor ", tau2_fudge,
       "\n\n# version 30001\n\ndata_model_classes\n\nloop_\n_rlnReferenceImage #1\n"
       "_rlnClassDistribution #2\n_rlnEstimatedResolution #3\n_rlnClassNumber #4\n");
   for (std::size_t label = 0; label < found.counts.size(); ++label) {
@@ -164,8 +168,10 @@ std::vector<Path> ClassFiles::write(const Classification& found) {
   };
   const NewColumn contrast{
       "fdhtContrast", [&](std::size_t image) { return io::star_number(found.contrasts[image]); }};
-  write_poses(job_.set, placement, {contrast}, *data_, job_.reporter);
+  const ScaleGroups groups(job_.set, found.contrasts);
+  write_poses(job_.set, placement, {contrast, groups.column()}, *data_, job_.reporter);
   write_model(found);
+  model_->append(groups.model_table());
   write_optimiser();
   job_.reporter.poll();
   return job_.outputs.commit();
