@@ -2,6 +2,7 @@
 add_library(fdht_io OBJECT
   checksum.cpp
   coefficients.cpp
+  cs_group.cpp
   input_file.cpp
   map.cpp
   mrc.cpp

@@ -2,6 +2,7 @@
 #include <bit>
 #include <cstring>
 
+#include "io/cs_group.hpp"
 #include "io/formats.hpp"
 #include "io/npy_header.hpp"
 #include "io/stack_list.hpp"
@@ -74,6 +75,7 @@ Format recognize(InputFile& file) {
   if (looks_like_text(file)) {
     if (looks_like_stack_list(file)) return Format::list;
     if (looks_like_star(file)) return Format::star;
+    if (looks_like_cs_group(file)) return Format::cs_group;
   }
   fail(file.path(),
        "it is not an MRC, STAR, .cs, NPY, TIFF or PNG file, nor a list of stacks; convert it to "

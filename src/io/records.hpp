@@ -25,6 +25,8 @@ class Records {
   const Path& path() const { return file_.path(); }
   std::size_t size() const { return size_; }
   bool has(std::string_view name) const { return fields_.contains(name); }
+  /// The number of values in a field that has() accepts.
+  std::size_t count_of(std::string_view name) const { return fields_.find(name)->second.count; }
   /// These two find a field, and throw a DataError if there is none of that name and type.
   const Field& numbers(std::string_view name, std::size_t count = 1) const;
   const Field& text_field(std::string_view name) const;

@@ -10,7 +10,8 @@
 namespace fdht::io {
 
 std::string format_name(Format format) {
-  constexpr std::array names = {"MRC", "NPY", "TIFF", "PNG", "STAR", "cryoSPARC", "list"};
+  constexpr std::array names = {"MRC",  "NPY",       "TIFF", "PNG",
+                                "STAR", "cryoSPARC", "list", "cryoSPARC"};
   return names[static_cast<int>(format)];
 }
 

@@ -16,7 +16,7 @@
 namespace fdht::io {
 
 /// The formats from `star` on hold no pixels, but refer to images in other files.
-enum class Format { mrc, npy, tiff, png, star, cs, list };
+enum class Format { mrc, npy, tiff, png, star, cs, list, cs_group };
 
 std::string format_name(Format format);
 /// Tells a file's format by its contents. Throws a DataError if it is none of these.
