@@ -9,7 +9,7 @@ namespace fdht::detail {
 namespace {
 
 struct CistemColumn {
-  enum Change { none, negated, class_number };
+  enum Change { none, shift, class_number };
 
   std::string_view theirs, ours;
   Change change = none;
@@ -31,8 +31,8 @@ const std::vector<CistemColumn> cistem_particles = {
     {"cisTEMAnglePhi", "rlnAngleRot"},
     {"cisTEMAngleTheta", "rlnAngleTilt"},
     {"cisTEMAnglePsi", "rlnAnglePsi"},
-    {"cisTEMXShift", "rlnOriginXAngst", CistemColumn::negated},
-    {"cisTEMYShift", "rlnOriginYAngst", CistemColumn::negated},
+    {"cisTEMXShift", "rlnOriginXAngst", CistemColumn::shift},
+    {"cisTEMYShift", "rlnOriginYAngst", CistemColumn::shift},
     // The class is negative if the last round skipped the particle, and 0 if it has none.
     {"cisTEMBest2DClass", "rlnClassNumber", CistemColumn::class_number},
     {"cisTEMAssignedSubset", "rlnRandomSubset"},
@@ -50,6 +50,9 @@ class CistemReader final : public ConvertedReader {
     activity_ = table.column("cisTEMImageActivity");
     phase_shift_ = table.column("cisTEMPhaseShift");
     beam_tilt_ = {table.column("cisTEMBeamTiltX"), table.column("cisTEMBeamTiltY")};
+    // The shifts of a 2-D classification are RELION's origins, and those of 3-D poses are negated.
+    const bool is_2d = table.column("cisTEMBest2DClass") && !table.column("cisTEMAngleTheta");
+    shift_sign_ = is_2d ? 1 : -1;
   }
 
   std::string place() const override { return file_->place(); }
@@ -81,6 +84,7 @@ class CistemReader final : public ConvertedReader {
 
   bool advance() override {
     for (; file_->next_row(); ++excluded_) {
+      // Stored pickles number the particles without these rows, so they must stay out.
       if (number(activity_) < 0) continue;
       has_phase_shift_ = has_phase_shift_ || number(phase_shift_) != 0;
       has_beam_tilt_ = has_beam_tilt_ || number(beam_tilt_[0]) != 0 || number(beam_tilt_[1]) != 0;
@@ -92,9 +96,12 @@ class CistemReader final : public ConvertedReader {
 
   void list_doubts() {
     doubts_.clear();
-    if (excluded_ > 0)
-      doubts_.push_back(
-          text("leaving out ", excluded_, " particles whose cisTEMImageActivity is negative"));
+    if (excluded_ > 0) {
+      doubts_.push_back(text("leaving out ", counted(excluded_, "particle"),
+                             " whose cisTEMImageActivity is negative, which means that cisTEM "
+                             "skipped them at random in its last round, and not that they are "
+                             "bad; to keep them, rename or remove that column"));
+    }
     if (has_phase_shift_) {
       doubts_.emplace_back(
           "cisTEMPhaseShift is taken in degrees, as cisTEM reads it, but cisTEM may have written "
@@ -110,8 +117,8 @@ class CistemReader final : public ConvertedReader {
       const std::optional<double> parsed =
           column.change == CistemColumn::none ? std::nullopt : io::parse_number(value);
       values.push_back(!parsed ? std::string(value)
-                       : column.change == CistemColumn::negated
-                           ? io::star_number(-*parsed)
+                       : column.change == CistemColumn::shift
+                           ? io::star_number(shift_sign_ * *parsed)
                            : text(*parsed == 0 ? -999 : std::abs(*parsed)));
     }
   }
@@ -130,7 +137,9 @@ class CistemReader final : public ConvertedReader {
     std::string_view stack = stack_.native();
     if (stack.empty() && stack_name_) stack = io::unquoted(file_->row()[*stack_name_]);
     if (stack.empty())
-      fail(path_, "it has no cisTEMStackFilename; name the stack of its particles with `stack`");
+      fail(path_,
+           "it has no cisTEMStackFilename; name the stack of its particles with `stack`, "
+           "or add that column");
     const std::string number = std::to_string(static_cast<std::uint64_t>(position));
     values.push_back(as_text(path_, (number + "@").append(stack)));
     add_columns(own_particles_, values);
@@ -142,6 +151,7 @@ class CistemReader final : public ConvertedReader {
   std::size_t position_ = 0;
   std::optional<std::size_t> stack_name_, activity_, phase_shift_;
   std::array<std::optional<std::size_t>, 2> beam_tilt_;
+  double shift_sign_ = 1;
   std::size_t excluded_ = 0;
   bool has_phase_shift_ = false, has_beam_tilt_ = false;
 };
