@@ -18,20 +18,37 @@ namespace {
 using io::Json;
 using io::or_null;
 
-void describe_particles(const ParticleSet& set, Json& facts) {
-  constexpr std::array states = {"raw", "phase flipped", "premultiplied", "corrected"};
+void describe_particles(const ParticleSet& set, const Reporter& reporter, Json& facts) {
+  static constexpr std::array states = {"raw", "phase flipped", "premultiplied", "corrected"};
   std::set<int> groups;
   std::set<std::string> seen_states;
   double lowest = std::numeric_limits<double>::infinity();
   double highest = -lowest;
+  // Images without defoci are not called raw, but a label that says otherwise still holds.
+  const auto add_state = [&](const ParticleTable& table, std::size_t row) {
+    const CtfState state = table.ctf_state(row);
+    if (table.has_defocus() || state != CtfState::raw)
+      seen_states.insert(states[static_cast<int>(state)]);
+  };
   for (std::size_t image = 0; image < set.count(); ++image) {
     if (!set.has_row(image)) continue;
     const auto [table, row] = set.particle(image);
     if (const std::optional<int> group = table.optics_group(row)) groups.insert(*group);
+    add_state(table, row);
     if (!table.has_defocus()) continue;
     lowest = std::min(lowest, table.defocus(row));
     highest = std::max(highest, table.defocus(row));
-    seen_states.insert(states[static_cast<int>(table.ctf_state(row))]);
+  }
+  // A row that names a whole stack, such as a tilt series, is no image's own.
+  for (const ParticleTable& table : set.source().tables()) {
+    for (std::size_t row = 0; !set.source().is_all_rows() && row < table.size(); ++row) {
+      if (table.image(row).number == 0) add_state(table, row);
+    }
+  }
+  if (seen_states.contains("premultiplied")) {
+    reporter.note(text(seen_states.size() > 1 ? "some" : "the",
+                       " images are premultiplied by their CTFs, which fdht ",
+                       lowest <= highest ? "allows for" : "cannot undo without their defoci"));
   }
   facts["optics_groups"] = groups;
   facts["defocus_range"] = lowest <= highest ? Json{lowest, highest} : Json();
@@ -120,7 +137,7 @@ Json describe_images(const ParticleSet& set, Reporter& reporter) {
   if (source.options().box) facts["box"] = *source.options().box;
   facts["pixel_size"] = or_null(source.pixel_size());
   facts["pixel_size_source"] = source.pixel_size() ? Json(pixel_size_origin(source)) : Json();
-  if (!source.tables().empty()) describe_particles(set, facts);
+  if (!source.tables().empty()) describe_particles(set, reporter, facts);
   try_check(reporter, [&] {
     if (has_ctfs(set)) check_particle_ctfs(set, {.repair = !source.options().no_repair}, reporter);
   });

@@ -49,10 +49,15 @@ std::optional<std::string> describe_unread_kind(const ParticleTable& particles) 
   }
   if (particles.image(0).number == 0 &&
       (particles.has_label("rlnTomoName") || particles.has_label("rlnTomoVisibleFrames"))) {
+    // Neither of cryoDRGN's converters copies the label of premultiplied images.
+    const bool are_premultiplied = particles.range("rlnCtfDataAreCtfPremultiplied").highest > 0;
     return text(name,
-                ": its particles are tilt series, whose CTFs are not in this file; export "
-                "them with a row and a defocus for each tilt, as Warp does, or name the stacks "
-                "themselves to use no CTF");
+                ": its particles are tilt series, as WarpTools and RELION 5 export them, whose "
+                "CTFs are not in this file; name the stacks themselves to use no CTF, or make a "
+                "row for each tilt with cryodrgn_utils parse_warptools or parse_relion",
+                are_premultiplied ? ", and give each new row a rlnCtfDataAreCtfPremultiplied of "
+                                    "1, since the images are premultiplied by their CTFs"
+                                  : "");
   }
   return {};
 }
