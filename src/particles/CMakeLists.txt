@@ -13,6 +13,8 @@ add_library(fdht_particles
   tables/dialects/cistem.cpp
   tables/dialects/converted.cpp
   tables/dialects/cryosparc.cpp
+  tables/dialects/cs_alignments.cpp
+  tables/dialects/cs_records.cpp
   tables/dialects/passthrough.cpp
   tables/dialects/references.cpp
   tables/dialects/table_files.cpp

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "io/checksum.hpp"
+#include "io/records.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -83,6 +84,20 @@ std::vector<const ParticleTable*> ParticleSet::tables() const {
 
 ParticleSet open_set(const std::vector<Path>& paths, const ParticleOptions& options,
                      Reporter& reporter, Strictness strictness) {
+  ParticleSet set = open_averages(paths, options, reporter, strictness);
+  for (const ParticleTable& table : set.source().tables()) {
+    // Only cryoSPARC's class averages have a resolution.
+    if (table.files().dialect != TableFiles::cryosparc || table.has_defocus() ||
+        io::Records(table.path()).has("blob/res_A"))
+      continue;
+    reporter.warn(text(table.path().string(), ": it has no ctf/df1_A, so no CTF is used; if these ",
+                       "are particles, give the job's passthrough file too"));
+  }
+  return set;
+}
+
+ParticleSet open_averages(const std::vector<Path>& paths, const ParticleOptions& options,
+                          Reporter& reporter, Strictness strictness) {
   check_ranges("`images`", options.images);
   const Path& folder = options.working_folder;
   ParticleSet all(

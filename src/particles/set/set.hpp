@@ -58,6 +58,10 @@ class ParticleSet {
 ParticleSet open_set(const std::vector<Path>& paths, const ParticleOptions& options,
                      Reporter& reporter, Strictness strictness = Strictness::strict);
 
+/// As open_set(), for class averages and other images that need no CTF.
+ParticleSet open_averages(const std::vector<Path>& paths, const ParticleOptions& options,
+                          Reporter& reporter, Strictness strictness = Strictness::strict);
+
 /// Throws std::invalid_argument, in the name of `option`, for a range that is empty or includes 0.
 void check_ranges(std::string_view option, const std::vector<NumberRange>& ranges);
 

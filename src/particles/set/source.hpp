@@ -104,6 +104,9 @@ class Source {
     std::size_t row;  ///< The first image's row in that table.
   };
 
+  /// A table's pixel size overrules the headers of its own stacks, and of no others.
+  enum class Header { counts, overruled };
+
   void add_file(const Path& path, const std::vector<Path>& cryosparc, Reporter& reporter);
   bool add_numbered_image(const Path& named, Reporter& reporter);
   void add_whole_stack(const Path& path, Reporter& reporter);
@@ -112,7 +115,7 @@ class Source {
   void add_rows(const std::vector<std::optional<std::uint32_t>>& stacks, Reporter& reporter);
   std::vector<std::optional<Path>> locate(const std::vector<std::string>& names, const Path& file,
                                           FirstFolder first, Reporter& reporter);
-  std::uint32_t add_stack(const Path& path, Reporter& reporter);
+  std::uint32_t add_stack(const Path& path, Reporter& reporter, Header header = Header::counts);
   void add_run(Run run, std::size_t count);
   void offer_pixel_size(std::optional<double> size, const Path& path, const std::string& origin,
                         Reporter& reporter);

@@ -81,6 +81,10 @@ void Source::add_file(const Path& path, const std::vector<Path>& cryosparc, Repo
   const io::Format format = io::recognize(file);
   if (format == io::Format::star) return add_table(star_files(path, options_.stack), reporter);
   if (format == io::Format::list) return add_list(path, reporter);
+  if (format == io::Format::cs_group) {
+    lists_.push_back(path);
+    return add_table(cryosparc_group_files(path), reporter);
+  }
   if (format != io::Format::cs) return add_whole_stack(path, reporter);
   if (const auto files = cryosparc_files(path, cryosparc, reporter)) add_table(*files, reporter);
 }
@@ -153,8 +157,9 @@ void Source::add_table(const TableFiles& files, Reporter& reporter) {
   offer_pixel_size(particles.pixel_size(0), files.path, "STAR file", reporter);
 
   std::vector<std::optional<std::uint32_t>> stacks;
+  const Header header = particles.pixel_size(0) ? Header::overruled : Header::counts;
   for (const std::optional<Path>& path : paths)
-    stacks.push_back(path ? std::optional(add_stack(*path, reporter)) : std::nullopt);
+    stacks.push_back(path ? std::optional(add_stack(*path, reporter, header)) : std::nullopt);
   add_rows(stacks, reporter);
 }
 
@@ -184,7 +189,7 @@ void Source::add_rows(const std::vector<std::optional<std::uint32_t>>& stacks, R
   }
 }
 
-std::uint32_t Source::add_stack(const Path& path, Reporter& reporter) {
+std::uint32_t Source::add_stack(const Path& path, Reporter& reporter, Header header) {
   reporter.poll();
   io::Signature signature;
   const io::StackInfo info = io::open_stack(path, reporter.warner(), &signature)->info;
@@ -204,7 +209,7 @@ std::uint32_t Source::add_stack(const Path& path, Reporter& reporter) {
              "shrink the larger images first with downsample"),
         reporter);
   }
-  offer_pixel_size(info.pixel_size, path, "header", reporter);
+  if (header == Header::counts) offer_pixel_size(info.pixel_size, path, "header", reporter);
   stores_doubles_ =
       stores_doubles_ || info.type.bytes >= (info.type.family == io::SampleType::floating ? 8 : 4);
   stacks_.push_back({path, info, signature});
@@ -222,18 +227,19 @@ void Source::add_run(Run run, std::size_t count) {
   is_all_rows_ = is_all_rows_ && run.table >= 0;
 }
 
-/// An option wins over a table, and a table over a header. Two files of one kind must agree.
+/// An option wins over all files, which must otherwise agree. A table's figure is then preferred to
+/// a header's.
 void Source::offer_pixel_size(std::optional<double> size, const Path& path,
                               const std::string& origin, Reporter& reporter) {
-  if (!size) return;
-  if (!pixel_size_ || (pixel_size_origin_ == "header" && origin == "STAR file")) {
-    pixel_size_ = size;
-    pixel_size_origin_ = origin;
-  } else if (origin == pixel_size_origin_ && !stacks_.empty() &&
-             !same_pixel_size(*size, *pixel_size_, static_cast<double>(stacks_[0].info.columns))) {
+  if (!size || pixel_size_origin_ == "option") return;
+  if (pixel_size_ && !stacks_.empty() &&
+      !same_pixel_size(*size, *pixel_size_, static_cast<double>(stacks_[0].info.columns))) {
     problem(text(path.string(), ": its pixel size is ", *size, " Å, but an earlier file's is ",
                  *pixel_size_, " Å; process them apart, or give `pixel_size`"),
             reporter);
+  } else if (!pixel_size_ || (pixel_size_origin_ == "header" && origin == "STAR file")) {
+    pixel_size_ = size;
+    pixel_size_origin_ = origin;
   }
 }
 

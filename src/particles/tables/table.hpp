@@ -56,6 +56,8 @@ class ParticleTable {
 
   const TableFiles& files() const { return files_; }
   const Path& path() const { return files_.path; }
+  /// Whether another program's file is presented with RELION's labels.
+  bool is_converted() const { return files_.dialect != TableFiles::relion; }
   std::size_t size() const { return images_.size(); }
   /// The names of the stacks, as the file spells them.
   const std::vector<std::string>& stacks() const { return stacks_; }

@@ -1,7 +1,10 @@
 #include "particles/tables/dialects/passthrough.hpp"
 
 #include <algorithm>
+#include <set>
+#include <tuple>
 
+#include "io/cs_group.hpp"
 #include "particles/tables/dialects/table_files.hpp"
 #include "particles/tables/dialects/table_size.hpp"
 
@@ -11,6 +14,8 @@ namespace {
 bool is_named_passthrough(const Path& path) {
   return path.filename().native().find("passthrough") != std::string::npos;
 }
+
+bool has_locations(const io::Records& records) { return records.has("location/center_x_frac"); }
 
 /// Whether `other` has every particle of `main` or, if `any`, at least one.
 bool shares_particles(const Path& main, const Path& other, bool any) {
@@ -81,20 +86,47 @@ std::optional<TableFiles> cryosparc_files(const Path& path, const std::vector<Pa
   check_table_size(path, records.size());
   const bool is_usable = records.has("blob/path") && records.has("ctf/df1_A");
   const bool has_poses = records.has("alignments2D/pose") || records.has("alignments3D/pose");
-  if (!files.passthroughs.empty() || is_named_passthrough(path) || (is_usable && has_poses))
+  const bool is_complete = is_usable && has_poses;
+  if (!files.passthroughs.empty() || is_named_passthrough(path) ||
+      (is_complete && has_locations(records)))
     return files;
 
   files.passthroughs = passthroughs_beside(path);
+  if (is_complete) {
+    std::erase_if(files.passthroughs,
+                  [](const Path& other) { return !has_locations(io::Records(other)); });
+    files.joins_only_locations = true;
+  }
   if (files.passthroughs.size() > 1) {
     const std::string doubt = text(path.string(), ": both ", files.passthroughs[0].string(),
                                    " and ", files.passthroughs[1].string(),
                                    " have its particles; give the right passthrough file too");
     if (!is_usable) throw DataError(doubt);
-    reporter.warn(doubt);
+    if (is_complete) reporter.note(doubt + ", to keep their coordinates");
+    if (!is_complete) reporter.warn(doubt);
     files.passthroughs.clear();
   }
   for (const Path& other : files.passthroughs)
     reporter.note(text(path.string(), ": joined with ", other.string()));
+  return files;
+}
+
+TableFiles cryosparc_group_files(const Path& path) {
+  const std::map<std::string, Path> slots = io::read_cs_group(path);
+  std::set<Path> all;
+  for (const auto& [slot, file] : slots) all.insert(file);
+  // The main file lists the particles, and has what the job itself has made.
+  const Path main = std::ranges::min(all, {}, [&](const Path& file) {
+    const bool has_alignments = std::ranges::any_of(slots, [&](const auto& slot) {
+      return slot.second == file && slot.first.starts_with("alignments");
+    });
+    return std::tuple(io::Records(file).size(), is_named_passthrough(file), !has_alignments);
+  });
+  all.erase(main);
+  TableFiles files{main, TableFiles::cryosparc, {all.begin(), all.end()}};
+  for (const auto& [slot, file] : slots) {
+    if (file != main) files.slots[slot] = std::distance(all.begin(), all.find(file));
+  }
   return files;
 }
 

@@ -1,7 +1,5 @@
 #include "particles/tables/dialects/table_files.hpp"
 
-#include <algorithm>
-
 namespace fdht::detail {
 
 std::unique_ptr<io::TableReader> TableFiles::open(const WorkingFolder& folder) const {
@@ -16,10 +14,10 @@ std::unique_ptr<io::TableReader> TableFiles::open(const WorkingFolder& folder) c
     case cryosparc:
       break;
   }
-  std::vector<Path> others(passthroughs.size());
-  std::ranges::transform(passthroughs, others.begin(),
-                         [&](const Path& other) { return folder.locate(other); });
-  return read_cryosparc(found, others);
+  TableFiles located = *this;
+  located.path = found;
+  for (Path& other : located.passthroughs) other = folder.locate(other);
+  return read_cryosparc(located);
 }
 
 TableFiles star_files(const Path& path, const Path& stack) {
