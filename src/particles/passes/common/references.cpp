@@ -33,12 +33,12 @@ References<Real> in_box_of(const ParticleSet& particles, View<const Real, 3> ima
 ParticleSet open_references(ParticleJob& job, const ReferenceFiles& files) {
   if (const auto* const open = std::get_if<Particles>(&files)) return ParticleSet(*open);
   const ParticleOptions& given = job.set.source().options();
-  return open_set({std::get<Path>(files)},
-                  {.data_dir = given.data_dir,
-                   .crop = given.crop,
-                   .pad = given.pad,
-                   .luminance = given.luminance},
-                  job.reporter);
+  return open_averages({std::get<Path>(files)},
+                       {.data_dir = given.data_dir,
+                        .crop = given.crop,
+                        .pad = given.pad,
+                        .luminance = given.luminance},
+                       job.reporter);
 }
 
 void check_sizes(ParticleJob& job, const ParticleSet& references, Mismatch mismatch) {
