@@ -10,9 +10,14 @@ namespace {
 void update_sizes(const Source& source, double box_scale, StarChanges& changes) {
   const int side = box_scale == 1 ? source.stored_size() : source.size();
   for (const ParticleTable& table : source.tables()) {
-    // RELION needs these two columns, which the tables of other programs may lack.
-    if (table.files().dialect != TableFiles::relion && table.has_optics_rows())
-      changes.additions.insert({{"rlnImageSize", text(side)}, {"rlnImageDimensionality", "2"}});
+    // RELION needs these columns, which converters and other programs may have left out.
+    if (table.has_optics_rows()) {
+      if (!table.has_label("rlnImageSize")) changes.additions["rlnImageSize"] = text(side);
+      if (!table.has_label("rlnImageDimensionality"))
+        changes.additions["rlnImageDimensionality"] = "2";
+      if (source.pixel_size_origin() == "header")
+        changes.additions["rlnImagePixelSize"] = rounded(*source.stored_pixel_size(), 7);
+    }
     if (source.tables().size() > 1 || !table.range("rlnImageSize").is_all(side))
       changes.updates["rlnImageSize"] = text(side);
   }
@@ -134,6 +139,8 @@ void write_star(const ParticleSet& set, const StarUpdates& updates,
   update_sizes(source, box_scale, changes);
   update_ctf_state(source, updates.ctf_state, changes);
   drop_aberrations_if_turned(particles, updates, changes, reporter);
+  if (std::ranges::any_of(source.tables(), &ParticleTable::is_converted))
+    drop_lone_half_set(particles, changes);
   rewrite_star(particles, changes, file);
 }
 

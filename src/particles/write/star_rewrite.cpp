@@ -261,6 +261,16 @@ std::string image_name(std::size_t number, const Path& stack) {
   return *value;
 }
 
+void drop_lone_half_set(const ParticleTable& particles, StarChanges& changes) {
+  constexpr std::string_view label = "rlnRandomSubset";
+  if (!particles.has_label(label)) return;
+  const std::vector<std::string> halves = particles.texts(label);
+  for (std::size_t i = 1; i < changes.count; ++i) {
+    if (halves[changes.source(i)] != halves[changes.source(0)]) return;
+  }
+  changes.dropped.push_back(label);
+}
+
 void rewrite_star(const ParticleTable& particles, const StarChanges& changes,
                   io::OutputFile& file) {
   Rewriter(particles, changes, file).run();

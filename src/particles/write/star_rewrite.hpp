@@ -50,6 +50,10 @@ struct StarChanges {
 /// Keeps every table and column, and updates the poses and astigmatism that the motions changed.
 void rewrite_star(const ParticleTable& particles, const StarChanges& changes, io::OutputFile& file);
 
+/// Leaves out rlnRandomSubset if all new rows have one value. cryoSPARC and cisTEM write that for
+/// particles that were never split, but RELION would stop at the empty half.
+void drop_lone_half_set(const ParticleTable& particles, StarChanges& changes);
+
 /// The rlnImageName of image `number`, from 1, of a stack. Throws a DataError if a STAR file cannot
 /// hold the stack's name.
 std::string image_name(std::size_t number, const Path& stack);
