@@ -68,6 +68,7 @@ add_library(fdht_particles
   passes/pca/covariance_pass.cpp
   passes/pca/noise_levels.cpp
   passes/pca/pca.cpp
+  passes/run_files.cpp
   passes/select.cpp
   passes/show.cpp
   passes/synthesize.cpp

@@ -2,29 +2,36 @@
 #include <map>
 
 #include "particles/passes/classify/files.hpp"
+#include "particles/passes/run_files.hpp"
+#include "particles/set/stack_search.hpp"
 #include "particles/write/star_rewrite.hpp"
 
 namespace fdht::detail::class2d {
 namespace {
 
-/// The files of a run. As in RELION, the name of any one gives the names of the others.
-struct RunFiles {
-  Path data, model = {}, optimiser = {};
-};
+TableFiles table_to_select_from(const Path& data, Reporter& reporter) {
+  io::InputFile file(data);
+  const io::Format format = io::recognize(file);
+  if (format == io::Format::cs) return cryosparc_files(data, {}, reporter).value();
+  if (format == io::Format::cs_group) return cryosparc_group_files(data);
+  if (format != io::Format::star)
+    fail(data, "it is no STAR file or .cs file; name the particles of a classification");
+  return star_files(data, {});
+}
 
-RunFiles run_files(const Path& input) {
-  std::string prefix = input.string();
-  for (const std::string_view end : {suffix::data, suffix::model, suffix::optimiser}) {
-    if (input.native().ends_with(end)) prefix.resize(prefix.size() - end.size());
+/// Returns the number of particles in each class that has any.
+std::map<int, std::size_t> count_classes(const ParticleTable& table) {
+  std::map<int, std::size_t> counts;
+  if (!table.has_classes() || table.files().dialect == TableFiles::references) return counts;
+  for (std::size_t row = 0; row < table.size(); ++row) {
+    // RELION gives class 0 to the particles that no iteration has used yet.
+    if (const int number = table.class_number(row).value_or(0); number > 0) ++counts[number];
   }
-  if (prefix == input.native() && !exists(with_suffix(prefix, suffix::data))) return {input};
-  return {with_suffix(prefix, suffix::data), with_suffix(prefix, suffix::model),
-          with_suffix(prefix, suffix::optimiser)};
+  return counts;
 }
 
 /// Returns the resolution of each class by its number. It is infinite where the model gives none.
-std::map<int, double> resolutions_in(const Path& model, Reporter& reporter) {
-  const ParticleTable table(TableFiles{model, TableFiles::references}, {}, reporter);
+std::map<int, double> resolutions_in(const ParticleTable& table) {
   const std::vector<std::string> values = table.has_label("rlnEstimatedResolution")
                                               ? table.texts("rlnEstimatedResolution")
                                               : std::vector<std::string>(table.size());
@@ -35,6 +42,25 @@ std::map<int, double> resolutions_in(const Path& model, Reporter& reporter) {
         value > 0 && value != unresolved ? value : INFINITY;
   }
   return resolutions;
+}
+
+/// Reads the resolutions of a model, if there is one, once it is known to describe the particles.
+std::map<int, double> checked_resolutions(const Path& path, const ParticleTable& particles,
+                                          const std::map<int, std::size_t>& counts, bool are_needed,
+                                          Reporter& reporter) {
+  if (!exists(path)) {
+    if (!are_needed) return {};
+    fail(particles.path(), "`resolution` needs the _model.star file beside a _data.star; ",
+         particles.is_converted() ? "" : "put it there, or ", "choose by number or count");
+  }
+  const ParticleTable model(TableFiles{path, TableFiles::references}, {}, reporter);
+  if (const std::optional<Disagreement> found = compare_with_model(particles, counts, model)) {
+    const std::string message =
+        found->message + "; if one is cut short or belongs to another run, copy both again";
+    if (found->is_grave && are_needed) throw DataError(message + ", or do without `resolution`");
+    reporter.warn(message);
+  }
+  return resolutions_in(model);
 }
 
 bool is_among(int number, const std::vector<NumberRange>& ranges) {
@@ -68,12 +94,9 @@ void check_options(const Output& output, const SelectOptions& choice) {
 
 /// Returns the classes that pass, in rising order. It refuses a choice that none passes.
 std::vector<int> chosen_classes(const ParticleTable& table,
+                                const std::map<int, std::size_t>& counts,
                                 const std::map<int, double>& resolutions,
                                 const SelectOptions& choice) {
-  std::map<int, std::size_t> counts;
-  for (std::size_t row = 0; row < table.size(); ++row) {
-    if (const std::optional<int> number = table.class_number(row)) ++counts[*number];
-  }
   check_numbers(choice, std::max({0, counts.rbegin()->first,
                                   resolutions.empty() ? 0 : resolutions.rbegin()->first}));
   // The sheet shows three digits, and a class must pass when its figure is typed in.
@@ -99,6 +122,22 @@ std::vector<int> chosen_classes(const ParticleTable& table,
        "; loosen the choice");
 }
 
+void write_rows(const ParticleTable& table, const std::vector<std::size_t>& rows,
+                io::OutputFile& file, Reporter& reporter) {
+  StarChanges changes{rows.size(), [&](std::size_t i) { return rows[i]; },
+                      [](std::size_t /*i*/) { return NewRow{}; }};
+  if (!table.is_converted()) return rewrite_star(table, changes, file);
+  // Other programs' names of images are respelt for RELION, from the working folder if possible.
+  const auto found =
+      locate_stacks(table.stacks(), table.path(), FirstFolder::working, {}, {}, reporter);
+  changes.changed = [&](std::size_t i) {
+    const auto [stack, number] = table.image(rows[i]);
+    return NewRow{image_name(number, found[stack].value_or(table.stacks()[stack])), {}};
+  };
+  drop_lone_half_set(table, changes);
+  rewrite_star(table, changes, file);
+}
+
 }  // namespace
 }  // namespace fdht::detail::class2d
 
@@ -109,31 +148,28 @@ Selection select(const io::Path& run, const Output& output, const SelectOptions&
   using namespace detail;
   class2d::check_options(output, options);
   Job job(monitor, output);
-  const auto [data, model, optimiser] = class2d::run_files(run);
-  if (io::InputFile file(data); io::recognize(file) != io::Format::star)
-    fail(data, "it is no STAR file; name the _data.star file of a classification");
-  const ParticleTable table(star_files(data, {}), {}, job.reporter);
-  if (!table.has_classes() || table.files().dialect == TableFiles::references)
-    fail(data, "it gives no particle a class; name the _data.star file of a classification");
-  if (options.resolution && !exists(model)) {
-    fail(data,
-         "`resolution` needs the _model.star file beside its _data.star; put it there, "
-         "or choose by number or count");
-  }
-  const auto resolutions =
-      exists(model) ? class2d::resolutions_in(model, job.reporter) : std::map<int, double>();
+  const auto [data, model, optimiser] = class2d::run_files(run, job.reporter);
+  const ParticleTable table(class2d::table_to_select_from(data, job.reporter), {}, job.reporter);
+  const std::map<int, std::size_t> counts = class2d::count_classes(table);
+  if (counts.empty())
+    fail(data, "it gives no particle a class; name the particles of a finished classification");
+  const std::map<int, double> resolutions = class2d::checked_resolutions(
+      model, table, counts, options.resolution.has_value(), job.reporter);
+  if (table.files().dialect == TableFiles::cryosparc)
+    job.reporter.note("classes count from 1 here, so class 1 is cryoSPARC's class 0");
+  std::size_t unclassified = table.size();
+  for (const auto& [number, count] : counts) unclassified -= count;
+  if (unclassified > 0)
+    job.reporter.note(text("leaving out ", counted(unclassified, "particle"), " with no class"));
 
-  Selection kept{data, {}, class2d::chosen_classes(table, resolutions, options)};
+  Selection kept{data, {}, class2d::chosen_classes(table, counts, resolutions, options)};
   for (std::size_t row = 0; row < table.size(); ++row) {
     const std::optional<int> number = table.class_number(row);
     if (number && std::ranges::binary_search(kept.classes, *number)) kept.indices.push_back(row);
   }
   if (!output.path.empty()) {
     job.outputs.protect({data, model, optimiser});
-    rewrite_star(table,
-                 {kept.indices.size(), [&](std::size_t i) { return kept.indices[i]; },
-                  [](std::size_t /*i*/) { return NewRow{}; }},
-                 job.outputs.create(output.path));
+    class2d::write_rows(table, kept.indices, job.outputs.create(output.path), job.reporter);
   }
   std::vector<std::string> names;
   for (const int number : kept.classes) names.push_back(text(number));
