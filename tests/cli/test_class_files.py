@@ -110,9 +110,7 @@ def test_relion_rebuilds_the_averages_from_the_poses(fdht, has_ctfs):
         assert correlation(theirs, ours) > 0.95
     assert np.mean(read_poses("again/run_it001_data.star")[0] == found.labels) > 0.98
 
-    fdht(
-        "select", "again/run_it001_optimiser.star", "--keep", 2, "--resolution", 50, "-o", "b.star"
-    )
+    assert fdht.warnings("select", "again", "--keep", 2, "--resolution", 50, "-o", "b.star") == []
     assert set(read_star("b.star")["particles"]["ClassNumber"]) == {"2"}
 
 
@@ -280,6 +278,80 @@ def test_what_select_refuses(fdht):
         fdht.refuses("select", given, *options, "-o", "b.star", saying=[saying], code=code)
     fdht.refuses("select", "x", "--keep", 1, "-o", "x_data.star", "--force", saying=["an input"])
     fdht.refuses("select", "x", "--keep", 1, "-o", "b.mrcs", saying=[".star"], code=2)
+
+
+def relion_iteration(prefix, classes):
+    """Its shares are not those of its rows."""
+    rows = loop("particles", ImageName=names(len(classes)), ClassNumber=classes)
+    write(f"{prefix}_data.star", optics() + rows)
+    figures = {"ClassDistribution": 1 / 3, "EstimatedResolution": 12}
+    model = loop("model_classes", ReferenceImage=names(3), **figures)
+    groups = loop("model_groups", GroupNumber=1, GroupNrParticles=len(classes))
+    write(f"{prefix}_model.star", model + groups)
+
+
+def test_select_takes_the_last_iteration_of_a_run(fdht):
+    for kept, end in enumerate(["it001", "it999", "it1000", "ct1000_it1001"], 1):
+        relion_iteration(f"Class2D/run_{end}", [1] + [2] * kept)
+        for given in ("Class2D/run", "Class2D", "Class2D/"):
+            line = ("select", given, "--drop", 1, "--resolution", 12, "-o", "b.star", "--force")
+            said = fdht(*line).stderr
+            assert f"using Class2D/run_{end}_data.star" in said
+            assert "warning" not in said
+            assert len(read_star("b.star")["particles"]["ImageName"]) == kept
+    relion_iteration("Class2D/run2", [1])
+    line = ("--drop", 1, "-o", "c.star")
+    fdht.refuses("select", "Class2D", *line, saying=["several runs", "Class2D/run2", "it1001"])
+    fdht.refuses("select", ".", *line, saying=["no file that ends in _data.star"])
+
+
+def test_class_0_is_no_class(fdht):
+    relion_iteration("run", [0, 1, 0, 2, 0, 3, 0, 2])
+    assert "4 particles with no class" in fdht("select", "run", "--drop", 1, "-o", "b.star").stderr
+    assert read_star("b.star")["particles"]["ClassNumber"] == ["2", "3", "2"]
+    fdht.refuses("select", "run", "--min-count", 3, "-o", "c.star", saying=["the largest has 2"])
+    relion_iteration("run", [0, 0])
+    fdht.refuses("select", "run", "--drop", 1, "-o", "c.star", saying=["no particle a class"])
+
+
+def test_select_notices_files_that_disagree(fdht, made):
+    for prefix, classes in (("one", 1), ("two", 2), ("four", 4)):
+        fdht("classify", "a.star", "--classes", classes, "--passes", 4, "-o", prefix)
+    relion_iteration("relion", [1, 2, 3] * 40)
+    text = {path.name.removesuffix(".star"): path.read_text() for path in Path().glob("*.star")}
+    text["old_model"] = text["four_model"].partition("data_model_groups")[0]  # Release 0.2.0.
+    line = ("select", "x", "-o", "b.star", "--force")
+
+    def combine(data, model, lost_rows):
+        lines = text[f"{data}_data"].strip().splitlines(keepends=True)
+        write("x_data.star", "".join(lines[: len(lines) - lost_rows]))
+        write("x_model.star", text[f"{model}_model"])
+
+    for data, model in (("four", "four"), ("four", "old"), ("relion", "relion")):
+        combine(data, model, 0)
+        assert fdht.warnings(*line, "--resolution", 99) == []
+        combine(data, model, 1)
+        fdht.warns(*line, "--keep", 1, saying=["x_data.star and x_model.star disagree"])
+    for case in (("one", "one", 50), ("four", "old", 50), ("two", "four", 0), ("four", "two", 0)):
+        combine(*case)
+        fdht.refuses(*line, "--resolution", 99, saying=["disagree", "without --resolution"])
+
+
+@pytest.mark.parametrize(
+    ("line", "written", "size"),
+    [
+        (("classify", "--classes", 1, "--passes", 1, "--box", 16, "-o", "b"), "b_data.star", 32),
+        (("denoise", "-o", "b.star"), "b.star", 32),
+        (("downsample", "--box", 16, "-o", "b.star"), "b.star", 16),
+    ],
+)
+def test_the_optics_get_the_sizes_that_relion_needs(fdht, made, line, written, size):
+    microscope = {"Voltage": 300, "SphericalAberration": 2.7, "AmplitudeContrast": 0.1}
+    rows = loop("particles", ImageName=names(200), OpticsGroup=1, **made.ctfs)
+    fdht(line[0], write("c.star", loop("optics", OpticsGroup=1, **microscope) + rows), *line[1:])
+    groups = read_star(written)["optics"]
+    sizes = [groups[f"Image{label}"][0] for label in ("Size", "Dimensionality", "PixelSize")]
+    assert floats(sizes).tolist() == [size, 2, PIXEL * 32 / size]
 
 
 def test_align_searches_shifts_only_if_asked(fdht):

@@ -144,6 +144,141 @@ def test_3d_poses_and_exposure_groups(fdht, fields):
     assert info(fdht, "a.cs", "--optics-group", 5)["count"] == 100
 
 
+def converted(fdht, *arguments):
+    """The optics and particles of the STAR file that is written without a warning."""
+    assert fdht.warnings("downsample", *arguments, "--box", 16, "-o", "c.star", "--force") == []
+    return read_star("c.star").values()
+
+
+def group_file(name, style="  {}:\n    metafile: '>{}'\n    num_items: 300\n", **slots):
+    results = "".join(style.format(*slot) for slot in slots.items())
+    return write(name, f"group:\n  name: particles\nresults:\n{results}version: v4.6.0\n")
+
+
+LOCATIONS = {
+    "location/micrograph_path": b"m.mrc",
+    "location/micrograph_shape": np.array([[4000, 6000]], "u4"),
+    "location/micrograph_psize_A": 0.75,
+    "location/center_x_frac": np.arange(300) / 300,
+    "location/center_y_frac": 0.25,
+    "filament/filament_uid": UIDS[np.arange(300) // 100],
+}
+
+
+def test_coordinates_come_from_the_passthrough_file(fdht, fields, rng):
+    blob, ctf, poses = fields
+    main = records("J5/J5_particles.cs", blob | ctf | poses)
+    rest = records("J5/J5_passthrough_particles.cs", LOCATIONS, rng.permutation(300))
+    for arguments in ([main, rest], [main]):
+        groups, rows = converted(fdht, *arguments)
+        assert np.allclose(floats(rows["CoordinateX"]), 20 * np.arange(300), atol=1e-3)
+        assert set(floats(rows["CoordinateY"])) == {1000}
+        assert rows["HelicalTubeID"] == ["1"] * 100 + ["2"] * 100 + ["3"] * 100
+        assert groups["MicrographPixelSize"] == ["0.75"]
+    records(rest, LOCATIONS | {"location/micrograph_shape": np.zeros((1, 2), "u4")})
+    assert "CoordinateX" not in list(converted(fdht, main))[1]
+
+
+@pytest.mark.parametrize(
+    "style",
+    [
+        "  {}:\n    metafile: '>{}'\n    num_items: 300\n",
+        "    {}: {{metafile: J5/{}, num_items: 300}}\r\n",
+    ],
+)
+def test_a_group_file_says_which_file_has_each_slot(fdht, made, fields, plain_error, rng, style):
+    blob, ctf, poses = fields
+    records("J5/new.cs", ctf | poses | {"ctf/df1_A": 5000.0})
+    records("J5/extracted.cs", blob | ctf | {"alignments2D/pose": 1.0}, rng.permutation(300))
+    slots = {"alignments2D": "new.cs", "blob": "extracted.cs", "ctf": "extracted.cs"}
+    group = group_file("J5/J5_particles.csg", style, **slots)
+    assert_averages(fdht, made, plain_error, group)
+    assert list(converted(fdht, group))[1]["_cryosparcUid"] == list(map(str, UIDS))
+    os.remove("J5/extracted.cs")
+    fdht.refuses("info", group, saying=["extracted.cs was not found"])
+
+
+def test_select_takes_cryosparcs_classes(fdht, made, fields):
+    blob, ctf, poses = fields
+    shutil.copy("a.mrcs", write("P1/J3/a.mrc", b""))
+    main = records("P1/J5/J5_particles.cs", poses)
+    records("P1/J5/J5_passthrough.cs", blob | ctf | {"blob/path": b">J3/a.mrc"})
+    slots = dict.fromkeys(["blob", "ctf"], "J5_passthrough.cs")
+    group = group_file("P1/J5/J5.csg", alignments2D="J5_particles.cs", **slots)
+    for given in (main, group):
+        said = fdht("select", given, "--keep", 1, "-o", "b.star", "--force").stderr
+        assert "cryoSPARC's class 0" in said
+        kept = [name.split("@") for name in read_star("b.star")["particles"]["ImageName"]]
+        assert [int(n) - 1 for n, _ in kept] == list(np.flatnonzero(made.poses["ClassNumber"] == 1))
+        assert {Path(stack).resolve() for _, stack in kept} == {Path("P1/J3/a.mrc:mrcs").resolve()}
+    fdht.refuses("select", main, "--resolution", 9, "-o", "c.star", saying=["by number or count"])
+
+
+def test_templates_need_no_ctf(fdht, made, fields):
+    blob, ctf, _ = fields
+    write("views.mrcs", mrc(made.views))
+    templates = blob | {"blob/path": b"views.mrcs"}
+    line = ("--reference", records("t.cs", templates, slice(3)), "--max-shift", 6, "-o", "b.mrcs")
+    assert fdht.warnings("align", records("a.cs", blob | ctf), *line) == []
+    with_resolutions = records("t.cs", templates | {"blob/res_A": 9.0}, slice(3))
+    assert fdht.warnings("show", with_resolutions, "-o", "b.png") == []
+
+
+@pytest.mark.parametrize("layout", ["multi", "numbered"])
+def test_a_3d_classification_gives_the_likeliest_class(fdht, fields, rng, layout):
+    blob, ctf, older = fields
+    records("J9_passthrough_particles.cs", older | blob | ctf)
+    posteriors = rng.dirichlet(np.ones(12), 300)
+    posteriors[-1] = 0
+    rotations = Rotation.random(300 * 12, random_state=0)
+    each = {
+        "class_posterior": posteriors,
+        "pose": rotations.as_rotvec().reshape(300, 12, 3),
+        "shift": rng.normal(size=(300, 12, 2)),
+        "psize_A": np.full((300, 12), 2.0),
+        "class": np.broadcast_to(np.arange(12), (300, 12)),
+    }
+    halves = np.arange(300) % 2
+    if layout == "multi":
+        own = {f"alignments3D_multi/{name}": v for name, v in (each | {"split": halves}).items()}
+    else:
+        own = {f"alignments_class_{k}/{n}": v[:, k] for n, v in each.items() for k in range(12)}
+        own |= {f"alignments_class_{k}/split": halves for k in range(12)}
+    _, rows = converted(fdht, records("a.cs", own))
+    best = posteriors.argmax(1)
+    assert floats(rows["ClassNumber"]).tolist() == [*(best[:-1] + 1), -999]
+    angles = floats([rows[f"Angle{name}"] for name in ("Rot", "Tilt", "Psi")]).T
+    turns = Rotation.from_euler("ZYZ", angles, degrees=True).inv()
+    assert (turns * rotations[12 * np.arange(300) + best]).magnitude().max() < 1e-5
+    origins = floats([rows["OriginXAngst"], rows["OriginYAngst"]]).T
+    assert np.allclose(origins, 2 * each["shift"][np.arange(300), best], atol=1e-5)
+    assert np.array_equal(floats(rows["RandomSubset"]), halves + 1)
+
+    both = records("b.cs", blob | ctf | own | {"alignments3D/pose": np.zeros((1, 3))})
+    fdht.warns("downsample", both, "--box", 16, "-o", "d.star", saying=["3-D classification"])
+
+
+def test_a_lone_half_set_is_left_out(fdht, made, fields):
+    blob, ctf, _ = fields
+    poses = {"alignments3D/pose": np.zeros((1, 3)), "alignments3D/class": 0}
+    first, second = (
+        records(f"{i}.cs", blob | ctf | poses | {"alignments3D/split": i}, slice(i, None, 2))
+        for i in (0, 1)
+    )
+    for arguments in ([first], [second], [cistem(made, AssignedSubset=1), "--stack", "a.mrcs"]):
+        assert "RandomSubset" not in list(converted(fdht, *arguments))[1]
+    fdht("select", first, "--keep", 1, "-o", "b.star")
+    assert "RandomSubset" not in read_star("b.star")["particles"]
+    assert list(converted(fdht, first, second))[1]["RandomSubset"] == ["1"] * 150 + ["2"] * 150
+
+
+def test_a_refined_shift_of_the_ctf_gets_a_warning(fdht, fields):
+    blob, ctf, _ = fields
+    converted(fdht, records("a.cs", blob | ctf | {"ctf/shift_A": [[0.0, 0.0]]}))
+    records("a.cs", blob | ctf | {"ctf/shift_A": [[0.0, 3.0]]})
+    fdht.warns("downsample", "a.cs", "--box", 16, "-o", "b.star", saying=["ctf/shift_A"])
+
+
 def test_a_real_cs_file_agrees_with_its_star_file(fdht, data):
     for suffix in ("cs", "star"):
         path = data / f"cryodrgn/empiar_10076_7.{suffix}"
@@ -157,11 +292,12 @@ def test_a_real_cs_file_agrees_with_its_star_file(fdht, data):
 
 
 def cistem(made, **changed):
+    """A 2-D classification, whose shifts have the sign of RELION's origins."""
     columns = {
         "PositionInStack": np.arange(300) + 1,
         "AnglePsi": made.poses["AnglePsi"],
-        "XShift": -made.origins["OriginXAngst"],
-        "YShift": -made.origins["OriginYAngst"],
+        "XShift": made.origins["OriginXAngst"],
+        "YShift": made.origins["OriginYAngst"],
         "Defocus1": made.ctfs["DefocusU"],
         "Defocus2": made.ctfs["DefocusV"],
         "DefocusAngle": made.ctfs["DefocusAngle"],
@@ -193,6 +329,20 @@ def test_cistem(fdht, made, plain_error):
     fdht.refuses(
         "info", cistem(made, PositionInStack=0), "--stack", "a.mrcs", saying=["line 17", "from 1"]
     )
+
+
+def test_cistems_3d_shifts_have_the_other_sign(fdht, made, plain_error):
+    shifts = {f"{axis}Shift": -made.origins[f"Origin{axis}Angst"] for axis in "XY"}
+    star = cistem(made, AngleTheta=0.0, AnglePhi=0.0, **shifts)
+    assert_averages(fdht, made, plain_error, star, "--stack", "a.mrcs")
+
+
+def test_the_advice_keeps_the_particles_that_cistem_skipped(fdht, made):
+    star = cistem(made, ImageActivity=[1, -1, -1] * 100, StackFilename="a.mrcs")
+    fdht.warns("info", star, saying=["200 particles", "at random", "rename or remove"])
+    star.write_text(star.read_text().replace("cisTEMImageActivity", "cisTEMOldActivity"))
+    facts = info(fdht, star)
+    assert (facts["count"], facts["warnings"]) == (300, [])
 
 
 @pytest.mark.skipif(not shutil.which("relion_stack_create"), reason="RELION is not installed")
@@ -266,6 +416,23 @@ def test_tilt_series(fdht):
     assert_reads_as(
         fdht, PIXELS, write("a.star", loop("", ImageName=names(3, "tilts.mrcs"), TomoName="TS_01"))
     )
+
+
+@pytest.mark.parametrize("is_premultiplied", [True, False])
+def test_info_says_whether_warps_images_are_premultiplied(fdht, made, is_premultiplied):
+    label = {"CtfDataAreCtfPremultiplied": int(is_premultiplied)}
+    series = loop("particles", ImageName="a.mrcs", TomoName="TS_01", OpticsGroup=1)
+    star = write("warp.star", optics(ImagePixelSize=PIXEL, **label) + series)
+    assert info(fdht, star)["ctf_state"] == ["premultiplied"] * is_premultiplied
+    said = fdht("info", star).stderr
+    assert "parse_warptools" in said
+    assert ("rlnCtfDataAreCtfPremultiplied" in said) == is_premultiplied
+
+    # cryoDRGN's converter gives one table, with the optics in each row.
+    microscope = {"Voltage": 300, "SphericalAberration": 2.7, "AmplitudeContrast": 0.1}
+    rows = loop("", ImageName=names(300), ImagePixelSize=PIXEL, **made.ctfs, **microscope, **label)
+    said = fdht("info", write("tilts.star", rows)).stderr
+    assert ("premultiplied by their CTFs, which fdht allows for" in said) == is_premultiplied
 
 
 @pytest.mark.slow  # The sanitizers need more address space.

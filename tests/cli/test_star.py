@@ -260,7 +260,8 @@ def test_a_rotation_updates_what_it_made_untrue(fdht):
     fdht("rotate", "a.star", "--angle", 90, "--images", "2-3", "-o", "b.mrc")
     before, after = read_star("a.star"), read_star("b.star")
     rows = after["particles"]
-    assert (after["optics"], list(rows)) == (before["optics"], list(before["particles"]))
+    assert after["optics"] == before["optics"] | {"ImageSize": ["10"], "ImageDimensionality": ["2"]}
+    assert list(rows) == list(before["particles"])
     assert (rows["ImageName"], rows["Other"]) == (
         ["000001@b.mrc:mrcs", "000002@b.mrc:mrcs"],
         ["as-is"] * 2,
@@ -323,3 +324,17 @@ def test_relion_reads_what_we_write(fdht, command, name):
         capture_output=True,
     )
     assert np.array_equal(mrcfile.read("copy.mrcs"), mrcfile.read(name))
+
+
+def test_a_table_and_another_stack_must_agree_in_pixel_size(fdht):
+    write("a.mrcs", mrc(PIXELS, pixel_size=0.8))  # The table overrules the header of its own stack.
+    write("a.star", optics(ImagePixelSize=2.0) + loop("p", ImageName=names(3), OpticsGroup=1))
+    write("same.mrcs", mrc(PIXELS, pixel_size=2.0))
+    write("b.mrcs", mrc(PIXELS, pixel_size=4.0))
+    write("b.star", loop("", ImageName=names(3, "b.mrcs")))
+    for order in (1, -1):
+        assert info(fdht, *["a.star", "same.mrcs"][::order])["pixel_size_source"] == "STAR file"
+        for other in ("b.mrcs", "2@b.mrcs", "b.star", write("b.txt", "b.mrcs")):
+            line = ("lowpass", *["a.star", other][::order], "--nyquist", 1, "-o", "c.npy")
+            fdht.refuses(*line, saying=["an earlier file's is", "2 Å", "4 Å", "--pixel-size"])
+    fdht(*line, "--pixel-size", 2)
