@@ -29,6 +29,7 @@ add_library(fdht_particles
   set/stack_search.cpp
   set/star_layout.cpp
   checks/ctf_checks.cpp
+  checks/empty_part.cpp
   checks/mask.cpp
   checks/polarity.cpp
   checks/pose_checks.cpp

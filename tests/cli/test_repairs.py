@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
+import deposited
 import mrcfile
 import numpy as np
 import pytest
 import reference
 from files import info, mrc, write
-from simulation import members, simulate
+from scipy import ndimage
+from simulation import members, project, simulate
 
 SETTINGS = [{}, {"size": 45, "snr": 0.15, "beads": 25}]
 each_setting = pytest.mark.parametrize(
@@ -150,6 +152,38 @@ def test_a_box_that_is_partly_empty_keeps_its_scale(fdht):
     )
 
 
+@pytest.mark.parametrize(("mean", "radius"), [(0.6, 13), (2, 14), (2, 13.8), (8, 11)])
+def test_counts_of_0_inside_a_mask_are_data(fdht, rng, mean, radius):
+    """The twin has no count that is exactly 0."""
+    counts, disk = rng.poisson(mean, (500, 32, 32)), reference.disk(32, radius)
+    write("a.mrcs", mrc(counts * disk, 1))
+    write("twin.mrcs", mrc((counts + 1e-4 * rng.random(counts.shape)) * disk))
+    for stem in ("a", "twin"):
+        fdht("denoise", f"{stem}.mrcs", "-o", f"{stem}.npy")
+    inside = reference.disk(32, radius - 4)
+    found, twin = (np.load(f"{stem}.npy")[:, inside] for stem in ("a", "twin"))
+    assert found.mean() == pytest.approx(counts[:, inside].mean(), rel=0.01)
+    assert reference.error(found, twin) < 0.01
+    assert info(fdht, "a.mrcs")["noise_deviation"] == pytest.approx(mean**0.5, rel=0.02)
+
+
+def test_sparse_counts_inside_a_mask_are_noise(fdht, rng):
+    write("a.mrcs", mrc(rng.poisson(0.1, (500, 32, 32)) * reference.disk(32, 14), 1))
+    facts = info(fdht, "a.mrcs")
+    assert facts["background_level"] == pytest.approx(0.1, rel=0.05)
+    assert facts["noise_deviation"] == pytest.approx(0.1**0.5, rel=0.05)
+
+
+def test_clipped_values_are_no_empty_part(fdht, rng):
+    smooth = reference.filtered(
+        rng.normal(size=(200, 32, 32)), np.exp(-60 * np.hypot(*reference.frequencies(32)) ** 2)
+    )
+    clipped = np.maximum(smooth, 0)
+    np.save("a.npy", clipped)
+    level = np.median(clipped[:, np.hypot(*reference.grid(32)) > 12].mean(1))
+    assert info(fdht, "a.npy")["background_level"] == pytest.approx(level, rel=0.03)
+
+
 @each_setting
 @pytest.mark.parametrize(
     "place", [(2, 2), (13, 13), (slice(9, 13), slice(9, 13)), (slice(None), 7)]
@@ -267,6 +301,57 @@ def test_bright_and_dark_particles_together(fdht, settings):
     star = made.save(images=made.images * np.where(np.arange(300) < 200, 1, -1)[:, None, None])
     fdht.warns("pca", star, "-o", "m.fdht", saying=["opposite contrast"])
     assert fdht.warnings("info", simulate(**settings, empty=0.99).save()) == []
+
+
+def with_clutter(made, rng, kind):
+    """Adds something else than the particle to the boxes, and normalises them again."""
+    x, y = reference.grid(made.size) / made.size
+    turns, number = rng.uniform(0, 2 * np.pi, (300, 1, 1)), np.arange(300)[:, None, None]
+    across = np.cos(turns) * x + np.sin(turns) * y
+    film = np.tanh(30 * (across - rng.uniform(0.08, 0.3, turns.shape)))
+    places = 0.5 * made.size * np.exp(1j * (turns[:, 0] + np.pi / 4 * np.arange(8)))
+    around = ndimage.gaussian_filter(project(places, made.size), (0, 3, 3))
+    clutter = {
+        "film": 3 * film * (number % 5 == 0),
+        "thick film": 10 * film * (number % 5 < 2),
+        "film on some micrographs": 3 * film * (number < 100),
+        "ramps": 10 * np.tanh(3 * across + rng.choice([-1, 1], turns.shape)),
+        "neighbours": 2 * around / around.max() * (number < 100),
+    }[kind]
+    images = made.images + clutter * np.median(made.clean.max((1, 2)))
+    background = images[:, made.radii > 3 * made.size // 8].T[..., None, None]
+    return (images - background.mean(0)) / background.std(0)
+
+
+def opposite_percent(fdht, *arguments):
+    said = [each for each in fdht.warnings("info", *arguments) if "opposite contrast" in each]
+    return int(said[0].split()[1].rstrip("%")) if said else 0
+
+
+@pytest.mark.parametrize(
+    "kind", ["film", "thick film", "film on some micrographs", "ramps", "neighbours"]
+)
+def test_what_else_a_box_holds_is_no_opposite_contrast(fdht, rng, kind):
+    made = simulate(**SETTINGS[1])
+    images = with_clutter(made, rng, kind)
+    assert opposite_percent(fdht, made.save(images=images)) == 0
+    if kind != "ramps":  # Those hide the particles.
+        images[rng.permutation(300)[:75]] *= -1
+        assert 15 < opposite_percent(fdht, made.save(images=images)) < 35
+
+
+@pytest.mark.parametrize("name", ["apoferritin", "betagal"])
+def test_the_contrast_of_real_particles(fdht, data, rng, name):
+    images = deposited.images(data / name / "particles.star")
+    np.save("a.npy", images)
+    assert opposite_percent(fdht, "a.npy") == 0
+    np.save("a.npy", images * np.where(rng.random((len(images), 1, 1)) < 0.25, -1, 1))
+    assert 15 < opposite_percent(fdht, "a.npy") < 35
+    x, y = reference.grid(64)
+    for image, turn in zip(images[::4], rng.uniform(0, 7, len(images)), strict=False):
+        image += 3 * np.tanh((np.cos(turn) * x + np.sin(turn) * y - rng.uniform(-25, 25)) / 2)
+    np.save("a.npy", images)
+    assert opposite_percent(fdht, "a.npy") == 0
 
 
 @each_setting

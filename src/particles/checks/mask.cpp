@@ -71,6 +71,9 @@ class PooledRings {
     constexpr double bright_rim = 2, faint_band = 0.2;
     // An image in which more than this fraction of the pixels is flat shows a noiseless object.
     constexpr double mostly_flat = 0.6;
+    // Sparse counts are mostly flat too, but their high-pass power is above this share of their
+    // variance.
+    constexpr double white = 0.8;
 
     const int end = last_with_noise();
     const bool is_sharp = end < before_tips(size_) && slope(high_pass_, end - 2) > steep_fall;
@@ -85,7 +88,10 @@ class PooledRings {
     const bool is_a_rim =
         in_ring > bright_rim * ring_variance_.power(-1, body) &&
         high_pass_.power(mask.edge - width, mask.edge) > bright_rim * high_pass_.power(-1, body);
-    const bool is_an_object = is_a_rim || flat_share_.power(-1, mask.edge) > mostly_flat;
+    const bool is_white =
+        is_flat && high_pass_.power(mask.edge - width, mask.edge) > white * in_ring;
+    const bool is_an_object =
+        is_a_rim || (flat_share_.power(-1, mask.edge) > mostly_flat && !is_white);
     // A smooth image that fades out has no noise. One with a sharp edge has low-passed noise.
     const bool ring_is_noise =
         is_sharp ? is_flat || in_ring < faint_band * ring_variance_.power(-1, body)

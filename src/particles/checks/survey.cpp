@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "particles/checks/ctf_checks.hpp"
+#include "particles/checks/empty_part.hpp"
 #include "particles/checks/polarity.hpp"
 #include "particles/set/reader.hpp"
 #include "pixels/outliers.hpp"
@@ -46,6 +47,23 @@ class Sample {
       if (sums_of<float>(image).is_constant()) continue;
       profiles.emplace_back(image.data(), size, rings_);
       images.push_back(std::move(image));
+    }
+  }
+
+  /// Fills any empty part of an image with copies of its own background, so that the statistics
+  /// describe only what the images hold.
+  void fill_empty_parts(const Survey& survey) {
+    const PixelAnnulus disk(size, -1, survey.mask.edge);
+    const PixelAnnulus background(size, survey.inner, survey.outer);
+    for (std::size_t i = 0; i < images.size(); ++i) {
+      float* const image = images[i].data();
+      const EmptyPart empty(image, size, disk, background, survey.masked_pixels);
+      if (empty.count() == 0 || empty.sums_of_others(disk, image).is_constant()) continue;
+      std::vector<float> others;
+      empty.for_each_other(background, image, [&](float pixel) { others.push_back(pixel); });
+      std::size_t next = 0;
+      empty.fill(image, [&] { return others[next++ % others.size()]; });
+      profiles[i] = {image, size, rings_};
     }
   }
 
@@ -317,6 +335,9 @@ Survey survey_images(const ParticleSet& set, const Reporter& reporter) {
                      ? circle.value_or(std::min(usual_circle, mask.edge - mask.ring_width()))
                      : before_tips(size);
   survey.outer = mask.has_background() ? mask.edge : last_ring(size);
+  if (mask.noise_place == NoisePlace::ring)
+    survey.masked_pixels = masked_in_all(sample.images, size, mask.edge);
+  if (mask.has_background()) sample.fill_empty_parts(survey);
 
   const bool any_premultiplied = any_in_state(set, CtfState::premultiplied);
   const double tolerated = tolerated_level(set, images, any_premultiplied, survey);
@@ -325,7 +346,7 @@ Survey survey_images(const ParticleSet& set, const Reporter& reporter) {
   // The noise of premultiplied images depends on their defocus.
   if (!any_premultiplied) survey_deviations(images, survey);
   if (survey.deviation > 0)
-    survey.opposite_share = opposite_share(images, size, survey.inner, survey.outer);
+    survey.opposite_share = opposite_share(sample.images, images, size, survey.inner, survey.outer);
   if (survey.deviation > 0 && set.source().box_scale() != 1)
     survey.deviation_in_box = deviation_left_in_box(sample, set.source(), survey);
   return survey;

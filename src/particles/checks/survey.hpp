@@ -10,7 +10,7 @@
 namespace fdht::detail {
 
 /// Describes the pixels as stored, before downsampling. An image's "spread" is the standard
-/// deviation of its pixels. The fields are plain values, which go to a cluster's workers as bytes.
+/// deviation of its pixels. The fields go to a cluster's workers as bytes.
 struct Survey {
   /// Whether two standard deviations count as the same.
   bool agree(double a, double b) const {
@@ -49,6 +49,9 @@ struct Survey {
 
   /// The fraction of particles whose contrast is opposite to that of the majority.
   double opposite_share = 0;
+
+  /// The pixels within the mask's edge that the mask covers all the same, as its rim is not a ring.
+  std::vector<int> masked_pixels = {};
 };
 
 /// The indices of at most `count` images, evenly spaced from the first to the last.

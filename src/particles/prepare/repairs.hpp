@@ -11,6 +11,8 @@ struct Repair {
   std::size_t outliers = 0;  ///< The number of hot or dead pixels that were replaced.
   double level = 0, gain = 1;
   bool lost_slope = false, lost_level = false;
+  /// Whether an empty part of the box was moved to the level of the background.
+  bool lost_step = false;
   /// Whether the gain tones down far too much contrast, rather than a loud background.
   bool is_too_strong = false;
   /// Whether the image is one constant, which no repair can mend.
@@ -23,7 +25,7 @@ double target_deviation(const Steps& steps, const Survey& survey);
 
 /// Replaces outliers. Then brings each image's background to the level 0, which a CTF assumes and
 /// the basis has at its rim, and to the target deviation. Where CTFs are used, it removes slopes
-/// too.
+/// too. An empty part of a box is not measured, and ends at the background's level.
 template <class Real>
 std::vector<Repair> repair(View<Real, 3> images, const Steps& steps, const Survey& survey,
                            int threads);

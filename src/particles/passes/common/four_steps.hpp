@@ -35,7 +35,8 @@ void fields(auto& io, Survey& survey) {
   io(survey.mask.noise_place, survey.mask.edge, survey.mask.is_smooth, survey.clusters_are_defects,
      survey.inner, survey.outer, survey.level, survey.has_levels, survey.steps_at_the_mask,
      survey.outlier_level, survey.has_slopes, survey.outlier_slope, survey.deviation,
-     survey.deviation_in_box, survey.deviation_tolerance, survey.spread_p98, survey.opposite_share);
+     survey.deviation_in_box, survey.deviation_tolerance, survey.spread_p98, survey.opposite_share,
+     survey.masked_pixels);
 }
 
 // The bytes that travel to and from workers are never stored, so they have only one version.

@@ -18,6 +18,7 @@ void PreparationLog::add(const std::vector<Repair>& repairs, const ParticleSet& 
     outlying_pixels += done.outliers;
     if (done.outliers > 0) images[outliers].add(position);
     if (done.lost_slope) images[slope].add(position);
+    if (done.lost_step && !done.lost_level) images[step].add(position);
     if (done.is_blank) images[blank].add(position);
     if (done.gain != 1) images[done.is_too_strong ? too_strong : scale].add(position);
     if (done.lost_level && images[level].count == 0) first_level = done.level;
@@ -57,6 +58,7 @@ void PreparationLog::report(const Part& part, const Steps& steps, Reporter& repo
   say(slope, "subtracting a slope from the background of ", "");
   say(level, "moving the background level of ",
       text(" to 0 (it was ", rounded(first_level), " in the first)"));
+  say(step, "moving the empty part of ", " to the level of the background");
   say(scale,
       text("the noise differs ", steps.deviation ? "from the model's" : "between images",
            "; scaling "),

@@ -18,7 +18,7 @@ struct PreparationLog {
     std::size_t count = 0;
     std::vector<std::size_t> first_positions;  ///< They are positions within the source.
   };
-  enum Kind { outliers, slope, level, scale, too_strong, blank, kinds };
+  enum Kind { outliers, slope, level, step, scale, too_strong, blank, kinds };
 
   /// Counts the repairs of the set's images from `first` on. Batches must come in their order.
   void add(const std::vector<Repair>& repairs, const ParticleSet& set, std::size_t first);
