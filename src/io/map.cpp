@@ -1,6 +1,7 @@
 #include "io/map.hpp"
 
 #include <algorithm>
+#include <climits>
 #include <cstring>
 
 #include "io/formats.hpp"
@@ -13,6 +14,11 @@ namespace {
 constexpr std::string_view give_a_map = "give a three-dimensional map, as MRC, NPY or TIFF";
 /// A judgement: a length of this many Å, 10 cm, is garbage in the header.
 constexpr double absurd_length = 1e9;
+
+bool is_named_map(const Path& path) {
+  const Path plain = path.extension() == ".gz" ? path.stem() : path;
+  return lower_case(plain.extension().string()) == ".map";
+}
 
 std::array<int, 3> stored_axes(const Path& path, const mrc::Header& header) {
   const std::array order = {header.integer(mrc::axes + 2), header.integer(mrc::axes + 1),
@@ -102,6 +108,7 @@ MapInfo mrc_map_info(const Path& path, mrc::Header header, const StackInfo& sect
   if (std::ranges::any_of(angles, [](double angle) { return std::abs(angle - 90) > most_skew; }))
     info.skew = angles;
   info.header = header;
+  info.is_ccp4 = is_named_map(path);
   return info;
 }
 
@@ -123,6 +130,61 @@ mrc::Header header_for(const MapInfo& info) {
       letters = __builtin_bswap32(letters);
   }
   return header;
+}
+
+/// Makes a viewer put the output where it put the map that gave it its header. ChimeraX places a
+/// .map file by its start indices alone, and an .mrc file by its origin if that is not 0.
+void keep_in_place(const Path& path, const MapInfo& info, mrc::Header& header, const Warn& warn) {
+  const MapGrid& grid = info.grid;
+  if (!grid.voxel_size || info.is_ccp4 == is_named_map(path)) return;
+  double furthest = 0;
+  for (int i = 0; i < 3; ++i) {
+    const double start = grid.origin[grid.axes[i]] / (*grid.voxel_size)[grid.axes[i]];
+    const int word = mrc::starts + 2 - i;
+    if (!info.is_ccp4)
+      header.words[word] =
+          static_cast<int>(std::clamp<double>(std::round(start), INT_MIN, INT_MAX));
+    furthest = std::max(furthest, std::abs(start - header.integer(word)));
+  }
+  constexpr double unnoticed = 0.01;  // A judgement, in voxels. It allows for rounding in headers.
+  if (furthest <= unnoticed) return;
+  if (info.is_ccp4) {
+    warn(text(path.string(), ": it takes the header of a .map file whose origin and start indices ",
+              "differ by ", detail::rounded(furthest),
+              " voxels; ChimeraX places a .map file by the indices and an .mrc file by the origin, "
+              "so name the output .map"));
+  } else {
+    warn(text(path.string(), ": its origin is no whole number of voxels, and ChimeraX places a ",
+              ".map file by its start indices alone, which are off by up to ",
+              detail::rounded(furthest, 2), " voxels; name the output .mrc"));
+  }
+}
+
+/// Makes the header describe the same place with the axes in the order 1, 2, 3.
+void set_usual_order(mrc::Header& header, const MapGrid& grid) {
+  const mrc::Header stored = header;
+  for (int i = 0; i < 3; ++i) {
+    header.words[mrc::starts + grid.axes[i]] = stored.words[mrc::starts + 2 - i];
+    header.words[mrc::axes + i] = i + 1;
+  }
+}
+
+/// Appends the values as [z][y][x].
+template <class Real>
+void append_in_usual_order(StackWriter& writer, const MapGrid& grid, std::span<const Real> values,
+                           Channels channels) {
+  const auto [width, height, depth] = grid.sides();
+  const auto [across, down, deep] = grid.strides();
+  const auto parts = static_cast<std::size_t>(channels);
+  std::vector<Real> section(height * width * parts);
+  for (std::size_t z = 0; z < depth; ++z) {
+    for (std::size_t y = 0; y < height; ++y) {
+      for (std::size_t x = 0; x < width; ++x)
+        std::copy_n(&values[(z * deep + y * down + x * across) * parts], parts,
+                    &section[(y * width + x) * parts]);
+    }
+    writer.append(section);
+  }
 }
 
 }  // namespace
@@ -185,32 +247,27 @@ Format map_format(const Path& path) {
 
 template <class Real>
 void write_map(OutputFile& file, const MapInfo& info, std::span<const Real> values,
-               Channels channels) {
-  if (map_format(file.path()) == Format::mrc) {
-    const auto [sections, rows, columns] = info.grid.shape;
-    const auto writer = mrc::create_sections(
-        file, {Format::mrc, sections, rows, columns, native_type<Real>}, header_for(info));
-    writer->append(values);
-    return writer->finish();
-  }
-  // NPY cannot record an order of axes, so the array is always [z][y][x].
+               const Warn& warn, Channels channels, AxisOrder order) {
   const auto [width, height, depth] = info.grid.sides();
-  const auto writer =
-      create_npy(file, std::array{depth, height, width}, native_type<Real>, channels);
-  const auto [across, down, deep] = info.grid.strides();
-  const auto parts = static_cast<std::size_t>(channels);
-  std::vector<Real> section(height * width * parts);
-  for (std::size_t z = 0; z < depth; ++z) {
-    for (std::size_t y = 0; y < height; ++y) {
-      for (std::size_t x = 0; x < width; ++x)
-        std::copy_n(&values[(z * deep + y * down + x * across) * parts], parts,
-                    &section[(y * width + x) * parts]);
-    }
-    writer->append(section);
+  const std::array usual_shape = {depth, height, width};
+  if (map_format(file.path()) == Format::npy) {
+    return append_in_usual_order(*create_npy(file, usual_shape, native_type<Real>, channels),
+                                 info.grid, values, channels);
   }
+  mrc::Header header = header_for(info);
+  keep_in_place(file.path(), info, header, warn);
+  const bool reorders = order == AxisOrder::usual && info.grid.axes != MapGrid{}.axes;
+  if (reorders) set_usual_order(header, info.grid);
+  const auto [sections, rows, columns] = reorders ? usual_shape : info.grid.shape;
+  const auto writer =
+      mrc::create_sections(file, {Format::mrc, sections, rows, columns, native_type<Real>}, header);
+  reorders ? append_in_usual_order(*writer, info.grid, values, channels) : writer->append(values);
+  writer->finish();
 }
 
-template void write_map(OutputFile&, const MapInfo&, std::span<const float>, Channels);
-template void write_map(OutputFile&, const MapInfo&, std::span<const double>, Channels);
+template void write_map(OutputFile&, const MapInfo&, std::span<const float>, const Warn&, Channels,
+                        AxisOrder);
+template void write_map(OutputFile&, const MapInfo&, std::span<const double>, const Warn&, Channels,
+                        AxisOrder);
 
 }  // namespace fdht::io

@@ -33,6 +33,8 @@ struct MapInfo {
   /// The cell's angles, if they are not all right angles.
   std::optional<std::array<double, 3>> skew = {};
   detail::Claim claim = detail::Claim::none;
+  /// Whether the file is named .map. ChimeraX places such a file by its start indices alone.
+  bool is_ccp4 = false;
 };
 
 struct MapFile {
@@ -49,10 +51,14 @@ bool names_a_map(const Path& path);
 /// Throws std::invalid_argument for any other extension.
 Format map_format(const Path& path);
 
+/// The order of an MRC output's axes: that of its grid, or 1, 2, 3. NPY always has the latter.
+enum class AxisOrder { as_stored, usual };
+
 /// Writes `values`, which are in the grid's stored order. Only NPY keeps float64 and complex
 /// values.
 template <class Real>
 void write_map(OutputFile& file, const MapInfo& info, std::span<const Real> values,
-               Channels channels = Channels::grey);
+               const Warn& warn, Channels channels = Channels::grey,
+               AxisOrder order = AxisOrder::as_stored);
 
 }  // namespace fdht::io

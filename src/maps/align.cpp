@@ -36,8 +36,9 @@ struct PlacedMap {
 /// A map that states no voxel size takes the other's.
 std::array<PlacedMap, 2> placed_maps(const std::array<MapSource, 2>& sources, Job& job) {
   std::array<Map<float>, 2> maps = {{{sources[0], job}, {sources[1], job}}};
-  for (const Map<float>& map : maps) {
-    map.require_geometry();
+  for (const Map<float>& map : maps) map.require_right_angles();
+  for (Map<float>& map : maps) {
+    map.read(job.reporter);
     if (const auto why = why_not_alignable(map.view())) fail(map.path, "it ", *why);
   }
   for (const int i : {0, 1}) {
@@ -135,7 +136,9 @@ commands::MapFit commands::align_maps(const io::Path& map, const io::Path& refer
   fit.correlation_after = map_correlation(aligned, target);
   for (float& value : aligned.values)
     value = static_cast<float>(moving.levelled.level + moving.levelled.scale * value);
-  io::write_map<float>(file, fixed.info, aligned.values);
+  // RELION ignores the order of axes, and could take any other for the opposite hand.
+  io::write_map<float>(file, fixed.info, aligned.values, job.reporter.warner(), io::Channels::grey,
+                       io::AxisOrder::usual);
   job.commit();
   return fit;
 }

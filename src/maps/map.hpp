@@ -1,4 +1,4 @@
-// A map that has been read whole, and checked.
+// A map that is opened, and then read whole and checked.
 #pragma once
 
 #include <algorithm>
@@ -24,17 +24,27 @@ inline void refuse_for_a_map(std::initializer_list<std::pair<std::string_view, b
 
 template <class Real>
 struct Map {
-  /// Refuses a stack of images. The file becomes an input, which the job may not replace.
+  /// Reads only the header, so that a command can refuse a large map at once. The file becomes an
+  /// input, which the job may not replace.
   Map(const MapSource& source, Job& job);
 
-  /// Refuses NaN, and a cell whose axes are not at right angles.
-  void require_geometry() const;
+  /// Refuses a cell whose axes are not at right angles.
+  void require_right_angles() const;
+  /// Reads the voxels. It refuses NaN, and a stack of images.
+  void read(Reporter& reporter);
+  /// Reads the voxels, whatever they hold. It refuses only a stack that is not shaped like a map.
+  void read_to_show(Reporter& reporter);
   View<const Real, 3> view() const { return {values.data(), info.grid.shape}; }
 
   Path path;
   io::MapInfo info;
-  Buffer<Real> values;                    ///< The voxels in their stored order.
-  std::optional<std::string> not_finite;  ///< What why_not_finite() found on reading.
+  Buffer<Real> values;  ///< The voxels in their stored order.
+
+ private:
+  void read_values();
+  void check_sections(bool only_shown, Reporter& reporter) const;
+
+  std::unique_ptr<io::Stack> sections_;
 };
 
 /// Copies the voxels in which two maps overlap when their centre voxels lie on each other.

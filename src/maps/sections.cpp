@@ -45,7 +45,8 @@ io::Sheet central_sections(const std::vector<MapSource>& sources, Job& job) {
         std::ranges::max(io::open_map(source.path, {}, job.reporter.warner()).info.grid.shape));
   io::Sheet sheet(static_cast<int>(size), 3);
   for (std::size_t number = 1; const MapSource& source : sources) {
-    const Map<float> map(source, job);
+    Map<float> map(source, job);
+    map.read_to_show(job.reporter);
     std::vector<double> pixels;
     for (const int across : {2, 1, 0}) append_section(map, across, size, pixels);
     std::vector<double> finite;

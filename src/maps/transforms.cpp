@@ -24,15 +24,23 @@ BallOptions ball_options(const commands::Expansion& expansion) {
 }
 
 template <class Real>
-int checked_cube_size(const Map<Real>& map) {
-  map.require_geometry();
+void read_unless_blank(Map<Real>& map, Reporter& reporter) {
+  map.read(reporter);
   if (std::ranges::all_of(map.values, [](Real value) { return value == 0; }))
     fail(map.path, "it is blank, with 0 in every voxel; check how it was made");
+}
+
+/// It needs only the map's header.
+template <class Real>
+int checked_cube_size(const Map<Real>& map) {
+  map.require_right_angles();
   const io::MapGrid& grid = map.info.grid;
   const std::size_t size = std::ranges::max(grid.shape);
+  const bool may_be_images = map.info.claim != Claim::volume && grid.shape[0] != grid.shape[1];
   if (size > largest_ball_size)
     fail(map.path, "its shape is ", grid.shape, ", but a side may be at most ", largest_ball_size,
-         "; crop or bin it");
+         "; crop or bin it",
+         may_be_images ? ", or if it holds images, leave out `volume=true`" : "");
   const auto [finest, coarsest] = std::ranges::minmax(grid.voxel_size.value_or(Vector3{1, 1, 1}));
   constexpr double most_stretch = 1.005;  // A judgement: it allows for the rounding in headers.
   if (coarsest > most_stretch * finest) {
@@ -122,9 +130,11 @@ void analyze_map_as(const MapSource& source, const Path& output,
                     const commands::Expansion& expansion, Job& job) {
   const BallOptions options = ball_options(expansion);
   Map<Real> map(source, job);
+  const int size = checked_cube_size(map);
   io::OutputFile& array = job.outputs.create(output);
   io::OutputFile& description = job.outputs.create(io::description_path(output));
-  const BallBasis<Real> basis(checked_cube_size(map), options);
+  read_unless_blank(map, job.reporter);
+  const BallBasis<Real> basis(size, options);
   write_description(description,
                     io::BallCoefficientInfo{basis.size(), expansion.is_double(), basis.options(),
                                             map.info.grid, expansion.least_squares});
@@ -155,7 +165,7 @@ void synthesize_map_as(const Path& input, io::Stack& rows, const io::BallCoeffic
 
   io::OutputFile& file = job.outputs.create(output);
   const auto write = [&](const auto& values) {
-    write_map(file, {info.grid}, finite_parts<Real>(values, input),
+    write_map(file, {info.grid}, finite_parts<Real>(values, input), job.reporter.warner(),
               keeps_complex ? rows.info.channels : io::Channels::grey);
   };
   if (info.options.kind == Kind::real)
@@ -190,11 +200,13 @@ void lowpass_map_as(const MapSource& source, const Path& output, const commands:
     options.bandlimit = pi * std::min(fraction * radius, std::min(radius, size / 2.0));
   }
   io::OutputFile& file = job.outputs.create(output);
+  read_unless_blank(map, job.reporter);
   const BallBasis<Real> basis(size, options);
   const Buffer<Real> coefficients =
       ball_coefficients<Real>(basis, map, expansion.least_squares, job.reporter);
   write_map(file, map.info,
-            finite_parts<Real>(map_values(basis, coefficients.data(), map.info.grid), source.path));
+            finite_parts<Real>(map_values(basis, coefficients.data(), map.info.grid), source.path),
+            job.reporter.warner());
 }
 
 }  // namespace

@@ -7,6 +7,7 @@ add_library(fdht_particles
   ../job/pipeline.cpp
   ../job/reporter.cpp
   ../maps/align.cpp
+  ../maps/likeness.cpp
   ../maps/map.cpp
   ../maps/sections.cpp
   ../maps/transforms.cpp

@@ -13,7 +13,7 @@ from maps import degrees_between, density, molecule, save_map, turn
 
 BEADS = molecule(20, 11)
 PLACE = [form.format(axis) for form in ("n{}", "n{}start", "m{}") for axis in "xyz"]
-PLACE += ["mapc", "mapr", "maps", "cella", "origin", "label"]
+PLACE += ["mapc", "mapr", "maps", "cella", "origin"]
 
 
 def align(fdht, *arguments, output="out.mrc"):
@@ -76,10 +76,13 @@ def test_the_map_lands_on_the_references_grid(fdht, grid, other):
     )
 
     assert mrcfile.validate("out.mrc")
-    with mrcfile.open("out.mrc") as out, mrcfile.open("r.mrc") as reference:
+    save_map("usual.mrc", there, **other | {"axes": (1, 2, 3)})
+    with mrcfile.open("out.mrc") as out, mrcfile.open("usual.mrc") as reference:
         assert [out.header[name].tolist() for name in PLACE] == [
             reference.header[name].tolist() for name in PLACE
         ]
+        with mrcfile.open("r.mrc") as given:
+            assert out.header.label.tolist() == given.header.label.tolist()
         assert error((out.data - 7) / 40, reference.data) < 5e-3
         assert found["correlation_after"] == pytest.approx(
             correlation(out.data, reference.data), abs=1e-5
@@ -88,6 +91,19 @@ def test_the_map_lands_on_the_references_grid(fdht, grid, other):
             assert found["correlation_before"] == pytest.approx(
                 correlation(mrcfile.read("a.mrc"), reference.data), abs=1e-5
             )
+
+
+@pytest.mark.parametrize("axes", [(1, 2, 3), (2, 3, 1)])
+def test_a_map_file_is_placed_by_its_start_indices(fdht, axes):
+    save_map("a.mrc", BEADS + 32, 32)
+    run = ["align-maps", "a.mrc", "--reference", "r.mrc", "--force", "-o"]
+    save_map("r.mrc", BEADS + 32 + [60, -8, 0], 32, axes=axes, origin=(60, -8, 0))
+    assert fdht.warnings(*run, "b.map") == []
+    with mrcfile.open("b.map") as file:
+        assert (file.nstart.tolist(), file.header.origin.tolist()) == ((30, -4, 0), (60, -8, 0))
+    save_map("r.mrc", BEADS + 32 + [60, -8.5, 0], 32, axes=axes, origin=(60, -8.5, 0))
+    fdht.warns(*run, "b.map", saying=["no whole number of voxels", "0.25 voxels", ".mrc"])
+    assert fdht.warnings(*run, "b.mrc") == []
 
 
 def test_before_is_as_the_headers_place_the_maps(fdht):
