@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import os
 import shutil
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import tifffile
 from files import mrc, write
 from PIL import Image
 from reference import error
+from scipy import ndimage
 
 from maps import ball_matrix, density, molecule, save_map, turn
 
@@ -163,6 +165,57 @@ def test_show_draws_central_sections_by_their_axes(fdht):
     for i, (right, down) in enumerate([(8, -4), (-6, 7), (-5, -9)]):
         tile = rows[0][::5, 8 + 158 * i : 158 + 158 * i : 5]
         assert np.unravel_index(tile.argmax(), tile.shape) == (15 + down, 15 + right)
+
+
+@pytest.mark.parametrize("size", [24, 65])
+def test_a_map_that_does_not_say_so_is_not_taken_for_images_in_silence(fdht, size):
+    volume = density(molecule(reach=size / 4), size)
+    np.save("a.npy", np.asfortranarray(volume))
+    write("a.mrc", mrc(volume, words={9: size}))
+    angles = np.linspace(0, 2 * np.pi, size)
+    helix = size * np.c_[angles / 2 / np.pi - 0.5, np.cos(angles) / 5, np.sin(angles) / 5]
+    write("filament.mrc", mrc(density(helix, size, width=size / 16)))
+    for name in ("a.npy", "a.mrc", "filament.mrc"):
+        run = ["show", name, "--force", "-o", "s.png"]
+        fdht.warns(*run, saying=[name, "seems to be a volume", "--volume"])
+        assert fdht.warnings(*run, "--volume") == []
+
+
+@pytest.mark.parametrize(
+    ("space_group", "depth", "blur"), [(1, 32, 0.5), (1, 24, 0.6), (0, 32, 1.5)]
+)
+def test_a_very_noisy_map_is_a_map(fdht, rng, space_group, depth, blur):
+    """Poorly spread views have left its noise smoother along y and x."""
+    noise = ndimage.gaussian_filter(rng.normal(size=(depth, 32, 32)), (0, blur, blur))
+    volume = 0.3 * density(molecule(), noise.shape) + noise / noise.std()
+    write("a.mrc", mrc(volume, words={9: depth, 22: space_group}))
+    fdht.warns("show", "a.mrc", "--volume", "-o", "s.png", saying=["very noisy map"])
+    said = fdht.warnings("lowpass", "a.mrc", "--volume", "--nyquist", 0.3, "-o", "b.mrc")
+    assert "very noisy map" in said[0]
+
+
+def test_a_map_that_is_too_large_is_refused_by_its_header(fdht):
+    """No machine could hold its voxels, and the file takes no room."""
+    header = mrc(np.ones((1, 1, 1)), 0, words={0: 9000, 1: 9000, 2: 9000, 22: 1})
+    os.truncate(write("a.mrc", header), 1024 + 9000**3)
+    for run in (["lowpass", "--nyquist", 0.5, "-o", "b.mrc"], ["analyze", "-o", "c.npy"]):
+        fdht.refuses(*run, "a.mrc", "--volume", saying=["at most 512"])
+
+
+def test_a_map_output_has_its_origin_in_its_start_indices(fdht):
+    origin, starts = np.array([-8, 4, 30]), ["nxstart", "nystart", "nzstart"]
+    save_map("a.mrc", molecule(5, 3) + origin + 24, 24, axes=(3, 1, 2), origin=origin, width=4)
+    lowpass = ["--volume", "--nyquist", 1, "--force", "-o"]
+    assert fdht.warnings("lowpass", "a.mrc", *lowpass, "b.map") == []
+    fdht("analyze", "a.mrc", "--volume", "-o", "c.npy")
+    assert fdht.warnings("synthesize", "c.npy", "-o", "d.map") == []
+    assert header("b.map", starts) == header("d.map", starts) == [15, -4, 2]
+
+    # A viewer has placed this input by its own indices, so those must stay.
+    shutil.copy("a.mrc", "a.map")
+    fdht.warns("lowpass", "a.map", *lowpass, "b.mrc", saying=["differ by 15 voxels", ".map"])
+    assert fdht.warnings("lowpass", "a.map", *lowpass, "b.map") == []
+    assert header("b.map", starts) == [0, 0, 0]
 
 
 def test_mistakes(fdht):

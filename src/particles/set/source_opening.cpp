@@ -6,6 +6,7 @@
 
 #include "io/coefficients.hpp"
 #include "io/stack_list.hpp"
+#include "maps/likeness.hpp"
 #include "particles/set/reader.hpp"
 #include "particles/set/source.hpp"
 #include "support/limits.hpp"
@@ -107,10 +108,10 @@ bool Source::add_numbered_image(const Path& named, Reporter& reporter) {
 void Source::add_whole_stack(const Path& path, Reporter& reporter) {
   const std::uint32_t stack = add_stack(path, reporter);
   const io::StackInfo& info = stacks_[stack].info;
-  if (info.seems_a_volume) {
+  if (info.seems_a_volume || has_the_contents_of_a_map(path, info)) {
     reporter.warn_of_one_file(text(
-        path.string(), ": it seems to be a volume, by its shape and its space group (ispg); its ",
-        info.count,
+        path.string(), ": it seems to be a volume, by its shape and its ",
+        info.seems_a_volume ? "space group (ispg)" : "contents", "; its ", info.count,
         " sections are taken as images, so for a map use align-maps, or `volume=true` with show, "
         "analyze or lowpass"));
   }
