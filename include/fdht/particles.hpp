@@ -63,6 +63,9 @@ struct ParticleOptions {
   std::vector<NumberRange> images = {};
   /// The folder in which the set's own relative paths start. Default: the process's, when it opens.
   std::filesystem::path working_folder = {};
+  /// Reads all the images on opening, and leaves out those with NaN or infinite pixels, with a
+  /// warning. Pixels that are finite in no image are a mask, and do not count.
+  bool skip_nonfinite = false;
 };
 
 /// One value for each particle. Counts, flags and identifiers are integers, and a column that fdht

@@ -23,6 +23,7 @@ add_library(fdht_particles
   tables/table.cpp
   tables/table_values.cpp
   set/columns.cpp
+  set/nonfinite.cpp
   set/reader.cpp
   set/set.cpp
   set/source.cpp

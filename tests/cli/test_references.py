@@ -4,9 +4,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import reference
 from files import info, loop, mrc, names, read_star, write
 from PIL import Image
-from simulation import PIXEL, members
+from simulation import PIXEL, members, simulate
+
+from maps import density, molecule, with_noise
 
 
 @pytest.fixture
@@ -85,3 +88,41 @@ def test_one_image_of_a_stack(fdht, made):
     )
     fdht.refuses("info", "4@run_it025_classes.mrcs", saying=["no image 4", "from 1 to 3"])
     assert info(fdht, write("2@a.mrcs", mrc(made.views)))["count"] == 3
+
+
+@pytest.mark.parametrize("factors", [(1, 10, 1), (1e-3, 1, 100), (0.8, 1, 1.2)])
+def test_references_may_have_any_scales(fdht, made, factors):
+    write("r.mrcs", mrc(made.views * np.reshape(factors, (3, 1, 1))))
+    assert fdht.warnings("align", "a.star", "--reference", "r.mrcs", "-o", "b.npy") == []
+    assert np.array_equal(chosen(), made.poses["ClassNumber"])
+
+
+@pytest.mark.parametrize("command", ["align", "classify"])
+def test_a_map_is_no_reference(fdht, made, rng, command):
+    volume = density(molecule(), 32)
+    np.save("map.npy", with_noise(volume, 1, rng) + 5)
+    write("map.mrc", mrc(volume, words={9: 32}))
+    write("marked.mrc", mrc(volume, words={9: 32, 22: 1}))
+    write("slab.mrc", mrc(volume[4:28]))
+    for name in ("map.npy", "map.mrc", "marked.mrc", "slab.mrc"):
+        output = "b.mrcs" if command == "align" else "run"
+        run = [command, "a.star", "--reference", name, "-o", output]
+        fdht.refuses(*run, saying=[f"{name}: it seems to be a map", "give projections"])
+
+
+def test_as_many_references_as_they_are_wide_are_no_map(fdht, made):
+    views = simulate(classes=32).views
+    turns = np.exp(1j * np.linspace(0, np.pi, 32))
+    x, y, z = molecule().T
+    series = [density(np.c_[(t * (x + 1j * z)).real, y, 0 * z], 32)[..., 16] for t in turns]
+    with_blanks = views * np.isin(np.arange(32), [2, 3, 9, 14, 20, 21, 27])[:, None, None]
+    noise = reference.grid(32)[0] * np.random.default_rng(0).normal(size=(32, 1, 1))
+    for name, images in [
+        ("views.mrc", views),
+        ("series.mrcs", series),
+        ("blanks.mrc", with_blanks),
+        ("ramps.mrc", views + noise),
+    ]:
+        write(name, mrc(np.array(images), words={9: 32}))
+        said = fdht.warnings("align", "a.star", "--reference", name, "-o", "b.npy", "--force")
+        assert not any("seems to be" in each for each in said)

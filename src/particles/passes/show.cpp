@@ -3,6 +3,7 @@
 #include "maps/sections.hpp"
 #include "particles/passes/common/command_input.hpp"
 #include "particles/passes/common/particle_job.hpp"
+#include "particles/set/nonfinite.hpp"
 #include "particles/set/reader.hpp"
 
 namespace fdht::detail {
@@ -23,11 +24,26 @@ struct Grid {
   int columns;
 };
 
+/// Images that are not finite can still be drawn, unless they must be shrunk.
+void check_shown_images(ParticleJob& job, std::size_t count) {
+  std::vector<double> image(square<std::size_t>(job.set.stored_size()));
+  Reader reader(job.set);
+  try {
+    for (std::size_t i = 0; i < count; ++i)
+      reader.read_stored_checked(job.set.size() / 2.0, i, 1, image.data());
+  } catch (const NonfiniteImage& error) {
+    const std::string message = describe_all_nonfinite(job.set, error, job.reporter);
+    if (job.set.source().box_scale() != 1) throw DataError(message);
+    job.reporter.warn(message);
+  }
+}
+
 void show_images(const commands::Input& input, const Output& output,
                  const commands::ShowOptions& options, const Monitor& monitor) {
   ParticleJob job(input, monitor, output);
   io::OutputFile& file = job.outputs.create(output.path);
   const Grid grid(input, options, job.set.count());
+  check_shown_images(job, grid.count);
   io::Sheet sheet(job.set.size(), grid.columns);
   std::vector<double> image(square<std::size_t>(job.set.size()));
   Reader reader(job.set);

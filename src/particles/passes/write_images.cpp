@@ -5,6 +5,7 @@
 #include "fdht/passes.hpp"
 #include "job/pipeline.hpp"
 #include "particles/passes/common/particle_job.hpp"
+#include "particles/set/nonfinite.hpp"
 #include "particles/set/reader.hpp"
 #include "particles/write/image_output.hpp"
 #include "support/arguments.hpp"
@@ -46,10 +47,10 @@ void copy_as(ParticleJob& job, const Path& output, int threads) {
       reader.read_stored(batch.first + first, count, pixels);
       const std::span<const Real> values(pixels, count * size * size);
       if (const std::size_t bad = first_unstorable(values, format); bad < values.size()) {
-        throw DataError(
+        throw NonfiniteImage(
             text(job.set.describe(batch.first + first + bad / (size * size)), " has a pixel of ",
-                 values[bad],
-                 ", but a stack must be finite in its precision; repair it or leave it out"));
+                 values[bad], ", but a stack must be finite in its precision"),
+            {});
       }
     });
   };
@@ -58,8 +59,9 @@ void copy_as(ParticleJob& job, const Path& output, int threads) {
     shrink.apply({batch.in, {batch.count, size, size}}, {}, {batch.out, {batch.count, box, box}},
                  threads);
   };
-  Pipeline<Real>{job.set.count(), threads, size * size, box * box, read, copy, &images.writer()}
-      .run(job.reporter, "write");
+  const Pipeline<Real> pipeline{job.set.count(), threads, size * size, box * box, read, copy,
+                                &images.writer()};
+  naming_all_nonfinite(job.set, job.reporter, [&] { pipeline.run(job.reporter, "write"); });
   images.finish(job.set);
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "job/pipeline.hpp"
+#include "particles/set/nonfinite.hpp"
 #include "pixels/background.hpp"
 #include "support/arguments.hpp"
 #include "support/buffer.hpp"
@@ -155,9 +156,10 @@ void Reader::check(const Disk& disk, std::size_t first, std::span<Real> out,
     if (std::isfinite(out[i])) continue;
     const auto [row, column] = std::div(static_cast<int>(i / parts % disk.pixels()), disk.size);
     if (disk.contains(row - disk.centre(), column - disk.centre())) {
-      throw DataError(text(set_.describe(first + i / parts / disk.pixels()), " is ",
-                           std::isnan(out[i]) ? "NaN" : "infinite", " at row ", row, ", column ",
-                           column, " (from 0), inside the disk; repair it or leave it out"));
+      throw NonfiniteImage(text(set_.describe(first + i / parts / disk.pixels()), " is ",
+                                std::isnan(out[i]) ? "NaN" : "infinite", " at row ", row,
+                                ", column ", column, " (from 0), inside the disk"),
+                           disk);
     }
     // Fill with the rim's mean: downsampling would spread a step there into ripples in the disk.
     if (const std::size_t image = i / disk.pixels();

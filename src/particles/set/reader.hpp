@@ -33,9 +33,9 @@ class Reader {
   void read_stored(std::size_t first, std::size_t count, Real* out,
                    io::Channels channels = io::Channels::grey);
 
-  /// As read_stored(), but a pixel that is not finite is a DataError inside the disk. Outside it,
-  /// the pixel becomes 0, or the rim's mean if the set is downsampled. `radius` is in downsampled
-  /// pixels.
+  /// As read_stored(), but a pixel that is not finite is a NonfiniteImage inside the disk. Outside
+  /// it, the pixel becomes 0, or the rim's mean if the set is downsampled. `radius` is in
+  /// downsampled pixels.
   template <class Real>
   void read_stored_checked(double radius, std::size_t first, std::size_t count, Real* out,
                            io::Channels channels = io::Channels::grey);

@@ -15,6 +15,7 @@ inline std::vector<MapSource> maps_of(const commands::Input& input) {
                     {"`stack`", !options.stack.empty()},
                     {"`optics_group`", options.optics_group.has_value()},
                     {"`phase_flipped`", options.phase_flipped.has_value()},
+                    {"`skip_nonfinite`", options.skip_nonfinite},
                     {"`crop`", options.crop},
                     {"`luminance`", options.luminance}});
   require_positive("`pixel_size`", options.pixel_size);

@@ -16,6 +16,8 @@ struct Part {
   const Reporter& reporter;
   /// The number of a share's first image within the whole set.
   std::size_t first = 0;
+  /// The set of which this is a sample, if it is one.
+  const ParticleSet* sampled = nullptr;
 };
 
 class ParticleJob : public Job {
@@ -49,7 +51,7 @@ class ParticleJob : public Job {
 
   Part whole() const { return {set, survey_, reporter}; }
   Part sample(std::span<const std::size_t> images) const {
-    return {set.select(images), survey_, reporter};
+    return {set.select(images), survey_, reporter, 0, &set};
   }
 
   const ParticleSet set;

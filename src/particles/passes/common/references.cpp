@@ -3,6 +3,8 @@
 #include <numeric>
 #include <set>
 
+#include "maps/likeness.hpp"
+#include "particles/set/nonfinite.hpp"
 #include "particles/set/reader.hpp"
 
 namespace fdht::detail {
@@ -26,6 +28,17 @@ References<Real> in_box_of(const ParticleSet& particles, View<const Real, 3> ima
            size, " × ", size, "; rescale the larger, as downsample does");
   }
   return references;
+}
+
+/// Returns the end of a message if the references are the sections of a map.
+template <class Real>
+std::optional<std::string> why_a_map(View<const Real, 3> images) {
+  // A judgement: a map is at least half as deep as it is wide.
+  if (2 * images.shape(0) < images.shape(1) || !SectionLikeness(images).enclose_something())
+    return {};
+  return text("a map, whose ", images.shape(0),
+              " sections are no views of its molecule; give projections of the map or class "
+              "averages, or if these are such images, leave out the blank ones");
 }
 
 /// A path is opened with those of the particles' options that say where files are and how to make
@@ -65,7 +78,10 @@ void check_sizes(ParticleJob& job, const ParticleSet& references, Mismatch misma
 template <class Real>
 References<Real> load_references(ParticleJob& job, View<const Real, 3> pixels,
                                  const ReferenceFiles& files, double radius, Mismatch mismatch) {
-  if (std::holds_alternative<std::monostate>(files)) return in_box_of(job.set, pixels);
+  if (std::holds_alternative<std::monostate>(files)) {
+    if (const auto why = why_a_map(pixels)) reject("the references seem to be ", *why);
+    return in_box_of(job.set, pixels);
+  }
   if (pixels.shape(0) > 0) reject("references are given as pixels and as `reference`; choose one");
   const ParticleSet set = open_references(job, files);
   job.outputs.protect(set.source().files());
@@ -74,7 +90,12 @@ References<Real> load_references(ParticleJob& job, View<const Real, 3> pixels,
 
   const std::size_t size = set.size();
   std::vector<Real> stored(set.count() * size * size);
-  Reader(set).read(0, set.count(), stored.data(), radius * set.size() / job.set.size());
+  const auto read = [&] {
+    Reader(set).read(0, set.count(), stored.data(), radius * set.size() / job.set.size());
+  };
+  naming_all_nonfinite(set, job.reporter, read, Skipping::impossible);
+  if (const auto why = why_a_map<Real>({stored, {set.count(), size, size}}))
+    fail(set.source().path(), "it seems to be ", *why);
   References<Real> references = in_box_of<Real>(job.set, {stored, {set.count(), size, size}});
   std::vector<int> classes;
   for (std::size_t image = 0; image < set.count(); ++image)

@@ -22,7 +22,7 @@ struct References {
 enum class Mismatch { warn, refuse };
 
 /// Takes the pixels or reads the files, whichever are given; with neither, the result is empty.
-/// Files must be finite within `radius`.
+/// Files must be finite within `radius`. It refuses the sections of a map.
 template <class Real>
 References<Real> load_references(ParticleJob& job, View<const Real, 3> pixels,
                                  const ReferenceFiles& files, double radius, Mismatch mismatch);

@@ -2,6 +2,7 @@
 
 #include "job/pipeline.hpp"
 #include "particles/checks/ctf_checks.hpp"
+#include "particles/set/nonfinite.hpp"
 #include "particles/set/reader.hpp"
 
 namespace fdht::detail {
@@ -49,9 +50,11 @@ PreparationLog stream(const Part& part, const Recipe<Real>& recipe, const Stream
     log.add(prepared.convergence);
     spare = std::move(prepared.memory);
   };
-  Pipeline<Real>{part.set.count(), recipe.threads(), size * width, options.out_values, read,
-                 compute,          options.writer}
-      .run(part.reporter, options.name);
+  const Pipeline<Real> pipeline{
+      part.set.count(), recipe.threads(), size * width, options.out_values, read,
+      compute,          options.writer};
+  naming_all_nonfinite(part.sampled != nullptr ? *part.sampled : part.set, part.reporter,
+                       [&] { pipeline.run(part.reporter, options.name); });
   return log;
 }
 
