@@ -61,6 +61,8 @@ InputFlags::InputFlags(Command& command, Files files) {
         "The phases are flipped already, whatever the STAR file says"},
        {"--no-repair", &options.no_repair, "",
         "Leave hot pixels, backgrounds, scales and CTFs as they are"},
+       {"--skip-nonfinite", &options.skip_nonfinite, "",
+        "Leave out the images that have NaN or infinite pixels"},
        {"--crop", &options.crop, "", "Crop oblong images to their central square"},
        {"--pad", &options.pad, "", "Pad oblong images with zeros to a square"},
        {"--luminance", &options.luminance, "", "Use the brightness of colour images"}});

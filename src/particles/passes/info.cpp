@@ -10,6 +10,7 @@
 #include "particles/passes/common/command_input.hpp"
 #include "particles/passes/common/preparation_log.hpp"
 #include "particles/passes/pca/noise_levels.hpp"
+#include "particles/set/nonfinite.hpp"
 #include "particles/set/reader.hpp"
 
 namespace fdht::detail {
@@ -152,7 +153,9 @@ Json describe_images(const ParticleSet& set, Reporter& reporter) {
   }
   if (source.is_readable()) {
     try_check(reporter, [&] { check_origins(set, reporter); });
-    try_check(reporter, [&] { describe_pixels(set, reporter, facts); });
+    try_check(reporter, [&] {
+      naming_all_nonfinite(set, reporter, [&] { describe_pixels(set, reporter, facts); });
+    });
   }
   for (const Path& path : source.files()) facts["files"].push_back(path.string());
   facts["warnings"] = reporter.warnings();

@@ -4,6 +4,7 @@
 
 #include "io/checksum.hpp"
 #include "io/records.hpp"
+#include "particles/set/nonfinite.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -113,9 +114,13 @@ ParticleSet open_averages(const std::vector<Path>& paths, const ParticleOptions&
       images.push_back(number - 1);
   }
   if (strictness == Strictness::strict) all.size();  // It throws if they are not square.
-  if (options.images.size() != 1) return images.empty() ? all : all.select(images);
+  const auto finite = [&](const ParticleSet& set) {
+    return options.skip_nonfinite && all.source().is_readable() ? without_nonfinite(set, reporter)
+                                                                : set;
+  };
+  if (options.images.size() != 1) return finite(images.empty() ? all : all.select(images));
   const auto [first, last] = options.images[0];
-  return all.slice(first - 1, last - first + 1);
+  return finite(all.slice(first - 1, last - first + 1));
 }
 
 void check_ranges(std::string_view option, const std::vector<NumberRange>& ranges) {
