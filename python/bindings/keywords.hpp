@@ -51,6 +51,7 @@ class Keywords : public nb::dict {
     read("pad", options.pad);
     read("luminance", options.luminance);
     read("no_repair", options.no_repair);
+    read("skip_nonfinite", options.skip_nonfinite);
     read("stack", options.stack);
     read("box", options.box);
     read("images", options.images);

@@ -41,6 +41,7 @@ class _Files(NamedTuple):
     stack: str = ""
     # Version 2 ends here.
     box: int | None = None
+    skip_nonfinite: bool = False
 
     def open(self, listener: Listener) -> Any:
         given = {name: value for name, value in self._asdict().items() if value is not None}
@@ -92,6 +93,8 @@ class Particles:
         luminance: Uses the brightness of colour images.
         no_repair: Leaves hot pixels, backgrounds, scales and CTFs as they are, even for a model.
         stack: The images of a cisTEM STAR file.
+        skip_nonfinite: Leaves out the images that have NaN or infinite pixels, with a warning.
+            Each process that opens or unpickles the set reads all the images to find them.
     """
 
     ndim = 3
@@ -114,6 +117,7 @@ class Particles:
         luminance: bool = False,
         no_repair: bool = False,
         stack: PathLike | None = None,
+        skip_nonfinite: bool = False,
     ) -> None:
         self._files = _Files(
             as_paths(path_or_paths),
@@ -128,6 +132,7 @@ class Particles:
             bool(no_repair),
             "" if stack is None else os.fsdecode(stack),
             optional_whole_number("box", box),
+            bool(skip_nonfinite),
         )
         self._whole = self._files.open(Listener())
         self._fingerprint, self._positions = self._whole.fingerprint(), range(self._whole.count())

@@ -57,6 +57,7 @@ class _InputOptions(TypedDict, total=False):
     luminance: bool
     no_repair: bool
     stack: PathLike | None
+    skip_nonfinite: bool
 
 
 class _Options(_InputOptions, BasisOptions, total=False):

@@ -17,7 +17,7 @@ def _empty_folder(tmp_path, monkeypatch):
 
 
 def as_keyword(flag):
-    switches = ("crop", "pad", "no-repair", "no-ctf", "force")
+    switches = ("crop", "pad", "no-repair", "no-ctf", "force", "skip-nonfinite")
     return flag[1].replace("-", "_") + ("=True" if flag[1] in switches else "=")
 
 

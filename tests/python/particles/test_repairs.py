@@ -80,6 +80,42 @@ def test_a_cluster_repairs_and_reports_as_one_process(spoilt, masked):
     assert Path("b_0001.mrcs").is_symlink()
 
 
+@pytest.mark.parametrize(
+    ("factor", "level", "fill"), [(10, 0, 0), (1.6, 0, 0), (0.1, 0, 0), (1, 100, 0), (1, 0, -30)]
+)
+@pytest.mark.parametrize("counts", [False, True])
+def test_a_box_that_is_partly_empty_is_judged_by_the_rest(rng, factor, level, fill, counts):
+    """Each ten of the first 40 images lack 25, 50 or 70% of the box, or a corner."""
+    shape, (x, y) = (200, 48, 48), reference.grid(48)
+    whole = (rng.poisson(4, shape) - 4) / 2 if counts else rng.normal(size=shape)
+    is_empty = np.repeat([y >= 12, x < 0, y >= -10, x + y > 10], 10, axis=0)
+    images = whole + level
+    images[:40] = np.where(is_empty, fill, factor * whole[:40] + level)
+    np.save("a.npy", images)
+    basis = fdht.Basis(48)
+    (found, _), said = said_by(fdht.Particles("a.npy").coefficients, basis)
+    assert len(said) == 1
+    assert ("200 images" if level else "40 images") in said[0]
+    expected = basis.analyze(whole[:40] * ~is_empty)
+    for group in np.split(np.arange(40), 4):
+        assert np.std(found[group]) == pytest.approx(np.std(expected[group]), rel=0.05)
+        assert error(found[group], expected[group]) < 0.15
+
+
+@pytest.mark.usefixtures("client")
+def test_images_that_are_not_finite_are_left_out_on_the_workers_too():
+    made = simulate()
+    images = made.images.copy()
+    images[1::20] = np.inf
+    star = made.save(images=images)
+    with pytest.raises(ValueError, match=r"15 of the 300 .* skip_nonfinite=True"):
+        fdht.pca(fdht.Particles(star))
+    with pytest.warns(fdht.DataWarning, match="leaving out 15 of the 300"):
+        particles = fdht.Particles(star, skip_nonfinite=True)
+    assert np.array_equal(particles[:], np.delete(images, slice(1, None, 20), 0))
+    assert error(fdht.dask.pca(particles, chunk_size=100).mean, fdht.pca(particles).mean) < 1e-5
+
+
 def test_a_model_without_a_record_is_applied_as_it_was_fitted(spoilt):
     particles, basis = fdht.Particles("a.star"), fdht.Basis(32)
     half = (spoilt.ctfs["DefocusU"] + spoilt.ctfs["DefocusV"]) / 2
