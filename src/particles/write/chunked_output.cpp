@@ -1,8 +1,9 @@
 #include "particles/write/chunked_output.hpp"
 
+#include <sys/stat.h>
 #include <unistd.h>
 
-#include <cstdlib>
+#include <random>
 
 #include "support/numbers.hpp"
 
@@ -30,9 +31,10 @@ ChunkedOutput::ChunkedOutput(Job& job, const ParticleSet& set, const Path& outpu
     star_ = &job.outputs.create(Path(named).replace_extension(".star"));
   }
 
-  std::string folder = (absolute(named).parent_path() / ".fdht-XXXXXX").string();
-  if (::mkdtemp(folder.data()) == nullptr) io::fail_to_create(stacks_[0]);
-  folder_ = folder;
+  // Unlike mkdtemp(), this follows the umask, so that a colleague can clean up after a killed run.
+  constexpr int folder_mode = 0777;
+  folder_ = absolute(named).parent_path() / text(".fdht-", ::getpid(), "-", std::random_device()());
+  if (::mkdir(folder_.c_str(), folder_mode) != 0) io::fail_to_create(stacks_[0]);
 }
 
 void ChunkedOutput::finish(const StarUpdates& updates) {

@@ -148,3 +148,20 @@ def test_a_failure_leaves_the_earlier_files(made):
         fdht.dask.denoise(particles, "b.star", model, chunk_size=50, force=True)
     assert sorted(os.listdir()) == ["a.star", "b_0001.mrcs", "stacks"]
     assert Path("b_0001.mrcs").read_text() == "earlier"
+
+
+@pytest.mark.parametrize("umask", [0o002, 0o027])
+def test_the_hidden_folder_follows_the_umask(made, umask):
+    modes = set()
+
+    def schedule(graph, keys, **options):
+        modes.update(path.stat().st_mode & 0o777 for path in Path().glob(".fdht-*/"))
+        return dask.get(graph, keys, **options)
+
+    before = os.umask(umask)
+    try:
+        with dask.config.set(scheduler=schedule):
+            fdht.dask.denoise(fdht.Particles("a.star"), "b.star")
+    finally:
+        os.umask(before)
+    assert modes == {0o777 & ~umask}
