@@ -54,6 +54,13 @@ class Covariance:
     def __repr__(self) -> str:
         return f"<fdht.Covariance of {self.count} images in {self._basis}>"
 
+    def __sizeof__(self) -> int:
+        """The bytes of the sums, by which Dask manages its workers' memory."""
+        # Each order has two triangles of products, which are stored in tiles of 8 × 8 doubles.
+        orders = self._basis.n
+        widths = -(-np.bincount(orders[orders >= 0]) // 8) * 8
+        return 8 * int(widths[0] * (widths[0] + 1) + np.sum(widths * (widths + 9)))
+
     def __getstate__(self) -> tuple[Basis, bytes]:
         with self._lock:
             return self._basis, self._core.to_bytes()
@@ -143,6 +150,10 @@ class Model:
             f"<fdht.Model: {len(self.eigenvalues)} components of {len(basis)} functions, "
             f"for {basis.size} × {basis.size} images, {basis.dtype}>"
         )
+
+    def __sizeof__(self) -> int:
+        """It includes the basis, since each copy of a model builds its own."""
+        return len(self._core.to_bytes()) + self._basis.__sizeof__()
 
     def __getstate__(self) -> tuple[bytes, int | None]:
         return self._core.to_bytes(), self._basis._settings.threads

@@ -51,6 +51,9 @@ class Harmonics:
     def __len__(self) -> int:
         return int(self._row[0])
 
+    def __sizeof__(self) -> int:
+        return int(self._core.table_bytes())
+
     @property
     def size(self) -> int:
         """The number of pixels or voxels along a side."""

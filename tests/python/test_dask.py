@@ -1,6 +1,7 @@
 """On a cluster of worker processes on loopback."""
 
 import os
+import pickle
 import signal
 
 import dask.array as da
@@ -9,6 +10,7 @@ import fdht.dask
 import numpy as np
 import pytest
 import reference
+from dask.sizeof import sizeof
 from reference import error
 
 BASIS = fdht.Basis(24)
@@ -52,6 +54,18 @@ def test_covariance_and_denoising_match_one_process(client, images, defoci):
     assert covariance.count == 330
     expected = local_model(images, multipliers).denoise(BASIS.analyze(images), multipliers)
     assert error(fdht.dask.denoise(covariance.fit(1), c, multipliers).compute(), expected) < 1e-10
+
+
+@pytest.mark.parametrize("options", [{}, {"kind": "complex"}, {"bandlimit": 40, "max_order": 5}])
+def test_a_covariance_tells_dask_its_size(options):
+    covariance = fdht.Covariance(fdht.Basis(96, dtype="float32", **options))
+    assert sizeof(covariance) == pytest.approx(len(pickle.dumps(covariance)), rel=0.05)
+
+
+def test_a_model_and_a_basis_tell_dask_their_sizes(images):
+    model = local_model(images, None)
+    assert sizeof(model) - sizeof(BASIS) == pytest.approx(len(pickle.dumps(model)), rel=0.05)
+    assert sizeof(BASIS) > BASIS.roots.nbytes
 
 
 @pytest.mark.slow

@@ -103,7 +103,8 @@ def synthesize(basis: Basis, coefficients: Any) -> Any:
 def _accumulate(settings: tuple[Any, ...], *observations: Array) -> Covariance:
     sums = Covariance(_restore(*settings))
     sums.add(*observations)
-    return sums
+    # A copy holds the sums alone, without the scratch space that `add` keeps.
+    return _merge(settings, sums)
 
 
 def _merge(settings: tuple[Any, ...], *parts: Covariance) -> Covariance:
