@@ -56,9 +56,9 @@ def save_map(
     return name
 
 
-def ball_matrix(size, kind="real"):
-    """B at the default bandlimit, with each column's degree, order and root."""
-    radius, limit, zeros = (size + 1) // 2, np.pi * size / 2 * (1 + 1e-12), []
+def ball_matrix(size, kind="real", bandlimit=None):
+    """B, with each column's degree, order and root."""
+    radius, limit, zeros = (size + 1) // 2, bandlimit or np.pi * size / 2 * (1 + 1e-12), []
     for degree in range(int(limit)):
         places = np.arange(degree + 0.5, limit + 1)
         for low in places[:-1][np.diff(np.sign(special.spherical_jn(degree, places))) != 0]:

@@ -34,6 +34,42 @@ def test_values(rng, size, mode):
         assert error(basis.expand(matrix @ a), a) < 1e-8
 
 
+@pytest.mark.parametrize(("size", "padded"), [(10, 10), (11, 12)])
+def test_sizes_and_the_mask(size, padded):
+    basis = FLEBasis3D(size, size, 1e-7)
+    assert (size, size, padded) == (basis.N, basis.N1, basis.N2)
+    radii = np.linalg.norm(np.indices((size,) * 3) - size // 2, axis=0)
+    assert np.array_equal(basis.idx, radii > padded / 2)
+
+
+def test_expand_takes_the_arguments_of_every_revision(rng):
+    basis = FLEBasis3D(10, 10, 1e-9, expand_rel_tol=1e-8, mode="real")
+    a = rng.standard_normal(basis.ne)
+    volume = basis.evaluate(a)
+    for arguments in [("CG",), ("richardson", "l2"), ("l2",)]:
+        assert error(basis.expand(volume, *arguments), a) < 1e-7
+    assert error(basis.expand(volume, solver="richardson", toltype="l1linf"), a) < 1e-7
+    with pytest.raises(ValueError, match="solver is 'newton'"):
+        basis.expand(volume, "newton")
+
+
+def test_the_count_without_a_bandlimit():
+    assert FLEBasis3D(32, None, 1e-2, dtype="float32").ne == 17157
+
+
+@pytest.mark.parametrize(("size", "mode"), [(6, "complex"), (7, "real")])
+def test_values_beyond_the_bandlimit_of_the_ball(rng, size, mode):
+    basis = FLEBasis3D(size, None, 1e-10, expand_rel_tol=1e-6, maxitr=500, mode=mode)
+    assert basis.lmds[-1] > 1.25 * np.pi * size / 2
+    matrix = ball_matrix(size, mode, bandlimit=20)[0][:, : basis.ne]
+    assert error(basis.create_denseB(), matrix) < 1e-12
+    volumes = rng.standard_normal((2, size, size, size))
+    a = basis.evaluate_t(volumes)
+    assert error(a, volumes.reshape(2, -1) @ matrix.conj()) < 1e-9
+    assert error(basis.evaluate(a[0]).ravel(), matrix @ a[0]) < 1e-9
+    assert error(basis.expand(volumes) @ matrix.T @ matrix.conj(), a) < 2e-6
+
+
 def test_options(rng):
     assert FLEBasis3D(12, 12, 1e-4).complexmode
     real = FLEBasis3D(12, 12, 1e-20, force_real=True, sph_harm_solver="FastTransforms.jl")
