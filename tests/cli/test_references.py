@@ -126,3 +126,11 @@ def test_as_many_references_as_they_are_wide_are_no_map(fdht, made):
         write(name, mrc(np.array(images), words={9: 32}))
         said = fdht.warnings("align", "a.star", "--reference", name, "-o", "b.npy", "--force")
         assert not any("seems to be" in each for each in said)
+
+
+@pytest.mark.parametrize("factors", [(1, 10, 1), (0.01, 1, 100), (0.8, 1, 1.2)])
+def test_the_search_for_shifts_takes_any_scales_too(fdht, factors):
+    made = members(snr=0.3, shift=2.5)
+    write("r.mrcs", mrc(made.views * np.reshape(factors, (3, 1, 1))))
+    fdht("align", made.save(), "--reference", "r.mrcs", "--max-shift", 8, "-o", "b.npy")
+    assert np.mean(chosen() == made.poses["ClassNumber"]) > 0.97
