@@ -88,6 +88,7 @@ add_library(fdht
   src/pixels/images.cpp
   src/pixels/noise.cpp
   src/pixels/outliers.cpp
+  src/pixels/repeats.cpp
   src/harmonics/hankel/annulus_tables.cpp
   src/harmonics/hankel/parameters.cpp
   src/harmonics/least_squares.cpp
@@ -126,8 +127,8 @@ add_library(fdht
   src/estimate/covariance/model.cpp
   src/estimate/covariance/moments.cpp
   src/estimate/covariance/wiener.cpp
+  src/estimate/class2d/body.cpp
   src/estimate/class2d/class_stats.cpp
-  src/estimate/class2d/centring.cpp
   src/estimate/class2d/frame.cpp
   src/estimate/class2d/halves.cpp
   src/estimate/class2d/learner.cpp
@@ -135,6 +136,7 @@ add_library(fdht
   src/estimate/class2d/locator.cpp
   src/estimate/class2d/matcher.cpp
   src/estimate/class2d/noise.cpp
+  src/estimate/class2d/outline.cpp
   src/estimate/class2d/sums.cpp
   src/estimate/map_align/align.cpp
   src/estimate/map_align/matching.cpp

@@ -12,13 +12,14 @@ class Classify : public Command {
     add("Classification",
         {{"--classes", &classes_, "K", "The number of classes; default: one for each reference"},
          {"--diameter", &chosen_.diameter, "A",
-          "The diameter of the mask, in Å, or in pixels without a pixel size; default: as in the "
-          "extraction, or 3/4 of the box"},
+          "The diameter of the mask, in Å, or in pixels without a pixel size; default: that of the "
+          "molecule"},
          {"--max-shift", &chosen_.max_shift, "PIXELS",
-          "How far a particle may move from its origin; default: a third of the box"},
+          "How far a particle may move from its origin; default: a third of the box, or less among "
+          "neighbours"},
          {"--resolution", &chosen_.resolution, "A",
-          "The finest resolution that alignment may use; default: 6 Å, or 1/31 of the box if that "
-          "is more"},
+          "The finest resolution that alignment may use; default: about 1/31 of the box, but not "
+          "below 6 Å"},
          {"--passes", &chosen_.passes, "N",
           "The number of passes that learn the classes; default: 12"},
          {"--seed", &seed_, "N", "The seed of the random choices; default: 0"},

@@ -9,14 +9,16 @@ class Select : public Command {
   Select()
       : Command("select", "Keep the particles of some classes, for the next round",
                 "fdht select Class2D/run_data.star --drop 3,7-9 --min-count 50 -o good.star") {
-    add("Options",
-        {{"input",
-          &run_,
-          "FILE",
-          "A classification's data, model or optimiser file, or the common start of their names",
-          {},
-          /*required=*/true},
-         {"-q,--quiet", &quiet_, "", "Print only warnings and errors"}});
+    add("Options", {{"input",
+                     &run_,
+                     "FILE",
+                     "A classification's data, model, optimiser, .cs or .csg file, the common "
+                     "start of its files' names, or their folder",
+                     {},
+                     /*required=*/true},
+                    {"--unique", &chosen_.unique, "",
+                     "Keep one of the particles that repeat an image or a place"},
+                    {"-q,--quiet", &quiet_, "", "Print only warnings and errors"}});
     add("A class is kept if it passes all of",
         {{"--keep", &keep_, "LIST", "It is one of these, such as 1,5,9-12"},
          {"--drop", &drop_, "LIST", "It is none of these"},

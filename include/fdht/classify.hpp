@@ -16,13 +16,13 @@ namespace fdht {
 
 /// The options of classify(). Where the particles have no pixel size, lengths in Å are in pixels.
 struct ClassifyOptions {
-  /// The diameter of the mask, in Å. Default: the diameter outside which the extraction normalised
-  /// the particles, kept within 0.5 to 0.9 of the box; or 3/4 of the box if that is not known.
+  /// The diameter of the mask, in Å. Default: that of the molecule, as the particles show it.
   std::optional<double> diameter = {};
-  /// How far a particle may move from its origin, in pixels. Default: a third of the box.
+  /// How far a particle may move from its origin, in pixels. Default: a third of the box, or the
+  /// molecule's radius if that is less and it has neighbours.
   std::optional<double> max_shift = {};
-  /// The finest resolution that alignment may use, in Å. Default: 6 Å, or 1/31 of the box if that
-  /// is coarser.
+  /// The finest resolution that alignment may use, in Å. Default: the finer of 1/31 of the box and
+  /// 1/12 of the diameter, but not below 6 Å.
   std::optional<double> resolution = {};
   /// The number of passes that learn the classes from a sample; default 12. One or two passes over
   /// all the particles follow.
@@ -60,6 +60,9 @@ struct Classification {
   std::vector<Offset> origins = {};  ///< Each particle's origin in pixels, including the input's.
   /// Each particle's strength relative to its class average. It is 0 in a flat class.
   std::vector<double> contrasts = {};
+  /// For each particle, 1 if it repeats another one that fits better, and otherwise 0. It repeats
+  /// one that has the same image, or was picked at the same place. The list may be empty in save().
+  std::vector<std::uint8_t> duplicates = {};
 };
 
 /// Sorts particles into classes, and finds their angles and shifts. References, as pixels or as
@@ -82,6 +85,8 @@ struct SelectOptions {
   std::optional<int> min_count = {};
   /// Leaves out classes whose resolution is coarser than this, in the unit of the model file.
   std::optional<double> resolution = {};
+  /// Keeps only one of the particles that have the same image, or were picked at the same place.
+  bool unique = false;
 };
 
 /// The result of select().
@@ -92,8 +97,9 @@ struct Selection {
 };
 
 /// Chooses the particles of some classes, and with an `output` writes their rows as a STAR file.
-/// `run` is the data, model or optimiser file of a classification by fdht or RELION, or the common
-/// start of their names. No image is read.
+/// `run` is the data, model or optimiser file of a classification by fdht or RELION, the common
+/// start of their names, or their folder; or it is cryoSPARC's `.cs` or `.csg` file. No image is
+/// read.
 Selection select(const std::filesystem::path& run, const Output& output,
                  const SelectOptions& options, const Monitor& monitor = {});
 

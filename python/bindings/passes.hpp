@@ -112,31 +112,35 @@ inline void bind_classify(nb::module_& module) {
     return nb::make_tuple(to_numpy(std::move(found.averages)), to_numpy(std::move(found.counts)),
                           to_numpy(std::move(found.resolutions)), to_numpy(std::move(found.labels)),
                           to_numpy(std::move(found.angles)), to_table(found.origins),
-                          to_numpy(std::move(found.contrasts)));
+                          to_numpy(std::move(found.contrasts)),
+                          to_numpy(std::move(found.duplicates)));
   });
   using Doubles = const Array<const double, 1>&;
-  module.def("save_classes", [](const Particles& particles, const Array<const float, 1>& averages,
-                                const Array<const std::size_t, 1>& counts, Doubles resolutions,
-                                const Array<const int, 1>& labels, Doubles angles,
-                                const Array<const double, 2>& origins, Doubles contrasts,
-                                const Keywords& given) {
-    const std::span<const Offset> offsets = records<Offset>(origins);
-    const Classification found{particles,
-                               copy_of(averages),
-                               copy_of(counts),
-                               copy_of(resolutions),
-                               copy_of(labels),
-                               copy_of(angles),
-                               {offsets.begin(), offsets.end()},
-                               copy_of(contrasts)};
-    call_unlocked(std::mem_fn(&Classification::save), found, given.output(), given.monitor());
-  });
+  module.def(
+      "save_classes",
+      [](const Particles& particles, const Array<const float, 1>& averages,
+         const Array<const std::size_t, 1>& counts, Doubles resolutions,
+         const Array<const int, 1>& labels, Doubles angles, const Array<const double, 2>& origins,
+         Doubles contrasts, const Array<const std::uint8_t, 1>& duplicates, const Keywords& given) {
+        const std::span<const Offset> offsets = records<Offset>(origins);
+        const Classification found{particles,
+                                   copy_of(averages),
+                                   copy_of(counts),
+                                   copy_of(resolutions),
+                                   copy_of(labels),
+                                   copy_of(angles),
+                                   {offsets.begin(), offsets.end()},
+                                   copy_of(contrasts),
+                                   copy_of(duplicates)};
+        call_unlocked(std::mem_fn(&Classification::save), found, given.output(), given.monitor());
+      });
   module.def("select", [](const Path& run, const Keywords& given) {
     SelectOptions options;
     given.read("keep", options.keep);
     given.read("drop", options.drop);
     given.read("min_count", options.min_count);
     given.read("resolution", options.resolution);
+    given.read("unique", options.unique);
     Selection kept = call_unlocked(fdht::select, run, given.output(), options, given.monitor());
     return nb::make_tuple(kept.table, to_numpy(std::move(kept.indices)),
                           to_numpy(std::move(kept.classes)));

@@ -44,6 +44,8 @@ class Classification:
     """Each particle's origin in pixels, with the input's, as the (count, 2) that `shift` takes."""
     contrasts: Array
     """Each particle's strength relative to its class average. It is 0 in a flat class."""
+    duplicates: Array = dataclasses.field(default_factory=lambda: np.zeros(0, bool))
+    """Whether each particle repeats the image or the place of another one, which fits better."""
 
     def save(self, prefix: PathLike, *, force: bool = False) -> list[Path]:
         """Writes the command's files, and returns their names.
@@ -61,6 +63,7 @@ class Classification:
             np.ascontiguousarray(self.angles, float),
             np.ascontiguousarray(self.origins, float),
             np.ascontiguousarray(self.contrasts, float),
+            np.ascontiguousarray(self.duplicates, np.uint8),
             call,
         )
         return list(call["listener"].written)
@@ -100,12 +103,11 @@ def classify(
             which a stopped run can resume.
         reference: Images that start the first classes, as an array, `Particles` or a file.
             Without them, the classes are numbered by falling count.
-        diameter: The diameter of the mask, in Å. Default: the one outside which the extraction
-            normalised the particles, kept within 0.5 to 0.9 of the box; or else 3/4 of the box.
+        diameter: The diameter of the mask, in Å. Default: that of the molecule.
         max_shift: How far a particle may move from its origin, in pixels. Default: a third of the
-            box.
-        resolution: The finest resolution that alignment may use, in Å. Default: 6 Å, or 1/31 of
-            the box if that is coarser.
+            box, or the molecule's radius if that is less and it has neighbours.
+        resolution: The finest resolution that alignment may use, in Å. Default: the finer of 1/31
+            of the box and 1/12 of the diameter, but not below 6 Å.
         passes: The number of passes that learn the classes from a sample. Default 12. One or two
             passes over all the particles follow.
         seed: The same seed gives the same bits, on any number of threads.
@@ -139,7 +141,7 @@ def run_classify(particles: Particles, reference: References, **given: Any) -> C
     if isinstance(reference, Classification):
         raise TypeError("reference is a Classification; give its .averages")
     pixels, files = as_references(reference, "float32")
-    averages, counts, resolutions, labels, angles, origins, contrasts = _core.classify(
+    averages, counts, resolutions, labels, angles, origins, contrasts, duplicates = _core.classify(
         particles._core, pixels, keywords(reference=files, **given)
     )
     return Classification(
@@ -151,6 +153,7 @@ def run_classify(particles: Particles, reference: References, **given: Any) -> C
         angles,
         origins.reshape(-1, 2),
         contrasts,
+        duplicates.astype(bool),
     )
 
 
@@ -194,6 +197,7 @@ def select(
     drop: int | Iterable[int] | None = None,
     min_count: int | None = None,
     resolution: float | None = None,
+    unique: bool = False,
     force: bool = False,
 ) -> Selection:
     """Keeps the particles of some classes, for the next round, as `fdht select` does.
@@ -202,20 +206,29 @@ def select(
     and the sheet, which start at 1: they are `Classification.labels` + 1. No image is read.
 
     Args:
-        run: The data, model or optimiser file of a classification by fdht or RELION, or the common
-            start of their names, such as "Class2D/run".
+        run: The data, model or optimiser file of a classification by fdht or RELION, the common
+            start of their names, such as "Class2D/run", or their folder; or cryoSPARC's .cs or
+            .csg file.
         output: A .star file for the rows that are kept.
         keep: Keeps only these classes.
         drop: Leaves out these classes.
         min_count: Leaves out classes with fewer particles than this.
         resolution: Leaves out classes whose resolution is coarser than this, in Å, or in pixels if
             the run had no pixel size.
+        unique: Keeps only one of the particles that have the same image, or were picked at the same
+            place.
         force: Replaces an existing file, but never one of the run's.
     """
     if isinstance(run, Classification):
         raise TypeError('run is a Classification; write it with .save("run"), and give that name')
     call = keywords(
-        output=output, keep=keep, drop=drop, min_count=min_count, resolution=resolution, force=force
+        output=output,
+        keep=keep,
+        drop=drop,
+        min_count=min_count,
+        resolution=resolution,
+        unique=unique,
+        force=force,
     )
     if call.get("drop") == []:  # A script may find nothing to drop, which is still a choice.
         call.setdefault("min_count", 1)

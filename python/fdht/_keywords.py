@@ -52,7 +52,7 @@ _NAMES = {
     "reference_pixel_size regularization resolution threshold",
     _flag: "align contrast crop ctf force keep_centred least_squares luminance "
     "no_centre no_ctf no_repair pad phase_flipped reflect reflections resume skip_nonfinite "
-    "volume white",
+    "unique volume white",
     as_path: "data_dir kernel model output save_model scores sheet stack",
     _ranges: "drop images keep",
     _count_from(0): "seed",

@@ -20,6 +20,7 @@ add_library(fdht_particles
   tables/dialects/references.cpp
   tables/dialects/table_files.cpp
   tables/joined.cpp
+  tables/sites.cpp
   tables/table.cpp
   tables/table_values.cpp
   set/columns.cpp
@@ -33,6 +34,7 @@ add_library(fdht_particles
   checks/ctf_checks.cpp
   checks/empty_part.cpp
   checks/mask.cpp
+  checks/overlaps.cpp
   checks/polarity.cpp
   checks/pose_checks.cpp
   checks/ring_profile.cpp
@@ -56,9 +58,10 @@ add_library(fdht_particles
   passes/classify/clock.cpp
   passes/classify/crops.cpp
   passes/classify/files.cpp
+  passes/classify/masks.cpp
   passes/classify/plan.cpp
-  passes/classify/reach.cpp
   passes/classify/result.cpp
+  passes/classify/sharing.cpp
   passes/classify/shift_search.cpp
   passes/classify/state.cpp
   passes/classify/sweep.cpp

@@ -77,7 +77,7 @@ def test_rare_views_survive_a_common_one(fdht):
 
 
 def test_two_molecules_are_kept_apart(fdht):
-    one, other = (simulate(600, snr=0.3, shift=1.0, beads=beads) for beads in (60, 12))
+    one, other = (simulate(600, snr=0.3, shift=1.0, beads=n, seed=n) for n in (60, 12))
     found = classified(fdht, one.save("a"), 16, other.save("b"))
     assert purity(found.labels, np.repeat([0, 1], 600)) > 0.9
 

@@ -42,8 +42,8 @@ bool ClassStats::is_supported(std::size_t label) const {
 std::vector<ClassStats::Split> ClassStats::splits(std::span<const Role> roles,
                                                   bool only_depleted) const {
   // All numbers here are judgements. They trade new views against the loss of small, true classes.
-  // A class has few members below 15% of the mean size, and the other sizes are multiples of that.
-  const double few = 0.15 * mean_size();
+  // A class has few members below 30% of the mean size, and the other sizes are multiples of that.
+  const double few = 0.3 * mean_size();
   const double fewest_for_misfit = 2 * few, fewest_to_split = 2.5 * few;
   const double fewest_kept = few / 2, fewest_kept_flat = few / 4;
   // A class with few members stays if its mean margin, as a log-likelihood, is at least this.

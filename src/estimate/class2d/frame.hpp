@@ -131,6 +131,10 @@ Basis<float> basis_in(const Frame& frame, int size, double band, int threads = 1
 inline constexpr double mask_edge = 0.12;
 std::vector<float> soft_mask(const Frame& frame, int size);
 
+/// Returns the weight of a function with this root in a comparison. Waves as long as the mask is
+/// wide count for little, since ice and neighbours set them as much as the molecule does.
+float comparison_weight(const Frame& frame, double root);
+
 /// Hashes a number, with the same result on every platform.
 inline std::uint64_t splitmix64(std::uint64_t value) {
   value += 0x9e3779b97f4a7c15;

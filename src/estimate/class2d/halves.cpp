@@ -8,13 +8,12 @@
 
 namespace fdht::detail::class2d {
 
-void Halves::add(const Pairs& pairs, std::size_t first, std::span<const Pose> poses,
-                 View<const float, 2> coefficients, View<const float, 2> filters, double unit,
-                 int threads) {
+void Halves::add(const Pairs& pairs, std::span<const Pose> poses,
+                 std::span<const std::uint8_t> halves, View<const float, 2> coefficients,
+                 View<const float, 2> filters, double unit, int threads) {
   std::vector<std::vector<std::size_t>> members(parts.size());
-  for (std::size_t i = 0; i < poses.size(); ++i) {
-    members[2 * poses[i].label + splitmix64(first + i) % 2].push_back(i);
-  }
+  for (std::size_t i = 0; i < poses.size(); ++i)
+    members[2 * poses[i].label + halves[i] % 2].push_back(i);
   const int orders = std::ranges::max(pairs.order) + 1;
   parallel_for(parts.size(), threads, [&](std::size_t part, int /*worker*/) {
     ClassSums& sums = parts[part];

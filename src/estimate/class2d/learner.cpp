@@ -4,18 +4,15 @@
 #include <cmath>
 #include <utility>
 
-#include "estimate/class2d/centring.hpp"
 #include "support/parallel.hpp"
 
 namespace fdht::detail::class2d {
 namespace {
 
-using Window = std::deque<Learning::Batch>;
-
 /// A judgement: more batches leave less noise in the classes, but make them change more slowly.
-constexpr std::size_t batches_in_window = 4;
-/// A judgement: contrasts have a standard deviation of about 0.2, and this is 1 / 0.2².
-constexpr double learning_contrast_precision = 25;
+constexpr std::size_t batches_in_window = 5;
+/// Fitted: contrasts have a standard deviation of about 0.16, and this is 1 / 0.16².
+constexpr double learning_contrast_precision = 40;
 
 // The schedule, as shares of the passes. It is a judgement: early passes explore, and late ones let
 // the classes settle. In turn: until when every particle meets every class, from when a class may
@@ -24,10 +21,10 @@ constexpr double learning_contrast_precision = 25;
 constexpr double all_classes_until = 0.2, flat_class_after = 0.25, wide_shifts_until = 0.45,
                  splits_until = 0.7, rise_until = 0.8;
 
-ClassEstimate estimate_from(const Window& window, const Pairs& pairs, std::size_t label) {
+ClassEstimate estimate_from(const Learning& state, const Pairs& pairs, std::size_t label) {
   std::vector<const ClassSums*> parts;
-  for (const Learning::Batch& batch : window) parts.push_back(&batch.classes[label]);
-  return {pairs, parts};
+  for (const Learning::Batch& batch : state.window) parts.push_back(&batch.classes[label]);
+  return {state.model.frame, pairs, parts};
 }
 
 /// Returns the classes' first sums, each from a few particles that are not aligned.
@@ -53,18 +50,21 @@ Learning::Batch unaligned_batch(const Level& level, const Noise& noise, const Im
   return batch;
 }
 
-/// Moves each class to the centre, and its particles' offsets with it.
-void recentre(Learning& state, const Level& level, const ClassStats& stats, int threads) {
-  std::vector<Point> moves(state.roles.size());
-  parallel_for(moves.size(), threads, [&](std::size_t label, int /*worker*/) {
-    if (!stats.is_supported(label)) return;
-    moves[label] =
-        centring_move(level, estimate_from(state.window, level.pairs, label).reference());
-    if (moves[label] == Point(0)) return;
-    for (Learning::Batch& batch : state.window)
-      move_sums(level, moves[label], batch.classes[label]);
-  });
-  for (Pose& pose : state.poses) pose.offset -= moves[pose.label] * std::polar(1.0F, pose.angle);
+/// Shifts the image that `sums` holds. The weights are almost radial, so they stay as they are.
+void move_sums(const Level& level, Point move, ClassSums& sums) {
+  const std::vector<Value> moved =
+      level.moved(std::vector<Value>(sums.values.begin(), sums.values.end()), move);
+  sums.resize(std::min(sums.values.size(), moved.size()));
+  for (std::size_t pair = 0; pair < sums.values.size(); ++pair)
+    sums.values[pair] = sums.weights[pair] > 0 ? moved[pair] : 0;
+}
+
+/// Returns the band that holds two more shells than `band`, not counting those at the CTFs' zeros.
+double band_on_trial(double band, const Noise& noise) {
+  int shell = ceil_to_int(band / pi + 0.5);
+  for (int clear = 0; clear < 2; ++shell)
+    clear += is_in_a_dip(noise.mean_squared_filters, shell) ? 0 : 1;
+  return pi * (shell - 0.5);
 }
 
 void hold_flat(Learning& state, int label) {
@@ -75,14 +75,24 @@ void hold_flat(Learning& state, int label) {
   }
 }
 
+ClassSums mirror_image(ClassSums sums) {
+  for (std::complex<double>& value : sums.values) value = std::conj(value);
+  return sums;
+}
+
 /// Shares a class's batches between two classes. They then differ by chance, which the next passes
-/// amplify.
-void split(Learning& state, const ClassStats::Split& split) {
+/// amplify. Or it starts the spare class as the mirror image, which is the view from the other
+/// side.
+void split(Learning& state, const ClassStats::Split& split, bool mirrors) {
   state.roles[split.spare] = Role::free;
+  state.bands[split.spare] = state.bands[split.full];
   state.model.biases[split.spare] = state.model.biases[split.full] = 0;
   for (std::size_t i = 0; i < state.window.size(); ++i) {
     std::vector<ClassSums>& classes = state.window[i].classes;
-    classes[split.spare] = i % 2 == 0 ? std::exchange(classes[split.full], {}) : ClassSums{};
+    ClassSums& full = classes[split.full];
+    classes[split.spare] = mirrors      ? mirror_image(full)
+                           : i % 2 == 0 ? std::exchange(full, {})
+                                        : ClassSums{};
   }
   for (Pose& pose : state.poses) {
     if (pose.label == split.spare) pose.shortlist = {};
@@ -122,11 +132,12 @@ std::vector<double> explained_by(std::span<const Reference> references,
 
 /// Returns the band that the next pass may compare. Aligned noise mimics a class only in the shells
 /// that were compared. So the band rises only over shells past those, where the classes' mean
-/// signal-to-noise ratio is above 1.
+/// signal-to-noise ratio is high enough.
 template <class Estimate>
 double proven_band(double compared, const Pairs& pairs, std::size_t classes, const Estimate& of) {
-  // A judgement: each class's ratio is capped, so that a few clean classes cannot raise the band.
-  constexpr double most_from_one_class = 3;
+  // The ratio that is needed was fitted, as a trade of time against detail. By judgement each
+  // class's ratio is capped, so that a few clean classes cannot raise the band.
+  constexpr double needed = 1.2, most_from_one_class = 3 * needed;
   std::vector<double> ratios(pairs.shells());
   double members = 0;
   for (std::size_t label = 0; label < classes; ++label) {
@@ -137,9 +148,17 @@ double proven_band(double compared, const Pairs& pairs, std::size_t classes, con
   }
   double band = compared;
   for (int shell = ceil_to_int(compared / pi + 0.5); shell < std::ssize(ratios); ++shell) {
-    if (ratios[shell] > members) band = pi * (shell + 0.5);
+    if (ratios[shell] > needed * members) band = pi * (shell + 0.5);
   }
   return band;
+}
+
+/// Returns the band in which one class may be compared next. A class that its particles fit
+/// loosely, such as one of junk, would otherwise build a pattern from the noise of shells that
+/// others proved.
+double own_band(double compared, const ClassEstimate& estimate) {
+  constexpr double needed = 0.8;  // A judgement: a lower ratio comes by chance too often.
+  return std::max(compared, pi * (estimate.last_shell(needed) + 0.5));
 }
 
 }  // namespace
@@ -168,6 +187,7 @@ Learning Learner::start(View<const float, 3> pictures) const {
                  Noise::of(frame_, sample_.slice(0, std::min(count, enough_for_noise)), threads_)};
   state.poses.resize(count);
   state.roles.resize(classes_);
+  state.bands.assign(classes_, state.model.band);
   if (has_pictures)
     state.model.references = fitted_references(state.model, pictures, sample_, threads_);
   for (std::size_t label = 0; label < pictures.shape(0); ++label)
@@ -187,26 +207,36 @@ std::vector<Reference> Learner::references(const Learning& state, const Pairs& p
     if (state.roles[label] == Role::given && !state.model.references.empty()) {
       references[label] = state.model.references[label];
     } else if (state.roles[label] != Role::flat) {
-      references[label] = estimate_from(state.window, pairs, label).reference();
+      references[label] = estimate_from(state, pairs, label).reference();
+      references[label].resize(pairs.within(state.bands[label]));
     }
   });
   return references;
 }
 
-ClassStats Learner::match_sample(Learning& state, const Level& level, const Done& done) const {
-  ClassModel& model = state.model;
+std::vector<std::size_t> Learner::batch_ends(const Learning& state) const {
   const std::size_t count = sample_.count();
   // Small batches move the classes quickly, and large ones leave less noise in them. So a batch
-  // grows from 12 to 120 particles for each class; those numbers are a judgement.
-  constexpr int first_members = 12, growth = 10;
+  // grows from 5 to 60 particles for each class, which was fitted to real and simulated sets.
+  constexpr int first_members = 5, growth = 12;
   const double each = first_members * std::pow(growth, progress(state)) * classes_;
   const auto wanted = static_cast<std::size_t>(static_cast<double>(count) / each);
   const std::size_t batches = std::min(count, std::max(batches_in_window + 1, wanted));
+  std::vector<std::size_t> ends;
+  for (std::size_t batch = 1; batch <= batches; ++batch) {
+    std::size_t end = count * batch / batches;
+    while (end < groups_.size() && groups_[end] == groups_[end - 1]) ++end;
+    if (ends.empty() || end > ends.back()) ends.push_back(end);
+  }
+  return ends;
+}
+
+ClassStats Learner::match_sample(Learning& state, const Level& level, const Done& done) const {
+  ClassModel& model = state.model;
   Matcher matcher(level, threads_);
   ClassStats stats(classes_);
-  for (std::size_t batch = 0; batch < batches; ++batch) {
-    const std::size_t first = count * batch / batches;
-    const std::size_t some = count * (batch + 1) / batches - first;
+  for (std::size_t first = 0; const std::size_t end : batch_ends(state)) {
+    const std::size_t some = end - first;
     std::erase_if(state.window, [&](const Learning::Batch& old) {
       return old.first < first + some && first < old.first + old.count;
     });
@@ -224,20 +254,56 @@ ClassStats Learner::match_sample(Learning& state, const Level& level, const Done
     matcher.match(sample_.slice(first, some), model.noise, model.priors, poses);
     stats.add(poses, matcher.matches());
     state.window.push_back({first, some, matcher.sum()});
-    if (batch + 1 == batches)
+    if (end == sample_.count())
       model.noise.explain(explained_by(classes, state.window.back(), level));
-    done(first + some);
+    done(first = end);
   }
   return stats;
 }
 
-void Learner::pass(Learning& state, const Done& done) const {
+/// Moves each class to the centre, and its particles' offsets with it. Returns their usual_reach.
+double Learner::recentre(Learning& state, const Level& level, const ClassStats& stats) const {
+  constexpr double negligible = 0.004;  // A judgement: so short a move is not worth its transforms.
+  std::vector<Body> bodies(classes_);
+  std::vector<Point> moves(classes_);
+  parallel_for(moves.size(), threads_, [&](std::size_t label, int /*worker*/) {
+    if (!stats.is_supported(label)) return;
+    bodies[label] = bodies_.find(estimate_from(state, level.pairs, label).reference());
+    const double length = std::abs(bodies[label].centre);
+    const double step = std::min(length, frame_.max_shift / 2);
+    if (!(step > negligible)) return;
+    moves[label] = static_cast<float>(-step / length) * bodies[label].centre;
+    for (Learning::Batch& batch : state.window)
+      move_sums(level, moves[label], batch.classes[label]);
+  });
+  for (Pose& pose : state.poses) pose.offset -= moves[pose.label] * std::polar(1.0F, pose.angle);
+  return usual_reach(bodies, stats);
+}
+
+/// Raises the band, and replaces the classes that are of little use.
+void Learner::prepare_next_pass(Learning& state, const Level& level,
+                                const ClassStats& stats) const {
+  const auto estimate = [&](std::size_t label) { return estimate_from(state, level.pairs, label); };
+  double& band = state.model.band;
+  band = std::min(next_band(band), proven_band(band, level.pairs, classes_, estimate));
+  for (int label = 0; label < classes_; ++label)
+    state.bands[label] = std::min(band, own_band(state.bands[label], estimate(label)));
+  const std::optional<int> flat = stats.next_flat(state.roles);
+  if (flat && progress(state) > flat_class_after) return hold_flat(state, *flat);
+  // The two ways to split take turns. The last is not by mirror, since that view may not exist.
+  const bool mirrors = (passes_ - state.passes_done) % 2 == 0;
+  for (const ClassStats::Split& each : stats.splits(state.roles, progress(state) > splits_until))
+    split(state, each, mirrors);
+}
+
+double Learner::pass(Learning& state, const Done& done) const {
   ClassModel& model = state.model;
-  const int left = passes_ - ++state.passes_done;
-  // Two more shells are summed than compared, for proven_band to judge.
+  const bool is_last = ++state.passes_done == passes_;
+  // More shells are summed than compared, for proven_band to judge.
   const double summed_band =
-      left == 0 ? model.band
-                : std::min(frame_.top_band, std::max(next_band(model.band), model.band + 2 * pi));
+      is_last ? model.band
+              : std::min(frame_.top_band,
+                         std::max(next_band(model.band), band_on_trial(model.band, model.noise)));
   constexpr double deviations = 1.3;  // A judgement: later passes can move a particle further.
   const double reach =
       std::min(frame_.max_shift, deviations * std::sqrt(model.priors.offset_variance));
@@ -245,38 +311,35 @@ void Learner::pass(Learning& state, const Done& done) const {
                     {.reach = progress(state) < wide_shifts_until ? reach : 0});
   const ClassStats stats = match_sample(state, level, done);
 
-  recentre(state, level, stats, threads_);
+  const double class_reach = recentre(state, level, stats);
   model.priors.offset_variance = offset_spread(state.poses, stats, level.spacing);
   model.biases = stats.biases(state.roles);
   model.references.clear();
-  if (left == 0) {
+  if (is_last) {
     model.references = references(state, level.pairs);
     for (int label = 0; label < classes_; ++label) {
       if (!stats.is_supported(label)) model.references[label].clear();
     }
-    return state.window.clear();
+    state.window.clear();
+  } else {
+    prepare_next_pass(state, level, stats);
   }
-
-  const auto estimate = [&](std::size_t label) {
-    return estimate_from(state.window, level.pairs, label);
-  };
-  model.band =
-      std::min(next_band(model.band), proven_band(model.band, level.pairs, classes_, estimate));
-  const std::optional<int> flat = stats.next_flat(state.roles);
-  if (flat && progress(state) > flat_class_after) return hold_flat(state, *flat);
-  for (const ClassStats::Split& each : stats.splits(state.roles, progress(state) > splits_until))
-    split(state, each);
+  return class_reach;
 }
 
 void learn_from_sweep(Learning& state, const Basis<float>& basis, const Halves& halves) {
   ClassModel& model = state.model;
   const Pairs pairs(basis);
   const std::size_t classes = model.references.size();
-  const auto estimate = [&](std::size_t label) { return halves.estimate(pairs, label); };
+  const auto estimate = [&](std::size_t label) {
+    return halves.estimate(model.frame, pairs, label);
+  };
   const auto scale = static_cast<float>(1 / model.unit_at(basis.size()));
   for (std::size_t label = 0; label < classes; ++label) {
     if (model.references[label].empty()) continue;
+    state.bands[label] = own_band(state.bands[label], estimate(label));
     model.references[label] = estimate(label).reference();
+    model.references[label].resize(pairs.within(state.bands[label]));
     for (Value& value : model.references[label]) value *= scale;
   }
   model.band =

@@ -6,7 +6,7 @@
 
 #include <functional>
 
-#include "estimate/class2d/class_stats.hpp"
+#include "estimate/class2d/body.hpp"
 #include "estimate/class2d/halves.hpp"
 #include "estimate/class2d/locator.hpp"
 
@@ -25,6 +25,7 @@ struct Learning {
   std::vector<Pose> poses;
   std::deque<Batch> window;  ///< The last few batches' sums, the oldest first.
   std::vector<Role> roles;
+  std::vector<double> bands;  ///< The band that each class has proved, and is compared in.
 };
 
 class Learner {
@@ -32,25 +33,38 @@ class Learner {
   /// Is called after each batch, with the number of particles that the pass has matched.
   using Done = std::function<void(std::size_t)>;
 
-  /// The sample must be in a random order. `passes` is how often pass() will be called.
-  Learner(const Frame& frame, const Images& sample, int classes, int passes, int threads)
-      : frame_(frame), sample_(sample), classes_(classes), passes_(passes), threads_(threads) {}
+  /// The sample must be in a random order, but for particles that share noise. Those follow each
+  /// other, with one value in `groups`, which may be empty. pass() will be called `passes` times.
+  Learner(const Frame& frame, const Images& sample, std::span<const std::uint32_t> groups,
+          const std::optional<Outline>& outline, int classes, int passes, int threads)
+      : frame_(frame),
+        sample_(sample),
+        groups_(groups),
+        bodies_(frame, outline),
+        classes_(classes),
+        passes_(passes),
+        threads_(threads) {}
 
   /// Returns the first state. `pictures` are at the frame's size, and start the first classes;
   /// there may be none.
   Learning start(View<const float, 3> pictures) const;
-  /// Matches the whole sample once. The last pass leaves the classes in the model, and makes flat
-  /// those that noise could have made.
-  void pass(Learning& state, const Done& done) const;
+  /// Matches the whole sample once, and returns the classes' usual_reach. The last pass leaves the
+  /// classes in the model, and makes flat those that noise could have made.
+  double pass(Learning& state, const Done& done) const;
 
  private:
   double progress(const Learning& state) const { return 1.0 * state.passes_done / passes_; }
   double next_band(double band) const;
   std::vector<Reference> references(const Learning& state, const Pairs& pairs) const;
+  std::vector<std::size_t> batch_ends(const Learning& state) const;
   ClassStats match_sample(Learning& state, const Level& level, const Done& done) const;
+  double recentre(Learning& state, const Level& level, const ClassStats& stats) const;
+  void prepare_next_pass(Learning& state, const Level& level, const ClassStats& stats) const;
 
   Frame frame_;
   Images sample_;
+  std::span<const std::uint32_t> groups_;
+  BodyFinder bodies_;
   int classes_, passes_, threads_;
 };
 

@@ -56,7 +56,10 @@ Level::Level(const Frame& frame, double band, double summed_band, const Grid& gr
       mask(soft_mask(frame, basis.size())),
       size_(basis.size()),
       crop_(frame.size, basis.size()),
-      move_(basis.size(), basis.size()) {}
+      move_(basis.size(), basis.size()) {
+  for (std::size_t place = 0; place < compared; ++place)
+    weights_.push_back(comparison_weight(frame, pairs.root[placed[place]]));
+}
 
 Layout Level::lay_out(const Grid& grid) {
   // J_n(λr) is negligible where n exceeds λr by 2, so such pairs vanish inside the mask.
@@ -80,10 +83,12 @@ Layout Level::lay_out(const Grid& grid) {
     orders = std::max(orders, order + 1);
   }
 
+  // Every CPU must search the same angles, so their number is chosen for one set of registers.
+  constexpr int usual_registers = 32;
   const int registers = chosen_instruction_set().of<float>().registers;
   const double wanted =
       angles_in_a_wave * band * std::min(1.0, frame.mask) * std::sqrt(grid.fineness);
-  const int half = fastest_fft_length(std::max<double>(orders + 1, wanted / 2), 2, registers);
+  const int half = fastest_fft_length(std::max<double>(orders + 1, wanted / 2), 2, usual_registers);
   Layout result{std::move(runs), compared_orders, orders, {half, registers}, {}, {}};
   const double step = pi / half;
   for (int n = 0; n < orders; ++n) {
@@ -156,11 +161,13 @@ void Level::make_panels(std::span<const Value> values, float* panels) const {
     move_.apply(copies, edits, copies, 1);
     basis.analyze(copies, rows);
     for (std::size_t place = 0; place < compared; ++place, panels += panel_pitch) {
+      // The mask spreads a class past its band, which must not be compared.
+      const float weight = placed[place] < std::ssize(values) ? weights_[place] : 0;
       for (int i = 0; i < tile_shifts; ++i) {
         const Value value = pairs.value(rows[i].data(), placed[place]);
-        panels[i] = value.real();
-        panels[tile_shifts + i] = value.imag();
-        panels[sums_pitch + i] = square(value.real()) + square(value.imag());
+        panels[i] = weight * value.real();
+        panels[tile_shifts + i] = weight * value.imag();
+        panels[sums_pitch + i] = weight * (square(value.real()) + square(value.imag()));
       }
     }
   }

@@ -59,6 +59,7 @@ class Level {
 
   std::size_t size_;
   FourierEdit<float> crop_, move_;
+  std::vector<float> weights_;  // The comparison_weight of each place that is compared.
 };
 
 }  // namespace fdht::detail::class2d

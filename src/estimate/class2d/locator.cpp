@@ -56,57 +56,74 @@ void Locator::locate(const Images& images, std::span<Pose> poses) {
   }
 }
 
-std::vector<Reference> fitted_references(const ClassModel& model, View<const float, 3> pictures,
-                                         const Images& sample, int threads) {
+namespace {
+
+/// Expands pictures in the model's band, each with the whitened power `power`.
+std::vector<Reference> normalised_references(const ClassModel& model, View<const float, 3> pictures,
+                                             double power) {
   const Level level(model.frame, model.band, model.band);
-  ClassModel trial = model;
-  trial.references.clear();
-  double strongest = 0;
-  for (std::size_t i = 0; i < pictures.shape(0); ++i) {
+  std::vector<Reference> references(pictures.shape(0));
+  for (std::size_t i = 0; i < references.size(); ++i) {
     std::vector<float> coefficients;
     level.expand(pictures.slice(i, 1), std::array{Pose{}}, coefficients);
-    Reference& reference = trial.references.emplace_back();
+    std::vector<std::complex<double>> values;
     double norm = 0;
     for (std::size_t pair = 0; pair < level.pairs.size(); ++pair) {
-      reference.push_back(level.pairs.value(coefficients.data(), pair));
-      norm += std::norm(std::complex<double>(reference.back())) /
-              model.noise.variances[level.pairs.shell[pair]];
+      const int shell = level.pairs.shell[pair];
+      norm += std::norm(values.emplace_back(level.pairs.value(coefficients.data(), pair))) *
+              comparison_weight(model.frame, level.pairs.root[pair]) *
+              model.noise.mean_squared_filters[shell] / model.noise.variances[shell];
     }
-    if (norm == 0) reference.clear();
-    strongest = std::max(strongest, norm);
+    if (!(norm > 0)) continue;
+    for (const std::complex<double> value : values)
+      references[i].emplace_back(std::sqrt(power / norm) * value);
   }
-  const auto scale_by = [&](double factor) {
-    for (Reference& reference : trial.references) {
-      for (Value& value : reference) value = Value(factor * std::complex<double>(value));
-    }
-  };
-  if (strongest == 0) return trial.references;
+  return references;
+}
 
-  // A quick search with free contrasts measures the scale, for each sign. Its numbers are
-  // judgements: it takes 200 particles and 10 shells, and the strongest picture starts with a
-  // whitened power of 100. The 60th percentile of the contrasts allows for empty boxes, which are
-  // at the low end.
-  constexpr int trial_particles = 200, trial_shells = 10, trial_power = 100;
+void scale_reference(Reference& reference, double factor) {
+  for (Value& value : reference) value *= static_cast<float>(factor);
+}
+
+}  // namespace
+
+std::vector<Reference> fitted_references(const ClassModel& model, View<const float, 3> pictures,
+                                         const Images& sample, int threads) {
+  // A quick search with free contrasts measures the scales, for each sign. Its numbers are
+  // judgements: it takes 200 particles and 10 shells, and each picture starts with a whitened power
+  // of 30. The 60th percentile of the contrasts allows for empty boxes, which are at the low end. A
+  // picture's own members outweigh the others' once there are 10 of them.
+  constexpr int trial_particles = 200, trial_shells = 10, trial_power = 30, half_trusted = 10;
   constexpr double contrast_quantile = 0.6, least_scale = 0.1;
-  scale_by(std::sqrt(trial_power / strongest));
+  ClassModel trial = model;
+  trial.references = normalised_references(model, pictures, trial_power);
   trial.priors.contrast_precision = free_contrast;
   trial.band = std::min(model.band, trial_shells * pi);
-  double best_fit = -std::numeric_limits<double>::infinity(), scale = 1;
+  if (std::ranges::all_of(trial.references, &Reference::empty)) return trial.references;
+
+  std::vector<Pose> best;
+  double best_fit = 0, best_sign = 1;
   for (const int sign : {1, -1}) {
     std::vector<Pose> poses(std::min<std::size_t>(sample.count(), trial_particles));
     Locator(trial, true, 0, threads).locate(sample.slice(0, poses.size()), poses);
     double fit = 0;
-    std::vector<double> contrasts;
-    for (const Pose& pose : poses) {
-      fit += pose.evidence;
-      contrasts.push_back(pose.contrast);
-    }
-    if (fit > best_fit)
-      std::tie(best_fit, scale) =
-          std::pair(fit, sign * std::max(least_scale, quantile(contrasts, contrast_quantile)));
-    scale_by(-1);
+    for (const Pose& pose : poses) fit += pose.evidence;
+    if (best.empty() || fit > best_fit)
+      std::tie(best, best_fit, best_sign) = std::tuple(poses, fit, sign);
+    for (Reference& reference : trial.references) scale_reference(reference, -1);
   }
-  scale_by(scale);
+
+  std::vector<double> all;
+  std::vector<std::vector<double>> own(trial.references.size());
+  for (const Pose& pose : best) own[pose.label].push_back(all.emplace_back(pose.contrast));
+  const double usual = quantile(all, contrast_quantile);
+  for (std::size_t label = 0; label < own.size(); ++label) {
+    const auto members = static_cast<double>(own[label].size());
+    const double scale = members == 0 ? usual
+                                      : std::lerp(usual, quantile(own[label], contrast_quantile),
+                                                  members / (members + half_trusted));
+    scale_reference(trial.references[label], best_sign * std::max(least_scale, scale));
+  }
   return trial.references;
 }
 

@@ -37,8 +37,8 @@ class Locator {
   std::deque<Matcher> matchers_;
 };
 
-/// Expands pictures of the frame's size in the model's band, with the scale and the sign that fit
-/// the sample best. A blank picture gives an empty reference.
+/// Expands pictures of the frame's size in the model's band, with the sign that fits the sample
+/// best, and each with the scale that does. A blank picture gives an empty reference.
 std::vector<Reference> fitted_references(const ClassModel& model, View<const float, 3> pictures,
                                          const Images& sample, int threads);
 

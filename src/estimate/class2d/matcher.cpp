@@ -164,9 +164,9 @@ Matcher::Posterior Matcher::posterior(std::size_t image, int label, Workspace& s
 
 Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& space) {
   // These are gaps in log-likelihood below the best class. Past the first, a class's posterior is
-  // under e^-6.5 = 0.15%, and is not worked out. Past the second, the class leaves the shortlist,
+  // under e^-4.5 = 1%, and is not worked out. Past the second, the class leaves the shortlist,
   // which always keeps three; those two numbers are judgements of time against missed classes.
-  constexpr float shares_within = 6.5, rivals_within = 25;
+  constexpr float shares_within = 4.5, rivals_within = 16;
   constexpr int fewest_rivals = 3;
   std::vector<int> ranked;
   for (int label = 0; label < std::ssize(tops); ++label) {
@@ -184,8 +184,8 @@ Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& 
   Match& match = matches_[image];
   Pose best;
   float best_top = 0;
-  const auto offer = [&](const Pose& pose, float top) {
-    const float evidence = pose.evidence + biases_[pose.label];
+  const auto offer = [&](const Pose& pose, float top, float handicap = 0) {
+    const float evidence = pose.evidence + biases_[pose.label] - handicap;
     match.candidates[match.count++] = {pose.label, evidence, 0, pose.contrast};
     if (match.count > 1 && evidence <= match.candidates[0].evidence) return;
     std::swap(match.candidates[0], match.candidates[match.count - 1]);
@@ -196,13 +196,16 @@ Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& 
   if (flat != is_flat_.end() && (allows_flat_ || ranked.empty()))
     offer({.label = static_cast<int>(flat - is_flat_.begin()), .contrast = 0}, 0);
   Point walked = match.start;
+  float first_mass = 1;
   int rank = 0;
   for (; rank < listed && match.count < Match::room &&
          tops[ranked[rank]] > tops[ranked[0]] - shares_within;
        ++rank) {
     const Posterior found = posterior(image, ranked[rank], space);
-    offer(found.pose, found.top);
-    if (rank == 0) walked = found.pose.offset;
+    if (rank == 0) std::tie(walked, first_mass) = std::pair(found.pose.offset, found.mass);
+    // A blurred class fits at many poses, and by their sum would draw particles from sharp ones. So
+    // classes compete by their best poses, and only the flat class meets the sum.
+    offer(found.pose, found.top, std::log(found.mass / first_mass));
   }
 
   const std::span candidates(match.candidates.data(), match.count);

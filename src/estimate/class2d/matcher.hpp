@@ -6,7 +6,8 @@
 
 namespace fdht::detail::class2d {
 
-/// A class's value for each pair, in units of Noise::unit. An empty reference is a flat class.
+/// A class's value for each pair, in units of Noise::unit. It is compared in as many pairs as it
+/// has, and an empty reference is a flat class.
 using Reference = std::vector<Value>;
 
 /// This is added to Priors::offset_variance, so that a search without shifts does not divide by 0.

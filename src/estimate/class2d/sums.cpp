@@ -51,6 +51,14 @@ std::vector<double> smoothed_ratios(const std::vector<ShellSums>& shells) {
 
 }  // namespace
 
+bool is_in_a_dip(std::span<const double> weights, std::size_t shell) {
+  // A judgement: a dip is below this share of the highest weights on both sides of it.
+  constexpr double deep = 0.6;
+  if (shell >= weights.size()) return false;
+  return weights[shell] < deep * std::min(std::ranges::max(weights.first(shell + 1)),
+                                          std::ranges::max(weights.subspan(shell)));
+}
+
 void ClassSums::add(const ClassSums& more) {
   resize(std::max(values.size(), more.values.size()));
   members += more.members;
@@ -60,7 +68,8 @@ void ClassSums::add(const ClassSums& more) {
   }
 }
 
-ClassEstimate::ClassEstimate(const Pairs& pairs, std::span<const ClassSums* const> parts)
+ClassEstimate::ClassEstimate(const Frame& frame, const Pairs& pairs,
+                             std::span<const ClassSums* const> parts)
     : pairs_(pairs) {
   for (const ClassSums* const part : parts) total_.add(*part);
   total_.resize(pairs.size());
@@ -82,27 +91,45 @@ ClassEstimate::ClassEstimate(const Pairs& pairs, std::span<const ClassSums* cons
     shell.scatter_weight += pairs.freedom(pair) * weight * left;
   }
   ratios_ = smoothed_ratios(shells);
+  // The signal lies inside the mask, and the noise fills the disk. The gain also magnifies the
+  // ratios' errors, so by judgement it is at most 2.
+  const double gain = std::min(2.0, 1 / square(frame.mask + mask_edge / 2));
+  for (double& ratio : ratios_) ratio *= gain;
   for (const ShellSums& shell : shells)
     mean_weights_.push_back(shell.weight > 0 ? shell.squared_weight / shell.weight : 0);
 }
 
-double ClassEstimate::resolved_band() const {
+int ClassEstimate::last_shell(double least) const {
   // A CTF leaves little signal in the first shells, so by judgement those before shell 3 may fail.
-  // So may one shell before two good ones, since a single defocus leaves nothing at a CTF's zero.
+  // So may one shell before two good ones, by chance or at a zero of a CTF that is not known.
   constexpr int first_needed = 3;
   const int shells = static_cast<int>(ratios_.size());
+  // The smoothing spreads a dip to the next shell.
+  const auto is_excused = [&](int shell) {
+    return shell < first_needed || is_in_a_dip(mean_weights_, shell) ||
+           is_in_a_dip(mean_weights_, shell - 1) ||
+           (shell + 2 < shells &&
+            std::min({ratios_[shell - 1], ratios_[shell + 1], ratios_[shell + 2]}) >= least);
+  };
   int last = 0;
-  for (int shell = 1; shell < shells; ++shell) {
-    if (ratios_[shell] >= 1) {
-      last = shell;
-    } else if (shell >= first_needed && (last < shell - 1 || shell + 2 >= shells ||
-                                         std::min(ratios_[shell + 1], ratios_[shell + 2]) < 1)) {
-      break;
-    }
+  for (int shell = 1; shell < shells && (ratios_[shell] >= least || is_excused(shell)); ++shell) {
+    // Chance lifts a single shell too often, so after a failure that needs twice the ratio.
+    const bool is_alone = last < shell - 1 && (shell + 1 == shells || ratios_[shell + 1] < least);
+    if (ratios_[shell] >= (is_alone ? 2 : 1) * least) last = shell;
   }
+  return last;
+}
+
+double ClassEstimate::resolved_band() const {
+  const int last = last_shell(1);
   if (last == 0) return 0;
-  if (last + 1 == shells) return pairs_.root.back();
-  const double past = (ratios_[last] - 1) / (ratios_[last] - ratios_[last + 1]);
+  if (last + 1 == std::ssize(ratios_)) return pairs_.root.back();
+  // The correlations are interpolated, since the ratios fall too steeply for a line.
+  const auto correlation = [](double ratio) {
+    return std::max(0.0, ratio) / (2 + std::abs(ratio));
+  };
+  const double past = (correlation(ratios_[last]) - correlation(1)) /
+                      (correlation(ratios_[last]) - correlation(ratios_[last + 1]));
   return std::min(pairs_.root.back(), pi * (last + past));
 }
 
@@ -118,7 +145,7 @@ std::vector<Value> ClassEstimate::filtered(std::span<const double> ratios) const
 }
 
 std::vector<Value> ClassEstimate::reference() const {
-  // The mask will remove about half of the noise, which doubles the ratio.
+  // Fitted: a sharper filter than Wiener's gives classes that fit faint particles better.
   constexpr double boost = 2;
   std::vector<double> ratios = ratios_;
   for (double& ratio : ratios) ratio = std::max(boost * ratio, least_ratio);

@@ -28,18 +28,23 @@ inline float weight_of(float contrast) {
   return std::clamp(contrast, least, most);
 }
 
-/// One class, estimated from several sums that share no particle.
+/// Returns whether a shell lies at a zero of the CTFs. `weights` is their power in each shell.
+bool is_in_a_dip(std::span<const double> weights, std::size_t shell);
+
+/// One class, estimated from several sums that share no noise.
 class ClassEstimate {
  public:
-  ClassEstimate(const Pairs& pairs, std::span<const ClassSums* const> parts);
+  ClassEstimate(const Frame& frame, const Pairs& pairs, std::span<const ClassSums* const> parts);
 
   double members() const { return total_.members; }
-  /// Returns the whole class's signal-to-noise ratio in each shell. Noise can make it negative. It
-  /// is 0 where fewer than two parts have weight.
+  /// Returns the whole class's signal-to-noise ratio in each shell, inside the frame's mask. Noise
+  /// can make it negative. It is 0 where fewer than two parts have weight.
   const std::vector<double>& ratios() const { return ratios_; }
   /// Returns the band in which that ratio is at least 1, which is a ring correlation of 1/3 between
-  /// half sets. Returns 0 if there is none.
+  /// half sets. Dips at the CTFs' zeros do not end it. Returns 0 if there is none.
   double resolved_band() const;
+  /// Returns the last shell of the band in which the ratio is at least `least`, or 0.
+  int last_shell(double least) const;
 
   /// Returns the class to compare particles with: a lenient Wiener estimate that keeps every shell.
   std::vector<Value> reference() const;

@@ -28,9 +28,8 @@ class PassInBytes : public AnyPass {
       reject("these particles are not the ", part.count, " from ", part.first,
              " on that the part is for; open the files as the caller did, and take that slice");
     }
-    return to_message(
-        Result{part.first, set.count(),
-               pass_.run({set, survey_, reporter, part.first}, std::move(given.input))});
+    return to_message(Result{part.first, set.count(),
+                             pass_.run({set, survey_, reporter}, std::move(given.input))});
   }
 
   std::string merge(const std::vector<std::string_view>& results) const override {

@@ -6,6 +6,7 @@
 #include "io/json.hpp"
 #include "job/pipeline.hpp"
 #include "particles/checks/ctf_checks.hpp"
+#include "particles/checks/overlaps.hpp"
 #include "particles/checks/pose_checks.hpp"
 #include "particles/passes/common/command_input.hpp"
 #include "particles/passes/common/preparation_log.hpp"
@@ -153,6 +154,7 @@ Json describe_images(const ParticleSet& set, Reporter& reporter) {
   }
   if (source.is_readable()) {
     try_check(reporter, [&] { check_origins(set, reporter); });
+    try_check(reporter, [&] { note_duplicates(set, reporter); });
     try_check(reporter, [&] {
       naming_all_nonfinite(set, reporter, [&] { describe_pixels(set, reporter, facts); });
     });

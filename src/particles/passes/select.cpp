@@ -1,6 +1,7 @@
 // The command select: keeps the particles of some classes. No image is read.
 #include <map>
 
+#include "particles/checks/overlaps.hpp"
 #include "particles/passes/classify/files.hpp"
 #include "particles/passes/run_files.hpp"
 #include "particles/set/stack_search.hpp"
@@ -80,9 +81,13 @@ void check_numbers(const SelectOptions& choice, int highest) {
   }
 }
 
+bool judges_classes(const SelectOptions& choice) {
+  return !choice.keep.empty() || !choice.drop.empty() || choice.min_count || choice.resolution;
+}
+
 void check_options(const Output& output, const SelectOptions& choice) {
-  if (choice.keep.empty() && choice.drop.empty() && !choice.min_count && !choice.resolution)
-    reject("give at least one of `keep`, `drop`, `min_count` and `resolution`");
+  if (!judges_classes(choice) && !choice.unique)
+    reject("give at least one of `keep`, `drop`, `min_count`, `resolution` and `unique=true`");
   check_ranges("`keep`", choice.keep);
   check_ranges("`drop`", choice.drop);
   require_positive("`min_count`", choice.min_count);
@@ -122,6 +127,70 @@ std::vector<int> chosen_classes(const ParticleTable& table,
        "; loosen the choice");
 }
 
+/// Returns which of these rows repeat another, by the marks of classify or else by the table.
+std::vector<bool> duplicates_among(const ParticleTable& table, std::span<const std::size_t> rows,
+                                   Reporter& reporter) {
+  std::vector<bool> duplicates;
+  if (table.has_label(duplicate_label)) {
+    const std::vector<std::string> marks = table.texts(duplicate_label);
+    for (const std::size_t row : rows) duplicates.push_back(io::parse_number(marks[row]) == 1);
+    return duplicates;
+  }
+  const Overlaps overlaps(table, rows);
+  const std::optional<double> box = table.box_size(0);
+  if (!box || !overlaps.has_coordinates()) {
+    reporter.warn(text(table.path().string(), ": without ",
+                       box ? "micrographs and coordinates" : "rlnImageSize",
+                       ", only rows of one image count as duplicates; classify also finds them "
+                       "from the pixels"));
+  }
+  for (const std::size_t repeated :
+       overlaps.repeated(duplicate_distance * box.value_or(0) / box_over_molecule))
+    duplicates.push_back(repeated != duplicates.size());
+  return duplicates;
+}
+
+void remove_duplicates(const ParticleTable& table, std::vector<std::size_t>& rows,
+                       Reporter& reporter) {
+  const std::vector<bool> duplicates = duplicates_among(table, rows, reporter);
+  std::vector<std::size_t> kept;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    if (!duplicates[i]) kept.push_back(rows[i]);
+  }
+  if (kept.empty())
+    fail(table.path(), "each chosen particle repeats one in another class; choose more classes");
+  reporter.note(text("leaving out ", counted(rows.size() - kept.size(), "duplicate")));
+  rows = std::move(kept);
+}
+
+Selection select_classes(const ParticleTable& table, const Path& model,
+                         const SelectOptions& options, Reporter& reporter) {
+  const std::map<int, std::size_t> counts = count_classes(table);
+  Selection kept;
+  if (counts.empty() && !judges_classes(options) && table.size() > 0) {
+    for (std::size_t row = 0; row < table.size(); ++row) kept.indices.push_back(row);
+    return kept;
+  }
+  if (counts.empty())
+    fail(table.path(),
+         "it gives no particle a class; name the particles of a finished classification");
+  const std::map<int, double> resolutions =
+      checked_resolutions(model, table, counts, options.resolution.has_value(), reporter);
+  if (table.files().dialect == TableFiles::cryosparc)
+    reporter.note("classes count from 1 here, so class 1 is cryoSPARC's class 0");
+  std::size_t unclassified = table.size();
+  for (const auto& [number, count] : counts) unclassified -= count;
+  if (unclassified > 0)
+    reporter.note(text("leaving out ", counted(unclassified, "particle"), " with no class"));
+
+  kept.classes = chosen_classes(table, counts, resolutions, options);
+  for (std::size_t row = 0; row < table.size(); ++row) {
+    const std::optional<int> number = table.class_number(row);
+    if (number && std::ranges::binary_search(kept.classes, *number)) kept.indices.push_back(row);
+  }
+  return kept;
+}
+
 void write_rows(const ParticleTable& table, const std::vector<std::size_t>& rows,
                 io::OutputFile& file, Reporter& reporter) {
   StarChanges changes{rows.size(), [&](std::size_t i) { return rows[i]; },
@@ -150,23 +219,9 @@ Selection select(const io::Path& run, const Output& output, const SelectOptions&
   Job job(monitor, output);
   const auto [data, model, optimiser] = class2d::run_files(run, job.reporter);
   const ParticleTable table(class2d::table_to_select_from(data, job.reporter), {}, job.reporter);
-  const std::map<int, std::size_t> counts = class2d::count_classes(table);
-  if (counts.empty())
-    fail(data, "it gives no particle a class; name the particles of a finished classification");
-  const std::map<int, double> resolutions = class2d::checked_resolutions(
-      model, table, counts, options.resolution.has_value(), job.reporter);
-  if (table.files().dialect == TableFiles::cryosparc)
-    job.reporter.note("classes count from 1 here, so class 1 is cryoSPARC's class 0");
-  std::size_t unclassified = table.size();
-  for (const auto& [number, count] : counts) unclassified -= count;
-  if (unclassified > 0)
-    job.reporter.note(text("leaving out ", counted(unclassified, "particle"), " with no class"));
-
-  Selection kept{data, {}, class2d::chosen_classes(table, counts, resolutions, options)};
-  for (std::size_t row = 0; row < table.size(); ++row) {
-    const std::optional<int> number = table.class_number(row);
-    if (number && std::ranges::binary_search(kept.classes, *number)) kept.indices.push_back(row);
-  }
+  Selection kept = class2d::select_classes(table, model, options, job.reporter);
+  kept.table = data;
+  if (options.unique) class2d::remove_duplicates(table, kept.indices, job.reporter);
   if (!output.path.empty()) {
     job.outputs.protect({data, model, optimiser});
     class2d::write_rows(table, kept.indices, job.outputs.create(output.path), job.reporter);
@@ -174,7 +229,10 @@ Selection select(const io::Path& run, const Output& output, const SelectOptions&
   std::vector<std::string> names;
   for (const int number : kept.classes) names.push_back(text(number));
   job.reporter.note(text("kept ", kept.indices.size(), " of ", counted(table.size(), "particle"),
-                         ", in ", names.size() == 1 ? "class " : "classes ", listed(names)));
+                         names.empty()       ? ""
+                         : names.size() == 1 ? ", in class "
+                                             : ", in classes ",
+                         listed(names)));
   job.commit();
   return kept;
 }

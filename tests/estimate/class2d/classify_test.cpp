@@ -29,13 +29,18 @@ void draw(const Beads& beads, double height, std::span<float> image) {
   }
 }
 
-/// Returns the integral of the product of two sets of beads, over the noise's variance.
+/// Returns the integral of the product of two sets of beads, over the noise's variance. The longest
+/// waves are left out by 1 - exp(-(k / cut)²), which subtracts a product of wider beads.
 double overlap(const Beads& some, const Beads& others) {
-  const double squared = bead_width * bead_width;
+  const double cut = 0.9 * pi / frame.mask;
+  const double squared = bead_width * bead_width, wider = squared + 1 / (cut * cut);
   double sum = 0;
   for (const PlanePoint a : some) {
-    for (const PlanePoint b : others)
-      sum += pi * squared * std::exp(-std::norm(a - b) / (4 * squared));
+    for (const PlanePoint b : others) {
+      sum += pi * squared *
+             (std::exp(-std::norm(a - b) / (4 * squared)) -
+              squared / wider * std::exp(-std::norm(a - b) / (4 * wider)));
+    }
   }
   return sum / variance;
 }

@@ -112,13 +112,14 @@ template <int Count>
 }
 
 /// Turns a particle's product with a class into a score, with the contrast integrated out. `norm`
-/// is the class's weighted squared norm.
+/// is the class's weighted squared norm at each shift. It hardly varies, so the logarithm is taken
+/// of `first_norm`, which is that at the tile's first shift whatever the width of a vector.
 struct ContrastFit {
-  ContrastFit(Floats norm, float contrast_precision)
+  ContrastFit(Floats norm, float first_norm, float contrast_precision)
       : norm(norm),
         lowest(broadcast(-contrast_precision)),
         gain(0.5F / (norm + contrast_precision)),
-        base(-0.5F * norm - 0.5F * __builtin_logf(1 + norm[0] / contrast_precision)) {}
+        base(-0.5F * norm - 0.5F * __builtin_logf(1 + first_norm / contrast_precision)) {}
 
   FDHT_INLINE Floats score(Floats product) const {
     product = larger(product, lowest);  // The contrast is then 0.
@@ -135,7 +136,7 @@ struct ContrastFit {
   Floats top = broadcast(impossible);
   for (int v = 0; v < tile_vectors; ++v) {
     const Floats product = sample_angles(layout, series + v * layout.compared_orders, line);
-    top = larger(top, ContrastFit(norms[v], contrast_precision).score(product) -
+    top = larger(top, ContrastFit(norms[v], norms[0][0], contrast_precision).score(product) -
                           load(costs + v * lanes<float>));
   }
   return largest_lane(top);
@@ -168,7 +169,7 @@ inline Scored all_scores(const Layout& layout, const float* panel, Weighted part
   Floats top = broadcast(impossible);
   for (int v = 0; v < tile_vectors; ++v) {
     const int first = v * lanes<float>;
-    const ContrastFit fit(norms[v], contrast_precision);
+    const ContrastFit fit(norms[v], norms[0][0], contrast_precision);
     store(contrasts + first,
           fit.contrast(sample_angles(layout, series + v * layout.compared_orders, line)));
     const Floats steady = load(prior.steady + first);

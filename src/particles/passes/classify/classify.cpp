@@ -4,6 +4,7 @@
 #include "particles/passes/classify/crops.hpp"
 #include "particles/passes/classify/files.hpp"
 #include "particles/passes/classify/result.hpp"
+#include "particles/passes/classify/sharing.hpp"
 #include "particles/passes/classify/state.hpp"
 #include "particles/passes/classify/sweep.hpp"
 #include "particles/passes/common/references.hpp"
@@ -11,101 +12,168 @@
 namespace fdht::detail::class2d {
 namespace {
 
-/// Returns a text that changes with anything that the passes depend on and the state does not hold.
-/// Stored states hold this text, so its form is fixed.
-std::string identity_of(const ParticleJob& job, const Plan& plan, const ClassifyOptions& options,
-                        std::span<const float> pictures) {
-  const ParticleSet& set = job.set;
-  const std::uint32_t sum =
-      set.checksum(io::checksum(io::as_bytes(pictures.data(), pictures.size())));
-  const ParticleOptions& given = set.source().options();
-  return text(set.source().fingerprint(), " ", sum, " ", set.size(), " ",
-              set.source().pixel_size().value_or(0), " ", given.no_repair, given.crop, given.pad,
-              given.luminance, " ", given.optics_group.value_or(-1), " ",
-              given.phase_flipped ? int{*given.phase_flipped} : -1, " ", plan.classes, " ",
-              plan.passes, " ", options.seed, " ", options.no_ctf, " ",
-              options.diameter.value_or(0), " ", options.max_shift.value_or(-1), " ",
-              options.resolution.value_or(0));
-}
+/// What the caller asks of a run.
+struct Request {
+  /// Returns a text that changes with anything that the passes depend on and the state does not
+  /// hold. Stored states hold this text, so its form is fixed for each of their versions.
+  std::string identity(int version) const {
+    const ParticleSet& set = job.set;
+    const std::vector<float> cropped =
+        version == 1 ? cropped_references(references, plan_frame(job, options))
+                     : std::vector<float>();
+    const std::uint32_t sum = set.checksum(
+        io::checksum(version == 1 ? io::as_bytes(cropped.data(), cropped.size())
+                                  : io::as_bytes(references.data(), references.size())));
+    const ParticleOptions& given = set.source().options();
+    return text(set.source().fingerprint(), " ", sum, " ", set.size(), " ",
+                set.source().pixel_size().value_or(0), " ", given.no_repair, given.crop, given.pad,
+                given.luminance, " ", given.optics_group.value_or(-1), " ",
+                given.phase_flipped ? int{*given.phase_flipped} : -1, " ", classes, " ",
+                options.passes.value_or(usual_passes), " ", options.seed, " ", options.no_ctf, " ",
+                options.diameter.value_or(0), " ", options.max_shift.value_or(-1), " ",
+                options.resolution.value_or(0));
+  }
 
+  ParticleJob& job;
+  int classes;
+  const ClassifyOptions& options;
+  View<const float, 3> references;
+  const Cluster& cluster;
+};
+
+/// A search with one mask.
 class Classifier {
  public:
-  Classifier(ParticleJob& job, const Plan& plan, const ClassifyOptions& options)
-      : job_(job),
-        plan_(plan),
-        options_(options),
-        recipe_(search_recipe(job, plan.frame, job.flip_if_known(options.no_ctf), plan.threads)),
-        clock_(job, plan) {}
+  /// Without a file, no state is kept.
+  Classifier(const Request& request, const Overlaps& overlaps, RunState& state, StateFile* file)
+      : request_(request),
+        job_(request.job),
+        state_(state),
+        learning_(state.learning),
+        file_(file),
+        plan_(job_, request.classes, state.sizing.applied_to(request.options, job_.set),
+              state.sizing.outline ? room_around_outline : usual_room,
+              state.groups_sample ? &overlaps : nullptr),
+        recipe_(search_recipe(job_, plan_.frame, job_.flip_if_known(request.options.no_ctf),
+                              plan_.threads)),
+        sharing_(job_, overlaps, plan_.frame),
+        clock_(job_, plan_) {}
 
-  /// The pictures are the references at the frame's size. Without a file, no state is kept.
-  Classification run(std::span<const float> pictures, StateFile* file, const Cluster& cluster) {
-    file_ = file;
-    if (file != nullptr) state_ = file->load(plan_).value_or(Learning{});
-    if (state_.passes_done < plan_.passes) learn(pictures);
+  /// Returns false if the mask has proved too narrow. The state then has a wider one, and no more.
+  bool learn() {
+    Crops crops(job_.set, recipe_, plan_.frame, plan_.frame.top_band);
+    Images sample = crops.read(job_, plan_.sample);
+    sharing_.inspect(sample, plan_.sample, plan_.threads);
+    Sharing::Arrangement arranged;
+    if (state_.groups_sample) {
+      arranged = sharing_.arrange(plan_.sample);
+      sample = crops.keep(arranged.places);
+      for (std::size_t& place : arranged.places) place = plan_.sample[place];
+      plan_.sample = std::move(arranged.places);
+    }
+    const Learner learner(plan_.frame, sample, arranged.groups, state_.sizing.outline,
+                          plan_.classes, plan_.passes, plan_.threads);
+    if (learning_.passes_done > 0) {
+      file_->check(learning_, plan_);
+    } else {
+      const std::vector<float> pictures = cropped_references(request_.references, plan_.frame);
+      const std::size_t size = plan_.frame.size;
+      learning_ = learner.start({pictures, {request_.references.shape(0), size, size}});
+    }
+    clock_.has_read();
+    while (learning_.passes_done < plan_.passes) {
+      if (!pass(learner)) return false;
+    }
+    return true;
+  }
+
+  Classification finish() {
+    bool has_repeated = false;
     while (true) {
+      const bool is_last = learning_.passes_done + 1 == plan_.all_passes();
       const SweepPass pass(recipe_,
-                           {.model = state_.model,
-                            .is_wide = needs_wide_search(),
-                            .is_last = state_.passes_done + 1 == plan_.all_passes()},
-                           clock_.start(state_.passes_done, state_.model.band));
-      auto total = run_pass(job_, pass, cluster, [&](std::size_t first, std::size_t count) {
-        if (count == state_.poses.size()) return std::move(state_.poses);
-        const std::span<const Pose> some = std::span(state_.poses).subspan(first, count);
-        return std::vector(some.begin(), some.end());
-      });
-      pass.finish(total, state_);
-      if (pass.sweep.is_last) {
-        return classification_of(job_, state_.model, pass.recipe.basis, total.halves, state_.poses,
-                                 {.renumbers = pictures.empty(), .grows_mask = !options_.diameter});
+                           {.model = learning_.model,
+                            .is_wide = needs_wide_search() && !has_repeated,
+                            .is_last = is_last},
+                           clock_.start(learning_.passes_done, learning_.model.band));
+      const std::vector<std::uint8_t> halves = sharing_.halves(learning_.poses);
+      auto total =
+          run_pass(job_, pass, request_.cluster, [&](std::size_t first, std::size_t count) {
+            return SweepPass::Input::part_of(learning_.poses, halves, first, count);
+          });
+      pass.finish(total, learning_);
+      if (!is_last) {
+        save();
+      } else if (!has_repeated && sharing_.are_confused(halves, learning_.poses)) {
+        has_repeated = true;
+        job_.reporter.note("some picks have moved to one place, so the last pass is repeated");
+      } else {
+        Classification found = classification_of(
+            job_, learning_.model, pass.recipe.basis, total.halves, learning_.poses,
+            {.renumbers = request_.references.shape(0) == 0,
+             .has_given_mask = request_.options.diameter.has_value(),
+             .outline = state_.sizing.outline});
+        sharing_.report(found, learning_.poses);
+        return found;
       }
-      save();
     }
   }
 
  private:
-  void learn(std::span<const float> pictures) {
+  bool pass(const Learner& learner) {
     const std::size_t count = plan_.sample.size();
-    const std::size_t size = plan_.frame.size;
-    Crops crops(job_.set, recipe_, plan_.frame, plan_.frame.top_band);
-    const Learner learner(plan_.frame, crops.read(job_, plan_.sample), plan_.classes, plan_.passes,
-                          plan_.threads);
-    if (state_.passes_done == 0)
-      state_ = learner.start({pictures, {pictures.size() / (size * size), size, size}});
-    clock_.has_read();
-    while (state_.passes_done < plan_.passes) {
-      const std::string stage = clock_.start(state_.passes_done, state_.model.band);
-      job_.reporter.progress(stage, 0, count);
-      learner.pass(state_, [&](std::size_t done) { job_.reporter.progress(stage, done, count); });
-      if (state_.passes_done == plan_.passes) {
-        const std::vector<Pose> poses =
-            std::exchange(state_.poses, std::vector<Pose>(job_.set.count()));
-        for (std::size_t i = 0; i < count; ++i) state_.poses[plan_.sample[i]] = poses[i];
-      }
-      save();
+    const std::string stage = clock_.start(learning_.passes_done, learning_.model.band);
+    job_.reporter.progress(stage, 0, count);
+    const double reach = learner.pass(
+        learning_, [&](std::size_t done) { job_.reporter.progress(stage, done, count); });
+    // A judgement: by a third of the passes the classes have their shapes, and little is lost.
+    if (learning_.passes_done == divide_up(plan_.passes, 3) &&
+        state_.sizing.widen(plan_.frame, reach, job_)) {
+      learning_ = {};
+      return false;
     }
+    if (learning_.passes_done == plan_.passes) {
+      const std::vector<Pose> poses =
+          std::exchange(learning_.poses, std::vector<Pose>(job_.set.count()));
+      for (std::size_t i = 0; i < count; ++i) learning_.poses[plan_.sample[i]] = poses[i];
+    }
+    save();
+    return true;
   }
 
   /// The first sweep searches widely if there are particles that it has not met. It does so too if
   /// the picks scatter widely, since some of the sample are then stuck beside their true place.
   bool needs_wide_search() const {
     constexpr double wide_scatter = 0.1;  // A judgement, in radii of the disk.
-    return state_.passes_done == plan_.passes &&
+    return learning_.passes_done == plan_.passes &&
            (plan_.sample.size() < job_.set.count() ||
-            state_.model.priors.offset_variance > square(wide_scatter));
+            learning_.model.priors.offset_variance > square(wide_scatter));
   }
 
   void save() const {
     if (file_ != nullptr) file_->save(state_);
   }
 
+  const Request& request_;
   ParticleJob& job_;
-  const Plan& plan_;
-  const ClassifyOptions& options_;
+  RunState& state_;
+  Learning& learning_;
+  StateFile* file_;
+  Plan plan_;
   const Recipe<float> recipe_;
+  Sharing sharing_;
   PassClock clock_;
-  Learning state_;
-  StateFile* file_ = nullptr;
 };
+
+Classification fulfil(const Request& request, StateFile* file) {
+  std::optional<RunState> state = file != nullptr ? file->load() : std::nullopt;
+  if (!state) state = RunState{Sizing::of(request.job, request.options)};
+  const Overlaps overlaps(request.job.set);
+  while (true) {
+    Classifier classifier(request, overlaps, *state, file);
+    if (classifier.learn()) return classifier.finish();
+  }
+}
 
 }  // namespace
 }  // namespace fdht::detail::class2d
@@ -130,15 +198,15 @@ Classification classify(const Particles& particles, std::optional<int> classes,
     reject("`classes` is ", *classes, ", but there are ", count, " references; give ", count,
            " or more, or leave it out");
   }
-  const Plan plan(job, classes.value_or(count), options);
-  const std::vector<float> pictures = cropped_references(given.view(), plan.frame);
+  const Request request{job, classes.value_or(count), options, given.view(), cluster};
+  check_run(job, request.classes, options);
 
-  Classifier classifier(job, plan, options);
-  if (output.path.empty()) return classifier.run(pictures, nullptr, cluster);
+  if (output.path.empty()) return fulfil(request, nullptr);
   ClassFiles files(job, output.path);
-  StateFile state(job, with_suffix(output.path, suffix::state),
-                  identity_of(job, plan, options, pictures), options);
-  Classification found = classifier.run(pictures, &state, cluster);
+  StateFile state(
+      job, with_suffix(output.path, suffix::state),
+      [&](int version) { return request.identity(version); }, options);
+  Classification found = fulfil(request, &state);
   state.finish();
   const std::vector<Path> written = files.write(found);
   state.remove();

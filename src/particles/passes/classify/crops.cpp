@@ -105,6 +105,22 @@ Images Crops::read(const ParticleJob& job, std::span<const std::size_t> images) 
   return crops;
 }
 
+// The crops are swapped, since a second copy of a sample could double the run's memory.
+Images Crops::keep(std::span<const std::size_t> places) {
+  for (std::size_t to = 0; to < places.size(); ++to) {
+    std::size_t from = places[to];
+    while (from < to) from = places[from];  // An earlier swap has taken it there.
+    const auto swap_rows = [&](Buffer<float>& values, std::size_t width) {
+      float* const row = values.data() + to * width;
+      if (from != to) std::swap_ranges(row, row + width, values.data() + from * width);
+    };
+    swap_rows(pixels_, size_ * size_);
+    swap_rows(filters_, filter_columns_);
+    swap_rows(gains_, gain_columns_);
+  }
+  return make_room(places.size());
+}
+
 Recipe<float> search_recipe(ParticleJob& job, const Frame& frame, CtfUse ctf, int threads) {
   return job.recipe(basis_in(frame, job.set.size(), frame.top_band, threads),
                     {.ctf = ctf, .centre = true, .repair = true});

@@ -19,6 +19,8 @@ class Crops {
   /// Reads these images of the job's set, in the order of their files. Warnings are off, because
   /// the pass over the whole set will give them.
   Images read(const ParticleJob& job, std::span<const std::size_t> images);
+  /// Keeps the crops at these places, in this order. No place may come twice.
+  Images keep(std::span<const std::size_t> places);
 
  private:
   /// Puts image i of the batch at places[i].

@@ -20,7 +20,8 @@ void check_consistent(const Classification& found) {
       classes > 0 && found.resolutions.size() == classes &&
       found.averages.size() == classes * square<std::size_t>(found.particles.size()) &&
       found.labels.size() == count && found.angles.size() == count &&
-      found.origins.size() == count && found.contrasts.size() == count;
+      found.origins.size() == count && found.contrasts.size() == count &&
+      (found.duplicates.empty() || found.duplicates.size() == count);
   if (!fits)
     reject("save: the arrays no longer fit ", count, " particles in ", classes,
            " classes; save them as they came");
@@ -169,7 +170,13 @@ std::vector<Path> ClassFiles::write(const Classification& found) {
   const NewColumn contrast{
       "fdhtContrast", [&](std::size_t image) { return io::star_number(found.contrasts[image]); }};
   const ScaleGroups groups(job_.set, found.contrasts);
-  write_poses(job_.set, placement, {contrast, groups.column()}, *data_, job_.reporter);
+  std::vector columns{contrast, groups.column()};
+  if (!found.duplicates.empty()) {
+    columns.push_back({duplicate_label, [&](std::size_t image) {
+                         return found.duplicates[image] != 0 ? "1" : "0";
+                       }});
+  }
+  write_poses(job_.set, placement, columns, *data_, job_.reporter);
   write_model(found);
   model_->append(groups.model_table());
   write_optimiser();

@@ -20,6 +20,9 @@ inline constexpr std::array all = {classes, sheet, data, model, optimiser, state
 /// RELION writes this as the resolution of a class that has none.
 inline constexpr double unresolved = 999;
 
+/// The label of the column that marks Classification::duplicates.
+inline constexpr const char* duplicate_label = "fdhtDuplicate";
+
 inline Path with_suffix(Path prefix, std::string_view suffix) { return prefix += suffix; }
 
 class ClassFiles {

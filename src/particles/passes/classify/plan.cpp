@@ -10,19 +10,15 @@ namespace {
 
 // The numbers in this file are judgements, made on simulated particles.
 
-constexpr int smallest_box = 12, most_classes = 10000, most_passes = 1000, usual_passes = 12;
+constexpr int smallest_box = 12, most_classes = 10000, most_passes = 1000;
 /// A mask has at least this many pixels across.
 constexpr int narrowest_mask = 6;
-/// The default mask's diameter stays within these fractions of the box.
-constexpr double least_diameter = 0.5, most_diameter = 0.9;
-/// The disk is this many times as wide as the mask, for the signal that the CTF spreads.
-constexpr double room_for_ctf = 1.5;
+/// A mask that is taken from the extraction spans at least this fraction of the box.
+constexpr double least_diameter = 0.5;
 /// The disk fills at least this fraction of the box, or the second if the images are masked.
 constexpr double least_fill = 0.6, least_masked_fill = 0.5;
-/// By default, particles are compared in crops of at most this size, and to at most this many Å.
-constexpr double usual_size = 64, usual_resolution = 6;
 /// The default band has at least this many cycles across the disk, and any band has the second.
-constexpr int usual_cycles = 8, fewest_cycles = 2;
+constexpr int fewest_usual_cycles = 8, fewest_cycles = 2;
 /// The sample has `enough_each` particles for each class and `enough` in all, as far as `budget`
 /// bytes allow. It never has under `fewest_each` for each class.
 constexpr double budget = 512 << 20, enough_each = 200, enough = 6000;
@@ -40,13 +36,17 @@ void check_counts(const ParticleJob& job, int classes, const ClassifyOptions& op
     reject("`passes` is ", *options.passes, "; give 1 to ", most_passes);
 }
 
-/// Returns the first `wanted` numbers of a shuffle of `count`.
-std::vector<std::size_t> drawn(std::size_t wanted, std::size_t count, std::uint64_t seed) {
-  std::vector<std::size_t> images(count);
+/// Returns up to `wanted` images from the start of a shuffle of `count`.
+std::vector<std::size_t> drawn(std::size_t wanted, std::size_t count, std::uint64_t seed,
+                               const Overlaps* overlaps) {
+  std::vector<std::size_t> images(count), sample;
   std::iota(images.begin(), images.end(), 0);
-  for (std::size_t i = 0; i < wanted; ++i)
+  for (std::size_t i = 0; i < count && sample.size() < wanted; ++i) {
     std::swap(images[i], images[i + splitmix64(splitmix64(seed) + i) % (count - i)]);
-  return {images.begin(), images.begin() + static_cast<std::ptrdiff_t>(wanted)};
+    if (overlaps == nullptr || overlaps->original(images[i]) == images[i])
+      sample.push_back(images[i]);
+  }
+  return sample;
 }
 
 }  // namespace
@@ -55,7 +55,7 @@ Units::Units(const ParticleSet& set)
     : box(set.size() * set.source().pixel_size().value_or(1)),
       name(set.source().pixel_size() ? "Å" : "pixels") {}
 
-Frame plan_frame(ParticleJob& job, const ClassifyOptions& options) {
+Frame plan_frame(ParticleJob& job, const ClassifyOptions& options, double room) {
   const int size = job.set.size();
   if (size < smallest_box) {
     reject("the images are ", size, " pixels wide, but a search needs at least ", smallest_box,
@@ -88,19 +88,18 @@ Frame plan_frame(ParticleJob& job, const ClassifyOptions& options) {
       options.diameter ? *options.diameter / units.box
                        : std::clamp(extracted / stored_radius, least_diameter, most_diameter);
   Frame frame{};
-  frame.fill =
-      std::min(1.0, std::max({least_fill, room_for_ctf * diameter, 1.0 * smallest_box / size}));
+  frame.fill = std::min(1.0, std::max({least_fill, room * diameter, 1.0 * smallest_box / size}));
   // In masked images, the disk ends where the noise does.
   if (is_masked)
     frame.fill =
         std::min(frame.fill, std::max(least_masked_fill, survey.mask.edge / stored_radius));
   frame.mask = std::min(diameter / frame.fill, 1 - mask_edge / 2);
-  frame.max_shift = options.max_shift.value_or(size / 3.0) / frame.radius(size);
+  frame.max_shift = options.max_shift.value_or(size / box_over_shift) / frame.radius(size);
 
-  double band = pi * frame.fill * (usual_size / 2 - 1);
+  double band = pi * frame.fill * usual_cycles;
   if (job.set.source().pixel_size())
     band = std::min(band, units.resolution(frame, usual_resolution));
-  band = std::max(band, usual_cycles * pi);
+  band = std::max(band, fewest_usual_cycles * pi);
   if (options.resolution) {
     const double coarsest = units.resolution(frame, fewest_cycles * pi);
     if (*options.resolution > coarsest) {
@@ -115,12 +114,10 @@ Frame plan_frame(ParticleJob& job, const ClassifyOptions& options) {
   return frame;
 }
 
-Plan::Plan(ParticleJob& job, int classes, const ClassifyOptions& options)
-    : classes(classes),
-      threads(checked_threads("classify", options.threads)),
-      passes(options.passes.value_or(usual_passes)) {
+void check_run(ParticleJob& job, int classes, const ClassifyOptions& options) {
+  checked_threads("classify", options.threads);
   check_counts(job, classes, options);
-  frame = plan_frame(job, options);
+  plan_frame(job, options);
   const std::size_t count = job.set.count();
   if (count < fewest_each * classes) {
     job.reporter.warn(text(
@@ -133,12 +130,20 @@ Plan::Plan(ParticleJob& job, int classes, const ClassifyOptions& options)
         text(table->path().string(),
              ": it lists class averages; to classify their particles, give the _data.star file"));
   }
+}
 
+Plan::Plan(ParticleJob& job, int classes, const ClassifyOptions& options, double room,
+           const Overlaps* overlaps)
+    : classes(classes),
+      threads(checked_threads("classify", options.threads)),
+      passes(options.passes.value_or(usual_passes)),
+      frame(plan_frame(job, options, room)) {
+  const std::size_t count = job.set.count();
   const double bytes = sizeof(float) * (square(frame.size) + square(frame.top_band) / 4);
   const auto wanted = static_cast<std::size_t>(
       std::max(1.0 * fewest_each * classes,
                std::min(budget / bytes, std::max(enough_each * classes, enough))));
-  sample = drawn(std::min(count, wanted), count, options.seed);
+  sample = drawn(wanted, count, options.seed, overlaps);
   // The sums at full size are made last, so their memory is checked before all the other work.
   const double band = pi * frame.radius(job.set.size());
   require_memory(

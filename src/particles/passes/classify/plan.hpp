@@ -3,9 +3,23 @@
 
 #include "estimate/class2d/frame.hpp"
 #include "fdht/classify.hpp"
+#include "particles/checks/overlaps.hpp"
 #include "particles/passes/common/particle_job.hpp"
 
 namespace fdht::detail::class2d {
+
+// These defaults are judgements.
+
+inline constexpr int usual_passes = 12;
+/// A mask that the user did not choose spans at most this fraction of the box.
+inline constexpr double most_diameter = 0.9;
+/// The disk is this many times as wide as the mask, for the signal that the CTF spreads. It needs
+/// more room where the mask is known to fit the molecule.
+inline constexpr double usual_room = 1.5, room_around_outline = 1.8;
+/// The box is this many times as wide as a particle may move.
+inline constexpr double box_over_shift = 3;
+/// Particles are compared to this many cycles across the box, or to this many Å if that is coarser.
+inline constexpr double usual_cycles = 31, usual_resolution = 6;
 
 /// The unit in which users see a set's lengths: Å, or pixels if it has no pixel size.
 struct Units {
@@ -20,10 +34,15 @@ struct Units {
 };
 
 /// Only `diameter`, `max_shift` and `resolution` among the options matter here.
-Frame plan_frame(ParticleJob& job, const ClassifyOptions& options);
+Frame plan_frame(ParticleJob& job, const ClassifyOptions& options, double room = usual_room);
+
+/// Refuses bad options, and warns of a set that does not suit them.
+void check_run(ParticleJob& job, int classes, const ClassifyOptions& options);
 
 struct Plan {
-  Plan(ParticleJob& job, int classes, const ClassifyOptions& options);
+  /// With `overlaps`, the sample takes no image twice.
+  Plan(ParticleJob& job, int classes, const ClassifyOptions& options, double room,
+       const Overlaps* overlaps);
 
   int all_passes() const { return passes + sweeps; }
 

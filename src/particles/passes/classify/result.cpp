@@ -3,8 +3,8 @@
 #include <numeric>
 
 #include "estimate/class2d/class_stats.hpp"
+#include "particles/passes/classify/masks.hpp"
 #include "particles/passes/classify/plan.hpp"
-#include "particles/passes/classify/reach.hpp"
 #include "support/parallel.hpp"
 
 namespace fdht::detail::class2d {
@@ -17,57 +17,6 @@ void synthesize_class(const Basis<float>& basis, const Pairs& pairs, std::span<c
   for (std::size_t pair = 0; const Value value : values)
     pairs.put(value, pair++, coefficients.data());
   basis.synthesize({coefficients, {1, basis.count()}}, {picture, {1, size, size}});
-}
-
-/// Returns an image of noise alone, as strong as that in a class's average. It is the difference of
-/// the halves, weighted so that their signal cancels, and filtered as the average is.
-std::vector<float> noise_of_class(const Basis<float>& basis, const Halves& halves,
-                                  std::size_t label) {
-  const Pairs pairs(basis);
-  const ClassSums &a = halves.parts[2 * label], &b = halves.parts[2 * label + 1];
-  std::vector<Value> values = halves.estimate(pairs, label).average();
-  for (std::size_t pair = 0; pair < values.size(); ++pair) {
-    const double balance = std::sqrt(b.weights.at(pair) / a.weights.at(pair));
-    const std::complex<double> share =
-        (a.values[pair] * balance - b.values[pair] / balance) / (a.values[pair] + b.values[pair]);
-    values[pair] *= std::isfinite(std::abs(share)) ? Value(share) : 0;
-  }
-  std::vector<float> picture(square<std::size_t>(basis.size()));
-  synthesize_class(basis, pairs, values, picture);
-  return picture;
-}
-
-/// Masks the averages. A mask that the user did not choose grows until it holds the classes.
-void apply_mask(Classification& found, const ClassStats& stats, const Basis<float>& basis,
-                const Halves& halves, Frame frame, const ResultOptions& options, ParticleJob& job) {
-  const int size = found.particles.size();
-  const auto pixels = square<std::size_t>(size);
-  const double radius = frame.radius(size);
-  Reach reach(size, radius);
-  for (std::size_t label = 0; label < found.counts.size(); ++label)
-    reach.add({&found.averages[label * pixels], pixels}, stats[label].members);
-  const auto needed = [&, first_mask = frame.mask] {
-    return reach.beyond(first_mask * radius) / radius;
-  };
-  if (options.grows_mask) frame.mask = std::min(needed(), 1 - mask_edge / 2);
-  const Units units(job.set);
-  const std::string diameter = units.with_name(frame.mask * frame.fill * units.box);
-  job.reporter.note("the averages are masked at a diameter of " + diameter);
-  const double limit = frame.mask + mask_edge * (options.grows_mask ? 0 : 0.5);
-  // The noise of a small class reaches to the rim too, so it is taken out before any warning.
-  const bool seems_cut = needed() > limit;
-  for (std::size_t label = 0; seems_cut && label < found.counts.size(); ++label) {
-    if (std::isfinite(found.resolutions[label]))
-      reach.add(noise_of_class(basis, halves, label), -stats[label].members);
-  }
-  if (seems_cut && needed() > limit) {
-    job.reporter.warn(text("the classes reach past the mask, whose diameter is ", diameter,
-                           ", so they are cut off and their resolutions may be too good; ",
-                           options.grows_mask ? "extract larger boxes" : "raise `diameter`"),
-                      Topic::model);
-  }
-  const std::vector<float> mask = soft_mask(frame, size);
-  for (std::size_t i = 0; i < found.averages.size(); ++i) found.averages[i] *= mask[i % pixels];
 }
 
 void renumber(Classification& found) {
@@ -174,12 +123,15 @@ Classification classification_of(ParticleJob& job, const ClassModel& model,
 
   Classification found{job.set.as_particles(), std::vector<float>(classes * size * size),
                        std::vector<std::size_t>(classes), std::vector<double>(classes, INFINITY)};
+  const BodyFinder finder(frame, options.outline);
+  std::vector<Body> bodies(classes);
   parallel_for(classes, *basis.options().threads, [&](std::size_t label, int /*worker*/) {
-    const ClassEstimate estimate = halves.estimate(pairs, label);
+    const ClassEstimate estimate = halves.estimate(frame, pairs, label);
     if (!stats.is_supported(label) || estimate.resolved_band() == 0) return;
     found.resolutions[label] = units.resolution(frame, estimate.resolved_band());
-    synthesize_class(basis, pairs, estimate.average(),
-                     {&found.averages[label * size * size], size * size});
+    const std::vector<Value> average = estimate.average();
+    bodies[label] = finder.find(average);
+    synthesize_class(basis, pairs, average, {&found.averages[label * size * size], size * size});
   });
 
   for (std::size_t image = 0; image < poses.size(); ++image) {
@@ -195,7 +147,7 @@ Classification classification_of(ParticleJob& job, const ClassModel& model,
     found.contrasts.push_back(pose.contrast);
   }
 
-  apply_mask(found, stats, basis, halves, frame, options, job);
+  mask_averages(found, bodies, stats, frame, options.outline, options.has_given_mask, job);
   if (options.renumbers) renumber(found);
   describe_flat_classes(found, job.reporter);
   warn_of_empty_boxes(found, poses, job.reporter);

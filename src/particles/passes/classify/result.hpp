@@ -3,14 +3,16 @@
 
 #include "estimate/class2d/halves.hpp"
 #include "estimate/class2d/locator.hpp"
+#include "estimate/class2d/outline.hpp"
 #include "fdht/classify.hpp"
 #include "particles/passes/common/particle_job.hpp"
 
 namespace fdht::detail::class2d {
 
 struct ResultOptions {
-  bool renumbers;   ///< Numbers the classes by falling count, since no references number them.
-  bool grows_mask;  ///< Widens the mask to hold the classes, since the user has not chosen it.
+  bool renumbers;       ///< Numbers the classes by falling count, since no references number them.
+  bool has_given_mask;  ///< Whether the user has chosen the diameter.
+  std::optional<Outline> outline;
 };
 
 /// `basis` is the one in which the halves were summed.

@@ -7,9 +7,15 @@ namespace fdht::detail::class2d {
 namespace {
 
 constexpr std::string_view state_magic = "FDHTCLAS";
-constexpr int state_version = 1;
+constexpr int state_version = 2;
+constexpr const char* misfit = "its parts do not fit together";
 
-/// Whether the state fits the plan, so that every index that follows from it is in range.
+bool is_plausible(const Sizing& sizing) {
+  const auto is_a_diameter = [](double fraction) { return fraction > 0 && fraction < 2; };
+  if (!sizing.outline) return !sizing.diameter;
+  return is_a_diameter(sizing.outline->diameter) && is_a_diameter(sizing.diameter.value_or(1));
+}
+
 bool suits(const Learning& state, const Plan& plan, std::size_t count) {
   const std::size_t classes = plan.classes;
   const ClassModel& model = state.model;
@@ -34,16 +40,20 @@ bool suits(const Learning& state, const Plan& plan, std::size_t count) {
          model.noise.powers.size() == model.noise.variances.size() &&
          model.noise.mean_squared_filters.size() == model.noise.variances.size() &&
          model.references.size() == (has_learnt ? classes : 0) && model.biases.size() == classes &&
-         state.roles.size() == classes &&
+         state.roles.size() == classes && state.bands.size() == classes &&
+         std::ranges::min(state.bands) >= pi &&
          state.poses.size() == (has_learnt ? count : plan.sample.size()) &&
          std::ranges::all_of(state.poses, is_placed) && std::ranges::all_of(state.window, is_whole);
 }
 
 }  // namespace
 
-StateFile::StateFile(ParticleJob& job, Path path, std::string identity,
+StateFile::StateFile(ParticleJob& job, Path path, const Identity& identity,
                      const ClassifyOptions& options)
-    : path_(std::move(path)), identity_(std::move(identity)), count_(job.set.count()) {
+    : job_(job),
+      path_(std::move(path)),
+      identity_(identity),
+      present_identity_(identity(state_version)) {
   std::error_code ignored;
   resumes_ = options.resume && exists(path_, ignored);
   if (resumes_) return;
@@ -58,29 +68,49 @@ StateFile::StateFile(ParticleJob& job, Path path, std::string identity,
   job.outputs.check(path_);
 }
 
-std::optional<Learning> StateFile::load(const Plan& plan) const {
+std::optional<RunState> StateFile::load() const {
   if (!resumes_) return {};
   const std::string bytes = io::InputFile(path_).contents();
   try {
     FieldReader reading(bytes, state_magic, state_version, "state of a classification");
-    if (reading.next<std::string>() != identity_) {
+    if (reading.next<std::string>() != identity_(reading.archive.version)) {
       reject(
           "it belongs to a run with other particles, references or options; give the same ones, or "
           "pass `force=true` and not `resume=true` to start afresh");
     }
-    auto state = reading.next<Learning>();
+    RunState state{.sizing = {}, .groups_sample = false};
+    std::string instructions;
+    if (reading.archive.version >= 2)
+      reading(instructions, state.sizing.outline, state.sizing.diameter, state.groups_sample);
+    reading(state.learning);
+    state.learning.bands.assign(state.learning.roles.size(), state.learning.model.band);
+    if (reading.archive.version >= 2) reading(state.learning.bands);
     reading.archive.finish();
-    reading.archive.require(suits(state, plan, count_), "its parts do not fit together");
+    reading.archive.require(is_plausible(state.sizing) && state.learning.passes_done > 0, misfit);
+    if (instructions != chosen_instruction_set().name) {
+      job_.reporter.note(instructions.empty()
+                             ? "an earlier version of fdht began this run, so the result will "
+                               "differ from that of an unbroken one"
+                             : "this run began on another kind of CPU, so rounding will put some "
+                               "particles in other classes than an unbroken run would");
+    }
     return state;
   } catch (const std::invalid_argument& error) {
     fail(path_, error.what());
   }
 }
 
-void StateFile::save(const Learning& state) {
+void StateFile::check(const Learning& learning, const Plan& plan) const {
+  if (!suits(learning, plan, job_.set.count()))
+    fail(path_, "it is damaged: ", misfit,
+         "; pass `force=true` and not `resume=true` to start afresh");
+}
+
+void StateFile::save(const RunState& state) {
   finish();
   FieldWriter writing(state_magic, state_version);
-  writing(identity_, state);
+  writing(present_identity_, std::string(chosen_instruction_set().name), state.sizing.outline,
+          state.sizing.diameter, state.groups_sample, state.learning, state.learning.bands);
   saving_ = std::async(std::launch::async, [this, writing = std::move(writing)]() mutable {
     io::Outputs outputs(/*replace=*/true);
     outputs.create(path_).append(std::move(writing).finish());

@@ -4,28 +4,43 @@
 #include <future>
 
 #include "estimate/class2d/learner.hpp"
+#include "particles/passes/classify/masks.hpp"
 #include "particles/passes/classify/plan.hpp"
 
 namespace fdht::detail::class2d {
 
+struct RunState {
+  Sizing sizing;
+  /// Whether the sample keeps particles that share noise together. That of version 1 did not.
+  bool groups_sample = true;
+  Learning learning = {};
+};
+
 class StateFile {
  public:
-  /// `identity` is a text that changes with the particles, the references and the options. Unless
-  /// the options say to resume, an existing file is refused, or replaced if the job may do that.
-  StateFile(ParticleJob& job, Path path, std::string identity, const ClassifyOptions& options);
+  /// Returns a text that changes with the particles, the references and the options, as a file of
+  /// this version spells it.
+  using Identity = std::function<std::string(int version)>;
+
+  /// Unless the options say to resume, an existing file is refused, or replaced if the job may do
+  /// that.
+  StateFile(ParticleJob& job, Path path, const Identity& identity, const ClassifyOptions& options);
 
   /// Returns nothing unless there is a run to resume.
-  std::optional<Learning> load(const Plan& plan) const;
+  std::optional<RunState> load() const;
+  /// Refuses what was loaded unless it fits the plan, so that every index is in range.
+  void check(const Learning& learning, const Plan& plan) const;
   /// Replaces the file, whole or not at all, while the next pass runs. The next call, or `finish`,
   /// reports any failure.
-  void save(const Learning& state);
+  void save(const RunState& state);
   void finish();
   void remove() const;
 
  private:
+  ParticleJob& job_;
   Path path_;
-  std::string identity_;
-  std::size_t count_;
+  Identity identity_;
+  std::string present_identity_;
   bool resumes_;
   std::future<void> saving_;
 };

@@ -1,5 +1,5 @@
-// The fields of a run's state, in the order and the widths of format version 1. A member that is
-// added to one of these types changes no stored byte until it is listed here, under a new version.
+// The fields of a run's state, in their stored order and widths. A member that is added to one of
+// these types changes no stored byte until it is listed here, under a new version.
 #pragma once
 
 #include "estimate/class2d/learner.hpp"
@@ -25,5 +25,8 @@ void fields(auto& io, Learning::Batch& batch) { io(batch.first, batch.count, bat
 void fields(auto& io, Learning& state) {
   io(state.passes_done, state.model, state.poses, state.roles, state.window);
 }
+
+/// This is stored from version 2 on.
+void fields(auto& io, Outline& outline) { io(outline.diameter, outline.sign, outline.is_crowded); }
 
 }  // namespace fdht::detail::class2d

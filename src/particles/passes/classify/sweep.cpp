@@ -13,14 +13,25 @@ Basis<float> Sweep::basis(int size, int threads) const {
   return basis_in(frame, size, band, threads);
 }
 
-SweepPass::Result SweepPass::run(const Part& part, std::vector<Pose> poses) const {
-  if (poses.size() != part.set.count()) reject("the input is for another pass; give each its own");
+SweepPass::Input SweepPass::Input::part_of(std::vector<Pose>& poses,
+                                           std::span<const std::uint8_t> halves, std::size_t first,
+                                           std::size_t count) {
+  const auto copy = [&](auto all) {
+    const auto some = all.subspan(first, count);
+    return std::vector(some.begin(), some.end());
+  };
+  return {count == poses.size() ? std::move(poses) : copy(std::span(poses)), copy(halves)};
+}
+
+SweepPass::Result SweepPass::run(const Part& part, Input input) const {
+  if (input.poses.size() != part.set.count() || input.halves.size() != part.set.count())
+    reject("the input is for another pass; give each its own");
   const ClassModel& model = sweep.model;
   const int size = recipe.basis.size();
   const Pairs pairs(recipe.basis);
   Crops crops(part.set, recipe, model.frame, model.band);
   Locator locator(model, sweep.is_wide, /*polishes=*/sweep.is_last ? 1 : 0, recipe.threads());
-  Result result{Halves(model.references.size()), std::move(poses)};
+  Result result{Halves(model.references.size()), std::move(input.poses)};
   const auto place_and_add = [&](Prepared<float>& batch, std::size_t first, float* /*out*/) {
     const std::span<Pose> found = std::span(result.poses).subspan(first, batch.count());
     locator.locate(crops.load(batch), found);
@@ -30,8 +41,8 @@ SweepPass::Result SweepPass::run(const Part& part, std::vector<Pose> poses) cons
       batch.edits[i].offset.columns += further.columns;
     }
     prepare_further(batch, recipe);
-    result.halves.add(pairs, part.first + first, found, batch.coefficients, batch.multipliers,
-                      model.unit_at(size), recipe.threads());
+    result.halves.add(pairs, found, std::span(input.halves).subspan(first), batch.coefficients,
+                      batch.multipliers, model.unit_at(size), recipe.threads());
   };
   result.log = stream(part, recipe, {.name = stage_, .last = Stage::planned}, place_and_add);
   return result;

@@ -22,8 +22,15 @@ struct Sweep {
 class SweepPass {
  public:
   static constexpr std::string_view name = "sweep";
-  /// The poses from which the search starts.
-  using Input = std::vector<Pose>;
+  struct Input {
+    friend void fields(auto& io, Input& input) { io(input.poses, input.halves); }
+    /// Takes some particles' values. If those are all the poses, they are moved out.
+    static Input part_of(std::vector<Pose>& poses, std::span<const std::uint8_t> halves,
+                         std::size_t first, std::size_t count);
+
+    std::vector<Pose> poses;           ///< The poses from which the search starts.
+    std::vector<std::uint8_t> halves;  ///< The half of its class to which each particle is added.
+  };
   struct Result {
     friend void fields(auto& io, Result& result) {
       io(result.halves.parts, result.poses, result.log);
@@ -43,7 +50,7 @@ class SweepPass {
       : sweep(plan.rest.next<Sweep>()), recipe(plan.recipe(sweep.basis(plan.size, plan.threads))) {}
   void write_plan(FieldWriter& plan) const { plan(sweep); }
 
-  Result run(const Part& part, std::vector<Pose> poses) const;
+  Result run(const Part& part, Input input) const;
 
   Result empty_result() const { return {Halves(sweep.model.references.size())}; }
   void merge(Result& total, const Result& later) const {

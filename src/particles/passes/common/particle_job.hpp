@@ -14,8 +14,6 @@ struct Part {
   /// The survey of the whole set, so that every part is repaired alike.
   const Survey& survey;
   const Reporter& reporter;
-  /// The number of a share's first image within the whole set.
-  std::size_t first = 0;
   /// The set of which this is a sample, if it is one.
   const ParticleSet* sampled = nullptr;
 };
@@ -51,7 +49,7 @@ class ParticleJob : public Job {
 
   Part whole() const { return {set, survey_, reporter}; }
   Part sample(std::span<const std::size_t> images) const {
-    return {set.select(images), survey_, reporter, 0, &set};
+    return {set.select(images), survey_, reporter, &set};
   }
 
   const ParticleSet set;

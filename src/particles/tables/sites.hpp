@@ -1,0 +1,31 @@
+// Where a table's particles were picked.
+#pragma once
+
+#include <cmath>
+#include <unordered_map>
+
+#include "particles/tables/table.hpp"
+
+namespace fdht::detail {
+
+struct Site {
+  bool has_coordinates() const { return micrograph > 0 && !std::isnan(row + column); }
+
+  // Both are numbered from 1, and 0 stands for none.
+  std::uint32_t micrograph = 0, filament = 0;
+  float row = NAN, column = NAN;  ///< The centre of the box, in the stack's pixels.
+};
+
+/// Gives a micrograph or a filament the same number in every table.
+class SiteReader {
+ public:
+  /// Returns each row's site. A table that gives no micrograph's pixel size is taken to count its
+  /// coordinates in the pixels of its images. Values that are not numbers count as missing.
+  std::vector<Site> read(const ParticleTable& table);
+
+ private:
+  std::unordered_map<std::string, std::uint32_t> micrographs_;
+  std::map<std::pair<std::uint32_t, double>, std::uint32_t> filaments_;
+};
+
+}  // namespace fdht::detail

@@ -1,0 +1,188 @@
+// A shift leaves the speckle of a power spectrum in place, so its bits pick out likely pairs. Their
+// phases then decide. Only fine frequencies are used, where noise outweighs any common signal.
+#include "pixels/repeats.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <map>
+#include <optional>
+
+#include "pixels/image_dft.hpp"
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+
+namespace fdht::detail {
+namespace {
+
+/// A judgement of time against missed pairs: a speckle has at most this many words of 64 bits.
+constexpr std::size_t speckle_words = 16;
+using Speckle = std::array<std::uint64_t, speckle_words>;
+
+/// One thread's transforms of images of one size.
+class FineSpectrum {
+ public:
+  explicit FineSpectrum(int size) : dft_(size) {
+    constexpr double coarsest = 1.0 / 3;  // A judgement, as a share of Nyquist's frequency.
+    for (int row = 1; 2 * row < size; ++row) {
+      for (int column = 0; column < size; ++column) {
+        const double frequency = std::hypot(row, dft_.frequency(column));
+        if (2 * frequency > coarsest * size && 2 * frequency < size)
+          waves_.push_back({row, column, static_cast<int>(frequency)});
+      }
+    }
+  }
+
+  std::size_t bits() const { return std::min(waves_.size(), 64 * speckle_words); }
+
+  /// Returns whether each wave has more power than is usual in its ring.
+  Speckle speckle(std::span<const float> image) {
+    const std::vector<std::complex<double>> values = of(image);
+    std::vector<double> powers(dft_.size()), counts(dft_.size());
+    for (std::size_t i = 0; i < bits(); ++i) {
+      powers[waves_[i].ring] += power_of(values[i]);
+      ++counts[waves_[i].ring];
+    }
+    Speckle speckle{};
+    for (std::size_t i = 0; i < bits(); ++i) {
+      const int ring = waves_[i].ring;
+      // The median of noise's power is log 2 times its mean.
+      const bool is_bright = power_of(values[i]) * counts[ring] > std::numbers::ln2 * powers[ring];
+      speckle[i / 64] |= std::uint64_t{is_bright} << i % 64;
+    }
+    return speckle;
+  }
+
+  /// Returns the shift that makes the phases of `other` agree with those of `one`, if any does.
+  std::optional<Offset> shift_between(std::span<const float> one, std::span<const float> other,
+                                      double object_radius) {
+    // These are judgements: a mean cosine, the standard errors that chance cannot reach at any
+    // shift, and those that it seldom reaches at a given one.
+    constexpr double least_agreement = 0.4, sure = 7, likely = 3;
+    const auto count = static_cast<double>(waves_.size());
+    const double error = std::sqrt(count / 2);
+    correlate(one, other);
+    float best = 0;
+    int best_row = 0, best_column = 0;
+    for (int row = 0; row < dft_.size(); ++row) {
+      for (int column = 0; column < dft_.size(); ++column) {
+        if (dft_.re(row)[column] > best)
+          std::tie(best, best_row, best_column) = std::tuple(dft_.re(row)[column], row, column);
+      }
+    }
+    if (best < std::max(least_agreement * count, sure * error)) return {};
+    correlate(without_middle(one, object_radius), without_middle(other, object_radius));
+    if (!(dft_.re(best_row)[best_column] > likely * error)) return {};
+    return Offset{1.0 * dft_.frequency(best_row), 1.0 * dft_.frequency(best_column)};
+  }
+
+ private:
+  struct Wave {
+    int row, column, ring;
+  };
+
+  static double power_of(std::complex<double> value) {
+    return square(value.real()) + square(value.imag());
+  }
+
+  std::vector<std::complex<double>> of(std::span<const float> image) {
+    const std::size_t size = dft_.size();
+    dft_.clear();
+    for (int row = 0; row < dft_.size(); ++row) std::copy_n(&image[row * size], size, dft_.re(row));
+    dft_.forward();
+    std::vector<std::complex<double>> values(waves_.size());
+    for (std::size_t i = 0; const Wave& wave : waves_)
+      values[i++] = {dft_.re(wave.row)[wave.column], dft_.im(wave.row)[wave.column]};
+    return values;
+  }
+
+  /// Leaves the sum of the cosines between the images' phases, for each shift, in the real part.
+  void correlate(std::span<const float> one, std::span<const float> other) {
+    const std::vector<std::complex<double>> first = of(one), second = of(other);
+    dft_.clear();
+    for (std::size_t i = 0; i < waves_.size(); ++i) {
+      const std::complex<double> product = first[i] * std::conj(second[i]);
+      const double length = std::sqrt(power_of(product));
+      if (!(length > 0)) continue;
+      dft_.re(waves_[i].row)[waves_[i].column] = static_cast<float>(product.real() / length);
+      dft_.im(waves_[i].row)[waves_[i].column] = static_cast<float>(product.imag() / length);
+    }
+    dft_.inverse();
+  }
+
+  std::vector<float> without_middle(std::span<const float> image, double radius) const {
+    constexpr double edge = 2;  // In pixels. A sharp edge would be alike in all images.
+    const int size = dft_.size(), centre = size / 2;
+    std::vector<float> outside(image.begin(), image.end());
+    for (int i = 0; i < size * size; ++i) {
+      const auto [row, column] = std::div(i, size);
+      const double distance = std::sqrt(square(row - centre) + square(column - centre));
+      outside[i] *= static_cast<float>(std::clamp((distance - radius) / edge, 0.0, 1.0));
+    }
+    return outside;
+  }
+
+  ImageDft<float> dft_;
+  std::vector<Wave> waves_;  // They cover half of the plane, since the images are real.
+};
+
+/// Returns the correlation of two speckles' bits, or 0 as soon as it is clearly low.
+double likeness(const Speckle& one, const Speckle& other, std::size_t bits) {
+  // A judgement: in the first 256 bits, 95% of unrelated pairs differ in more than this many.
+  constexpr int first_words = 4, most_differing = 114;
+  int differing = 0;
+  for (std::size_t word = 0; word < speckle_words; ++word) {
+    if (word == first_words && differing > most_differing) return 0;
+    differing += std::popcount(one[word] ^ other[word]);
+  }
+  return 1 - 2.0 * differing / static_cast<double>(bits);
+}
+
+}  // namespace
+
+std::vector<Repeat> find_repeats(View<const float, 3> images,
+                                 std::span<const std::uint32_t> sources, double object_radius,
+                                 int threads) {
+  // These are judgements of time against missed pairs. The phases of at most `most_tried` pairs are
+  // compared for an image, whose speckles agree by `least_likeness` and by `likely` standard
+  // errors. An image within a sixteenth of the box of an earlier one is compared with no later one.
+  constexpr std::size_t most_tried = 4;
+  constexpr double least_likeness = 0.18, likely = 4, same_place = 1.0 / 16;
+  const int size = static_cast<int>(images.shape(1));
+  if (size < smallest_for_repeats) return {};
+  std::vector spectra(threads, FineSpectrum(size));
+  std::vector<Speckle> speckles(images.shape(0));
+  parallel_for(speckles.size(), threads, [&](std::size_t image, int worker) {
+    speckles[image] = spectra[worker].speckle(images[image]);
+  });
+
+  FineSpectrum& spectrum = spectra[0];
+  const std::size_t bits = spectrum.bits();
+  const double threshold = std::max(least_likeness, likely / std::sqrt(bits));
+  std::map<std::uint32_t, std::vector<std::size_t>> distinct;
+  std::vector<Repeat> repeats;
+  for (std::size_t image = 0; image < speckles.size(); ++image) {
+    if (speckles[image] == Speckle{}) continue;  // The image is blank.
+    std::vector<std::size_t>& others = distinct[sources[image]];
+    std::vector<std::pair<double, std::size_t>> candidates;
+    for (const std::size_t other : others) {
+      const double alike = likeness(speckles[image], speckles[other], bits);
+      if (alike > threshold) candidates.emplace_back(-alike, other);
+    }
+    std::ranges::sort(candidates);
+    candidates.resize(std::min(candidates.size(), most_tried));
+    bool is_distinct = true;
+    for (const auto& [alike, other] : candidates) {
+      const std::optional<Offset> shift =
+          spectrum.shift_between(images[image], images[other], object_radius);
+      if (!shift) continue;
+      repeats.push_back({image, other, *shift});
+      is_distinct = is_distinct && std::hypot(shift->rows, shift->columns) > same_place * size;
+    }
+    if (is_distinct) others.push_back(image);
+  }
+  return repeats;
+}
+
+}  // namespace fdht::detail

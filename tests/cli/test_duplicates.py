@@ -1,0 +1,155 @@
+"""Particles that share noise gain no resolution from it, and are counted and removed."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+from classes import read_run
+from files import floats, loop, mrc, names, optics, read_star, write
+from scenes import filaments, scene
+from simulation import PIXEL
+
+FAINT = {"count": 400, "classes": 3, "snr": 0.1, "empty": 0.2}
+
+
+def classified(fdht, classes, *inputs):
+    said = fdht("classify", *inputs, "--classes", classes, "-o", "run", "--force").stderr
+    return read_run("run"), said
+
+
+def usual_resolution(found):
+    return np.median(found.resolutions[found.labels])
+
+
+def repeated(kind, **settings):
+    """Writes a set in which each place comes four times, and returns the command's inputs."""
+    if kind in ("rows", "files"):
+        made = scene(**settings)
+        rows = np.repeat(np.arange(len(made.images)), 4 if kind == "rows" else 1)
+        star = made.save(rows=rows)
+        return [star] if kind == "rows" else [star, star, "./a.star", "a.star"]
+    made = scene(picks=4, scatter=0 if kind == "copies" else 3, **settings)
+    places = dict(made.places) if "coordinates" in kind else {}
+    if kind == "unbinned coordinates":
+        places |= {name: 8 * places[name] for name in ("CoordinateX", "CoordinateY")}
+    return [made.save(columns=made.ctfs | places)]
+
+
+KINDS = ["rows", "files", "copies", "picks", "coordinates", "unbinned coordinates"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS)
+def test_repeats_leave_the_resolution_as_it_is(fdht, kind):
+    twin, said = classified(fdht, 4, scene(**FAINT).save())
+    assert "repeat" not in said
+    found, said = classified(fdht, 4, *repeated(kind, **FAINT))
+    assert usual_resolution(found) == pytest.approx(usual_resolution(twin), rel=0.12)
+    assert usual_resolution(twin) > 1.25 * 2 * PIXEL  # Shared noise would reach Nyquist.
+    count = int(said.partition(" of the 1600 particles repeat another")[0].split()[-1])
+    assert 1150 < count <= 1200
+
+    fdht("select", "run", "--unique", "-o", "b.star")
+    defoci = read_star("b.star")["particles"]["DefocusU"]
+    assert len(defoci) == 1600 - count
+    assert len(set(defoci)) == 400
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS)
+def test_repeated_noise_is_flat(fdht, kind):
+    found, said = classified(fdht, 3, *repeated(kind, count=200, empty=1.0))
+    assert np.isinf(found.resolutions).all()
+    assert "all are flat" in said
+
+
+@pytest.mark.slow
+def test_picks_that_alignment_brings_together(fdht):
+    """Each place has two picks, which are too far apart to be grouped before they move."""
+    wide = scene(**FAINT | {"size": 64, "empty": 0.0, "shift": 0.0})
+    twin, _ = classified(fdht, 3, wide.save(images=wide.images[:, 8:56, 8:56], ImageSize=48))
+    boxes = np.concatenate([wide.images[:, 8:56, left : left + 48] for left in (0, 16)])
+    columns = {name: np.resize(values, 800) for name, values in (wide.ctfs | wide.places).items()}
+    columns["CoordinateX"] = columns["CoordinateX"] + np.repeat([0, 16], 400)
+    star = dataclasses.replace(wide, images=boxes).save(columns=columns)
+    found, said = classified(fdht, 3, star, "--diameter", 24 * PIXEL)
+    assert usual_resolution(found) > 0.88 * usual_resolution(twin)
+    assert int(said.partition(" of the 800 particles repeat another")[0].split()[-1]) > 300
+
+
+def save_filaments(images, columns):
+    write("a.mrcs", mrc(images, pixel_size=PIXEL))
+    rows = loop("particles", ImageName=names(len(images)), OpticsGroup=1, **columns)
+    return write("a.star", optics(ImagePixelSize=PIXEL, ImageSize=32) + rows)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("count", "segments", "unknown"),
+    [
+        (12, 60, []),
+        (2, 360, []),
+        (12, 60, ["HelicalTubeID"]),
+        (12, 60, ["HelicalTubeID", "CoordinateX", "CoordinateY", "MicrographName"]),
+    ],
+)
+def test_overlapping_segments_do_no_better_than_separate_ones(fdht, count, segments, unknown):
+    twin, _ = classified(fdht, 2, save_filaments(filaments(count, segments, shared=False)[0], {}))
+    images, columns = filaments(count, segments)
+    star = save_filaments(images, {name: columns[name] for name in columns if name not in unknown})
+    found, said = classified(fdht, 2, star)
+    assert 0.97 * usual_resolution(twin) < usual_resolution(found) < 2 * usual_resolution(twin)
+    assert (f"overlap along {count} filaments" in said) == (not unknown)
+    assert ("repeat another" in said) == bool(unknown)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("picks", "saying"), [(1, "only 6000 of the 9600 images could be checked"), (4, "too good")]
+)
+def test_a_set_too_large_to_compare_says_so(fdht, rng, picks, saying):
+    images = np.tile(rng.standard_normal((9600 // picks, 24, 24)), (picks, 1, 1))
+    _, said = classified(fdht, 2, write("a.mrcs", mrc(images)), "--passes", 1)
+    assert saying in said
+
+
+def test_placeholders_are_no_coordinates(fdht):
+    made = scene(100, classes=2)
+    for place in (0, 50):
+        places = {"MicrographName": "m.mrc", "CoordinateX": place, "CoordinateY": place}
+        found, said = classified(fdht, 2, made.save(columns=made.ctfs | places))
+        assert "repeat" not in said
+        assert np.isfinite(found.resolutions).all()
+
+
+def test_one_image_many_times_is_flat_and_says_why(fdht):
+    found, said = classified(fdht, 2, scene(100, classes=2).save(rows=np.zeros(50, int)))
+    assert np.isinf(found.resolutions).all()
+    assert "50 of the 50 particles share their noise" in said
+
+
+def test_other_programs_tables_are_judged_by_their_coordinates_and_origins(fdht):
+    """Coordinates count pixels of 1 Å, and the box is 128 Å, so duplicates lie within 16 Å."""
+    write("a.mrcs", mrc(np.random.default_rng(0).standard_normal((8, 32, 32))))
+    rows = loop(
+        "particles",
+        ImageName=[*names(8), "1@a.mrcs"],
+        OpticsGroup=1,
+        MicrographName=list("aaaabbbbc"),
+        CoordinateX=[100, 110, 140, 200, 100, 300, 305, 500, 900],
+        CoordinateY=100,
+        OriginXAngst=[0, 0, 0, 55, 0, 0, 0, 0, 0],
+        OriginYAngst=0,
+        HelicalTubeID=[0, 0, 0, 0, 0, 1, 1, 0, 0],
+    )
+    write("a.star", optics(ImagePixelSize=4, ImageSize=32, MicrographPixelSize=1) + rows)
+    assert "3 of the 9 particles have the image of another" in fdht("info", "a.star").stderr
+    assert "leaving out 3 duplicates" in fdht("select", "a.star", "--unique", "-o", "b.star").stderr
+    kept = read_star("b.star")["particles"]
+    assert floats(kept["CoordinateX"]).tolist() == [100, 140, 100, 300, 305, 500]
+
+
+def test_select_says_when_it_cannot_see_places(fdht):
+    write("a.star", optics(ImageSize=32) + loop("particles", ImageName=names(2) * 2, OpticsGroup=1))
+    fdht.warns("select", "a.star", "--unique", "-o", "b.star", saying=["only rows of one image"])
+    assert read_star("b.star")["particles"]["ImageName"] == names(2)
