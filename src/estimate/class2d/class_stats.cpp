@@ -44,8 +44,8 @@ std::vector<ClassStats::Split> ClassStats::splits(std::span<const Role> roles,
   // All numbers here are judgements. They trade new views against the loss of small, true classes.
   // A class has few members below 30% of the mean size, and the other sizes are multiples of that.
   const double few = 0.3 * mean_size();
-  const double fewest_for_misfit = 2 * few, fewest_to_split = 2.5 * few;
-  const double fewest_kept = few / 2, fewest_kept_flat = few / 4;
+  const double fewest_for_misfit = few, fewest_to_split = 2.5 * few;
+  const double fewest_kept = few / 4, fewest_kept_flat = few / 8;
   // A class with few members stays if its mean margin, as a log-likelihood, is at least this.
   constexpr int distinct_margin = 15;
   // A split is expected to remove this share of a class's misfit beyond that of the best class. The

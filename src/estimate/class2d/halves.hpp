@@ -17,8 +17,8 @@ class Halves {
            int threads);
   void merge(const Halves& other);
 
-  ClassEstimate estimate(const Frame& frame, const Pairs& pairs, std::size_t label) const {
-    return {frame, pairs, std::array{&parts[2 * label], &parts[2 * label + 1]}};
+  ClassEstimate estimate(const Pairs& pairs, std::size_t label, double concentration) const {
+    return {pairs, std::array{&parts[2 * label], &parts[2 * label + 1]}, concentration};
   }
 
   std::vector<ClassSums> parts;  ///< [class][half]

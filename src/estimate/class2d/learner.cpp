@@ -24,7 +24,7 @@ constexpr double all_classes_until = 0.2, flat_class_after = 0.25, wide_shifts_u
 ClassEstimate estimate_from(const Learning& state, const Pairs& pairs, std::size_t label) {
   std::vector<const ClassSums*> parts;
   for (const Learning::Batch& batch : state.window) parts.push_back(&batch.classes[label]);
-  return {state.model.frame, pairs, parts};
+  return {pairs, parts, state.concentration};
 }
 
 /// Returns the classes' first sums, each from a few particles that are not aligned.
@@ -332,7 +332,7 @@ void learn_from_sweep(Learning& state, const Basis<float>& basis, const Halves& 
   const Pairs pairs(basis);
   const std::size_t classes = model.references.size();
   const auto estimate = [&](std::size_t label) {
-    return halves.estimate(model.frame, pairs, label);
+    return halves.estimate(pairs, label, state.concentration);
   };
   const auto scale = static_cast<float>(1 / model.unit_at(basis.size()));
   for (std::size_t label = 0; label < classes; ++label) {

@@ -25,6 +25,8 @@ struct Learning {
   std::vector<Pose> poses;
   std::deque<Batch> window;  ///< The last few batches' sums, the oldest first.
   std::vector<Role> roles;
+  /// The concentration_of the molecule. It follows from the plan, and so is not stored.
+  double concentration = 1;
   std::vector<double> bands;  ///< The band that each class has proved, and is compared in.
 };
 

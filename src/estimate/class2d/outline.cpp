@@ -125,4 +125,10 @@ std::optional<Outline> outline_of(const Frame& frame, const Images& sample, int 
                  outermost > end ? outermost->radius * frame.fill : 0};
 }
 
+double concentration_of(const Frame& frame, const std::optional<Outline>& outline) {
+  constexpr double most = 2;  // A judgement: the factor also magnifies the ratios' errors.
+  const double radius = outline ? std::min(frame.mask, outline->radius_in(frame)) : frame.mask;
+  return std::min(most, 1 / square(radius + mask_edge / 2));
+}
+
 }  // namespace fdht::detail::class2d

@@ -24,4 +24,8 @@ struct Outline {
 /// as film or neighbours, has no sharp edge in the mean, and so does not count.
 std::optional<Outline> outline_of(const Frame& frame, const Images& sample, int threads);
 
+/// Returns the factor by which the signal-to-noise ratio inside the molecule exceeds that of the
+/// disk.
+double concentration_of(const Frame& frame, const std::optional<Outline>& outline);
+
 }  // namespace fdht::detail::class2d

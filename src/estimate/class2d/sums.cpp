@@ -68,8 +68,8 @@ void ClassSums::add(const ClassSums& more) {
   }
 }
 
-ClassEstimate::ClassEstimate(const Frame& frame, const Pairs& pairs,
-                             std::span<const ClassSums* const> parts)
+ClassEstimate::ClassEstimate(const Pairs& pairs, std::span<const ClassSums* const> parts,
+                             double concentration)
     : pairs_(pairs) {
   for (const ClassSums* const part : parts) total_.add(*part);
   total_.resize(pairs.size());
@@ -91,10 +91,7 @@ ClassEstimate::ClassEstimate(const Frame& frame, const Pairs& pairs,
     shell.scatter_weight += pairs.freedom(pair) * weight * left;
   }
   ratios_ = smoothed_ratios(shells);
-  // The signal lies inside the mask, and the noise fills the disk. The gain also magnifies the
-  // ratios' errors, so by judgement it is at most 2.
-  const double gain = std::min(2.0, 1 / square(frame.mask + mask_edge / 2));
-  for (double& ratio : ratios_) ratio *= gain;
+  for (double& ratio : ratios_) ratio *= concentration;
   for (const ShellSums& shell : shells)
     mean_weights_.push_back(shell.weight > 0 ? shell.squared_weight / shell.weight : 0);
 }

@@ -34,10 +34,11 @@ bool is_in_a_dip(std::span<const double> weights, std::size_t shell);
 /// One class, estimated from several sums that share no noise.
 class ClassEstimate {
  public:
-  ClassEstimate(const Frame& frame, const Pairs& pairs, std::span<const ClassSums* const> parts);
+  /// The ratios of the whole disk are multiplied by `concentration`, to give those of the molecule.
+  ClassEstimate(const Pairs& pairs, std::span<const ClassSums* const> parts, double concentration);
 
   double members() const { return total_.members; }
-  /// Returns the whole class's signal-to-noise ratio in each shell, inside the frame's mask. Noise
+  /// Returns the whole class's signal-to-noise ratio in each shell. Noise
   /// can make it negative. It is 0 where fewer than two parts have weight.
   const std::vector<double>& ratios() const { return ratios_; }
   /// Returns the band in which that ratio is at least 1, which is a ring correlation of 1/3 between

@@ -80,6 +80,7 @@ class Classifier {
       const std::size_t size = plan_.frame.size;
       learning_ = learner.start({pictures, {request_.references.shape(0), size, size}});
     }
+    learning_.concentration = concentration_of(plan_.frame, state_.sizing.outline);
     clock_.has_read();
     while (learning_.passes_done < plan_.passes) {
       if (!pass(learner)) return false;

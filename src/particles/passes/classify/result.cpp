@@ -126,7 +126,8 @@ Classification classification_of(ParticleJob& job, const ClassModel& model,
   const BodyFinder finder(frame, options.outline);
   std::vector<Body> bodies(classes);
   parallel_for(classes, *basis.options().threads, [&](std::size_t label, int /*worker*/) {
-    const ClassEstimate estimate = halves.estimate(frame, pairs, label);
+    const ClassEstimate estimate =
+        halves.estimate(pairs, label, concentration_of(frame, options.outline));
     if (!stats.is_supported(label) || estimate.resolved_band() == 0) return;
     found.resolutions[label] = units.resolution(frame, estimate.resolved_band());
     const std::vector<Value> average = estimate.average();
