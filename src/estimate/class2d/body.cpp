@@ -29,11 +29,57 @@ int uphill(std::span<const float> picture, int pixel) {
   return highest;
 }
 
+/// Divides a picture's positive density into hills, by the top that lies uphill from each pixel.
+class Hills {
+ public:
+  /// The molecule owns the hills whose tops lie within `core`.
+  Hills(std::span<const float> picture, std::span<const Point> places, double core)
+      : picture_(picture), tops_(picture.size(), -1), is_own_top_(picture.size()) {
+    for (int pixel = 0; pixel < std::ssize(picture); ++pixel) {
+      if (picture[pixel] > 0 && std::abs(places[pixel]) < 1 - 2.5 / body_pixels)
+        falling.push_back(pixel);
+    }
+    std::ranges::stable_sort(falling, std::greater(), [&](int pixel) { return picture[pixel]; });
+    for (const int pixel : falling) {
+      const int above = uphill(picture, pixel);
+      tops_[pixel] = tops_[above] < 0 ? pixel : tops_[above];
+      is_own_top_[pixel] = tops_[pixel] == pixel && std::abs(places[pixel]) < core;
+      if (is_own_top_[pixel]) height = std::max<double>(height, picture[pixel]);
+    }
+  }
+
+  bool is_own(int pixel) const { return tops_[pixel] >= 0 && is_own_top_[tops_[pixel]]; }
+
+  /// Gives the molecule each hill that it meets above `lowest`, and above `share` of that hill's
+  /// top.
+  void join(double lowest, double share) {
+    for (bool has_grown = true; std::exchange(has_grown, false);) {
+      for (const int pixel : falling) {
+        if (!is_own(pixel)) continue;
+        for (const int near : {pixel - body_pixels, pixel - 1, pixel + 1, pixel + body_pixels}) {
+          if (tops_[near] < 0 || is_own(near)) continue;
+          const double saddle = std::min(picture_[pixel], picture_[near]);
+          if (saddle > std::max(lowest, share * picture_[tops_[near]]))
+            is_own_top_[tops_[near]] = has_grown = true;
+        }
+      }
+    }
+  }
+
+  std::vector<int> falling;  ///< The pixels of all hills, the highest first.
+  double height = 0;         ///< The highest top within the core.
+
+ private:
+  std::span<const float> picture_;
+  std::vector<int> tops_;
+  std::vector<bool> is_own_top_;
+};
+
 }  // namespace
 
 // Between neighbours, the gaps are as striking as the molecules, so a class cannot tell its sign.
 BodyFinder::BodyFinder(const Frame& frame, const std::optional<Outline>& outline)
-    : core_(outline && outline->is_crowded ? std::min(frame.mask, outline->radius_in(frame))
+    : core_(outline && outline->is_crowded ? std::min(outline->radius_in(frame), 1 - mask_edge)
                                            : frame.mask),
       sign_(outline && outline->is_crowded ? outline->sign : 0),
       level_(body_level(core_)) {
@@ -57,7 +103,7 @@ std::vector<float> BodyFinder::density(std::span<const Value> values) const {
   double skew = 0;
   for (std::size_t i = 0; i < picture.size(); ++i)
     skew += std::pow(double{picture[i]} * level_.mask[i], 3);
-  if (sign_ != 0 ? sign_ < 0 : skew < 0)
+  if (is_crowded() ? sign_ < 0 : skew < 0)
     std::ranges::transform(picture, picture.begin(), std::negate());
 
   std::vector<double> ring;
@@ -73,52 +119,33 @@ std::vector<float> BodyFinder::density(std::span<const Value> values) const {
 Body BodyFinder::find(std::span<const Value> values) const {
   // These are judgements. Density counts for the centre above `faint` times the molecule's height,
   // and for the reach above `solid` times that. A hill is joined to the molecule if the saddle
-  // between them is above `joined` times its own top.
+  // between them is above `joined` times its own top. Neighbours may touch it, so they need more.
   constexpr double faint = 0.15, solid = 0.25;
-  const double joined = sign_ == 0 ? 0.6 : 0.9;
+  const double joined = is_crowded() ? 0.9 : 0.6;
   const std::vector<float> picture = density(values);
-  std::vector<int> falling;
-  for (int pixel = 0; pixel < std::ssize(picture); ++pixel) {
-    if (picture[pixel] > 0 && std::abs(places_[pixel]) < 1 - 2.5 / body_pixels)
-      falling.push_back(pixel);
-  }
-  std::ranges::stable_sort(falling, std::greater(), [&](int pixel) { return picture[pixel]; });
-  // Each pixel belongs to the hill whose top is reached by going uphill from it.
-  std::vector<int> tops(picture.size(), -1);
-  std::vector<bool> is_own(picture.size());  // This is kept for the tops.
-  double height = 0;
-  for (const int pixel : falling) {
-    const int above = uphill(picture, pixel);
-    tops[pixel] = tops[above] < 0 ? pixel : tops[above];
-    is_own[pixel] = tops[pixel] == pixel && std::abs(places_[pixel]) < core_;
-    if (is_own[pixel]) height = std::max<double>(height, picture[pixel]);
-  }
+  Hills hills(picture, places_, core_);
+  hills.join(solid * hills.height, joined);
 
+  Body body;
   std::complex<double> moment = 0;
   double mass = 0;
-  for (const int pixel : falling) {
-    if (!is_own[tops[pixel]]) continue;
-    const double weight = level_.mask[pixel] * std::max(0.0, picture[pixel] - faint * height);
+  for (const int pixel : hills.falling) {
+    if (!hills.is_own(pixel) || picture[pixel] <= faint * hills.height) continue;
+    const double weight = level_.mask[pixel] * (picture[pixel] - faint * hills.height);
     moment += weight * std::complex<double>(places_[pixel]);
     mass += weight;
-  }
-  if (!(mass > 0)) return {};
-
-  Body body{Point(moment / mass)};
-  std::erase_if(falling, [&](int pixel) { return picture[pixel] < solid * height; });
-  for (bool has_grown = true; std::exchange(has_grown, false);) {
-    for (const int pixel : falling) {
-      if (!is_own[tops[pixel]]) continue;
+    if (picture[pixel] > solid * hills.height)
       body.reach = std::max<double>(body.reach, std::abs(places_[pixel]));
-      for (const int near : {pixel - body_pixels, pixel - 1, pixel + 1, pixel + body_pixels}) {
-        const int top = tops[near];
-        if (top >= 0 && !is_own[top] &&
-            std::min(picture[pixel], picture[near]) > joined * picture[top])
-          is_own[top] = has_grown = true;
-      }
-    }
   }
+  if (mass > 0) body.centre = Point(moment / mass);
   return body;
+}
+
+Point BodyFinder::tethered(Point centre, Point picked) const {
+  constexpr double tether = 0.12;  // A judgement, in radii of the molecule.
+  const double distance = std::abs(centre - picked);
+  if (!is_crowded() || distance <= tether * core_) return centre;
+  return picked + static_cast<float>(tether * core_ / distance) * (centre - picked);
 }
 
 double usual_reach(std::span<const Body> bodies, const ClassStats& stats) {

@@ -18,10 +18,15 @@ class BodyFinder {
   BodyFinder(const Frame& frame, const std::optional<Outline>& outline);
 
   /// The molecule is the hills of density whose tops lie inside the mask, and short of any
-  /// neighbours. Its reach also includes the hills that are joined to those.
+  /// neighbours, with the hills that are joined to those.
   Body find(std::span<const Value> values) const;
+  /// Keeps a centre near `picked`, the mean place of the class's picks, if there are neighbours.
+  /// The gap before them shows only if the picks are good, and a class could otherwise drift into
+  /// it.
+  Point tethered(Point centre, Point picked) const;
 
  private:
+  bool is_crowded() const { return sign_ != 0; }
   /// Returns a smooth picture in which the molecule is bright, with the solvent at 0.
   std::vector<float> density(std::span<const Value> values) const;
 

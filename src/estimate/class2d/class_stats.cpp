@@ -42,9 +42,9 @@ bool ClassStats::is_supported(std::size_t label) const {
 std::vector<ClassStats::Split> ClassStats::splits(std::span<const Role> roles,
                                                   bool only_depleted) const {
   // All numbers here are judgements. They trade new views against the loss of small, true classes.
-  // A class has few members below 30% of the mean size, and the other sizes are multiples of that.
+  // A class has few members below 30% of the mean size.
   const double few = 0.3 * mean_size();
-  const double fewest_for_misfit = few, fewest_to_split = 2.5 * few;
+  const double fewest_for_misfit = few, fewest_to_split = mean_size();
   const double fewest_kept = few / 4, fewest_kept_flat = few / 8;
   // A class with few members stays if its mean margin, as a log-likelihood, is at least this.
   constexpr int distinct_margin = 15;

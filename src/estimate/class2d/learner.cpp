@@ -265,14 +265,18 @@ ClassStats Learner::match_sample(Learning& state, const Level& level, const Done
 double Learner::recentre(Learning& state, const Level& level, const ClassStats& stats) const {
   constexpr double negligible = 0.004;  // A judgement: so short a move is not worth its transforms.
   std::vector<Body> bodies(classes_);
-  std::vector<Point> moves(classes_);
+  std::vector<Point> moves(classes_), picks(classes_);
+  for (const Pose& pose : state.poses)
+    picks[pose.label] -= pose.offset * std::polar(1.0F, -pose.angle);
   parallel_for(moves.size(), threads_, [&](std::size_t label, int /*worker*/) {
     if (!stats.is_supported(label)) return;
     bodies[label] = bodies_.find(estimate_from(state, level.pairs, label).reference());
-    const double length = std::abs(bodies[label].centre);
+    const Point centre = bodies_.tethered(bodies[label].centre,
+                                          picks[label] / static_cast<float>(stats[label].members));
+    const double length = std::abs(centre);
     const double step = std::min(length, frame_.max_shift / 2);
     if (!(step > negligible)) return;
-    moves[label] = static_cast<float>(-step / length) * bodies[label].centre;
+    moves[label] = static_cast<float>(-step / length) * centre;
     for (Learning::Batch& batch : state.window)
       move_sums(level, moves[label], batch.classes[label]);
   });
