@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 import reference
-from classes import agreement, centres, purity, read_run
+from classes import agreement, purity, read_run
 from files import mrc, write
 from scenes import scene
 from simulation import PIXEL
@@ -62,8 +62,9 @@ def test_neighbours_neither_draw_the_picks_nor_fill_the_empty_boxes(fdht, sign):
     assert np.mean(made.off_centre(found) > 3) < 0.02
     assert is_flat(found)[made.contrast > 0].mean() < 0.02
     assert is_flat(found)[made.contrast == 0].mean() > 0.95
-    sharp = sign * found.averages[np.isfinite(found.resolutions)]
-    assert np.abs(centres(sharp * (made.radii < 13))).max() < 1
+    labels = found.labels[made.contrast > 0]
+    for label in np.flatnonzero(np.isfinite(found.resolutions)):
+        assert np.median(made.off_centre(found)[labels == label]) < 1.5
 
     fdht("select", "run", "--resolution", 100, "-o", "good.star")
     again, _ = run(fdht, "good.star", 5)
@@ -106,7 +107,7 @@ def test_the_printed_diameter_repeats_the_run(fdht):
     [
         ({}, 0.5 * WIDTH, r"raise --diameter to (\d+)"),
         ({"neighbours": True}, 0.6 * WIDTH, r"raise --diameter to (\d+)"),
-        ({"neighbours": True}, 1.6 * WIDTH, r"only about (\d+) Å wide.* neighbours"),
+        ({"neighbours": True, "size": 56}, 2.2 * WIDTH, r"only about (\d+) Å wide.* neighbours"),
         ({"size": 80}, 3 * WIDTH, r"only about (\d+) Å wide.* noise"),
     ],
 )

@@ -122,10 +122,15 @@ std::optional<int> ClassStats::next_flat(std::span<const Role> roles) const {
 std::vector<float> ClassStats::biases(std::span<const Role> roles) const {
   // A judgement: no class is favoured or held back by more than a factor of 10.
   constexpr double least_share = 0.1, most_share = 10;
+  // A judgement: where a free class copies a given one, this much makes the particles prefer the
+  // given one, whose number the user knows.
+  const double handicap = std::ranges::count(roles, Role::given) > 0 ? 3 : 0;
   std::vector<float> biases;
-  for (const Entry& entry : entries_) {
-    const double share = std::clamp(entry.members / mean_size(), least_share, most_share);
-    biases.push_back(roles[biases.size()] == Role::flat ? 0 : static_cast<float>(-std::log(share)));
+  for (std::size_t label = 0; label < entries_.size(); ++label) {
+    const double share =
+        total_ > 0 ? std::clamp(entries_[label].members / mean_size(), least_share, most_share) : 1;
+    const double bias = -std::log(share) - (roles[label] == Role::free ? handicap : 0);
+    biases.push_back(roles[label] == Role::flat ? 0 : static_cast<float>(bias));
   }
   return biases;
 }

@@ -41,9 +41,7 @@ std::vector<float> soft_mask(const Frame& frame, int size) {
 }
 
 float comparison_weight(const Frame& frame, double root) {
-  // Fitted to real and simulated sets together: more loses faint particles, and less loses views.
-  constexpr double waves_across_mask = 0.9;
-  return static_cast<float>(-std::expm1(-square(root * frame.mask / (waves_across_mask * pi))));
+  return static_cast<float>(-std::expm1(-square(root * frame.mask / (frame.fewest_waves * pi))));
 }
 
 }  // namespace fdht::detail::class2d

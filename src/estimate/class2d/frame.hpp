@@ -39,6 +39,9 @@ struct Frame {
   double mask;       ///< The radius at which the mask starts to fall.
   double max_shift;  ///< How far a particle may move from the input's origin.
   double top_band;   ///< The widest band that may be compared.
+  /// Fewer waves than this across the mask count for little in a comparison, since uneven ice sets
+  /// them as much as the molecule does. It was fitted to real and simulated sets together.
+  double fewest_waves = 0.5;
 };
 
 /// Phase-flipped particles at the frame's size, which have not been moved by their offsets.
@@ -131,8 +134,7 @@ Basis<float> basis_in(const Frame& frame, int size, double band, int threads = 1
 inline constexpr double mask_edge = 0.12;
 std::vector<float> soft_mask(const Frame& frame, int size);
 
-/// Returns the weight of a function with this root in a comparison. Waves as long as the mask is
-/// wide count for little, since ice and neighbours set them as much as the molecule does.
+/// Returns the weight of a function with this root in a comparison.
 float comparison_weight(const Frame& frame, double root);
 
 /// Hashes a number, with the same result on every platform.

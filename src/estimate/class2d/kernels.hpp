@@ -60,6 +60,7 @@ struct OffsetPrior {
 struct Scored {
   float top;
   float mass;  ///< The sum of exp(score - top).
+  float norm;  ///< The class's weighted squared norm, at the tile's first shift.
 };
 
 /// `contrast_precision` is 1 over the variance of a particle's contrast.

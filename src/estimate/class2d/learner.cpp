@@ -11,8 +11,9 @@ namespace {
 
 /// A judgement: more batches leave less noise in the classes, but make them change more slowly.
 constexpr std::size_t batches_in_window = 5;
-/// Fitted: contrasts have a standard deviation of about 0.16, and this is 1 / 0.16².
-constexpr double learning_contrast_precision = 40;
+/// This is 1 / 0.1². It was fitted: contrasts vary more than that, but a class's own strength also
+/// tells it from the others.
+constexpr double learning_contrast_precision = 100;
 
 // The schedule, as shares of the passes. It is a judgement: early passes explore, and late ones let
 // the classes settle. In turn: until when every particle meets every class, from when a class may
@@ -86,7 +87,8 @@ ClassSums mirror_image(ClassSums sums) {
 void split(Learning& state, const ClassStats::Split& split, bool mirrors) {
   state.roles[split.spare] = Role::free;
   state.bands[split.spare] = state.bands[split.full];
-  state.model.biases[split.spare] = state.model.biases[split.full] = 0;
+  const std::vector<float> even = ClassStats(state.roles.size()).biases(state.roles);
+  for (const int label : {split.spare, split.full}) state.model.biases[label] = even[label];
   for (std::size_t i = 0; i < state.window.size(); ++i) {
     std::vector<ClassSums>& classes = state.window[i].classes;
     ClassSums& full = classes[split.full];
@@ -192,6 +194,7 @@ Learning Learner::start(View<const float, 3> pictures) const {
     state.model.references = fitted_references(state.model, pictures, sample_, threads_);
   for (std::size_t label = 0; label < pictures.shape(0); ++label)
     state.roles[label] = state.model.references[label].empty() ? Role::free : Role::given;
+  state.model.biases = ClassStats(classes_).biases(state.roles);
 
   const Level level(frame_, state.model.band, state.model.band);
   const std::size_t each = std::min<std::size_t>(first_members * classes_, count / 2);
@@ -217,8 +220,8 @@ std::vector<Reference> Learner::references(const Learning& state, const Pairs& p
 std::vector<std::size_t> Learner::batch_ends(const Learning& state) const {
   const std::size_t count = sample_.count();
   // Small batches move the classes quickly, and large ones leave less noise in them. So a batch
-  // grows from 5 to 60 particles for each class, which was fitted to real and simulated sets.
-  constexpr int first_members = 5, growth = 12;
+  // grows from 4 to 48 particles for each class, which was fitted to real and simulated sets.
+  constexpr int first_members = 4, growth = 12;
   const double each = first_members * std::pow(growth, progress(state)) * classes_;
   const auto wanted = static_cast<std::size_t>(static_cast<double>(count) / each);
   const std::size_t batches = std::min(count, std::max(batches_in_window + 1, wanted));

@@ -47,11 +47,7 @@ void Locator::locate(const Images& images, std::span<Pose> poses) {
   for (std::size_t step = searches; step < matchers_.size(); ++step) {
     std::vector<Pose> polished(poses.begin(), poses.end());
     for (Pose& pose : polished) pose.shortlist = {1, {static_cast<std::uint16_t>(pose.label)}};
-    // A narrow prior helps to tell classes apart, but would shrink the contrasts that users get.
-    constexpr double real_precision = 25;  // A judgement: they have a deviation of about 0.2.
-    Priors priors = model_.priors;
-    priors.contrast_precision = std::min(priors.contrast_precision, real_precision);
-    matchers_[step].match(images, model_.noise, priors, polished, /*allows_flat=*/false);
+    matchers_[step].match(images, model_.noise, model_.priors, polished, /*allows_flat=*/false);
     for (std::size_t i = 0; i < poses.size(); ++i) {
       poses[i].angle = polished[i].angle;
       poses[i].offset = polished[i].offset;

@@ -26,6 +26,14 @@ float peak_place(float before, float at, float after) {
   return is_a_peak ? std::clamp((before - after) / (2 * curvature), -0.5F, 0.5F) : 0;
 }
 
+/// Returns the score of a product with a class of this norm, as the kernels work it out.
+double score_of(double product, double norm, double contrast_precision) {
+  const double sum = std::max(0.0, product + contrast_precision);
+  return (square(sum) / (norm + contrast_precision) - contrast_precision -
+          std::log1p(norm / contrast_precision)) /
+         2;
+}
+
 }  // namespace
 
 Matcher::Matcher(const Level& level, int threads)
@@ -126,7 +134,7 @@ void Matcher::find_tops(std::size_t first, std::span<const Pose> poses, Workspac
 Matcher::Posterior Matcher::posterior(std::size_t image, int label, Workspace& space) const {
   const Point start = matches_[image].start;
   const int angles = level_.angles();
-  Scored whole{unmatched, 0};
+  Scored whole{unmatched, 0, 0};
   int best_tile = 0;
   std::array<float, tile_shifts> contrasts{}, best_contrasts{};
   for (int tile = 0; tile < level_.tiles(); ++tile) {
@@ -136,7 +144,8 @@ Matcher::Posterior Matcher::posterior(std::size_t image, int label, Workspace& s
         &space.scores[tile * angles * tile_shifts], contrasts.data());
     if (tile == 0 || part.top > whole.top) {
       whole = {part.top,
-               part.mass + whole.mass * std::exp(std::max(-widest_gap, whole.top - part.top))};
+               part.mass + whole.mass * std::exp(std::max(-widest_gap, whole.top - part.top)),
+               part.norm};
       best_tile = tile;
       best_contrasts = contrasts;
     } else {
@@ -151,15 +160,22 @@ Matcher::Posterior Matcher::posterior(std::size_t image, int label, Workspace& s
   const auto beside = [&, angle = angle, shift = shift](int step) {
     return scores[wrap(angle + step, angles) * tile_shifts + shift];
   };
-  Pose pose{.label = label, .contrast = std::max(0.0F, best_contrasts[shift])};
+  const double strict = priors_.contrast_precision;
+  const double real = std::min(strict, real_contrast_precision);
+  const double product = best_contrasts[shift] * (whole.norm + strict) - strict;
+  Pose pose{.label = label,
+            .contrast = static_cast<float>(std::max(0.0, (product + real) / (whole.norm + real)))};
   pose.angle = static_cast<float>(std::remainder(
       (angle + peak_place(beside(-1), whole.top, beside(1))) * 2 * pi / angles, 2 * pi));
   pose.offset =
       start + level_.shifts[best_tile * tile_shifts + shift] * std::polar(1.0F, pose.angle);
   if (const double length = std::abs(pose.offset); length > level_.frame.max_shift)
     pose.offset *= static_cast<float>(level_.frame.max_shift / length);
-  pose.evidence = whole.top + std::log(whole.mass) - pose_cost_;
-  return {whole.top, whole.mass, pose};
+  const auto spread =
+      static_cast<float>(std::log(whole.mass) + score_of(product, whole.norm, real) -
+                         score_of(product, whole.norm, strict));
+  pose.evidence = whole.top + spread - pose_cost_;
+  return {whole.top, whole.mass, pose, spread};
 }
 
 Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& space) {
@@ -196,16 +212,16 @@ Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& 
   if (flat != is_flat_.end() && (allows_flat_ || ranked.empty()))
     offer({.label = static_cast<int>(flat - is_flat_.begin()), .contrast = 0}, 0);
   Point walked = match.start;
-  float first_mass = 1;
+  float first_spread = 0;
   int rank = 0;
   for (; rank < listed && match.count < Match::room &&
          tops[ranked[rank]] > tops[ranked[0]] - shares_within;
        ++rank) {
     const Posterior found = posterior(image, ranked[rank], space);
-    if (rank == 0) std::tie(walked, first_mass) = std::pair(found.pose.offset, found.mass);
+    if (rank == 0) std::tie(walked, first_spread) = std::pair(found.pose.offset, found.spread);
     // A blurred class fits at many poses, and by their sum would draw particles from sharp ones. So
     // classes compete by their best poses, and only the flat class meets the sum.
-    offer(found.pose, found.top, std::log(found.mass / first_mass));
+    offer(found.pose, found.top, found.spread - first_spread);
   }
 
   const std::span candidates(match.candidates.data(), match.count);

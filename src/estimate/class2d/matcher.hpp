@@ -16,9 +16,14 @@ inline constexpr double least_spread = 1e-12;
 /// This Priors::contrast_precision, a deviation of 1, lets a particle have nearly any contrast.
 inline constexpr double free_contrast = 1;
 
+/// A judgement: real contrasts have a deviation of about 0.2, and this is 1 / 0.2².
+inline constexpr double real_contrast_precision = 25;
+
 struct Priors {
-  double offset_variance;     ///< The variance of an offset along one axis.
-  double contrast_precision;  ///< 1 over the variance of a contrast.
+  double offset_variance;  ///< The variance of an offset along one axis.
+  /// 1 over the variance of a contrast. Beyond real_contrast_precision, it only decides between
+  /// classes, and changes neither a pose's contrast nor its evidence.
+  double contrast_precision;
 };
 
 /// No result depends on the number of threads, and a particle's pose does not depend on the other
@@ -64,6 +69,7 @@ class Matcher {
   struct Posterior {
     float top, mass;  ///< The best score, and the sum of exp(score - top).
     Pose pose;
+    float spread;  ///< What the other poses and contrasts add to the pose's evidence.
   };
 
   Weighted weighted(std::size_t image) const;

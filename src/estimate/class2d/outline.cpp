@@ -126,7 +126,7 @@ std::optional<Outline> outline_of(const Frame& frame, const Images& sample, int 
 }
 
 double concentration_of(const Frame& frame, const std::optional<Outline>& outline) {
-  constexpr double most = 2;  // A judgement: the factor also magnifies the ratios' errors.
+  constexpr double most = 2.5;  // A judgement, since the CTF spreads the signal.
   const double radius = outline ? std::min(frame.mask, outline->radius_in(frame)) : frame.mask;
   return std::min(most, 1 / square(radius + mask_edge / 2));
 }

@@ -15,7 +15,7 @@ constexpr double least_ratio = 0.1;
 /// One shell's sums for an analysis of variance. Noise of variance ν gives a sum of weight W the
 /// power ν W.
 struct ShellSums {
-  double power = 0, weight = 0, squared_weight = 0;
+  double freedom = 0, power = 0, weight = 0, squared_weight = 0;
   double scatter = 0, scatter_weight = 0;  // The parts' scatter about the whole.
 };
 
@@ -47,6 +47,12 @@ std::vector<double> smoothed_ratios(const std::vector<ShellSums>& shells) {
     ratios[i] = 2 * smooth / (1 - smooth);
   }
   return ratios;
+}
+
+/// Returns the largest factor, of at least 1, that keeps a ratio of 1 two standard errors above
+/// noise, in a shell with this many degrees of freedom. The correlation's error is 1 / √freedom.
+double safe_concentration(double freedom) {
+  return std::max(1.0, (std::sqrt(freedom) / 2 - 1) / 2);
 }
 
 }  // namespace
@@ -85,13 +91,15 @@ ClassEstimate::ClassEstimate(const Pairs& pairs, std::span<const ClassSums* cons
       shell.scatter += squared(part->values[pair] - share * total_.values[pair]);
       left -= square(share);
     }
+    shell.freedom += pairs.freedom(pair);
     shell.power += squared(total_.values[pair]);
     shell.weight += pairs.freedom(pair) * weight;
     shell.squared_weight += pairs.freedom(pair) * square(weight);
     shell.scatter_weight += pairs.freedom(pair) * weight * left;
   }
   ratios_ = smoothed_ratios(shells);
-  for (double& ratio : ratios_) ratio *= concentration;
+  for (std::size_t shell = 0; shell < shells.size(); ++shell)
+    ratios_[shell] *= std::min(concentration, safe_concentration(shells[shell].freedom));
   for (const ShellSums& shell : shells)
     mean_weights_.push_back(shell.weight > 0 ? shell.squared_weight / shell.weight : 0);
 }

@@ -34,7 +34,8 @@ bool is_in_a_dip(std::span<const double> weights, std::size_t shell);
 /// One class, estimated from several sums that share no noise.
 class ClassEstimate {
  public:
-  /// The ratios of the whole disk are multiplied by `concentration`, to give those of the molecule.
+  /// The ratios of the whole disk are multiplied by `concentration`, to give those of the molecule,
+  /// as far as their errors allow.
   ClassEstimate(const Pairs& pairs, std::span<const ClassSums* const> parts, double concentration);
 
   double members() const { return total_.members; }

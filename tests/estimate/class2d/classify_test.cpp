@@ -32,7 +32,7 @@ void draw(const Beads& beads, double height, std::span<float> image) {
 /// Returns the integral of the product of two sets of beads, over the noise's variance. The longest
 /// waves are left out by 1 - exp(-(k / cut)²), which subtracts a product of wider beads.
 double overlap(const Beads& some, const Beads& others) {
-  const double cut = 0.9 * pi / frame.mask;
+  const double cut = frame.fewest_waves * pi / frame.mask;
   const double squared = bead_width * bead_width, wider = squared + 1 / (cut * cut);
   double sum = 0;
   for (const PlanePoint a : some) {

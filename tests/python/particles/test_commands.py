@@ -46,7 +46,7 @@ def test_select_needs_neither_an_output_nor_the_stacks(made):
 @pytest.mark.parametrize(
     ("options", "kind", "message"),
     [
-        ({}, ValueError, "one of keep=, drop=, min_count= and resolution="),
+        ({}, ValueError, "one of keep=, drop=, min_count=, resolution= and"),
         ({"keep": []}, ValueError, "keep is empty"),
         ({"keep": [0, 1]}, ValueError, "keep includes 0; count from 1"),
         ({"drop": [6]}, ValueError, "drop= names class 6, but the last is 5"),

@@ -188,7 +188,7 @@ inline Scored all_scores(const Layout& layout, const float* panel, Weighted part
                    larger(put(2 * j, line[position[j]].re), put(2 * j + 1, line[position[j]].im)));
   }
 
-  Scored scored{largest_lane(top), 0};
+  Scored scored{largest_lane(top), 0, norms[0][0]};
   Floats mass = {};
   for (int i = 0; i < 2 * length * tile_shifts; i += lanes<float>)
     mass += small_exp(load(scores + i) - scored.top);

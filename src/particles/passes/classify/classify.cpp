@@ -52,8 +52,7 @@ class Classifier {
         learning_(state.learning),
         file_(file),
         plan_(job_, request.classes, state.sizing.applied_to(request.options, job_.set),
-              state.sizing.outline ? room_around_outline : usual_room,
-              state.groups_sample ? &overlaps : nullptr),
+              state.sizing.outline, state.groups_sample ? &overlaps : nullptr),
         recipe_(search_recipe(job_, plan_.frame, job_.flip_if_known(request.options.no_ctf),
                               plan_.threads)),
         sharing_(job_, overlaps, plan_.frame),
@@ -74,6 +73,7 @@ class Classifier {
     const Learner learner(plan_.frame, sample, arranged.groups, state_.sizing.outline,
                           plan_.classes, plan_.passes, plan_.threads);
     if (learning_.passes_done > 0) {
+      learning_.model.frame.fewest_waves = plan_.frame.fewest_waves;  // It is not stored.
       file_->check(learning_, plan_);
     } else {
       const std::vector<float> pictures = cropped_references(request_.references, plan_.frame);

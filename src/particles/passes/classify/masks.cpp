@@ -109,7 +109,7 @@ bool Sizing::widen(const Frame& frame, double reach, ParticleJob& job) {
     return false;
   const double wider = holding(reach, frame);
   if (wider <= *diameter) return false;  // The images' own mask is in the way.
-  diameter = wider;
+  diameter = outline->diameter = wider;
   const Units units(job.set);
   job.reporter.note(text("the classes are longer than that, so the search starts again at ",
                          units.with_name(typed_diameter(wider, units))));

@@ -15,6 +15,11 @@ constexpr int smallest_box = 12, most_classes = 10000, most_passes = 1000;
 constexpr int narrowest_mask = 6;
 /// A mask that is taken from the extraction spans at least this fraction of the box.
 constexpr double least_diameter = 0.5;
+/// The disk is this many times as wide as the mask, for the signal that the CTF spreads. It needs
+/// more room where the mask is known to fit the molecule.
+constexpr double usual_room = 1.5, room_around_outline = 1.8;
+/// This is Frame::fewest_waves among neighbours, which darken a box by how many there are.
+constexpr double fewest_crowded_waves = 1;
 /// The disk fills at least this fraction of the box, or the second if the images are masked.
 constexpr double least_fill = 0.6, least_masked_fill = 0.5;
 /// The default band has at least this many cycles across the disk, and any band has the second.
@@ -55,7 +60,8 @@ Units::Units(const ParticleSet& set)
     : box(set.size() * set.source().pixel_size().value_or(1)),
       name(set.source().pixel_size() ? "Å" : "pixels") {}
 
-Frame plan_frame(ParticleJob& job, const ClassifyOptions& options, double room) {
+Frame plan_frame(ParticleJob& job, const ClassifyOptions& options,
+                 const std::optional<Outline>& outline) {
   const int size = job.set.size();
   if (size < smallest_box) {
     reject("the images are ", size, " pixels wide, but a search needs at least ", smallest_box,
@@ -87,7 +93,9 @@ Frame plan_frame(ParticleJob& job, const ClassifyOptions& options, double room) 
   const double diameter =
       options.diameter ? *options.diameter / units.box
                        : std::clamp(extracted / stored_radius, least_diameter, most_diameter);
+  const double room = outline ? room_around_outline : usual_room;
   Frame frame{};
+  if (outline && outline->is_crowded) frame.fewest_waves = fewest_crowded_waves;
   frame.fill = std::min(1.0, std::max({least_fill, room * diameter, 1.0 * smallest_box / size}));
   // In masked images, the disk ends where the noise does.
   if (is_masked)
@@ -132,12 +140,12 @@ void check_run(ParticleJob& job, int classes, const ClassifyOptions& options) {
   }
 }
 
-Plan::Plan(ParticleJob& job, int classes, const ClassifyOptions& options, double room,
-           const Overlaps* overlaps)
+Plan::Plan(ParticleJob& job, int classes, const ClassifyOptions& options,
+           const std::optional<Outline>& outline, const Overlaps* overlaps)
     : classes(classes),
       threads(checked_threads("classify", options.threads)),
       passes(options.passes.value_or(usual_passes)),
-      frame(plan_frame(job, options, room)) {
+      frame(plan_frame(job, options, outline)) {
   const std::size_t count = job.set.count();
   const double bytes = sizeof(float) * (square(frame.size) + square(frame.top_band) / 4);
   const auto wanted = static_cast<std::size_t>(

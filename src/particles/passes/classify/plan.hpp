@@ -1,7 +1,7 @@
 // Decides the sizes of a search from a set and the options, and refuses bad options.
 #pragma once
 
-#include "estimate/class2d/frame.hpp"
+#include "estimate/class2d/outline.hpp"
 #include "fdht/classify.hpp"
 #include "particles/checks/overlaps.hpp"
 #include "particles/passes/common/particle_job.hpp"
@@ -13,9 +13,7 @@ namespace fdht::detail::class2d {
 inline constexpr int usual_passes = 12;
 /// A mask that the user did not choose spans at most this fraction of the box.
 inline constexpr double most_diameter = 0.9;
-/// The disk is this many times as wide as the mask, for the signal that the CTF spreads. It needs
-/// more room where the mask is known to fit the molecule.
-inline constexpr double usual_room = 1.5, room_around_outline = 1.8;
+
 /// The box is this many times as wide as a particle may move.
 inline constexpr double box_over_shift = 3;
 /// Particles are compared to this many cycles across the box, or to this many Å if that is coarser.
@@ -34,15 +32,16 @@ struct Units {
 };
 
 /// Only `diameter`, `max_shift` and `resolution` among the options matter here.
-Frame plan_frame(ParticleJob& job, const ClassifyOptions& options, double room = usual_room);
+Frame plan_frame(ParticleJob& job, const ClassifyOptions& options,
+                 const std::optional<Outline>& outline = {});
 
 /// Refuses bad options, and warns of a set that does not suit them.
 void check_run(ParticleJob& job, int classes, const ClassifyOptions& options);
 
 struct Plan {
   /// With `overlaps`, the sample takes no image twice.
-  Plan(ParticleJob& job, int classes, const ClassifyOptions& options, double room,
-       const Overlaps* overlaps);
+  Plan(ParticleJob& job, int classes, const ClassifyOptions& options,
+       const std::optional<Outline>& outline, const Overlaps* overlaps);
 
   int all_passes() const { return passes + sweeps; }
 

@@ -9,7 +9,9 @@
 namespace fdht::detail::class2d {
 
 struct Sweep {
-  friend void fields(auto& io, Sweep& sweep) { io(sweep.model, sweep.is_wide, sweep.is_last); }
+  friend void fields(auto& io, Sweep& sweep) {
+    io(sweep.model, sweep.model.frame.fewest_waves, sweep.is_wide, sweep.is_last);
+  }
 
   /// Returns the basis of the sums, for images of this size. In the last sweep it reaches Nyquist.
   Basis<float> basis(int size, int threads) const;
