@@ -44,7 +44,7 @@ std::vector<ClassStats::Split> ClassStats::splits(std::span<const Role> roles,
   // All numbers here are judgements. They trade new views against the loss of small, true classes.
   // A class has few members below 30% of the mean size.
   const double few = 0.3 * mean_size();
-  const double fewest_for_misfit = few, fewest_to_split = mean_size();
+  const double fewest_for_misfit = few, fewest_to_split = 1.25 * few;
   const double fewest_kept = few / 4, fewest_kept_flat = few / 8;
   // A class with few members stays if its mean margin, as a log-likelihood, is at least this.
   constexpr int distinct_margin = 15;
@@ -53,6 +53,7 @@ std::vector<ClassStats::Split> ClassStats::splits(std::span<const Role> roles,
   constexpr double explained_share = 0.3, gain_per_member = 1e-3;
   // Of two copies of a view, each seems dispensable. So a pass replaces one class in 12 at most.
   constexpr std::size_t classes_per_replacement = 12;
+
 
   double least_misfit = INFINITY;
   for (const Entry& entry : entries_) {

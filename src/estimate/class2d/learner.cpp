@@ -16,10 +16,10 @@ constexpr std::size_t batches_in_window = 5;
 constexpr double learning_contrast_precision = 100;
 
 // The schedule, as shares of the passes. It is a judgement: early passes explore, and late ones let
-// the classes settle. In turn: until when every particle meets every class, from when a class may
-// be held flat, until when shifts are searched widely, until when well-filled classes may be
+// the classes settle. In turn: until when every particle meets every class, until when shifts are
+// searched widely, from when a class may be held flat, until when well-filled classes may be
 // replaced, and by when the band can have made its whole rise.
-constexpr double all_classes_until = 0.2, flat_class_after = 0.25, wide_shifts_until = 0.45,
+constexpr double all_classes_until = 0.2, wide_shifts_until = 0.45, flat_class_after = 0.5,
                  splits_until = 0.7, rise_until = 0.8;
 
 ClassEstimate estimate_from(const Learning& state, const Pairs& pairs, std::size_t label) {
