@@ -6,6 +6,7 @@ import mrcfile
 import numpy as np
 import reference
 from files import floats, read_star
+from scipy.spatial.transform import Rotation
 
 
 def rows(star):
@@ -78,3 +79,37 @@ def assert_denoised(denoised, star, bandlimit):
     assert own.mean() > others.mean() + 0.25
     # An ideal Wiener filter leaves a residual that is orthogonal to its estimate, which gives 1.
     assert 0.9 < np.vdot(predicted, observed) / np.vdot(predicted, predicted) < 1.5
+
+
+def posed_rows(poses, run):
+    """Returns the columns of two tables, for the images that both list."""
+    tables = rows(poses), rows(run)
+    numbers = [[int(name.split("@")[0]) for name in table["ImageName"]] for table in tables]
+    _, *places = np.intersect1d(*numbers, return_indices=True)
+    return [
+        {name: np.take(values, place) for name, values in table.items()}
+        for table, place in zip(tables, places, strict=True)
+    ]
+
+
+def distances_from_centres(poses, run):
+    """How far a run's origins are from those of the 3-D poses, in Å."""
+    known, found = posed_rows(poses, run)
+    return np.hypot(
+        *(floats(known[f"Origin{a}Angst"]) - floats(found[f"Origin{a}Angst"]) for a in "XY")
+    )
+
+
+def pose_agreement(poses, run, symmetry):
+    """The share of aligned classmates that are within 15° in 3-D; and the effective classes."""
+    known, found = posed_rows(poses, run)
+    angles = np.stack([floats(known[f"Angle{name}"]) for name in ("Rot", "Tilt", "Psi")], 1)
+    angles[:, 2] -= floats(found["AnglePsi"])
+    labels = np.array(found["ClassNumber"], int)
+    counts, close = np.bincount(labels), 0
+    for label in np.flatnonzero(counts):
+        members = Rotation.from_euler("ZYZ", angles[labels == label], degrees=True)
+        copies = np.array([(turn * members).as_quat() for turn in Rotation.create_group(symmetry)])
+        cosines = np.abs(copies @ members.as_quat().T).max(0)
+        close += np.sum(2 * np.degrees(np.arccos(np.minimum(cosines, 1))) < 15) - len(members)
+    return close / np.sum(counts * (counts - 1)), counts.sum() ** 2 / np.sum(counts**2)

@@ -1,4 +1,4 @@
-"""Picks as a micrograph gives them: among neighbours, ice, film and junk, and some of them twice."""
+"""Picks as a micrograph gives them: among neighbours, ice, film and junk, and repeated."""
 
 import dataclasses
 import functools
@@ -61,7 +61,7 @@ def film_edges(rng, count, field, width):
 
 
 @functools.cache
-def scene(  # noqa: PLR0913
+def scene(
     count=500,
     size=40,
     *,

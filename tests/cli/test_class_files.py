@@ -10,10 +10,10 @@ import mrcfile
 import numpy as np
 import pytest
 import reference
-from classes import Found, agreement, correlation, read_poses, read_run, true_origins
+from classes import Found, agreement, correlation, purity, read_poses, read_run, true_origins
 from files import floats, loop, mrc, names, optics, read_star, write
 from PIL import Image
-from simulation import PIXEL, members
+from simulation import PIXEL, members, simulate
 
 SUFFIXES = ["classes.mrcs", "classes.png", "data.star", "model.star", "optimiser.star"]
 QUICK = ("--classes", 4, "--passes", 6)
@@ -125,6 +125,20 @@ def test_the_same_seed_gives_the_same_bits_on_any_threads(fdht, made):
 def test_every_instruction_set_finds_the_classes(fdht, made):
     fdht("classify", "a.star", *QUICK, "-o", "run", env=os.environ | {"FDHT_ISA": "baseline"})
     assert agreement(made, read_run("run")) > 0.9
+
+
+@pytest.mark.slow
+def test_instruction_sets_differ_by_rounding_alone(fdht):
+    """Faint views from all sides have no one best classification, so any real difference grows."""
+    star = simulate(1000, 40, snr=0.1, shift=1.5, empty=0.1).save()
+    for name in ("avx512", "avx2", "baseline"):
+        line = [fdht.path, "classify", star, "--classes", "8", "-o", name]
+        subprocess.run(line, env=os.environ | {"FDHT_ISA": name}, capture_output=True, check=False)
+    runs = [read_run(path.name.split("_")[0]) for path in Path().glob("*_data.star")]
+    if len(runs) == 1:
+        pytest.skip("this CPU has one instruction set")
+    for other in runs[1:]:
+        assert purity(other.labels, runs[0].labels) > 0.95
 
 
 @pytest.mark.slow

@@ -4,6 +4,8 @@ import dataclasses
 import os
 import pickle
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import fdht
@@ -12,6 +14,7 @@ import numpy as np
 import pytest
 from classes import agreement, read_run, true_origins
 from reference import error
+from scenes import scene
 from simulation import members
 
 STORED = Path(__file__).parents[2] / "stored"
@@ -26,7 +29,7 @@ def made():
 
 
 def assert_same(found, expected):
-    for name in ("averages", "counts", "resolutions", "labels", "angles", "origins", "contrasts"):
+    for name in [field.name for field in dataclasses.fields(found)][1:]:
         assert np.array_equal(getattr(found, name), getattr(expected, name)), name
 
 
@@ -124,12 +127,42 @@ def test_another_optics_group_is_another_run(made):
         fdht.classify(second, 3, "run", resume=True)
 
 
-def test_a_state_of_version_1_resumes():
-    for name in ("state_v1.npy", "state_v1_state.fdht"):
+@pytest.mark.parametrize("run", ["state_v1", "state_v2"])
+def test_a_stored_state_resumes(run):
+    for name in ("state_v1.npy", f"{run}_state.fdht"):
         shutil.copy(STORED / name, name)
     particles = fdht.Particles("state_v1.npy")
-    found = fdht.classify(particles, 2, "state_v1", resume=True, progress=stop_at("pass 1 "))
+    found = fdht.classify(particles, 2, run, resume=True, progress=stop_at("pass 1 "))
     assert {tuple(half) for half in found.labels.reshape(2, 20)} == {(0,) * 20, (1,) * 20}
+
+
+@pytest.mark.parametrize("instructions", ["baseline", "avx2"])
+def test_resuming_says_if_the_cpu_has_changed(made, monkeypatch, instructions):
+    monkeypatch.setenv("FDHT_ISA", instructions)
+    cpu = Path("/proc/cpuinfo")
+    if instructions == "avx2" and not (cpu.exists() and "avx2" in cpu.read_text()):
+        pytest.skip("this CPU lacks AVX2")
+    with pytest.raises(KeyboardInterrupt):
+        fdht.classify(fdht.Particles("a.star"), 3, "run", progress=stop_at("pass 6 "))
+    monkeypatch.setenv("FDHT_ISA", "baseline")
+    line = [Path(sys.executable).with_name("fdht"), "classify", "a.star", "--classes=3", "--resume"]
+    said = subprocess.run([*line, "-o", "run"], capture_output=True, text=True, check=True).stderr
+    assert "pass 1 " not in said
+    assert ("another kind of CPU" in said) == (instructions != "baseline")
+
+
+@pytest.mark.usefixtures("client")
+def test_a_cluster_keeps_duplicates_in_one_half():
+    made = scene(150, picks=3, classes=2, snr=0.15)
+    particles = fdht.Particles(made.save(columns=made.ctfs | made.places))
+    with pytest.warns(UserWarning, match="particles repeat another"):
+        found = fdht.dask.classify(particles, 2, "run", chunk_size=70, passes=6)
+    with pytest.warns(UserWarning, match="unique=True"):
+        expected = fdht.classify(particles, 2, passes=6)
+    assert np.allclose(found.resolutions, expected.resolutions, rtol=1e-4)
+    kept = fdht.select("run", unique=True).indices
+    assert np.array_equal(kept, np.flatnonzero(~found.duplicates))
+    assert sorted(made.ctfs["DefocusU"][kept]) == sorted(set(made.ctfs["DefocusU"]))
 
 
 @pytest.mark.usefixtures("client")
