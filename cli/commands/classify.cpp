@@ -18,8 +18,8 @@ class Classify : public Command {
           "How far a particle may move from its origin; default: a third of the box, or less among "
           "neighbours"},
          {"--resolution", &chosen_.resolution, "A",
-          "The finest resolution that alignment may use; default: about 1/31 of the box, but not "
-          "below 6 Å"},
+          "The finest resolution that alignment may use; default: the finer of 1/31 of the box and "
+          "1/12 of the diameter, but not below 6 Å"},
          {"--passes", &chosen_.passes, "N",
           "The number of passes that learn the classes; default: 12"},
          {"--seed", &seed_, "N", "The seed of the random choices; default: 0"},

@@ -68,6 +68,10 @@ class Classification:
         )
         return list(call["listener"].written)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle of version 0.2.0 has no duplicates.
+        vars(self).update({"duplicates": np.zeros(0, bool)} | state)
+
     def __repr__(self) -> str:
         return (
             f"<fdht.Classification: {len(self.labels)} particles, counts {listed(self.counts)}, "

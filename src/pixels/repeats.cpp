@@ -7,11 +7,12 @@
 #include <bit>
 #include <cmath>
 #include <map>
-#include <optional>
+#include <numeric>
 
 #include "pixels/image_dft.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
+#include "support/sums.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -23,15 +24,31 @@ using Speckle = std::array<std::uint64_t, speckle_words>;
 /// One thread's transforms of images of one size.
 class FineSpectrum {
  public:
-  explicit FineSpectrum(int size) : dft_(size) {
-    constexpr double coarsest = 1.0 / 3;  // A judgement, as a share of Nyquist's frequency.
+  /// It takes the waves that are fine, and that these images have not lost to a filter.
+  explicit FineSpectrum(View<const float, 3> images) : dft_(static_cast<int>(images.shape(1))) {
+    // These are judgements. Rings count from a third of Nyquist's frequency, while they have a
+    // fiftieth of the power of those from half as far out. Below that, leaks from edges prevail.
+    constexpr double coarsest = 1.0 / 3, faintest = 0.02;
+    constexpr std::size_t enough = 50;
+    const int size = dft_.size();
     for (int row = 1; 2 * row < size; ++row) {
       for (int column = 0; column < size; ++column) {
         const double frequency = std::hypot(row, dft_.frequency(column));
-        if (2 * frequency > coarsest * size && 2 * frequency < size)
+        if (4 * frequency > coarsest * size && 2 * frequency < size)
           waves_.push_back({row, column, static_cast<int>(frequency)});
       }
     }
+    std::vector<Sums> rings(size);
+    for (std::size_t image = 0; image < std::min(enough, images.shape(0)); ++image) {
+      for (std::size_t i = 0; const std::complex<double> value : of(images[image]))
+        rings[waves_[i++].ring].add(power_of(value));
+    }
+    const int first = ceil_to_int(coarsest * size / 2);
+    const Sums coarse = std::accumulate(rings.begin(), rings.begin() + first, Sums{},
+                                        [](Sums sum, const Sums& ring) { return sum += ring; });
+    std::erase_if(waves_, [&](const Wave& wave) {
+      return wave.ring < first || !(rings[wave.ring].mean() > faintest * coarse.mean());
+    });
   }
 
   std::size_t bits() const { return std::min(waves_.size(), 64 * speckle_words); }
@@ -141,17 +158,19 @@ double likeness(const Speckle& one, const Speckle& other, std::size_t bits) {
 
 }  // namespace
 
-std::vector<Repeat> find_repeats(View<const float, 3> images,
-                                 std::span<const std::uint32_t> sources, double object_radius,
-                                 int threads) {
+std::optional<std::vector<Repeat>> find_repeats(View<const float, 3> images,
+                                                std::span<const std::uint32_t> sources,
+                                                double object_radius, int threads) {
   // These are judgements of time against missed pairs. The phases of at most `most_tried` pairs are
   // compared for an image, whose speckles agree by `least_likeness` and by `likely` standard
   // errors. An image within a sixteenth of the box of an earlier one is compared with no later one.
   constexpr std::size_t most_tried = 4;
   constexpr double least_likeness = 0.18, likely = 4, same_place = 1.0 / 16;
   const int size = static_cast<int>(images.shape(1));
-  if (size < smallest_for_repeats) return {};
-  std::vector spectra(threads, FineSpectrum(size));
+  std::vector spectra(threads, FineSpectrum(images));
+  // This is derived: with fewer, a pair would have to agree in nearly all its phases.
+  constexpr std::size_t fewest_bits = 100;
+  if (spectra[0].bits() < fewest_bits) return {};
   std::vector<Speckle> speckles(images.shape(0));
   parallel_for(speckles.size(), threads, [&](std::size_t image, int worker) {
     speckles[image] = spectra[worker].speckle(images[image]);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -15,16 +16,14 @@ struct Repeat {
   Offset shift;
 };
 
-/// Smaller images have too few frequencies to tell a repeat from chance. It is a judgement.
-inline constexpr int smallest_for_repeats = 20;
-
 /// Compares each image with the earlier ones of the same `source`, such as its micrograph. It finds
 /// those that share about two thirds of their area or more, and that are not turned. An image gets
 /// only a few matches, but they connect it with all its copies. Images must agree further than
 /// `object_radius` pixels from their centres too, so that two clean views of one object do not
 /// match.
-std::vector<Repeat> find_repeats(View<const float, 3> images,
-                                 std::span<const std::uint32_t> sources, double object_radius,
-                                 int threads);
+/// Returns nothing if the images have too little fine detail to tell a repeat from chance.
+std::optional<std::vector<Repeat>> find_repeats(View<const float, 3> images,
+                                                std::span<const std::uint32_t> sources,
+                                                double object_radius, int threads);
 
 }  // namespace fdht::detail

@@ -8,6 +8,7 @@ import reference
 from classes import agreement, purity, read_run
 from files import mrc, write
 from scenes import scene
+from scipy import ndimage
 from simulation import PIXEL
 
 pytestmark = pytest.mark.slow
@@ -92,6 +93,28 @@ def test_the_mask_grows_for_a_rod(fdht):
     assert "starts again" in said
     assert "warning" not in said
     assert agreement(made, found) > 0.9
+
+
+def test_a_few_larger_molecules_are_shown_or_told_of(fdht):
+    small = scene(600, 56, width=14, classes=2)
+    for count in (40, 150):
+        large = scene(count, 56, width=40, classes=2, snr=0.8, seed=1)
+        found, said = run(fdht, small.save(), 6, large.save("b"))
+        assert (searched(said) > 0.8 * 40 * PIXEL) != ("for a larger molecule" in said)
+        assert is_flat(found)[600:].mean() < 0.1 or "for a larger molecule" in said
+
+
+def test_a_halo_does_not_keep_the_mask_from_long_molecules(fdht, rng):
+    lumps, rods = (
+        scene(300, 64, width=20, classes=2),
+        scene(200, 64, shape="rod", width=46, classes=2),
+    )
+    stained = np.concatenate([np.tanh(3 * each.clean / each.clean.max()) for each in (lumps, rods)])
+    stained -= 1.2 * ndimage.gaussian_filter(stained, (0, 4, 4))
+    images = stained + 2 * stained.std() * rng.standard_normal(stained.shape)
+    _, said = run(fdht, write("a.mrcs", mrc(images, pixel_size=PIXEL)), 6)
+    assert "a halo" in said
+    assert searched(said) > 0.75 * 46 * PIXEL
 
 
 def test_the_printed_diameter_repeats_the_run(fdht):

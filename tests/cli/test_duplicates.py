@@ -1,6 +1,7 @@
 """Particles that share noise gain no resolution from it, and are counted and removed."""
 
 import dataclasses
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -42,7 +43,7 @@ KINDS = ["rows", "files", "copies", "picks", "coordinates", "unbinned coordinate
 @pytest.mark.parametrize("kind", KINDS)
 def test_repeats_leave_the_resolution_as_it_is(fdht, kind):
     twin, said = classified(fdht, 4, scene(**FAINT).save())
-    assert "repeat" not in said
+    assert "repeat another" not in said
     found, said = classified(fdht, 4, *repeated(kind, **FAINT))
     assert usual_resolution(found) == pytest.approx(usual_resolution(twin), rel=0.12)
     assert usual_resolution(twin) > 1.25 * 2 * PIXEL  # Shared noise would reach Nyquist.
@@ -118,8 +119,39 @@ def test_placeholders_are_no_coordinates(fdht):
     for place in (0, 50):
         places = {"MicrographName": "m.mrc", "CoordinateX": place, "CoordinateY": place}
         found, said = classified(fdht, 2, made.save(columns=made.ctfs | places))
-        assert "repeat" not in said
+        assert "repeat another" not in said
         assert np.isfinite(found.resolutions).all()
+
+
+@pytest.mark.parametrize("kind", ["fractions", "slices", "wrong pixel size"])
+def test_coordinates_that_only_seem_to_coincide(fdht, kind):
+    made, rows = scene(200, classes=2), np.arange(200)
+    places = {
+        "MicrographName": "m.mrc",
+        "CoordinateX": 4 + rows % 15 * 4,
+        "CoordinateY": 4 + rows // 15 * 4,
+    }
+    if kind == "fractions":
+        places |= {name: places[name] / 100 for name in ("CoordinateX", "CoordinateY")}
+    star = made.save(columns=made.ctfs | places | {"CoordinateZ": rows * (kind == "slices")})
+    found, said = classified(fdht, 2, star)
+    assert "repeat another" not in said
+    assert ("do not share their pixels" in said) == (kind == "wrong pixel size")
+    assert np.isfinite(found.resolutions).all()
+
+
+def test_filtered_images_are_said_to_be_unchecked(fdht):
+    fdht("lowpass", scene(400, classes=2).save(), "--resolution", 35, "-o", "b.mrcs")
+    _, said = classified(fdht, 2, "b.mrcs")
+    assert "repeat another" not in said
+    assert "repeated picks cannot be found" in said
+
+
+def test_rows_that_are_copied_after_a_run_are_duplicates_too(fdht):
+    classified(fdht, 2, scene(100, classes=2).save())
+    table = Path("run_data.star").read_text()
+    write("b.star", table + "".join(table.splitlines(keepends=True)[-30:]))
+    assert "kept 100 of 130" in fdht("select", "b.star", "--unique", "-o", "c.star").stderr
 
 
 def test_one_image_many_times_is_flat_and_says_why(fdht):

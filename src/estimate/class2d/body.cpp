@@ -14,8 +14,10 @@ constexpr int body_pixels = 40;
 
 Level body_level(double core) {
   constexpr double band = pi * (body_pixels / 2.0 - 1);
-  return {
-      {.size = body_pixels, .fill = 1, .mask = core, .max_shift = 0, .top_band = band}, band, band};
+  return {{.size = body_pixels, .fill = 1, .mask = core, .max_shift = 0, .top_band = band},
+          band,
+          band,
+          {.eps = rounding_eps}};
 }
 
 /// Returns the highest of a pixel and the eight around it. The pixel is not at the picture's edge.
@@ -119,12 +121,12 @@ std::vector<float> BodyFinder::density(std::span<const Value> values) const {
 Body BodyFinder::find(std::span<const Value> values) const {
   // These are judgements. Density counts for the centre above `faint` times the molecule's height,
   // and for the reach above `solid` times that. A hill is joined to the molecule if the saddle
-  // between them is above `joined` times its own top. Neighbours may touch it, so they need more.
-  constexpr double faint = 0.15, solid = 0.25;
-  const double joined = is_crowded() ? 0.9 : 0.6;
+  // between them is above `joined` times its own top. A neighbour may touch it, so among
+  // those the saddle must also be above `unbroken` times the molecule's height.
+  constexpr double faint = 0.15, solid = 0.25, joined = 0.6, unbroken = 0.6;
   const std::vector<float> picture = density(values);
   Hills hills(picture, places_, core_);
-  hills.join(solid * hills.height, joined);
+  hills.join((is_crowded() ? unbroken : solid) * hills.height, joined);
 
   Body body;
   std::complex<double> moment = 0;
@@ -148,21 +150,26 @@ Point BodyFinder::tethered(Point centre, Point picked) const {
   return picked + static_cast<float>(tether * core_ / distance) * (centre - picked);
 }
 
-double usual_reach(std::span<const Body> bodies, const ClassStats& stats) {
-  // A judgement: end views are short, and the classes that reach furthest are often junk.
-  constexpr double usual_share = 0.7;
+double BodyFinder::needed_reach(std::span<const Body> bodies, const ClassStats& stats) const {
+  // These are judgements. End views are short, and the classes that reach furthest are often junk,
+  // so they count only if they reach `larger` times as far as the others.
+  constexpr double most = 0.7, nearly_all = 0.95, larger = 1.45;
   std::vector<std::pair<double, double>> reaches;
-  double members = 0, below = 0;
+  double members = 0;
   for (std::size_t label = 0; label < bodies.size(); ++label) {
     if (!stats.is_supported(label)) continue;
     reaches.emplace_back(bodies[label].reach, stats[label].members);
     members += stats[label].members;
   }
   std::ranges::sort(reaches);
-  for (const auto& [reach, count] : reaches) {
-    if ((below += count) >= usual_share * members) return reach;
-  }
-  return 0;
+  const auto reach_of = [&](double share) {
+    for (double below = 0; const auto& [reach, count] : reaches) {
+      if ((below += count) >= share * members) return reach;
+    }
+    return 0.0;
+  };
+  const double usual = reach_of(most), longest = reach_of(nearly_all);
+  return longest > larger * std::min(usual, core_) ? longest : usual;
 }
 
 }  // namespace fdht::detail::class2d

@@ -25,6 +25,10 @@ class BodyFinder {
   /// it.
   Point tethered(Point centre, Point picked) const;
 
+  /// Returns the reach that a mask should hold: that of most particles' classes, or that of a
+  /// minority if it is clearly a larger molecule. It is 0 if no class is supported.
+  double needed_reach(std::span<const Body> bodies, const ClassStats& stats) const;
+
  private:
   bool is_crowded() const { return sign_ != 0; }
   /// Returns a smooth picture in which the molecule is bright, with the solvent at 0.
@@ -35,9 +39,6 @@ class BodyFinder {
   Level level_;
   std::vector<Point> places_;  // The position of each pixel.
 };
-
-/// Returns the reach that most particles' classes stay within, or 0 if no class is supported.
-double usual_reach(std::span<const Body> bodies, const ClassStats& stats);
 
 /// Whether a mask cuts off much of a body with this reach. The share of its edge is a judgement.
 inline bool is_cut(double reach, double mask) { return reach > mask + 0.75 * mask_edge; }

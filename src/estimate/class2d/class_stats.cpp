@@ -11,8 +11,8 @@ namespace {
 /// A judgement: evidence for empty boxes counts this many times, because users would rather be rid
 /// of them than have one more view.
 constexpr double weight_of_emptiness = 4;
-/// A judgement: two noisy copies of one class differ by about this log-likelihood for a particle.
-constexpr double margin_by_chance = 2;
+/// Fitted: two noisy copies of one class differ by about this log-likelihood for a particle.
+constexpr double margin_by_chance = 1;
 
 }  // namespace
 
@@ -41,19 +41,18 @@ bool ClassStats::is_supported(std::size_t label) const {
 
 std::vector<ClassStats::Split> ClassStats::splits(std::span<const Role> roles,
                                                   bool only_depleted) const {
-  // All numbers here are judgements. They trade new views against the loss of small, true classes.
-  // A class has few members below 30% of the mean size.
-  const double few = 0.3 * mean_size();
-  const double fewest_for_misfit = few, fewest_to_split = 1.25 * few;
-  const double fewest_kept = few / 4, fewest_kept_flat = few / 8;
+  // All numbers here were fitted to real and simulated sets. They trade new views against the loss
+  // of small, true classes. A class has few members below 35% of the mean size.
+  const double few = 0.35 * mean_size();
+  const double fewest_for_misfit = few, fewest_to_split = few;
+  const double fewest_kept = few / 5, fewest_kept_flat = few / 10;
   // A class with few members stays if its mean margin, as a log-likelihood, is at least this.
-  constexpr int distinct_margin = 15;
-  // A split is expected to remove this share of a class's misfit beyond that of the best class. The
-  // small gain for each member ranks the other classes by size.
-  constexpr double explained_share = 0.3, gain_per_member = 1e-3;
-  // Of two copies of a view, each seems dispensable. So a pass replaces one class in 12 at most.
-  constexpr std::size_t classes_per_replacement = 12;
-
+  constexpr int distinct_margin = 25;
+  // A split is expected to remove this share of a class's misfit beyond that of the best class. It
+  // also gains a little for each member, so that large classes are split first.
+  constexpr double explained_share = 0.15, gain_per_member = 0.5;
+  // Of two copies of a view, each seems dispensable. So a pass replaces one class in 8 at most.
+  constexpr std::size_t classes_per_replacement = 8;
 
   double least_misfit = INFINITY;
   for (const Entry& entry : entries_) {

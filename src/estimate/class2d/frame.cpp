@@ -22,8 +22,7 @@ std::size_t Pairs::within(double band) const {
   return std::ranges::upper_bound(root, band) - root.begin();
 }
 
-Basis<float> basis_in(const Frame& frame, int size, double band, int threads) {
-  constexpr double eps = 1e-3;  // A judgement: far below the noise of any particle.
+Basis<float> basis_in(const Frame& frame, int size, double band, int threads, double eps) {
   return Basis<float>(
       size, {.bandlimit = band, .eps = eps, .radius = frame.radius(size), .threads = threads});
 }

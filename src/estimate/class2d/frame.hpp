@@ -126,8 +126,13 @@ struct Pairs {
   std::vector<double> root;
 };
 
+/// The accuracy of transforms. The first is a judgement, far below the noise of any particle. But
+/// errors differ between CPUs, and learning magnifies any difference, so it takes the second.
+inline constexpr double usual_eps = 1e-3, rounding_eps = 1e-6;
+
 /// Returns the basis up to `band` on the frame's disk, for images with a side of `size`.
-Basis<float> basis_in(const Frame& frame, int size, double band, int threads = 1);
+Basis<float> basis_in(const Frame& frame, int size, double band, int threads = 1,
+                      double eps = usual_eps);
 
 /// The mask falls to 0 over this many disk radii. It is a judgement: a narrower edge rings, and a
 /// wider one lets in more noise.

@@ -10,7 +10,7 @@ namespace fdht::detail::class2d {
 namespace {
 
 /// A judgement: more batches leave less noise in the classes, but make them change more slowly.
-constexpr std::size_t batches_in_window = 5;
+constexpr std::size_t batches_in_window = 4;
 /// This is 1 / 0.1². It was fitted: contrasts vary more than that, but a class's own strength also
 /// tells it from the others.
 constexpr double learning_contrast_precision = 100;
@@ -19,8 +19,8 @@ constexpr double learning_contrast_precision = 100;
 // the classes settle. In turn: until when every particle meets every class, until when shifts are
 // searched widely, from when a class may be held flat, until when well-filled classes may be
 // replaced, and by when the band can have made its whole rise.
-constexpr double all_classes_until = 0.2, wide_shifts_until = 0.45, flat_class_after = 0.5,
-                 splits_until = 0.7, rise_until = 0.8;
+constexpr double all_classes_until = 0.2, flat_class_after = 0.5, wide_shifts_until = 0.8,
+                 splits_until = 0.8, rise_until = 0.8;
 
 ClassEstimate estimate_from(const Learning& state, const Pairs& pairs, std::size_t label) {
   std::vector<const ClassSums*> parts;
@@ -115,6 +115,19 @@ double offset_spread(std::span<const Pose> poses, const ClassStats& stats, doubl
   return squares / (2 * count) + square(spacing) / 4 + least_spread;
 }
 
+/// Returns whether few particles have moved further than the first tile of shifts reaches.
+bool are_settled(std::span<const Pose> before, std::span<const Pose> after, double spacing) {
+  // Both are judgements. Well-centred picks give a tenth of this share, and scattered ones more.
+  constexpr double few = 0.02, tile_reach = 2.1;
+  double jumps = 0;
+  for (std::size_t i = 0; i < after.size(); ++i)
+    jumps +=
+        after[i].evidence > 0 && std::abs(after[i].offset - before[i].offset) > tile_reach * spacing
+            ? 1
+            : 0;
+  return jumps < few * static_cast<double>(after.size());
+}
+
 /// Returns, for each shell, the mean whitened power that the classes explain in one coefficient of
 /// the batch's particles.
 std::vector<double> explained_by(std::span<const Reference> references,
@@ -139,7 +152,7 @@ template <class Estimate>
 double proven_band(double compared, const Pairs& pairs, std::size_t classes, const Estimate& of) {
   // The ratio that is needed was fitted, as a trade of time against detail. By judgement each
   // class's ratio is capped, so that a few clean classes cannot raise the band.
-  constexpr double needed = 1.2, most_from_one_class = 3 * needed;
+  constexpr double needed = 1.5, most_from_one_class = 3 * needed;
   std::vector<double> ratios(pairs.shells());
   double members = 0;
   for (std::size_t label = 0; label < classes; ++label) {
@@ -167,7 +180,7 @@ double own_band(double compared, const ClassEstimate& estimate) {
 
 double Learner::next_band(double band) const {
   // A judgement: over the schedule the band may grow by this factor, in equal ratios.
-  constexpr double whole_rise = 6;
+  constexpr double whole_rise = 5;
   return std::min(frame_.top_band, band * std::pow(whole_rise, 1 / (rise_until * passes_)));
 }
 
@@ -179,7 +192,7 @@ Learning Learner::start(View<const float, 3> pictures) const {
   constexpr double first_deviation = 0.2;
   constexpr int first_members = 5;
   const bool has_pictures = pictures.shape(0) > 0;
-  const double waves_across_mask = has_pictures ? 6 : 4;
+  const double waves_across_mask = has_pictures ? 6 : 3.7;
   const std::size_t count = sample_.count();
   Learning state;
   state.model = {frame_,
@@ -196,7 +209,7 @@ Learning Learner::start(View<const float, 3> pictures) const {
     state.roles[label] = state.model.references[label].empty() ? Role::free : Role::given;
   state.model.biases = ClassStats(classes_).biases(state.roles);
 
-  const Level level(frame_, state.model.band, state.model.band);
+  const Level level(frame_, state.model.band, state.model.band, {.eps = rounding_eps});
   const std::size_t each = std::min<std::size_t>(first_members * classes_, count / 2);
   for (const std::size_t first : {count - 2 * each, count - each})
     state.window.push_back(
@@ -220,8 +233,8 @@ std::vector<Reference> Learner::references(const Learning& state, const Pairs& p
 std::vector<std::size_t> Learner::batch_ends(const Learning& state) const {
   const std::size_t count = sample_.count();
   // Small batches move the classes quickly, and large ones leave less noise in them. So a batch
-  // grows from 4 to 48 particles for each class, which was fitted to real and simulated sets.
-  constexpr int first_members = 4, growth = 12;
+  // grows from 8 to 48 particles for each class, which was fitted to real and simulated sets.
+  constexpr int first_members = 8, growth = 6;
   const double each = first_members * std::pow(growth, progress(state)) * classes_;
   const auto wanted = static_cast<std::size_t>(static_cast<double>(count) / each);
   const std::size_t batches = std::min(count, std::max(batches_in_window + 1, wanted));
@@ -264,7 +277,7 @@ ClassStats Learner::match_sample(Learning& state, const Level& level, const Done
   return stats;
 }
 
-/// Moves each class to the centre, and its particles' offsets with it. Returns their usual_reach.
+/// Moves each class to the centre, and its particles' offsets with it. Returns their needed_reach.
 double Learner::recentre(Learning& state, const Level& level, const ClassStats& stats) const {
   constexpr double negligible = 0.004;  // A judgement: so short a move is not worth its transforms.
   std::vector<Body> bodies(classes_);
@@ -284,7 +297,7 @@ double Learner::recentre(Learning& state, const Level& level, const ClassStats& 
       move_sums(level, moves[label], batch.classes[label]);
   });
   for (Pose& pose : state.poses) pose.offset -= moves[pose.label] * std::polar(1.0F, pose.angle);
-  return usual_reach(bodies, stats);
+  return bodies_.needed_reach(bodies, stats);
 }
 
 /// Raises the band, and replaces the classes that are of little use.
@@ -314,9 +327,14 @@ double Learner::pass(Learning& state, const Done& done) const {
   constexpr double deviations = 1.3;  // A judgement: later passes can move a particle further.
   const double reach =
       std::min(frame_.max_shift, deviations * std::sqrt(model.priors.offset_variance));
-  const Level level(frame_, model.band, summed_band,
-                    {.reach = progress(state) < wide_shifts_until ? reach : 0});
+  const Level level(
+      frame_, model.band, summed_band,
+      {.reach = !state.are_offsets_settled && progress(state) < wide_shifts_until ? reach : 0,
+       .eps = rounding_eps});
+  const std::vector<Pose> before = state.poses;
   const ClassStats stats = match_sample(state, level, done);
+  if (level.tiles() > 1 && progress(state) > all_classes_until)
+    state.are_offsets_settled = are_settled(before, state.poses, level.spacing);
 
   const double class_reach = recentre(state, level, stats);
   model.priors.offset_variance = offset_spread(state.poses, stats, level.spacing);

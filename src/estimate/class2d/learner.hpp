@@ -27,7 +27,8 @@ struct Learning {
   std::vector<Role> roles;
   /// The concentration_of the molecule. It follows from the plan, and so is not stored.
   double concentration = 1;
-  std::vector<double> bands;  ///< The band that each class has proved, and is compared in.
+  bool are_offsets_settled = false;  ///< Whether a wide search has stopped moving particles far.
+  std::vector<double> bands;         ///< The band that each class has proved, and is compared in.
 };
 
 class Learner {
@@ -50,7 +51,7 @@ class Learner {
   /// Returns the first state. `pictures` are at the frame's size, and start the first classes;
   /// there may be none.
   Learning start(View<const float, 3> pictures) const;
-  /// Matches the whole sample once, and returns the classes' usual_reach. The last pass leaves the
+  /// Matches the whole sample once, and returns the classes' needed_reach. The last pass leaves the
   /// classes in the model, and makes flat those that noise could have made.
   double pass(Learning& state, const Done& done) const;
 

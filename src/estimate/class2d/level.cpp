@@ -11,7 +11,7 @@ namespace {
 
 /// The number of shifts, and of angles at the edge of the mask, in the band's shortest wavelength.
 /// Both were fitted by trial: finer grids gave no better classes.
-constexpr double steps_in_a_wave = 4.3, angles_in_a_wave = 2.6;
+constexpr double steps_in_a_wave = 3.4, angles_in_a_wave = 2.1;
 
 /// Returns the points of a hexagonal grid that are nearest to 0, in whole tiles, out to `reach` at
 /// least. The first tile has a threefold symmetry.
@@ -48,7 +48,8 @@ int size_for(double band, double fill) {
 Level::Level(const Frame& frame, double band, double summed_band, const Grid& grid)
     : frame(frame),
       band(band),
-      basis(basis_in(frame, std::min(frame.size, size_for(summed_band, frame.fill)), summed_band)),
+      basis(basis_in(frame, std::min(frame.size, size_for(summed_band, frame.fill)), summed_band, 1,
+                     grid.eps)),
       pairs(basis),
       spacing(std::min(2 * pi / (steps_in_a_wave * band), frame.max_shift / 2) / grid.fineness),
       shifts(hexagonal_shifts(spacing, grid.reach)),
@@ -59,6 +60,8 @@ Level::Level(const Frame& frame, double band, double summed_band, const Grid& gr
       move_(basis.size(), basis.size()) {
   for (std::size_t place = 0; place < compared; ++place)
     weights_.push_back(comparison_weight(frame, pairs.root[placed[place]]));
+  if (size_for(band, frame.fill) < basis.size())
+    narrow_ = std::make_unique<Level>(frame, band, band, grid);
 }
 
 Layout Level::lay_out(const Grid& grid) {
@@ -145,6 +148,7 @@ std::vector<Value> Level::moved(std::span<const Value> values, Point by) const {
 }
 
 void Level::make_panels(std::span<const Value> values, float* panels) const {
+  if (narrow_) return narrow_->make_panels(values, panels);
   std::vector<float> masked = picture(values.first(std::min(values.size(), pairs.within(band))));
   const auto scale = static_cast<float>(1 / frame.radius(basis.size()));
   for (std::size_t i = 0; i < masked.size(); ++i) masked[i] *= scale * mask[i];

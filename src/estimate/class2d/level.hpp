@@ -2,18 +2,21 @@
 // angles.
 #pragma once
 
+#include <memory>
+
 #include "estimate/class2d/frame.hpp"
 #include "estimate/class2d/kernels.hpp"
 #include "pixels/fourier_edit.hpp"
 
 namespace fdht::detail::class2d {
 
-/// A hexagonal grid of shifts, and the angles that go with it.
+/// A hexagonal grid of shifts, and the angles and the accuracy that go with it.
 struct Grid {
-  /// This divides the default spacing, which is about a quarter of the resolution.
+  /// This divides the default spacing, which is about a third of the resolution.
   double fineness = 1;
   /// The grid extends at least this far. Its first tile reaches almost two spacings.
   double reach = 0;
+  double eps = usual_eps;  ///< The accuracy of the transforms.
 };
 
 /// Returns the smallest side, in pixels, that holds this band and has a fast FFT.
@@ -59,6 +62,8 @@ class Level {
 
   std::size_t size_;
   FourierEdit<float> crop_, move_;
+  // If more is summed than compared, this level makes the panels, on its smaller grid.
+  std::unique_ptr<const Level> narrow_;
   std::vector<float> weights_;  // The comparison_weight of each place that is compared.
 };
 

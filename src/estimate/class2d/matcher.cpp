@@ -180,9 +180,9 @@ Matcher::Posterior Matcher::posterior(std::size_t image, int label, Workspace& s
 
 Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& space) {
   // These are gaps in log-likelihood below the best class. Past the first, a class's posterior is
-  // under e^-4.5 = 1%, and is not worked out. Past the second, the class leaves the shortlist,
+  // under e^-4 = 2%, and is not worked out. Past the second, the class leaves the shortlist,
   // which always keeps three; those two numbers are judgements of time against missed classes.
-  constexpr float shares_within = 4.5, rivals_within = 16;
+  constexpr float shares_within = 4, rivals_within = 12;
   constexpr int fewest_rivals = 3;
   std::vector<int> ranked;
   for (int label = 0; label < std::ssize(tops); ++label) {

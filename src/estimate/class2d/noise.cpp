@@ -36,7 +36,7 @@ void limit_range(std::vector<double>& variances) {
 }  // namespace
 
 Noise Noise::of(const Frame& frame, const Images& sample, int threads) {
-  const Level top(frame, frame.top_band, frame.top_band);
+  const Level top(frame, frame.top_band, frame.top_band, {.eps = rounding_eps});
   const Pairs& pairs = top.pairs;
   std::vector<double> freedoms(pairs.shells());
   for (const int pair : top.placed) freedoms[pairs.shell[pair]] += pairs.freedom(pair);
@@ -107,19 +107,31 @@ Weigher::Weight Weigher::weigh(const float* coefficients, const Images& images, 
   const std::size_t places = floors_.size();
   const float* const filters = images.filters.shape(1) > 0 ? images.filters[image].data() : nullptr;
   const float* const gains = images.gains.shape(1) > 0 ? images.gains[image].data() : nullptr;
-  std::array<float, zones> powers{};
+  // Each step has its own loop, so that the arithmetic can use vectors.
   for (std::size_t place = 0; place < places; ++place) {
     const int pair = level_.placed[place];
-    const float filter = filters != nullptr ? filters[pair] : 1;
     const Value value =
         level_.pairs.value(coefficients, pair) * (gains != nullptr ? scale_ * gains[pair] : scale_);
+    data[2 * place] = value.real();
+    data[2 * place + 1] = value.imag();
+    weights[place] = filters != nullptr ? filters[pair] : 1;
+  }
+  std::vector<float> whitened(places);
+  for (std::size_t place = 0; place < places; ++place) {
+    const float filter = weights[place], real = data[2 * place], imaginary = data[2 * place + 1];
     const float precision = 1 / (floors_[place] + filtered_[place] * square(filter));
     const float factor = filter * precision;
-    const float whitened = (square(value.real()) + square(value.imag())) * precision;
-    data[2 * place] = factor * value.real();
-    data[2 * place + 1] = factor * value.imag();
+    whitened[place] = (square(real) + square(imaginary)) * precision;
+    data[2 * place] = factor * real;
+    data[2 * place + 1] = factor * imaginary;
     weights[place] = factor * filter;
-    powers[zones_[place]] += whitened;
+  }
+  std::array<float, zones> powers{};
+  for (std::size_t place = 0; place < places;) {
+    const int zone = zones_[place];
+    float sum = 0;
+    for (; place < places && zones_[place] == zone; ++place) sum += whitened[place];
+    powers[zone] += sum;
   }
 
   float power = 0, excess = 1, noise_factor = 1;

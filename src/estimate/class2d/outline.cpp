@@ -21,7 +21,7 @@ std::vector<RoundTerm> round_terms(const Frame& frame, const Images& sample, int
   constexpr double faint_filter = 0.003;
   const Noise noise =
       Noise::of(frame, sample.slice(0, std::min(sample.count(), enough_for_noise)), threads);
-  const Level level(frame, frame.top_band, frame.top_band);
+  const Level level(frame, frame.top_band, frame.top_band, {.eps = rounding_eps});
   const Weigher weigher(level, noise);
   // The layout starts with the order 0.
   const std::size_t terms = level.layout.runs[0].pairs;
@@ -81,48 +81,56 @@ std::vector<Fall> falls_of(std::span<const RoundTerm> terms, double band) {
   return falls;
 }
 
+/// Returns whether the density rises again past the fall that ends at this step.
+bool rises_after(std::span<const Fall> falls, std::size_t end) {
+  // Both are judgements: a share of the molecule's height, within a multiple of its radius.
+  constexpr double least_rise = 0.12, neighbourhood = 1.8;
+  double density = 0, height = 0, lowest = 0, rise = 0;
+  for (std::size_t step = end; step > 0; --step)
+    height = std::max(height, density += falls[step].slope);
+  density = 0;
+  for (const Fall& fall : falls.subspan(end)) {
+    if (fall.radius > neighbourhood * falls[end].radius) break;
+    lowest = std::min(lowest, density -= fall.slope);
+    rise = std::max(rise, density - lowest);
+  }
+  return rise > least_rise * height;
+}
+
 }  // namespace
 
 std::optional<Outline> outline_of(const Frame& frame, const Images& sample, int threads) {
-  // These are judgements, which were checked on three molecules. An edge is a fall of at least
-  // `sure` standard errors. A fall further out is a shell of the same molecule if it is
-  // `as_strong`, and is worth telling of if it is `as_telling`. A fall has ended once it is
-  // `as_gentle`. Neighbours raise the density again by a share of the molecule's height, within
-  // `neighbourhood` times its radius.
-  constexpr double sure = 6, as_strong = 0.4, as_telling = 0.1, as_gentle = 0.28;
-  constexpr double crowded_rise = 0.12, neighbourhood = 1.8;
+  // These are judgements, which were checked on three molecules. The strongest edge is a fall of at
+  // least `sure` standard errors, and a fall further out has `likely` ones. That one belongs to the
+  // molecule if it is `as_strong`, as a shell is. If it is only `as_telling`, it is a larger kind
+  // of molecule, unless there are neighbours to explain it. A fall has ended once it is
+  // `as_gentle`.
+  constexpr double sure = 6, likely = 4, as_strong = 0.4, as_telling = 0.08, as_gentle = 0.28;
   std::vector<Fall> falls = falls_of(round_terms(frame, sample, threads), frame.top_band);
   // A longer edge weighs more, so that a ring's outer edge wins over that of its hole.
-  const auto strength = [&](const Fall& fall) {
-    const bool is_sure = fall.radius < frame.mask && std::abs(fall.slope) > sure * fall.error;
-    return is_sure ? fall.slope * std::sqrt(fall.radius) : 0;
+  const auto strength = [&](const Fall& fall, double errors) {
+    const bool counts = fall.radius < frame.mask && std::abs(fall.slope) > errors * fall.error;
+    return counts ? fall.slope * std::sqrt(fall.radius) : 0;
   };
-  const double strongest = strength(
-      std::ranges::max(falls, {}, [&](const Fall& fall) { return std::abs(strength(fall)); }));
+  const auto size_of = [&](const Fall& fall) { return std::abs(strength(fall, sure)); };
+  const double strongest = strength(std::ranges::max(falls, {}, size_of), sure);
   if (strongest == 0) return {};
   const int sign = strongest > 0 ? 1 : -1;
   for (Fall& fall : falls) fall.slope *= sign;
 
   const auto end_of_last = [&](double share) {
-    auto last = std::find_if(falls.rbegin(), falls.rend(), [&](const Fall& fall) {
-      return strength(fall) >= share * std::abs(strongest);
-    });
-    while (last + 1 != falls.rend() && last[1].slope > last->slope) ++last;
-    return std::find_if(last.base() - 1, falls.end() - 1,
-                        [&](const Fall& fall) { return fall.slope < as_gentle * last->slope; });
+    std::size_t step = falls.size() - 1;
+    while (strength(falls[step], likely) < share * std::abs(strongest)) --step;
+    while (step > 0 && falls[step - 1].slope > falls[step].slope) --step;
+    const double gentle = as_gentle * falls[step].slope;
+    while (step + 1 < falls.size() && falls[step].slope >= gentle) ++step;
+    return step;
   };
-  const auto end = end_of_last(as_strong), outermost = end_of_last(as_telling);
-
-  double density = 0, height = 0, lowest = 0, rise = 0;
-  for (auto fall = end; fall != falls.begin(); --fall)
-    height = std::max(height, density += fall->slope);
-  density = 0;
-  for (auto fall = end; fall != falls.end() && fall->radius < neighbourhood * end->radius; ++fall) {
-    lowest = std::min(lowest, density -= fall->slope);
-    rise = std::max(rise, density - lowest);
-  }
-  return Outline{end->radius * frame.fill, sign, rise > crowded_rise * height,
-                 outermost > end ? outermost->radius * frame.fill : 0};
+  const std::size_t end = end_of_last(as_strong),
+                    outermost = std::max(end, end_of_last(as_telling));
+  const auto diameter = [&](std::size_t step) { return falls[step].radius * frame.fill; };
+  if (!rises_after(falls, end)) return Outline{diameter(outermost), sign};
+  return Outline{diameter(end), sign, true, outermost > end ? diameter(outermost) : 0};
 }
 
 double concentration_of(const Frame& frame, const std::optional<Outline>& outline) {

@@ -14,7 +14,8 @@ struct Outline {
   /// of a rod lie beyond it.
   double diameter = 0;
   int sign = 1;  ///< It is 1 for a bright molecule, and -1 for a dark one.
-  /// Whether the density rises again further out, as it does for neighbours.
+  /// Whether the density rises again further out, as it does for neighbours. The halo of a stain
+  /// or of an uncorrected CTF looks the same.
   bool is_crowded = false;
   /// Where any further density ends that is taken for something else, or 0 if there is none.
   double surroundings = 0;

@@ -37,27 +37,38 @@ class Unions {
   std::vector<std::uint32_t> parents_;
 };
 
-/// Sites that can be looked up by their distance from another.
+/// Sites, from which those within a fixed reach of another can be looked up.
 class SiteMap {
  public:
+  explicit SiteMap(double reach) : reach_(reach) {}
+
   void add(const Site& site, std::size_t particle) {
     if (site.has_coordinates())
-      sites_.insert({{site.micrograph, site.row}, {site.column, particle}});
+      sites_.insert({{site.micrograph, strip_of(site), site.column}, {site.row, particle}});
   }
-  /// Calls visit(particle, distance) for each site within `reach`.
+  /// Calls visit(particle, distance) for each site within the reach.
   template <class Visit>
-  void visit_near(const Site& site, double reach, const Visit& visit) const {
+  void visit_near(const Site& site, const Visit& visit) const {
     if (!site.has_coordinates()) return;
-    const auto end = sites_.upper_bound({site.micrograph, site.row + reach});
-    for (auto it = sites_.lower_bound({site.micrograph, site.row - reach}); it != end; ++it) {
-      const double squared =
-          square(it->first.second - site.row) + square<double>(it->second.first - site.column);
-      if (squared <= square(reach)) visit(it->second.second, std::sqrt(squared));
+    for (const double strip : {strip_of(site) - 1, strip_of(site), strip_of(site) + 1}) {
+      const Key last{site.micrograph, strip, site.column + reach_};
+      for (auto it = sites_.lower_bound({site.micrograph, strip, site.column - reach_});
+           it != sites_.end() && it->first <= last; ++it) {
+        const auto [row, particle] = it->second;
+        const double distance = std::hypot(row - site.row, std::get<2>(it->first) - site.column);
+        if (distance <= reach_) visit(particle, distance);
+      }
     }
   }
 
  private:
-  std::multimap<std::pair<std::uint32_t, double>, std::pair<float, std::size_t>> sites_;
+  /// The micrograph, a strip of rows that is at least as wide as the reach, and the column.
+  using Key = std::tuple<std::uint32_t, double, double>;
+
+  double strip_of(const Site& site) const { return std::floor(site.row / std::max(1.0, reach_)); }
+
+  double reach_;
+  std::multimap<Key, std::pair<float, std::size_t>> sites_;
 };
 
 Site centre_of(Site site, Offset origin) {
@@ -167,14 +178,13 @@ std::vector<std::uint32_t> Overlaps::groups(double reach, std::span<const Offset
   // A site this close to a listed one is not listed, so that many copies take no quadratic time.
   constexpr double close_share = 0.1;
   const auto join_near = [&](std::span<const Offset> by) {
-    SiteMap listed;
+    SiteMap listed(reach);
     for (std::size_t particle = 0; particle < count(); ++particle) {
       bool is_new = true;
-      listed.visit_near(moved(sites_, particle, by), reach,
-                        [&](std::size_t other, double distance) {
-                          unions.join(particle, other);
-                          is_new = is_new && distance > close_share * reach;
-                        });
+      listed.visit_near(moved(sites_, particle, by), [&](std::size_t other, double distance) {
+        unions.join(particle, other);
+        is_new = is_new && distance > close_share * reach;
+      });
       if (is_new) listed.add(moved(sites_, particle, by), particle);
     }
   };
@@ -226,7 +236,7 @@ std::vector<std::uint32_t> Overlaps::repeated(double distance, std::span<const s
   // For the original of each image that has been met, this is the particle that stands for it.
   std::vector<std::uint32_t> shown_by(count(), none);
   std::vector<std::uint32_t> repeated = all_indices<std::uint32_t>(count());
-  SiteMap kept, seen_kept;
+  SiteMap kept(distance), seen_kept(distance);
   for (const std::size_t particle : order) {
     const Site site = moved(sites_, particle, moves), seen = moved(seen_sites_, particle, moves);
     std::uint32_t& shown = shown_by[originals_[particle]];
@@ -234,11 +244,11 @@ std::vector<std::uint32_t> Overlaps::repeated(double distance, std::span<const s
       if (shown == none && (site.filament == 0 || site.filament != sites_[other].filament))
         shown = static_cast<std::uint32_t>(other);
     };
-    kept.visit_near(site, distance, offer);
-    seen_kept.visit_near(seen, distance, offer);
+    kept.visit_near(site, offer);
+    seen_kept.visit_near(seen, offer);
     if (shown == none) {
       shown = static_cast<std::uint32_t>(particle);
-      kept.add(site, particle);
+      if (trusts_coordinates_) kept.add(site, particle);
       seen_kept.add(seen, particle);
     }
     repeated[particle] = shown;

@@ -127,40 +127,38 @@ std::vector<int> chosen_classes(const ParticleTable& table,
        "; loosen the choice");
 }
 
-/// Returns which of these rows repeat another, by the marks of classify or else by the table.
-std::vector<bool> duplicates_among(const ParticleTable& table, std::span<const std::size_t> rows,
-                                   Reporter& reporter) {
-  std::vector<bool> duplicates;
-  if (table.has_label(duplicate_label)) {
-    const std::vector<std::string> marks = table.texts(duplicate_label);
-    for (const std::size_t row : rows) duplicates.push_back(io::parse_number(marks[row]) == 1);
-    return duplicates;
-  }
-  const Overlaps overlaps(table, rows);
+/// Leaves out the rows that classify has marked. Returns false if the table has no such marks.
+bool remove_marked(const ParticleTable& table, std::vector<std::size_t>& rows) {
+  if (!table.has_label(duplicate_label)) return false;
+  const std::vector<std::string> marks = table.texts(duplicate_label);
+  std::erase_if(rows, [&](std::size_t row) { return io::parse_number(marks[row]) == 1; });
+  return true;
+}
+
+void remove_duplicates(const ParticleTable& table, std::vector<std::size_t>& rows,
+                       Reporter& reporter) {
+  const std::size_t before = rows.size();
+  const bool is_marked = remove_marked(table, rows);
+  if (rows.empty())
+    fail(table.path(), "each chosen particle repeats one in another class; choose more classes");
+  // Marked rows may have been copied since, but their places were judged with the pixels in view.
+  Overlaps overlaps(table, rows);
   const std::optional<double> box = table.box_size(0);
-  if (!box || !overlaps.has_coordinates()) {
+  if (is_marked || !box) overlaps.doubt_coordinates();
+  if (!is_marked && (!box || !overlaps.has_coordinates())) {
     reporter.warn(text(table.path().string(), ": without ",
                        box ? "micrographs and coordinates" : "rlnImageSize",
                        ", only rows of one image count as duplicates; classify also finds them "
                        "from the pixels"));
   }
-  for (const std::size_t repeated :
-       overlaps.repeated(duplicate_distance * box.value_or(0) / box_over_molecule))
-    duplicates.push_back(repeated != duplicates.size());
-  return duplicates;
-}
-
-void remove_duplicates(const ParticleTable& table, std::vector<std::size_t>& rows,
-                       Reporter& reporter) {
-  const std::vector<bool> duplicates = duplicates_among(table, rows, reporter);
+  const std::vector<std::uint32_t> repeated =
+      overlaps.repeated(duplicate_distance * box.value_or(0) / box_over_molecule);
   std::vector<std::size_t> kept;
   for (std::size_t i = 0; i < rows.size(); ++i) {
-    if (!duplicates[i]) kept.push_back(rows[i]);
+    if (repeated[i] == i) kept.push_back(rows[i]);
   }
-  if (kept.empty())
-    fail(table.path(), "each chosen particle repeats one in another class; choose more classes");
-  reporter.note(text("leaving out ", counted(rows.size() - kept.size(), "duplicate")));
   rows = std::move(kept);
+  reporter.note(text("leaving out ", counted(before - rows.size(), "duplicate")));
 }
 
 Selection select_classes(const ParticleTable& table, const Path& model,

@@ -17,13 +17,17 @@ SiteColumn micrograph_pixel_column(const io::StarTable& header) {
   return column ? column : header.column("rlnMicrographOriginalPixelSize");
 }
 
-/// Converters write one value in every row where they know no coordinates.
+/// Converters write one value in every row where they know no coordinates, and some write
+/// fractions of a micrograph whose size is not given.
 void forget_placeholders(std::vector<Site>& sites) {
   const bool are_all_alike = std::ranges::all_of(sites, [&](const Site& site) {
     return site.row == sites[0].row && site.column == sites[0].column;
   });
+  const bool are_fractions = std::ranges::none_of(
+      sites, [](const Site& site) { return std::abs(site.row) > 1 || std::abs(site.column) > 1; });
   for (Site& site : sites) {
-    if (are_all_alike || (site.row == 0 && site.column == 0)) site.row = site.column = NAN;
+    if (are_all_alike || are_fractions || (site.row == 0 && site.column == 0))
+      site.row = site.column = NAN;
   }
 }
 
@@ -34,6 +38,7 @@ std::vector<Site> SiteReader::read(const ParticleTable& table) {
   const SiteColumn name = header.column("rlnMicrographName");
   const SiteColumn tube = header.column("rlnHelicalTubeID");
   const SiteColumn x = header.column("rlnCoordinateX"), y = header.column("rlnCoordinateY");
+  const SiteColumn z = header.column("rlnCoordinateZ");
   if (!name) return std::vector<Site>(table.size());
 
   const SiteColumn group = header.column("rlnOpticsGroup");
@@ -48,10 +53,12 @@ std::vector<Site> SiteReader::read(const ParticleTable& table) {
     while (index == table.particle_table() && reader->next_row()) {
       if (!table.is_selected(*reader, group)) continue;
       Site& site = sites.emplace_back();
+      std::string micrograph(io::unquoted(reader->row()[*name]));
+      // Each slice of a tomogram has noise of its own.
+      if (const double depth = number_in(*reader, z); std::abs(depth) > 0)
+        micrograph += text("\n", depth);
       site.micrograph =
-          micrographs_
-              .try_emplace(std::string(io::unquoted(reader->row()[*name])), micrographs_.size() + 1)
-              .first->second;
+          micrographs_.try_emplace(std::move(micrograph), micrographs_.size() + 1).first->second;
       if (const double id = number_in(*reader, tube); id > 0) {
         site.filament =
             filaments_.try_emplace({site.micrograph, id}, filaments_.size() + 1).first->second;

@@ -9,7 +9,7 @@
 namespace fdht::detail {
 
 struct Site {
-  bool has_coordinates() const { return micrograph > 0 && !std::isnan(row + column); }
+  bool has_coordinates() const { return micrograph > 0 && std::isfinite(row + column); }
 
   // Both are numbered from 1, and 0 stands for none.
   std::uint32_t micrograph = 0, filament = 0;

@@ -62,6 +62,12 @@ def test_it_gives_the_files_of_the_command(made, command):
     found.save("Class2D/ours", force=True)
 
 
+def test_a_pickle_without_duplicates_can_be_saved(made):
+    found = fdht.classify(fdht.Particles("a.star"), 3, passes=2)
+    del vars(found)["duplicates"]
+    assert len(pickle.loads(pickle.dumps(found)).save("run")) == 5
+
+
 def test_the_poses_mean_what_shift_and_rotate_take(made):
     particles = fdht.Particles("a.star")
     found = fdht.classify(particles, 4, no_ctf=True)

@@ -38,27 +38,31 @@ void doubt_mask(double reach, const Frame& frame, const std::optional<Outline>& 
   const double mask = frame.mask * frame.fill;
   const double outlined = outline ? outline->diameter : 0;
   const bool is_crowded = outline && outline->is_crowded;
-  const double needed = is_crowded ? outlined : std::max(outlined, holding(reach, frame));
+  const bool passes_outline = !outline || is_cut(reach, outline->radius_in(frame));
+  const double needed = passes_outline ? std::max(outlined, holding(reach, frame)) : outlined;
   const auto named = [&](double fraction) {
     return units.with_name(typed_diameter(fraction, units));
   };
   const bool is_narrow =
-      is_given ? mask < narrow * outlined || (!is_crowded && is_cut(reach, frame.mask))
-               : !is_crowded && reach > at_the_rim;
+      is_given ? mask < narrow * outlined || (passes_outline && is_cut(reach, frame.mask))
+               : reach > at_the_rim;
   if (is_narrow && !has_filaments(job.set)) {
-    const bool has_room = std::min(needed, most_diameter) > 1.05 * mask;
-    job.reporter.warn(
-        text("the classes reach past the mask, whose diameter is ",
-             units.with_name(mask * units.box),
-             ", so they are cut off and their resolutions may be too good; ",
-             has_room ? text("raise `diameter` to ", named(needed)) : "extract larger boxes"),
-        Topic::model);
+    const Frame wider =
+        plan_frame(job, {.diameter = typed_diameter(std::max(needed, mask), units)}, outline);
+    const bool has_room = wider.mask * wider.fill > 1.05 * mask;
+    job.reporter.warn(text("the classes reach past the mask, whose diameter is ",
+                           units.with_name(mask * units.box),
+                           ", so they are cut off and their resolutions may be too good; ",
+                           has_room ? text("raise `diameter` to ", named(needed))
+                                    : "extract larger boxes, without a mask"),
+                      Topic::model);
   } else if (is_given && outline && reach > 0 &&
              mask > (is_crowded ? wide : far_too_wide) * needed) {
     job.reporter.warn(
         text("the molecule is only about ", named(needed), " wide, so a `diameter` of ",
              units.with_name(mask * units.box), " lets ", is_crowded ? "its neighbours" : "noise",
-             " decide the classes; lower it, or leave it out"),
+             " decide the classes; lower it or leave it out, unless the sheet shows longer "
+             "molecules"),
         Topic::model);
   }
 }
@@ -78,9 +82,9 @@ Sizing Sizing::of(ParticleJob& job, const ClassifyOptions& options) {
   Sizing sizing{outline_of(frame, crops.read(job, spread_sample(job.set, enough)), threads), {}};
   if (!sizing.outline || options.diameter) return sizing;
   sizing.diameter = std::max(sizing.outline->diameter, fewest_pixels / job.set.size());
-  job.reporter.note(text("the molecule is about ",
-                         units.with_name(typed_diameter(*sizing.diameter, units)), " wide",
-                         sizing.outline->is_crowded ? ", with neighbours close by" : ""));
+  job.reporter.note(text(
+      "the molecule is about ", units.with_name(typed_diameter(sizing.outline->diameter, units)),
+      " wide", sizing.outline->is_crowded ? ", with neighbours or a halo around it" : ""));
   if (sizing.outline->surroundings > 0) {
     job.reporter.note(text("fainter density around it, out to a diameter of ",
                            units.with_name(typed_diameter(sizing.outline->surroundings, units)),
@@ -105,18 +109,18 @@ ClassifyOptions Sizing::applied_to(ClassifyOptions options, const ParticleSet& s
 }
 
 bool Sizing::widen(const Frame& frame, double reach, ParticleJob& job) {
-  if (!diameter || *diameter >= most_diameter || outline->is_crowded || !is_cut(reach, frame.mask))
-    return false;
+  if (!diameter || *diameter >= most_diameter || !is_cut(reach, frame.mask)) return false;
   const double wider = holding(reach, frame);
   if (wider <= *diameter) return false;  // The images' own mask is in the way.
-  diameter = outline->diameter = wider;
+  diameter = wider;
+  outline = {.diameter = wider, .sign = outline->sign};
   const Units units(job.set);
-  job.reporter.note(text("the classes are longer than that, so the search starts again at ",
+  job.reporter.note(text("some classes are longer than that, so the search starts again at ",
                          units.with_name(typed_diameter(wider, units))));
   return true;
 }
 
-void mask_averages(Classification& found, std::span<const Body> bodies, const ClassStats& stats,
+void mask_averages(Classification& found, std::span<const Body> bodies, double reach,
                    const Frame& frame, const std::optional<Outline>& outline, bool is_given,
                    ParticleJob& job) {
   const int size = job.set.size();
@@ -137,7 +141,7 @@ void mask_averages(Classification& found, std::span<const Body> bodies, const Cl
                               named(frame.mask)
                         : text("the search was masked at a diameter of ", named(frame.mask),
                                ", and the averages at up to ", named(widest)));
-  doubt_mask(usual_reach(bodies, stats), frame, outline, is_given, job);
+  doubt_mask(reach, frame, outline, is_given, job);
 }
 
 }  // namespace fdht::detail::class2d

@@ -23,8 +23,9 @@ struct Sizing {
 };
 
 /// Masks the averages, and says where. A mask that the user did not choose grows to hold each
-/// class. `bodies` are those of the classes, and `frame` is the search's.
-void mask_averages(Classification& found, std::span<const Body> bodies, const ClassStats& stats,
+/// class. `bodies` are those of the classes, `reach` is their needed_reach, and `frame` is the
+/// search's.
+void mask_averages(Classification& found, std::span<const Body> bodies, double reach,
                    const Frame& frame, const std::optional<Outline>& outline, bool is_given,
                    ParticleJob& job);
 

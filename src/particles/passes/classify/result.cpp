@@ -35,7 +35,8 @@ void renumber(Classification& found) {
   for (int& label : found.labels) label = numbers[label];
 }
 
-void describe_flat_classes(const Classification& found, Reporter& reporter) {
+void describe_flat_classes(const Classification& found, std::span<const Pose> poses,
+                           Reporter& reporter) {
   std::vector<std::string> flat, empty;
   std::size_t members = 0;
   for (std::size_t label = 0; label < found.counts.size(); ++label) {
@@ -57,6 +58,16 @@ void describe_flat_classes(const Classification& found, Reporter& reporter) {
     reporter.note(text(named(flat), flat.size() == 1 ? " is" : " are", " flat, with ",
                        counted(members, "particle"),
                        " in which nothing stands out from the noise"));
+  }
+  // Both are judgements: a box that has lost half of its weight is loud, and 2% of them are many.
+  std::size_t loud = 0;
+  for (std::size_t i = 0; i < poses.size(); ++i)
+    loud += poses[i].trust < 0.5F && std::isinf(found.resolutions[found.labels[i]]) ? 1 : 0;
+  if (loud > 0) {
+    const std::string message = text(loud, " of those boxes ", loud == 1 ? "is" : "are",
+                                     " not empty, but far stronger than the rest, as with ice or "
+                                     "film; for a larger molecule, give its `diameter`");
+    50 * loud > poses.size() ? reporter.warn(message, Topic::model) : reporter.note(message);
   }
   if (!empty.empty()) reporter.note("no particle is in " + named(empty));
   // These shares are judgements: a quarter of the classes, or two thirds of the particles.
@@ -148,9 +159,10 @@ Classification classification_of(ParticleJob& job, const ClassModel& model,
     found.contrasts.push_back(pose.contrast);
   }
 
-  mask_averages(found, bodies, stats, frame, options.outline, options.has_given_mask, job);
+  mask_averages(found, bodies, finder.needed_reach(bodies, stats), frame, options.outline,
+                options.has_given_mask, job);
   if (options.renumbers) renumber(found);
-  describe_flat_classes(found, job.reporter);
+  describe_flat_classes(found, poses, job.reporter);
   warn_of_empty_boxes(found, poses, job.reporter);
   warn_of_long_shifts(frame, basis.size(), poses, job.reporter);
   return found;

@@ -32,28 +32,55 @@ Sharing::Sharing(ParticleJob& job, Overlaps overlaps, const Frame& frame)
       diameter_(2 * frame.mask * frame.radius(job.set.size())) {}
 
 void Sharing::inspect(const Images& sample, std::span<const std::size_t> images, int threads) {
-  if (frame_.size < smallest_for_repeats) return;
-  inspected_ = images.size();
-  if (job_.survey().mask.noise_place == NoisePlace::nowhere) return;  // There is none to share.
+  if (job_.survey().mask.noise_place == NoisePlace::nowhere) return;
   std::vector<std::uint32_t> micrographs;
   for (const std::size_t image : images) micrographs.push_back(overlaps_.site(image).micrograph);
   // A judgement: a wider blank would leave too little of the box to compare.
   constexpr double widest_blank = 0.3;
   const double radius =
       std::min(frame_.mask * frame_.radius(frame_.size), widest_blank * frame_.size);
-  std::vector<Repeat> repeats = find_repeats(sample.pixels, micrographs, radius, threads);
-  if (repeats.empty()) return;
-
-  const std::vector<std::uint32_t> known = overlaps_.groups(group_reach * diameter_);
+  std::optional<std::vector<Repeat>> repeats =
+      find_repeats(sample.pixels, micrographs, radius, threads);
+  if (!repeats) return;
+  inspected_ = images.size();
   const double scale = 1.0 * job_.set.size() / frame_.size;
-  std::set<std::size_t> unexpected;
-  for (auto& [image, earlier, shift] : repeats) {
+  for (auto& [image, earlier, shift] : *repeats) {
     image = images[image];
     earlier = images[earlier];
     shift = {scale * shift.rows, scale * shift.columns};
-    if (known[image] != known[earlier]) unexpected.insert(image);
   }
-  if (unexpected.empty()) return;
+  check_coordinates(*repeats, images);
+  if (!repeats->empty()) add_unexpected(*repeats);
+}
+
+void Sharing::check_coordinates(std::span<const Repeat> repeats,
+                                std::span<const std::size_t> images) {
+  // These are judgements: of 10 picks within a fifth of the box of another, the pixels confirm far
+  // more than a quarter.
+  constexpr double within_sight = 0.2;
+  constexpr std::size_t enough = 10, one_in = 4;
+  std::set<std::size_t> matched;
+  for (const Repeat& repeat : repeats) matched.insert({repeat.image, repeat.earlier});
+  const std::vector<std::uint32_t> repeated =
+      overlaps_.repeated(within_sight * job_.set.size(), images);
+  std::size_t claimed = 0, confirmed = 0;
+  for (const std::size_t image : images) {
+    if (overlaps_.original(repeated[image]) == overlaps_.original(image)) continue;
+    ++claimed;
+    confirmed += matched.count(image);
+  }
+  if (claimed < enough || one_in * confirmed >= claimed) return;
+  overlaps_.doubt_coordinates();
+  doubts_coordinates_ = true;
+}
+
+void Sharing::add_unexpected(std::span<const Repeat> repeats) {
+  const std::vector<std::uint32_t> known = overlaps_.groups(group_reach * diameter_);
+  std::set<std::size_t> unexpected;
+  for (const Repeat& repeat : repeats) {
+    if (known[repeat.image] != known[repeat.earlier]) unexpected.insert(repeat.image);
+  }
+  if (unexpected.empty() && !doubts_coordinates_) return;
   overlaps_.set_repeats(repeats);
   unexpected_ = unexpected.size();
   // Images with one strong defect in common would all end in one half.
@@ -138,9 +165,14 @@ void Sharing::report_unseen() const {
     ++distinct;
     unplaced += overlaps_.site(image).has_coordinates() ? 0 : 1;
   }
-  if (inspected_ >= distinct) return;
+  if (doubts_coordinates_) {
+    job_.reporter.note(
+        "picks whose coordinates coincide do not share their pixels, so they are not taken for "
+        "duplicates; rlnMicrographPixelSize may be missing or wrong");
+  }
   // A sample holds both picks of a pair only by chance, so the set has more than it shows.
-  if (inspected_ > 0 && is_harmful(unexpected_ * distinct / inspected_, inspected_)) {
+  if (inspected_ > 0 && inspected_ < distinct &&
+      is_harmful(unexpected_ * distinct / inspected_, inspected_)) {
     job_.reporter.warn(
         text("among ", inspected_, " particles that were compared, ", unexpected_,
              " repeat another one's pixels; the rest were not compared, so the resolutions may be "
@@ -149,10 +181,12 @@ void Sharing::report_unseen() const {
         Topic::model);
   } else if (unplaced > 0) {
     job_.reporter.note(
-        inspected_ > 0
-            ? text("without coordinates, only ", inspected_, " of the ", distinct,
-                   " images could be checked for repeated picks")
-            : "without coordinates, images this small cannot be checked for repeated picks");
+        "without coordinates, " +
+        (inspected_ == 0         ? "repeated picks cannot be found at the search's resolution"
+         : inspected_ < distinct ? text("only ", inspected_, " of the ", distinct,
+                                        " images could be checked for repeated picks")
+                                 : "repeated picks are found only if they are not turned") +
+        "; any that are missed make the resolutions too good");
   }
 }
 
@@ -178,12 +212,12 @@ void Sharing::report(Classification& found, std::span<const Pose> poses) const {
   }
 
   if (const std::size_t all = count_repeats(repeated); all > 0) {
-    const std::string message =
-        text(all, " of the ", repeated.size(), " particles ", all == 1 ? "repeats" : "repeat",
-             " another, as ", rows == 0 ? "" : "rows of one image", rows % all == 0 ? "" : " or ",
-             rows == all ? "" : "picks of one place",
-             "; they add to the counts but not to the resolutions, and select removes them with "
-             "`unique=true`");
+    const std::string message = text(
+        all, " of the ", repeated.size(), " particles ", all == 1 ? "repeats" : "repeat",
+        " another, as ", rows == 0 ? "" : "rows of one image", rows % all == 0 ? "" : " or ",
+        rows == all ? "" : "picks of one place",
+        "; duplicates add to the counts but not to the resolutions, and select removes them with "
+        "`unique=true`");
     is_harmful(all, repeated.size()) ? job_.reporter.warn(message) : job_.reporter.note(message);
   }
   if (!filaments.empty()) {

@@ -33,6 +33,8 @@ class Sharing {
 
  private:
   std::vector<Offset> moves_of(std::span<const Pose> poses) const;
+  void check_coordinates(std::span<const Repeat> repeats, std::span<const std::size_t> images);
+  void add_unexpected(std::span<const Repeat> repeats);
   void report_unseen() const;
 
   ParticleJob& job_;
@@ -42,7 +44,7 @@ class Sharing {
   // The pixels of `inspected_` particles were compared, and `unexpected_` of those repeat one that
   // the tables do not put near them.
   std::size_t inspected_ = 0, unexpected_ = 0;
-  bool are_all_alike_ = false;
+  bool are_all_alike_ = false, doubts_coordinates_ = false;
 };
 
 }  // namespace fdht::detail::class2d

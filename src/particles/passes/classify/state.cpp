@@ -84,7 +84,8 @@ std::optional<RunState> StateFile::load() const {
       reading(instructions, state.sizing.outline, state.sizing.diameter, state.groups_sample);
     reading(state.learning);
     state.learning.bands.assign(state.learning.roles.size(), state.learning.model.band);
-    if (reading.archive.version >= 2) reading(state.learning.bands);
+    if (reading.archive.version >= 2)
+      reading(state.learning.bands, state.learning.are_offsets_settled);
     reading.archive.finish();
     reading.archive.require(is_plausible(state.sizing) && state.learning.passes_done > 0, misfit);
     if (instructions != chosen_instruction_set().name) {
@@ -110,7 +111,8 @@ void StateFile::save(const RunState& state) {
   finish();
   FieldWriter writing(state_magic, state_version);
   writing(present_identity_, std::string(chosen_instruction_set().name), state.sizing.outline,
-          state.sizing.diameter, state.groups_sample, state.learning, state.learning.bands);
+          state.sizing.diameter, state.groups_sample, state.learning, state.learning.bands,
+          state.learning.are_offsets_settled);
   saving_ = std::async(std::launch::async, [this, writing = std::move(writing)]() mutable {
     io::Outputs outputs(/*replace=*/true);
     outputs.create(path_).append(std::move(writing).finish());

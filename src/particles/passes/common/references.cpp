@@ -33,8 +33,16 @@ References<Real> in_box_of(const ParticleSet& particles, View<const Real, 3> ima
 /// Returns the end of a message if the references are the sections of a map.
 template <class Real>
 std::optional<std::string> why_a_map(View<const Real, 3> images) {
+  // Empty classes are exactly 0, and would pass for the solvent at a map's ends.
+  const auto is_blank = [&](std::size_t i) {
+    return std::ranges::all_of(images[i], [](Real value) { return value == 0; });
+  };
+  std::size_t first = 0, end = images.shape(0);
+  while (first < end && is_blank(first)) ++first;
+  while (first < end && is_blank(end - 1)) --end;
   // A judgement: a map is at least half as deep as it is wide.
-  if (2 * images.shape(0) < images.shape(1) || !SectionLikeness(images).enclose_something())
+  if (2 * images.shape(0) < images.shape(1) ||
+      !SectionLikeness(images.slice(first, end - first)).enclose_something())
     return {};
   return text("a map, whose ", images.shape(0),
               " sections are no views of its molecule; give projections of the map or class "
