@@ -76,7 +76,7 @@ class FineSpectrum {
                                       double object_radius) {
     // These are judgements: a mean cosine, the standard errors that chance cannot reach at any
     // shift, and those that it seldom reaches at a given one.
-    constexpr double least_agreement = 0.4, sure = 7, likely = 3;
+    constexpr double least_agreement = 0.4, sure = 7, likely = 4;
     const auto count = static_cast<double>(waves_.size());
     const double error = std::sqrt(count / 2);
     correlate(one, other);

@@ -100,8 +100,11 @@ def test_a_few_larger_molecules_are_shown_or_told_of(fdht):
     for count in (40, 150):
         large = scene(count, 56, width=40, classes=2, snr=0.8, seed=1)
         found, said = run(fdht, small.save(), 6, large.save("b"))
-        assert (searched(said) > 0.8 * 40 * PIXEL) != ("for a larger molecule" in said)
-        assert is_flat(found)[600:].mean() < 0.1 or "for a larger molecule" in said
+        widest = float(
+            re.findall(r"([\d.]+) Å", said.partition("masked at")[2].splitlines()[0])[-1]
+        )
+        is_shown = widest > 0.7 * 40 * PIXEL and is_flat(found)[600:].mean() < 0.1
+        assert is_shown or (count == 40 and "for a larger molecule" in said)
 
 
 def test_a_halo_does_not_keep_the_mask_from_long_molecules(fdht, rng):

@@ -16,8 +16,8 @@ constexpr std::size_t batches_in_window = 4;
 constexpr double learning_contrast_precision = 100;
 
 // The schedule, as shares of the passes. It is a judgement: early passes explore, and late ones let
-// the classes settle. In turn: until when every particle meets every class, until when shifts are
-// searched widely, from when a class may be held flat, until when well-filled classes may be
+// the classes settle. In turn: until when every particle meets every class, from when a class may
+// be held flat, until when shifts may be searched widely, until when well-filled classes may be
 // replaced, and by when the band can have made its whole rise.
 constexpr double all_classes_until = 0.2, flat_class_after = 0.5, wide_shifts_until = 0.8,
                  splits_until = 0.8, rise_until = 0.8;
@@ -305,7 +305,9 @@ void Learner::prepare_next_pass(Learning& state, const Level& level,
                                 const ClassStats& stats) const {
   const auto estimate = [&](std::size_t label) { return estimate_from(state, level.pairs, label); };
   double& band = state.model.band;
-  band = std::min(next_band(band), proven_band(band, level.pairs, classes_, estimate));
+  const double proven = proven_band(band, level.pairs, classes_, estimate);
+  // What is left of the last shell is too little to be judged.
+  band = std::min(next_band(band), proven + pi > frame_.top_band ? frame_.top_band : proven);
   for (int label = 0; label < classes_; ++label)
     state.bands[label] = std::min(band, own_band(state.bands[label], estimate(label)));
   const std::optional<int> flat = stats.next_flat(state.roles);

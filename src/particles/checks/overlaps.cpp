@@ -197,9 +197,9 @@ std::vector<std::uint32_t> Overlaps::groups(double reach, std::span<const Offset
 
 void Overlaps::cut_large_groups(std::vector<std::uint32_t>& groups, double reach) const {
   // These are judgements. A group with over a third of the set leaves its halves too unequal. It is
-  // cut into at most 8 stretches, each at least 6 reaches long.
+  // cut into at most 4 stretches, each at least 6 reaches long.
   constexpr std::size_t large_share = 3;
-  constexpr double most_stretches = 8, shortest = 6;
+  constexpr double most_stretches = 4, shortest = 6;
   std::vector<std::uint32_t> sizes(count());
   for (const std::uint32_t group : groups) ++sizes[group];
   for (std::size_t group = 0; group < count(); ++group) {
@@ -248,7 +248,7 @@ std::vector<std::uint32_t> Overlaps::repeated(double distance, std::span<const s
     seen_kept.visit_near(seen, offer);
     if (shown == none) {
       shown = static_cast<std::uint32_t>(particle);
-      if (trusts_coordinates_) kept.add(site, particle);
+      kept.add(site, particle);
       seen_kept.add(seen, particle);
     }
     repeated[particle] = shown;

@@ -30,8 +30,9 @@ class Overlaps {
   /// Returns the first particle that has the same image.
   std::size_t original(std::size_t particle) const { return originals_[particle]; }
 
-  /// From now on, coordinates put particles in groups, which does no harm, but make no duplicates.
-  void doubt_coordinates() { trusts_coordinates_ = false; }
+  void forget_coordinates() {
+    for (Site& site : sites_) site.row = site.column = NAN;
+  }
   /// Takes what the pixels have shown, in place of any earlier finding.
   void set_repeats(std::span<const Repeat> repeats);
 
@@ -57,7 +58,6 @@ class Overlaps {
   std::vector<std::uint32_t> originals_;
   // Each connected set of repeats is laid out as a micrograph of its own. This may be empty.
   std::vector<Site> seen_sites_;
-  bool trusts_coordinates_ = true;
 };
 
 /// Returns how many particles repeat another, from the result of Overlaps::repeated.

@@ -144,7 +144,7 @@ void remove_duplicates(const ParticleTable& table, std::vector<std::size_t>& row
   // Marked rows may have been copied since, but their places were judged with the pixels in view.
   Overlaps overlaps(table, rows);
   const std::optional<double> box = table.box_size(0);
-  if (is_marked || !box) overlaps.doubt_coordinates();
+  if (is_marked || !box) overlaps.forget_coordinates();
   if (!is_marked && (!box || !overlaps.has_coordinates())) {
     reporter.warn(text(table.path().string(), ": without ",
                        box ? "micrographs and coordinates" : "rlnImageSize",

@@ -12,7 +12,8 @@ using Beads = std::vector<PlanePoint>;
 
 constexpr int side = 40;
 constexpr double bead_width = 0.09, variance = 0.004, spread = 0.02;
-const Frame frame{.size = side, .fill = 1, .mask = 0.85, .max_shift = 1, .top_band = 19 * pi};
+const Frame frame{
+    .size = side, .fill = 1, .mask = 0.85, .max_shift = 1, .top_band = 19 * pi, .fewest_waves = 1};
 
 /// Returns the beads turned by `angle`, and then moved by `offset`.
 Beads posed(Beads beads, double angle, PlanePoint offset) {

@@ -70,7 +70,7 @@ void Sharing::check_coordinates(std::span<const Repeat> repeats,
     confirmed += matched.count(image);
   }
   if (claimed < enough || one_in * confirmed >= claimed) return;
-  overlaps_.doubt_coordinates();
+  overlaps_.forget_coordinates();
   doubts_coordinates_ = true;
 }
 
@@ -80,7 +80,7 @@ void Sharing::add_unexpected(std::span<const Repeat> repeats) {
   for (const Repeat& repeat : repeats) {
     if (known[repeat.image] != known[repeat.earlier]) unexpected.insert(repeat.image);
   }
-  if (unexpected.empty() && !doubts_coordinates_) return;
+  if (unexpected.empty()) return;
   overlaps_.set_repeats(repeats);
   unexpected_ = unexpected.size();
   // Images with one strong defect in common would all end in one half.
@@ -167,8 +167,8 @@ void Sharing::report_unseen() const {
   }
   if (doubts_coordinates_) {
     job_.reporter.note(
-        "picks whose coordinates coincide do not share their pixels, so they are not taken for "
-        "duplicates; rlnMicrographPixelSize may be missing or wrong");
+        "picks whose coordinates coincide do not share their pixels, so the coordinates are "
+        "ignored; rlnMicrographPixelSize may be missing or wrong");
   }
   // A sample holds both picks of a pair only by chance, so the set has more than it shows.
   if (inspected_ > 0 && inspected_ < distinct &&
