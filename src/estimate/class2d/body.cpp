@@ -36,7 +36,7 @@ class Hills {
  public:
   /// The molecule owns the hills whose tops lie within `core`.
   Hills(std::span<const float> picture, std::span<const Point> places, double core)
-      : picture_(picture), places_(places), tops_(picture.size(), -1), is_own_top_(picture.size()) {
+      : picture_(picture), tops_(picture.size(), -1), is_own_top_(picture.size()) {
     for (int pixel = 0; pixel < std::ssize(picture); ++pixel) {
       if (picture[pixel] > 0 && std::abs(places[pixel]) < 1 - 2.5 / body_pixels)
         falling.push_back(pixel);
@@ -52,12 +52,12 @@ class Hills {
 
   bool is_own(int pixel) const { return tops_[pixel] >= 0 && is_own_top_[tops_[pixel]]; }
 
-  /// Gives the molecule each hill that it meets `within` a radius, above `lowest`, and above
+  /// Gives the molecule each hill that it meets above `lowest`, and above
   /// `share` of that hill's top.
-  void join(double lowest, double share, double within = 1) {
+  void join(double lowest, double share) {
     for (bool has_grown = true; std::exchange(has_grown, false);) {
       for (const int pixel : falling) {
-        if (!is_own(pixel) || std::abs(places_[pixel]) > within) continue;
+        if (!is_own(pixel)) continue;
         for (const int near : {pixel - body_pixels, pixel - 1, pixel + 1, pixel + body_pixels}) {
           if (tops_[near] < 0 || is_own(near)) continue;
           const double saddle = std::min(picture_[pixel], picture_[near]);
@@ -73,7 +73,6 @@ class Hills {
 
  private:
   std::span<const float> picture_;
-  std::span<const Point> places_;
   std::vector<int> tops_;
   std::vector<bool> is_own_top_;
 };
@@ -122,13 +121,13 @@ std::vector<float> BodyFinder::density(std::span<const Value> values) const {
 Body BodyFinder::find(std::span<const Value> values) const {
   // These are judgements. Density counts for the centre above `faint` times the molecule's height,
   // and for the reach above `solid` times that. A hill is joined to the molecule if the saddle
-  // between them is above `joined` times its own top. A neighbour may touch the molecule's rim, so
-  // among neighbours a saddle must lie `inside` that, or be `unbroken`.
-  constexpr double faint = 0.15, solid = 0.25, joined = 0.6, inside = 0.8, unbroken = 0.75;
+  // between them is solid, and above `joined` times its own top. A neighbour that touches the
+  // molecule is blurred, since its place varies, so among neighbours only higher density is solid.
+  constexpr double faint = 0.15, joined = 0.6;
+  const double solid = is_crowded() ? 0.6 : 0.25;
   const std::vector<float> picture = density(values);
   Hills hills(picture, places_, core_);
-  hills.join(solid * hills.height, joined, is_crowded() ? inside * core_ : 1);
-  if (is_crowded()) hills.join(joined * hills.height, unbroken);
+  hills.join(solid * hills.height, joined);
 
   Body body;
   std::complex<double> moment = 0;
@@ -157,7 +156,7 @@ double BodyFinder::needed_reach(std::span<const Body> bodies, const ClassStats& 
   // so they count only if they reach `larger` times as far as the others. Among neighbours,
   // those that touch the molecule form such classes too, so there must be more of them.
   constexpr double most = 0.7, larger = 1.45;
-  const double nearly_all = is_crowded() ? 0.8 : 0.95;
+  const double nearly_all = is_crowded() ? 0.87 : 0.95;
   std::vector<std::pair<double, double>> reaches;
   double members = 0;
   for (std::size_t label = 0; label < bodies.size(); ++label) {

@@ -47,7 +47,7 @@ std::vector<ClassStats::Split> ClassStats::splits(std::span<const Role> roles,
   const double fewest_for_misfit = few, fewest_to_split = few;
   const double fewest_kept = few / 5, fewest_kept_flat = few / 10;
   // A class with few members stays if its mean margin, as a log-likelihood, is at least this.
-  constexpr int distinct_margin = 25;
+  constexpr int distinct_margin = 15;
   // A split is expected to remove this share of a class's misfit beyond that of the best class. It
   // also gains a little for each member, so that large classes are split first.
   constexpr double explained_share = 0.15, gain_per_member = 0.5;
