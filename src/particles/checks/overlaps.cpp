@@ -200,8 +200,7 @@ void Overlaps::cut_large_groups(std::vector<std::uint32_t>& groups, double reach
   // cut into at most 4 stretches, each at least 6 reaches long.
   constexpr std::size_t large_share = 3;
   constexpr double most_stretches = 4, shortest = 6;
-  std::vector<std::uint32_t> sizes(count());
-  for (const std::uint32_t group : groups) ++sizes[group];
+  const std::vector<std::uint32_t> sizes = group_sizes(groups);
   for (std::size_t group = 0; group < count(); ++group) {
     if (large_share * sizes[group] <= count()) continue;
     std::vector<std::size_t> members;
@@ -256,8 +255,15 @@ std::vector<std::uint32_t> Overlaps::repeated(double distance, std::span<const s
   return repeated;
 }
 
-std::vector<std::uint32_t> Overlaps::repeated(double distance) const {
-  return repeated(distance, all_indices<std::size_t>(count()));
+std::vector<std::uint32_t> Overlaps::repeated(double distance,
+                                              std::span<const Offset> moves) const {
+  return repeated(distance, all_indices<std::size_t>(count()), moves);
+}
+
+std::vector<std::uint32_t> group_sizes(std::span<const std::uint32_t> groups) {
+  std::vector<std::uint32_t> sizes(groups.size());
+  for (const std::uint32_t group : groups) ++sizes[group];
+  return sizes;
 }
 
 std::size_t count_repeats(std::span<const std::uint32_t> repeated) {

@@ -48,7 +48,7 @@ class Overlaps {
   std::vector<std::uint32_t> repeated(double distance, std::span<const std::size_t> order,
                                       std::span<const Offset> moves = {}) const;
   /// Goes through all the particles in their own order.
-  std::vector<std::uint32_t> repeated(double distance) const;
+  std::vector<std::uint32_t> repeated(double distance, std::span<const Offset> moves = {}) const;
 
  private:
   void find_originals(std::span<const std::uint64_t> images);
@@ -59,6 +59,9 @@ class Overlaps {
   // Each connected set of repeats is laid out as a micrograph of its own. This may be empty.
   std::vector<Site> seen_sites_;
 };
+
+/// Returns the size of each group at its index, from the result of Overlaps::groups.
+std::vector<std::uint32_t> group_sizes(std::span<const std::uint32_t> groups);
 
 /// Returns how many particles repeat another, from the result of Overlaps::repeated.
 std::size_t count_repeats(std::span<const std::uint32_t> repeated);

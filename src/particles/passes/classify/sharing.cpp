@@ -14,9 +14,7 @@ constexpr double group_reach = 0.6;
 constexpr double harmless_share = 0.03;
 
 std::size_t largest_group(std::span<const std::uint32_t> groups) {
-  std::vector<std::uint32_t> sizes(groups.size());
-  for (const std::uint32_t group : groups) ++sizes[group];
-  return std::ranges::max(sizes);
+  return std::ranges::max(group_sizes(groups));
 }
 
 bool is_harmful(std::size_t repeats, std::size_t count) {
@@ -119,8 +117,7 @@ std::vector<Offset> Sharing::moves_of(std::span<const Pose> poses) const {
 std::vector<std::uint8_t> Sharing::halves(std::span<const Pose> poses) const {
   const std::vector<std::uint32_t> groups =
       overlaps_.groups(group_reach * diameter_, moves_of(poses));
-  std::vector<std::uint32_t> sizes(groups.size());
-  for (const std::uint32_t group : groups) ++sizes[group];
+  const std::vector<std::uint32_t> sizes = group_sizes(groups);
   // Chance would divide a few large groups unevenly, so each of those joins the smaller half.
   constexpr std::size_t large_share = 100;
   std::vector<std::uint8_t> of_group(groups.size()), halves;
@@ -137,12 +134,10 @@ std::vector<std::uint8_t> Sharing::halves(std::span<const Pose> poses) const {
 
 bool Sharing::are_confused(std::span<const std::uint8_t> halves,
                            std::span<const Pose> poses) const {
-  std::vector<std::size_t> order(poses.size());
-  std::iota(order.begin(), order.end(), 0);
   const std::vector<std::uint32_t> repeated =
-      overlaps_.repeated(duplicate_distance * diameter_, order, moves_of(poses));
+      overlaps_.repeated(duplicate_distance * diameter_, moves_of(poses));
   std::map<int, std::size_t> members, crossing;
-  for (const std::size_t i : order) {
+  for (std::size_t i = 0; i < poses.size(); ++i) {
     ++members[poses[i].label];
     if (halves[i] != halves[repeated[i]] && poses[i].label == poses[repeated[i]].label)
       ++crossing[poses[i].label];
