@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import reference
 from files import info, mrc, write
+from scenes import scene
 from scipy import ndimage
 from simulation import members, project, simulate
 
@@ -338,6 +339,21 @@ def test_what_else_a_box_holds_is_no_opposite_contrast(fdht, rng, kind):
     if kind != "ramps":  # Those hide the particles.
         images[rng.permutation(300)[:75]] *= -1
         assert 15 < opposite_percent(fdht, made.save(images=images)) < 35
+
+
+@pytest.mark.parametrize("snr", [0.05, 0.3])
+def test_opposite_contrast_among_empty_crowded_boxes(fdht, snr):
+    """Neighbours make the middle of an empty box dark, and so cancel much of a run's mean."""
+    made = scene(400, 48, neighbours=True, empty=0.5, snr=snr)
+    empties_first = made.images[np.argsort(made.contrast > 0, kind="stable")]
+    for images in made.images, empties_first:
+        np.save("a.npy", images)
+        assert opposite_percent(fdht, "a.npy") == 0
+    for first in range(0, 340, 20):
+        images = made.images.copy()
+        images[first : first + 70] *= -1
+        np.save("a.npy", images)
+        assert 5 < opposite_percent(fdht, "a.npy") < 30
 
 
 @pytest.mark.parametrize("name", ["apoferritin", "betagal"])

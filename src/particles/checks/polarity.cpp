@@ -163,13 +163,19 @@ double share_of_images(const ContrastScores& scores) {
 
 /// Finds a mix of faint particles too, if each contrast comes in long runs of images.
 double share_of_runs(const ContrastScores& scores) {
-  // A run of this many images counts if its mean is this many standard errors from 0.
-  constexpr std::size_t run = 32;
+  // A run of this many images counts if its mean is this many standard errors from 0. The runs
+  // overlap, so that one of them fits into any stretch of 40 images.
+  constexpr std::size_t run = 32, stride = 8;
   constexpr double significant = 5;
+  // Empty boxes dilute the mean, so it is this quantile that must exceed the background's share.
+  constexpr double among_the_particles = 0.75;
   std::vector<double> significances;
-  for (std::size_t first = 0; first + run <= scores.strengths.size(); first += run) {
-    const Sums sums = sums_of(std::span(scores.strengths).subspan(first, run));
-    if (std::abs(sums.mean()) > scores.from_background)
+  for (std::size_t first = 0; first + run <= scores.strengths.size(); first += stride) {
+    const std::span<const double> strengths = std::span(scores.strengths).subspan(first, run);
+    const Sums sums = sums_of(strengths);
+    std::vector<double> along_the_mean;
+    for (const double value : strengths) along_the_mean.push_back(sums.mean() < 0 ? -value : value);
+    if (quantile(along_the_mean, among_the_particles) > scores.from_background)
       significances.push_back(sums.mean() / sums.error_of_mean());
   }
   return rarer_share(significances, significant);
