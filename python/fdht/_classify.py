@@ -207,7 +207,7 @@ def select(
     """Keeps the particles of some classes, for the next round, as `fdht select` does.
 
     A class is kept if it passes all the tests that are given. Classes have the numbers of the files
-    and the sheet, which start at 1: they are `Classification.labels` + 1. No image is read.
+    and the sheet, which start at 1: they are `Classification.labels` + 1. No image is needed.
 
     Args:
         run: The data, model or optimiser file of a classification by fdht or RELION, the common
@@ -220,7 +220,8 @@ def select(
         resolution: Leaves out classes whose resolution is coarser than this, in Å, or in pixels if
             the run had no pixel size.
         unique: Keeps only one of the particles that have the same image, or were picked at the same
-            place.
+            place. A few images are read, if they are at hand, to check another program's
+            coordinates.
         force: Replaces an existing file, but never one of the run's.
     """
     if isinstance(run, Classification):

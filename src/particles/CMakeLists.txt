@@ -31,6 +31,7 @@ add_library(fdht_particles
   set/source_opening.cpp
   set/stack_search.cpp
   set/star_layout.cpp
+  checks/coordinates.cpp
   checks/ctf_checks.cpp
   checks/empty_part.cpp
   checks/mask.cpp
@@ -69,6 +70,7 @@ add_library(fdht_particles
   passes/deconvolve.cpp
   passes/denoise/denoise.cpp
   passes/denoise/denoise_pass.cpp
+  passes/duplicates.cpp
   passes/filters.cpp
   passes/info.cpp
   passes/pca/covariance_pass.cpp

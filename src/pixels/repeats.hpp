@@ -16,6 +16,11 @@ struct Repeat {
   Offset shift;
 };
 
+/// A judgement: an `object_radius` above this share of the side leaves too little to compare.
+inline constexpr double widest_blank = 0.3;
+/// A judgement: two boxes are found to be repeats if they lie within this share of their side.
+inline constexpr double within_sight = 0.2;
+
 /// Compares each image with the earlier ones of the same `source`, such as its micrograph. It finds
 /// those that share about two thirds of their area or more, and that are not turned. An image gets
 /// only a few matches, but they connect it with all its copies. Images must agree further than

@@ -176,9 +176,75 @@ def test_other_programs_tables_are_judged_by_their_coordinates_and_origins(fdht)
     )
     write("a.star", optics(ImagePixelSize=4, ImageSize=32, MicrographPixelSize=1) + rows)
     assert "3 of the 9 particles have the image of another" in fdht("info", "a.star").stderr
-    assert "leaving out 3 duplicates" in fdht("select", "a.star", "--unique", "-o", "b.star").stderr
+    Path("a.mrcs").unlink()
+    said = fdht("select", "a.star", "--unique", "-o", "b.star").stderr
+    assert "leaving out 3 duplicates" in said
+    assert "within 16 Å of another, with coordinates in steps of 1 Å" in said
+    assert "only its coordinates show the repeats of 2 picks" in said
     kept = read_star("b.star")["particles"]
     assert floats(kept["CoordinateX"]).tolist() == [100, 140, 100, 300, 305, 500]
+
+
+def picked(rng, size, twice, step, scatter=2):
+    """Cuts 100 boxes that almost touch from one micrograph, and `twice` of them again nearby.
+
+    The coordinates count steps of `step` pixels. The defocus is the number of the place.
+    """
+    places = np.r_[:100, :twice]
+    corners = size // 4 + 3 * size // 4 * np.array(np.divmod(places, 10))
+    corners[:, 100:] += rng.integers(-scatter, scatter + 1, (2, twice))
+    micrograph = rng.standard_normal((9 * size, 9 * size))
+    boxes = [micrograph[y : y + size, x : x + size] for y, x in corners.T]
+    write("a.mrcs", mrc(np.array(boxes)))
+    y, x = (corners + size // 2) / step
+    columns = {"MicrographName": "m.mrc", "CoordinateX": x, "CoordinateY": y, "DefocusU": places}
+    return loop("particles", ImageName=names(len(places)), OpticsGroup=1, **columns)
+
+
+@pytest.mark.parametrize("size", [32, 75])
+@pytest.mark.parametrize("twice", [12, 100])
+@pytest.mark.parametrize(("stated", "true"), [(1, 1), (0.25, 2), (None, 0.5), (None, 4)])
+def test_select_measures_the_step_of_the_coordinates(fdht, rng, size, twice, stated, true):
+    given = {"MicrographOriginalPixelSize": stated} if stated else {}
+    rows = picked(rng, size, twice, true / 4, size // 12)
+    write("a.star", optics(ImagePixelSize=4, ImageSize=size, **given) + rows)
+    said = fdht.warnings("select", "a.star", "--unique", "-o", "b.star")
+    assert floats(read_star("b.star")["particles"]["DefocusU"]).tolist() == list(range(100))
+    wrong = [f"about {true} Å and not {stated or 4} Å"] if (stated or 4) != true else []
+    assert len(said) == len(wrong)
+    assert all(phrase in warning for phrase, warning in zip(wrong, said, strict=True))
+
+
+@pytest.mark.parametrize("twice", [0, 10])
+def test_select_keeps_picks_that_only_seem_to_coincide(fdht, rng, twice):
+    """Exact copies are duplicates, but cannot show the step of the coordinates."""
+    rows = picked(rng, 32, twice, 1, scatter=0)
+    write("a.star", optics(ImagePixelSize=4, ImageSize=32, MicrographPixelSize=0.5) + rows)
+    saying = ["steps of 0.5 Å", "do not share their pixels", "rlnMicrographPixelSize"]
+    fdht.warns("select", "a.star", "--unique", "-o", "b.star", saying=saying)
+    assert len(read_star("b.star")["particles"]["DefocusU"]) == 100 + twice
+
+
+def test_select_takes_a_missing_box_from_the_stack(fdht, rng):
+    write("a.star", optics(ImagePixelSize=4) + picked(rng, 32, 20, 1))
+    assert fdht.warnings("select", "a.star", "--unique", "-o", "b.star") == []
+    assert len(read_star("b.star")["particles"]["DefocusU"]) == 100
+
+
+def test_picks_of_two_runs_are_compared_once_they_are_joined(fdht, rng):
+    """Neither run has a duplicate, but the second has 20 places of the first."""
+    head = optics(ImagePixelSize=4, ImageSize=32)
+    write("a.star", head + picked(rng, 32, 20, 1))
+    columns = read_star("a.star")["particles"]
+    rows = loop("particles", **columns, ClassNumber=1, Mark=0).replace("rlnMark", "fdhtDuplicate")
+    write("a.star", head + rows)
+    assert "kept 100 of 120" in fdht("select", "a.star", "--unique", "-o", "b.star").stderr
+
+
+def test_unique_alone_keeps_particles_without_a_class(fdht):
+    rows = loop("particles", ImageName=names(3) * 2, OpticsGroup=1, ClassNumber=[0, 1, 2] * 2)
+    fdht("select", write("a.star", optics(ImageSize=32) + rows), "--unique", "-o", "b.star")
+    assert read_star("b.star")["particles"]["ImageName"] == names(3)
 
 
 def test_select_says_when_it_cannot_see_places(fdht):

@@ -337,6 +337,15 @@ def test_cistems_3d_shifts_have_the_other_sign(fdht, made, plain_error):
     assert_averages(fdht, made, plain_error, star, "--stack", "a.mrcs")
 
 
+def test_the_advice_lets_select_take_cistems_classes(fdht, made):
+    star, choice = cistem(made), ["--keep", 1, "-o", "c.star"]
+    fdht.refuses("select", star, *choice, saying=["convert the table first with downsample"])
+    fdht("downsample", star, "--stack", "a.mrcs", "--box", made.size, "-o", "b.mrcs")
+    fdht("select", "b.star", *choice)
+    kept = read_star("c.star")["particles"]["ImageName"]
+    assert len(kept) == np.sum(made.poses["ClassNumber"] == 1)
+
+
 def test_the_advice_keeps_the_particles_that_cistem_skipped(fdht, made):
     star = cistem(made, ImageActivity=[1, -1, -1] * 100, StackFilename="a.mrcs")
     fdht.warns("info", star, saying=["200 particles", "at random", "rename or remove"])

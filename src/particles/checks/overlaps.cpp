@@ -115,13 +115,14 @@ Overlaps::Overlaps(const ParticleSet& set) {
   find_originals(images);
 }
 
-Overlaps::Overlaps(const ParticleTable& table, std::span<const std::size_t> rows) {
-  const std::vector<Site> sites = SiteReader().read(table);
+Overlaps::Overlaps(const ParticleTable& table, std::span<const std::size_t> rows,
+                   std::vector<Site> sites)
+    : sites_(std::move(sites)) {
   std::vector<std::uint64_t> images;
-  for (const std::size_t row : rows) {
+  for (std::size_t i = 0; const std::size_t row : rows) {
     images.push_back(image_key(table.image(row).stack, table.image(row).number));
-    sites_.push_back(sites[row].has_coordinates() ? centre_of(sites[row], table.origin(row, {}))
-                                                  : sites[row]);
+    if (Site& site = sites_[i++]; site.has_coordinates())
+      site = centre_of(site, table.origin(row, {}));
   }
   find_originals(images);
 }
@@ -278,7 +279,7 @@ void note_duplicates(const ParticleSet& set, const Reporter& reporter) {
       count_repeats(Overlaps(set).repeated(duplicate_distance * set.size() / box_over_molecule));
   if (count == 0) return;
   reporter.note(text(count, " of the ", set.count(), " particles ", count == 1 ? "has" : "have",
-                     " the image of another, or the same place; classify allows for that, and "
+                     " the image of another, or its coordinates; classify allows for that, and "
                      "select removes them with `unique=true`"));
 }
 

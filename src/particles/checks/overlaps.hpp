@@ -20,8 +20,8 @@ inline constexpr double box_over_molecule = 2;
 class Overlaps {
  public:
   explicit Overlaps(const ParticleSet& set);
-  /// Takes these rows of a table. No image is needed.
-  Overlaps(const ParticleTable& table, std::span<const std::size_t> rows);
+  /// Takes these rows of a table, and the site of each. No image is needed.
+  Overlaps(const ParticleTable& table, std::span<const std::size_t> rows, std::vector<Site> sites);
 
   std::size_t count() const { return sites_.size(); }
   /// Whether any particle has them.

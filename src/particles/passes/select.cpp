@@ -1,8 +1,8 @@
-// The command select: keeps the particles of some classes. No image is read.
+// The command select: keeps the particles of some classes.
 #include <map>
 
-#include "particles/checks/overlaps.hpp"
 #include "particles/passes/classify/files.hpp"
+#include "particles/passes/duplicates.hpp"
 #include "particles/passes/run_files.hpp"
 #include "particles/set/stack_search.hpp"
 #include "particles/write/star_rewrite.hpp"
@@ -17,7 +17,17 @@ TableFiles table_to_select_from(const Path& data, Reporter& reporter) {
   if (format == io::Format::cs_group) return cryosparc_group_files(data);
   if (format != io::Format::star)
     fail(data, "it is no STAR file or .cs file; name the particles of a classification");
-  return star_files(data, {});
+  TableFiles files = star_files(data, {});
+  // The reader would ask for the option `stack`, which select does not have.
+  for (io::StarReader reader(data); files.dialect == TableFiles::cistem && reader.next_table();) {
+    const io::StarTable& table = reader.table();
+    if (table.column("cisTEMPositionInStack") && !table.column("cisTEMStackFilename")) {
+      fail(data,
+           "it has no cisTEMStackFilename; add that column, or convert the table first with "
+           "downsample, which can be given its stack");
+    }
+  }
+  return files;
 }
 
 /// Returns the number of particles in each class that has any.
@@ -127,45 +137,12 @@ std::vector<int> chosen_classes(const ParticleTable& table,
        "; loosen the choice");
 }
 
-/// Leaves out the rows that classify has marked. Returns false if the table has no such marks.
-bool remove_marked(const ParticleTable& table, std::vector<std::size_t>& rows) {
-  if (!table.has_label(duplicate_label)) return false;
-  const std::vector<std::string> marks = table.texts(duplicate_label);
-  std::erase_if(rows, [&](std::size_t row) { return io::parse_number(marks[row]) == 1; });
-  return true;
-}
-
-void remove_duplicates(const ParticleTable& table, std::vector<std::size_t>& rows,
-                       Reporter& reporter) {
-  const std::size_t before = rows.size();
-  const bool is_marked = remove_marked(table, rows);
-  if (rows.empty())
-    fail(table.path(), "each chosen particle repeats one in another class; choose more classes");
-  // Marked rows may have been copied since, but their places were judged with the pixels in view.
-  Overlaps overlaps(table, rows);
-  const std::optional<double> box = table.box_size(0);
-  if (is_marked || !box) overlaps.forget_coordinates();
-  if (!is_marked && (!box || !overlaps.has_coordinates())) {
-    reporter.warn(text(table.path().string(), ": without ",
-                       box ? "micrographs and coordinates" : "rlnImageSize",
-                       ", only rows of one image count as duplicates; classify also finds them "
-                       "from the pixels"));
-  }
-  const std::vector<std::uint32_t> repeated =
-      overlaps.repeated(duplicate_distance * box.value_or(0) / box_over_molecule);
-  std::vector<std::size_t> kept;
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    if (repeated[i] == i) kept.push_back(rows[i]);
-  }
-  rows = std::move(kept);
-  reporter.note(text("leaving out ", counted(before - rows.size(), "duplicate")));
-}
-
 Selection select_classes(const ParticleTable& table, const Path& model,
                          const SelectOptions& options, Reporter& reporter) {
   const std::map<int, std::size_t> counts = count_classes(table);
   Selection kept;
-  if (counts.empty() && !judges_classes(options) && table.size() > 0) {
+  if (!judges_classes(options) && table.size() > 0) {
+    for (const auto& [number, count] : counts) kept.classes.push_back(number);
     for (std::size_t row = 0; row < table.size(); ++row) kept.indices.push_back(row);
     return kept;
   }
@@ -219,7 +196,7 @@ Selection select(const io::Path& run, const Output& output, const SelectOptions&
   const ParticleTable table(class2d::table_to_select_from(data, job.reporter), {}, job.reporter);
   Selection kept = class2d::select_classes(table, model, options, job.reporter);
   kept.table = data;
-  if (options.unique) class2d::remove_duplicates(table, kept.indices, job.reporter);
+  if (options.unique) class2d::remove_duplicates(table, exists(model), kept.indices, job.reporter);
   if (!output.path.empty()) {
     job.outputs.protect({data, model, optimiser});
     class2d::write_rows(table, kept.indices, job.outputs.create(output.path), job.reporter);

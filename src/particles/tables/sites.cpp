@@ -78,6 +78,7 @@ std::vector<Site> SiteReader::read(const ParticleTable& table) {
                                         : NAN;
     const double ratio = micrograph_pixel / table.pixel_size(row).value_or(NAN);
     const auto scale = static_cast<float>(ratio > 0 ? ratio : 1 / table.binning());
+    if (row == 0) first_step_ = scale;
     sites[row].row *= scale;
     sites[row].column *= scale;
   }

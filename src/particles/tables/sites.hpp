@@ -22,10 +22,14 @@ class SiteReader {
   /// Returns each row's site. A table that gives no micrograph's pixel size is taken to count its
   /// coordinates in the pixels of its images. Values that are not numbers count as missing.
   std::vector<Site> read(const ParticleTable& table);
+  /// The length that the coordinates count in the first row of the last table, in its stack's
+  /// pixels.
+  double first_step() const { return first_step_; }
 
  private:
   std::unordered_map<std::string, std::uint32_t> micrographs_;
   std::map<std::pair<std::uint32_t, double>, std::uint32_t> filaments_;
+  double first_step_ = 1;
 };
 
 }  // namespace fdht::detail

@@ -33,8 +33,6 @@ void Sharing::inspect(const Images& sample, std::span<const std::size_t> images,
   if (job_.survey().mask.noise_place == NoisePlace::nowhere) return;
   std::vector<std::uint32_t> micrographs;
   for (const std::size_t image : images) micrographs.push_back(overlaps_.site(image).micrograph);
-  // A judgement: a wider blank would leave too little of the box to compare.
-  constexpr double widest_blank = 0.3;
   const double radius =
       std::min(frame_.mask * frame_.radius(frame_.size), widest_blank * frame_.size);
   std::optional<std::vector<Repeat>> repeats =
@@ -53,9 +51,8 @@ void Sharing::inspect(const Images& sample, std::span<const std::size_t> images,
 
 void Sharing::check_coordinates(std::span<const Repeat> repeats,
                                 std::span<const std::size_t> images) {
-  // These are judgements: of 10 picks within a fifth of the box of another, the pixels confirm far
-  // more than a quarter.
-  constexpr double within_sight = 0.2;
+  // These are judgements: of 10 picks within sight of another, the pixels confirm far more than a
+  // quarter.
   constexpr std::size_t enough = 10, one_in = 4;
   std::set<std::size_t> matched;
   for (const Repeat& repeat : repeats) matched.insert({repeat.image, repeat.earlier});
