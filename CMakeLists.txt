@@ -137,6 +137,7 @@ add_library(fdht
   src/estimate/class2d/matcher.cpp
   src/estimate/class2d/noise.cpp
   src/estimate/class2d/outline.cpp
+  src/estimate/class2d/scout.cpp
   src/estimate/class2d/sums.cpp
   src/estimate/map_align/align.cpp
   src/estimate/map_align/matching.cpp

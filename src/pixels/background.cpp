@@ -12,6 +12,7 @@ std::array<double, 2> first_moments(const Real* values, int count) {
   std::array<double, chains> sums{}, by_block{};
   int first = 0;
   for (; first + chains <= count; first += chains) {
+#pragma GCC unroll 8  // GCC otherwise keeps the sums in memory.
     for (int j = 0; j < chains; ++j) {
       sums[j] += values[first + j];
       by_block[j] += static_cast<double>(first) * values[first + j];

@@ -37,6 +37,7 @@ Sums sums_of(std::span<const Real> values) {
   std::array<double, chains> sums{}, squares{};
   const std::size_t whole = values.size() / chains * chains;
   for (std::size_t i = 0; i < whole; i += chains) {
+#pragma GCC unroll 8  // GCC otherwise keeps the sums in memory.
     for (std::size_t j = 0; j < chains; ++j) {
       sums[j] += values[i + j];
       squares[j] += square<double>(values[i + j]);

@@ -59,8 +59,9 @@ struct OffsetPrior {
 /// an empty box.
 struct Scored {
   float top;
-  float mass;  ///< The sum of exp(score - top).
-  float norm;  ///< The class's weighted squared norm, at the tile's first shift.
+  float mass;        ///< The sum of exp(score - top).
+  float norm;        ///< The class's weighted squared norm, at the tile's first shift.
+  int angle, shift;  ///< Where the top is. Of equal scores, it is the first.
 };
 
 /// `contrast_precision` is 1 over the variance of a particle's contrast.

@@ -18,9 +18,17 @@ constexpr double learning_contrast_precision = 100;
 // The schedule, as shares of the passes. It is a judgement: early passes explore, and late ones let
 // the classes settle. In turn: until when every particle meets every class, from when a class may
 // be held flat, until when shifts may be searched widely, until when well-filled classes may be
-// replaced, and by when the band can have made its whole rise.
+// replaced, by when the band can have made its whole rise, and from when it may be the widest.
 constexpr double all_classes_until = 0.2, flat_class_after = 0.5, wide_shifts_until = 0.8,
-                 splits_until = 0.8, rise_until = 0.8;
+                 splits_until = 0.8, rise_until = 0.8, top_band_from = 0.85;
+
+/// These judgements are the waves across the mask in the first pass. Random classes start coarser
+/// than given references.
+constexpr double first_waves = 3.7, first_waves_of_references = 6;
+
+double band_of(const Frame& frame, double waves_across_mask) {
+  return std::min(frame.top_band, waves_across_mask * pi / frame.mask);
+}
 
 ClassEstimate estimate_from(const Learning& state, const Pairs& pairs, std::size_t label) {
   std::vector<const ClassSums*> parts;
@@ -178,25 +186,29 @@ double own_band(double compared, const ClassEstimate& estimate) {
 
 }  // namespace
 
-double Learner::next_band(double band) const {
+double Learner::next_band(const Learning& state) const {
   // A judgement: over the schedule the band may grow by this factor, in equal ratios.
   constexpr double whole_rise = 5;
-  return std::min(frame_.top_band, band * std::pow(whole_rise, 1 / (rise_until * passes_)));
+  const double band = state.model.band;
+  const double fastest = band * std::pow(whole_rise, 1 / (rise_until * passes_));
+  // A wide band is costly, and only the last passes gain by it.
+  const double first = band_of(frame_, first_waves);
+  const double due = first * std::pow(frame_.top_band / first, progress(state) / top_band_from);
+  return std::min({frame_.top_band, fastest, std::max(band, due)});
 }
 
 Learning Learner::start(View<const float, 3> pictures) const {
-  // These are judgements. The noise is measured on 1000 particles. Random classes start coarser
-  // than given references. Offsets start with a deviation of 0.2 disk radii. The first two batches
-  // have 5 particles for each class, few enough for the classes to differ.
+  // These are judgements. The noise is measured on 1000 particles. Offsets start with a deviation
+  // of 0.2 disk radii. The first two batches have 5 particles for each class, few enough for the
+  // classes to differ.
   constexpr std::size_t enough_for_noise = 1000;
   constexpr double first_deviation = 0.2;
   constexpr int first_members = 5;
   const bool has_pictures = pictures.shape(0) > 0;
-  const double waves_across_mask = has_pictures ? 6 : 3.7;
   const std::size_t count = sample_.count();
   Learning state;
   state.model = {frame_,
-                 std::min(frame_.top_band, waves_across_mask * pi / frame_.mask),
+                 band_of(frame_, has_pictures ? first_waves_of_references : first_waves),
                  {square(std::min(first_deviation, frame_.max_shift / 2)) + least_spread,
                   learning_contrast_precision},
                  Noise::of(frame_, sample_.slice(0, std::min(count, enough_for_noise)), threads_)};
@@ -247,7 +259,8 @@ std::vector<std::size_t> Learner::batch_ends(const Learning& state) const {
   return ends;
 }
 
-ClassStats Learner::match_sample(Learning& state, const Level& level, const Done& done) const {
+ClassStats Learner::match_sample(Learning& state, const Level& level, std::optional<Scout>& scout,
+                                 const Done& done) const {
   ClassModel& model = state.model;
   Matcher matcher(level, threads_);
   ClassStats stats(classes_);
@@ -267,6 +280,7 @@ ClassStats Learner::match_sample(Learning& state, const Level& level, const Done
       const bool is_due = (first + i + state.passes_done) % passes_between_full_searches == 0;
       if (is_due || progress(state) <= all_classes_until) poses[i].shortlist = {};
     }
+    if (scout) scout->search(classes, sample_.slice(first, some), poses);
     matcher.match(sample_.slice(first, some), model.noise, model.priors, poses);
     stats.add(poses, matcher.matches());
     state.window.push_back({first, some, matcher.sum()});
@@ -307,7 +321,7 @@ void Learner::prepare_next_pass(Learning& state, const Level& level,
   double& band = state.model.band;
   const double proven = proven_band(band, level.pairs, classes_, estimate);
   // What is left of the last shell is too little to be judged.
-  band = std::min(next_band(band), proven + pi > frame_.top_band ? frame_.top_band : proven);
+  band = std::min(next_band(state), proven + pi > frame_.top_band ? frame_.top_band : proven);
   for (int label = 0; label < classes_; ++label)
     state.bands[label] = std::min(band, own_band(state.bands[label], estimate(label)));
   const std::optional<int> flat = stats.next_flat(state.roles);
@@ -325,17 +339,18 @@ double Learner::pass(Learning& state, const Done& done) const {
   const double summed_band =
       is_last ? model.band
               : std::min(frame_.top_band,
-                         std::max(next_band(model.band), band_on_trial(model.band, model.noise)));
+                         std::max(next_band(state), band_on_trial(model.band, model.noise)));
   constexpr double deviations = 1.3;  // A judgement: later passes can move a particle further.
   const double reach =
       std::min(frame_.max_shift, deviations * std::sqrt(model.priors.offset_variance));
-  const Level level(
-      frame_, model.band, summed_band,
-      {.reach = !state.are_offsets_settled && progress(state) < wide_shifts_until ? reach : 0,
-       .eps = rounding_eps});
+  const bool is_wide = !state.are_offsets_settled && progress(state) < wide_shifts_until;
+  std::optional<Scout> scout;
+  if (is_wide && model.band > Scout::band_in(frame_)) scout.emplace(model, threads_);
+  const Level level(frame_, model.band, summed_band,
+                    {.reach = is_wide && !scout ? reach : 0, .eps = rounding_eps});
   const std::vector<Pose> before = state.poses;
-  const ClassStats stats = match_sample(state, level, done);
-  if (level.tiles() > 1 && progress(state) > all_classes_until)
+  const ClassStats stats = match_sample(state, level, scout, done);
+  if (scout || level.tiles() > 1)
     state.are_offsets_settled = are_settled(before, state.poses, level.spacing);
 
   const double class_reach = recentre(state, level, stats);

@@ -8,7 +8,7 @@
 
 #include "estimate/class2d/body.hpp"
 #include "estimate/class2d/halves.hpp"
-#include "estimate/class2d/locator.hpp"
+#include "estimate/class2d/scout.hpp"
 
 namespace fdht::detail::class2d {
 
@@ -57,10 +57,11 @@ class Learner {
 
  private:
   double progress(const Learning& state) const { return 1.0 * state.passes_done / passes_; }
-  double next_band(double band) const;
+  double next_band(const Learning& state) const;
   std::vector<Reference> references(const Learning& state, const Pairs& pairs) const;
   std::vector<std::size_t> batch_ends(const Learning& state) const;
-  ClassStats match_sample(Learning& state, const Level& level, const Done& done) const;
+  ClassStats match_sample(Learning& state, const Level& level, std::optional<Scout>& scout,
+                          const Done& done) const;
   double recentre(Learning& state, const Level& level, const ClassStats& stats) const;
   void prepare_next_pass(Learning& state, const Level& level, const ClassStats& stats) const;
 

@@ -7,22 +7,24 @@
 
 namespace fdht::detail::class2d {
 
+Grid ClassModel::wide_grid(double eps) const {
+  constexpr double fineness = 0.8;  // A judgement of time against missed poses.
+  // A Gaussian in the plane has 99.4% of its mass within this many deviations.
+  constexpr double deviations = 3.2;
+  return {fineness, std::min(frame.max_shift, deviations * std::sqrt(priors.offset_variance)), eps};
+}
+
 Locator::Locator(const ClassModel& model, bool is_wide, int polishes, int threads)
     : model_(model), polishes_(polishes) {
   const Frame& frame = model.frame;
   // These are judgements of time against missed poses. The wide search compares 6 waves across the
-  // mask, on a slightly coarse grid. The band then grows by a factor of 1.8 at most, so that each
+  // mask. The band then grows by a factor of 1.8 at most, so that each
   // search reaches as far as the one before may be off.
   constexpr int waves_across_mask = 6;
-  constexpr double wide_fineness = 0.8, band_growth = 1.8, polish_fineness = 3;
-  // A Gaussian in the plane has 99.4% of its mass within this many deviations.
-  constexpr double deviations = 3.2;
+  constexpr double band_growth = 1.8, polish_fineness = 3;
   const double coarse = std::min(model.band, waves_across_mask * pi / frame.mask);
   const int steps = ceil_to_int(std::log(model.band / coarse) / std::log(band_growth));
-  const double reach =
-      std::min(frame.max_shift, deviations * std::sqrt(model.priors.offset_variance));
-  if (is_wide)
-    levels_.emplace_back(frame, coarse, coarse, Grid{.fineness = wide_fineness, .reach = reach});
+  if (is_wide) levels_.emplace_back(frame, coarse, coarse, model.wide_grid(usual_eps));
   for (int step = 1; is_wide && step < steps; ++step) {
     const double band = coarse * std::pow(model.band / coarse, 1.0 * step / steps);
     levels_.emplace_back(frame, band, band);

@@ -11,6 +11,8 @@ namespace fdht::detail::class2d {
 struct ClassModel {
   /// Returns Noise::unit on the scale of the coefficients of images with a side of `size`.
   double unit_at(int size) const { return frame.radius(size) * noise.unit; }
+  /// Returns a slightly coarse grid that covers nearly all likely offsets.
+  Grid wide_grid(double eps) const;
 
   Frame frame;
   double band;

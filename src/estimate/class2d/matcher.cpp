@@ -134,7 +134,7 @@ void Matcher::find_tops(std::size_t first, std::span<const Pose> poses, Workspac
 Matcher::Posterior Matcher::posterior(std::size_t image, int label, Workspace& space) const {
   const Point start = matches_[image].start;
   const int angles = level_.angles();
-  Scored whole{unmatched, 0, 0};
+  Scored whole{unmatched, 0, 0, 0, 0};
   int best_tile = 0;
   std::array<float, tile_shifts> contrasts{}, best_contrasts{};
   for (int tile = 0; tile < level_.tiles(); ++tile) {
@@ -143,9 +143,9 @@ Matcher::Posterior Matcher::posterior(std::size_t image, int label, Workspace& s
         static_cast<float>(priors_.contrast_precision), space.scratch.data(),
         &space.scores[tile * angles * tile_shifts], contrasts.data());
     if (tile == 0 || part.top > whole.top) {
-      whole = {part.top,
-               part.mass + whole.mass * std::exp(std::max(-widest_gap, whole.top - part.top)),
-               part.norm};
+      const float others = whole.mass * std::exp(std::max(-widest_gap, whole.top - part.top));
+      whole = part;
+      whole.mass += others;
       best_tile = tile;
       best_contrasts = contrasts;
     } else {
@@ -154,10 +154,8 @@ Matcher::Posterior Matcher::posterior(std::size_t image, int label, Workspace& s
   }
 
   const float* const scores = &space.scores[best_tile * angles * tile_shifts];
-  const auto [angle, shift] = std::div(
-      static_cast<int>(std::find(scores, scores + angles * tile_shifts - 1, whole.top) - scores),
-      tile_shifts);
-  const auto beside = [&, angle = angle, shift = shift](int step) {
+  const int angle = whole.angle, shift = whole.shift;
+  const auto beside = [&](int step) {
     return scores[wrap(angle + step, angles) * tile_shifts + shift];
   };
   const double strict = priors_.contrast_precision;

@@ -71,9 +71,9 @@ Noise Noise::of(const Frame& frame, const Images& sample, int threads) {
 }
 
 void Noise::explain(std::span<const double> shares) {
-  // A judgement: at least this share of the power stays noise. The estimate is rough, and too
-  // little noise does more harm than too much.
-  constexpr double least_left = 0.25;
+  // At least this share of the power stays noise, since the estimate is rough. It was fitted to
+  // real and simulated sets.
+  constexpr double least_left = 0.1;
   for (std::size_t shell = 0; shell < shares.size(); ++shell) {
     variances[shell] =
         std::max(least_left * powers[shell], powers[shell] - shares[shell] * variances[shell]);

@@ -188,11 +188,22 @@ inline Scored all_scores(const Layout& layout, const float* panel, Weighted part
                    larger(put(2 * j, line[position[j]].re), put(2 * j + 1, line[position[j]].im)));
   }
 
-  Scored scored{largest_lane(top), 0, norms[0][0]};
+  Scored scored{largest_lane(top), 0, norms[0][0], 0, 0};
   Floats mass = {};
-  for (int i = 0; i < 2 * length * tile_shifts; i += lanes<float>)
-    mass += small_exp(load(scores + i) - scored.top);
-  for (int lane = 0; lane < lanes<float>; ++lane) scored.mass += mass[lane];
+  Floats first = broadcast(impossible);  // It is minus the index of the first top, in each lane.
+  for (int i = 0; i < 2 * length * tile_shifts; i += lanes<float>) {
+    const Floats below = load(scores + i) - scored.top;
+    mass += small_exp(below);
+    first = larger(first, below == 0 ? broadcast(static_cast<float>(-i)) : first);
+  }
+  for (int lane = 0; lane < lanes<float>; ++lane) {
+    scored.mass += mass[lane];
+    first[lane] -= static_cast<float>(lane);
+  }
+  // Scores that are not numbers have no top.
+  const int place = largest_lane(first) > impossible ? static_cast<int>(-largest_lane(first)) : 0;
+  scored.angle = place / tile_shifts;
+  scored.shift = place % tile_shifts;
   return scored;
 }
 

@@ -16,11 +16,12 @@ namespace {
 /// view, and in images with little fine noise it would be aligned as if it were a particle.
 std::vector<float> seam_window(std::size_t size, double moved) {
   constexpr double width = 1.0 / 12;  // A judgement, as a fraction of the box.
-  std::vector<float> window;
+  const double seam = std::remainder(moved, 1);
+  std::vector<float> window(size, 1);
   for (std::size_t i = 0; i < size; ++i) {
-    const double place = (static_cast<double>(i) + 0.5) / static_cast<double>(size) - moved;
-    const double depth = std::abs(std::remainder(place, 1)) / width;
-    window.push_back(depth < 1 ? static_cast<float>(square(std::sin(pi / 2 * depth))) : 1);
+    const double place = (static_cast<double>(i) + 0.5) / static_cast<double>(size) - seam;
+    const double depth = std::min(std::abs(place), std::abs(place - 1)) / width;
+    if (depth < 1) window[i] = static_cast<float>(square(std::sin(pi / 2 * depth)));
   }
   return window;
 }
@@ -110,7 +111,7 @@ Images Crops::keep(std::span<const std::size_t> places) {
   for (std::size_t to = 0; to < places.size(); ++to) {
     std::size_t from = places[to];
     while (from < to) from = places[from];  // An earlier swap has taken it there.
-    const auto swap_rows = [&](Buffer<float>& values, std::size_t width) {
+    const auto swap_rows = [&](std::vector<float>& values, std::size_t width) {
       float* const row = values.data() + to * width;
       if (from != to) std::swap_ranges(row, row + width, values.data() + from * width);
     };
