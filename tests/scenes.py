@@ -142,9 +142,9 @@ def scene(
     )
 
 
-def filaments(count, segments, size=32, step=4, snr=0.1, shared=True):
+def filaments(count, segments, size=32, step=4, snr=0.1, shared=True, seed=0):
     """Boxes every `step` pixels along helices, and their columns. There is no CTF."""
-    rng, length = np.random.default_rng(0), segments * step + size
+    rng, length = np.random.default_rng(seed), segments * step + size
     along = np.arange(0, length, 0.5)
     boxes = []
     for roll in rng.uniform(0, 2 * np.pi, count):

@@ -107,7 +107,19 @@ def test_a_few_larger_molecules_are_shown_or_told_of(fdht):
         assert is_shown or (count == 40 and "for a larger molecule" in said)
 
 
-def test_a_halo_does_not_keep_the_mask_from_long_molecules(fdht, rng):
+@pytest.mark.parametrize(("count", "options"), [(90, []), (200, ["--no-ctf"])])
+def test_a_faint_molecule_that_fills_the_disk_is_not_cut(fdht, count, options):
+    """Its mean density has no edge that stands out beside that of the smaller one."""
+    small = scene(450, 64, width=22, classes=2, snr=0.7)
+    large = scene(count, 64, width=44, classes=2, snr=0.25, seed=1)
+    found, said = run(fdht, small.save(), 6, large.save("b"), *options)
+    assert "starts again" in said
+    assert searched(said) > 0.85 * 44 * PIXEL
+    assert purity(found.labels[450:], large.poses["ClassNumber"]) > 0.95
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_halo_does_not_keep_the_mask_from_long_molecules(fdht, rng, seed):
     lumps, rods = (
         scene(300, 64, width=20, classes=2),
         scene(200, 64, shape="rod", width=46, classes=2),
@@ -115,7 +127,7 @@ def test_a_halo_does_not_keep_the_mask_from_long_molecules(fdht, rng):
     stained = np.concatenate([np.tanh(3 * each.clean / each.clean.max()) for each in (lumps, rods)])
     stained -= 1.2 * ndimage.gaussian_filter(stained, (0, 4, 4))
     images = stained + 2 * stained.std() * rng.standard_normal(stained.shape)
-    _, said = run(fdht, write("a.mrcs", mrc(images, pixel_size=PIXEL)), 6)
+    _, said = run(fdht, write("a.mrcs", mrc(images, pixel_size=PIXEL)), 6, "--seed", seed)
     assert "a halo" in said
     assert searched(said) > 0.75 * 46 * PIXEL
 
@@ -174,6 +186,29 @@ def test_select_tells_junk_by_its_resolution(fdht):
     assert 1.25 * found.resolutions[is_good].max() < found.resolutions[~is_good].min()
     kept = found.resolutions[found.labels] < 1.1 * found.resolutions[is_good].max()
     assert np.mean(kept == (made.contrast > 0)) > 0.95
+
+
+def test_a_defect_of_the_detector_gets_no_fine_resolution(fdht, rng):
+    made = scene(560, classes=3)
+    images = made.images.copy()
+    streaks = np.zeros((40, 40))
+    streaks[14:23, 15:17] = streaks[19:26, 23:25] = 5
+    for image in images[:60]:
+        image[:] = rng.standard_normal(image.shape) + np.roll(
+            streaks, rng.integers(-2, 3, 2), (0, 1)
+        )
+    found, said = run(fdht, made.save(images=images), 5)
+    assert "as a defect of the detector does" in said
+    assert np.mean(found.resolutions[found.labels[:60]] > 50) > 0.95
+    assert np.mean(found.resolutions[found.labels[60:]] < 20) > 0.95
+
+
+def test_particles_that_are_all_aligned_are_no_defect(fdht, rng):
+    views = scene(560, classes=3).views
+    images = views[np.arange(300) % 3] + 2 * views.std() * rng.standard_normal((300, 40, 40))
+    found, said = run(fdht, write("a.mrcs", mrc(images, pixel_size=PIXEL)), 3)
+    assert "defect" not in said
+    assert found.resolutions.max() < 20
 
 
 @pytest.mark.parametrize("factor", [1e-3, 10, 1e6])

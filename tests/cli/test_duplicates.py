@@ -95,13 +95,18 @@ def save_filaments(images, columns):
     ],
 )
 def test_overlapping_segments_do_no_better_than_separate_ones(fdht, count, segments, unknown):
-    twin, _ = classified(fdht, 2, save_filaments(filaments(count, segments, shared=False)[0], {}))
-    images, columns = filaments(count, segments)
-    star = save_filaments(images, {name: columns[name] for name in columns if name not in unknown})
-    found, said = classified(fdht, 2, star)
-    assert 0.97 * usual_resolution(twin) < usual_resolution(found) < 2 * usual_resolution(twin)
-    assert (f"overlap along {count} filaments" in said) == (not unknown)
-    assert ("repeat another" in said) == bool(unknown)
+    """The noise of so few filaments is a small sample, so three sets are averaged."""
+    ratios = []
+    for seed in range(3):
+        separate, _ = filaments(count, segments, shared=False, seed=seed)
+        twin, _ = classified(fdht, 2, save_filaments(separate, {}))
+        images, columns = filaments(count, segments, seed=seed)
+        known = {name: columns[name] for name in columns if name not in unknown}
+        found, said = classified(fdht, 2, save_filaments(images, known))
+        ratios.append(usual_resolution(found) / usual_resolution(twin))
+        assert (f"overlap along {count} filaments" in said) == (not unknown)
+        assert ("repeat another" in said) == bool(unknown)
+    assert 0.97 < np.mean(ratios) < 2
 
 
 @pytest.mark.slow

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "support/quantile.hpp"
+#include "support/sums.hpp"
 
 namespace fdht::detail::class2d {
 namespace {
@@ -84,6 +85,8 @@ BodyFinder::BodyFinder(const Frame& frame, const std::optional<Outline>& outline
     : core_(outline && outline->is_crowded ? std::min(outline->radius_in(frame), 1 - mask_edge)
                                            : frame.mask),
       sign_(outline && outline->is_crowded ? outline->sign : 0),
+      outline_(outline),
+      sees_neighbours_(frame.mask > core_ + mask_edge / 4),
       level_(body_level(core_)) {
   constexpr int centre = body_pixels / 2;
   for (int row = -centre; row < centre; ++row) {
@@ -118,7 +121,74 @@ std::vector<float> BodyFinder::density(std::span<const Value> values) const {
   return picture;
 }
 
-Body BodyFinder::find(std::span<const Value> values) const {
+std::vector<float> BodyFinder::detail(std::vector<Value> values) const {
+  // A judgement: fewer waves across the molecule belong to its outline, as round functions do.
+  constexpr double waves = 4;
+  values.resize(std::min(values.size(), level_.pairs.size()));
+  for (std::size_t pair = 0; pair < values.size(); ++pair) {
+    const double fineness = level_.pairs.root[pair] * core_ / (waves * pi);
+    const double kept = level_.pairs.order[pair] == 0 ? 0 : -std::expm1(-square(square(fineness)));
+    values[pair] *= static_cast<float>(kept);
+  }
+  return level_.picture(values);
+}
+
+BodyFinder::Sectors BodyFinder::detail_outside(const ClassEstimate& estimate) const {
+  // These are judgements. The ring lies between these multiples of the core, clear of the disk's
+  // rim. Detail counts from twice the noise's power.
+  constexpr double inner = 1.1, outer = 1.45, rim = 0.95, least_ratio = 2;
+  const std::vector<float> signal = detail(estimate.reference());
+  const std::vector<float> noise = detail(estimate.reference_noise());
+  Sums inside, ring_noise;
+  std::array<Sums, sectors> ring;
+  for (std::size_t i = 0; i < signal.size(); ++i) {
+    const double radius = std::abs(places_[i]);
+    if (radius < core_) inside.add(square(signal[i]) - square(noise[i]));
+    if (radius < inner * core_ || radius > std::min(rim, outer * core_)) continue;
+    const int sector = ceil_to_int(std::arg(places_[i]) / (2 * pi) * sectors);
+    ring[wrap(sector, sectors)].add(square(signal[i]));
+    ring_noise.add(square(noise[i]));
+  }
+  Sectors shares{};
+  for (int sector = 0; sector < sectors; ++sector) {
+    const double power = ring[sector].mean() - ring_noise.mean();
+    if (power > least_ratio * ring_noise.mean())
+      shares[sector] = power / std::max(inside.mean(), ring_noise.mean());
+  }
+  return shares;
+}
+
+bool BodyFinder::goes_on(const ClassEstimate& estimate, double elongation) const {
+  if (!outline_ || sees_neighbours_) return false;
+  const Sectors shares = detail_outside(estimate);
+  // These were fitted. Half of the sectors must have detail, since the edge of a film crosses only
+  // a few. More is needed where a halo or a narrow band spreads it. Closely packed neighbours have
+  // as much, so among them it counts only if the mean density goes on as well.
+  constexpr double usual = 0.12, if_spread = 0.3, fewest_waves = 5.5;
+  const bool is_spread = is_crowded() || estimate.resolved_band() * core_ < fewest_waves * pi;
+  const auto has_detail = [&](double share) { return share > (is_spread ? if_spread : usual); };
+  if (2 * std::ranges::count_if(shares, has_detail) >= sectors)
+    return !is_crowded() || outline_->surroundings > 0;
+
+  // A halo hides a rod's ends, but they have detail in two opposite quarters, and far less lies in
+  // the others. Two neighbours of a round molecule can look the same. These were fitted too.
+  constexpr double least_elongation = 0.6;
+  if (!is_crowded() || elongation < least_elongation) return false;
+  constexpr double at_each_end = 0.15, at_both_ends = 0.6, times_across = 5;
+  const auto quarter = [&](int first) {
+    return std::max(shares[first % sectors], shares[(first + 1) % sectors]);
+  };
+  for (int first = 0; 2 * first < sectors; ++first) {
+    const double one = quarter(first), other = quarter(first + 4);
+    const double across = quarter(first + 2) + quarter(first + 6);
+    if (std::min(one, other) > at_each_end &&
+        one + other > std::max(at_both_ends, times_across * across))
+      return true;
+  }
+  return false;
+}
+
+Body BodyFinder::find(const ClassEstimate& estimate, std::span<const Value> values) const {
   // These are judgements. Density counts for the centre above `faint` times the molecule's height,
   // and for the reach above `solid` times that. A hill is joined to the molecule if the saddle
   // between them is solid, and above `joined` times its own top. A neighbour that touches the
@@ -130,17 +200,24 @@ Body BodyFinder::find(std::span<const Value> values) const {
   hills.join(solid * hills.height, joined);
 
   Body body;
-  std::complex<double> moment = 0;
-  double mass = 0;
+  std::complex<double> moment = 0, squares = 0;
+  double mass = 0, norms = 0;
   for (const int pixel : hills.falling) {
     if (!hills.is_own(pixel) || picture[pixel] <= faint * hills.height) continue;
     const double weight = level_.mask[pixel] * (picture[pixel] - faint * hills.height);
-    moment += weight * std::complex<double>(places_[pixel]);
+    const std::complex<double> place = places_[pixel];
+    moment += weight * place;
+    squares += weight * place * place;
+    norms += weight * std::norm(place);
     mass += weight;
-    if (picture[pixel] > solid * hills.height)
-      body.reach = std::max<double>(body.reach, std::abs(places_[pixel]));
+    if (picture[pixel] > solid * hills.height) body.reach = std::max(body.reach, std::abs(place));
   }
-  if (mass > 0) body.centre = Point(moment / mass);
+  if (!(mass > 0)) return body;
+  body.centre = Point(moment / mass);
+  const double elongation =
+      std::abs(squares - moment * moment / mass) / (norms - std::norm(moment) / mass);
+  // A molecule that fills the ring of solvent seems low, but its detail shows it.
+  if (!is_cut(body.reach, core_) && goes_on(estimate, elongation)) body.reach = endless;
   return body;
 }
 

@@ -6,6 +6,9 @@
 
 namespace fdht::detail::class2d {
 
+/// This is the reach of a body whose detail goes on past the mask, however far.
+inline constexpr double endless = 1;
+
 /// The molecule in one class.
 struct Body {
   Point centre = 0;
@@ -18,8 +21,9 @@ class BodyFinder {
   BodyFinder(const Frame& frame, const std::optional<Outline>& outline);
 
   /// The molecule is the hills of density whose tops lie inside the mask, and short of any
-  /// neighbours, with the hills that are joined to those.
-  Body find(std::span<const Value> values) const;
+  /// neighbours, with the hills that are joined to those. `values` is one of the estimate's
+  /// pictures.
+  Body find(const ClassEstimate& estimate, std::span<const Value> values) const;
   /// Keeps a centre near `picked`, the mean place of the class's picks, if there are neighbours.
   /// The gap before them shows only if the picks are good, and a class could otherwise drift into
   /// it.
@@ -30,12 +34,26 @@ class BodyFinder {
   double needed_reach(std::span<const Body> bodies, const ClassStats& stats) const;
 
  private:
+  static constexpr int sectors = 8;
+  using Sectors = std::array<double, sectors>;
+
   bool is_crowded() const { return sign_ != 0; }
   /// Returns a smooth picture in which the molecule is bright, with the solvent at 0.
   std::vector<float> density(std::span<const Value> values) const;
 
+  /// Returns a picture of the fine detail alone.
+  std::vector<float> detail(std::vector<Value> values) const;
+  /// Returns the power of the detail in a ring around the core, as a share of that inside. It is 0
+  /// in a sector that is mostly noise.
+  Sectors detail_outside(const ClassEstimate& estimate) const;
+  /// Returns whether the detail shows that the molecule goes on past the core. Its `elongation` is
+  /// 0 if it is round, and 1 for a line.
+  bool goes_on(const ClassEstimate& estimate, double elongation) const;
+
   double core_;
   int sign_;  // It is 0 if each class is judged by itself.
+  std::optional<Outline> outline_;
+  bool sees_neighbours_;  // The search then aligns them too, so their detail means nothing.
   Level level_;
   std::vector<Point> places_;  // The position of each pixel.
 };

@@ -300,7 +300,8 @@ double Learner::recentre(Learning& state, const Level& level, const ClassStats& 
     picks[pose.label] -= pose.offset * std::polar(1.0F, -pose.angle);
   parallel_for(moves.size(), threads_, [&](std::size_t label, int /*worker*/) {
     if (!stats.is_supported(label)) return;
-    bodies[label] = bodies_.find(estimate_from(state, level.pairs, label).reference());
+    const ClassEstimate estimate = estimate_from(state, level.pairs, label);
+    bodies[label] = bodies_.find(estimate, estimate.reference());
     const Point centre = bodies_.tethered(bodies[label].centre,
                                           picks[label] / static_cast<float>(stats[label].members));
     const double length = std::abs(centre);

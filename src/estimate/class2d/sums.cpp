@@ -76,7 +76,7 @@ void ClassSums::add(const ClassSums& more) {
 
 ClassEstimate::ClassEstimate(const Pairs& pairs, std::span<const ClassSums* const> parts,
                              double concentration)
-    : pairs_(pairs) {
+    : pairs_(pairs), parts_(parts.begin(), parts.end()) {
   for (const ClassSums* const part : parts) total_.add(*part);
   total_.resize(pairs.size());
   std::vector<ShellSums> shells(pairs.shells());
@@ -138,23 +138,39 @@ double ClassEstimate::resolved_band() const {
   return std::min(pairs_.root.back(), pi * (last + past));
 }
 
-std::vector<Value> ClassEstimate::filtered(std::span<const double> ratios) const {
+std::vector<Value> ClassEstimate::filtered(const ClassSums& sums,
+                                           std::span<const double> ratios) const {
   std::vector<Value> values(pairs_.size());
   for (std::size_t pair = 0; pair < values.size(); ++pair) {
     const int shell = pairs_.shell[pair];
     if (!(total_.weights[pair] > 0)) continue;
-    values[pair] = Value(total_.values[pair] * ratios[shell] /
+    values[pair] = Value(sums.values[pair] * ratios[shell] /
                          (ratios[shell] * total_.weights[pair] + mean_weights_[shell]));
   }
   return values;
 }
 
-std::vector<Value> ClassEstimate::reference() const {
+std::vector<double> ClassEstimate::lenient_ratios() const {
   // Fitted: a sharper filter than Wiener's gives classes that fit faint particles better.
   constexpr double boost = 2;
   std::vector<double> ratios = ratios_;
   for (double& ratio : ratios) ratio = std::max(boost * ratio, least_ratio);
-  return filtered(ratios);
+  return ratios;
+}
+
+std::vector<Value> ClassEstimate::reference() const { return filtered(total_, lenient_ratios()); }
+
+std::vector<Value> ClassEstimate::reference_noise() const {
+  ClassSums odd;
+  for (std::size_t part = 1; part < parts_.size(); part += 2) odd.add(*parts_[part]);
+  odd.resize(pairs_.size());
+  for (std::size_t pair = 0; pair < pairs_.size(); ++pair) {
+    const double share = odd.weights[pair] / total_.weights[pair];
+    odd.values[pair] = share > 0 && share < 1 ? (odd.values[pair] - share * total_.values[pair]) /
+                                                    std::sqrt(share * (1 - share))
+                                              : 0;
+  }
+  return filtered(odd, lenient_ratios());
 }
 
 std::vector<Value> ClassEstimate::average() const {
@@ -170,7 +186,7 @@ std::vector<Value> ClassEstimate::average() const {
       ratios[shell] = limit =
           std::clamp(ratios_[shell], steepest_fall * limit, gentlest_fall * limit);
   }
-  return filtered(ratios);
+  return filtered(total_, ratios);
 }
 
 }  // namespace fdht::detail::class2d

@@ -31,7 +31,7 @@ inline float weight_of(float contrast) {
 /// Returns whether a shell lies at a zero of the CTFs. `weights` is their power in each shell.
 bool is_in_a_dip(std::span<const double> weights, std::size_t shell);
 
-/// One class, estimated from several sums that share no noise.
+/// One class, estimated from several sums that share no noise. They must outlive it.
 class ClassEstimate {
  public:
   /// The ratios of the whole disk are multiplied by `concentration`, to give those of the molecule,
@@ -50,13 +50,18 @@ class ClassEstimate {
 
   /// Returns the class to compare particles with: a lenient Wiener estimate that keeps every shell.
   std::vector<Value> reference() const;
+  /// Returns noise like that in reference(), from the difference between the even and the odd
+  /// parts.
+  std::vector<Value> reference_noise() const;
   /// Returns the class to show: the Wiener estimate, faded out past the resolved band.
   std::vector<Value> average() const;
 
  private:
-  std::vector<Value> filtered(std::span<const double> ratios) const;
+  std::vector<double> lenient_ratios() const;
+  std::vector<Value> filtered(const ClassSums& sums, std::span<const double> ratios) const;
 
   const Pairs& pairs_;
+  std::vector<const ClassSums*> parts_;
   ClassSums total_;
   std::vector<double> ratios_, mean_weights_;
 };

@@ -127,9 +127,12 @@ class Classifier {
     job_.reporter.progress(stage, 0, count);
     const double reach = learner.pass(
         learning_, [&](std::size_t done) { job_.reporter.progress(stage, done, count); });
-    // A judgement: by a third of the passes the classes have their shapes, and little is lost.
-    if (learning_.passes_done == divide_up(plan_.passes, 3) &&
-        state_.sizing.widen(plan_.frame, reach, job_)) {
+    // Both are judgements. By a third of the passes the classes have their shapes, and little is
+    // lost. Faint molecules show later, and are worth a new start only if they have no end.
+    const int done = learning_.passes_done;
+    const bool is_due = done == divide_up(plan_.passes, 3) ||
+                        (done == divide_up(2 * plan_.passes, 3) && reach == endless);
+    if (is_due && state_.sizing.widen(plan_.frame, reach, job_)) {
       learning_ = {};
       return false;
     }

@@ -86,9 +86,10 @@ Sizing Sizing::of(ParticleJob& job, const ClassifyOptions& options) {
       "the molecule is about ", units.with_name(typed_diameter(sizing.outline->diameter, units)),
       " wide", sizing.outline->is_crowded ? ", with neighbours or a halo around it" : ""));
   if (sizing.outline->surroundings > 0) {
-    job.reporter.note(text("fainter density around it, out to a diameter of ",
-                           units.with_name(typed_diameter(sizing.outline->surroundings, units)),
-                           ", is taken to be no part of it"));
+    job.reporter.note(
+        text("fainter density around it, out to a diameter of ",
+             units.with_name(typed_diameter(sizing.outline->surroundings, units)),
+             ", is taken to be no part of it; if it is a larger molecule, give that `diameter`"));
   }
   return sizing;
 }

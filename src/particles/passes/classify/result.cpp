@@ -80,6 +80,42 @@ void describe_flat_classes(const Classification& found, std::span<const Pose> po
   }
 }
 
+/// Returns the classes whose particles all lie at one angle, if most particles' classes do not. A
+/// molecule lies at any angle, but a defect of the detector is the same in every micrograph.
+std::vector<std::size_t> defect_classes(const Classification& found) {
+  // These are judgements. Angles are doubled, since a streak has two ends. The mean of their
+  // directions is at least 0.7 long, which chance gives to n particles with a probability of
+  // exp(-n length²), and that is below e^-9. Such classes hold a quarter of the particles at most.
+  constexpr double least_length = 0.7, sure = 9, largest_share = 0.25;
+  std::vector<std::complex<double>> directions(found.counts.size());
+  for (std::size_t i = 0; i < found.labels.size(); ++i)
+    directions[found.labels[i]] += std::polar(1.0, 2.0 * found.angles[i]);
+  std::vector<std::size_t> defects;
+  double at_one_angle = 0, all = 0;
+  for (std::size_t label = 0; label < directions.size(); ++label) {
+    if (std::isinf(found.resolutions[label])) continue;
+    const auto count = static_cast<double>(found.counts[label]);
+    const double length = std::abs(directions[label]) / count;
+    all += count;
+    if (length < least_length) continue;
+    at_one_angle += count;
+    if (count * square(length) > sure) defects.push_back(label);
+  }
+  if (at_one_angle > largest_share * all) defects.clear();
+  return defects;
+}
+
+/// A defect's halves agree to the finest detail, so it would pass for the best of the classes.
+void mark_defects(Classification& found, double coarsest, const Units& units, Reporter& reporter) {
+  for (const std::size_t label : defect_classes(found)) {
+    found.resolutions[label] = coarsest;
+    reporter.note(text("the ", found.counts[label], " particles of class ", label + 1,
+                       " all lie at one angle, as a defect of the detector does, so its resolution "
+                       "is given as ",
+                       units.with_name(coarsest)));
+  }
+}
+
 void warn_of_empty_boxes(const Classification& found, std::span<const Pose> poses,
                          Reporter& reporter) {
   if (std::ranges::any_of(found.resolutions, [](double value) { return std::isinf(value); }))
@@ -142,7 +178,7 @@ Classification classification_of(ParticleJob& job, const ClassModel& model,
     if (!stats.is_supported(label) || estimate.resolved_band() == 0) return;
     found.resolutions[label] = units.resolution(frame, estimate.resolved_band());
     const std::vector<Value> average = estimate.average();
-    bodies[label] = finder.find(average);
+    bodies[label] = finder.find(estimate, average);
     synthesize_class(basis, pairs, average, {&found.averages[label * size * size], size * size});
   });
 
@@ -162,6 +198,7 @@ Classification classification_of(ParticleJob& job, const ClassModel& model,
   mask_averages(found, bodies, finder.needed_reach(bodies, stats), frame, options.outline,
                 options.has_given_mask, job);
   if (options.renumbers) renumber(found);
+  mark_defects(found, frame.mask * frame.fill * units.box, units, job.reporter);
   describe_flat_classes(found, poses, job.reporter);
   warn_of_empty_boxes(found, poses, job.reporter);
   warn_of_long_shifts(frame, basis.size(), poses, job.reporter);
