@@ -78,6 +78,22 @@ class Hills {
   std::vector<bool> is_own_top_;
 };
 
+/// Returns whether two opposite quarters of a ring have detail, and the others far less.
+bool has_two_ends(const BodyFinder::Sectors& shares) {
+  constexpr double at_each_end = 0.15, at_both_ends = 0.6, times_across = 5;  // These were fitted.
+  const auto quarter = [&](std::size_t first) {
+    return std::max(shares[first % shares.size()], shares[(first + 1) % shares.size()]);
+  };
+  for (std::size_t first = 0; 2 * first < shares.size(); ++first) {
+    const double one = quarter(first), other = quarter(first + 4);
+    const double across = quarter(first + 2) + quarter(first + 6);
+    if (std::min(one, other) > at_each_end &&
+        one + other > std::max(at_both_ends, times_across * across))
+      return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 // Between neighbours, the gaps are as striking as the molecules, so a class cannot tell its sign.
@@ -158,7 +174,7 @@ BodyFinder::Sectors BodyFinder::detail_outside(const ClassEstimate& estimate) co
   return shares;
 }
 
-bool BodyFinder::goes_on(const ClassEstimate& estimate, double elongation) const {
+bool BodyFinder::goes_on(const ClassEstimate& estimate, bool may_be_a_rod) const {
   if (!outline_ || sees_neighbours_) return false;
   const Sectors shares = detail_outside(estimate);
   // These were fitted. Half of the sectors must have detail, since the edge of a film crosses only
@@ -167,25 +183,9 @@ bool BodyFinder::goes_on(const ClassEstimate& estimate, double elongation) const
   constexpr double usual = 0.12, if_spread = 0.3, fewest_waves = 5.5;
   const bool is_spread = is_crowded() || estimate.resolved_band() * core_ < fewest_waves * pi;
   const auto has_detail = [&](double share) { return share > (is_spread ? if_spread : usual); };
-  if (2 * std::ranges::count_if(shares, has_detail) >= sectors)
+  if (2 * std::ranges::count_if(shares, has_detail) >= std::ssize(shares))
     return !is_crowded() || outline_->surroundings > 0;
-
-  // A halo hides a rod's ends, but they have detail in two opposite quarters, and far less lies in
-  // the others. Two neighbours of a round molecule can look the same. These were fitted too.
-  constexpr double least_elongation = 0.6;
-  if (!is_crowded() || elongation < least_elongation) return false;
-  constexpr double at_each_end = 0.15, at_both_ends = 0.6, times_across = 5;
-  const auto quarter = [&](int first) {
-    return std::max(shares[first % sectors], shares[(first + 1) % sectors]);
-  };
-  for (int first = 0; 2 * first < sectors; ++first) {
-    const double one = quarter(first), other = quarter(first + 4);
-    const double across = quarter(first + 2) + quarter(first + 6);
-    if (std::min(one, other) > at_each_end &&
-        one + other > std::max(at_both_ends, times_across * across))
-      return true;
-  }
-  return false;
+  return may_be_a_rod && has_two_ends(shares);
 }
 
 Body BodyFinder::find(const ClassEstimate& estimate, std::span<const Value> values) const {
@@ -214,10 +214,14 @@ Body BodyFinder::find(const ClassEstimate& estimate, std::span<const Value> valu
   }
   if (!(mass > 0)) return body;
   body.centre = Point(moment / mass);
+
+  // A halo hides a rod's ends from the hills. But two neighbours of a round molecule would pass for
+  // such ends, so the body must be twice as long as it is wide, which gives this elongation.
+  constexpr double rod_like = 0.6;
   const double elongation =
       std::abs(squares - moment * moment / mass) / (norms - std::norm(moment) / mass);
-  // A molecule that fills the ring of solvent seems low, but its detail shows it.
-  if (!is_cut(body.reach, core_) && goes_on(estimate, elongation)) body.reach = endless;
+  const bool may_be_a_rod = is_crowded() && elongation > rod_like && !is_cut(body.reach, core_);
+  if (goes_on(estimate, may_be_a_rod)) body.reach = endless;
   return body;
 }
 

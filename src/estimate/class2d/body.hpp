@@ -18,6 +18,9 @@ struct Body {
 /// Threads may share a finder.
 class BodyFinder {
  public:
+  static constexpr int sectors = 8;
+  using Sectors = std::array<double, sectors>;
+
   BodyFinder(const Frame& frame, const std::optional<Outline>& outline);
 
   /// The molecule is the hills of density whose tops lie inside the mask, and short of any
@@ -34,9 +37,6 @@ class BodyFinder {
   double needed_reach(std::span<const Body> bodies, const ClassStats& stats) const;
 
  private:
-  static constexpr int sectors = 8;
-  using Sectors = std::array<double, sectors>;
-
   bool is_crowded() const { return sign_ != 0; }
   /// Returns a smooth picture in which the molecule is bright, with the solvent at 0.
   std::vector<float> density(std::span<const Value> values) const;
@@ -46,9 +46,9 @@ class BodyFinder {
   /// Returns the power of the detail in a ring around the core, as a share of that inside. It is 0
   /// in a sector that is mostly noise.
   Sectors detail_outside(const ClassEstimate& estimate) const;
-  /// Returns whether the detail shows that the molecule goes on past the core. Its `elongation` is
-  /// 0 if it is round, and 1 for a line.
-  bool goes_on(const ClassEstimate& estimate, double elongation) const;
+  /// Returns whether the detail shows that the molecule goes on past the core. The hills miss one
+  /// that fills the ring of solvent.
+  bool goes_on(const ClassEstimate& estimate, bool may_be_a_rod) const;
 
   double core_;
   int sign_;  // It is 0 if each class is judged by itself.
