@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cmath>
 #include <map>
 #include <numeric>
@@ -144,15 +143,28 @@ class FineSpectrum {
   std::vector<Wave> waves_;  // They cover half of the plane, since the images are real.
 };
 
+/// Counts the differing bits in the four words from `first`. std::popcount would be a call for each
+/// word, since this file is compiled for any CPU.
+int differing_bits(const Speckle& one, const Speckle& other, std::size_t first) {
+  std::uint64_t in_bytes = 0;
+  for (std::size_t word = first; word < first + 4; ++word) {
+    std::uint64_t bits = one[word] ^ other[word];
+    bits -= bits >> 1 & 0x5555555555555555;
+    bits = (bits & 0x3333333333333333) + (bits >> 2 & 0x3333333333333333);
+    in_bytes += (bits + (bits >> 4)) & 0x0f0f0f0f0f0f0f0f;
+  }
+  const std::uint64_t in_pairs = (in_bytes + (in_bytes >> 8)) & 0x00ff00ff00ff00ff;
+  return static_cast<int>(in_pairs * 0x0001000100010001 >> 48);
+}
+
 /// Returns the correlation of two speckles' bits, or 0 as soon as it is clearly low.
 double likeness(const Speckle& one, const Speckle& other, std::size_t bits) {
   // A judgement: in the first 256 bits, 95% of unrelated pairs differ in more than this many.
-  constexpr int first_words = 4, most_differing = 114;
-  int differing = 0;
-  for (std::size_t word = 0; word < speckle_words; ++word) {
-    if (word == first_words && differing > most_differing) return 0;
-    differing += std::popcount(one[word] ^ other[word]);
-  }
+  constexpr int most_differing = 114;
+  int differing = differing_bits(one, other, 0);
+  if (differing > most_differing) return 0;
+  for (std::size_t word = 4; word < speckle_words; word += 4)
+    differing += differing_bits(one, other, word);
   return 1 - 2.0 * differing / static_cast<double>(bits);
 }
 

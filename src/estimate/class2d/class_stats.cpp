@@ -20,6 +20,7 @@ void ClassStats::add(std::span<const Pose> poses, std::span<const Matcher::Match
   for (std::size_t i = 0; i < poses.size(); ++i) {
     Entry& entry = entries_[poses[i].label];
     ++entry.members;
+    entry.directions += std::polar(1.0, 2.0 * poses[i].angle);
     entry.evidence += std::max(0.0F, poses[i].evidence);
     entry.empty_evidence += std::max(0.0F, -poses[i].evidence);
     if (matches.empty()) continue;
@@ -37,6 +38,26 @@ bool ClassStats::is_supported(std::size_t label) const {
   return entry.members > 0 &&
          entry.evidence / entry.members >
              1 + std::log(total_ / entry.members) + standard_errors / std::sqrt(entry.members);
+}
+
+std::vector<int> ClassStats::defects() const {
+  // These are judgements. The mean direction is at least 0.5 long, which chance gives to n
+  // particles with a probability of exp(-n length²), and that is below e^-9. Such classes hold a
+  // quarter of the particles at most.
+  constexpr double least_length = 0.5, sure = 9, largest_share = 0.25;
+  std::vector<int> found;
+  double at_one_angle = 0, all = 0;
+  for (int label = 0; label < std::ssize(entries_); ++label) {
+    if (!is_supported(label)) continue;
+    const double members = entries_[label].members;
+    const double length = std::abs(entries_[label].directions) / members;
+    all += members;
+    if (length < least_length) continue;
+    at_one_angle += members;
+    if (members * square(length) > sure) found.push_back(label);
+  }
+  if (at_one_angle > largest_share * all) found.clear();
+  return found;
 }
 
 std::vector<ClassStats::Split> ClassStats::splits(std::span<const Role> roles,
@@ -65,10 +86,12 @@ std::vector<ClassStats::Split> ClassStats::splits(std::span<const Role> roles,
     const double excess = entry.misfit - least_misfit * entry.members;
     return gain_per_member * entry.members + (is_supported(label) ? explained_share * excess : 0);
   };
+  const std::vector<int> unwanted = defects();
   const auto is_depleted = [&](int label) {
     const Entry& entry = entries_[label];
     return entry.members < few &&
-           (entry.members < fewest_kept || entry.margin < distinct_margin * entry.members);
+           (entry.members < fewest_kept || entry.margin < distinct_margin * entry.members ||
+            std::ranges::count(unwanted, label) > 0);
   };
   const auto loss = [&](int label) {
     if (roles[label] == Role::flat)

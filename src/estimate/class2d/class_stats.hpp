@@ -15,6 +15,7 @@ class ClassStats {
  public:
   struct Entry {
     double members = 0;
+    std::complex<double> directions = 0;  ///< The sum of e^{2iθ}, since a streak has two ends.
     // The rest are sums of log-likelihoods over the members.
     double evidence = 0;        ///< The positive part of Pose::evidence.
     double empty_evidence = 0;  ///< Its negative part, which speaks for an empty box.
@@ -28,12 +29,15 @@ class ClassStats {
 
   explicit ClassStats(std::size_t classes) : entries_(classes) {}
 
-  /// The matches may be empty, if only `is_supported` is wanted.
+  /// The matches may be empty, if only is_supported and defects are wanted.
   void add(std::span<const Pose> poses, std::span<const Matcher::Match> matches = {});
 
   const Entry& operator[](std::size_t label) const { return entries_[label]; }
   /// Whether a class's members fit it better than aligned noise could.
   bool is_supported(std::size_t label) const;
+  /// Returns the classes whose members lie at one angle, if most particles' classes do not. A
+  /// molecule lies at any angle, but a defect of the detector is the same in every micrograph.
+  std::vector<int> defects() const;
   /// Returns the splits that should raise the likelihood, or refill a class with too few members.
   std::vector<Split> splits(std::span<const Role> roles, bool only_depleted) const;
   /// Returns the class to hold flat, if none is yet and the empty boxes would gain more than the

@@ -17,10 +17,11 @@ Grid ClassModel::wide_grid(double eps) const {
 Locator::Locator(const ClassModel& model, bool is_wide, int polishes, int threads)
     : model_(model), polishes_(polishes) {
   const Frame& frame = model.frame;
-  // These are judgements of time against missed poses. The wide search compares 6 waves across the
-  // mask. The band then grows by a factor of 1.8 at most, so that each
-  // search reaches as far as the one before may be off.
-  constexpr int waves_across_mask = 6;
+  // These are judgements of time against missed poses. The wide search compares 5 waves across the
+  // mask, or 6 if the picks scatter by a tenth of the disk's radius. The band then grows by a
+  // factor of 1.8 at most, so that each search reaches as far as the one before may be off.
+  constexpr double wide_scatter = 0.1;
+  const int waves_across_mask = model.priors.offset_variance > square(wide_scatter) ? 6 : 5;
   constexpr double band_growth = 1.8, polish_fineness = 3;
   const double coarse = std::min(model.band, waves_across_mask * pi / frame.mask);
   const int steps = ceil_to_int(std::log(model.band / coarse) / std::log(band_growth));

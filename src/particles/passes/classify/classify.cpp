@@ -145,13 +145,9 @@ class Classifier {
     return true;
   }
 
-  /// The first sweep searches widely if there are particles that it has not met. It does so too if
-  /// the picks scatter widely, since some of the sample are then stuck beside their true place.
+  /// The first sweep searches widely if there are particles that it has not met.
   bool needs_wide_search() const {
-    constexpr double wide_scatter = 0.1;  // A judgement, in radii of the disk.
-    return learning_.passes_done == plan_.passes &&
-           (plan_.sample.size() < job_.set.count() ||
-            learning_.model.priors.offset_variance > square(wide_scatter));
+    return learning_.passes_done == plan_.passes && plan_.sample.size() < job_.set.count();
   }
 
   void save() const {

@@ -19,7 +19,8 @@ void synthesize_class(const Basis<float>& basis, const Pairs& pairs, std::span<c
   basis.synthesize({coefficients, {1, basis.count()}}, {picture, {1, size, size}});
 }
 
-void renumber(Classification& found) {
+/// Returns each class's new number.
+std::vector<int> renumber(Classification& found) {
   const std::vector<int> ranked = ranked_classes(found);
   const auto pixels = square<std::size_t>(found.particles.size());
   const std::vector<float> averages = found.averages;
@@ -33,6 +34,7 @@ void renumber(Classification& found) {
     numbers[old] = number++;
   }
   for (int& label : found.labels) label = numbers[label];
+  return numbers;
 }
 
 void describe_flat_classes(const Classification& found, std::span<const Pose> poses,
@@ -80,37 +82,14 @@ void describe_flat_classes(const Classification& found, std::span<const Pose> po
   }
 }
 
-/// Returns the classes whose particles all lie at one angle, if most particles' classes do not. A
-/// molecule lies at any angle, but a defect of the detector is the same in every micrograph.
-std::vector<std::size_t> defect_classes(const Classification& found) {
-  // These are judgements. Angles are doubled, since a streak has two ends. The mean of their
-  // directions is at least 0.7 long, which chance gives to n particles with a probability of
-  // exp(-n length²), and that is below e^-9. Such classes hold a quarter of the particles at most.
-  constexpr double least_length = 0.7, sure = 9, largest_share = 0.25;
-  std::vector<std::complex<double>> directions(found.counts.size());
-  for (std::size_t i = 0; i < found.labels.size(); ++i)
-    directions[found.labels[i]] += std::polar(1.0, 2.0 * found.angles[i]);
-  std::vector<std::size_t> defects;
-  double at_one_angle = 0, all = 0;
-  for (std::size_t label = 0; label < directions.size(); ++label) {
-    if (std::isinf(found.resolutions[label])) continue;
-    const auto count = static_cast<double>(found.counts[label]);
-    const double length = std::abs(directions[label]) / count;
-    all += count;
-    if (length < least_length) continue;
-    at_one_angle += count;
-    if (count * square(length) > sure) defects.push_back(label);
-  }
-  if (at_one_angle > largest_share * all) defects.clear();
-  return defects;
-}
-
 /// A defect's halves agree to the finest detail, so it would pass for the best of the classes.
-void mark_defects(Classification& found, double coarsest, const Units& units, Reporter& reporter) {
-  for (const std::size_t label : defect_classes(found)) {
+void mark_defects(Classification& found, std::span<const int> defects, double coarsest,
+                  const Units& units, Reporter& reporter) {
+  for (const int label : defects) {
+    if (std::isinf(found.resolutions[label])) continue;
     found.resolutions[label] = coarsest;
-    reporter.note(text("the ", found.counts[label], " particles of class ", label + 1,
-                       " all lie at one angle, as a defect of the detector does, so its resolution "
+    reporter.note(text("the particles of class ", label + 1,
+                       " lie at one angle, as a defect of the detector does, so its resolution "
                        "is given as ",
                        units.with_name(coarsest)));
   }
@@ -197,8 +176,12 @@ Classification classification_of(ParticleJob& job, const ClassModel& model,
 
   mask_averages(found, bodies, finder.needed_reach(bodies, stats), frame, options.outline,
                 options.has_given_mask, job);
-  if (options.renumbers) renumber(found);
-  mark_defects(found, frame.mask * frame.fill * units.box, units, job.reporter);
+  std::vector<int> defects = stats.defects();
+  if (options.renumbers) {
+    const std::vector<int> numbers = renumber(found);
+    for (int& label : defects) label = numbers[label];
+  }
+  mark_defects(found, defects, frame.mask * frame.fill * units.box, units, job.reporter);
   describe_flat_classes(found, poses, job.reporter);
   warn_of_empty_boxes(found, poses, job.reporter);
   warn_of_long_shifts(frame, basis.size(), poses, job.reporter);
