@@ -99,7 +99,7 @@ struct Selection {
 /// Chooses the particles of some classes, and with an `output` writes their rows as a STAR file.
 /// `run` is the data, model or optimiser file of a classification by fdht or RELION, the common
 /// start of their names, or their folder; or it is cryoSPARC's `.cs` or `.csg` file. Only `unique`
-/// reads images: a few, to check the coordinates of any table but one that classify() wrote.
+/// reads images, to check the coordinates of any table but one that classify() wrote.
 Selection select(const std::filesystem::path& run, const Output& output,
                  const SelectOptions& options, const Monitor& monitor = {});
 

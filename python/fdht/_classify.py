@@ -220,7 +220,7 @@ def select(
         resolution: Leaves out classes whose resolution is coarser than this, in Å, or in pixels if
             the run had no pixel size.
         unique: Keeps only one of the particles that have the same image, or were picked at the same
-            place. A few images are read, if they are at hand, to check another program's
+            place. Images are read, if they are at hand, to check another program's
             coordinates.
         force: Replaces an existing file, but never one of the run's.
     """

@@ -345,7 +345,8 @@ def test_select_notices_files_that_disagree(fdht, made):
         combine(data, model, 0)
         assert fdht.warnings(*line, "--resolution", 99) == []
         combine(data, model, 1)
-        fdht.warns(*line, "--keep", 1, saying=["x_data.star and x_model.star disagree"])
+        for choice in ("--keep", 1), ("--unique",):
+            assert "x_data.star and x_model.star disagree" in fdht(*line, *choice).stderr
     for case in (("one", "one", 50), ("four", "old", 50), ("two", "four", 0), ("four", "two", 0)):
         combine(*case)
         fdht.refuses(*line, "--resolution", 99, saying=["disagree", "without --resolution"])

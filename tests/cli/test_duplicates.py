@@ -227,7 +227,28 @@ def test_select_keeps_picks_that_only_seem_to_coincide(fdht, rng, twice):
     write("a.star", optics(ImagePixelSize=4, ImageSize=32, MicrographPixelSize=0.5) + rows)
     saying = ["steps of 0.5 Å", "do not share their pixels", "rlnMicrographPixelSize"]
     fdht.warns("select", "a.star", "--unique", "-o", "b.star", saying=saying)
-    assert len(read_star("b.star")["particles"]["DefocusU"]) == 100 + twice
+    assert floats(read_star("b.star")["particles"]["DefocusU"])[:100].tolist() == list(range(100))
+
+
+def test_select_keeps_the_picks_of_a_micrograph_whose_coordinates_alone_are_wrong(fdht, rng):
+    write("a.star", picked(rng, 32, 90, 1))
+    columns = {name: np.array(column) for name, column in read_star("a.star")["particles"].items()}
+    for axis in "XY":
+        places = floats(columns[f"Coordinate{axis}"])
+        columns[f"Coordinate{axis}"] = np.r_[places[:90], 1000 + places[90:100] / 64, places[100:]]
+    write("a.star", optics(ImagePixelSize=4, ImageSize=32) + loop("particles", **columns))
+    fdht.warns("select", "a.star", "--unique", "-o", "b.star", saying=["do not share their pixels"])
+    assert floats(read_star("b.star")["particles"]["DefocusU"]).tolist() == list(range(100))
+
+
+def test_select_compares_places_across_pixel_sizes(fdht):
+    """The second group has one pick of the first, and one at twice its coordinates."""
+    sizes = {"ImagePixelSize": [2, 4], "ImageSize": [64, 32], "MicrographPixelSize": 1}
+    places = {"MicrographName": "m.mrc", "CoordinateX": [400, 400, 800], "CoordinateY": 0}
+    rows = loop("particles", ImageName=names(3), OpticsGroup=[1, 2, 2], **places)
+    write("a.star", loop("optics", OpticsGroup=[1, 2], **sizes) + rows)
+    fdht("select", "a.star", "--unique", "-o", "b.star")
+    assert floats(read_star("b.star")["particles"]["CoordinateX"]).tolist() == [400, 800]
 
 
 def test_select_takes_a_missing_box_from_the_stack(fdht, rng):

@@ -80,9 +80,22 @@ def test_classes_agree_with_relions_poses(fdht, data):
     agreement, classes = deposited.pose_agreement(
         data / "betagal/relion_poses.star", "run_data.star", "D2"
     )
-    # Seeds give 0.48 with a deviation of 0.02, and chance gives 0.04.
-    assert agreement > 0.42
+    # Seeds give 0.50 with a deviation of 0.014, and chance gives 0.04.
+    assert agreement > 0.46
     assert classes < 15
+
+
+@pytest.mark.parametrize("narrow", [100, 120])
+def test_the_advice_for_a_mask_that_cuts_a_real_molecule_helps(fdht, data, narrow):
+    def agreement(diameter):
+        _, _, said = run(fdht, data / "betagal/particles.star", 16, "--diameter", diameter)
+        poses = data / "betagal/relion_poses.star"
+        return deposited.pose_agreement(poses, "run_data.star", "D2")[0], said
+
+    before, said = agreement(narrow)
+    after, said = agreement(re.search(r"raise --diameter to (\d+)", said)[1])
+    assert "warning" not in said
+    assert after > max(before, 0.45)
 
 
 def test_good_classes_pass_the_ctfs_zero_and_stand_apart_from_junk(fdht, data):

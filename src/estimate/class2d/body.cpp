@@ -102,7 +102,8 @@ BodyFinder::BodyFinder(const Frame& frame, const std::optional<Outline>& outline
                                            : frame.mask),
       sign_(outline && outline->is_crowded ? outline->sign : 0),
       outline_(outline),
-      sees_neighbours_(frame.mask > core_ + mask_edge / 4),
+      judges_detail_(outline && frame.mask > outline->radius_in(frame) - mask_edge / 4 &&
+                     frame.mask < core_ + mask_edge / 4),
       level_(body_level(core_)) {
   constexpr int centre = body_pixels / 2;
   for (int row = -centre; row < centre; ++row) {
@@ -149,10 +150,10 @@ std::vector<float> BodyFinder::detail(std::vector<Value> values) const {
   return level_.picture(values);
 }
 
-BodyFinder::Sectors BodyFinder::detail_outside(const ClassEstimate& estimate) const {
-  // These are judgements. The ring lies between these multiples of the core, clear of the disk's
-  // rim. Detail counts from twice the noise's power.
-  constexpr double inner = 1.1, outer = 1.45, rim = 0.95, least_ratio = 2;
+BodyFinder::Sectors BodyFinder::detail_outside(const ClassEstimate& estimate, double inner) const {
+  // These are judgements. The ring is this many cores wide, and stays clear of the disk's rim.
+  // Detail counts from twice the noise's power.
+  constexpr double width = 0.4, rim = 0.95, least_ratio = 2;
   const std::vector<float> signal = detail(estimate.reference());
   const std::vector<float> noise = detail(estimate.reference_noise());
   Sums inside, ring_noise;
@@ -160,7 +161,7 @@ BodyFinder::Sectors BodyFinder::detail_outside(const ClassEstimate& estimate) co
   for (std::size_t i = 0; i < signal.size(); ++i) {
     const double radius = std::abs(places_[i]);
     if (radius < core_) inside.add(square(signal[i]) - square(noise[i]));
-    if (radius < inner * core_ || radius > std::min(rim, outer * core_)) continue;
+    if (radius < inner * core_ || radius > std::min(rim, (inner + width) * core_)) continue;
     const int sector = ceil_to_int(std::arg(places_[i]) / (2 * pi) * sectors);
     ring[wrap(sector, sectors)].add(square(signal[i]));
     ring_noise.add(square(noise[i]));
@@ -175,17 +176,20 @@ BodyFinder::Sectors BodyFinder::detail_outside(const ClassEstimate& estimate) co
 }
 
 bool BodyFinder::goes_on(const ClassEstimate& estimate, bool may_be_a_rod) const {
-  if (!outline_ || sees_neighbours_) return false;
-  const Sectors shares = detail_outside(estimate);
+  if (!judges_detail_) return false;
+  // These rings start at multiples of the core, by judgement. The second is past a long molecule's
+  // tips.
+  constexpr double near_ring = 1.1, far_ring = 1.25;
+  if (may_be_a_rod && has_two_ends(detail_outside(estimate, near_ring))) return true;
+  // Closely packed neighbours have detail all around too, so the mean density must go on as well.
+  if (is_crowded() && outline_->surroundings == 0) return false;
+  const Sectors shares = detail_outside(estimate, far_ring);
   // These were fitted. Half of the sectors must have detail, since the edge of a film crosses only
-  // a few. More is needed where a halo or a narrow band spreads it. Closely packed neighbours have
-  // as much, so among them it counts only if the mean density goes on as well.
+  // a few. More is needed where a halo or a narrow band spreads it.
   constexpr double usual = 0.12, if_spread = 0.3, fewest_waves = 5.5;
   const bool is_spread = is_crowded() || estimate.resolved_band() * core_ < fewest_waves * pi;
   const auto has_detail = [&](double share) { return share > (is_spread ? if_spread : usual); };
-  if (2 * std::ranges::count_if(shares, has_detail) >= std::ssize(shares))
-    return !is_crowded() || outline_->surroundings > 0;
-  return may_be_a_rod && has_two_ends(shares);
+  return 2 * std::ranges::count_if(shares, has_detail) >= std::ssize(shares);
 }
 
 Body BodyFinder::find(const ClassEstimate& estimate, std::span<const Value> values) const {

@@ -43,9 +43,9 @@ class BodyFinder {
 
   /// Returns a picture of the fine detail alone.
   std::vector<float> detail(std::vector<Value> values) const;
-  /// Returns the power of the detail in a ring around the core, as a share of that inside. It is 0
-  /// in a sector that is mostly noise.
-  Sectors detail_outside(const ClassEstimate& estimate) const;
+  /// Returns the power of the detail in a ring from `inner` times the core, as a share of that
+  /// inside. It is 0 in a sector that is mostly noise.
+  Sectors detail_outside(const ClassEstimate& estimate, double inner) const;
   /// Returns whether the detail shows that the molecule goes on past the core. The hills miss one
   /// that fills the ring of solvent.
   bool goes_on(const ClassEstimate& estimate, bool may_be_a_rod) const;
@@ -53,7 +53,9 @@ class BodyFinder {
   double core_;
   int sign_;  // It is 0 if each class is judged by itself.
   std::optional<Outline> outline_;
-  bool sees_neighbours_;  // The search then aligns them too, so their detail means nothing.
+  // Detail is expected outside a mask that cuts the outline, and in neighbours that a mask takes
+  // in.
+  bool judges_detail_;
   Level level_;
   std::vector<Point> places_;  // The position of each pixel.
 };

@@ -10,7 +10,7 @@
 namespace fdht::detail {
 namespace {
 
-/// A judgement of time against certainty: a check compares at most this many pairs of images.
+/// A judgement of time against certainty: a sample has this many pairs of images.
 constexpr std::size_t most_pairs = 40;
 
 double distance_between(const Site& one, const Site& other) {
@@ -108,8 +108,8 @@ std::optional<double> CoordinateCheck::scale(std::span<const Site> sites) const 
   return agrees(median, 1) ? 1 : median;
 }
 
-std::optional<bool> CoordinateCheck::confirms(std::span<const Site> sites,
-                                              std::span<const std::uint32_t> repeated) const {
+std::optional<std::vector<std::size_t>> CoordinateCheck::refuted(
+    std::span<const Site> sites, std::span<const std::uint32_t> repeated) const {
   std::vector<Pair> all;
   for (std::size_t image = 0; image < repeated.size(); ++image) {
     const double distance = distance_between(sites[image], sites[repeated[image]]);
@@ -120,8 +120,16 @@ std::optional<bool> CoordinateCheck::confirms(std::span<const Site> sites,
   for (std::size_t i = 0; i < pairs.size(); ++i) pairs[i] = all[i * all.size() / pairs.size()];
   const std::optional<std::vector<double>> seen = seen_distances(pairs);
   if (!seen) return {};
-  return are_most(std::ranges::count_if(*seen, [](double distance) { return distance >= 0; }),
-                  pairs.size());
+  std::vector<std::size_t> found;
+  if (std::ranges::all_of(*seen, [](double distance) { return distance >= 0; })) return found;
+  for (std::size_t first = 0; first < all.size(); first += most_pairs) {
+    const auto some = std::span(all).subspan(first, std::min(most_pairs, all.size() - first));
+    const std::optional<std::vector<double>> distances = seen_distances(some);
+    for (std::size_t i = 0; i < some.size(); ++i) {
+      if (!distances || std::isnan((*distances)[i])) found.push_back(some[i].other);
+    }
+  }
+  return found;
 }
 
 }  // namespace fdht::detail

@@ -6,18 +6,18 @@
 
 namespace fdht::detail {
 
-/// `sites` has the centre of each image's box, in units of which a box has `side`. Each call reads
-/// a few dozen images, and returns nothing if they cannot tell.
+/// `sites` has the centre of each image's box, in units of which a box has `side`. A call returns
+/// nothing if the images cannot tell.
 class CoordinateCheck {
  public:
   CoordinateCheck(ParticleSet set, double side) : set_(std::move(set)), side_(side) {}
 
   /// Returns the factor by which the coordinates must be multiplied to fit the images.
   std::optional<double> scale(std::span<const Site> sites) const;
-  /// Returns whether the picks that repeat a place share their noise. `repeated` is the result of
-  /// Overlaps::repeated.
-  std::optional<bool> confirms(std::span<const Site> sites,
-                               std::span<const std::uint32_t> repeated) const;
+  /// Returns the picks that seem to repeat a place, but do not share its noise. All are compared
+  /// unless a sample has none. `repeated` is the result of Overlaps::repeated.
+  std::optional<std::vector<std::size_t>> refuted(std::span<const Site> sites,
+                                                  std::span<const std::uint32_t> repeated) const;
 
  private:
   struct Pair {

@@ -121,8 +121,14 @@ Overlaps::Overlaps(const ParticleTable& table, std::span<const std::size_t> rows
   std::vector<std::uint64_t> images;
   for (std::size_t i = 0; const std::size_t row : rows) {
     images.push_back(image_key(table.image(row).stack, table.image(row).number));
-    if (Site& site = sites_[i++]; site.has_coordinates())
-      site = centre_of(site, table.origin(row, {}));
+    Site& site = sites_[i++];
+    if (!site.has_coordinates()) continue;
+    site = centre_of(site, table.origin(row, {}));
+    if (const double ratio = table.pixel_size(row).value_or(0) / table.pixel_size(0).value_or(NAN);
+        ratio > 0) {
+      site.row *= static_cast<float>(ratio);
+      site.column *= static_cast<float>(ratio);
+    }
   }
   find_originals(images);
 }

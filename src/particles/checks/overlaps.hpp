@@ -20,7 +20,8 @@ inline constexpr double box_over_molecule = 2;
 class Overlaps {
  public:
   explicit Overlaps(const ParticleSet& set);
-  /// Takes these rows of a table, and the site of each. No image is needed.
+  /// Takes these rows of a table, and the site of each. No image is needed. Distances are in the
+  /// pixels of the table's first row.
   Overlaps(const ParticleTable& table, std::span<const std::size_t> rows, std::vector<Site> sites);
 
   std::size_t count() const { return sites_.size(); }

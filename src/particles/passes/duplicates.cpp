@@ -56,17 +56,19 @@ class PlaceSearch {
     if (scale && *scale != 1) rescale(*scale);
     const Overlaps overlaps(table_, rows_, sites_);
     std::vector<std::uint32_t> repeated = overlaps.repeated(distance_);
-    const std::optional<bool> is_confirmed =
-        images ? CoordinateCheck(*images, side).confirms(sites_, repeated) : std::nullopt;
-    if (is_confirmed == false) {
-      return give_up(text("picks that coincide, with coordinates in steps of ", length(step_),
-                          ", do not share their pixels; rlnMicrographPixelSize may be missing or "
-                          "wrong, or the images turned, so"));
+    const std::optional<std::vector<std::size_t>> refuted =
+        images ? CoordinateCheck(*images, side).refuted(sites_, repeated) : std::nullopt;
+    if (refuted && !refuted->empty()) {
+      for (const std::size_t i : *refuted) repeated[i] = overlaps.original(i);
+      reporter_.warn(text(table_.path().string(), ": keeping ", counted(refuted->size(), "pick"),
+                          " whose coordinates, in steps of ", length(step_),
+                          ", coincide with another's; they do not share their pixels, so "
+                          "rlnMicrographPixelSize may be missing or wrong, or the images turned"));
     }
     std::size_t by_place = 0;
     for (std::size_t i = 0; i < repeated.size(); ++i)
       by_place += overlaps.original(i) == i && repeated[i] != i ? 1 : 0;
-    if (by_place > 0 && !is_confirmed && !scale) warn_of_unchecked(by_place, images.has_value());
+    if (by_place > 0 && !refuted && !scale) warn_of_unchecked(by_place, images.has_value());
     return repeated;
   }
 
@@ -101,12 +103,12 @@ class PlaceSearch {
   }
 
   void warn_of_unchecked(std::size_t count, bool has_images) const {
-    reporter_.warn(text(table_.path().string(), ": only its coordinates show the repeats of ",
-                        counted(count, "pick"), ", since the images ",
-                        has_images ? "cannot confirm them" : "cannot be read from this folder",
-                        "; good picks are lost if the micrographs' pixels are larger than ",
-                        length(step_),
-                        ", so in that case give their size in rlnMicrographPixelSize"));
+    reporter_.warn(
+        text(table_.path().string(), ": only its coordinates show the repeats of ",
+             counted(count, "pick"), ", since the images ",
+             has_images ? "cannot confirm them" : "cannot be read as one set from this folder",
+             "; good picks are lost if the micrographs' pixels are larger than ", length(step_),
+             ", so in that case give their size in rlnMicrographPixelSize"));
   }
 
   const ParticleTable& table_;

@@ -140,17 +140,19 @@ std::vector<int> chosen_classes(const ParticleTable& table,
 Selection select_classes(const ParticleTable& table, const Path& model,
                          const SelectOptions& options, Reporter& reporter) {
   const std::map<int, std::size_t> counts = count_classes(table);
+  if (counts.empty() && (judges_classes(options) || table.size() == 0))
+    fail(table.path(),
+         "it gives no particle a class; name the particles of a finished classification");
+  const std::map<int, double> resolutions =
+      counts.empty()
+          ? std::map<int, double>()
+          : checked_resolutions(model, table, counts, options.resolution.has_value(), reporter);
   Selection kept;
-  if (!judges_classes(options) && table.size() > 0) {
+  if (!judges_classes(options)) {
     for (const auto& [number, count] : counts) kept.classes.push_back(number);
     for (std::size_t row = 0; row < table.size(); ++row) kept.indices.push_back(row);
     return kept;
   }
-  if (counts.empty())
-    fail(table.path(),
-         "it gives no particle a class; name the particles of a finished classification");
-  const std::map<int, double> resolutions =
-      checked_resolutions(model, table, counts, options.resolution.has_value(), reporter);
   if (table.files().dialect == TableFiles::cryosparc)
     reporter.note("classes count from 1 here, so class 1 is cryoSPARC's class 0");
   std::size_t unclassified = table.size();

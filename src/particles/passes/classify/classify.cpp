@@ -128,7 +128,7 @@ class Classifier {
     const double reach = learner.pass(
         learning_, [&](std::size_t done) { job_.reporter.progress(stage, done, count); });
     // Both are judgements. By a third of the passes the classes have their shapes, and little is
-    // lost. Faint molecules show later, and are worth a new start only if they have no end.
+    // lost. Larger molecules that are faint show later, and by then only their detail is trusted.
     const int done = learning_.passes_done;
     const bool is_due = done == divide_up(plan_.passes, 3) ||
                         (done == divide_up(2 * plan_.passes, 3) && reach == endless);

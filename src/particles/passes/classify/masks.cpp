@@ -32,14 +32,16 @@ bool has_filaments(const ParticleSet& set) {
 
 void doubt_mask(double reach, const Frame& frame, const std::optional<Outline>& outline,
                 bool is_given, ParticleJob& job) {
-  // Both are judgements: a mask is narrow or wide beyond these multiples of the molecule.
-  constexpr double narrow = 0.8, wide = 1.2, far_too_wide = 1.6;
+  // These are judgements: a mask is narrow or wide beyond these multiples of the molecule.
+  constexpr double narrow = 0.8, nearly = 0.95, wide = 1.2, far_too_wide = 1.6;
   const Units units(job.set);
   const double mask = frame.mask * frame.fill;
   const double outlined = outline ? outline->diameter : 0;
   const bool is_crowded = outline && outline->is_crowded;
   const bool passes_outline = !outline || is_cut(reach, outline->radius_in(frame));
-  const double needed = passes_outline ? std::max(outlined, holding(reach, frame)) : outlined;
+  // Under a mask that cuts the outline, the classes are badly centred and so seem too long.
+  const bool trusts_reach = passes_outline && mask > nearly * outlined;
+  const double needed = trusts_reach ? std::max(outlined, holding(reach, frame)) : outlined;
   const auto named = [&](double fraction) {
     return units.with_name(typed_diameter(fraction, units));
   };

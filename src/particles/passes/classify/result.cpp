@@ -72,13 +72,16 @@ void describe_flat_classes(const Classification& found, std::span<const Pose> po
     50 * loud > poses.size() ? reporter.warn(message, Topic::model) : reporter.note(message);
   }
   if (!empty.empty()) reporter.note("no particle is in " + named(empty));
-  // These shares are judgements: a quarter of the classes, or two thirds of the particles.
+  // These shares are judgements: a quarter of the classes, or two thirds of the particles. Under a
+  // tenth of the particles are no sign of a bad search.
   if ((blank >= 3 && 4 * blank >= found.counts.size()) || 3 * members > 2 * found.labels.size()) {
-    reporter.warn(text(blank, " of the ", found.counts.size(), " classes are flat or empty, with ",
-                       100 * members / found.labels.size(),
-                       "% of the particles; if those boxes hold something, try fewer `classes`, "
-                       "a wider `diameter` or more `passes`"),
-                  Topic::model);
+    reporter.warn(
+        text(blank, " of the ", found.counts.size(), " classes are flat or empty, with ",
+             100 * members / found.labels.size(), "% of the particles; ",
+             10 * members < found.labels.size() ? "ask for fewer `classes`"
+                                                : "if those boxes hold something, try fewer "
+                                                  "`classes`, a wider `diameter` or more `passes`"),
+        Topic::model);
   }
 }
 
