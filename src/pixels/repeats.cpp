@@ -7,6 +7,7 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <utility>
 
 #include "pixels/image_dft.hpp"
 #include "support/numbers.hpp"
@@ -193,14 +194,27 @@ std::optional<std::vector<Repeat>> find_repeats(View<const float, 3> images,
   const double threshold = std::max(least_likeness, likely / std::sqrt(bits));
   std::map<std::uint32_t, std::vector<std::size_t>> distinct;
   std::vector<Repeat> repeats;
-  for (std::size_t image = 0; image < speckles.size(); ++image) {
-    if (speckles[image] == Speckle{}) continue;  // The image is blank.
-    std::vector<std::size_t>& others = distinct[sources[image]];
-    std::vector<std::pair<double, std::size_t>> candidates;
-    for (const std::size_t other : others) {
-      const double alike = likeness(speckles[image], speckles[other], bits);
-      if (alike > threshold) candidates.emplace_back(-alike, other);
+  // The threads compare a block with the images before it, which is nearly all of the work.
+  constexpr std::size_t block = 256;
+  std::vector<std::vector<std::pair<double, std::size_t>>> in_block(block);
+  const auto find_candidates = [&](std::size_t image, std::size_t from) {
+    const auto found = distinct.find(sources[image]);
+    if (found == distinct.end() || speckles[image] == Speckle{}) return;
+    for (auto other = std::ranges::lower_bound(found->second, from); other != found->second.end();
+         ++other) {
+      const double alike = likeness(speckles[image], speckles[*other], bits);
+      if (alike > threshold) in_block[image % block].emplace_back(-alike, *other);
     }
+  };
+  for (std::size_t image = 0; image < speckles.size(); ++image) {
+    const std::size_t first = image - image % block;
+    if (image == first) {
+      parallel_for(std::min(block, speckles.size() - first), threads,
+                   [&](std::size_t i, int /*worker*/) { find_candidates(first + i, 0); });
+    }
+    if (speckles[image] == Speckle{}) continue;  // The image is blank.
+    find_candidates(image, first);
+    auto candidates = std::exchange(in_block[image % block], {});
     std::ranges::sort(candidates);
     candidates.resize(std::min(candidates.size(), most_tried));
     bool is_distinct = true;
@@ -211,7 +225,7 @@ std::optional<std::vector<Repeat>> find_repeats(View<const float, 3> images,
       repeats.push_back({image, other, *shift});
       is_distinct = is_distinct && std::hypot(shift->rows, shift->columns) > same_place * size;
     }
-    if (is_distinct) others.push_back(image);
+    if (is_distinct) distinct[sources[image]].push_back(image);
   }
   return repeats;
 }

@@ -8,9 +8,10 @@
 
 namespace fdht::detail {
 
-void* allocate_aligned(std::size_t bytes) {
+void* allocate_aligned(std::size_t bytes, bool allows_huge_pages) {
   constexpr std::size_t huge_page = std::size_t{2} << 20;
-  const std::size_t alignment = bytes >= huge_page / 2 ? huge_page : cache_line;
+  const std::size_t alignment =
+      allows_huge_pages && bytes >= huge_page / 2 ? huge_page : cache_line;
   const std::size_t padded = round_up(bytes + 1, alignment);
   void* block = std::aligned_alloc(alignment, padded);
   if (block == nullptr) throw std::bad_alloc();

@@ -9,8 +9,9 @@ namespace fdht::detail {
 
 inline constexpr std::size_t cache_line = 64;
 
-/// The caller frees the block with std::free. Large ones ask for huge pages. Throws std::bad_alloc.
-void* allocate_aligned(std::size_t bytes);
+/// The caller frees the block with std::free. Large ones may ask for huge pages. Throws
+/// std::bad_alloc.
+void* allocate_aligned(std::size_t bytes, bool allows_huge_pages = true);
 
 template <class T>
 struct AlignedAllocator {
@@ -30,6 +31,18 @@ struct AlignedAllocator {
 /// Unlike std::vector, it starts uninitialised unless a value is given.
 template <class T>
 using Buffer = std::vector<T, AlignedAllocator<T>>;
+
+template <class T>
+struct SmallPageAllocator : AlignedAllocator<T> {
+  using AlignedAllocator<T>::AlignedAllocator;
+  T* allocate(std::size_t count) {
+    return static_cast<T*>(allocate_aligned(count * sizeof(T), false));
+  }
+};
+
+/// A Buffer without huge pages, which a virtual machine can be slow to provide.
+template <class T>
+using SmallPageBuffer = std::vector<T, SmallPageAllocator<T>>;
 
 template <class... Vectors>
 std::size_t bytes_of(const Vectors&... vectors) {

@@ -347,8 +347,10 @@ double Learner::pass(Learning& state, const Done& done) const {
   const bool is_wide = !state.are_offsets_settled && progress(state) < wide_shifts_until;
   std::optional<Scout> scout;
   if (is_wide && model.band > Scout::band_in(frame_)) scout.emplace(model, threads_);
+  // Once the classes are left to settle, errors no longer grow.
+  const double eps = progress(state) > splits_until ? usual_eps : rounding_eps;
   const Level level(frame_, model.band, summed_band,
-                    {.reach = is_wide && !scout ? reach : 0, .eps = rounding_eps});
+                    {.reach = is_wide && !scout ? reach : 0, .eps = eps});
   const std::vector<Pose> before = state.poses;
   const ClassStats stats = match_sample(state, level, scout, done);
   if (scout || level.tiles() > 1)

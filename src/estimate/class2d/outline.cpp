@@ -21,7 +21,7 @@ std::vector<RoundTerm> round_terms(const Frame& frame, const Images& sample, int
   constexpr double faint_filter = 0.003;
   const Noise noise =
       Noise::of(frame, sample.slice(0, std::min(sample.count(), enough_for_noise)), threads);
-  const Level level(frame, frame.top_band, frame.top_band, {.eps = rounding_eps});
+  const Level level(frame, frame.top_band, frame.top_band);
   const Weigher weigher(level, noise);
   // The layout starts with the order 0.
   const std::size_t terms = level.layout.runs[0].pairs;

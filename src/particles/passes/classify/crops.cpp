@@ -111,7 +111,7 @@ Images Crops::keep(std::span<const std::size_t> places) {
   for (std::size_t to = 0; to < places.size(); ++to) {
     std::size_t from = places[to];
     while (from < to) from = places[from];  // An earlier swap has taken it there.
-    const auto swap_rows = [&](std::vector<float>& values, std::size_t width) {
+    const auto swap_rows = [&](SmallPageBuffer<float>& values, std::size_t width) {
       float* const row = values.data() + to * width;
       if (from != to) std::swap_ranges(row, row + width, values.data() + from * width);
     };

@@ -31,8 +31,8 @@ class Crops {
   std::size_t size_, filter_columns_ = 0, gain_columns_ = 0;
   Pairs pairs_;
   FourierEdit<float> shrink_;
-  // These are read in order, so they would gain nothing by the huge pages of a Buffer.
-  std::vector<float> pixels_, filters_, gains_, shrunk_;
+  // These are read in order, so they would gain nothing by huge pages.
+  SmallPageBuffer<float> pixels_, filters_, gains_, shrunk_;
 };
 
 /// Checks the job's particles for a search, and returns the recipe that prepares them for it.
