@@ -69,7 +69,8 @@ def test_a_pickle_without_duplicates_can_be_saved(made):
 
 
 def test_the_poses_mean_what_shift_and_rotate_take(made):
-    particles = fdht.Particles("a.star")
+    # An empty box would weigh more in a plain mean than in the class's average.
+    particles = fdht.Particles("a.star").select(np.flatnonzero(made.contrast > 0))
     found = fdht.classify(particles, 4, no_ctf=True)
     basis, chosen = fdht.Basis(32), found.labels == 0
     centred = basis.analyze(fdht.shift(particles[chosen], found.origins[chosen]))
