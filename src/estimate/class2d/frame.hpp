@@ -27,6 +27,9 @@ struct Frame {
   /// Returns the radius of the disk in pixels, for images with a side of `pixels`.
   double radius(int pixels) const { return fill * pixels / 2; }
 
+  /// Returns the band whose finest wave fits this many times across the mask.
+  double band_of(double waves) const { return waves * pi / mask; }
+
   /// Returns the shift in pixels that centres a particle with this offset, for images with a side
   /// of `pixels`.
   Offset centring(Point offset, int pixels) const {

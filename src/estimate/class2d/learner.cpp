@@ -26,8 +26,8 @@ constexpr double all_classes_until = 0.2, flat_class_after = 0.5, wide_shifts_un
 /// than given references.
 constexpr double first_waves = 3.7, first_waves_of_references = 6;
 
-double band_of(const Frame& frame, double waves_across_mask) {
-  return std::min(frame.top_band, waves_across_mask * pi / frame.mask);
+double first_band(const Frame& frame, double waves_across_mask) {
+  return std::min(frame.top_band, frame.band_of(waves_across_mask));
 }
 
 ClassEstimate estimate_from(const Learning& state, const Pairs& pairs, std::size_t label) {
@@ -192,7 +192,7 @@ double Learner::next_band(const Learning& state) const {
   const double band = state.model.band;
   const double fastest = band * std::pow(whole_rise, 1 / (rise_until * passes_));
   // A wide band is costly, and only the last passes gain by it.
-  const double first = band_of(frame_, first_waves);
+  const double first = first_band(frame_, first_waves);
   const double due = first * std::pow(frame_.top_band / first, progress(state) / top_band_from);
   return std::min({frame_.top_band, fastest, std::max(band, due)});
 }
@@ -208,7 +208,7 @@ Learning Learner::start(View<const float, 3> pictures) const {
   const std::size_t count = sample_.count();
   Learning state;
   state.model = {frame_,
-                 band_of(frame_, has_pictures ? first_waves_of_references : first_waves),
+                 first_band(frame_, has_pictures ? first_waves_of_references : first_waves),
                  {square(std::min(first_deviation, frame_.max_shift / 2)) + least_spread,
                   learning_contrast_precision},
                  Noise::of(frame_, sample_.slice(0, std::min(count, enough_for_noise)), threads_)};

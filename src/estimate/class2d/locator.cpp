@@ -23,7 +23,7 @@ Locator::Locator(const ClassModel& model, bool is_wide, int polishes, int thread
   constexpr double wide_scatter = 0.1;
   const int waves_across_mask = model.priors.offset_variance > square(wide_scatter) ? 6 : 5;
   constexpr double band_growth = 1.8, polish_fineness = 3;
-  const double coarse = std::min(model.band, waves_across_mask * pi / frame.mask);
+  const double coarse = std::min(model.band, frame.band_of(waves_across_mask));
   const int steps = ceil_to_int(std::log(model.band / coarse) / std::log(band_growth));
   if (is_wide) levels_.emplace_back(frame, coarse, coarse, model.wide_grid(usual_eps));
   for (int step = 1; is_wide && step < steps; ++step) {

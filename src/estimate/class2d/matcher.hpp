@@ -86,14 +86,14 @@ class Matcher {
   int threads_;
   std::vector<Workspace> spaces_;
 
-  SmallPageBuffer<float> panels_;
+  Buffer<float> panels_;
   std::vector<std::uint8_t> is_flat_;
   std::vector<float> biases_;
 
   Priors priors_{};
   bool allows_flat_ = true;
   float pose_cost_ = 0;  // The logarithm of the sum of all poses' priors.
-  SmallPageBuffer<float> data_, weights_;
+  Buffer<float> data_, weights_;
   std::vector<Match> matches_;
 };
 

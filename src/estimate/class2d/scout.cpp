@@ -4,7 +4,7 @@ namespace fdht::detail::class2d {
 
 double Scout::band_in(const Frame& frame) {
   constexpr double waves_across_mask = 8;  // Fitted: with more, no more particles find their view.
-  return waves_across_mask * pi / frame.mask;
+  return frame.band_of(waves_across_mask);
 }
 
 Scout::Scout(const ClassModel& model, int threads)
