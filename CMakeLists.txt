@@ -148,6 +148,33 @@ add_library(fdht
   src/estimate/map_align/spline.cpp
   src/estimate/map_align/verdict.cpp
   src/estimate/map_align/voxels.cpp
+  src/estimate/projection/even_views.cpp
+  src/estimate/projection/gridded_map.cpp
+  src/estimate/projection/project.cpp
+  src/estimate/projection/scaled_cube.cpp
+  src/estimate/reconstruction/aligner.cpp
+  src/estimate/reconstruction/averages.cpp
+  src/estimate/reconstruction/axes.cpp
+  src/estimate/reconstruction/axis_search.cpp
+  src/estimate/reconstruction/correlation.cpp
+  src/estimate/reconstruction/equivalent_axes.cpp
+  src/estimate/reconstruction/first_map.cpp
+  src/estimate/reconstruction/half_maps.cpp
+  src/estimate/reconstruction/insertion_queue.cpp
+  src/estimate/reconstruction/likeness.cpp
+  src/estimate/reconstruction/map_sums.cpp
+  src/estimate/reconstruction/masks.cpp
+  src/estimate/reconstruction/orbits.cpp
+  src/estimate/reconstruction/polish.cpp
+  src/estimate/reconstruction/real_space.cpp
+  src/estimate/reconstruction/reference.cpp
+  src/estimate/reconstruction/sampling.cpp
+  src/estimate/reconstruction/spectra.cpp
+  src/estimate/reconstruction/start.cpp
+  src/estimate/reconstruction/symmetry.cpp
+  src/estimate/reconstruction/trials.cpp
+  src/estimate/reconstruction/views.cpp
+  src/estimate/reconstruction/volume.cpp
 )
 add_library(fdht::fdht ALIAS fdht)
 fdht_configure(fdht)

@@ -11,9 +11,13 @@ add_executable(fdht_cli
   commands/deconvolve.cpp
   commands/denoise.cpp
   commands/downsample.cpp
+  commands/flip_hand.cpp
+  commands/fsc.cpp
   commands/info.cpp
   commands/lowpass.cpp
   commands/pca.cpp
+  commands/project.cpp
+  commands/refine.cpp
   commands/rotate.cpp
   commands/select.cpp
   commands/show.cpp

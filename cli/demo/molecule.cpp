@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "math/rigid.hpp"
 #include "support/numbers.hpp"
@@ -19,6 +20,9 @@ Matrix3 about_z(double angle) { return detail::rotation_matrix({angle, 0, 0}); }
 Matrix3 orientation(const Placing& placing) {
   return detail::rotation_matrix({placing.angle, placing.tilt, placing.spin});
 }
+
+/// The standard deviation of a bead, in the pixels of an image of this size.
+double bead_width(int size) { return std::max(1.2, 0.01 * size); }
 
 /// A bead's position on a helix along z, with 3.6 beads to a turn.
 Vector3 on_helix(int bead, int beads, double radius, double rise) {
@@ -81,7 +85,7 @@ Molecule Molecule::ring() {
 
 void Molecule::project(const Placing& placing, int size, std::span<float> image) const {
   const double radius = size / 2.0;
-  const double width = std::max(1.2, 0.02 * radius);
+  const double width = bead_width(size);
   const int reach = detail::ceil_to_int(5 * width);
   const Matrix3 turn = orientation(placing);
   std::fill(image.begin(), image.end(), 0);
@@ -104,6 +108,27 @@ void Molecule::project(const Placing& placing, int size, std::span<float> image)
         row[j] += profiles[0][i] * profiles[1][j];
     }
   }
+}
+
+std::vector<float> Molecule::density(int size, int side) const {
+  const double width = bead_width(size);
+  const int reach = detail::ceil_to_int(5 * width);
+  const int middle = side / 2;
+  std::vector<float> voxels(detail::square<std::size_t>(side) * side);
+  for (const Vector3& bead : beads_) {
+    std::array<std::vector<std::pair<std::size_t, float>>, 3> profiles;
+    for (int axis = 0; axis < 3; ++axis) {
+      const double centre = middle + size / 2.0 * bead[axis];
+      const int nearest = static_cast<int>(std::lround(centre));
+      for (int i = std::max(0, nearest - reach); i < std::min(side, nearest + reach + 1); ++i)
+        profiles[axis].emplace_back(i, std::exp(-detail::square((i - centre) / width) / 2));
+    }
+    for (const auto& [z, along_z] : profiles[2])
+      for (const auto& [y, along_y] : profiles[1])
+        for (const auto& [x, along_x] : profiles[0])
+          voxels[(z * side + y) * side + x] += along_z * along_y * along_x;
+  }
+  return voxels;
 }
 
 }  // namespace fdht::cli

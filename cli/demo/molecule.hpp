@@ -28,6 +28,8 @@ class Molecule {
 
   /// Overwrites a size × size image with the projection, summed bead by bead without interpolation.
   void project(const Placing& placing, int size, std::span<float> image) const;
+  /// Returns the middle side³ voxels of the map whose projections are those images.
+  std::vector<float> density(int size, int side) const;
 
  private:
   Molecule() = default;

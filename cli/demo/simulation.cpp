@@ -10,6 +10,7 @@
 #include "fdht/basis.hpp"
 #include "io/stack.hpp"
 #include "io/star.hpp"
+#include "maps/cubes.hpp"
 #include "particles/write/star_rewrite.hpp"
 #include "pixels/background.hpp"
 
@@ -18,9 +19,9 @@ namespace {
 
 constexpr std::string_view first_line = "# Particles simulated by fdht demo";
 
-constexpr std::size_t micrographs = 40, picks = 50;
+constexpr std::size_t picks = 50;
 /// Molecules tend to lie in a few ways. These are their spins and tilts, in degrees.
-constexpr std::array<std::array<double, 2>, 7> views = {
+constexpr std::array<std::array<double, 2>, 7> few_views = {
     {{0, 0}, {0, 20}, {30, 45}, {0, 65}, {0, 90}, {30, 90}, {45, 110}}};
 constexpr double empty_share = 0.1, frost_share = 0.03;
 
@@ -44,13 +45,22 @@ void draw_frost(Random& random, std::span<float> field) {
   }
 }
 
-void draw_pick(const Molecule& molecule, Random& random, std::span<float> field) {
+/// Returns a spin and a tilt, in radians.
+std::array<double, 2> draw_view(Views views, Random& random) {
+  if (views == Views::all_round)
+    return {random.between(0, 2 * detail::pi), std::acos(random.between(-1, 1))};
+  const auto [spin, tilt] = few_views[static_cast<int>(random.between(0, few_views.size()))];
+  return {detail::radians(spin) + random.around_zero(0.04),
+          detail::radians(tilt) + random.around_zero(0.04)};
+}
+
+void draw_pick(const Molecule& molecule, Views views, Random& random, std::span<float> field) {
   const double kind = random.between(0, 1);
   if (kind < empty_share) return;
   if (kind < empty_share + frost_share) return draw_frost(random, field);
-  const auto [spin, tilt] = views[static_cast<int>(random.between(0, views.size()))];
-  molecule.project({.spin = detail::radians(spin) + random.around_zero(0.04),
-                    .tilt = detail::radians(tilt) + random.around_zero(0.04),
+  const auto [spin, tilt] = draw_view(views, random);
+  molecule.project({.spin = spin,
+                    .tilt = tilt,
                     .angle = random.between(0, 2 * detail::pi),
                     .offset = {random.around_zero(2), random.around_zero(2)}},
                    field_size, field);
@@ -77,7 +87,7 @@ std::vector<float> extracted_box(std::span<const float> field, Random& random) {
 }
 
 /// The fields around one micrograph's picks.
-std::vector<float> exposed_fields(const Molecule& molecule, const Basis<float>& basis,
+std::vector<float> exposed_fields(const Molecule& molecule, Views views, const Basis<float>& basis,
                                   const Ctf& ctf, Random& random) {
   std::vector<float> pixels(picks * field_size * field_size);
   std::vector<float> values(picks * basis.count());
@@ -86,7 +96,7 @@ std::vector<float> exposed_fields(const Molecule& molecule, const Basis<float>& 
   const View<float, 2> coefficients(values, {picks, basis.count()});
   const View<float, 2> multipliers(filter, {1, basis.count()});
 
-  for (std::size_t pick = 0; pick < picks; ++pick) draw_pick(molecule, random, fields[pick]);
+  for (std::size_t pick = 0; pick < picks; ++pick) draw_pick(molecule, views, random, fields[pick]);
   basis.analyze(fields, coefficients);
   random.add_noise(values, ice_noise);
   basis.ctf(std::span(&ctf, 1), multipliers);
@@ -110,7 +120,10 @@ std::string star_head(const Ctf& optics) {
 
 }  // namespace
 
-void simulate_particles(io::OutputFile& star, io::OutputFile& stack, std::optional<int> threads) {
+void simulate_particles(Views views, io::OutputFile& star, io::OutputFile& stack,
+                        std::optional<int> threads) {
+  // The set for the map is smaller, to keep the demo short.
+  const std::size_t micrographs = views == Views::few ? 40 : 12;
   const Basis<float> basis(field_size, {.threads = threads});
   const auto writer =
       create_stack(stack, {io::Format::mrc, micrographs * picks, box_size, box_size,
@@ -121,7 +134,7 @@ void simulate_particles(io::OutputFile& star, io::OutputFile& stack, std::option
   Random random(0);
   for (std::size_t micrograph = 0; micrograph < micrographs; ++micrograph) {
     ctf.defocus = std::round(random.between(8000, 22000));
-    const std::vector<float> pixels = exposed_fields(molecule, basis, ctf, random);
+    const std::vector<float> pixels = exposed_fields(molecule, views, basis, ctf, random);
     const View<const float, 3> fields(pixels, {picks, field_size, field_size});
     const std::string defocus = io::star_number(ctf.defocus);
     for (std::size_t pick = 0; pick < picks; ++pick) {
@@ -132,6 +145,11 @@ void simulate_particles(io::OutputFile& star, io::OutputFile& stack, std::option
     }
   }
   writer->finish();
+}
+
+void write_molecule(io::OutputFile& map, detail::Reporter& reporter) {
+  const std::vector<float> voxels = Molecule::ring().density(field_size, box_size);
+  detail::write_cube(map, {voxels, {box_size, box_size, box_size}}, angstroms_per_pixel, reporter);
 }
 
 bool is_simulated(const io::Path& star) {

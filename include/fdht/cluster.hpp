@@ -1,6 +1,6 @@
 /// \file
-/// Runs the passes of pca(), denoise() and classify() in other processes, as `fdht.dask` does.
-/// Link `fdht::particles`. See docs/clusters.md.
+/// Runs the passes of pca(), denoise(), classify(), abinitio(), refine() and reconstruct() in other
+/// processes, as `fdht.dask` does. Link `fdht::particles`. See docs/clusters.md.
 ///
 /// A pass has four steps. The caller's process plans it, workers run it on parts of the set, their
 /// results are merged, and the caller's process finishes it. Plans and results travel as bytes,

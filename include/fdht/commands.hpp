@@ -88,4 +88,35 @@ struct RadialFilter {
 void convolve(const Input& input, const Output& output, const RadialFilter& filter,
               const Expansion& expansion = {}, const Monitor& monitor = {});
 
+/// The options of project().
+struct ProjectOptions {
+  /// A table of particles, whose angles and origins give the images. Its stacks need not exist.
+  std::filesystem::path poses = {};
+  /// Without `poses`, the number of evenly spread views. Default: 100.
+  std::optional<int> count = {};
+  /// Without `poses`, the point group over whose asymmetric unit they are spread. Default: C1.
+  std::optional<std::string> symmetry = {};
+  /// The size of the map's voxels, in Å. Default: as its header says.
+  std::optional<double> pixel_size = {};
+  /// The number of threads, as in Options::threads. The result does not depend on it.
+  std::optional<int> threads = {};
+};
+
+/// Writes a stack of a cubic map's projections, and a STAR file of their poses beside it. See
+/// docs/volumes.md.
+void project(const std::filesystem::path& map, const Output& output,
+             const ProjectOptions& options = {}, const Monitor& monitor = {});
+
+/// The options of flip_hand().
+struct FlipHandOptions {
+  /// The number of threads, as in Options::threads.
+  std::optional<int> threads = {};
+};
+
+/// Mirrors a map by inverting it through its centre voxel. If `input` is a run, as `map/run` or
+/// `map/run_data.star`, the output is a new run: its mirrored maps, with poses that give the same
+/// images from them.
+void flip_hand(const std::filesystem::path& input, const Output& output,
+               const FlipHandOptions& options = {}, const Monitor& monitor = {});
+
 }  // namespace fdht::commands

@@ -14,4 +14,5 @@
 #include "fdht/images.hpp"
 #include "fdht/limits.hpp"
 #include "fdht/noise.hpp"
+#include "fdht/project.hpp"
 #include "fdht/version.hpp"

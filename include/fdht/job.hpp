@@ -22,11 +22,11 @@ enum class Topic {
   note,         ///< The message says what was found or done.
   data,         ///< Something in the files is odd, or had to be assumed.
   model,        ///< The images do not determine a model or the classes well.
-  convergence,  ///< Least squares stopped before it reached its tolerance.
+  convergence,  ///< Least squares or a refinement stopped before it had converged.
 };
 
 /// Follows a call, on the thread that made it. If one of the first three callbacks throws, the call
-/// stops, leaves no file behind but the state from which classify() resumes, and passes the
+/// stops, leaves no file behind but the state from which a long run resumes, and passes the
 /// exception on.
 struct Monitor {
   /// Gets each message. By default, warnings go to standard error and notes are dropped.

@@ -26,6 +26,8 @@ std::unique_ptr<StackWriter> create_npy(OutputFile& file, std::span<const std::s
 
 /// Writes 8-bit grey pixels without scaling them.
 void write_png(OutputFile& file, int rows, int columns, const std::uint8_t* pixels);
+/// Writes pixels of three bytes: red, green and blue.
+void write_colour_png(OutputFile& file, int rows, int columns, const std::uint8_t* pixels);
 
 /// Images that follow each other from `offset` on, with nothing between them.
 class PackedStack : public Stack {

@@ -1,4 +1,4 @@
-// Writes grey PNG.
+// Writes grey and colour PNG.
 #include <zlib.h>
 
 #include <algorithm>
@@ -45,11 +45,22 @@ Bytes filtered(const std::uint8_t* row, std::size_t rows, std::size_t width, std
   return all;
 }
 
-std::string deflated(Bytes bytes) {
+/// Subtracts the row above from each row. This suits drawings, and is far quicker than choosing.
+Bytes filtered_by_row_above(const std::uint8_t* row, std::size_t rows, std::size_t width) {
+  constexpr std::uint8_t up_filter = 2;
+  const Bytes zeros(width);
+  Bytes all(rows * (width + 1), up_filter);
+  const std::uint8_t* above = zeros.data();
+  for (std::size_t y = 0; y < rows; ++y, above = row, row += width)
+    std::transform(row, row + width, above, &all[y * (width + 1) + 1], std::minus());
+  return all;
+}
+
+std::string deflated(Bytes bytes, int strategy) {
   constexpr std::size_t lookahead = 262;  // zlib's window must hold this much beyond the data.
   const int window_bits = std::min<int>(MAX_WBITS, std::bit_width(bytes.size() + lookahead - 1));
   z_stream stream{};
-  if (deflateInit2(&stream, Z_DEFAULT_COMPRESSION, Z_DEFLATED, window_bits, 8, Z_FILTERED) != Z_OK)
+  if (deflateInit2(&stream, Z_DEFAULT_COMPRESSION, Z_DEFLATED, window_bits, 8, strategy) != Z_OK)
     throw std::bad_alloc();
   const std::unique_ptr<z_stream, decltype(&deflateEnd)> owner(&stream, deflateEnd);
   std::string packed(deflateBound(&stream, bytes.size()), 0);
@@ -62,18 +73,25 @@ std::string deflated(Bytes bytes) {
   return packed;
 }
 
+void write_chunks(OutputFile& file, std::size_t rows, std::size_t columns, int bytes,
+                  Channels channels, std::string_view packed, const std::string& comment) {
+  constexpr std::size_t chunk_bytes = 8192;
+  const char colour_type = channels == Channels::colour ? 2 : 0;
+  file.append(signature);
+  append_chunk(file, "IHDR",
+               as_word(columns) + as_word(rows) + static_cast<char>(8 * bytes) + colour_type +
+                   std::string(3, 0));
+  if (!comment.empty()) append_chunk(file, "tEXt", text("Comment", '\0', comment));
+  for (std::size_t i = 0; i < packed.size(); i += chunk_bytes)
+    append_chunk(file, "IDAT", packed.substr(i, chunk_bytes));
+  append_chunk(file, "IEND", "");
+}
+
 /// Writes a grey image with 1 or 2 `bytes` a pixel, the high byte first.
 void write_grey(OutputFile& file, std::size_t rows, std::size_t columns, int bytes,
                 const std::uint8_t* pixels, const std::string& comment) {
-  constexpr std::size_t chunk_bytes = 8192;
-  file.append(signature);
-  append_chunk(file, "IHDR",
-               as_word(columns) + as_word(rows) + static_cast<char>(8 * bytes) + as_word(0));
-  if (!comment.empty()) append_chunk(file, "tEXt", text("Comment", '\0', comment));
-  const std::string packed = deflated(filtered(pixels, rows, columns * bytes, bytes));
-  for (std::size_t i = 0; i < packed.size(); i += chunk_bytes)
-    append_chunk(file, "IDAT", std::string_view(packed).substr(i, chunk_bytes));
-  append_chunk(file, "IEND", "");
+  write_chunks(file, rows, columns, bytes, Channels::grey,
+               deflated(filtered(pixels, rows, columns * bytes, bytes), Z_FILTERED), comment);
 }
 
 class PngWriter : public StackWriter {
@@ -113,6 +131,12 @@ std::unique_ptr<StackWriter> create_png(OutputFile& file, const StackInfo& info)
 
 void write_png(OutputFile& file, int rows, int columns, const std::uint8_t* pixels) {
   png::write_grey(file, rows, columns, 1, pixels, "");
+}
+
+void write_colour_png(OutputFile& file, int rows, int columns, const std::uint8_t* pixels) {
+  png::write_chunks(file, rows, columns, 1, Channels::colour,
+                    png::deflated(png::filtered_by_row_above(pixels, rows, 3 * columns), Z_RLE),
+                    "");
 }
 
 }  // namespace fdht::io

@@ -34,6 +34,7 @@ struct Eigenpairs {
 Eigenpairs leading_eigenpairs(const Matrix& matrix, double threshold, int most);
 
 /// Replaces a positive definite matrix by its Cholesky factor. It reads the upper triangle.
+/// The diagonal then holds the reciprocals of the factor's.
 void factorize(Matrix& matrix);
 /// Replaces b by the solution of matrix x = b.
 void solve(const Matrix& factor, double* b);

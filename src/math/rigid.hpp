@@ -18,6 +18,9 @@ double determinant(const Matrix3& matrix);
 Vector3 sum(const Vector3& a, const Vector3& b);
 Vector3 difference(const Vector3& a, const Vector3& b);
 Vector3 scaled(const Vector3& a, double factor);
+inline double dot(const Vector3& a, const Vector3& b) {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
 double length(const Vector3& a);
 
 /// Returns the rotation about this vector, by its length in radians.

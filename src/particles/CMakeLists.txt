@@ -1,12 +1,26 @@
 # Everything that works on files: sheets, jobs, maps and particles, with the formats of src/io.
 add_library(fdht_particles
+  ../draw/canvas.cpp
+  ../draw/direction_density.cpp
+  ../draw/directions.cpp
   ../draw/font.cpp
   ../draw/function_sheet.cpp
+  ../draw/iso_surface.cpp
+  ../draw/lettering.cpp
+  ../draw/plot.cpp
+  ../draw/shading.cpp
   ../draw/sheet.cpp
+  ../draw/surface.cpp
+  ../draw/surface_level.cpp
   ../job/job.cpp
   ../job/pipeline.cpp
   ../job/reporter.cpp
   ../maps/align.cpp
+  ../maps/cubes.cpp
+  ../maps/fsc/curve_files.cpp
+  ../maps/fsc/doubts.cpp
+  ../maps/fsc/fsc.cpp
+  ../maps/given_cube.cpp
   ../maps/likeness.cpp
   ../maps/map.cpp
   ../maps/sections.cpp
@@ -52,6 +66,7 @@ add_library(fdht_particles
   passes/common/particle_job.cpp
   passes/common/preparation_log.cpp
   passes/common/references.cpp
+  passes/common/run_output.cpp
   passes/common/stream.cpp
   passes/align/align.cpp
   passes/analyze.cpp
@@ -72,11 +87,27 @@ add_library(fdht_particles
   passes/denoise/denoise_pass.cpp
   passes/duplicates.cpp
   passes/filters.cpp
+  passes/flip_hand.cpp
   passes/info.cpp
   passes/pca/covariance_pass.cpp
   passes/pca/noise_levels.cpp
   passes/pca/pca.cpp
+  passes/refine/beginning.cpp
+  passes/refine/doubts.cpp
+  passes/refine/ending.cpp
+  passes/refine/exposures.cpp
+  passes/refine/files.cpp
+  passes/refine/given_map.cpp
+  passes/refine/map_pass.cpp
+  passes/refine/pictures.cpp
+  passes/refine/reconstruct.cpp
+  passes/refine/refine.cpp
+  passes/refine/refinement.cpp
+  passes/refine/result.cpp
+  passes/refine/setting.cpp
+  passes/refine/state.cpp
   passes/run_files.cpp
+  passes/project.cpp
   passes/select.cpp
   passes/show.cpp
   passes/synthesize.cpp

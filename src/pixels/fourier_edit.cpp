@@ -19,15 +19,6 @@ EditPlan<Real> edit_plan(int size, int box, const Kernels<Real>& machine) {
           round_up(size, 2 * machine.lanes) + 1, longest};
 }
 
-PhaseFlip phase_flip(const Ctf& ctf, int size) {
-  const Chirp mean = ctf_chirp(ctf, 1.0 / size);
-  Ctf excess = ctf;
-  excess.defocus = ctf.astigmatism;
-  const std::complex<double> astigmatism =
-      ctf_chirp(excess, 1.0 / size).quadratic * std::polar(1.0, ctf.astigmatism_angle * pi / 90);
-  return {mean.constant, mean.quadratic, mean.quartic, astigmatism.real(), 2 * astigmatism.imag()};
-}
-
 /// Calls put(k, the factor that moves frequency k by `distance`) for k below `count`.
 template <class Put>
 void for_each_turn(double distance, int size, int box, int count, const Put& put) {
@@ -43,6 +34,15 @@ void for_each_turn(double distance, int size, int box, int count, const Put& put
 }
 
 }  // namespace
+
+PhaseFlip phase_flip(const Ctf& ctf, int size) {
+  const Chirp mean = ctf_chirp(ctf, 1.0 / size);
+  Ctf excess = ctf;
+  excess.defocus = ctf.astigmatism;
+  const std::complex<double> astigmatism =
+      ctf_chirp(excess, 1.0 / size).quadratic * std::polar(1.0, ctf.astigmatism_angle * pi / 90);
+  return {mean.constant, mean.quadratic, mean.quartic, astigmatism.real(), 2 * astigmatism.imag()};
+}
 
 template <class Real>
 FourierEdit<Real>::FourierEdit(int size, int box)

@@ -16,6 +16,9 @@ struct Edit {
   Offset offset = {0, 0};
 };
 
+/// Returns the phase of a CTF, for frequencies in cycles across `size` pixels.
+PhaseFlip phase_flip(const Ctf& ctf, int size);
+
 /// Any number of threads may use it at once.
 template <class Real>
 class FourierEdit {

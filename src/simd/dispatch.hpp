@@ -39,6 +39,8 @@ struct Kernels {
   void (*chirp)(const Chirp&, const double* arguments, std::size_t count, Real* out);
   /// Transforms [entry][re, im][W lanes] in place.
   void (*fft)(const FftPlan<Real>&, Real* line);
+  /// The same for any length. `line` and `spare` have the length of the plan's FFT.
+  void (*dft)(const DftPlan<Real>&, Real* line, Real* spare);
   /// The DFT of one strip of W columns, which it writes as W rows.
   void (*dft_strip)(const DftPlan<Real>&, std::size_t, Planes<Real> in, Planes<Real> out,
                     Real* scratch);

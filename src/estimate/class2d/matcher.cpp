@@ -12,9 +12,10 @@
 namespace fdht::detail::class2d {
 namespace {
 
-/// This many particles share a class's panel while it is in the cache. It is a judgement, and must
-/// not pass the 32 bits of a mask in find_tops.
-constexpr std::size_t particles_at_once = 12;
+/// This many particles share a class's panel while it is in the cache, or the second number if the
+/// panels take more than `cached_bytes`. These are judgements, and must not pass the 32 bits of a
+/// mask in find_tops.
+constexpr std::size_t few_at_once = 12, many_at_once = 32, cached_bytes = 8 << 20;
 constexpr float unmatched = -1e30F;
 /// Log-likelihoods count as at most this far apart, so that exp gives no denormal number.
 constexpr float widest_gap = 30;
@@ -26,15 +27,14 @@ float peak_place(float before, float at, float after) {
   return is_a_peak ? std::clamp((before - after) / (2 * curvature), -0.5F, 0.5F) : 0;
 }
 
-/// Returns the score of a product with a class of this norm, as the kernels work it out.
+}  // namespace
+
 double score_of(double product, double norm, double contrast_precision) {
   const double sum = std::max(0.0, product + contrast_precision);
   return (square(sum) / (norm + contrast_precision) - contrast_precision -
           std::log1p(norm / contrast_precision)) /
          2;
 }
-
-}  // namespace
 
 Matcher::Matcher(const Level& level, int threads)
     : level_(level),
@@ -244,6 +244,14 @@ Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& 
 
 void Matcher::match(const Images& images, const Noise& noise, const Priors& priors,
                     std::span<Pose> poses, bool allows_flat) {
+  allows_flat_ = allows_flat;
+  compare(images, noise, priors, poses, [&](const Scores& scores) {
+    poses[scores.image] = decide(scores.image, scores.tops, spaces_[scores.worker]);
+  });
+}
+
+void Matcher::compare(const Images& images, const Noise& noise, const Priors& priors,
+                      std::span<const Pose> poses, const Chooser& choose) {
   const std::size_t count = images.count();
   const std::size_t places = level_.placed.size();
   data_.clear();  // An empty buffer grows without copying.
@@ -253,7 +261,6 @@ void Matcher::match(const Images& images, const Noise& noise, const Priors& prio
   matches_.assign(count, {});
 
   priors_ = priors;
-  allows_flat_ = allows_flat;
   // Normalise the prior over all angles, and over all shifts up to max_shift on the grid.
   double in_tiles = 0;
   for (const Point shift : level_.shifts)
@@ -264,6 +271,8 @@ void Matcher::match(const Images& images, const Noise& noise, const Priors& prio
   pose_cost_ = static_cast<float>(std::log(std::max(in_tiles, in_all) * level_.angles()));
 
   const Weigher weigher(level_, noise);
+  const std::size_t particles_at_once =
+      panels_.size() * sizeof(float) > cached_bytes ? many_at_once : few_at_once;
   parallel_for(divide_up(count, particles_at_once), threads_, [&](std::size_t piece, int worker) {
     Workspace& space = spaces_[worker];
     const std::size_t first = piece * particles_at_once;
@@ -277,8 +286,9 @@ void Matcher::match(const Images& images, const Noise& noise, const Priors& prio
     }
     find_tops(first, poses.subspan(first, some), space);
     for (std::size_t i = 0; i < some; ++i) {
-      poses[first + i] = decide(
-          first + i, std::span(space.tops).subspan(i * is_flat_.size(), is_flat_.size()), space);
+      const std::size_t image = first + i, classes = is_flat_.size();
+      choose({image, worker, std::span(space.tops).subspan(i * classes, classes),
+              [&](int label) { return posterior(image, label, space).pose; }});
     }
   });
 }

@@ -1,6 +1,8 @@
 // Compares a batch of particles with the classes at one level, and sums it by the posterior.
 #pragma once
 
+#include <functional>
+
 #include "estimate/class2d/noise.hpp"
 #include "estimate/class2d/sums.hpp"
 
@@ -18,6 +20,11 @@ inline constexpr double free_contrast = 1;
 
 /// A judgement: real contrasts have a deviation of about 0.2, and this is 1 / 0.2².
 inline constexpr double real_contrast_precision = 25;
+
+/// Returns the log-likelihood of a class, less that of an empty box, with the contrast integrated
+/// out. `product` is the particle's with the class, and `norm` is the class's weighted squared
+/// norm.
+double score_of(double product, double norm, double contrast_precision);
 
 struct Priors {
   double offset_variance;  ///< The variance of an offset along one axis.
@@ -46,12 +53,26 @@ class Matcher {
     float misfit;  ///< Half the whitened power of the particle's residual.
   };
 
+  /// One particle's comparison with the classes. It lasts for one call of a Chooser.
+  struct Scores {
+    std::size_t image;
+    int worker;                   ///< The number of the thread.
+    std::span<const float> tops;  ///< Each class's best score, with a rough prior on the offset.
+    /// Finds the particle's best pose in a class that is not flat, and its evidence.
+    std::function<Pose(int label)> pose_in;
+  };
+  using Chooser = std::function<void(const Scores&)>;
+
   Matcher(const Level& level, int threads);
 
   /// `biases` are the logarithms of the classes' priors, or empty.
   void set_classes(std::span<const Reference> references, std::span<const float> biases = {});
 
-  /// Starts from the poses' offsets and shortlists, and replaces the poses.
+  /// Compares each particle with its shortlist, from its pose's offset, and hands the scores to
+  /// `choose` on any of the threads.
+  void compare(const Images& images, const Noise& noise, const Priors& priors,
+               std::span<const Pose> poses, const Chooser& choose);
+  /// Compares the particles, and replaces their poses by those in their likeliest classes.
   /// Without `allows_flat`, a particle goes to a flat class only if it has no other choice.
   void match(const Images& images, const Noise& noise, const Priors& priors, std::span<Pose> poses,
              bool allows_flat = true);

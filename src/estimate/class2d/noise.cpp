@@ -10,17 +10,6 @@
 namespace fdht::detail::class2d {
 namespace {
 
-/// Returns the mean without outliers. By judgement, those are above 4 times the 80th percentile.
-double trimmed_mean(std::vector<double>& values) {
-  constexpr double outlier_factor = 4, outlier_quantile = 0.8;
-  const double limit = outlier_factor * quantile(values, outlier_quantile);
-  Sums kept;
-  for (const double value : values) {
-    if (value <= limit || (limit == 0 && std::isfinite(value))) kept.add(value);
-  }
-  return kept.count > 0 ? kept.mean() : 0;
-}
-
 /// Raises variances that are far below their neighbours' or the largest. A shift mixes neighbouring
 /// shells, and transforms have errors; very unequal weights would amplify both.
 void limit_range(std::vector<double>& variances) {
@@ -34,6 +23,16 @@ void limit_range(std::vector<double>& variances) {
 }
 
 }  // namespace
+
+double trimmed_mean(std::vector<double>& values) {
+  constexpr double outlier_factor = 4, outlier_quantile = 0.8;
+  const double limit = outlier_factor * quantile(values, outlier_quantile);
+  Sums kept;
+  for (const double value : values) {
+    if (value <= limit || (limit == 0 && std::isfinite(value))) kept.add(value);
+  }
+  return kept.count > 0 ? kept.mean() : 0;
+}
 
 Noise Noise::of(const Frame& frame, const Images& sample, int threads) {
   const Level top(frame, frame.top_band, frame.top_band, {.eps = rounding_eps});
@@ -83,9 +82,6 @@ void Noise::explain(std::span<const double> shares) {
 
 Weigher::Weigher(const Level& level, const Noise& noise)
     : level_(level), scale_(static_cast<float>(1 / noise.unit)) {
-  // This share of the noise is taken to pass through the CTF, as ice does, and as a particle's
-  // difference from its class does. It is a judgement.
-  constexpr double filtered_share = 0.4;
   // A judgement: in this many shells, a box's power varies little by chance.
   constexpr int zone_shells = 5;
   const int last_zone = std::clamp((level.pairs.shells() - 1) / zone_shells - 1, 0, zones - 1);

@@ -6,6 +6,13 @@
 
 namespace fdht::detail::class2d {
 
+/// This share of the noise is taken to pass through the CTF, as ice does, and as a particle's
+/// difference from its class does. It is a judgement.
+inline constexpr double filtered_share = 0.4;
+
+/// Returns the mean without outliers. By judgement, those are above 4 times the 80th percentile.
+double trimmed_mean(std::vector<double>& values);
+
 struct Noise {
   /// Measures a sample's power, up to the frame's top band.
   static Noise of(const Frame& frame, const Images& sample, int threads);

@@ -19,6 +19,12 @@ struct MapPose {
 /// against the detail that the search sees.
 inline constexpr int search_radius = 10;
 
+using Offset3 = std::array<int, 3>;
+
+/// Returns the points within `reach` of a body-centred lattice, which covers space with the fewest
+/// points.
+std::vector<Offset3> centres_within(double reach);
+
 /// Tries all rotations of both hands, about each of many centres within `reach` of the origin.
 /// The maps are centred on the origin, and the fixed one has this radius.
 std::vector<MapPose> search_poses(const Voxels& fixed, const Voxels& moving, double radius,

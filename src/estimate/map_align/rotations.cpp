@@ -47,7 +47,8 @@ RotationSearch::RotationSearch(const BallBasis<float>& basis, std::span<const fl
   }
 }
 
-auto RotationSearch::cross_products(std::span<const float> coefficients) const
+auto RotationSearch::cross_products(std::span<const float> reference,
+                                    std::span<const float> coefficients) const
     -> std::vector<BothTerms<std::complex<float>>> {
   std::vector<BothTerms<std::complex<float>>> products(degree_start(degrees_));
   const std::span<const int> degrees = basis_.l();
@@ -57,7 +58,7 @@ auto RotationSearch::cross_products(std::span<const float> coefficients) const
       return std::array{values[first + 2 * m], m > 0 ? values[first + 2 * m - 1] : 0};
     };
     for (int m = 0; m <= degrees[first]; ++m) {
-      const auto [c, s] = pair(reference_, m);
+      const auto [c, s] = pair(reference, m);
       for (int column = 0; column <= degrees[first]; ++column, ++product) {
         const auto [cosine, sine] = pair(coefficients, column);
         product->sum += std::complex(c * cosine + s * sine, s * cosine - c * sine);
@@ -68,10 +69,11 @@ auto RotationSearch::cross_products(std::span<const float> coefficients) const
   return products;
 }
 
-std::vector<RotationPeak> RotationSearch::peaks(std::span<const float> coefficients,
+std::vector<float> RotationSearch::correlations(std::span<const float> reference,
+                                                std::span<const float> coefficients,
                                                 ImageDft<float>& dft) const {
-  const auto products = cross_products(coefficients);
-  std::vector<float> scores;  // [tilt][first angle][last angle]
+  const auto products = cross_products(reference, coefficients);
+  std::vector<float> scores;
   scores.reserve(tilts * square(turns));
   const BothTerms<float>* wigner = wigner_.data();
   for (int tilt = 0; tilt < tilts; ++tilt) {
@@ -94,7 +96,21 @@ std::vector<RotationPeak> RotationSearch::peaks(std::span<const float> coefficie
     for (int row = 0; row < turns; ++row)
       scores.insert(scores.end(), dft.re(row), dft.re(row) + turns);
   }
+  return scores;
+}
 
+int RotationSearch::sample_near(const Matrix3& rotation) {
+  const auto [alpha, beta, gamma] = zyz_angles(rotation);
+  const auto turn = [](double angle) {
+    return wrap(ceil_to_int(angle * turns / (2 * pi) - 0.5), turns);
+  };
+  const int tilt = std::min(tilts - 1, static_cast<int>(beta * tilts / pi));
+  return (tilt * turns + turn(alpha)) * turns + turn(gamma);
+}
+
+std::vector<RotationPeak> RotationSearch::peaks(std::span<const float> coefficients,
+                                                ImageDft<float>& dft) const {
+  const std::vector<float> scores = correlations(reference_, coefficients, dft);
   const double norm = std::sqrt(dot(coefficients.data(), coefficients.data(), coefficients.size()) *
                                 dot(reference_.data(), reference_.data(), reference_.size()));
   const float best = std::ranges::max(scores);

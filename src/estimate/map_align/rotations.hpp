@@ -27,6 +27,14 @@ class RotationSearch {
   /// own `dft`.
   std::vector<RotationPeak> peaks(std::span<const float> coefficients, ImageDft<float>& dft) const;
 
+  /// Returns the inner products of a volume with its own turned copies. The reference has no part.
+  std::vector<float> self_correlations(std::span<const float> coefficients,
+                                       ImageDft<float>& dft) const {
+    return correlations(coefficients, coefficients, dft);
+  }
+  /// Returns the index, among those, of the sample that is nearest to a rotation in each angle.
+  static int sample_near(const Matrix3& rotation);
+
   /// The number of samples of the first and of the last angle: two for each cycle of degree 24.
   static constexpr int turns = 48;
 
@@ -40,7 +48,10 @@ class RotationSearch {
   };
 
   std::vector<BothTerms<std::complex<float>>> cross_products(
-      std::span<const float> coefficients) const;
+      std::span<const float> reference, std::span<const float> coefficients) const;
+  /// Returns the inner products as [tilt][first angle][last angle].
+  std::vector<float> correlations(std::span<const float> reference,
+                                  std::span<const float> coefficients, ImageDft<float>& dft) const;
 
   BallBasis<float> basis_;
   std::vector<float> reference_;

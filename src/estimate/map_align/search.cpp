@@ -7,12 +7,7 @@
 #include "support/parallel.hpp"
 
 namespace fdht::detail {
-namespace {
 
-using Offset3 = std::array<int, 3>;
-
-/// Returns the points within `reach` of a body-centred lattice, which covers space with the fewest
-/// points.
 std::vector<Offset3> centres_within(double reach) {
   const int most = static_cast<int>(reach);
   std::vector<Offset3> centres;
@@ -26,6 +21,8 @@ std::vector<Offset3> centres_within(double reach) {
   }
   return centres;
 }
+
+namespace {
 
 /// Expands a cube of the basis's size around a voxel, which is counted from the map's centre.
 std::vector<float> coefficients_around(const BallBasis<float>& basis, const Voxels& map,

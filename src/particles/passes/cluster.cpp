@@ -2,6 +2,7 @@
 #include "particles/passes/classify/sweep.hpp"
 #include "particles/passes/denoise/denoise_pass.hpp"
 #include "particles/passes/pca/covariance_pass.hpp"
+#include "particles/passes/refine/map_pass.hpp"
 
 namespace fdht::detail {
 
@@ -82,7 +83,7 @@ Pass::Pass(std::string_view plan, int threads) {
   StoredPlan stored{reader, checked_threads("Pass", threads)};
   reader(stored.steps, stored.stored_size, stored.size, stored.survey);
   pass_ = pass_named<CovariancePass<float>, CovariancePass<double>, DenoisePass<float>,
-                     DenoisePass<double>, class2d::SweepPass>(name, stored);
+                     DenoisePass<double>, class2d::SweepPass, map3d::MapPass>(name, stored);
   reader.archive.finish();
 }
 

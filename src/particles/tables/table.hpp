@@ -91,6 +91,8 @@ class ParticleTable {
   /// rlnAnglePsi in degrees, or its prior where it is unset.
   std::optional<double> psi(std::size_t row) const;
   bool uses_psi_prior(std::size_t row) const { return !set_value(psi_angle, row) && psi(row); }
+  /// rlnAngleRot and rlnAngleTilt in degrees, or nothing if one of them is unset.
+  std::optional<std::array<double, 2>> view_angles(std::size_t row) const;
   /// The direction of projection, as a unit vector.
   std::array<double, 3> view(std::size_t row) const;
   bool has_classes() const { return !range(class_field).is_all(unset); }

@@ -122,6 +122,11 @@ std::optional<double> ParticleTable::psi(std::size_t row) const {
   return angle ? angle : set_value(psi_prior, row);
 }
 
+std::optional<std::array<double, 2>> ParticleTable::view_angles(std::size_t row) const {
+  const std::optional<double> rot = set_value(rot_angle, row), tilt = set_value(tilt_angle, row);
+  return rot && tilt ? std::optional(std::array{*rot, *tilt}) : std::nullopt;
+}
+
 std::array<double, 3> ParticleTable::view(std::size_t row) const {
   const double rot = radians(set_value(rot_angle, row).value_or(0));
   const double tilt = radians(set_value(tilt_angle, row).value_or(0));

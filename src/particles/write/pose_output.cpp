@@ -83,9 +83,8 @@ void write_poses(const ParticleSet& set, const std::function<Placement(std::size
     updates.columns.push_back(
         {label, [&, value](std::size_t image) { return io::star_number(value(image)); }});
   };
-  // cryoDRGN requires rot and tilt. They become 0, since old values would not suit the new psi.
-  add("rlnAngleRot", [](std::size_t /*image*/) { return 0; });
-  add("rlnAngleTilt", [](std::size_t /*image*/) { return 0; });
+  add("rlnAngleRot", [&](std::size_t image) { return placement(image).rot / radians(1); });
+  add("rlnAngleTilt", [&](std::size_t image) { return placement(image).tilt / radians(1); });
   add("rlnAnglePsi", [&](std::size_t image) { return placement(image).psi / radians(1); });
 
   // Since 3.1, RELION has optics groups and origins in Å.

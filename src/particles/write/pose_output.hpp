@@ -1,4 +1,4 @@
-// Writes the STAR file that gives each stored particle a class and a 2-D pose.
+// Writes the STAR file that gives each stored particle a class and a pose.
 #pragma once
 
 #include "particles/set/set.hpp"
@@ -13,6 +13,9 @@ struct Placement {
   int class_number;
   double psi;     ///< In radians.
   Offset origin;  ///< In downsampled pixels.
+  /// In radians. A 2-D pose has them too, since cryoDRGN requires them, and old values would not
+  /// suit the new psi.
+  double rot = 0, tilt = 0;
 };
 
 /// Checks, before any work, that the file can be written, and warns of columns that it will lose.

@@ -15,6 +15,9 @@ constexpr Kernels<Real> target_kernels = {
     vector_registers,
     evaluate_chirp<Real>,
     [](const FftPlan<Real>& plan, Real* line) { fft(plan, as_complex(line)); },
+    [](const DftPlan<Real>& plan, Real* line, Real* spare) {
+      dft_in_place(plan, as_complex(line), as_complex(spare));
+    },
     dft_strip<Real>,
 };
 

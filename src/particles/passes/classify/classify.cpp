@@ -21,17 +21,12 @@ struct Request {
     const std::vector<float> cropped =
         version == 1 ? cropped_references(references, plan_frame(job, options))
                      : std::vector<float>();
-    const std::uint32_t sum = set.checksum(
+    const std::uint32_t sum =
         io::checksum(version == 1 ? io::as_bytes(cropped.data(), cropped.size())
-                                  : io::as_bytes(references.data(), references.size())));
-    const ParticleOptions& given = set.source().options();
-    return text(set.source().fingerprint(), " ", sum, " ", set.size(), " ",
-                set.source().pixel_size().value_or(0), " ", given.no_repair, given.crop, given.pad,
-                given.luminance, " ", given.optics_group.value_or(-1), " ",
-                given.phase_flipped ? int{*given.phase_flipped} : -1, " ", classes, " ",
-                options.passes.value_or(usual_passes), " ", options.seed, " ", options.no_ctf, " ",
-                options.diameter.value_or(0), " ", options.max_shift.value_or(-1), " ",
-                options.resolution.value_or(0));
+                                  : io::as_bytes(references.data(), references.size()));
+    return text(identity_of(set, sum), " ", classes, " ", options.passes.value_or(usual_passes),
+                " ", options.seed, " ", options.no_ctf, " ", options.diameter.value_or(0), " ",
+                options.max_shift.value_or(-1), " ", options.resolution.value_or(0));
   }
 
   ParticleJob& job;

@@ -95,14 +95,11 @@ Images Crops::read(const ParticleJob& job, std::span<const std::size_t> images) 
                  text("a sample of ", images.size(), " particles"),
                  "ask for fewer classes or a coarser `resolution`");
   const Images crops = make_room(images.size());
-  std::vector<std::size_t> places(images.size()), sorted;
-  std::iota(places.begin(), places.end(), 0);
-  std::ranges::sort(places, {}, [&](std::size_t place) { return images[place]; });
-  for (const std::size_t place : places) sorted.push_back(images[place]);
+  const FileOrder order(images);
   const auto keep = [&](const Prepared<float>& batch, std::size_t first, float* /*out*/) {
-    load(batch, std::span(places).subspan(first));
+    load(batch, std::span(order.places).subspan(first));
   };
-  stream(job.sample(sorted), recipe_, {.name = "sample", .last = Stage::planned}, keep);
+  stream(job.sample(order.images), recipe_, {.name = "sample", .last = Stage::planned}, keep);
   return crops;
 }
 

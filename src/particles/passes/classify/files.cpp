@@ -49,40 +49,16 @@ void check_consistent(const Classification& found) {
 }  // namespace
 
 ClassFiles::ClassFiles(ParticleJob& job, const Path& prefix) : job_(job) {
-  if (!prefix.has_filename() || prefix.filename() == "." || prefix.filename() == "..") {
-    reject("the output '", prefix.string(),
-           "' is a folder; add a stem for the files' names, as in ", (prefix / "run").string());
-  }
-  if (io::format_of_name(prefix)) {
-    reject("the output ", prefix.string(), " is the start of several names; give it as ",
-           Path(prefix).replace_extension().string());
-  }
+  check_prefix(prefix);
   // This throws now if a STAR file cannot hold the name.
   image_name(1, with_suffix(prefix, suffix::classes));
   check_pose_output(job.set, job.reporter);
-  std::error_code ignored;
-  for (Path folder = prefix.parent_path(); folder.has_relative_path() && !exists(folder, ignored);
-       folder = folder.parent_path())
-    new_folders_.push_back(folder);
-  if (!new_folders_.empty()) create_directories(new_folders_.front(), ignored);
-  try {
-    classes_ = &job.outputs.create(with_suffix(prefix, suffix::classes));
-    sheet_ = &job.outputs.create(with_suffix(prefix, suffix::sheet));
-    data_ = &job.outputs.create(with_suffix(prefix, suffix::data));
-    model_ = &job.outputs.create(with_suffix(prefix, suffix::model));
-    optimiser_ = &job.outputs.create(with_suffix(prefix, suffix::optimiser));
-  } catch (...) {
-    remove_new_folders();
-    throw;
-  }
-}
-
-ClassFiles::~ClassFiles() { remove_new_folders(); }
-
-void ClassFiles::remove_new_folders() const {
-  job_.outputs.discard();
-  std::error_code not_empty;
-  for (const Path& folder : new_folders_) remove(folder, not_empty);
+  folder_.emplace(job, prefix);
+  classes_ = &job.outputs.create(with_suffix(prefix, suffix::classes));
+  sheet_ = &job.outputs.create(with_suffix(prefix, suffix::sheet));
+  data_ = &job.outputs.create(with_suffix(prefix, suffix::data));
+  model_ = &job.outputs.create(with_suffix(prefix, suffix::model));
+  optimiser_ = &job.outputs.create(with_suffix(prefix, suffix::optimiser));
 }
 
 void ClassFiles::write_model(const Classification& found) const {

@@ -5,6 +5,7 @@
 
 #include "fdht/classify.hpp"
 #include "particles/passes/common/particle_job.hpp"
+#include "particles/passes/common/run_output.hpp"
 #include "particles/write/pose_output.hpp"
 
 namespace fdht::detail::class2d {
@@ -13,7 +14,7 @@ namespace fdht::detail::class2d {
 namespace suffix {
 inline constexpr std::string_view classes = "_classes.mrcs", sheet = "_classes.png",
                                   data = data_suffix, model = "_model.star",
-                                  optimiser = "_optimiser.star", state = "_state.fdht";
+                                  optimiser = "_optimiser.star", state = state_suffix;
 inline constexpr std::array all = {classes, sheet, data, model, optimiser, state};
 }  // namespace suffix
 
@@ -23,16 +24,11 @@ inline constexpr double unresolved = 999;
 /// The label of the column that marks Classification::duplicates.
 inline constexpr const char* duplicate_label = "fdhtDuplicate";
 
-inline Path with_suffix(Path prefix, std::string_view suffix) { return prefix += suffix; }
-
 class ClassFiles {
  public:
   /// Claims the names among the job's outputs, and makes their folder. A folder that is left empty
   /// is removed again.
   ClassFiles(ParticleJob& job, const Path& prefix);
-  ClassFiles(const ClassFiles&) = delete;
-  ClassFiles& operator=(const ClassFiles&) = delete;
-  ~ClassFiles();
 
   /// Commits the job's outputs, and returns their names.
   std::vector<Path> write(const Classification& found);
@@ -41,10 +37,9 @@ class ClassFiles {
   void write_model(const Classification& found) const;
   void write_optimiser() const;
   void draw(const Classification& found) const;
-  void remove_new_folders() const;
 
   ParticleJob& job_;
-  std::vector<Path> new_folders_;  // The innermost comes first.
+  std::optional<RunFolder> folder_;
   io::OutputFile *classes_, *sheet_, *data_, *model_, *optimiser_;
 };
 

@@ -41,7 +41,8 @@ void check_counts(const ParticleJob& job, int classes, const ClassifyOptions& op
     reject("`passes` is ", *options.passes, "; give 1 to ", most_passes);
 }
 
-/// Returns up to `wanted` images from the start of a shuffle of `count`.
+}  // namespace
+
 std::vector<std::size_t> drawn(std::size_t wanted, std::size_t count, std::uint64_t seed,
                                const Overlaps* overlaps) {
   std::vector<std::size_t> images(count), sample;
@@ -54,7 +55,13 @@ std::vector<std::size_t> drawn(std::size_t wanted, std::size_t count, std::uint6
   return sample;
 }
 
-}  // namespace
+std::string identity_of(const ParticleSet& set, std::uint32_t checksum) {
+  const ParticleOptions& given = set.source().options();
+  return text(set.source().fingerprint(), " ", set.checksum(checksum), " ", set.size(), " ",
+              set.source().pixel_size().value_or(0), " ", given.no_repair, given.crop, given.pad,
+              given.luminance, " ", given.optics_group.value_or(-1), " ",
+              given.phase_flipped ? int{*given.phase_flipped} : -1);
+}
 
 Units::Units(const ParticleSet& set)
     : box(set.size() * set.source().pixel_size().value_or(1)),

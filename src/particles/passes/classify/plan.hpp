@@ -38,6 +38,15 @@ Frame plan_frame(ParticleJob& job, const ClassifyOptions& options,
 /// Refuses bad options, and warns of a set that does not suit them.
 void check_run(ParticleJob& job, int classes, const ClassifyOptions& options);
 
+/// Returns up to `wanted` images from the start of a shuffle of `count`. With `overlaps`, it takes
+/// no image twice.
+std::vector<std::size_t> drawn(std::size_t wanted, std::size_t count, std::uint64_t seed,
+                               const Overlaps* overlaps);
+
+/// Returns a text that changes with the set's images, with how they are read, and with `checksum`.
+/// Stored states hold it, so its form is fixed.
+std::string identity_of(const ParticleSet& set, std::uint32_t checksum);
+
 struct Plan {
   /// With `overlaps`, the sample takes no image twice.
   Plan(ParticleJob& job, int classes, const ClassifyOptions& options,

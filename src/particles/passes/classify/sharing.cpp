@@ -30,7 +30,11 @@ Sharing::Sharing(ParticleJob& job, Overlaps overlaps, const Frame& frame)
       diameter_(2 * frame.mask * frame.radius(job.set.size())) {}
 
 void Sharing::inspect(const Images& sample, std::span<const std::size_t> images, int threads) {
-  if (job_.survey().mask.noise_place == NoisePlace::nowhere) return;
+  // Images without noise share none, however alike they are.
+  const Survey& survey = job_.survey();
+  if (survey.mask.noise_place == NoisePlace::nowhere ||
+      (survey.mask.noise_place == NoisePlace::corners && survey.deviation == 0))
+    return;
   std::vector<std::uint32_t> micrographs;
   for (const std::size_t image : images) micrographs.push_back(overlaps_.site(image).micrograph);
   const double radius =
@@ -111,9 +115,19 @@ std::vector<Offset> Sharing::moves_of(std::span<const Pose> poses) const {
   return moves;
 }
 
-std::vector<std::uint8_t> Sharing::halves(std::span<const Pose> poses) const {
-  const std::vector<std::uint32_t> groups =
-      overlaps_.groups(group_reach * diameter_, moves_of(poses));
+void Sharing::mark_repeats(std::span<const Offset> moves, std::uint8_t mark,
+                           std::span<std::uint8_t> flags) const {
+  std::vector<std::size_t> order;
+  for (std::size_t i = 0; i < flags.size(); ++i) {
+    if ((flags[i] & mark) == 0) order.push_back(i);
+  }
+  const std::vector<std::uint32_t> repeated =
+      overlaps_.repeated(duplicate_distance * diameter_, order, moves);
+  for (const std::size_t i : order) flags[i] |= repeated[i] != i ? mark : 0;
+}
+
+std::vector<std::uint8_t> Sharing::halves(std::span<const Offset> moves) const {
+  const std::vector<std::uint32_t> groups = overlaps_.groups(group_reach * diameter_, moves);
   const std::vector<std::uint32_t> sizes = group_sizes(groups);
   // Chance would divide a few large groups unevenly, so each of those joins the smaller half.
   constexpr std::size_t large_share = 100;

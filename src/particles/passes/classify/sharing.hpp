@@ -13,6 +13,8 @@ class Sharing {
   /// `overlaps` has what the tables say of the job's set.
   Sharing(ParticleJob& job, Overlaps overlaps, const Frame& frame);
 
+  const Overlaps& overlaps() const { return overlaps_; }
+
   /// Looks for further repeats in the pixels of a sample, which holds the set's `images`.
   void inspect(const Images& sample, std::span<const std::size_t> images, int threads);
 
@@ -24,18 +26,26 @@ class Sharing {
   Arrangement arrange(std::span<const std::size_t> images) const;
 
   /// Returns each particle's half, 0 or 1, given the poses found so far.
-  std::vector<std::uint8_t> halves(std::span<const Pose> poses) const;
+  std::vector<std::uint8_t> halves(std::span<const Pose> poses) const {
+    return halves(moves_of(poses));
+  }
+  /// `moves` are as for Overlaps.
+  std::vector<std::uint8_t> halves(std::span<const Offset> moves) const;
+  /// Sets the bits of `mark` for each particle that repeats an earlier one without them.
+  void mark_repeats(std::span<const Offset> moves, std::uint8_t mark,
+                    std::span<std::uint8_t> flags) const;
   /// Whether these poses bring so many picks together, across the halves, that a class would gain.
   bool are_confused(std::span<const std::uint8_t> halves, std::span<const Pose> poses) const;
 
   /// Marks the duplicates among classified particles, and says what was shared.
   void report(Classification& found, std::span<const Pose> poses) const;
+  /// Says if there may be repeats that could not be found.
+  void report_unseen() const;
 
  private:
   std::vector<Offset> moves_of(std::span<const Pose> poses) const;
   void check_coordinates(std::span<const Repeat> repeats, std::span<const std::size_t> images);
   void add_unexpected(std::span<const Repeat> repeats);
-  void report_unseen() const;
 
   ParticleJob& job_;
   Overlaps overlaps_;

@@ -50,34 +50,17 @@ bool suits(const Learning& state, const Plan& plan, std::size_t count) {
 
 StateFile::StateFile(ParticleJob& job, Path path, const Identity& identity,
                      const ClassifyOptions& options)
-    : job_(job),
-      path_(std::move(path)),
+    : ResumeFile(job, std::move(path), options.resume),
+      job_(job),
       identity_(identity),
-      present_identity_(identity(state_version)) {
-  std::error_code ignored;
-  resumes_ = options.resume && exists(path_, ignored);
-  if (resumes_) return;
-  if (options.resume)
-    job.reporter.note(text("there is no ", path_.string(), ", so the run starts afresh"));
-  if (exists(path_, ignored) && !job.outputs.replaces()) {
-    io::fail_with(
-        EEXIST, path_,
-        "a run with this output was stopped; pass `resume=true` to go on with it, or `force=true` "
-        "to start afresh");
-  }
-  job.outputs.check(path_);
-}
+      present_identity_(identity(state_version)) {}
 
 std::optional<RunState> StateFile::load() const {
-  if (!resumes_) return {};
-  const std::string bytes = io::InputFile(path_).contents();
+  const std::optional<std::string> bytes = contents();
+  if (!bytes) return {};
   try {
-    FieldReader reading(bytes, state_magic, state_version, "state of a classification");
-    if (reading.next<std::string>() != identity_(reading.archive.version)) {
-      reject(
-          "it belongs to a run with other particles, references or options; give the same ones, or "
-          "pass `force=true` and not `resume=true` to start afresh");
-    }
+    FieldReader reading(*bytes, state_magic, state_version, "state of a classification");
+    require_same(reading.next<std::string>(), identity_(reading.archive.version));
     RunState state{.sizing = {}, .groups_sample = false};
     std::string instructions;
     if (reading.archive.version >= 2)
@@ -97,36 +80,21 @@ std::optional<RunState> StateFile::load() const {
     }
     return state;
   } catch (const std::invalid_argument& error) {
-    fail(path_, error.what());
+    fail(path(), error.what());
   }
 }
 
 void StateFile::check(const Learning& learning, const Plan& plan) const {
   if (!suits(learning, plan, job_.set.count()))
-    fail(path_, "it is damaged: ", misfit,
-         "; pass `force=true` and not `resume=true` to start afresh");
+    fail(path(), "it is damaged: ", misfit, "; ", start_afresh);
 }
 
 void StateFile::save(const RunState& state) {
-  finish();
   FieldWriter writing(state_magic, state_version);
   writing(present_identity_, std::string(chosen_instruction_set().name), state.sizing.outline,
           state.sizing.diameter, state.groups_sample, state.learning, state.learning.bands,
           state.learning.are_offsets_settled);
-  saving_ = std::async(std::launch::async, [this, writing = std::move(writing)]() mutable {
-    io::Outputs outputs(/*replace=*/true);
-    outputs.create(path_).append(std::move(writing).finish());
-    outputs.commit();
-  });
-}
-
-void StateFile::finish() {
-  if (saving_.valid()) saving_.get();
-}
-
-void StateFile::remove() const {
-  std::error_code ignored;
-  std::filesystem::remove(path_, ignored);
+  ResumeFile::save(std::move(writing));
 }
 
 }  // namespace fdht::detail::class2d

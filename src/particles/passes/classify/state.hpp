@@ -1,11 +1,10 @@
 // The file from which a run that was stopped can resume. docs/formats.md gives its layout.
 #pragma once
 
-#include <future>
-
 #include "estimate/class2d/learner.hpp"
 #include "particles/passes/classify/masks.hpp"
 #include "particles/passes/classify/plan.hpp"
+#include "particles/passes/common/run_output.hpp"
 
 namespace fdht::detail::class2d {
 
@@ -16,33 +15,24 @@ struct RunState {
   Learning learning = {};
 };
 
-class StateFile {
+class StateFile : public ResumeFile {
  public:
   /// Returns a text that changes with the particles, the references and the options, as a file of
   /// this version spells it.
   using Identity = std::function<std::string(int version)>;
 
-  /// Unless the options say to resume, an existing file is refused, or replaced if the job may do
-  /// that.
   StateFile(ParticleJob& job, Path path, const Identity& identity, const ClassifyOptions& options);
 
   /// Returns nothing unless there is a run to resume.
   std::optional<RunState> load() const;
   /// Refuses what was loaded unless it fits the plan, so that every index is in range.
   void check(const Learning& learning, const Plan& plan) const;
-  /// Replaces the file, whole or not at all, while the next pass runs. The next call, or `finish`,
-  /// reports any failure.
   void save(const RunState& state);
-  void finish();
-  void remove() const;
 
  private:
   ParticleJob& job_;
-  Path path_;
   Identity identity_;
   std::string present_identity_;
-  bool resumes_;
-  std::future<void> saving_;
 };
 
 }  // namespace fdht::detail::class2d

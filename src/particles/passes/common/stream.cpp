@@ -1,5 +1,7 @@
 #include "particles/passes/common/stream.hpp"
 
+#include <numeric>
+
 #include "job/pipeline.hpp"
 #include "particles/checks/ctf_checks.hpp"
 #include "particles/set/nonfinite.hpp"
@@ -21,6 +23,12 @@ ParticleFacts facts_of(const ParticleSet& set, std::size_t image, const Steps& s
 }
 
 }  // namespace
+
+FileOrder::FileOrder(std::span<const std::size_t> wanted) : places(wanted.size()) {
+  std::iota(places.begin(), places.end(), 0);
+  std::ranges::sort(places, {}, [&](std::size_t place) { return wanted[place]; });
+  for (const std::size_t place : places) images.push_back(wanted[place]);
+}
 
 template <class Real>
 PreparationLog stream(const Part& part, const Recipe<Real>& recipe, const StreamOptions& options,

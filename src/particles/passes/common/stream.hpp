@@ -21,6 +21,14 @@ struct StreamOptions {
   io::Channels channels = io::Channels::grey;
 };
 
+/// Some images in the order in which they are fastest to read.
+struct FileOrder {
+  explicit FileOrder(std::span<const std::size_t> wanted);
+
+  std::vector<std::size_t> images;
+  std::vector<std::size_t> places;  ///< Where each one is among the wanted.
+};
+
 /// What a pass does with a batch, whose first image has the number `first` within the part.
 template <class Real>
 using Visit =

@@ -1,0 +1,25 @@
+// The file from which abinitio and refine resume. docs/formats.md gives its layout.
+#pragma once
+
+#include "particles/passes/common/run_output.hpp"
+#include "particles/passes/refine/beginning.hpp"
+
+namespace fdht::detail::map3d {
+
+class MapStateFile : public ResumeFile {
+ public:
+  /// `identity` changes with the particles, the reference and the options.
+  MapStateFile(ParticleJob& job, Path path, std::string identity, bool resume);
+
+  /// Returns nothing unless there is a run to resume.
+  const std::optional<MapState>& stored() const { return stored_; }
+  /// Refuses what is stored unless it fits the setting, so that every index is in range.
+  void check(const Setting& setting) const;
+  void save(const MapState& state);
+
+ private:
+  std::string identity_;
+  std::optional<MapState> stored_;
+};
+
+}  // namespace fdht::detail::map3d
