@@ -2,6 +2,7 @@
 #pragma once
 
 #include <nanobind/stl/array.h>
+#include <nanobind/stl/string.h>
 
 #include "fdht/commands.hpp"
 #include "keywords.hpp"
@@ -60,6 +61,16 @@ inline void bind_commands(nb::module_ module) {
                 RadialFilter{given.value<Path>("kernel"), given.value<Length>("gaussian"),
                              given.value<bool>("ctf")},
                 given);
+  });
+  module.def("project", [](const Path& map, const Keywords& given) {
+    const ProjectOptions options{given.value<Path>("poses"), given.value<Count>("count"),
+                                 given.value<std::optional<std::string>>("symmetry"),
+                                 given.value<Length>("pixel_size"), given.value<Count>("threads")};
+    call_unlocked(commands::project, map, given.output(), options, given.monitor());
+  });
+  module.def("flip_hand", [](const Path& input, const Keywords& given) {
+    call_unlocked(flip_hand, input, given.output(), FlipHandOptions{given.value<Count>("threads")},
+                  given.monitor());
   });
   module.def("align_maps", [](const Path& map, const Path& reference, const Keywords& given) {
     const AlignMapsOptions options{

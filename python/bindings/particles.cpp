@@ -4,7 +4,9 @@
 
 #include "commands.hpp"
 #include "fdht/limits.hpp"
+#include "maps.hpp"
 #include "passes.hpp"
+#include "refine.hpp"
 
 namespace fdht::python {
 namespace {
@@ -64,8 +66,10 @@ void bind_set(nb::module_& module) {
 void bind_particles(nb::module_& module) {
   nb::register_exception_translator(translate_errors);
   module.def("require_memory", require_memory);
+  bind_maps(module);
   bind_set(module);
   bind_classify(module);
+  bind_refine(module);
   bind_worker(module);
   bind_passes<float>(nb::borrow<nb::module_>(module.attr("float32")));
   bind_passes<double>(nb::borrow<nb::module_>(module.attr("float64")));

@@ -13,6 +13,7 @@ Leading axes are batch axes, and per-image arguments broadcast against them.
     particles = fdht.Particles("particles.star")
     found = fdht.classify(particles, 50)
     clean = fdht.denoise(particles)
+    refined = fdht.refine(particles, "map/run", symmetry="D2")
 
 `fdht.commands` has the commands that only go from files to files, such as `info` and `lowpass`.
 """
@@ -28,10 +29,13 @@ from ._covariance import Covariance, Model, ModelWarning
 from ._deconvolve import deconvolve
 from ._devices import DeviceWarning
 from ._files import load_coefficients
+from ._fsc import ShellCorrelation, fsc
 from ._images import Noise, downsample, estimate_noise, flip_phases, shift
 from ._maps import MapAlignment, align_maps
 from ._particles import Particles
 from ._passes import AlignedParticles, ClassAverages, align_particles, class_averages, denoise, pca
+from ._project import project
+from ._refine import Reconstruction, abinitio, reconstruct, refine
 from ._reports import DataWarning
 from ._write import write_images
 
@@ -53,7 +57,10 @@ __all__ = [
     "ModelWarning",
     "Noise",
     "Particles",
+    "Reconstruction",
     "Selection",
+    "ShellCorrelation",
+    "abinitio",
     "align",
     "align_maps",
     "align_particles",
@@ -65,9 +72,13 @@ __all__ = [
     "downsample",
     "estimate_noise",
     "flip_phases",
+    "fsc",
     "instruction_set",
     "load_coefficients",
     "pca",
+    "project",
+    "reconstruct",
+    "refine",
     "select",
     "shift",
     "write_images",

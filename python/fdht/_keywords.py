@@ -18,6 +18,12 @@ def _flag(_name: str, value: Any) -> bool:
     return bool(value)
 
 
+def _text(name: str, value: Any) -> str:
+    if not isinstance(value, str):
+        raise TypeError(f"{name} has type {type(value).__name__}, but a str is expected")
+    return value
+
+
 def _count_from(lowest: int) -> Any:
     def checked(name: str, value: Any) -> int:
         if (number := whole_number(name, value)) < lowest:
@@ -46,14 +52,15 @@ def _ranges(name: str, value: Any) -> list[tuple[int, int]]:
 
 # An option has the same name and the same type in every call.
 _NAMES = {
-    whole_number: "box classes columns components count max_degree min_count optics_group "
-    "passes threads",
-    _real: "angle diameter gaussian max_shift noise_variance nyquist pixel_size "
-    "reference_pixel_size regularization resolution threshold",
+    whole_number: "box classes columns components count max_degree max_iterations min_count "
+    "optics_group passes starts threads",
+    _real: "angle b_factor diameter gaussian max_shift noise_variance nyquist pixel_size "
+    "reference_pixel_size reference_resolution regularization resolution threshold",
     _flag: "align contrast crop ctf force keep_centred least_squares luminance "
     "no_centre no_ctf no_repair pad phase_flipped reflect reflections resume skip_nonfinite "
     "unique volume white",
-    as_path: "data_dir kernel model output save_model scores sheet stack",
+    as_path: "data_dir kernel model output poses save_model scores sheet stack",
+    _text: "symmetry",
     _ranges: "drop images keep",
     _count_from(0): "seed",
     _count_from(1): "chunk_size",

@@ -1,4 +1,4 @@
-"""Alignment of maps."""
+"""Alignment of maps, and the arrays that the other calls on maps take."""
 
 from __future__ import annotations
 
@@ -11,8 +11,23 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._batches import Array, as_array
+from ._paths import PathLike, as_path
 from ._reports import DataWarning
 from ._settings import optional_whole_number
+
+
+def as_voxels(name: str, values: ArrayLike) -> Array:
+    """Returns one map as float32, or as float64 if its numbers are wider."""
+    array = as_array(values, f"the values of {name}")
+    if array.ndim != 3:
+        raise ValueError(f"{name} has shape {array.shape}, but one map of three axes is expected")
+    return np.require(array, "float64" if array.itemsize > 4 else "float32", ["C", "A"])
+
+
+def as_file_or_voxels(name: str, map: ArrayLike | PathLike) -> str | Array:
+    if isinstance(map, str | bytes | os.PathLike):
+        return as_path(name, map)
+    return as_voxels(name, map)
 
 
 class MapAlignment(NamedTuple):

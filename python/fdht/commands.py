@@ -35,8 +35,10 @@ __all__ = [
     "align_maps",
     "analyze",
     "convolve",
+    "flip_hand",
     "info",
     "lowpass",
+    "project",
     "rotate",
     "show",
     "synthesize",
@@ -269,3 +271,43 @@ def align_maps(
     )
     fit = _core.commands.align_maps(as_path("map", map), as_path("reference", reference), call)
     return MapFit._make([*(np.array(values) for values in fit[:4]), *fit[4:]])
+
+
+def project(
+    map: PathLike,
+    output: PathLike,
+    *,
+    poses: PathLike | None = None,
+    count: int | None = None,
+    symmetry: str | None = None,
+    pixel_size: float | None = None,
+    threads: int | None = None,
+    force: bool = False,
+    progress: Progress | None = None,
+) -> list[Path]:
+    """Writes a stack of a map's projections, and a STAR file of their poses beside it.
+
+    They have the angles and origins of the table `poses`. Without one, `count` views (by default
+    100) are spread evenly over one asymmetric unit of `symmetry`.
+    """
+    call = keywords(
+        progress,
+        output=as_path("output", output),
+        poses=poses,
+        count=count,
+        symmetry=symmetry,
+        pixel_size=pixel_size,
+        threads=threads,
+        force=force,
+    )
+    _core.commands.project(as_path("map", map), call)
+    return list(call["listener"].written)
+
+
+def flip_hand(
+    input: PathLike, output: PathLike, *, threads: int | None = None, force: bool = False
+) -> list[Path]:
+    """Mirrors a map, or the maps of a run such as "map/run" together with its poses."""
+    call = keywords(output=as_path("output", output), threads=threads, force=force)
+    _core.commands.flip_hand(as_path("input", input), call)
+    return list(call["listener"].written)

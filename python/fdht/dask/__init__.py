@@ -23,8 +23,20 @@ from .._paths import PathLike
 from . import _arrays, _particles
 from ._arrays import analyze, covariance, expand, synthesize
 from ._particles import classify, pca
+from ._refine import abinitio, reconstruct, refine
 
-__all__ = ["analyze", "classify", "covariance", "denoise", "expand", "pca", "synthesize"]
+__all__ = [
+    "abinitio",
+    "analyze",
+    "classify",
+    "covariance",
+    "denoise",
+    "expand",
+    "pca",
+    "reconstruct",
+    "refine",
+    "synthesize",
+]
 
 
 @overload

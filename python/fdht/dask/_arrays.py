@@ -16,7 +16,7 @@ from .._covariance import Covariance, Model
 from .._particles import Particles
 from .._settings import Settings
 
-_MERGED_AT_ONCE = 4
+MERGED_AT_ONCE = 4
 
 
 def task_settings(settings: Settings) -> Settings:
@@ -115,14 +115,13 @@ def _merge(settings: tuple[Any, ...], *parts: Covariance) -> Covariance:
     return total
 
 
-def reduce_as_tree(merge: Callable[..., Any], parts: list[Any], *shared: Any) -> Any:
+def reduce_as_tree(
+    merge: Callable[..., Any], parts: list[Any], *shared: Any, at_once: int = MERGED_AT_ONCE
+) -> Any:
     """Returns the tasks merge(*shared, *a few parts), in an order that workers cannot change."""
     task = dask.delayed(merge, pure=True)
     while len(parts) > 1:
-        parts = [
-            task(*shared, *parts[i : i + _MERGED_AT_ONCE])
-            for i in range(0, len(parts), _MERGED_AT_ONCE)
-        ]
+        parts = [task(*shared, *parts[i : i + at_once]) for i in range(0, len(parts), at_once)]
     return parts[0]
 
 

@@ -5,12 +5,11 @@ from typing import Any
 import dask
 
 from .. import _core
-from .._jobs import require_particles
 from .._particles import Particles
 from .._selection import Positions
 from .._settings import optional_whole_number
 from .._shared import Shared
-from ._arrays import reduce_as_tree
+from ._arrays import MERGED_AT_ONCE, reduce_as_tree
 
 # A worker builds the basis and the tables of a plan once, for all its tasks.
 _passes = Shared(_core.Pass)
@@ -26,9 +25,10 @@ def _merge(plan: bytes, threads: int, *results: bytes) -> Any:
     return _passes.build(plan, threads).merge(results)
 
 
-def on_cluster(particles: Particles, chunk_size: int, threads: int | None) -> dict[str, Any]:
+def on_cluster(
+    particles: Particles, chunk_size: int, threads: int | None, merged_at_once: int = MERGED_AT_ONCE
+) -> dict[str, Any]:
     """Returns the keywords that make a call run its passes as tasks, each on `threads` or one."""
-    require_particles(particles)
     each = optional_whole_number("threads", threads) or 1
 
     def run(plan: bytes, parts: list[tuple[int, int, bytes]]) -> Any:
@@ -41,6 +41,9 @@ def on_cluster(particles: Particles, chunk_size: int, threads: int | None) -> di
             )
             for first, count, given in parts
         ]
-        return dask.compute(reduce_as_tree(_merge, tasks, *shared))[0]
+        merged = reduce_as_tree(_merge, tasks, *shared, at_once=merged_at_once)
+        # A plan may hold maps, which must travel. Dask would warn of their size in each iteration.
+        with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}):
+            return dask.compute(merged)[0]
 
     return {"cluster": run, "chunk_size": chunk_size}
