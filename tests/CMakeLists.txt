@@ -36,12 +36,15 @@ fdht_add_tests(fdht_tests
   disk/accuracy disk/arguments disk/functions disk/least_squares disk/operators
   ball/accuracy ball/arguments ball/operators
   estimate/align estimate/deconvolution estimate/class2d/classify estimate/covariance/covariance
-  estimate/map_align/align_maps)
+  estimate/map_align/align_maps estimate/projection/project
+  estimate/reconstruction/axes estimate/reconstruction/likeness estimate/reconstruction/symmetry)
 fdht_add_tests(fdht_threading_tests disk/threading ball/threading)
 if(TARGET fdht_particles)
   fdht_add_tests(fdht_particles_tests
-    job/fields job/spelling particles/set/particles particles/prepare/prepare
-    particles/passes/classify particles/passes/cluster particles/passes/commands particles/passes/passes)
+    draw/canvas draw/directions draw/plot draw/surface
+    job/fields job/spelling particles/passes/map_tools particles/set/particles particles/prepare/prepare
+    particles/passes/classify particles/passes/cluster particles/passes/commands particles/passes/passes
+    particles/passes/refine)
   target_link_libraries(fdht_particles_tests PRIVATE fdht_particles)
   target_compile_definitions(fdht_particles_tests PRIVATE FDHT_HAS_TIFF=$<BOOL:${TIFF_FOUND}>)
 endif()

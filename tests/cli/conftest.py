@@ -4,7 +4,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import poses3d
 import pytest
+from half_maps import save
 from simulation import members, simulate
 
 
@@ -38,6 +40,10 @@ class Command:
         for phrase in saying:
             assert phrase in warning
 
+    def maps(self, *arguments, prefix="run"):
+        """Runs abinitio or refine, and reads its files."""
+        return poses3d.Run(Path(prefix).resolve(), self(*arguments, "-o", prefix).stderr)
+
     def refuses(self, *arguments, saying, code=1, **options):
         """It must fail with these phrases, and leave the folder as it was."""
         before = {path: path.stat().st_mtime_ns for path in Path().iterdir()}
@@ -62,6 +68,22 @@ def plain_error(tmp_path_factory):
             error = made.error("b.mrcs", made.views if command == "deconvolve" else None)
         assert error < (0.07 if command == "deconvolve" else 0.45)
         return error
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def refined(tmp_path_factory):
+    """Simulated particles, and their refinement from the true map. a.star lies beside its files."""
+
+    @functools.cache
+    def run(symmetry):
+        settings = {"empty": 0.1} if symmetry == "C1" else {"count": 150}
+        made = poses3d.simulate(symmetry=symmetry, **settings)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.chdir(tmp_path_factory.mktemp("refined"))
+            line = ("--reference", save("true.mrc", made.map(), poses3d.PIXEL))
+            return made, Command().maps("refine", made.save(), *line, "--symmetry", symmetry)
 
     return run
 

@@ -26,10 +26,16 @@ COMMANDS = [
     "deconvolve",
     "align",
     "align-maps",
+    "fsc",
+    "project",
+    "flip-hand",
     "pca",
     "denoise",
     "classify",
     "select",
+    "abinitio",
+    "refine",
+    "reconstruct",
     "demo",
 ]
 
@@ -72,6 +78,9 @@ def test_help_has_examples_and_the_manual_has_every_option(fdht, request):
         ("lowpass a.mrcs -o b.mrcs --resolution 3 --pixel-size 2", "4 Å or more"),
         ("rotate a.mrcs -o b.mrcs --angle nan", "finite"),
         ("convolve a.mrcs -o b.mrcs --gaussian 1 --ctf", "exactly one"),
+        ("abinitio a.mrcs", "--output"),
+        ("refine a.mrcs -o run --threads 0", "threads is 0"),
+        ("reconstruct a.mrcs -o b.mrc --symmetry Cs", "no mirrors"),
     ],
 )
 def test_mistakes_in_the_call_exit_with_2(fdht, line, phrase):

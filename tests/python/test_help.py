@@ -8,7 +8,7 @@ import pytest
 # Before Python 3.13, help() prints a signature on one line, so a line may be as long as the
 # longest list of arguments. An expanded ArrayLike adds some 300 characters for each argument: a
 # module avoids that with `from __future__ import annotations`.
-LONGEST_LINE = 600
+LONGEST_LINE = 700
 EXPANDED_ALIASES = ("_SupportsArray", "_SupportsDType", "_NestedSequence", "numpy.ndarray[")
 
 
