@@ -171,13 +171,13 @@ void Aligner::narrow(const Spectra& spectra, std::size_t image, const Polisher& 
   peaks = std::move(kept);
 }
 
-Pose Aligner::decide(const Spectra& spectra, std::size_t image, const Polisher& polisher,
-                     const Pose& old, Peaks& peaks) const {
+void Aligner::decide(const Spectra& spectra, std::size_t image, const Polisher& polisher,
+                     Pose& pose, Peaks& peaks) const {
   // These are judgements. The growth lets each band's peak hold the one before.
   constexpr int coarse_steps = 2, fine_steps = 4;
   constexpr double growth = 2;
-  const bool was_searched = !peaks.empty(), has_rotation = old.confirmations >= 0;
-  const Peak before{old.rotation(), old.shift, std::max(old.contrast, 0.5F)};
+  const bool was_searched = !peaks.empty(), has_rotation = pose.confirmations >= 0;
+  const Peak before{pose.rotation(), pose.shift, std::max(pose.contrast, 0.5F)};
   for (int shell = search_shell_; was_searched && shell < model_.last_shell;
        shell = static_cast<int>(growth * shell))
     narrow(spectra, image, polisher, shell, coarse_steps, peaks);
@@ -190,7 +190,8 @@ Pose Aligner::decide(const Spectra& spectra, std::size_t image, const Polisher& 
   narrow(spectra, image, polisher, model_.last_shell, fine_steps, peaks);
 
   const Peak& best = peaks[0];
-  Pose pose{.shift = best.shift, .contrast = best.contrast, .confirmations = old.confirmations};
+  pose.shift = best.shift;
+  pose.contrast = best.contrast;
   pose.set_rotation(best.rotation);
   const double evidence = log_sum_of_evidence(peaks);
   const double odds = model_.molecule_share / (1 - model_.molecule_share);
@@ -202,10 +203,9 @@ Pose Aligner::decide(const Spectra& spectra, std::size_t image, const Polisher& 
     const bool is_sure = std::exp(best.evidence - evidence) > sure;
     pose.confirmations = static_cast<std::int8_t>(!is_sure           ? 0
                                                   : model_.is_mature ? settled_confirmations
-                                                  : stays            ? old.confirmations + 1
+                                                  : stays            ? pose.confirmations + 1
                                                                      : 1);
   }
-  return pose;
 }
 
 void Aligner::add(const Observations& batch, std::span<const std::uint8_t> halves,
@@ -229,7 +229,7 @@ void Aligner::add(const Observations& batch, std::span<const std::uint8_t> halve
   parallel_for(order.size(), threads_, [&](std::size_t i, int /*worker*/) {
     const std::size_t image = order[i];
     const Polisher& polisher = halves_[halves[image] % 2].polisher;
-    poses[image] = decide(batch.spectra, image, polisher, poses[image], peaks[image]);
+    decide(batch.spectra, image, polisher, poses[image], peaks[image]);
     polisher.residuals(batch.spectra, image, peaks[image][0], {&powers[image * shells], shells});
   });
 

@@ -75,7 +75,7 @@ class Aligner {
   void narrow(const Spectra& spectra, std::size_t image, const Polisher& polisher, int last_shell,
               int steps, Peaks& peaks) const;
   bool are_alike(const Matrix3& a, const Matrix3& b, int last_shell) const;
-  Pose decide(const Spectra& spectra, std::size_t image, const Polisher& polisher, const Pose& old,
+  void decide(const Spectra& spectra, std::size_t image, const Polisher& polisher, Pose& pose,
               Peaks& peaks) const;
 
   const MapModel& model_;

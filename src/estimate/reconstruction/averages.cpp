@@ -1,5 +1,6 @@
 #include "estimate/reconstruction/averages.hpp"
 
+#include "estimate/class2d/body.hpp"
 #include "estimate/reconstruction/aligner.hpp"
 #include "support/parallel.hpp"
 
@@ -82,7 +83,10 @@ double equalise(const Level& level, std::span<const Value> average, std::span<Va
 
 std::vector<ClassAverage> class_averages(const Scene& scene, const class2d::Images& images,
                                          std::span<const class2d::Pose> poses,
-                                         std::span<const std::uint8_t> halves, int threads) {
+                                         std::span<const std::uint8_t> halves,
+                                         const std::optional<class2d::Outline>& outline,
+                                         int threads) {
+  const class2d::BodyFinder finder(scene.frame, outline);
   const Level level(scene.frame, scene.frame.top_band, scene.frame.top_band);
   std::vector<std::vector<std::size_t>> members;
   for (std::size_t image = 0; image < poses.size(); ++image) {
@@ -98,8 +102,9 @@ std::vector<ClassAverage> class_averages(const Scene& scene, const class2d::Imag
       add_member(level, images.slice(image, 1), poses[image], unit, sums[halves[image] % 2]);
     const std::array<const class2d::ClassSums*, 2> parts = {&sums[0], &sums[1]};
     const class2d::ClassEstimate estimate(level.pairs, parts, 1 / square(scene.frame.mask));
+    const std::vector<Value> average = estimate.average();
     averages[label] = {static_cast<int>(label), members[label].size(), estimate.resolved_band(),
-                       pixels_of(level, estimate.average(), unit)};
+                       finder.find(estimate, average).reach, pixels_of(level, average, unit)};
   });
   return averages;
 }

@@ -1,5 +1,6 @@
 #include "estimate/reconstruction/half_maps.hpp"
 
+#include "estimate/class2d/sums.hpp"
 #include "estimate/reconstruction/real_space.hpp"
 #include "support/sums.hpp"
 
@@ -21,7 +22,7 @@ Volume mean_of(const std::array<Volume, 2>& maps) {
 std::vector<double> ratios_from(std::span<const double> fsc, int last_shell, double halves) {
   std::vector<double> ratios;
   for (int shell = 0; shell <= last_shell; ++shell)
-    ratios.push_back(halves * signal_to_noise(fsc[std::max(1, shell)]));
+    ratios.push_back(halves * signal_to_noise(fsc[std::clamp<int>(shell, 1, std::ssize(fsc) - 1)]));
   return ratios;
 }
 
@@ -53,15 +54,22 @@ std::array<Volume, 2> HalfMaps::unfiltered(const HalfSums& sums, int threads) {
   return {sums[0].unfiltered_map(threads), sums[1].unfiltered_map(threads)};
 }
 
-HalfMaps::HalfMaps(const HalfSums& sums, double core, double radius, int threads)
+HalfMaps::HalfMaps(const HalfSums& sums, const Scene& scene, double radius, int threads)
     : maps(unfiltered(sums, threads)),
-      envelope(mean_of(maps), core, radius, threads),
+      envelope(mean_of(maps), scene.radius(), radius, threads),
       mask(envelope.mask(maps[0].side,
                          last_shell_above(sums[0].correlation_with(sums[1]), half_map_threshold),
                          shown_margin, threads)),
-      fsc(maps[0], maps[1], mask, threads) {
+      fsc(maps[0], maps[1], mask, threads),
+      filters_(scene.noise.mean_squared_filters) {
   for (auto* const curve : {&fsc.unmasked, &fsc.masked, &fsc.randomised, &fsc.corrected})
-    curve->resize(sums[0].padding().last_shell + 1);
+    curve->resize(std::min(sums[0].padding().last_shell, scene.noise.last_filled_shell()) + 1);
+}
+
+Volume HalfMaps::mean() const {
+  Volume map = mean_of(maps);
+  apply_mask(map, mask);
+  return map;
 }
 
 int HalfMaps::shaped_shell(int threads) const {
@@ -80,6 +88,23 @@ int HalfMaps::shaped_shell(int threads) const {
   int shell = resolved_shell();
   while (shell > 1 && !(is_shared(shell) && is_shared(shell - 1))) --shell;
   return shell > 1 ? shell : 0;
+}
+
+int HalfMaps::reached_shell() const {
+  const std::vector<double>& curve = fsc.corrected;
+  const auto is_high = [&](int shell) {
+    return shell < std::ssize(curve) && curve[shell] >= half_map_threshold;
+  };
+  int reached = resolved_shell();
+  for (int shell = reached + 1; shell < std::ssize(curve); ++shell) {
+    // One high shell past a dip may be chance.
+    if (is_high(shell) && (shell == reached + 1 || is_high(shell + 1))) {
+      reached = shell;
+    } else if (!class2d::is_in_a_dip(filters_, shell)) {
+      break;
+    }
+  }
+  return std::max(reached, useful_shell());
 }
 
 int HalfMaps::useful_shell() const {
@@ -118,7 +143,10 @@ Finished finished_map(const HalfMaps& halves, const MapSums& total, int resolved
   constexpr int edge_shells = 3;
   const int last = std::min(resolved + edge_shells - 1, total.padding().last_shell);
   std::vector<double> fsc = halves.fsc.corrected;
-  for (int shell = resolved + 1; shell <= last; ++shell) fsc[shell] = half_map_threshold;
+  fsc.resize(resolved + 1);
+  fsc.resize(last + 1, half_map_threshold);
+  // A dip is weighted as the edge is.
+  for (double& value : fsc) value = std::max(value, half_map_threshold);
   const std::vector<double> ratios = ratios_from(fsc, last, 2);
   Volume plain = total.map(ratios, threads);
   Spectrum spectrum = spectrum_of(plain, threads);

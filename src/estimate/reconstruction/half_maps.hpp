@@ -6,12 +6,13 @@
 #include "estimate/reconstruction/correlation.hpp"
 #include "estimate/reconstruction/map_sums.hpp"
 #include "estimate/reconstruction/masks.hpp"
+#include "estimate/reconstruction/scene.hpp"
 
 namespace fdht::detail::map3d {
 
 struct HalfMaps {
-  /// The sums must be complete. The radii are those of an Envelope.
-  HalfMaps(const HalfSums& sums, double core, double radius, int threads);
+  /// The sums must be complete. The molecule lies within `radius`, and mostly within the scene's.
+  HalfMaps(const HalfSums& sums, const Scene& scene, double radius, int threads);
 
   /// Returns the last shell that the two maps resolve together.
   int resolved_shell() const { return last_shell_above(fsc.corrected, half_map_threshold); }
@@ -20,6 +21,10 @@ struct HalfMaps {
   int shaped_shell(int threads) const;
   /// Returns the last shell that is worth aligning by.
   int useful_shell() const;
+  /// Returns the last shell that the maps show, which may lie past a dip at a zero of the CTFs.
+  int reached_shell() const;
+  /// Returns the mean of the two maps, masked.
+  Volume mean() const;
 
   /// Returns the masked Wiener estimate of each half, up to `last_shell`. Up to `joined_shell` both
   /// take all the particles, which keeps them in one orientation.
@@ -29,9 +34,11 @@ struct HalfMaps {
   std::array<Volume, 2> maps;  ///< They are neither filtered nor masked.
   Envelope envelope;
   Volume mask;
-  MaskedCorrelation fsc;
+  MaskedCorrelation fsc;  ///< Its curves end at the last shell that the particles fill.
 
  private:
+  std::vector<double> filters_;  // The mean squared CTF in each shell.
+
   static std::array<Volume, 2> unfiltered(const HalfSums& sums, int threads);
 };
 

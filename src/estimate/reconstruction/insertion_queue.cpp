@@ -4,7 +4,7 @@ namespace fdht::detail::map3d {
 
 InsertionQueue::InsertionQueue(HalfSums& sums, std::size_t particles, int threads)
     : sums_(sums), threads_(threads), spectra_(sums[0].padding().last_shell) {
-  // It is derived: about ten slices then pass each line, and they take a third of the sums' memory.
+  // It is derived: about ten slices then pass each line, and they take less memory than the sums.
   constexpr std::size_t particles_per_shell = 16;
   spectra_.resize(std::min(particles, particles_per_shell * (sums[0].padding().last_shell + 1)));
 }

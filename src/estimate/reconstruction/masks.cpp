@@ -95,8 +95,11 @@ Envelope::Envelope(const Volume& map, double core, double radius, int threads)
   distances.for_each([&](std::size_t voxel, int x, int y, int z) {
     if (within(core, x, y, z)) inside.push_back(distances.values[voxel]);
   });
-  const double threshold =
-      std::lerp(solvent_level(distances, radius), quantile(inside, top_quantile), dense_share);
+  const double level = solvent_level(distances, radius);
+  double cubes = 0;
+  for (const double value : inside) cubes += square(value - level) * (value - level);
+  is_dark = cubes < 0;
+  const double threshold = std::lerp(level, quantile(inside, top_quantile), dense_share);
   std::vector<std::size_t> joined;
   distances.for_each([&](std::size_t voxel, int x, int y, int z) {
     float& value = distances.values[voxel];

@@ -16,7 +16,7 @@ double solvent_level(const Volume& map, double radius);
 
 struct Envelope {
   /// Finds where a blurred copy of the map is dense. That is within `core`, or joined to it and
-  /// within `radius`. The density must be positive.
+  /// within `radius`.
   Envelope(const Volume& map, double core, double radius, int threads);
 
   /// Returns a mask whose soft edge is wide enough for a map that resolves this shell. The edge
@@ -26,6 +26,8 @@ struct Envelope {
   double core, radius;
   /// How far the farthest dense voxel is from the centre, or 0 if there is none.
   double reach = 0;
+  /// Whether the map stands out from its solvent mostly downwards. The rest then means little.
+  bool is_dark = false;
   /// Each voxel's distance from the nearest dense one, on a coarse grid.
   Volume distances;
 };

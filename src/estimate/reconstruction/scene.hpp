@@ -14,7 +14,9 @@ struct Scene {
   double shell_of(double waves) const { return waves / (2 * radius()); }
   double waves_of(double shell) const { return shell * 2 * radius(); }
   /// Returns the most waves that the frame's images hold.
-  double most_waves() const { return frame.top_band * frame.mask / pi; }
+  double most_waves() const {
+    return std::min(frame.top_band * frame.mask / pi, waves_of(noise.last_filled_shell()));
+  }
 
   Shift shift_of(class2d::Point offset) const {
     return Shift(offset.imag(), offset.real()) * static_cast<float>(-frame.fill / 2);

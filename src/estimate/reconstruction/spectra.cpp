@@ -42,6 +42,20 @@ float excess_power(std::span<const float> powers, const Points& points, const Sh
 
 }  // namespace
 
+int ShellNoise::last_filled_shell() const {
+  // These are judgements. No noise falls to this share within the last 30% of a frequency, and
+  // stays there. A molecule's own power may do so in the first shells.
+  constexpr double cliff = 0.02, span = 0.7, faint = 3e-3;
+  constexpr int first_tested = 6;
+  for (int shell = first_tested; shell < std::ssize(powers); ++shell) {
+    const double before =
+        *std::min_element(powers.begin(), powers.begin() + ceil_to_int(span * shell));
+    if (*std::max_element(powers.begin() + shell, powers.end()) < std::min(faint, cliff * before))
+      return shell - 1;
+  }
+  return static_cast<int>(powers.size()) - 1;
+}
+
 void ShellNoise::update(std::span<const double> residuals) {
   // A judgement: with less noise than this, a pose's posterior is narrower than its errors.
   constexpr double least_left = 0.02;

@@ -19,6 +19,9 @@ struct Exposure {
 
 /// The noise in each shell, of images that are divided by `unit`.
 struct ShellNoise {
+  /// Returns the last shell before a filter has emptied the images. Past it, two maps agree on the
+  /// errors of their interpolation.
+  int last_filled_shell() const;
   /// Takes the residuals' mean whitened power in the first shells, which is 1 if the model is
   /// right.
   void update(std::span<const double> residuals);

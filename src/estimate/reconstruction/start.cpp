@@ -11,11 +11,14 @@ namespace {
 
 /// The posterior over the views, from their best scores.
 struct ViewPosterior {
-  explicit ViewPosterior(const ViewSearch::Scores& scores) : best(scores.best()) {
+  /// A particle whose best score is above `strongest` is taken to be noisier than it is.
+  explicit ViewPosterior(const ViewSearch::Scores& scores, float strongest = INFINITY)
+      : best(scores.best()) {
     const std::span<const float> tops = scores.tops;
+    const float damping = tops[best] > strongest ? strongest / tops[best] : 1;
     constexpr float negligible = 10;  // Lower scores add less than the rounding of a grid.
     for (const float top : tops) {
-      const float loss = tops[best] - top;
+      const float loss = damping * (tops[best] - top);
       sums.push_back((sums.empty() ? 0 : sums.back()) + (loss < negligible ? std::exp(-loss) : 0));
     }
   }
@@ -131,10 +134,13 @@ std::vector<Start::Draw> Start::draw_poses(std::span<const std::size_t> batch, V
           {static_cast<std::uint32_t>(batch[i]), random_rotation(seed + i), starts[i]}};
     return draws;
   }
+  // Strong particles would all keep the first views that they take. The factor was fitted.
+  constexpr double score_per_squared_wave = 0.6;
+  const auto strongest = static_cast<float>(score_per_squared_wave * square(search.waves()));
   search.set_map(Projector(map_, sums_[0].padding(), 1), seed);
   search.compare(
       gathered_.of(sample_.particles.images, batch), starts, [&](const ViewSearch::Scores& scores) {
-        const ViewPosterior posterior(scores);
+        const ViewPosterior posterior(scores, strongest);
         const Peak best = scores.peak_in(posterior.best);
         const std::size_t image = batch[scores.image];
         draws[scores.image] = {drawn_poses(scores, posterior, image, uniform(seed, scores.image)),

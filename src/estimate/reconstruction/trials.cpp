@@ -5,9 +5,6 @@ namespace {
 
 // The numbers in this file were fitted to right and wrong maps, of real and simulated particles.
 
-/// Maps are compared in this many waves.
-double tested_waves(const Scene& scene) { return std::min(7.5, scene.most_waves()); }
-
 /// Judges a map after a few batches. Those give it the particles' own scale and filter, and make it
 /// forget any of the judges that it was made from.
 Verdicts judge_relearnt(const Scene& scene, const Sample& sample, const Volume& map,

@@ -6,6 +6,9 @@
 
 namespace fdht::detail::map3d {
 
+/// Returns the number of waves in which maps are compared. It was fitted, as the lessons were.
+inline double tested_waves(const Scene& scene) { return std::min(7.5, scene.most_waves()); }
+
 /// Returns whether a few particles at least fit the map better than noise could. Noise takes the
 /// shape of any map that it is aligned to, but over all poses it is no likelier for that.
 bool is_seen(const Scene& scene, const Sample& sample, const Volume& map, const Symmetry& symmetry,

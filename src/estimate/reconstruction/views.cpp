@@ -96,13 +96,15 @@ ViewSearch::ViewSearch(const Scene& scene, const Symmetry& symmetry, double wave
     : scene_(scene),
       symmetry_(symmetry),
       threads_(threads),
-      spacing_(spacing_in_waves / waves),
+      waves_(waves),
       last_shell_(std::clamp(ceil_to_int(scene.shell_of(waves)), 2, last_shell_of(scene.side))),
       level_(search_level(scene, waves, is_wide)),
       matcher_(level_, threads) {}
 
+double ViewSearch::spacing() const { return spacing_in_waves / waves_; }
+
 void ViewSearch::set_map(const Projector& projector, std::uint64_t seed) {
-  views_ = spiral_views(spacing_, symmetry_, random_rotation(seed));
+  views_ = spiral_views(spacing(), symmetry_, random_rotation(seed));
   const int size = level_.basis.size();
   const Plane plane(std::min({last_shell_, projector.padding().last_shell, last_shell_of(size)}));
   std::vector projecting(threads_, Projecting(plane, size));

@@ -29,8 +29,9 @@ class ViewSearch {
   /// only those within half a wave of each particle's start.
   ViewSearch(const Scene& scene, const Symmetry& symmetry, double waves, bool is_wide, int threads);
 
+  double waves() const { return waves_; }
   /// Returns the angle between neighbouring views, in radians.
-  double spacing() const { return spacing_; }
+  double spacing() const;
   /// The projector must reach this shell.
   int last_shell() const { return last_shell_; }
   /// Projects a map. The seed turns the grid of views, so that its gaps do not stay in one place.
@@ -56,7 +57,7 @@ class ViewSearch {
   const Scene& scene_;
   const Symmetry& symmetry_;
   int threads_;
-  double spacing_;
+  double waves_;
   int last_shell_;
   class2d::Level level_;
   class2d::Matcher matcher_;

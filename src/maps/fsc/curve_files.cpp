@@ -38,7 +38,7 @@ io::ShellPlot curves_as_plot(const ShellCorrelation& result) {
 std::string curves_as_csv(const ShellCorrelation& result) {
   const std::vector<NamedCurve> curves = named_curves(result);
   std::string lines = "shell,frequency";
-  for (const NamedCurve& curve : curves) lines += "," + curve.name;
+  for (const NamedCurve& curve : curves) lines.append(",").append(curve.name);
   for (std::size_t shell = 0; shell < result.frequencies.size(); ++shell) {
     lines += text("\n", shell, ",", result.frequencies[shell]);
     for (const NamedCurve& curve : curves) lines += text(",", curve.values[shell]);
@@ -62,7 +62,8 @@ std::string curves_as_star(const ShellCorrelation& result) {
     const double frequency = result.frequencies[shell];
     lines += text(shell, " ", io::star_number(frequency), " ",
                   length_text(shell == 0 ? INFINITY : 1 / frequency));
-    for (const NamedCurve& curve : curves) lines += " " + io::star_number(curve.values[shell]);
+    for (const NamedCurve& curve : curves)
+      lines.append(" ").append(io::star_number(curve.values[shell]));
     lines += "\n";
   }
   return lines;

@@ -16,6 +16,11 @@ struct Survey {
   bool agree(double a, double b) const {
     return std::max(a, b) <= deviation_tolerance * std::min(a, b);
   }
+  /// Whether the images have noise, which bare projections of a map lack.
+  bool has_noise() const {
+    return mask.noise_place != NoisePlace::nowhere &&
+           (mask.noise_place != NoisePlace::corners || deviation > 0);
+  }
 
   Mask mask;
   /// Whether small sharp spots are defects. They are in images with a CTF, which blurs every real

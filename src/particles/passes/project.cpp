@@ -4,6 +4,7 @@
 #include "fdht/commands.hpp"
 #include "job/pipeline.hpp"
 #include "maps/given_cube.hpp"
+#include "particles/write/pose_output.hpp"
 #include "particles/write/star_rewrite.hpp"
 #include "support/finite.hpp"
 
@@ -45,18 +46,21 @@ ProjectionPoses poses_in(const ParticleTable& table, std::optional<double> voxel
                        "for other views, give the table of a refinement, or `count`"));
   }
   ProjectionPoses poses{.pixel_size = voxel_size ? voxel_size : table.pixel_size(0)};
-  const std::vector<double> rots = table.kept_numbers("rlnAngleRot");
-  const std::vector<double> tilts = table.kept_numbers("rlnAngleTilt");
-  const auto set_angle = [](double degrees) { return degrees == -999 ? 0 : radians(degrees); };
+  std::size_t unset = 0;
   for (std::size_t row = 0; row < table.size(); ++row) {
-    poses.angles.push_back(
-        {set_angle(rots[row]), set_angle(tilts[row]), radians(table.psi(row).value_or(0))});
+    const auto view = table.view_angles(row);
+    const auto [rot, tilt] = view.value_or(std::array{0.0, 0.0});
+    unset += view ? 0 : 1;
+    poses.angles.push_back({radians(rot), radians(tilt), radians(table.psi(row).value_or(0))});
     // An origin keeps its length in Å, if the table's pixels are not the map's.
     const double size = poses.pixel_size.value_or(1);
     const double scale = table.pixel_size(row).value_or(size) / size;
     const Offset origin = table.origin(row, poses.pixel_size);
     poses.origins.push_back({scale * origin.rows, scale * origin.columns});
   }
+  if (unset > 0)
+    reporter.warn(text("rlnAngleRot or rlnAngleTilt is unset in ", counted(unset, "row"),
+                       "; taking both as 0"));
   return poses;
 }
 
@@ -70,19 +74,15 @@ ProjectionPoses even_poses(const commands::ProjectOptions& options,
           std::vector(count, Offset{0, 0}), voxel_size};
 }
 
-/// The rows have no defocus, since the images have no CTF. RELION requires a voltage and a Cs even
-/// so.
+/// The rows have no defocus, since the images have no CTF.
 void write_projection_star(const ProjectionPoses& poses, std::size_t side, const Path& stack,
                            io::OutputFile& file) {
   const double size = poses.pixel_size.value_or(1);
-  std::string lines = text(
-      "# version 30001\n\ndata_optics\n\nloop_\n_rlnOpticsGroup #1\n_rlnOpticsGroupName #2\n"
-      "_rlnImagePixelSize #3\n_rlnImageSize #4\n_rlnImageDimensionality #5\n_rlnVoltage #6\n"
-      "_rlnSphericalAberration #7\n1 opticsGroup1 ",
-      rounded(size, 7), " ", side,
-      " 2 300 2.7\n\n# version 30001\n\ndata_particles\n\nloop_\n_rlnImageName #1\n"
-      "_rlnAngleRot #2\n_rlnAngleTilt #3\n_rlnAnglePsi #4\n_rlnOriginXAngst #5\n"
-      "_rlnOriginYAngst #6\n_rlnOpticsGroup #7\n");
+  std::string lines =
+      text(bare_optics(size, side),
+           "data_particles\n\nloop_\n_rlnImageName #1\n"
+           "_rlnAngleRot #2\n_rlnAngleTilt #3\n_rlnAnglePsi #4\n_rlnOriginXAngst #5\n"
+           "_rlnOriginYAngst #6\n_rlnOpticsGroup #7\n");
   for (std::size_t image = 0; image < poses.angles.size(); ++image) {
     const auto [rot, tilt, psi] = poses.angles[image];
     const Offset origin = poses.origins[image];

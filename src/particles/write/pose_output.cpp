@@ -30,19 +30,12 @@ double written_pixel_size(const ParticleSet& set, std::size_t image, bool keeps_
   return table.pixel_size(row).value_or(usual);
 }
 
-/// Writes rows for images that have no table. RELION requires a voltage and a Cs, so it gets 300 kV
-/// and 2.7 mm, which nothing uses without defoci.
+/// Writes rows for images that have no table.
 void write_bare(const ParticleSet& set, const std::vector<NewColumn>& columns,
                 io::OutputFile& file) {
   std::string lines;
   const std::optional<double> pixel_size = set.source().stored_pixel_size();
-  if (pixel_size) {
-    lines = text(
-        "# version 30001\n\ndata_optics\n\nloop_\n_rlnOpticsGroup #1\n_rlnOpticsGroupName #2\n"
-        "_rlnImagePixelSize #3\n_rlnImageSize #4\n_rlnImageDimensionality #5\n_rlnVoltage #6\n"
-        "_rlnSphericalAberration #7\n1 opticsGroup1 ",
-        rounded(*pixel_size, 7), " ", set.stored_size(), " 2 300 2.7\n\n# version 30001\n\n");
-  }
+  if (pixel_size) lines = bare_optics(*pixel_size, set.stored_size());
   lines += "data_particles\n\nloop_\n_rlnImageName #1\n";
   int labels = 1;
   for (const NewColumn& column : columns) lines += text("_", column.label, " #", ++labels, "\n");
@@ -57,6 +50,14 @@ void write_bare(const ParticleSet& set, const std::vector<NewColumn>& columns,
 }
 
 }  // namespace
+
+std::string bare_optics(double pixel_size, std::size_t size) {
+  return text(
+      "# version 30001\n\ndata_optics\n\nloop_\n_rlnOpticsGroup #1\n_rlnOpticsGroupName #2\n"
+      "_rlnImagePixelSize #3\n_rlnImageSize #4\n_rlnImageDimensionality #5\n_rlnVoltage #6\n"
+      "_rlnSphericalAberration #7\n1 opticsGroup1 ",
+      rounded(pixel_size, 7), " ", size, " 2 300 2.7\n\n# version 30001\n\n");
+}
 
 void check_pose_output(const ParticleSet& set, Reporter& reporter) {
   const Source& source = set.source();

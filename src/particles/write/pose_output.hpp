@@ -18,6 +18,10 @@ struct Placement {
   double rot = 0, tilt = 0;
 };
 
+/// Returns the optics block for images without CTFs. RELION requires a voltage and a Cs, so it gets
+/// 300 kV and 2.7 mm, which nothing uses without defoci.
+std::string bare_optics(double pixel_size, std::size_t size);
+
 /// Checks, before any work, that the file can be written, and warns of columns that it will lose.
 void check_pose_output(const ParticleSet& set, Reporter& reporter);
 

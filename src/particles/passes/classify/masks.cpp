@@ -96,6 +96,12 @@ Sizing Sizing::of(ParticleJob& job, const ClassifyOptions& options) {
   return sizing;
 }
 
+bool Sizing::is_plausible() const {
+  const auto is_a_diameter = [](double fraction) { return fraction > 0 && fraction < 2; };
+  if (!outline) return !diameter;
+  return is_a_diameter(outline->diameter) && is_a_diameter(diameter.value_or(1));
+}
+
 ClassifyOptions Sizing::applied_to(ClassifyOptions options, const ParticleSet& set) const {
   if (!outline) return options;
   const Units units(set);

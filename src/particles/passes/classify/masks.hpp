@@ -12,6 +12,8 @@ struct Sizing {
   /// Measures the outline in a few hundred particles, and reports it.
   static Sizing of(ParticleJob& job, const ClassifyOptions& options);
 
+  /// Whether values that were read from a file could have been measured.
+  bool is_plausible() const;
   /// Returns the options with the defaults that suit this molecule.
   ClassifyOptions applied_to(ClassifyOptions options, const ParticleSet& set) const;
   /// Widens the mask if it cuts classes with this reach, and says so. Returns whether it did.

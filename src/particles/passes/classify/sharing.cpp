@@ -31,10 +31,7 @@ Sharing::Sharing(ParticleJob& job, Overlaps overlaps, const Frame& frame)
 
 void Sharing::inspect(const Images& sample, std::span<const std::size_t> images, int threads) {
   // Images without noise share none, however alike they are.
-  const Survey& survey = job_.survey();
-  if (survey.mask.noise_place == NoisePlace::nowhere ||
-      (survey.mask.noise_place == NoisePlace::corners && survey.deviation == 0))
-    return;
+  if (!job_.survey().has_noise()) return;
   std::vector<std::uint32_t> micrographs;
   for (const std::size_t image : images) micrographs.push_back(overlaps_.site(image).micrograph);
   const double radius =
@@ -113,17 +110,6 @@ std::vector<Offset> Sharing::moves_of(std::span<const Pose> poses) const {
   moves.reserve(poses.size());
   for (const Pose& pose : poses) moves.push_back(frame_.centring(pose.offset, job_.set.size()));
   return moves;
-}
-
-void Sharing::mark_repeats(std::span<const Offset> moves, std::uint8_t mark,
-                           std::span<std::uint8_t> flags) const {
-  std::vector<std::size_t> order;
-  for (std::size_t i = 0; i < flags.size(); ++i) {
-    if ((flags[i] & mark) == 0) order.push_back(i);
-  }
-  const std::vector<std::uint32_t> repeated =
-      overlaps_.repeated(duplicate_distance * diameter_, order, moves);
-  for (const std::size_t i : order) flags[i] |= repeated[i] != i ? mark : 0;
 }
 
 std::vector<std::uint8_t> Sharing::halves(std::span<const Offset> moves) const {

@@ -31,9 +31,11 @@ class Sharing {
   }
   /// `moves` are as for Overlaps.
   std::vector<std::uint8_t> halves(std::span<const Offset> moves) const;
-  /// Sets the bits of `mark` for each particle that repeats an earlier one without them.
-  void mark_repeats(std::span<const Offset> moves, std::uint8_t mark,
-                    std::span<std::uint8_t> flags) const;
+  /// Returns Overlaps::repeated, for molecules of the mask's size.
+  std::vector<std::uint32_t> repeated(std::span<const std::size_t> order,
+                                      std::span<const Offset> moves) const {
+    return overlaps_.repeated(duplicate_distance * diameter_, order, moves);
+  }
   /// Whether these poses bring so many picks together, across the halves, that a class would gain.
   bool are_confused(std::span<const std::uint8_t> halves, std::span<const Pose> poses) const;
 

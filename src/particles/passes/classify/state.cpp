@@ -10,12 +10,6 @@ constexpr std::string_view state_magic = "FDHTCLAS";
 constexpr int state_version = 2;
 constexpr const char* misfit = "its parts do not fit together";
 
-bool is_plausible(const Sizing& sizing) {
-  const auto is_a_diameter = [](double fraction) { return fraction > 0 && fraction < 2; };
-  if (!sizing.outline) return !sizing.diameter;
-  return is_a_diameter(sizing.outline->diameter) && is_a_diameter(sizing.diameter.value_or(1));
-}
-
 bool suits(const Learning& state, const Plan& plan, std::size_t count) {
   const std::size_t classes = plan.classes;
   const ClassModel& model = state.model;
@@ -70,7 +64,7 @@ std::optional<RunState> StateFile::load() const {
     if (reading.archive.version >= 2)
       reading(state.learning.bands, state.learning.are_offsets_settled);
     reading.archive.finish();
-    reading.archive.require(is_plausible(state.sizing) && state.learning.passes_done > 0, misfit);
+    reading.archive.require(state.sizing.is_plausible() && state.learning.passes_done > 0, misfit);
     if (instructions != chosen_instruction_set().name) {
       job_.reporter.note(instructions.empty()
                              ? "an earlier version of fdht began this run, so the result will "

@@ -10,7 +10,7 @@ namespace {
 int first_shell(const Setting& setting, double waves) {
   const RefineOptions& options = setting.options;
   // A judgement: a third of the shells stay free to state a resolution.
-  const int most = 2 * last_shell_of(setting.scene.side) / 3;
+  const int most = std::max(2, 2 * setting.scene.noise.last_filled_shell() / 3);
   const int shell =
       options.reference_resolution
           ? setting.shell_at(*options.reference_resolution)
@@ -23,6 +23,20 @@ RefinementState started_at(const Setting& setting, const Beginning& beginning, i
       setting, cut_at(beginning.reference, shell, setting.scene.side, setting.threads), shell);
 }
 
+/// Keeps the sign with which a positive map explains the particles better.
+void choose_sign(Setting& setting, const std::optional<GivenMap>& given) {
+  const auto evidence = [&] {
+    if (given) return given->evidence(setting);
+    const Scene& scene = setting.scene;
+    const Volume map = quick_map(scene, setting.sample(), setting.threads, setting.progress());
+    return judge(scene, setting.sample(), map, Symmetry(), tested_waves(scene), setting.threads)
+        .mean_evidence();
+  };
+  const double bright = evidence();
+  setting.invert();
+  if (!(evidence() > bright)) setting.invert();
+}
+
 std::string contest_note(const FirstMap& first) {
   if (!first.agreement) return "there was one start, so no other can confirm it";
   return text("the likeliest of ", first.starts, " starts is kept; ",
@@ -33,7 +47,8 @@ std::string contest_note(const FirstMap& first) {
 
 }  // namespace
 
-MapState begin(const Setting& setting, const std::optional<GivenMap>& given) {
+MapState begin(Setting& setting, const std::optional<GivenMap>& given) {
+  if (!setting.sizing.outline) choose_sign(setting, given);
   const Scene& scene = setting.scene;
   const Sample& sample = setting.sample();
   // It was fitted: a nearly round molecule has hardly any views to find in fewer waves.
@@ -41,7 +56,10 @@ MapState begin(const Setting& setting, const std::optional<GivenMap>& given) {
   int shell = first_shell(setting, reference_waves);
   Beginning beginning;
   if (given) {
+    const std::vector<std::string>& said = setting.job.reporter.warnings();
+    const std::ptrdiff_t earlier = std::ssize(said);
     beginning.reference = given->fitted(setting, shell);
+    beginning.warnings.assign(said.begin() + earlier, said.end());
   } else {
     const FirstMap first = first_map(scene, sample, setting.symmetry, setting.options.starts,
                                      setting.options.seed, setting.threads, setting.progress());
@@ -53,11 +71,12 @@ MapState begin(const Setting& setting, const std::optional<GivenMap>& given) {
   beginning.shows_nothing = !is_seen(scene, sample, map, setting.symmetry, setting.threads);
   if (given && !beginning.shows_nothing)
     beginning.refutes_symmetry = refutes(scene, sample, map, setting.symmetry, setting.threads);
-  return {beginning, started_at(setting, beginning, shell)};
+  return {setting.sizing, beginning, started_at(setting, beginning, shell)};
 }
 
 void warn_of(const Beginning& beginning, const Setting& setting) {
   Reporter& reporter = setting.job.reporter;
+  for (const std::string& warning : beginning.warnings) reporter.warn(warning);
   if (beginning.is_lost) {
     reporter.warn(
         "no start was found that the particles confirm, so the map is probably wrong, and no "
@@ -84,7 +103,9 @@ bool begin_coarser(const Setting& setting, MapState& state, int resolved_shell) 
   setting.job.reporter.note(
       text("the map is no finer than its reference, so the run starts again from ",
            resolution_of(setting.units, coarser)));
+  const int iterations = run.iterations;
   run = started_at(setting, state.beginning, coarser);
+  run.iterations = run.earlier_iterations = iterations;
   return true;
 }
 

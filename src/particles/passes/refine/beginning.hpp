@@ -15,15 +15,18 @@ struct Beginning {
   bool refutes_symmetry = false;
   /// Whether the particles fit it no better than noise would.
   bool shows_nothing = false;
+  /// What was said of the user's map, which a resumed run says again.
+  std::vector<std::string> warnings = {};
 };
 
 struct MapState {
+  class2d::Sizing sizing;
   Beginning beginning;
   RefinementState refinement;
 };
 
-/// Takes the user's map, or else makes one.
-MapState begin(const Setting& setting, const std::optional<GivenMap>& given);
+/// Takes the user's map, or else makes one. It may invert the setting.
+MapState begin(Setting& setting, const std::optional<GivenMap>& given);
 
 /// These warnings come before the iterations, so that the user can stop the run.
 void warn_of(const Beginning& beginning, const Setting& setting);

@@ -7,7 +7,7 @@
 namespace fdht::detail::map3d {
 
 void doubt_sampling(const MapSums& total, const HalfMaps& maps, std::span<const double> weights,
-                    const Symmetry& symmetry, Reporter& reporter) {
+                    const Symmetry& symmetry, std::string_view other_cause, Reporter& reporter) {
   // A judgement: with fewer views of the asymmetric unit, chance decides the first shells.
   constexpr double fewest_views = 300;
   const double particles = std::accumulate(weights.begin(), weights.end(), 0.0);
@@ -24,16 +24,24 @@ void doubt_sampling(const MapSums& total, const HalfMaps& maps, std::span<const 
       std::min(total.padding().last_shell, ceil_to_int(waves / (2 * maps.envelope.core)));
   const double evenness = total.evenness(shell);
   if (evenness >= least_evenness) return;
-  reporter.warn(
-      text("most particles have one view or a few, so they are worth only ",
-           std::max(1L, std::lround(100 * evenness)),
-           "% as many that are evenly spread; the map may be smeared along that view, and "
-           "is worse there than its resolution says; add other views, as by tilting"),
-      Topic::model);
+  reporter.warn(text("most particles have one view or a few, so they are worth only ",
+                     std::max(1L, std::lround(100 * evenness)),
+                     "% as many that are evenly spread; the map may be smeared along that view, "
+                     "and is worse there "
+                     "than its resolution says; add other views, as by tilting",
+                     other_cause),
+                Topic::model);
 }
 
 int trusted_shell(const HalfMaps& maps, const class2d::Units& units, int threads,
                   Reporter& reporter) {
+  if (maps.envelope.is_dark) {
+    reporter.warn(
+        "the map's density is mostly negative, so the particles' contrast was misjudged and the "
+        "map "
+        "is not to be trusted; check that they are not high-pass filtered, or of mixed contrast",
+        Topic::model);
+  }
   const int resolved = maps.resolved_shell(), shaped = maps.shaped_shell(threads);
   // A judgement: a right map has a shape in nearly all the shells that it resolves.
   constexpr double least_shaped = 0.8;
@@ -46,6 +54,14 @@ int trusted_shell(const HalfMaps& maps, const class2d::Units& units, int threads
                              "they would for any poses; the map may be wrong"),
                   Topic::model);
     return shaped;
+  }
+  if (maps.reached_shell() > resolved + 1) {
+    reporter.warn(
+        text("the half maps' correlation dips after ", resolution_of(units, resolved),
+             ", and then holds to ", resolution_of(units, maps.reached_shell()),
+             "; the map keeps that detail, but lacks the dip's, which is usually at a zero "
+             "that all the CTFs share; add particles of other defoci"),
+        Topic::model);
   }
   // It is derived: a voxel's diagonal on the envelope's grid.
   constexpr double touching = 0.03;

@@ -18,9 +18,9 @@ inline std::string describe_repeats(std::size_t repeats, std::size_t count) {
 }
 
 /// Warns of too few particles, and of directions that are hardly sampled. `total` is the sums of
-/// both halves.
+/// both halves. `other_cause` ends the second warning.
 void doubt_sampling(const MapSums& total, const HalfMaps& maps, std::span<const double> weights,
-                    const Symmetry& symmetry, Reporter& reporter);
+                    const Symmetry& symmetry, std::string_view other_cause, Reporter& reporter);
 
 /// Returns the last shell that can be stated as resolved, or 0. It warns if that is much less than
 /// the half maps suggest, and if the mask cuts the molecule or inflates the correlation.

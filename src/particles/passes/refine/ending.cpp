@@ -15,7 +15,7 @@ void report_duplicates(const Setting& setting, const Outcome& outcome) {
       text(describe_repeats(repeats, count), "; they get poses, but are left out of the map");
   constexpr std::size_t one_in = 10;  // A judgement: ordinary picking gives fewer.
   Reporter& reporter = setting.job.reporter;
-  one_in* repeats > count ? reporter.warn(message) : reporter.note(message);
+  repeats > count / one_in ? reporter.warn(message) : reporter.note(message);
 }
 
 /// Warns if a first map from nothing is better, or if two maps are. Returns false for the former.
@@ -27,10 +27,11 @@ bool stands_its_trials(const Setting& setting, const Volume& map) {
       is_beaten(scene, sample, map, setting.symmetry,
                 quick_map(scene, sample, setting.threads, setting.progress()), setting.threads)) {
     reporter.warn(
-        "a first map from nothing fits the particles better than this one, so the reference has "
-        "led "
-        "the run astray, and no resolution is stated; check that it is this molecule, or leave it "
-        "out",
+        text("a first map from nothing fits the particles better than this one, so the reference "
+             "has "
+             "led the run astray, and no resolution is stated; check that it is this molecule, or "
+             "leave it out",
+             setting.options.resolution ? ", or allow a finer `resolution`" : ""),
         Topic::model);
     return false;
   }
@@ -45,9 +46,13 @@ bool stands_its_trials(const Setting& setting, const Volume& map) {
   return true;
 }
 
+/// Returns the last shell of a map whose resolution is at `stated`.
+int shown_shell(const HalfMaps& maps, int stated) {
+  return stated == maps.resolved_shell() ? maps.reached_shell() : stated;
+}
+
 /// Returns the last shell that can be stated as resolved, or 0.
-int stated_shell(const Setting& setting, const MapState& state, const HalfMaps& maps,
-                 const Volume& map, Task task) {
+int stated_shell(const Setting& setting, const MapState& state, const HalfMaps& maps, Task task) {
   const RefinementState& run = state.refinement;
   Reporter& reporter = setting.job.reporter;
   if (state.beginning.is_lost) return 0;
@@ -56,9 +61,9 @@ int stated_shell(const Setting& setting, const MapState& state, const HalfMaps& 
                        ", before the map had converged; raise `max_iterations`"),
                   Topic::convergence);
   }
-  if (!state.beginning.refutes_symmetry && !stands_its_trials(setting, map)) return 0;
+  if (!state.beginning.refutes_symmetry && !stands_its_trials(setting, maps.mean())) return 0;
   const int shell = trusted_shell(maps, setting.units, setting.threads, reporter);
-  if (shell == 0 || run.is_independent(shell)) return shell;
+  if (shell == 0 || run.is_independent(shown_shell(maps, shell))) return shell;
   if (task == Task::refine) {
     reporter.warn(
         text("the half maps agree on little that their reference did not have, which was cut at ",
@@ -113,9 +118,12 @@ Outcome finish(const Setting& setting, const MapState& state, Refined refined, T
 
   MapSums& total = refined.sums[0];
   total.add(refined.sums[1]);
-  doubt_sampling(total, outcome.maps, found.weights, setting.symmetry, job.reporter);
-  const int stated = stated_shell(setting, state, outcome.maps, run.model.references[0], task);
-  const int last = stated > 0 ? stated : std::min(run.shared_shell, outcome.maps.resolved_shell());
+  doubt_sampling(total, outcome.maps, found.weights, setting.symmetry,
+                 ". If the 2-D classes show many views, the map is wrong; try another `seed`",
+                 job.reporter);
+  const int stated = stated_shell(setting, state, outcome.maps, task);
+  const int last = stated > 0 ? shown_shell(outcome.maps, stated)
+                              : std::min(run.shared_shell, outcome.maps.resolved_shell());
   // Detail that is coarser than this many Å follows the molecule's shape, and not Guinier's law.
   constexpr double guinier_resolution = 10;
   const Finished finished =

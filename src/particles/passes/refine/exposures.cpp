@@ -2,7 +2,9 @@
 
 #include <numeric>
 
+#include "particles/checks/ctf_checks.hpp"
 #include "particles/passes/common/stream.hpp"
+#include "particles/passes/refine/doubts.hpp"
 
 namespace fdht::detail::map3d {
 namespace {
@@ -57,21 +59,39 @@ ShellNoise measure_noise(ParticleJob& job, const Recipe<float>& recipe, int sign
   ShellNoise noise =
       read_spectra(job, recipe, spread_sample(job.set, count), last_shell_of(size)).measure();
   noise.unit *= sign;
-  if (sign < 0)
-    job.reporter.note("the particles are dark, so they are inverted to give a bright map");
+  if (const int last = noise.last_filled_shell(); last < last_shell_of(size)) {
+    job.reporter.note(text("the images hold next to nothing past ",
+                           resolution_of(class2d::Units(job.set), last),
+                           ", as after a low-pass filter, so the map ends there"));
+  }
   return noise;
 }
 
+void doubt_missing_ctfs(ParticleJob& job, bool no_ctf) {
+  const ParticleSet& set = job.set;
+  if (!no_ctf && has_ctfs(set)) return;
+  const bool is_corrected = set.source().options().phase_flipped.value_or(false) ||
+                            any_in_state(set, CtfState::corrected) ||
+                            any_in_state(set, CtfState::phase_flipped);
+  if (is_corrected || !job.survey().has_noise()) return;
+  const char* const harm =
+      ", so a map from a microscope's images is right only up to their first zero, whatever its "
+      "resolution";
+  no_ctf ? job.reporter.note(text("the CTFs are ignored", harm))
+         : job.reporter.warn(text("the particles have no CTFs", harm,
+                                  "; give their STAR file, or `no_ctf=true` if they need none"));
+}
+
 void check_map_size(const ParticleSet& set, bool aligns) {
-  // The largest is a judgement. Such a map needs 20 GB.
+  // The largest is a judgement. Such a map needs 37 GB.
   constexpr int smallest = 16, largest = 640;
   const int size = set.size();
   if (size < smallest || size > largest) {
     reject("the images are ", size, " pixels wide, but a map needs ", smallest, " to ", largest,
            "; ", size < smallest ? "use a larger box" : "shrink them with `box`");
   }
-  // There are two sums and a copy of one. Alignment adds two references, and the masks and half
-  // maps take about eight arrays of voxels.
+  // For each node there are two sums, their queue, and either a copy of one or two references. The
+  // masks and the half maps take about eight more arrays of voxels.
   const auto nodes = static_cast<double>(Padding(size, last_shell_of(size)).nodes.count());
   constexpr double bytes_for_each_particle = 400, for_the_search = 600e6;
   require_memory(nodes * (3.5 * sizeof(SumNode) + (aligns ? 8 : 0)) + 32 * std::pow(size, 3.0) +

@@ -18,6 +18,9 @@ Spectra read_spectra(const ParticleJob& job, const Recipe<float>& recipe,
 /// Measures the noise in a few hundred particles. `sign` is -1 for dark ones.
 ShellNoise measure_noise(ParticleJob& job, const Recipe<float>& recipe, int sign);
 
+/// Warns if noisy images come without CTFs, unless the user has said to do without.
+void doubt_missing_ctfs(ParticleJob& job, bool no_ctf);
+
 /// Refuses a box that is too small or too large for a map, and a machine with too little memory.
 void check_map_size(const ParticleSet& set, bool aligns);
 

@@ -11,10 +11,6 @@ namespace {
 /// A judgement: this many waves tell a map's size and scale.
 constexpr double trial_waves = 6;
 
-double trial_waves_in(const Scene& scene, int last_shell) {
-  return std::min({trial_waves, scene.waves_of(last_shell), scene.most_waves()});
-}
-
 }  // namespace
 
 GivenMap::GivenMap(const FileOrVoxels& reference, std::optional<double> voxel_size,
@@ -86,14 +82,29 @@ std::vector<double> GivenMap::other_voxel_sizes(const Setting& setting) const {
   return sizes;
 }
 
-double GivenMap::chosen_voxel_size(const Setting& setting, int last_shell) const {
+double GivenMap::evidence_at(const Setting& setting, double voxel_size) const {
+  setting.job.reporter.poll();
   const Scene& scene = setting.scene;
-  const double waves = trial_waves_in(scene, last_shell);
-  const auto evidence_at = [&](double size) {
-    setting.job.reporter.poll();
-    const Volume map = in_box(setting, size, true, ceil_to_int(scene.shell_of(waves)));
-    return scaled_to(scene, setting.sample(), Symmetry(), map, waves, setting.threads).evidence;
-  };
+  const double waves = std::min(trial_waves, scene.most_waves());
+  const Volume map = in_box(setting, voxel_size, true, ceil_to_int(scene.shell_of(waves)));
+  return scaled_to(scene, setting.sample(), Symmetry(), map, waves, setting.threads).evidence;
+}
+
+double GivenMap::evidence(const Setting& setting) const {
+  const double filling = setting.units.box / static_cast<double>(voxels_->lattice.shape[2]);
+  const double stated =
+      setting.job.set.source().pixel_size() ? voxel_size_.value_or(filling) : filling;
+  return evidence_at(setting, is_conceivable(setting, stated) ? stated : filling);
+}
+
+bool GivenMap::is_conceivable(const Setting& setting, double voxel_size) const {
+  constexpr double most_apart = 10;  // A judgement, which keeps a resampling's grids within bounds.
+  const double ratio = voxel_size * molecule_.radius / (setting.scene.radius() * setting.units.box);
+  return ratio < most_apart && ratio > 1 / most_apart;
+}
+
+double GivenMap::chosen_voxel_size(const Setting& setting) const {
+  const Scene& scene = setting.scene;
   // A judgement: the two measures of a molecule's radius differ by up to this factor.
   constexpr double most_apart = 1.35;
   const bool has_a_unit = setting.job.set.source().pixel_size().has_value();
@@ -103,14 +114,14 @@ double GivenMap::chosen_voxel_size(const Setting& setting, int last_shell) const
 
   // A likely size comes early, and a later one must beat it by this share. That is a judgement.
   constexpr double clearly = 0.03;
-  double best = stated,
-         best_evidence = stated > 0 && ratio < 10 && ratio > 0.1 ? evidence_at(stated) : -INFINITY;
+  double best = stated;
+  double best_evidence = is_conceivable(setting, stated) ? evidence_at(setting, stated) : -INFINITY;
   std::vector<double> tried = {stated};
   for (const double size : other_voxel_sizes(setting)) {
     if (std::ranges::any_of(tried, [&](double other) { return std::abs(other / size - 1) < 0.01; }))
       continue;
     tried.push_back(size);
-    const double evidence = evidence_at(size);
+    const double evidence = evidence_at(setting, size);
     if (evidence - clearly * std::max(10.0, std::abs(evidence)) > best_evidence)
       std::tie(best, best_evidence) = std::pair(size, evidence);
   }
@@ -130,7 +141,7 @@ double GivenMap::chosen_voxel_size(const Setting& setting, int last_shell) const
 Volume GivenMap::fitted(const Setting& setting, int last_shell) const {
   const Scene& scene = setting.scene;
   Reporter& reporter = setting.job.reporter;
-  const double voxel_size = chosen_voxel_size(setting, last_shell);
+  const double voxel_size = chosen_voxel_size(setting);
   // A judgement: a molecule that is further off centre than this share of its radius is moved.
   constexpr double most_offset = 0.15;
   const bool is_off_centre = length(molecule_.centre) > most_offset * molecule_.radius;
@@ -153,7 +164,8 @@ Volume GivenMap::fitted(const Setting& setting, int last_shell) const {
     }
   }
   return scaled_to(scene, setting.sample(), setting.symmetry, std::move(map),
-                   trial_waves_in(scene, last_shell), setting.threads)
+                   std::min({trial_waves, scene.waves_of(last_shell), scene.most_waves()}),
+                   setting.threads)
       .map;
 }
 

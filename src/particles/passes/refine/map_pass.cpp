@@ -10,12 +10,13 @@ void add_as_given(const Spectra& spectra, std::span<const std::uint8_t> halves,
                   std::span<Pose> poses, InsertionQueue& queue) {
   for (std::uint32_t image = 0; image < poses.size(); ++image) {
     Pose& pose = poses[image];
-    if (pose.weight > 0 && halves[image] < left_out) {
-      queue.push(spectra, halves[image],
-                 std::array{Insertion{image, pose.rotation(), pose.shift,
-                                      class2d::weight_of(pose.contrast), pose.weight}});
-    }
-    pose.weight *= spectra.trust(image);
+    // The spectra hold the trust already, and so may a weight from an earlier run.
+    const float trust = spectra.trust(image);
+    pose.weight = std::min(pose.weight, trust);
+    if (!(pose.weight > 0) || halves[image] >= left_out) continue;
+    queue.push(spectra, halves[image],
+               std::array{Insertion{image, pose.rotation(), pose.shift,
+                                    class2d::weight_of(pose.contrast), pose.weight / trust}});
   }
 }
 

@@ -103,11 +103,13 @@ Division divide(ParticleJob& job, const Recipe<float>& recipe, const class2d::Fr
     const std::string message = describe_repeats(repeats, repeated.size()) +
                                 "; each is kept in one half with the particle that it repeats";
     constexpr std::size_t one_in = 30;  // A judgement: fewer add too little to a correlation.
-    one_in* crossing > repeated.size()
-        ? job.reporter.warn(message +
-                            ", against rlnRandomSubset; poses that were refined in those "
-                            "halves make the resolution too good")
-        : job.reporter.note(message);
+    if (crossing > repeated.size() / one_in) {
+      job.reporter.warn(message +
+                        ", against rlnRandomSubset; poses that were refined in those halves make "
+                        "the resolution too good");
+    } else {
+      job.reporter.note(message);
+    }
   }
   return division;
 }
@@ -154,6 +156,7 @@ Outcome rebuild(ParticleJob& job, const std::vector<Pose>& poses, const Reconstr
   const Recipe<float> recipe =
       class2d::search_recipe(job, scene.frame, job.flip_if_known(options.no_ctf), threads);
   scene.noise = measure_noise(job, recipe, sizing.outline ? sizing.outline->sign : 1);
+  doubt_missing_ctfs(job, options.no_ctf);
   const Division division = divide(job, recipe, scene.frame);
 
   const MapPass pass(recipe, {{scene}, last_shell_of(scene.side)}, "reconstruct");
@@ -162,16 +165,24 @@ Outcome rebuild(ParticleJob& job, const std::vector<Pose>& poses, const Reconstr
     job.reporter.warn(
         text("the particles fit the map far better without the symmetry ", symmetry.name,
              ", which is wrong or on other axes than these poses have; give the `symmetry` with "
-             "which "
-             "they were found"),
+             "which they were found"),
         Topic::model);
   }
-  Outcome outcome = outcome_of(job, HalfMaps(result.sums, scene.radius(), widest_radius, threads),
-                               symmetry, scene.noise, result.poses, division.halves, threads);
+  HalfMaps maps(result.sums, scene, widest_radius, threads);
+  // The map shows its sign far better than the mean of the particles has.
+  if (maps.envelope.is_dark) {
+    scene.noise.unit = -scene.noise.unit;
+    for (MapSums& half : result.sums) half.scale(-1, 1);
+    maps = HalfMaps(result.sums, scene, widest_radius, threads);
+  }
+  Outcome outcome = outcome_of(job, std::move(maps), symmetry, scene.noise, result.poses,
+                               division.halves, threads);
   MapSums& total = result.sums[0];
   total.add(result.sums[1]);
   outcome.found.map = voxels_of(total.unfiltered_map(threads), job.set, scene.noise, threads);
-  doubt_sampling(total, outcome.maps, outcome.found.weights, symmetry, job.reporter);
+  doubt_sampling(total, outcome.maps, outcome.found.weights, symmetry,
+                 ". If the poses were found with a higher symmetry, give that `symmetry`",
+                 job.reporter);
   const int shell = trusted_shell(outcome.maps, class2d::Units(job.set), threads, job.reporter);
   if (shell > 0) outcome.shown = finished_map(outcome.maps, total, shell, 0.0, 0, threads).map;
   state_resolution(

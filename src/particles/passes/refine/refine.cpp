@@ -63,17 +63,24 @@ Limits limits_of(const Setting& setting, const MapState& state, Task task) {
 Outcome run_to_the_end(ParticleJob& job, Task task, const RefineOptions& options,
                        const std::optional<GivenMap>& given, MapStateFile* file,
                        const Cluster& cluster) {
-  const Setting setting(job, options);
-  if (file != nullptr) file->check(setting);
-  MapState state = file != nullptr && file->stored() ? *file->stored() : begin(setting, given);
+  const bool resumes = file != nullptr && file->stored();
+  std::optional<Setting> made(std::in_place, job, options,
+                              resumes ? &file->stored()->sizing : nullptr);
+  while (const auto wider = resumes ? std::nullopt : made->wider_sizing())
+    made.emplace(job, options, &*wider);
+  Setting& setting = *made;
+  if (resumes) file->check(setting);
+  MapState state = resumes ? *file->stored() : begin(setting, given);
+  if (setting.scene.noise.unit * state.refinement.model.scene.noise.unit < 0) setting.invert();
   warn_of(state.beginning, setting);
   const auto save = [&] {
     if (file != nullptr) file->save(state);
   };
   while (true) {
-    Refined refined =
-        iterate(setting, state.refinement, limits_of(setting, state, task), cluster, save);
-    if (!begin_coarser(setting, state, refined.maps.resolved_shell()))
+    const Limits limits = limits_of(setting, state, task);
+    Refined refined = iterate(setting, state.refinement, limits, cluster, save);
+    if (state.refinement.iterations >= limits.iterations ||
+        !begin_coarser(setting, state, refined.maps.reached_shell()))
       return finish(setting, state, std::move(refined), task);
   }
 }

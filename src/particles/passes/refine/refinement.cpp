@@ -24,6 +24,13 @@ struct PoseSummary {
   Sums weights, contrasts, squared_shifts;
 };
 
+bool is_large(const Setting& setting) {
+  return setting.job.set.count() > 2 * setting.sampled.size();
+}
+
+/// The margin is a judgement: the sums must show where the correlation ends.
+int shell_to_sum(int resolved, int last) { return std::min(last, resolved + resolved / 4 + 6); }
+
 class Refiner {
  public:
   Refiner(const Setting& setting, RefinementState& state, const Limits& limits,
@@ -44,7 +51,7 @@ class Refiner {
     }
     const bool could_end = !state_.is_on_sample && state_.summed_shell == last_shell_;
     HalfSums sums = align();
-    HalfMaps maps(sums, model_.scene.radius(), setting_.outer_radius, setting_.threads);
+    HalfMaps maps(sums, model_.scene, setting_.outer_radius, setting_.threads);
     report(maps);
     const bool was_on_sample = state_.is_on_sample;
     judge_progress(maps);
@@ -121,9 +128,10 @@ class Refiner {
     // A judgement: an iteration helps if the correlations' sum gains this share.
     constexpr double least_gain = 0.005;
     double area = 0;
-    for (int shell = 1; shell <= maps.resolved_shell(); ++shell) area += maps.fsc.corrected[shell];
+    for (int shell = 1, last = maps.reached_shell(); shell <= last; ++shell)
+      area += maps.fsc.corrected[shell];
     // In the first iteration, the reference that both halves share inflates their correlation.
-    if (state_.iterations == 1) area = 0;
+    if (state_.iterations == state_.earlier_iterations + 1) area = 0;
     state_.stalls = area > (1 + least_gain) * state_.best_area ? 0 : state_.stalls + 1;
     if (state_.stalls == 0) state_.best_area = area;
     if (state_.stalls < patience()) return;
@@ -151,19 +159,9 @@ class Refiner {
     const bool may_be_last =
         !state_.is_on_sample && !has_left_sample && state_.stalls + 1 >= patience();
     if (may_be_last && 2 * state_.summed_shell > last_shell_) state_.summed_shell = last_shell_;
-    setting_.sharing.mark_repeats(setting_.moves_of(state_.poses), left_out, state_.halves);
+    setting_.mark_repeats(state_.poses, state_.halves);
   }
 
- public:
-  static bool is_large(const Setting& setting) {
-    return setting.job.set.count() > 2 * setting.sampled.size();
-  }
-  /// The margin is a judgement: the sums must show where the correlation ends.
-  static int shell_to_sum(int resolved, int last) {
-    return std::min(last, resolved + resolved / 4 + 6);
-  }
-
- private:
   const Setting& setting_;
   RefinementState& state_;
   MapModel& model_;
@@ -186,10 +184,9 @@ RefinementState first_state(const Setting& setting, const Volume& reference, int
       .poses = std::vector<Pose>(setting.job.set.count()),
       .halves = setting.halves,
       .shared_shell = last_shell,
-      .summed_shell =
-          Refiner::shell_to_sum(last_shell + last_shell / 2, last_shell_of(setting.scene.side)),
-      .is_on_sample = Refiner::is_large(setting)};
-  setting.sharing.mark_repeats({}, left_out, state.halves);
+      .summed_shell = shell_to_sum(last_shell + last_shell / 2, last_shell_of(setting.scene.side)),
+      .is_on_sample = is_large(setting)};
+  setting.mark_repeats(state.poses, state.halves);
   return state;
 }
 

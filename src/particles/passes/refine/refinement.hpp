@@ -23,6 +23,7 @@ struct RefinementState {
   int shared_shell = 0;
   int summed_shell = 0;  ///< The next iteration's sums reach this shell.
   int iterations = 0;
+  int earlier_iterations = 0;  ///< Those that came before the run started again.
   /// Whether the iterations take only the sample, as they do at first in a large set.
   bool is_on_sample = false;
   /// The largest sum of the shells' correlations so far, and the iterations since it last grew.

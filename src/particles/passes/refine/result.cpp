@@ -19,10 +19,13 @@ Outcome outcome_of(const ParticleJob& job, HalfMaps maps, const Symmetry& symmet
                    const ShellNoise& noise, std::span<const Pose> poses,
                    std::span<const std::uint8_t> halves, int threads) {
   Outcome outcome{{job.set.as_particles()}, std::move(maps), symmetry};
+  if (noise.unit < 0)
+    job.reporter.note("the particles are dark, so they are inverted to give a bright map");
   Reconstruction& found = outcome.found;
   for (int half = 0; half < 2; ++half)
     found.half_maps[half] = voxels_of(outcome.maps.maps[half], job.set, noise, threads);
   found.fsc = outcome.maps.fsc.corrected;
+  found.fsc.resize(last_shell_of(job.set.size()) + 1);
   const double size = job.set.size();
   for (std::size_t image = 0; image < poses.size(); ++image) {
     const Pose& pose = poses[image];
@@ -47,6 +50,8 @@ void state_resolution(Outcome& outcome, int shell, std::string_view caveat,
   job.reporter.note(text("the resolution is ", resolution_of(units, shell),
                          shell == last_shell_of(job.set.size())
                              ? ", which is the limit of these pixels; smaller ones may give more"
+                         : shell + 1 == std::ssize(outcome.maps.fsc.corrected)
+                             ? ", which is all that the images hold"
                              : ", where the masked half maps correlate by 0.143",
                          caveat));
   const auto range = uncertain_shells(outcome.found.fsc, effective_share(outcome.maps.mask),

@@ -4,7 +4,7 @@
 
 #include "estimate/reconstruction/masks.hpp"
 #include "particles/passes/refine/exposures.hpp"
-#include "particles/set/columns.hpp"
+#include "support/quantile.hpp"
 
 namespace fdht::detail::map3d {
 namespace {
@@ -40,6 +40,18 @@ class2d::Frame frame_for(ParticleJob& job, const RefineOptions& options,
   // The first wave shows neighbours and uneven ice, which a map would take in.
   frame.fewest_waves = 1;
   return frame;
+}
+
+void doubt_diameter(const Setting& setting) {
+  constexpr double narrow = 0.8;  // A mask below this share of the outline cuts the molecule.
+  const double measured =
+      setting.sizing.outline.value_or(class2d::Outline()).diameter * setting.units.box;
+  if (!setting.options.diameter || *setting.options.diameter >= narrow * measured) return;
+  setting.job.reporter.warn(
+      text("the molecule is about ", setting.units.with_name(measured),
+           " wide, so a `diameter` of ", setting.units.with_name(*setting.options.diameter),
+           " cuts it, and the map may be wrong; raise it, or leave it out"),
+      Topic::model);
 }
 
 bool has_2d_classes(const ParticleSet& set) {
@@ -92,19 +104,21 @@ std::vector<class2d::Pose> new_classes(const ParticleJob& job, const ParticleSet
 
 }  // namespace
 
-Setting::Setting(ParticleJob& job, const RefineOptions& options)
+Setting::Setting(ParticleJob& job, const RefineOptions& options, const class2d::Sizing* known)
     : job(job),
       options(options),
       symmetry(options.symmetry),
       threads(checked_threads("refine", options.threads)),
       units(job.set),
-      sizing(class2d::Sizing::of(job, search_options(options))),
+      sizing(known != nullptr ? *known : class2d::Sizing::of(job, search_options(options))),
       scene{frame_for(job, options, sizing), job.set.size()},
       outer_radius(std::min(widest_radius, (options.diameter ? 1 : most_growth) * scene.radius())),
       recipe(class2d::search_recipe(job, scene.frame, job.flip_if_known(options.no_ctf), threads)),
       sharing(job, Overlaps(job.set), scene.frame),
       crops_(job.set, recipe, scene.frame, scene.frame.top_band) {
   scene.noise = measure_noise(job, recipe, sizing.outline ? sizing.outline->sign : 1);
+  doubt_missing_ctfs(job, options.no_ctf);
+  doubt_diameter(*this);
   read_sample(options.seed);
   const ParticleSet members = job.set.select(sampled);
   const std::vector<class2d::Pose> classes = has_2d_classes(job.set)
@@ -124,7 +138,8 @@ Setting::Setting(ParticleJob& job, const RefineOptions& options)
                          class2d::least_spread;
   halves = sharing.halves(moves);
   for (const std::size_t image : sampled) sample_->halves.push_back(halves[image]);
-  averages = class_averages(scene, sample_->particles.images, classes, sample_->halves, threads);
+  averages = class_averages(scene, sample_->particles.images, classes, sample_->halves,
+                            sizing.outline, threads);
   weigh_classes(classes);
 }
 
@@ -144,11 +159,15 @@ void Setting::read_sample(std::uint64_t seed) {
   constexpr std::size_t enough_for_noise = 1000;
   scene.coefficient_noise = class2d::Noise::of(
       scene.frame, images.slice(0, std::min(enough_for_noise, images.count())), threads);
+  read_sample_spectra();
+  sample_.emplace(Sample{{images, *spectra_}, {}, {}, {}});
+}
+
+void Setting::read_sample_spectra() {
   spectra_ = read_spectra(
       job, recipe, sampled,
       std::clamp(ceil_to_int(scene.shell_of(sampled_waves)), 2, last_shell_of(scene.side)));
   spectra_->weigh(scene.noise, threads);
-  sample_.emplace(Sample{{images, *spectra_}, {}, {}, {}});
 }
 
 void Setting::weigh_classes(std::span<const class2d::Pose> poses) {
@@ -181,12 +200,42 @@ int Setting::shell_at(double resolution) const {
   return static_cast<int>(std::min<double>(scene.side, margin * units.box / resolution));
 }
 
-std::vector<Offset> Setting::moves_of(std::span<const Pose> poses) const {
+std::optional<class2d::Sizing> Setting::wider_sizing() const {
+  // End views are short, so the classes of this share of the particles suffice. The final mask has
+  // room for some growth, so they must reach this many times as far as the search's.
+  constexpr double least_share = 0.3, far_past = 1.25;
+  std::vector<double> reaches;
+  for (const ClassAverage& average : averages)
+    reaches.insert(reaches.end(), average.count, average.reach);
+  if (reaches.empty()) return {};
+  const double reach = quantile(reaches, 1 - least_share);
+  class2d::Sizing wider = sizing;
+  if (reach < far_past * scene.frame.mask || !wider.widen(scene.frame, reach, job)) return {};
+  return wider;
+}
+
+void Setting::invert() {
+  scene.noise.unit = -scene.noise.unit;
+  read_sample_spectra();
+}
+
+void Setting::mark_repeats(std::span<const Pose> poses,
+                           std::span<std::uint8_t> marked_halves) const {
   std::vector<Offset> moves;
   moves.reserve(poses.size());
   for (const Pose& pose : poses)
     moves.push_back({1.0 * scene.side * pose.shift.imag(), 1.0 * scene.side * pose.shift.real()});
-  return moves;
+  // Of several picks, the one in the sample is kept.
+  std::vector<std::size_t> order = sampled;
+  std::vector<bool> is_sampled(poses.size());
+  for (const std::size_t image : sampled) is_sampled[image] = true;
+  for (std::size_t image = 0; image < poses.size(); ++image) {
+    if (!is_sampled[image]) order.push_back(image);
+  }
+  std::erase_if(order, [&](std::size_t image) { return marked_halves[image] >= left_out; });
+  const std::vector<std::uint32_t> repeated = sharing.repeated(order, moves);
+  for (const std::size_t image : order)
+    marked_halves[image] += repeated[image] != image ? left_out : 0;
 }
 
 }  // namespace fdht::detail::map3d

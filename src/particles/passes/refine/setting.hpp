@@ -12,14 +12,19 @@
 
 namespace fdht::detail::map3d {
 
-/// The same particles and options give the same setting, so a run's state need not hold it.
+/// The same particles, options and sizing give the same setting, so a run's state holds no more of
+/// it.
 class Setting {
  public:
-  Setting(ParticleJob& job, const RefineOptions& options);
+  /// Without a sizing, it measures the molecule.
+  Setting(ParticleJob& job, const RefineOptions& options, const class2d::Sizing* known);
 
-  /// Returns the shifts that centre the particles after their origins, in the set's pixels.
-  std::vector<Offset> moves_of(std::span<const Pose> poses) const;
-
+  /// Adds `left_out` to the half of each particle that repeats another at these poses.
+  void mark_repeats(std::span<const Pose> poses, std::span<std::uint8_t> marked_halves) const;
+  /// Returns a wider sizing if the classes reach far past this one, and says so.
+  std::optional<class2d::Sizing> wider_sizing() const;
+  /// Takes bright particles for dark ones, or the reverse.
+  void invert();
   /// Returns the last shell within this resolution.
   int shell_at(double resolution) const;
   Progress progress() const {
@@ -42,14 +47,14 @@ class Setting {
 
   /// The images of the sample, in its order. None repeats another.
   std::vector<std::size_t> sampled;
-  /// Each particle's half, with `left_out` added for a duplicate.
-  std::vector<std::uint8_t> halves;
+  std::vector<std::uint8_t> halves;  ///< Each particle's half, 0 or 1.
   std::vector<ClassAverage> averages;
 
   const Sample& sample() const { return *sample_; }
 
  private:
   void read_sample(std::uint64_t seed);
+  void read_sample_spectra();
   void weigh_classes(std::span<const class2d::Pose> poses);
 
   class2d::Crops crops_;

@@ -1,5 +1,6 @@
 #include "particles/passes/refine/state.hpp"
 
+#include "particles/passes/classify/state_fields.hpp"
 #include "support/finite.hpp"
 
 namespace fdht::detail::map3d {
@@ -7,9 +8,10 @@ namespace fdht::detail::map3d {
 void fields(auto& io, MapState& state) {
   Beginning& beginning = state.beginning;
   RefinementState& run = state.refinement;
-  io(beginning.reference, beginning.agreement, beginning.is_lost, beginning.refutes_symmetry,
-     beginning.shows_nothing, run.model, run.poses, run.halves, run.shared_shell, run.summed_shell,
-     run.iterations, run.is_on_sample, run.best_area, run.stalls, run.has_converged);
+  io(state.sizing.outline, state.sizing.diameter, beginning.reference, beginning.agreement,
+     beginning.is_lost, beginning.refutes_symmetry, beginning.shows_nothing, beginning.warnings,
+     run.model, run.poses, run.halves, run.shared_shell, run.summed_shell, run.iterations,
+     run.earlier_iterations, run.is_on_sample, run.best_area, run.stalls, run.has_converged);
 }
 
 namespace {
@@ -63,6 +65,7 @@ MapStateFile::MapStateFile(ParticleJob& job, Path path, std::string identity, bo
     const auto instructions = reading.next<std::string>();
     reading(stored_.emplace());
     reading.archive.finish();
+    reading.archive.require(stored_->sizing.is_plausible(), "its parts do not fit together");
     if (instructions != chosen_instruction_set().name) {
       job.reporter.note(
           "this run began on another kind of CPU, so rounding will give some particles other poses "
