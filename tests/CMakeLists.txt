@@ -37,7 +37,7 @@ fdht_add_tests(fdht_tests
   ball/accuracy ball/arguments ball/operators
   estimate/align estimate/deconvolution estimate/class2d/classify estimate/covariance/covariance
   estimate/map_align/align_maps estimate/projection/project
-  estimate/reconstruction/axes estimate/reconstruction/likeness estimate/reconstruction/symmetry)
+  estimate/reconstruction/axes estimate/reconstruction/likeness estimate/reconstruction/symmetry estimate/reconstruction/volume)
 fdht_add_tests(fdht_threading_tests disk/threading ball/threading)
 if(TARGET fdht_particles)
   fdht_add_tests(fdht_particles_tests

@@ -50,6 +50,18 @@ void spread_distances(Volume& squares) {
   }
 }
 
+/// The shell is over a voxel thick, so it is never empty.
+Sums solvent_of(const Volume& map, double radius) {
+  const double start = std::min(radius, widest_radius);
+  const double inner = square(start * map.side), outer = square((start + ball_edge) * map.side + 1);
+  Sums solvent;
+  map.for_each([&](std::size_t voxel, int x, int y, int z) {
+    const int squared = x * x + y * y + z * z;
+    if (squared >= inner && squared <= outer) solvent.add(map.values[voxel]);
+  });
+  return solvent;
+}
+
 }  // namespace
 
 Volume ball_mask(int side, double radius) {
@@ -64,16 +76,7 @@ Volume ball_mask(int side, double radius) {
   return mask;
 }
 
-double solvent_level(const Volume& map, double radius) {
-  const double start = std::min(radius, widest_radius);
-  const double inner = square(start * map.side), outer = square((start + ball_edge) * map.side + 1);
-  Sums solvent;
-  map.for_each([&](std::size_t voxel, int x, int y, int z) {
-    const int squared = x * x + y * y + z * z;
-    if (squared >= inner && squared <= outer) solvent.add(map.values[voxel]);
-  });
-  return solvent.count > 0 ? solvent.mean() : 0;
-}
+double solvent_level(const Volume& map, double radius) { return solvent_of(map, radius).mean(); }
 
 Envelope::Envelope(const Volume& map, double core, double radius, int threads)
     : core(core), radius(radius) {
@@ -95,11 +98,15 @@ Envelope::Envelope(const Volume& map, double core, double radius, int threads)
   distances.for_each([&](std::size_t voxel, int x, int y, int z) {
     if (within(core, x, y, z)) inside.push_back(distances.values[voxel]);
   });
-  const double level = solvent_level(distances, radius);
+  const Sums solvent = solvent_of(distances, radius);
+  const double level = solvent.mean();
   double cubes = 0;
   for (const double value : inside) cubes += square(value - level) * (value - level);
   is_dark = cubes < 0;
-  const double threshold = std::lerp(level, quantile(inside, top_quantile), dense_share);
+  // In a faint map, a voxel must also stand out from the noise, up to twice that share.
+  constexpr double deviations = 3;
+  const double dense = dense_share * std::abs(quantile(inside, top_quantile) - level);
+  const double threshold = level + std::clamp(deviations * solvent.deviation(), dense, 2 * dense);
   std::vector<std::size_t> joined;
   distances.for_each([&](std::size_t voxel, int x, int y, int z) {
     float& value = distances.values[voxel];

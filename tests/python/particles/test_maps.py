@@ -3,6 +3,7 @@
 import dataclasses
 import os
 import pickle
+import shutil
 import signal
 import threading
 from pathlib import Path
@@ -23,7 +24,6 @@ from scipy.spatial.transform import Rotation
 
 from maps import density
 
-# The tests of the command judge when a map deserves doubt. Here, maps are compared with the truth.
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 COUNT, SIZE, PIXEL = 200, 32, 4.0
@@ -326,3 +326,22 @@ def test_a_cluster_finds_the_poses_of_one_process(truth, refined):
 
     first = fdht.dask.abinitio(refined.particles, None, "D2", chunk_size=70, starts=1, seed=1)
     assert fdht.align_maps(first.map, truth.map, reflections=True).score > 0.85
+
+
+@pytest.mark.filterwarnings("ignore::fdht.ModelWarning")
+def test_a_stored_state_resumes():
+    """The images are 80 noisy projections of beads in D2."""
+    for name in ("map_v1.npy", "map_v1_state.fdht"):
+        shutil.copy(Path(__file__).parents[2] / "stored" / name, name)
+    particles, stages = fdht.Particles("map_v1.npy"), set()
+    found = fdht.refine(
+        particles,
+        "map_v1",
+        symmetry="D2",
+        no_ctf=True,
+        resume=True,
+        progress=lambda stage, *_: stages.add(stage),
+    )
+    assert stages & {"iteration 1", "iteration 2"} == {"iteration 2"}
+    views = fdht.project(found.half_maps.mean(0), found.rotations)
+    assert cosine(views, fdht.shift(particles[:], found.origins)) > 0.9
