@@ -79,7 +79,7 @@ Aligner::Aligner(const MapModel& model, int threads)
       waves_(searched_band(model) / model.scene.frame.band_of(1)),
       search_shell_(std::min(model.last_shell, ceil_to_int(model.scene.shell_of(waves_)))) {
   for (const Volume& map : model.references)
-    halves_.emplace_back(Polisher(model.scene, map, model.last_shell, symmetry_.order(), threads));
+    halves_.emplace_back(model.scene, map, model.last_shell, symmetry_.order(), threads);
 }
 
 ViewSearch& Aligner::search_of(Half& half, bool is_wide) {
@@ -223,7 +223,8 @@ void Aligner::add(const Observations& batch, std::span<const std::uint8_t> halve
   // One half goes first, so that only one map is in the cache at a time.
   std::vector<std::size_t> order(poses.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_partition(order, [&](std::size_t image) { return halves[image] % 2 == 0; });
+  std::stable_partition(order.begin(), order.end(),
+                        [&](std::size_t image) { return halves[image] % 2 == 0; });
   const std::size_t shells = model_.last_shell + 1;
   std::vector<float> powers(poses.size() * shells);
   parallel_for(order.size(), threads_, [&](std::size_t i, int /*worker*/) {

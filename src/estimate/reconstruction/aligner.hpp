@@ -64,6 +64,9 @@ class Aligner {
   using Peaks = std::vector<Peak>;
   /// What belongs to one half's map. The searches are made when they are first needed.
   struct Half {
+    Half(const Scene& scene, const Volume& map, int last_shell, int order, int threads)
+        : polisher(scene, map, last_shell, order, threads) {}
+
     Polisher polisher;
     std::optional<ViewSearch> wide = {}, fine = {};
   };

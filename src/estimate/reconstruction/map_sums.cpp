@@ -90,8 +90,7 @@ void MapSums::for_each_in_plane(int z, int last_shell, const Visit& visit) const
   // The margin keeps rounding from putting a node into the next shell.
   const double radius = (last_shell + 0.499) * padding_.nodes_per_shell();
   padding_.nodes.for_each_in_plane(z, radius, [&](std::ptrdiff_t index, int x, int y) {
-    const float distance = std::sqrt(static_cast<float>(x * x + y * y + z * z));
-    visit(index, static_cast<int>(distance * shells_per_node + 0.5F));
+    visit(index, shell_of_node(x, y, z, shells_per_node));
   });
 }
 

@@ -45,6 +45,12 @@ struct Volume {
   std::vector<float> values;  ///< [z][y][x]. The centre is voxel side / 2.
 };
 
+/// Returns the shell of a node. std::lround would be a library call for each one.
+inline int shell_of_node(int x, int y, int z, float shells_per_node = 1) {
+  const float distance = std::sqrt(static_cast<float>(x * x + y * y + z * z));
+  return (static_cast<int>(2 * distance * shells_per_node) + 1) / 2;
+}
+
 /// The nodes of half a spectrum, as [z][y][x]: x is from 0 to `reach`, and y and z from -`reach`.
 struct Nodes {
   std::ptrdiff_t row() const { return reach + 1; }
@@ -84,7 +90,7 @@ struct Spectrum {
   void for_each_to_shell(int last, const Visit& visit) const {
     for (int z = -nodes.reach; z <= nodes.reach; ++z) {
       nodes.for_each_in_plane(z, last + 0.5, [&](std::ptrdiff_t index, int x, int y) {
-        visit(index, static_cast<int>(std::sqrt(static_cast<float>(x * x + y * y + z * z)) + 0.5F),
+        visit(index, shell_of_node(x, y, z),
               2 * y == period || 2 * z == period ? 0
               : x == 0 || 2 * x == period        ? 1
                                                  : 2);
