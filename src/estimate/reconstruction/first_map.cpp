@@ -6,6 +6,8 @@
 #include "estimate/reconstruction/likeness.hpp"
 #include "estimate/reconstruction/real_space.hpp"
 #include "estimate/reconstruction/trials.hpp"
+#include "fdht/limits.hpp"
+#include "support/message.hpp"
 #include "support/parallel.hpp"
 
 namespace fdht::detail::map3d {
@@ -68,6 +70,10 @@ class Contest {
 
   Winner round(const Course& course, const Symmetry& symmetry, int count) {
     const double waves = held(course.back().lessons.back()).waves;
+    // Each start that is at work needs twice as much again for a moment.
+    require_memory(Start::bytes(scene_, waves) * (count + 2 * std::min(count, threads_)),
+                   text(count, " starts"),
+                   "give fewer `starts`, or a box that fits the molecule more closely");
     std::list<Entrant> entrants;
     for (int i = 0; i < count; ++i) {
       entrants.push_back(

@@ -78,6 +78,11 @@ Start::Start(const Scene& scene, const Sample& sample, Symmetry symmetry, double
       map_(std::move(map)),
       shifts_(sample.shifts) {}
 
+double Start::bytes(const Scene& scene, double most_waves) {
+  return 2.0 * sizeof(SumNode) *
+         static_cast<double>(start_padding(scene, most_waves).nodes.count());
+}
+
 std::vector<std::size_t> Start::next_batch(int particles) {
   std::vector<std::size_t> batch;
   const std::size_t count = sample_.count() - sample_.judges(), first = seed_ % count;
@@ -197,13 +202,11 @@ Verdicts judge(const Scene& scene, const Sample& sample, const Volume& map, View
                      const Peak best = scores.peak_in(posterior.best);
                      starts[scores.image] = best.shift;
                      verdicts.evidence[scores.image] = posterior.evidence(best);
-                     constexpr int steps = 4;
-                     if (round > 0)
-                       verdicts.scores[scores.image] =
-                           polisher
-                               .polish(sample.particles.spectra, batch[scores.image], best,
-                                       search.last_shell(), steps)
-                               .score;
+                     constexpr int steps = 4;  // As many as a refinement takes.
+                     const Peak polished =
+                         polisher.polish(sample.particles.spectra, batch[scores.image], best,
+                                         search.last_shell(), round > 0 ? steps : 0);
+                     verdicts.scores[scores.image] = polished.score;
                      verdicts.contrasts[scores.image] = best.contrast;
                    });
   }

@@ -55,6 +55,9 @@ class Start {
   Start(const Scene& scene, const Sample& sample, Symmetry symmetry, double most_waves,
         std::uint64_t seed, Volume map = {});
 
+  /// Returns the memory that a start holds.
+  static double bytes(const Scene& scene, double most_waves);
+
   void learn(const Lesson& lesson, int threads);
   /// Two starts learn from the same batches, and share each particle by how well they explain it.
   static void compete(std::array<Start, 2>& rivals, const Lesson& lesson, int threads);

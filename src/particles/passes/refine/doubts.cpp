@@ -27,8 +27,7 @@ void doubt_sampling(const MapSums& total, const HalfMaps& maps, std::span<const 
   reporter.warn(text("most particles have one view or a few, so they are worth only ",
                      std::max(1L, std::lround(100 * evenness)),
                      "% as many that are evenly spread; the map may be smeared along that view, "
-                     "and is worse there "
-                     "than its resolution says; add other views, as by tilting",
+                     "and is worse there than its resolution says; add other views, as by tilting",
                      other_cause),
                 Topic::model);
 }
@@ -38,8 +37,8 @@ int trusted_shell(const HalfMaps& maps, const class2d::Units& units, int threads
   if (maps.envelope.is_dark) {
     reporter.warn(
         "the map's density is mostly negative, so the particles' contrast was misjudged and the "
-        "map "
-        "is not to be trusted; check that they are not high-pass filtered, or of mixed contrast",
+        "map is not to be trusted; check that they are not high-pass filtered, or of mixed "
+        "contrast",
         Topic::model);
   }
   const int resolved = maps.resolved_shell(), shaped = maps.shaped_shell(threads);
@@ -63,9 +62,9 @@ int trusted_shell(const HalfMaps& maps, const class2d::Units& units, int threads
              "that all the CTFs share; add particles of other defoci"),
         Topic::model);
   }
-  // It is derived: a voxel's diagonal on the envelope's grid.
-  constexpr double touching = 0.03;
-  if (maps.envelope.reach > maps.envelope.radius - touching / 2) {
+  // It is derived: most of a voxel on the envelope's grid.
+  constexpr double touching = 0.015;
+  if (maps.envelope.reach > maps.envelope.radius - touching) {
     reporter.warn(
         text("the density reaches the edge of the mask, whose diameter is ",
              units.with_name(2 * maps.envelope.radius * units.box),
@@ -82,7 +81,7 @@ int trusted_shell(const HalfMaps& maps, const class2d::Units& units, int threads
 void doubt_projections(std::span<const ClassAverage> averages,
                        std::span<const MatchedAverage> matched, Reporter& reporter) {
   // It was fitted to right and wrong maps. A class below it is another thing than the map.
-  const double least_correlation = 0.35, most_unexplained = 0.3;
+  constexpr double least_correlation = 0.35, most_unexplained = 0.3;
   Sums unexplained;
   for (std::size_t i = 0; i < matched.size(); ++i) {
     const auto count = static_cast<double>(averages[i].count);
