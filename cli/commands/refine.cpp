@@ -20,8 +20,7 @@ class SearchCommand : public Command {
         {{"--symmetry", &chosen_.symmetry, "GROUP", symmetry_help},
          {"--diameter", &chosen_.diameter, "A",
           "The diameter of a ball that holds the molecule, in Å, or in pixels without a pixel "
-          "size; "
-          "default: as the particles show it"},
+          "size; default: as the particles show it"},
          {"--max-shift", &chosen_.max_shift, "PIXELS",
           "How far a particle may move from its origin; default: a third of the box, or less among "
           "neighbours"},

@@ -70,8 +70,7 @@ void MapFiles::write_model(const Outcome& outcome) const {
       "_rlnClassDistribution #2\n_rlnEstimatedResolution #3\n",
       io::star_value(map_->path().string()).value(), " 1 ", resolution,
       "\n\n# version 30001\n\ndata_model_class_1\n\nloop_\n_rlnSpectralIndex #1\n_rlnResolution "
-      "#2\n"
-      "_rlnAngstromResolution #3\n_rlnGoldStandardFsc #4\n");
+      "#2\n_rlnAngstromResolution #3\n_rlnGoldStandardFsc #4\n");
   for (int shell = 0; shell < std::ssize(found.fsc); ++shell) {
     lines += text(shell, " ", io::star_number(shell / box), " ",
                   io::star_number(shell > 0 ? box / shell : class2d::unresolved), " ",
