@@ -97,7 +97,7 @@ def test_every_kind_of_particle_gives_the_same_map(fdht, kind):
         "said to be flipped": lambda: [posed(made, flipped), "--phase-flipped"],
         "premultiplied": lambda: [posed(made, multiplied, CtfDataAreCtfPremultiplied=1)],
         "dark": lambda: [posed(made, -made.images)],
-        "no CTF": lambda: [posed(plain)],
+        "no CTF": lambda: [posed(plain), "--no-ctf"],
         "CTF ignored": lambda: [posed(made, plain.images), "--no-ctf"],
     }[kind]()
     assert_true(rebuilt(fdht, *arguments), (plain if "CTF" in kind else made).map())

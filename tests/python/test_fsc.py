@@ -80,6 +80,19 @@ def test_a_soft_mask_gains_resolution_without_a_warning(pair):
     assert abs(48 / found.resolution - half_maps.expected_shell(TRUTH, NOISE, SOFT)) < 2.5
 
 
+def correlated(curve, rng):
+    """Two maps of noise whose correlation is exactly this curve."""
+    a, b = rng.standard_normal((2, 48, 48, 48))
+    shells, sums = half_maps.shells(48).clip(max=24), half_maps.shell_sums
+
+    def scaled(map, gains):
+        return np.fft.ifftn(np.fft.fftn(map) * gains[shells]).real
+
+    b -= scaled(a, sums(a, b) / sums(a, a))
+    rest = np.sqrt((1 - curve**2) * sums(a, a) / (sums(b, b) + 1e-9))
+    return a, scaled(a, curve) + scaled(b, rest)
+
+
 def test_warnings(pair, rng):
     a, b = pair
     shared = np.fft.ifftn(np.fft.fftn(a) * (half_maps.shells(48) > 19)).real
@@ -90,7 +103,7 @@ def test_warnings(pair, rng):
         ("never falls", (a, a + b), None),
         ("masked alike", (a * (SOFT > 0.5), b * (SOFT > 0.5)), None),
         ("again at", (a, b + shared), None),
-        ("anywhere from", halves(rng.standard_normal(a.shape) + 3 * TRUTH, 2.45, rng), SOFT),
+        ("anywhere from", correlated(np.linspace(0.2, 0.1, 25), rng), None),
         ("no shell", (a, -b), None),
     ]:
         with pytest.warns(fdht.DataWarning) as given:

@@ -1,5 +1,6 @@
 """Runs any pass of the library as a map over the chunks of a set, and a merge of their results."""
 
+import sys
 from typing import Any
 
 import dask
@@ -43,7 +44,9 @@ def on_cluster(
         ]
         merged = reduce_as_tree(_merge, tasks, *shared, at_once=merged_at_once)
         # A plan may hold maps, which must travel. Dask would warn of their size in each iteration.
-        with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}):
+        # Before distributed is imported, any setting of it would hide all its defaults.
+        quiet = {"distributed.admin.large-graph-warning-threshold": "1TB"}
+        with dask.config.set(quiet if "distributed" in sys.modules else {}):
             return dask.compute(merged)[0]
 
     return {"cluster": run, "chunk_size": chunk_size}

@@ -120,8 +120,9 @@ MaskedCorrelation::MaskedCorrelation(const Volume& a, const Volume& b, const Vol
 }
 
 bool MaskedCorrelation::is_too_tight(int shell) const {
-  // A mask cannot have misled if the maps agree as far without it.
-  if (last_shell_above(unmasked, half_map_threshold) >= shell - 1) return false;
+  // A mask cannot have misled if the maps agree up to the last shells without it.
+  if (last_shell_above(unmasked, half_map_threshold) + step_shells + 1 >= std::ssize(unmasked))
+    return false;
   // A judgement: the mask alone gives this much, on average over the shells near the resolution.
   constexpr double most_added = 0.15;
   constexpr int near = 3;

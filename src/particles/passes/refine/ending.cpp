@@ -29,8 +29,7 @@ bool stands_its_trials(const Setting& setting, const Volume& map) {
     reporter.warn(
         text("a first map from nothing fits the particles better than this one, so the reference "
              "has led the run astray, and no resolution is stated; check that it is this molecule, "
-             "or "
-             "leave it out",
+             "or leave it out",
              setting.options.resolution ? ", or allow a finer `resolution`" : ""),
         Topic::model);
     return false;
