@@ -74,6 +74,12 @@ Enum enum_named(std::span<const std::string_view> names, std::string_view name) 
   return static_cast<Enum>(std::ranges::find(names, name) - names.begin());
 }
 
+/// Returns the value of --seed, which is 0 by default.
+inline std::uint64_t checked_seed(std::optional<int> seed) {
+  if (seed && *seed < 0) reject("--seed is ", *seed, "; give 0 or more");
+  return seed.value_or(0);
+}
+
 /// Reads a list such as 1,5,9-12.
 std::vector<NumberRange> parse_ranges(std::string_view option, const std::string& list);
 

@@ -29,8 +29,7 @@ class Classify : public Command {
   }
 
   void run() override {
-    if (seed_ < 0 && seed_) reject("--seed is ", *seed_, "; give 0 or more");
-    chosen_.seed = seed_.value_or(0);
+    chosen_.seed = checked_seed(seed_);
     chosen_.threads = common_.threads;
     const ReferenceFiles reference = reference_.empty() ? ReferenceFiles() : reference_;
     Console console(common_.quiet);

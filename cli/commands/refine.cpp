@@ -33,8 +33,7 @@ class SearchCommand : public Command {
   }
 
   const Chosen& chosen() {
-    if (seed_ < 0 && seed_) reject("--seed is ", *seed_, "; give 0 or more");
-    chosen_.seed = seed_.value_or(0);
+    chosen_.seed = checked_seed(seed_);
     chosen_.threads = common_.threads;
     return chosen_;
   }

@@ -87,8 +87,7 @@ void Sharing::add_unexpected(std::span<const Repeat> repeats) {
 
 Sharing::Arrangement Sharing::arrange(std::span<const std::size_t> images) const {
   const std::vector<std::uint32_t> groups = overlaps_.groups(group_reach * diameter_);
-  const std::vector<std::uint32_t> repeated =
-      overlaps_.repeated(duplicate_distance * diameter_, images);
+  const std::vector<std::uint32_t> repeated = repeats_in(images, {});
   Arrangement arranged;
   std::unordered_map<std::uint32_t, std::size_t> first_places;
   for (std::size_t place = 0; place < images.size(); ++place) {
@@ -193,8 +192,7 @@ void Sharing::report(Classification& found, std::span<const Pose> poses) const {
   for (std::size_t i = 0; i < moves.size(); ++i) {
     if (std::isinf(found.resolutions[found.labels[i]])) moves[i] = {};
   }
-  const std::vector<std::uint32_t> repeated =
-      overlaps_.repeated(duplicate_distance * diameter_, order, moves);
+  const std::vector<std::uint32_t> repeated = repeats_in(order, moves);
   std::size_t rows = 0;
   std::set<std::uint32_t> filaments;
   for (std::size_t i = 0; i < repeated.size(); ++i) {

@@ -32,8 +32,8 @@ class Sharing {
   /// `moves` are as for Overlaps.
   std::vector<std::uint8_t> halves(std::span<const Offset> moves) const;
   /// Returns Overlaps::repeated, for molecules of the mask's size.
-  std::vector<std::uint32_t> repeated(std::span<const std::size_t> order,
-                                      std::span<const Offset> moves) const {
+  std::vector<std::uint32_t> repeats_in(std::span<const std::size_t> order,
+                                        std::span<const Offset> moves) const {
     return overlaps_.repeated(duplicate_distance * diameter_, order, moves);
   }
   /// Whether these poses bring so many picks together, across the halves, that a class would gain.

@@ -233,7 +233,7 @@ void Setting::mark_repeats(std::span<const Pose> poses,
     if (!is_sampled[image]) order.push_back(image);
   }
   std::erase_if(order, [&](std::size_t image) { return marked_halves[image] >= left_out; });
-  const std::vector<std::uint32_t> repeated = sharing.repeated(order, moves);
+  const std::vector<std::uint32_t> repeated = sharing.repeats_in(order, moves);
   for (const std::size_t image : order)
     marked_halves[image] += repeated[image] != image ? left_out : 0;
 }
