@@ -72,9 +72,11 @@ add_library(fdht
   src/support/parallel.cpp
   src/math/bessel_table.cpp
   src/math/bessel_zeros.cpp
+  src/math/cylinder_functions.cpp
   src/math/eigenpairs.cpp
   src/math/linear_algebra.cpp
   src/math/polynomial.cpp
+  src/math/radial_eigenproblem.cpp
   src/math/radial_filters.cpp
   src/math/rigid.cpp
   src/math/windows.cpp
@@ -96,7 +98,18 @@ add_library(fdht
   src/disk/basis.cpp
   src/disk/direct_sums.cpp
   src/disk/modes.cpp
+  src/disk/radial_functions.cpp
   src/disk/settings.cpp
+  src/disk/annulus/annulus_engine.cpp
+  src/disk/annulus/mixing.cpp
+  src/disk/annulus/panel_engine.cpp
+  src/disk/annulus/panel_grid.cpp
+  src/disk/annulus/panel_series.cpp
+  src/disk/annulus/split.cpp
+  src/disk/fields/evaluator.cpp
+  src/disk/fields/fine_grid.cpp
+  src/disk/fields/gradient.cpp
+  src/disk/fields/panel_values.cpp
   src/disk/hankel/hankel_engine.cpp
   src/disk/hankel/matrix_tables.cpp
   src/disk/hankel/parameters.cpp

@@ -7,6 +7,7 @@ function(fdht_add_kernels name vector_bytes)
   set(target fdht_kernels_${name})
   add_library(${target} OBJECT src/simd/kernels/kernels.cpp src/pixels/kernels/kernels.cpp
     src/disk/hankel/kernels/kernels.cpp src/disk/polar/kernels/kernels.cpp
+    src/disk/annulus/kernels/kernels.cpp src/disk/fields/kernels/kernels.cpp
     src/ball/kernels/kernels.cpp src/estimate/class2d/kernels/kernels.cpp
     src/estimate/reconstruction/kernels/kernels.cpp)
   fdht_configure(${target})

@@ -53,7 +53,7 @@ void measure(int size, Options options, std::vector<Measurement>& polar,
   const Settings finest(size, options, precision_of<double>);
   const auto modes = std::make_shared<const Modes>(finest);
   const auto respond = [&](const Engine<double>& engine) {
-    return responses(engine, finest.disk, modes->count());
+    return responses(engine, {size, finest.radius()}, modes->count());
   };
   const auto exact = respond(*polar_engine<double>(finest, *modes, instructions));
   const auto error_of = [&](const Engine<double>& engine) {

@@ -2,6 +2,7 @@
 /// The transform of images, and the operators on their coefficients.
 #pragma once
 
+#include <array>
 #include <complex>
 #include <cstddef>
 #include <functional>
@@ -21,10 +22,10 @@ template <class Real>
 class Transform;
 }  // namespace detail
 
-/// The harmonics of the disk for L × L images, in float or double. B is the matrix whose column
+/// The harmonics of a disk or an annulus, in float or double. B is the matrix whose column
 /// i holds function i at the pixels, times the pixel spacing. See docs/conventions.md.
 ///
-/// Images have shape (batch, size(), size()) and coefficients (batch, count()). Coefficients are
+/// Images have shape (batch, rows, columns) and coefficients (batch, count()). Coefficients are
 /// `Real` in the real kind and `Complex` in the complex kind. A per-image argument has one entry
 /// for each image, or a single one for all.
 ///
@@ -42,10 +43,17 @@ class Basis {
 
   /// `size` is L, from 2 to 4096.
   explicit Basis(int size, const Options& options = {});
+  /// For images with these numbers of rows and of columns, each from 2 to 4096.
+  explicit Basis(std::array<int, 2> shape, const Options& options = {});
 
-  /// The side of an image.
+  /// The side of a square image, or the rows of an oblong one.
   int size() const;
-  /// The options, with the defaults filled in.
+  /// The rows and the columns of an image.
+  std::array<int, 2> shape() const;
+  /// The row and the column of the centre.
+  std::array<double, 2> centre() const;
+  /// The options, with the defaults filled in. Only the default centre is left out, so that they
+  /// suit larger images too.
   Options options() const;
   /// The number of functions.
   std::size_t count() const;
@@ -53,7 +61,7 @@ class Basis {
   std::span<const int> n() const;
   /// The radial index of each function, from 1.
   std::span<const int> k() const;
-  /// The Bessel zero of each function.
+  /// The root of each function: the square root of its eigenvalue, for a radius of 1.
   std::span<const double> roots() const;
   /// The roots in cycles per pixel.
   std::vector<double> frequencies() const;
@@ -61,14 +69,30 @@ class Basis {
   std::size_t table_bytes() const;
 
   /// Applies B*, to relative accuracy eps. It is the adjoint of synthesize(); expand() is the
-  /// inverse. Pixels outside the disk are ignored, even if they are NaN.
+  /// inverse. Pixels outside the domain are ignored, even if they are NaN.
   void analyze(View<const Real, 3> images, View<Real, 2> coefficients) const;
   void analyze(View<const Real, 3> images, View<Complex, 2> coefficients) const;
   void analyze(View<const Complex, 3> images, View<Complex, 2> coefficients) const;
 
-  /// Applies B, to relative accuracy eps. Pixels outside the disk become 0.
+  /// Applies B, to relative accuracy eps. Pixels outside the domain become 0.
   void synthesize(View<const Real, 2> coefficients, View<Real, 3> images) const;
   void synthesize(View<const Complex, 2> coefficients, View<Complex, 3> images) const;
+
+  /// Sums the functions at any points, to relative accuracy eps. `x` and `y` are in pixels from the
+  /// centre, along the rows' and the columns' index, and `values` is (batch, points). At the pixels
+  /// this agrees with synthesize(), so it is 0 outside the domain and on its outer rim.
+  /// The first call builds tables of its own, which the basis keeps.
+  void evaluate(View<const Real, 2> coefficients, std::span<const double> x,
+                std::span<const double> y, View<Real, 2> values) const;
+  void evaluate(View<const Complex, 2> coefficients, std::span<const double> x,
+                std::span<const double> y, View<Complex, 2> values) const;
+
+  /// The derivatives of that sum at the pixels, per pixel, along the rows' index and along the
+  /// columns' index. Together they have relative accuracy eps. Its first call builds tables too.
+  void gradient(View<const Real, 2> coefficients, View<Real, 3> along_rows,
+                View<Real, 3> along_columns) const;
+  void gradient(View<const Complex, 2> coefficients, View<Complex, 3> along_rows,
+                View<Complex, 3> along_columns) const;
 
   /// The coefficients whose synthesis is nearest each image, by conjugate gradients.
   /// An image that does not converge gets the iterate with the smallest residual.
@@ -97,7 +121,7 @@ class Basis {
   void rotate(View<const Complex, 2> coefficients, std::span<const double> angles,
               View<Complex, 2> out) const;
 
-  /// Swaps left and right, about the centre column.
+  /// Swaps left and right, about the centre.
   void reflect(View<const Real, 2> coefficients, View<Real, 2> out) const;
   void reflect(View<const Complex, 2> coefficients, View<Complex, 2> out) const;
 

@@ -2,6 +2,7 @@
 /// The choices that define a basis, and the types of its least squares.
 #pragma once
 
+#include <array>
 #include <optional>
 
 namespace fdht {
@@ -25,9 +26,15 @@ enum class Method {
   dense,      ///< Direct sums: O(L⁴), and exact to rounding whatever eps is.
 };
 
+/// What the functions do at the rim, or at both rims of an annulus.
+enum class Boundary {
+  dirichlet,  ///< They vanish.
+  neumann,    ///< Their radial slope vanishes. The first function is the constant, with root 0.
+};
+
 /// Everything about a basis but its size L. See docs/conventions.md.
 struct Options {
-  /// Keeps every function whose Bessel zero is at most this.
+  /// Keeps every function whose root is at most this. For oblong images, L is the shorter side.
   /// Default π min(radius, L/2), the Nyquist limit; at most √π min(L, 2 radius).
   std::optional<double> bandlimit = {};
   /// Relative accuracy, at most 1. Default 1e-5 for float and 1e-7 for double;
@@ -35,7 +42,8 @@ struct Options {
   std::optional<double> eps = {};
   /// Whether the coefficients are real or complex.
   Kind kind = Kind::real;
-  /// The disk's radius in pixels. Default and at most ⌊(L + 1)/2⌋.
+  /// The disk's radius in pixels. Default ⌊(L + 1)/2⌋, or the largest that fits about `centre`.
+  /// Every pixel of the disk must be in the image.
   std::optional<double> radius = {};
   /// Keeps only |n| ≤ max_order. Default: no limit.
   std::optional<int> max_order = {};
@@ -46,6 +54,14 @@ struct Options {
   /// The most threads that a call uses. Default: one for each CPU that this process may run on, or
   /// fewer if `OMP_NUM_THREADS` or `SLURM_CPUS_PER_TASK` says so.
   std::optional<int> threads = {};
+  /// The condition at the rim.
+  Boundary boundary = Boundary::dirichlet;
+  /// Above 0, the domain is an annulus: the pixels from this distance up to `radius`. It must be at
+  /// least 0.1 pixels wide.
+  double inner_radius = 0;
+  /// The row and the column of the centre, which may lie between pixels. Default: half the rows
+  /// and half the columns, rounded down.
+  std::optional<std::array<double, 2>> centre = {};
 };
 
 /// When least squares stops.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nanobind/stl/array.h>
 #include <nanobind/stl/optional.h>
 
 #include "arrays.hpp"
@@ -126,11 +127,36 @@ void bind_turns(nb::class_<Basis<Real>>& basis, nb::class_<Deconvolution<Real>>&
   });
 }
 
+template <class Real, class Scalar>
+void bind_fields(nb::class_<Basis<Real>>& basis) {
+  using Self = const Basis<Real>&;
+  using In = const Array<const Scalar, 2>&;
+  using Places = const Array<const double, 1>&;
+  using Images = const Array<Scalar, 3>&;
+  basis.def(
+      "evaluate",
+      [](Self self, Places x, Places y, In in, const Array<Scalar, 2>& out) {
+        self.evaluate(view(in), span(x), span(y), view(out));
+      },
+      Release());
+  basis.def(
+      "gradient",
+      [](Self self, In in, Images along_rows, Images along_columns) {
+        self.gradient(view(in), view(along_rows), view(along_columns));
+      },
+      Release());
+}
+
 template <class Real>
 void bind_basis(nb::module_& module) {
   using Self = const Basis<Real>&;
   auto basis = bind_harmonics<3, Real, Basis<Real>>(module, "Basis");
-  basis.def("n", [](Self self) { return to_numpy(self.n()); })
+  bind_fields<Real, Real>(basis);
+  bind_fields<Real, std::complex<Real>>(basis);
+  basis.def(nb::init<std::array<int, 2>, const Options&>(), Release())
+      .def("shape", &Basis<Real>::shape)
+      .def("centre", &Basis<Real>::centre)
+      .def("n", [](Self self) { return to_numpy(self.n()); })
       .def(
           "ctf",
           [](Self self, const Array<const double, 2>& ctfs, const Array<Real, 2>& out) {
@@ -142,13 +168,13 @@ void bind_basis(nb::module_& module) {
     const Item input(in, PyBUF_SIMPLE);
     const Item output(out, PyBUF_WRITABLE);
     const nb::gil_scoped_release release;
-    const std::size_t size = self.size();
+    const std::size_t rows = self.shape()[0], columns = self.shape()[1];
     if (forward) {
-      self.analyze({input.values<const Real>(), {1, size, size}},
+      self.analyze({input.values<const Real>(), {1, rows, columns}},
                    {output.values<Real>(), {1, self.count()}});
     } else {
       self.synthesize({input.values<const Real>(), {1, self.count()}},
-                      {output.values<Real>(), {1, size, size}});
+                      {output.values<Real>(), {1, rows, columns}});
     }
   });
 

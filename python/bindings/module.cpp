@@ -1,4 +1,5 @@
 // The module fdht._core, which wraps the public C++ interface. Each precision has a submodule.
+#include <nanobind/stl/array.h>
 #include <nanobind/stl/string_view.h>
 
 #include "ball.hpp"
@@ -19,6 +20,9 @@ void bind_options(nb::module_& module) {
       .value("fast", Method::fast)
       .value("chebyshev", Method::chebyshev)
       .value("dense", Method::dense);
+  nb::enum_<Boundary>(module, "Boundary")
+      .value("dirichlet", Boundary::dirichlet)
+      .value("neumann", Boundary::neumann);
   const auto or_none = nb::for_setter(nb::arg("value").none());
   nb::class_<Options>(module, "Options")
       .def(nb::init<>())
@@ -29,7 +33,10 @@ void bind_options(nb::module_& module) {
       .def_rw("max_order", &Options::max_order, or_none)
       .def_rw("order", &Options::order, nb::rv_policy::copy)
       .def_rw("method", &Options::method, nb::rv_policy::copy)
-      .def_rw("threads", &Options::threads, or_none);
+      .def_rw("threads", &Options::threads, or_none)
+      .def_rw("boundary", &Options::boundary, nb::rv_policy::copy)
+      .def_rw("inner_radius", &Options::inner_radius)
+      .def_rw("centre", &Options::centre, or_none);
   nb::class_<BallOptions>(module, "BallOptions")
       .def(nb::init<>())
       .def_rw("bandlimit", &BallOptions::bandlimit, or_none)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import functools
+import math
 from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _core
-from ._batches import Array, is_ready, map_items, numbers, read_only
+from ._batches import PIECE_VALUES, Array, is_ready, map_items, numbers, read_only, spans
 
 # Pickles of release 0.1.0 name these two classes in this module.
 from ._convergence import Convergence as Convergence
@@ -17,15 +18,15 @@ from ._convergence import ConvergenceWarning as ConvergenceWarning
 from ._ctf import ctf_records
 from ._devices import on_any_device
 from ._harmonics import Harmonics
-from ._settings import Kind, Method, Order, Settings, as_arguments
+from ._settings import Boundary, Kind, Method, Order, Settings, as_arguments
 from ._shared import Shared
 
 
 class Basis(Harmonics):
-    """The harmonics of the disk for images of shape (size, size).
+    """The harmonics of a disk or an annulus, for images of one shape.
 
     B is the matrix whose column i holds function i at the pixels, times the pixel spacing, and
-    `len(basis)` is the number of functions. See docs/conventions.md.
+    `len(basis)` is the number of functions. See docs/conventions.md and docs/domains.md.
 
     A basis never changes. Threads may share it, and it pickles as its arguments alone.
     Methods take arrays of any real dtype and layout, and change no input unless it is `out`.
@@ -33,24 +34,31 @@ class Basis(Harmonics):
     See docs/gpu.md.
 
     Args:
-        size: From 2 to 4096.
-        bandlimit: The largest Bessel zero. Default π min(radius, size / 2), the Nyquist limit;
-            at most √π min(size, 2 radius).
+        size: The side of the images, or (rows, columns), each from 2 to 4096. Below, L is the
+            shorter side.
+        bandlimit: The largest root. Default π min(radius, L / 2), the Nyquist limit; at most
+            √π min(L, 2 radius).
         eps: Relative accuracy. Default 1e-7 in float64 and 1e-5 in float32; at least 1e-14
             and 1e-6.
         dtype: "float64" or "float32".
         kind: "real" for cosines and sines of nθ, or "complex" for exp(inθ).
-        radius: The disk's radius in pixels. Default and at most (size + 1) // 2.
+        radius: The disk's radius in pixels. Default (L + 1) // 2, or the largest that fits about
+            `centre`. Every pixel of the disk must be in the image.
         max_order: Keeps only |n| up to this.
-        order: "eigenvalue" for rising Bessel zeros, or "angular" for n = 0, -1, 1, -2, ...
+        order: "eigenvalue" for rising roots, or "angular" for n = 0, -1, 1, -2, ...
         method: "fast", "chebyshev" (the paper's grid) or "dense" (direct sums).
         threads: Default: one for each CPU that the process may use, or fewer if OMP_NUM_THREADS
             or SLURM_CPUS_PER_TASK says so.
+        boundary: "dirichlet" for functions that vanish at the rim, or "neumann" for those whose
+            radial slope does, starting with the constant.
+        inner_radius: Above 0, the domain is the annulus from this radius up to `radius`.
+        centre: (row, column) in pixels, which may lie between them. Default (rows // 2,
+            columns // 2).
     """
 
     def __init__(
         self,
-        size: int,
+        size: int | tuple[int, int],
         *,
         bandlimit: float | None = None,
         eps: float | None = None,
@@ -61,20 +69,50 @@ class Basis(Harmonics):
         order: Order = "eigenvalue",
         method: Method = "fast",
         threads: int | None = None,
+        boundary: Boundary = "dirichlet",
+        inner_radius: float = 0.0,
+        centre: tuple[float, float] | None = None,
     ) -> None:
-        settings = Settings.checked(
-            size, bandlimit, eps, dtype, kind, radius, max_order, order, method, threads
-        )
+        choices = bandlimit, eps, dtype, kind, radius, max_order, order, method, threads
+        settings = Settings.checked(size, *choices, boundary, inner_radius, centre)
         self._attach(settings.build(), settings)
 
     def _attach(self, core: Any, settings: Settings) -> None:
         self._settings = settings
-        work = settings.size ** (3 if settings.method == "dense" else 2)
+        work = math.prod(settings.shape) * (
+            min(settings.shape) if settings.method == "dense" else 1
+        )
         key = f"fdht.Basis({as_arguments(settings)})"
-        self._adopt(core, settings.dtype, (settings.size,) * 2, work, key)
+        self._adopt(core, settings.dtype, settings.shape, work, key)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, tuple(self._settings)
+
+    @property
+    def size(self) -> Any:
+        """The side of square images, as an int, or else (rows, columns)."""
+        return self._settings.size
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The rows and the columns of an image."""
+        return self._settings.shape
+
+    @property
+    def boundary(self) -> Boundary:
+        """The condition at the rim, "dirichlet" or "neumann"."""
+        return self._settings.boundary
+
+    @property
+    def inner_radius(self) -> float:
+        """The radius of the hole in pixels, or 0 for a disk."""
+        return self._settings.inner_radius
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        """The row and the column of the centre."""
+        row, column = self._core.centre()
+        return row, column
 
     @property
     def max_order(self) -> int | None:
@@ -97,10 +135,10 @@ class Basis(Harmonics):
         return read_only(self._core.n())
 
     def analyze(self, images: ArrayLike, out: Array | None = None) -> Array:
-        """Computes the coefficients (..., len(self)) of images (..., size, size): the operator B*.
+        """Computes the coefficients (..., len(self)) of images (..., *shape): the operator B*.
 
         This is the adjoint of `synthesize`; for its inverse, see `expand`. Pixels outside the
-        disk are ignored, even if they are NaN.
+        domain are ignored, even if they are NaN.
         """
         if out is None and self._is_real and is_ready(images, self._image, self._real):
             out = np.empty(self._row, self._scalar)
@@ -109,7 +147,7 @@ class Basis(Harmonics):
         return self._analyze(images, out)
 
     def synthesize(self, coefficients: ArrayLike, out: Array | None = None) -> Array:
-        """Sums coefficients (..., len(self)) into images, 0 outside the disk: the operator B.
+        """Sums coefficients (..., len(self)) into images, 0 outside the domain: the operator B.
 
         The images are complex in the complex kind.
         """
@@ -118,6 +156,44 @@ class Basis(Harmonics):
             self._core.transform_one(False, coefficients, out)
             return out
         return self._synthesize(coefficients, out)
+
+    @on_any_device
+    def evaluate(self, coefficients: ArrayLike, x: ArrayLike, y: ArrayLike) -> Array:
+        """Sums coefficients (..., len(self)) at any points, and returns (..., *points).
+
+        `x` and `y` broadcast to the shape of the points. They are in pixels from the centre, along
+        the rows' and the columns' index. At the pixels this agrees with `synthesize`, so it is 0
+        outside the domain and on its outer rim. The first call builds tables of its own.
+        """
+        places = [numbers(name, each).check_finite() for name, each in (("x", x), ("y", y))]
+        try:
+            shape = np.broadcast_shapes(*(each.batch for each in places))
+        except ValueError:
+            shapes = " and ".join(str(each.batch) for each in places)
+            raise ValueError(f"x and y have shapes {shapes}, which do not broadcast") from None
+        count = math.prod(shape)
+        flat = [np.require(np.broadcast_to(each.array, shape), float, "CA") for each in places]
+        values = map_items(
+            functools.partial(self._core.evaluate, *(each.reshape(count) for each in flat)),
+            [self._coefficients(coefficients)],
+            (count,),
+            self._scalar,
+            max(self.threads, min(self._length // 4, PIECE_VALUES // max(1, count))),
+        )
+        return values.reshape(values.shape[:-1] + shape)
+
+    @on_any_device
+    def gradient(self, coefficients: ArrayLike) -> Array:
+        """The derivatives of `synthesize`'s sum at the pixels, as (2, ..., *shape).
+
+        They are per pixel, along the rows' index and then along the columns' index, as those of
+        `numpy.gradient` are. The first call builds tables of its own.
+        """
+        source = self._coefficients(coefficients)
+        out = np.empty((2, math.prod(source.batch), *self._image), self._scalar)
+        for start, stop in spans(source.batch, self._length):
+            self._core.gradient(source.piece(source.batch, start, stop), *out[:, start:stop])
+        return out.reshape(2, *source.batch, *self._image)
 
     @overload
     def expand(
@@ -147,7 +223,7 @@ class Basis(Harmonics):
         *,
         return_info: bool = False,
     ) -> Array | tuple[Array, Convergence]:
-        """The coefficients (..., len(self)) that fit images (..., size, size) by least squares.
+        """The coefficients (..., len(self)) that fit images (..., *shape) by least squares.
 
         Each image takes up to `max_iterations` (default 50) steps of conjugate gradients, until
         its residual is `rtol` (default eps). An image that falls short keeps its best iterate, and
@@ -164,7 +240,7 @@ class Basis(Harmonics):
 
     @on_any_device
     def reflect(self, coefficients: ArrayLike, out: Array | None = None) -> Array:
-        """Swaps left and right about column size // 2, on coefficients (..., len(self))."""
+        """Swaps left and right about the centre, on coefficients (..., len(self))."""
         return self._diagonal(self._core.reflect, coefficients, out)
 
     def ctf(

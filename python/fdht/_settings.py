@@ -11,6 +11,7 @@ from . import _core
 Kind = Literal["real", "complex"]
 Order = Literal["eigenvalue", "angular"]
 Method = Literal["fast", "chebyshev", "dense"]
+Boundary = Literal["dirichlet", "neumann"]
 
 
 def whole_number(name: str, value: Any) -> int:
@@ -32,10 +33,30 @@ def precision_name(dtype: DTypeLike) -> str:
     return name
 
 
-class Settings(NamedTuple):
-    """The arguments of a `Basis`. Pickles hold these fields in this order."""
+def _pair(name: str, value: Any, meaning: str) -> tuple[Any, Any]:
+    try:
+        first, second = () if isinstance(value, str) else value
+    except (TypeError, ValueError):
+        raise TypeError(f"{name} is {value!r}, but {meaning} is expected") from None
+    return first, second
 
-    size: int
+
+def _checked_size(size: Any) -> int | tuple[int, int]:
+    """Returns one number for a square, however it was given."""
+    if not isinstance(size, tuple | list) and np.ndim(size) == 0:
+        return whole_number("size", size)
+    sides = _pair("size", size, "a whole number or (rows, columns)")
+    rows, columns = (whole_number("size", side) for side in sides)
+    return rows if rows == columns else (rows, columns)
+
+
+class Settings(NamedTuple):
+    """The arguments of a `Basis`. Pickles hold these fields in this order.
+
+    Those of version 1 end with `threads`.
+    """
+
+    size: int | tuple[int, int]
     bandlimit: float | None = None
     eps: float | None = None
     dtype: str = "float64"
@@ -45,16 +66,19 @@ class Settings(NamedTuple):
     order: Order = "eigenvalue"
     method: Method = "fast"
     threads: int | None = None
+    boundary: Boundary = "dirichlet"
+    inner_radius: float = 0.0
+    centre: tuple[float, float] | None = None
 
     @classmethod
-    def checked(cls, *arguments: Any) -> "Settings":
-        return cls(*_checked(cls._fields, arguments))
+    def checked(cls, size: Any, *arguments: Any) -> "Settings":
+        return cls(_checked_size(size), *_checked(cls._fields[1:], arguments))
 
     @classmethod
     def of(cls, core: Any, dtype: str, threads: int | None) -> "Settings":
         options = core.options()
         return cls(
-            core.size(),
+            _checked_size(core.shape()),
             options.bandlimit,
             options.eps,
             dtype,
@@ -64,7 +88,14 @@ class Settings(NamedTuple):
             options.order.name,
             options.method.name,
             threads,
+            options.boundary.name,
+            options.inner_radius,
+            options.centre and tuple(options.centre),
         )
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.size if isinstance(self.size, tuple) else (self.size, self.size)
 
     @property
     def module(self) -> Any:
@@ -75,7 +106,7 @@ class Settings(NamedTuple):
         return _filled(_core.Options(), self)
 
     def build(self) -> Any:
-        return self.module.Basis(self.size, self.options())
+        return self.module.Basis(self.shape, self.options())
 
 
 class BallSettings(NamedTuple):
@@ -98,7 +129,7 @@ class BallSettings(NamedTuple):
         return getattr(_core, self.dtype).BallBasis(self.size, _filled(_core.BallOptions(), self))
 
 
-_CHOICES = ("kind", "order", "method")
+_CHOICES = ("kind", "order", "method", "boundary")
 
 
 def _checked(names: tuple[str, ...], arguments: tuple[Any, ...]) -> list[Any]:
@@ -113,6 +144,10 @@ def _checked(names: tuple[str, ...], arguments: tuple[Any, ...]) -> list[Any]:
                 raise ValueError(
                     f"{name} is {value!r}; give one of {', '.join(map(repr, choices))}"
                 )
+        elif name == "centre" and value is not None:
+            fields[name] = tuple(map(float, _pair(name, value, "(row, column)")))
+        elif name == "inner_radius":
+            fields[name] = 0.0 if value is None else float(value)
         elif name == "size" or value is not None:
             is_whole = name in ("size", "max_order", "max_degree", "threads")
             fields[name] = whole_number(name, value) if is_whole else float(value)

@@ -28,7 +28,8 @@ class BallRows {
 /// Writes B in the real kind, as [voxel][function], into `matrix`, which starts as zeros. Scalar
 /// may be complex, which leaves the imaginary parts zero.
 template <class Scalar>
-void fill_matrix(const Disk& section, const BallModes& modes, Scalar* matrix) {
+void fill_matrix(const BallSettings& settings, const BallModes& modes, Scalar* matrix) {
+  const Disk& section = settings.disk;
   BallRows rows(section, modes);
   const int centre = section.centre();
   for (int x = -centre; x < section.size - centre; ++x) {

@@ -17,7 +17,11 @@ struct BallSettings {
   BallSettings(int size, const BallOptions& options, const Precision& precision);
 
   BallOptions options() const { return {bandlimit, eps, kind, disk.radius, max_degree, threads}; }
+  /// Returns the shape of a slice.
+  std::array<int, 2> shape() const { return {disk.size, disk.size}; }
   std::size_t points() const { return disk.pixels() * disk.size; }
+  double radius() const { return disk.radius; }
+  double cycles_per_pixel() const { return disk.cycles_per_pixel(); }
 
   Disk disk;  ///< The central section.
   double bandlimit;

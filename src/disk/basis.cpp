@@ -2,6 +2,7 @@
 #include "fdht/basis.hpp"
 
 #include "disk/direct_sums.hpp"
+#include "disk/fields/batches.hpp"
 #include "disk/operators.hpp"
 #include "harmonics/batches.hpp"
 #include "harmonics/diagonal.hpp"
@@ -10,12 +11,25 @@
 namespace fdht {
 
 template <class Real>
-Basis<Real>::Basis(int size, const Options& options)
-    : transform_(std::make_shared<detail::Transform<Real>>(size, options)) {}
+Basis<Real>::Basis(int size, const Options& options) : Basis({size, size}, options) {}
+
+template <class Real>
+Basis<Real>::Basis(std::array<int, 2> shape, const Options& options)
+    : transform_(std::make_shared<detail::Transform<Real>>(shape, options)) {}
 
 template <class Real>
 int Basis<Real>::size() const {
-  return transform_->settings.disk.size;
+  return shape()[0];
+}
+
+template <class Real>
+std::array<int, 2> Basis<Real>::shape() const {
+  return transform_->shape();
+}
+
+template <class Real>
+std::array<double, 2> Basis<Real>::centre() const {
+  return transform_->settings.region.centre;
 }
 
 template <class Real>
@@ -46,13 +60,13 @@ std::span<const double> Basis<Real>::roots() const {
 template <class Real>
 std::vector<double> Basis<Real>::frequencies() const {
   std::vector<double> values = transform_->modes.roots;
-  for (double& value : values) value *= transform_->settings.disk.cycles_per_pixel();
+  for (double& value : values) value *= transform_->settings.cycles_per_pixel();
   return values;
 }
 
 template <class Real>
 std::size_t Basis<Real>::table_bytes() const {
-  return transform_->modes.bytes() + transform_->engine->table_bytes();
+  return transform_->table_bytes();
 }
 
 template <class Real>
@@ -78,6 +92,30 @@ void Basis<Real>::synthesize(View<const Real, 2> coefficients, View<Real, 3> ima
 template <class Real>
 void Basis<Real>::synthesize(View<const Complex, 2> coefficients, View<Complex, 3> images) const {
   detail::synthesize(*transform_, coefficients, images);
+}
+
+template <class Real>
+void Basis<Real>::evaluate(View<const Real, 2> coefficients, std::span<const double> x,
+                           std::span<const double> y, View<Real, 2> values) const {
+  detail::evaluate(*transform_, coefficients, {x, y}, values);
+}
+
+template <class Real>
+void Basis<Real>::evaluate(View<const Complex, 2> coefficients, std::span<const double> x,
+                           std::span<const double> y, View<Complex, 2> values) const {
+  detail::evaluate(*transform_, coefficients, {x, y}, values);
+}
+
+template <class Real>
+void Basis<Real>::gradient(View<const Real, 2> coefficients, View<Real, 3> along_rows,
+                           View<Real, 3> along_columns) const {
+  detail::gradient(*transform_, coefficients, {along_rows, along_columns});
+}
+
+template <class Real>
+void Basis<Real>::gradient(View<const Complex, 2> coefficients, View<Complex, 3> along_rows,
+                           View<Complex, 3> along_columns) const {
+  detail::gradient(*transform_, coefficients, {along_rows, along_columns});
 }
 
 template <class Real>

@@ -2,30 +2,29 @@
 
 #include <algorithm>
 #include <cmath>
-#include <tuple>
+#include <utility>
 
-#include "disk/transform.hpp"
+#include "disk/engines.hpp"
 
 namespace fdht::detail {
 
-DirectSums::DirectSums(const Disk& disk, const Modes& modes)
-    : modes_(modes), disk_radius_(disk.radius), bessel_(modes.max_order(), modes.largest_root) {
-  std::vector<std::tuple<int, int, int>> inside;
-  for (int x = -disk.extent(); x <= disk.extent(); ++x) {
-    const int half_chord = disk.half_chord(x);
-    for (int y = -half_chord; y <= half_chord; ++y) inside.emplace_back(x * x + y * y, x, y);
-  }
-  std::sort(inside.begin(), inside.end());
+DirectSums::DirectSums(const Region& region, const Modes& modes)
+    : modes_(modes), disk_radius_(region.radius), functions_(modes) {
+  std::vector<std::pair<Extended, Pixel>> inside;
+  region.for_each_pixel([&](std::size_t index, const ExtendedComplex& place) {
+    const Extended distance = extended::sqrt(square(place.real) + square(place.imag));
+    inside.push_back(
+        {distance, {index, 0, distance > 0 ? place / distance : ExtendedComplex{1, 0}}});
+  });
+  std::stable_sort(inside.begin(), inside.end(),
+                   [](const auto& a, const auto& b) { return a.first < b.first; });
 
   pixels_.reserve(inside.size());
-  int previous = -1;
-  for (const auto& [squared, x, y] : inside) {
-    const Extended distance = extended::sqrt(Extended(squared));
-    if (squared != previous) radii_.push_back(distance / disk.radius);
-    previous = squared;
-    const ExtendedComplex direction =
-        squared > 0 ? ExtendedComplex{Extended(x), Extended(y)} / distance : ExtendedComplex{1, 0};
-    pixels_.push_back({disk.index(x, y), radii_.size() - 1, direction});
+  Extended previous = -1;
+  for (const auto& [distance, pixel] : inside) {
+    if (distance != previous) radii_.push_back(distance / region.radius);
+    previous = distance;
+    pixels_.push_back({pixel.index, radii_.size() - 1, pixel.direction});
   }
 }
 
@@ -35,19 +34,19 @@ namespace {
 template <class Real>
 class DenseEngine : public Engine<Real> {
  public:
-  DenseEngine(const Disk& disk, const Modes& modes)
-      : disk_(disk), modes_(modes), sums_(disk, modes) {}
+  DenseEngine(const Region& region, const Modes& modes)
+      : pixels_(region.pixels()), modes_(modes), sums_(region, modes) {}
 
   void analyze(const Real* images, Real* coefficients, std::size_t count,
                int /*threads*/) const override {
     for (std::size_t i = 0; i < count; ++i)
-      analyze_one(images + i * disk_.pixels(), coefficients + i * modes_.count());
+      analyze_one(images + i * pixels_, coefficients + i * modes_.count());
   }
 
   void synthesize(const Real* coefficients, Real* images, std::size_t count,
                   int /*threads*/) const override {
     for (std::size_t i = 0; i < count; ++i)
-      synthesize_one(coefficients + i * modes_.count(), images + i * disk_.pixels());
+      synthesize_one(coefficients + i * modes_.count(), images + i * pixels_);
   }
 
   std::size_t table_bytes() const override { return sums_.bytes(); }
@@ -91,13 +90,13 @@ class DenseEngine : public Engine<Real> {
         totals[i] += shell.real() * waves[i].real() + shell.imag() * waves[i].imag();
       }
     });
-    std::fill_n(image, disk_.pixels(), 0);
+    std::fill_n(image, pixels_, 0);
     for (std::size_t i = 0; i < totals.size(); ++i) {
       image[sums_.pixels()[i].index] = static_cast<Real>(totals[i]);
     }
   }
 
-  Disk disk_;
+  std::size_t pixels_;
   const Modes& modes_;
   DirectSums sums_;
 };
@@ -105,11 +104,11 @@ class DenseEngine : public Engine<Real> {
 }  // namespace
 
 template <class Real>
-std::unique_ptr<Engine<Real>> dense_engine(const Disk& disk, const Modes& modes) {
-  return std::make_unique<DenseEngine<Real>>(disk, modes);
+std::unique_ptr<Engine<Real>> dense_engine(const Region& region, const Modes& modes) {
+  return std::make_unique<DenseEngine<Real>>(region, modes);
 }
 
-template std::unique_ptr<Engine<float>> dense_engine(const Disk&, const Modes&);
-template std::unique_ptr<Engine<double>> dense_engine(const Disk&, const Modes&);
+template std::unique_ptr<Engine<float>> dense_engine(const Region&, const Modes&);
+template std::unique_ptr<Engine<double>> dense_engine(const Region&, const Modes&);
 
 }  // namespace fdht::detail

@@ -6,12 +6,11 @@
 #include <span>
 #include <vector>
 
-#include "disk/modes.hpp"
-#include "math/bessel_table.hpp"
+#include "disk/radial_functions.hpp"
 
 namespace fdht::detail {
 
-/// A shell is the pixels at one distance from the centre. They share their Bessel values.
+/// A shell is the pixels at one distance from the centre. They share their radial values.
 class DirectSums {
  public:
   struct Pixel {
@@ -20,11 +19,11 @@ class DirectSums {
     ExtendedComplex direction;
   };
 
-  DirectSums(const Disk& disk, const Modes& modes);
+  DirectSums(const Region& region, const Modes& modes);
 
   std::span<const Pixel> pixels() const { return pixels_; }
   std::size_t shells() const { return radii_.size(); }
-  std::size_t bytes() const { return bessel_.bytes() + bytes_of(pixels_, radii_); }
+  std::size_t bytes() const { return functions_.bytes() + bytes_of(pixels_, radii_); }
 
   /// Calls visit(order, waves, radial) for each order. `waves` is exp(i n θ) at each pixel.
   /// radial(pair) gives, on each shell, the rest of that pair's columns of B in the real kind.
@@ -33,17 +32,16 @@ class DirectSums {
     std::vector<ExtendedComplex> powers(pixels_.size(), {1, 0});
     std::vector<std::complex<double>> waves(pixels_.size());
     std::vector<double> values(radii_.size());
+    RadialFunctions functions = functions_;
     for (int order = 0; order <= modes_.max_order(); ++order) {
       for (std::size_t i = 0; i < pixels_.size(); ++i) {
         waves[i] = std::complex<double>(powers[i]);
         powers[i] = powers[i] * pixels_[i].direction;
       }
-      const BesselFunction bessel = bessel_.function(order);
-      const double scale = (order > 0 ? std::numbers::sqrt2 : 1) / disk_radius_;
+      const double scale = real_kind_scale(order) / disk_radius_;
       visit(order, waves, [&](const ModePair& pair) -> const std::vector<double>& {
-        for (std::size_t i = 0; i < radii_.size(); ++i) {
-          values[i] = scale * pair.norm * bessel(pair.root * radii_[i]);
-        }
+        functions.sample(order, pair, radii_, values.data());
+        for (double& value : values) value *= scale * pair.norm;
         return values;
       });
     }
@@ -52,7 +50,7 @@ class DirectSums {
  private:
   const Modes& modes_;
   double disk_radius_;
-  BesselTable bessel_;
+  RadialFunctions functions_;
   std::vector<Pixel> pixels_;
   std::vector<Extended> radii_;
 };
@@ -60,8 +58,8 @@ class DirectSums {
 /// Writes B in the real kind, as [pixel][function], into `matrix`, which starts as zeros. Scalar
 /// may be complex, which leaves the imaginary parts zero.
 template <class Scalar>
-void fill_matrix(const Disk& disk, const Modes& modes, Scalar* matrix) {
-  const DirectSums sums(disk, modes);
+void fill_matrix(const Settings& settings, const Modes& modes, Scalar* matrix) {
+  const DirectSums sums(settings.region, modes);
   std::vector<std::vector<double>> columns;
   sums.for_each_order([&](int order, const auto& waves, const auto& radial) {
     const std::span<const ModePair> pairs = modes.of_order(order);

@@ -6,8 +6,9 @@
 #include <numeric>
 
 #include "harmonics/symmetry.hpp"
-#include "math/bessel_zeros.hpp"
 #include "support/buffer.hpp"
+#include "support/message.hpp"
+#include "support/parallel.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -29,7 +30,7 @@ void number_by_order(Modes& modes) {
 void number_by_eigenvalue(Modes& modes) {
   // Squared roots are spread evenly (Weyl's law), so buckets leave little to sort.
   const std::size_t count = modes.pairs.size();
-  const double scale = static_cast<double>(count) / square(modes.largest_root);
+  const double scale = static_cast<double>(count) / square(modes.band_edge());
   const auto bucket = [&](std::size_t i) {
     return static_cast<std::size_t>(square(modes.pairs[i].root) * scale);
   };
@@ -56,18 +57,41 @@ void number_by_eigenvalue(Modes& modes) {
   }
 }
 
+Modes::Roots eigenfunctions(const Settings& settings) {
+  // An order's first root is above the order, and rises with it.
+  Modes::Roots by_order(
+      std::min(settings.max_order.value_or(INT_MAX), static_cast<int>(settings.bandlimit)) + 1);
+  constexpr double nanoseconds_per_argument = 50;  // A rough estimate.
+  const int threads = threads_worth_starting(
+      nanoseconds_per_argument * settings.bandlimit * static_cast<double>(by_order.size()),
+      settings.threads);
+  parallel_for(by_order.size(), threads, [&](std::size_t order, int /*worker*/) {
+    by_order[order] = radial_roots(static_cast<int>(order), settings.boundary,
+                                   settings.region.hole(), settings.bandlimit);
+  });
+  by_order.erase(std::ranges::find_if(by_order, [](const auto& roots) { return roots.empty(); }),
+                 by_order.end());
+  if (by_order.empty()) {
+    reject("Basis: bandlimit ", settings.bandlimit,
+           " is within rounding of the first root, and admits no function; raise it");
+  }
+  return by_order;
+}
+
 }  // namespace
 
-Modes::Modes(const Settings& settings)
-    : order_starts{0}, pairs_adjoin(settings.order == Order::eigenvalue) {
-  for (int order = 0; order <= settings.max_order.value_or(INT_MAX); ++order) {
-    const std::vector<BesselZero> zeros = bessel_zeros(order, settings.bandlimit);
-    if (zeros.empty()) break;
-    for (const BesselZero& zero : zeros) {
-      pairs.push_back({zero.root, std::numbers::inv_sqrtpi / zero.slope, 0, 0});
-    }
+Modes::Modes(const Settings& settings) : Modes(settings, eigenfunctions(settings)) {}
+
+Modes::Modes(const Settings& settings, const Roots& by_order)
+    : order_starts{0},
+      pairs_adjoin(settings.order == Order::eigenvalue),
+      boundary(settings.boundary),
+      hole(settings.region.hole()),
+      is_symmetric(settings.region.is_symmetric()) {
+  for (const std::vector<RadialRoot>& of_order : by_order) {
+    for (const RadialRoot& each : of_order) pairs.push_back({each.root, each.norm, 0, 0});
     order_starts.push_back(static_cast<int>(pairs.size()));
-    largest_root = std::max(largest_root, zeros.back().root);
+    largest_root = std::max(largest_root, of_order.back().root);
   }
   pairs.shrink_to_fit();
 
@@ -92,12 +116,19 @@ Modes::Modes(const Settings& settings)
   }
 }
 
+double Modes::smallest_root() const {
+  double smallest = largest_root;
+  for (int order = 0; order <= max_order(); ++order)
+    smallest = std::min(smallest, of_order(order).front().root);
+  return smallest;
+}
+
 std::vector<std::uint8_t> Modes::symmetry_classes() const {
   std::vector<std::uint8_t> classes(count());
-  std::ranges::transform(n, classes.begin(), symmetry_class);
+  if (is_symmetric) std::ranges::transform(n, classes.begin(), symmetry_class);
   return classes;
 }
 
-std::size_t Modes::bytes() const { return bytes_of(n, k, roots, pairs, order_starts); }
+std::size_t Modes::bytes() const { return bytes_of(n, k, roots, pairs, order_starts, steps); }
 
 }  // namespace fdht::detail

@@ -11,13 +11,14 @@
 
 #include "disk/settings.hpp"
 #include "harmonics/accuracy.hpp"
+#include "math/radial_eigenproblem.hpp"
 
 namespace fdht::detail {
 
-/// The functions +n and -n that share a Bessel zero.
+/// The functions +n and -n that share a root.
 struct ModePair {
   double root;
-  double norm;  ///< c_nk = 1 / (√π |J_{n+1}(root)|).
+  double norm;  ///< c_nk.
   int plus;     ///< Index of the function +n, the cosine of the real kind.
   int minus;    ///< Index of -n, the sine. The same as `plus` at order 0.
 };
@@ -28,7 +29,13 @@ inline double real_kind_scale(int order) { return order > 0 ? std::numbers::sqrt
 struct Modes {
   static constexpr bool has_condon_shortley_phase = false;
 
+  /// [order]: the roots of that order, rising. No order may be empty.
+  using Roots = std::vector<std::vector<RadialRoot>>;
+
+  /// The eigenfunctions of the domain.
   explicit Modes(const Settings& settings);
+  /// Other functions of that form. An engine takes any roots and norms.
+  Modes(const Settings& settings, const Roots& by_order);
 
   std::size_t count() const { return roots.size(); }
   int max_order() const { return static_cast<int>(order_starts.size()) - 2; }
@@ -36,7 +43,13 @@ struct Modes {
   std::span<const ModePair> of_order(int order) const {
     return {pairs.data() + order_starts[order], pairs.data() + order_starts[order + 1]};
   }
-  double smallest_root() const { return pairs.front().root; }
+  double smallest_root() const;
+  /// Returns the root for which grids are laid out. It is above 0 even for a constant alone.
+  double band_edge() const { return std::max(largest_root, 1.0); }
+  /// Returns a pair's entry of `steps`, or 0.
+  int step_of(const ModePair& pair) const {
+    return steps.empty() ? 0 : steps[&pair - pairs.data()];
+  }
   double scatter() const { return error_scatter(count()); }
   std::size_t bytes() const;
 
@@ -70,7 +83,7 @@ struct Modes {
                    [bandlimit](double root, Scalar x) { return root <= bandlimit ? x : Scalar{}; });
   }
 
-  /// Returns the symmetry_class of each function.
+  /// Returns the symmetry_class of each function, or all 0 if the pixels lack those symmetries.
   std::vector<std::uint8_t> symmetry_classes() const;
 
   // One entry for each function, in the order of the coefficients.
@@ -82,11 +95,17 @@ struct Modes {
   std::vector<int> order_starts;
   double largest_root = 0;
   bool pairs_adjoin;
+
+  Boundary boundary;
+  Extended hole;  ///< The inner radius, as a share of the outer one.
+  bool is_symmetric;
+  /// For derivatives, each pair's order less that of the eigenfunction that it comes from.
+  std::vector<std::int16_t> steps;
 };
 
 /// Whether max_order has left any function out.
 inline bool has_low_orders_only(const Settings& settings, const Modes& modes) {
-  return settings.max_order == modes.max_order();
+  return settings.max_order && *settings.max_order <= modes.max_order();
 }
 
 }  // namespace fdht::detail

@@ -41,7 +41,7 @@ void ctf_multipliers(const Transform<Real>& transform, std::span<const Ctf> ctfs
   const std::vector<double>& roots = transform.modes.roots;
   transform.for_each_row(ctfs.size(), [&](std::size_t i) {
     transform.instructions.template of<Real>().chirp(
-        ctf_chirp(ctfs[i], transform.settings.disk.cycles_per_pixel()), roots.data(), roots.size(),
+        ctf_chirp(ctfs[i], transform.settings.cycles_per_pixel()), roots.data(), roots.size(),
         out[i].data());
   });
 }

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "fdht/options.hpp"
 #include "harmonics/domain.hpp"
+#include "pixels/region.hpp"
 
 namespace fdht::detail {
 
@@ -11,16 +13,21 @@ namespace fdht::detail {
 struct Settings {
   static constexpr DomainTerms terms{"Basis", "image", "pixels", largest_size};
 
-  /// Throws std::invalid_argument.
-  Settings(int size, const Options& options, const Precision& precision);
+  /// These throw std::invalid_argument.
+  Settings(std::array<int, 2> shape, const Options& options, const Precision& precision);
+  Settings(int size, const Options& options, const Precision& precision)
+      : Settings({size, size}, options, precision) {}
 
-  Options options() const {
-    return {bandlimit, eps, kind, disk.radius, max_order, order, method, threads};
-  }
+  Options options() const;
 
-  std::size_t points() const { return disk.pixels(); }
+  std::array<int, 2> shape() const { return region.shape; }
+  std::size_t points() const { return region.pixels(); }
+  double radius() const { return region.radius; }
+  double cycles_per_pixel() const { return region.cycles_per_pixel(); }
+  bool is_annulus() const { return region.inner_radius > 0; }
 
-  Disk disk;
+  Region region;
+  Boundary boundary;
   double bandlimit;
   double eps;
   Kind kind;

@@ -1,39 +1,46 @@
-// What a Basis holds, and the three engines that it chooses from. Each keeps a reference to
-// `modes`.
+// What a Basis holds.
 #pragma once
 
-#include <memory>
-
-#include "disk/modes.hpp"
+#include "disk/engines.hpp"
+#include "disk/fields/evaluator.hpp"
+#include "disk/fields/gradient.hpp"
 #include "harmonics/transform.hpp"
+#include "support/lazy.hpp"
 
 namespace fdht::detail {
 
 template <class Real>
-std::unique_ptr<Engine<Real>> polar_engine(const Settings& settings, const Modes& modes,
-                                           const InstructionSet& instructions);
-
-/// Returns null where the polar engine is the better one.
-template <class Real>
-std::unique_ptr<Engine<Real>> hankel_engine(const Settings& settings, const Modes& modes,
-                                            const InstructionSet& instructions);
-
-template <class Real>
-std::unique_ptr<Engine<Real>> dense_engine(const Disk& disk, const Modes& modes);
-
-template <class Real>
 class Transform : public TransformOf<Real, Settings, Modes> {
  public:
-  Transform(int size, const Options& options)
-      : TransformOf<Real, Settings, Modes>({size, options, precision_of<Real>}, choose_engine) {}
+  Transform(std::array<int, 2> shape, const Options& options)
+      : TransformOf<Real, Settings, Modes>({shape, options, precision_of<Real>},
+                                           chosen_engine<Real>) {}
+
+  const Evaluator<Real>& evaluator() const {
+    return evaluator_.get(fast_settings(), this->modes, this->instructions);
+  }
+  const Gradient<Real>& gradient() const {
+    return gradient_.get(fast_settings(), this->modes, this->instructions);
+  }
+
+  std::size_t table_bytes() const {
+    const auto if_built = [](const auto* part) { return part ? part->table_bytes() : 0; };
+    return this->modes.bytes() + this->engine->table_bytes() + if_built(evaluator_.built()) +
+           if_built(gradient_.built());
+  }
 
  private:
-  static std::unique_ptr<Engine<Real>> choose_engine(const Settings& settings, const Modes& modes,
-                                                     const InstructionSet& instructions) {
-    if (settings.method == Method::dense) return dense_engine<Real>(settings.disk, modes);
-    std::unique_ptr<Engine<Real>> small = hankel_engine<Real>(settings, modes, instructions);
-    return small ? std::move(small) : polar_engine<Real>(settings, modes, instructions);
+  /// Values and gradients have one method. For the dense one, which is exact to rounding, they take
+  /// the smallest eps.
+  Settings fast_settings() const {
+    Settings fast = this->settings;
+    if (fast.method == Method::dense) fast.eps = precision_of<Real>.smallest_eps;
+    fast.method = Method::fast;
+    return fast;
   }
+
+  Lazy<Evaluator<Real>> evaluator_;
+  Lazy<Gradient<Real>> gradient_;
 };
 
 }  // namespace fdht::detail

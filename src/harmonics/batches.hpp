@@ -85,7 +85,7 @@ std::vector<Scalar> dense_matrix(const TransformOf<Real, Domain...>& transform,
   }
 
   std::vector<Scalar> matrix(pixels * modes.count());
-  fill_matrix(transform.settings.disk, modes, matrix.data());
+  fill_matrix(transform.settings, modes, matrix.data());
   if constexpr (is_complex<Scalar>) {
     // A row of B is the conjugate of one pixel's analysis.
     std::vector<Real> real_kind(modes.count());

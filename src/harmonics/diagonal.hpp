@@ -7,7 +7,6 @@
 
 #include "harmonics/transform.hpp"
 #include "math/radial_filters.hpp"
-#include "pixels/disk.hpp"
 #include "support/arguments.hpp"
 #include "support/limits.hpp"
 
@@ -66,7 +65,7 @@ std::vector<Real> sample_transfer(const TransformOf<Real, Domain...>& transform,
                                   const TransferFunction& transfer) {
   std::vector<Real> multipliers(transform.modes.count());
   transform.modes.for_each_root([&](double root, const auto& indices) {
-    const double frequency = root * transform.settings.disk.cycles_per_pixel();
+    const double frequency = root * transform.settings.cycles_per_pixel();
     const double value = transfer(frequency);
     if (!(std::abs(value) <= std::numeric_limits<Real>::max())) {
       reject("multipliers: the filter is ", value, " at ", frequency,
@@ -81,7 +80,7 @@ template <class Real, class... Domain>
 std::vector<Real> profile_multipliers(const TransformOf<Real, Domain...>& transform,
                                       std::span<const double> frequencies,
                                       std::span<const double> values) {
-  const double unit = transform.settings.disk.cycles_per_pixel();
+  const double unit = transform.settings.cycles_per_pixel();
   return sample_transfer(
       transform, interpolate_profile(frequencies, values, transform.modes.smallest_root() * unit,
                                      transform.modes.largest_root * unit));
@@ -90,10 +89,10 @@ std::vector<Real> profile_multipliers(const TransformOf<Real, Domain...>& transf
 template <class Real, std::size_t Rank, class... Domain>
 std::vector<Real> kernel_multipliers(const TransformOf<Real, Domain...>& transform,
                                      View<const Real, Rank> kernel) {
-  const Disk& disk = transform.settings.disk;
-  const double highest = transform.modes.largest_root * disk.cycles_per_pixel();
+  const auto& settings = transform.settings;
+  const double highest = transform.modes.largest_root * settings.cycles_per_pixel();
   return sample_transfer(transform,
-                         kernel_transfer(kernel, disk.radius, highest, transform.settings.eps));
+                         kernel_transfer(kernel, settings.radius(), highest, settings.eps));
 }
 
 }  // namespace fdht::detail

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <complex>
 #include <memory>
 #include <vector>
@@ -13,6 +14,10 @@
 #include "support/scratch_pool.hpp"
 
 namespace fdht::detail {
+
+/// Threads share an image, rather than take one each, if it needs more bytes of scratch than this.
+/// It is a judgement.
+inline constexpr std::size_t scratch_limit = std::size_t{256} << 20;
 
 /// This serves the disk and the ball. A ball's volumes are called images here.
 template <class Real, class AnySettings, class AnyModes>
@@ -28,7 +33,7 @@ class TransformOf {
         modes(settings),
         engine(build(settings, modes, instructions)) {}
 
-  int size() const { return settings.disk.size; }
+  std::array<int, 2> shape() const { return settings.shape(); }
   std::size_t count() const { return modes.count(); }
   auto options() const { return settings.options(); }
 
@@ -39,7 +44,6 @@ class TransformOf {
     // Within an image, every stage starts its own threads. Across images, each needs its own
     // scratch.
     constexpr int stages = 5;
-    constexpr std::size_t scratch_limit = std::size_t{256} << 20;  // A judgement, in bytes.
     const double nanoseconds = engine->nanoseconds();
     const int across =
         threads_worth_starting(nanoseconds * static_cast<double>(count), settings.threads);

@@ -38,6 +38,10 @@ class TapWeights {
   /// Writes taps() weights, and returns first_tap(position).
   int evaluate(Extended position, double* weights) const;
 
+  // A tap's weight is a polynomial in 2 (position - first_tap) - (taps - 1), which is within ±1.
+  int terms() const { return terms_; }
+  double coefficient(int tap, int power) const;
+
  private:
   static constexpr int chunk = 6;
   int taps_;

@@ -37,19 +37,19 @@ class Check {
         std::string_view item = "image")
       : call_(call),
         batch_(batch),
-        size_(basis.size()),
+        sides_(sides_of(basis)),
         functions_(basis.count()),
         kind_(basis.options().kind),
         item_(item) {}
 
   template <class Pixel>
   void images(View<Pixel, 3> values) const {
-    shape("images", values.shape(), {batch_, size_, size_});
+    shape("images", values.shape(), {batch_, sides_[0], sides_[1]});
   }
 
   template <class Voxel>
   void images(View<Voxel, 4> values) const {
-    shape("volumes", values.shape(), {batch_, size_, size_, size_});
+    shape("volumes", values.shape(), {batch_, sides_[0], sides_[0], sides_[0]});
   }
 
   template <class Scalar>
@@ -158,9 +158,20 @@ class Check {
   }
 
  private:
+  template <class AnyBasis>
+  static std::array<std::size_t, 2> sides_of(const AnyBasis& basis) {
+    if constexpr (requires { basis.shape(); }) {
+      const auto [rows, columns] = basis.shape();
+      return {static_cast<std::size_t>(rows), static_cast<std::size_t>(columns)};
+    } else {
+      const std::size_t size = basis.size();
+      return {size, size};
+    }
+  }
+
   std::string_view call_;
   std::size_t batch_;
-  std::size_t size_ = 0;
+  std::array<std::size_t, 2> sides_{};
   std::size_t functions_ = 0;
   Kind kind_ = Kind::real;
   std::string_view item_ = "image";

@@ -1,6 +1,6 @@
 // The accuracy contract of docs/conventions.md.
 #include "disk/contract.hpp"
-#include "disk/transform.hpp"
+#include "disk/engines.hpp"
 
 namespace fdht::test {
 namespace {
@@ -21,7 +21,7 @@ class Polar {
   }
 
   friend Values synthesized(const Polar& polar, const Values& coefficients) {
-    std::vector<Real> out(polar.settings_.disk.pixels(), not_a_number);
+    std::vector<Real> out(polar.settings_.points(), not_a_number);
     polar.engine_->synthesize(narrowed<Real>(coefficients).data(), out.data(), 1, 1);
     return widened(out);
   }

@@ -17,21 +17,16 @@ HankelParameters grid_parameters(const Settings& settings, const Modes& modes, d
   }
   // The grid is at least that of a quarter of the Nyquist limit, which is a judgement. On a coarser
   // one, a few threads would each add up thousands of pixels, slowly and inexactly.
-  const double coarsest = pi * settings.disk.radius / 4;
+  const double coarsest = pi * settings.radius() / 4;
   const Band band{std::max(modes.max_order(), ceil_to_int(coarsest)),
                   std::max(modes.largest_root, coarsest)};
   const double least = least_hankel_oversampling(settings.eps, rounding);
-  // The tolerance is absolute, but the Bessel functions fall as the root of their argument. The
-  // Hankel engine's error model was fitted to roots of about this size.
-  constexpr double fitted_root = 150;
-  const double height = std::min(1.0, std::sqrt(fitted_root / band.largest_root));
-  return {
-      hankel_interpolation(HankelErrorModel{}.across, least, settings, modes),
-      hankel_interpolation(HankelErrorModel{}.along, least, settings, modes),
-      band,
-      std::max(smallest_tolerance, std::min(settings.eps, coarsest_eps) / modes.scatter() * height),
-      1,
-      tile_side};
+  return {hankel_interpolation(HankelErrorModel{}.across, least, settings, modes),
+          hankel_interpolation(HankelErrorModel{}.along, least, settings, modes),
+          band,
+          hankel_tolerance(settings, modes, band.largest_root),
+          1,
+          tile_side};
 }
 
 }  // namespace

@@ -159,7 +159,7 @@ MatrixPair<Real> radial_matrices(const PolarGrid& grid, const Settings& settings
       nanoseconds_per_weight * static_cast<double>(analysis.weight_count()), settings.threads);
   std::vector bessel(threads, BesselWeights(grid.parameters, BesselFamily::cylindrical));
   parallel_for(modes.max_order() + 1, threads, [&](std::size_t order, int worker) {
-    builder.fill(static_cast<int>(order), 1 / settings.disk.radius, bessel[worker]);
+    builder.fill(static_cast<int>(order), 1 / settings.radius(), bessel[worker]);
   });
   return std::move(builder.matrices);
 }

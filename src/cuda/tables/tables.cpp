@@ -129,9 +129,9 @@ Tables<Real>::Tables(const Settings& settings, const Tuning& tuning, const Devic
       upload_matrices(radial_matrices<Real>(grid, settings, modes,
                                             place_functions(modes, *this, memory), require_room),
                       memory);
+  const Disk disk{settings.shape()[0], settings.radius()};
   spreading = upload_matrices(
-      spreading_matrices<Real>(grid, settings.disk, place_pixels(settings.disk, *this, memory),
-                               settings.threads),
+      spreading_matrices<Real>(grid, disk, place_pixels(disk, *this, memory), settings.threads),
       memory);
 }
 

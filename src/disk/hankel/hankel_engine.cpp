@@ -1,25 +1,60 @@
 // Runs the stages of harmonics/hankel/tables.hpp, for the method `fast` on small images.
 #include <algorithm>
 #include <limits>
+#include <utility>
 
+#include "disk/engines.hpp"
 #include "disk/hankel/kernels.hpp"
-#include "disk/hankel/table_builders.hpp"
-#include "disk/transform.hpp"
+#include "disk/hankel/matrix_tables.hpp"
+#include "disk/hankel/parameters.hpp"
+#include "harmonics/hankel/annulus_tables.hpp"
+#include "harmonics/hankel/bessel_weights.hpp"
 #include "support/scratch_pool.hpp"
 
 namespace fdht::detail {
 namespace {
 
+/// The samples of J_n on the rings, filtered to undo the kernel's blur.
+class DeblurredWeights : public RingWeights {
+ public:
+  explicit DeblurredWeights(const HankelParameters& parameters)
+      : parameters_(parameters), bessel_(parameters, BesselFamily::cylindrical) {}
+
+  int rings() const override { return parameters_.rings; }
+  double onset(int order) const override {
+    return first_significant_argument(order, parameters_.faint);
+  }
+  int first_ring(double onset, double root) const override {
+    return parameters_.first_ring_of(onset, root);
+  }
+  const std::vector<double>& of(int order, const ModePair& pair, int first) override {
+    if (std::exchange(order_, order) != order) bessel_.set_order(order);
+    return bessel_.of(pair.root, first);
+  }
+
+ private:
+  const HankelParameters& parameters_;
+  BesselWeights bessel_;
+  int order_ = -1;
+};
+
+FoldTables fold_of(const Region& region) {
+  return {region.cropped(),
+          {region.shape[1], static_cast<std::ptrdiff_t>(region.index(0, 0)), region.pixels()}};
+}
+
 /// It ignores `threads`, since one small image is too little work to share.
 template <class Real>
 class HankelEngine : public Engine<Real> {
  public:
-  HankelEngine(const Disk& disk, const Modes& modes, const HankelParameters& parameters,
+  HankelEngine(const Region& region, const Modes& modes, const HankelParameters& parameters,
                const InstructionSet& instructions)
-      : kernels_(compiled_for<HankelKernels>(instructions).of<Real>()), tables_{{disk}, {}, {}} {
+      : kernels_(compiled_for<HankelKernels>(instructions).of<Real>()),
+        tables_{fold_of(region), {}, {}} {
     const Kernels<Real>& machine = instructions.of<Real>();
     auto& [fold, annuli, radial] = tables_;
-    radial = build_matrices<Real>(modes, parameters, 1 / disk.radius, machine.lanes);
+    DeblurredWeights weights(parameters);
+    radial = build_matrices<Real>(modes, weights, 1 / region.radius, machine.lanes);
     annuli = build_annuli(parameters, fold, radial, machine);
     line_size_ = annuli.line_size(machine.lanes);
     // The pixels are never needed while the coefficients are staged.
@@ -31,7 +66,7 @@ class HankelEngine : public Engine<Real> {
     const Workspace work(*this);
     const auto& stages = kernels_.analysis;
     const auto& [fold, annuli, radial] = tables_;
-    const std::size_t pixels = fold.disk.pixels();
+    const std::size_t pixels = fold.frame.pixels;
     const std::size_t functions = radial.slots.size();
     for (std::size_t first = 0; first < count; first += images_at_once) {
       const int length = std::min<std::size_t>(images_at_once, count - first);
@@ -53,7 +88,7 @@ class HankelEngine : public Engine<Real> {
     const Workspace work(*this);
     const auto& stages = kernels_.synthesis;
     const auto& [fold, annuli, radial] = tables_;
-    const std::size_t pixels = fold.disk.pixels();
+    const std::size_t pixels = fold.frame.pixels;
     const std::size_t functions = radial.slots.size();
     for (std::size_t first = 0; first < count; first += images_at_once) {
       const int length = std::min<std::size_t>(images_at_once, count - first);
@@ -118,7 +153,7 @@ std::unique_ptr<Engine<Real>> hankel_engine(const Settings& settings, const Mode
   const std::optional<HankelParameters> parameters = hankel_parameters(
       settings, modes, std::numeric_limits<Real>::epsilon(), instructions.of<Real>().lanes);
   if (!parameters) return nullptr;
-  return std::make_unique<HankelEngine<Real>>(settings.disk, modes, *parameters, instructions);
+  return std::make_unique<HankelEngine<Real>>(settings.region, modes, *parameters, instructions);
 }
 
 template std::unique_ptr<Engine<float>> hankel_engine(const Settings&, const Modes&,

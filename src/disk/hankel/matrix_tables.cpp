@@ -1,28 +1,29 @@
+#include "disk/hankel/matrix_tables.hpp"
+
 #include <algorithm>
 
-#include "disk/hankel/table_builders.hpp"
-#include "harmonics/hankel/bessel_weights.hpp"
+#include "harmonics/hankel/tables.hpp"
 
 namespace fdht::detail {
 namespace {
 
 /// Each group starts at the first ring on which any of its functions is not negligible.
 template <class Real>
-RadialTables<Real> lay_out_matrices(const Modes& modes, const HankelParameters& parameters,
-                                    int lanes) {
+RadialTables<Real> lay_out_matrices(const Modes& modes, const RingWeights& source, int lanes) {
   RadialTables<Real> tables;
-  tables.rings = parameters.rings;
+  tables.rings = source.rings();
   std::size_t weights = 0;
   for (int first = 0; first <= modes.max_order(); first += lanes) {
     const std::size_t first_group = tables.groups.size();
-    const int groups = divide_up<int>(modes.of_order(first).size(), zeros_in_group);
-    tables.groups.resize(first_group + groups, {tables.rings - 1, 1});
     for (int order = first; order < first + lanes && order <= modes.max_order(); ++order) {
-      const double onset = first_significant_argument(order, parameters.faint);
+      const auto groups = divide_up<std::size_t>(modes.of_order(order).size(), zeros_in_group);
+      tables.groups.resize(std::max(tables.groups.size(), first_group + groups),
+                           {tables.rings - 1, 1});
+      const double onset = source.onset(order);
       for (std::size_t zero = first_group * zeros_in_group;
            const ModePair& pair : modes.of_order(order)) {
         RadialGroup& group = tables.groups[zero++ / zeros_in_group];
-        group.first_ring = std::min(group.first_ring, parameters.first_ring_of(onset, pair.root));
+        group.first_ring = std::min(group.first_ring, source.first_ring(onset, pair.root));
         group.taps = tables.rings - group.first_ring;
       }
     }
@@ -42,14 +43,12 @@ RadialTables<Real> lay_out_matrices(const Modes& modes, const HankelParameters& 
 }  // namespace
 
 template <class Real>
-RadialTables<Real> build_matrices(const Modes& modes, const HankelParameters& parameters,
-                                  double pixel_spacing, int lanes) {
-  RadialTables<Real> tables = lay_out_matrices<Real>(modes, parameters, lanes);
+RadialTables<Real> build_matrices(const Modes& modes, RingWeights& source, double pixel_spacing,
+                                  int lanes) {
+  RadialTables<Real> tables = lay_out_matrices<Real>(modes, source, lanes);
   tables.slots.resize(modes.count());
-  BesselWeights bessel(parameters, BesselFamily::cylindrical);
   const std::size_t tap_size = static_cast<std::size_t>(zeros_in_group) * lanes;
   for (int order = 0; order <= modes.max_order(); ++order) {
-    bessel.set_order(order);
     const double scale = pixel_spacing * real_kind_scale(order);
     const OrderBlock& block = tables.blocks[order / lanes];
     Real* group_weights = &tables.weights[block.first_weight + order % lanes];
@@ -59,7 +58,7 @@ RadialTables<Real> build_matrices(const Modes& modes, const HankelParameters& pa
       tables.slots[pair.minus] = static_cast<std::uint32_t>(slot + lanes);
       tables.slots[pair.plus] = static_cast<std::uint32_t>(slot);
       const RadialGroup group = tables.groups[zero / zeros_in_group];
-      const std::vector<double>& weights = bessel.of(pair.root, group.first_ring);
+      const std::vector<double>& weights = source.of(order, pair, group.first_ring);
       Real* const to = group_weights + zero % zeros_in_group * lanes;
       for (int tap = 0; tap < group.taps; ++tap)
         to[tap * tap_size] = static_cast<Real>(weights[tap] * scale * pair.norm);
@@ -69,7 +68,7 @@ RadialTables<Real> build_matrices(const Modes& modes, const HankelParameters& pa
   return tables;
 }
 
-template RadialTables<float> build_matrices(const Modes&, const HankelParameters&, double, int);
-template RadialTables<double> build_matrices(const Modes&, const HankelParameters&, double, int);
+template RadialTables<float> build_matrices(const Modes&, RingWeights&, double, int);
+template RadialTables<double> build_matrices(const Modes&, RingWeights&, double, int);
 
 }  // namespace fdht::detail

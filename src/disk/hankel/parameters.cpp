@@ -16,10 +16,10 @@ bool is_better_than_polar(const Settings& settings) {
   // matrices grow as L³. Its work on the pixels does not fall with the bandlimit, so the limit is
   // lower for a narrow band. Both are judgements of speed, and do not affect the accuracy.
   constexpr int widest = 182, widest_below_half_nyquist = 64;
-  const double diameter = 2 * settings.disk.radius;
-  const double share_of_nyquist = settings.bandlimit / (pi * settings.disk.radius);
-  return settings.method == Method::fast && settings.eps >= smallest_eps &&
-         share_of_nyquist <= largest_share &&
+  const double diameter = 2 * settings.radius();
+  const double share_of_nyquist = settings.bandlimit / (pi * settings.radius());
+  return settings.method == Method::fast && settings.region.is_centred_on_pixel() &&
+         settings.eps >= smallest_eps && share_of_nyquist <= largest_share &&
          diameter <= (share_of_nyquist >= 0.5 ? widest : widest_below_half_nyquist);
 }
 
@@ -33,6 +33,15 @@ Interpolation hankel_interpolation(double factor, double least, const Settings& 
   return cheapest_interpolation(factor, scatter, least, allowed);
 }
 
+double hankel_tolerance(const Settings& settings, const Modes& modes, double largest_root) {
+  // The tolerance is absolute, but the Bessel functions fall as the root of their argument. The
+  // error model was fitted to roots of about this size.
+  constexpr double fitted_root = 150;
+  const double height = std::min(1.0, std::sqrt(fitted_root / largest_root));
+  return std::max(smallest_tolerance,
+                  std::min(settings.eps, coarsest_eps) / modes.scatter() * height);
+}
+
 std::optional<HankelParameters> hankel_parameters(const Settings& settings, const Modes& modes,
                                                   double rounding, int lanes) {
   if (!is_better_than_polar(settings)) return {};
@@ -44,7 +53,7 @@ std::optional<HankelParameters> hankel_parameters(const Settings& settings, cons
   const Interpolation along =
       hankel_interpolation(HankelErrorModel{}.along, least, settings, modes);
   const double tolerance = std::min(settings.eps, coarsest_eps) / modes.scatter();
-  return HankelParameters(across, along, {modes.max_order(), modes.largest_root}, tolerance, 1,
+  return HankelParameters(across, along, {modes.max_order(), modes.band_edge()}, tolerance, 1,
                           lanes);
 }
 

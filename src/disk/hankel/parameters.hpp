@@ -13,6 +13,9 @@ namespace fdht::detail {
 Interpolation hankel_interpolation(double factor, double least, const Settings& settings,
                                    const Modes& modes);
 
+/// Returns the size below which a Bessel function counts as 0, for a basis of any size.
+double hankel_tolerance(const Settings& settings, const Modes& modes, double largest_root);
+
 /// Returns nothing where the polar engine is the better one. `rounding` is the precision's epsilon.
 std::optional<HankelParameters> hankel_parameters(const Settings& settings, const Modes& modes,
                                                   double rounding, int lanes);

@@ -26,7 +26,7 @@ void use_paper_grid(double diameter, const Modes& modes, double eps, Parameters&
   for (double log_bound = -std::log(pi) / 2; nodes < diameter || log_bound > log_error;) {
     log_bound += std::log(std::sqrt(pi) * diameter / 4 / ++nodes);
   }
-  const double reach = modes.largest_root + modes.max_order();
+  const double reach = modes.band_edge() + modes.max_order();
   int angles = ceil_to_int(reach);
   while (angles * std::log(reach / angles) > log_error) ++angles;
 
@@ -36,6 +36,16 @@ void use_paper_grid(double diameter, const Modes& modes, double eps, Parameters&
   parameters.fewest_angles = angles;
 }
 
+/// Returns the gap between the rim and the outermost pixel on an axis, as a share of the radius.
+double clearance_of(const Region& region) {
+  double extent = 0;
+  for (const int axis : {0, 1}) {
+    const auto [first, last] = region.chord(axis, 0);
+    extent = std::max({extent, region.offset(axis) - first, last - region.offset(axis)});
+  }
+  return 1 - extent / region.radius;
+}
+
 }  // namespace
 
 double PolarErrorModel::operator()(int width, double oversampling, const Settings& settings,
@@ -43,8 +53,7 @@ double PolarErrorModel::operator()(int width, double oversampling, const Setting
   // The outermost pixels on the axes have the largest error, and more so the nearer they lie to the
   // rim. `make error-model` fits `base`, `rim` and `exponent`; the formula's other numbers are
   // judgements.
-  const double clearance = 1 - settings.disk.extent() / settings.disk.radius;
-  const double at_rim = rim * square(width - 3.0) / (1 + 80 * clearance);
+  const double at_rim = rim * square(width - 3.0) / (1 + 80 * clearance_of(settings.region));
   const double margin =
       (has_low_orders_only(settings, modes) ? low_orders_margin : 1) * (0.1 + modes.scatter());
   return (base + at_rim) * std::pow(oversampling / 1.5, exponent) * margin *
@@ -58,7 +67,7 @@ Parameters choose_parameters(const Settings& settings, const Modes& modes, doubl
   const int widest =
       rounding > std::numeric_limits<double>::epsilon() ? widest_in_float : widest_in_double;
   const double eps = std::min(settings.eps, coarsest_eps);
-  const double diameter = 2 * settings.disk.radius;
+  const double diameter = 2 * settings.radius();
 
   const int grid_size = fft_length(least_oversampling(eps, rounding) * diameter, 2);
   const double oversampling = grid_size / diameter;

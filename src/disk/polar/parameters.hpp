@@ -19,6 +19,9 @@ struct PolarErrorModel {
 };
 
 struct Parameters {
+  /// Returns the number of negative frequencies that the grid holds.
+  int margin() const { return (kernel.weights().taps() - 1) / 2; }
+
   int grid_size;  ///< Length of the padded FFTs.
   GridKernel kernel;
   std::unique_ptr<RadialRule> rule;

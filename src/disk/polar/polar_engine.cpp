@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <limits>
 
+#include "disk/engines.hpp"
 #include "disk/polar/kernels.hpp"
 #include "disk/polar/table_builders.hpp"
-#include "disk/transform.hpp"
 #include "support/parallel.hpp"
 #include "support/scratch_pool.hpp"
 
@@ -17,10 +17,10 @@ Tables<Real> build_tables(const Settings& settings, const Modes& modes,
   const Parameters parameters =
       choose_parameters(settings, modes, std::numeric_limits<Real>::epsilon());
   Tables<Real> tables{
-      .cartesian = {settings.disk, FftPlan<Real>(parameters.grid_size, kernels.registers)},
+      .cartesian = {settings.region, FftPlan<Real>(parameters.grid_size, kernels.registers)},
       .rings = {},
-      .radial = build_radial_tables<Real>(modes, *parameters.rule, 1 / settings.disk.radius,
-                                          kernels.lanes),
+      .radial =
+          build_radial_tables<Real>(modes, *parameters.rule, 1 / settings.radius(), kernels.lanes),
   };
   tables.rings = build_ring_tables(modes, parameters, tables.radial, kernels, tables.cartesian);
   build_strips(parameters, kernels.lanes, tables.cartesian);
@@ -48,7 +48,7 @@ class PolarEngine : public Engine<Real> {
   void analyze(const Real* images, Real* coefficients, std::size_t count,
                int threads) const override {
     const Workspace work(*this, threads);
-    const std::size_t pixels = tables_.cartesian.disk.pixels();
+    const std::size_t pixels = tables_.cartesian.region.pixels();
     const std::size_t functions = tables_.radial.slots.size();
     for (std::size_t i = 0; i < count; ++i) {
       analyze_one(images + i * pixels, coefficients + i * functions, work, threads,
@@ -60,7 +60,7 @@ class PolarEngine : public Engine<Real> {
   void synthesize(const Real* coefficients, Real* images, std::size_t count,
                   int threads) const override {
     const Workspace work(*this, threads);
-    const std::size_t pixels = tables_.cartesian.disk.pixels();
+    const std::size_t pixels = tables_.cartesian.region.pixels();
     const std::size_t functions = tables_.radial.slots.size();
     for (std::size_t i = 0; i < count; ++i) {
       synthesize_one(coefficients + i * functions, images + i * pixels, work, threads,
@@ -71,11 +71,11 @@ class PolarEngine : public Engine<Real> {
 
   std::size_t table_bytes() const override {
     const auto& [cartesian, rings, radial] = tables_;
-    std::size_t bytes = cartesian.fft.bytes() +
-                        bytes_of(cartesian.strips, cartesian.weights, cartesian.blocks,
-                                 cartesian.frequencies, cartesian.row_widths) +
-                        bytes_of(rings.groups, rings.corners, rings.weights, rings.bands) +
-                        radial.bytes();
+    std::size_t bytes =
+        cartesian.fft.bytes() +
+        bytes_of(cartesian.strips, cartesian.weights, cartesian.blocks, cartesian.frequencies,
+                 cartesian.row_widths, cartesian.row_phases, cartesian.column_phases) +
+        bytes_of(rings.groups, rings.corners, rings.weights, rings.bands) + radial.bytes();
     for (const AngularPlan<Real>& plan : rings.plans) bytes += plan.bytes();
     return bytes;
   }
@@ -184,17 +184,20 @@ class PolarEngine : public Engine<Real> {
   }
 
   void clear_outside_strips(Real* image) const {
-    const Disk& disk = tables_.cartesian.disk;
+    const auto [rows, columns] = tables_.cartesian.region.shape;
     const std::vector<Strip>& strips = tables_.cartesian.strips;
-    for (int x = -disk.centre(); x < disk.size - disk.centre(); ++x) {
-      const auto crosses_row = [x](const Strip& strip) { return strip.half_height >= std::abs(x); };
+    Real* row = image;
+    for (int x = -tables_.cartesian.origin[0]; x < rows - tables_.cartesian.origin[0];
+         ++x, row += columns) {
+      const auto crosses_row = [x](const Strip& strip) {
+        return x >= strip.rows.first && x <= strip.rows.last;
+      };
       const auto first = std::find_if(strips.begin(), strips.end(), crosses_row);
       const auto last = std::find_if(strips.rbegin(), strips.rend(), crosses_row);
       const int begin = first == strips.end() ? 0 : first->first_column;
       const int end = last == strips.rend() ? 0 : last->first_column + 2 * lanes_;
-      Real* const row = image + disk.index(x, -disk.centre());
       std::fill(row, row + begin, 0);
-      std::fill(row + std::min(end, disk.size), row + disk.size, 0);
+      std::fill(row + std::min(end, columns), row + columns, 0);
     }
   }
 

@@ -20,10 +20,10 @@ class RingBuilder {
         kernel_(parameters.kernel.weights()),
         lanes_(lanes),
         cells_per_step_(std::max(1, lanes / cell_size)),
-        margin_((kernel_.taps() - 1) / 2),
+        margin_(parameters.margin()),
         unused_(rings - static_cast<int>(parameters.rule->radii().size())),
         cartesian_(cartesian) {
-    const Extended cells = parameters.grid_size / (2 * extended::pi * cartesian.disk.radius);
+    const Extended cells = parameters.grid_size / (2 * extended::pi * cartesian.region.radius);
     for (int ring = 0; ring < rings; ++ring) radii_.push_back(frequency(ring) * cells);
     size_footprints();
     size_grid();
@@ -31,13 +31,16 @@ class RingBuilder {
 
   void choose_angles(const Modes& modes, const RadialTables<Real>& radial,
                      const Kernels<Real>& machine) {
+    std::vector<int> first_rings;
+    for (int order = 0; order <= modes.max_order(); ++order)
+      first_rings.push_back(parameters_.rule->support(modes.of_order(order)[0].root).begin +
+                            unused_);
     int needed = 0;
     std::size_t footprints = 0;
     for (int first = 0; first < radial.rings; first += lanes_) {
       const int last = first + lanes_ - 1;
-      while (needed <= modes.max_order() &&
-             parameters_.rule->support(modes.of_order(needed)[0].root).begin + unused_ <= last) {
-        ++needed;
+      for (int order = needed; order <= modes.max_order(); ++order) {
+        if (first_rings[order] <= last) needed = order + 1;
       }
 
       // Order n shares its samples with order angles - n, which must be negligible.

@@ -20,7 +20,7 @@ RingTables<Real> build_ring_tables(const Modes& modes, const Parameters& paramet
                                    const RadialTables<Real>& radial, const Kernels<Real>& machine,
                                    CartesianTables<Real>& cartesian);
 
-/// Sets the strips and their weights.
+/// Sets the strips, their weights, and the phases of a centre between pixels.
 template <class Real>
 void build_strips(const Parameters& parameters, int lanes, CartesianTables<Real>& cartesian);
 

@@ -16,15 +16,15 @@
 #include <vector>
 
 #include "harmonics/rings/tables.hpp"
-#include "pixels/disk.hpp"
+#include "pixels/region.hpp"
 
 namespace fdht::detail {
 
 /// 2W image columns, which one complex FFT transforms together.
 struct Strip {
   int first_column;
-  int half_height;           ///< The largest |x| inside the disk.
-  std::size_t first_weight;  ///< An index into CartesianTables::weights.
+  Region::Range rows;          ///< The x inside the outer rim.
+  std::size_t central_weight;  ///< Where x = 0 is in CartesianTables::weights.
 };
 
 /// W values of u. Frequencies and grid indices are both counted from -margin.
@@ -41,10 +41,16 @@ struct Frequency {
 
 template <class Real>
 struct CartesianTables {
-  Disk disk;
+  Region region;
   FftPlan<Real> fft;
+  std::array<int, 2> origin = {region.origin(0), region.origin(1)};
+  Region::Range columns = region.chord(1, 0);  ///< The y inside the outer rim.
+  bool is_mirrored = region.offset(0) == 0;    ///< Whether rows x and -x share their weights.
   std::vector<Strip> strips = {};
-  Buffer<Real> weights = {};  ///< [strip][|x|][2W]. Zero marks a pixel outside the disk.
+  Buffer<Real> weights = {};  ///< [strip][x][2W]. Zero marks a pixel outside the region.
+  /// For a centre between pixels, the factors that move the spectrum's origin to it. They are
+  /// [row block][re, im][W values of u], and [v][re, im].
+  Buffer<Real> row_phases = {}, column_phases = {};
   std::vector<RowBlock> blocks = {};
   std::vector<Frequency> frequencies = {};
   std::ptrdiff_t grid_pitch = 0;     ///< Values from one grid row to the next.

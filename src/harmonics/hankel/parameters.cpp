@@ -19,15 +19,18 @@ Interpolation cheapest_interpolation(double factor, double scatter, double least
   return chosen;
 }
 
+RingAngles::RingAngles(Interpolation along, Band band, double tolerance)
+    : band(band),
+      along_rings(along.width, along.oversampling, tolerance),
+      angular_oversampling(along.oversampling),
+      tolerance(tolerance) {}
+
 HankelParameters::HankelParameters(Interpolation across, Interpolation along, Band band,
                                    double tolerance, double outermost, int step)
-    : band(band),
+    : RingAngles(along, band, tolerance),
       across_rings(across.width, across.oversampling, tolerance),
-      along_rings(along.width, along.oversampling, tolerance),
       radial_oversampling(across.oversampling),
-      angular_oversampling(along.oversampling),
-      spacing(pi / (across.oversampling * band.largest_root)),
-      tolerance(tolerance) {
+      spacing(pi / (across.oversampling * band.largest_root)) {
   const int inner = -across_rings.weights().first_tap(0);
   const int used = inner + across_rings.weights().first_tap(outermost / spacing) + across.width;
   rings = round_up(used, step);
@@ -36,15 +39,16 @@ HankelParameters::HankelParameters(Interpolation across, Interpolation along, Ba
 }
 
 int HankelParameters::first_ring_of(double onset, double root) const {
+  if (root == 0) return first_ring;
   const int ring = static_cast<int>(onset / root / spacing);
   // Near the centre, a window also covers the rings of the opposite direction.
   return ring < central_ring - first_ring ? first_ring : central_ring + ring + 1;
 }
 
-HankelParameters::Angles HankelParameters::angles_at(int last_ring) const {
-  const double radius = std::max(radius_of(last_ring), -radius_of(first_ring));
+RingAngles::Angles RingAngles::angles_within(double radius, int extra_orders) const {
   const auto orders_above = [&](double size) {
-    return 1 + std::min(band.max_order, last_significant_order(band.largest_root * radius, size));
+    return 1 + std::min(band.max_order,
+                        extra_orders + last_significant_order(band.largest_root * radius, size));
   };
   // The fainter an order is on these rings, the more aliasing it can bear.
   // Orders whose Bessel functions exceed `strong` get the full oversampling. Fainter ones are taken

@@ -2,6 +2,8 @@
 // docs/algorithm.md.
 #pragma once
 
+#include <algorithm>
+
 #include "harmonics/accuracy.hpp"
 #include "math/windows.hpp"
 #include "pixels/disk.hpp"
@@ -51,7 +53,40 @@ struct Band {
 /// judgement, at about 14 times a double's epsilon.
 inline constexpr double smallest_tolerance = 3e-15;
 
-struct HankelParameters {
+/// The interpolation along rings, whatever their radii are.
+struct RingAngles {
+  RingAngles(Interpolation along, Band band, double tolerance);
+
+  struct Angles {
+    int orders;  ///< Orders from this one up are negligible.
+    double in_half_turn;
+  };
+  /// Returns the orders and the angles that rings up to this share of the disk's radius need, if
+  /// their functions reach as far as J_n does with an order that is `extra_orders` lower.
+  Angles angles_within(double radius, int extra_orders = 0) const;
+
+  /// Writes the weights of a pixel's window along a ring, and returns its first angle. The samples
+  /// lie at (l + ½) / `angles` of a turn.
+  int window_along(Extended turns, int angles, double* weights) const {
+    return along_rings.weights().evaluate(turns * angles - 0.5, weights);
+  }
+  int first_angle(Extended turns, int angles) const {
+    return along_rings.weights().first_tap(turns * angles - 0.5);
+  }
+  /// Returns the factor that undoes the blur of window_along for one order.
+  double angular_gain(int order, int angles) const {
+    return 1 / along_rings.spectrum(Extended(order) / angles);
+  }
+
+  Band band;
+  GridKernel along_rings;
+  double angular_oversampling;
+  double tolerance;
+  double faint = tolerance / 2;  ///< Smaller values of J_n count as zero.
+};
+
+/// Evenly spaced rings.
+struct HankelParameters : RingAngles {
   /// Lays out rings for radii up to `outermost` times the disk's. Their number is a multiple of
   /// `step`.
   HankelParameters(Interpolation across, Interpolation along, Band band, double tolerance,
@@ -64,35 +99,22 @@ struct HankelParameters {
   /// function is negligible below the argument `onset`.
   int first_ring_of(double onset, double root) const;
 
-  struct Angles {
-    int orders;  ///< Orders from this one up are negligible.
-    double in_half_turn;
-  };
   /// Returns the orders and the angles that the rings up to `last_ring` need.
-  Angles angles_at(int last_ring) const;
+  Angles angles_at(int last_ring) const {
+    return angles_within(std::max(radius_of(last_ring), -radius_of(first_ring)));
+  }
 
-  // A pixel spreads over the samples by the product of two windows. These write the weights of
-  // one, and return its first ring or its first angle.
+  /// A pixel spreads over the samples by the product of this window and window_along. This writes
+  /// its weights, and returns its first ring.
   int window_across(int squared_radius, const Disk& disk, double* weights) const {
     const Extended radius = extended::sqrt(Extended(squared_radius)) / disk.radius;
     return across_rings.weights().evaluate(radius / spacing + central_ring, weights);
   }
-  /// The samples lie at (l + ½) / `angles` of a turn.
-  int window_along(Extended turns, int angles, double* weights) const {
-    return along_rings.weights().evaluate(turns * angles - 0.5, weights);
-  }
-  /// Returns the factor that undoes the blur of window_along for one order.
-  double angular_gain(int order, int angles) const {
-    return 1 / along_rings.spectrum(Extended(order) / angles);
-  }
 
-  Band band;
-  GridKernel across_rings, along_rings;
-  double radial_oversampling, angular_oversampling;
+  GridKernel across_rings;
+  double radial_oversampling;
   double spacing;
   int rings = 0, first_ring = 0, central_ring = 0;
-  double tolerance;
-  double faint = tolerance / 2;  ///< Smaller values of J_n count as zero.
 };
 
 }  // namespace fdht::detail

@@ -43,7 +43,14 @@ struct OctantPixel {
 struct FoldTables {
   std::size_t bytes() const { return bytes_of(pixels, lengths, places, on_diagonal, on_axis); }
 
+  /// Where the disk lies in an image.
+  struct Frame {
+    std::ptrdiff_t pitch, centre;
+    std::size_t pixels;
+  };
+
   Disk disk;
+  Frame frame = {};                      ///< The ball does without it.
   std::vector<OctantPixel> pixels = {};  ///< In the order of their cells.
   std::vector<int> lengths = {};         ///< For each |x|, the number of |y| inside the disk.
   /// [|x|][|y|]: where the pixels (±x, ±y) go. On the diagonal, both halves of a cell do.

@@ -179,6 +179,17 @@ FDHT_INLINE auto extract(V value, std::integer_sequence<int, Lane...> /*unused*/
 #endif
 }
 
+template <class V>
+FDHT_INLINE LaneOf<V> sum_of_lanes(V values) {
+  constexpr int half = lanes_of<V> / 2;
+  if constexpr (half == 1) {
+    return values[0] + values[1];
+  } else {
+    constexpr auto each = std::make_integer_sequence<int, half>{};
+    return sum_of_lanes(extract<0>(values, each) + extract<half>(values, each));
+  }
+}
+
 /// Stores each run of `Run` lanes at its own address, `stride` values apart.
 template <int Run, int First = 0, class Real>
 FDHT_INLINE void store_runs(Real* to, std::ptrdiff_t stride, Vector<Real> value) {

@@ -18,11 +18,11 @@ FDHT_INLINE V reversed(V values) {
 
 template <class Real>
 void fold_image(const FoldTables& tables, const Real* image, Real* pixels) {
-  const std::ptrdiff_t size = tables.disk.size;
-  const Real* const centre = image + size / 2 * (size + 1);
+  const std::ptrdiff_t pitch = tables.frame.pitch;
+  const Real* const centre = image + tables.frame.centre;
   const std::uint32_t* place = tables.places.data();
   for (int x = 0; const int length : tables.lengths) {
-    const Real* const rows[2] = {centre + x * size, centre - x * size};
+    const Real* const rows[2] = {centre + x * pitch, centre - x * pitch};
     int y = 0;
     for (; y + quad_size <= length; y += quad_size) {
       Quad<Real> quads[quad_size];
@@ -67,12 +67,12 @@ FDHT_INLINE void add_copies(const FoldTables& tables, Real* pixels) {
 template <class Real>
 void unfold_image(const FoldTables& tables, Real* image, Real* pixels) {
   add_copies(tables, pixels);
-  const std::ptrdiff_t size = tables.disk.size;
-  std::memset(image, 0, size * size * sizeof(Real));
-  Real* const centre = image + size / 2 * (size + 1);
+  const std::ptrdiff_t pitch = tables.frame.pitch;
+  std::memset(image, 0, tables.frame.pixels * sizeof(Real));
+  Real* const centre = image + tables.frame.centre;
   const std::uint32_t* place = tables.places.data();
   for (int x = 0; const int length : tables.lengths) {
-    Real* const rows[2] = {centre + x * size, centre - x * size};
+    Real* const rows[2] = {centre + x * pitch, centre - x * pitch};
     int y = 0;
     for (; y + quad_size <= length; y += quad_size) {
       Quad<Real> quads[quad_size];

@@ -25,35 +25,38 @@ class StripPixels {
   static constexpr int width = 2 * lanes<Real>;
 
   FDHT_INLINE StripPixels(const CartesianTables<Real>& tables, const Strip& strip)
-      : size_(tables.disk.size),
-        centre_(size_ / 2 * size_ + strip.first_column),
-        present_(size_ - strip.first_column),
-        weights_(tables.weights.data() + strip.first_weight) {}
+      : pitch_(tables.region.shape[1]),
+        end_(tables.region.shape[0] * pitch_),
+        centre_(tables.origin[0] * pitch_ + strip.first_column),
+        present_(pitch_ - strip.first_column),
+        weights_(tables.weights.data() + strip.central_weight),
+        is_mirrored_(tables.is_mirrored) {}
 
   FDHT_INLINE Complex<Real> read(const Real* image, int x) const {
-    const std::ptrdiff_t at = centre_ + x * size_;
-    prefetch<width>(image, at + rows_ahead * size_);
+    const std::ptrdiff_t at = centre_ + x * pitch_;
+    prefetch<width>(image, at + rows_ahead * pitch_);
     // What lies beyond the row has no weight, and may be read unless the image ends there.
-    return weighted(load_strip(image + at, size_ * size_ - at), x);
+    return weighted(load_strip(image + at, end_ - at), x);
   }
 
   FDHT_INLINE void write(Real* image, int x, const Complex<Real>& pixels) const {
-    Real* const to = image + centre_ + x * size_;
-    prefetch<width>(to, rows_ahead * size_);
+    Real* const to = image + centre_ + x * pitch_;
+    prefetch<width>(to, rows_ahead * pitch_);
     store_strip(to, present_, weighted(pixels, x));
   }
 
  private:
   /// Selects rather than multiplies by zero, so that a NaN does not cross the rim.
   FDHT_INLINE Complex<Real> weighted(const Complex<Real>& pixels, int x) const {
-    const Real* const row = weights_ + (x < 0 ? -x : x) * width;
+    const Real* const row = weights_ + (is_mirrored_ && x < 0 ? -x : x) * width;
     const Vector<Real> left = load(row);
     const Vector<Real> right = load(row + lanes<Real>);
     return {left != 0 ? pixels.re * left : left, right != 0 ? pixels.im * right : right};
   }
 
-  std::ptrdiff_t size_, centre_, present_;
+  std::ptrdiff_t pitch_, end_, centre_, present_;
   const Real* weights_;
+  bool is_mirrored_;
 };
 
 template <class Real>
@@ -65,10 +68,10 @@ void analyze_columns(const CartesianTables<Real>& tables, std::size_t index, con
   const int length = tables.fft.length;
   Complex<Real>* const line = as_complex(scratch);
 
-  for (int x = -strip.half_height; x <= strip.half_height; ++x) {
+  for (int x = strip.rows.first; x <= strip.rows.last; ++x) {
     line[fft_index(x, length)] = pixels.read(image, x);
   }
-  clear(line + strip.half_height + 1, line + length - strip.half_height);
+  clear(line + strip.rows.last + 1, line + length + strip.rows.first);
   fft(tables.fft, line);
 
   const int* const position = tables.fft.position.data();
@@ -108,7 +111,7 @@ void synthesize_columns(const CartesianTables<Real>& tables, std::size_t index, 
   fft(tables.fft, line);
 
   const int* const position = tables.fft.position.data();
-  for (int x = -strip.half_height; x <= strip.half_height; ++x) {
+  for (int x = strip.rows.first; x <= strip.rows.last; ++x) {
     pixels.write(image, x, line[position[fft_index(x, length)]]);
   }
 }
@@ -133,9 +136,9 @@ FDHT_INLINE void store_half_cells(Real* to, std::ptrdiff_t stride, const Complex
   }
 }
 
+/// The transpose of store_half_cells.
 template <class Real>
-FDHT_INLINE void add_half_cells(const Real* from, std::ptrdiff_t stride, Complex<Real>& a,
-                                Complex<Real>& b) {
+FDHT_INLINE Opposites<Real> load_half_cells(const Real* from, std::ptrdiff_t stride) {
   constexpr int run = half_cell_run<Real>;
   Vector<Real> hartley[4];
   FDHT_UNROLL
@@ -146,8 +149,8 @@ FDHT_INLINE void add_half_cells(const Real* from, std::ptrdiff_t stride, Complex
     }
     transpose<run>(hartley + part);
   }
-  a += {hartley[3] + hartley[0], hartley[3] - hartley[0]};
-  b += {hartley[1] + hartley[2], hartley[1] - hartley[2]};
+  return {{hartley[3] + hartley[0], hartley[3] - hartley[0]},
+          {hartley[1] + hartley[2], hartley[1] - hartley[2]}};
 }
 
 /// Calls visit(first half cell, stride between lanes, v) for all that a row block fills.
@@ -155,7 +158,6 @@ template <class Real, class Visit>
 FDHT_INLINE void for_each_half_cell(const CartesianTables<Real>& tables, std::size_t index,
                                     Real* grid, const Visit& visit) {
   const RowBlock block = tables.blocks[index];
-  const Frequency* const frequencies = tables.frequencies.data();
   const std::ptrdiff_t pitch = tables.grid_pitch;
   const std::ptrdiff_t u = index * lanes<Real>;
   constexpr int ahead = 4;
@@ -165,11 +167,11 @@ FDHT_INLINE void for_each_half_cell(const CartesianTables<Real>& tables, std::si
       for (int i = 0; i < lanes<Real>; ++i)
         prefetch<1>(grid, (u + i) * pitch + (v + ahead) * cell_size);
     }
-    visit(grid + u * pitch + v * cell_size, pitch, frequencies[v]);
+    visit(grid + u * pitch + v * cell_size, pitch, v);
   }
   for (int v = block.swapped_begin; v < block.swapped_end; ++v) {
     prefetch<lanes<Real> * cell_size>(grid, (v + ahead) * pitch + u * cell_size);
-    visit(grid + v * pitch + u * cell_size + cell_size / 2, cell_size, frequencies[v]);
+    visit(grid + v * pitch + u * cell_size + cell_size / 2, cell_size, v);
   }
 }
 
@@ -177,48 +179,99 @@ FDHT_INLINE void for_each_half_cell(const CartesianTables<Real>& tables, std::si
 template <class Real>
 FDHT_INLINE Complex<Real>* half_row(const CartesianTables<Real>& tables, std::size_t index,
                                     Real* half) {
-  const int centre = tables.disk.size / 2 - tables.strips[0].first_column;
+  const int centre = tables.origin[1] - tables.strips[0].first_column;
   return as_complex(half) + index * half_columns(tables) + centre;
+}
+
+/// Multiplies one row block's spectrum by the phases that move its origin to the centre, if that
+/// `Moves` it. A `sign` of -1 gives the opposite phase.
+template <bool Moves, class Real>
+class Phases {
+ public:
+  FDHT_INLINE Phases(const CartesianTables<Real>& tables, std::size_t block)
+      : of_v_(tables.column_phases.data()) {
+    if constexpr (Moves) {
+      const Real* const phases = tables.row_phases.data() + block * 2 * lanes<Real>;
+      of_u_ = {load(phases), load(phases + lanes<Real>)};
+    }
+  }
+
+  FDHT_INLINE Complex<Real> along_u(const Complex<Real>& z, Real sign) const {
+    if constexpr (!Moves) return z;
+    const Vector<Real> im = of_u_.im * sign;
+    return {z.re * of_u_.re - z.im * im, z.re * im + z.im * of_u_.re};
+  }
+
+  FDHT_INLINE Complex<Real> along_v(const Complex<Real>& z, int v, Real sign) const {
+    return Moves ? z.times(of_v_[2 * v], of_v_[2 * v + 1] * sign) : z;
+  }
+
+ private:
+  Complex<Real> of_u_{};
+  const Real* of_v_;
+};
+
+template <bool Moves, class Real>
+[[gnu::noinline]] void rows_to_grid(const CartesianTables<Real>& tables, std::size_t index,
+                                    Real* half, Real* grid, Real* scratch) {
+  const auto [first, last] = tables.columns;
+  const int length = tables.fft.length;
+  const Complex<Real>* const row = half_row(tables, index, half);
+  Complex<Real>* const line = as_complex(scratch);
+  const Phases<Moves, Real> phases(tables, index);
+
+  for (int y = first; y <= last; ++y) line[fft_index(y, length)] = phases.along_u(row[y], 1);
+  clear(line + last + 1, line + length + first);
+  fft(tables.fft, line);
+
+  const int* const position = tables.fft.position.data();
+  const Frequency* const frequencies = tables.frequencies.data();
+  for_each_half_cell(tables, index, grid, [&](Real* cells, std::ptrdiff_t stride, int v) {
+    store_half_cells(cells, stride, phases.along_v(line[position[frequencies[v].plus]], v, 1),
+                     phases.along_v(line[position[frequencies[v].minus]], v, -1));
+  });
+}
+
+template <bool Moves, class Real>
+[[gnu::noinline]] void grid_to_rows(const CartesianTables<Real>& tables, std::size_t index,
+                                    Real* half, Real* grid, Real* scratch) {
+  const auto [first, last] = tables.columns;
+  const int length = tables.fft.length;
+  Complex<Real>* const row = half_row(tables, index, half);
+  Complex<Real>* const line = as_complex(scratch);
+  const Phases<Moves, Real> phases(tables, index);
+
+  clear(line, line + length);
+  const Frequency* const frequencies = tables.frequencies.data();
+  for_each_half_cell(tables, index, grid, [&](Real* cells, std::ptrdiff_t stride, int v) {
+    const Frequency frequency = frequencies[v];
+    const Opposites<Real> spectrum = load_half_cells(cells, stride);
+    line[frequency.minus] += phases.along_v(spectrum.plus, v, -1);
+    line[frequency.plus] += phases.along_v(spectrum.minus, v, 1);
+  });
+  fft(tables.fft, line);
+
+  // Each strip column shares its FFT with another, so those outside the disk must be zero.
+  Complex<Real>* const start = as_complex(half) + index * half_columns(tables);
+  clear(start, row + first);
+  clear(row + last + 1, start + half_columns(tables));
+  const int* const position = tables.fft.position.data();
+  for (int y = first; y <= last; ++y)
+    row[y] = phases.along_u(line[position[fft_index(y, length)]], -1);
 }
 
 template <class Real>
 void analyze_rows(const CartesianTables<Real>& tables, std::size_t index, Real* half, Real* grid,
                   Real* scratch) {
-  const int extent = tables.disk.extent();
-  const int length = tables.fft.length;
-  const Complex<Real>* const row = half_row(tables, index, half);
-  Complex<Real>* const line = as_complex(scratch);
-
-  for (int y = -extent; y <= extent; ++y) line[fft_index(y, length)] = row[y];
-  clear(line + extent + 1, line + length - extent);
-  fft(tables.fft, line);
-
-  const int* const position = tables.fft.position.data();
-  for_each_half_cell(tables, index, grid, [&](Real* cells, std::ptrdiff_t stride, Frequency v) {
-    store_half_cells(cells, stride, line[position[v.plus]], line[position[v.minus]]);
-  });
+  tables.row_phases.empty() ? rows_to_grid<false>(tables, index, half, grid, scratch)
+                            : rows_to_grid<true>(tables, index, half, grid, scratch);
 }
 
 template <class Real>
 void synthesize_rows(const CartesianTables<Real>& tables, std::size_t index, Real* half, Real* grid,
                      Real* scratch) {
-  const int extent = tables.disk.extent();
-  const int length = tables.fft.length;
-  Complex<Real>* const row = half_row(tables, index, half);
-  Complex<Real>* const line = as_complex(scratch);
-
-  clear(line, line + length);
-  for_each_half_cell(tables, index, grid, [&](Real* cells, std::ptrdiff_t stride, Frequency v) {
-    add_half_cells(cells, stride, line[v.minus], line[v.plus]);
-  });
-  fft(tables.fft, line);
-
-  // Each strip column shares its FFT with another, so those outside the disk must be zero.
-  Complex<Real>* const first = as_complex(half) + index * half_columns(tables);
-  clear(first, row - extent);
-  clear(row + extent + 1, first + half_columns(tables));
-  const int* const position = tables.fft.position.data();
-  for (int y = -extent; y <= extent; ++y) row[y] = line[position[fft_index(y, length)]];
+  tables.row_phases.empty() ? grid_to_rows<false>(tables, index, half, grid, scratch)
+                            : grid_to_rows<true>(tables, index, half, grid, scratch);
 }
 
 }  // namespace

@@ -1,0 +1,87 @@
+// Transforms a wide annulus in two parts: on panels next to its hole, and with the disk's polar
+// engine beyond them.
+#include "disk/annulus/mixing.hpp"
+#include "disk/annulus/panel_engine.hpp"
+#include "disk/engines.hpp"
+
+namespace fdht::detail {
+namespace {
+
+template <class Real>
+class AnnulusEngine : public Engine<Real> {
+ public:
+  AnnulusEngine(const Settings& settings, const Modes& modes, const AnnulusSplit& split,
+                const InstructionSet& instructions)
+      : near_hole_(settings, modes, split.near_hole, instructions),
+        mixing_(settings, modes, split, instructions),
+        outer_(polar_engine<Real>(mixing_.disk_settings(), mixing_.disk_modes(), instructions)),
+        pixels_(settings.points()),
+        functions_(modes.count()),
+        of_disk_(mixing_.disk_modes().count()) {}
+
+  void analyze(const Real* images, Real* coefficients, std::size_t count,
+               int threads) const override {
+    in_pairs(count, [&](std::size_t first, std::size_t length, Real* disk) {
+      const Real* const from = images + first * pixels_;
+      Real* const to = coefficients + first * functions_;
+      outer_->analyze(from, disk, length, threads);
+      near_hole_.analyze(from, to, length, threads);
+      for (std::size_t i = 0; i < length; ++i)
+        mixing_.add_from_disk(disk + i * of_disk_, to + i * functions_, threads);
+    });
+  }
+
+  void synthesize(const Real* coefficients, Real* images, std::size_t count,
+                  int threads) const override {
+    in_pairs(count, [&](std::size_t first, std::size_t length, Real* disk) {
+      const Real* const from = coefficients + first * functions_;
+      Real* const to = images + first * pixels_;
+      for (std::size_t i = 0; i < length; ++i)
+        mixing_.to_disk(from + i * functions_, disk + i * of_disk_, threads);
+      outer_->synthesize(disk, to, length, threads);
+      near_hole_.synthesize(from, to, length, threads);
+    });
+  }
+
+  std::size_t table_bytes() const override {
+    return near_hole_.table_bytes() + mixing_.table_bytes() + outer_->table_bytes();
+  }
+  std::size_t scratch_bytes() const override {
+    return near_hole_.scratch_bytes() + outer_->scratch_bytes() +
+           images_at_once * of_disk_ * sizeof(Real);
+  }
+  double nanoseconds() const override { return near_hole_.nanoseconds() + outer_->nanoseconds(); }
+
+ private:
+  /// Calls visit(first, length, room for the disk's coefficients) for each pair of images.
+  template <class Visit>
+  void in_pairs(std::size_t count, const Visit& visit) const {
+    const auto loan = pool_.borrow(std::min<std::size_t>(images_at_once, count) * of_disk_);
+    for (std::size_t first = 0; first < count; first += images_at_once)
+      visit(first, std::min<std::size_t>(images_at_once, count - first), loan.data());
+  }
+
+  PanelEngine<Real> near_hole_;
+  Mixing<Real> mixing_;
+  std::unique_ptr<Engine<Real>> outer_;
+  std::size_t pixels_, functions_, of_disk_;
+  ScratchPool<Real> pool_;
+};
+
+}  // namespace
+
+template <class Real>
+std::unique_ptr<Engine<Real>> annulus_engine(const Settings& settings, const Modes& modes,
+                                             const InstructionSet& instructions) {
+  const AnnulusSplit split(settings, modes);
+  if (split.outer)
+    return std::make_unique<AnnulusEngine<Real>>(settings, modes, split, instructions);
+  return std::make_unique<PanelEngine<Real>>(settings, modes, split.near_hole, instructions);
+}
+
+template std::unique_ptr<Engine<float>> annulus_engine(const Settings&, const Modes&,
+                                                       const InstructionSet&);
+template std::unique_ptr<Engine<double>> annulus_engine(const Settings&, const Modes&,
+                                                        const InstructionSet&);
+
+}  // namespace fdht::detail

@@ -1,0 +1,53 @@
+// Away from the hole, each function of an annulus is a sum of the disk's functions that have its
+// order and nearly its root. See "Annuli" in docs/algorithm.md.
+#pragma once
+
+#include <optional>
+
+#include "disk/annulus/kernels.hpp"
+#include "disk/annulus/split.hpp"
+#include "support/scratch_pool.hpp"
+
+namespace fdht::detail {
+
+template <class Real>
+class Mixing {
+ public:
+  Mixing(const Settings& settings, const Modes& modes, const AnnulusSplit& split,
+         const InstructionSet& instructions);
+
+  /// These describe the disk's functions, on the pixels of the split's outer part.
+  const Settings& disk_settings() const { return disk_settings_; }
+  const Modes& disk_modes() const { return *disk_modes_; }
+
+  void to_disk(const Real* coefficients, Real* of_disk, int threads) const;
+  /// The transpose of to_disk. It adds to the coefficients.
+  void add_from_disk(const Real* of_disk, Real* coefficients, int threads) const;
+
+  std::size_t table_bytes() const;
+
+ private:
+  /// A function that does not feel the hole is one of the disk's.
+  struct Twin {
+    int plus, minus, of_disk;
+    Real weight;
+  };
+  struct OfOrder {
+    MixingRows<Real> sums;
+    std::vector<Twin> twins;
+  };
+
+  /// Calls visit(order, cosines, sines) for each order, with zeros in two padded buffers.
+  template <class Visit>
+  void for_each_order(int threads, const Visit& visit) const;
+
+  const AnnulusStages<Real>& stages_;
+  int lanes_;
+  Settings disk_settings_;
+  std::optional<Modes> disk_modes_;
+  std::vector<OfOrder> orders_;
+  std::size_t longest_ = 0;
+  ScratchPool<Real> pool_;
+};
+
+}  // namespace fdht::detail

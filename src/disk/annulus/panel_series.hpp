@@ -1,0 +1,52 @@
+// The stages between the coefficients and the cells of the panels, which pixels and other points
+// share. The layouts are in disk/annulus/tables.hpp.
+#pragma once
+
+#include "disk/annulus/kernels.hpp"
+#include "disk/annulus/panel_grid.hpp"
+#include "disk/hankel/kernels.hpp"
+
+namespace fdht::detail {
+
+template <class Real>
+class PanelSeries {
+ public:
+  PanelSeries(const Settings& settings, const Modes& modes, const Region& part,
+              const InstructionSet& instructions);
+
+  int angles(int panel) const { return 2 * panels_[panel].plan.fft.length; }
+  int window() const { return grid.along().along_rings.weights().taps(); }
+  std::size_t functions() const { return radial_.slots.size(); }
+
+  // The lengths of the buffers for one image.
+  std::size_t cells_size(int panel) const {
+    return static_cast<std::size_t>(angles(panel) + window()) * grid.rings_in_panel();
+  }
+  std::size_t line_size() const { return line_size_; }
+  std::size_t beta_size() const { return radial_.beta_size; }
+  std::size_t staged_size() const { return radial_.staged_size; }
+
+  /// These take up to images_at_once images, whose buffers follow each other.
+  void to_beta(const Real* coefficients, int count, Real* staged, Real* beta) const;
+  void from_beta(Real* beta, int count, Real* staged, Real* coefficients) const;
+
+  void to_cells(int panel, Real* beta, Real* line, Real* cells) const {
+    stages_.synthesize_angles(panels_[panel], radial_, beta, line, cells);
+  }
+  void from_cells(int panel, const Real* cells, Real* line, Real* beta) const {
+    stages_.analyze_angles(panels_[panel], radial_, cells, line, beta);
+  }
+
+  std::size_t table_bytes() const;
+
+  const PanelGrid grid;
+
+ private:
+  const AnnulusStages<Real>& stages_;
+  const HankelDirections<Real>& matrices_;
+  RadialTables<Real> radial_;
+  std::vector<PanelAngles<Real>> panels_;
+  std::size_t line_size_ = 0;
+};
+
+}  // namespace fdht::detail
