@@ -34,11 +34,11 @@ void number_by_eigenvalue(Modes& modes) {
   const auto bucket = [&](std::size_t i) {
     return static_cast<std::size_t>(square(modes.pairs[i].root) * scale);
   };
+  std::vector<int> sorted(count, -1);
   std::vector<int> starts(count + 2, 0);
   for (std::size_t i = 0; i < count; ++i) ++starts[bucket(i) + 1];
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
 
-  std::vector<int> sorted(count, -1);
   for (std::size_t i = 0; i < count; ++i) {
     int place = starts[bucket(i)]++;
     for (; place > 0 && sorted[place - 1] >= 0 &&

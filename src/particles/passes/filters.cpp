@@ -33,7 +33,7 @@ void lowpass_as(ParticleJob& job, const Path& output, const commands::Cutoff& cu
     const double fraction =
         nyquist_fraction(cutoff, [&] { return job.set.source().pixel_size("`resolution`"); });
     const Settings full(job.set.size(), options, precision_of<Real>);
-    options.bandlimit = std::min(full.bandlimit, fraction * pi * full.disk.radius);
+    options.bandlimit = std::min(full.bandlimit, fraction * pi * full.radius());
   }
   write_edited(job,
                job.recipe(job.basis<Real>(options), {.least_squares = expansion.least_squares}),
