@@ -15,7 +15,7 @@ include(GoogleTest)
 add_compile_definitions(_LIBCPP_ENABLE_CXX17_REMOVED_UNARY_BINARY_FUNCTION)
 
 # Expected values, from Boost.Math. It shares no code with the library, and is not under test.
-add_library(fdht_oracle STATIC oracle.cpp ball_oracle.cpp bessel_boost.cpp)
+add_library(fdht_oracle STATIC oracle.cpp domain_oracle.cpp ball_oracle.cpp bessel_boost.cpp)
 fdht_configure(fdht_oracle)
 target_include_directories(fdht_oracle PUBLIC .)
 target_include_directories(fdht_oracle SYSTEM PRIVATE ${FDHT_BOOST_DIR})
@@ -32,8 +32,8 @@ function(fdht_add_tests target)
 endfunction()
 
 fdht_add_tests(fdht_tests
-  support/extended math/bessel math/linear_algebra pixels/background pixels/images pixels/noise
-  disk/accuracy disk/arguments disk/functions disk/least_squares disk/operators
+  support/extended math/bessel math/linear_algebra math/radial_eigenproblem pixels/background pixels/images pixels/noise
+  disk/accuracy disk/arguments disk/domains disk/fields disk/functions disk/least_squares disk/operators
   ball/accuracy ball/arguments ball/operators
   estimate/align estimate/deconvolution estimate/class2d/classify estimate/covariance/covariance
   estimate/map_align/align_maps estimate/projection/project

@@ -11,6 +11,8 @@ Precise bessel_j(int order, Precise x) {
   return isnan(value) ? boost::math::cyl_bessel_j(order, x + x * 1e-30) : value;
 }
 
+Precise bessel_y(int order, Precise x) { return boost::math::cyl_neumann(order, x); }
+
 // Boost's own search in long double meets that NaN.
 Precise bessel_zero(int order, int index) {
   using InDoubles = boost::math::policies::policy<boost::math::policies::promote_double<false>>;

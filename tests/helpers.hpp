@@ -45,13 +45,13 @@ inline void append(Values& batch, const Values& item) {
 
 template <class Real>
 std::size_t pixels(const Basis<Real>& basis) {
-  return static_cast<std::size_t>(basis.size()) * basis.size();
+  return static_cast<std::size_t>(basis.shape()[0]) * basis.shape()[1];
 }
 
 template <class Real, class Scalar>
 View<Scalar, 3> as_images(const Basis<Real>& basis, std::vector<Scalar>& values) {
-  const std::size_t size = basis.size();
-  return {values, {values.size() / pixels(basis), size, size}};
+  const std::size_t rows = basis.shape()[0], columns = basis.shape()[1];
+  return {values, {values.size() / pixels(basis), rows, columns}};
 }
 
 template <class Real>

@@ -1,7 +1,6 @@
 #include "oracle.hpp"
 
 #include <algorithm>
-#include <map>
 #include <numbers>
 #include <numeric>
 #include <random>
@@ -44,49 +43,27 @@ Values column(int size, double radius, const Function& function, Kind kind) {
 
 Values column_at(int size, double radius, const Function& function,
                  const std::vector<std::size_t>& pixels, Kind kind) {
-  const auto [n, k, root] = function;
-  const int order = std::abs(n);
-  const Precise scale =
-      1 / (sqrt(atan2(Precise(0), Precise(-1))) * abs(bessel_j(order + 1, root)) * radius);
-  std::map<int, Precise> radial;
-  Values values;
-  for (const std::size_t pixel : pixels) {
-    const int x = static_cast<int>(pixel / size) - size / 2;
-    const int y = static_cast<int>(pixel % size) - size / 2;
-    const auto [entry, is_new] = radial.emplace(x * x + y * y, 0);
-    const Precise r = sqrt(Precise(entry->first)) / radius;
-    if (is_new && r < 1) entry->second = scale * bessel_j(order, root * r);
-    const Precise angle = n * atan2(Precise(y), Precise(x));
-    const auto scaled = [height = entry->second](const Precise& wave) {
-      return static_cast<double>(height * wave);
-    };
-    if (kind == Kind::complex) {
-      const double sign = n < 0 && order % 2 == 1 ? -1 : 1;
-      values.emplace_back(sign * scaled(cos(angle)), sign * scaled(sin(angle)));
-    } else {
-      values.emplace_back(
-          scaled(n == 0 ? 1 : sqrt(Precise(2)) * (n > 0 ? cos(angle) : -sin(angle))));
-    }
-  }
-  return values;
+  const Domain domain({size, size}, {.kind = kind, .radius = radius});
+  std::vector<PlanePoint> places(pixels.size());
+  for (std::size_t i = 0; i < pixels.size(); ++i) places[i] = domain.place_of(pixels[i]);
+  return domain.values(function, places);
 }
 
-Oracle::Oracle(int size, const Options& options) {
-  const double radius = options.radius.value_or((size + 1) / 2);
-  const double bandlimit = options.bandlimit.value_or(double_pi * std::min(radius, size / 2.0));
-  for (int n = 0; n <= options.max_order.value_or(size * 2) && n < bandlimit; ++n) {
-    for (int k = 1;; ++k) {
-      const Precise root = bessel_zero(n, k);
-      if (root > bandlimit) break;
+Oracle::Oracle(Sides sides, const Options& options) : domain(sides, options) {
+  const double bandlimit = options.bandlimit.value_or(
+      double_pi * std::min({domain.radius, sides[0] / 2.0, sides[1] / 2.0}));
+  for (int n = 0; n <= options.max_order.value_or(sides[0] * 2) && n <= bandlimit; ++n) {
+    for (int k = 1; const Precise& root : domain.roots(n, bandlimit)) {
       functions.push_back({n, k, root});
       if (n > 0) functions.push_back({-n, k, root});
+      ++k;
     }
   }
   std::ranges::sort(functions, {}, [&](const Function& f) {
     return std::tuple(options.order == Order::angular ? Precise(std::abs(f.n)) : f.root, f.n, f.k);
   });
-  for (const Function& function : functions)
-    columns.push_back(column(size, radius, function, options.kind));
+  const std::vector<PlanePoint> pixels = domain.pixels();
+  for (const Function& function : functions) columns.push_back(domain.values(function, pixels));
 }
 
 Values Oracle::analyze(const Values& image) const {

@@ -6,23 +6,11 @@
 #include <functional>
 #include <vector>
 
-#include "fdht/options.hpp"
-#include "precise.hpp"
+#include "domain_oracle.hpp"
 
 namespace fdht::test {
 
-using Complex = std::complex<double>;
-using Values = std::vector<Complex>;
-
-Precise bessel_j(int order, Precise x);
-Precise bessel_zero(int order, int index);
-
-struct Function {
-  int n, k;
-  Precise root;
-};
-
-/// One column of B.
+/// One column of B, for the default domain.
 Values column(int size, double radius, const Function& function, Kind kind);
 /// Some of its entries.
 Values column_at(int size, double radius, const Function& function,
@@ -30,11 +18,13 @@ Values column_at(int size, double radius, const Function& function,
 
 class Oracle {
  public:
-  explicit Oracle(int size, const Options& options = {});
+  explicit Oracle(Sides sides, const Options& options = {});
+  explicit Oracle(int size, const Options& options = {}) : Oracle({size, size}, options) {}
 
   Values analyze(const Values& image) const;
   Values synthesize(const Values& coefficients) const;
 
+  Domain domain;
   std::vector<Function> functions;
   std::vector<Values> columns;
 };

@@ -21,7 +21,7 @@ if(NOT CMAKE_CXX_FLAGS MATCHES "sanitize")
   set_property(SOURCE emulator/kernels.cpp PROPERTY COMPILE_OPTIONS -O3)
 endif()
 
-add_library(fdht_cuda_oracle STATIC ../oracle.cpp bessel_libm.cpp)
+add_library(fdht_cuda_oracle STATIC ../oracle.cpp ../domain_oracle.cpp bessel_libm.cpp)
 fdht_configure(fdht_cuda_oracle)
 target_include_directories(fdht_cuda_oracle PUBLIC ..)
 target_compile_options(fdht_cuda_oracle PRIVATE -O2 -g0 -fno-sanitize=all)

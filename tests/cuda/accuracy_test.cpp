@@ -14,8 +14,8 @@ void check_contract(const Shape& shape, const std::vector<double>& decades) {
   Options options = shape.options;
   for (const double digits : decades) {
     options.eps = std::pow(10, -digits);
-    probes.check<double, OnGpu>(shape.size, options);
-    if (digits <= 6) probes.check<float, OnGpu>(shape.size, options);
+    probes.check<double, OnGpu>(options);
+    if (digits <= 6) probes.check<float, OnGpu>(options);
   }
 }
 

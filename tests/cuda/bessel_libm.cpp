@@ -7,6 +7,8 @@ namespace fdht::test {
 
 Precise bessel_j(int order, Precise x) { return jnl(order, x); }
 
+Precise bessel_y(int order, Precise x) { return ynl(order, x); }
+
 // The zeros lie above the order, and more than 3 apart.
 Precise bessel_zero(int order, int index) {
   Precise x = order;

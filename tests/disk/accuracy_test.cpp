@@ -9,8 +9,8 @@ namespace {
 template <class Real>
 class Polar {
  public:
-  Polar(int size, const Options& options)
-      : settings_(size, options, detail::precision_of<Real>),
+  Polar(Sides sides, const Options& options)
+      : settings_(sides, options, detail::precision_of<Real>),
         modes_(settings_),
         engine_(detail::polar_engine<Real>(settings_, modes_, detail::chosen_instruction_set())) {}
 
@@ -35,18 +35,19 @@ class Polar {
 class Accuracy : public testing::TestWithParam<Shape> {};
 
 TEST_P(Accuracy, MeetsTheContractAtEveryEps) {
-  const auto& [name, size, shape_options] = GetParam();
+  const Options& shape_options = GetParam().options;
   const Probes probes(GetParam());
-  const auto check = [&probes, size = size](Options options, Method method, double decades) {
+  const auto check = [&probes](Options options, Method method, double decades) {
     options.method = method;
     options.eps = std::pow(10, -std::min(decades, 14.0));
     options.threads = 1;
-    probes.check<double>(size, options);
-    if (decades <= 6) probes.check<float>(size, options);
+    probes.check<double>(options);
+    if (decades <= 6) probes.check<float>(options);
     if (method != Method::fast || options.kind != Kind::real || decades > 11) return;
+    if (options.inner_radius > 0) return;
     SCOPED_TRACE("polar");
-    probes.check<double, Polar>(size, options);
-    if (decades <= 6) probes.check<float, Polar>(size, options);
+    probes.check<double, Polar>(options);
+    if (decades <= 6) probes.check<float, Polar>(options);
   };
   // Steps of 0.4 decades meet every kernel width twice. Each instruction set takes different steps.
   int offset = 0;
@@ -62,6 +63,9 @@ TEST_P(Accuracy, MeetsTheContractAtEveryEps) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Shapes, Accuracy, testing::ValuesIn(awkward_shapes),
+                         [](const auto& info) { return info.param.name; });
+
+INSTANTIATE_TEST_SUITE_P(Domains, Accuracy, testing::ValuesIn(domain_shapes),
                          [](const auto& info) { return info.param.name; });
 
 TEST(Large, Size1024MatchesSampledSums) { spot_check<double>(1024, {1e-7, 1e-12}, 5); }

@@ -12,6 +12,9 @@ struct Shape {
   const char* name;
   int size;
   Options options = {};
+  int columns = size;
+
+  Sides sides() const { return {size, columns}; }
 };
 
 inline const std::array awkward_shapes = {
@@ -34,22 +37,65 @@ inline const std::array awkward_shapes = {
     Shape{"OrderZero", 64, {.max_order = 0}},
     Shape{"LowOrders", 67, {.max_order = 5}}};
 
+inline constexpr Boundary neumann = Boundary::neumann;
+
+inline const std::array domain_shapes = {
+    Shape{"Neumann", 24, {.boundary = neumann}},
+    Shape{"NeumannSize2", 2, {.boundary = neumann}},
+    Shape{"NeumannConstantAlone", 9, {.bandlimit = 0, .boundary = neumann}},
+    Shape{"NeumannComplexAngular",
+          15,
+          {.kind = Kind::complex, .order = Order::angular, .boundary = neumann}},
+    Shape{"Oblong", 13, {}, 40},
+    Shape{"CentreInTheLastCorner", 30, {.radius = 7, .centre = {{23, 14}}}, 21},
+    Shape{"CentreBetweenFourPixels", 20, {.boundary = neumann, .centre = {{9.5, 9.5}}}},
+    Shape{"CentreAnywhere", 15, {.kind = Kind::complex, .centre = {{7.3, 27.9}}}, 35},
+    Shape{"CentreOnARow", 14, {.bandlimit = 24, .order = Order::angular, .centre = {{7, 6.6}}}},
+    Shape{"Annulus", 25, {.inner_radius = 5}},
+    Shape{"AnnulusNeumann", 20, {.kind = Kind::complex, .boundary = neumann, .inner_radius = 3}},
+    Shape{"AnnulusAnywhere",
+          17,
+          {.order = Order::angular, .inner_radius = 2.2, .centre = {{6.8, 7.4}}},
+          15},
+    Shape{"AnnulusOfLowOrders", 48, {.max_order = 3, .inner_radius = 9.5}},
+    Shape{"AnnulusOfLowBandlimit", 48, {.bandlimit = 14, .boundary = neumann, .inner_radius = 4}},
+    Shape{"TinyHole", 16, {.inner_radius = 1e-6}},
+    Shape{"TinyHoleByAPixel",
+          12,
+          {.boundary = neumann, .inner_radius = 1e-3, .centre = {{6, 6.002}}}},
+    Shape{"ThinRing", 40, {.inner_radius = 18.2}},
+    Shape{"ThinRingNeumann", 40, {.boundary = neumann, .inner_radius = 19.2}}};
+
+/// Returns the pixels of a domain that lie furthest in three directions, and the innermost one.
+inline std::vector<std::size_t> extreme_pixels(const Domain& domain) {
+  std::vector<std::size_t> inside;
+  for (std::size_t pixel = 0; const PlanePoint& place : domain.pixels()) {
+    if (domain.contains(place)) inside.push_back(pixel);
+    ++pixel;
+  }
+  std::vector<std::size_t> found;
+  // A slight pull towards the line of the direction settles ties.
+  for (const Complex direction : {Complex(-1, 0), Complex(0, 1), Complex(1, -1), Complex(0, 0)}) {
+    found.push_back(std::ranges::max(inside, {}, [&](std::size_t pixel) {
+      const PlanePoint place = domain.place_of(pixel);
+      const Complex z(static_cast<double>(place.x), static_cast<double>(place.y));
+      return (z * std::conj(direction)).real() - 1e-3 * std::abs(z);
+    }));
+  }
+  return found;
+}
+
 /// Inputs, with their exact transforms. The first of each is white noise.
 struct Probes {
-  explicit Probes(const Shape& shape) : oracle(shape.size, shape.options) {
+  explicit Probes(const Shape& shape) : oracle(shape.sides(), shape.options) {
     const int size = shape.size;
     const std::size_t count = oracle.functions.size();
     const std::size_t area = oracle.columns[0].size();
     images = {white_noise(area, size, shape.options.kind), Values(area, 1)};
     coefficients = {white_noise(count, size + 1, shape.options.kind)};
 
-    // The outermost pixels on an axis and on a diagonal, and the centre.
-    const double radius = shape.options.radius.value_or((size + 1) / 2);
-    const int axis = static_cast<int>(std::ceil(radius)) - 1;
-    const int diagonal = static_cast<int>(std::ceil(radius / std::numbers::sqrt2)) - 1;
-    for (const auto& [x, y] : {std::pair(-axis, 0), {0, axis}, {diagonal, -diagonal}, {0, 0}}) {
-      images.emplace_back(area)[(size / 2 + x) * size + size / 2 + y] = 1;
-    }
+    for (const std::size_t pixel : extreme_pixels(oracle.domain))
+      images.emplace_back(area)[pixel] = 1;
     const auto highest = [&](auto key) {
       return std::ranges::max_element(oracle.functions, {}, key) - oracle.functions.begin();
     };
@@ -62,11 +108,11 @@ struct Probes {
   }
 
   template <class Real, template <class> class Transform = Basis>
-  void check(int size, const Options& options) const {
+  void check(const Options& options) const {
     const double eps = *options.eps;
     SCOPED_TRACE(testing::Message() << sizeof(Real) * 8 << " bits, eps " << eps << ", method "
                                     << static_cast<int>(options.method));
-    const Transform<Real> basis(size, options);
+    const Transform<Real> basis(oracle.domain.sides, options);
     const double bound = std::max(eps, 3e-14);
     const Values analysis = analyzed(basis, images[0]);
     const Values synthesis = synthesized(basis, coefficients[0]);

@@ -35,6 +35,33 @@ TEST(Threads, DoNotChangeOneLargeImage) {
   expect_independent_of_threads(520, 1, {.eps = 1e-2, .method = Method::chebyshev});
 }
 
+TEST(Threads, DoNotChangeOtherDomains) {
+  expect_independent_of_threads(40, 61, {.inner_radius = 4, .centre = {{19.3, 20}}});
+  expect_independent_of_threads(520, 1,
+                                {.eps = 1e-2, .inner_radius = 30, .centre = {{259.3, 260}}});
+}
+
+TEST(Threads, ShareTheFirstEvaluationAndGradient) {
+  const auto fields_of = [](const Basis<float>& basis) {
+    std::vector<float> row = narrowed<float>(white_noise(basis.count(), 1));
+    std::vector<double> x(100'000);
+    for (std::size_t i = 0; i < x.size(); ++i) x[i] = 1e-3 * static_cast<double>(i) - 50;
+    std::vector<float> values(x.size()), slopes(2 * pixels(basis));
+    basis.evaluate(as_rows(basis, row), x, x, View<float, 2>(values, {1, x.size()}));
+    const View<float, 3> images = as_images(basis, slopes);
+    basis.gradient(as_rows(basis, row), images.slice(0, 1), images.slice(1, 1));
+    values.insert(values.end(), slopes.begin(), slopes.end());
+    return widened(values);
+  };
+  const Values alone = fields_of(Basis<float>(100, {.eps = 1e-2, .threads = 1, .inner_radius = 5}));
+  const Basis<float> shared(100, {.eps = 1e-2, .threads = 3, .inner_radius = 5});
+  Values other;
+  std::thread thread([&] { other = fields_of(shared); });
+  EXPECT_EQ(largest_error(fields_of(shared), alone), 0);
+  thread.join();
+  EXPECT_EQ(largest_error(other, alone), 0);
+}
+
 TEST(Threads, DoNotChangeTheEstimators) {
   const auto estimate = [](int threads) {
     const Basis<double> basis(40, {.threads = threads});
