@@ -23,6 +23,7 @@ class RadialEigenproblem {
   std::vector<RadialRoot> roots(double limit) const;
   /// Returns the (a, b) that meets the condition at the inner rim, and is positive next to it.
   BesselPair mix(double root) const;
+  /// An annulus keeps them for all its arguments, and a disk only from 1 on.
   const CylinderFunctions& functions() const { return functions_; }
 
  private:

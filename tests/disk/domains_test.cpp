@@ -28,15 +28,15 @@ TEST(Domains, HaveTheOraclesFunctionsInItsOrder) {
   }
 }
 
-TEST(Domains, HaveAsManyFunctionsAsWeylsLawSays) {
+TEST(Domains, HaveAsManyFunctionsOfEachOrderAsSturmsTheoremSays) {
   for (const Boundary boundary : {Boundary::dirichlet, neumann}) {
-    for (const double inner : {0.0, 40.0, 110.0}) {
-      const Basis<float> basis(256, {.eps = 0.1, .boundary = boundary, .inner_radius = inner});
-      const double root = *basis.options().bandlimit, hole = inner / 128;
-      const double of_area = (1 - hole * hole) * root * root / 4, of_rims = (1 + hole) * root / 2;
-      EXPECT_NEAR(static_cast<double>(basis.count()),
-                  boundary == neumann ? of_area + of_rims : of_area - of_rims, 40)
-          << inner;
+    for (const double inner : {0.0, 0.01, 15.0, 46.5}) {
+      const Basis<float> basis(96, {.eps = 0.1, .boundary = boundary, .inner_radius = inner});
+      const Domain domain(basis.shape(), basis.options());
+      const double bandlimit = *basis.options().bandlimit;
+      for (int order = 0; order < bandlimit; ++order)
+        ASSERT_EQ(std::ranges::count(basis.n(), order), domain.count_roots(order, bandlimit))
+            << inner;
     }
   }
 }

@@ -87,8 +87,9 @@ struct Field {
     for (const std::size_t start : {std::size_t{0}, all.size() / 2}) {
       for (const std::size_t pixel : pixels) found.push_back(all[start + pixel]);
     }
-    if (norm(slopes) == 0) {
-      EXPECT_EQ(norm(found), 0);
+    // A constant has no slope, and neither has a function of order 0 at the centre.
+    if (norm(slopes) < 1e-16) {
+      EXPECT_LE(norm(found), bound * norm(row));
     } else {
       EXPECT_LE(relative_error(found, slopes), bound);
     }

@@ -29,7 +29,7 @@ void expect_roots(int order, Boundary boundary, double hole, double limit) {
     const auto [root, norm] = found[i];
     const Precise exact = domain.root_near(order, root);
     EXPECT_LE(abs(root - exact), 1e-15 * (root + 2 * thinness)) << i;
-    for (const double r : {hole + (1 - hole) * 0.01, hole + (1 - hole) * 0.97}) {
+    for (const double r : {hole > 0 ? hole + (1 - hole) * 0.01 : 0.6, hole + (1 - hole) * 0.97}) {
       const double value = problem.functions().is_negligible(root * r)
                                ? 0
                                : norm * dot(problem.mix(root),
