@@ -102,9 +102,7 @@ add_library(fdht
   src/disk/settings.cpp
   src/disk/annulus/annulus_engine.cpp
   src/disk/annulus/mixing.cpp
-  src/disk/annulus/panel_engine.cpp
   src/disk/annulus/panel_grid.cpp
-  src/disk/annulus/panel_series.cpp
   src/disk/annulus/split.cpp
   src/disk/fields/evaluator.cpp
   src/disk/fields/fine_grid.cpp
@@ -113,6 +111,8 @@ add_library(fdht
   src/disk/hankel/hankel_engine.cpp
   src/disk/hankel/matrix_tables.cpp
   src/disk/hankel/parameters.cpp
+  src/disk/panels/panel_engine.cpp
+  src/disk/panels/panel_series.cpp
   src/disk/polar/parameters.cpp
   src/disk/polar/polar_engine.cpp
   src/disk/polar/radial_rule.cpp

@@ -19,6 +19,12 @@ template <class Real>
 std::unique_ptr<Engine<Real>> hankel_engine(const Settings& settings, const Modes& modes,
                                             const InstructionSet& instructions);
 
+/// Covers a whole annulus with panels, or the part next to its hole. See PanelEngine::synthesize.
+template <class Real>
+std::unique_ptr<Engine<Real>> annulus_panels(const Settings& settings, const Modes& modes,
+                                             const Region& part,
+                                             const InstructionSet& instructions);
+
 template <class Real>
 std::unique_ptr<Engine<Real>> annulus_engine(const Settings& settings, const Modes& modes,
                                              const InstructionSet& instructions);

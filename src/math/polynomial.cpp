@@ -86,12 +86,6 @@ TapWeights::TapWeights(const SmoothFunction& kernel, int taps, double tolerance)
   }
 }
 
-double TapWeights::coefficient(int tap, int power) const {
-  const int stored = std::min(tap, taps_ - 1 - tap);
-  const double value = coefficients_[(stored / chunk * terms_ + power) * chunk + stored % chunk];
-  return stored != tap && power % 2 != 0 ? -value : value;
-}
-
 int TapWeights::evaluate(Extended position, double* weights) const {
   const int first = first_tap(position);
   const auto x = static_cast<double>(2 * (position - first) - (taps_ - 1));

@@ -20,9 +20,11 @@ class Polynomial {
   Polynomial(const SmoothFunction& function, double tolerance);
   /// Replaces each argument by its value, and is fastest on whole chunks.
   void evaluate(std::span<double> arguments) const;
+  /// They multiply rising powers of 2x - 1.
+  const std::vector<double>& coefficients() const { return coefficients_; }
 
  private:
-  std::vector<double> coefficients_;  // They multiply rising powers of 2x - 1.
+  std::vector<double> coefficients_;
 };
 
 /// An even interpolation kernel, `taps` samples wide, as one polynomial for each tap.
@@ -39,8 +41,11 @@ class TapWeights {
   int evaluate(Extended position, double* weights) const;
 
   // A tap's weight is a polynomial in 2 (position - first_tap) - (taps - 1), which is within ±1.
+  // The number of terms is even, and `coefficient` knows the first half of the taps.
   int terms() const { return terms_; }
-  double coefficient(int tap, int power) const;
+  double coefficient(int tap, int power) const {
+    return coefficients_[(tap / chunk * terms_ + power) * chunk + tap % chunk];
+  }
 
  private:
   static constexpr int chunk = 6;

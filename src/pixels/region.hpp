@@ -49,10 +49,9 @@ struct Region {
   std::size_t index(int x, int y) const {
     return static_cast<std::size_t>(x + origin(0)) * shape[1] + (y + origin(1));
   }
-  /// The inner rim belongs to the region, and the outer one does not. This has no branch, since
-  /// scattered points would mispredict it.
+  /// The inner rim belongs to the region, and the outer one does not.
   bool contains_distance(double distance) const {
-    return static_cast<int>(distance >= inner_radius) + static_cast<int>(distance < radius) == 2;
+    return distance >= inner_radius && distance < radius;
   }
   /// Returns the distance of a point from the centre. Pixels and other points must round alike.
   static double distance(double x, double y) { return std::sqrt(x * x + y * y); }

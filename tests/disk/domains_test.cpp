@@ -45,8 +45,8 @@ TEST(Domains, IgnoreAndClearThePixelsOutside) {
   for_each_instruction_set([] {
     for (const Options& options :
          {Options{.radius = 9, .centre = {{10, 80}}}, Options{.radius = 9, .centre = {{70.4, 9.1}}},
-          Options{.radius = 9, .inner_radius = 4}, Options{.eps = 1e-2, .inner_radius = 4}}) {
-      const Basis<float> basis({85, 93}, options);
+          Options{.radius = 9, .inner_radius = 4}, Options{.eps = 1e-2, .inner_radius = 2}}) {
+      const Basis<float> basis({145, 153}, options);
       const Domain domain(basis.shape(), options);
       const Values image = white_noise(pixels(basis), 1);
       const Values back = synthesized(basis, analyzed(basis, image));
@@ -62,8 +62,8 @@ TEST(Domains, IgnoreAndClearThePixelsOutside) {
 }
 
 TEST(Domains, ANaNSpoilsOnlyItsOwnImage) {
-  for (const double eps : {1e-2, 1e-6}) {
-    const Basis<float> basis(64, {.eps = eps, .threads = 1, .inner_radius = 3});
+  for (const int size : {20, 150}) {
+    const Basis<float> basis(size, {.eps = 1e-2, .threads = 1, .inner_radius = 3});
     const Values image = white_noise(pixels(basis), 1);
     const Values coefficients = analyzed(basis, image);
     Values images(2 * image.size(), not_a_number), rows(2 * basis.count(), not_a_number);
@@ -147,9 +147,9 @@ bool has_outer_part(int size, const Options& options) {
 }
 
 TEST(WideAnnulus, AgreesWithDirectSums) {
-  constexpr int size = 90;
-  for (Options options :
-       {Options{.inner_radius = 4}, Options{.boundary = neumann, .inner_radius = 0.3}}) {
+  constexpr int size = 144;
+  for (Options options : {Options{.max_order = 30, .inner_radius = 2.5},
+                          Options{.max_order = 12, .boundary = neumann, .inner_radius = 0.3}}) {
     options.method = Method::dense;
     const Basis<double> dense(size, options);
     const Values image = white_noise(pixels(dense), 1), row = white_noise(dense.count(), 2);

@@ -137,7 +137,7 @@ INSTANTIATE_TEST_SUITE_P(
 TEST(SmoothFields, KeepTheirRelativeAccuracy) {
   // The lowest functions have slopes a hundred times smaller than the highest.
   for (const Options& options : {Options{}, Options{.boundary = neumann, .inner_radius = 3}}) {
-    const Field field({"Smooth", 96, options}, {1, 2, 3, 5}, 100);
+    const Field field({"Smooth", 150, options}, {1, 2, 3, 5}, 100);
     field.check<float>(1e-3);
     field.check<double>(1e-7);
   }
@@ -169,6 +169,20 @@ TEST(Evaluate, AgreesWithSynthesizeAtEveryPixelOfABatch) {
     }
     const Values rows = white_noise(3 * basis.count(), 1, options.kind);
     EXPECT_LE(relative_error(evaluated(basis, rows, x, y), synthesized(basis, rows)), 2e-7);
+  }
+}
+
+TEST(Evaluate, PutsEachRimOnOneSideDespiteRounding) {
+  const Basis<double> basis(24, {.boundary = neumann, .inner_radius = 5});
+  Values constant(basis.count());
+  constant[0] = std::sqrt(pi * (12 * 12 - 5 * 5));
+  for (const double rim : {5, 12}) {
+    std::vector<double> x, y;
+    for (int degrees = 0; degrees < 360; ++degrees) {
+      x.push_back(rim * std::cos(degrees * pi / 180));
+      y.push_back(rim * std::sin(degrees * pi / 180));
+    }
+    EXPECT_LE(largest_error(evaluated(basis, constant, x, y), Values(360, rim == 5 ? 1 : 0)), 1e-6);
   }
 }
 

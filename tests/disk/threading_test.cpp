@@ -53,8 +53,8 @@ TEST(Threads, ShareTheFirstEvaluationAndGradient) {
     values.insert(values.end(), slopes.begin(), slopes.end());
     return widened(values);
   };
-  const Values alone = fields_of(Basis<float>(100, {.eps = 1e-2, .threads = 1, .inner_radius = 5}));
-  const Basis<float> shared(100, {.eps = 1e-2, .threads = 3, .inner_radius = 5});
+  const Values alone = fields_of(Basis<float>(150, {.eps = 1e-2, .threads = 1, .inner_radius = 5}));
+  const Basis<float> shared(150, {.eps = 1e-2, .threads = 3, .inner_radius = 5});
   Values other;
   std::thread thread([&] { other = fields_of(shared); });
   EXPECT_EQ(largest_error(fields_of(shared), alone), 0);

@@ -1,8 +1,11 @@
 // Transforms a wide annulus in two parts: on panels next to its hole, and with the disk's polar
 // engine beyond them.
+#include <limits>
+
 #include "disk/annulus/mixing.hpp"
-#include "disk/annulus/panel_engine.hpp"
+#include "disk/annulus/panel_grid.hpp"
 #include "disk/engines.hpp"
+#include "disk/panels/panel_engine.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -12,7 +15,7 @@ class AnnulusEngine : public Engine<Real> {
  public:
   AnnulusEngine(const Settings& settings, const Modes& modes, const AnnulusSplit& split,
                 const InstructionSet& instructions)
-      : near_hole_(settings, modes, split.near_hole, instructions),
+      : near_hole_(annulus_panels<Real>(settings, modes, split.near_hole, instructions)),
         mixing_(settings, modes, split, instructions),
         outer_(polar_engine<Real>(mixing_.disk_settings(), mixing_.disk_modes(), instructions)),
         pixels_(settings.points()),
@@ -25,7 +28,7 @@ class AnnulusEngine : public Engine<Real> {
       const Real* const from = images + first * pixels_;
       Real* const to = coefficients + first * functions_;
       outer_->analyze(from, disk, length, threads);
-      near_hole_.analyze(from, to, length, threads);
+      near_hole_->analyze(from, to, length, threads);
       for (std::size_t i = 0; i < length; ++i)
         mixing_.add_from_disk(disk + i * of_disk_, to + i * functions_, threads);
     });
@@ -39,18 +42,18 @@ class AnnulusEngine : public Engine<Real> {
       for (std::size_t i = 0; i < length; ++i)
         mixing_.to_disk(from + i * functions_, disk + i * of_disk_, threads);
       outer_->synthesize(disk, to, length, threads);
-      near_hole_.synthesize(from, to, length, threads);
+      near_hole_->synthesize(from, to, length, threads);
     });
   }
 
   std::size_t table_bytes() const override {
-    return near_hole_.table_bytes() + mixing_.table_bytes() + outer_->table_bytes();
+    return near_hole_->table_bytes() + mixing_.table_bytes() + outer_->table_bytes();
   }
   std::size_t scratch_bytes() const override {
-    return near_hole_.scratch_bytes() + outer_->scratch_bytes() +
+    return near_hole_->scratch_bytes() + outer_->scratch_bytes() +
            images_at_once * of_disk_ * sizeof(Real);
   }
-  double nanoseconds() const override { return near_hole_.nanoseconds() + outer_->nanoseconds(); }
+  double nanoseconds() const override { return near_hole_->nanoseconds() + outer_->nanoseconds(); }
 
  private:
   /// Calls visit(first, length, room for the disk's coefficients) for each pair of images.
@@ -61,7 +64,7 @@ class AnnulusEngine : public Engine<Real> {
       visit(first, std::min<std::size_t>(images_at_once, count - first), loan.data());
   }
 
-  PanelEngine<Real> near_hole_;
+  std::unique_ptr<Engine<Real>> near_hole_;
   Mixing<Real> mixing_;
   std::unique_ptr<Engine<Real>> outer_;
   std::size_t pixels_, functions_, of_disk_;
@@ -71,14 +74,29 @@ class AnnulusEngine : public Engine<Real> {
 }  // namespace
 
 template <class Real>
+std::unique_ptr<Engine<Real>> annulus_panels(const Settings& settings, const Modes& modes,
+                                             const Region& part,
+                                             const InstructionSet& instructions) {
+  const PanelGrid grid(settings, modes, taken_by_pixels(part), std::numeric_limits<Real>::epsilon(),
+                       instructions.of<Real>().lanes);
+  PanelWeights weights(grid, modes);
+  return std::make_unique<PanelEngine<Real>>(grid, weights, modes, part, settings.radius(),
+                                             instructions);
+}
+
+template <class Real>
 std::unique_ptr<Engine<Real>> annulus_engine(const Settings& settings, const Modes& modes,
                                              const InstructionSet& instructions) {
   const AnnulusSplit split(settings, modes);
   if (split.outer)
     return std::make_unique<AnnulusEngine<Real>>(settings, modes, split, instructions);
-  return std::make_unique<PanelEngine<Real>>(settings, modes, split.near_hole, instructions);
+  return annulus_panels<Real>(settings, modes, split.near_hole, instructions);
 }
 
+template std::unique_ptr<Engine<float>> annulus_panels(const Settings&, const Modes&, const Region&,
+                                                       const InstructionSet&);
+template std::unique_ptr<Engine<double>> annulus_panels(const Settings&, const Modes&,
+                                                        const Region&, const InstructionSet&);
 template std::unique_ptr<Engine<float>> annulus_engine(const Settings&, const Modes&,
                                                        const InstructionSet&);
 template std::unique_ptr<Engine<double>> annulus_engine(const Settings&, const Modes&,

@@ -1,29 +1,35 @@
-// The vectorised stages of the annulus's engine, as plain functions.
+// The vectorised products with the matrices of disk/annulus/mixing.hpp, as plain functions.
 #pragma once
 
-#include "disk/annulus/tables.hpp"
+#include <vector>
+
 #include "simd/dispatch.hpp"
 
 namespace fdht::detail {
 
-/// `line` holds a panel's FFT and one more entry.
+/// A function of the annulus, as a sum of adjacent ones of the disk.
+struct MixingRow {
+  int plus, minus;
+  int first, vectors;  ///< It takes W times `vectors` of them, from a multiple of W on.
+};
+
+/// The rows of one order.
 template <class Real>
-struct AnnulusStages {
-  /// This adds to the cells.
-  void (*spread)(const PanelPixels<Real>&, const Real* image, Real* cells);
-  void (*gather)(const PanelPixels<Real>&, const Real* cells, Real* image);
-  void (*analyze_angles)(const PanelAngles<Real>&, const RadialTables<Real>&, const Real* cells,
-                         Real* line, Real* beta);
-  void (*synthesize_angles)(const PanelAngles<Real>&, const RadialTables<Real>&, Real* beta,
-                            Real* line, Real* cells);
+struct MixingRows {
+  std::vector<MixingRow> rows;
+  Buffer<Real> weights;  ///< [row][function of the disk]
+};
+
+template <class Real>
+struct MixingStages {
   /// These add to their outputs. The disk's cosines and sines are padded to whole vectors.
   void (*from_disk)(const MixingRows<Real>&, const Real* cosines, const Real* sines,
                     Real* coefficients);
   void (*to_disk)(const MixingRows<Real>&, const Real* coefficients, Real* cosines, Real* sines);
 };
 
-struct AnnulusKernels : ForBothPrecisions<AnnulusStages> {
-  static const AnnulusKernels baseline, avx2, avx512;
+struct MixingKernels : ForBothPrecisions<MixingStages> {
+  static const MixingKernels baseline, avx2, avx512;
 };
 
 }  // namespace fdht::detail

@@ -144,7 +144,7 @@ Settings settings_of_disk(Settings settings, const AnnulusSplit& split) {
   // The engine's error is largest at the rim, which holds a larger share of a ring's pixels than of
   // a disk's. The factor is fitted to the errors that result.
   settings.eps *=
-      0.6 * std::sqrt(1 - square(split.outer->inner_radius / settings.radius()));
+      0.8 * std::sqrt(1 - square(split.outer->inner_radius / settings.radius()));
   return settings;
 }
 
@@ -153,7 +153,7 @@ Settings settings_of_disk(Settings settings, const AnnulusSplit& split) {
 template <class Real>
 Mixing<Real>::Mixing(const Settings& settings, const Modes& modes, const AnnulusSplit& split,
                      const InstructionSet& instructions)
-    : stages_(compiled_for<AnnulusKernels>(instructions).of<Real>()),
+    : stages_(compiled_for<MixingKernels>(instructions).of<Real>()),
       lanes_(instructions.of<Real>().lanes),
       disk_settings_(settings_of_disk(settings, split)),
       orders_(modes.max_order() + 1) {

@@ -41,7 +41,7 @@ class Mixing {
   template <class Visit>
   void for_each_order(int threads, const Visit& visit) const;
 
-  const AnnulusStages<Real>& stages_;
+  const MixingStages<Real>& stages_;
   int lanes_;
   Settings disk_settings_;
   std::optional<Modes> disk_modes_;

@@ -3,18 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
-#include "disk/annulus/tables.hpp"
 #include "disk/hankel/parameters.hpp"
+#include "disk/panels/tables.hpp"
 
 namespace fdht::detail {
 namespace {
 
-/// Returns a window of even width, since the kernels are compiled for those alone.
-Interpolation even_window(const Settings& settings, const Modes& modes, double rounding) {
-  Interpolation chosen = hankel_interpolation(
-      HankelErrorModel{}.along, least_hankel_oversampling(settings.eps, rounding), settings, modes);
-  chosen.width = round_up(chosen.width, 2);
-  return chosen;
+Interpolation window_along_panels(const Settings& settings, const Modes& modes, double rounding) {
+  return with_even_width(hankel_interpolation(HankelErrorModel{}.along,
+                                              least_hankel_oversampling(settings.eps, rounding),
+                                              settings, modes));
 }
 
 /// Returns the edges of the fewest panels with this many rings each. `wavenumber` is the highest
@@ -46,14 +44,16 @@ PanelGrid::PanelGrid(const Settings& settings, const Modes& modes, const Region&
     : radius_(settings.radius()),
       // Z_{n+1} reaches as far inwards as J_{n-1}, by its share of Y_{n+1}.
       extra_orders_(modes.steps.empty() ? 0 : 2),
-      along_(even_window(settings, modes, rounding), {modes.max_order(), modes.band_edge()},
+      along_(window_along_panels(settings, modes, rounding), {modes.max_order(), modes.band_edge()},
              hankel_tolerance(settings, modes, modes.band_edge())) {
+  // Few functions have the highest wavenumber across the rings, so the bound may exceed their mean
+  // error by this factor. It is fitted to the errors that result.
+  constexpr double slack = 2.5;
   const double tolerance =
-      std::max(smallest_tolerance, std::min(settings.eps, coarsest_eps) / modes.scatter()) *
-      1;
+      std::max(smallest_tolerance, slack * std::min(settings.eps, coarsest_eps) / modes.scatter());
   // Longer panels need fewer rings in all, but each pixel then spreads over more. The cost of the
   // one against the other is fitted to timings.
-  const double cost_of_spreading = 2;
+  constexpr double cost_of_spreading = 4;
   constexpr int fewest_rings = 16;
   double least_cost = HUGE_VAL;
   for (int rings = round_up(fewest_rings, step); rings <= most_panel_rings; rings += step) {
@@ -88,15 +88,11 @@ int PanelGrid::panel_of(double distance) const {
   return static_cast<int>(between - edges_.begin()) - 1;
 }
 
-Extended PanelGrid::place_in(int panel, Extended distance) const {
-  const Extended inner = edges_[panel], outer = edges_[panel + 1];
-  return (2 * distance - inner - outer) / (outer - inner);
-}
-
 void PanelGrid::window_across(int panel, Extended distance, double* weights) const {
   // This keeps the weight of a point on a ring finite, and changes no other.
   constexpr double tiny = 1e-100;
-  const Extended place = place_in(panel, distance);
+  const Extended inner = edges_[panel], outer = edges_[panel + 1];
+  const Extended place = (2 * distance - inner - outer) / (outer - inner);
   double total = 0;
   for (int i = 0; i < rings_in_panel(); ++i)
     total += weights[i] = node_weights_[i] / (static_cast<double>(place - nodes_[i]) + tiny);

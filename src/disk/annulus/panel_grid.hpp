@@ -6,33 +6,36 @@
 #include <vector>
 
 #include "disk/hankel/matrix_tables.hpp"
+#include "disk/panels/layout.hpp"
 #include "disk/radial_functions.hpp"
-#include "harmonics/hankel/parameters.hpp"
 
 namespace fdht::detail {
 
-class PanelGrid {
+class PanelGrid final : public PanelLayout {
  public:
   /// Covers the radii of `part`. `rounding` is the precision's epsilon, and the number of rings in
   /// a panel is a multiple of `step`.
   PanelGrid(const Settings& settings, const Modes& modes, const Region& part, double rounding,
             int step);
 
-  int panels() const { return static_cast<int>(edges_.size()) - 1; }
-  int rings_in_panel() const { return static_cast<int>(nodes_.size()); }
+  int panels() const override { return static_cast<int>(edges_.size()) - 1; }
+  int rings_in_panel() const override { return static_cast<int>(nodes_.size()); }
   /// Returns the radii of all rings, rising, as shares of the basis's radius.
   const std::vector<Extended>& radii() const { return radii_; }
-  const RingAngles& along() const { return along_; }
-  RingAngles::Angles angles_of(int panel) const;
+  const RingAngles& along() const override { return along_; }
+  RingAngles::Angles angles_of(int panel) const override;
 
   // Distances are in pixels from the centre.
   int panel_of(double distance) const;
-  /// Returns where a distance lies in its panel, from -1 to 1.
-  Extended place_in(int panel, Extended distance) const;
-  /// Writes the weight of each ring of the panel.
-  void window_across(int panel, Extended distance, double* weights) const;
+  const std::vector<double>& edges() const { return edges_; }
+  std::pair<int, int> panels_at(Extended distance) const override {
+    const int panel = panel_of(static_cast<double>(distance));
+    return {panel, panel};
+  }
+  void window_across(int panel, Extended distance, double* weights) const override;
 
-  /// The rings' places in a panel, which floats hold exactly, and their barycentric weights.
+  /// The rings' places in a panel, from -1 to 1, and their barycentric weights. Floats hold the
+  /// places exactly.
   const std::vector<double>& nodes() const { return nodes_; }
   const std::vector<double>& node_weights() const { return node_weights_; }
 

@@ -4,17 +4,32 @@
 #include <cmath>
 
 namespace fdht::detail {
+namespace {
+
+/// The mixing's window falls this many powers of e below the tolerance. It is fitted to the errors.
+constexpr double window_margin = 1;
+/// The disk's band is wider than the annulus's by this share. A wider one needs fewer panels. It is
+/// fitted to timings.
+constexpr double extra_band = 0.24;
+
+/// The matrices of panels grow with the ring's width, but the disk's engine must cover the hole
+/// too. The limits are fitted to timings, in radians of the highest wave across the ring.
+bool are_panels_faster(const Modes& modes) {
+  constexpr double widest = 400, widest_for_whole_area = 215;
+  const auto hole = static_cast<double>(modes.hole);
+  const double phase = modes.band_edge() * (1 - hole);
+  return phase <= widest && phase * (1 - square(hole)) <= widest_for_whole_area;
+}
+
+}  // namespace
 
 AnnulusSplit::AnnulusSplit(const Settings& settings, const Modes& modes)
     : near_hole(settings.region),
       tolerance(std::min(settings.eps, coarsest_eps) / modes.scatter()),
-      window_shape(0 - std::log(tolerance)) {
-  // The disk's band is wider than the annulus's by this share. A wider one would need fewer panels.
-  // Panels alone are faster up to this many times their least width. Both are fitted to timings.
-  const double extra_band = 0.2, widest_alone = 2;
+      window_shape(window_margin - std::log(tolerance)) {
   const Region& region = settings.region;
   const double width = window_shape / (extra_band * modes.band_edge()) * region.radius;
-  if (region.radius - region.inner_radius <= widest_alone * width) return;
+  if (are_panels_faster(modes) || 2 * width >= region.radius - region.inner_radius) return;
   near_hole = region.between(region.inner_radius, region.inner_radius + width);
   outer = region.between(near_hole.radius, region.radius);
 }

@@ -2,14 +2,38 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "support/parallel.hpp"
 
 namespace fdht::detail {
+namespace {
+
+/// Within this share of a rim, a point counts as on it, or the points of a circle would fall on
+/// both sides by chance. It is a few roundings.
+constexpr double rim_width = 1e-15;
+
+bool is_near_rim(double squared_distance, double rim) {
+  return std::abs(squared_distance - square(rim)) <= 2 * rim_width * square(rim);
+}
+
+/// Returns the squared distance that puts a point near a rim on the right side of it.
+double settled(const Region& domain, double x, double y) {
+  const auto is_whole = [](double place, double offset) {
+    return place == std::round(place + offset) - offset;
+  };
+  const bool is_inner = !is_near_rim(x * x + y * y, domain.radius);
+  const bool is_pixel = is_whole(x, domain.offset(0)) && is_whole(y, domain.offset(1));
+  if (!(is_pixel ? domain.contains_distance(Region::distance(x, y)) : is_inner)) return HUGE_VAL;
+  return is_inner ? square(domain.inner_radius) : square(domain.radius) * (1 - rim_width);
+}
+
+}  // namespace
 
 template <class Real>
 Evaluator<Real>::Evaluator(const Settings& settings, const Modes& modes,
-                           const InstructionSet& instructions) {
+                           const InstructionSet& instructions)
+    : domain_(settings.region) {
   if (!settings.is_annulus()) {
     parts_.push_back({settings.region, nullptr, fine_grid<Real>(settings, modes, instructions)});
   } else {
@@ -42,42 +66,58 @@ void Evaluator<Real>::apply(const Real* coefficients, Points points, Real* value
     part.interpolant->sample(part.mixing ? mixed : coefficients, buffer, for_sampling);
   }
 
-  constexpr std::size_t block = Interpolant<Real>::block;
+  constexpr std::size_t block = PointBlock::capacity;
   const std::size_t count = points.x.size();
-  parallel_for(
+  parallel_ranges(
       divide_up(count, block), threads_worth_starting(nanoseconds(count) - nanoseconds(0), threads),
-      [&](std::size_t index, int /*worker*/) {
-        const std::size_t first = index * block, length = std::min(block, count - first);
-        interpolate_block(loan.data(),
-                          {points.x.subspan(first, length), points.y.subspan(first, length)},
-                          values + first * stride, stride);
+      [&](std::size_t begin, std::size_t end) {
+        for (std::size_t first = begin * block; first < end * block; first += block) {
+          const std::size_t length = std::min(block, count - first);
+          interpolate_block(loan.data(),
+                            {points.x.subspan(first, length), points.y.subspan(first, length)},
+                            values + first * stride, stride);
+        }
       });
 }
 
 template <class Real>
 void Evaluator<Real>::interpolate_block(const Real* scratch, Points points, Real* values,
                                         std::size_t stride) const {
-  constexpr std::size_t block = Interpolant<Real>::block;
   const auto count = static_cast<int>(points.x.size());
-  std::array<double, block> distances;
-  for (int i = 0; i < count; ++i) distances[i] = Region::distance(points.x[i], points.y[i]);
-  std::array<Real, block> found{};
-  for (const Part& part : parts_) {
-    std::array<int, block> chosen;
-    std::size_t inside = 0;
-    for (int i = 0; i < count; ++i) {
-      chosen[inside] = i;
-      inside += static_cast<std::size_t>(part.region.contains_distance(distances[i]));
-    }
-    part.interpolant->interpolate(scratch + part.start, points, {chosen.data(), inside},
-                                  found.data());
+  const Region domain = domain_;
+  std::array<double, PointBlock::capacity> squares;
+  for (int i = 0; i < count; ++i) {
+    squares[i] = square(points.x[i]) + square(points.y[i]);
+    if (is_near_rim(squares[i], domain.radius) || is_near_rim(squares[i], domain.inner_radius))
+      squares[i] = settled(domain, points.x[i], points.y[i]);
+    values[i * stride] = 0;
   }
-  for (int i = 0; i < count; ++i) values[i * stride] = found[i];
+
+  for (const Part& part : parts_) {
+    const double least = square(part.region.inner_radius), most = square(part.region.radius);
+    PointBlock inside;
+    std::array<int, PointBlock::capacity> targets;
+    int found = 0;
+    // This has no branch, since scattered points would mispredict it.
+    for (int i = 0; i < count; ++i) {
+      targets[found] = i;
+      inside.x[found] = points.x[i];
+      inside.y[found] = points.y[i];
+      found += static_cast<int>(squares[i] >= least) & static_cast<int>(squares[i] < most);
+    }
+    if (found == 0) continue;
+    inside.count = found;
+    std::fill(inside.x + found, std::end(inside.x), inside.x[0]);
+    std::fill(inside.y + found, std::end(inside.y), inside.y[0]);
+    std::array<Real, PointBlock::capacity> results;
+    part.interpolant->interpolate(scratch + part.start, inside, results.data());
+    for (int i = 0; i < found; ++i) values[targets[i] * stride] = results[i];
+  }
 }
 
 template <class Real>
 double Evaluator<Real>::nanoseconds(std::size_t points) const {
-  constexpr double for_each_point = 15;  // A rough estimate.
+  constexpr double for_each_point = 8;  // A rough estimate.
   return static_cast<double>(scratch_bytes()) / 2 + for_each_point * static_cast<double>(points);
 }
 

@@ -1,12 +1,18 @@
 // The values of a sum of the functions, at any points.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "disk/annulus/mixing.hpp"
 #include "disk/fields/interpolant.hpp"
 
 namespace fdht::detail {
+
+/// Places in pixels from the centre.
+struct Points {
+  std::span<const double> x, y;
+};
 
 template <class Real>
 class Evaluator {
@@ -33,6 +39,7 @@ class Evaluator {
   void interpolate_block(const Real* scratch, Points points, Real* values,
                          std::size_t stride) const;
 
+  Region domain_;
   std::vector<Part> parts_;
   std::size_t scratch_size_ = 0;
   ScratchPool<Real> pool_;

@@ -2,7 +2,6 @@
 // slightly larger disk, a filter undoes the blur of a Kaiser-Bessel kernel, and that kernel
 // interpolates.
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "disk/engines.hpp"
@@ -30,32 +29,41 @@ Interpolation square_window(double eps) {
   return chosen;
 }
 
+struct GridChoice {
+  template <class Real>
+  GridChoice(const Settings& settings, const Modes& modes, Real /*type*/)
+      : eps(std::min(settings.eps, coarsest_eps) / modes.scatter()),
+        window(square_window<Real>(eps)),
+        kernel(window.width, window.oversampling, eps * polynomial_slack),
+        filter(kernel.inverse_filter(window.oversampling, eps / filter_margin)) {
+    // With so few digits, the scale does not round a pixel's place.
+    constexpr double steps = 1024;
+    const double least = window.oversampling * modes.band_edge() / (pi * settings.radius());
+    scale = std::ceil(least * steps) / steps;
+    const double reach = window.width / 2.0 + static_cast<double>(filter.size());
+    centre = ceil_to_int(settings.radius() * scale + std::numbers::sqrt2 * reach);
+    // An odd number of cache lines spreads a column over all the cache's sets.
+    constexpr int line = cache_line / sizeof(Real);
+    pitch = (divide_up(2 * centre + 1, line) | 1) * line;
+  }
+
+  // Both are judgements. The first leaves the filter a small share of eps. The second makes the
+  // kernel's polynomials shorter than an engine's, since every point evaluates them.
+  static constexpr double filter_margin = 4, polynomial_slack = 100;
+
+  double eps;
+  Interpolation window;
+  GridKernel kernel;
+  std::vector<double> filter;
+  double scale;
+  int centre, pitch;
+};
+
 template <class Real>
 class FineGrid : public Interpolant<Real> {
  public:
   FineGrid(const Settings& settings, const Modes& modes, const InstructionSet& instructions)
-      : stages_(compiled_for<FieldKernels>(instructions).of<Real>()),
-        eps_(std::min(settings.eps, coarsest_eps) / modes.scatter()),
-        window_(square_window<Real>(eps_)),
-        kernel_(window_.width, window_.oversampling, eps_ * 100),
-        taps_(kernel_.weights(), 1),
-        // With so few digits, this scale does not round a pixel's place.
-        scale_(
-            std::ceil(window_.oversampling * modes.band_edge() / (pi * settings.radius()) * 1024) /
-            1024) {
-    constexpr double filter_margin =
-        4;  // A judgement, which leaves the filter a small share of eps.
-    const std::vector<double> filter =
-        kernel_.inverse_filter(window_.oversampling, eps_ / filter_margin);
-    filter_.assign(filter.begin(), filter.end());
-    const double reach =
-        std::numbers::sqrt2 * (window_.width / 2.0 + static_cast<double>(filter.size()));
-    centre_ = ceil_to_int(settings.radius() * scale_ + reach);
-    // An odd number of cache lines spreads a column over all the cache's sets.
-    constexpr int line = cache_line / sizeof(Real);
-    pitch_ = (divide_up(2 * centre_ + 1, line) | 1) * line;
-    build_engine(settings, modes, instructions);
-  }
+      : FineGrid(settings, modes, instructions, GridChoice(settings, modes, Real{})) {}
 
   std::size_t buffer_size() const override { return 2 * grid_size() + sources_.size(); }
 
@@ -65,41 +73,38 @@ class FineGrid : public Interpolant<Real> {
     for (std::size_t i = 0; i < sources_.size(); ++i) sorted[i] = coefficients[sources_[i]];
     engine_->synthesize(sorted, buffer, 1, threads);
     // No point reaches the rows that these passes leave out.
-    const std::size_t margin = filter_.size() * pitch_;
-    filter_pass(buffer, spare, 1, pitch_, threads);
-    filter_pass(spare, buffer, pitch_, margin + pitch_, threads);
+    const std::size_t margin = filter_.size() * table_.pitch;
+    filter_pass(buffer, spare, 1, table_.pitch, threads);
+    filter_pass(spare, buffer, table_.pitch, margin + table_.pitch, threads);
   }
 
-  void interpolate(const Real* buffer, Points points, std::span<const int> chosen,
-                   Real* values) const override {
-    std::array<Stencil<Real>, Interpolant<Real>::block> stencils;
-    const int before = window_.width / 2 - 1;
-    for (std::size_t i = 0; i < chosen.size(); ++i) {
-      const std::array<double, 2> place = {points.x[chosen[i]] * scale_,
-                                           points.y[chosen[i]] * scale_};
-      const auto row = static_cast<int>(place[0] + centre_),
-                 column = static_cast<int>(place[1] + centre_);
-      stencils[i] = {static_cast<std::size_t>(row - before) * pitch_ + (column - before),
-                     chosen[i],
-                     {static_cast<Real>(2 * (place[0] - (row - centre_)) - 1),
-                      static_cast<Real>(2 * (place[1] - (column - centre_)) - 1)}};
-    }
-    stages_.on_grid(taps_, buffer, pitch_, {stencils.data(), chosen.size()}, values);
+  void interpolate(const Real* buffer, const PointBlock& points, Real* values) const override {
+    stages_.on_grid(table_, buffer, points, values);
   }
 
   std::size_t table_bytes() const override { return engine_->table_bytes() + bytes_of(sources_); }
 
  private:
-  std::size_t grid_size() const { return static_cast<std::size_t>(2 * centre_ + 1) * pitch_; }
+  FineGrid(const Settings& settings, const Modes& modes, const InstructionSet& instructions,
+           const GridChoice& choice)
+      : stages_(compiled_for<FieldKernels>(instructions).of<Real>()),
+        filter_(choice.filter.begin(), choice.filter.end()),
+        table_{TapTable<Real>(choice.kernel.weights()), choice.scale, choice.centre, choice.pitch} {
+    build_engine(settings, modes, instructions);
+  }
+
+  std::size_t grid_size() const {
+    return static_cast<std::size_t>(2 * table_.centre + 1) * table_.pitch;
+  }
 
   void build_engine(const Settings& settings, const Modes& modes,
                     const InstructionSet& instructions) {
     Settings fine = settings;
-    const double radius = centre_;
-    fine.region = {{2 * centre_ + 1, pitch_}, {radius, radius}, radius};
+    const double radius = table_.centre;
+    fine.region = {{2 * table_.centre + 1, table_.pitch}, {radius, radius}, radius};
     fine.order = Order::angular;
     fine.eps = std::max(precision_of<Real>.smallest_eps, settings.eps * 0.7);
-    const Extended stretch = Extended{radius} / settings.radius() / scale_;
+    const Extended stretch = Extended{radius} / settings.radius() / table_.scale;
     Modes::Roots roots(modes.max_order() + 1);
     for (int order = 0; order <= modes.max_order(); ++order) {
       for (const ModePair& pair : modes.of_order(order)) {
@@ -129,13 +134,8 @@ class FineGrid : public Interpolant<Real> {
   }
 
   const FieldStages<Real>& stages_;
-  double eps_;
-  Interpolation window_;
-  GridKernel kernel_;
-  TapTable<Real> taps_;
-  double scale_;  // Cells for each pixel.
   std::vector<Real> filter_;
-  int centre_ = 0, pitch_ = 0;
+  GridTable<Real> table_;
   std::unique_ptr<Engine<Real>> engine_;
   std::vector<int> sources_;  // For each of the engine's coefficients, the caller's.
 };

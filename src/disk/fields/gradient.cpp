@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "disk/annulus/mixing.hpp"
-#include "disk/annulus/panel_engine.hpp"
 #include "disk/engines.hpp"
 
 namespace fdht::detail {
@@ -136,7 +135,7 @@ Gradient<Real>::Gradient(const Settings& requested, const Modes& modes,
         }));
   }
   parts_.push_back(std::make_unique<Part>(settings, modes, nullptr, [&](const Modes& neighbours) {
-    return std::make_unique<PanelEngine<Real>>(settings, neighbours, split.near_hole, instructions);
+    return annulus_panels<Real>(settings, neighbours, split.near_hole, instructions);
   }));
 }
 

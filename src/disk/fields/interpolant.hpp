@@ -3,32 +3,22 @@
 #pragma once
 
 #include <memory>
-#include <span>
 
 #include "disk/fields/kernels.hpp"
 #include "disk/modes.hpp"
 
 namespace fdht::detail {
 
-/// Places in pixels from the centre.
-struct Points {
-  std::span<const double> x, y;
-};
-
 template <class Real>
 class Interpolant {
  public:
-  /// The most points in one call of interpolate.
-  static constexpr std::size_t block = 512;
-
   virtual ~Interpolant() = default;
 
   /// Returns the length of the buffer of samples, which includes any scratch space.
   virtual std::size_t buffer_size() const = 0;
   virtual void sample(const Real* coefficients, Real* buffer, int threads) const = 0;
-  /// Writes values[i] for each i of `chosen`. Those points lie in the part that it was built for.
-  virtual void interpolate(const Real* buffer, Points points, std::span<const int> chosen,
-                           Real* values) const = 0;
+  /// The points lie in the part that it was built for. `values` has the block's capacity.
+  virtual void interpolate(const Real* buffer, const PointBlock& points, Real* values) const = 0;
   virtual std::size_t table_bytes() const = 0;
 };
 

@@ -3,36 +3,33 @@
 
 #include <cstddef>
 #include <span>
+#include <vector>
 
 #include "math/polynomial.hpp"
 #include "simd/dispatch.hpp"
 
 namespace fdht::detail {
 
-/// A TapWeights, laid out for vectors.
+/// Places in pixels from the centre. Those from `count` on are unused, but lie in the domain too.
+struct PointBlock {
+  static constexpr int capacity = 128;
+
+  int count;
+  double x[capacity], y[capacity];
+};
+
+/// The polynomials of a TapWeights of even width, for the first half of its taps.
 template <class Real>
 struct TapTable {
-  /// Each power's row is padded with zeros to a multiple of `step`.
-  TapTable(const TapWeights& weights, int step)
-      : taps(weights.taps()), pitch(round_up(taps, step)), terms(weights.terms()) {
-    for (int power = terms - 1; power >= 0; --power) {
-      for (int tap = 0; tap < pitch; ++tap)
-        coefficients.push_back(tap < taps ? static_cast<Real>(weights.coefficient(tap, power)) : 0);
+  explicit TapTable(const TapWeights& weights) : taps(weights.taps()), terms(weights.terms()) {
+    for (int tap = 0; tap < taps / 2; ++tap) {
+      for (int power = terms - 1; power >= 0; --power)
+        coefficients.push_back(static_cast<Real>(weights.coefficient(tap, power)));
     }
   }
 
-  int taps, pitch, terms;
-  Buffer<Real> coefficients;  ///< [power, falling][tap]
-};
-
-/// A point among samples. Its window starts at `corner`, and its value goes to index `target`.
-template <class Real>
-struct Stencil {
-  std::size_t corner;
-  int target;
-  /// On a grid these are the arguments of the taps' polynomials, along each axis. On a panel, the
-  /// first is that along the rings, and the others add up to the place across them.
-  Real arguments[3];
+  int taps, terms;
+  std::vector<Real> coefficients;  ///< [tap][power, falling]
 };
 
 /// The widths of the square windows on a grid are multiples of 4, from 8 to this.
@@ -40,15 +37,36 @@ template <class Real>
 inline constexpr int widest_grid_window = sizeof(Real) == 4 ? 8 : 16;
 
 template <class Real>
+struct GridTable {
+  TapTable<Real> window;
+  double scale;  ///< Cells for each pixel.
+  int centre;    ///< The row and the column of the domain's centre.
+  int pitch;
+};
+
+struct PanelPlace {
+  double inner, middle, inverse_half_width;  ///< In pixels.
+  int angles;
+  std::size_t first_cell;
+};
+
+template <class Real>
+struct PanelTable {
+  TapTable<Real> window;
+  std::vector<PanelPlace> panels = {};
+  std::vector<Real> nodes = {}, node_weights = {};  ///< As in PanelGrid.
+  /// The falling powers of 2t² - 1 in atan(t) / 2πt, for |t| ≤ 1.
+  std::vector<double> arctangent = {};
+};
+
+/// `values` has a PointBlock's capacity.
+template <class Real>
 struct FieldStages {
   /// Convolves `count` values with an even filter, whose taps 0, 1, ... lie `stride` apart.
   void (*filter)(std::span<const Real> taps, std::ptrdiff_t stride, const Real* in, Real* out,
                  std::size_t count);
-  void (*on_grid)(const TapTable<Real>&, const Real* grid, std::ptrdiff_t pitch,
-                  std::span<const Stencil<Real>>, Real* values);
-  /// `nodes` holds the places of a panel's rings, and then their barycentric weights.
-  void (*on_panels)(const TapTable<Real>&, std::span<const Real> nodes, const Real* cells,
-                    std::span<const Stencil<Real>>, Real* values);
+  void (*on_grid)(const GridTable<Real>&, const Real* grid, const PointBlock&, Real* values);
+  void (*on_panels)(const PanelTable<Real>&, const Real* cells, const PointBlock&, Real* values);
 };
 
 struct FieldKernels : ForBothPrecisions<FieldStages> {

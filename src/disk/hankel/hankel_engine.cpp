@@ -1,42 +1,17 @@
 // Runs the stages of harmonics/hankel/tables.hpp, for the method `fast` on small images.
 #include <algorithm>
 #include <limits>
-#include <utility>
 
 #include "disk/engines.hpp"
+#include "disk/hankel/even_rings.hpp"
 #include "disk/hankel/kernels.hpp"
-#include "disk/hankel/matrix_tables.hpp"
 #include "disk/hankel/parameters.hpp"
+#include "disk/panels/panel_engine.hpp"
 #include "harmonics/hankel/annulus_tables.hpp"
-#include "harmonics/hankel/bessel_weights.hpp"
 #include "support/scratch_pool.hpp"
 
 namespace fdht::detail {
 namespace {
-
-/// The samples of J_n on the rings, filtered to undo the kernel's blur.
-class DeblurredWeights : public RingWeights {
- public:
-  explicit DeblurredWeights(const HankelParameters& parameters)
-      : parameters_(parameters), bessel_(parameters, BesselFamily::cylindrical) {}
-
-  int rings() const override { return parameters_.rings; }
-  double onset(int order) const override {
-    return first_significant_argument(order, parameters_.faint);
-  }
-  int first_ring(double onset, double root) const override {
-    return parameters_.first_ring_of(onset, root);
-  }
-  const std::vector<double>& of(int order, const ModePair& pair, int first) override {
-    if (std::exchange(order_, order) != order) bessel_.set_order(order);
-    return bessel_.of(pair.root, first);
-  }
-
- private:
-  const HankelParameters& parameters_;
-  BesselWeights bessel_;
-  int order_ = -1;
-};
 
 FoldTables fold_of(const Region& region) {
   return {region.cropped(),
@@ -150,10 +125,20 @@ class HankelEngine : public Engine<Real> {
 template <class Real>
 std::unique_ptr<Engine<Real>> hankel_engine(const Settings& settings, const Modes& modes,
                                             const InstructionSet& instructions) {
-  const std::optional<HankelParameters> parameters = hankel_parameters(
-      settings, modes, std::numeric_limits<Real>::epsilon(), instructions.of<Real>().lanes);
+  const int lanes = instructions.of<Real>().lanes;
+  // Shorter panels would make a pixel reach more of them.
+  const int fewest_rings = 8;
+  const bool folds = settings.region.is_centred_on_pixel();
+  const int step = folds ? lanes : std::max(lanes, fewest_rings);
+  const std::optional<HankelParameters> parameters =
+      hankel_parameters(settings, modes, std::numeric_limits<Real>::epsilon(), step);
   if (!parameters) return nullptr;
-  return std::make_unique<HankelEngine<Real>>(settings.region, modes, *parameters, instructions);
+  if (folds)
+    return std::make_unique<HankelEngine<Real>>(settings.region, modes, *parameters, instructions);
+  DeblurredWeights weights(*parameters);
+  return std::make_unique<PanelEngine<Real>>(EvenPanels(*parameters, step, settings.radius()),
+                                             weights, modes, settings.region, settings.radius(),
+                                             instructions);
 }
 
 template std::unique_ptr<Engine<float>> hankel_engine(const Settings&, const Modes&,

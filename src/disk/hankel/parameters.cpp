@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
+#include "disk/panels/layout.hpp"
+
 namespace fdht::detail {
 
 namespace {
@@ -16,10 +18,13 @@ bool is_better_than_polar(const Settings& settings) {
   // matrices grow as L³. Its work on the pixels does not fall with the bandlimit, so the limit is
   // lower for a narrow band. Both are judgements of speed, and do not affect the accuracy.
   constexpr int widest = 182, widest_below_half_nyquist = 64;
+  // Pixels that lack the square's symmetries cost more.
+  const int widest_between_pixels = 100;
   const double diameter = 2 * settings.radius();
+  if (!settings.region.is_centred_on_pixel() && diameter > widest_between_pixels) return false;
   const double share_of_nyquist = settings.bandlimit / (pi * settings.radius());
-  return settings.method == Method::fast && settings.region.is_centred_on_pixel() &&
-         settings.eps >= smallest_eps && share_of_nyquist <= largest_share &&
+  return settings.method == Method::fast && settings.eps >= smallest_eps &&
+         share_of_nyquist <= largest_share &&
          diameter <= (share_of_nyquist >= 0.5 ? widest : widest_below_half_nyquist);
 }
 
@@ -43,7 +48,7 @@ double hankel_tolerance(const Settings& settings, const Modes& modes, double lar
 }
 
 std::optional<HankelParameters> hankel_parameters(const Settings& settings, const Modes& modes,
-                                                  double rounding, int lanes) {
+                                                  double rounding, int step) {
   if (!is_better_than_polar(settings)) return {};
   constexpr double oversampling_near_rounding = 1.6;  // A judgement; see is_near_rounding.
   const double least =
@@ -53,8 +58,9 @@ std::optional<HankelParameters> hankel_parameters(const Settings& settings, cons
   const Interpolation along =
       hankel_interpolation(HankelErrorModel{}.along, least, settings, modes);
   const double tolerance = std::min(settings.eps, coarsest_eps) / modes.scatter();
-  return HankelParameters(across, along, {modes.max_order(), modes.band_edge()}, tolerance, 1,
-                          lanes);
+  return HankelParameters(across,
+                          settings.region.is_centred_on_pixel() ? along : with_even_width(along),
+                          {modes.max_order(), modes.band_edge()}, tolerance, 1, step);
 }
 
 }  // namespace fdht::detail

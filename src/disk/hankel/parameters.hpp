@@ -16,8 +16,9 @@ Interpolation hankel_interpolation(double factor, double least, const Settings& 
 /// Returns the size below which a Bessel function counts as 0, for a basis of any size.
 double hankel_tolerance(const Settings& settings, const Modes& modes, double largest_root);
 
-/// Returns nothing where the polar engine is the better one. `rounding` is the precision's epsilon.
+/// Returns nothing where the polar engine is the better one. `rounding` is the precision's epsilon,
+/// and the number of rings is a multiple of `step`.
 std::optional<HankelParameters> hankel_parameters(const Settings& settings, const Modes& modes,
-                                                  double rounding, int lanes);
+                                                  double rounding, int step);
 
 }  // namespace fdht::detail

@@ -1,7 +1,7 @@
 // Multiplies one order's coefficients by the banded matrix between the annulus and the disk.
 #pragma once
 
-#include "disk/annulus/tables.hpp"
+#include "disk/annulus/kernels.hpp"
 #include "simd/kernels/vectors.hpp"
 
 namespace fdht::detail {

@@ -1,4 +1,4 @@
-// What the annulus's kernels read, and the layout of their buffers. W is the number of lanes, and P
+// What the panels' kernels read, and the layout of their buffers. W is the number of lanes, and P
 // that of the rings in a panel.
 //
 //   image     [x][y]
@@ -36,26 +36,16 @@ struct PixelRun {
   int first_angle, pixels;
 };
 
+inline constexpr int pixels_ahead = 48;
+
 template <class Real>
 struct PanelPixels {
   int rings, window;
   std::vector<PixelRun> runs = {};
-  std::vector<std::uint32_t> places = {};  ///< Each pixel's index in the image.
-  Buffer<Real> across = {};                ///< [pixel][ring]
-  Buffer<Real> along = {};                 ///< [pixel][tap]
-};
-
-/// A function of the annulus, as a sum of adjacent ones of the disk.
-struct MixingRow {
-  int plus, minus;
-  int first, vectors;  ///< It takes W times `vectors` of them, from a multiple of W on.
-};
-
-/// The rows of one order.
-template <class Real>
-struct MixingRows {
-  std::vector<MixingRow> rows;
-  Buffer<Real> weights;  ///< [row][function of the disk]
+  /// Each pixel's index in the image, and pixels_ahead zeros.
+  std::vector<std::uint32_t> places = {};
+  Buffer<Real> across = {};  ///< [pixel][ring]
+  Buffer<Real> along = {};   ///< [pixel][tap]
 };
 
 }  // namespace fdht::detail

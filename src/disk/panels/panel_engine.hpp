@@ -1,21 +1,23 @@
 #pragma once
 
-#include "disk/annulus/panel_series.hpp"
+#include "disk/panels/panel_series.hpp"
 #include "harmonics/engine.hpp"
 #include "support/scratch_pool.hpp"
 
 namespace fdht::detail {
 
-/// Runs the stages of disk/annulus/tables.hpp on the pixels of one part of an annulus.
+/// Runs the stages of disk/panels/tables.hpp. It takes the Hankel engine's steps, but needs no
+/// symmetry of the pixels and no even spacing of the rings.
 template <class Real>
 class PanelEngine : public Engine<Real> {
  public:
-  PanelEngine(const Settings& settings, const Modes& modes, const Region& part,
-              const InstructionSet& instructions);
+  /// It covers the pixels of `part`, which may be the inner part of a domain with this radius.
+  PanelEngine(const PanelLayout& layout, RingWeights& weights, const Modes& modes,
+              const Region& part, double radius, const InstructionSet& instructions);
 
   void analyze(const Real* images, Real* coefficients, std::size_t count,
                int threads) const override;
-  /// Unless the part is the whole annulus, this leaves all other pixels as they are.
+  /// If it covers only an inner part, this adds to the images.
   void synthesize(const Real* coefficients, Real* images, std::size_t count,
                   int threads) const override;
 
@@ -27,11 +29,12 @@ class PanelEngine : public Engine<Real> {
   struct Workspace;
   std::size_t scratch_size(int threads) const;
 
-  const AnnulusStages<Real>& stages_;
+  const PanelStages<Real>& stages_;
   PanelSeries<Real> series_;
   std::vector<PanelPixels<Real>> panels_;
   std::size_t image_size_, cells_size_ = 0;
   bool is_whole_;
+  bool shares_pixels_ = false;  // Threads cannot then add to the pixels, a panel each.
   ScratchPool<Real> pool_;
 };
 

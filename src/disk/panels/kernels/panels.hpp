@@ -1,7 +1,7 @@
-// Takes the pixels of one panel to beta, and back. The layouts are in disk/annulus/tables.hpp.
+// Takes the pixels of one panel to beta, and back. The layouts are in disk/panels/tables.hpp.
 #pragma once
 
-#include "disk/annulus/tables.hpp"
+#include "disk/panels/tables.hpp"
 #include "harmonics/rings/kernels/angular.hpp"
 
 namespace fdht::detail {
@@ -14,22 +14,24 @@ template <int Window, class Real>
   const Real* across = table.across.data();
   const Real* along = table.along.data();
   for (const PixelRun run : table.runs) {
-    Real pixels[PixelRun::longest];
-    for (int p = 0; p < run.pixels; ++p) pixels[p] = image[*place++];
+    // The pixels of a panel lie on many rows, where the hardware would not look ahead.
+    for (int p = 0; p < run.pixels; ++p) prefetch<1>(image, place[p + pixels_ahead]);
     Real* const first = cells + run.first_angle * rings;
     for (int ring = 0; ring < rings; ring += lanes<Real>) {
-      Vector<Real> sums[Window];
-      FDHT_UNROLL
-      for (int i = 0; i < Window; ++i) sums[i] = load(first + i * rings + ring);
+      Vector<Real> sums[Window] = {};
       for (int p = 0; p < run.pixels; ++p) {
         prefetch<1>(across + p * rings + ring, stream_ahead<Real>);
-        const Vector<Real> value = load(across + p * rings + ring) * pixels[p];
+        const Vector<Real> value = load(across + p * rings + ring) * image[place[p]];
         FDHT_UNROLL
         for (int i = 0; i < Window; ++i) add_product(sums[i], value, along[p * Window + i]);
       }
       FDHT_UNROLL
-      for (int i = 0; i < Window; ++i) store(first + i * rings + ring, sums[i]);
+      for (int i = 0; i < Window; ++i) {
+        Real* const cell = first + i * rings + ring;
+        store(cell, load(cell) + sums[i]);
+      }
     }
+    place += run.pixels;
     across += run.pixels * rings;
     along += run.pixels * Window;
   }
@@ -59,7 +61,7 @@ template <int Window, class Real>
         if (ring + lanes<Real> < rings) {
           sums[p] = sum;
         } else {
-          image[*place++] = sum_of_lanes(sum);
+          image[*place++] += sum_of_lanes(sum);
         }
       }
     }

@@ -1,4 +1,4 @@
-#include "disk/annulus/panel_engine.hpp"
+#include "disk/panels/panel_engine.hpp"
 
 #include <algorithm>
 
@@ -14,17 +14,16 @@ struct PolarPixel {
 };
 
 template <class Real>
-PanelPixels<Real> panel_pixels(const PanelSeries<Real>& series, int panel,
+PanelPixels<Real> panel_pixels(const PanelLayout& layout, int panel, int angles,
                                std::vector<PolarPixel>& pixels) {
-  const PanelGrid& grid = series.grid;
-  const int angles = series.angles(panel);
-  std::vector<double> across(grid.rings_in_panel()), along(series.window());
+  const int window = layout.along().along_rings.weights().taps();
+  std::vector<double> across(layout.rings_in_panel()), along(window);
   for (PolarPixel& pixel : pixels)
-    pixel.first_angle = wrap(grid.along().first_angle(pixel.turns, angles), angles);
+    pixel.first_angle = wrap(layout.along().first_angle(pixel.turns, angles), angles);
   std::ranges::stable_sort(pixels, {}, &PolarPixel::first_angle);
 
-  PanelPixels<Real> table{grid.rings_in_panel(), series.window()};
-  table.places.reserve(pixels.size());
+  PanelPixels<Real> table{layout.rings_in_panel(), window};
+  table.places.reserve(pixels.size() + pixels_ahead);
   table.across.reserve(pixels.size() * across.size());
   table.along.reserve(pixels.size() * along.size());
   for (const PolarPixel& pixel : pixels) {
@@ -34,11 +33,12 @@ PanelPixels<Real> panel_pixels(const PanelSeries<Real>& series, int panel,
     }
     ++table.runs.back().pixels;
     table.places.push_back(pixel.index);
-    grid.window_across(panel, pixel.distance, across.data());
-    grid.along().window_along(pixel.turns, angles, along.data());
+    layout.window_across(panel, pixel.distance, across.data());
+    layout.along().window_along(pixel.turns, angles, along.data());
     table.across.insert(table.across.end(), across.begin(), across.end());
     table.along.insert(table.along.end(), along.begin(), along.end());
   }
+  table.places.resize(pixels.size() + pixels_ahead);
   return table;
 }
 
@@ -62,21 +62,24 @@ struct PanelEngine<Real>::Workspace {
 };
 
 template <class Real>
-PanelEngine<Real>::PanelEngine(const Settings& settings, const Modes& modes, const Region& part,
+PanelEngine<Real>::PanelEngine(const PanelLayout& layout, RingWeights& weights, const Modes& modes,
+                               const Region& part, double radius,
                                const InstructionSet& instructions)
-    : stages_(compiled_for<AnnulusKernels>(instructions).of<Real>()),
-      series_(settings, modes, taken_by_pixels(part), instructions),
+    : stages_(compiled_for<PanelKernels>(instructions).of<Real>()),
+      series_(layout, weights, modes, radius, instructions),
       image_size_(part.pixels()),
-      is_whole_(part.radius == settings.radius()) {
-  std::vector<std::vector<PolarPixel>> pixels(series_.grid.panels());
+      is_whole_(part.radius == radius) {
+  std::vector<std::vector<PolarPixel>> pixels(layout.panels());
   part.for_each_pixel([&](std::size_t index, const ExtendedComplex& place) {
-    const Extended distance = extended::sqrt(square(place.real) + square(place.imag));
-    pixels[series_.grid.panel_of(static_cast<double>(distance))].push_back(
-        {static_cast<std::uint32_t>(index), 0, distance,
-         extended::atan2(place.imag, place.real) / (2 * extended::pi)});
+    const PolarPixel pixel{static_cast<std::uint32_t>(index), 0,
+                           extended::sqrt(square(place.real) + square(place.imag)),
+                           extended::atan2(place.imag, place.real) / (2 * extended::pi)};
+    const auto [first, last] = layout.panels_at(pixel.distance);
+    for (int panel = first; panel <= last; ++panel) pixels[panel].push_back(pixel);
+    shares_pixels_ = shares_pixels_ || last > first;
   });
-  for (int panel = 0; panel < std::ssize(pixels); ++panel) {
-    panels_.push_back(panel_pixels(series_, panel, pixels[panel]));
+  for (int panel = 0; panel < layout.panels(); ++panel) {
+    panels_.push_back(panel_pixels<Real>(layout, panel, series_.angles(panel), pixels[panel]));
     cells_size_ = std::max(cells_size_, series_.cells_size(panel));
   }
 }
@@ -108,7 +111,7 @@ void PanelEngine<Real>::synthesize(const Real* coefficients, Real* images, std::
     const int length = std::min<std::size_t>(images_at_once, count - first);
     series_.to_beta(coefficients + first * series_.functions(), length, work.staged(), work.beta());
     if (is_whole_) std::fill_n(images + first * image_size_, length * image_size_, 0);
-    parallel_for(panels_.size(), threads, [&](std::size_t index, int worker) {
+    parallel_for(panels_.size(), shares_pixels_ ? 1 : threads, [&](std::size_t index, int worker) {
       const auto panel = static_cast<int>(index);
       for (int i = 0; i < length; ++i) {
         series_.to_cells(panel, work.beta(i), work.line(worker), work.cells(worker));

@@ -1,26 +1,26 @@
 // The stages between the coefficients and the cells of the panels, which pixels and other points
-// share. The layouts are in disk/annulus/tables.hpp.
+// share. The layouts are in disk/panels/tables.hpp.
 #pragma once
 
-#include "disk/annulus/kernels.hpp"
-#include "disk/annulus/panel_grid.hpp"
 #include "disk/hankel/kernels.hpp"
+#include "disk/hankel/matrix_tables.hpp"
+#include "disk/panels/kernels.hpp"
+#include "disk/panels/layout.hpp"
 
 namespace fdht::detail {
 
 template <class Real>
 class PanelSeries {
  public:
-  PanelSeries(const Settings& settings, const Modes& modes, const Region& part,
+  PanelSeries(const PanelLayout& layout, RingWeights& weights, const Modes& modes, double radius,
               const InstructionSet& instructions);
 
   int angles(int panel) const { return 2 * panels_[panel].plan.fft.length; }
-  int window() const { return grid.along().along_rings.weights().taps(); }
   std::size_t functions() const { return radial_.slots.size(); }
 
   // The lengths of the buffers for one image.
   std::size_t cells_size(int panel) const {
-    return static_cast<std::size_t>(angles(panel) + window()) * grid.rings_in_panel();
+    return static_cast<std::size_t>(angles(panel) + panels_[panel].window) * panels_[panel].rings;
   }
   std::size_t line_size() const { return line_size_; }
   std::size_t beta_size() const { return radial_.beta_size; }
@@ -39,10 +39,8 @@ class PanelSeries {
 
   std::size_t table_bytes() const;
 
-  const PanelGrid grid;
-
  private:
-  const AnnulusStages<Real>& stages_;
+  const PanelStages<Real>& stages_;
   const HankelDirections<Real>& matrices_;
   RadialTables<Real> radial_;
   std::vector<PanelAngles<Real>> panels_;

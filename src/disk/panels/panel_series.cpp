@@ -1,34 +1,31 @@
-#include "disk/annulus/panel_series.hpp"
+#include "disk/panels/panel_series.hpp"
 
 #include <algorithm>
-#include <limits>
 
 #include "support/message.hpp"
 
 namespace fdht::detail {
 
 template <class Real>
-PanelSeries<Real>::PanelSeries(const Settings& settings, const Modes& modes, const Region& part,
-                               const InstructionSet& instructions)
-    : grid(settings, modes, part, std::numeric_limits<Real>::epsilon(),
-           instructions.of<Real>().lanes),
-      stages_(compiled_for<AnnulusKernels>(instructions).of<Real>()),
+PanelSeries<Real>::PanelSeries(const PanelLayout& layout, RingWeights& weights, const Modes& modes,
+                               double radius, const InstructionSet& instructions)
+    : stages_(compiled_for<PanelKernels>(instructions).of<Real>()),
       matrices_(compiled_for<HankelKernels>(instructions).of<Real>()) {
-  if (window() > widest_panel_window<Real>)
-    throw std::logic_error(text("fdht has no kernel for a window of ", window(), " angles"));
+  const int window = layout.along().along_rings.weights().taps();
+  if (window > widest_panel_window<Real>)
+    throw std::logic_error(text("fdht has no kernel for a window of ", window, " angles"));
   const Kernels<Real>& machine = instructions.of<Real>();
-  PanelWeights weights(grid, modes);
-  radial_ = build_matrices<Real>(modes, weights, 1 / settings.radius(), machine.lanes);
+  radial_ = build_matrices<Real>(modes, weights, 1 / radius, machine.lanes);
 
-  const int rings = grid.rings_in_panel();
-  for (int panel = 0; panel < grid.panels(); ++panel) {
-    const auto [orders, least] = grid.angles_of(panel);
+  const int rings = layout.rings_in_panel();
+  for (int panel = 0; panel < layout.panels(); ++panel) {
+    const auto [orders, least] = layout.angles_of(panel);
     const int count = 2 * fastest_fft_length(least, cell_size / 2, machine.registers);
     std::vector<RingOrders> kept;
     for (int last = machine.lanes - 1; last < rings; last += machine.lanes)
       kept.push_back({orders, radial_.blocks_at(panel * rings + last)});
-    const auto gain = [&](int order) { return grid.along().angular_gain(order, count); };
-    panels_.push_back({{count, 0, machine, gain}, panel * rings, rings, window(), std::move(kept)});
+    const auto gain = [&](int order) { return layout.along().angular_gain(order, count); };
+    panels_.push_back({{count, 0, machine, gain}, panel * rings, rings, window, std::move(kept)});
     line_size_ = std::max(line_size_, static_cast<std::size_t>(count + 2) * machine.lanes);
   }
 }
