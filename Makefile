@@ -195,7 +195,7 @@ error-model: everything
 	build/release/fdht_bench errors ball-errors
 
 table1: python
-	$(VENV)/python bench/disk/table1.py $(DATA)
+	$(VENV)/python examples/paper.py --only table1 $(DATA)
 
 clean:
 	rm -rf build dist demo
