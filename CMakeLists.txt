@@ -93,6 +93,7 @@ add_library(fdht
   src/harmonics/hankel/parameters.cpp
   src/harmonics/least_squares.cpp
   src/harmonics/rings/tables.cpp
+  src/harmonics/weighted_fit.cpp
   src/disk/basis.cpp
   src/disk/direct_sums.cpp
   src/disk/modes.cpp
@@ -112,6 +113,7 @@ add_library(fdht
   src/ball/engine.cpp
   src/ball/modes.cpp
   src/ball/parameters.cpp
+  src/ball/projection.cpp
   src/ball/resampling.cpp
   src/ball/rotation.cpp
   src/ball/settings.cpp

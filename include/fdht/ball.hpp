@@ -94,12 +94,16 @@ class BallBasis {
   void synthesize(View<const Complex, 2> coefficients, View<Complex, 4> volumes) const;
 
   /// The coefficients whose synthesis is nearest each volume, by conjugate gradients.
+  /// `weights` and `damping` are as in Basis::expand().
   std::vector<Convergence> expand(View<const Real, 4> volumes, View<Real, 2> coefficients,
-                                  const Stopping& stopping = {}) const;
+                                  const Stopping& stopping = {}, View<const Real, 4> weights = {},
+                                  double damping = 0) const;
   std::vector<Convergence> expand(View<const Real, 4> volumes, View<Complex, 2> coefficients,
-                                  const Stopping& stopping = {}) const;
+                                  const Stopping& stopping = {}, View<const Real, 4> weights = {},
+                                  double damping = 0) const;
   std::vector<Convergence> expand(View<const Complex, 4> volumes, View<Complex, 2> coefficients,
-                                  const Stopping& stopping = {}) const;
+                                  const Stopping& stopping = {}, View<const Real, 4> weights = {},
+                                  double damping = 0) const;
 
   /// B itself, as `[voxel][function]`, exact to rounding. `Scalar` is the type of the coefficients.
   /// Refuses a matrix above 8 GiB.
@@ -110,6 +114,21 @@ class BallBasis {
   void to_complex(View<const Real, 2> coefficients, View<Complex, 2> out) const;
   /// Converts coefficients to the real kind. A complex volume keeps only its real part.
   void to_real(View<const Complex, 2> coefficients, View<Real, 2> out) const;
+
+  /// Writes the coefficients in `basis` of each volume's integral along its last axis, in voxels,
+  /// after rotate() by `matrices` if there are any. Exact to rounding, at O(N⁴) for each row of
+  /// `out`. There may be one volume for all rows, or one matrix.
+  ///
+  /// The ball's centre falls on the disk's. The disk must be at least as large, and no annulus. A
+  /// `basis` of the real kind refuses complex volumes.
+  void project(View<const Real, 2> coefficients, const Basis<Real>& basis,
+               std::span<const Matrix3> matrices, View<Real, 2> out) const;
+  void project(View<const Real, 2> coefficients, const Basis<Real>& basis,
+               std::span<const Matrix3> matrices, View<Complex, 2> out) const;
+  void project(View<const Complex, 2> coefficients, const Basis<Real>& basis,
+               std::span<const Matrix3> matrices, View<Real, 2> out) const;
+  void project(View<const Complex, 2> coefficients, const Basis<Real>& basis,
+               std::span<const Matrix3> matrices, View<Complex, 2> out) const;
 
   // The operators. `out` may be `coefficients` itself.
 
@@ -124,7 +143,8 @@ class BallBasis {
   void reflect(View<const Real, 2> coefficients, View<Real, 2> out) const;
   void reflect(View<const Complex, 2> coefficients, View<Complex, 2> out) const;
 
-  /// Zeroes the functions whose root is above `bandlimit`.
+  /// Zeroes the functions whose root is above `bandlimit`. For f cycles per voxel, that is
+  /// 2π radius f. Mind the unit: nothing reports a cut-off that keeps every function, or none.
   void lowpass(View<const Real, 2> coefficients, double bandlimit, View<Real, 2> out) const;
   void lowpass(View<const Complex, 2> coefficients, double bandlimit, View<Complex, 2> out) const;
 
@@ -134,9 +154,16 @@ class BallBasis {
                 View<Real, 2> out) const;
   void convolve(View<const Complex, 2> coefficients, View<const Real, 2> multipliers,
                 View<Complex, 2> out) const;
+  void convolve(View<const Complex, 2> coefficients, View<const Complex, 2> multipliers,
+                View<Complex, 2> out) const;
 
   /// Multipliers for convolve(): a transfer function of cycles per voxel, at frequencies().
   std::vector<Real> multipliers(const std::function<double(double)>& transfer) const;
+  /// The same from a complex transfer function. It needs the complex kind.
+  template <ComplexTransfer Transfer>
+  std::vector<Complex> multipliers(const Transfer& transfer) const {
+    return complex_multipliers(transfer);
+  }
   /// Multipliers from samples of a transfer function, by cubic interpolation. The frequencies must
   /// rise, and span those of the basis.
   std::vector<Real> multipliers(std::span<const double> frequencies,
@@ -146,6 +173,9 @@ class BallBasis {
   std::vector<Real> multipliers(View<const Real, 3> kernel) const;
 
  private:
+  std::vector<Complex> complex_multipliers(
+      const std::function<std::complex<double>(double)>& transfer) const;
+
   std::shared_ptr<const detail::BallTransform<Real>> transform_;
 };
 

@@ -8,6 +8,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <type_traits>
 #include <vector>
 
 #include "fdht/ctf.hpp"
@@ -20,6 +21,11 @@ namespace detail {
 template <class Real>
 class Transform;
 }  // namespace detail
+
+/// A function of the frequency whose values are complex.
+template <class Transfer>
+concept ComplexTransfer = std::is_invocable_r_v<std::complex<double>, Transfer&, double> &&
+                          !std::is_invocable_r_v<double, Transfer&, double>;
 
 /// The harmonics of the disk for L × L images, in float or double. B is the matrix whose column
 /// i holds function i at the pixels, times the pixel spacing. See docs/conventions.md.
@@ -72,12 +78,20 @@ class Basis {
 
   /// The coefficients whose synthesis is nearest each image, by conjugate gradients.
   /// An image that does not converge gets the iterate with the smallest residual.
+  ///
+  /// With `weights` or `damping`, it minimises Σ weights |image - B c|² + damping |c|². There is
+  /// one image of weights for each image, or one for all. Inside the domain they must be finite and
+  /// not negative, and a pixel of weight 0 may be NaN. Such a fit converges only if its relative
+  /// error is also below √rtol, which with a large hole takes damping. It gets its last iterate.
   std::vector<Convergence> expand(View<const Real, 3> images, View<Real, 2> coefficients,
-                                  const Stopping& stopping = {}) const;
+                                  const Stopping& stopping = {}, View<const Real, 3> weights = {},
+                                  double damping = 0) const;
   std::vector<Convergence> expand(View<const Real, 3> images, View<Complex, 2> coefficients,
-                                  const Stopping& stopping = {}) const;
+                                  const Stopping& stopping = {}, View<const Real, 3> weights = {},
+                                  double damping = 0) const;
   std::vector<Convergence> expand(View<const Complex, 3> images, View<Complex, 2> coefficients,
-                                  const Stopping& stopping = {}) const;
+                                  const Stopping& stopping = {}, View<const Real, 3> weights = {},
+                                  double damping = 0) const;
 
   /// B itself, as `[pixel][function]`, exact to rounding. `Scalar` is the type of the coefficients.
   /// Refuses a matrix above 8 GiB.
@@ -101,7 +115,8 @@ class Basis {
   void reflect(View<const Real, 2> coefficients, View<Real, 2> out) const;
   void reflect(View<const Complex, 2> coefficients, View<Complex, 2> out) const;
 
-  /// Zeroes the functions whose root is above `bandlimit`.
+  /// Zeroes the functions whose root is above `bandlimit`. For f cycles per pixel, that is
+  /// 2π radius f. Mind the unit: nothing reports a cut-off that keeps every function, or none.
   void lowpass(View<const Real, 2> coefficients, double bandlimit, View<Real, 2> out) const;
   void lowpass(View<const Complex, 2> coefficients, double bandlimit, View<Complex, 2> out) const;
 
@@ -111,9 +126,16 @@ class Basis {
                 View<Real, 2> out) const;
   void convolve(View<const Complex, 2> coefficients, View<const Real, 2> multipliers,
                 View<Complex, 2> out) const;
+  void convolve(View<const Complex, 2> coefficients, View<const Complex, 2> multipliers,
+                View<Complex, 2> out) const;
 
   /// Multipliers for convolve(): a transfer function of cycles per pixel, at frequencies().
   std::vector<Real> multipliers(const std::function<double(double)>& transfer) const;
+  /// The same from a complex transfer function. It needs the complex kind.
+  template <ComplexTransfer Transfer>
+  std::vector<Complex> multipliers(const Transfer& transfer) const {
+    return complex_multipliers(transfer);
+  }
   /// Multipliers from samples of a transfer function, by cubic interpolation. The frequencies must
   /// rise, and span those of the basis.
   std::vector<Real> multipliers(std::span<const double> frequencies,
@@ -125,6 +147,9 @@ class Basis {
   void ctf(std::span<const Ctf> ctfs, View<Real, 2> out) const;
 
  private:
+  std::vector<Complex> complex_multipliers(
+      const std::function<std::complex<double>(double)>& transfer) const;
+
   std::shared_ptr<const detail::Transform<Real>> transform_;
 };
 

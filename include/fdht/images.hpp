@@ -6,6 +6,7 @@
 /// and flip_phases() take one argument for each image or one for all, and may work in place.
 #pragma once
 
+#include <complex>
 #include <optional>
 #include <span>
 
@@ -25,6 +26,13 @@ void shift(View<const float, 3> images, std::span<const Offset> offsets, View<fl
            std::optional<int> threads = {});
 void shift(View<const double, 3> images, std::span<const Offset> offsets, View<double, 3> out,
            std::optional<int> threads = {});
+
+/// Moves the real and the imaginary part alike. At an even size, the Nyquist wave has no direction,
+/// so a move by d multiplies it by cos πd, as in a real image.
+void shift(View<const std::complex<float>, 3> images, std::span<const Offset> offsets,
+           View<std::complex<float>, 3> out, std::optional<int> threads = {});
+void shift(View<const std::complex<double>, 3> images, std::span<const Offset> offsets,
+           View<std::complex<double>, 3> out, std::optional<int> threads = {});
 
 /// Multiplies each image's spectrum by the sign of its CTF, astigmatism included.
 void flip_phases(View<const float, 3> images, std::span<const Ctf> ctfs, View<float, 3> out,

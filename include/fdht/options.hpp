@@ -53,14 +53,15 @@ struct Stopping {
   /// The residual to reach. Default: the basis's eps.
   std::optional<double> rtol = {};
   /// The most steps to take, 50 by default. The default bandlimit needs at most 13 for 1e-7.
+  /// With weights or damping the default is 1000, unless they leave the fit undetermined.
   std::optional<int> max_iterations = {};
 };
 
 /// How least squares ended for one image.
 struct Convergence {
   int iterations;   ///< Each costs one synthesis and one analysis.
-  double residual;  ///< `|B*(image - B coefficients)| / |B* image|`.
-  bool converged;   ///< Whether the residual reached Stopping::rtol.
+  double residual;  ///< `|B*(image - B coefficients)| / |B* image|`, or its like with weights.
+  bool converged;   ///< Whether it reached Stopping::rtol, and any weights determine the fit.
 };
 
 }  // namespace fdht

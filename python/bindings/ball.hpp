@@ -17,6 +17,18 @@ void bind_ball_rotation(nb::class_<BallBasis<Real>>& basis) {
       Release());
 }
 
+template <class Real, class From, class To>
+void bind_ball_projection(nb::class_<BallBasis<Real>>& ball) {
+  ball.def(
+      "project",
+      [](const BallBasis<Real>& self, const Basis<Real>& basis,
+         const Array<const double, 3>& matrices, const Array<const From, 2>& in,
+         const Array<To, 2>& out) {
+        self.project(view(in), basis, records<Matrix3>(matrices), view(out));
+      },
+      Release());
+}
+
 template <class Real>
 void bind_ball(nb::module_& module) {
   using Self = const BallBasis<Real>&;
@@ -27,6 +39,10 @@ void bind_ball(nb::module_& module) {
   });
   bind_ball_rotation<Real, Real>(basis);
   bind_ball_rotation<Real, std::complex<Real>>(basis);
+  bind_ball_projection<Real, Real, Real>(basis);
+  bind_ball_projection<Real, Real, std::complex<Real>>(basis);
+  bind_ball_projection<Real, std::complex<Real>, Real>(basis);
+  bind_ball_projection<Real, std::complex<Real>, std::complex<Real>>(basis);
 
   module.def("align_maps", [](Map volume, Map reference, bool reflections, int threads) {
     const MapAlignment found = unlocked([&] {

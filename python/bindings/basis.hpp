@@ -13,18 +13,21 @@ void bind_expansion(nb::class_<AnyBasis>& basis) {
   using Self = const AnyBasis&;
   using Images = const Array<const Pixel, Rank>&;
   using Out = const Array<Scalar, 2>&;
+  using Real = typename AnyBasis::Complex::value_type;
   basis.def(
       "analyze", [](Self self, Images images, Out out) { self.analyze(view(images), view(out)); },
       Release());
   basis.def(
       "expand",
       [](Self self, Images images, Out out, std::optional<double> rtol,
-         std::optional<int> max_iterations) {
+         std::optional<int> max_iterations, const std::optional<Array<const Real, Rank>>& weights,
+         double damping) {
         return to_table(unlocked([&] {
-          return self.expand(view(images), view(out), {rtol, max_iterations});
+          return self.expand(view(images), view(out), {rtol, max_iterations},
+                             weights ? view(*weights) : View<const Real, Rank>(), damping);
         }));
       },
-      nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none());
+      nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg());
 }
 
 template <std::size_t Rank, class Real, class Scalar, class AnyBasis>
@@ -51,6 +54,12 @@ void bind_operators(nb::class_<AnyBasis>& basis) {
       "convolve",
       [](Self self, In in, Multipliers h, Out out) { self.convolve(view(in), view(h), view(out)); },
       Release());
+  if constexpr (!std::is_same_v<Scalar, Real>) {
+    basis.def(
+        "convolve",
+        [](Self self, In in, In h, Out out) { self.convolve(view(in), view(h), view(out)); },
+        Release());
+  }
 }
 
 /// Binds the methods that Basis and BallBasis share.

@@ -55,6 +55,13 @@ void bind_precision(nb::module_ module, nb::class_<NoiseEstimator>& noise) {
       },
       Release());
   module.def(
+      "shift",
+      [](int threads, const Array<const std::complex<Real>, 3>& in, Table offsets,
+         const Array<std::complex<Real>, 3>& out) {
+        shift(view(in), records<Offset>(offsets), view(out), threads);
+      },
+      Release());
+  module.def(
       "flip_phases",
       [](int threads, In in, Table ctfs, Out out) {
         flip_phases(view(in), records<Ctf>(ctfs), view(out), threads);

@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import functools
+import math
 from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _core
-from ._batches import Array, numbers, read_only
+from ._basis import Basis, require_disk
+from ._batches import Array, Items, map_items, numbers, read_only
 from ._convergence import Convergence
 from ._devices import on_any_device
 from ._harmonics import Harmonics
 from ._settings import BallSettings, Kind, as_arguments
 from ._shared import Shared
+
+# A judgement: this many views hide the cost of the tables that each call of the core makes.
+_VIEWS_PER_THREAD = 32
 
 
 class BallBasis(Harmonics):
@@ -43,6 +48,7 @@ class BallBasis(Harmonics):
     """
 
     _noun = "volume"
+    _lowest_root = math.pi  # This spares a large ball its table of roots.
 
     def __init__(
         self,
@@ -106,6 +112,8 @@ class BallBasis(Harmonics):
         rtol: float | None = None,
         max_iterations: int | None = None,
         *,
+        weights: ArrayLike | None = None,
+        damping: float = 0.0,
         return_info: Literal[False] = False,
     ) -> Array: ...
 
@@ -116,6 +124,8 @@ class BallBasis(Harmonics):
         rtol: float | None = None,
         max_iterations: int | None = None,
         *,
+        weights: ArrayLike | None = None,
+        damping: float = 0.0,
         return_info: Literal[True],
     ) -> tuple[Array, Convergence]: ...
 
@@ -125,10 +135,12 @@ class BallBasis(Harmonics):
         rtol: float | None = None,
         max_iterations: int | None = None,
         *,
+        weights: ArrayLike | None = None,
+        damping: float = 0.0,
         return_info: bool = False,
     ) -> Array | tuple[Array, Convergence]:
         """The coefficients (..., len(self)) that fit volumes best. See `Basis.expand`."""
-        return self._expand(volumes, rtol, max_iterations, return_info)
+        return self._fit(volumes, rtol, max_iterations, weights, damping, return_info)
 
     @on_any_device
     def rotate(
@@ -138,15 +150,46 @@ class BallBasis(Harmonics):
 
         They act on the array's axes: what is at p from the centre voxel moves to `matrix @ p`.
         """
-        turns = numbers("matrices", matrices, (3, 3)).check_finite()
-        # Check them all first, or a later piece could be refused after earlier ones changed `out`.
-        _core.check_rotations(np.ascontiguousarray(turns.array, float).reshape(-1, 3, 3))
-        return self._diagonal(self._core.rotate, coefficients, out, turns)
+        return self._diagonal(self._core.rotate, coefficients, out, _rotations(matrices))
+
+    @on_any_device
+    def project(
+        self, coefficients: ArrayLike, basis: Basis, matrices: ArrayLike | None = None
+    ) -> Array:
+        """The disk coefficients (..., len(basis)) of the volumes' sums along their last axis.
+
+        `coefficients` (..., len(self)) are first turned by `matrices` (..., 3, 3), as in `rotate`.
+        The result is the integral in voxels, exact to rounding, with the ball's centre on the
+        disk's. `basis` must have this dtype and at least this radius, and be no annulus. If it is
+        of the real kind, the volumes must be real.
+        """
+        require_disk(basis)
+        if basis.dtype != self.dtype:
+            raise ValueError(
+                f"the ball has dtype {self.dtype}, but the disk's basis has {basis.dtype}; "
+                "build both with one dtype"
+            )
+        source = self._coefficients(coefficients)
+        project = functools.partial(self._core.project, basis._core)
+        if matrices is None:
+            project, operands = functools.partial(project, np.empty((0, 3, 3))), [source]
+        else:
+            operands = [_rotations(matrices), source]
+        # A single volume is not copied for its views, so a piece can hold many of them.
+        length = _VIEWS_PER_THREAD * self.threads if math.prod(source.batch) == 1 else 0
+        return map_items(project, operands, basis._row, basis._scalar, max(length, self._length))
 
     @on_any_device
     def reflect(self, coefficients: ArrayLike, out: Array | None = None) -> Array:
         """Reverses the second axis about the centre voxel, on coefficients (..., len(self))."""
         return self._diagonal(self._core.reflect, coefficients, out)
+
+
+def _rotations(matrices: ArrayLike) -> Items:
+    turns = numbers("matrices", matrices, (3, 3)).check_finite()
+    # Check them all first, or a later piece could be refused after earlier ones changed `out`.
+    _core.check_rotations(np.ascontiguousarray(turns.array, float).reshape(-1, 3, 3))
+    return turns
 
 
 _shared = Shared(BallSettings.build)

@@ -126,6 +126,8 @@ class Basis(Harmonics):
         rtol: float | None = None,
         max_iterations: int | None = None,
         *,
+        weights: ArrayLike | None = None,
+        damping: float = 0.0,
         return_info: Literal[False] = False,
     ) -> Array: ...
 
@@ -136,6 +138,8 @@ class Basis(Harmonics):
         rtol: float | None = None,
         max_iterations: int | None = None,
         *,
+        weights: ArrayLike | None = None,
+        damping: float = 0.0,
         return_info: Literal[True],
     ) -> tuple[Array, Convergence]: ...
 
@@ -145,6 +149,8 @@ class Basis(Harmonics):
         rtol: float | None = None,
         max_iterations: int | None = None,
         *,
+        weights: ArrayLike | None = None,
+        damping: float = 0.0,
         return_info: bool = False,
     ) -> Array | tuple[Array, Convergence]:
         """The coefficients (..., len(self)) that fit images (..., size, size) by least squares.
@@ -152,8 +158,14 @@ class Basis(Harmonics):
         Each image takes up to `max_iterations` (default 50) steps of conjugate gradients, until
         its residual is `rtol` (default eps). An image that falls short keeps its best iterate, and
         causes a `ConvergenceWarning`. With `return_info`, a `Convergence` is returned too.
+
+        With `weights` (..., size, size) or `damping`, it minimises the sum of
+        weights * |image - synthesis|², plus damping * |coefficients|². Weights are finite and not
+        negative inside the domain. A pixel of weight 0 may be NaN, and the masked pixels of a
+        masked array have weight 0. `max_iterations` then defaults to 1000, and a fit converges
+        only if its relative error is also below √rtol, which with a large hole takes damping.
         """
-        return self._expand(images, rtol, max_iterations, return_info)
+        return self._fit(images, rtol, max_iterations, weights, damping, return_info)
 
     @on_any_device
     def rotate(self, coefficients: ArrayLike, angles: ArrayLike, out: Array | None = None) -> Array:

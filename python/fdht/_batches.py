@@ -10,6 +10,8 @@ from typing import Any, NoReturn, Protocol, TypeGuard, cast
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from ._masks import mask_of, warn_of_mask
+
 Array = NDArray[Any]
 Shape = tuple[int, ...]
 
@@ -43,8 +45,12 @@ def as_array(
     *,
     allow_complex: bool = False,
     if_complex: str = TAKE_A_PART,
+    allow_mask: bool = False,
 ) -> Array:
-    """Views `values` as an array of numbers, with no copy if it is one in memory."""
+    """Views `values` as an array of numbers, with no copy if it is one in memory.
+
+    A mask is dropped, with a warning unless the caller deals with it and passes `allow_mask`.
+    """
     if type(values) is np.ndarray:
         array = values
     elif hasattr(values, "__dlpack__") and not isinstance(values, np.ndarray):
@@ -56,6 +62,8 @@ def as_array(
             ) from error
     else:
         array = np.asarray(values)
+        if not allow_mask and mask_of(values) is not None:
+            warn_of_mask(name)
     kind = array.dtype.kind
     if kind == "c" and not allow_complex:
         refuse_complex(name, array.dtype, if_complex)

@@ -20,20 +20,27 @@ class Convergence(NamedTuple):
     iterations: Array
     """The number of iterations, each of which costs one synthesis and one analysis."""
     residual: Array
-    """`|B*(image - B coefficients)| / |B* image|`."""
+    """`|B*(image - B coefficients)| / |B* image|`, or its like with weights and damping."""
     converged: Array
-    """Whether the residual reached `rtol`."""
+    """Whether the residual reached `rtol`, and any weights and damping determine the fit."""
 
 
-def reported(table: Array, batch: Shape, noun: str) -> Convergence:
+PLAIN_ADVICE = "lower the bandlimit, or raise rtol or max_iterations"
+WEIGHTED_ADVICE = (
+    "a hole or a line of zero weights can leave the fit undetermined, however small the residual; "
+    "lower the bandlimit to bridge a narrow gap, or give more damping (try 1e-3 times a typical "
+    "weight), which pulls the gap towards 0; if there is no gap, raise max_iterations"
+)
+
+
+def reported(table: Array, batch: Shape, noun: str, advice: str = PLAIN_ADVICE) -> Convergence:
     """Reads the core's three numbers for each image, and warns if any did not converge."""
     table = table.reshape(*batch, 3)
     info = Convergence(table[..., 0].astype(int), table[..., 1], table[..., 2].astype(bool))
     if failures := np.count_nonzero(~info.converged):
         warn(
             f"least squares did not converge for {failures} of {info.converged.size} {noun}s, "
-            "with residuals up to "
-            f"{info.residual.max():.1e}; lower the bandlimit, or raise rtol or max_iterations",
+            f"with residuals up to {info.residual.max():.1e}; {advice}",
             ConvergenceWarning,
         )
     return info

@@ -19,10 +19,11 @@ class DeviceWarning(RuntimeWarning):
     """Arrays are copied to the CPU and back, since fdht cannot run this call on their device."""
 
 
-def on_any_device(method: Method) -> Method:
+def on_any_device(method: Method, why_never: str | None = None) -> Method:
     """Extends a method of a basis from the CPU's arrays to those of PyTorch's and CuPy's devices.
 
-    On a GPU, the method of the same name in `GpuCalls` takes over.
+    On a GPU, the method of the same name in `GpuCalls` takes over, unless `why_never` gives the
+    reason that there is none.
     """
     names = list(inspect.signature(method).parameters)[1:]
 
@@ -34,11 +35,16 @@ def on_any_device(method: Method) -> Method:
         if names[0] not in given or len(given) != len(arguments) + len(keywords):
             return method(basis, *arguments, **keywords)  # This raises Python's own TypeError.
         device = _common_device(names[0], given)
-        if reason := _why_no_kernels(basis, device):
+        if reason := _why_no_kernels(basis, device) or why_never:
             return _through_cpu(method, basis, device, reason, given)
         return getattr(GpuCalls(basis, device), method.__name__.lstrip("_"))(**given)
 
     return cast(Method, dispatch)
+
+
+def always_through_cpu(reason: str) -> Callable[[Method], Method]:
+    """As `on_any_device`, for a method that has no kernels."""
+    return lambda method: on_any_device(method, reason)
 
 
 def _common_device(first: str, given: dict[str, Any]) -> Device:

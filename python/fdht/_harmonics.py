@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 import weakref
 from collections.abc import Callable
 from typing import Any
@@ -10,17 +11,34 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._batches import OTHER_KIND, Array, Items, Shape, as_array, map_items, piece_length, read_only
+from ._batches import (
+    OTHER_KIND,
+    Array,
+    Items,
+    Shape,
+    as_array,
+    common_batch,
+    map_items,
+    piece_length,
+    read_only,
+)
 
 # Pickles of release 0.2.0 name these two classes in this module.
+from ._convergence import WEIGHTED_ADVICE, reported
 from ._convergence import Convergence as Convergence
 from ._convergence import ConvergenceWarning as ConvergenceWarning
-from ._convergence import reported
-from ._devices import on_any_device
+from ._devices import always_through_cpu, on_any_device
+from ._masks import mask_of, warn_of_mask
 from ._settings import Kind
+from ._warnings import warn
 
 # The operators of fdht.torch cannot take objects, so they find their basis here, by its key.
 living_bases: weakref.WeakValueDictionary[str, Harmonics] = weakref.WeakValueDictionary()
+
+# A judgement: a cut-off this near the bandlimit, relatively, is the bandlimit rounded to float32.
+_CUTOFF_ROUNDING = 1e-6
+# A judgement: the core examines shared weights once for each piece, at about the cost of one fit.
+_WEIGHTED_FITS_PER_THREAD = 8
 
 
 class Harmonics:
@@ -104,18 +122,62 @@ class Harmonics:
         """The radial frequency of each function, in cycles per pixel or voxel."""
         return read_only(self._core.frequencies())
 
-    def _images(self, images: ArrayLike) -> Items:
+    @functools.cached_property
+    def _lowest_root(self) -> float:
+        """The smallest root but the constant's."""
+        return float(self.roots.min(where=self.roots > 0, initial=self.bandlimit))
+
+    def _images(self, images: ArrayLike, allow_mask: bool = False) -> Items:
         name = f"{self._noun}s"
-        array = as_array(images, name, allow_complex=self.kind == "complex", if_complex=OTHER_KIND)
-        return Items(
+        array = as_array(
+            images, name, allow_complex=not self._is_real, if_complex=OTHER_KIND, allow_mask=True
+        )
+        source = Items(
             name, array, self._image, self._complex if array.dtype.kind == "c" else self._real
         )
+        if not allow_mask and self._mask_inside(images) is not None:
+            warn_of_mask(name)
+        return source
+
+    def _mask_inside(self, images: ArrayLike) -> Array | None:
+        """The mask of masked images, or None if it hides nothing inside the domain."""
+        if (mask := mask_of(images)) is None:
+            return None
+        masks = mask.reshape(-1, *self._images(mask).item)
+        hidden = masks.any(0)
+        # A NaN spoils an analysis just if it lies inside the domain.
+        if not np.isnan(self._analyze(np.where(hidden, np.nan, 0), None)).any():
+            return None
+        # Images that share one mask also share the work on its weights.
+        return np.asarray(hidden) if (masks == hidden).all() else mask
+
+    def _weights(self, weights: ArrayLike | None, mask: Array | None) -> Items | None:
+        """The weights, which are 0 where they or the images are masked."""
+        if weights is None:
+            return None if mask is None else Items("weights", ~mask, self._image, self._real)
+        array = as_array(weights, "weights", allow_mask=True)
+        given = Items("weights", array, self._image, self._real)
+        if mask is not None:
+            common_batch([Items(f"{self._noun}s", mask, self._image, self._real), given])
+        for hidden in (mask_of(weights), mask):
+            array = array if hidden is None else np.where(hidden, 0, array)
+        return Items("weights", array, self._image, self._real)
 
     def _coefficients(self, coefficients: ArrayLike, name: str = "coefficients") -> Items:
         return Items(name, coefficients, self._row, self._scalar)
 
     def _multipliers(self, multipliers: ArrayLike) -> Items:
         return Items("multipliers", multipliers, self._row, self._real).finite()
+
+    def _filter(self, values: ArrayLike, name: str) -> Array:
+        """Any form of a filter, as an array. Only in the complex kind may it be complex."""
+        advice = 'a complex filter needs a basis with kind="complex"'
+        return as_array(values, name, allow_complex=not self._is_real, if_complex=advice)
+
+    def _factors(self, multipliers: Array) -> Items:
+        """As `_multipliers`, but complex ones stay complex."""
+        dtype = self._complex if multipliers.dtype.kind == "c" else self._real
+        return Items("multipliers", multipliers, self._row, dtype).finite()
 
     def _diagonal(
         self,
@@ -142,14 +204,53 @@ class Harmonics:
             self._core.synthesize, [source], self._image, self._scalar, self._length, out
         )
 
+    def _fit(
+        self,
+        images: ArrayLike,
+        rtol: float | None,
+        max_iterations: int | None,
+        weights: ArrayLike | None,
+        damping: float,
+        return_info: bool,
+    ) -> Array | tuple[Array, Convergence]:
+        mask, damping = self._mask_inside(images), float(damping)
+        if weights is None and mask is None and damping == 0:
+            return self._expand(images, rtol, max_iterations, return_info)
+        fitted = self._expand_weighted(images, rtol, max_iterations, weights, mask, damping)
+        return fitted if return_info else fitted[0]
+
+    @always_through_cpu("weights and damping have no kernels for a GPU")
+    def _expand_weighted(
+        self,
+        images: ArrayLike,
+        rtol: float | None,
+        max_iterations: int | None,
+        weights: ArrayLike | None,
+        mask: Array | None,
+        damping: float,
+    ) -> tuple[Array, Convergence]:
+        operands, reports = [self._images(images, allow_mask=True)], []
+        if given := self._weights(weights, mask):
+            operands.append(given)
+
+        def solve(piece: Array, *rest: Array) -> None:
+            own = rest[0] if given else None
+            reports.append(self._core.expand(piece, rest[-1], rtol, max_iterations, own, damping))
+
+        is_shared = given is None or math.prod(given.batch) == 1
+        length = self.threads * (_WEIGHTED_FITS_PER_THREAD if is_shared else 1)
+        coefficients = map_items(solve, operands, self._row, self._scalar, length)
+        batch = coefficients.shape[:-1]
+        return coefficients, reported(np.concatenate(reports), batch, self._noun, WEIGHTED_ADVICE)
+
     @on_any_device
     def _expand(
         self, images: ArrayLike, rtol: float | None, max_iterations: int | None, return_info: bool
     ) -> Array | tuple[Array, Convergence]:
-        source, reports = self._images(images), []
+        source, reports = self._images(images, allow_mask=True), []
 
         def solve(piece: Array, out: Array) -> None:
-            reports.append(self._core.expand(piece, out, rtol, max_iterations))
+            reports.append(self._core.expand(piece, out, rtol, max_iterations, None, 0))
 
         coefficients = map_items(
             solve, [source], self._row, self._scalar, max(self.threads, self._length // 16)
@@ -184,9 +285,34 @@ class Harmonics:
         source = Items("coefficients", coefficients, self._row, self._complex)
         return map_items(self._core.to_real, [source], self._row, self._real, self._length)
 
-    @on_any_device
     def lowpass(self, coefficients: ArrayLike, bandlimit: float, out: Array | None = None) -> Array:
-        """Zeroes the coefficients (..., len(self)) whose root is above `bandlimit`."""
+        """Zeroes the coefficients (..., len(self)) whose root is above `bandlimit`.
+
+        For f cycles per pixel, that is 2π radius f. A cut-off past the basis's own bandlimit, or
+        below its lowest frequency, causes a `RuntimeWarning`, unless it is infinity or 0.
+        """
+        cutoff = float(bandlimit)
+        if self.bandlimit * (1 + _CUTOFF_ROUNDING) < cutoff < math.inf:
+            self._warn_of_cutoff(
+                f"{cutoff:.7g} is past the basis's bandlimit of {self.bandlimit:.7g}, "
+                "so nothing is removed"
+            )
+        elif 0 < cutoff < self._lowest_root * (1 - _CUTOFF_ROUNDING):
+            self._warn_of_cutoff(
+                f"{cutoff:.7g} is below the basis's lowest positive root of "
+                f"{self._lowest_root:.7g}, so no detail is left"
+            )
+        return self._lowpass(coefficients, cutoff, out)
+
+    def _warn_of_cutoff(self, problem: str) -> None:
+        warn(
+            f"lowpass: the cut-off {problem}; give it as a root, which is "
+            f"{2 * math.pi * self.radius:.5g} times a frequency in cycles per pixel",
+            RuntimeWarning,
+        )
+
+    @on_any_device
+    def _lowpass(self, coefficients: ArrayLike, bandlimit: float, out: Array | None) -> Array:
         return self._diagonal(
             functools.partial(self._core.lowpass, float(bandlimit)), coefficients, out
         )
@@ -197,11 +323,11 @@ class Harmonics:
     ) -> Array:
         """Applies radial filters. Both arguments are (..., len(self)).
 
-        This equals convolution while the result stays inside the disk or the ball.
+        This equals convolution while the result stays inside the disk or the ball. In the complex
+        kind, the multipliers may be complex.
         """
-        return self._diagonal(
-            self._core.convolve, coefficients, out, self._multipliers(multipliers)
-        )
+        factors = self._factors(self._filter(multipliers, "multipliers"))
+        return self._diagonal(self._core.convolve, coefficients, out, factors)
 
     def multipliers(
         self,
@@ -215,8 +341,15 @@ class Harmonics:
         - Its samples (n,) at rising `frequencies`, by default evenly from 0 to 0.5.
         - Kernels of any size, centred at half of each side: images (..., rows, columns) for the
           disk, and volumes for the ball.
+
+        In the complex kind, each form may be complex, and then so are the multipliers.
         """
-        if not callable(filter) and (array := as_array(filter, "filters")).ndim < 2:
+        if not callable(filter) and (array := self._filter(filter, "filters")).dtype.kind == "c":
+            real, imaginary = (
+                self.multipliers(part, frequencies) for part in (array.real, array.imag)
+            )
+            return np.asarray(real + 1j * imaginary, self._complex)
+        if not callable(filter) and array.ndim < 2:
             grid = np.linspace(0, 0.5, array.size) if frequencies is None else frequencies
             samples = [as_array(each, "samples").astype(float).ravel() for each in (grid, array)]
             interpolated: Array = self._core.profile_multipliers(*samples)
@@ -232,7 +365,8 @@ class Harmonics:
                 values = np.array([filter(frequency) for frequency in self.frequencies])
             if np.ndim(values) == 0:
                 values = np.full(self._row, values)
-            return self._multipliers(values).check_finite().array.astype(self._real)
+            factors = self._factors(self._filter(values, "multipliers")).check_finite()
+            return factors.array.astype(factors.dtype)
 
         axes = len(self._image)
         if array.ndim < axes:

@@ -15,9 +15,12 @@ from ._ctf import ctf_records
 from ._settings import whole_number
 
 
-def _squares(images: ArrayLike) -> Items:
-    array = as_array(images, "images", if_complex="pass their real and imaginary parts in turn")
-    dtype = np.dtype(np.float32 if array.dtype.name in ("float16", "float32") else np.float64)
+def _squares(images: ArrayLike, allow_complex: bool = False) -> Items:
+    advice = "pass their real and imaginary parts in turn"
+    array = as_array(images, "images", allow_complex=allow_complex, if_complex=advice)
+    dtype = np.dtype("float32" if array.real.dtype.name in ("float16", "float32") else "float64")
+    if array.dtype.kind == "c":
+        dtype = np.result_type(dtype, np.complex64)
     size = max(1, array.shape[-1] if array.ndim else 0)
     return Items("images", array, (size, size), dtype)
 
@@ -25,7 +28,7 @@ def _squares(images: ArrayLike) -> Items:
 def _filter(call: str, inputs: list[Items], box: int | None, threads: int | None) -> Array:
     size, dtype = inputs[0].item[0], inputs[0].dtype
     threads = _core.checked_threads(call, threads)
-    function = functools.partial(getattr(getattr(_core, dtype.name), call), threads)
+    function = functools.partial(getattr(getattr(_core, np.finfo(dtype).dtype.name), call), threads)
     return map_items(function, inputs, (box or size,) * 2, dtype, piece_length(size**2, threads))
 
 
@@ -42,10 +45,12 @@ def downsample(images: ArrayLike, box: int, *, threads: int | None = None) -> Ar
 def shift(images: ArrayLike, offsets: ArrayLike, *, threads: int | None = None) -> Array:
     """Moves the content of periodic images (..., L, L) by offsets (..., 2), in rows and columns.
 
-    The result is float32 for float16 or float32 images, and otherwise float64.
+    The result is float32 for float16 or float32 images, and otherwise float64. Complex images
+    stay complex, and their two parts move alike. At an even L, a move by d multiplies the Nyquist
+    wave by cos(π d), since that wave has no direction.
     """
     moves = numbers("offsets", offsets, (2,)).finite()
-    return _filter("shift", [_squares(images), moves], None, threads)
+    return _filter("shift", [_squares(images, allow_complex=True), moves], None, threads)
 
 
 def flip_phases(

@@ -1,5 +1,6 @@
 // Each method of BallBasis forwards to a template over the types of voxels and coefficients.
 #include "ball/direct_sums.hpp"
+#include "ball/projection.hpp"
 #include "ball/rotation.hpp"
 #include "fdht/ball.hpp"
 #include "harmonics/batches.hpp"
@@ -88,22 +89,28 @@ void BallBasis<Real>::synthesize(View<const Complex, 2> coefficients,
 template <class Real>
 std::vector<Convergence> BallBasis<Real>::expand(View<const Real, 4> volumes,
                                                  View<Real, 2> coefficients,
-                                                 const Stopping& stopping) const {
-  return detail::expand(*transform_, volumes, coefficients, stopping);
+                                                 const Stopping& stopping,
+                                                 View<const Real, 4> weights,
+                                                 double damping) const {
+  return detail::expand(*transform_, volumes, coefficients, stopping, weights, damping);
 }
 
 template <class Real>
 std::vector<Convergence> BallBasis<Real>::expand(View<const Real, 4> volumes,
                                                  View<Complex, 2> coefficients,
-                                                 const Stopping& stopping) const {
-  return detail::expand(*transform_, volumes, coefficients, stopping);
+                                                 const Stopping& stopping,
+                                                 View<const Real, 4> weights,
+                                                 double damping) const {
+  return detail::expand(*transform_, volumes, coefficients, stopping, weights, damping);
 }
 
 template <class Real>
 std::vector<Convergence> BallBasis<Real>::expand(View<const Complex, 4> volumes,
                                                  View<Complex, 2> coefficients,
-                                                 const Stopping& stopping) const {
-  return detail::expand(*transform_, volumes, coefficients, stopping);
+                                                 const Stopping& stopping,
+                                                 View<const Real, 4> weights,
+                                                 double damping) const {
+  return detail::expand(*transform_, volumes, coefficients, stopping, weights, damping);
 }
 
 template <class Real>
@@ -114,6 +121,30 @@ void BallBasis<Real>::to_complex(View<const Real, 2> coefficients, View<Complex,
 template <class Real>
 void BallBasis<Real>::to_real(View<const Complex, 2> coefficients, View<Real, 2> out) const {
   detail::convert_kind("to_real", *transform_, coefficients, out);
+}
+
+template <class Real>
+void BallBasis<Real>::project(View<const Real, 2> coefficients, const Basis<Real>& basis,
+                              std::span<const Matrix3> matrices, View<Real, 2> out) const {
+  detail::project_ball(*transform_, coefficients, basis, matrices, out);
+}
+
+template <class Real>
+void BallBasis<Real>::project(View<const Real, 2> coefficients, const Basis<Real>& basis,
+                              std::span<const Matrix3> matrices, View<Complex, 2> out) const {
+  detail::project_ball(*transform_, coefficients, basis, matrices, out);
+}
+
+template <class Real>
+void BallBasis<Real>::project(View<const Complex, 2> coefficients, const Basis<Real>& basis,
+                              std::span<const Matrix3> matrices, View<Real, 2> out) const {
+  detail::project_ball(*transform_, coefficients, basis, matrices, out);
+}
+
+template <class Real>
+void BallBasis<Real>::project(View<const Complex, 2> coefficients, const Basis<Real>& basis,
+                              std::span<const Matrix3> matrices, View<Complex, 2> out) const {
+  detail::project_ball(*transform_, coefficients, basis, matrices, out);
 }
 
 template <class Real>
@@ -163,8 +194,20 @@ void BallBasis<Real>::convolve(View<const Complex, 2> coefficients, View<const R
 }
 
 template <class Real>
+void BallBasis<Real>::convolve(View<const Complex, 2> coefficients,
+                               View<const Complex, 2> multipliers, View<Complex, 2> out) const {
+  detail::convolve(*transform_, coefficients, multipliers, out);
+}
+
+template <class Real>
 std::vector<Real> BallBasis<Real>::multipliers(
     const std::function<double(double)>& transfer) const {
+  return detail::sample_transfer(*transform_, transfer);
+}
+
+template <class Real>
+std::vector<std::complex<Real>> BallBasis<Real>::complex_multipliers(
+    const std::function<std::complex<double>(double)>& transfer) const {
   return detail::sample_transfer(*transform_, transfer);
 }
 

@@ -61,4 +61,17 @@ BallSettings::BallSettings(int size, const BallOptions& options, const Precision
       text("bin the volumes, or lower the bandlimit", is_double ? ", or use float32" : ""));
 }
 
+std::vector<bool> BallSettings::inside() const {
+  std::vector<bool> voxels;
+  voxels.reserve(points());
+  const int centre = disk.centre();
+  for (int x = -centre; x < disk.size - centre; ++x) {
+    for (int y = -centre; y < disk.size - centre; ++y) {
+      for (int z = -centre; z < disk.size - centre; ++z)
+        voxels.push_back(disk.contains_squared(x * x + y * y + z * z));
+    }
+  }
+  return voxels;
+}
+
 }  // namespace fdht::detail

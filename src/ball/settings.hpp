@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "fdht/ball.hpp"
 #include "harmonics/domain.hpp"
@@ -18,6 +19,8 @@ struct BallSettings {
 
   BallOptions options() const { return {bandlimit, eps, kind, disk.radius, max_degree, threads}; }
   std::size_t points() const { return disk.pixels() * disk.size; }
+  /// Returns whether each voxel is in the ball.
+  std::vector<bool> inside() const;
 
   Disk disk;  ///< The central section.
   double bandlimit;

@@ -82,22 +82,25 @@ void Basis<Real>::synthesize(View<const Complex, 2> coefficients, View<Complex, 
 
 template <class Real>
 std::vector<Convergence> Basis<Real>::expand(View<const Real, 3> images, View<Real, 2> coefficients,
-                                             const Stopping& stopping) const {
-  return detail::expand(*transform_, images, coefficients, stopping);
+                                             const Stopping& stopping, View<const Real, 3> weights,
+                                             double damping) const {
+  return detail::expand(*transform_, images, coefficients, stopping, weights, damping);
 }
 
 template <class Real>
 std::vector<Convergence> Basis<Real>::expand(View<const Real, 3> images,
                                              View<Complex, 2> coefficients,
-                                             const Stopping& stopping) const {
-  return detail::expand(*transform_, images, coefficients, stopping);
+                                             const Stopping& stopping, View<const Real, 3> weights,
+                                             double damping) const {
+  return detail::expand(*transform_, images, coefficients, stopping, weights, damping);
 }
 
 template <class Real>
 std::vector<Convergence> Basis<Real>::expand(View<const Complex, 3> images,
                                              View<Complex, 2> coefficients,
-                                             const Stopping& stopping) const {
-  return detail::expand(*transform_, images, coefficients, stopping);
+                                             const Stopping& stopping, View<const Real, 3> weights,
+                                             double damping) const {
+  return detail::expand(*transform_, images, coefficients, stopping, weights, damping);
 }
 
 template <class Real>
@@ -157,7 +160,19 @@ void Basis<Real>::convolve(View<const Complex, 2> coefficients, View<const Real,
 }
 
 template <class Real>
+void Basis<Real>::convolve(View<const Complex, 2> coefficients, View<const Complex, 2> multipliers,
+                           View<Complex, 2> out) const {
+  detail::convolve(*transform_, coefficients, multipliers, out);
+}
+
+template <class Real>
 std::vector<Real> Basis<Real>::multipliers(const std::function<double(double)>& transfer) const {
+  return detail::sample_transfer(*transform_, transfer);
+}
+
+template <class Real>
+std::vector<std::complex<Real>> Basis<Real>::complex_multipliers(
+    const std::function<std::complex<double>(double)>& transfer) const {
   return detail::sample_transfer(*transform_, transfer);
 }
 

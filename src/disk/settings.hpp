@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "fdht/options.hpp"
 #include "harmonics/domain.hpp"
@@ -19,6 +20,11 @@ struct Settings {
   }
 
   std::size_t points() const { return disk.pixels(); }
+  std::vector<bool> inside() const {
+    std::vector<bool> v;
+    for (int x = 0; x < disk.size; ++x) for (int y = 0; y < disk.size; ++y) v.push_back(disk.contains(x - disk.centre(), y - disk.centre()));
+    return v;
+  }
 
   Disk disk;
   double bandlimit;

@@ -48,31 +48,37 @@ void lowpass(const TransformOf<Real, Domain...>& transform, View<const Scalar, 2
   });
 }
 
-template <class Real, class Scalar, class... Domain>
+template <class Real, class Scalar, class Factor, class... Domain>
 void convolve(const TransformOf<Real, Domain...>& transform, View<const Scalar, 2> in,
-              View<const Real, 2> multipliers, View<Scalar, 2> out) {
+              View<const Factor, 2> multipliers, View<Scalar, 2> out) {
   const Check check("convolve", transform, in.shape(0), transform.settings.terms.item);
   check.diagonal(in, out);
   check.multipliers(multipliers);
   check.apart(multipliers, out);
   transform.for_each_row(in.shape(0), [&](std::size_t i) {
     std::transform(in[i].begin(), in[i].end(), for_image(multipliers, i), out[i].begin(),
-                   [](Scalar x, Real h) { return x * h; });
+                   [](Scalar x, Factor h) { return x * h; });
   });
 }
 
-template <class Real, class... Domain>
-std::vector<Real> sample_transfer(const TransformOf<Real, Domain...>& transform,
-                                  const TransferFunction& transfer) {
-  std::vector<Real> multipliers(transform.modes.count());
+/// `Value` is a double, or a complex one.
+template <class Real, class Value, class... Domain>
+auto sample_transfer(const TransformOf<Real, Domain...>& transform,
+                     const std::function<Value(double)>& transfer) {
+  using Factor = std::conditional_t<is_complex<Value>, std::complex<Real>, Real>;
+  if (is_complex<Value> && transform.settings.kind == Kind::real) {
+    reject("multipliers: the filter is complex, but this basis is of the real kind; ",
+           "build one of the complex kind");
+  }
+  std::vector<Factor> multipliers(transform.modes.count());
   transform.modes.for_each_root([&](double root, const auto& indices) {
     const double frequency = root * transform.settings.disk.cycles_per_pixel();
-    const double value = transfer(frequency);
+    const Value value = transfer(frequency);
     if (!(std::abs(value) <= std::numeric_limits<Real>::max())) {
       reject("multipliers: the filter is ", value, " at ", frequency,
              " cycles per pixel; it must be finite in ", precision_of<Real>.name);
     }
-    for (const auto i : indices) multipliers[i] = static_cast<Real>(value);
+    for (const auto i : indices) multipliers[i] = static_cast<Factor>(value);
   });
   return multipliers;
 }

@@ -33,6 +33,11 @@ void for_each_turn(double distance, int size, int box, int count, const Put& put
   }
 }
 
+int threads_for_edits(std::size_t pixels, int threads) {
+  constexpr double nanoseconds_per_pixel = 2;  // A rough estimate.
+  return threads_worth_starting(nanoseconds_per_pixel * static_cast<double>(pixels), threads);
+}
+
 }  // namespace
 
 PhaseFlip phase_flip(const Ctf& ctf, int size) {
@@ -49,6 +54,11 @@ FourierEdit<Real>::FourierEdit(int size, int box)
     : instructions_(chosen_instruction_set()),
       lanes_(instructions_.of<Real>().lanes),
       plan_(edit_plan(size, box, instructions_.of<Real>())) {}
+
+template <class Real>
+std::size_t FourierEdit<Real>::scratch_size() const {
+  return 2 * lanes_ * (plan_.blocks * (plan_.pitch + 2) + 2 * plan_.line_length);
+}
 
 template <class Real>
 void FourierEdit<Real>::apply_to_one(const Real* image, const Edit& edit, Real* out, Real* scratch,
@@ -92,19 +102,38 @@ void FourierEdit<Real>::apply(View<const Real, 3> images, std::span<const Edit> 
   const std::size_t count = images.shape(0);
   const auto pixels = square<std::size_t>(plan_.from.size);
   const auto new_pixels = square<std::size_t>(plan_.to.size);
-  const std::size_t scratch =
-      2 * lanes_ * (plan_.blocks * (plan_.pitch + 2) + 2 * plan_.line_length);
   const std::size_t steps = plan_.blocks * (plan_.to.size / 2);
-  constexpr double nanoseconds_per_pixel = 2;  // A rough estimate.
-  const int workers =
-      threads_worth_starting(nanoseconds_per_pixel * static_cast<double>(images.size()), threads);
+  const int workers = threads_for_edits(images.size(), threads);
   parallel_ranges(count, workers, [&](std::size_t begin, std::size_t end) {
-    const auto loan = pool_.borrow(scratch);
+    const auto loan = pool_.borrow(scratch_size());
     for (std::size_t i = begin; i < end; ++i) {
       apply_to_one(
           images[i].data(), edits.empty() ? Edit{} : for_image(edits, i), out[i].data(),
           loan.data(),
           readahead_for<Real>(i, 1, end, images.data(), pixels, out.data(), new_pixels, steps));
+    }
+  });
+}
+
+template <class Real>
+void FourierEdit<Real>::apply(View<const std::complex<Real>, 3> images, std::span<const Edit> edits,
+                              View<std::complex<Real>, 3> out, int threads) const {
+  const auto pixels = square<std::size_t>(plan_.from.size);
+  const int workers = threads_for_edits(2 * images.size(), threads);
+  parallel_ranges(images.shape(0), workers, [&](std::size_t begin, std::size_t end) {
+    const auto loan = pool_.borrow(scratch_size() + 2 * pixels);
+    Real* const re = loan.data() + scratch_size();
+    Real* const im = re + pixels;
+    for (std::size_t i = begin; i < end; ++i) {
+      const std::span<const std::complex<Real>> image = images[i];
+      for (std::size_t j = 0; j < pixels; ++j) {
+        re[j] = image[j].real();
+        im[j] = image[j].imag();
+      }
+      for (Real* const part : {re, im})
+        apply_to_one(part, edits.empty() ? Edit{} : for_image(edits, i), part, loan.data(), {});
+      const std::span<std::complex<Real>> result = out[i];
+      for (std::size_t j = 0; j < result.size(); ++j) result[j] = {re[j], im[j]};
     }
   });
 }

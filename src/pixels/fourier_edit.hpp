@@ -31,8 +31,12 @@ class FourierEdit {
   /// an image that needs no edit keeps its bits.
   void apply(View<const Real, 3> images, std::span<const Edit> edits, View<Real, 3> out,
              int threads) const;
+  /// Edits the real and the imaginary part in turn.
+  void apply(View<const std::complex<Real>, 3> images, std::span<const Edit> edits,
+             View<std::complex<Real>, 3> out, int threads) const;
 
  private:
+  std::size_t scratch_size() const;
   void apply_to_one(const Real* image, const Edit& edit, Real* out, Real* scratch,
                     const Readahead& ahead) const;
 

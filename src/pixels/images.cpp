@@ -11,8 +11,8 @@ namespace fdht {
 namespace detail {
 namespace {
 
-template <class Real>
-int square_size(std::string_view call, View<const Real, 3> images) {
+template <class Pixel>
+int square_size(std::string_view call, View<const Pixel, 3> images) {
   const auto [count, rows, columns] = images.shape();
   if (rows != columns || rows < smallest_size || rows > largest_size) {
     reject(call, ": images have shape ", images.shape(), ", but must be square, of size ",
@@ -21,9 +21,10 @@ int square_size(std::string_view call, View<const Real, 3> images) {
   return static_cast<int>(rows);
 }
 
-template <class Real>
-void edit_images(std::string_view call, std::string_view name, View<const Real, 3> images,
-                 const std::vector<Edit>& edits, View<Real, 3> out, std::optional<int> threads) {
+template <class Pixel>
+void edit_images(std::string_view call, std::string_view name, View<const Pixel, 3> images,
+                 const std::vector<Edit>& edits, View<Pixel, 3> out, std::optional<int> threads) {
+  using Real = decltype(std::real(Pixel{}));
   const int size = square_size(call, images);
   const Check check(call, images.shape(0));
   check.shape("the outputs", out.shape(), images.shape());
@@ -32,8 +33,8 @@ void edit_images(std::string_view call, std::string_view name, View<const Real, 
   FourierEdit<Real>(size, size).apply(images, edits, out, checked_threads(call, threads));
 }
 
-template <class Real>
-void shift_images(View<const Real, 3> images, std::span<const Offset> offsets, View<Real, 3> out,
+template <class Pixel>
+void shift_images(View<const Pixel, 3> images, std::span<const Offset> offsets, View<Pixel, 3> out,
                   std::optional<int> threads) {
   std::vector<Edit> edits;
   for (const Offset offset : offsets) {
@@ -77,6 +78,16 @@ void shift(View<const float, 3> images, std::span<const Offset> offsets, View<fl
 
 void shift(View<const double, 3> images, std::span<const Offset> offsets, View<double, 3> out,
            std::optional<int> threads) {
+  detail::shift_images(images, offsets, out, threads);
+}
+
+void shift(View<const std::complex<float>, 3> images, std::span<const Offset> offsets,
+           View<std::complex<float>, 3> out, std::optional<int> threads) {
+  detail::shift_images(images, offsets, out, threads);
+}
+
+void shift(View<const std::complex<double>, 3> images, std::span<const Offset> offsets,
+           View<std::complex<double>, 3> out, std::optional<int> threads) {
   detail::shift_images(images, offsets, out, threads);
 }
 

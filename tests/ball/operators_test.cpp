@@ -189,5 +189,41 @@ TEST(BallExpand, RecoversTheCoefficientsThatAnalysisMisses) {
   }
 }
 
+TEST(BallProject, IsTheSumOverVoxels) {
+  const std::vector<Matrix3> matrices = {turn_about({1, -2, 0.5}, 2.2), turn_about({0, 1, 0}, 1)};
+  const BallBasis<double> ball(blob_size, {.eps = 1e-10});
+  std::vector<double> volume =
+      narrowed<double>(analyzed(ball, ball_blobs(blob_size, blob_width, blob_centres)));
+  for_each_layout({.bandlimit = 20}, [&](const Options& options) {
+    const Basis<double> basis(blob_size, options);
+    const Oracle oracle(blob_size, options);
+    Values expected;
+    for (const Matrix3& matrix : matrices) {
+      const Values voxels = moved_blobs([&](const Place& p) { return times(matrix, p); });
+      Values sums(pixels(basis));
+      for (std::size_t i = 0; i < voxels.size(); ++i) sums[i / blob_size] += voxels[i];
+      append(expected, oracle.analyze(sums));
+    }
+    const Values found = in_kind(basis, {}, expected.size(), [&](auto& /*in*/, auto& out) {
+      ball.project(as_rows(ball, volume), basis, matrices, as_rows(basis, out));
+    });
+    EXPECT_LE(relative_error(found, expected), 1e-7);
+  });
+}
+
+TEST(BallProject, ChecksItsShapes) {
+  const BallBasis<float> ball(8);
+  const Basis<float> basis(8);
+  std::vector<float> in(2 * ball.count()), out(3 * basis.count());
+  const std::vector<Matrix3> matrices(2, turn_about({0, 0, 1}, 1));
+  expect_rejection([&] { ball.project(as_rows(ball, in), basis, {}, as_rows(basis, out)); },
+                   {"2 volumes for 3 projections"});
+  expect_rejection(
+      [&] { ball.project(as_rows(ball, in).slice(0, 1), basis, matrices, as_rows(basis, out)); },
+      {"2 matrices for 3 projections"});
+  expect_rejection([&] { ball.project(as_rows(ball, in), basis, {}, as_rows(ball, in)); },
+                   {"project", "shape"});
+}
+
 }  // namespace
 }  // namespace fdht::test

@@ -78,6 +78,42 @@ TEST(Expand, DoesNotClaimMoreThanRoundingAllows) {
   EXPECT_LT(reports[0].residual, 1e-5);
 }
 
+TEST(Expand, SolvesTheWeightedNormalEquations) {
+  for_each_layout({.eps = 1e-11}, [](const Options& options) {
+    constexpr double damping = 0.01;
+    const Basis<double> basis(18, options);
+    Values image = white_noise(pixels(basis), 1, options.kind);
+    std::vector<double> weights(pixels(basis));
+    for (std::size_t i = 0; i < weights.size(); ++i) {
+      weights[i] = static_cast<double>(i % 7);
+      if (weights[i] == 0) image[i] = not_a_number;
+    }
+    const Values found = in_kind(basis, image, basis.count(), [&](auto& in, auto& out) {
+      EXPECT_TRUE(basis
+                      .expand(as_images(basis, in), as_rows(basis, out), {},
+                              as_images(basis, weights), damping)[0]
+                      .converged);
+    });
+    const Oracle oracle(18, options);
+    Values misfit = oracle.synthesize(found);
+    for (std::size_t i = 0; i < weights.size(); ++i)
+      misfit[i] = weights[i] > 0 ? weights[i] / damping * (image[i] - misfit[i]) : 0;
+    EXPECT_LE(relative_error(oracle.analyze(misfit), found), 1e-8);
+  });
+}
+
+TEST(Expand, ChecksItsWeights) {
+  const Basis<double> basis(8);
+  std::vector<double> images(3 * 64), out(3 * basis.count()), weights(2 * 64, 1);
+  const auto with = [&](View<const double, 3> given) {
+    return [&, given] { basis.expand(as_images(basis, images), as_rows(basis, out), {}, given); };
+  };
+  expect_rejection(with({weights, {2, 8, 8}}), {"2 sets of weights for 3 images"});
+  expect_rejection(with({weights.data(), {0, 8, 8}}), {"0 sets of weights"});
+  expect_rejection(with({weights, {1, 16, 8}}), {"weights have shape (1, 16, 8)", "(1, 8, 8)"});
+  expect_rejection(with({out.data(), {1, 8, 8}}), {"overlaps"});
+}
+
 TEST(LeastSquares, ConvergesFarBelowEps) {
   // The classes are solved apart, so the transform itself must have the square's symmetries.
   for (const int size : {32, 33, 184}) {

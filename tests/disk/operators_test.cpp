@@ -161,5 +161,33 @@ TEST(Ctf, FollowsTheFormulaInEveryParameter) {
   });
 }
 
+TEST(Convolve, TakesComplexMultipliersInTheComplexKind) {
+  const auto delay = [](double frequency) { return std::polar(1.0, 7 * frequency); };
+  const auto check = [&](const auto& basis) {
+    Values factors = basis.multipliers(delay);
+    Values coefficients = white_noise(2 * basis.count(), 1, Kind::complex);
+    Values expected = coefficients;
+    const std::vector<double> frequencies = basis.frequencies();
+    for (std::size_t i = 0; i < expected.size(); ++i)
+      expected[i] *= delay(frequencies[i % basis.count()]);
+    basis.convolve(as_rows(basis, coefficients), as_rows(basis, factors),
+                   as_rows(basis, coefficients));
+    EXPECT_LE(relative_error(coefficients, expected), 1e-15);
+    // A real function still gives real multipliers.
+    static_assert(
+        std::is_same_v<decltype(basis.multipliers([](auto f) { return f; })), std::vector<double>>);
+  };
+  check(Basis<double>(8, {.kind = Kind::complex}));
+  check(BallBasis<double>(6, {.kind = Kind::complex}));
+  expect_rejection([&] { Basis<float>(8).multipliers(delay); }, {"complex", "real kind"});
+  expect_rejection(
+      [] {
+        Basis<float>(8, {.kind = Kind::complex}).multipliers([](double) {
+          return Complex(0, 1e60);
+        });
+      },
+      {"finite in float32"});
+}
+
 }  // namespace
 }  // namespace fdht::test

@@ -30,6 +30,27 @@ TEST(Shift, MatchesPlainDfts) {
   check_filter<double>(apply, transfer, 1e-13);
 }
 
+TEST(Shift, MovesBothPartsOfAComplexImageInPlace) {
+  for (const int side : {11, 12}) {
+    const auto wave = [&](double row, double column) {
+      return std::polar(1.0, 2 * pi * (3 * row - 5 * column) / side);
+    };
+    const std::vector<Offset> offsets = {{0.3, -1.6}, {0, 0}, {-20.5, 2}};
+    Values images, expected;
+    for (const Offset offset : offsets) {
+      for (int row = 0; row < side; ++row) {
+        for (int column = 0; column < side; ++column) {
+          images.push_back(wave(row, column));
+          expected.push_back(wave(row - offset.rows, column - offset.columns));
+        }
+      }
+    }
+    const std::size_t size = side;
+    shift({images, {3, size, size}}, offsets, {images, {3, size, size}});
+    EXPECT_LE(relative_error(images, expected), 1e-13) << side;
+  }
+}
+
 TEST(Shift, MovesContentTowardsHigherIndices) {
   std::vector<double> in(50);
   std::vector<double> out(50);

@@ -161,7 +161,7 @@ class FLEBasis2D(SteerableBasis2D):  # type: ignore[misc]
 
     def lowpass(self, coefs: Coef, bandlimit: float) -> Coef:
         """Zeroes the coefficients whose Bessel zero is above π ((bandlimit - 1) // 2)."""
-        kept = self._basis.lowpass(_values(coefs), cutoff(bandlimit))
+        kept = self._basis._lowpass(_values(coefs), cutoff(bandlimit), None)
         return Coef(self, kept, pixel_size=coefs.pixel_size)
 
     def radial_convolve(self, coefs: Coef, radial_img: ArrayLike) -> Coef:

@@ -273,7 +273,7 @@ class FLEBasis2D(Tables):
 
     def lowpass(self, a: ArrayLike, bandlimit: float) -> Array:
         """A copy of coefficients (..., ne), with 0 where lmds > π ((bandlimit - 1) // 2)."""
-        kept = self._basis.lowpass(self._coefficients(a), cutoff(bandlimit))
+        kept = self._basis._lowpass(self._coefficients(a), cutoff(bandlimit), None)
         return kept.reshape(np.shape(a))
 
     def radialconv(self, a: ArrayLike, f: ArrayLike) -> Array:

@@ -135,6 +135,24 @@ def test_the_ball_goes_by_the_cpu_with_one_warning(gpu, rng):
     assert info.converged.all()
 
 
+def test_weights_go_by_the_cpu(gpu, rng):
+    basis = fdht.Basis(SIZE, eps=1.23e-5)
+    images, weights = rng.uniform(1, 2, (2, 3, SIZE, SIZE))
+    with pytest.warns(fdht.DeviceWarning, match="weights and damping"):
+        found = basis.expand(gpu.upload(images), weights=gpu.upload(weights))
+    assert error(gpu.download(found), basis.expand(images, weights=weights)) == 0
+    found, info = basis.expand(gpu.upload(images), damping=0.1, return_info=True)
+    assert error(gpu.download(found), basis.expand(images, damping=0.1)) == 0
+    assert info.converged.all()
+
+
+def test_lowpass_warns_on_a_gpu_too(gpu):
+    basis = fdht.Basis(SIZE)
+    with pytest.warns(RuntimeWarning, match="past the basis's bandlimit"):
+        found = basis.lowpass(gpu.upload(np.ones(len(basis))), 2 * basis.bandlimit)
+    assert gpu.download(found).all()
+
+
 def test_real_particles_give_the_cpus_coefficients(gpu, data):
     images = np.fromfile(data / "betagal/particles.mrcs", "<f2", offset=1024).reshape(-1, 64, 64)
     basis = fdht.Basis(64, dtype="float32")
