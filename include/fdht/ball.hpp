@@ -160,7 +160,7 @@ class BallBasis {
   /// Multipliers for convolve(): a transfer function of cycles per voxel, at frequencies().
   std::vector<Real> multipliers(const std::function<double(double)>& transfer) const;
   /// The same from a complex transfer function. It needs the complex kind.
-  template <ComplexTransfer Transfer>
+  template <detail::ComplexTransfer Transfer>
   std::vector<Complex> multipliers(const Transfer& transfer) const {
     return complex_multipliers(transfer);
   }

@@ -20,12 +20,12 @@ namespace fdht {
 namespace detail {
 template <class Real>
 class Transform;
-}  // namespace detail
 
 /// A function of the frequency whose values are complex.
 template <class Transfer>
 concept ComplexTransfer = std::is_invocable_r_v<std::complex<double>, Transfer&, double> &&
                           !std::is_invocable_r_v<double, Transfer&, double>;
+}  // namespace detail
 
 /// The harmonics of the disk for L × L images, in float or double. B is the matrix whose column
 /// i holds function i at the pixels, times the pixel spacing. See docs/conventions.md.
@@ -132,7 +132,7 @@ class Basis {
   /// Multipliers for convolve(): a transfer function of cycles per pixel, at frequencies().
   std::vector<Real> multipliers(const std::function<double(double)>& transfer) const;
   /// The same from a complex transfer function. It needs the complex kind.
-  template <ComplexTransfer Transfer>
+  template <detail::ComplexTransfer Transfer>
   std::vector<Complex> multipliers(const Transfer& transfer) const {
     return complex_multipliers(transfer);
   }
