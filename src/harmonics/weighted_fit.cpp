@@ -13,7 +13,7 @@ namespace fdht::detail {
 namespace {
 
 /// A judgement: at the default bandlimit and for 1e-7, weights over two decades or 5% of dead
-/// pixels need up to 100 steps, and a hole with a damping of 1e-4 about 500.
+/// pixels need up to 100 steps, and a hole with a damping of 1e-4 about 600.
 constexpr int default_weighted_iterations = 1000;
 /// A judgement. Where the fit is not determined, more steps would only magnify the noise.
 constexpr int default_singular_iterations = 50;
