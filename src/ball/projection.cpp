@@ -204,7 +204,11 @@ void check_ball_projection(const BallTransform<Real>& transform, View<const From
                            const Basis<Real>& basis, std::span<const Matrix3> matrices,
                            View<To, 2> out) {
   const Options options = basis.options();
-  // ANNULUS
+  if (options.inner_radius > 0) {
+    reject("project: the disk's basis is an annulus, with an `inner_radius` of ",
+           options.inner_radius,
+           "; project to a whole disk, then synthesize there and analyze on the annulus");
+  }
   if (*options.radius < transform.settings.disk.radius) {
     reject("project: the disk's radius is ", *options.radius, " pixels, but the ball's is ",
            transform.settings.disk.radius,
