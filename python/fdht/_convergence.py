@@ -27,9 +27,9 @@ class Convergence(NamedTuple):
 
 PLAIN_ADVICE = "lower the bandlimit, or raise rtol or max_iterations"
 WEIGHTED_ADVICE = (
-    "a hole or a line of zero weights can leave the fit undetermined, however small the residual; "
-    "lower the bandlimit to bridge a narrow gap, or give more damping (try 1e-3 times a typical "
-    "weight), which pulls the gap towards 0; if there is no gap, raise max_iterations"
+    "a gap in the weights or a high bandlimit can leave the fit undetermined, however small the "
+    "residual; lower the bandlimit by a tenth, which bridges a narrow gap, or give more damping "
+    "(try 1e-3 times a typical weight), which pulls a hole towards 0, or raise max_iterations"
 )
 
 
