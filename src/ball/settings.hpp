@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "fdht/ball.hpp"
 #include "harmonics/domain.hpp"
@@ -22,6 +23,8 @@ struct BallSettings {
   std::size_t points() const { return disk.pixels() * disk.size; }
   double radius() const { return disk.radius; }
   double cycles_per_pixel() const { return disk.cycles_per_pixel(); }
+  /// Returns whether each voxel is in the ball.
+  std::vector<bool> inside() const;
 
   Disk disk;  ///< The central section.
   double bandlimit;

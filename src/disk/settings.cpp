@@ -117,4 +117,10 @@ Options Settings::options() const {
   return options;
 }
 
+std::vector<bool> Settings::inside() const {
+  std::vector<bool> pixels(points());
+  region.for_each_pixel([&](std::size_t index, const auto& /*place*/) { pixels[index] = true; });
+  return pixels;
+}
+
 }  // namespace fdht::detail

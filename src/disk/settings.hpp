@@ -2,6 +2,7 @@
 
 #include <array>
 #include <optional>
+#include <vector>
 
 #include "fdht/options.hpp"
 #include "harmonics/domain.hpp"
@@ -25,6 +26,8 @@ struct Settings {
   double radius() const { return region.radius; }
   double cycles_per_pixel() const { return region.cycles_per_pixel(); }
   bool is_annulus() const { return region.inner_radius > 0; }
+  /// Returns whether each pixel is in the domain.
+  std::vector<bool> inside() const;
 
   Region region;
   Boundary boundary;
