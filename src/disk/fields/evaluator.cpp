@@ -2,30 +2,37 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 
 #include "support/parallel.hpp"
 
 namespace fdht::detail {
 namespace {
 
-/// Within this share of a rim, a point counts as on it, or the points of a circle would fall on
-/// both sides by chance. It is a few roundings.
-constexpr double rim_width = 1e-15;
-
-bool is_near_rim(double squared_distance, double rim) {
-  return std::abs(squared_distance - square(rim)) <= 2 * rim_width * square(rim);
+/// Squared distances are compared by their bits, which rise with them, since that is quicker.
+std::uint64_t bits_of_square(double x, double y = 0) {
+  return std::bit_cast<std::uint64_t>(x * x + y * y);
 }
 
-/// Returns the squared distance that puts a point near a rim on the right side of it.
-double settled(const Region& domain, double x, double y) {
+/// Within a few roundings of a rim, a point counts as on it. The points of a circle would otherwise
+/// fall on both sides by chance.
+bool is_near(std::uint64_t point, std::uint64_t rim) {
+  constexpr std::uint64_t roundings = 12;
+  return point - rim + roundings <= 2 * roundings;
+}
+
+/// Returns the bits that puts a point near a rim on the right side of it.
+std::uint64_t settled(const Region& domain, double x, double y) {
   const auto is_whole = [](double place, double offset) {
     return place == std::round(place + offset) - offset;
   };
-  const bool is_inner = !is_near_rim(x * x + y * y, domain.radius);
+  const std::uint64_t outer = bits_of_square(domain.radius);
+  const bool is_inner = !is_near(bits_of_square(x, y), outer);
   const bool is_pixel = is_whole(x, domain.offset(0)) && is_whole(y, domain.offset(1));
-  if (!(is_pixel ? domain.contains_distance(Region::distance(x, y)) : is_inner)) return HUGE_VAL;
-  return is_inner ? square(domain.inner_radius) : square(domain.radius) * (1 - rim_width);
+  if (!(is_pixel ? domain.contains_distance(Region::distance(x, y)) : is_inner)) return outer;
+  return is_inner ? bits_of_square(domain.inner_radius) : outer - 1;
 }
 
 }  // namespace
@@ -84,29 +91,33 @@ template <class Real>
 void Evaluator<Real>::interpolate_block(const Real* scratch, Points points, Real* values,
                                         std::size_t stride) const {
   const auto count = static_cast<int>(points.x.size());
-  const Region domain = domain_;
-  std::array<double, PointBlock::capacity> squares;
+  const std::uint64_t inner = bits_of_square(domain_.inner_radius),
+                      outer = bits_of_square(domain_.radius);
+  std::array<std::uint64_t, PointBlock::capacity> squares;
+  for (int i = 0; i < count; ++i) squares[i] = bits_of_square(points.x[i], points.y[i]);
   for (int i = 0; i < count; ++i) {
-    squares[i] = square(points.x[i]) + square(points.y[i]);
-    if (is_near_rim(squares[i], domain.radius) || is_near_rim(squares[i], domain.inner_radius))
-      squares[i] = settled(domain, points.x[i], points.y[i]);
+    if (is_near(squares[i], outer) || is_near(squares[i], inner))
+      squares[i] = settled(domain_, points.x[i], points.y[i]);
     values[i * stride] = 0;
   }
 
   for (const Part& part : parts_) {
-    const double least = square(part.region.inner_radius), most = square(part.region.radius);
-    PointBlock inside;
+    const std::uint64_t least = bits_of_square(part.region.inner_radius);
+    const std::uint64_t range = bits_of_square(part.region.radius) - least;
     std::array<int, PointBlock::capacity> targets;
     int found = 0;
     // This has no branch, since scattered points would mispredict it.
     for (int i = 0; i < count; ++i) {
       targets[found] = i;
-      inside.x[found] = points.x[i];
-      inside.y[found] = points.y[i];
-      found += static_cast<int>(squares[i] >= least) & static_cast<int>(squares[i] < most);
+      found += static_cast<int>(squares[i] - least < range);
     }
     if (found == 0) continue;
+    PointBlock inside;
     inside.count = found;
+    for (int i = 0; i < found; ++i) {
+      inside.x[i] = points.x[targets[i]];
+      inside.y[i] = points.y[targets[i]];
+    }
     std::fill(inside.x + found, std::end(inside.x), inside.x[0]);
     std::fill(inside.y + found, std::end(inside.y), inside.y[0]);
     std::array<Real, PointBlock::capacity> results;

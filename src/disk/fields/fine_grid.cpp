@@ -17,13 +17,13 @@ Interpolation square_window(double eps) {
   // Below this oversampling the filter grows long and magnifies rounding, and above that one a
   // wider window is cheaper. Both are judgements, and the factor is fitted to the errors that
   // result.
-  constexpr double finest = 2.4, step = 0.02;
+  const double finest = 2.4, step = 0.02;
   const double factor = 3;
   const double coarsest =
       is_near_rounding(eps, std::numeric_limits<Real>::epsilon()) ? finest : 1.6;
-  Interpolation chosen{8, coarsest};
+  Interpolation chosen{6, coarsest};
   while (chosen.width < widest_grid_window<Real> && factor * aliasing(chosen.width, finest) > eps)
-    chosen.width += 4;
+    chosen.width += 2;
   while (chosen.oversampling < finest && factor * aliasing(chosen.width, chosen.oversampling) > eps)
     chosen.oversampling += step;
   return chosen;

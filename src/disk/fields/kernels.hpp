@@ -32,7 +32,7 @@ struct TapTable {
   std::vector<Real> coefficients;  ///< [tap][power, falling]
 };
 
-/// The widths of the square windows on a grid are multiples of 4, from 8 to this.
+/// The widths of the square windows on a grid are even, from 6 to this.
 template <class Real>
 inline constexpr int widest_grid_window = sizeof(Real) == 4 ? 8 : 16;
 

@@ -85,17 +85,29 @@ template <int Width, class Real>
           __builtin_bit_cast(Integers, corner) - __builtin_bit_cast(std::int64_t, rounder));
   }
   for (auto& along_axis : windows) along_axis.fill(table.window, count);
+  const int taps = table.window.taps;
+  for (int tap = taps; tap < Width; ++tap)
+    std::memset(windows[1].weights[tap], 0, count * sizeof(Real));
 
   // Each point sums its rows in a vector. Transposed, those of several points sum their columns.
   constexpr int chunk = std::gcd(Width, lanes<Real>);
   using Chunk = typename VectorOf<Real, chunk>::Type;
-  const Real* const origin = grid + (table.centre - Width / 2 + 1) * (pitch + 1);
+  const Real* const origin = grid + (table.centre - taps / 2 + 1) * (pitch + 1);
   for (int first = 0; first < points.count; first += chunk) {
+    // The points are far apart in memory.
+    constexpr int ahead = 8;
+    for (int p = first + ahead; p < first + ahead + chunk && p < points.count; ++p) {
+      const Real* later = origin + corners[p];
+      for (int row = 0; row < taps; ++row, later += pitch) {
+        prefetch<Width>(later, 0);
+        prefetch<1>(later, Width - 1);
+      }
+    }
     Chunk total{};
     for (int column = 0; column < Width; column += chunk) {
       Chunk sums[chunk] = {};
       const Real* start = origin + column;
-      for (int row = 0; row < Width; ++row, start += pitch) {
+      for (int row = 0; row < taps; ++row, start += pitch) {
         FDHT_UNROLL
         for (int p = 0; p < chunk; ++p) {
           add_product(sums[p], load_as<Chunk>(start + corners[first + p]),
@@ -114,9 +126,9 @@ template <int Width, class Real>
 template <class Real>
 void interpolate_grid(const GridTable<Real>& table, const Real* grid, const PointBlock& points,
                       Real* values) {
-  with_constant<2, widest_grid_window<Real> / 4>(table.window.taps / 4, [&](auto quarter) {
-    interpolate_squares<4 * quarter>(table, grid, points, values);
-  });
+  with_constant<2, widest_grid_window<Real> / 4>(
+      divide_up(table.window.taps, 4),
+      [&](auto quarter) { interpolate_squares<4 * quarter>(table, grid, points, values); });
 }
 
 /// The angles of points, as whole quarters of a turn and the rest, which then keeps its last
