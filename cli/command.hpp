@@ -2,6 +2,7 @@
 // to compile in every file.
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <memory>
 #include <optional>
@@ -19,7 +20,8 @@ using Path = std::filesystem::path;
 struct Option {
   std::string names;  ///< The name of a positional argument has no dashes.
   std::variant<bool*, std::optional<int>*, std::optional<double>*, std::string*,
-               std::optional<std::string>*, Path*, std::vector<Path>*>
+               std::optional<std::string>*, std::optional<std::array<double, 2>>*, Path*,
+               std::vector<Path>*>
       target;
   std::string value_name;
   std::string help;

@@ -8,6 +8,7 @@ namespace {
 
 constexpr std::array<std::string_view, 2> dtypes = {"float32", "float64"};
 constexpr std::array<std::string_view, 3> methods = {"fast", "chebyshev", "dense"};
+constexpr std::array<std::string_view, 2> boundaries = {"dirichlet", "neumann"};
 
 }  // namespace
 
@@ -80,6 +81,17 @@ Particles InputFlags::open(const Console& console) const {
   return Particles(input_.paths, input().options, console.monitor);
 }
 
+void DomainFlags::add_to(Command& command) {
+  command.add(
+      "Domain",
+      {{"--boundary", &boundary_, "",
+        "At the rim, the functions vanish (dirichlet, the default) or are flat (neumann)",
+        boundaries},
+       {"--inner-radius", &inner_radius_, "PIXELS", "The radius of a hole, which makes an annulus"},
+       {"--centre", &centre_, "ROW,COLUMN",
+        "The centre, counted from 0 after any --box, --crop or --pad; default: the centre pixel"}});
+}
+
 ImageCommand::ImageCommand(std::string name, std::string summary, std::string example,
                            std::string output_help)
     : Command(std::move(name), std::move(summary), std::move(example)),
@@ -89,13 +101,15 @@ ImageCommand::ImageCommand(std::string name, std::string summary, std::string ex
       {{"--eps", &basis.eps, "E", "The relative accuracy; default: 1e-5, or 1e-7 in float64"},
        {"--dtype", &dtype_, "", "The precision; default: float32, unless eps is below 1e-6",
         dtypes},
-       {"--radius", &basis.radius, "PIXELS", "The radius of the disk; default: half the image"},
+       {"--radius", &basis.radius, "PIXELS",
+        "The radius of the disk; default: the largest that fits"},
        {"--bandlimit", &basis.bandlimit, "LAMBDA",
-        "The largest Bessel zero; default: Nyquist, π × radius"},
+        "The largest root; default: Nyquist, π × radius"},
        {"--max-order", &basis.max_order, "N", "The highest angular order; default: all"},
        {"--method", &method_, "", "How the transform is computed; default: fast", methods},
        {"--least-squares", &expansion_.least_squares, "",
         "Fit the coefficients by least squares, at about 15 times the cost"}});
+  domain_.add_to(*this);
 }
 
 void ImageCommand::add_volume_flags() {
@@ -120,6 +134,7 @@ commands::Expansion ImageCommand::expansion() const {
   commands::Expansion expansion = expansion_;
   expansion.basis.method = enum_named<Method>(methods, method_);
   expansion.basis.threads = common_.threads;
+  domain_.fill(expansion.basis);
   if (!dtype_.empty()) expansion.dtype = dtype_ == "float64" ? Dtype::float64 : Dtype::float32;
   return expansion;
 }

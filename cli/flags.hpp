@@ -40,6 +40,25 @@ class InputFlags {
   bool phase_flipped_ = false;
 };
 
+/// The flags that choose the domain of a basis.
+class DomainFlags {
+ public:
+  void add_to(Command& command);
+
+  /// Sets the three fields, which Options and ShowOptions both have.
+  template <class AnyOptions>
+  void fill(AnyOptions& options) const {
+    options.boundary = boundary_ == "neumann" ? Boundary::neumann : Boundary::dirichlet;
+    options.inner_radius = inner_radius_.value_or(0);
+    options.centre = centre_;
+  }
+
+ private:
+  std::string boundary_;
+  std::optional<double> inner_radius_;
+  std::optional<std::array<double, 2>> centre_;
+};
+
 /// A command that reads images into a basis, and writes an output.
 class ImageCommand : public Command {
  protected:
@@ -65,6 +84,7 @@ class ImageCommand : public Command {
 
  private:
   commands::Expansion expansion_;
+  DomainFlags domain_;
   std::string dtype_, method_ = "fast";
 };
 

@@ -46,6 +46,16 @@ struct Setter {
     if (!*number) refuse("a finite number");
   }
 
+  void operator()(std::optional<std::array<double, 2>>* pair) const {
+    const std::string_view both = value;
+    const std::size_t comma = both.find(',');
+    const std::optional<double> first = parse_number(both.substr(0, comma));
+    const std::optional<double> second =
+        comma == both.npos ? std::nullopt : parse_number(both.substr(comma + 1));
+    if (!first || !second) refuse(option.value_name + " as two finite numbers, such as 63.5,63.5");
+    *pair = {*first, *second};
+  }
+
   void operator()(std::optional<int>* integer) const {
     const double number = parse_number(value).value_or(0.5);
     if (std::abs(number) > 2e9 || number != std::round(number)) refuse("a whole number below 2e9");

@@ -17,10 +17,12 @@ class Show : public Command {
          {"--basis", &chosen_.basis, "SIZE",
           "Draw the basis for images of this size, in place of any input"},
          {"--volume", &input_.volume, "", "Each input is a map: draw its three central sections"}});
+    domain_.add_to(*this);
   }
 
   void run() override {
     chosen_.threads = common_.threads;
+    domain_.fill(chosen_);
     Console console(common_.quiet);
     commands::show(input_.input(), output_, chosen_, console.monitor);
   }
@@ -29,6 +31,7 @@ class Show : public Command {
   OutputFlags output_{*this, "The sheet: .png"};
   CommonFlags common_{*this};
   InputFlags input_{*this, InputFlags::Files::optional};
+  DomainFlags domain_;
   commands::ShowOptions chosen_;
 };
 

@@ -3,6 +3,7 @@
 /// `fdht::particles`. They fail as job.hpp says. The others are in passes.hpp and classify.hpp.
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -37,6 +38,12 @@ struct ShowOptions {
   std::optional<int> basis = {};
   /// The number of threads, as in Options::threads.
   std::optional<int> threads = {};
+  /// The boundary of that basis, as in Options.
+  Boundary boundary = Boundary::dirichlet;
+  /// The radius of its hole, as in Options.
+  double inner_radius = 0;
+  /// Its centre, as in Options.
+  std::optional<std::array<double, 2>> centre = {};
 };
 
 /// Draws a .png sheet of images, of the three central sections of maps, or of basis functions.
@@ -73,7 +80,8 @@ struct Rotation {
   bool align = false;    ///< Instead of those, centres it and undoes its psi.
 };
 
-/// Turns images, and updates the poses and the astigmatism in their STAR file.
+/// Turns images about the basis's centre, and updates the poses and the astigmatism in their STAR
+/// file.
 void rotate(const Input& input, const Output& output, const Rotation& rotation,
             const Expansion& expansion = {}, const Monitor& monitor = {});
 

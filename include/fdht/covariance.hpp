@@ -70,7 +70,7 @@ class Model {
                View<Real, 2> out) const;
   /// Denoises views of one molecule that differ in contrast, and writes each image's contrast. That
   /// is 1 on average and near 0 for an empty box, and is not divided out of the image. Throws
-  /// std::invalid_argument if the mean image sums to about 0.
+  /// std::invalid_argument on an annulus, or if the mean image sums to about 0.
   void denoise_with_contrast(View<const Real, 2> coefficients, View<const Real, 2> multipliers,
                              View<Real, 2> out, std::span<Real> contrasts) const;
 
@@ -118,7 +118,7 @@ class Covariance {
 
   /// Adds images. Throws std::invalid_argument, and adds none, if any value is not finite.
   void add(View<const Real, 2> coefficients, View<const Real, 2> multipliers = {});
-  /// Adds the images of `other`, whose basis must have the same functions.
+  /// Adds the images of `other`, whose basis must have the same functions and centre.
   void merge(const Covariance& other);
 
   /// Fits the model of the clean images, for white noise of this variance in each pixel.

@@ -24,7 +24,8 @@ struct Expansion {
   /// Whether the command computes in double precision.
   bool is_double() const;
 
-  /// The basis. For a map, `max_order`, `order` and `method` must keep their defaults.
+  /// The basis. With a `centre`, the images may be oblong. For a map, `max_order`, `order`,
+  /// `method`, `boundary`, `inner_radius` and `centre` must keep their defaults.
   Options basis = {};
   /// The precision.
   Dtype dtype = Dtype::automatic;

@@ -2,6 +2,7 @@
 /// The noise's variance and spectrum, for Covariance::fit.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <optional>
 #include <span>
@@ -18,6 +19,9 @@ class NoiseEstimator {
   /// than `outer_radius`, which is for masked images.
   NoiseEstimator(int size, double radius, std::optional<int> threads = {},
                  std::optional<double> outer_radius = {});
+  /// Does the same for images of these rows and columns, about any row and column.
+  NoiseEstimator(std::array<int, 2> shape, std::array<double, 2> centre, double radius,
+                 std::optional<int> threads = {}, std::optional<double> outer_radius = {});
 
   /// Adds images. Throws std::invalid_argument, and adds none, if a pixel used is not finite.
   void add(View<const float, 3> images);
@@ -28,7 +32,7 @@ class NoiseEstimator {
 
   /// The radial power spectrum at frequencies from 0 to 1 cycle per pixel, scaled so that white
   /// noise gives its variance. At Basis::frequencies, it is the variance of each coefficient.
-  /// It resolves about 4 / size cycles per pixel, and is at least variance() / 1000.
+  /// It resolves about 4 / (the shorter side) cycles per pixel, and is at least variance() / 1000.
   std::vector<double> spectrum(std::span<const double> frequencies) const;
 
  private:
@@ -36,7 +40,7 @@ class NoiseEstimator {
   void add_images(View<const Real, 3> images);
   double mean() const;
 
-  int size_;
+  std::array<int, 2> shape_;
   int threads_;
   int longest_lag_;
   int padded_size_;

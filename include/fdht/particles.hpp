@@ -120,6 +120,7 @@ class Particles {
   /// it is repaired, phase flipped and centred. `multipliers` gets the filter that is left in it,
   /// which is 1 without a CTF. Both are (count(), basis.count()), and of the real kind whichever
   /// kind the basis has. Repairs are judged on this set, so slices may get different scales.
+  /// An oblong basis takes a set that was opened with `pad`, and refers to the stored images.
   template <class Real>
   void coefficients(const Basis<Real>& basis, View<Real, 2> coefficients, View<Real, 2> multipliers,
                     const Monitor& monitor = {}) const;

@@ -35,8 +35,14 @@ inline void bind_commands(nb::module_ module) {
     return bytes_from(call_unlocked(info, input_of(given), given.monitor()));
   });
   module.def("show", [](const Keywords& given) {
-    const ShowOptions options{given.value<Count>("count"), given.value<Count>("columns"),
-                              given.value<Count>("size"), given.value<Count>("threads")};
+    const auto domain = given.value<Options>("basis");
+    const ShowOptions options{given.value<Count>("count"),
+                              given.value<Count>("columns"),
+                              given.value<Count>("size"),
+                              given.value<Count>("threads"),
+                              domain.boundary,
+                              domain.inner_radius,
+                              domain.centre};
     call_unlocked(show, input_of(given), given.output(), options, given.monitor());
   });
   module.def("analyze", [](const Keywords& given) {

@@ -94,7 +94,7 @@ NB_MODULE(_core, module) {
   bind_options(module);
 
   nb::class_<NoiseEstimator> noise(module, "NoiseEstimator");
-  noise.def(nb::init<int, double, int>())
+  noise.def(nb::init<std::array<int, 2>, std::array<double, 2>, double, int>())
       .def("variance", &NoiseEstimator::variance)
       .def("spectrum", [](const NoiseEstimator& self, const Array<const double, 1>& frequencies) {
         return to_numpy(self.spectrum(span(frequencies)));

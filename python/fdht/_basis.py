@@ -86,7 +86,11 @@ class Basis(Harmonics):
         self._adopt(core, settings.dtype, settings.shape, work, key)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, tuple(self._settings)
+        # A plain disk has the fields of version 1 alone, so that older releases go on reading it.
+        side = self.shape[0]
+        plain = (side, "dirichlet", 0, (side // 2, side // 2))
+        is_plain = (self.size, self.boundary, self.inner_radius, self.centre) == plain
+        return _restore, self._settings[: Settings._fields.index("boundary") if is_plain else None]
 
     @property
     def size(self) -> Any:

@@ -93,7 +93,7 @@ class Covariance:
             for_each_piece(self._core.add, operands, max(64, self._basis._length))
 
     def merge(self, other: Covariance) -> None:
-        """Adds the images of `other`, whose basis must have the same functions and dtype."""
+        """Adds the images of `other`, whose basis needs the same functions, centre and dtype."""
         if other.basis.dtype != self.basis.dtype:
             raise ValueError(
                 f"this covariance is in {self.basis.dtype}, but the other is in "
@@ -148,7 +148,7 @@ class Model:
         basis = self._basis
         return (
             f"<fdht.Model: {len(self.eigenvalues)} components of {len(basis)} functions, "
-            f"for {basis.size} × {basis.size} images, {basis.dtype}>"
+            f"for {basis.shape[0]} × {basis.shape[1]} images, {basis.dtype}>"
         )
 
     def __sizeof__(self) -> int:
@@ -241,7 +241,7 @@ class Model:
         """As `denoise`, for views of one molecule. Returns (coefficients, contrasts).
 
         The contrasts (...) are 1 on average, and near 0 for an empty box. The coefficients are
-        not divided by them.
+        not divided by them. An annulus is refused, since its hole hides part of each view.
         """
         basis = self._basis
         operands = _observations(basis, real_kind(basis, coefficients), multipliers)

@@ -16,7 +16,7 @@ from ._ball import BallBasis
 from ._basis import Basis
 from ._batches import Array
 
-_DISK_VERSION, _BALL_VERSION = 1, 2
+_DISK_VERSIONS, _BALL_VERSIONS = (1, 3), (2,)
 
 
 def load_coefficients(
@@ -35,10 +35,13 @@ def load_coefficients(
             "give a file that fdht analyze wrote"
         )
     is_ball = description.get("domain") == "ball"
-    if (version := description.get("version")) != (_BALL_VERSION if is_ball else _DISK_VERSION):
+    if (version := description.get("version")) not in (
+        _BALL_VERSIONS if is_ball else _DISK_VERSIONS
+    ):
         raise ValueError(
             f"{description_path} has format version {version}, but this fdht reads version "
-            f"{_DISK_VERSION} for images and {_BALL_VERSION} for maps; upgrade fdht"
+            f"{_DISK_VERSIONS[0]} or {_DISK_VERSIONS[1]} for images and "
+            f"{_BALL_VERSIONS[0]} for maps; upgrade fdht"
         )
     basis = (BallBasis if is_ball else Basis)(**description["basis"], threads=threads)
     coefficients = np.load(path, mmap_mode="r")

@@ -91,11 +91,17 @@ class Noise(NamedTuple):
 
 
 def estimate_noise(basis: Basis, images: ArrayLike, radius: float | None = None) -> Noise:
-    """Estimates the `Noise` of images (..., size, size) outside `radius`, by default the disk's."""
+    """Estimates the `Noise` of images (..., *basis.shape) outside `radius`, by default the disk's.
+
+    The radius is measured from the basis's centre. The hole of an annulus is not taken for noise.
+    """
     require_disk(basis)
-    estimator = _core.NoiseEstimator(
-        basis.size, basis.radius if radius is None else float(radius), basis.threads
-    )
+    radius = basis.radius if radius is None else float(radius)
+    if 0 <= radius < basis.inner_radius:
+        raise ValueError(
+            f"radius {radius} lies in the hole of the annulus; give {basis.inner_radius} or more"
+        )
+    estimator = _core.NoiseEstimator(basis.shape, basis.centre, radius, basis.threads)
     for_each_piece(
         estimator.add, [Items("images", images, basis._image, basis.dtype)], basis._length
     )

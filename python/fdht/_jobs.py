@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike
 from . import _core
 from ._batches import Array
 from ._particles import Particles
-from ._settings import Method, Settings
+from ._settings import Boundary, Method, Settings
 
 if sys.version_info >= (3, 11):
     from typing import Unpack as Unpack
@@ -30,6 +30,9 @@ class BasisOptions(TypedDict, total=False):
     max_order: int | None
     method: Method
     threads: int | None
+    boundary: Boundary
+    inner_radius: float
+    centre: tuple[float, float] | None
     least_squares: bool
 
 

@@ -243,7 +243,8 @@ class Particles:
 
         Images are repaired, phase flipped and centred. The multipliers are the filter that is left
         in each image, or 1 without a CTF. Both are (count, len(basis)), as `Covariance.add` and
-        `Model.denoise` take them.
+        `Model.denoise` take them. An oblong basis takes a set that was opened with `pad`, and
+        refers to the stored images.
         """
         require_disk(basis)
         positions, shape = pick(range(len(self)), slice(None) if indices is None else indices)

@@ -86,9 +86,9 @@ def pca(
         components: How many components are drawn and scored. Default 23. The model has them all.
         force: Replaces existing files, but never an input.
         progress: Called with (stage, done, total) as each pass starts, and after each batch.
-        options: eps, radius, bandlimit, max_order, method and threads, as for `Basis`;
-            dtype, which is float32 unless eps is below 1e-6; and least_squares, to use
-            `Basis.expand`.
+        options: eps, radius, bandlimit, max_order, method, threads, boundary, inner_radius and
+            centre, as for `Basis`; dtype, which is float32 unless eps is below 1e-6; and
+            least_squares, to use `Basis.expand`.
     """
     if components is not None and scores is None and output is None:
         warnings.warn(

@@ -8,8 +8,9 @@ or warns as the calls on `Particles` do.
 
 The `options` of every call are the keywords of `Particles`, and `images`, which takes numbers from
 1 as the command does. `analyze`, `lowpass`, `rotate` and `convolve` also take eps, dtype, radius,
-bandlimit, max_order, method, least_squares, threads and force. They take `progress` too, which is
-called with (stage, done, total) for images, but not for a map.
+bandlimit, max_order, method, boundary, inner_radius, centre, least_squares, threads and force. With
+a `centre`, their images may be oblong. They take `progress` too, which is called with (stage, done,
+total) for images, but not for a map.
 """
 
 from __future__ import annotations
@@ -28,7 +29,7 @@ from ._keywords import keywords
 from ._particles import Particles, as_paths
 from ._paths import PathLike, as_path
 from ._reports import Progress
-from ._settings import Kind, Order, optional_whole_number
+from ._settings import Boundary, Kind, Order, optional_whole_number
 
 __all__ = [
     "MapFit",
@@ -107,6 +108,9 @@ def show(
     count: int | None = None,
     columns: int | None = None,
     basis: int | None = None,
+    boundary: Boundary = "dirichlet",
+    inner_radius: float = 0.0,
+    centre: tuple[float, float] | None = None,
     volume: bool = False,
     threads: int | None = None,
     force: bool = False,
@@ -115,7 +119,9 @@ def show(
     """Draws a .png sheet of images, or with `volume` the three central sections of each map.
 
     With `basis` and `inputs=[]`, it draws the functions of the basis for images of that size.
+    `boundary`, `inner_radius` and `centre` are those of that `Basis`.
     """
+    domain = {"boundary": boundary, "inner_radius": inner_radius, "centre": centre}
     call = _call(
         inputs,
         options,
@@ -124,6 +130,7 @@ def show(
         count=count,
         columns=columns,
         size=optional_whole_number("basis", basis),
+        basis=basis_settings(0, domain).options(),
         volume=volume,
         threads=threads,
         force=force,

@@ -6,6 +6,7 @@
 #include <climits>
 #include <cstring>
 
+#include "pixels/region.hpp"
 #include "support/finite.hpp"
 #include "support/message.hpp"
 #include "support/numbers.hpp"
@@ -40,6 +41,13 @@ ArchiveWriter::ArchiveWriter(std::string_view magic, int version, int size, cons
     integer(value);
   }
   numbers(std::array{*options.bandlimit, *options.eps, *options.radius});
+}
+
+void ArchiveWriter::domain(std::array<int, 2> shape, const Options& options) {
+  integer(shape[1]);
+  integer(static_cast<int>(options.boundary));
+  const Region region = Region::of(shape, options);
+  numbers(std::array{region.inner_radius, region.centre[0], region.centre[1]});
 }
 
 void ArchiveWriter::integer(std::int64_t value) {
@@ -79,7 +87,7 @@ ArchiveReader::ArchiveReader(std::string_view bytes, std::string_view magic, int
   require(stored == checksum(bytes.substr(0, bytes.size() - word)), "its checksum is wrong");
 
   integer(32, 64);
-  size = static_cast<int>(integer(smallest_size, largest_size));
+  shape.fill(static_cast<int>(integer(smallest_size, largest_size)));
   if (const std::int64_t max_order = integer(-1, INT_MAX); max_order >= 0)
     options_.max_order = max_order;
   options_.kind = static_cast<Kind>(integer(0, 1));
@@ -89,6 +97,14 @@ ArchiveReader::ArchiveReader(std::string_view bytes, std::string_view magic, int
   options_.bandlimit = values[0];
   options_.eps = values[1];
   options_.radius = values[2];
+}
+
+void ArchiveReader::domain() {
+  shape[1] = static_cast<int>(integer(smallest_size, largest_size));
+  options_.boundary = static_cast<Boundary>(integer(0, 1));
+  const std::vector<double> values = numbers(3);
+  options_.inner_radius = values[0];
+  options_.centre = {values[1], values[2]};
 }
 
 Options ArchiveReader::options(const Precision& precision, std::optional<int> threads) const {

@@ -7,6 +7,8 @@
 #include "io/formats.hpp"
 #include "io/json.hpp"
 #include "io/text_lines.hpp"
+#include "pixels/domain.hpp"
+#include "support/limits.hpp"
 
 namespace fdht::io {
 namespace {
@@ -15,6 +17,7 @@ constexpr std::string_view format_label = "fdht coefficients";
 // A file has the lowest version that can describe it, so that older programs go on reading it.
 constexpr int disk_version = 1;
 constexpr int ball_version = 2;
+constexpr int any_domain_version = 3;
 constexpr std::array<std::string_view, 2> domain_names = {"disk", "ball"};
 
 /// Reads about the first 64 kB, which is far more than a description takes.
@@ -62,17 +65,18 @@ class Fields {
     return at(key).is_null() ? std::nullopt : std::optional(integer(key));
   }
 
-  /// Three numbers from `lowest` to `highest`, which are whole if T is.
-  template <class T>
-  std::array<T, 3> triple(const char* key, double lowest, double highest) const {
+  /// Two or three numbers from `lowest` to `highest`, which are whole if T is.
+  template <class T, std::size_t Count>
+  std::array<T, Count> list(const char* key, double lowest, double highest) const {
     const auto fits = [&](const Json& value) {
       return (std::is_integral_v<T> ? value.is_number_integer() : value.is_number()) &&
              value >= lowest && value <= highest;
     };
-    if (!at(key).is_array() || at(key).size() != 3 ||
+    if (!at(key).is_array() || at(key).size() != Count ||
         !std::all_of(at(key).begin(), at(key).end(), fits))
-      wrong(key, text("a list of three numbers from ", lowest, " to ", highest));
-    return at(key).get<std::array<T, 3>>();
+      wrong(key, text("a list of ", Count == 2 ? "two" : "three", " numbers from ", lowest, " to ",
+                      highest));
+    return at(key).get<std::array<T, Count>>();
   }
 
  private:
@@ -88,7 +92,7 @@ class Fields {
 /// Returns the arguments that Basis and BallBasis have in common.
 template <class Info>
 Json shared_arguments(const Info& info) {
-  return {{"size", info.size},
+  return {{"size", side_or_shape(info.size)},
           {"bandlimit", or_null(info.options.bandlimit)},
           {"eps", or_null(info.options.eps)},
           {"dtype", dtype_names[info.is_double ? 1 : 0]},
@@ -99,7 +103,6 @@ Json shared_arguments(const Info& info) {
 template <class Info>
 Info read_shared(const Fields& top, const Fields& basis) {
   Info info{};
-  info.size = basis.integer("size");
   info.is_double = basis.choice("dtype", dtype_names) == 1;
   info.least_squares = top.at("least_squares") == true;
   info.options.bandlimit = basis.number("bandlimit");
@@ -110,12 +113,19 @@ Info read_shared(const Fields& top, const Fields& basis) {
 }
 
 MapGrid read_grid(const Path& path, const Fields& map, int size) {
-  MapGrid grid{map.triple<std::size_t>("shape", 1, size), map.triple<int>("axes", 0, 2)};
+  MapGrid grid{map.list<std::size_t, 3>("shape", 1, size), map.list<int, 3>("axes", 0, 2)};
   if (!std::ranges::is_permutation(grid.axes, MapGrid{}.axes))
     fail(path, "its \"axes\" repeat one; run fdht analyze again");
-  if (!map.at("voxel_size").is_null()) grid.voxel_size = map.triple<double>("voxel_size", 0, 1e300);
-  grid.origin = map.triple<double>("origin", -1e300, 1e300);
+  if (!map.at("voxel_size").is_null())
+    grid.voxel_size = map.list<double, 3>("voxel_size", 0, 1e300);
+  grid.origin = map.list<double, 3>("origin", -1e300, 1e300);
   return grid;
+}
+
+void read_domain(const Fields& basis, Options& options) {
+  options.boundary = static_cast<Boundary>(basis.choice("boundary", boundary_names));
+  options.inner_radius = basis.number("inner_radius");
+  options.centre = basis.list<double, 2>("centre", 0, detail::largest_size);
 }
 
 }  // namespace
@@ -145,8 +155,14 @@ void write_description(OutputFile& file, const CoefficientInfo& info) {
   basis["max_order"] = or_null(info.options.max_order);
   basis["order"] = order_names[static_cast<int>(info.options.order)];
   basis["method"] = method_names[static_cast<int>(info.options.method)];
+  const bool is_plain = detail::is_plain_disk(info.size, info.options);
+  if (!is_plain) {
+    basis["boundary"] = boundary_names[static_cast<int>(info.options.boundary)];
+    basis["inner_radius"] = info.options.inner_radius;
+    basis["centre"] = detail::Region::of(info.size, info.options).centre;
+  }
   file.append(print_json({{"format", format_label},
-                          {"version", disk_version},
+                          {"version", is_plain ? disk_version : any_domain_version},
                           {"domain", domain_names[0]},
                           {"basis", basis},
                           {"pixel_size", or_null(info.pixel_size)},
@@ -182,20 +198,27 @@ std::variant<CoefficientInfo, BallCoefficientInfo> read_description(const Path& 
   const Fields top(path, json);
   // Older files have no "domain", and hold images.
   const bool is_ball = json.contains("domain") && json["domain"] == domain_names[1];
-  if (const int version = top.integer("version");
-      version != (is_ball ? ball_version : disk_version)) {
+  const int version = top.integer("version");
+  const bool has_domain = !is_ball && version == any_domain_version;
+  if (!has_domain && version != (is_ball ? ball_version : disk_version)) {
     fail(path, "it has format version ", version, ", but this fdht reads version ", disk_version,
-         " for images and ", ball_version, " for maps; upgrade fdht");
+         " or ", any_domain_version, " for images and ", ball_version, " for maps; upgrade fdht");
   }
 
   const Fields basis(path, top.at("basis"));
   if (is_ball) {
     auto info = read_shared<BallCoefficientInfo>(top, basis);
+    info.size = basis.integer("size");
     info.options.max_degree = basis.optional_integer("max_degree");
     info.grid = read_grid(path, Fields(path, top.at("map")), info.size);
     return info;
   }
   auto info = read_shared<CoefficientInfo>(top, basis);
+  if (has_domain && basis.at("size").is_array())
+    info.size = basis.list<int, 2>("size", detail::smallest_size, detail::largest_size);
+  else
+    info.size.fill(basis.integer("size"));
+  if (has_domain) read_domain(basis, info.options);
   info.options.max_order = basis.optional_integer("max_order");
   info.options.order = static_cast<Order>(basis.choice("order", order_names));
   info.options.method = static_cast<Method>(basis.choice("method", method_names));

@@ -12,9 +12,10 @@ inline constexpr std::array<std::string_view, 2> dtype_names = {"float32", "floa
 inline constexpr std::array<std::string_view, 2> kind_names = {"real", "complex"};
 inline constexpr std::array<std::string_view, 2> order_names = {"eigenvalue", "angular"};
 inline constexpr std::array<std::string_view, 3> method_names = {"fast", "chebyshev", "dense"};
+inline constexpr std::array<std::string_view, 2> boundary_names = {"dirichlet", "neumann"};
 
 struct CoefficientInfo {
-  int size;
+  std::array<int, 2> size;  ///< The rows and the columns of an image.
   bool is_double;
   Options options;  ///< The defaults are filled in. The number of threads is not stored.
   std::optional<double> pixel_size;

@@ -13,8 +13,11 @@ namespace {
 BallOptions ball_options(const commands::Expansion& expansion) {
   const Options& given = expansion.basis;
   if (given.max_order) reject("`max_order` is for images; with `volume=true`, give `max_degree`");
-  refuse_for_a_map(
-      {{"`method`", given.method != Method::fast}, {"`order`", given.order != Order::eigenvalue}});
+  refuse_for_a_map({{"`method`", given.method != Method::fast},
+                    {"`order`", given.order != Order::eigenvalue},
+                    {"`boundary`", given.boundary != Boundary::dirichlet},
+                    {"`inner_radius`", given.inner_radius != 0},
+                    {"`centre`", given.centre.has_value()}});
   return {.bandlimit = given.bandlimit,
           .eps = given.eps,
           .kind = given.kind,
@@ -202,6 +205,7 @@ void lowpass_map_as(const MapSource& source, const Path& output, const commands:
   io::OutputFile& file = job.outputs.create(output);
   read_unless_blank(map, job.reporter);
   const BallBasis<Real> basis(size, options);
+  warn_if_past_nyquist(*options.bandlimit, *basis.options().radius, job.reporter);
   const Buffer<Real> coefficients =
       ball_coefficients<Real>(basis, map, expansion.least_squares, job.reporter);
   write_map(file, map.info,
@@ -245,6 +249,15 @@ double nyquist_fraction(const commands::Cutoff& cutoff, const std::function<doub
            " Å, which is finer than the Nyquist limit; give ", rounded(finest, 5), " Å or more");
   }
   return finest / *cutoff.resolution;
+}
+
+void warn_if_past_nyquist(double bandlimit, double radius, Reporter& reporter) {
+  constexpr double rounding = 1e-4;  // The message prints five digits, and that figure must pass.
+  if (bandlimit <= pi * radius * (1 + rounding)) return;
+  reporter.warn(text("the cut-off `bandlimit=", bandlimit, "` lies past the Nyquist limit of ",
+                     rounded(pi * radius, 5),
+                     ", which is π × the radius, so it removes next to "
+                     "nothing; for other units, give `resolution` or `nyquist`"));
 }
 
 }  // namespace fdht::detail

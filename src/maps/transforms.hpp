@@ -21,4 +21,7 @@ void lowpass_map(const MapSource& source, const Output& output, const commands::
 /// the pixel size only if it needs it.
 double nyquist_fraction(const commands::Cutoff& cutoff, const std::function<double()>& pixel_size);
 
+/// Warns if a cut-off lies past the Nyquist limit of this radius, and so removes no detail.
+void warn_if_past_nyquist(double bandlimit, double radius, Reporter& reporter);
+
 }  // namespace fdht::detail

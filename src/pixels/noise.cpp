@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "math/radial_filters.hpp"
-#include "pixels/disk.hpp"
+#include "pixels/domain.hpp"
 #include "pixels/image_dft.hpp"
 #include "support/arguments.hpp"
 #include "support/finite.hpp"
@@ -55,43 +55,52 @@ double lag_window(double fraction) {
 
 NoiseEstimator::NoiseEstimator(int size, double radius, std::optional<int> threads,
                                std::optional<double> outer_radius)
-    : size_(detail::checked_size("NoiseEstimator", size)),
-      threads_(fdht::checked_threads("NoiseEstimator", threads)) {
-  const detail::Disk disk{size, radius};
-  for (int x = -disk.centre(); x < size - disk.centre(); ++x) {
-    for (int y = -disk.centre(); y < size - disk.centre(); ++y) {
-      if (disk.contains(x, y) || !(std::sqrt(x * x + y * y) <= outer_radius.value_or(size)))
-        continue;
-      const auto pixel = static_cast<int>(disk.index(x, y));
-      if (outside_.empty() || pixel % size == 0 ||
-          outside_.back().first + outside_.back().length != pixel)
-        outside_.push_back({pixel, 0});
-      ++outside_.back().length;
-      ++pixels_;
-    }
+    : NoiseEstimator({size, size}, detail::Region::central_pixel({size, size}), radius, threads,
+                     outer_radius) {}
+
+NoiseEstimator::NoiseEstimator(std::array<int, 2> shape, std::array<double, 2> centre,
+                               double radius, std::optional<int> threads,
+                               std::optional<double> outer_radius)
+    : shape_(shape), threads_(fdht::checked_threads("NoiseEstimator", threads)) {
+  for (int axis = 0; axis < 2; ++axis) {
+    detail::checked_size("NoiseEstimator", shape[axis]);
+    if (centre[axis] >= 0 && centre[axis] <= shape[axis] - 1) continue;
+    reject("NoiseEstimator: the centre's ", axis == 0 ? "row" : "column", " is ", centre[axis],
+           "; give one from 0 to ", shape[axis] - 1);
   }
+  double farthest = 0;
+  detail::for_each_distance({shape, centre, radius}, [&](std::size_t index, double distance) {
+    farthest = std::max(farthest, distance);
+    if (distance < radius || !(distance <= outer_radius.value_or(distance))) return;
+    const auto pixel = static_cast<int>(index);
+    if (outside_.empty() || pixel % shape[1] == 0 ||
+        outside_.back().first + outside_.back().length != pixel)
+      outside_.push_back({pixel, 0});
+    ++outside_.back().length;
+    ++pixels_;
+  });
   if (!(radius >= 0) || outside_.empty()) {
     reject("NoiseEstimator: radius ", radius, " leaves no pixel outside; give one from 0 to ",
-           outer_radius.value_or(std::hypot(disk.centre(), disk.centre())));
+           outer_radius.value_or(farthest));
   }
-  longest_lag_ = std::max(1, size / 4);
-  padded_size_ = detail::fft_length(size + longest_lag_, 1);
+  longest_lag_ = std::max(1, std::min(shape[0], shape[1]) / 4);
+  padded_size_ = detail::fft_length(std::max(shape[0], shape[1]) + longest_lag_, 1);
   power_.resize(square<std::size_t>(padded_size_));
 }
 
 template <class Real>
 void NoiseEstimator::add_images(View<const Real, 3> images) {
   const std::size_t count = images.shape(0);
-  const std::size_t size = size_;
-  detail::Check("NoiseEstimator", count).shape("images", images.shape(), {count, size, size});
+  const std::size_t rows = shape_[0], columns = shape_[1];
+  detail::Check("NoiseEstimator", count).shape("images", images.shape(), {count, rows, columns});
   if (count == 0) return;
   for (std::size_t image = 0; image < count; ++image) {
     const std::span<const Real> pixels = images[image];
     for (const auto [first, length] : outside_) {
       const std::size_t pixel = first + detail::first_not_finite(&pixels[first], length);
       if (pixel == static_cast<std::size_t>(first) + length) continue;
-      reject("NoiseEstimator: images[", image, ", ", pixel / size, ", ", pixel % size, "] is ",
-             pixels[pixel], "; every pixel outside the radius must be finite");
+      reject("NoiseEstimator: images[", image, ", ", pixel / columns, ", ", pixel % columns,
+             "] is ", pixels[pixel], "; every pixel outside the radius must be finite");
     }
   }
   const double level = count_ > 0 ? level_ : images[0][outside_[0].first];
@@ -112,7 +121,7 @@ void NoiseEstimator::add_images(View<const Real, 3> images) {
       for (std::size_t image = first + part * group; image < end; ++image) {
         if (image % 2 == 0) dft.clear();
         for (const auto [first_pixel, length] : outside_) {
-          const auto [row, column] = std::div(first_pixel, size_);
+          const auto [row, column] = std::div(first_pixel, shape_[1]);
           const Real* const from = &images[image][first_pixel];
           Real* const to = (image % 2 == 0 ? dft.re(row) : dft.im(row)) + column;
           for (int i = 0; i < length; ++i) to[i] = static_cast<Real>(from[i] - level);
@@ -156,7 +165,7 @@ std::vector<double> NoiseEstimator::spectrum(std::span<const double> frequencies
   ImageDft<double> pairs(padded_size_);
   pairs.clear();
   for (const auto [first, length] : outside_)
-    std::fill_n(pairs.re(first / size_) + first % size_, length, 1);
+    std::fill_n(pairs.re(first / shape_[1]) + first % shape_[1], length, 1);
   std::vector<double> mask_power(power_.size());
   add_power(pairs, mask_power.data());
   correlate(mask_power, pairs);

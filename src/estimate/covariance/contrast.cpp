@@ -28,11 +28,23 @@ void add_component(Matrix& matrix, double variance, const double* vector) {
 
 }  // namespace
 
+void check_has_contrast(const Options& basis) {
+  if (basis.inner_radius == 0) return;
+  reject(
+      "contrast is measured by the sum of an image's pixels, but the hole of an annulus hides "
+      "another part of that sum in each view; use a disk, or leave out `contrast=true`");
+}
+
 Contrast::Contrast(const Fit& fit, std::span<const double> roots)
     : fit_(fit), functions_(fit.layout.cosines(0).first(fit.used_functions(0))) {
+  // A Neumann basis starts with the constant, to which all its other functions are orthogonal.
+  const bool has_constant = roots[fit.layout.cosines(0)[0]] == 0;
   for (const int function : functions_) {
     mean_.push_back(fit.mean[function]);
-    ones_.push_back((ones_.size() % 2 == 0 ? 1 : -1) / roots[function]);
+    if (has_constant)
+      ones_.push_back(ones_.empty() ? 1 : 0);
+    else
+      ones_.push_back((ones_.size() % 2 == 0 ? 1 : -1) / roots[function]);
   }
   normalize(ones_);
   mass_ = product(ones_, mean_.data());

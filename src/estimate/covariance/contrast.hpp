@@ -6,6 +6,9 @@
 
 namespace fdht::detail {
 
+/// Throws std::invalid_argument for a domain on which the sum of the pixels tells no contrast.
+void check_has_contrast(const Options& basis);
+
 /// All views of a molecule have the same sum of pixels, so what varies in that sum is the contrast.
 class Contrast {
  public:

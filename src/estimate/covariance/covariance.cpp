@@ -5,6 +5,7 @@
 
 #include "estimate/archive.hpp"
 #include "estimate/covariance/fit.hpp"
+#include "pixels/domain.hpp"
 #include "support/arguments.hpp"
 
 namespace fdht {
@@ -14,13 +15,21 @@ using detail::reject;
 namespace {
 
 constexpr std::string_view covariance_magic = "FDHTSUMS";
+// A plain disk has version 1, so that older programs go on reading it.
+constexpr int sums_with_domain = 2;
 
 /// Describes all that the sums depend on. The text is stored and compared, so its wording must not
 /// change.
 template <class Real>
 std::string describe(const Basis<Real>& basis) {
-  return detail::text(basis.count(), " functions up to order ", std::ranges::max(basis.n()),
-                      " on a radius of ", *basis.options().radius);
+  using detail::text;
+  const Options options = basis.options();
+  const auto [row, column] = basis.centre();
+  return text(basis.count(), " functions up to order ", std::ranges::max(basis.n()),
+              " on a radius of ", *options.radius,
+              options.inner_radius > 0 ? text(" with a hole of ", options.inner_radius) : "",
+              options.centre ? text(" about (", row, ", ", column, ")") : "",
+              options.boundary == Boundary::neumann ? " with a Neumann boundary" : "");
 }
 
 template <class Real>
@@ -99,8 +108,10 @@ Model<Real> Covariance<Real>::fit(std::span<const double> noise_variance) const 
 
 template <class Real>
 std::string Covariance<Real>::to_bytes() const {
-  detail::ArchiveWriter writer(covariance_magic, 1, basis_.size(), basis_.options(),
-                               8 * sizeof(Real));
+  const bool is_plain = detail::is_plain_disk(basis_.shape(), basis_.options());
+  detail::ArchiveWriter writer(covariance_magic, is_plain ? 1 : sums_with_domain, basis_.size(),
+                               basis_.options(), 8 * sizeof(Real));
+  if (!is_plain) writer.domain(basis_.shape(), basis_.options());
   writer.string(describe(basis_));
   writer.integer(static_cast<std::int64_t>(moments_->count));
   writer.numbers(moments_->sums);
@@ -109,7 +120,8 @@ std::string Covariance<Real>::to_bytes() const {
 
 template <class Real>
 Covariance<Real> Covariance<Real>::from_bytes(const Basis<Real>& basis, std::string_view bytes) {
-  detail::ArchiveReader reader(bytes, covariance_magic, 1, "covariance");
+  detail::ArchiveReader reader(bytes, covariance_magic, sums_with_domain, "covariance");
+  if (reader.version >= sums_with_domain) reader.domain();
   check_same_functions("from_bytes", basis, reader.string());
   Covariance covariance(basis);
   covariance.moments_->count = reader.integer(0, INT64_MAX);

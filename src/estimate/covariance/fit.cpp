@@ -165,7 +165,8 @@ double end_of_signal(const std::vector<BlockFit>& blocks, const Blocks& layout,
   }
   std::partial_sum(shells.begin(), shells.end(), shells.begin());
   // The peak is flat, so half of what cutting there would gain is given up for speed.
-  const auto first = shells.begin() + fewest_kept - 1;
+  const auto first =
+      shells.begin() + static_cast<int>(roots[layout.cosines(0)[fewest_kept - 1]] / pi);
   const double enough = std::midpoint(*std::max_element(first, shells.end()), shells.back());
   const auto last =
       std::find_if(first, shells.end() - 1, [&](double sum) { return sum >= enough; });

@@ -5,6 +5,7 @@
 #include "estimate/covariance/contrast.hpp"
 #include "estimate/covariance/wiener.hpp"
 #include "fdht/covariance.hpp"
+#include "pixels/domain.hpp"
 #include "support/arguments.hpp"
 #include "support/parallel.hpp"
 
@@ -12,6 +13,8 @@ namespace fdht {
 namespace {
 
 constexpr std::string_view model_magic = "FDHTMODL";
+// A model has the lowest version that can describe it, so that older programs go on reading it.
+constexpr int model_with_record = 2, model_with_domain = 3;
 
 void check_rank(std::string_view call, std::size_t count, const detail::Fit& fit) {
   if (count <= fit.eigenvalues.size()) return;
@@ -51,7 +54,7 @@ Model<Real> Model<Real>::trimmed() const {
   constexpr double worth_cutting = 0.95;
   if (last > worth_cutting * *options.bandlimit) return *this;
   options.bandlimit = last * (1 + 1e-12);  // The last root must survive rounding.
-  const Basis<Real> basis(basis_.size(), options);
+  const Basis<Real> basis(basis_.shape(), options);
 
   detail::Fit fit{detail::Blocks(basis)};
   const auto within = [&](const std::vector<double>& values) {
@@ -174,6 +177,7 @@ void Model<Real>::denoise_with_contrast(View<const Real, 2> coefficients,
                                         std::span<Real> contrasts) const {
   const std::size_t count = coefficients.shape(0);
   detail::Check("denoise", count).shape("contrasts", std::array{contrasts.size()}, {count});
+  detail::check_has_contrast(basis_.options());
   const detail::Contrast contrast(*fit_, basis_.roots());
   Model(basis_, contrast.refined()).denoise(coefficients, multipliers, out);
   for (std::size_t image = 0; image < count; ++image)
@@ -184,8 +188,11 @@ template <class Real>
 std::string Model<Real>::to_bytes() const {
   const double stored_size = pixel_size.value_or(0);
   detail::Check("Model", 0).not_negative("pixel_size", stored_size);
-  detail::ArchiveWriter writer(model_magic, record ? 2 : 1, basis_.size(), basis_.options(),
-                               8 * sizeof(Real));
+  const bool is_plain = detail::is_plain_disk(basis_.shape(), basis_.options());
+  const int plain_version = record ? model_with_record : 1;
+  detail::ArchiveWriter writer(model_magic, is_plain ? plain_version : model_with_domain,
+                               basis_.size(), basis_.options(), 8 * sizeof(Real));
+  if (!is_plain) writer.domain(basis_.shape(), basis_.options());
   writer.numbers(std::array{stored_size});
   writer.numbers(fit_->mean);
   writer.numbers(fit_->noise_variance);
@@ -196,6 +203,7 @@ std::string Model<Real>::to_bytes() const {
   }
   writer.integer(std::ssize(fit_->warnings));
   for (const std::string& warning : fit_->warnings) writer.string(warning);
+  if (!is_plain) writer.integer(record ? 1 : 0);
   if (record) {
     detail::Check("Model", 0).not_negative("record.deviation", record->deviation);
     for (const bool flag :
@@ -208,8 +216,9 @@ std::string Model<Real>::to_bytes() const {
 
 template <class Real>
 Model<Real> Model<Real>::from_bytes(std::string_view bytes, std::optional<int> threads) {
-  detail::ArchiveReader reader(bytes, model_magic, 2, "model");
-  const Basis<Real> basis(reader.size, reader.options(detail::precision_of<Real>, threads));
+  detail::ArchiveReader reader(bytes, model_magic, model_with_domain, "model");
+  if (reader.version >= model_with_domain) reader.domain();
+  const Basis<Real> basis(reader.shape, reader.options(detail::precision_of<Real>, threads));
   const auto positive_numbers = [&](std::size_t count) {
     std::vector<double> values = reader.numbers(count);
     reader.require(std::all_of(values.begin(), values.end(), [](double x) { return x > 0; }),
@@ -232,10 +241,9 @@ Model<Real> Model<Real>::from_bytes(std::string_view bytes, std::optional<int> t
   for (std::string& warning : fit.warnings) warning = reader.string();
 
   Model model(basis, std::move(fit));
-  if (reader.version >= 2) {
-    const auto flag = [&] { return reader.integer(0, 1) == 1; };
+  const auto flag = [&] { return reader.integer(0, 1) == 1; };
+  if (reader.version >= model_with_domain ? flag() : reader.version == model_with_record)
     model.record = {flag(), flag(), flag(), flag(), reader.numbers(1)[0]};
-  }
   reader.finish();
   if (stored_size > 0) model.pixel_size = stored_size;
   return model;

@@ -12,8 +12,8 @@ template <class Real>
 void analyze_as(ParticleJob& job, const Path& output, const commands::Expansion& expansion) {
   using Complex = std::complex<Real>;
   const Source& source = job.set.source();
-  const Basis<Real> basis(source.size(), expansion.basis);
-  const std::size_t size = basis.size();
+  const Basis<Real> basis(source.shape(), expansion.basis);
+  const std::size_t height = basis.shape()[0], width = basis.shape()[1];
   const bool is_complex = expansion.basis.kind == Kind::complex;
   const io::Channels channels = is_complex ? io::Channels::complex : io::Channels::grey;
   const bool reads_complex = is_complex && source.stacks()[0].info.channels == channels;
@@ -21,16 +21,17 @@ void analyze_as(ParticleJob& job, const Path& output, const commands::Expansion&
   const auto writer =
       create_npy(job.outputs.create(output), std::array{job.set.count(), basis.count()},
                  io::native_type<Real>, channels);
-  write_description(job.outputs.create(io::description_path(output)),
-                    io::CoefficientInfo{basis.size(), std::is_same_v<Real, double>, basis.options(),
-                                        source.pixel_size(), expansion.least_squares});
+  write_description(
+      job.outputs.create(io::description_path(output)),
+      io::CoefficientInfo{basis.shape(), std::is_same_v<Real, double>, basis.options(),
+                          source.pixel_size(), expansion.least_squares});
 
   // The coefficients may be complex, and go straight to the writer, so the last stage is done here.
   const Recipe<Real> recipe = job.recipe(basis, {.least_squares = expansion.least_squares});
   const auto expand_into = [&](Prepared<Real>& batch, std::size_t /*first*/, Real* out) {
     const View<const Real, 3> pixels = batch.pixels;
     const View<const Complex, 3> complex_pixels(reinterpret_cast<const Complex*>(pixels.data()),
-                                                {batch.count(), size, size});
+                                                {batch.count(), height, width});
     const View<Complex, 2> rows(reinterpret_cast<Complex*>(out), {batch.count(), basis.count()});
     batch.convergence = reads_complex ? expand(recipe, complex_pixels, rows)
                         : is_complex  ? expand(recipe, pixels, rows)
@@ -57,7 +58,7 @@ void commands::analyze(const Input& input, const Output& output, const Expansion
     reject("coefficients are stored as NPY, so the output ", output.path.string(),
            " must end in .npy");
   if (input.volume) return analyze_map(only_map_of(input), output, expansion, monitor);
-  ParticleJob job(images_of(input, expansion), monitor, output);
+  ParticleJob job(images_of(input, expansion), monitor, output, shapes_for(expansion));
   (expansion.is_double() ? analyze_as<double> : analyze_as<float>)(job, output.path, expansion);
 }
 

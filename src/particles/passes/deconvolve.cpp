@@ -80,6 +80,7 @@ ClassAverages<Real> class_averages(const Particles& particles, const Output& out
   ParticleJob job(particles, monitor, output);
   const ParticleSet& set = job.set;
   const Basis<Real> basis = job.basis<Real>(options.basis);
+  job.check_poses_suit(region_of(basis));
   const Recipe<Real> recipe =
       job.recipe(basis, {.ctf = options.no_ctf ? CtfUse::ignore : CtfUse::flip,
                          .centre = true,

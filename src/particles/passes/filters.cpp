@@ -32,12 +32,13 @@ void lowpass_as(ParticleJob& job, const Path& output, const commands::Cutoff& cu
   if (!options.bandlimit) {
     const double fraction =
         nyquist_fraction(cutoff, [&] { return job.set.source().pixel_size("`resolution`"); });
-    const Settings full(job.set.size(), options, precision_of<Real>);
+    const Settings full(job.set.shape(), options, precision_of<Real>);
     options.bandlimit = std::min(full.bandlimit, fraction * pi * full.radius());
   }
-  write_edited(job,
-               job.recipe(job.basis<Real>(options), {.least_squares = expansion.least_squares}),
-               "lowpass", output, {}, [](const auto&... /*batch*/) {});
+  const Basis<Real> basis = job.basis<Real>(options);
+  warn_if_past_nyquist(*options.bandlimit, *basis.options().radius, job.reporter);
+  write_edited(job, job.recipe(basis, {.least_squares = expansion.least_squares}), "lowpass",
+               output, {}, [](const auto&... /*batch*/) {});
 }
 
 void require_poses(ParticleJob& job) {
@@ -51,16 +52,28 @@ void require_poses(ParticleJob& job) {
   check_psi(job.set, job.reporter);
 }
 
+void warn_if_origins_are_missing(ParticleJob& job) {
+  if (std::ranges::all_of(job.set.tables(), &ParticleTable::has_origins)) return;
+  job.reporter.warn(
+      "turning about `centre` moves a particle that lies on the centre pixel, and the STAR file "
+      "has "
+      "no origins to record that; if its particles lie there, leave out `centre`");
+}
+
 template <class Real>
 void rotate_as(ParticleJob& job, const Path& output, const commands::Rotation& rotation,
                const commands::Expansion& expansion) {
   if (rotation.align) require_poses(job);
-  const auto motion = [&](std::size_t image) {
-    return rotation.align
-               ? Motion{.centred = true, .degrees = -job.set.psi(image)}
-               : Motion{.reflected = rotation.reflect, .degrees = rotation.angle.value_or(0)};
-  };
   const Basis<Real> basis = job.basis<Real>(expansion.basis);
+  const Region region = region_of(basis);
+  if (rotation.align) job.check_poses_suit(region);
+  const Motion shared{.reflected = rotation.reflect,
+                      .degrees = rotation.angle.value_or(0),
+                      .pivot = {displacement(region)[0], displacement(region)[1]}};
+  if (shared.turns() && is_displaced(region)) warn_if_origins_are_missing(job);
+  const auto motion = [&](std::size_t image) {
+    return rotation.align ? Motion{.centred = true, .degrees = -job.set.psi(image)} : shared;
+  };
   const Steps steps{.centre = rotation.align, .least_squares = expansion.least_squares};
   const auto turn = [&](const Prepared<Real>& batch, std::size_t first) {
     std::vector<double> angles;
@@ -96,7 +109,7 @@ std::vector<Real> kernel_multipliers(ParticleJob& job, const Basis<Real>& basis,
     fail(path, "it holds ", set.count(), " images, but a kernel is one; save that one alone");
   const std::size_t size = set.size();
   std::vector<Real> kernel(size * size);
-  Reader(set).read(0, 1, kernel.data(), basis.options().radius);
+  Reader(set).read(0, 1, kernel.data(), set.disk(*basis.options().radius));
   return basis.multipliers(View<const Real, 2>(kernel, {size, size}));
 }
 
@@ -140,7 +153,7 @@ void commands::lowpass(const Input& input, const Output& output, const Cutoff& c
   if (cutoff.nyquist && !(*cutoff.nyquist > 0 && *cutoff.nyquist <= 1))
     reject("`nyquist` is ", *cutoff.nyquist, "; give a fraction above 0 and at most 1");
   if (input.volume) return lowpass_map(only_map_of(input), output, cutoff, expansion, monitor);
-  ParticleJob job(images_of(input, expansion), monitor, output);
+  ParticleJob job(images_of(input, expansion), monitor, output, shapes_for(expansion));
   (expansion.is_double() ? lowpass_as<double> : lowpass_as<float>)(job, output.path, cutoff,
                                                                    expansion);
 }
@@ -150,7 +163,7 @@ void commands::rotate(const Input& input, const Output& output, const Rotation& 
   using namespace detail;
   require_one_of("`align` and `angle` (or `reflect`)",
                  {rotation.align, rotation.angle || rotation.reflect});
-  ParticleJob job(images_of(input, expansion), monitor, output);
+  ParticleJob job(images_of(input, expansion), monitor, output, shapes_for(expansion));
   (expansion.is_double() ? rotate_as<double> : rotate_as<float>)(job, output.path, rotation,
                                                                  expansion);
 }
@@ -161,7 +174,7 @@ void commands::convolve(const Input& input, const Output& output, const RadialFi
   require_one_of("`kernel`, `gaussian` and `ctf`",
                  {!filter.kernel.empty(), filter.gaussian.has_value(), filter.ctf});
   require_positive("`gaussian`", filter.gaussian);
-  ParticleJob job(images_of(input, expansion), monitor, output);
+  ParticleJob job(images_of(input, expansion), monitor, output, shapes_for(expansion));
   (expansion.is_double() ? convolve_as<double> : convolve_as<float>)(job, output.path, filter,
                                                                      expansion);
 }

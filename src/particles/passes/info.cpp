@@ -93,7 +93,8 @@ void describe_pixels(const ParticleSet& set, Reporter& reporter, Json& facts) {
   PreparationLog log;
   for (std::size_t first = 0; first < sample.count(); first += piece) {
     const std::size_t count = std::min(piece, sample.count() - first);
-    reader.read_stored_checked(radius / set.source().box_scale(), first, count, pixels.data());
+    reader.read_stored_checked(set.disk(radius / set.source().box_scale()), first, count,
+                               pixels.data());
     log.add(repair<double>({pixels.data(), {count, size, size}}, steps, survey, 1), sample, first);
   }
   log.report({sample, survey, reporter}, steps, reporter,
@@ -171,14 +172,14 @@ Json describe_coefficients(const Path& path, Reporter& reporter) {
   Json pixel_size;
   if (ball == nullptr) pixel_size = or_null(std::get<io::CoefficientInfo>(description).pixel_size);
   if (ball != nullptr && ball->grid.voxel_size) pixel_size = ball->grid.voxel_size->front();
-  return std::visit(
+  Json facts = std::visit(
       [&](const auto& info) -> Json {
         return {
             {"format", "coefficients"},
             {"domain", ball != nullptr ? "ball" : "disk"},
             {"count", array.count},
             {"functions", array.columns},
-            {"size", info.size},
+            {"size", io::side_or_shape(info.size)},
             {"type", array.type.name()},
             {"kind", io::kind_names[static_cast<int>(info.options.kind)]},
             {"bandlimit", or_null(info.options.bandlimit)},
@@ -188,6 +189,13 @@ Json describe_coefficients(const Path& path, Reporter& reporter) {
         };
       },
       description);
+  if (const auto* const images = std::get_if<io::CoefficientInfo>(&description)) {
+    const Region region = Region::of(images->size, images->options);
+    facts["boundary"] = io::boundary_names[static_cast<int>(images->options.boundary)];
+    facts["inner_radius"] = region.inner_radius;
+    facts["centre"] = region.centre;
+  }
+  return facts;
 }
 
 }  // namespace

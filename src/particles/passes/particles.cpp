@@ -2,6 +2,7 @@
 #include "fdht/particles.hpp"
 
 #include <atomic>
+#include <utility>
 
 #include "particles/checks/ctf_checks.hpp"
 #include "particles/passes/pca/covariance_pass.hpp"
@@ -34,15 +35,36 @@ ParticleSet open_reporting(const std::vector<Path>& paths, const ParticleOptions
   return open_set(paths, options, reporter);
 }
 
+/// Returns the same functions in the real kind, at their place in the set's images. An oblong basis
+/// stands for the images as they were before padding.
+template <class Real>
+Basis<Real> placed_in(const ParticleSet& set, const Basis<Real>& basis) {
+  const std::array<int, 2> shape = basis.shape();
+  if (shape == set.shape()) return real_kind(basis);
+  const Source& source = set.source();
+  const bool fits_files = std::ranges::all_of(source.stacks(), [&](const auto& stack) {
+    return std::cmp_equal(stack.info.rows, shape[0]) &&
+           std::cmp_equal(stack.info.columns, shape[1]);
+  });
+  if (!fits_files || !source.options().pad || source.box_scale() != 1) {
+    reject("coefficients: the basis is for images of size ", size_in_words(shape),
+           ", but these have size ", set.size(), "; build one of that size",
+           fits_files && shape[0] != shape[1] ? ", or open them with `pad=true` and no `box`" : "");
+  }
+  Options options = basis.options();
+  options.kind = Kind::real;
+  const auto [rows, columns] = displacement(region_of(basis));
+  const std::array<double, 2> middle = Region::central_pixel(set.shape());
+  options.centre = {middle[0] + rows, middle[1] + columns};
+  return Basis<Real>(set.shape(), options);
+}
+
 /// Prepares `some` particles of the `whole` set.
 template <class Real>
 void copy_prepared(const Particles& some, const ParticleSet& whole, SurveyCache& cache,
                    const Basis<Real>& basis, View<Real, 2> coefficients, View<Real, 2> multipliers,
                    const Monitor& monitor) {
-  if (basis.size() != some.size()) {
-    reject("coefficients: the basis is for images of size ", basis.size(), ", but these have size ",
-           some.size(), "; build one of that size");
-  }
+  const Basis<Real> placed = placed_in(whole, basis);
   const Check check("coefficients", basis, some.count());
   check.rows("coefficients", coefficients);
   check.rows("multipliers", multipliers);
@@ -51,7 +73,7 @@ void copy_prepared(const Particles& some, const ParticleSet& whole, SurveyCache&
 
   ParticleJob job(some, monitor, {});
   if (!whole.source().options().no_repair) job.adopt(cache.of(whole, job.reporter));
-  Recipe<Real> recipe = job.recipe(real_kind(basis), model_steps(job, {}));
+  Recipe<Real> recipe = job.recipe(placed, model_steps(job, {}));
   // Repairs depend on whether CTFs are used, so corrected particles go as the rest of their set do.
   bool are_corrected = !recipe.steps.uses_ctfs();
   for (std::size_t image = 0; are_corrected && image < some.count(); ++image)

@@ -30,7 +30,7 @@ void check_shown_images(ParticleJob& job, std::size_t count) {
   Reader reader(job.set);
   try {
     for (std::size_t i = 0; i < count; ++i)
-      reader.read_stored_checked(job.set.size() / 2.0, i, 1, image.data());
+      reader.read_stored_checked(job.set.disk(job.set.size() / 2.0), i, 1, image.data());
   } catch (const NonfiniteImage& error) {
     const std::string message = describe_all_nonfinite(job.set, error, job.reporter);
     if (job.set.source().box_scale() != 1) throw DataError(message);
@@ -68,6 +68,12 @@ void commands::show(const Input& input, const Output& output, const ShowOptions&
     reject("a sheet is a PNG file, so the output ", output.path.string(), " must end in .png");
   require_positive("`count`", options.count);
   require_positive("`columns`", options.columns);
+  const Options functions{.threads = options.threads,
+                          .boundary = options.boundary,
+                          .inner_radius = options.inner_radius,
+                          .centre = options.centre};
+  if (!options.basis && !has_default_domain(functions))
+    reject("`boundary`, `inner_radius` and `centre` describe a `basis` to draw; leave them out");
   if (!input.volume && !options.basis) return show_images(input, output, options, monitor);
 
   Job job(monitor, output);
@@ -78,7 +84,7 @@ void commands::show(const Input& input, const Output& output, const ShowOptions&
     const io::Sheet sheet = central_sections(maps_of(input), job);
     sheet.write(job.outputs.create(output.path));
   } else {
-    const Basis<float> basis(*options.basis, {.threads = options.threads});
+    const Basis<float> basis(*options.basis, functions);
     const Grid grid(input, options, basis.count());
     io::function_sheet(basis, grid.count, grid.columns).write(job.outputs.create(output.path));
   }

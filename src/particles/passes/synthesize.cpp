@@ -16,12 +16,12 @@ void synthesize_as(const Path& input, io::Stack& rows, const io::CoefficientInfo
   using Piece = typename Pipeline<Real>::Batch;
   const auto basis = stored_basis<Basis<Real>>(input, info, rows.info);
   const io::Format format = io::stack_format(output);
-  const std::size_t size = basis.size();
+  const std::size_t height = basis.shape()[0], width = basis.shape()[1];
   const bool is_complex = info.options.kind == Kind::complex;
   const io::StackInfo images{format,
                              rows.info.count,
-                             size,
-                             size,
+                             height,
+                             width,
                              io::native_type<Real>,
                              format == io::Format::npy ? rows.info.channels : io::Channels::grey,
                              info.pixel_size};
@@ -37,7 +37,7 @@ void synthesize_as(const Path& input, io::Stack& rows, const io::CoefficientInfo
   };
   std::vector<Complex> spare;
   const auto compute = [&](const Piece& batch) {
-    const std::array shape = {batch.count, size, size};
+    const std::array shape = {batch.count, height, width};
     if (!is_complex)
       return basis.synthesize(View<const Real, 2>(batch.in, {batch.count, basis.count()}),
                               {batch.out, shape});
@@ -45,7 +45,7 @@ void synthesize_as(const Path& input, io::Stack& rows, const io::CoefficientInfo
                                               {batch.count, basis.count()});
     if (images.channels == io::Channels::complex)
       return basis.synthesize(coefficients, {reinterpret_cast<Complex*>(batch.out), shape});
-    spare.resize(batch.count * size * size);
+    spare.resize(batch.count * height * width);
     basis.synthesize(coefficients, {spare.data(), shape});
     keep_real_part<Real>(spare, batch.out, job.reporter);
   };

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "pixels/ctf.hpp"
-#include "pixels/disk.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -16,11 +15,12 @@ namespace {
 template <class Real>
 std::vector<Real> split_premultiplied(const Ctf& ctf, const Basis<Real>& basis,
                                       std::span<Real> filter) {
-  const Chirp chirp =
-      ctf_chirp(ctf, Disk{basis.size(), *basis.options().radius}.cycles_per_pixel());
+  const Region region = region_of(basis);
+  const Chirp chirp = ctf_chirp(ctf, region.cycles_per_pixel());
   const double astigmatism = ctf.defocus != 0 ? ctf.astigmatism / ctf.defocus * chirp.quadratic : 0;
-  // The roots of one order lie π apart, so a function's band reaches half of that to each side.
-  constexpr double band = pi / 2;
+  // The roots of one order lie π apart on a disk, and further on an annulus. A function's band
+  // reaches half of that to each side.
+  const double band = pi / 2 / (1 - region.inner_radius / region.radius);
   constexpr double least_power = 1e-12;  // It only prevents a division by 0.
   std::vector<Real> of_noise;
   of_noise.reserve(filter.size());

@@ -7,6 +7,7 @@
 
 #include "fdht/basis.hpp"
 #include "particles/tables/table.hpp"
+#include "pixels/domain.hpp"
 #include "pixels/fourier_edit.hpp"
 
 namespace fdht::detail {
@@ -55,7 +56,8 @@ struct Steps {
 /// The steps, with the tables that carry them out. Copies are cheap, and threads may share one.
 template <class Real>
 struct Recipe {
-  /// `stored_size` is the side of a batch's images, which shrink to the size of the basis.
+  /// `stored_size` is the side of a batch's images, which shrink to the size of the basis. For
+  /// oblong images it is their rows, and the steps may neither repair nor edit them.
   Recipe(const Steps& steps, int stored_size, const Basis<Real>& basis)
       : steps(steps),
         stored_size(stored_size),
@@ -70,6 +72,7 @@ struct Recipe {
   }
   int threads() const { return *basis.options().threads; }
   double radius() const { return *basis.options().radius; }
+  Region region() const { return region_of(basis); }
 
   Steps steps;
   int stored_size;

@@ -1,7 +1,6 @@
 #include "particles/prepare/repairs.hpp"
 
 #include "particles/checks/empty_part.hpp"
-#include "pixels/disk.hpp"
 #include "pixels/outliers.hpp"
 #include "support/parallel.hpp"
 
@@ -144,24 +143,23 @@ std::vector<Repair> repair(View<Real, 3> images, const Steps& steps, const Surve
 }
 
 template <class Real>
-void undo_repairs(const std::vector<Repair>& repairs, Restore restore, double radius,
+void undo_repairs(const std::vector<Repair>& repairs, Restore restore, const Region& region,
                   View<Real, 3> results) {
-  const Disk disk{static_cast<int>(results.shape(1)), radius};
   for (std::size_t i = 0; i < repairs.size(); ++i) {
     const double level = restore == Restore::scale_and_level ? repairs[i].level : 0;
     const double gain = repairs[i].gain;
     if (level == 0 && gain == 1) continue;
-    Real* value = results[i].data();
-    for (int x = -disk.centre(); x < disk.size - disk.centre(); ++x) {
-      for (int y = -disk.centre(); y < disk.size - disk.centre(); ++y, ++value)
-        *value = static_cast<Real>(*value / gain + (disk.contains(x, y) ? level : 0));
-    }
+    Real* const image = results[i].data();
+    for_each_distance(region, [&](std::size_t pixel, double distance) {
+      image[pixel] =
+          static_cast<Real>(image[pixel] / gain + (region.contains_distance(distance) ? level : 0));
+    });
   }
 }
 
 template std::vector<Repair> repair(View<float, 3>, const Steps&, const Survey&, int);
 template std::vector<Repair> repair(View<double, 3>, const Steps&, const Survey&, int);
-template void undo_repairs(const std::vector<Repair>&, Restore, double, View<float, 3>);
-template void undo_repairs(const std::vector<Repair>&, Restore, double, View<double, 3>);
+template void undo_repairs(const std::vector<Repair>&, Restore, const Region&, View<float, 3>);
+template void undo_repairs(const std::vector<Repair>&, Restore, const Region&, View<double, 3>);
 
 }  // namespace fdht::detail

@@ -33,9 +33,9 @@ std::vector<Repair> repair(View<Real, 3> images, const Steps& steps, const Surve
 enum class Restore { scale, scale_and_level };
 
 /// Gives results the scales of the images that they were made from, and on request the levels.
-/// The results end at `radius`, so a level is added only within it. Slopes are never put back.
+/// The results are 0 outside the region, so a level is added only in it. Slopes are never put back.
 template <class Real>
-void undo_repairs(const std::vector<Repair>& repairs, Restore restore, double radius,
+void undo_repairs(const std::vector<Repair>& repairs, Restore restore, const Region& region,
                   View<Real, 3> results);
 
 }  // namespace fdht::detail

@@ -13,8 +13,12 @@ namespace {
 /// What one reading of all the images finds. Images are counted within the set.
 class NonfiniteSearch {
  public:
-  NonfiniteSearch(const ParticleSet& set, const std::optional<Disk>& disk, const Reporter& reporter)
-      : size_(set.stored_size()), disk_(disk), is_masked_(square<std::size_t>(size_), true) {
+  NonfiniteSearch(const ParticleSet& set, const std::optional<Region>& region,
+                  const Reporter& reporter)
+      : columns_(set.stored_shape()[1]),
+        pixels_(set.stored_shape()[0] * columns_),
+        region_(region),
+        is_masked_(pixels_, true) {
     const bool is_complex = std::ranges::any_of(set.source().stacks(), [](const auto& stack) {
       return stack.info.channels == io::Channels::complex;
     });
@@ -32,7 +36,7 @@ class NonfiniteSearch {
     }
   }
 
-  /// The images that are not finite in the disk or, if there is none, anywhere.
+  /// The images that are not finite in the region or, if there is none, anywhere.
   const std::vector<std::size_t>& spoilt() const { return spoilt_; }
 
   /// Whether the image is finite wherever any image is.
@@ -54,23 +58,24 @@ class NonfiniteSearch {
     }
     const std::size_t parts = values.size() / is_masked_.size();
     bool is_spoilt = false;
-    for (int pixel = 0; pixel < size_ * size_; ++pixel) {
+    for (int pixel = 0; pixel < pixels_; ++pixel) {
       if (std::isfinite(values[pixel * parts]) && std::isfinite(values[(pixel + 1) * parts - 1])) {
         is_masked_[pixel] = false;
         continue;
       }
       ++bad;
-      is_spoilt = is_spoilt || !disk_ ||
-                  disk_->contains(pixel / size_ - size_ / 2, pixel % size_ - size_ / 2);
+      is_spoilt =
+          is_spoilt || !region_ ||
+          region_->contains_distance(distance_of(*region_, pixel / columns_, pixel % columns_));
     }
     if (masked_pixels_ > 0) masked_pixels_ = static_cast<int>(std::ranges::count(is_masked_, true));
     if (is_spoilt) spoilt_.push_back(image);
   }
 
-  int size_;
-  std::optional<Disk> disk_;
+  int columns_, pixels_;
+  std::optional<Region> region_;
   std::vector<bool> is_masked_;
-  int masked_pixels_ = size_ * size_;
+  int masked_pixels_ = pixels_;
   std::vector<int> bad_pixels_;
   std::vector<std::size_t> spoilt_;
 };
@@ -94,7 +99,7 @@ std::string numbers_of(const ParticleSet& set, const std::vector<std::size_t>& i
 
 std::string describe_all_nonfinite(const ParticleSet& set, const NonfiniteImage& error,
                                    const Reporter& reporter, Skipping skipping) {
-  const NonfiniteSearch search(set, error.disk(), reporter);
+  const NonfiniteSearch search(set, error.region(), reporter);
   const std::vector<std::size_t>& spoilt = search.spoilt();
   // The pixel may be finite in its file, and only too large for a float.
   if (spoilt.empty()) return error.what();

@@ -4,23 +4,25 @@
 #include <functional>
 
 #include "particles/set/set.hpp"
-#include "pixels/disk.hpp"
 
 namespace fdht::detail {
 
 /// The error for the first image that is not finite where it must be.
 class NonfiniteImage : public DataError {
  public:
-  /// `finding` names the image and the pixel. Without a `disk`, every pixel must be finite.
-  NonfiniteImage(const std::string& finding, std::optional<Disk> disk)
-      : DataError(finding + "; repair it or leave it out"), length_(finding.size()), disk_(disk) {}
+  /// `finding` names the image and the pixel. The `region` is in stored pixels, and without one,
+  /// every pixel must be finite.
+  NonfiniteImage(const std::string& finding, const std::optional<Region>& region)
+      : DataError(finding + "; repair it or leave it out"),
+        length_(finding.size()),
+        region_(region) {}
 
   std::string_view finding() const { return {what(), length_}; }
-  const std::optional<Disk>& disk() const { return disk_; }
+  const std::optional<Region>& region() const { return region_; }
 
  private:
   std::size_t length_;
-  std::optional<Disk> disk_;
+  std::optional<Region> region_;
 };
 
 /// Whether the option `skip_nonfinite` reaches a set. It does not reach references.

@@ -5,7 +5,6 @@
 
 #include "job/pipeline.hpp"
 #include "particles/set/nonfinite.hpp"
-#include "pixels/background.hpp"
 #include "support/arguments.hpp"
 #include "support/buffer.hpp"
 #include "support/finite.hpp"
@@ -76,15 +75,15 @@ io::Stack& Reader::open(std::uint32_t stack) {
 template <class Real>
 void Reader::reshape(const io::StackInfo& info, const Real* stored, std::size_t image, Real* out,
                      io::Channels channels) const {
-  const int side = set_.stored_size();
+  const auto [height, width] = set_.stored_shape();
   const int rows = static_cast<int>(info.rows);
   const int columns = static_cast<int>(info.columns);
   const int parts = static_cast<int>(channels);
-  std::fill_n(out, static_cast<std::size_t>(side) * side * parts, 0);
-  for (int i = 0; i < side; ++i) {
-    for (int j = 0; j < side; ++j, out += parts) {
-      const int row = i - side / 2 + rows / 2;
-      const int column = j - side / 2 + columns / 2;
+  std::fill_n(out, static_cast<std::size_t>(height) * width * parts, 0);
+  for (int i = 0; i < height; ++i) {
+    for (int j = 0; j < width; ++j, out += parts) {
+      const int row = i - height / 2 + rows / 2;
+      const int column = j - width / 2 + columns / 2;
       if (row < 0 || row >= rows || column < 0 || column >= columns) continue;
       const Real* const pixel =
           stored + (row * info.columns + column) * static_cast<int>(info.channels);
@@ -105,8 +104,9 @@ void Reader::reshape(const io::StackInfo& info, const Real* stored, std::size_t 
 
 template <class Real>
 void Reader::read_stored(std::size_t first, std::size_t count, Real* out, io::Channels channels) {
-  const std::size_t side = set_.stored_size();
-  const std::size_t values = side * side * static_cast<int>(channels);
+  const std::array<int, 2> shape = set_.stored_shape();
+  const std::size_t rows = shape[0], columns = shape[1];
+  const std::size_t values = rows * columns * static_cast<int>(channels);
   std::vector<Real> stored;
   for (std::size_t done = 0; done < count;) {
     const std::size_t position = set_.position(first + done);
@@ -119,7 +119,8 @@ void Reader::read_stored(std::size_t first, std::size_t count, Real* out, io::Ch
       fail(path_of(place.stack),
            "its images are complex, and only real ones shrink; leave out `box`");
     std::size_t length = 1;
-    if (stack.info.rows == side && stack.info.columns == side && stack.info.channels == channels) {
+    if (stack.info.rows == rows && stack.info.columns == columns &&
+        stack.info.channels == channels) {
       const std::size_t most = std::min(count - done, place.count);
       while (length < most && set_.position(first + done + length) == position + length) ++length;
       stack.read(place.first, length, out + done * values);
@@ -133,52 +134,55 @@ void Reader::read_stored(std::size_t first, std::size_t count, Real* out, io::Ch
 }
 
 template <class Real>
-void Reader::read_stored_checked(double radius, std::size_t first, std::size_t count, Real* out,
-                                 io::Channels channels) {
-  const Disk disk{set_.stored_size(), radius * source_.box_scale()};
-  const std::size_t values = disk.pixels() * static_cast<int>(channels);
+void Reader::read_stored_checked(const Region& region, std::size_t first, std::size_t count,
+                                 Real* out, io::Channels channels) {
+  const Region stored = rescaled(region, set_.stored_shape());
+  const std::size_t values = stored.pixels() * static_cast<int>(channels);
   const std::size_t piece = items_in_cache(values * sizeof(Real));
   for (std::size_t done = 0; done < count; done += piece) {
     const std::size_t length = std::min(piece, count - done);
     read_stored(first + done, length, out + done * values, channels);
-    check(disk, first + done, std::span(out + done * values, length * values), channels);
+    for (std::size_t i = done; i < done + length; ++i)
+      check(stored, first + i, std::span(out + i * values, values), channels);
   }
 }
 
 template <class Real>
-void Reader::check(const Disk& disk, std::size_t first, std::span<Real> out,
+void Reader::check(const Region& region, std::size_t image, std::span<Real> values,
                    io::Channels channels) const {
-  const std::size_t parts = static_cast<int>(channels);
-  const std::size_t total = out.size();
-  std::size_t filled_image = total;
-  Real fill = 0;
-  for (std::size_t i = first_not_finite(out.data(), total); i < total; ++i) {
-    if (std::isfinite(out[i])) continue;
-    const auto [row, column] = std::div(static_cast<int>(i / parts % disk.pixels()), disk.size);
-    if (disk.contains(row - disk.centre(), column - disk.centre())) {
-      throw NonfiniteImage(text(set_.describe(first + i / parts / disk.pixels()), " is ",
-                                std::isnan(out[i]) ? "NaN" : "infinite", " at row ", row,
-                                ", column ", column, " (from 0), inside the disk"),
-                           disk);
+  const std::size_t first_bad = first_not_finite(values.data(), values.size());
+  if (first_bad == values.size()) return;
+  // A gap gets its rim's mean, since a Fourier transform would spread a step there into ripples.
+  constexpr int rim_width = 2;  // A judgement, in pixels.
+  const auto level_up_to = [&](double outer) {
+    const double level = sums_between(region, outer - rim_width, outer, values.data()).mean();
+    return std::isfinite(level) ? static_cast<Real>(level) : 0;
+  };
+  const bool has_hole = region.inner_radius > 0;
+  const Real outside = source_.box_scale() != 1 ? level_up_to(std::ceil(region.radius) - 1) : 0;
+  const Real in_hole =
+      has_hole && channels == io::Channels::grey ? level_up_to(region.inner_radius + rim_width) : 0;
+  for (std::size_t i = first_bad; i < values.size(); ++i) {
+    if (std::isfinite(values[i])) continue;
+    const auto [row, column] =
+        std::div(static_cast<int>(i) / static_cast<int>(channels), region.shape[1]);
+    const double distance = distance_of(region, row, column);
+    if (region.contains_distance(distance)) {
+      throw NonfiniteImage(
+          text(set_.describe(image), " is ", std::isnan(values[i]) ? "NaN" : "infinite", " at row ",
+               row, ", column ", column, " (from 0), inside the ", has_hole ? "annulus" : "disk"),
+          region);
     }
-    // Fill with the rim's mean: downsampling would spread a step there into ripples in the disk.
-    if (const std::size_t image = i / disk.pixels();
-        source_.box_scale() != 1 && image != filled_image) {
-      filled_image = image;
-      const PixelAnnulus rim(disk.size, std::max(-1, disk.extent() - 2), disk.extent());
-      const double level = rim.sums(&out[image * disk.pixels()]).mean();
-      fill = std::isfinite(level) ? static_cast<Real>(level) : 0;
-    }
-    out[i] = fill;
+    values[i] = distance < region.inner_radius ? in_hole : outside;
   }
 }
 
 template <class Real>
-void Reader::read(std::size_t first, std::size_t count, Real* out, std::optional<double> radius) {
+void Reader::read(std::size_t first, std::size_t count, Real* out, std::optional<Region> region) {
   // Downsampling would spread a NaN over the whole image, so it needs the check.
-  if (!radius && source_.box_scale() != 1) radius = set_.size() / 2.0;
+  if (!region && source_.box_scale() != 1) region = set_.disk(set_.size() / 2.0);
   const auto read_into = [&](Real* to) {
-    radius ? read_stored_checked(*radius, first, count, to) : read_stored(first, count, to);
+    region ? read_stored_checked(*region, first, count, to) : read_stored(first, count, to);
   };
   if (source_.box_scale() == 1) return read_into(out);
   const std::size_t size = set_.stored_size();
@@ -228,11 +232,13 @@ void read_all(const ParticleSet& set, View<Real, 3> images, const std::function<
 
 template void read_all(const ParticleSet&, View<float, 3>, const std::function<void()>&);
 template void read_all(const ParticleSet&, View<double, 3>, const std::function<void()>&);
-template void Reader::read(std::size_t, std::size_t, float*, std::optional<double>);
-template void Reader::read(std::size_t, std::size_t, double*, std::optional<double>);
+template void Reader::read(std::size_t, std::size_t, float*, std::optional<Region>);
+template void Reader::read(std::size_t, std::size_t, double*, std::optional<Region>);
 template void Reader::read_stored(std::size_t, std::size_t, float*, io::Channels);
 template void Reader::read_stored(std::size_t, std::size_t, double*, io::Channels);
-template void Reader::read_stored_checked(double, std::size_t, std::size_t, float*, io::Channels);
-template void Reader::read_stored_checked(double, std::size_t, std::size_t, double*, io::Channels);
+template void Reader::read_stored_checked(const Region&, std::size_t, std::size_t, float*,
+                                          io::Channels);
+template void Reader::read_stored_checked(const Region&, std::size_t, std::size_t, double*,
+                                          io::Channels);
 
 }  // namespace fdht::detail

@@ -1,4 +1,4 @@
-// Reads a set's images from its files, as squares.
+// Reads a set's images from its files, cropped or padded as its options say.
 #pragma once
 
 #include <unistd.h>
@@ -7,7 +7,6 @@
 #include <unordered_set>
 
 #include "particles/set/set.hpp"
-#include "pixels/disk.hpp"
 
 namespace fdht::detail {
 
@@ -33,24 +32,25 @@ class Reader {
   void read_stored(std::size_t first, std::size_t count, Real* out,
                    io::Channels channels = io::Channels::grey);
 
-  /// As read_stored(), but a pixel that is not finite is a NonfiniteImage inside the disk. Outside
-  /// it, the pixel becomes 0, or the rim's mean if the set is downsampled. `radius` is in
-  /// downsampled pixels.
+  /// As read_stored(), but a pixel that is not finite is a NonfiniteImage inside the region,
+  /// which is in downsampled pixels. In a hole, the pixel becomes the inner rim's mean. Outside, it
+  /// becomes 0, or the outer rim's mean if the set is downsampled.
   template <class Real>
-  void read_stored_checked(double radius, std::size_t first, std::size_t count, Real* out,
+  void read_stored_checked(const Region& region, std::size_t first, std::size_t count, Real* out,
                            io::Channels channels = io::Channels::grey);
 
-  /// Reads images and downsamples them to the set's box. If there is a box or a radius, they are
+  /// Reads images and downsamples them to the set's box. If there is a box or a region, they are
   /// checked as by read_stored_checked().
   template <class Real>
-  void read(std::size_t first, std::size_t count, Real* out, std::optional<double> radius = {});
+  void read(std::size_t first, std::size_t count, Real* out, std::optional<Region> region = {});
 
  private:
   Path path_of(std::uint32_t stack) const;
   std::filesystem::file_time_type written(std::uint32_t stack) const;
   io::Stack& open(std::uint32_t stack);
   template <class Real>
-  void check(const Disk& disk, std::size_t first, std::span<Real> out, io::Channels channels) const;
+  void check(const Region& region, std::size_t image, std::span<Real> values,
+             io::Channels channels) const;
   template <class Real>
   void reshape(const io::StackInfo& info, const Real* stored, std::size_t image, Real* out,
                io::Channels channels) const;

@@ -84,8 +84,8 @@ std::vector<const ParticleTable*> ParticleSet::tables() const {
 }
 
 ParticleSet open_set(const std::vector<Path>& paths, const ParticleOptions& options,
-                     Reporter& reporter, Strictness strictness) {
-  ParticleSet set = open_averages(paths, options, reporter, strictness);
+                     Reporter& reporter, Strictness strictness, Shapes shapes) {
+  ParticleSet set = open_averages(paths, options, reporter, strictness, shapes);
   for (const ParticleTable& table : set.source().tables()) {
     // Only cryoSPARC's class averages have a resolution.
     if (table.files().dialect != TableFiles::cryosparc || table.has_defocus() ||
@@ -98,7 +98,7 @@ ParticleSet open_set(const std::vector<Path>& paths, const ParticleOptions& opti
 }
 
 ParticleSet open_averages(const std::vector<Path>& paths, const ParticleOptions& options,
-                          Reporter& reporter, Strictness strictness) {
+                          Reporter& reporter, Strictness strictness, Shapes shapes) {
   check_ranges("`images`", options.images);
   const Path& folder = options.working_folder;
   ParticleSet all(
@@ -113,7 +113,8 @@ ParticleSet open_averages(const std::vector<Path>& paths, const ParticleOptions&
     for (std::size_t number = first; options.images.size() > 1 && number <= last; ++number)
       images.push_back(number - 1);
   }
-  if (strictness == Strictness::strict) all.size();  // It throws if they are not square.
+  // This throws if the images are not square.
+  if (strictness == Strictness::strict && shapes == Shapes::square) all.size();
   const auto finite = [&](const ParticleSet& set) {
     return options.skip_nonfinite && all.source().is_readable() ? without_nonfinite(set, reporter)
                                                                 : set;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "particles/set/source.hpp"
+#include "pixels/domain.hpp"
 
 namespace fdht::detail {
 
@@ -26,6 +27,10 @@ class ParticleSet {
   std::size_t count() const { return count_; }
   int size() const { return source_->size(); }
   int stored_size() const { return source_->stored_size(); }
+  std::array<int, 2> shape() const { return source_->shape(); }
+  std::array<int, 2> stored_shape() const { return source_->stored_shape(); }
+  /// Returns the disk about the centre pixel, in the pixels of the box.
+  Region disk(double radius) const { return {shape(), Region::central_pixel(shape()), radius}; }
   std::size_t position(std::size_t image) const {
     return positions_ ? (*positions_)[first_ + image] : first_ + image;
   }
@@ -54,13 +59,18 @@ class ParticleSet {
   std::size_t count_;
 };
 
-/// Opens the files and takes the images that the options name. A strict set has square images.
+/// Whether a strict set may have oblong images. Such a set has a shape(), but its size() throws.
+enum class Shapes { square, any };
+
+/// Opens the files and takes the images that the options name.
 ParticleSet open_set(const std::vector<Path>& paths, const ParticleOptions& options,
-                     Reporter& reporter, Strictness strictness = Strictness::strict);
+                     Reporter& reporter, Strictness strictness = Strictness::strict,
+                     Shapes shapes = Shapes::square);
 
 /// As open_set(), for class averages and other images that need no CTF.
 ParticleSet open_averages(const std::vector<Path>& paths, const ParticleOptions& options,
-                          Reporter& reporter, Strictness strictness = Strictness::strict);
+                          Reporter& reporter, Strictness strictness = Strictness::strict,
+                          Shapes shapes = Shapes::square);
 
 /// Throws std::invalid_argument, in the name of `option`, for a range that is empty or includes 0.
 void check_ranges(std::string_view option, const std::vector<NumberRange>& ranges);

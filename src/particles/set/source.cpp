@@ -17,14 +17,24 @@ int Source::stored_size() const {
   if (shorter != longer && !options_.crop && !options_.pad) {
     fail(stacks_[0].path, "its images are ", stored.rows, " × ", stored.columns,
          ", not square; pass `crop=true` for ", shorter, " × ", shorter, " or `pad=true` for ",
-         longer, " × ", longer);
+         longer, " × ", longer,
+         options_.box ? ""
+                      : ", or give `centre` to analyze, lowpass, rotate or convolve them whole");
   }
-  const std::size_t side = options_.crop ? shorter : longer;
-  if (side < smallest_size || side > largest_size) {
-    fail(stacks_[0].path, "its images are ", side, " pixels wide, but must be ", smallest_size,
-         " to ", largest_size, "; crop, bin or pad them");
+  return stored_shape()[0];
+}
+
+std::array<int, 2> Source::stored_shape() const {
+  if (stacks_.empty()) fail(path_, "none of its stacks was found");
+  std::array sides = {stacks_[0].info.rows, stacks_[0].info.columns};
+  if (options_.crop) sides.fill(std::ranges::min(sides));
+  if (options_.pad) sides.fill(std::ranges::max(sides));
+  for (const std::size_t side : sides) {
+    if (side >= smallest_size && side <= largest_size) continue;
+    fail(stacks_[0].path, "its images are ", side, " pixels ", side == sides[1] ? "wide" : "high",
+         ", but must be ", smallest_size, " to ", largest_size, "; crop, bin or pad them");
   }
-  return static_cast<int>(side);
+  return {static_cast<int>(sides[0]), static_cast<int>(sides[1])};
 }
 
 double Source::pixel_size(std::string_view needed_for) const {

@@ -2,6 +2,7 @@
 // index into that series, from 0.
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <deque>
 #include <optional>
@@ -60,6 +61,12 @@ class Source {
   /// The side after downsampling to the `box` option, if it is given. All lengths here refer to
   /// these pixels, unless a name says "stored".
   int size() const { return options_.box ? *options_.box : stored_size(); }
+  /// The rows and the columns that go with those two. They differ for oblong images that are
+  /// neither cropped nor padded, which only a set of Shapes::any may have.
+  std::array<int, 2> stored_shape() const;
+  std::array<int, 2> shape() const {
+    return options_.box ? std::array{*options_.box, *options_.box} : stored_shape();
+  }
   /// The width of a downsampled pixel, in stored pixels.
   double box_scale() const { return box_scale_; }
   /// Whether a float would round the stored values.

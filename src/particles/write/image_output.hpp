@@ -10,8 +10,8 @@ namespace fdht::detail {
 template <class Real>
 std::unique_ptr<io::StackWriter> create_stack_like(const Source& source, std::size_t count,
                                                    io::OutputFile& file) {
-  const std::size_t size = source.size();
-  return create_stack(file, {io::stack_format(file.path()), count, size, size,
+  const std::size_t rows = source.shape()[0], columns = source.shape()[1];
+  return create_stack(file, {io::stack_format(file.path()), count, rows, columns,
                              io::native_type<Real>, io::Channels::grey, source.pixel_size()});
 }
 

@@ -8,17 +8,19 @@ namespace fdht::detail {
 namespace {
 
 void update_sizes(const Source& source, double box_scale, StarChanges& changes) {
-  const int side = box_scale == 1 ? source.stored_size() : source.size();
+  const auto [side, columns] = box_scale == 1 ? source.stored_shape() : source.shape();
+  const bool has_side = side == columns;
   for (const ParticleTable& table : source.tables()) {
     // RELION needs these columns, which converters and other programs may have left out.
     if (table.has_optics_rows()) {
-      if (!table.has_label("rlnImageSize")) changes.additions["rlnImageSize"] = text(side);
+      if (has_side && !table.has_label("rlnImageSize"))
+        changes.additions["rlnImageSize"] = text(side);
       if (!table.has_label("rlnImageDimensionality"))
         changes.additions["rlnImageDimensionality"] = "2";
       if (source.pixel_size_origin() == "header")
         changes.additions["rlnImagePixelSize"] = rounded(*source.stored_pixel_size(), 7);
     }
-    if (source.tables().size() > 1 || !table.range("rlnImageSize").is_all(side))
+    if (has_side && (source.tables().size() > 1 || !table.range("rlnImageSize").is_all(side)))
       changes.updates["rlnImageSize"] = text(side);
   }
   if (!source.overrides_pixel_size()) {
@@ -41,6 +43,17 @@ std::array<double, 2> origin_scales(const ParticleSet& set, std::size_t image, d
   const auto [table, row] = set.particle(image);
   const double size = *source.stored_pixel_size();
   return {1 / (table.binning() * box_scale), size / table.pixel_size(row).value_or(size)};
+}
+
+/// Returns the size in Å that the new row gives a pixel, or 0 if the motion does not need it.
+double pixel_size_for(const Motion& motion, const ParticleSet& set, std::size_t image) {
+  if (motion.pivot.rows == 0 && motion.pivot.columns == 0) return 0;
+  const Source& source = set.source();
+  const auto [table, row] = set.particle(image);
+  if (!table.has_label("rlnOriginXAngst") && !table.has_label("rlnOriginXPriorAngst")) return 0;
+  const std::optional<double> own =
+      source.overrides_pixel_size() ? std::nullopt : table.pixel_size(row);
+  return own ? *own * source.box_scale() : source.pixel_size("moving the origins");
 }
 
 void update_ctf_state(const Source& source, std::optional<CtfState> state, StarChanges& changes) {
@@ -126,8 +139,9 @@ void write_star(const ParticleSet& set, const StarUpdates& updates,
   const ParticleTable& particles = joined ? *joined : source.tables().front();
   const double box_scale = updates.describes_stored ? 1 : source.box_scale();
   const auto changed = [&](std::size_t image) {
-    return NewRow{name(image), updates.motion ? updates.motion(image) : Motion{},
-                  origin_scales(set, image, box_scale)};
+    const Motion motion = updates.motion ? updates.motion(image) : Motion{};
+    return NewRow{name(image), motion, origin_scales(set, image, box_scale),
+                  pixel_size_for(motion, set, image)};
   };
   StarChanges changes{set.count(),
                       [&](std::size_t image) { return set.position(image); },

@@ -70,8 +70,10 @@ class RowEditor {
 
 /// Moves the origins with the image, as x + iy with x along the columns. A prior keeps its place
 /// relative to the particle.
-void move_origins(RowEditor& row, const Motion& motion, const std::array<double, 2>& scales) {
-  const double* scale = scales.data();
+void move_origins(RowEditor& row, const NewRow& changed) {
+  const Motion& motion = changed.motion;
+  const double* scale = changed.origin_scales.data();
+  std::complex<double> pivot(motion.pivot.columns, motion.pivot.rows);
   using Labels = std::array<std::string_view, 4>;
   for (const Labels& labels :
        {Labels{"rlnOriginX", "rlnOriginY", "rlnOriginXPrior", "rlnOriginYPrior"},
@@ -88,13 +90,16 @@ void move_origins(RowEditor& row, const Motion& motion, const std::array<double,
     const std::complex<double> shift = motion.centred && !is_unset(0) ? point(0) : 0;
     for (const int first : {0, 2}) {
       if (is_unset(first)) continue;
-      std::complex<double> moved = (point(first) - shift) * *scale;
+      // An origin points from the particle to the centre pixel, and this from it to the pivot.
+      std::complex<double> moved = (point(first) - shift) * *scale + pivot;
       if (motion.reflected) moved = -std::conj(moved);
       moved *= std::polar(1.0, -motion.degrees * std::numbers::pi / 180);
+      moved -= pivot;
       row.set(labels[first], moved.real());
       row.set(labels[first + 1], moved.imag());
     }
     ++scale;
+    pivot *= changed.pixel_size;
   }
 }
 
@@ -190,11 +195,12 @@ class Rewriter {
     for (std::size_t row = 0; reader_.next_row();) {
       if (!particles_.is_selected(reader_, groups_)) continue;
       for (; rank < changes_.count && changes_.source(new_row(rank)) == row; ++rank) {
-        const auto [name, motion, scales] = changes_.changed(new_row(rank));
+        const NewRow changed = changes_.changed(new_row(rank));
+        const Motion& motion = changed.motion;
         editor.start(reader_.row());
-        if (!name.empty()) editor.set("rlnImageName", name);
-        if (motion.centred || motion.turns() || scales != std::array{1.0, 1.0})
-          move_origins(editor, motion, scales);
+        if (!changed.image_name.empty()) editor.set("rlnImageName", changed.image_name);
+        if (motion.centred || motion.turns() || changed.origin_scales != std::array{1.0, 1.0})
+          move_origins(editor, changed);
         if (motion.turns()) move_angles(editor, motion);
         for (const NewColumn& column : changes_.columns)
           editor.set(column.label, column.value(new_row(rank)));

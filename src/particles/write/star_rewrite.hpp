@@ -15,6 +15,9 @@ struct Motion {
   bool centred = false;  ///< Whether it was shifted by its origin.
   bool reflected = false;
   double degrees = 0;  ///< Anticlockwise, with row 0 on top.
+  /// The point that the reflection and the turn leave in place, in new pixels from the centre
+  /// pixel.
+  Offset pivot = {0, 0};
 };
 
 struct NewRow {
@@ -22,6 +25,8 @@ struct NewRow {
   Motion motion;
   /// The factors for the row's origins in pixels, and in Å.
   std::array<double, 2> origin_scales = {1, 1};
+  /// The size of a new pixel in Å. It is needed only to move origins in Å about a pivot.
+  double pixel_size = 0;
 };
 
 /// A column that gets a new value in each row, and is added if it is missing.

@@ -166,12 +166,19 @@ AlignedParticles<Real> align_particles(const Particles& particles,
   ParticleJob job(particles, monitor, output);
   const ParticleSet& set = job.set;
   const Basis<Real> basis = job.basis<Real>(options.basis);
+  const Region region = region_of(basis);
+  job.check_poses_suit(region);
+  if (options.max_shift && (is_displaced(region) || region.inner_radius > 0)) {
+    reject(
+        "`max_shift` searches with the whole disk about the centre pixel; leave it out, or "
+        "leave out `centre` and `inner_radius`");
+  }
   const Recipe<Real> recipe = job.recipe(basis, {.ctf = job.flip_if_known(options.no_ctf),
                                                  .centre = true,
                                                  .least_squares = options.least_squares,
                                                  .repair = true});
   const References<Real> given =
-      load_references(job, references, reference, recipe.radius(), Mismatch::warn);
+      load_references(job, references, reference, region, Mismatch::warn);
   Targets<Real> targets = targets_of(job, recipe, given);
   const Path& path = output.path;
   ImageOutput<Real> images(job, set, path, set.count());
@@ -198,7 +205,7 @@ AlignedParticles<Real> align_particles(const Particles& particles,
   };
   const auto restore = [&](const Prepared<Real>& batch, std::size_t /*first*/,
                            View<Real, 3> turned) {
-    undo_repairs(batch.repairs, Restore::scale_and_level, recipe.radius(), turned);
+    undo_repairs(batch.repairs, Restore::scale_and_level, region, turned);
   };
   PreparationLog log = stream_images(
       job.whole(), recipe, {.name = "align", .origins = found.origins, .writer = &images.writer()},

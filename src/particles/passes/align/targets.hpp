@@ -27,7 +27,7 @@ int last_whole_ring(const Recipe<Real>& recipe) {
 
 template <class Real>
 bool is_blank_in_disk(const Recipe<Real>& recipe, const Real* image) {
-  const Sums sums = PixelAnnulus(recipe.basis.size(), -1, last_whole_ring(recipe)).sums(image);
+  const Sums sums = sums_between(recipe.region(), -1, last_whole_ring(recipe), image);
   return sums.count > 1 ? sums.is_constant() : sums.squares == 0;
 }
 
@@ -56,15 +56,17 @@ Targets<Real> targets_of(ParticleJob& job, const Recipe<Real>& recipe,
   const bool repairs = recipe.steps.repair;
   const bool all_have_levels = repairs && !recipe.steps.uses_ctfs() && job.survey().has_levels;
   const int last = last_whole_ring(recipe);
-  const PixelAnnulus disk(basis.size(), -1, last), outer_quarter(basis.size(), 3 * last / 4, last);
+  const int outer_quarter = 3 * last / 4;
+  const Region region = recipe.region();
   targets.coefficients.resize(targets.indices.size() * basis.count());
   const View<Real, 2> rows(targets.coefficients, {targets.indices.size(), basis.count()});
   for (std::size_t row = 0; row < rows.shape(0); ++row) {
     const std::span<const Real> given = images[targets.indices[row]];
-    const Sums background = outer_quarter.sums(given.data());
+    const Sums background = sums_between(region, outer_quarter, last, given.data());
+    const Sums whole = sums_between(region, -1, last, given.data());
     std::vector<Real> pixels(given.begin(), given.end());
     if (repairs && background.count > 0 &&
-        (all_have_levels || std::abs(background.mean()) > disk.sums(given.data()).deviation())) {
+        (all_have_levels || std::abs(background.mean()) > whole.deviation())) {
       for (Real& value : pixels) value -= static_cast<Real>(background.mean());
     }
     const View<const Real, 3> image(pixels, {1, references.size, references.size});

@@ -185,8 +185,8 @@ Classification classify(const Particles& particles, std::optional<int> classes,
   ParticleJob job(particles, monitor, output);
   if (options.resume && output.path.empty())
     reject("`resume=true` needs the output of the run that was stopped");
-  const References<float> given =
-      load_references(job, references, reference, job.set.size() / 2.0, Mismatch::refuse);
+  const References<float> given = load_references(
+      job, references, reference, job.set.disk(job.set.size() / 2.0), Mismatch::refuse);
   const int count = static_cast<int>(given.count());
   if (!classes && count == 0) reject("give `classes`, or references to start from");
   if (count > 0 && classes.value_or(count) < count) {

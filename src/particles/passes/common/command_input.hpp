@@ -3,6 +3,7 @@
 
 #include "fdht/commands.hpp"
 #include "maps/map.hpp"
+#include "particles/set/set.hpp"
 
 namespace fdht::detail {
 
@@ -38,6 +39,11 @@ inline const commands::Input& images_of(const commands::Input& input,
   if (expansion.max_degree)
     reject("`max_degree` is for a map; add `volume=true`, or give `max_order`");
   return input;
+}
+
+/// A disk leaves out much of an oblong image, so the caller must say where it lies.
+inline Shapes shapes_for(const commands::Expansion& expansion) {
+  return expansion.basis.centre ? Shapes::any : Shapes::square;
 }
 
 inline void require_one_of(std::string_view options, std::initializer_list<bool> given) {

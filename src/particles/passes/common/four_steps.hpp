@@ -25,7 +25,7 @@ void fields(auto& /*io*/, NoInput& /*input*/) {}
 
 void fields(auto& io, Options& basis) {
   io(basis.bandlimit, basis.eps, basis.kind, basis.radius, basis.max_order, basis.order,
-     basis.method);
+     basis.method, basis.boundary, basis.inner_radius, basis.centre);
 }
 void fields(auto& io, Steps& steps) {
   io(steps.ctf, steps.centre, steps.least_squares, steps.repair, steps.deviation,

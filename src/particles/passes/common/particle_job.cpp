@@ -4,14 +4,24 @@
 #include "particles/checks/pose_checks.hpp"
 
 namespace fdht::detail {
+namespace {
+
+std::string centre_against_middle(const Region& region) {
+  return text("the centre pixel (", region.shape[0] / 2, ", ", region.shape[1] / 2,
+              "), but the basis is about (", region.centre[0], ", ", region.centre[1], ")");
+}
+
+}  // namespace
 
 ParticleJob::ParticleJob(const Particles& particles, const Monitor& monitor, const Output& output)
     : Job(monitor, output), set(particles) {
   protect_set();
 }
 
-ParticleJob::ParticleJob(const commands::Input& input, const Monitor& monitor, const Output& output)
-    : Job(monitor, output), set(open_set(input.paths, input.options, reporter)) {
+ParticleJob::ParticleJob(const commands::Input& input, const Monitor& monitor, const Output& output,
+                         Shapes shapes)
+    : Job(monitor, output),
+      set(open_set(input.paths, input.options, reporter, Strictness::strict, shapes)) {
   protect_set();
 }
 
@@ -44,6 +54,39 @@ Steps ParticleJob::checked(Steps steps) {
   if (steps.centre) check_origins(set, reporter);
   if (steps.repair) warn_of_unrepaired(survey(), reporter);
   return steps;
+}
+
+Steps ParticleJob::suited(Steps steps, const Region& region) {
+  if (region.shape[0] != region.shape[1] && (steps.centre || steps.uses_ctfs())) {
+    reject("these images are ", size_in_words(region.shape),
+           ", but origins and CTFs need square ones; pass `crop=true` or `pad=true`");
+  }
+  if (steps.centre && is_displaced(region) && check_origins(set, reporter)) {
+    reject("the origins move each particle to ", centre_against_middle(region),
+           "; leave out `centre`, or for pca and denoise pass `no_centre=true`");
+  }
+  if (steps.repair && !set.source().options().no_repair && !is_near_the_middle(region)) {
+    reporter.warn(text("no image is repaired, since repairs look for the background around ",
+                       centre_against_middle(region),
+                       "; pass `no_repair=true` to say that this is meant"));
+    steps.repair = false;
+  }
+  return steps;
+}
+
+void ParticleJob::check_poses_suit(const Region& region) const {
+  if (!is_displaced(region)) return;
+  for (const ParticleTable* table : set.tables()) {
+    if (!table->has_pose() && !table->has_views()) continue;
+    reject("the poses in ", table->path().string(), " refer to ", centre_against_middle(region),
+           "; leave out `centre`, or give the images without their poses");
+  }
+}
+
+bool is_near_the_middle(const Region& region) {
+  constexpr double most_pixels = 1;  // A judgement: the survey's rings are no finer.
+  const auto [rows, columns] = displacement(region);
+  return std::max(std::abs(rows), std::abs(columns)) <= most_pixels;
 }
 
 void warn_of_unrepaired(const Survey& survey, Reporter& reporter) {

@@ -22,7 +22,8 @@ class ParticleJob : public Job {
  public:
   /// Both refuse an empty set, and keep the outputs from replacing the set's files.
   ParticleJob(const Particles& particles, const Monitor& monitor, const Output& output);
-  ParticleJob(const commands::Input& input, const Monitor& monitor, const Output& output);
+  ParticleJob(const commands::Input& input, const Monitor& monitor, const Output& output,
+              Shapes shapes = Shapes::square);
 
   /// Surveys a sample of the images, the first time that it is called.
   const Survey& survey();
@@ -35,14 +36,17 @@ class ParticleJob : public Job {
   Steps checked(Steps steps);
   template <class Real>
   Recipe<Real> recipe(const Basis<Real>& basis, const Steps& steps) {
-    return {checked(steps), set.stored_size(), basis};
+    return {checked(suited(steps, region_of(basis))), set.stored_shape()[0], basis};
   }
   /// Returns the basis for the set's images. Throws std::invalid_argument for the complex kind.
   template <class Real>
   Basis<Real> basis(const Options& options) const {
     if (options.kind != Kind::real) reject("the basis is of the complex kind; choose the real one");
-    return Basis<Real>(set.size(), options);
+    return Basis<Real>(set.shape(), options);
   }
+  /// Throws std::invalid_argument if the tables have poses, and the region is not about their
+  /// centre.
+  void check_poses_suit(const Region& region) const;
 
   /// Returns CtfUse::flip if a table has CTFs that are not corrected yet, unless they are ignored.
   CtfUse flip_if_known(bool no_ctf) const;
@@ -56,10 +60,15 @@ class ParticleJob : public Job {
 
  private:
   void protect_set();
+  /// Refuses the steps that cannot be right on this region, or leaves them out with a warning.
+  Steps suited(Steps steps, const Region& region);
 
   Survey survey_;  // It stays empty unless it is asked for, as recipes with repairs do.
   bool has_survey_ = false;
 };
+
+/// Whether the survey, which measures in rings about the centre pixel, also describes this region.
+bool is_near_the_middle(const Region& region);
 
 /// Warns of what the survey has found and no repair can mend.
 void warn_of_unrepaired(const Survey& survey, Reporter& reporter);
@@ -69,7 +78,7 @@ template <class Real>
 Basis<Real> real_kind(const Basis<Real>& basis) {
   Options options = basis.options();
   if (std::exchange(options.kind, Kind::real) == Kind::real) return basis;
-  return Basis<Real>(basis.size(), options);
+  return Basis<Real>(basis.shape(), options);
 }
 
 }  // namespace fdht::detail

@@ -85,7 +85,8 @@ void check_sizes(ParticleJob& job, const ParticleSet& references, Mismatch misma
 
 template <class Real>
 References<Real> load_references(ParticleJob& job, View<const Real, 3> pixels,
-                                 const ReferenceFiles& files, double radius, Mismatch mismatch) {
+                                 const ReferenceFiles& files, const Region& region,
+                                 Mismatch mismatch) {
   if (std::holds_alternative<std::monostate>(files)) {
     if (const auto why = why_a_map(pixels)) reject("the references seem to be ", *why);
     return in_box_of(job.set, pixels);
@@ -99,7 +100,7 @@ References<Real> load_references(ParticleJob& job, View<const Real, 3> pixels,
   const std::size_t size = set.size();
   std::vector<Real> stored(set.count() * size * size);
   const auto read = [&] {
-    Reader(set).read(0, set.count(), stored.data(), radius * set.size() / job.set.size());
+    Reader(set).read(0, set.count(), stored.data(), rescaled(region, set.shape()));
   };
   naming_all_nonfinite(set, job.reporter, read, Skipping::impossible);
   if (const auto why = why_a_map<Real>({stored, {set.count(), size, size}}))
@@ -114,8 +115,8 @@ References<Real> load_references(ParticleJob& job, View<const Real, 3> pixels,
 }
 
 template References<float> load_references(ParticleJob&, View<const float, 3>,
-                                           const ReferenceFiles&, double, Mismatch);
+                                           const ReferenceFiles&, const Region&, Mismatch);
 template References<double> load_references(ParticleJob&, View<const double, 3>,
-                                            const ReferenceFiles&, double, Mismatch);
+                                            const ReferenceFiles&, const Region&, Mismatch);
 
 }  // namespace fdht::detail

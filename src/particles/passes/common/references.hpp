@@ -22,9 +22,10 @@ struct References {
 enum class Mismatch { warn, refuse };
 
 /// Takes the pixels or reads the files, whichever are given; with neither, the result is empty.
-/// Files must be finite within `radius`. It refuses the sections of a map.
+/// Files must be finite within the `region` of the job's images. It refuses the sections of a map.
 template <class Real>
 References<Real> load_references(ParticleJob& job, View<const Real, 3> pixels,
-                                 const ReferenceFiles& files, double radius, Mismatch mismatch);
+                                 const ReferenceFiles& files, const Region& region,
+                                 Mismatch mismatch);
 
 }  // namespace fdht::detail

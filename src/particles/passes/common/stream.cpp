@@ -34,20 +34,22 @@ template <class Real>
 PreparationLog stream(const Part& part, const Recipe<Real>& recipe, const StreamOptions& options,
                       const Visit<Real>& visit) {
   using Piece = typename Pipeline<Real>::Batch;
-  const std::size_t size = part.set.stored_size();
-  const std::size_t width = size * static_cast<int>(options.channels);
+  const std::size_t rows = part.set.stored_shape()[0];
+  const std::size_t width =
+      static_cast<std::size_t>(part.set.stored_shape()[1]) * static_cast<int>(options.channels);
+  const Region region = Region::of(part.set.shape(), recipe.basis.options());
   Readers readers(part.set, recipe.threads());
   const auto read = [&](const Piece& piece) {
     readers.share(piece.count, [&](Reader& reader, std::size_t first, std::size_t count) {
-      reader.read_stored_checked(recipe.radius(), piece.first + first, count,
-                                 piece.in + first * size * width, options.channels);
+      reader.read_stored_checked(region, piece.first + first, count,
+                                 piece.in + first * rows * width, options.channels);
     });
   };
 
   PreparationLog log;
   PreparedMemory<Real> spare;
   const auto compute = [&](const Piece& piece) {
-    Batch<Real> batch{{piece.in, {piece.count, size, width}}, {}};
+    Batch<Real> batch{{piece.in, {piece.count, rows, width}}, {}};
     const bool needs_facts = recipe.steps.centre || recipe.steps.uses_ctfs();
     for (std::size_t i = 0; needs_facts && i < piece.count; ++i)
       batch.particles.push_back(facts_of(part.set, piece.first + i, recipe.steps, options.origins));
@@ -59,7 +61,7 @@ PreparationLog stream(const Part& part, const Recipe<Real>& recipe, const Stream
     spare = std::move(prepared.memory);
   };
   const Pipeline<Real> pipeline{
-      part.set.count(), recipe.threads(), size * width, options.out_values, read,
+      part.set.count(), recipe.threads(), rows * width, options.out_values, read,
       compute,          options.writer};
   naming_all_nonfinite(part.sampled != nullptr ? *part.sampled : part.set, part.reporter,
                        [&] { pipeline.run(part.reporter, options.name); });

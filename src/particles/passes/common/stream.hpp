@@ -43,7 +43,7 @@ PreparationLog stream(const Part& part, const Recipe<Real>& recipe, const Stream
 template <class Real, class EditBatch, class Finish>
 PreparationLog stream_images(const Part& part, const Recipe<Real>& recipe, StreamOptions options,
                              const EditBatch& edit, const Finish& finish) {
-  options.out_values = square<std::size_t>(recipe.basis.size());
+  options.out_values = recipe.region().pixels();
   return stream(part, recipe, options, [&](Prepared<Real>& batch, std::size_t first, Real* out) {
     edit(batch, first);
     const View<Real, 3> images(out, batch.pixels.shape());

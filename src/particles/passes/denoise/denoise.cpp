@@ -1,4 +1,5 @@
 // The command denoise: checks a model that is given, or fits one, and applies it to each image.
+#include "estimate/covariance/contrast.hpp"
 #include "particles/checks/pose_checks.hpp"
 #include "particles/passes/denoise/denoise_pass.hpp"
 #include "particles/passes/pca/covariance_pass.hpp"
@@ -11,20 +12,22 @@ namespace {
 void check_options_beside_model(const ModelOptions& options) {
   const Options& basis = options.basis;
   if (basis.eps || basis.bandlimit || basis.radius || basis.max_order || options.noise_variance ||
-      options.white) {
+      options.white || !has_default_domain(basis)) {
     reject(
         "`model` brings its own basis and noise; leave out `eps`, `bandlimit`, `radius`, "
-        "`max_order`, `noise_variance` and `white`");
+        "`max_order`, `boundary`, `inner_radius`, `centre`, `noise_variance` and `white`");
   }
 }
 
 template <class Real>
 void check_model(ParticleJob& job, const Model<Real>& model, std::string_view name) {
   const int size = model.basis().size();
-  if (size != job.set.size()) {
-    reject(name, ": it is for images of size ", size, ", but these have size ", job.set.size(),
-           "; fit a model to them",
-           size <= job.set.stored_size() ? text(", or pass `box=", size, "`") : "");
+  const std::array<int, 2> shape = model.basis().shape();
+  if (shape != job.set.shape()) {
+    reject(name, ": it is for images of size ", size_in_words(shape), ", but these have size ",
+           job.set.size(), "; fit a model to them",
+           size == shape[1] && size <= job.set.stored_size() ? text(", or pass `box=", size, "`")
+                                                             : "");
   }
   const std::optional<double> pixel_size = job.set.source().pixel_size();
   if (model.pixel_size && pixel_size && !same_pixel_size(*model.pixel_size, *pixel_size, size)) {
@@ -122,6 +125,7 @@ std::vector<Real> denoise_with(const Particles& particles, const Output& output,
   if (model) check_model(job, *model, "the model");
   if (!files.model.empty()) model = load_model<Real>(job, files.model, options.basis.threads);
   const Basis<Real> basis = model ? real_kind(model->basis()) : job.basis<Real>(options.basis);
+  if (options.contrast) check_has_contrast(basis.options());
   const Recipe<Real> recipe = job.recipe(
       basis, model ? steps_as_fitted(job, options, model->record) : model_steps(job, options));
 

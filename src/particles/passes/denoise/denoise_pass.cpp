@@ -54,7 +54,7 @@ auto DenoisePass<Real>::denoise(const Part& part, io::StackWriter& writer) const
     // Once the CTF is undone, the background's level has no meaning.
     undo_repairs(batch.repairs,
                  recipe.steps.uses_ctfs() ? Restore::scale : Restore::scale_and_level,
-                 recipe.radius(), images);
+                 recipe.region(), images);
     keep_for_sheet({images.data(), images.size()}, result);
   };
   result.log = stream_images(part, recipe, {.name = "denoise", .writer = &writer}, filter, restore);

@@ -15,10 +15,26 @@ namespace {
 constexpr std::size_t noise_sample_size = 4000;
 
 /// Returns the radius from which pixels count as noise.
-double inner_radius(const Mask& mask, double radius) {
+double noise_radius(const Mask& mask, double radius) {
   if (mask.noise_place == NoisePlace::corners) return radius;
   if (!mask.has_background()) return mask.edge / 2.0;
   return std::min<double>(radius, mask.edge - mask.ring_width());
+}
+
+/// Returns the radius about the centre pixel within which the hole lies, or 0 without one.
+double reach_of_hole(const Region& region) {
+  const auto [rows, columns] = displacement(region);
+  return region.inner_radius > 0 ? region.inner_radius + std::hypot(rows, columns) : 0;
+}
+
+/// Whether the noise of masked images shows where the survey says. It knows of no other centre, and
+/// may take an empty hole for the dark inside of an object without noise.
+bool can_trust_mask(const Mask& mask, const Region& in_box, const Region& stored) {
+  if (!is_near_the_middle(in_box)) return false;
+  if (stored.inner_radius == 0) return true;
+  const double band =
+      mask.has_background() ? noise_radius(mask, stored.radius) : mask.edge - mask.ring_width();
+  return mask.noise_place != NoisePlace::nowhere && reach_of_hole(stored) <= band;
 }
 
 double mean_of(const std::vector<double>& values) {
@@ -50,7 +66,7 @@ void warn_if_masked(const Mask& mask, double radius, Reporter& reporter) {
   const std::string cause = text("the images are masked or empty beyond radius ", mask.edge);
   if (mask.noise_place == NoisePlace::ring) {
     reporter.warn(text(cause, ", so the noise is measured in the ring from ",
-                       rounded(inner_radius(mask, radius)), " to ", mask.edge,
+                       rounded(noise_radius(mask, radius)), " to ", mask.edge,
                        " pixels, not in the corners"));
   } else if (mask.noise_place == NoisePlace::nowhere) {
     reporter.warn(
@@ -73,10 +89,18 @@ NoiseMeter<Real>::NoiseMeter(ParticleJob& job, const Recipe<Real>& recipe,
       run_(batch_unit<Real>(recipe.stored_size)),
       stride_(divide_up(job.set.count(), noise_sample_size)) {
   if (options.noise_variance) return;
+  const Mask& mask = job.survey().mask;
+  const Region region = recipe.region();
+  if (mask.noise_place != NoisePlace::corners &&
+      !can_trust_mask(mask, region, rescaled(region, job.set.stored_shape()))) {
+    fail(job.set.source().path(), "its images show no noise in their corners, and with this ",
+         is_near_the_middle(region) ? "`inner_radius`" : "`centre`",
+         " it cannot be measured elsewhere; give `noise_variance`");
+  }
   // Flipping, shifting and shrinking would smear a mask, and the noise of premultiplied images has
   // passed a CTF. The noise of both is measured in the stored pixels.
   uses_prepared_pixels_ =
-      job.survey().mask.noise_place == NoisePlace::corners &&
+      mask.noise_place == NoisePlace::corners &&
       !(recipe.steps.uses_ctfs() && any_in_state(job.set, CtfState::premultiplied));
   if (!uses_prepared_pixels_) scale_ = job.set.source().box_scale();
 }
@@ -86,8 +110,11 @@ template <class Real>
 NoiseEstimator NoiseMeter<Real>::estimator() const {
   const Mask& mask = whole_.survey.mask;
   const auto size = static_cast<int>(std::lround(recipe_.basis.size() * scale_));
-  return {size, inner_radius(mask, recipe_.radius() * scale_), recipe_.threads(),
-          std::min(mask.edge, last_ring(size))};
+  const Region region = rescaled(recipe_.region(), {size, size});
+  if (mask.noise_place == NoisePlace::corners)
+    return {region.shape, region.centre, region.radius, recipe_.threads()};
+  return {size, std::max(noise_radius(mask, region.radius), reach_of_hole(region)),
+          recipe_.threads(), std::min(mask.edge, last_ring(size))};
 }
 
 // Images are added a run at a time, so that the rounding does not depend on the batches.
