@@ -176,7 +176,9 @@ def test_denoising_is_as_good_on_another_disk(fdht, plain_error, domain):
 def test_class_averages_on_an_annulus(fdht):
     made = members()
     star = made.save(columns=made.columns)
-    fdht("deconvolve", star, "--boundary", "neumann", "--inner-radius", 2, "-o", "b.npy")
+    line = ("deconvolve", star, "--boundary", "neumann", "--inner-radius", 2)
+    fdht.warns(*line, "-o", "b.npy", saying=["a CTF spreads signal into the hole"])
+    assert fdht.warnings(*line, "--no-ctf", "-o", "plain.npy") == []
     found = np.load("b.npy")
     assert not found[:, made.radii < 2].any()
     assert error(found[:, made.radii > 4], made.views[:, made.radii > 4]) < 0.25

@@ -65,6 +65,12 @@ Steps ParticleJob::suited(Steps steps, const Region& region) {
     reject("the origins move each particle to ", centre_against_middle(region),
            "; leave out `centre`, or for pca and denoise pass `no_centre=true`");
   }
+  const bool has_filters = steps.ctf == CtfUse::apply || (steps.uses_ctfs() && has_ctfs(set));
+  if (has_filters && region.inner_radius > 0) {
+    reporter.warn(
+        "a CTF spreads signal into the hole and out of it, which no filter on an annulus can "
+        "follow; the results are only rough if the particle reaches within `inner_radius`");
+  }
   if (steps.repair && !set.source().options().no_repair && !is_near_the_middle(region)) {
     reporter.warn(text("no image is repaired, since repairs look for the background around ",
                        centre_against_middle(region),

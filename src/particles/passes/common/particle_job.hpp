@@ -60,7 +60,7 @@ class ParticleJob : public Job {
 
  private:
   void protect_set();
-  /// Refuses the steps that cannot be right on this region, or leaves them out with a warning.
+  /// Refuses the steps that cannot be right on this region, or warns of them. It may drop repairs.
   Steps suited(Steps steps, const Region& region);
 
   Survey survey_;  // It stays empty unless it is asked for, as recipes with repairs do.
