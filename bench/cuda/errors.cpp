@@ -77,6 +77,11 @@ void errors_table(const Sizes& sizes) {
     print_errors(size, "orders up to 6", {.max_order = 6});
     print_errors(size, "lowest bandlimit", {.bandlimit = 0.1 * size + 3});
     print_errors(size, "highest bandlimit", {.bandlimit = 1.77 * size});
+    const double middle = size / 2.0;
+    print_errors(size, "Neumann", {.boundary = Boundary::neumann});
+    print_errors(size, "centre amid four pixels", {.centre = {{middle - 0.5, middle - 0.5}}});
+    print_errors(size, "centre anywhere", {.centre = {{middle - 0.3, middle - 0.6}}});
+    print_errors(size, "annulus", {.inner_radius = middle / 4});
   }
 }
 

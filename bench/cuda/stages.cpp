@@ -17,11 +17,11 @@ struct Stage {
   std::function<void()> queue;
 };
 
-Stage product_stage(const char* name, const detail::cuda::Matrix<float>& matrix, int tiles,
-                    int values, const std::function<void()>& queue) {
+Stage product_stage(const char* name, const detail::cuda::Matrix<float>& matrix, int values,
+                    const std::function<void()>& queue) {
   const auto steps = static_cast<double>(matrix.steps);
   const double bytes =
-      steps * (tiles * tile_height + slots) * 4 + matrix.tasks * tile_height * slots * 4.0;
+      steps * (matrix.tiles * tile_height + slots) * 4 + matrix.tasks * tile_height * slots * 4.0;
   return {name, static_cast<double>(values), bytes / lanes<float>, steps * tile_height * slots,
           queue};
 }
@@ -45,19 +45,19 @@ void print_stages(int size) {
     // Each stage reads what the one before it wrote, so all are timed on ordinary numbers.
     const std::vector<Stage> stages = {
         {"read pixels", 2.0 * tables.pixel_rows, 0, 0, [&] { run.read_pixels(images); }},
-        product_stage("spread", tables.spreading[analysis], spreading_tiles, of_spreading,
+        product_stage("spread", tables.spreading[analysis], of_spreading,
                       [&] { run.spread(analysis); }),
         {"ring FFT", of_rings, 0, 0, [&] { run.transform_rings(analysis); }},
-        product_stage("radial", tables.radial[analysis], radial_tiles, of_radial,
+        product_stage("radial", tables.radial[analysis], of_radial,
                       [&] { run.apply_radial(analysis, run.functions); }),
         {"write coefficients", 2.0 * functions, 0, 0,
          [&] { run.write_functions(run.functions, coefficients); }},
         {"read coefficients", 2.0 * functions, 0, 0, [&] { run.read_functions(coefficients); }},
-        product_stage("radial, transposed", tables.radial[synthesis], radial_tiles, of_radial,
+        product_stage("radial, transposed", tables.radial[synthesis], of_radial,
                       [&] { run.apply_radial(synthesis, run.functions); }),
         {"ring FFT, transposed", of_rings, 0, 0, [&] { run.transform_rings(synthesis); }},
-        product_stage("spread, transposed", tables.spreading[synthesis], spreading_tiles,
-                      of_spreading, [&] { run.spread(synthesis); }),
+        product_stage("spread, transposed", tables.spreading[synthesis], of_spreading,
+                      [&] { run.spread(synthesis); }),
         {"write pixels", 1.0 * tables.pixel_rows + tables.pixels.length, 0, 0,
          [&] { run.write_pixels(images); }},
         // These two differ by the cost of the events that order the turns with the scratch memory.

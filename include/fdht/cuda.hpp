@@ -4,6 +4,7 @@
 /// Neither this header nor the library needs the CUDA toolkit. The driver is loaded on first use.
 #pragma once
 
+#include <array>
 #include <stdexcept>
 #include <string_view>
 
@@ -71,13 +72,20 @@ class Basis {
   /// Throws Error if there is no suitable GPU or if they differ, and std::bad_alloc if memory is
   /// short.
   explicit Basis(int size, const Options& options = {}, const Placement& placement = {});
+  /// For images with these numbers of rows and of columns.
+  explicit Basis(std::array<int, 2> shape, const Options& options = {},
+                 const Placement& placement = {});
   /// Builds the GPU's tables for a basis that the CPU already has, and checks them likewise.
   explicit Basis(const fdht::Basis<Real>& host, const Placement& placement = {});
 
   /// This basis on the CPU, which lists the functions and makes multipliers.
   const fdht::Basis<Real>& host() const { return host_; }
-  /// The side of an image.
+  /// The side of a square image, or the rows of an oblong one.
   int size() const { return host_.size(); }
+  /// The rows and the columns of an image.
+  std::array<int, 2> shape() const { return host_.shape(); }
+  /// The row and the column of the centre.
+  std::array<double, 2> centre() const { return host_.centre(); }
   /// The options, with the defaults filled in.
   Options options() const { return host_.options(); }
   /// The number of functions.
@@ -89,19 +97,19 @@ class Basis {
   /// The rest of the GPU memory that the basis holds. It does not depend on the batch.
   std::size_t scratch_bytes() const;
 
-  /// Applies B*, to relative accuracy eps. Pixels outside the disk are never read.
+  /// Applies B*, to relative accuracy eps. Pixels outside the domain are never read.
   void analyze(View<const Real, 3> images, View<Real, 2> coefficients, Stream stream = {}) const;
   void analyze(View<const Real, 3> images, View<Complex, 2> coefficients, Stream stream = {}) const;
   void analyze(View<const Complex, 3> images, View<Complex, 2> coefficients,
                Stream stream = {}) const;
 
-  /// Applies B, to relative accuracy eps. Pixels outside the disk become 0.
+  /// Applies B, to relative accuracy eps. Pixels outside the domain become 0.
   void synthesize(View<const Real, 2> coefficients, View<Real, 3> images, Stream stream = {}) const;
   void synthesize(View<const Complex, 2> coefficients, View<Complex, 3> images,
                   Stream stream = {}) const;
 
-  /// Least squares, as fdht::Basis::expand. This is the one call that waits for the stream, since
-  /// it returns how each image ended. A graph cannot capture it.
+  /// Least squares, as fdht::Basis::expand with no weights or damping. This is the one call that
+  /// waits for the stream, since it returns how each image ended. A graph cannot capture it.
   std::vector<Convergence> expand(View<const Real, 3> images, View<Real, 2> coefficients,
                                   const Stopping& stopping = {}, Stream stream = {}) const;
   std::vector<Convergence> expand(View<const Real, 3> images, View<Complex, 2> coefficients,
@@ -139,7 +147,7 @@ class Basis {
   void rotation_rate(View<const Complex, 2> coefficients, View<Complex, 2> out,
                      Stream stream = {}) const;
 
-  /// Swaps left and right, about the centre column.
+  /// Swaps left and right, about the centre.
   void reflect(View<const Real, 2> coefficients, View<Real, 2> out, Stream stream = {}) const;
   void reflect(View<const Complex, 2> coefficients, View<Complex, 2> out, Stream stream = {}) const;
 
@@ -153,6 +161,8 @@ class Basis {
   void convolve(View<const Real, 2> coefficients, View<const Real, 2> multipliers,
                 View<Real, 2> out, Stream stream = {}) const;
   void convolve(View<const Complex, 2> coefficients, View<const Real, 2> multipliers,
+                View<Complex, 2> out, Stream stream = {}) const;
+  void convolve(View<const Complex, 2> coefficients, View<const Complex, 2> multipliers,
                 View<Complex, 2> out, Stream stream = {}) const;
 
  private:

@@ -148,6 +148,10 @@ void bind_gpu_basis(nb::module_ module) {
       .def(
           "convolve",
           [](Self self, Capsule in, Capsule multipliers, Capsule out, Handle stream) {
+            if (is_complex(multipliers)) {
+              return self.convolve(batch_of<Complex, 2>(in), batch_of<Complex, 2>(multipliers),
+                                   batch_of<Complex, 2>(out), stream_of(stream));
+            }
             in_either_kind<Real>(in, out, [&](auto from, auto to) {
               self.convolve(from, batch_of<Real, 2>(multipliers), to, stream_of(stream));
             });

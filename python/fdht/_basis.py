@@ -16,7 +16,7 @@ from ._batches import PIECE_VALUES, Array, is_ready, map_items, numbers, read_on
 from ._convergence import Convergence as Convergence
 from ._convergence import ConvergenceWarning as ConvergenceWarning
 from ._ctf import ctf_records
-from ._devices import on_any_device
+from ._devices import always_through_cpu, on_any_device
 from ._harmonics import Harmonics
 from ._settings import Boundary, Kind, Method, Order, Settings, as_arguments
 from ._shared import Shared
@@ -157,7 +157,7 @@ class Basis(Harmonics):
             return out
         return self._synthesize(coefficients, out)
 
-    @on_any_device
+    @always_through_cpu("evaluate has no kernels for a GPU")
     def evaluate(self, coefficients: ArrayLike, x: ArrayLike, y: ArrayLike) -> Array:
         """Sums coefficients (..., len(self)) at any points, and returns (..., *points).
 
@@ -182,7 +182,7 @@ class Basis(Harmonics):
         )
         return values.reshape(values.shape[:-1] + shape)
 
-    @on_any_device
+    @always_through_cpu("gradient has no kernels for a GPU")
     def gradient(self, coefficients: ArrayLike) -> Array:
         """The derivatives of `synthesize`'s sum at the pixels, as (2, ..., *shape).
 

@@ -19,6 +19,7 @@ Shape = tuple[int, ...]
 # small enough to keep copies small and Ctrl-C prompt.
 PIECE_VALUES = 1 << 22
 OTHER_KIND = 'complex images and coefficients need a basis with kind="complex"'
+COMPLEX_FILTER = 'a complex filter needs a basis with kind="complex"'
 TAKE_A_PART = "pass their real part, or their magnitude"
 
 

@@ -88,11 +88,11 @@ def _why_no_kernels(basis: Any, device: Device) -> str | None:
 def _through_cpu(
     method: Callable[..., Any], basis: Any, device: Device, reason: str, given: dict[str, Any]
 ) -> Any:
-    if device.name not in basis._slow_devices:
+    if (device.name, reason) not in basis._slow_devices:
         warn(
             f"arrays on {device.name} are copied to the CPU and back, since {reason}", DeviceWarning
         )
-        basis._slow_devices.add(device.name)
+        basis._slow_devices.add((device.name, reason))
     copies = {
         name: np.array(device.download(value), order="C") if device_of(value) else value
         for name, value in given.items()

@@ -9,6 +9,7 @@ import numpy as np
 
 from . import _core
 from ._batches import (
+    COMPLEX_FILTER,
     Items,
     Shape,
     advice_on_complex,
@@ -37,7 +38,7 @@ class Operand:
     def _uploaded(self, values: Any, dtype: np.dtype[Any]) -> Any:
         array = Items(self.name, values, self.item, dtype).check_finite().array
         if array.size == 1:
-            return self.device.full(array.shape, float(array.item()), self.dtype)
+            return self.device.full(array.shape, array.astype(dtype).item(), self.dtype)
         if self.device.is_capturing():
             raise ValueError(
                 f"{self.name} are on the CPU, and a CUDA graph cannot capture their copy; "
@@ -129,7 +130,18 @@ class GpuCalls:
         return self._diagonal(cut, coefficients, out)
 
     def convolve(self, coefficients: Any, multipliers: Any, out: Any = None) -> Any:
-        factors = self._operand("multipliers", multipliers, self._basis._row, self._basis._real)
+        basis = self._basis
+        if device_of(multipliers):
+            dtype = self._device.dtype_name(multipliers)
+        else:
+            multipliers = basis._filter(multipliers, "multipliers")
+            dtype = multipliers.dtype.name
+        is_complex = dtype.startswith("complex")
+        if is_complex and basis._is_real:
+            refuse_complex("multipliers", dtype, COMPLEX_FILTER)
+        factors = self._operand(
+            "multipliers", multipliers, basis._row, basis._complex if is_complex else basis._real
+        )
         return self._diagonal(self._tables().convolve, coefficients, out, factors)
 
     def _tables(self) -> Any:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._batches import (
+    COMPLEX_FILTER,
     OTHER_KIND,
     Array,
     Items,
@@ -61,7 +62,7 @@ class Harmonics:
         first = living_bases.setdefault(self._key, self)
         self._first_equal = None if first is self else first
         self._gpus: dict[int, Any] = {} if first is self else first._gpus
-        self._slow_devices: set[str] = set() if first is self else first._slow_devices
+        self._slow_devices: set[tuple[str, str]] = set() if first is self else first._slow_devices
 
     def __repr__(self) -> str:
         return self._key
@@ -171,8 +172,7 @@ class Harmonics:
 
     def _filter(self, values: ArrayLike, name: str) -> Array:
         """Any form of a filter, as an array. Only in the complex kind may it be complex."""
-        advice = 'a complex filter needs a basis with kind="complex"'
-        return as_array(values, name, allow_complex=not self._is_real, if_complex=advice)
+        return as_array(values, name, allow_complex=not self._is_real, if_complex=COMPLEX_FILTER)
 
     def _factors(self, multipliers: Array) -> Items:
         """As `_multipliers`, but complex ones stay complex."""

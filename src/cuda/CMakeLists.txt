@@ -12,6 +12,7 @@ add_library(fdht_cuda
   transform.cpp
   tables/polar_grid.cpp
   tables/radial.cpp
+  tables/ring_layout.cpp
   tables/rings.cpp
   tables/spreading.cpp
   tables/tables.cpp

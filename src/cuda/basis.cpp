@@ -53,9 +53,9 @@ void check_rotation(const Basis<Real>& basis, View<const Scalar, 2> in,
   check.apart(angles, out);
 }
 
-template <class Real, class Scalar>
+template <class Real, class Scalar, class Factor>
 void check_convolution(const Basis<Real>& basis, View<const Scalar, 2> in,
-                       View<const Real, 2> multipliers, View<Scalar, 2> out) {
+                       View<const Factor, 2> multipliers, View<Scalar, 2> out) {
   const Check check = check_diagonal("convolve", basis, in, out);
   check.shape_of_multipliers(multipliers);
   check.apart(multipliers, out);
@@ -66,6 +66,10 @@ void check_convolution(const Basis<Real>& basis, View<const Scalar, 2> in,
 template <class Real>
 Basis<Real>::Basis(int size, const Options& options, const Placement& placement)
     : Basis(fdht::Basis<Real>(size, options), placement) {}
+
+template <class Real>
+Basis<Real>::Basis(std::array<int, 2> shape, const Options& options, const Placement& placement)
+    : Basis(fdht::Basis<Real>(shape, options), placement) {}
 
 template <class Real>
 Basis<Real>::Basis(const fdht::Basis<Real>& host, const Placement& placement) : host_(host) {
@@ -252,6 +256,13 @@ void Basis<Real>::convolve(View<const Real, 2> coefficients, View<const Real, 2>
 
 template <class Real>
 void Basis<Real>::convolve(View<const Complex, 2> coefficients, View<const Real, 2> multipliers,
+                           View<Complex, 2> out, Stream stream) const {
+  check_convolution(*this, coefficients, multipliers, out);
+  transform_->convolve(coefficients, multipliers, out, stream);
+}
+
+template <class Real>
+void Basis<Real>::convolve(View<const Complex, 2> coefficients, View<const Complex, 2> multipliers,
                            View<Complex, 2> out, Stream stream) const {
   check_convolution(*this, coefficients, multipliers, out);
   transform_->convolve(coefficients, multipliers, out, stream);

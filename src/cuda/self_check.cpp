@@ -58,10 +58,8 @@ class Comparison {
                    {angles.copy, batch_});
     compare("rotate", rows_out_);
 
-    Sample<Real, 2> multipliers(rows_.shape, memory_, 6);
-    host_.convolve(rows_.on_host(), multipliers.on_host(), rows_out_.on_host());
-    gpu_.convolve(rows_.on_device(), multipliers.on_device(), rows_out_.on_device(), nullptr);
-    compare("convolve", rows_out_);
+    of_convolution<Real>();
+    if constexpr (is_complex<Scalar>) of_convolution<Scalar>();
 
     const Stopping two_steps{.max_iterations = 2};
     host_.expand(images_.on_host(), rows_out_.on_host(), two_steps);
@@ -71,6 +69,14 @@ class Comparison {
   }
 
  private:
+  template <class Factor>
+  void of_convolution() {
+    Sample<Factor, 2> multipliers(rows_.shape, memory_, 6);
+    host_.convolve(rows_.on_host(), multipliers.on_host(), rows_out_.on_host());
+    gpu_.convolve(rows_.on_device(), multipliers.on_device(), rows_out_.on_device(), nullptr);
+    compare("convolve", rows_out_);
+  }
+
   template <std::size_t Rank>
   void compare(std::string_view call, const Sample<Scalar, Rank>& result,
                double magnification = 1) const {
@@ -91,31 +97,33 @@ class Comparison {
     const double allowed = 3 * magnification * std::clamp(eps_, largest_rounding, coarsest_eps);
     if (relative <= allowed) return;
     const Options options = host_.options();
-    throw Error(text(gpu_.device.description,
-                     " gives wrong results, so fdht will not use it: ", call,
-                     " differs from the CPU's by ", rounded(relative), ", where ", rounded(allowed),
-                     " is allowed. Use the CPU, and please report this to fdht's developers, with "
-                     "these facts: fdht ",
-                     version(), ", ", fdht::cuda::built_for(), ", driver ", gpu_.device.api.version,
-                     ", ", precision_of<Real>.name, is_complex<Scalar> ? ", complex" : "",
-                     ", size ", host_.size(), ", radius ", *options.radius, ", bandlimit ",
-                     *options.bandlimit, ", ", counted(host_.count(), "function"), ", eps ", eps_));
+    throw Error(
+        text(gpu_.device.description, " gives wrong results, so fdht will not use it: ", call,
+             " differs from the CPU's by ", rounded(relative), ", where ", rounded(allowed),
+             " is allowed. Use the CPU, and please report this to fdht's developers, with "
+             "these facts: fdht ",
+             version(), ", ", fdht::cuda::built_for(), ", driver ", gpu_.device.api.version, ", ",
+             precision_of<Real>.name, is_complex<Scalar> ? ", complex" : "", ", shape ",
+             std::array{height_, width_}, ", centre (", host_.centre()[0], ", ", host_.centre()[1],
+             "), radius ", *options.radius, ", inner radius ", options.inner_radius,
+             options.boundary == Boundary::neumann ? ", Neumann" : "", ", bandlimit ",
+             *options.bandlimit, ", ", counted(host_.count(), "function"), ", eps ", eps_));
   }
 
   const fdht::Basis<Real>& host_;
   const Transform<Real>& gpu_;
   std::size_t batch_;
-  std::size_t size_ = host_.size();
+  std::size_t height_ = host_.shape()[0], width_ = host_.shape()[1];
   double eps_ = *host_.options().eps;
   Memory memory_{gpu_.device};
-  Sample<Scalar, 3> images_{{batch_, size_, size_}, memory_, 1};
+  Sample<Scalar, 3> images_{{batch_, height_, width_}, memory_, 1};
   Sample<Scalar, 2> rows_{{batch_, host_.count()}, memory_, 2};
   Sample<Scalar, 2> rows_out_{{batch_, host_.count()}, memory_, 3};
 };
 
 template <class Real>
 Settings settings_of(const fdht::Basis<Real>& host) {
-  return {host.size(), host.options(), precision_of<Real>};
+  return {host.shape(), host.options(), precision_of<Real>};
 }
 
 /// Between them, the two kinds run every kernel, with both heights of tile and more than one group.
@@ -150,7 +158,7 @@ fdht::Basis<Real> with_fast_method(const fdht::Basis<Real>& host) {
   if (options.method != Method::dense) return host;
   options.method = Method::fast;
   options.eps = precision_of<Real>.smallest_eps;
-  return fdht::Basis<Real>(host.size(), options);
+  return fdht::Basis<Real>(host.shape(), options);
 }
 
 }  // namespace

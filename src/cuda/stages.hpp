@@ -49,13 +49,13 @@ class Stages {
   }
 
   void spread(Direction direction) const {
-    multiply<spreading_tiles>(tables_.spreading, direction, pixels_, samples_);
+    multiply(tables_.spreading, direction, pixels_, samples_);
   }
   void transform_rings(Direction direction) const {
     direction == analysis ? launch_rings<true>() : launch_rings<false>();
   }
   void apply_radial(Direction direction, Rows of_functions) const {
-    multiply<radial_tiles>(tables_.radial, direction, orders_, of_functions);
+    multiply(tables_.radial, direction, orders_, of_functions);
   }
 
   /// Starts a block for each task and each group.
@@ -91,18 +91,23 @@ class Stages {
   }
 
   /// Analysis goes from `upper` to `lower`.
-  template <int Tiles>
   void multiply(const std::array<Matrix<Real>, 2>& matrices, Direction direction, Rows upper,
                 Rows lower) const {
     const Matrix<Real>& matrix = matrices[direction];
     if (direction == synthesis) std::swap(upper, lower);
+    matrix.tiles == spreading_tiles ? launch_product<spreading_tiles>(matrix, upper, lower)
+                                    : launch_product<radial_tiles>(matrix, upper, lower);
+  }
+
+  template <int Tiles>
+  void launch_product(const Matrix<Real>& matrix, Rows in, Rows out) const {
     using Tall = Product<Real, Tiles, tile_height>;
     using Short = Product<Real, Tiles, short_height>;
     if (matrix.tasks * groups.count >=
         transform.tuning.fewest_blocks * transform.device.multiprocessors) {
-      launch(Tall{groups, matrix.table, upper, lower}, matrix.tasks, Tall::shared_bytes);
+      launch(Tall{groups, matrix.table, in, out}, matrix.tasks, Tall::shared_bytes);
     } else {
-      launch(Short{groups, matrix.table, upper, lower}, matrix.tasks * (tile_height / short_height),
+      launch(Short{groups, matrix.table, in, out}, matrix.tasks * (tile_height / short_height),
              Short::shared_bytes);
     }
   }

@@ -71,11 +71,11 @@ void Transform<Real>::convolve(In coefficients, In multipliers, Out out, Stream 
       "convolve", *this, stream,
       {{"the coefficients", coefficients}, {"the multipliers", multipliers}, {"the outputs", out}});
   const int pieces = divide_up(tables.functions.length * out.parts(), diagonal_piece);
-  const std::size_t step = multipliers.count > 1 ? multipliers.length : 0;
+  const std::size_t step = multipliers.count > 1 ? multipliers.length * multipliers.parts() : 0;
   for (std::size_t first = 0; first < out.count; first += most_diagonal_images) {
     const Out to = out.slice(first, most_diagonal_images);
-    device.launch(Multiply<Real>{out.parts() - 1, tables.functions.length, pieces,
-                                 multipliers.values + first * step, step,
+    device.launch(Multiply<Real>{out.parts() - 1, multipliers.is_complex, tables.functions.length,
+                                 pieces, multipliers.values + first * step, step,
                                  coefficients.slice(first, to.count).values, to.values},
                   to.count * pieces, 0, stream);
   }

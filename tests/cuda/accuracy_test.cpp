@@ -33,6 +33,18 @@ TEST(Sweep, HalfOfTheShapesMeetTheContractAtEveryEps) { check_shapes(0); }
 
 TEST(Sweep, TheOtherShapesMeetTheContractAtEveryEps) { check_shapes(1); }
 
+TEST(Sweep, EveryDomainMeetsTheContract) {
+  for (double offset = 0; const Shape& shape : domain_shapes) {
+    check_contract(shape, {2 + offset, 4 + offset, 6, 7 + offset, 9 + offset, 11.5 + offset, 14});
+    offset += 0.1;
+  }
+}
+
+TEST(Kernels, MatchDirectSumsOnOtherDomains) {
+  check_contract({"Anywhere", 7, {.boundary = neumann, .centre = {{3.2, 4.9}}}, 10}, {4});
+  check_contract({"BetweenFourPixels", 8, {.inner_radius = 1, .centre = {{3.5, 3.5}}}}, {3});
+}
+
 TEST(Kernels, MatchDirectSums) {
   check_contract({"Odd", 13}, {4});
   check_contract({"Complex", 9, {.kind = Kind::complex, .radius = 4.2, .order = Order::angular}},
@@ -82,6 +94,20 @@ TEST(Large, ErrorStaysBelowEpsAsTheSizeGrows) {
   expect_within_eps<OnGpu>(512, {}, {.eps = 1e-13});
 }
 
+TEST(Large, ErrorStaysBelowEpsOnEveryDomain) {
+  for (const Options& options :
+       {Options{.boundary = neumann},
+        {.boundary = neumann, .centre = {{99.5, 99.5}}},
+        {.centre = {{99.2, 100.4}}},
+        {.inner_radius = 12},
+        {.boundary = neumann, .inner_radius = 40},
+        {.bandlimit = 20, .inner_radius = 30, .centre = {{99.2, 100.4}}}}) {
+    Options exact = options;
+    exact.method = Method::dense;
+    expect_within_eps<OnGpu>(200, options, exact);
+  }
+}
+
 TEST(Large, Size1024MatchesSampledSums) { spot_check<double, OnGpu>(1024, {1e-7, 1e-12}, 5); }
 
 TEST(Large, SampledNoiseErrorStaysBelowEpsUpToTheLargestBandlimit) {
@@ -89,21 +115,35 @@ TEST(Large, SampledNoiseErrorStaysBelowEpsUpToTheLargestBandlimit) {
   expect_sampled_noise_within_eps<float, OnGpu>(1303, 1e-4);
 }
 
-TEST(Kernels, IgnorePixelsOutsideTheDiskAndWriteZeroThere) {
-  for (const Kind kind : {Kind::real, Kind::complex}) {
-    const OnGpu<float> basis(15, {.kind = kind, .radius = 5});
-    const Values image = white_noise(pixels(basis), 1, kind);
+TEST(Kernels, IgnorePixelsOutsideTheDomainAndWriteZeroThere) {
+  for (const Options& options : {Options{.radius = 5},
+                                 {.kind = Kind::complex, .radius = 5},
+                                 {.eps = 0.01, .inner_radius = 2, .centre = {{10.4, 3.1}}}}) {
+    const OnGpu<float> basis({15, 13}, options);
+    const Domain domain(basis.shape(), options);
+    const Values image = white_noise(pixels(basis), 1, options.kind);
     const Values coefficients = analyzed(basis, image);
     const Values back = synthesized(basis, coefficients);
     Values spoilt = image;
-    for (int p = 0; p < 15 * 15; ++p) {
-      const auto [row, column] = std::div(p, 15);
-      if (std::hypot(row - 7, column - 7) < 5) continue;
+    for (std::size_t p = 0; p < image.size(); ++p) {
+      if (domain.contains(domain.place_of(p))) continue;
       spoilt[p] = not_a_number;
       EXPECT_EQ(back[p], 0.0);
     }
     EXPECT_EQ(analyzed(basis, spoilt), coefficients);
   }
+}
+
+TEST(Kernels, ReportTheirShapeAndCentre) {
+  const cuda::Basis<float> basis({6, 9}, {.eps = 0.1, .centre = {{2.5, 5}}}, least_scratch);
+  EXPECT_EQ(basis.shape(), (Sides{6, 9}));
+  EXPECT_EQ(basis.centre(), (std::array{2.5, 5.0}));
+  const View<float, 3> transposed(nullptr, {0, 9, 6});
+  expect_rejection(
+      [&] {
+        basis.analyze(transposed, View<float, 2>(nullptr, {0, basis.count()}));
+      },
+      {"(0, 9, 6)", "(0, 6, 9)"});
 }
 
 /// The stack holds half-precision numbers, after a header of the usual length.

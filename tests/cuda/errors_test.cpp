@@ -122,6 +122,22 @@ TEST(Emulated, TooLittleMemoryIsSaidAndNoneIsLost) {
   given.expect_usable();
 }
 
+TEST(Emulated, TheSpreadingIsRefusedAsAWholeBeforeItIsFilled) {
+  emulator::Controls& driver = emulated_driver();
+  const Options options{.max_order = 0, .inner_radius = 3, .centre = {{31.2, 32}}};
+  const std::size_t needed = cuda::Basis<float>(64, options, least_scratch).table_bytes();
+  // This is room for the analysis, which would be uploaded first.
+  driver.memory_bytes = driver.bytes_in_use + static_cast<std::int64_t>(needed * 3 / 4);
+  const auto allocations_until_refusal = [&] {
+    const std::int64_t before = driver.allocations;
+    expect_rejection<std::bad_alloc>([&] { cuda::Basis<float>(64, options); }, {"MiB free"});
+    return driver.allocations - before;
+  };
+  const std::int64_t with_much_room = allocations_until_refusal();
+  driver.memory_bytes = driver.bytes_in_use + static_cast<std::int64_t>(needed / 10);
+  EXPECT_EQ(allocations_until_refusal(), with_much_room);
+}
+
 TEST(Emulated, TooLittleSharedMemoryIsSaid) {
   emulated_driver().shared_bytes = 40 << 10;
   expect_rejection([] { cuda::Basis<double>(800, {.eps = 1e-14, .threads = 1}); },

@@ -57,6 +57,23 @@ TEST(Sweep, ExpandSolvesTheNormalEquationsInEveryLayout) {
   check_normal_equations(12, {.max_order = 0}, 2);
 }
 
+// The first two have six symmetry classes. The others have one, since their pixels couple them.
+TEST(Sweep, ExpandRecoversCoefficientsOnOtherDomains) {
+  for (Options options :
+       {Options{.inner_radius = 2},
+        {.boundary = Boundary::neumann, .centre = {{7.5, 9.5}}},
+        {.kind = Kind::complex, .centre = {{7.3, 9.9}}},
+        {.boundary = Boundary::neumann, .inner_radius = 2, .centre = {{8, 9.5}}}}) {
+    options.bandlimit = 17;
+    options.eps = 1e-10;
+    const OnGpu<double> basis({16, 19}, options);
+    const Values exact = white_noise(basis.count(), 1, options.kind);
+    const auto [found, outcomes] = solved(basis, Oracle({16, 19}, options).synthesize(exact));
+    EXPECT_TRUE(outcomes[0].converged);
+    EXPECT_LE(relative_error(found, exact), 1e-9);
+  }
+}
+
 TEST(Sweep, ExpandTreatsEachImageAlone) {
   for_each_precision([&]<class Real>(Real /*type*/) {
     // Two groups fit in this scratch, so one can stop before the other.

@@ -17,6 +17,8 @@ class OnGpu : public Basis<Real> {
   explicit OnGpu(int size, const Options& options = {},
                  const cuda::Placement& placement = least_scratch)
       : Basis<Real>(size, options), on_gpu(*this, placement) {}
+  explicit OnGpu(Sides sides, const Options& options = {})
+      : Basis<Real>(sides, options), on_gpu(*this, least_scratch) {}
 
   template <class In, class Out>
   void analyze(In images, Out coefficients) const {

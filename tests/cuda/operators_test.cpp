@@ -63,20 +63,30 @@ void check_rotations(const OnGpu<Real>& basis, const Values& coefficients) {
             rounding<Real>);
 }
 
-template <class Real>
-void check_filters(const OnGpu<Real>& basis, const Values& coefficients) {
+template <class Factor, class Real>
+void check_convolution(const OnGpu<Real>& basis, const Values& coefficients) {
   const std::size_t count = basis.count();
   for (const std::size_t rows : {1, 3}) {
     Gpu gpu;
-    const std::vector<Real> multipliers = narrowed<Real>(white_noise(rows * count, 2));
-    const View<const Real, 2> copy(gpu.memory.upload(multipliers), {rows, count});
+    const auto multipliers = narrowed<Factor>(white_noise(rows * count, 2, Kind::complex));
+    const View<const Factor, 2> copy(gpu.memory.upload(multipliers), {rows, count});
     Values exact = coefficients;
     for (std::size_t i = 0; i < exact.size(); ++i) exact[i] *= multipliers[i % multipliers.size()];
-    const Values found = mapped(basis, coefficients,
-                                [&](auto in, auto out) { basis.on_gpu.convolve(in, copy, out); });
+    const Values found = mapped(basis, coefficients, [&](auto in, auto out) {
+      // Real coefficients take no complex multipliers.
+      if constexpr (sizeof(*out.data()) >= sizeof(Factor)) basis.on_gpu.convolve(in, copy, out);
+    });
     EXPECT_LE(relative_error(found, exact), rounding<Real>);
   }
+}
 
+template <class Real>
+void check_filters(const OnGpu<Real>& basis, const Values& coefficients) {
+  check_convolution<Real>(basis, coefficients);
+  if (basis.options().kind == Kind::complex)
+    check_convolution<std::complex<Real>>(basis, coefficients);
+
+  const std::size_t count = basis.count();
   const double cutoff = basis.roots()[count / 2];
   Values spoilt = coefficients;
   Values kept = coefficients;
@@ -111,6 +121,8 @@ void check_operators(int side, const Options& options) {
 TEST(Kernels, OperatorsMatchClosedForms) {
   check_operators(size, {.eps = 0.01});
   check_operators(size, {.eps = 0.01, .kind = Kind::complex, .order = Order::angular});
+  check_operators(
+      size, {.eps = 0.01, .boundary = Boundary::neumann, .inner_radius = 2, .centre = {{4.3, 5}}});
 }
 
 // This size takes several blocks for an image, and orders from the coarse table of turns.

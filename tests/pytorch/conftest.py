@@ -30,7 +30,8 @@ class Case:
         self.basis = (fdht.Basis if self.is_disk else fdht.BallBasis)(
             size, kind=kind, dtype=dtype, eps=1e-13 if dtype == "float64" else 1e-6, **options
         )
-        self.image, self.row = (size,) * (2 if self.is_disk else 3), (len(self.basis),)
+        self.image = size if isinstance(size, tuple) else (size,) * (2 if self.is_disk else 3)
+        self.row = (len(self.basis),)
         self.tolerance = 1e-12 if dtype == "float64" else 1e-5
 
     @functools.cached_property
@@ -43,6 +44,8 @@ class Case:
         if not self.is_disk:
             columns, degrees, _, _ = maps.ball_matrix(basis.size, self.kind)
             return columns if basis.max_degree is None else columns[:, degrees <= basis.max_degree]
+        if isinstance(basis.size, tuple):
+            return basis.matrix()  # These direct sums are checked against closed forms elsewhere.
         full = fdht.Basis(basis.size)
         places = {label: i for i, label in enumerate(zip(full.n, full.k, strict=True))}
         columns = reference.matrix(basis.size, kind=self.kind)
@@ -130,6 +133,11 @@ OTHERS = [
         ("ball", {"max_degree": 0}),
     ]
 ]
+# All are oblong, which is how a Case tells that SciPy's matrix is not theirs.
+DOMAINS = [
+    ("disk", "real", {"size": (7, 9), "boundary": "neumann", "centre": (3.5, 4.5)}),
+    ("disk", "complex", {"size": (10, 8), "inner_radius": 1.2, "centre": (5.3, 3.9)}),
+]
 
 
 def label(setting):
@@ -152,7 +160,13 @@ def single_case(request):
     return Case(*request.param[:2], "float32")
 
 
-@pytest.fixture(params=PLAIN + OTHERS, ids=label)
+@pytest.fixture(params=DOMAINS, ids=label)
+def domain_case(request):
+    shape, kind, options = request.param
+    return Case(shape, kind, **options)
+
+
+@pytest.fixture(params=PLAIN + OTHERS + DOMAINS, ids=label)
 def any_case(request):
     shape, kind, options = request.param
     return Case(shape, kind, **options)

@@ -108,6 +108,14 @@ def test_export(case, differentiate, strict):
     assert_close(differentiate(exported, inputs), differentiate(eager, inputs))
 
 
+def test_other_domains_compile_and_export(domain_case, differentiate):
+    case, inputs = domain_case, (domain_case.images(3), domain_case.turns(3))
+    eager = functools.partial(case.chain, multipliers=np.cos(case.basis.roots))
+    assert_close(differentiate(export(case).module(), inputs), differentiate(eager, inputs))
+    inputs = *inputs, case.coefficients()  # In the complex kind, these are complex multipliers.
+    assert_close(differentiate(compile_whole(case.chain), inputs), differentiate(case.chain, inputs))
+
+
 LOAD = """
 import fdht.torch, numpy, torch
 program = torch.export.load("program.pt2").module()

@@ -84,6 +84,23 @@ def test_a_layer_made_on_the_meta_device_takes_a_state():
     assert error(layer.multipliers.detach(), radial_filters(DISK)) <= 1e-15
 
 
+@pytest.mark.filterwarnings("ignore:Casting complex values")
+def test_a_complex_filter_is_learnt_and_stays_complex():
+    basis = fdht.Basis(8, kind="complex", boundary="neumann")
+    waves = np.exp(1j * basis.roots)
+    layer = Convolve(basis, waves, learn=True)
+    assert error(layer(np.ones(len(basis))).detach(), waves) <= 1e-15
+    layer(np.ones(len(basis))).imag.sum().backward()
+    assert error(layer.weight.grad, 1j * np.unique(basis.roots, return_counts=True)[1]) == 0
+    with pytest.raises(TypeError, match=r"lose its imaginary part as torch\.float32"):
+        layer.to(torch.float32)
+    with pytest.raises(TypeError, match="build the layer with complex multipliers"):
+        torch.nn.Sequential(Convolve(basis)).load_state_dict({"0.weight": layer.weight})
+    with pytest.raises(ValueError, match="a radial filter has one value"):
+        Convolve(basis, 1j * basis.n)
+    assert error(layer.float().multipliers.detach(), waves) <= 1e-15
+
+
 def test_multipliers_may_differ_by_rounding():
     rough = np.cos(DISK.roots) * (1 + 2e-7 * np.sign(DISK.n))
     assert error(Convolve(DISK, rough).multipliers, np.cos(DISK.roots)) <= 3e-7
@@ -97,7 +114,7 @@ def test_multipliers_may_differ_by_rounding():
         ((DISK, [DISK.roots * 1e9, DISK.n]), ValueError, "multipliers[1, 1] is -1.0"),
         ((DISK, DISK.roots * np.nan), ValueError, "multipliers[0] is nan"),
         ((DISK, [1, 2]), ValueError, "multipliers have shape (2,)"),
-        ((DISK, 1j * DISK.roots), TypeError, "real values are expected"),
+        ((DISK, 1j * DISK.roots), TypeError, 'a complex filter needs a basis with kind="complex"'),
     ],
 )
 def test_mistakes(arguments, kind, words):

@@ -17,6 +17,15 @@ def test_opcheck(case):
         torch.library.opcheck(operator, arguments)
 
 
+def test_the_key_of_another_domain_rebuilds_it(domain_case):
+    for operator, arguments in domain_case.operator_calls():
+        torch.library.opcheck(operator, arguments, test_utils="test_faketensor")
+    # No living basis has this key, since it differs by a space.
+    key, image = f"{domain_case.basis!r} ", domain_case.images()
+    exact = image.numpy().ravel() @ domain_case.matrix.conj()
+    assert error(torch.ops.fdht.analyze(key, image).numpy(), exact) <= domain_case.tolerance
+
+
 def test_vmap_of_an_operator_itself(case):
     for operator, (key, first, *others) in case.operator_calls():
         pair = torch.stack([first, 2 * first], 1).detach()

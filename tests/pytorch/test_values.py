@@ -72,6 +72,21 @@ def test_convolve(case):
     assert error(multipliers.grad.numpy(), (w * c.conj()).real.sum(0)) <= 1e-15
 
 
+@pytest.mark.parametrize("shape", ["disk", "ball"])
+def test_complex_multipliers(make_case, shape):
+    case = make_case(shape, "complex")
+    inputs, weights = (case.coefficients(3, 1), case.coefficients(2)), case.coefficients(3, 2)
+    c, h, w = (each.numpy() for each in (*inputs, weights))
+    convolve = case.function("convolve")
+    found = convolve(*(each.requires_grad_() for each in inputs))
+    found.backward(weights)
+    assert error(found.detach().numpy(), c * h) <= 1e-15
+    assert error(inputs[0].grad.numpy(), (w * h.conj()).sum(1, keepdims=True)) <= 1e-15
+    assert error(inputs[1].grad.numpy(), (w * c.conj()).sum(0)) <= 1e-15
+    assert torch.autograd.gradcheck(convolve, inputs, check_forward_ad=True, fast_mode=True)
+    assert error(convolve(c.real, h.astype("c8")).numpy(), c.real * h.astype("c8")) <= 1e-15
+
+
 def beads(places, size):
     """Gaussians at places (count, axes) from the centre, in PyTorch's own operations."""
     grid = torch.cartesian_prod(*[torch.arange(size) - size // 2] * places.shape[1])

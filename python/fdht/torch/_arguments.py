@@ -14,7 +14,7 @@ from torch import Tensor
 
 from .._ball import BallBasis
 from .._basis import Basis
-from .._batches import OTHER_KIND, TAKE_A_PART, Shape, as_array, batch_axes, refuse_complex
+from .._batches import COMPLEX_FILTER, OTHER_KIND, TAKE_A_PART, Shape, as_array, batch_axes, refuse_complex
 from .._libraries import refuse_layout
 from ._rotation import nearest_rotations
 
@@ -52,7 +52,7 @@ def either(
 def as_images(basis: Basis | BallBasis, values: Values) -> Tensor:
     name = f"{basis._noun}s"
     tensor = _checked(name, values, basis._image, not basis._is_real, OTHER_KIND)
-    return _as_dtype(tensor, (_COMPLEX if tensor.is_complex() else _REAL)[basis._settings.dtype])
+    return _in_precision(basis, tensor)
 
 
 def as_coefficients(basis: Basis | BallBasis, values: Values) -> Tensor:
@@ -62,7 +62,8 @@ def as_coefficients(basis: Basis | BallBasis, values: Values) -> Tensor:
 
 
 def as_multipliers(basis: Basis | BallBasis, values: Values) -> Tensor:
-    return _as_dtype(_checked("multipliers", values, basis._row), _REAL[basis._settings.dtype])
+    tensor = _checked("multipliers", values, basis._row, not basis._is_real, COMPLEX_FILTER)
+    return _in_precision(basis, tensor)
 
 
 def with_multipliers(
@@ -156,6 +157,10 @@ def _common_device(coefficients: Values, name: str, other: Values) -> torch.devi
             f"{other.device}; move one of them with .to(device), which gradients pass through"
         )
     return other.device
+
+
+def _in_precision(basis: Basis | BallBasis, tensor: Tensor) -> Tensor:
+    return _as_dtype(tensor, (_COMPLEX if tensor.is_complex() else _REAL)[basis._settings.dtype])
 
 
 # These two are faster than a call of Tensor.to that has nothing to do.

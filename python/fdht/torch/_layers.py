@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from torch import Tensor
 
 from .._ball import BallBasis
 from .._basis import Basis
-from .._batches import Array, numbers
+from .._batches import Array
 from ._arguments import Values, as_multipliers, require_basis
 from ._operators import analyze, convolve, rotate, synthesize
 
@@ -61,6 +62,7 @@ class Convolve(Layer):
         basis: A `Basis` or a `BallBasis`.
         multipliers: The filters (..., len(basis)), which are copied. Leading axes are channels,
             and broadcast against the batch axes of the coefficients. Default: one filter of ones.
+            In the complex kind they may be complex, and then so is `weight`.
         learn: Whether `weight` is a parameter, or else a buffer.
 
     Raises:
@@ -106,20 +108,38 @@ class Convolve(Layer):
         if self._root_index.device != self.weight.device:
             self._index_roots()
 
-    def _apply(self, *arguments: Any, **options: Any) -> Any:
+    def _apply(self, move: Callable[[Tensor], Tensor], *arguments: Any, **options: Any) -> Any:
         """Keeps the index on the weight's device. Every move of a module calls this method."""
-        super()._apply(*arguments, **options)  # type: ignore[no-untyped-call, unused-ignore]
+
+        def checked(tensor: Tensor) -> Tensor:
+            moved = move(tensor)
+            _refuse_loss(tensor, moved, "give .to a complex dtype, or only a device")
+            return moved
+
+        super()._apply(checked, *arguments, **options)  # type: ignore[no-untyped-call, unused-ignore]
         self._follow_weight()
         return self
 
-    def _load_from_state_dict(self, *arguments: Any, **options: Any) -> None:
+    def _load_from_state_dict(
+        self, state: dict[str, Any], prefix: str, *arguments: Any, **options: Any
+    ) -> None:
         """With `assign=True`, the weight takes the device of the state."""
-        super()._load_from_state_dict(*arguments, **options)
+        if isinstance(stored := state.get(f"{prefix}weight"), Tensor):
+            _refuse_loss(stored, self.weight, "build the layer with complex multipliers")
+        super()._load_from_state_dict(state, prefix, *arguments, **options)
         self._follow_weight()
 
 
+def _refuse_loss(source: Tensor, target: Tensor, advice: str) -> None:
+    """PyTorch would drop the imaginary part, and warn only once in a process."""
+    if source.is_complex() and not target.is_complex():
+        raise TypeError(
+            f"a filter of {source.dtype} would lose its imaginary part as {target.dtype}; {advice}"
+        )
+
+
 def _one_for_each_root(basis: Basis | BallBasis, multipliers: Array) -> Array:
-    numbers("multipliers", multipliers, (len(basis),)).check_finite()
+    basis._factors(multipliers).check_finite()
     _, firsts, root_index = np.unique(basis.roots, return_index=True, return_inverse=True)
     weights = multipliers.take(firsts, -1)
     limits = _RADIAL_TOLERANCE * abs(multipliers).max(-1, keepdims=True)

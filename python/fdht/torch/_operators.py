@@ -33,18 +33,18 @@ def analyze(basis: BallBasis, *, volumes: Values) -> Tensor: ...
 def analyze(
     basis: Basis | BallBasis, images: Values | None = None, *, volumes: Values | None = None
 ) -> Tensor:
-    """Applies B*, from images (..., size, size) to coefficients (..., len(basis)).
+    """Applies B*, from images (..., *basis.shape) to coefficients (..., len(basis)).
 
     A `BallBasis` takes volumes (..., size, size, size) in their place. The backward pass is
-    `synthesize`. Pixels outside the disk or the ball are ignored, even if they are NaN, and their
-    gradient is 0.
+    `synthesize`. Pixels outside the domain are ignored, even if they are NaN, and their gradient
+    is 0.
     """
     pixels = as_images(basis, either(basis, ("images", "volumes"), images, volumes))
     return analysis(basis._key, pixels)
 
 
 def synthesize(basis: Basis | BallBasis, coefficients: Values) -> Tensor:
-    """Applies B, from coefficients (..., len(basis)) to images or volumes, 0 outside the rim.
+    """Applies B, from coefficients (..., len(basis)) to images or volumes, 0 outside the domain.
 
     They are complex in the complex kind. The backward pass is `analyze`.
     """
@@ -84,12 +84,13 @@ def rotate(
 
 
 def convolve(basis: Basis | BallBasis, coefficients: Values, multipliers: Values) -> Tensor:
-    """Applies radial filters. Both arguments are (..., len(basis)), and the multipliers are real.
+    """Applies radial filters. Both arguments are (..., len(basis)).
 
-    This equals convolution while the result stays inside the disk or the ball.
+    This equals convolution while the result stays inside the domain. In the complex kind, the
+    multipliers may be complex.
     """
     source, factors = with_multipliers(basis, coefficients, multipliers)
-    if not source.is_complex():
+    if source.dtype == factors.dtype:
         return source * factors
     # A plain product would first make a complex copy of the multipliers.
     return torch.view_as_complex(torch.view_as_real(source.resolve_conj()) * factors[..., None])

@@ -4,7 +4,7 @@
 //
 //   images         [image][x][y]
 //      | ToRows
-//   pixels         [pixel of the disk][lane]
+//   pixels         [pixel of the domain][lane]
 //      | Product: spread each pixel over nearby rings and angles
 //   samples        [ring][angle][lane], at angles 2π(l + ½)/count
 //      | RingFft
@@ -131,6 +131,7 @@ struct Product {
   Pack<Real>* out;
 };
 
+// The tiles of a task. A spreading that has no symmetries takes the radial stage's number.
 inline constexpr int spreading_tiles = 1;
 inline constexpr int radial_tiles = 4;
 
@@ -174,12 +175,12 @@ struct RingFft {
 // The diagonal operators, which work on the caller's arrays.
 
 inline constexpr int diagonal_threads = 256;
-inline constexpr int diagonal_piece = 2048;  ///< The pairs or the values that one block takes.
+inline constexpr int diagonal_piece = 2048;  ///< The pairs or the reals that one block takes.
 /// A turn by n times an angle is the product of a fine and a coarse one, from two short tables.
 inline constexpr int fine_turns = 32;
 inline constexpr int coarse_turns = 64;
 
-/// The functions +n and -n that share a Bessel zero.
+/// The functions +n and -n that share a root.
 struct alignas(16) Pair {
   int plus, minus, order;
 };
@@ -203,9 +204,10 @@ struct MapPairs {
 template <class Real>
 struct Multiply {
   int log2_parts;  ///< 1 for complex coefficients, and 0 for real ones.
+  bool has_complex_multipliers;
   int functions, pieces;
   const Real* multipliers;
-  std::size_t multiplier_step;  ///< 0 if one row serves all images.
+  std::size_t multiplier_step;  ///< In reals. It is 0 if one row serves all images.
   const Real* in;
   Real* out;
 };

@@ -96,25 +96,38 @@ FDHT_DEVICE void run(const MapPairs<Real>& kernel) {
   }
 }
 
-template <class Real>
-FDHT_DEVICE void run(const Multiply<Real>& kernel) {
-  constexpr int share = diagonal_piece / diagonal_threads;
+/// Multiplies values by multipliers of the same type. Each multiplier serves 2^log2_shared values.
+template <class Value, class Real>
+FDHT_DEVICE void multiply_piece(const Multiply<Real>& kernel, int log2_shared) {
+  constexpr int piece = diagonal_piece * sizeof(Real) / sizeof(Value);
+  constexpr int share = piece / diagonal_threads;
   const std::size_t image = block_index() / kernel.pieces;
-  const int first = block_index() % kernel.pieces * diagonal_piece + thread_index();
-  const int length = kernel.functions << kernel.log2_parts;
-  const Real* const multipliers = kernel.multipliers + image * kernel.multiplier_step;
+  const int first = block_index() % kernel.pieces * piece + thread_index();
+  const int length = kernel.functions << log2_shared;
+  const Value* const in = reinterpret_cast<const Value*>(kernel.in) + image * length;
+  Value* const out = reinterpret_cast<Value*>(kernel.out) + image * length;
+  const auto* const multipliers =
+      reinterpret_cast<const Value*>(kernel.multipliers + image * kernel.multiplier_step);
   // All loads come before the first store, so that they are in flight together.
-  Real products[share] = {};
+  Value products[share] = {};
   FDHT_UNROLL
   for (int k = 0; k < share; ++k) {
     const int i = first + k * diagonal_threads;
-    if (i < length)
-      products[k] = kernel.in[image * length + i] * multipliers[i >> kernel.log2_parts];
+    if (i < length) products[k] = in[i] * multipliers[i >> log2_shared];
   }
   FDHT_UNROLL
   for (int k = 0; k < share; ++k) {
     const int i = first + k * diagonal_threads;
-    if (i < length) kernel.out[image * length + i] = products[k];
+    if (i < length) out[i] = products[k];
+  }
+}
+
+template <class Real>
+FDHT_DEVICE void run(const Multiply<Real>& kernel) {
+  if (kernel.has_complex_multipliers) {
+    multiply_piece<Complex<Real>>(kernel, 0);
+  } else {
+    multiply_piece<Real>(kernel, kernel.log2_parts);
   }
 }
 

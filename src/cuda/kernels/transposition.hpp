@@ -188,7 +188,7 @@ FDHT_DEVICE void run(const ToRows<Real>& kernel) {
   if (block.is_idle) return;
   const RowTile<Real> tile(kernel.layout, block.task, false);
   const int i = block.task * transposer_threads + thread_index();
-  // A pixel outside the disk has no row, so it is never read.
+  // A pixel outside the domain has no row, so it is never read.
   if (i < kernel.layout.length && kernel.layout.rows[i] != no_row) {
     Row<Real> row{};
     read_images(kernel, block.group, i, row);

@@ -1,4 +1,4 @@
-// Builds the tables of each stage in cuda/kernels/arguments.hpp, with the Hankel engine's weights.
+// Builds the tables of each stage in cuda/kernels/arguments.hpp, with the CPU's weights.
 #pragma once
 
 #include <functional>
@@ -8,16 +8,20 @@
 
 namespace fdht::detail::cuda {
 
+/// The matrices are by far the largest tables. So this is called with their bytes before they are
+/// filled, and throws if they would not fit.
+using RequireRoom = std::function<void(std::size_t)>;
+
 /// `pixel_rows` has the row of each pixel in the image.
 template <class Real>
-MatrixPair<Real> spreading_matrices(const PolarGrid& grid, const Disk& disk,
-                                    std::span<const int> pixel_rows, int threads);
+MatrixPair<Real> spreading_matrices(const PolarGrid& grid, const Settings& settings,
+                                    std::span<const int> pixel_rows,
+                                    const RequireRoom& require_room);
 
-/// These are by far the largest tables. So require_room(bytes) is called before they are filled.
 template <class Real>
 MatrixPair<Real> radial_matrices(const PolarGrid& grid, const Settings& settings,
                                  const Modes& modes, std::span<const int> function_rows,
-                                 const std::function<void(std::size_t)>& require_room);
+                                 const RequireRoom& require_room);
 
 template <class Real>
 struct RingTables {

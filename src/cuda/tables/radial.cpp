@@ -4,7 +4,6 @@
 #include <algorithm>
 
 #include "cuda/tables/builders.hpp"
-#include "harmonics/hankel/bessel_weights.hpp"
 #include "support/parallel.hpp"
 
 namespace fdht::detail::cuda {
@@ -70,21 +69,20 @@ class RadialBuilder {
   }
 
   /// Different orders may be filled at the same time.
-  void fill(int order, double pixel_spacing, BesselWeights& bessel) {
+  void fill(int order, double pixel_spacing, RingWeights& source) {
     connect_rows(order);
-    bessel.set_order(order);
     std::vector<double> gains;
     for (int ring = 0; ring < reach(order, 0); ++ring) {
       const int angles = from_rim(ring).angles;
       gains.push_back(ring > 0 && angles == from_rim(ring - 1).angles
                           ? gains.back()
-                          : grid_.parameters.angular_gain(order, angles));
+                          : grid_.layout->along().angular_gain(order, angles));
     }
     for (int function = 0; function < functions_of(order); ++function) {
       const int rings = reach(order, function);
       const ModePair& pair = from_top(order, function);
       const double scale = pixel_spacing * real_kind_scale(order) * pair.norm;
-      const std::vector<double>& weights = bessel.of(pair.root, grid_.parameters.rings - rings);
+      const std::vector<double>& weights = source.of(order, pair, ring_count() - rings);
       for (int ring = 0; ring < rings; ++ring) {
         const auto weight = static_cast<Real>(weights[rings - 1 - ring] * gains[ring] * scale);
         matrices.analysis.weights_of(function_tiles_[order][function / tile_height],
@@ -98,6 +96,7 @@ class RadialBuilder {
   MatrixPair<Real> matrices{radial_tiles};
 
  private:
+  int ring_count() const { return static_cast<int>(grid_.rings.size()); }
   const Ring& from_rim(int ring) const { return grid_.rings.rbegin()[ring]; }
   const ModePair& from_top(int order, int function) const {
     return modes_.of_order(order).rbegin()[function];
@@ -106,7 +105,7 @@ class RadialBuilder {
 
   /// The number of rings on which a function has weights.
   int reach(int order, int function) const {
-    return grid_.parameters.rings - grid_.first_rings[order].rbegin()[function];
+    return ring_count() - grid_.first_rings[order].rbegin()[function];
   }
 
   /// The number of rings that hold an order. Synthesis must write it on all of them.
@@ -147,28 +146,27 @@ class RadialBuilder {
 template <class Real>
 MatrixPair<Real> radial_matrices(const PolarGrid& grid, const Settings& settings,
                                  const Modes& modes, std::span<const int> function_rows,
-                                 const std::function<void(std::size_t)>& require_room) {
+                                 const RequireRoom& require_room) {
   RadialBuilder<Real> builder(grid, modes, function_rows);
   auto& [analysis, synthesis] = builder.matrices;
-  require_room(analysis.bytes() + synthesis.bytes());
+  require_room(builder.matrices.bytes());
   analysis.allocate();
   synthesis.allocate();
 
   constexpr double nanoseconds_per_weight = 10;
   const int threads = threads_worth_starting(
       nanoseconds_per_weight * static_cast<double>(analysis.weight_count()), settings.threads);
-  std::vector bessel(threads, BesselWeights(grid.parameters, BesselFamily::cylindrical));
+  std::vector<std::unique_ptr<RingWeights>> sources(threads);
+  for (auto& source : sources) source = grid.layout->new_weights(modes);
   parallel_for(modes.max_order() + 1, threads, [&](std::size_t order, int worker) {
-    builder.fill(static_cast<int>(order), 1 / settings.radius(), bessel[worker]);
+    builder.fill(static_cast<int>(order), 1 / settings.radius(), *sources[worker]);
   });
   return std::move(builder.matrices);
 }
 
 template MatrixPair<float> radial_matrices(const PolarGrid&, const Settings&, const Modes&,
-                                           std::span<const int>,
-                                           const std::function<void(std::size_t)>&);
+                                           std::span<const int>, const RequireRoom&);
 template MatrixPair<double> radial_matrices(const PolarGrid&, const Settings&, const Modes&,
-                                            std::span<const int>,
-                                            const std::function<void(std::size_t)>&);
+                                            std::span<const int>, const RequireRoom&);
 
 }  // namespace fdht::detail::cuda

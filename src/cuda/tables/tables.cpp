@@ -20,20 +20,19 @@ std::array<Matrix<Real>, 2> upload_matrices(MatrixPair<Real> matrices, Memory& m
         memory.upload(matrix.starts),
         reinterpret_cast<const Pack<Real>*>(memory.upload(matrix.weights)),
         memory.upload(matrix.sources), memory.upload(matrix.targets)};
-    return Matrix<Real>{table, matrix.tasks(), matrix.steps()};
+    return Matrix<Real>{table, matrix.tiles(), matrix.tasks(), matrix.steps()};
   };
   return {upload(matrices.analysis), upload(matrices.synthesis)};
 }
 
 /// Returns the row of each pixel.
 template <class Real>
-std::vector<int> place_pixels(const Disk& disk, Tables<Real>& tables, Memory& memory) {
-  std::vector<int> rows(disk.pixels(), no_row);
+std::vector<int> place_pixels(const Region& region, Tables<Real>& tables, Memory& memory) {
+  std::vector<int> rows(region.pixels(), no_row);
   tables.pixel_rows = 0;
-  for (int x = -disk.extent(); x <= disk.extent(); ++x) {
-    for (int half = disk.half_chord(x), y = -half; y <= half; ++y)
-      rows[disk.index(x, y)] = tables.pixel_rows++;
-  }
+  region.for_each_pixel([&](std::size_t index, const ExtendedComplex& /*place*/) {
+    rows[index] = tables.pixel_rows++;
+  });
   tables.pixels = {static_cast<int>(rows.size()), memory.upload(rows), nullptr, nullptr};
   return rows;
 }
@@ -129,9 +128,9 @@ Tables<Real>::Tables(const Settings& settings, const Tuning& tuning, const Devic
       upload_matrices(radial_matrices<Real>(grid, settings, modes,
                                             place_functions(modes, *this, memory), require_room),
                       memory);
-  const Disk disk{settings.shape()[0], settings.radius()};
   spreading = upload_matrices(
-      spreading_matrices<Real>(grid, disk, place_pixels(disk, *this, memory), settings.threads),
+      spreading_matrices<Real>(grid, settings, place_pixels(settings.region, *this, memory),
+                               require_room),
       memory);
 }
 

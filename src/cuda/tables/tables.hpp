@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "cuda/device.hpp"
+#include "cuda/tables/tiled_matrix.hpp"
 #include "disk/settings.hpp"
 
 namespace fdht::detail::cuda {
@@ -22,12 +23,10 @@ struct Tuning {
 template <class Real>
 struct Matrix {
   ProductTable<Real> table;
+  int tiles;  ///< In each task. It selects the kernel.
   int tasks;
   std::size_t steps;
 };
-
-/// An index into the arrays of matrices in Tables.
-enum Direction { analysis, synthesis };
 
 template <class Real>
 struct Tables {

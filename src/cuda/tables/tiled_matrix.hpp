@@ -28,6 +28,7 @@ class TiledMatrix {
     targets.resize(static_cast<std::size_t>(tasks()) * tile_height * slots, no_row);
   }
 
+  int tiles() const { return tiles_; }
   int tasks() const { return static_cast<int>(starts.size()) - 1; }
   std::size_t steps() const { return std::size_t{steps_in_chunk} * starts.back(); }
   std::size_t weight_count() const { return steps() * tiles_ * tile_height; }
@@ -72,10 +73,15 @@ class TiledMatrix {
   int tiles_;
 };
 
+/// It also serves as an index into the arrays of matrices in Tables.
+enum Direction { analysis, synthesis };
+
 /// A stage's matrix and its transpose, which have the same weights.
 template <class Real>
 struct MatrixPair {
   explicit MatrixPair(int tiles) : analysis(tiles), synthesis(tiles) {}
+
+  std::size_t bytes() const { return analysis.bytes() + synthesis.bytes(); }
 
   TiledMatrix<Real> analysis, synthesis;
 };

@@ -45,6 +45,35 @@ def test_transforms_match_direct_sums(gpu, basis, rng):
     assert error(found, (rows @ matrix.T).reshape(5, SIZE, SIZE)) <= basis.eps
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"boundary": "neumann", "centre": (4.5, 6.5)},
+        {"inner_radius": 1.5, "centre": (5.2, 7.4), "kind": "complex"},
+    ],
+)
+def test_other_domains_match_direct_sums(gpu, rng, options):
+    basis = fdht.Basis((10, 13), bandlimit=11, dtype="float32", **options)
+    matrix, images = basis.matrix(), noise(rng, basis, 2, 10, 13)
+    rows = images.reshape(2, -1) @ matrix.conj()
+    assert error(gpu.download(basis.analyze(gpu.upload(images))), rows) <= basis.eps
+    exact = (rows @ matrix.T).reshape(2, 10, 13)
+    assert error(gpu.download(basis.synthesize(gpu.upload(rows))), exact) <= basis.eps
+    assert error(gpu.download(basis.expand(gpu.upload(exact))), rows) <= 5 * basis.eps
+    with pytest.raises(ValueError, match=r"\(\.\.\., 10, 13\) is expected"):
+        basis.analyze(gpu.upload(images.swapaxes(1, 2)))
+
+
+def test_complex_multipliers(gpu, rng):
+    basis = fdht.Basis(SIZE, dtype="float32", kind="complex")
+    rows, filters = noise(rng, basis, 3, len(basis)), noise(rng, basis, 2, 1, len(basis))
+    for each in (filters, filters[0, 0].astype(complex)):
+        for given in (each, each.tolist(), gpu.upload(each)):
+            assert error(gpu.download(basis.convolve(gpu.upload(rows), given)), rows * each) <= 2e-7
+    constant = fdht.Basis(4, bandlimit=0, boundary="neumann", kind="complex")
+    assert gpu.download(constant.convolve(gpu.upload([2j]), [3 + 1j])).tolist() == [-2 + 6j]
+
+
 def test_expand_matches_least_squares(gpu, basis, rng):
     images = noise(rng, basis, 2, 2, SIZE, SIZE)
     matrix = reference.matrix(SIZE, kind=basis.kind)
@@ -102,6 +131,8 @@ def test_bad_arguments_are_refused(gpu, plain, rng):
         (ValueError, r"\(\.\.\., 12, 12\) is expected", lambda: plain.analyze(rows)),
         (TypeError, 'kind="complex"', lambda: plain.synthesize(gpu.upload(1j * host))),
         (TypeError, "complex kind already", lambda: plain.to_complex(gpu.upload(1j * host))),
+        (TypeError, 'filter.*kind="complex"', lambda: plain.convolve(rows, 1j * host)),
+        (TypeError, 'filter.*kind="complex"', lambda: plain.convolve(rows, gpu.upload(1j * host))),
         (ValueError, "do not broadcast", lambda: plain.rotate(rows, np.zeros(3))),
         (ValueError, r"angles\[1\] is nan", lambda: plain.rotate(rows, [0, np.nan, 0, 0])),
         (ValueError, "bandlimit is -1", lambda: plain.lowpass(rows, -1)),
@@ -144,6 +175,19 @@ def test_weights_go_by_the_cpu(gpu, rng):
     found, info = basis.expand(gpu.upload(images), damping=0.1, return_info=True)
     assert error(gpu.download(found), basis.expand(images, damping=0.1)) == 0
     assert info.converged.all()
+
+
+def test_values_and_gradients_go_by_the_cpu_with_a_warning_each(gpu, rng):
+    basis = fdht.Basis(SIZE, eps=2.34e-5, inner_radius=1)
+    rows, x = rng.standard_normal((2, len(basis))), rng.uniform(2, 4, 5)
+    with pytest.warns(fdht.DeviceWarning, match="evaluate has no kernels"):
+        found = basis.evaluate(gpu.upload(rows), gpu.upload(x), 0.5)
+    assert error(gpu.download(found), basis.evaluate(rows, x, 0.5)) == 0
+    with pytest.warns(fdht.DeviceWarning, match="gradient has no kernels"):
+        found = basis.gradient(gpu.upload(rows))
+    assert error(gpu.download(found), basis.gradient(rows)) == 0
+    with pytest.raises(ValueError, match="two devices"):
+        basis.evaluate(rows, gpu.upload(x), x)
 
 
 def test_lowpass_warns_on_a_gpu_too(gpu):

@@ -9,15 +9,19 @@ torch = pytest.importorskip("torch")
 pytest.importorskip("fdht.torch")
 
 
-@pytest.mark.parametrize("kind", ["real", "complex"])
-def test_gradients_match_differences(torch_gpu, driver, rng, kind):
-    basis = fdht.Basis(6, kind=kind, eps=1e-12)
+@pytest.mark.parametrize(
+    ("size", "options"),
+    [(6, {}), (6, {"kind": "complex"}), ((6, 8), {"boundary": "neumann", "centre": (2.7, 4.1)})],
+)
+def test_gradients_match_differences(torch_gpu, driver, rng, size, options):
+    basis = fdht.Basis(size, eps=1e-12, **options)
 
     def chain(images, angles):
         rows = fdht.torch.rotate(basis, fdht.torch.analyze(basis, images), angles)
         return fdht.torch.synthesize(basis, rows)
 
-    inputs = [torch_gpu.upload(rng.standard_normal(s)).requires_grad_() for s in ((2, 6, 6), 2)]
+    shapes = (2, *basis.shape), 2
+    inputs = [torch_gpu.upload(rng.standard_normal(shape)).requires_grad_() for shape in shapes]
     launches = driver and driver.launches
     assert torch.autograd.gradcheck(chain, inputs, fast_mode=True, check_forward_ad=True)
     assert torch.autograd.gradgradcheck(chain, inputs, fast_mode=True)
@@ -36,6 +40,8 @@ def test_methods_neither_lose_nor_spoil_gradients(torch_gpu):
     weights = torch_gpu.upload(np.ones(len(basis))).requires_grad_()
     with pytest.raises(TypeError, match=r"fdht\.torch"):
         basis.reflect(weights)
+    with pytest.raises(TypeError, match="require gradients"):
+        basis.gradient(weights)
     rows = torch_gpu.upload(np.ones(len(basis)))
     loss = (weights * rows).sum()
     basis.reflect(rows, out=rows)
