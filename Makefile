@@ -185,7 +185,7 @@ build/rival/$(RIVAL)/libfdht.a:
 	  -DCMAKE_CXX_FLAGS=-Dfdht=fdht_rival
 	cmake --build $(@D) --target fdht
 
-TABLES ?= transform sizes savings operators pixels cores ball
+TABLES ?= transform sizes savings domains fields operators pixels cores ball
 bench: everything build/rival/$(RIVAL)/libfdht.a
 	cmake --preset release -DFDHT_RIVAL=$(CURDIR)/build/rival/$(RIVAL)
 	cmake --build build/release --target fdht_bench

@@ -42,7 +42,7 @@ struct Options {
   std::optional<double> eps = {};
   /// Whether the coefficients are real or complex.
   Kind kind = Kind::real;
-  /// The disk's radius in pixels. Default ⌊(L + 1)/2⌋, or the largest that fits about `centre`.
+  /// The disk's radius in pixels. Default ⌊(L + 1)/2⌋, or less if that does not fit about `centre`.
   /// Every pixel of the disk must be in the image.
   std::optional<double> radius = {};
   /// Keeps only |n| ≤ max_order. Default: no limit.
@@ -68,8 +68,9 @@ struct Options {
 struct Stopping {
   /// The residual to reach. Default: the basis's eps.
   std::optional<double> rtol = {};
-  /// The most steps to take, 50 by default. The default bandlimit needs at most 13 for 1e-7.
-  /// With weights or damping the default is 1000, unless they leave the fit undetermined.
+  /// The most steps to take, 50 by default. The default basis needs at most 13 for 1e-7. The
+  /// default is 400 with Neumann's boundary, and 1000 with weights or damping. With weights or
+  /// damping the default is 1000, unless they leave the fit undetermined.
   std::optional<int> max_iterations = {};
 };
 

@@ -16,8 +16,9 @@ from ._batches import PIECE_VALUES, Array, is_ready, map_items, numbers, read_on
 from ._convergence import Convergence as Convergence
 from ._convergence import ConvergenceWarning as ConvergenceWarning
 from ._ctf import ctf_records
-from ._devices import on_any_device
+from ._devices import always_through_cpu, on_any_device
 from ._harmonics import Harmonics
+from ._neumann import warn_of_wild_fit
 from ._settings import Boundary, Kind, Method, Order, Settings, as_arguments
 from ._shared import Shared
 
@@ -42,8 +43,8 @@ class Basis(Harmonics):
             and 1e-6.
         dtype: "float64" or "float32".
         kind: "real" for cosines and sines of nθ, or "complex" for exp(inθ).
-        radius: The disk's radius in pixels. Default (L + 1) // 2, or the largest that fits about
-            `centre`. Every pixel of the disk must be in the image.
+        radius: The disk's radius in pixels. Default (L + 1) // 2, or less if that does not fit
+            about `centre`. Every pixel of the disk must be in the image.
         max_order: Keeps only |n| up to this.
         order: "eigenvalue" for rising roots, or "angular" for n = 0, -1, 1, -2, ...
         method: "fast", "chebyshev" (the paper's grid) or "dense" (direct sums).
@@ -141,8 +142,8 @@ class Basis(Harmonics):
     def analyze(self, images: ArrayLike, out: Array | None = None) -> Array:
         """Computes the coefficients (..., len(self)) of images (..., *shape): the operator B*.
 
-        This is the adjoint of `synthesize`; for its inverse, see `expand`. Pixels outside the
-        domain are ignored, even if they are NaN.
+        This is the adjoint of `synthesize`; for its inverse, see `expand`, which an image that
+        is not 0 at the rim needs. Pixels outside the domain are ignored, even if they are NaN.
         """
         if out is None and self._is_real and is_ready(images, self._image, self._real):
             out = np.empty(self._row, self._scalar)
@@ -161,7 +162,7 @@ class Basis(Harmonics):
             return out
         return self._synthesize(coefficients, out)
 
-    @on_any_device
+    @always_through_cpu("evaluate has no kernels for a GPU")
     def evaluate(self, coefficients: ArrayLike, x: ArrayLike, y: ArrayLike) -> Array:
         """Sums coefficients (..., len(self)) at any points, and returns (..., *points).
 
@@ -186,7 +187,7 @@ class Basis(Harmonics):
         )
         return values.reshape(values.shape[:-1] + shape)
 
-    @on_any_device
+    @always_through_cpu("gradient has no kernels for a GPU")
     def gradient(self, coefficients: ArrayLike) -> Array:
         """The derivatives of `synthesize`'s sum at the pixels, as (2, ..., *shape).
 
@@ -239,13 +240,19 @@ class Basis(Harmonics):
         its residual is `rtol` (default eps). An image that falls short keeps its best iterate, and
         causes a `ConvergenceWarning`. With `return_info`, a `Convergence` is returned too.
 
-        With `weights` (..., size, size) or `damping`, it minimises the sum of
+        With Neumann's boundary the default is 400 steps. Above 0.9 of the Nyquist limit, such a fit
+        can be far off between the pixels at the rim, which causes a `RuntimeWarning`.
+
+        With `weights` (..., *shape) or `damping`, it minimises the sum of
         weights * |image - synthesis|², plus damping * |coefficients|². Weights are finite and not
         negative inside the domain. A pixel of weight 0 may be NaN, and the masked pixels of a
         masked array have weight 0. `max_iterations` then defaults to 1000, and a fit converges
         only if its relative error is also below √rtol, which with a large hole takes damping.
         """
         return self._fit(images, rtol, max_iterations, weights, damping, return_info)
+
+    def _review_fit(self, coefficients: Any) -> None:
+        warn_of_wild_fit(self, coefficients)
 
     @on_any_device
     def rotate(self, coefficients: ArrayLike, angles: ArrayLike, out: Array | None = None) -> Array:

@@ -13,6 +13,7 @@ inline constexpr int largest_ball_size = 512;
 /// Options that have been checked, with the defaults filled in.
 struct BallSettings {
   static constexpr DomainTerms terms{"BallBasis", "volume", "voxels", largest_ball_size};
+  static constexpr Boundary boundary = Boundary::dirichlet;
 
   /// Throws std::invalid_argument, or OutOfMemory.
   BallSettings(int size, const BallOptions& options, const Precision& precision);

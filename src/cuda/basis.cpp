@@ -19,7 +19,8 @@ std::vector<Convergence> checked_expand(const Basis<Real>& basis, const Transfor
                                         const Stopping& stopping, Stream stream) {
   check_transform("expand", basis, images.shape(0), images, coefficients);
   return detail::cuda::expand<Real>(transform, images, coefficients,
-                                    {stopping, *basis.options().eps}, stream);
+                                    {stopping, *basis.options().eps, basis.options().boundary},
+                                    stream);
 }
 
 template <class Real, class Pixel, class Scalar>
@@ -33,7 +34,8 @@ void checked_expand_async(const Basis<Real>& basis, const Transform<Real>& trans
   check.apart(images, outcomes);
   check.apart(coefficients, outcomes);
   detail::cuda::expand_async<Real>(transform, images, coefficients, outcomes,
-                                   {stopping, *basis.options().eps}, stream);
+                                   {stopping, *basis.options().eps, basis.options().boundary},
+                                   stream);
 }
 
 /// Makes the checks that all diagonal operators share, and returns the Check for further ones.
@@ -53,9 +55,9 @@ void check_rotation(const Basis<Real>& basis, View<const Scalar, 2> in,
   check.apart(angles, out);
 }
 
-template <class Real, class Scalar>
+template <class Real, class Scalar, class Factor>
 void check_convolution(const Basis<Real>& basis, View<const Scalar, 2> in,
-                       View<const Real, 2> multipliers, View<Scalar, 2> out) {
+                       View<const Factor, 2> multipliers, View<Scalar, 2> out) {
   const Check check = check_diagonal("convolve", basis, in, out);
   check.shape_of_multipliers(multipliers);
   check.apart(multipliers, out);
@@ -66,6 +68,10 @@ void check_convolution(const Basis<Real>& basis, View<const Scalar, 2> in,
 template <class Real>
 Basis<Real>::Basis(int size, const Options& options, const Placement& placement)
     : Basis(fdht::Basis<Real>(size, options), placement) {}
+
+template <class Real>
+Basis<Real>::Basis(std::array<int, 2> shape, const Options& options, const Placement& placement)
+    : Basis(fdht::Basis<Real>(shape, options), placement) {}
 
 template <class Real>
 Basis<Real>::Basis(const fdht::Basis<Real>& host, const Placement& placement) : host_(host) {
@@ -252,6 +258,13 @@ void Basis<Real>::convolve(View<const Real, 2> coefficients, View<const Real, 2>
 
 template <class Real>
 void Basis<Real>::convolve(View<const Complex, 2> coefficients, View<const Real, 2> multipliers,
+                           View<Complex, 2> out, Stream stream) const {
+  check_convolution(*this, coefficients, multipliers, out);
+  transform_->convolve(coefficients, multipliers, out, stream);
+}
+
+template <class Real>
+void Basis<Real>::convolve(View<const Complex, 2> coefficients, View<const Complex, 2> multipliers,
                            View<Complex, 2> out, Stream stream) const {
   check_convolution(*this, coefficients, multipliers, out);
   transform_->convolve(coefficients, multipliers, out, stream);

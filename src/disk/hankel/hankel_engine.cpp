@@ -3,7 +3,8 @@
 #include <limits>
 
 #include "disk/engines.hpp"
-#include "disk/hankel/even_rings.hpp"
+#include "disk/hankel/deblurred_weights.hpp"
+#include "disk/hankel/even_panels.hpp"
 #include "disk/hankel/kernels.hpp"
 #include "disk/hankel/parameters.hpp"
 #include "disk/panels/panel_engine.hpp"

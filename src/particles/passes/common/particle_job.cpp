@@ -80,6 +80,16 @@ Steps ParticleJob::suited(Steps steps, const Region& region) {
   return steps;
 }
 
+void ParticleJob::warn_of_wild_fits(const Options& basis) {
+  constexpr double safe_share = 0.9;  // Fitted: up to it, B*B had no eigenvalue below 0.1.
+  const double safe = safe_share * pi * *basis.radius;
+  if (basis.boundary != Boundary::neumann || *basis.bandlimit <= safe) return;
+  reporter.warn(text(
+      "with Neumann's boundary near the Nyquist limit, least squares can be far off ",
+      "between the pixels at the rim, which a rotation shows; pass `bandlimit=", std::floor(safe),
+      "` or less"));
+}
+
 void ParticleJob::check_poses_suit(const Region& region) const {
   if (!is_displaced(region)) return;
   for (const ParticleTable* table : set.tables()) {

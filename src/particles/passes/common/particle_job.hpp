@@ -36,6 +36,7 @@ class ParticleJob : public Job {
   Steps checked(Steps steps);
   template <class Real>
   Recipe<Real> recipe(const Basis<Real>& basis, const Steps& steps) {
+    if (steps.least_squares) warn_of_wild_fits(basis.options());
     return {checked(suited(steps, region_of(basis))), set.stored_shape()[0], basis};
   }
   /// Returns the basis for the set's images. Throws std::invalid_argument for the complex kind.
@@ -60,6 +61,8 @@ class ParticleJob : public Job {
 
  private:
   void protect_set();
+  /// Warns if least squares in this basis can be right at the pixels, but far off between them.
+  void warn_of_wild_fits(const Options& basis);
   /// Refuses the steps that cannot be right on this region, or warns of them. It may drop repairs.
   Steps suited(Steps steps, const Region& region);
 
