@@ -35,7 +35,7 @@ def precision_name(dtype: DTypeLike) -> str:
 
 def _pair(name: str, value: Any, meaning: str) -> tuple[Any, Any]:
     try:
-        first, second = () if isinstance(value, str) else value
+        first, second = [] if isinstance(value, str) else value
     except (TypeError, ValueError):
         raise TypeError(f"{name} is {value!r}, but {meaning} is expected") from None
     return first, second
