@@ -8,6 +8,9 @@
 namespace fdht::detail {
 namespace {
 
+/// A term is left out below this share of the tolerance. It is a judgement, as a few may add up.
+constexpr double faint_share = 0.1;
+
 /// Finds the weights for the functions of one order.
 ///
 /// Beyond a radial source g, the solution of (Δ + λ²) v = -g that meets the outer rim's condition
@@ -20,6 +23,7 @@ class MixingWeights {
       : order_(order),
         is_neumann_(modes.boundary == Boundary::neumann),
         split_(split),
+        faint_(split.tolerance * faint_share),
         hole_(static_cast<double>(modes.hole)),
         reach_(split.near_hole.radius / split.outer->radius),
         highest_(modes.of_order(order).back().root + split.window_shape / (reach_ - hole_)),
@@ -59,8 +63,7 @@ class MixingWeights {
 
     // A gradient magnifies each term by its root.
     const auto is_faint = [&](int i) {
-      return std::abs(weights[i - first]) * std::max(1.0, disk_roots[i].root / root) <
-             split_.tolerance * 0.1;
+      return std::abs(weights[i - first]) * std::max(1.0, disk_roots[i].root / root) < faint_;
     };
     int last = end - 1, begin = first;
     while (last > nearest && is_faint(last)) --last;
@@ -87,8 +90,7 @@ class MixingWeights {
   bool feels_hole(const ModePair& pair, BesselPair mix) const {
     if (mix.y == 0) return false;
     const BesselPair at_split = problem_.functions().values(pair.root * reach_);
-    return std::abs(pair.norm * mix.y) * std::sqrt(dot(at_split, at_split)) >
-           split_.tolerance * 0.1;
+    return std::abs(pair.norm * mix.y) * std::sqrt(dot(at_split, at_split)) > faint_;
   }
 
   /// Returns G(root) / (other² - root²), for a root of the disk that may be within rounding of it.
@@ -118,6 +120,7 @@ class MixingWeights {
   int order_;
   bool is_neumann_;
   const AnnulusSplit& split_;
+  double faint_;
   double hole_, reach_;  // The radii of the part near the hole, as shares of the outer radius.
   double highest_;
   RadialEigenproblem problem_;
@@ -142,9 +145,10 @@ Settings settings_of_disk(Settings settings, const AnnulusSplit& split) {
   settings.region = *split.outer;
   settings.order = Order::angular;
   // The engine's error is largest at the rim, which holds a larger share of a ring's pixels than of
-  // a disk's. The factor is fitted to the errors that result.
+  // a disk's. The share leaves room for the mixing's error, and is fitted to the two together.
+  constexpr double share_of_eps = 0.7;
   settings.eps *=
-      0.8 * std::sqrt(1 - square(split.outer->inner_radius / settings.radius()));
+      share_of_eps * std::sqrt(1 - square(split.outer->inner_radius / settings.radius()));
   return settings;
 }
 

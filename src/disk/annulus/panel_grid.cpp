@@ -10,7 +10,9 @@ namespace fdht::detail {
 namespace {
 
 Interpolation window_along_panels(const Settings& settings, const Modes& modes, double rounding) {
-  return with_even_width(hankel_interpolation(HankelErrorModel{}.along,
+  // A smooth image on a thin ring has a larger error than on a disk. The factor is fitted to it.
+  constexpr double margin = 1.5;
+  return with_even_width(hankel_interpolation(margin * HankelErrorModel{}.along,
                                               least_hankel_oversampling(settings.eps, rounding),
                                               settings, modes));
 }
@@ -23,7 +25,7 @@ std::vector<double> panel_edges(const Region& part, double wavenumber, int rings
   const double widest = 2 * first_significant_argument(rings, tolerance) / wavenumber;
   // The pole at the centre limits the ratio of a panel's edges. The exponent would be 1 for a
   // simple pole, and is fitted to those of higher order.
-  const double pole_exponent = 1.7;
+  constexpr double pole_exponent = 1.7;
   const double ellipse = std::pow(tolerance, -pole_exponent / rings);
   const double largest_ratio = square((ellipse + 1) / (ellipse - 1));
 

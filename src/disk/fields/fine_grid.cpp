@@ -3,6 +3,8 @@
 // interpolates.
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <numeric>
 
 #include "disk/engines.hpp"
 #include "disk/fields/interpolant.hpp"
@@ -14,13 +16,12 @@ namespace {
 
 template <class Real>
 Interpolation square_window(double eps) {
-  // Below this oversampling the filter grows long and magnifies rounding, and above that one a
-  // wider window is cheaper. Both are judgements, and the factor is fitted to the errors that
-  // result.
-  const double finest = 2.4, step = 0.02;
-  const double factor = 3;
+  // On a coarser grid the filter grows long and magnifies rounding, and beyond the finest a wider
+  // window is cheaper. Both are judgements, and the factor is fitted to the errors that result.
+  constexpr double usual_coarsest = 1.6, finest = 2.4, factor = 4.5;
+  constexpr double step = 0.02;
   const double coarsest =
-      is_near_rounding(eps, std::numeric_limits<Real>::epsilon()) ? finest : 1.6;
+      is_near_rounding(eps, std::numeric_limits<Real>::epsilon()) ? finest : usual_coarsest;
   Interpolation chosen{6, coarsest};
   while (chosen.width < widest_grid_window<Real> && factor * aliasing(chosen.width, finest) > eps)
     chosen.width += 2;
@@ -36,6 +37,7 @@ struct GridChoice {
         window(square_window<Real>(eps)),
         kernel(window.width, window.oversampling, eps * polynomial_slack),
         filter(kernel.inverse_filter(window.oversampling, eps / filter_margin)) {
+    filter[0] += 2 * std::accumulate(filter.begin() + 1, filter.end(), 0.0);
     // With so few digits, the scale does not round a pixel's place.
     constexpr double steps = 1024;
     const double least = window.oversampling * modes.band_edge() / (pi * settings.radius());
@@ -49,12 +51,12 @@ struct GridChoice {
 
   // Both are judgements. The first leaves the filter a small share of eps. The second makes the
   // kernel's polynomials shorter than an engine's, since every point evaluates them.
-  static constexpr double filter_margin = 4, polynomial_slack = 100;
+  static constexpr double filter_margin = 8, polynomial_slack = 30;
 
   double eps;
   Interpolation window;
   GridKernel kernel;
-  std::vector<double> filter;
+  std::vector<double> filter;  ///< As FieldStages::filter takes it.
   double scale;
   int centre, pitch;
 };
@@ -103,7 +105,7 @@ class FineGrid : public Interpolant<Real> {
     const double radius = table_.centre;
     fine.region = {{2 * table_.centre + 1, table_.pitch}, {radius, radius}, radius};
     fine.order = Order::angular;
-    fine.eps = std::max(precision_of<Real>.smallest_eps, settings.eps * 0.7);
+    fine.eps *= std::numbers::sqrt2 / 2;  // Its error and the interpolation's add in squares.
     const Extended stretch = Extended{radius} / settings.radius() / table_.scale;
     Modes::Roots roots(modes.max_order() + 1);
     for (int order = 0; order <= modes.max_order(); ++order) {

@@ -114,7 +114,7 @@ template <class Real>
 Gradient<Real>::Gradient(const Settings& requested, const Modes& modes,
                          const InstructionSet& instructions) {
   // The two neighbours partly cancel, so their errors count for more. This factor is a judgement.
-  const double margin = 2;
+  constexpr double margin = 2;
   Settings settings = requested;
   settings.eps = std::max(precision_of<Real>.smallest_eps, settings.eps / margin);
   if (!settings.is_annulus()) {

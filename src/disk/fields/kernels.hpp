@@ -62,7 +62,8 @@ struct PanelTable {
 /// `values` has a PointBlock's capacity.
 template <class Real>
 struct FieldStages {
-  /// Convolves `count` values with an even filter, whose taps 0, 1, ... lie `stride` apart.
+  /// Convolves `count` values with an even filter, whose taps 1, 2, ... lie `stride` apart.
+  /// Entry 0 of `taps` is the sum of all taps on both sides.
   void (*filter)(std::span<const Real> taps, std::ptrdiff_t stride, const Real* in, Real* out,
                  std::size_t count);
   void (*on_grid)(const GridTable<Real>&, const Real* grid, const PointBlock&, Real* values);

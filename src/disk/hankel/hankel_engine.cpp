@@ -128,7 +128,7 @@ std::unique_ptr<Engine<Real>> hankel_engine(const Settings& settings, const Mode
                                             const InstructionSet& instructions) {
   const int lanes = instructions.of<Real>().lanes;
   // Shorter panels would make a pixel reach more of them.
-  const int fewest_rings = 8;
+  constexpr int fewest_rings = 8;
   const bool folds = settings.region.is_centred_on_pixel();
   const int step = folds ? lanes : std::max(lanes, fewest_rings);
   const std::optional<HankelParameters> parameters =

@@ -19,7 +19,7 @@ bool is_better_than_polar(const Settings& settings) {
   // lower for a narrow band. Both are judgements of speed, and do not affect the accuracy.
   constexpr int widest = 182, widest_below_half_nyquist = 64;
   // Pixels that lack the square's symmetries cost more.
-  const int widest_between_pixels = 100;
+  constexpr int widest_between_pixels = 100;
   const double diameter = 2 * settings.radius();
   if (!settings.region.is_centred_on_pixel() && diameter > widest_between_pixels) return false;
   const double share_of_nyquist = settings.bandlimit / (pi * settings.radius());
@@ -35,6 +35,10 @@ Interpolation hankel_interpolation(double factor, double least, const Settings& 
   // The errors of the two interpolations add in squares.
   const double allowed = std::min(settings.eps, coarsest_eps) / std::numbers::sqrt2;
   const double scatter = error_scatter(modes.count(), has_low_orders_only(settings, modes));
+  // Neumann's functions are large at the rim, where a smooth image's copies in the spectrum alias
+  // most. The margin is fitted to such images.
+  constexpr double neumann_margin = 1.2;
+  if (settings.boundary == Boundary::neumann) factor *= neumann_margin;
   return cheapest_interpolation(factor, scatter, least, allowed);
 }
 

@@ -18,12 +18,15 @@ void filter_evenly(std::span<const Real> taps, std::ptrdiff_t stride, const Real
   constexpr int chains = 4;
   for (const Real* const end = in + count; in < end;) {
     Vector<Real> sums[chains] = {};
-    // The small outer taps come first, so that they are not lost to rounding.
+    // The taps alternate in sign, and would cancel digits of a smooth field without the
+    // differences.
     for (auto m = static_cast<std::ptrdiff_t>(taps.size()) - 1; m > 0; --m) {
       FDHT_UNROLL
       for (int i = 0; i < chains; ++i) {
         const Real* const centre = in + i * lanes<Real>;
-        add_product(sums[i], load(centre - m * stride) + load(centre + m * stride), taps[m]);
+        const Vector<Real> own = load(centre);
+        add_product(sums[i], (load(centre - m * stride) - own) + (load(centre + m * stride) - own),
+                    taps[m]);
       }
     }
     FDHT_UNROLL
