@@ -74,7 +74,7 @@ void measure(int size, Options options, std::vector<Measurement>& polar,
     polar.push_back(
         {error_of(*polar_engine<double>(settings, *modes, instructions)), eps,
          [=, width = grid.kernel.weights().taps(),
-          oversampling = grid.grid_size / (2 * settings.disk.radius)](const Constants& c) {
+          oversampling = grid.grid_size / (2 * settings.radius())](const Constants& c) {
            return PolarErrorModel{c[0], c[1], c[2]}(width, oversampling, settings, *modes);
          }});
     const std::optional<HankelParameters> rings = hankel_parameters(settings, *modes, 1e-16, 1);
