@@ -109,7 +109,7 @@ class Case:
 
         calls = [
             ("analyze", leaf(self.images(2))),
-            ("analyze", leaf(self.real(3, *self.image).mT)),
+            ("analyze", leaf(self.real(3, *self.image[::-1]).mT)),
             ("synthesize", leaf(self.coefficients(2, 1))),
             ("rotate", leaf(self.coefficients(2, 1)), leaf(self.turns(3))),
             ("rotation_rate", leaf(self.coefficients(2)), 0),
