@@ -185,7 +185,7 @@ build/rival/$(RIVAL)/libfdht.a:
 	  -DCMAKE_CXX_FLAGS=-Dfdht=fdht_rival
 	cmake --build $(@D) --target fdht
 
-TABLES ?= transform sizes savings operators pixels cores ball
+TABLES ?= transform sizes savings domains fields operators pixels cores ball
 bench: everything build/rival/$(RIVAL)/libfdht.a
 	cmake --preset release -DFDHT_RIVAL=$(CURDIR)/build/rival/$(RIVAL)
 	cmake --build build/release --target fdht_bench
@@ -195,7 +195,7 @@ error-model: everything
 	build/release/fdht_bench errors ball-errors
 
 table1: python
-	$(VENV)/python bench/disk/table1.py $(DATA)
+	$(VENV)/python examples/paper.py --only table1 $(DATA)
 
 clean:
 	rm -rf build dist demo

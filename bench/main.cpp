@@ -15,6 +15,8 @@ int main(int argc, char** argv) {
                                     {"transform", &transform_table},
                                     {"sizes", &sizes_table},
                                     {"savings", &savings_table},
+                                    {"domains", &domains_table},
+                                    {"fields", &fields_table},
                                     {"operators", &operators_table},
                                     {"pixels", &pixels_table},
                                     {"cores", &cores_table},
@@ -27,7 +29,7 @@ int main(int argc, char** argv) {
   }
   if (printed == 0)
     std::fprintf(stderr,
-                 "name one of transform, sizes, savings, operators, pixels, cores, ball, errors "
-                 "and ball-errors\n");
+                 "name one of transform, sizes, savings, domains, fields, operators, pixels, "
+                 "cores, ball, errors and ball-errors\n");
   return printed > 0 ? 0 : 2;
 }

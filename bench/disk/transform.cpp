@@ -9,23 +9,6 @@
 namespace fdht::bench {
 namespace {
 
-/// The larger of both directions' errors on one image, against a far more accurate transform.
-template <class Real>
-double achieved_error(Workload<Real>& work) {
-  Options options = work.basis.options();
-  options.eps = 1e-13;
-  options.threads = {};
-  Workload<double> exact(work.basis.size(), options, 1);
-  work.synthesize();
-  std::ranges::copy(work.images()[0], exact.images().begin());
-  exact.analyze();
-  const double forward = relative_error(work.coefficients()[0], exact.coefficients()[0]);
-  std::ranges::copy(work.coefficients()[0], exact.coefficients().begin());
-  exact.synthesize();
-  const double back = relative_error(work.results()[0], exact.results()[0]);
-  return forward > back || std::isnan(forward) ? forward : back;
-}
-
 /// Returns the speed-up of two threads that share nothing.
 template <class Real>
 double transform_row(int size) {

@@ -18,6 +18,7 @@ from ._convergence import ConvergenceWarning as ConvergenceWarning
 from ._ctf import ctf_records
 from ._devices import always_through_cpu, on_any_device
 from ._harmonics import Harmonics
+from ._neumann import warn_of_wild_fit
 from ._settings import Boundary, Kind, Method, Order, Settings, as_arguments
 from ._shared import Shared
 
@@ -42,8 +43,8 @@ class Basis(Harmonics):
             and 1e-6.
         dtype: "float64" or "float32".
         kind: "real" for cosines and sines of nθ, or "complex" for exp(inθ).
-        radius: The disk's radius in pixels. Default (L + 1) // 2, or the largest that fits about
-            `centre`. Every pixel of the disk must be in the image.
+        radius: The disk's radius in pixels. Default (L + 1) // 2, or less if that does not fit
+            about `centre`. Every pixel of the disk must be in the image.
         max_order: Keeps only |n| up to this.
         order: "eigenvalue" for rising roots, or "angular" for n = 0, -1, 1, -2, ...
         method: "fast", "chebyshev" (the paper's grid) or "dense" (direct sums).
@@ -86,7 +87,11 @@ class Basis(Harmonics):
         self._adopt(core, settings.dtype, settings.shape, work, key)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, tuple(self._settings)
+        # A plain disk has the fields of version 1 alone, so that older releases go on reading it.
+        side = self.shape[0]
+        plain = (side, "dirichlet", 0, (side // 2, side // 2))
+        is_plain = (self.size, self.boundary, self.inner_radius, self.centre) == plain
+        return _restore, self._settings[: Settings._fields.index("boundary") if is_plain else None]
 
     @property
     def size(self) -> Any:
@@ -137,8 +142,8 @@ class Basis(Harmonics):
     def analyze(self, images: ArrayLike, out: Array | None = None) -> Array:
         """Computes the coefficients (..., len(self)) of images (..., *shape): the operator B*.
 
-        This is the adjoint of `synthesize`; for its inverse, see `expand`. Pixels outside the
-        domain are ignored, even if they are NaN.
+        This is the adjoint of `synthesize`; for its inverse, see `expand`, which an image that
+        is not 0 at the rim needs. Pixels outside the domain are ignored, even if they are NaN.
         """
         if out is None and self._is_real and is_ready(images, self._image, self._real):
             out = np.empty(self._row, self._scalar)
@@ -172,7 +177,7 @@ class Basis(Harmonics):
             shapes = " and ".join(str(each.batch) for each in places)
             raise ValueError(f"x and y have shapes {shapes}, which do not broadcast") from None
         count = math.prod(shape)
-        flat = [np.require(np.broadcast_to(each.array, shape), float, "CA") for each in places]
+        flat = [np.require(np.broadcast_to(each.array, shape), float, ["C", "A"]) for each in places]
         values = map_items(
             functools.partial(self._core.evaluate, *(each.reshape(count) for each in flat)),
             [self._coefficients(coefficients)],
@@ -235,13 +240,19 @@ class Basis(Harmonics):
         its residual is `rtol` (default eps). An image that falls short keeps its best iterate, and
         causes a `ConvergenceWarning`. With `return_info`, a `Convergence` is returned too.
 
-        With `weights` (..., size, size) or `damping`, it minimises the sum of
+        With Neumann's boundary the default is 400 steps. Above 0.9 of the Nyquist limit, such a fit
+        can be far off between the pixels at the rim, which causes a `RuntimeWarning`.
+
+        With `weights` (..., *shape) or `damping`, it minimises the sum of
         weights * |image - synthesis|², plus damping * |coefficients|². Weights are finite and not
         negative inside the domain. A pixel of weight 0 may be NaN, and the masked pixels of a
         masked array have weight 0. `max_iterations` then defaults to 1000, and a fit converges
         only if its relative error is also below √rtol, which with a large hole takes damping.
         """
         return self._fit(images, rtol, max_iterations, weights, damping, return_info)
+
+    def _review_fit(self, coefficients: Any) -> None:
+        warn_of_wild_fit(self, coefficients)
 
     @on_any_device
     def rotate(self, coefficients: ArrayLike, angles: ArrayLike, out: Array | None = None) -> Array:

@@ -85,6 +85,7 @@ class GpuCalls:
                 reports.append(core.expand(rtol, max_iterations, *arguments))
 
             coefficients = self._map(solve, [source], basis._row, basis._scalar)
+            basis._review_fit(coefficients)
             info = reported(reports[0], source.batch, "image")
             return (coefficients, info) if return_info else coefficients
 

@@ -204,6 +204,9 @@ class Harmonics:
             self._core.synthesize, [source], self._image, self._scalar, self._length, out
         )
 
+    def _review_fit(self, coefficients: Any) -> None:
+        """A basis may warn here of a plain fit that converged, yet misleads."""
+
     def _fit(
         self,
         images: ArrayLike,
@@ -255,6 +258,7 @@ class Harmonics:
         coefficients = map_items(
             solve, [source], self._row, self._scalar, max(self.threads, self._length // 16)
         )
+        self._review_fit(coefficients)
         info = reported(np.concatenate(reports), source.batch, self._noun)
         return (coefficients, info) if return_info else coefficients
 

@@ -19,7 +19,8 @@ std::vector<Convergence> checked_expand(const Basis<Real>& basis, const Transfor
                                         const Stopping& stopping, Stream stream) {
   check_transform("expand", basis, images.shape(0), images, coefficients);
   return detail::cuda::expand<Real>(transform, images, coefficients,
-                                    {stopping, *basis.options().eps}, stream);
+                                    {stopping, *basis.options().eps, basis.options().boundary},
+                                    stream);
 }
 
 template <class Real, class Pixel, class Scalar>
@@ -33,7 +34,8 @@ void checked_expand_async(const Basis<Real>& basis, const Transform<Real>& trans
   check.apart(images, outcomes);
   check.apart(coefficients, outcomes);
   detail::cuda::expand_async<Real>(transform, images, coefficients, outcomes,
-                                   {stopping, *basis.options().eps}, stream);
+                                   {stopping, *basis.options().eps, basis.options().boundary},
+                                   stream);
 }
 
 /// Makes the checks that all diagonal operators share, and returns the Check for further ones.

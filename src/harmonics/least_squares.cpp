@@ -21,10 +21,13 @@ SymmetryClasses::SymmetryClasses(const std::vector<std::uint8_t>& classes)
 
 /// A judgement: about four times the 13 steps that the default bandlimit needs at most for 1e-7.
 constexpr int default_max_iterations = 50;
+/// A judgement. With Neumann's boundary, noise needs 106 steps at L = 512, and more on a thin ring.
+constexpr int default_neumann_iterations = 400;
 
-StoppingRule::StoppingRule(const Stopping& stopping, double eps)
+StoppingRule::StoppingRule(const Stopping& stopping, double eps, Boundary boundary)
     : rtol(stopping.rtol.value_or(eps)),
-      max_iterations(stopping.max_iterations.value_or(default_max_iterations)) {
+      max_iterations(stopping.max_iterations.value_or(
+          boundary == Boundary::neumann ? default_neumann_iterations : default_max_iterations)) {
   if (!(rtol > 0 && rtol <= 1))
     reject("expand: rtol is ", rtol, "; give one above 0 and at most 1");
   if (max_iterations < 1) reject("expand: max_iterations is ", max_iterations, "; give 1 or more");

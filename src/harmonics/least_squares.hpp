@@ -25,7 +25,7 @@ struct SymmetryClasses {
 
 /// A Stopping that has been checked, with the defaults filled in.
 struct StoppingRule {
-  StoppingRule(const Stopping& stopping, double eps);
+  StoppingRule(const Stopping& stopping, double eps, Boundary boundary = Boundary::dirichlet);
 
   double rtol;
   int max_iterations;
@@ -125,7 +125,7 @@ std::vector<Convergence> expand(const TransformOf<Real, Domain...>& transform,
                                 const Stopping& stopping, View<const Real, Rank> weights,
                                 double damping) {
   check_transform("expand", transform, images.shape(0), images, coefficients);
-  const StoppingRule rule(stopping, transform.settings.eps);
+  const StoppingRule rule(stopping, transform.settings.eps, transform.settings.boundary);
   const bool has_weights = weights.shape() != decltype(weights)().shape();
   if (has_weights || damping != 0) {
     return expand_weighted(transform, images, coefficients, stopping,

@@ -113,7 +113,9 @@ def test_other_domains_compile_and_export(domain_case, differentiate):
     eager = functools.partial(case.chain, multipliers=np.cos(case.basis.roots))
     assert_close(differentiate(export(case).module(), inputs), differentiate(eager, inputs))
     inputs = *inputs, case.coefficients()  # In the complex kind, these are complex multipliers.
-    assert_close(differentiate(compile_whole(case.chain), inputs), differentiate(case.chain, inputs))
+    assert_close(
+        differentiate(compile_whole(case.chain), inputs), differentiate(case.chain, inputs)
+    )
 
 
 LOAD = """

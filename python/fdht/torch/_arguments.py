@@ -14,7 +14,15 @@ from torch import Tensor
 
 from .._ball import BallBasis
 from .._basis import Basis
-from .._batches import COMPLEX_FILTER, OTHER_KIND, TAKE_A_PART, Shape, as_array, batch_axes, refuse_complex
+from .._batches import (
+    COMPLEX_FILTER,
+    OTHER_KIND,
+    TAKE_A_PART,
+    Shape,
+    as_array,
+    batch_axes,
+    refuse_complex,
+)
 from .._libraries import refuse_layout
 from ._rotation import nearest_rotations
 

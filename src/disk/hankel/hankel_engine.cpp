@@ -4,9 +4,10 @@
 
 #include "disk/engines.hpp"
 #include "disk/hankel/deblurred_weights.hpp"
+#include "disk/hankel/even_panels.hpp"
 #include "disk/hankel/kernels.hpp"
-#include "disk/hankel/matrix_tables.hpp"
 #include "disk/hankel/parameters.hpp"
+#include "disk/panels/panel_engine.hpp"
 #include "harmonics/hankel/annulus_tables.hpp"
 #include "support/scratch_pool.hpp"
 
@@ -125,10 +126,20 @@ class HankelEngine : public Engine<Real> {
 template <class Real>
 std::unique_ptr<Engine<Real>> hankel_engine(const Settings& settings, const Modes& modes,
                                             const InstructionSet& instructions) {
-  const std::optional<HankelParameters> parameters = hankel_parameters(
-      settings, modes, std::numeric_limits<Real>::epsilon(), instructions.of<Real>().lanes);
+  const int lanes = instructions.of<Real>().lanes;
+  // Shorter panels would make a pixel reach more of them.
+  const int fewest_rings = 8;
+  const bool folds = settings.region.is_centred_on_pixel();
+  const int step = folds ? lanes : std::max(lanes, fewest_rings);
+  const std::optional<HankelParameters> parameters =
+      hankel_parameters(settings, modes, std::numeric_limits<Real>::epsilon(), step);
   if (!parameters) return nullptr;
-  return std::make_unique<HankelEngine<Real>>(settings.region, modes, *parameters, instructions);
+  if (folds)
+    return std::make_unique<HankelEngine<Real>>(settings.region, modes, *parameters, instructions);
+  DeblurredWeights weights(*parameters);
+  return std::make_unique<PanelEngine<Real>>(EvenPanels(*parameters, step, settings.radius()),
+                                             weights, modes, settings.region, settings.radius(),
+                                             instructions);
 }
 
 template std::unique_ptr<Engine<float>> hankel_engine(const Settings&, const Modes&,
