@@ -33,10 +33,11 @@ TEST(Sweep, HalfOfTheShapesMeetTheContractAtEveryEps) { check_shapes(0); }
 
 TEST(Sweep, TheOtherShapesMeetTheContractAtEveryEps) { check_shapes(1); }
 
+// Each shape takes one end of the range of eps, and a value between that no other takes.
 TEST(Sweep, EveryDomainMeetsTheContract) {
-  for (double offset = 0; const Shape& shape : domain_shapes) {
-    check_contract(shape, {2 + offset, 4 + offset, 6, 7 + offset, 9 + offset, 11.5 + offset, 14});
-    offset += 0.1;
+  for (int i = 0; const Shape& shape : domain_shapes) {
+    check_contract(shape, {i % 2 == 0 ? 14.0 : 6.0, 2 + std::fmod(1.7 * i, 10)});
+    ++i;
   }
 }
 
@@ -106,6 +107,16 @@ TEST(Large, ErrorStaysBelowEpsOnEveryDomain) {
     exact.method = Method::dense;
     expect_within_eps<OnGpu>(200, options, exact);
   }
+}
+
+// One coefficient then holds nearly all the energy, so its own rounding must stay below eps.
+TEST(Large, TheMeanOfAnImageMeetsTheSmallestEpsOfFloat) {
+  Options options{.eps = 1e-6, .boundary = neumann, .inner_radius = 0.4, .centre = {{255.5, 256}}};
+  const OnGpu<float> basis(512, options);
+  options.eps = 1e-10;
+  const Values image(pixels(basis), 1);
+  EXPECT_LE(relative_error(analyzed(basis, image), analyzed(Basis<double>(512, options), image)),
+            1e-6);
 }
 
 TEST(Large, Size1024MatchesSampledSums) { spot_check<double, OnGpu>(1024, {1e-7, 1e-12}, 5); }

@@ -86,7 +86,7 @@ class RadialBuilder {
       for (int ring = 0; ring < rings; ++ring) {
         const auto weight = static_cast<Real>(weights[rings - 1 - ring] * gains[ring] * scale);
         matrices.analysis.weights_of(function_tiles_[order][function / tile_height],
-                                     ring)[function % tile_height] = weight;
+                                     step_of(order, ring))[function % tile_height] = weight;
         matrices.synthesis.weights_of(ring_tiles_[order][ring / tile_height],
                                       function)[ring % tile_height] = weight;
       }
@@ -108,6 +108,11 @@ class RadialBuilder {
     return ring_count() - grid_.first_rings[order].rbegin()[function];
   }
 
+  /// Returns the step in which the analysis adds a ring. Order 0 holds an image's mean, whose terms
+  /// have one sign. It starts with the small rings, since a small sum loses less to rounding. All
+  /// its functions reach every ring.
+  int step_of(int order, int ring) const { return order == 0 ? reach(0, 0) - 1 - ring : ring; }
+
   /// The number of rings that hold an order. Synthesis must write it on all of them.
   int rings_with(int order) const {
     return static_cast<int>(grid_.rings.end() -
@@ -125,7 +130,7 @@ class RadialBuilder {
         const int tile = function_tiles_[order][function / tile_height];
         analysis.target(tile, function % tile_height, part) = row;
         for (int ring = 0; function % tile_height == 0 && ring < reach(order, function); ++ring)
-          analysis.source(tile, ring, part) = ring_row(ring);
+          analysis.source(tile, step_of(order, ring), part) = ring_row(ring);
         for (int ring = 0; ring < reach(order, function); ring += tile_height)
           synthesis.source(ring_tiles_[order][ring / tile_height], function, part) = row;
       }
