@@ -82,6 +82,8 @@ void errors_table(const Sizes& sizes) {
     print_errors(size, "centre amid four pixels", {.centre = {{middle - 0.5, middle - 0.5}}});
     print_errors(size, "centre anywhere", {.centre = {{middle - 0.3, middle - 0.6}}});
     print_errors(size, "annulus", {.inner_radius = middle / 4});
+    print_errors(size, "annulus, centre anywhere",
+                 {.inner_radius = middle / 4, .centre = {{middle - 0.3, middle - 0.6}}});
   }
 }
 
