@@ -5,29 +5,6 @@
 namespace fdht::test {
 namespace {
 
-TEST(Domains, HaveTheOraclesFunctionsInItsOrder) {
-  for (const Options& domain :
-       {Options{.boundary = neumann}, Options{.inner_radius = 1.5, .centre = {{4.2, 6.5}}},
-        Options{.boundary = neumann, .inner_radius = 2}}) {
-    for_each_layout(domain, [](const Options& options) {
-      const Basis<double> basis({10, 13}, options);
-      const Oracle oracle({10, 13}, options);
-      ASSERT_EQ(basis.count(), oracle.functions.size());
-      const Values matrix =
-          options.kind == Kind::real ? widened(basis.matrix()) : basis.matrix<Complex>();
-      for (std::size_t i = 0; i < basis.count(); ++i) {
-        EXPECT_EQ(basis.n()[i], oracle.functions[i].n);
-        EXPECT_EQ(basis.k()[i], oracle.functions[i].k);
-        EXPECT_NEAR(basis.roots()[i], static_cast<double>(oracle.functions[i].root), 2e-14);
-        Values found;
-        for (std::size_t p = 0; p < pixels(basis); ++p)
-          found.push_back(matrix[p * basis.count() + i]);
-        EXPECT_LE(relative_error(found, oracle.columns[i]), 1e-14);
-      }
-    });
-  }
-}
-
 TEST(Domains, HaveAsManyFunctionsOfEachOrderAsSturmsTheoremSays) {
   for (const Boundary boundary : {Boundary::dirichlet, neumann}) {
     for (const double inner : {0.0, 0.01, 15.0, 46.5}) {

@@ -10,10 +10,10 @@ TEST(Functions, HaveThePublishedCounts) {
   }
 }
 
-TEST(Functions, ComeInOrderAndFillTheMatrix) {
-  for_each_layout({.radius = 7.3}, [](const Options& options) {
-    const Basis<double> basis(15, options);
-    const Oracle oracle(15, options);
+void expect_oracles_functions(Sides sides, const Options& domain) {
+  for_each_layout(domain, [sides](const Options& options) {
+    const Basis<double> basis(sides, options);
+    const Oracle oracle(sides, options);
     ASSERT_EQ(basis.count(), oracle.functions.size());
     const Values matrix =
         options.kind == Kind::real ? widened(basis.matrix()) : basis.matrix<Complex>();
@@ -27,6 +27,13 @@ TEST(Functions, ComeInOrderAndFillTheMatrix) {
       EXPECT_LE(relative_error(found, oracle.columns[i]), 1e-14);
     }
   });
+}
+
+TEST(Functions, ComeInOrderAndFillTheMatrix) {
+  expect_oracles_functions({15, 15}, {.radius = 7.3});
+  expect_oracles_functions({10, 13}, {.boundary = Boundary::neumann});
+  expect_oracles_functions({10, 13}, {.boundary = Boundary::neumann, .inner_radius = 2});
+  expect_oracles_functions({10, 13}, {.inner_radius = 1.5, .centre = {{4.2, 6.5}}});
 }
 
 TEST(Kinds, ConvertIntoEachOther) {
