@@ -177,7 +177,9 @@ class Basis(Harmonics):
             shapes = " and ".join(str(each.batch) for each in places)
             raise ValueError(f"x and y have shapes {shapes}, which do not broadcast") from None
         count = math.prod(shape)
-        flat = [np.require(np.broadcast_to(each.array, shape), float, ["C", "A"]) for each in places]
+        flat = [
+            np.require(np.broadcast_to(each.array, shape), float, ["C", "A"]) for each in places
+        ]
         values = map_items(
             functools.partial(self._core.evaluate, *(each.reshape(count) for each in flat)),
             [self._coefficients(coefficients)],

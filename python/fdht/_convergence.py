@@ -26,6 +26,10 @@ class Convergence(NamedTuple):
 
 
 PLAIN_ADVICE = "lower the bandlimit, or raise rtol or max_iterations"
+NAN_ADVICE = (
+    "a value inside the domain is NaN or infinite; hide such values with "
+    "numpy.ma.masked_invalid, or with a weight of 0"
+)
 WEIGHTED_ADVICE = (
     "a gap in the weights or a high bandlimit can leave the fit undetermined, however small the "
     "residual; lower the bandlimit by a tenth, which bridges a narrow gap, or give more damping "
@@ -38,6 +42,8 @@ def reported(table: Array, batch: Shape, noun: str, advice: str = PLAIN_ADVICE) 
     table = table.reshape(*batch, 3)
     info = Convergence(table[..., 0].astype(int), table[..., 1], table[..., 2].astype(bool))
     if failures := np.count_nonzero(~info.converged):
+        if np.isnan(info.residual).any():
+            advice = NAN_ADVICE
         warn(
             f"least squares did not converge for {failures} of {info.converged.size} {noun}s, "
             f"with residuals up to {info.residual.max():.1e}; {advice}",

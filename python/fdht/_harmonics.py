@@ -205,7 +205,7 @@ class Harmonics:
         )
 
     def _review_fit(self, coefficients: Any) -> None:
-        """A basis may warn here of a plain fit that converged, yet misleads."""
+        """A basis may warn here of a fit that converges, yet misleads."""
 
     def _fit(
         self,
@@ -216,7 +216,7 @@ class Harmonics:
         damping: float,
         return_info: bool,
     ) -> Array | tuple[Array, Convergence]:
-        mask, damping = self._mask_inside(images), float(damping)
+        mask, damping = self._mask_inside(images), 0.0 if damping is None else float(damping)
         if weights is None and mask is None and damping == 0:
             return self._expand(images, rtol, max_iterations, return_info)
         fitted = self._expand_weighted(images, rtol, max_iterations, weights, mask, damping)
@@ -243,6 +243,7 @@ class Harmonics:
         is_shared = given is None or math.prod(given.batch) == 1
         length = self.threads * (_WEIGHTED_FITS_PER_THREAD if is_shared else 1)
         coefficients = map_items(solve, operands, self._row, self._scalar, length)
+        self._review_fit(coefficients)
         batch = coefficients.shape[:-1]
         return coefficients, reported(np.concatenate(reports), batch, self._noun, WEIGHTED_ADVICE)
 

@@ -21,6 +21,8 @@ def _squares(images: ArrayLike, allow_complex: bool = False) -> Items:
     dtype = np.dtype("float32" if array.real.dtype.name in ("float16", "float32") else "float64")
     if array.dtype.kind == "c":
         dtype = np.result_type(dtype, np.complex64)
+    if array.ndim >= 2 and array.shape[-2] != array.shape[-1]:
+        raise ValueError(f"images have shape {array.shape}, but must be square; crop or pad them")
     size = max(1, array.shape[-1] if array.ndim else 0)
     return Items("images", array, (size, size), dtype)
 

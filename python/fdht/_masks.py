@@ -1,6 +1,6 @@
 """Finds what NumPy's masked arrays hide, since converting one to an array drops its mask."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,8 @@ def mask_of(values: object) -> NDArray[Any] | None:
         if type(values) is np.ndarray or not np.ma.is_masked(values):
             return None
         return np.ma.getmaskarray(values)
+    if isinstance(getattr(values, "_meta", None), np.ma.MaskedArray):  # This is Dask's array.
+        return mask_of(cast(Any, values).compute())
     if not (isinstance(values, list | tuple) and values and np.iterable(values[0])):
         return None
     masks = [mask_of(each) for each in values]

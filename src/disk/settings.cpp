@@ -80,7 +80,9 @@ double checked_bandlimit(const Region& region, const Options& options) {
   const double smallest = first_root(region, options.boundary);
   if (!(bandlimit >= smallest)) {
     const char* const widen = region.inner_radius > 0 ? "width of the ring" : "radius";
-    reject("Basis: bandlimit ", bandlimit, " admits no function, since the first is at ", smallest,
+    reject("Basis: bandlimit ", options.bandlimit ? text(bandlimit) : rounded(bandlimit, 6),
+           " admits no function, since the first is at ", rounded(smallest, 6),
+           options.centre ? text(", with a radius of ", region.radius, " about this centre") : "",
            "; raise the ", options.bandlimit && smallest <= largest ? "bandlimit" : widen);
   }
   // The caller's own √π L may round the other way.

@@ -114,6 +114,9 @@ def test_a_neumann_fit_warns_just_if_it_is_wild_between_the_pixels(rng):
     with pytest.warns(RuntimeWarning, match="between them.*bandlimit=90"):
         assert error_at_rim(full) > 0.2
     assert error_at_rim(fdht.Basis(64, boundary="neumann", bandlimit=90)) < 0.02
+    with pytest.warns(RuntimeWarning, match="between them"):
+        full.expand(scene(x, y), damping=1e-3)
+    full.expand(np.exp(-20 * (x**2 + y**2)))
     full.expand([np.ones((64, 64)), full.synthesize(rng.standard_normal(len(full)))])
 
 

@@ -169,3 +169,19 @@ def test_other_calls_warn_of_a_mask_that_matters():
 def test_mistakes(arguments, kind, message):
     with pytest.raises(kind, match=message):
         fdht.Basis(8).expand(np.ones((2, 8, 8)), **arguments)
+
+
+def test_a_nan_gets_advice_of_its_own():
+    image = np.ones((16, 16))
+    image[8, 9] = np.nan
+    with pytest.warns(fdht.ConvergenceWarning, match="masked_invalid"):
+        fdht.Basis(16).expand(image)
+
+
+def test_the_mask_of_a_dask_array_is_understood():
+    dask_array = pytest.importorskip("dask.array")
+    basis = fdht.Basis(16, bandlimit=15)
+    image = np.ma.array(basis.synthesize(np.ones(len(basis))))
+    image[8, 9] = 1e6
+    image[8, 9] = np.ma.masked
+    assert np.allclose(basis.expand(dask_array.from_array(image, asarray=False)), 1, atol=1e-4)
