@@ -84,9 +84,9 @@ class Basis {
   void synthesize(View<const Real, 2> coefficients, View<Real, 3> images) const;
   void synthesize(View<const Complex, 2> coefficients, View<Complex, 3> images) const;
 
-  /// Sums the functions at any points, to relative accuracy eps. `x` and `y` are in pixels from the
-  /// centre, along the rows' and the columns' index, and `values` is (batch, points). At the pixels
-  /// this agrees with synthesize(), so it is 0 outside the domain and on its outer rim.
+  /// Sums the functions at any points, as accurately as synthesize(). `x` and `y` are in pixels
+  /// from the centre, along the rows' and the columns' index, and `values` is (batch, points). At
+  /// the pixels this agrees with synthesize(), so it is 0 outside the domain and on its outer rim.
   /// The first call builds tables of its own, which the basis keeps.
   void evaluate(View<const Real, 2> coefficients, std::span<const double> x,
                 std::span<const double> y, View<Real, 2> values) const;
@@ -94,7 +94,8 @@ class Basis {
                 std::span<const double> y, View<Complex, 2> values) const;
 
   /// The derivatives of that sum at the pixels, per pixel, along the rows' index and along the
-  /// columns' index. Together they have relative accuracy eps. Its first call builds tables too.
+  /// columns' index. Together they are as accurate as synthesize(). Its first call builds tables
+  /// too.
   void gradient(View<const Real, 2> coefficients, View<Real, 3> along_rows,
                 View<Real, 3> along_columns) const;
   void gradient(View<const Complex, 2> coefficients, View<Complex, 3> along_rows,

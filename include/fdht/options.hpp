@@ -68,9 +68,9 @@ struct Options {
 struct Stopping {
   /// The residual to reach. Default: the basis's eps.
   std::optional<double> rtol = {};
-  /// The most steps to take, 50 by default. The default basis needs at most 13 for 1e-7. The
-  /// default is 400 with Neumann's boundary, and 1000 with weights or damping. With weights or
-  /// damping the default is 1000, unless they leave the fit undetermined.
+  /// The most steps to take, 50 by default. The default basis needs at most 13 for 1e-7.
+  /// The default is 400 with Neumann's boundary, and 1000 with weights or damping, unless they
+  /// leave the fit undetermined.
   std::optional<int> max_iterations = {};
 };
 

@@ -1,7 +1,7 @@
 """Warns of a fit that is right at the pixels, but wild between them.
 
-Near the Nyquist limit, some sums of Neumann's functions nearly vanish at every pixel. Least squares
-may give them huge coefficients, which a rotation brings onto the pixels.
+Near the Nyquist limit, or on a very thin ring, some sums of Neumann's functions nearly vanish at
+every pixel. Least squares may give them huge coefficients, which a rotation brings onto the pixels.
 """
 
 import math
@@ -13,8 +13,9 @@ from ._batches import PIECE_VALUES, Array
 from ._libraries import device_of
 from ._warnings import warn
 
-# Fitted: up to this share of the Nyquist limit, B*B had no eigenvalue below 0.1.
+# Fitted: up to this share of the Nyquist limit, B*B on a disk had no eigenvalue below 0.1.
 _SAFE_SHARE = 0.9
+_THIN_RING_SHARE = 0.7  # A judgement, of the bandlimit that a ring has already.
 # A judgement: the cause lies in the basis, so this many images of a batch show it.
 _SAMPLE = 16
 _ANGLE = 0.7  # Any angle serves that does not take pixels to pixels.
@@ -32,8 +33,7 @@ def _steepest_step(images: Array) -> Array:
 
 def warn_of_wild_fit(basis: Any, coefficients: Any) -> None:
     """Takes the coefficients that `basis` fitted, on any device."""
-    safe = _SAFE_SHARE * math.pi * basis.radius
-    if basis.boundary != "neumann" or basis.bandlimit <= safe:
+    if basis.boundary != "neumann":
         return
     if device := device_of(coefficients):
         coefficients = np.asarray(device.download(coefficients))
@@ -43,6 +43,9 @@ def warn_of_wild_fit(basis: Any, coefficients: Any) -> None:
     fitted, turned = basis.synthesize(rows), basis.synthesize(basis.rotate(rows, _ANGLE))
     ordinary = np.maximum(_STEEPER * _steepest_step(fitted), _HARMLESS * abs(fitted).max((1, 2)))
     if (_steepest_step(turned) > ordinary).any():
+        safe = _SAFE_SHARE * math.pi * basis.radius
+        if basis.bandlimit <= safe:
+            safe = _THIN_RING_SHARE * basis.bandlimit
         warn(
             "expand: the fit follows the pixels, but is far off between them near the rim, which "
             "rotate, evaluate and gradient will show; with Neumann's boundary, build the basis "

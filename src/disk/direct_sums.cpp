@@ -68,7 +68,14 @@ class DenseEngine : public Engine<Real> {
       for (const ModePair& pair : modes_.of_order(order)) {
         const std::vector<double>& values = radial(pair);
         std::complex<double> sum = 0;
-        for (std::size_t i = 0; i < shells.size(); ++i) sum += shells[i] * values[i];
+        // One long sum would lose digits of an image's mean, whose terms have one sign.
+        constexpr std::size_t run = 64;
+        for (std::size_t i = 0; i < shells.size();) {
+          std::complex<double> part = 0;
+          for (const std::size_t end = std::min(i + run, shells.size()); i < end; ++i)
+            part += shells[i] * values[i];
+          sum += part;
+        }
         coefficients[pair.minus] = static_cast<Real>(sum.imag());
         coefficients[pair.plus] = static_cast<Real>(sum.real());
       }

@@ -22,8 +22,10 @@ double room_around(std::array<int, 2> shape, std::array<double, 2> centre) {
 }
 
 void check_hole(const Region& region) {
+  constexpr double rounding = 1e-12;  // A ring of just the least width must pass.
   const double inner = region.inner_radius;
-  if (inner != 0 && !(inner >= smallest_hole && inner <= region.radius - thinnest_ring)) {
+  if (inner != 0 &&
+      !(inner >= smallest_hole && inner <= region.radius - thinnest_ring + rounding)) {
     reject("Basis: inner_radius ", inner, " makes no annulus of radius ", region.radius,
            "; give 0 for a disk, or from ", smallest_hole, " to ",
            rounded(region.radius - thinnest_ring, 6), " pixels");
@@ -61,6 +63,9 @@ Region checked_region(std::array<int, 2> shape, const Options& options) {
            "; give one above 0 and at most ", room, " pixels",
            options.centre ? ", or pad the images" : "");
   }
+  if (region.radius < thinnest_ring &&
+      (options.boundary == Boundary::neumann || options.inner_radius != 0))
+    reject("Basis: radius ", region.radius, " is below ", thinnest_ring, " pixels; raise it");
   check_hole(region);
   check_has_pixels(region);
   return region;

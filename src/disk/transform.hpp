@@ -17,9 +17,16 @@ class Transform : public TransformOf<Real, Settings, Modes> {
                                            chosen_engine<Real>) {}
 
   const Evaluator<Real>& evaluator() const {
+    if (!evaluator_.built()) {
+      // The fine grid and its transform take about this many values for each function.
+      constexpr double values = 30;
+      require_room(engine_bytes() + values * sizeof(Real) * static_cast<double>(this->count()),
+                   "the tables of evaluate");
+    }
     return evaluator_.get(fast_settings(), this->modes, this->instructions);
   }
   const Gradient<Real>& gradient() const {
+    if (!gradient_.built()) require_room(2 * engine_bytes(), "the tables of gradient");
     return gradient_.get(fast_settings(), this->modes, this->instructions);
   }
 
@@ -30,6 +37,12 @@ class Transform : public TransformOf<Real, Settings, Modes> {
   }
 
  private:
+  double engine_bytes() const { return static_cast<double>(this->engine->table_bytes()); }
+  void require_room(double more_bytes, std::string_view needed_by) const {
+    require_memory(static_cast<double>(table_bytes()) + more_bytes, needed_by,
+                   "lower the bandlimit, or use float32");
+  }
+
   /// Values and gradients have one method. For the dense one, which is exact to rounding, they take
   /// the smallest eps.
   Settings fast_settings() const {

@@ -106,6 +106,8 @@ TEST(Domains, RefuseWhatHasNoMeaning) {
   expect({16, 16}, {.radius = 1.9, .inner_radius = 1.5}, {"no pixel", "inner_radius"});
   for (const double inner : {-1.0, 1e-30, 7.95, 8.0, not_a_number})
     expect({16, 16}, {.inner_radius = inner}, {"inner_radius", "1e-20 to 7.9"});
+  expect({8, 8}, {.radius = 1e-310, .boundary = neumann}, {"radius 1e-310", "0.1 pixels"});
+  EXPECT_NO_THROW(Basis<float>(8, {.radius = 2.3, .boundary = neumann, .inner_radius = 2.2}));
   expect({16, 16}, {.inner_radius = 7.5}, {"no function", "width of the ring"});
   expect({16, 16}, {.bandlimit = -1, .boundary = neumann}, {"bandlimit -1"});
 
@@ -211,6 +213,15 @@ TEST(Large, DomainsMatchSampledSums) {
         Options{.inner_radius = 60, .centre = {{150.4, 151}}}, Options{.inner_radius = 146}}) {
     expect_sampled_domain_within_eps<double>({301, 320}, options, {1e-7, 1e-10, 2e-13});
     expect_sampled_domain_within_eps<float>({301, 320}, options, {1e-4, 1e-6});
+  }
+}
+
+TEST(Large, AnnulusOfLowBandlimitMatchesSampledSums) {
+  for (const Boundary boundary : {Boundary::dirichlet, neumann}) {
+    const Options options{.bandlimit = 40, .boundary = boundary, .inner_radius = 30};
+    ASSERT_TRUE(has_outer_part(512, options));
+    expect_sampled_domain_within_eps<double>({512, 512}, options, {1e-7, 1e-13});
+    expect_sampled_domain_within_eps<float>({512, 512}, options, {1e-4, 1e-6});
   }
 }
 

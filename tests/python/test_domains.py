@@ -120,6 +120,13 @@ def test_a_neumann_fit_warns_just_if_it_is_wild_between_the_pixels(rng):
     full.expand([np.ones((64, 64)), full.synthesize(rng.standard_normal(len(full)))])
 
 
+def test_a_neumann_fit_warns_on_a_ring_with_more_functions_than_pixels():
+    basis = fdht.Basis(64, boundary="neumann", inner_radius=30.5, bandlimit=89.47)
+    x, y = places(basis)
+    with pytest.warns(RuntimeWarning, match="bandlimit=62 "):
+        basis.expand(1 + x / 64 + 0.3 * np.cos(3 * y / 32))
+
+
 def test_a_neumann_fit_of_noise_converges_by_default(rng):
     with pytest.warns(RuntimeWarning, match="between them"):
         _, info = fdht.Basis(128, boundary="neumann").expand(

@@ -87,6 +87,10 @@ std::unique_ptr<Engine<Real>> annulus_panels(const Settings& settings, const Mod
 template <class Real>
 std::unique_ptr<Engine<Real>> annulus_engine(const Settings& settings, const Modes& modes,
                                              const InstructionSet& instructions) {
+  // Measured at eps = 1e-7: the tables take about this many values for each function.
+  constexpr double values = 70;
+  require_memory(values * sizeof(Real) * static_cast<double>(modes.count()),
+                 "the tables of this annulus", "lower the bandlimit, or use float32");
   const AnnulusSplit split(settings, modes);
   if (split.outer)
     return std::make_unique<AnnulusEngine<Real>>(settings, modes, split, instructions);

@@ -37,7 +37,8 @@ class Mixing {
     std::vector<Twin> twins;
   };
 
-  /// Calls visit(order, cosines, sines) for each order, with zeros in two padded buffers.
+  /// Calls visit(order, the disk's pairs, cosines, sines) for each order. The two buffers are
+  /// padded, and hold zeros.
   template <class Visit>
   void for_each_order(int threads, const Visit& visit) const;
 

@@ -23,7 +23,8 @@ bool is_near(std::uint64_t point, std::uint64_t rim) {
   return point - rim + roundings <= 2 * roundings;
 }
 
-/// Returns the bits that puts a point near a rim on the right side of it.
+/// Returns the squared distance to use for a point near a rim. A pixel is inside if the domain
+/// contains it. Any other point is inside on the inner rim, and outside on the outer one.
 std::uint64_t settled(const Region& domain, double x, double y) {
   const auto is_whole = [](double place, double offset) {
     return place == std::round(place + offset) - offset;
