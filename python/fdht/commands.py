@@ -9,8 +9,9 @@ or warns as the calls on `Particles` do.
 The `options` of every call are the keywords of `Particles`, and `images`, which takes numbers from
 1 as the command does. `analyze`, `lowpass`, `rotate` and `convolve` also take eps, dtype, radius,
 bandlimit, max_order, method, boundary, inner_radius, centre, least_squares, threads and force. With
-a `centre`, their images may be oblong. They take `progress` too, which is called with (stage, done,
-total) for images, but not for a map.
+a `centre`, their images may be oblong. For the last three, `boundary="neumann"` implies least
+squares, up to 0.9 of Nyquist unless `bandlimit` is given. All four take `progress` too, which is
+called with (stage, done, total) for images, but not for a map.
 """
 
 from __future__ import annotations

@@ -34,18 +34,22 @@ Levels usual_levels(std::vector<double> values) {
   return inner.black < inner.white ? inner : Levels{values.front(), values.back()};
 }
 
-Sheet::Sheet(int size, int columns)
-    : size_(size), columns_(columns), binning_(divide_up(size, 300)), zoom_(divide_up(150, size)) {}
+Sheet::Sheet(std::array<int, 2> shape, int columns)
+    : shape_(shape), columns_(columns), zoom_(divide_up(150, std::ranges::max(shape))) {
+  for (int axis = 0; axis < 2; ++axis) {
+    binning_[axis] = std::min(shape[axis], divide_up(std::ranges::max(shape), 300));
+    binned_[axis] = shape[axis] / binning_[axis];
+  }
+}
 
 void Sheet::add_tile(const std::vector<double>& image, const std::string& label,
                      std::optional<Levels> levels) {
-  const int side = size_ / binning_;
-  std::vector<double> binned(static_cast<std::size_t>(side) * side);
-  for (int i = 0; i < side * binning_; ++i) {
-    for (int j = 0; j < side * binning_; ++j) {
-      const double value = image[i * size_ + j];
-      binned[i / binning_ * side + j / binning_] +=
-          std::isfinite(value) ? value / (binning_ * binning_) : 0;
+  std::vector<double> binned(static_cast<std::size_t>(binned_[0]) * binned_[1]);
+  for (int i = 0; i < binned_[0] * binning_[0]; ++i) {
+    for (int j = 0; j < binned_[1] * binning_[1]; ++j) {
+      const double value = image[i * shape_[1] + j];
+      binned[i / binning_[0] * binned_[1] + j / binning_[1]] +=
+          std::isfinite(value) ? value / (binning_[0] * binning_[1]) : 0;
     }
   }
   const auto [black, white] = levels ? *levels : usual_levels(binned);
@@ -59,28 +63,28 @@ void Sheet::add_tile(const std::vector<double>& image, const std::string& label,
 void Sheet::write(OutputFile& file) const {
   const int count = static_cast<int>(tiles_.size());
   const int columns = std::min(columns_, count);
-  const int side = size_ / binning_;
-  const int drawn = side * zoom_;
+  const int tile_height = binned_[0] * zoom_, tile_width = binned_[1] * zoom_;
+  const int room = std::max(tile_height, tile_width);  // A narrow tile needs it for its label.
   int lines = 1;
   for (const Tile& tile : tiles_)
     lines = std::max(lines, 1 + static_cast<int>(std::ranges::count(tile.label, '\n')));
   const int label_height = lines * line_height + gap / 2;
-  const int width = gap + columns * (drawn + gap);
-  const int height = gap + divide_up(count, columns) * (label_height + drawn + gap);
+  const int width = gap + columns * (room + gap);
+  const int height = gap + divide_up(count, columns) * (label_height + tile_height + gap);
   std::vector<std::uint8_t> canvas(static_cast<std::size_t>(width) * height, 255);
   for (int index = 0; index < count; ++index) {
-    const int top = gap + index / columns * (label_height + drawn + gap);
-    const int left = gap + index % columns * (drawn + gap);
+    const int top = gap + index / columns * (label_height + tile_height + gap);
+    const int left = gap + index % columns * (room + gap);
     std::string_view rest = tiles_[index].label;
     for (int y = top + gap / 2; !rest.empty(); y += line_height) {
       const std::string_view line = rest.substr(0, rest.find('\n'));
-      draw_line(line, drawn + gap / 2, width, &canvas[y * width + left]);
+      draw_line(line, room + gap / 2, width, &canvas[y * width + left]);
       rest.remove_prefix(std::min(rest.size(), line.size() + 1));
     }
-    for (int y = 0; y < drawn; ++y) {
-      for (int x = 0; x < drawn; ++x) {
+    for (int y = 0; y < tile_height; ++y) {
+      for (int x = 0; x < tile_width; ++x) {
         canvas[(top + label_height + y) * width + left + x] =
-            tiles_[index].shades[y / zoom_ * side + x / zoom_];
+            tiles_[index].shades[y / zoom_ * binned_[1] + x / zoom_];
       }
     }
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <optional>
@@ -29,8 +30,10 @@ inline int columns_for(std::size_t count) {
 
 class Sheet {
  public:
-  /// Images are enlarged or binned by a whole factor, to between about 150 and 300 pixels.
-  Sheet(int size, int columns);
+  /// Images are enlarged or binned by a whole factor, until their longer side has between about 150
+  /// and 300 pixels.
+  Sheet(std::array<int, 2> shape, int columns);
+  Sheet(int size, int columns) : Sheet(std::array{size, size}, columns) {}
 
   /// Adds an image. Its label may have several lines. The levels default to usual_levels().
   template <class Real>
@@ -57,7 +60,9 @@ class Sheet {
   void add_tile(const std::vector<double>& image, const std::string& label,
                 std::optional<Levels> levels);
 
-  int size_, columns_, binning_, zoom_;
+  std::array<int, 2> shape_;
+  int columns_, zoom_;
+  std::array<int, 2> binning_, binned_;  // The factor along each axis, and the shape after it.
   std::vector<Tile> tiles_;
 };
 

@@ -1,6 +1,7 @@
 // What the code above a basis asks about its domain.
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -50,6 +51,21 @@ inline Region rescaled(const Region& region, std::array<int, 2> shape) {
           {middle[0] + scale * offset[0], middle[1] + scale * offset[1]},
           scale * region.radius,
           scale * region.inner_radius};
+}
+
+/// Copies the part of an image about its centre pixel that has the shape `part`.
+template <class Real>
+void copy_middle(const Real* image, std::array<int, 2> shape, std::array<int, 2> part, Real* out) {
+  const std::size_t top = shape[0] / 2 - part[0] / 2, left = shape[1] / 2 - part[1] / 2;
+  for (int row = 0; row < part[0]; ++row)
+    out = std::copy_n(image + (top + row) * shape[1] + left, part[1], out);
+}
+
+/// Returns the same region in the part of its images that copy_middle() takes.
+inline Region within_middle(const Region& region, std::array<int, 2> part) {
+  if (part == region.shape) return region;
+  const std::array<double, 2> middle = Region::central_pixel(part), offset = displacement(region);
+  return {part, {middle[0] + offset[0], middle[1] + offset[1]}, region.radius, region.inner_radius};
 }
 
 /// Returns a pixel's distance from the centre, rounded as the basis rounds it.

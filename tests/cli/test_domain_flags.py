@@ -48,14 +48,14 @@ def test_the_constant_comes_first_and_back(fdht):
     inside = ring(4)
     np.save("a.npy", np.where(inside, 7.0, np.nan))
     line = ("analyze", "a.npy", *PLACED, "--boundary", "neumann", "--inner-radius", 4)
-    assert fdht.warnings(*line, "-o", "c.npy") == []
+    fdht.warns(*line, "-o", "c.npy", saying=["will not restore the rim", "--least-squares"])
     area = np.pi * (13**2 - 4**2)
     assert np.load("c.npy")[0, 0] == pytest.approx(7 * inside.sum() / area**0.5, rel=1e-5)
     facts = info(fdht, "c.npy")
     found = [facts[key] for key in ("size", "boundary", "inner_radius", "centre")]
     assert found == [list(SHAPE), "neumann", 4, list(CENTRE)]
 
-    fdht(*line, *EXACT, "--bandlimit", 20, "--kind", "complex", "-o", "d.npy")
+    assert fdht.warnings(*line, *EXACT, "--bandlimit", 20, "--kind", "complex", "-o", "d.npy") == []
     fdht("synthesize", "d.npy", "-o", "b.npy")
     assert error(np.load("b.npy")[0], 7.0 * inside) < 1e-7
 
@@ -169,7 +169,8 @@ def test_lowpass_warns_past_nyquist(fdht):
 @pytest.mark.parametrize("domain", [("--boundary", "neumann"), ("--centre", "15.5,15.5")])
 def test_denoising_is_as_good_on_another_disk(fdht, plain_error, domain):
     made = simulate()
-    assert fdht.warnings("denoise", made.save(), *domain, "-o", "b.mrcs") == []
+    warnings = fdht.warnings("denoise", made.save(), *domain, "-o", "b.mrcs")
+    assert ["noise next to a rim" in each for each in warnings] == [True] * ("neumann" in domain)
     assert made.error("b.mrcs") < 1.25 * plain_error("denoise")
 
 
@@ -177,8 +178,10 @@ def test_class_averages_on_an_annulus(fdht):
     made = members()
     star = made.save(columns=made.columns)
     line = ("deconvolve", star, "--boundary", "neumann", "--inner-radius", 2)
-    fdht.warns(*line, "-o", "b.npy", saying=["a CTF spreads signal into the hole"])
-    assert fdht.warnings(*line, "--no-ctf", "-o", "plain.npy") == []
+    moved, spread = fdht.warnings(*line, "-o", "b.npy")
+    assert "the signal in both places is lost" in moved
+    assert "a CTF spreads signal into the hole" in spread
+    assert fdht.warnings(*line, "--no-ctf", "-o", "plain.npy") == [moved]
     found = np.load("b.npy")
     assert not found[:, made.radii < 2].any()
     assert error(found[:, made.radii > 4], made.views[:, made.radii > 4]) < 0.25
@@ -230,10 +233,108 @@ def test_what_needs_squares_refuses_oblong_images(fdht):
     fdht.refuses("analyze", *given, saying=["not square", "--crop", "--pad", "--centre"])
     given += ("--centre", "15,22")
     fdht.refuses("analyze", *given, "--box", 16, saying=["not square"])
-    fdht.refuses("pca", *given, saying=["not square"])
+    refusal = fdht("pca", *given, code=1).stderr
+    assert "not square" in refusal
+    assert "--centre" not in refusal
     fdht.refuses("convolve", *given, "--ctf", saying=["need square ones"], code=2)
     fdht.refuses("rotate", *given, "--align", saying=["need square ones"], code=2)
     fdht.refuses("show", "a.star", "--centre", "9,9", "-o", "b.png", saying=["--basis"], code=2)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "denoise --inner-radius 4 --sheet s.png",
+        "denoise --inner-radius 2 --box 16 --sheet s.png",
+        "lowpass --inner-radius 2 --box 16 --nyquist 1",
+    ],
+)
+def test_what_lies_in_the_hole_changes_nothing(fdht, line):
+    made = simulate(count=60, shift=1.0)
+    images, results = made.images.copy(), set()
+    for glare in (None, 1000, np.nan):
+        if glare is not None:
+            images[::2, made.radii < 4] = glare
+        star = made.save(images=images, columns=made.columns)
+        said = fdht.warnings(*line.split(), star, "-o", "b.npy", "--force")
+        results.add((*said, *(path.read_bytes() for path in sorted(Path().glob("[bs].[np][pn]?")))))
+    assert len(results) == 1
+    found = np.load("b.npy")
+    size = found.shape[1]
+    hole = ring(0, size / 8, (size, size), (size // 2, size // 2))
+    assert np.isfinite(found).all()
+    assert found.any()
+    assert not found[:, hole].any()
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "rotate --angle 30",
+        "lowpass --nyquist 1",
+        "convolve --gaussian 1",
+        "align --no-repair",
+        "deconvolve --no-repair --no-ctf",
+    ],
+)
+def test_pictures_are_right_at_a_neumann_rim(fdht, line):
+    np.save("a.npy", np.ones((2, 32, 32)) + 1e-6 * blob(3, 2, (32, 32), (16, 16)))
+    said = fdht(*line.split(), "a.npy", "--boundary", "neumann", "-o", "b.npy").stderr
+    assert "least squares, up to 0.9 of Nyquist" in said
+    assert abs(np.load("b.npy") - ring(0, 16, (32, 32), (16, 16))).max() < 1e-3
+
+
+def test_a_neumann_rotation_does_not_magnify_noise(fdht):
+    noise = np.random.default_rng(0).standard_normal((4, 48, 48))
+    np.save("a.npy", noise)
+    line = ("rotate", "a.npy", "--angle", 30, "--boundary", "neumann", "-o", "b.npy", "--force")
+    assert fdht.warnings(*line) == []
+    assert abs(np.load("b.npy")).max() < 3 * abs(noise).max()
+    assert "--bandlimit 67 or less" in fdht.warnings(*line, "--bandlimit", 75)[0]
+
+
+def test_a_small_disk_or_basis_is_reported(fdht):
+    np.save("a.npy", np.ones((32, 32)))
+    line = ("lowpass", "a.npy", "-o", "b.npy", "--force")
+    assert "radius of 8 pixels" in fdht(*line, "--nyquist", 1, "--centre", "7,20").stderr
+    assert fdht.warnings(*line, "--nyquist", 1, "--centre", "7,20") == []
+    fdht.warns(*line, "--nyquist", 1, "--centre", "2,3", saying=["radius of 3 pixels", "16"])
+    fdht.warns("analyze", "a.npy", "--centre", "2,3", "-o", "c.npy", saying=["radius of 3 pixels"])
+    assert fdht.warnings(*line, "--nyquist", 1, "--centre", "2,3", "--radius", 3) == []
+    fdht.warns(*line, "--boundary", "neumann", "--bandlimit", 0.25, saying=["only the constant"])
+    assert fdht.warnings(*line, "--boundary", "neumann", "--bandlimit", 2) == []
+
+    first = f"{special.jn_zeros(0, 1)[0] / np.pi:.3} of Nyquist"
+    saying = ["--nyquist 0.5", "radius of 1 that --centre", first]
+    fdht.refuses(*line, "--nyquist", 0.5, "--centre", "0,0", saying=saying, code=2)
+    line += ("--pixel-size", 1, "--resolution", 10, "--inner-radius", 13)
+    first = f"{2 * np.pi * 16 / first_of_annulus(13 / 16)[0]:.3g} Å"
+    fdht.refuses(*line, saying=["--resolution 10", "--inner-radius 13", first], code=2)
+
+
+@pytest.mark.parametrize("box", [(), ("--box", 20)])
+def test_padding_is_not_taken_for_noise_or_background(fdht, box):
+    np.save("a.npy", 100 + np.random.default_rng(0).standard_normal((200, 28, 40)))
+    line = ("pca", "a.npy", "--pad", *box, "--radius", 6, "-o", "m.fdht")
+    said = fdht(*line).stderr
+    assert "no image is repaired" in said
+    assert "moving the background" not in said
+    variance = float(said.split("noise variance ")[1].split(",")[0])
+    assert variance == pytest.approx(0.25 if box else 1, rel=0.05)
+
+
+def test_show_and_info_take_oblong_images(fdht):
+    inside = ring(10, 40, (90, 150), (44, 100))
+    np.save("a.npy", 1.0 * inside)
+    assert fdht.warnings("show", "a.npy", "-o", "a.png") == []
+    assert np.array_equal(np.asarray(Image.open("a.png"))[-98:-8, 8:158] > 200, inside)
+
+    images = 100 + np.random.default_rng(0).standard_normal((20, *SHAPE))
+    np.save("b.npy", images)
+    for facts in (info(fdht, "b.npy"), info(fdht, "b.npy", "--pad")):
+        assert facts["warnings"] == []
+        assert facts["background_level"] == pytest.approx(100, abs=0.1)
+        assert facts["noise_deviation"] == pytest.approx(1, abs=0.05)
 
 
 def test_stored_coefficients_of_version_3(fdht, request):

@@ -281,8 +281,8 @@ std::size_t count_repeats(std::span<const std::uint32_t> repeated) {
 }
 
 void note_duplicates(const ParticleSet& set, const Reporter& reporter) {
-  const std::size_t count =
-      count_repeats(Overlaps(set).repeated(duplicate_distance * set.size() / box_over_molecule));
+  const std::size_t count = count_repeats(Overlaps(set).repeated(
+      duplicate_distance * std::ranges::max(set.shape()) / box_over_molecule));
   if (count == 0) return;
   reporter.note(text(count, " of the ", set.count(), " particles ", count == 1 ? "has" : "have",
                      " the image of another, or its coordinates; classify allows for that, and "

@@ -16,7 +16,7 @@ bool has_poses(const ParticleSet& set) {
 
 bool check_origins(const ParticleSet& set, Reporter& reporter) {
   if (std::ranges::none_of(set.tables(), &ParticleTable::has_origins)) return false;
-  const double rim = set.size() / 2.0;
+  const double rim = std::ranges::max(set.shape()) / 2.0;
   std::size_t outside = 0, first = 0;
   double farthest = 0;
   for (std::size_t image = 0; image < set.count(); ++image) {

@@ -7,6 +7,7 @@
 #include "particles/checks/empty_part.hpp"
 #include "particles/checks/polarity.hpp"
 #include "particles/set/reader.hpp"
+#include "pixels/hole.hpp"
 #include "pixels/outliers.hpp"
 #include "support/quantile.hpp"
 
@@ -28,19 +29,24 @@ constexpr double least_deviation = 1e-300;
 /// Evenly spaced images of a set, with outlier pixels replaced. Constant images are left out.
 class Sample {
  public:
-  Sample(const ParticleSet& set, bool clusters_are_defects, const Reporter& reporter)
-      : size(set.stored_size()) {
+  Sample(const ParticleSet& set, int size, const std::optional<Region>& region,
+         bool clusters_are_defects, const Reporter& reporter)
+      : size(size) {
     // The sample takes 32 MB, unless that would be too few or needlessly many images.
     constexpr int most_pixels = 1 << 23;
     constexpr std::size_t fewest_images = 4, most_images = 256;
     for (int pixel = 0; pixel < size * size; ++pixel)
       rings_.push_back(ring_of(size, pixel / size, pixel % size));
+    const std::array<int, 2> shape = set.stored_shape();
+    std::vector<float> stored(static_cast<std::size_t>(shape[0]) * shape[1]);
     Reader reader(set);
     for (const std::size_t index :
          spread_sample(set, std::clamp(most_pixels / rings_.size(), fewest_images, most_images))) {
       reporter.poll();
       std::vector<float> image(rings_.size());
-      reader.read_stored(index, 1, image.data());
+      reader.read_stored(index, 1, stored.data());
+      if (region) level_hole(rescaled(*region, shape), stored.data());
+      copy_middle(stored.data(), shape, {size, size}, image.data());
       std::ranges::replace_if(
           image, [](float value) { return !std::isfinite(value); }, 0);
       replace_outliers(image.data(), size, clusters_are_defects);
@@ -174,8 +180,8 @@ double profile_strength(const Profiles& images, int size, const Survey& survey) 
 }
 
 /// The background level, in spreads, that the particle or the halo of its CTF may explain.
-double tolerated_level(const ParticleSet& set, const Profiles& images, bool any_premultiplied,
-                       const Survey& survey) {
+double tolerated_level(const ParticleSet& set, const Profiles& images, int size,
+                       bool any_premultiplied, const Survey& survey) {
   // A filament crosses the background.
   constexpr double for_helices = 0.3;
   // The level of a premultiplied image has passed through the CTF too, so subtracting a wrong one
@@ -192,8 +198,8 @@ double tolerated_level(const ParticleSet& set, const Profiles& images, bool any_
   if (std::ranges::any_of(set.tables(), is_helical)) return for_helices;
   if (any_premultiplied) return for_premultiplied;
   const Mask& mask = survey.mask;
-  const double strength = profile_strength(images, set.stored_size(), survey);
-  const bool is_far = mask.edge > far_radius * set.stored_size() && !mask.is_smooth;
+  const double strength = profile_strength(images, size, survey);
+  const bool is_far = mask.edge > far_radius * size && !mask.is_smooth;
   const double in_ring = is_far ? in_far_ring : in_near_ring;
   return floor + strength * (mask.noise_place != NoisePlace::ring ? in_corners : in_ring);
 }
@@ -293,9 +299,9 @@ void survey_deviations(const Profiles& images, Survey& survey) {
 /// it depends on the noise's spectrum.
 double deviation_left_in_box(const Sample& sample, const Source& source, const Survey& survey) {
   const std::size_t size = sample.size;
-  const std::size_t box = source.size();
+  const std::size_t box = std::max(2L, std::lround(sample.size / source.box_scale()));
   const auto in_box = [&](int ring) { return static_cast<int>(ring / source.box_scale()); };
-  const PixelAnnulus background(source.size(), in_box(survey.inner), in_box(survey.outer));
+  const PixelAnnulus background(static_cast<int>(box), in_box(survey.inner), in_box(survey.outer));
   std::vector<float> small(box * box);
   std::vector<double> shares;
   for (std::size_t i = 0; i < sample.images.size(); ++i) {
@@ -316,12 +322,13 @@ std::vector<std::size_t> spread_sample(const ParticleSet& set, std::size_t count
   return images;
 }
 
-Survey survey_images(const ParticleSet& set, const Reporter& reporter) {
+Survey survey_images(const ParticleSet& set, const Reporter& reporter,
+                     const std::optional<Region>& region) {
   constexpr int smallest_with_a_background = 8;
-  const int size = set.stored_size();
+  const int size = std::ranges::min(set.source().unpadded_shape());
   if (size < smallest_with_a_background) return {find_mask({}, size)};
   const bool clusters_are_defects = has_ctfs(set);
-  Sample sample(set, clusters_are_defects, reporter);
+  Sample sample(set, size, region, clusters_are_defects, reporter);
   const Profiles& images = sample.profiles;
   const Mask mask = find_mask(images, size);
   Survey survey{mask, clusters_are_defects};
@@ -340,7 +347,7 @@ Survey survey_images(const ParticleSet& set, const Reporter& reporter) {
   if (mask.has_background()) sample.fill_empty_parts(survey);
 
   const bool any_premultiplied = any_in_state(set, CtfState::premultiplied);
-  const double tolerated = tolerated_level(set, images, any_premultiplied, survey);
+  const double tolerated = tolerated_level(set, images, size, any_premultiplied, survey);
   if (is_unmasked) survey_slopes(sample, tolerated, survey);
   survey_levels(images, size, tolerated, circle.has_value(), survey);
   // The noise of premultiplied images depends on their defocus.

@@ -62,7 +62,10 @@ struct Survey {
 /// The indices of at most `count` images, evenly spaced from the first to the last.
 std::vector<std::size_t> spread_sample(const ParticleSet& set, std::size_t count);
 
-/// Reads a sample of the images and measures it.
-Survey survey_images(const ParticleSet& set, const Reporter& reporter);
+/// Reads a sample of the images and measures it, without what lies in the hole of `region`, which
+/// is in the pixels of the box. Of oblong or padded images, it takes the largest square that the
+/// files fill.
+Survey survey_images(const ParticleSet& set, const Reporter& reporter,
+                     const std::optional<Region>& region = {});
 
 }  // namespace fdht::detail

@@ -13,6 +13,12 @@ void analyze_as(ParticleJob& job, const Path& output, const commands::Expansion&
   using Complex = std::complex<Real>;
   const Source& source = job.set.source();
   const Basis<Real> basis(source.shape(), expansion.basis);
+  report_basis(expansion.basis, region_of(basis), basis.count(), job.reporter);
+  if (needs_fit(expansion.basis) && !expansion.least_squares) {
+    job.reporter.warn(
+        "with Neumann's boundary, synthesize will not restore the rim from these coefficients, "
+        "unless the images fade before it; for that, pass `least_squares=true`");
+  }
   const std::size_t height = basis.shape()[0], width = basis.shape()[1];
   const bool is_complex = expansion.basis.kind == Kind::complex;
   const io::Channels channels = is_complex ? io::Channels::complex : io::Channels::grey;

@@ -79,12 +79,12 @@ ClassAverages<Real> class_averages(const Particles& particles, const Output& out
   using namespace detail;
   ParticleJob job(particles, monitor, output);
   const ParticleSet& set = job.set;
-  const Basis<Real> basis = job.basis<Real>(options.basis);
+  const Basis<Real> basis = job.picture_basis<Real>(options.basis);
   job.check_poses_suit(region_of(basis));
   const Recipe<Real> recipe =
       job.recipe(basis, {.ctf = options.no_ctf ? CtfUse::ignore : CtfUse::flip,
                          .centre = true,
-                         .least_squares = options.least_squares,
+                         .least_squares = options.least_squares || needs_fit(options.basis),
                          .repair = true});
   const Deconvolution<Real> empty(basis, options.deconvolution);
   const std::map<int, Members> classes = find_classes(job);

@@ -1,6 +1,7 @@
 // The commands lowpass, rotate and convolve, which change each image by itself.
 #include "disk/settings.hpp"
 #include "maps/transforms.hpp"
+#include "math/radial_eigenproblem.hpp"
 #include "particles/checks/ctf_checks.hpp"
 #include "particles/checks/pose_checks.hpp"
 #include "particles/passes/common/command_input.hpp"
@@ -24,20 +25,44 @@ void write_edited(ParticleJob& job, const Recipe<Real>& recipe, std::string_view
   job.commit();
 }
 
+bool uses_least_squares(const commands::Expansion& expansion) {
+  return expansion.least_squares || needs_fit(expansion.basis);
+}
+
+/// Refuses a cut-off below the first function, in the terms in which it was given.
+void check_keeps_a_function(const Settings& full, double bandlimit, const commands::Cutoff& cutoff,
+                            const Options& given) {
+  if (full.boundary == Boundary::neumann) return;
+  const auto roots = radial_roots(0, full.boundary, full.region.hole(), full.bandlimit);
+  if (roots.empty() || bandlimit >= roots[0].root) return;
+  const auto first = static_cast<double>(roots[0].root);
+  reject(cutoff.resolution ? text("`resolution=", *cutoff.resolution)
+                           : text("`nyquist=", *cutoff.nyquist),
+         "` keeps no function within the radius of ", rounded(full.radius(), 6),
+         given.centre && !given.radius ? " that `centre` leaves" : "",
+         full.is_annulus() ? text(" and outside `inner_radius=", given.inner_radius, "`") : "",
+         ", since the first is at ",
+         cutoff.resolution ? rounded(*cutoff.resolution * bandlimit / first) + " Å"
+                           : rounded(first / (pi * full.radius())) + " of Nyquist",
+         "; give a finer cut-off, or a wider ", full.is_annulus() ? "ring" : "disk");
+}
+
 // A basis that ends at the cut-off does the filtering, and less work.
 template <class Real>
 void lowpass_as(ParticleJob& job, const Path& output, const commands::Cutoff& cutoff,
                 const commands::Expansion& expansion) {
-  Options options = expansion.basis;
-  if (!options.bandlimit) {
+  const Options& options = expansion.basis;
+  std::optional<double> bandlimit = options.bandlimit;
+  if (!bandlimit) {
     const double fraction =
         nyquist_fraction(cutoff, [&] { return job.set.source().pixel_size("`resolution`"); });
     const Settings full(job.set.shape(), options, precision_of<Real>);
-    options.bandlimit = std::min(full.bandlimit, fraction * pi * full.radius());
+    bandlimit = std::min(full.bandlimit, fraction * pi * full.radius());
+    check_keeps_a_function(full, *bandlimit, cutoff, options);
   }
-  const Basis<Real> basis = job.basis<Real>(options);
-  warn_if_past_nyquist(*options.bandlimit, *basis.options().radius, job.reporter);
-  write_edited(job, job.recipe(basis, {.least_squares = expansion.least_squares}), "lowpass",
+  const Basis<Real> basis = job.picture_basis<Real>(options, bandlimit);
+  warn_if_past_nyquist(*bandlimit, *basis.options().radius, job.reporter);
+  write_edited(job, job.recipe(basis, {.least_squares = uses_least_squares(expansion)}), "lowpass",
                output, {}, [](const auto&... /*batch*/) {});
 }
 
@@ -56,15 +81,14 @@ void warn_if_origins_are_missing(ParticleJob& job) {
   if (std::ranges::all_of(job.set.tables(), &ParticleTable::has_origins)) return;
   job.reporter.warn(
       "turning about `centre` moves a particle that lies on the centre pixel, and the STAR file "
-      "has "
-      "no origins to record that; if its particles lie there, leave out `centre`");
+      "has no origins to record that; if its particles lie there, leave out `centre`");
 }
 
 template <class Real>
 void rotate_as(ParticleJob& job, const Path& output, const commands::Rotation& rotation,
                const commands::Expansion& expansion) {
   if (rotation.align) require_poses(job);
-  const Basis<Real> basis = job.basis<Real>(expansion.basis);
+  const Basis<Real> basis = job.picture_basis<Real>(expansion.basis);
   const Region region = region_of(basis);
   if (rotation.align) job.check_poses_suit(region);
   const Motion shared{.reflected = rotation.reflect,
@@ -74,7 +98,7 @@ void rotate_as(ParticleJob& job, const Path& output, const commands::Rotation& r
   const auto motion = [&](std::size_t image) {
     return rotation.align ? Motion{.centred = true, .degrees = -job.set.psi(image)} : shared;
   };
-  const Steps steps{.centre = rotation.align, .least_squares = expansion.least_squares};
+  const Steps steps{.centre = rotation.align, .least_squares = uses_least_squares(expansion)};
   const auto turn = [&](const Prepared<Real>& batch, std::size_t first) {
     std::vector<double> angles;
     for (std::size_t i = 0; i < batch.count(); ++i)
@@ -116,9 +140,9 @@ std::vector<Real> kernel_multipliers(ParticleJob& job, const Basis<Real>& basis,
 template <class Real>
 void convolve_as(ParticleJob& job, const Path& output, const commands::RadialFilter& filter,
                  const commands::Expansion& expansion) {
-  const Basis<Real> basis = job.basis<Real>(expansion.basis);
+  const Basis<Real> basis = job.picture_basis<Real>(expansion.basis);
   const Recipe<Real> recipe = job.recipe(basis, {.ctf = filter.ctf ? CtfUse::apply : CtfUse::ignore,
-                                                 .least_squares = expansion.least_squares});
+                                                 .least_squares = uses_least_squares(expansion)});
   StarUpdates updates;
   std::vector<Real> shared;
   if (filter.ctf) {

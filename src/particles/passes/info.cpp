@@ -61,14 +61,13 @@ void describe_particles(const ParticleSet& set, const Reporter& reporter, Json& 
 
 /// Surveys the pixels, and repairs a sample of them as denoise would.
 void describe_pixels(const ParticleSet& set, Reporter& reporter, Json& facts) {
-  const std::size_t size = set.stored_size();
   const Survey survey = survey_images(set, reporter);
   constexpr std::array places = {"corners", "ring", "top of the band", "nowhere"};
   facts["background_level"] = survey.level;
   facts["noise_deviation"] =
       survey.deviation > 0 ? Json(survey.deviation * survey.deviation_in_box) : Json();
   facts["noise_seen_in"] = places[static_cast<int>(survey.mask.noise_place)];
-  const double radius = largest_radius(set.stored_size());
+  const double radius = largest_radius(std::ranges::min(set.stored_shape()));
   warn_if_masked(survey.mask, radius, reporter);
   if (survey.deviation == 0 && survey.mask.noise_place != NoisePlace::nowhere) {
     reporter.note(text("the noise has no usual deviation, since ",
@@ -79,23 +78,32 @@ void describe_pixels(const ParticleSet& set, Reporter& reporter, Json& facts) {
                        "; repairs leave the images' scales as they are"));
   }
   if (set.source().options().no_repair) return;
+  const std::size_t rows = set.stored_shape()[0], columns = set.stored_shape()[1];
+  const bool can_repair = rows == columns && !set.source().is_padded();
+  if (!can_repair) {
+    reporter.note(
+        "the images are oblong, so the survey covers their central square; `crop=true` shows what "
+        "repairs would do there");
+  }
 
   // These sizes are judgements, which keep the time to a fraction of a second.
   constexpr std::size_t most_pixels = 1 << 26, fewest_images = 8, most_images = 4000;
-  const std::size_t wanted = std::clamp(most_pixels / (size * size), fewest_images, most_images);
+  const std::size_t wanted = std::clamp(most_pixels / (rows * columns), fewest_images, most_images);
   const ParticleSet sample = set.select(spread_sample(set, wanted));
   facts["images_checked"] = sample.count();
   warn_of_unrepaired(survey, reporter);
   const Steps steps{.ctf = has_ctfs(set) ? CtfUse::flip : CtfUse::ignore, .repair = true};
   Reader reader(sample);
-  const std::size_t piece = items_in_cache(size * size * sizeof(double));
-  std::vector<double> pixels(piece * size * size);
+  const std::size_t piece = items_in_cache(rows * columns * sizeof(double));
+  std::vector<double> pixels(piece * rows * columns);
   PreparationLog log;
   for (std::size_t first = 0; first < sample.count(); first += piece) {
     const std::size_t count = std::min(piece, sample.count() - first);
     reader.read_stored_checked(set.disk(radius / set.source().box_scale()), first, count,
                                pixels.data());
-    log.add(repair<double>({pixels.data(), {count, size, size}}, steps, survey, 1), sample, first);
+    if (!can_repair) continue;
+    log.add(repair<double>({pixels.data(), {count, rows, columns}}, steps, survey, 1), sample,
+            first);
   }
   log.report({sample, survey, reporter}, steps, reporter,
              sample.count() < set.count() ? text(" of the ", sample.count(), " sampled") : "");

@@ -12,19 +12,36 @@
 
 namespace fdht::detail {
 
-/// Keeps a set's survey for later calls. It has no lock, which fork could inherit while it is held.
+/// Keeps a set's surveys for later calls, one for each hole. It has no lock, which fork could
+/// inherit while it is held.
 struct SurveyCache {
-  ~SurveyCache() { delete survey.load(); }
+  /// All that level_hole() depends on, or zeros without a hole.
+  using Key = std::array<double, 4>;
+  struct Entry {
+    Key key;
+    Survey survey;
+    const Entry* next;
+  };
 
-  const Survey& of(const ParticleSet& set, const Reporter& reporter) {
-    if (survey.load() == nullptr) {
-      const Survey* const made = new Survey(survey_images(set, reporter));
-      if (const Survey* none = nullptr; !survey.compare_exchange_strong(none, made)) delete made;
-    }
-    return *survey.load();
+  ~SurveyCache() {
+    for (const Entry* entry = first.load(); entry != nullptr;)
+      delete std::exchange(entry, entry->next);
   }
 
-  std::atomic<const Survey*> survey = nullptr;
+  const Survey& of(const ParticleSet& set, const Region& region, const Reporter& reporter) {
+    const Key key = region.inner_radius > 0 ? Key{region.centre[0], region.centre[1], region.radius,
+                                                  region.inner_radius}
+                                            : Key{};
+    for (const Entry* entry = first.load(); entry != nullptr; entry = entry->next) {
+      if (entry->key == key) return entry->survey;
+    }
+    auto* const made = new Entry{key, survey_images(set, reporter, region), first.load()};
+    while (!first.compare_exchange_weak(made->next, made)) {
+    }
+    return made->survey;
+  }
+
+  std::atomic<const Entry*> first = nullptr;
 };
 
 namespace {
@@ -72,7 +89,8 @@ void copy_prepared(const Particles& some, const ParticleSet& whole, SurveyCache&
   if (some.count() == 0) return;
 
   ParticleJob job(some, monitor, {});
-  if (!whole.source().options().no_repair) job.adopt(cache.of(whole, job.reporter));
+  if (!whole.source().options().no_repair)
+    job.adopt(cache.of(whole, region_of(placed), job.reporter));
   Recipe<Real> recipe = job.recipe(placed, model_steps(job, {}));
   // Repairs depend on whether CTFs are used, so corrected particles go as the rest of their set do.
   bool are_corrected = !recipe.steps.uses_ctfs();

@@ -26,11 +26,11 @@ struct Grid {
 
 /// Images that are not finite can still be drawn, unless they must be shrunk.
 void check_shown_images(ParticleJob& job, std::size_t count) {
-  std::vector<double> image(square<std::size_t>(job.set.stored_size()));
+  const Region disk = job.set.disk(std::ranges::min(job.set.shape()) / 2.0);
+  std::vector<double> image(rescaled(disk, job.set.stored_shape()).pixels());
   Reader reader(job.set);
   try {
-    for (std::size_t i = 0; i < count; ++i)
-      reader.read_stored_checked(job.set.disk(job.set.size() / 2.0), i, 1, image.data());
+    for (std::size_t i = 0; i < count; ++i) reader.read_stored_checked(disk, i, 1, image.data());
   } catch (const NonfiniteImage& error) {
     const std::string message = describe_all_nonfinite(job.set, error, job.reporter);
     if (job.set.source().box_scale() != 1) throw DataError(message);
@@ -40,12 +40,13 @@ void check_shown_images(ParticleJob& job, std::size_t count) {
 
 void show_images(const commands::Input& input, const Output& output,
                  const commands::ShowOptions& options, const Monitor& monitor) {
-  ParticleJob job(input, monitor, output);
+  ParticleJob job(input, monitor, output, Shapes::any);
   io::OutputFile& file = job.outputs.create(output.path);
   const Grid grid(input, options, job.set.count());
   check_shown_images(job, grid.count);
-  io::Sheet sheet(job.set.size(), grid.columns);
-  std::vector<double> image(square<std::size_t>(job.set.size()));
+  const std::array<int, 2> shape = job.set.shape();
+  io::Sheet sheet(shape, grid.columns);
+  std::vector<double> image(static_cast<std::size_t>(shape[0]) * shape[1]);
   Reader reader(job.set);
   for (std::size_t i = 0; i < grid.count; ++i) {
     reader.read(i, 1, image.data());
@@ -85,6 +86,7 @@ void commands::show(const Input& input, const Output& output, const ShowOptions&
     sheet.write(job.outputs.create(output.path));
   } else {
     const Basis<float> basis(*options.basis, functions);
+    report_basis(functions, region_of(basis), basis.count(), job.reporter);
     const Grid grid(input, options, basis.count());
     io::function_sheet(basis, grid.count, grid.columns).write(job.outputs.create(output.path));
   }

@@ -5,6 +5,7 @@
 
 #include "job/pipeline.hpp"
 #include "particles/set/nonfinite.hpp"
+#include "pixels/hole.hpp"
 #include "support/arguments.hpp"
 #include "support/buffer.hpp"
 #include "support/finite.hpp"
@@ -150,18 +151,16 @@ void Reader::read_stored_checked(const Region& region, std::size_t first, std::s
 template <class Real>
 void Reader::check(const Region& region, std::size_t image, std::span<Real> values,
                    io::Channels channels) const {
+  if (channels == io::Channels::grey) level_hole(region, values.data());
   const std::size_t first_bad = first_not_finite(values.data(), values.size());
   if (first_bad == values.size()) return;
   // A gap gets its rim's mean, since a Fourier transform would spread a step there into ripples.
   constexpr int rim_width = 2;  // A judgement, in pixels.
-  const auto level_up_to = [&](double outer) {
-    const double level = sums_between(region, outer - rim_width, outer, values.data()).mean();
-    return std::isfinite(level) ? static_cast<Real>(level) : 0;
-  };
+  const double outer = std::ceil(region.radius) - 1;
+  const double level = source_.box_scale() != 1
+                           ? sums_between(region, outer - rim_width, outer, values.data()).mean()
+                           : 0;
   const bool has_hole = region.inner_radius > 0;
-  const Real outside = source_.box_scale() != 1 ? level_up_to(std::ceil(region.radius) - 1) : 0;
-  const Real in_hole =
-      has_hole && channels == io::Channels::grey ? level_up_to(region.inner_radius + rim_width) : 0;
   for (std::size_t i = first_bad; i < values.size(); ++i) {
     if (std::isfinite(values[i])) continue;
     const auto [row, column] =
@@ -173,7 +172,7 @@ void Reader::check(const Region& region, std::size_t image, std::span<Real> valu
                row, ", column ", column, " (from 0), inside the ", has_hole ? "annulus" : "disk"),
           region);
     }
-    values[i] = distance < region.inner_radius ? in_hole : outside;
+    values[i] = std::isfinite(level) ? static_cast<Real>(level) : 0;
   }
 }
 

@@ -33,8 +33,8 @@ class Reader {
                    io::Channels channels = io::Channels::grey);
 
   /// As read_stored(), but a pixel that is not finite is a NonfiniteImage inside the region,
-  /// which is in downsampled pixels. In a hole, the pixel becomes the inner rim's mean. Outside, it
-  /// becomes 0, or the outer rim's mean if the set is downsampled.
+  /// which is in downsampled pixels. Outside, it becomes 0, or the outer rim's mean if the set is
+  /// downsampled. A real image's hole gets the level of its rim, whatever it held.
   template <class Real>
   void read_stored_checked(const Region& region, std::size_t first, std::size_t count, Real* out,
                            io::Channels channels = io::Channels::grey);

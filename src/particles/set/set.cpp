@@ -113,8 +113,10 @@ ParticleSet open_averages(const std::vector<Path>& paths, const ParticleOptions&
     for (std::size_t number = first; options.images.size() > 1 && number <= last; ++number)
       images.push_back(number - 1);
   }
+  if (strictness == Strictness::strict && shapes == Shapes::square_without_centre)
+    all.source().require_square(", or give `centre` to take them whole");
   // This throws if the images are not square.
-  if (strictness == Strictness::strict && shapes == Shapes::square) all.size();
+  if (strictness == Strictness::strict && shapes != Shapes::any) all.size();
   const auto finite = [&](const ParticleSet& set) {
     return options.skip_nonfinite && all.source().is_readable() ? without_nonfinite(set, reporter)
                                                                 : set;

@@ -60,7 +60,8 @@ class ParticleSet {
 };
 
 /// Whether a strict set may have oblong images. Such a set has a shape(), but its size() throws.
-enum class Shapes { square, any };
+/// With `square_without_centre`, the refusal says that `centre` would lift it.
+enum class Shapes { square, square_without_centre, any };
 
 /// Opens the files and takes the images that the options name.
 ParticleSet open_set(const std::vector<Path>& paths, const ParticleOptions& options,

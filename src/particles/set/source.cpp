@@ -10,18 +10,26 @@ namespace fdht::detail {
 
 Source::~Source() { delete left_open_.load(); }
 
-int Source::stored_size() const {
+void Source::require_square(std::string_view other_way) const {
   if (stacks_.empty()) fail(path_, "none of its stacks was found");
   const io::StackInfo& stored = stacks_[0].info;
   const auto [shorter, longer] = std::minmax(stored.rows, stored.columns);
   if (shorter != longer && !options_.crop && !options_.pad) {
     fail(stacks_[0].path, "its images are ", stored.rows, " × ", stored.columns,
          ", not square; pass `crop=true` for ", shorter, " × ", shorter, " or `pad=true` for ",
-         longer, " × ", longer,
-         options_.box ? ""
-                      : ", or give `centre` to analyze, lowpass, rotate or convolve them whole");
+         longer, " × ", longer, other_way);
   }
+}
+
+int Source::stored_size() const {
+  require_square();
   return stored_shape()[0];
+}
+
+std::array<int, 2> Source::unpadded_shape() const {
+  const std::array<int, 2> shape = stored_shape();
+  return {std::min(shape[0], static_cast<int>(stacks_[0].info.rows)),
+          std::min(shape[1], static_cast<int>(stacks_[0].info.columns))};
 }
 
 std::array<int, 2> Source::stored_shape() const {

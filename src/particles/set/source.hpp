@@ -55,6 +55,8 @@ class Source {
   bool is_readable() const { return is_readable_; }
   /// Only a lenient source may have no stacks.
   const std::vector<StackFile>& stacks() const { return stacks_; }
+  /// Throws a DataError if the images are oblong. Its advice ends with `other_way`.
+  void require_square(std::string_view other_way = "") const;
   /// The side of the stored images in pixels, after any crop or padding. Throws a DataError if they
   /// are not square.
   int stored_size() const;
@@ -67,6 +69,9 @@ class Source {
   std::array<int, 2> shape() const {
     return options_.box ? std::array{*options_.box, *options_.box} : stored_shape();
   }
+  /// The part of stored_shape(), about its centre pixel, that the files fill.
+  std::array<int, 2> unpadded_shape() const;
+  bool is_padded() const { return unpadded_shape() != stored_shape(); }
   /// The width of a downsampled pixel, in stored pixels.
   double box_scale() const { return box_scale_; }
   /// Whether a float would round the stored values.

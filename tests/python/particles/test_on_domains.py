@@ -1,5 +1,6 @@
 """The estimators, the passes and the stored forms, on domains other than the plain disk."""
 
+import functools
 import pickle
 import struct
 
@@ -153,12 +154,15 @@ def test_passes_on_an_annulus_with_nan_in_its_hole(rng, centre):
     clean, noisy = observed(rng, basis)
     np.save("a.npy", noisy)
     particles = fdht.Particles("a.npy", no_repair=centre != (20, 20))
-    model = fdht.pca(particles, output="m.fdht", **domain)
+    noisy_rims = functools.partial(pytest.warns, fdht.ModelWarning, match="noise next to a rim")
+    with noisy_rims():
+        model = fdht.pca(particles, output="m.fdht", **domain)
     assert error(model.noise_variance, np.full(len(basis), 0.04)) < 0.05
-    denoised = fdht.denoise(particles, model="m.fdht")
+    with noisy_rims():
+        denoised = fdht.denoise(particles, model="m.fdht")
     assert error(denoised, clean) < 0.4
     assert not denoised[:, ~inside(basis)].any()
-    with dask.config.set(scheduler="synchronous"):
+    with dask.config.set(scheduler="synchronous"), noisy_rims():
         shared = fdht.dask.pca(particles, chunk_size=170, **domain)
     assert error(shared.eigenvalues, model.eigenvalues) < 1e-4
 
@@ -201,6 +205,28 @@ def test_oblong_files_and_arrays_give_the_same_coefficients(rng):
             error(fdht.dask.synthesize(basis, lazy).compute(), basis.synthesize(expected)) < 1e-12
         )
         assert fdht.dask.covariance(basis, lazy).compute().basis.centre == basis.centre
+
+
+def test_padded_images_are_not_repaired(rng):
+    basis = basis_of("oblong")
+    images = 100 + rng.standard_normal((20, *basis.shape))
+    np.save("a.npy", images)
+    with pytest.warns(fdht.DataWarning, match="no image is repaired.*crop=True"):
+        found = fdht.Particles("a.npy", pad=True).coefficients(basis)[0]
+    assert error(found, basis.analyze(images)) < 1e-6
+
+
+def test_each_hole_has_its_own_survey(rng):
+    """Glare in most images would hide their level from a survey of the whole disk."""
+    basis = basis_of("annulus")
+    images = 1 + rng.standard_normal((20, *basis.shape))
+    np.save("a.npy", images)
+    np.save("b.npy", np.where(abs(places(basis)) < 3, 1e4, images))
+    glaring = fdht.Particles("b.npy")
+    glaring.coefficients(fdht.Basis(32))
+    with pytest.warns(fdht.DataWarning, match="background level"):
+        found, expected = (p.coefficients(basis)[0] for p in (glaring, fdht.Particles("a.npy")))
+    assert np.array_equal(found, expected)
 
 
 def test_show_takes_the_domain():

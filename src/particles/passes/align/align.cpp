@@ -165,7 +165,7 @@ AlignedParticles<Real> align_particles(const Particles& particles,
   using namespace detail;
   ParticleJob job(particles, monitor, output);
   const ParticleSet& set = job.set;
-  const Basis<Real> basis = job.basis<Real>(options.basis);
+  const Basis<Real> basis = job.picture_basis<Real>(options.basis);
   const Region region = region_of(basis);
   job.check_poses_suit(region);
   if (options.max_shift && (is_displaced(region) || region.inner_radius > 0)) {
@@ -173,10 +173,11 @@ AlignedParticles<Real> align_particles(const Particles& particles,
         "`max_shift` searches with the whole disk about the centre pixel; leave it out, or "
         "leave out `centre` and `inner_radius`");
   }
-  const Recipe<Real> recipe = job.recipe(basis, {.ctf = job.flip_if_known(options.no_ctf),
-                                                 .centre = true,
-                                                 .least_squares = options.least_squares,
-                                                 .repair = true});
+  const Recipe<Real> recipe =
+      job.recipe(basis, {.ctf = job.flip_if_known(options.no_ctf),
+                         .centre = true,
+                         .least_squares = options.least_squares || needs_fit(options.basis),
+                         .repair = true});
   const References<Real> given =
       load_references(job, references, reference, region, Mismatch::warn);
   Targets<Real> targets = targets_of(job, recipe, given);

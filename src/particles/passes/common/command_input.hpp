@@ -43,7 +43,7 @@ inline const commands::Input& images_of(const commands::Input& input,
 
 /// A disk leaves out much of an oblong image, so the caller must say where it lies.
 inline Shapes shapes_for(const commands::Expansion& expansion) {
-  return expansion.basis.centre ? Shapes::any : Shapes::square;
+  return expansion.basis.centre ? Shapes::any : Shapes::square_without_centre;
 }
 
 inline void require_one_of(std::string_view options, std::initializer_list<bool> given) {

@@ -1,10 +1,17 @@
 #include "particles/passes/common/particle_job.hpp"
 
+#include "disk/settings.hpp"
 #include "particles/checks/ctf_checks.hpp"
 #include "particles/checks/pose_checks.hpp"
 
 namespace fdht::detail {
 namespace {
+
+/// Returns the highest bandlimit at which least squares is safe with Neumann's boundary.
+double safe_bandlimit(double radius) {
+  constexpr double safe_share = 0.9;  // Fitted: up to it, B*B had no eigenvalue below 0.1.
+  return safe_share * pi * radius;
+}
 
 std::string centre_against_middle(const Region& region) {
   return text("the centre pixel (", region.shape[0] / 2, ", ", region.shape[1] / 2,
@@ -31,7 +38,7 @@ void ParticleJob::protect_set() {
 }
 
 const Survey& ParticleJob::survey() {
-  if (!has_survey_) adopt(survey_images(set, reporter));
+  if (!has_survey_) adopt(survey_images(set, reporter, region_));
   return survey_;
 }
 
@@ -65,13 +72,26 @@ Steps ParticleJob::suited(Steps steps, const Region& region) {
     reject("the origins move each particle to ", centre_against_middle(region),
            "; leave out `centre`, or for pca and denoise pass `no_centre=true`");
   }
+  if (steps.centre && region.inner_radius > 0 && check_origins(set, reporter)) {
+    reporter.warn(
+        "the origins move the particles, but the hole is left out where it lies in the stored "
+        "images, and again about each centred particle, so the signal in both places is lost; for "
+        "pca and denoise, `no_centre=true` keeps to the first");
+  }
   const bool has_filters = steps.ctf == CtfUse::apply || (steps.uses_ctfs() && has_ctfs(set));
   if (has_filters && region.inner_radius > 0) {
     reporter.warn(
         "a CTF spreads signal into the hole and out of it, which no filter on an annulus can "
         "follow; the results are only rough if the particle reaches within `inner_radius`");
   }
-  if (steps.repair && !set.source().options().no_repair && !is_near_the_middle(region)) {
+  steps.repair = steps.repair && !set.source().options().no_repair;
+  if (steps.repair && set.source().is_padded()) {
+    reporter.warn(
+        "no image is repaired, since repairs would take the padding for background; pass "
+        "`crop=true` in place of `pad=true`, or `no_repair=true` to say that this is meant");
+    steps.repair = false;
+  }
+  if (steps.repair && !is_near_the_middle(region)) {
     reporter.warn(text("no image is repaired, since repairs look for the background around ",
                        centre_against_middle(region),
                        "; pass `no_repair=true` to say that this is meant"));
@@ -80,9 +100,24 @@ Steps ParticleJob::suited(Steps steps, const Region& region) {
   return steps;
 }
 
+Options ParticleJob::for_pictures(Options options, std::optional<double> cutoff,
+                                  const Precision& precision) {
+  const bool is_given = options.bandlimit.has_value();
+  if (!is_given) options.bandlimit = cutoff;
+  if (!needs_fit(options)) return options;
+  const Settings settings(set.shape(), options, precision);
+  const double safe = safe_bandlimit(settings.radius());
+  const bool is_lowered = !is_given && settings.bandlimit > safe;
+  if (is_lowered) options.bandlimit = safe;
+  reporter.note(text("with Neumann's boundary, the coefficients are fitted by least squares",
+                     is_lowered ? text(", up to ", rounded(safe / (pi * settings.radius())),
+                                       " of Nyquist, beyond which that magnifies noise")
+                                : ""));
+  return options;
+}
+
 void ParticleJob::warn_of_wild_fits(const Options& basis) {
-  constexpr double safe_share = 0.9;  // Fitted: up to it, B*B had no eigenvalue below 0.1.
-  const double safe = safe_share * pi * *basis.radius;
+  const double safe = safe_bandlimit(*basis.radius);
   if (basis.boundary != Boundary::neumann || *basis.bandlimit <= safe) return;
   reporter.warn(text(
       "with Neumann's boundary near the Nyquist limit, least squares can be far off ",
@@ -96,6 +131,28 @@ void ParticleJob::check_poses_suit(const Region& region) const {
     if (!table->has_pose() && !table->has_views()) continue;
     reject("the poses in ", table->path().string(), " refer to ", centre_against_middle(region),
            "; leave out `centre`, or give the images without their poses");
+  }
+}
+
+void report_basis(const Options& given, const Region& region, std::size_t count,
+                  Reporter& reporter) {
+  if (given.centre && !given.radius) {
+    const double widest = largest_radius(std::ranges::min(region.shape));
+    const std::string found =
+        text("the disk about `centre` has a radius of ", rounded(region.radius, 6), " pixels");
+    if (2 * region.radius < widest) {
+      reporter.warn(text(found, ", as it must fit in the image, against ", widest,
+                         " about the middle; `centre` counts from the first row and column, in the "
+                         "pixels after any `box`; give `radius` to say that this is meant"));
+    } else {
+      reporter.note(found);
+    }
+  }
+  if (given.boundary == Boundary::neumann && count == 1) {
+    reporter.warn(
+        text("only the constant function is below the cut-off, so every image becomes "
+             "flat; raise the cut-off (as a `bandlimit`, the Nyquist limit is ",
+             rounded(pi * region.radius, 5), ")"));
   }
 }
 

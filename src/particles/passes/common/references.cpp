@@ -6,6 +6,7 @@
 #include "maps/likeness.hpp"
 #include "particles/set/nonfinite.hpp"
 #include "particles/set/reader.hpp"
+#include "pixels/hole.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -88,6 +89,15 @@ References<Real> load_references(ParticleJob& job, View<const Real, 3> pixels,
                                  const ReferenceFiles& files, const Region& region,
                                  Mismatch mismatch) {
   if (std::holds_alternative<std::monostate>(files)) {
+    std::vector<Real> levelled;
+    if (region.inner_radius > 0 && pixels.shape(1) == pixels.shape(2) && pixels.size() > 0) {
+      const int side = static_cast<int>(pixels.shape(1));
+      levelled.assign(pixels.begin(), pixels.end());
+      const View<Real, 3> images(levelled, pixels.shape());
+      for (std::size_t i = 0; i < images.shape(0); ++i)
+        level_hole(rescaled(region, {side, side}), images[i].data());
+      pixels = images;
+    }
     if (const auto why = why_a_map(pixels)) reject("the references seem to be ", *why);
     return in_box_of(job.set, pixels);
   }

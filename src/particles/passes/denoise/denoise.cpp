@@ -128,6 +128,7 @@ std::vector<Real> denoise_with(const Particles& particles, const Output& output,
   if (options.contrast) check_has_contrast(basis.options());
   const Recipe<Real> recipe = job.recipe(
       basis, model ? steps_as_fitted(job, options, model->record) : model_steps(job, options));
+  warn_of_noisy_rims(basis.options(), job.reporter);
 
   std::optional<ImageOutput<Real>> images;
   std::optional<ChunkedOutput> stacks;

@@ -3,6 +3,7 @@
 #include "draw/sheet.hpp"
 #include "particles/set/reader.hpp"
 #include "particles/write/image_output.hpp"
+#include "pixels/hole.hpp"
 
 namespace fdht::detail {
 
@@ -71,6 +72,9 @@ void DenoisePass<Real>::move(const Part& part, std::size_t first, View<Real, 3> 
     edits.push_back({.offset = {sign * rows, sign * columns}});
   }
   within_box_.apply(images, edits, images, recipe.threads());
+  // The hole stays in its place in the image.
+  const Region region = recipe.region();
+  for (std::size_t i = 0; i < images.shape(0); ++i) fill_hole<Real>(region, images[i].data(), 0);
 }
 
 template <class Real>
@@ -97,7 +101,7 @@ StarUpdates DenoisePass<Real>::finish(const ParticleJob& job, const Result& tota
     io::Sheet sheet(job.set.size(), static_cast<int>(count));
     Reader reader(job.set);
     for (std::size_t i = 0; i < count; ++i) {
-      reader.read(i, 1, stored.data());
+      reader.read(i, 1, stored.data(), recipe.region());
       sheet.add(std::span(stored), text("image ", i + 1));
     }
     for (std::size_t i = 0; i < count; ++i)

@@ -74,6 +74,15 @@ Steps model_steps(const ParticleJob& job, const ModelOptions& options) {
           .repair = true};
 }
 
+void warn_of_noisy_rims(const Options& basis, Reporter& reporter) {
+  if (basis.boundary != Boundary::neumann) return;
+  reporter.warn(
+      "with Neumann's boundary, some of the noise next to a rim passes for signal, in the "
+      "components and in denoised images; distrust the pixels there, or leave out `boundary` when "
+      "the model is fitted",
+      Topic::model);
+}
+
 template <class Real>
 CovariancePass<Real>::CovariancePass(const StoredPlan& plan)
     : recipe(plan.recipe(planned_basis<Real>(plan))) {}

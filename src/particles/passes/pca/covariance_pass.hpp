@@ -9,6 +9,9 @@ namespace fdht::detail {
 /// Checks the options, and returns the steps by which images are prepared to fit a model.
 Steps model_steps(const ParticleJob& job, const ModelOptions& options);
 
+/// Warns if the coefficients' noise in this basis is not as a model assumes.
+void warn_of_noisy_rims(const Options& basis, Reporter& reporter);
+
 template <class Real>
 class CovariancePass {
  public:

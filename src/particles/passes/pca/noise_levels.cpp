@@ -98,9 +98,9 @@ NoiseMeter<Real>::NoiseMeter(ParticleJob& job, const Recipe<Real>& recipe,
          " it cannot be measured elsewhere; give `noise_variance`");
   }
   // Flipping, shifting and shrinking would smear a mask, and the noise of premultiplied images has
-  // passed a CTF. The noise of both is measured in the stored pixels.
+  // passed a CTF. The noise of both is measured in the stored pixels. Padding is like a mask.
   uses_prepared_pixels_ =
-      mask.noise_place == NoisePlace::corners &&
+      mask.noise_place == NoisePlace::corners && !job.set.source().is_padded() &&
       !(recipe.steps.uses_ctfs() && any_in_state(job.set, CtfState::premultiplied));
   if (!uses_prepared_pixels_) scale_ = job.set.source().box_scale();
 }
@@ -110,11 +110,15 @@ template <class Real>
 NoiseEstimator NoiseMeter<Real>::estimator() const {
   const Mask& mask = whole_.survey.mask;
   const auto size = static_cast<int>(std::lround(recipe_.basis.size() * scale_));
-  const Region region = rescaled(recipe_.region(), {size, size});
+  const Source& source = whole_.set.source();
+  const Region region =
+      within_middle(rescaled(recipe_.region(), {size, size}),
+                    source.is_padded() ? source.unpadded_shape() : std::array{size, size});
   if (mask.noise_place == NoisePlace::corners)
     return {region.shape, region.centre, region.radius, recipe_.threads()};
-  return {size, std::max(noise_radius(mask, region.radius), reach_of_hole(region)),
-          recipe_.threads(), std::min(mask.edge, last_ring(size))};
+  return {region.shape, Region::central_pixel(region.shape),
+          std::max(noise_radius(mask, region.radius), reach_of_hole(region)), recipe_.threads(),
+          std::min(mask.edge, last_ring(size))};
 }
 
 // Images are added a run at a time, so that the rounding does not depend on the batches.
@@ -144,9 +148,21 @@ NoiseLevels NoiseMeter<Real>::levels(const Reporter& reporter) const {
   NoiseEstimator noise = estimator();
   std::vector<double> filter_powers(basis.count());
   Buffer<Real> memory;
+  const Source& source = sample.set.source();
+  const auto without_padding = [&](View<const Real, 3> padded) -> View<const Real, 3> {
+    if (!source.is_padded()) return padded;
+    const std::array<int, 2> shape = source.unpadded_shape();
+    const std::size_t rows = shape[0], columns = shape[1];
+    memory.resize(padded.shape(0) * rows * columns);
+    const View<Real, 3> inner(memory.data(), {padded.shape(0), rows, columns});
+    for (std::size_t i = 0; i < padded.shape(0); ++i)
+      copy_middle(padded[i].data(), source.stored_shape(), shape, inner[i].data());
+    return inner;
+  };
   const auto measure = [&](const Prepared<Real>& batch, std::size_t /*first*/, Real* /*out*/) {
+    const View<const Real, 3> pixels = without_padding(batch.pixels);
     for (std::size_t i = 0; i < batch.count(); i += run_)
-      noise.add(View<const Real, 3>(batch.pixels).slice(i, std::min(run_, batch.count() - i)));
+      noise.add(pixels.slice(i, std::min(run_, batch.count() - i)));
     if (!has_premultiplied) return;
     memory.resize(batch.count() * basis.count());
     const View<Real, 2> ctfs(memory.data(), {batch.count(), basis.count()});

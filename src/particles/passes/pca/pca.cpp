@@ -89,6 +89,7 @@ Model<Real> pca(const Particles& particles, const ModelOptions& options, const M
   const ModelFiles claimed(job, files.output.path);
   const Basis<Real> basis = job.basis<Real>(options.basis);
   const Recipe<Real> recipe = job.recipe(basis, model_steps(job, options));
+  warn_of_noisy_rims(basis.options(), job.reporter);
   io::OutputFile* const scores = files.scores.empty() ? nullptr : &job.outputs.create(files.scores);
 
   Model<Real> model = fit_model(job, recipe, options, cluster);
