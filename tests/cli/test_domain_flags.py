@@ -278,10 +278,12 @@ def test_what_lies_in_the_hole_changes_nothing(fdht, line):
     ],
 )
 def test_pictures_are_right_at_a_neumann_rim(fdht, line):
-    np.save("a.npy", np.ones((2, 32, 32)) + 1e-6 * blob(3, 2, (32, 32), (16, 16)))
+    # A constant cannot be a reference for align.
+    image = 1 + line.startswith("align") * blob(3, 2, (32, 32), (16, 16))
+    np.save("a.npy", [image, image])
     said = fdht(*line.split(), "a.npy", "--boundary", "neumann", "-o", "b.npy").stderr
     assert "least squares, up to 0.9 of Nyquist" in said
-    assert abs(np.load("b.npy") - ring(0, 16, (32, 32), (16, 16))).max() < 1e-3
+    assert abs(np.load("b.npy") - image * ring(0, 16, (32, 32), (16, 16))).max() < 1e-3
 
 
 def test_a_neumann_rotation_does_not_magnify_noise(fdht):
@@ -296,10 +298,10 @@ def test_a_neumann_rotation_does_not_magnify_noise(fdht):
 def test_a_small_disk_or_basis_is_reported(fdht):
     np.save("a.npy", np.ones((32, 32)))
     line = ("lowpass", "a.npy", "-o", "b.npy", "--force")
-    assert "radius of 8 pixels" in fdht(*line, "--nyquist", 1, "--centre", "7,20").stderr
+    assert "radius of 8\n" in fdht(*line, "--nyquist", 1, "--centre", "7,20").stderr
     assert fdht.warnings(*line, "--nyquist", 1, "--centre", "7,20") == []
-    fdht.warns(*line, "--nyquist", 1, "--centre", "2,3", saying=["radius of 3 pixels", "16"])
-    fdht.warns("analyze", "a.npy", "--centre", "2,3", "-o", "c.npy", saying=["radius of 3 pixels"])
+    fdht.warns(*line, "--nyquist", 1, "--centre", "2,3", saying=["radius of 3,", "16"])
+    fdht.warns("analyze", "a.npy", "--centre", "2,3", "-o", "c.npy", saying=["radius of 3,"])
     assert fdht.warnings(*line, "--nyquist", 1, "--centre", "2,3", "--radius", 3) == []
     fdht.warns(*line, "--boundary", "neumann", "--bandlimit", 0.25, saying=["only the constant"])
     assert fdht.warnings(*line, "--boundary", "neumann", "--bandlimit", 2) == []

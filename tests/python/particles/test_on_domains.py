@@ -197,7 +197,8 @@ def test_oblong_files_and_arrays_give_the_same_coefficients(rng):
     with pytest.raises(ValueError, match=r"36 × 44.*pad=True"):
         fdht.Particles("a.npy", crop=True).coefficients(basis)
 
-    fdht.commands.analyze("a.npy", "c.npy", radius=15, **DOMAINS["all"][1])
+    with pytest.warns(fdht.DataWarning, match="will not restore the rim"):
+        fdht.commands.analyze("a.npy", "c.npy", radius=15, **DOMAINS["all"][1])
     assert error(fdht.load_coefficients("c.npy")[1], expected) < 1e-4
     with dask.config.set(scheduler="synchronous"):
         lazy = fdht.dask.analyze(basis, images)

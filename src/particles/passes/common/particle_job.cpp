@@ -139,7 +139,7 @@ void report_basis(const Options& given, const Region& region, std::size_t count,
   if (given.centre && !given.radius) {
     const double widest = largest_radius(std::ranges::min(region.shape));
     const std::string found =
-        text("the disk about `centre` has a radius of ", rounded(region.radius, 6), " pixels");
+        text("the disk about `centre` has a radius of ", rounded(region.radius, 6));
     if (2 * region.radius < widest) {
       reporter.warn(text(found, ", as it must fit in the image, against ", widest,
                          " about the middle; `centre` counts from the first row and column, in the "
