@@ -29,7 +29,8 @@ struct Expansion {
   Options basis = {};
   /// The precision.
   Dtype dtype = Dtype::automatic;
-  /// Fits the coefficients by least squares, in place of analyzing.
+  /// Fits the coefficients by least squares, in place of analyzing. Except in analyze(),
+  /// Neumann's boundary implies it, and a default bandlimit of 0.9 of Nyquist.
   bool least_squares = false;
   /// The highest degree, for a map. Default: all.
   std::optional<int> max_degree = {};

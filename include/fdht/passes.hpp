@@ -100,6 +100,7 @@ struct ParticleAlignOptions {
   /// The basis in which images are compared.
   Options basis = {};
   /// Fits the coefficients with Basis::expand, in place of Basis::analyze.
+  /// Neumann's boundary implies it, and a default bandlimit of 0.9 of Nyquist.
   bool least_squares = false;
   /// Ignores the CTFs in a STAR file.
   bool no_ctf = false;
@@ -140,6 +141,7 @@ struct AverageOptions {
   /// The basis in which images are summed.
   Options basis = {};
   /// Fits the coefficients with Basis::expand, in place of Basis::analyze.
+  /// Neumann's boundary implies it, and a default bandlimit of 0.9 of Nyquist.
   bool least_squares = false;
   /// What to do where the CTFs are weak.
   DeconvolutionOptions deconvolution = {};

@@ -69,7 +69,7 @@ void check_weights(View<const Real, Rank> weights, const std::vector<bool>& insi
       std::array<std::size_t, Rank - 1> place;
       for (std::size_t axis = Rank - 1, rest = i; axis > 0; rest /= weights.shape(axis--))
         place[axis - 1] = rest % weights.shape(axis);
-      reject("expand: a weight at ", place, " is ", own[i], "; inside the domain, `weights` must ",
+      reject("expand: a weight at ", place, " is ", own[i], "; inside the domain, weights must ",
              "be 0 or more, and finite in ", precision_of<Real>.name);
     }
   }
@@ -85,7 +85,7 @@ std::vector<Convergence> expand_weighted(const TransformOf<Real, Domain...>& tra
                                          double damping) {
   const Check check("expand", transform, images.shape(0), transform.settings.terms.item);
   const std::vector<bool> inside = transform.settings.inside();
-  check.not_negative("`damping`", damping);
+  check.not_negative("damping", damping);
   if (weights) {
     check.shape("weights", weights->shape(), images.slice(0, weights->shape(0)).shape());
     check.per_image("sets of weights", weights->shape(0));

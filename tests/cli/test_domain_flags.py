@@ -293,6 +293,7 @@ def test_a_neumann_rotation_does_not_magnify_noise(fdht):
     assert fdht.warnings(*line) == []
     assert abs(np.load("b.npy")).max() < 3 * abs(noise).max()
     assert "--bandlimit 67 or less" in fdht.warnings(*line, "--bandlimit", 75)[0]
+    assert "--bandlimit 47 or less" in fdht.warnings(*line, "--inner-radius", 22.5)[0]
 
 
 def test_a_small_disk_or_basis_is_reported(fdht):

@@ -117,8 +117,12 @@ Options ParticleJob::for_pictures(Options options, std::optional<double> cutoff,
 }
 
 void ParticleJob::warn_of_wild_fits(const Options& basis) {
-  const double safe = safe_bandlimit(*basis.radius);
-  if (basis.boundary != Boundary::neumann || *basis.bandlimit <= safe) return;
+  if (basis.boundary != Boundary::neumann) return;
+  // Fitted: a ring of 1.5 pixels had more functions than pixels, and rings of 2 or more did not.
+  constexpr double thinnest = 2, safe_share_when_thin = 0.7;
+  const bool is_thin = basis.inner_radius > 0 && *basis.radius - basis.inner_radius < thinnest;
+  const double safe = safe_bandlimit(*basis.radius) * (is_thin ? safe_share_when_thin : 1);
+  if (*basis.bandlimit <= safe) return;
   reporter.warn(text(
       "with Neumann's boundary near the Nyquist limit, least squares can be far off ",
       "between the pixels at the rim, which a rotation shows; pass `bandlimit=", std::floor(safe),
