@@ -14,13 +14,12 @@ template <int Window, class Real>
   const Real* across = table.across.data();
   const Real* along = table.along.data();
   for (const PixelRun run : table.runs) {
-    // The pixels of a panel lie on many rows, where the hardware would not look ahead.
-    for (int p = 0; p < run.pixels; ++p) prefetch<1>(image, place[p + pixels_ahead]);
     Real* const first = cells + run.first_angle * rings;
     for (int ring = 0; ring < rings; ring += lanes<Real>) {
       Vector<Real> sums[Window] = {};
       for (int p = 0; p < run.pixels; ++p) {
-        prefetch<1>(across + p * rings + ring, stream_ahead<Real>);
+        // The pixels of a panel lie on many rows, where the hardware would not look ahead.
+        prefetch<1>(image, place[p + pixels_ahead]);
         const Vector<Real> value = load(across + p * rings + ring) * image[place[p]];
         FDHT_UNROLL
         for (int i = 0; i < Window; ++i) add_product(sums[i], value, along[p * Window + i]);
@@ -51,7 +50,6 @@ template <int Window, class Real>
       FDHT_UNROLL
       for (int i = 0; i < Window; ++i) samples[i] = load(first + i * rings + ring);
       for (int p = 0; p < run.pixels; ++p) {
-        prefetch<1>(across + p * rings + ring, stream_ahead<Real>);
         const Real* const taps = along + p * Window;
         Vector<Real> halves[2] = {samples[0] * taps[0], samples[1] * taps[1]};
         FDHT_UNROLL
