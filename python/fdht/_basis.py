@@ -140,7 +140,7 @@ class Basis(Harmonics):
         return read_only(self._core.n())
 
     def analyze(self, images: ArrayLike, out: Array | None = None) -> Array:
-        """Computes the coefficients (..., len(self)) of images (..., *shape): the operator B*.
+        """The coefficients (..., len(self)) of images (..., rows, columns): the operator B*.
 
         This is the adjoint of `synthesize`; for its inverse, see `expand`, which an image that
         is not 0 at the rim needs. Pixels outside the domain are ignored, even if they are NaN.
@@ -164,7 +164,7 @@ class Basis(Harmonics):
 
     @always_through_cpu("evaluate has no kernels for a GPU")
     def evaluate(self, coefficients: ArrayLike, x: ArrayLike, y: ArrayLike) -> Array:
-        """Sums coefficients (..., len(self)) at any points, and returns (..., *points).
+        """Sums coefficients (..., len(self)) at any points, whose axes follow the batch's.
 
         `x` and `y` broadcast to the shape of the points. They are in pixels from the centre, along
         the rows' and the columns' index. At the pixels this agrees with `synthesize`, so it is 0
@@ -191,7 +191,7 @@ class Basis(Harmonics):
 
     @always_through_cpu("gradient has no kernels for a GPU")
     def gradient(self, coefficients: ArrayLike) -> Array:
-        """The derivatives of `synthesize`'s sum at the pixels, as (2, ..., *shape).
+        """The derivatives of `synthesize`'s sum at the pixels, as (2, ..., rows, columns).
 
         They are per pixel, along the rows' index and then along the columns' index, as those of
         `numpy.gradient` are. The first call builds tables of its own.
@@ -236,7 +236,7 @@ class Basis(Harmonics):
         damping: float = 0.0,
         return_info: bool = False,
     ) -> Array | tuple[Array, Convergence]:
-        """The coefficients (..., len(self)) that fit images (..., *shape) by least squares.
+        """The coefficients (..., len(self)) that fit images (..., rows, columns) by least squares.
 
         Each image takes up to `max_iterations` (default 50) steps of conjugate gradients, until
         its residual is `rtol` (default eps). An image that falls short keeps its best iterate, and
@@ -245,9 +245,9 @@ class Basis(Harmonics):
         With Neumann's boundary the default is 400 steps. Above 0.9 of the Nyquist limit, such a fit
         can be far off between the pixels at the rim, which causes a `RuntimeWarning`.
 
-        With `weights` (..., *shape) or `damping`, it minimises the sum of
-        weights * |image - synthesis|², plus damping * |coefficients|². Weights are finite and not
-        negative inside the domain. A pixel of weight 0 may be NaN, and the masked pixels of a
+        With `weights` (..., rows, columns) or `damping`, it minimises the sum of
+        `weights * |image - synthesis|²`, plus `damping * |coefficients|²`. Weights are finite and
+        not negative inside the domain. A pixel of weight 0 may be NaN, and the masked pixels of a
         masked array have weight 0. `max_iterations` then defaults to 1000, and a fit converges
         only if its relative error is also below √rtol, which with a large hole takes damping.
         """

@@ -98,7 +98,7 @@ class Noise(NamedTuple):
 
 
 def estimate_noise(basis: Basis, images: ArrayLike, radius: float | None = None) -> Noise:
-    """Estimates the `Noise` of images (..., *basis.shape) outside `radius`, by default the disk's.
+    """Estimates the `Noise` of images (..., rows, columns) outside `radius`, by default the disk's.
 
     The radius is measured from the basis's centre. The hole of an annulus is not taken for noise.
     """

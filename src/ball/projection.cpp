@@ -127,7 +127,8 @@ class BallProjector {
     const std::vector<DiskOrders::Pair>& pairs = disk_.pairs[order];
     const std::size_t length = pairs.size();
     std::vector<double> frequencies(length), bessels(length), weights(length);
-    std::vector<double> sums(2 * count * length);  // [volume][cosine, sine][k]
+    std::vector<double> sums(2 * count * length);    // [volume][cosine, sine][k]
+    const std::size_t row_step = order > 0 ? 1 : 2;  // Order 0 has no sines.
     for (std::size_t k = 0; k < length; ++k) frequencies[k] = pairs[k].root * ratio_;
 
     for (int degree = order; degree <= modes_.max_degree(); degree += 2) {
@@ -139,7 +140,7 @@ class BallProjector {
       double sign = 1;
       for (const Multiplet& multiplet : modes_.of_degree(degree)) {
         radial_integrals(multiplet, std::exchange(sign, -sign), frequencies, bessels, weights);
-        for (std::size_t row = 0; row<2 * count; row += order> 0 ? 1 : 2) {
+        for (std::size_t row = 0; row < 2 * count; row += row_step) {
           const double value =
               legendre * in[row / 2 * modes_.count() + multiplet.first + 2 * order - row % 2];
           double* const sum = sums.data() + row * length;
@@ -147,7 +148,7 @@ class BallProjector {
         }
       }
     }
-    for (std::size_t row = 0; row<2 * count; row += order> 0 ? 1 : 2) {
+    for (std::size_t row = 0; row < 2 * count; row += row_step) {
       for (std::size_t k = 0; k < length; ++k) {
         out[row / 2 * pitch + (row % 2 == 0 ? pairs[k].plus : pairs[k].minus)] =
             static_cast<Real>(factors_[order][k] * sums[row * length + k]);

@@ -78,7 +78,7 @@ def _map(basis: Basis, method: str, array: Any, axes: int, item: Shape, **keywor
 
 
 def analyze(basis: Basis, images: Any) -> Any:
-    """`Basis.analyze`, from (..., *basis.shape) to a Dask array (..., len(basis)).
+    """`Basis.analyze`, from (..., rows, columns) to a Dask array (..., len(basis)).
 
     From `Particles` it takes the pixels as stored, as the command does, and ignores their CTFs.
     """
@@ -90,13 +90,13 @@ def analyze(basis: Basis, images: Any) -> Any:
 def expand(
     basis: Basis, images: Any, rtol: float | None = None, max_iterations: int | None = None
 ) -> Any:
-    """`Basis.expand`, from (..., *basis.shape) to a Dask array (..., len(basis))."""
+    """`Basis.expand`, from (..., rows, columns) to a Dask array (..., len(basis))."""
     array = _whole_items("images", images, basis._image, basis._scalar)
     return _map(basis, "expand", array, 2, basis._row, rtol=rtol, max_iterations=max_iterations)
 
 
 def synthesize(basis: Basis, coefficients: Any) -> Any:
-    """`Basis.synthesize`, from (..., len(basis)) to a Dask array (..., *basis.shape)."""
+    """`Basis.synthesize`, from (..., len(basis)) to a Dask array (..., rows, columns)."""
     return _map(basis, "synthesize", _observations(basis, coefficients, None)[0], 1, basis._image)
 
 

@@ -33,7 +33,7 @@ def analyze(basis: BallBasis, *, volumes: Values) -> Tensor: ...
 def analyze(
     basis: Basis | BallBasis, images: Values | None = None, *, volumes: Values | None = None
 ) -> Tensor:
-    """Applies B*, from images (..., *basis.shape) to coefficients (..., len(basis)).
+    """Applies B*, from images (..., rows, columns) to coefficients (..., len(basis)).
 
     A `BallBasis` takes volumes (..., size, size, size) in their place. The backward pass is
     `synthesize`. Pixels outside the domain are ignored, even if they are NaN, and their gradient

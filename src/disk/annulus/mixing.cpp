@@ -190,7 +190,7 @@ void Mixing<Real>::for_each_order(int threads, const Visit& visit) const {
   const auto loan = pool_.borrow(2 * longest_ * threads);
   parallel_for(orders_.size(), threads, [&](std::size_t order, int worker) {
     const std::span<const ModePair> pairs = disk_modes_->of_order(static_cast<int>(order));
-    const std::size_t padded = round_up<std::size_t>(pairs.size(), lanes_);
+    const auto padded = round_up<std::size_t>(pairs.size(), lanes_);
     Real* const cosines = loan.data() + 2 * longest_ * worker;
     std::fill_n(cosines, 2 * padded, 0);
     visit(order, pairs, cosines, cosines + padded);

@@ -46,7 +46,7 @@ void evaluate(const Transform<Real>& transform, View<const Scalar, 2> coefficien
   parallel_for(batch, splits ? 1 : across, [&](std::size_t i, int /*worker*/) {
     for_each_part(transform, coefficients[i].data(), [&](const Real* in, int part) {
       evaluator.apply(in, points, reinterpret_cast<Real*>(values[i].data()) + part,
-                      sizeof(Scalar) / sizeof(Real), splits ? threads : 1);
+                      is_complex<Scalar> ? 2 : 1, splits ? threads : 1);
     });
   });
 }
