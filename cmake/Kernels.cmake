@@ -12,7 +12,7 @@ function(fdht_add_kernels name vector_bytes)
     src/estimate/reconstruction/kernels/kernels.cpp)
   fdht_configure(${target})
   # In one unit, the subjects share one copy of the FFT.
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ON)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_compile_definitions(${target} PRIVATE
     FDHT_TARGET=${name} FDHT_TARGET_NAME="${name}" FDHT_VECTOR_BYTES=${vector_bytes})
   # Optimised in every build type: a library function left out of line would be compiled for this

@@ -172,8 +172,8 @@ TEST(Model, RefusesDamagedBytes) {
     EXPECT_THROW(Model<float>::from_bytes(changed), std::invalid_argument);
     EXPECT_THROW(Model<float>::from_bytes(bytes.substr(0, i)), std::invalid_argument);
   }
-  expect_rejection([&] { Model<float>::from_bytes(std::string(bytes).replace(8, 1, "\3")); },
-                   {"version 3", "upgrade"});
+  expect_rejection([&] { Model<float>::from_bytes(std::string(bytes).replace(8, 1, "\4")); },
+                   {"version 4", "upgrade"});
 }
 
 TEST(Covariance, WarnsOrRefusesWhenTheImagesSayTooLittle) {
