@@ -102,7 +102,7 @@ ImageCommand::ImageCommand(std::string name, std::string summary, std::string ex
        {"--dtype", &dtype_, "", "The precision; default: float32, unless eps is below 1e-6",
         dtypes},
        {"--radius", &basis.radius, "PIXELS",
-        "The radius of the disk; default: the largest that fits"},
+        "The radius of the disk; default: half the image, or what fits about --centre"},
        {"--bandlimit", &basis.bandlimit, "LAMBDA",
         "The largest root; default: Nyquist, π × radius"},
        {"--max-order", &basis.max_order, "N", "The highest angular order; default: all"},

@@ -36,6 +36,7 @@ struct PixelRun {
   int first_angle, pixels;
 };
 
+/// Pixels are prefetched this far ahead. It is a judgement.
 inline constexpr int pixels_ahead = 48;
 
 template <class Real>
