@@ -20,8 +20,7 @@ class ShellBuilder {
     const TapWeights& across = shells.across_rings.weights();
     std::vector<double> weights(across.taps());
     for (const Node& node : nodes) {
-      const int first =
-          across.evaluate(node.radius() / shells.spacing + shells.central_ring, weights.data());
+      const int first = across.evaluate(shells.position_of(node.radius()), weights.data());
       for (int i = 0; i < across.taps() && first + i < shells.rings; ++i)
         visitors_[first + i].push_back(
             {static_cast<std::uint32_t>(half_turns_.size()), weights[i]});

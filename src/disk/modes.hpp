@@ -103,6 +103,11 @@ struct Modes {
   std::vector<std::int16_t> steps;
 };
 
+/// Returns what a step of the transform may neglect, so that the result stays within eps.
+inline double tolerance_of(const Settings& settings, const Modes& modes) {
+  return std::min(settings.eps, coarsest_eps) / modes.scatter();
+}
+
 /// Whether max_order has left any function out.
 inline bool has_low_orders_only(const Settings& settings, const Modes& modes) {
   return settings.max_order && *settings.max_order <= modes.max_order();

@@ -61,7 +61,7 @@ void copy_middle(const Real* image, std::array<int, 2> shape, std::array<int, 2>
     out = std::copy_n(image + (top + row) * shape[1] + left, part[1], out);
 }
 
-/// Returns the same region in the part of its images that copy_middle() takes.
+/// Returns the same region in images cut or padded about their centre pixel, as by copy_middle().
 inline Region within_middle(const Region& region, std::array<int, 2> part) {
   if (part == region.shape) return region;
   const std::array<double, 2> middle = Region::central_pixel(part), offset = displacement(region);

@@ -42,8 +42,8 @@ class EvenRings : public RingLayout {
 
   int taps_across() const override { return parameters_.across_rings.weights().taps(); }
   int window_across(Extended distance, double* weights) const override {
-    return parameters_.across_rings.weights().evaluate(
-        distance / radius_ / parameters_.spacing + parameters_.central_ring, weights);
+    return parameters_.across_rings.weights().evaluate(parameters_.position_of(distance / radius_),
+                                                       weights);
   }
 
   std::unique_ptr<RingWeights> new_weights(const Modes& /*modes*/) const override {

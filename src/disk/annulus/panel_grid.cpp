@@ -51,8 +51,7 @@ PanelGrid::PanelGrid(const Settings& settings, const Modes& modes, const Region&
   // Few functions have the highest wavenumber across the rings, so the bound may exceed their mean
   // error by this factor. It is fitted to the errors that result.
   constexpr double slack = 2.5;
-  const double tolerance =
-      std::max(smallest_tolerance, slack * std::min(settings.eps, coarsest_eps) / modes.scatter());
+  const double tolerance = std::max(smallest_tolerance, slack * tolerance_of(settings, modes));
   // Longer panels need fewer rings in all, but each pixel then spreads over more. The cost of the
   // one against the other is fitted to timings.
   constexpr double cost_of_spreading = 4;

@@ -24,7 +24,7 @@ bool are_panels_faster(double band, double hole) {
 
 AnnulusSplit::AnnulusSplit(const Settings& settings, const Modes& modes)
     : near_hole(settings.region),
-      tolerance(std::min(settings.eps, coarsest_eps) / modes.scatter()),
+      tolerance(tolerance_of(settings, modes)),
       window_shape(window_margin - std::log(tolerance)) {
   const Region& region = settings.region;
   // The work on the panels' pixels does not fall with the bandlimit, as the disk's engine's does.

@@ -33,7 +33,7 @@ Interpolation square_window(double eps) {
 struct GridChoice {
   template <class Real>
   GridChoice(const Settings& settings, const Modes& modes, Real /*type*/)
-      : eps(std::min(settings.eps, coarsest_eps) / modes.scatter()),
+      : eps(tolerance_of(settings, modes)),
         window(square_window<Real>(eps)),
         kernel(window.width, window.oversampling, eps * polynomial_slack),
         filter(kernel.inverse_filter(window.oversampling, eps / filter_margin)) {

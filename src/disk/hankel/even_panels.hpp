@@ -37,9 +37,7 @@ class EvenPanels final : public PanelLayout {
   }
 
  private:
-  Extended position(Extended distance) const {
-    return distance / radius_ / parameters_.spacing + parameters_.central_ring;
-  }
+  Extended position(Extended distance) const { return parameters_.position_of(distance / radius_); }
 
   const HankelParameters& parameters_;
   const TapWeights& kernel_;

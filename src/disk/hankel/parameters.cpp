@@ -47,8 +47,7 @@ double hankel_tolerance(const Settings& settings, const Modes& modes, double lar
   // error model was fitted to roots of about this size.
   constexpr double fitted_root = 150;
   const double height = std::min(1.0, std::sqrt(fitted_root / largest_root));
-  return std::max(smallest_tolerance,
-                  std::min(settings.eps, coarsest_eps) / modes.scatter() * height);
+  return std::max(smallest_tolerance, tolerance_of(settings, modes) * height);
 }
 
 std::optional<HankelParameters> hankel_parameters(const Settings& settings, const Modes& modes,
@@ -61,7 +60,7 @@ std::optional<HankelParameters> hankel_parameters(const Settings& settings, cons
       hankel_interpolation(HankelErrorModel{}.across, least, settings, modes);
   const Interpolation along =
       hankel_interpolation(HankelErrorModel{}.along, least, settings, modes);
-  const double tolerance = std::min(settings.eps, coarsest_eps) / modes.scatter();
+  const double tolerance = tolerance_of(settings, modes);
   return HankelParameters(across,
                           settings.region.is_centred_on_pixel() ? along : with_even_width(along),
                           {modes.max_order(), modes.band_edge()}, tolerance, 1, step);

@@ -78,7 +78,7 @@ Parameters choose_parameters(const Settings& settings, const Modes& modes, doubl
   // tolerance, and the blob is `extra_blob_width` rings wider than the grid's kernel.
   constexpr double angular_margin = 10, extra_blob_width = 0.4;
   constexpr int fewest_angles = 8;  // The innermost ring has a point in each octant.
-  const double tolerance = eps / modes.scatter();
+  const double tolerance = tolerance_of(settings, modes);
   Parameters parameters{grid_size, GridKernel(width, oversampling, tolerance), nullptr,
                         tolerance / angular_margin, fewest_angles};
   if (settings.method == Method::chebyshev) {

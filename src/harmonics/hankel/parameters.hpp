@@ -95,6 +95,8 @@ struct HankelParameters : RingAngles {
   /// Returns a ring's radius as a fraction of the disk's. The innermost rings have negative radii,
   /// and may be unused.
   double radius_of(int ring) const { return (ring - central_ring) * spacing; }
+  /// Returns where a fraction of the disk's radius lies among the rings. It undoes radius_of.
+  Extended position_of(Extended radius) const { return radius / spacing + central_ring; }
   /// Returns the first ring on which a function with this root is not negligible. Its Bessel
   /// function is negligible below the argument `onset`.
   int first_ring_of(double onset, double root) const;
@@ -108,7 +110,7 @@ struct HankelParameters : RingAngles {
   /// its weights, and returns its first ring.
   int window_across(int squared_radius, const Disk& disk, double* weights) const {
     const Extended radius = extended::sqrt(Extended(squared_radius)) / disk.radius;
-    return across_rings.weights().evaluate(radius / spacing + central_ring, weights);
+    return across_rings.weights().evaluate(position_of(radius), weights);
   }
 
   GridKernel across_rings;

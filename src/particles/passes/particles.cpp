@@ -70,9 +70,7 @@ Basis<Real> placed_in(const ParticleSet& set, const Basis<Real>& basis) {
   }
   Options options = basis.options();
   options.kind = Kind::real;
-  const auto [rows, columns] = displacement(region_of(basis));
-  const std::array<double, 2> middle = Region::central_pixel(set.shape());
-  options.centre = {middle[0] + rows, middle[1] + columns};
+  options.centre = within_middle(region_of(basis), set.shape()).centre;
   return Basis<Real>(set.shape(), options);
 }
 
