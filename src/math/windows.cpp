@@ -32,21 +32,44 @@ Extended kaiser(Extended shape, Extended fraction_of_half_width) {
 
 Extended sinc(Extended x) { return x == 0 ? 1 : extended::wave(x).imag / x; }
 
-}  // namespace
-
 // The shape is that of Beatty, Nishimura and Pauly (IEEE Trans. Med. Imaging 24, 2005), with 0.4
 // for their 0.8, which suits a disk.
+double kaiser_shape(double width, double oversampling) {
+  return pi * std::sqrt(square(width * (1 - 0.5 / oversampling)) - 0.4);
+}
+
+/// Returns the spectrum of Kaiser's window less 1, which is 0 at its ends.
+Extended kaiser_spectrum(Extended shape, double width, Extended cycles_per_cell) {
+  const Extended angle = extended::pi * width * cycles_per_cell;
+  const Extended z = extended::sqrt(square(shape) - square(angle));
+  return width * (extended::sinh(z) / z - sinc(angle));
+}
+
+}  // namespace
+
 GridKernel::GridKernel(int width, double oversampling, double eps)
-    : shape_(pi * std::sqrt(square(width * (1 - 0.5 / oversampling)) - 0.4)),
+    : shape_(kaiser_shape(width, oversampling)),
       peak_(kaiser(shape_, 0)),
       weights_([&](Extended x) { return (kaiser(shape_, 2 * x / width) - 1) / peak_; }, width,
                eps * grid_kernel_share) {}
 
 double GridKernel::spectrum(Extended cycles_per_cell) const {
-  const Extended angle = extended::pi * weights_.taps() * cycles_per_cell;
-  const Extended z = extended::sqrt(square(shape_) - square(angle));
-  return static_cast<double>(weights_.taps() * (extended::sinh(z) / z - sinc(angle)) / peak_);
+  return static_cast<double>(kaiser_spectrum(shape_, weights_.taps(), cycles_per_cell) / peak_);
 }
+
+FreeKernel::FreeKernel(double width, double oversampling, double eps)
+    : width_(width),
+      oversampling_(oversampling),
+      shape_(kaiser_shape(width, oversampling)),
+      profile_([&, peak = kaiser(shape_, 0)](
+                   Extended q) { return (scaled_bessel_i(0, square(shape_) * q) - 1) / peak; },
+               eps * grid_kernel_share),
+      inverse_spectrum_(
+          [&, peak = kaiser(shape_, 0)](Extended squared) {
+            return peak /
+                   kaiser_spectrum(shape_, width, extended::sqrt(squared) / (2 * oversampling));
+          },
+          eps * taper_share) {}
 
 // This finds the shortest least-squares fit that meets eps, or is as good as rounding allows.
 std::vector<double> GridKernel::inverse_filter(double oversampling, double eps) const {

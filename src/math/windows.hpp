@@ -1,4 +1,4 @@
-// Three interpolation kernels built on the Kaiser-Bessel window.
+// Four interpolation kernels built on the Kaiser-Bessel window.
 // Oversampling is always relative to the Nyquist rate of the unit disk.
 #pragma once
 
@@ -23,8 +23,26 @@ class GridKernel {
   TapWeights weights_;
 };
 
+/// A GridKernel's window at any width, for samples that lie on no grid.
+class FreeKernel {
+ public:
+  FreeKernel(double width, double oversampling, double eps);
+
+  double width() const { return width_; }
+  double oversampling() const { return oversampling_; }
+  /// The kernel as a function of 1 - (2 distance / width)².
+  const Polynomial& profile() const { return profile_; }
+  /// 1 / spectrum, as a function of (frequency / the band's edge)².
+  const Polynomial& inverse_spectrum() const { return inverse_spectrum_; }
+
+ private:
+  double width_, oversampling_;
+  Extended shape_;
+  Polynomial profile_, inverse_spectrum_;
+};
+
 /// Returns a GridKernel's relative error, apart from a factor near 1.
-inline double aliasing(int width, double oversampling) {
+inline double aliasing(double width, double oversampling) {
   return std::exp(-pi * width * std::sqrt(1 - 1 / oversampling));
 }
 

@@ -43,7 +43,7 @@ class HankelEngine : public Engine<Real> {
     const auto& stages = kernels_.analysis;
     const auto& [fold, annuli, radial] = tables_;
     const std::size_t pixels = fold.frame.pixels;
-    const std::size_t functions = radial.slots.size();
+    const std::size_t functions = radial.staging.count();
     for (std::size_t first = 0; first < count; first += images_at_once) {
       const int length = std::min<std::size_t>(images_at_once, count - first);
       for (int i = 0; i < length; ++i)
@@ -53,8 +53,7 @@ class HankelEngine : public Engine<Real> {
                                   annuli.tiles.size()));
       stages.radial(radial, length, work.beta, work.staged);
       for (int i = 0; i < length; ++i) {
-        radial.unstage(work.staged + i * radial.staged_size, coefficients + (first + i) * functions,
-                       0, functions);
+        radial.staging.unstage(work.staged + i * radial.staged_size, coefficients + (first + i) * functions);
       }
     }
   }
@@ -65,13 +64,12 @@ class HankelEngine : public Engine<Real> {
     const auto& stages = kernels_.synthesis;
     const auto& [fold, annuli, radial] = tables_;
     const std::size_t pixels = fold.frame.pixels;
-    const std::size_t functions = radial.slots.size();
+    const std::size_t functions = radial.staging.count();
     for (std::size_t first = 0; first < count; first += images_at_once) {
       const int length = std::min<std::size_t>(images_at_once, count - first);
       std::fill_n(work.staged, length * radial.staged_size, 0);
       for (int i = 0; i < length; ++i) {
-        radial.stage(coefficients + (first + i) * functions, work.staged + i * radial.staged_size,
-                     0, functions);
+        radial.staging.stage(coefficients + (first + i) * functions, work.staged + i * radial.staged_size);
       }
       stages.radial(radial, length, work.beta, work.staged);
       stages.annuli(tables_, folded(length, work), work.beta, work.cells, work.line,

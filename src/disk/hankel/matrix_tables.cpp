@@ -46,7 +46,7 @@ template <class Real>
 RadialTables<Real> build_matrices(const Modes& modes, RingWeights& source, double pixel_spacing,
                                   int lanes) {
   RadialTables<Real> tables = lay_out_matrices<Real>(modes, source, lanes);
-  tables.slots.resize(modes.count());
+  std::vector<std::uint32_t> slots(modes.count());
   const std::size_t tap_size = static_cast<std::size_t>(zeros_in_group) * lanes;
   for (int order = 0; order <= modes.max_order(); ++order) {
     const double scale = pixel_spacing * real_kind_scale(order);
@@ -54,9 +54,9 @@ RadialTables<Real> build_matrices(const Modes& modes, RingWeights& source, doubl
     Real* group_weights = &tables.weights[block.first_weight + order % lanes];
     for (std::size_t zero = block.first_group * zeros_in_group;
          const ModePair& pair : modes.of_order(order)) {
-      const std::size_t slot = zero * 2 * lanes + order % lanes;
-      tables.slots[pair.minus] = static_cast<std::uint32_t>(slot + lanes);
-      tables.slots[pair.plus] = static_cast<std::uint32_t>(slot);
+      const std::uint32_t slot = staged_sine(zero, order, lanes);
+      slots[pair.minus] = slot;
+      slots[pair.plus] = slot + 1;
       const RadialGroup group = tables.groups[zero / zeros_in_group];
       const std::vector<double>& weights = source.of(order, pair, group.first_ring);
       Real* const to = group_weights + zero % zeros_in_group * lanes;
@@ -65,6 +65,7 @@ RadialTables<Real> build_matrices(const Modes& modes, RingWeights& source, doubl
       if (++zero % zeros_in_group == 0) group_weights += group.taps * tap_size;
     }
   }
+  tables.staging = Staging(slots);
   return tables;
 }
 

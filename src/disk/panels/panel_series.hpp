@@ -16,7 +16,7 @@ class PanelSeries {
               const InstructionSet& instructions);
 
   int angles(int panel) const { return 2 * panels_[panel].plan.fft.length; }
-  std::size_t functions() const { return radial_.slots.size(); }
+  std::size_t functions() const { return radial_.staging.count(); }
 
   // The lengths of the buffers for one image.
   std::size_t cells_size(int panel) const {

@@ -9,15 +9,15 @@
 
 namespace fdht::detail {
 
-/// The stages of one direction. Each call does the numbered part of its stage: a strip, a row
-/// block, a ring group or an order block. `scratch` holds one FFT line and one more entry.
+/// The stages of one direction. Each call does the numbered part of its stage: a strip, a block of
+/// frequencies, a bundle or a block of orders. The last two take up to images_together images.
 template <class Real, class Pixel>
 struct Stages {
-  void (*columns)(const CartesianTables<Real>&, std::size_t, Pixel* image, Real* half,
-                  Real* scratch);
-  void (*rows)(const CartesianTables<Real>&, std::size_t, Real* half, Real* grid, Real* scratch);
-  void (*rings)(const Tables<Real>&, std::size_t, Real* grid, Real* beta, Real* scratch, Readahead);
-  void (*radial)(const RadialTables<Real>&, std::size_t, Real* beta, Real* staged);
+  void (*strip)(const CartesianTables<Real>&, std::size_t, Pixel* image, Real* half, Real* line);
+  void (*block)(const CartesianTables<Real>&, std::size_t, Real* half, Real* grid, Real* line);
+  void (*bundle)(const Tables<Real>&, std::size_t, int images, Real* grid, Real* beta,
+                 const ThreadScratch<Real>&, Readahead);
+  void (*radial)(const RadialTables<Real>&, std::size_t, int images, Real* beta, Real* staged);
 };
 
 template <class Real>

@@ -69,24 +69,26 @@ Parameters choose_parameters(const Settings& settings, const Modes& modes, doubl
   const double eps = std::min(settings.eps, coarsest_eps);
   const double diameter = 2 * settings.radius();
 
-  const int grid_size = fft_length(least_oversampling(eps, rounding) * diameter, 2);
+  const int grid_size = fft_length(knob("SIG", least_oversampling(eps, rounding)) * diameter, 2);
   const double oversampling = grid_size / diameter;
   int width = narrowest;
   while (width < widest && PolarErrorModel{}(width, oversampling, settings, modes) > eps) ++width;
+  width = knob("WID", width);
 
   // Both are judgements. Orders that a ring leaves out are `angular_margin` times below the
   // tolerance, and the blob is `extra_blob_width` rings wider than the grid's kernel.
   constexpr double angular_margin = 10, extra_blob_width = 0.4;
   constexpr int fewest_angles = 8;  // The innermost ring has a point in each octant.
   const double tolerance = tolerance_of(settings, modes);
-  Parameters parameters{grid_size, GridKernel(width, oversampling, tolerance), nullptr,
+  Parameters parameters{grid_size, GridKernel(width, oversampling, tolerance),
+ FreeKernel(knob("AW", width + 1), knob("ASIG", oversampling), tolerance), nullptr,
                         tolerance / angular_margin, fewest_angles};
   if (settings.method == Method::chebyshev) {
     use_paper_grid(diameter, modes, tolerance, parameters);
   } else {
     // Rings one grid cell apart let two of their points share a footprint.
-    const Extended step = extended::pi * diameter / grid_size;
-    parameters.rule = blob_rule(step, modes.largest_root, width + extra_blob_width, tolerance);
+    const Extended step = extended::pi / knob("RSIG", oversampling);
+    parameters.rule = blob_rule(step, modes.largest_root, knob("RW", width + extra_blob_width), tolerance);
   }
   return parameters;
 }

@@ -9,6 +9,8 @@
 
 namespace fdht::detail {
 
+inline double knob(const char* name, double usual) { const char* v = getenv(name); return v ? atof(v) : usual; } // KNOB
+
 /// Predicts the relative error. `make error-model` fits the constants so that it lies above the
 /// errors measured on white noise and on smooth images.
 struct PolarErrorModel {
@@ -20,10 +22,11 @@ struct PolarErrorModel {
 
 struct Parameters {
   /// Returns the number of negative frequencies that the grid holds.
-  int margin() const { return (kernel.weights().taps() - 1) / 2; }
+  int margin() const { return (kernel.weights().taps() - 1) / 2 + 3; }
 
   int grid_size;  ///< Length of the padded FFTs.
   GridKernel kernel;
+  FreeKernel along_rings;
   std::unique_ptr<RadialRule> rule;
   double angular_tolerance;  ///< A ring resolves every order at which J_n exceeds this.
   int fewest_angles;

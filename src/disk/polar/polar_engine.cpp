@@ -5,8 +5,8 @@
 #include "disk/engines.hpp"
 #include "disk/polar/kernels.hpp"
 #include "disk/polar/table_builders.hpp"
+#include "disk/polar/workspace.hpp"
 #include "support/parallel.hpp"
-#include "support/scratch_pool.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -16,13 +16,14 @@ Tables<Real> build_tables(const Settings& settings, const Modes& modes,
                           const Kernels<Real>& kernels) {
   const Parameters parameters =
       choose_parameters(settings, modes, std::numeric_limits<Real>::epsilon());
+  const RingLayout layout(modes, parameters, settings.radius(), kernels.lanes);
   Tables<Real> tables{
       .cartesian = {settings.region, FftPlan<Real>(parameters.grid_size, kernels.registers)},
       .rings = {},
-      .radial =
-          build_radial_tables<Real>(modes, *parameters.rule, 1 / settings.radius(), kernels.lanes),
+      .radial = build_radial_tables<Real>(modes, *parameters.rule, layout, 1 / settings.radius(),
+                                          kernels.lanes),
   };
-  tables.rings = build_ring_tables(modes, parameters, tables.radial, kernels, tables.cartesian);
+  tables.rings = build_ring_tables(parameters, layout, tables.radial, kernels, tables.cartesian);
   build_strips(parameters, kernels.lanes, tables.cartesian);
   return tables;
 }
@@ -33,178 +34,172 @@ class PolarEngine : public Engine<Real> {
   PolarEngine(const Settings& settings, const Modes& modes, const InstructionSet& instructions)
       : lanes_(instructions.of<Real>().lanes),
         kernels_(compiled_for<PolarKernels>(instructions).of<Real>()),
-        tables_(build_tables(settings, modes, instructions.of<Real>())) {
-    const auto& [cartesian, rings, radial] = tables_;
-    const std::size_t complex_size = 2 * lanes_;
-    const std::size_t half_size =
-        cartesian.blocks.size() * cartesian.strips.size() * square(complex_size);
-    first_size_ = std::max(half_size, radial.beta_size);
-    second_size_ = std::max(cartesian.row_widths.size() * cartesian.grid_pitch, radial.staged_size);
-    int longest = cartesian.fft.length;
-    for (const AngularPlan<Real>& plan : rings.plans) longest = std::max(longest, plan.fft.length);
-    line_size_ = (longest + 1) * complex_size;
+        tables_(build_tables(settings, modes, instructions.of<Real>())),
+        sizes_(tables_, lanes_),
+        pixels_(settings.points()),
+        functions_(modes.count()) {
+    const auto& [cartesian, rings, radial] = tables_; // DBG
+    if (getenv("DBG")) { double P=cartesian.region.pixels(); double g=0,p0=0,p1=0,p2=0,pp=0,pts=0,cr=0; for (auto b: cartesian.blocks) g+=(b.end_b+std::max(0,b.end_a-b.first_a))*4*lanes_;
+      for (auto&b:rings.bundles){ pp+=b.points.size()*rings.point_taps*(rings.point_taps+1+quads_in_vector(lanes_)-1)*8; p2+=b.arc_weights.size()*8; for(auto&t:b.tiles){p0+=t.columns*lanes_*2*4*t.taps; p1+=(b.groups*lanes_-t.first_ring)*32*t.crossing_taps;cr+=(b.groups*lanes_-t.first_ring)*32;}
+        if (atoi(getenv("DBG"))>1 && b.tiles.size()) printf(" bundle %d+%d tiles %zu pitch %d taps %d %d %d | %d %d %d\n", b.first_group*lanes_, b.groups*lanes_, b.tiles.size(), b.ring_pitch, b.tiles[0].taps,b.tiles[0].crossing_taps,b.arcs[0].taps,b.tiles[b.tiles.size()*3/4].taps,b.tiles[b.tiles.size()*3/4].crossing_taps,b.arcs[b.arcs.size()*3/4].taps);}
+      for (auto&x:rings.groups) pts+=2.*rings.plans[x.plan].fft.length*lanes_;
+      printf("N %d w %d pts %.2f cross %.2f half %.2f grid %.2f beta %.2f radw %.2f FMA: chords %.1f cross %.1f arcs %.1f points %.1f bands %zu/%zu\n", cartesian.fft.length, rings.point_taps, pts/P, cr/P, sizes_.half/P, g/P, radial.beta_size/P, radial.weights.size()/P,p0/P,p1/P,p2/P,pp/P,rings.bands.size()-1,rings.bundles.size());}
   }
 
   void analyze(const Real* images, Real* coefficients, std::size_t count,
                int threads) const override {
-    const Workspace work(*this, threads);
-    const std::size_t pixels = tables_.cartesian.region.pixels();
-    const std::size_t functions = tables_.radial.slots.size();
-    for (std::size_t i = 0; i < count; ++i) {
-      analyze_one(images + i * pixels, coefficients + i * functions, work, threads,
-                  readahead_for(i, 1, count, images, pixels, coefficients, functions,
-                                tables_.rings.all_columns));
-    }
+    for_each_turn(images, pixels_, coefficients, functions_, count, threads,
+                  [this](const Turn& turn) {
+                    for (int image = 0; image < turn.images; ++image) image_to_grid(turn, image);
+                    grid_to_coefficients(turn);
+                  });
   }
 
   void synthesize(const Real* coefficients, Real* images, std::size_t count,
                   int threads) const override {
-    const Workspace work(*this, threads);
-    const std::size_t pixels = tables_.cartesian.region.pixels();
-    const std::size_t functions = tables_.radial.slots.size();
-    for (std::size_t i = 0; i < count; ++i) {
-      synthesize_one(coefficients + i * functions, images + i * pixels, work, threads,
-                     readahead_for(i, 1, count, coefficients, functions, images, pixels,
-                                   tables_.rings.all_columns));
-    }
+    for_each_turn(coefficients, functions_, images, pixels_, count, threads,
+                  [this](const Turn& turn) {
+                    coefficients_to_beta(turn);
+                    beta_to_grid(turn);
+                    for (int image = 0; image < turn.images; ++image) grid_to_image(turn, image);
+                  });
   }
 
   std::size_t table_bytes() const override {
-    const auto& [cartesian, rings, radial] = tables_;
-    std::size_t bytes =
-        cartesian.fft.bytes() +
-        bytes_of(cartesian.strips, cartesian.weights, cartesian.blocks, cartesian.frequencies,
-                 cartesian.row_widths, cartesian.row_phases, cartesian.column_phases) +
-        bytes_of(rings.groups, rings.corners, rings.weights, rings.bands) + radial.bytes();
-    for (const AngularPlan<Real>& plan : rings.plans) bytes += plan.bytes();
-    return bytes;
+    return tables_.cartesian.bytes() + tables_.rings.bytes() + tables_.radial.bytes();
   }
 
-  std::size_t scratch_bytes() const override {
-    return (first_size_ + second_size_ + line_size_) * sizeof(Real);
-  }
+  std::size_t scratch_bytes() const override { return sizes_.total(together(), 1) * sizeof(Real); }
 
-  double nanoseconds() const override { return static_cast<double>(scratch_bytes()) / 2; }
+  double nanoseconds() const override {
+    return static_cast<double>(sizes_.total(1, 1) * sizeof(Real)) / 2;
+  }
 
  private:
-  /// Each stage reads one of two buffers and writes the other.
-  struct Workspace {
-    Workspace(const PolarEngine& engine, int threads)
-        : loan(engine.pool_.borrow(engine.first_size_ + engine.second_size_ +
-                                   threads * engine.line_size_)),
-          half(loan.data()),
-          grid(half + engine.first_size_),
-          lines(grid + engine.second_size_),
-          line_size(engine.line_size_) {}
-
-    Real* line(int worker) const { return lines + worker * line_size; }
-
-    typename ScratchPool<Real>::Loan loan;
-    Real* half;
-    Real* grid;
-    Real* beta = half;
-    Real* staged = grid;
-    Real* lines;
-    std::size_t line_size;
+  /// The images that are transformed together.
+  struct Turn {
+    const Real* in;
+    Real* out;
+    int images, threads;
+    const Workspace<Real>& work;
+    Readahead ahead;
   };
 
-  void analyze_one(const Real* image, Real* coefficients, const Workspace& work, int threads,
-                   const Readahead& ahead) const {
-    const auto& stages = kernels_.analysis;
+  int together() const {
+    // A judgement: beyond this, a second image's buffers cost too much memory for what they save.
+    constexpr std::size_t most_bytes = std::size_t{64} << 20;
+    return sizes_.total(1, 1) * sizeof(Real) > most_bytes ? 1 : knob("PAIR", images_together(lanes_));
+  }
+
+  template <class Visit>
+  void for_each_turn(const Real* in, std::size_t in_size, Real* out, std::size_t out_size,
+                     std::size_t count, int threads, const Visit& visit) const {
+    const int most = std::min<std::size_t>(together(), count);
+    const Workspace<Real> work(pool_, sizes_, most, threads);
+    for (std::size_t i = 0; i < count; i += most) {
+      const int images = std::min<std::size_t>(most, count - i);
+      visit(Turn{in + i * in_size, out + i * out_size, images, threads, work,
+                 readahead_for(i, images, count, in, in_size, out, out_size,
+                               std::max<std::size_t>(1, tables_.rings.steps))});
+    }
+  }
+
+  void image_to_grid(const Turn& turn, int image) const {
     const CartesianTables<Real>& cartesian = tables_.cartesian;
-    parallel_for(cartesian.strips.size(), threads, [&](std::size_t strip, int worker) {
-      stages.columns(cartesian, strip, image, work.half, work.line(worker));
+    const Workspace<Real>& work = turn.work;
+    parallel_for(cartesian.strips.size(), turn.threads, [&](std::size_t strip, int worker) {
+      kernels_.analysis.strip(cartesian, strip, turn.in + image * pixels_, work.half(),
+                              work.of(worker).line);
     });
-    parallel_for(cartesian.blocks.size(), threads, [&](std::size_t block, int worker) {
-      stages.rows(cartesian, block, work.half, work.grid, work.line(worker));
-    });
-    // The outermost rings come first, since they are the longest tasks.
-    const std::size_t groups = tables_.rings.groups.size();
-    parallel_for(groups, threads, [&](std::size_t i, int worker) {
-      stages.rings(tables_, groups - 1 - i, work.grid, work.beta, work.line(worker), ahead);
-    });
-    parallel_for(tables_.radial.blocks.size(), threads, [&](std::size_t block, int /*worker*/) {
-      stages.radial(tables_.radial, block, work.beta, work.staged);
-    });
-    parallel_ranges(tables_.radial.slots.size(), threads, [&](std::size_t begin, std::size_t end) {
-      tables_.radial.unstage(work.staged, coefficients, begin, end);
+    parallel_for(cartesian.blocks.size(), turn.threads, [&](std::size_t block, int worker) {
+      kernels_.analysis.block(cartesian, block, work.half(), work.grid(image), work.of(worker).line);
     });
   }
 
-  void synthesize_one(const Real* coefficients, Real* image, const Workspace& work, int threads,
-                      const Readahead& ahead) const {
-    const auto& stages = kernels_.synthesis;
-    const CartesianTables<Real>& cartesian = tables_.cartesian;
-    std::fill_n(work.staged, tables_.radial.staged_size, 0);
-    parallel_ranges(tables_.radial.slots.size(), threads, [&](std::size_t begin, std::size_t end) {
-      tables_.radial.stage(coefficients, work.staged, begin, end);
+  void grid_to_coefficients(const Turn& turn) const {
+    const Workspace<Real>& work = turn.work;
+    // The outermost rings come first, since they are the longest tasks.
+    const std::size_t bundles = tables_.rings.bundles.size();
+    parallel_for(bundles, turn.threads, [&](std::size_t i, int worker) {
+      kernels_.analysis.bundle(tables_, bundles - 1 - i, turn.images, work.grid(0), work.beta(),
+                               work.of(worker), turn.ahead);
     });
-    parallel_for(tables_.radial.blocks.size(), threads, [&](std::size_t block, int /*worker*/) {
-      stages.radial(tables_.radial, block, work.beta, work.staged);
+    parallel_for(tables_.radial.blocks.size(), turn.threads, [&](std::size_t block, int) {
+      kernels_.analysis.radial(tables_.radial, block, turn.images, work.beta(), work.staged(0));
     });
-    parallel_for(cartesian.row_widths.size(), threads, [&](std::size_t row, int /*worker*/) {
-      std::fill_n(work.grid + row * cartesian.grid_pitch, cartesian.row_widths[row] * cell_size, 0);
-    });
-    spread_bands(work, threads, ahead);
-    parallel_for(cartesian.blocks.size(), threads, [&](std::size_t block, int worker) {
-      stages.rows(cartesian, block, work.half, work.grid, work.line(worker));
-    });
-    clear_outside_strips(image);
-    parallel_for(cartesian.strips.size(), threads, [&](std::size_t strip, int worker) {
-      stages.columns(cartesian, strip, image, work.half, work.line(worker));
+    for (int image = 0; image < turn.images; ++image) {
+      tables_.radial.staging.unstage(work.staged(image), turn.out + image * functions_,
+                                     turn.threads);
+    }
+  }
+
+  void coefficients_to_beta(const Turn& turn) const {
+    const Workspace<Real>& work = turn.work;
+    for (int image = 0; image < turn.images; ++image) {
+      std::fill_n(work.staged(image), sizes_.staged, 0);
+      tables_.radial.staging.stage(turn.in + image * functions_, work.staged(image), turn.threads);
+    }
+    parallel_for(tables_.radial.blocks.size(), turn.threads, [&](std::size_t block, int) {
+      kernels_.synthesis.radial(tables_.radial, block, turn.images, work.beta(), work.staged(0));
     });
   }
 
   /// A cell that two bands share always gets the even band's terms first, so the sums do not
   /// depend on the threads.
-  void spread_bands(const Workspace& work, int threads, const Readahead& ahead) const {
+  void beta_to_grid(const Turn& turn) const {
     const std::vector<int>& bounds = tables_.rings.bands;
-    const std::size_t bands = bounds.size() - 1;
-    const auto spread = [&](std::size_t from_outside, int worker) {
-      if (from_outside >= bands) return;
-      const std::size_t band = bands - 1 - from_outside;
-      for (int group = bounds[band + 1] - 1; group >= bounds[band]; --group) {
-        kernels_.synthesis.rings(tables_, group, work.grid, work.beta, work.line(worker), ahead);
+    const int bands = static_cast<int>(bounds.size()) - 1;
+    const auto spread = [&](int band, int worker) {
+      for (int bundle = bounds[band]; bundle < bounds[band + 1]; ++bundle) {
+        kernels_.synthesis.bundle(tables_, bundle, turn.images, turn.work.grid(0), turn.work.beta(),
+                                  turn.work.of(worker), turn.ahead);
       }
     };
-    if (threads > 1) {
+    if (turn.threads > 1) {
       for (const int parity : {0, 1}) {
-        parallel_for(divide_up<std::size_t>(bands, 2), threads,
-                     [&](std::size_t i, int worker) { spread(2 * i + parity, worker); });
+        const int tasks = divide_up(bands - parity, 2);
+        parallel_for(tasks, turn.threads, [&](std::size_t i, int worker) {
+          spread(2 * (tasks - 1 - static_cast<int>(i)) + parity, worker);
+        });
       }
       return;
     }
     // On one thread, the sequence 0, 2, 1, 4, 3, ... gives the same sums while neighbours are still
     // in the cache.
     spread(0, 0);
-    for (std::size_t odd = 1; odd < bands; odd += 2) {
-      spread(odd + 1, 0);
+    for (int odd = 1; odd < bands; odd += 2) {
+      if (odd + 1 < bands) spread(odd + 1, 0);
       spread(odd, 0);
     }
   }
 
-  void clear_outside_strips(Real* image) const {
-    const auto [rows, columns] = tables_.cartesian.region.shape;
-    const std::vector<Strip>& strips = tables_.cartesian.strips;
-    Real* row = image;
-    for (int x = -tables_.cartesian.origin[0]; x < rows - tables_.cartesian.origin[0];
-         ++x, row += columns) {
-      const auto crosses_row = [x](const Strip& strip) {
-        return x >= strip.rows.first && x <= strip.rows.last;
-      };
-      const auto first = std::find_if(strips.begin(), strips.end(), crosses_row);
-      const auto last = std::find_if(strips.rbegin(), strips.rend(), crosses_row);
-      const int begin = first == strips.end() ? 0 : first->first_column;
-      const int end = last == strips.rend() ? 0 : last->first_column + 2 * lanes_;
-      std::fill(row, row + begin, 0);
-      std::fill(row + std::min(end, columns), row + columns, 0);
+  void grid_to_image(const Turn& turn, int image) const {
+    const CartesianTables<Real>& cartesian = tables_.cartesian;
+    const Workspace<Real>& work = turn.work;
+    for (const std::ptrdiff_t plane : {std::ptrdiff_t{0}, cartesian.grid.plane_size}) {
+      for (const std::uint32_t slab : tables_.rings.idle_slabs)
+        std::fill_n(work.grid(image) + plane + slab, slab_size * lanes_, 0);
     }
+    parallel_for(cartesian.blocks.size(), turn.threads, [&](std::size_t block, int worker) {
+      kernels_.synthesis.block(cartesian, block, work.half(), work.grid(image), work.of(worker).line);
+    });
+
+    Real* const pixels = turn.out + image * pixels_;
+    const auto [rows, columns] = cartesian.region.shape;
+    const std::size_t first_row = cartesian.strips[0].first_row;
+    const std::size_t end_row = std::min(rows, cartesian.strips.back().first_row + 2 * lanes_);
+    std::fill_n(pixels, first_row * columns, 0);
+    parallel_for(cartesian.strips.size(), turn.threads, [&](std::size_t strip, int worker) {
+      kernels_.synthesis.strip(cartesian, strip, pixels, work.half(), work.of(worker).line);
+    });
+    std::fill(pixels + end_row * columns, pixels + pixels_, 0);
   }
 
   int lanes_;
   const Directions<Real>& kernels_;
   Tables<Real> tables_;
-  std::size_t first_size_, second_size_, line_size_;
+  BufferSizes sizes_;
+  std::size_t pixels_, functions_;
   ScratchPool<Real> pool_;
 };
 

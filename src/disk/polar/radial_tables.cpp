@@ -27,11 +27,12 @@ class RadialLayout {
   }
 
   struct Place {
-    std::size_t slot;    ///< Where the cosine is staged.
+    std::uint32_t slot;    ///< Where the sine is staged.
     std::size_t weight;  ///< The index of the weight of the first ring in the support.
   };
 
   int taps(std::size_t pair) const { return supports_[pair].end - supports_[pair].begin; }
+  int first_ring(std::size_t pair) const { return supports_[pair].begin; }
   Place place(std::size_t pair) const { return places_[pair]; }
   std::size_t weight_count() const { return weight_count_; }
 
@@ -59,7 +60,7 @@ class RadialLayout {
       for (int lane = 0; lane < orders; ++lane) {
         if (next[lane] == starts[lane + 1] || supports_[next[lane]].end > first + taps) continue;
         const std::size_t skipped = supports_[next[lane]].begin - first;
-        places_[next[lane]++] = {tables.groups.size() * 2 * lanes_ + lane,
+        places_[next[lane]++] = {staged_sine(tables.groups.size(), lane, lanes_),
                                  weight_count_ + skipped * lanes_ + lane};
       }
       tables.groups.push_back({first, taps});
@@ -80,36 +81,40 @@ class RadialLayout {
 }  // namespace
 
 template <class Real>
-RadialTables<Real> build_radial_tables(const Modes& modes, RadialRule& rule, double pixel_spacing,
+RadialTables<Real> build_radial_tables(const Modes& modes, RadialRule& rule,
+ const RingLayout& rings, double pixel_spacing,
                                        int lanes) {
   RadialLayout<Real> layout(modes, rule, lanes);
   RadialTables<Real>& tables = layout.tables;
   tables.groups.shrink_to_fit();
   tables.weights.assign(layout.weight_count(), 0);
-  tables.slots.resize(modes.count());
+  std::vector<std::uint32_t> slots(modes.count());
 
-  std::vector<double> weights;
+  std::vector<double> weights, gains;
   std::size_t index = 0;
   for (int order = 0; order <= modes.max_order(); ++order) {
     // The Hartley spectrum's n-th Fourier coefficient is β_n times cos(nπ/2) + sin(nπ/2).
     const double sign = order % 4 < 2 ? 1 : -1;
     const double scale = sign * pixel_spacing * (order > 0 ? std::numbers::sqrt2 : 1);
+    rings.gains(order, gains);
     for (const ModePair& pair : modes.of_order(order)) {
+      const double* const gain = &gains[layout.first_ring(index)];
       const auto [slot, first_weight] = layout.place(index);
-      tables.slots[pair.minus] = static_cast<std::uint32_t>(slot + lanes);
-      tables.slots[pair.plus] = static_cast<std::uint32_t>(slot);
+      slots[pair.minus] = slot;
+      slots[pair.plus] = slot + 1;
       weights.resize(layout.taps(index++));
       rule.weights(order, pair.root, weights);
       for (std::size_t tap = 0; tap < weights.size(); ++tap) {
         tables.weights[first_weight + tap * lanes] =
-            static_cast<Real>(weights[tap] * scale * pair.norm);
+            static_cast<Real>(weights[tap] * gain[tap] * scale * pair.norm);
       }
     }
   }
+  tables.staging = Staging(slots);
   return std::move(tables);
 }
 
-template RadialTables<float> build_radial_tables(const Modes&, RadialRule&, double, int);
-template RadialTables<double> build_radial_tables(const Modes&, RadialRule&, double, int);
+template RadialTables<float> build_radial_tables(const Modes&, RadialRule&, const RingLayout&, double, int);
+template RadialTables<double> build_radial_tables(const Modes&, RadialRule&, const RingLayout&, double, int);
 
 }  // namespace fdht::detail

@@ -7,50 +7,46 @@ namespace fdht::detail {
 namespace {
 
 template <class Real>
-void lay_out_strips(int width, CartesianTables<Real>& cartesian) {
-  const int origin = cartesian.origin[1];
+void lay_out_strips(int height, CartesianTables<Real>& cartesian) {
   std::size_t weight_count = 0;
-  for (int column = (origin + cartesian.columns.first) / width * width;
-       column <= origin + cartesian.columns.last; column += width) {
-    const int y = column - origin;
-    const Region::Range rows = cartesian.region.chord(0, std::clamp(0, y, y + width - 1));
-    weight_count += static_cast<std::size_t>(cartesian.is_mirrored ? 0 : -rows.first) * width;
-    cartesian.strips.push_back({column, rows, weight_count});
-    weight_count += static_cast<std::size_t>(rows.last + 1) * width;
+  for (int x = cartesian.rows.first; x <= cartesian.rows.last; x += height) {
+    const Region::Range columns = cartesian.region.chord(1, std::clamp(0, x, x + height - 1));
+    weight_count += static_cast<std::size_t>(cartesian.is_mirrored ? 0 : -columns.first) * height;
+    cartesian.strips.push_back({cartesian.origin[0] + x, columns, weight_count});
+    weight_count += static_cast<std::size_t>(columns.last + 1) * height;
   }
   cartesian.weights.assign(weight_count, 0);
 }
 
 template <class Real>
-void fill_strips(const Parameters& parameters, int width, CartesianTables<Real>& cartesian) {
+void fill_strips(const Parameters& parameters, int height, CartesianTables<Real>& cartesian) {
   const Region& region = cartesian.region;
   const auto correction = [&](int axis, int pixel) {
     return 1 / parameters.kernel.spectrum(extended::abs(Extended(pixel) - region.offset(axis)) /
                                           parameters.grid_size);
   };
+  const Region::Range columns = region.chord(1, 0);
   std::vector<double> of_columns;
-  for (int y = cartesian.columns.first; y <= cartesian.columns.last; ++y)
-    of_columns.push_back(correction(1, y));
+  for (int y = columns.first; y <= columns.last; ++y) of_columns.push_back(correction(1, y));
 
-  const int left = cartesian.strips[0].first_column - cartesian.origin[1];
-  const Region::Range rows = region.chord(0, 0);
   const double row_offset = region.offset(0), column_offset = region.offset(1);
   std::vector<double> factors;
-  for (int x = cartesian.is_mirrored ? 0 : rows.first; x <= rows.last; ++x) {
-    const auto [first, last] = region.chord(1, x);
+  for (int x = cartesian.rows.first; x <= cartesian.rows.last; ++x) {
+    auto [first, last] = region.chord(1, x);
+    if (cartesian.is_mirrored) first = 0;
     factors.clear();
     for (int y = first; y <= last; ++y)
       factors.push_back((square(x - row_offset) + square(y - column_offset)) /
                         square(region.radius));
     parameters.rule->image_factors(factors);
-    const double of_row = correction(0, x);
+    // Separating the two real rows of one complex FFT doubles them, hence the half.
+    const double of_row = correction(0, x) / 2;
+    const auto [strip, lane] = std::div(x - cartesian.rows.first, height);
+    Real* const central = &cartesian.weights[cartesian.strips[strip].central_weight + lane];
     for (int y = first; y <= last; ++y) {
       if (region.inner_radius > 0 && !region.contains(x, y)) continue;
-      const auto [strip, lane] = std::div(y - left, width);
-      Real* const central = &cartesian.weights[cartesian.strips[strip].central_weight];
-      // Separating the two real columns of one complex FFT doubles them, hence the half.
-      central[x * width + lane] = static_cast<Real>(factors[y - first] * of_row *
-                                                    of_columns[y - cartesian.columns.first] / 2);
+      central[y * height] =
+          static_cast<Real>(factors[y - first] * of_row * of_columns[y - columns.first]);
     }
   }
 }
@@ -58,19 +54,20 @@ void fill_strips(const Parameters& parameters, int width, CartesianTables<Real>&
 /// The FFTs count the pixels from the origin, and the rings need them counted from the centre.
 template <class Real>
 void add_phases(const Parameters& parameters, int lanes, CartesianTables<Real>& cartesian) {
+  const auto phase = [&](int axis, int index) {
+    const Extended turns = Extended(index - parameters.margin()) * cartesian.region.offset(axis) /
+                           parameters.grid_size;
+    return std::complex<Real>(std::complex<double>(extended::wave(2 * extended::pi * turns)));
+  };
   const int count = static_cast<int>(cartesian.frequencies.size());
-  cartesian.row_phases.resize(2 * count);
+  cartesian.u_phases.resize(2 * count);
   for (int i = 0; i < count; ++i) {
-    const auto phase = [&](int axis) {
-      return std::complex<double>(extended::wave(2 * extended::pi * (i - parameters.margin()) *
-                                                 cartesian.region.offset(axis) /
-                                                 parameters.grid_size));
-    };
-    const std::complex<Real> of_u(phase(0)), of_v(phase(1));
-    Real* const lane = &cartesian.row_phases[i / lanes * 2 * lanes + i % lanes];
-    lane[0] = of_u.real();
-    lane[lanes] = of_u.imag();
-    cartesian.column_phases.insert(cartesian.column_phases.end(), {of_v.real(), of_v.imag()});
+    const auto [block, lane] = std::div(i, lanes);
+    const std::complex<Real> of_u = phase(1, block * lanes + frequency_in_lane(lane, lanes));
+    const std::complex<Real> of_v = phase(0, i);
+    cartesian.u_phases[2 * block * lanes + lane] = of_u.real();
+    cartesian.u_phases[(2 * block + 1) * lanes + lane] = of_u.imag();
+    cartesian.v_phases.insert(cartesian.v_phases.end(), {of_v.real(), of_v.imag()});
   }
 }
 

@@ -6,17 +6,19 @@
 
 #include "disk/modes.hpp"
 #include "disk/polar/parameters.hpp"
+#include "disk/polar/ring_layout.hpp"
 #include "disk/polar/tables.hpp"
 
 namespace fdht::detail {
 
 template <class Real>
-RadialTables<Real> build_radial_tables(const Modes& modes, RadialRule& rule, double pixel_spacing,
+RadialTables<Real> build_radial_tables(const Modes& modes, RadialRule& rule,
+ const RingLayout& rings, double pixel_spacing,
                                        int lanes);
 
 /// Also sets the grid's shape in `cartesian`: its pitch, row blocks and frequencies.
 template <class Real>
-RingTables<Real> build_ring_tables(const Modes& modes, const Parameters& parameters,
+RingTables<Real> build_ring_tables(const Parameters& parameters, const RingLayout& layout,
                                    const RadialTables<Real>& radial, const Kernels<Real>& machine,
                                    CartesianTables<Real>& cartesian);
 

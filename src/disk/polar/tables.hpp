@@ -1,12 +1,21 @@
 // What the stages read, and the layout of every buffer between them. W is the number of lanes.
 //
 //   image     [x][y]
-//      | columns: taper, FFT along x
-//   half      [row block][column][re, im][W values of u]
-//      | rows: FFT along y
-//   grid      [a][b][cell]: the Hartley spectrum on one octant, with a margin
-//      | rings: interpolate to the rings' samples
+//      | strips: taper, FFT along y
+//   half      [block][x][re, im][W values of u]
+//      | blocks: FFT along x
+//   grid      [image][plane][column][b][W]: the Hartley spectrum on one octant, with a margin
+//      | chords: interpolate along b
+//   chords    [chord][a][site]: the spectrum on lines of constant b, across one bundle of rings
+//      | crossings: interpolate along a
+//   crossings [ring][chord][site]: the spectrum where a chord crosses a ring
+//      | arcs: smooth along each ring, at even angles
+//   cells     [group][angle][ring][site]
+//      | transpose
 //   samples   and onwards as in harmonics/rings/tables.hpp, whose radial stage interpolates here
+//
+// A cell's two quads lie in two planes, since different blocks fill them. A column is one vector
+// wide, and holds the quads of adjacent a. A site is the cells of the images that go together.
 //
 // Analysis runs downwards. Synthesis runs the transpose of each stage, upwards.
 #pragma once
@@ -20,73 +29,156 @@
 
 namespace fdht::detail {
 
-/// 2W image columns, which one complex FFT transforms together.
+/// 2W rows of the image, which one complex FFT transforms together.
 struct Strip {
-  int first_column;
-  Region::Range rows;          ///< The x inside the outer rim.
-  std::size_t central_weight;  ///< Where x = 0 is in CartesianTables::weights.
+  int first_row;
+  Region::Range columns;       ///< The y inside the outer rim.
+  std::size_t central_weight;  ///< Where y = 0 is in CartesianTables::weights.
 };
 
-/// W values of u. Frequencies and grid indices are both counted from -margin.
-struct RowBlock {
-  int direct_end;     ///< Fills the first half of cell (u, v) for v below this,
-  int swapped_begin;  ///< and the second half of cell (v, u) for v in this range.
-  int swapped_end;
+/// W values of u, the frequency along y. The frequency along x is v. They are counted from -margin,
+/// as a and b are.
+struct Block {
+  int end_b;    ///< It fills a = u in the second plane, for b = v below this,
+  int first_a;  ///< and b = u in the first plane, for a = v in this range.
+  int end_a;
 };
+
+/// Returns how many quads a vector holds, or 1 if it holds less.
+constexpr int quads_in_vector(int lanes) { return lanes < quad_size ? 1 : lanes / quad_size; }
+
+/// Returns which u of a block is in a lane. Transposing then leaves adjacent ones in a vector.
+constexpr int frequency_in_lane(int lane, int lanes) {
+  return lane % quad_size * quads_in_vector(lanes) + lane / quad_size;
+}
 
 /// The FFT indices of +k and -k.
 struct Frequency {
   int plus, minus;
 };
 
+/// The values from one column to the next, and from one plane to the next.
+struct GridShape {
+  std::ptrdiff_t pitch = 0, plane_size = 0;
+};
+
+/// Synthesis clears the grid just before it adds to it, in slabs of this many b of one column.
+inline constexpr int slab_size = 4;
+
 template <class Real>
 struct CartesianTables {
+  std::size_t bytes() const {
+    return fft.bytes() + bytes_of(strips, weights, u_phases, v_phases, blocks, frequencies);
+  }
+
   Region region;
   FftPlan<Real> fft;
   std::array<int, 2> origin = {region.origin(0), region.origin(1)};
-  Region::Range columns = region.chord(1, 0);  ///< The y inside the outer rim.
-  bool is_mirrored = region.offset(0) == 0;    ///< Whether rows x and -x share their weights.
+  Region::Range rows = region.chord(0, 0);   ///< The x inside the outer rim.
+  bool is_mirrored = region.offset(1) == 0;  ///< Whether y and -y share their weights.
   std::vector<Strip> strips = {};
-  Buffer<Real> weights = {};  ///< [strip][x][2W]. Zero marks a pixel outside the region.
+  Buffer<Real> weights = {};  ///< [strip][y][2W]. Zero marks a pixel outside the region.
   /// For a centre between pixels, the factors that move the spectrum's origin to it. They are
-  /// [row block][re, im][W values of u], and [v][re, im].
-  Buffer<Real> row_phases = {}, column_phases = {};
-  std::vector<RowBlock> blocks = {};
+  /// [block][re, im][W values of u], and [v][re, im].
+  Buffer<Real> u_phases = {}, v_phases = {};
+  std::vector<Block> blocks = {};
   std::vector<Frequency> frequencies = {};
-  std::ptrdiff_t grid_pitch = 0;     ///< Values from one grid row to the next.
-  std::vector<int> row_widths = {};  ///< Cells in use on each grid row.
+  GridShape grid = {};
+};
+
+/// Each pass of the interpolation makes this many adjacent sums at a time, which are called stairs.
+/// They have the same number of taps, and each starts one input after the one before, so that they
+/// share most of their loads. Their weights are stored as [input][stair that reads it].
+inline constexpr int stairs = 4;
+
+/// Returns how many images are interpolated together, so that they share the loads of the weights.
+/// In narrow vectors, the parts of one cell do that already.
+constexpr int images_together(int lanes) { return lanes < cell_size ? 1 : 2; }
+
+/// Adjacent chords, one for each stair.
+struct ChordTile {
+  std::uint32_t corner;  ///< Where its first input is in a plane.
+  int columns;
+  int end_slab;  ///< In the bundle's list.
+  int taps, crossing_taps;
+  int first_ring;  ///< The rings before this one have ended.
+  /// Analysis can do the arcs before `complete_arcs` after this tile. Synthesis must first do those
+  /// before `begun_arcs`, which reach no chord from `begun_chords` on.
+  int complete_arcs, begun_arcs, begun_chords;
+};
+
+/// Adjacent angles, one for each stair, on a group's rings.
+struct Arc {
+  int group;  ///< Counted within the bundle.
+  int first_angle;
+  int taps;
+};
+
+/// A sample near the origin. It has a chord of its own, and so needs no arc.
+struct Point {
+  std::uint32_t corner;
+  int skipped;  ///< The sites on its chord before its first input.
 };
 
 /// W adjacent rings. The innermost group is filled up with unused rings.
 struct RingGroup {
   int plan;
-  int unused_pairs;
+  int unused;
   RingOrders kept;
-  std::size_t first_footprint, first_column;
 };
 
-/// Points at the same angle on two adjacent rings have windows of cells that are at most one row
-/// and one column apart. The union is their footprint. If the second window has moved, its last
-/// row or column counts as number 0, so that all the others are the same cells for both points.
-/// Where a vector holds two cells, the windows are widened to the same columns instead.
+/// Adjacent groups that share their chords, or one group of points. The lists are in the order of
+/// their use.
+template <class Real>
+struct Bundle {
+  std::size_t bytes() const {
+    return bytes_of(tiles, arcs, points, crossing_starts, arc_starts, chord_weights, arc_weights, fresh_slabs);
+  }
+
+  int first_group, groups;
+  std::size_t first_step = 0;
+  int columns = 0;  ///< The most angles that a group has in the octant, in whole stairs.
+  int mirrored_chords = 0;  ///< Arcs reach this many chords below b = 0.
+  /// The sites from one ring's crossings to the next one's. Only a few of them are in use at a
+  /// time, so the rings overlap in their buffer.
+  int ring_pitch = 0;
+  int chord_pitch = 0;  ///< The sites from one chord of a tile to the next.
+  std::vector<ChordTile> tiles = {};
+  std::vector<Arc> arcs = {};
+  std::vector<Point> points = {};                  ///< [angle][ring]
+  std::vector<std::int16_t> crossing_starts = {};  ///< [tile][rings / stairs][chord]: a site.
+  std::vector<std::int16_t> arc_starts = {};       ///< [arc][ring]: a chord.
+  /// For each tile or point, the weights of its chords and then those of its crossings.
+  Buffer<Real> chord_weights = {};
+  Buffer<Real> arc_weights = {};
+  std::vector<std::uint32_t> fresh_slabs = {};  ///< Those that no earlier bundle adds to.
+};
+
 template <class Real>
 struct RingTables {
+  std::size_t bytes() const {
+    std::size_t total = bytes_of(groups, bundles, bands, idle_slabs);
+    for (const AngularPlan<Real>& plan : plans) total += plan.bytes();
+    for (const Bundle<Real>& bundle : bundles) total += bundle.bytes();
+    return total;
+  }
+
   std::vector<AngularPlan<Real>> plans;
   std::vector<RingGroup> groups;
-  std::size_t all_columns = 0;  ///< The number of columns of samples, in all groups.
-  int rows = 0, columns = 0;    ///< The size of a window, in cells.
-  /// [group][angle][pair]: a footprint's first value in the grid, plus the flags below.
-  Buffer<std::uint32_t> corners;
-  Buffer<Real> weights;  ///< [footprint]: [2 points][column], then [row][2 points].
-  /// The first group of each band, and the end. Only adjacent bands share cells.
+  std::vector<Bundle<Real>> bundles;
+  int point_taps = 0;
+  /// The first bundle of each band, and the end. Only adjacent bands share cells, and the even band
+  /// adds to those first.
   std::vector<int> bands;
+  std::vector<std::uint32_t> idle_slabs;  ///< Those that a block reads, and no bundle adds to.
+  std::size_t steps = 0;                  ///< The arcs of all bundles.
 };
 
-inline constexpr std::uint32_t row_has_moved = 1;
-inline constexpr std::uint32_t column_has_moved = 2;
-
+/// The buffers of one thread. `line` holds the longest FFT, and one more entry.
 template <class Real>
-inline constexpr int most_window_columns = sizeof(Real) == 4 ? 14 : 17;
+struct ThreadScratch {
+  Real *line, *chords, *crossings, *cells;
+};
 
 template <class Real>
 struct Tables {

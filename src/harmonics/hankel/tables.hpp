@@ -19,9 +19,6 @@
 
 namespace fdht::detail {
 
-/// A quad is half a cell: the pixels at (±a, ±b).
-inline constexpr int quad_size = cell_size / 2;
-
 // These shapes keep twelve sums in registers, for two images or for two parts of a cell.
 inline constexpr int images_at_once = 2;
 inline constexpr int tile_rings = 2;

@@ -53,22 +53,6 @@ int RadialTables<Real>::blocks_at(int ring) const {
                           blocks.begin());
 }
 
-template <class Real>
-void RadialTables<Real>::unstage(const Real* staged, Real* coefficients, std::size_t begin,
-                                 std::size_t end) const {
-  const std::uint32_t* const slot = slots.data();
-#pragma GCC unroll 8
-  for (std::size_t i = begin; i < end; ++i) coefficients[i] = staged[slot[i]];
-}
-
-template <class Real>
-void RadialTables<Real>::stage(const Real* coefficients, Real* staged, std::size_t begin,
-                               std::size_t end) const {
-  const std::uint32_t* const slot = slots.data();
-#pragma GCC unroll 8
-  for (std::size_t i = begin; i < end; ++i) staged[slot[i]] = coefficients[i];
-}
-
 template struct AngularPlan<float>;
 template struct AngularPlan<double>;
 template struct RadialTables<float>;

@@ -5,7 +5,7 @@
 //      | FFT in angle
 //   beta      [order block][ring][cosine, sine][W orders]
 //      | radial: weighted sums over the rings
-//   staged    [radial group][zero][cosine, sine][W orders]
+//   staged    as in harmonics/rings/staging.hpp
 //      | reorder
 //   coefficients
 #pragma once
@@ -15,6 +15,7 @@
 #include <functional>
 #include <vector>
 
+#include "harmonics/rings/staging.hpp"
 #include "simd/dispatch.hpp"
 #include "support/buffer.hpp"
 
@@ -23,6 +24,8 @@ namespace fdht::detail {
 /// A cell holds the values at (a, b), (-a, b), (a, -b), (-a, -b), then at the same four with a and
 /// b swapped. One set of weights serves all eight.
 inline constexpr int cell_size = 8;
+/// A quad is half a cell: the values at (±a, ±b).
+inline constexpr int quad_size = cell_size / 2;
 
 /// What all rings with the same number of angles share.
 template <class Real>
@@ -71,11 +74,7 @@ struct RadialTables {
   void place_blocks(int lanes);
   /// Returns how many order blocks hold this ring.
   int blocks_at(int ring) const;
-  std::size_t bytes() const { return bytes_of(blocks, groups, weights, slots); }
-
-  // These copy the coefficients from `begin` to `end` - 1 out of the staged buffer, or into it.
-  void unstage(const Real* staged, Real* coefficients, std::size_t begin, std::size_t end) const;
-  void stage(const Real* coefficients, Real* staged, std::size_t begin, std::size_t end) const;
+  std::size_t bytes() const { return bytes_of(blocks, groups, weights) + staging.bytes(); }
 
   int rings = 0;  ///< A multiple of W, since it counts unused ones before the first.
   std::size_t beta_size = 0;
@@ -83,7 +82,7 @@ struct RadialTables {
   std::vector<OrderBlock> blocks;
   std::vector<RadialGroup> groups;
   Buffer<Real> weights;         ///< [group][tap][zero][W orders]
-  Buffer<std::uint32_t> slots;  ///< Where each coefficient is staged.
+  Staging staging;
 };
 
 }  // namespace fdht::detail

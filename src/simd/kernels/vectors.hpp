@@ -13,6 +13,8 @@
 #include "support/buffer.hpp"
 
 #define FDHT_INLINE [[gnu::always_inline]] inline
+/// The same for a lambda, after its parameters.
+#define FDHT_INLINED __attribute__((always_inline))
 #ifdef FDHT_SANITIZED
 #define FDHT_UNROLL
 #else
@@ -170,6 +172,18 @@ FDHT_INLINE void transpose(V* rows) {
   }
 }
 
+/// Transposes each Size × Size tile of units, which are runs of `Unit` lanes.
+template <int Size, int Unit, class V>
+FDHT_INLINE void transpose_units(V* rows) {
+  if constexpr (Size > 1) {
+    constexpr int half = Size / 2;
+    transpose_units<half, Unit>(rows);
+    transpose_units<half, Unit>(rows + half);
+    FDHT_UNROLL
+    for (int i = 0; i < half; ++i) exchange<half * Unit>(rows[i], rows[i + half]);
+  }
+}
+
 template <int First, class V, int... Lane>
 FDHT_INLINE auto extract(V value, std::integer_sequence<int, Lane...> /*unused*/) {
 #if __has_builtin(__builtin_shufflevector)
@@ -219,6 +233,25 @@ FDHT_INLINE auto load_runs(const Real* from, std::ptrdiff_t stride) {
   }
 }
 
+/// Stores the values or loads them, so that one function can serve a stage and its transpose.
+template <bool Stores, class V, class Real>
+FDHT_INLINE void transfer(V& values, Real* memory) {
+  if constexpr (Stores) {
+    store(memory, values);
+  } else {
+    values = load_as<V>(memory);
+  }
+}
+
+template <bool Stores, int Run, class Real>
+FDHT_INLINE void transfer_runs(Vector<Real>& values, Real* memory, std::ptrdiff_t stride) {
+  if constexpr (Stores) {
+    store_runs<Run>(memory, stride, values);
+  } else {
+    values = load_runs<Run>(memory, stride);
+  }
+}
+
 /// One complex number in each lane.
 template <class Real>
 struct Complex {
@@ -246,6 +279,12 @@ struct Complex {
   FDHT_INLINE Complex plus_i_times(const Complex& b) const { return {re - b.im, im + b.re}; }
   FDHT_INLINE Complex minus_i_times(const Complex& b) const { return {re + b.im, im - b.re}; }
 };
+
+template <class Real>
+FDHT_INLINE void add_product(Complex<Real>& sum, const Complex<Real>& value, Vector<Real> factor) {
+  add_product(sum.re, value.re, factor);
+  add_product(sum.im, value.im, factor);
+}
 
 template <class Real>
 FDHT_INLINE Complex<Real>* as_complex(Real* values) {

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "harmonics/hankel/tables.hpp"
-#include "simd/kernels/vectors.hpp"
+#include "harmonics/rings/kernels/staging.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -36,7 +36,7 @@ struct GroupProduct {
     FDHT_UNROLL
     for (int image = 0; image < Images; ++image) {
       FDHT_UNROLL
-      for (int k = 0; k < zeros_in_group; ++k) zeros[image][k] = sums[image][k];
+      for (int k = 0; k < zeros_in_group; ++k) store_staged(zeros[image], k, sums[image][k]);
     }
   }
 
@@ -45,7 +45,7 @@ struct GroupProduct {
     FDHT_UNROLL
     for (int image = 0; image < Images; ++image) {
       FDHT_UNROLL
-      for (int k = 0; k < zeros_in_group; ++k) values[image][k] = zeros[image][k];
+      for (int k = 0; k < zeros_in_group; ++k) values[image][k] = load_staged(zeros[image], k);
     }
     for (int tap = 0; tap < taps; ++tap, weight += tap_size) {
       prefetch<tap_size>(weight, stream_ahead<Real>);
@@ -69,7 +69,7 @@ struct GroupProduct {
   }
 
   Complex<Real>* rings[Images];
-  Complex<Real>* zeros[Images];
+  Real* zeros[Images];
 };
 
 template <bool Analyzes, int Images, class Real>
@@ -90,7 +90,7 @@ template <bool Analyzes, int Images, class Real>
       product.rings[image] =
           as_complex(beta + image * tables.beta_size) + (block.origin + group.first_ring);
       product.zeros[image] =
-          as_complex(staged + image * tables.staged_size) + index * zeros_in_group;
+          staged + image * tables.staged_size + index * zeros_in_group * 2 * lanes<Real>;
     }
     Analyzes ? product.analyze(weights, group.taps) : product.synthesize(weights, group.taps);
     weights += group.taps * product.tap_size;

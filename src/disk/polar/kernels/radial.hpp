@@ -4,46 +4,59 @@
 #pragma once
 
 #include "disk/polar/tables.hpp"
-#include "simd/kernels/vectors.hpp"
+#include "harmonics/rings/kernels/staging.hpp"
 
 namespace fdht::detail {
 namespace {
 
-template <class Real>
-void analyze_radial(const RadialTables<Real>& tables, std::size_t index, Real* beta, Real* staged) {
-  const OrderBlock block = tables.blocks[index];
+/// The images share the loads of the weights, and each gets the same sums as it would alone.
+template <bool Analyzes, int Images, class Real>
+[[gnu::noinline]] void interpolate_block(const RadialTables<Real>& tables, const OrderBlock block,
+                                         Real* beta, Real* staged) {
+  const std::ptrdiff_t beta_size = tables.beta_size, staged_size = tables.staged_size;
   const RadialGroup* const groups = tables.groups.data();
   const Real* weight = tables.weights.data() + block.first_weight;
+  for (int image = 0; image < Images && !Analyzes; ++image) {
+    Complex<Real>* const rings = as_complex(beta + image * beta_size);
+    clear(rings + (block.origin + block.first_ring), rings + (block.origin + tables.rings));
+  }
   for (std::size_t group = block.first_group; group < block.end_group; ++group) {
-    const Complex<Real>* ring = as_complex(beta) + (block.origin + groups[group].first_ring);
-    prefetch<2>(ring, stream_ahead<Complex<Real>> + groups[group].taps);
-    Complex<Real> sum{};
-    for (int tap = groups[group].taps; tap > 0; --tap, ++ring, weight += lanes<Real>) {
+    const auto [first_ring, taps] = groups[group];
+    Complex<Real>* rings[Images];
+    Complex<Real> values[Images] = {};
+    FDHT_UNROLL
+    for (int image = 0; image < Images; ++image) {
+      rings[image] = as_complex(beta + image * beta_size) + (block.origin + first_ring);
+      if constexpr (Analyzes) {
+        prefetch<2>(rings[image], stream_ahead<Complex<Real>> + taps);
+      } else {
+        values[image] = load_staged(staged + image * staged_size, group);
+      }
+    }
+    for (int tap = 0; tap < taps; ++tap, weight += lanes<Real>) {
       prefetch<1>(weight, stream_ahead<Real>);
       const Vector<Real> w = in_register(load(weight));
-      sum += {ring->re * w, ring->im * w};
+      FDHT_UNROLL
+      for (int image = 0; image < Images; ++image) {
+        if constexpr (Analyzes) {
+          add_product(values[image], rings[image][tap], w);
+        } else {
+          add_product(rings[image][tap], values[image], w);
+        }
+      }
     }
-    as_complex(staged)[group] = sum;
+    FDHT_UNROLL
+    for (int image = 0; image < Images && Analyzes; ++image)
+      store_staged(staged + image * staged_size, group, values[image]);
   }
 }
 
-template <class Real>
-void synthesize_radial(const RadialTables<Real>& tables, std::size_t index, Real* beta,
+template <bool Analyzes, class Real>
+void interpolate_rings(const RadialTables<Real>& tables, std::size_t index, int images, Real* beta,
                        Real* staged) {
-  const OrderBlock block = tables.blocks[index];
-  const RadialGroup* const groups = tables.groups.data();
-  const Real* weight = tables.weights.data() + block.first_weight;
-  clear(as_complex(beta) + (block.origin + block.first_ring),
-        as_complex(beta) + (block.origin + tables.rings));
-  for (std::size_t group = block.first_group; group < block.end_group; ++group) {
-    Complex<Real>* ring = as_complex(beta) + (block.origin + groups[group].first_ring);
-    const Complex<Real> value = as_complex(staged)[group];
-    for (int tap = groups[group].taps; tap > 0; --tap, ++ring, weight += lanes<Real>) {
-      prefetch<1>(weight, stream_ahead<Real>);
-      const Vector<Real> w = load(weight);
-      *ring += {value.re * w, value.im * w};
-    }
-  }
+  with_constant<1, images_together(lanes<Real>)>(images, [&](auto count) {
+    interpolate_block<Analyzes, count>(tables, tables.blocks[index], beta, staged);
+  });
 }
 
 }  // namespace

@@ -9,13 +9,6 @@
 namespace fdht::detail {
 namespace {
 
-template <class Real>
-inline constexpr int column_size = lanes<Real>* cell_size;
-
-/// A cell, or as much of one as a vector holds.
-template <class Real>
-using CellPart = typename VectorOf<Real, cell_tile<Real>>::Type;
-
 /// Up to two parts of cells, from one image or from two, that share the loads of the weights.
 template <class Real>
 struct Streams {
@@ -109,36 +102,6 @@ FDHT_INLINE void for_each_streams(const HankelTables<Real>& tables,
   }
 }
 
-/// Returns the offset of a Column's vector i within a column of cells.
-template <class Real>
-constexpr int vector_in_column(int i) {
-  return i % cell_tile<Real> * step_size<Real> + i / cell_tile<Real> * lanes<Real>;
-}
-
-template <bool Adds, class Real>
-FDHT_INLINE void cells_to_samples(const Real* cells, const int* places, int begin, int end,
-                                  Real* line) {
-  for (int l = begin; l < end; ++l) {
-    Column<Real> column;
-    FDHT_UNROLL
-    for (int i = 0; i < cell_size; ++i)
-      column.vectors[i] = load(cells + l * column_size<Real> + vector_in_column<Real>(i));
-    column.template to_samples<Adds>(line, places + l * cell_size);
-  }
-}
-
-template <class Real>
-FDHT_INLINE void samples_to_cells(const Real* line, const int* places, int columns, Real* cells) {
-  for (int l = 0; l < columns; ++l, cells += column_size<Real>) {
-    const auto column = Column<Real>::from_samples(line, places + l * cell_size);
-    FDHT_UNROLL
-    for (int i = 0; i < cell_size; ++i) store(cells + vector_in_column<Real>(i), column.vectors[i]);
-  }
-  // Weights of zero would not hide a NaN from an earlier image.
-  for (; columns % tile_columns != 0; ++columns, cells += column_size<Real>)
-    std::memset(cells, 0, column_size<Real> * sizeof(Real));
-}
-
 template <class Real>
 void analyze_annuli(const HankelTables<Real>& all, const FoldedImages<Real> images, Real* beta,
                     Real* cells, Real* scratch, Readahead ahead) {
@@ -179,7 +142,7 @@ void synthesize_annuli(const HankelTables<Real>& all, const FoldedImages<Real> i
     for (int image = 0; image < images.count; ++image) {
       synthesize_angles(plan, all.radial, annulus.kept, ring, line,
                         beta + image * all.radial.beta_size);
-      samples_to_cells(scratch, plan.after_fft.data(), plan.columns(),
+      samples_to_cells(scratch, plan.after_fft.data(), plan.columns(), tile_columns,
                        cells + image * tables.cells_size);
     }
     for_each_streams(all, images, cells, ahead, [&](auto streams, auto... rest) {

@@ -1,0 +1,93 @@
+// The three passes from the grid to the rings' samples, for one tile of stairs, and their
+// transposes. The layouts are in disk/polar/tables.hpp.
+#pragma once
+
+#include "disk/polar/kernels/stairs.hpp"
+#include "disk/polar/tables.hpp"
+#include "harmonics/rings/kernels/angular.hpp"
+
+namespace fdht::detail {
+namespace {
+
+/// Each pass goes towards the samples if it `Analyzes`. Otherwise it adds to its inputs.
+template <bool Analyzes, int Images, class Real>
+struct Passes {
+  static constexpr int site_size = Images * cell_size;
+
+  /// Goes between `Count` chords and the grid, whose first plane's inputs begin at `corner`.
+  template <int Count>
+  FDHT_INLINE static void chords(const GridShape grid, Real* corner, int columns,
+                                 const Real* weights, int taps, Real* chords,
+                                 std::ptrdiff_t chord_pitch) {
+    constexpr int planes = vector_registers < 32 ? 2 : 2 * Images;
+    for (int first = 0; first < 2 * Images; first += planes) {
+      Real* input = corner + first * grid.plane_size;
+      for (std::size_t at = 0; at < columns * std::size_t{lanes<Real>}; at += lanes<Real>, input += grid.pitch) {
+        Real* site = chords + at / quad_size * site_size + at % quad_size + first * quad_size;
+        if constexpr (Analyzes && Count > 1) {
+          const Real* const next = opaque(input + (taps + Count) * lanes<Real>);
+          FDHT_UNROLL
+          for (int s = 0; s < planes; ++s) prefetch<Count * lanes<Real>>(next, s * grid.plane_size);
+        }
+        run<Stairs<Vector<Real>, Count, planes, lanes<Real>>>(
+            input, grid.plane_size, weights, taps, [&](Vector<Real>(&quads)[planes]) FDHT_INLINED {
+              copy_quads(quads, site);
+              site = opaque(site + chord_pitch);
+            });
+      }
+    }
+  }
+
+  /// Goes between a row of sites and `Count` sums of them, which lie `pitch` values apart.
+  template <int Count>
+  FDHT_INLINE static void sites(Real* inputs, const Real* weights, int taps, Real* sums,
+                                std::ptrdiff_t pitch) {
+    constexpr int width = lanes_of<Part>;
+    constexpr int streams = site_size > width ? 2 : 1;
+    for (int at = 0; at < site_size; at += streams * width) {
+      Real* site = sums + at;
+      run<Stairs<Part, Count, streams, site_size>>(
+          inputs + at, width, weights, taps, [&](Part(&parts)[streams]) FDHT_INLINED {
+            FDHT_UNROLL
+            for (int s = 0; s < streams; ++s) transfer<Analyzes>(parts[s], site + s * width);
+            site += pitch;
+          });
+    }
+  }
+
+ private:
+  /// A site, or as much of one as a vector holds.
+  using Part = typename VectorOf<Real, (site_size < lanes<Real> ? site_size : lanes<Real>)>::Type;
+
+  /// copy_stair(sums) goes between the registers and memory, for each stair in turn.
+  template <class Tile, class Copy>
+  FDHT_INLINE static void run(Real* inputs, std::ptrdiff_t stream_pitch, const Real* weights,
+                              int taps, const Copy& copy_stair) {
+    Tile tile{};
+    if constexpr (Analyzes) tile.gather(inputs, stream_pitch, weights, taps);
+    FDHT_UNROLL
+    for (int stair = 0; stair < Tile::count; ++stair) copy_stair(tile.sums[stair]);
+    if constexpr (!Analyzes) tile.spread(inputs, stream_pitch, weights, taps);
+  }
+
+  /// Goes between one vector of each plane and the sites that interleave their quads.
+  template <int Planes>
+  FDHT_INLINE static void copy_quads(Vector<Real> (&quads)[Planes], Real* site) {
+    constexpr int in_vector = quads_in_vector(lanes<Real>);
+    constexpr int mixed = Planes < in_vector ? Planes : in_vector;
+    FDHT_UNROLL
+    for (int first = 0; first < Planes; first += mixed) {
+      if constexpr (Analyzes) transpose_units<mixed, quad_size>(quads + first);
+      FDHT_UNROLL
+      for (int i = 0; i < mixed; ++i) {
+        constexpr int run = mixed < in_vector ? cell_size : lanes<Real>;
+        transfer_runs<Analyzes, run>(quads[first + i], site + i * site_size + first * quad_size,
+                                     mixed * site_size);
+      }
+      if constexpr (!Analyzes) transpose_units<mixed, quad_size>(quads + first);
+    }
+  }
+};
+
+}  // namespace
+}  // namespace fdht::detail
