@@ -85,9 +85,9 @@ class BundleBuilder {
       while (first_read[begun] < end) ++begun;
       tile.complete_arcs = complete;
       tile.begun_arcs = begun;
-      tile.begun_chords = std::max(end, arc_chords_[begun - 1].last + 1);
+      const int begun_chords = std::max(end, arc_chords_[begun - 1].last + 1);
       const int for_synthesis =
-          tile.begun_chords - (oldest == -tables.mirrored_chords ? oldest : end - stairs);
+          begun_chords - (oldest == -tables.mirrored_chords ? oldest : end - stairs);
       tables.ring_pitch = std::max({tables.ring_pitch, end - oldest, for_synthesis});
       end += stairs;
     }

@@ -29,6 +29,7 @@ void cover(const std::vector<Patches>& bundles, int margin, int lanes,
       }
     }
   }
+  cartesian.margin = margin;
   const int length = cartesian.fft.length;
   for (int k = -margin; k < std::max(along_a, along_b) - margin; ++k)
     cartesian.frequencies.push_back({wrap(k, length), wrap(-k, length)});

@@ -5,7 +5,6 @@
 
 #include "disk/polar/tables.hpp"
 #include "simd/dispatch.hpp"
-#include "support/readahead.hpp"
 
 namespace fdht::detail {
 
@@ -16,7 +15,7 @@ struct Stages {
   void (*strip)(const CartesianTables<Real>&, std::size_t, Pixel* image, Real* half, Real* line);
   void (*block)(const CartesianTables<Real>&, std::size_t, Real* half, Real* grid, Real* line);
   void (*bundle)(const Tables<Real>&, std::size_t, int images, Real* grid, Real* beta,
-                 const ThreadScratch<Real>&, Readahead);
+                 const ThreadScratch<Real>&);
   void (*radial)(const RadialTables<Real>&, std::size_t, int images, Real* beta, Real* staged);
 };
 

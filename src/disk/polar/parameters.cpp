@@ -3,18 +3,54 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <tuple>
 
 #include "simd/fft_plan.hpp"
 
 namespace fdht::detail {
 namespace {
 
-/// Dividing by the kernels' spectra magnifies rounding, and less so on a finer grid. The steps are
-/// judgements that trade speed for accuracy, and tests/disk/accuracy_test.cpp sweeps across them.
-double least_oversampling(double eps, double rounding) {
-  constexpr double smallest_eps_of_middle_grid = 1e-12, smallest_eps_of_cheapest_grid = 1e-8;
-  if (eps < smallest_eps_of_middle_grid) return 2;
-  return eps < smallest_eps_of_cheapest_grid || is_near_rounding(eps, rounding) ? 1.75 : 1.5;
+/// Returns about how much the image's rim is magnified, by undoing the tapers of the grid's kernel
+/// and of the blob. Rounding is magnified with it.
+double magnification(int width, double oversampling) {
+  return std::exp(2 * pi * width * (1 - 0.5 / oversampling - std::sqrt(1 - 1 / oversampling)));
+}
+
+struct Grid {
+  int size, width;
+};
+
+/// A coarser grid has shorter FFTs and fewer rings, but needs a wider kernel.
+Grid cheapest_grid(const Settings& settings, const Modes& modes, double rounding) {
+  constexpr int narrowest = 4;
+  // At these widths only rounding is left, so a wider kernel would gain nothing.
+  constexpr int widest_in_float = 11, widest_in_double = 16;
+  const int widest =
+      rounding > std::numeric_limits<double>::epsilon() ? widest_in_float : widest_in_double;
+  constexpr double least_oversampling = 1.25, most_oversampling = 2;
+  // The first limit keeps rounding to about a tenth of eps. The second keeps the two directions
+  // adjoint to a few roundings, since the errors of many coefficients cancel.
+  const double eps = std::min(settings.eps, coarsest_eps);
+  const double most_magnification =
+      std::min(knob("MAG", 2.7) * eps / rounding, knob("MAG2", 100) * std::sqrt(static_cast<double>(modes.count())));
+
+  const double diameter = 2 * settings.radius();
+  Grid best{};
+  double lowest = std::numeric_limits<double>::infinity();
+  for (int size = fft_length(least_oversampling * diameter, 2);; size = fft_length(size + 1, 2)) {
+    const double oversampling = size / diameter;
+    const auto is_enough = [&](int width) {
+      return PolarErrorModel{}(width, oversampling, settings, modes) <= eps;
+    };
+    int width = narrowest;
+    while (width < widest && !is_enough(width)) ++width;
+    // The form of this cost is fitted to times at L = 256.
+    const double cost = std::pow(oversampling, 1.4) * (width + 8);
+    const bool is_usable =
+        is_enough(width) && magnification(width, oversampling) <= most_magnification;
+    if (is_usable && cost < lowest) std::tie(best, lowest) = std::pair(Grid{size, width}, cost);
+    if (oversampling >= most_oversampling) return best.size > 0 ? best : Grid{size, width};
+  }
 }
 
 /// Takes the fewest Chebyshev nodes and angles that Marshall, Mickelin and Singer (2023) allow, in
@@ -61,19 +97,11 @@ double PolarErrorModel::operator()(int width, double oversampling, const Setting
 }
 
 Parameters choose_parameters(const Settings& settings, const Modes& modes, double rounding) {
-  constexpr int narrowest = 4;
-  // At these widths only rounding is left, so a wider kernel would gain nothing.
-  constexpr int widest_in_float = 11, widest_in_double = 16;
-  const int widest =
-      rounding > std::numeric_limits<double>::epsilon() ? widest_in_float : widest_in_double;
-  const double eps = std::min(settings.eps, coarsest_eps);
+  auto [grid_size, width] = cheapest_grid(settings, modes, rounding);
   const double diameter = 2 * settings.radius();
-
-  const int grid_size = fft_length(knob("SIG", least_oversampling(eps, rounding)) * diameter, 2);
-  const double oversampling = grid_size / diameter;
-  int width = narrowest;
-  while (width < widest && PolarErrorModel{}(width, oversampling, settings, modes) > eps) ++width;
+  if (knob("SIG", 0)) grid_size = fft_length(knob("SIG", 0) * diameter, 2);
   width = knob("WID", width);
+  const double oversampling = grid_size / diameter;
 
   // Both are judgements. Orders that a ring leaves out are `angular_margin` times below the
   // tolerance, and the blob is `extra_blob_width` rings wider than the grid's kernel.
@@ -81,7 +109,7 @@ Parameters choose_parameters(const Settings& settings, const Modes& modes, doubl
   constexpr int fewest_angles = 8;  // The innermost ring has a point in each octant.
   const double tolerance = tolerance_of(settings, modes);
   Parameters parameters{grid_size, GridKernel(width, oversampling, tolerance),
- FreeKernel(knob("AW", width + 1), knob("ASIG", oversampling), tolerance), nullptr,
+ FreeKernel(knob("AW", width + 0.3), knob("ASIG", 1 + 0.7 * (oversampling - 1)), tolerance), nullptr,
                         tolerance / angular_margin, fewest_angles};
   if (settings.method == Method::chebyshev) {
     use_paper_grid(diameter, modes, tolerance, parameters);

@@ -82,7 +82,6 @@ class PolarEngine : public Engine<Real> {
     Real* out;
     int images, threads;
     const Workspace<Real>& work;
-    Readahead ahead;
   };
 
   int together() const {
@@ -98,9 +97,7 @@ class PolarEngine : public Engine<Real> {
     const Workspace<Real> work(pool_, sizes_, most, threads);
     for (std::size_t i = 0; i < count; i += most) {
       const int images = std::min<std::size_t>(most, count - i);
-      visit(Turn{in + i * in_size, out + i * out_size, images, threads, work,
-                 readahead_for(i, images, count, in, in_size, out, out_size,
-                               std::max<std::size_t>(1, tables_.rings.steps))});
+      visit(Turn{in + i * in_size, out + i * out_size, images, threads, work});
     }
   }
 
@@ -122,7 +119,7 @@ class PolarEngine : public Engine<Real> {
     const std::size_t bundles = tables_.rings.bundles.size();
     parallel_for(bundles, turn.threads, [&](std::size_t i, int worker) {
       kernels_.analysis.bundle(tables_, bundles - 1 - i, turn.images, work.grid(0), work.beta(),
-                               work.of(worker), turn.ahead);
+                               work.of(worker));
     });
     parallel_for(tables_.radial.blocks.size(), turn.threads, [&](std::size_t block, int) {
       kernels_.analysis.radial(tables_.radial, block, turn.images, work.beta(), work.staged(0));
@@ -152,7 +149,7 @@ class PolarEngine : public Engine<Real> {
     const auto spread = [&](int band, int worker) {
       for (int bundle = bounds[band]; bundle < bounds[band + 1]; ++bundle) {
         kernels_.synthesis.bundle(tables_, bundle, turn.images, turn.work.grid(0), turn.work.beta(),
-                                  turn.work.of(worker), turn.ahead);
+                                  turn.work.of(worker));
       }
     };
     if (turn.threads > 1) {

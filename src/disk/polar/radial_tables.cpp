@@ -21,6 +21,9 @@ class RadialLayout {
       const RingRange range = rule.support(modes.pairs[i].root);
       supports_[i] = {range.begin + unused, range.end + unused};
     }
+    for (std::size_t i = 0; i < supports_.size(); ++i) {
+      if (supports_[i].begin > unused) usual_taps_ = std::max(usual_taps_, taps(i));
+    }
     for (int order = 0; order <= modes.max_order(); order += lanes) add_block(order);
     tables.place_blocks(lanes);
     tables.staged_size = tables.groups.size() * 2 * lanes;
@@ -53,9 +56,10 @@ class RadialLayout {
       }
       if (lead.begin == INT_MAX) break;
 
-      // A few spare taps let most lanes join, and leave the loop's length predictable.
-      const int needed = lead.end - lead.begin;
-      const int taps = std::min(tables.rings, needed + 2 + needed / 12);
+      // Spare taps let most lanes join. Counting them from the longest usual support keeps the
+      // loop's length predictable.
+      const int needed = std::max(lead.end - lead.begin, usual_taps_);
+      const int taps = std::min(tables.rings, needed + int(knob("RT", 1)) + needed / 24);
       const int first = std::min(lead.begin, tables.rings - taps);
       for (int lane = 0; lane < orders; ++lane) {
         if (next[lane] == starts[lane + 1] || supports_[next[lane]].end > first + taps) continue;
@@ -73,6 +77,7 @@ class RadialLayout {
 
   const Modes& modes_;
   int lanes_;
+  int usual_taps_ = 0;
   std::vector<RingRange> supports_;
   std::vector<Place> places_;
   std::size_t weight_count_ = 0;

@@ -77,7 +77,7 @@ RingLayout::RingLayout(const Modes& modes, const Parameters& parameters, double 
                          last_significant_order(static_cast<double>(frequency(index)), strong));
     return ring;
   };
-  const double longest_reach = knob("REACH", 0.3);
+  const double longest_reach = knob("REACH", 0.45);
   const int step = std::max(lanes, stairs);
   for (int end = count;;) {
     const double wanted = std::min<double>(knob("BUNDLE", 32), knob("SHARE", 0.33) * (end - unused));

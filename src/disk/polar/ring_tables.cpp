@@ -60,8 +60,6 @@ RingTables<Real> build_ring_tables(const Parameters& parameters, const RingLayou
   for (Bundle<Real>& bundle : tables.bundles) {
     const auto own = std::span(angles).subspan(bundle.first_group, bundle.groups);
     bundle.columns = round_up(std::ranges::max(own) / cell_size, stairs);
-    bundle.first_step = tables.steps;
-    tables.steps += bundle.arcs.size() * lanes;
   }
   lay_out_grid(patches, parameters.margin(), lanes, cartesian, tables);
   return tables;

@@ -8,9 +8,13 @@ namespace {
 
 template <class Real>
 void lay_out_strips(int height, CartesianTables<Real>& cartesian) {
+  const Region::Range widest = cartesian.region.chord(1, 0);
   std::size_t weight_count = 0;
   for (int x = cartesian.rows.first; x <= cartesian.rows.last; x += height) {
-    const Region::Range columns = cartesian.region.chord(1, std::clamp(0, x, x + height - 1));
+    const Region::Range own = cartesian.region.chord(1, std::clamp(0, x, x + height - 1));
+    // The kernels are slow unless a tile fits on each side of y = 0.
+    const Region::Range columns = {std::max(widest.first, std::min(own.first, -height / 2)),
+                                   std::min(widest.last, std::max(own.last, height / 2))};
     weight_count += static_cast<std::size_t>(cartesian.is_mirrored ? 0 : -columns.first) * height;
     cartesian.strips.push_back({cartesian.origin[0] + x, columns, weight_count});
     weight_count += static_cast<std::size_t>(columns.last + 1) * height;

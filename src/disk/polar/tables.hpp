@@ -83,6 +83,7 @@ struct CartesianTables {
   Buffer<Real> u_phases = {}, v_phases = {};
   std::vector<Block> blocks = {};
   std::vector<Frequency> frequencies = {};
+  int margin = 0;  ///< The number of negative frequencies.
   GridShape grid = {};
 };
 
@@ -102,9 +103,8 @@ struct ChordTile {
   int end_slab;  ///< In the bundle's list.
   int taps, crossing_taps;
   int first_ring;  ///< The rings before this one have ended.
-  /// Analysis can do the arcs before `complete_arcs` after this tile. Synthesis must first do those
-  /// before `begun_arcs`, which reach no chord from `begun_chords` on.
-  int complete_arcs, begun_arcs, begun_chords;
+  int complete_arcs;  ///< Analysis can do the arcs before this one after this tile.
+  int begun_arcs;     ///< Synthesis must do those before this one first.
 };
 
 /// Adjacent angles, one for each stair, on a group's rings.
@@ -135,8 +135,12 @@ struct Bundle {
     return bytes_of(tiles, arcs, points, crossing_starts, arc_starts, chord_weights, arc_weights, fresh_slabs);
   }
 
+  [[gnu::always_inline]] int chord_sites() const { return stairs * chord_pitch; }
+  [[gnu::always_inline]] int crossing_sites(int lanes) const {
+    return groups * lanes * ring_pitch + stairs * static_cast<int>(tiles.size());
+  }
+
   int first_group, groups;
-  std::size_t first_step = 0;
   int columns = 0;  ///< The most angles that a group has in the octant, in whole stairs.
   int mirrored_chords = 0;  ///< Arcs reach this many chords below b = 0.
   /// The sites from one ring's crossings to the next one's. Only a few of them are in use at a
@@ -171,7 +175,6 @@ struct RingTables {
   /// adds to those first.
   std::vector<int> bands;
   std::vector<std::uint32_t> idle_slabs;  ///< Those that a block reads, and no bundle adds to.
-  std::size_t steps = 0;                  ///< The arcs of all bundles.
 };
 
 /// The buffers of one thread. `line` holds the longest FFT, and one more entry.

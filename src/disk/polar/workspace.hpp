@@ -23,10 +23,9 @@ struct BufferSizes {
     for (const AngularPlan<Real>& plan : tables.rings.plans)
       fit(line, (plan.fft.length + 1) * 2 * lanes);
     for (const Bundle<Real>& bundle : tables.rings.bundles) {
-      const std::size_t rings = bundle.groups * lanes;
-      fit(chords, stairs * bundle.chord_pitch * cell_size);
-      fit(crossings, (rings * bundle.ring_pitch + stairs * bundle.tiles.size()) * cell_size);
-      fit(cells, rings * bundle.columns * cell_size);
+      fit(chords, bundle.chord_sites() * cell_size);
+      fit(crossings, bundle.crossing_sites(lanes) * cell_size);
+      fit(cells, bundle.groups * lanes * bundle.columns * cell_size);
     }
   }
 

@@ -163,13 +163,13 @@ template <bool Moves, class Real>
   Complex<Real>* const line = as_complex(scratch);
   const Phases<Moves, Real> phases(tables, index);
 
-  clear(line, line + length);
-  const Frequency* const frequencies = tables.frequencies.data();
+  const Block cells = tables.blocks[index];
+  const InverseLine<Real> spectrum(tables, cells.first_a <= cells.end_b && cells.end_a > cells.end_b ? cells.end_a : cells.end_b, line);
+  int visited = 0;
   BlockCells<false, Real>(tables, index, grid).for_each([&](int v, Quads<Real>& quads) FDHT_INLINED {
-    const Frequency frequency = frequencies[v];
-    const Opposites<Real> spectrum = quads.spectrum();
-    line[frequency.minus] += phases.along_v(spectrum.plus, v, -1);
-    line[frequency.plus] += phases.along_v(spectrum.minus, v, 1);
+    const auto [plus, minus] = quads.spectrum();
+    spectrum.put(v, {phases.along_v(plus, v, -1), phases.along_v(minus, v, 1)}, v == visited);
+    visited += v == visited ? 1 : 0;
   });
   fft(tables.fft, line);
 

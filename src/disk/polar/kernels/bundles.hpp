@@ -3,7 +3,6 @@
 #pragma once
 
 #include "disk/polar/kernels/passes.hpp"
-#include "support/readahead.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -14,7 +13,7 @@ template <bool Analyzes, int Images, class Real>
 class BundleWalk {
  public:
   FDHT_INLINE BundleWalk(const Tables<Real>& tables, const Bundle<Real>& bundle, Real* grid,
-                         const ThreadScratch<Real>& scratch, Readahead ahead)
+                         const ThreadScratch<Real>& scratch)
       : tables_(tables),
         bundle_(bundle),
         grid_(grid),
@@ -24,10 +23,11 @@ class BundleWalk {
         chord_pitch_(bundle.chord_pitch * site_size),
         weights_(bundle.chord_weights.data()),
         starts_(bundle.crossing_starts.data()),
-        arc_weights_(bundle.arc_weights.data()),
-        cleared_(-bundle.mirrored_chords),
-        ahead_(ahead) {
-    ahead_.skip(bundle.first_step);
+        arc_weights_(bundle.arc_weights.data()) {
+    if constexpr (!Analyzes) {
+      clear_sites(scratch.chords, bundle.chord_sites());
+      clear_sites(scratch.crossings, bundle.crossing_sites(lanes<Real>));
+    }
   }
 
   FDHT_INLINE void along_chords() {
@@ -39,11 +39,9 @@ class BundleWalk {
         arcs_until(tile.complete_arcs);
       } else {
         clear_slabs_until(tile.end_slab);
-        clear_crossings(tile);
         arcs_until(tile.begun_arcs);
         mirror(chord);
         const Real* const weights = weights_;
-        for (int i = 0; i < stairs; ++i) clear_chord(i, tile.columns);
         crossings(tile, chord);
         chords(tile, weights);
       }
@@ -65,10 +63,7 @@ class BundleWalk {
           Pass::template sites<1>(scratch_.chords + point->skipped * site_size, weights + taps,
                                   taps, sample(0, angle, ring), 0);
         };
-        if constexpr (!Analyzes) {
-          clear_chord(0, columns);
-          along_chord();
-        }
+        if constexpr (!Analyzes) along_chord();
         Pass::template chords<1>(tables_.cartesian.grid, grid_ + point->corner, columns, weights,
                                  taps, scratch_.chords, 0);
         if constexpr (Analyzes) along_chord();
@@ -100,7 +95,7 @@ class BundleWalk {
   static constexpr int site_size = Pass::site_size;
 
   FDHT_INLINE static void clear_sites(Real* first, int count) {
-    for (int i = 0; i < count; ++i) std::memset(opaque(first + i * site_size), 0, site_size * sizeof(Real));
+    std::memset(first, 0, count * site_size * sizeof(Real));
   }
 
   FDHT_INLINE const AngularPlan<Real>& plan_of(int group) const {
@@ -128,7 +123,7 @@ class BundleWalk {
     for (Real* first = crossing(tile.first_ring, first_chord); first < end; first += stairs * ring_pitch) {
       for (int i = 0; i < stairs; ++i, weights += stairs * taps) {
         prefetch<stairs * 2 * sizeof(Real)>(weights, stream_ahead<Real>);
-        Pass::template sites<stairs>(chords + *start++ * site_size, weights, taps,
+Pass::template sites<stairs, !Analyzes>(chords + *start++ * site_size, weights, taps,
                                      first + i * site_size, ring_pitch);
       }
     }
@@ -139,14 +134,12 @@ class BundleWalk {
   [[gnu::noinline]] void arcs_until(int end) {
     const std::ptrdiff_t ring_pitch = ring_pitch_;
     const Real* weights = arc_weights_;
-    Readahead ahead = ahead_;
     for (; next_arc_ < end; ++next_arc_) {
       const Arc arc = bundle_.arcs[next_arc_];
       const std::int16_t* const starts = bundle_.arc_starts.data() + next_arc_ * lanes<Real>;
       Real* crossings = crossing(arc.group * lanes<Real>, 0);
       Real* const samples = sample(arc.group, arc.first_angle, 0);
       for (int ring = 0; ring < lanes<Real>; ++ring) {
-        ahead.step();
         prefetch<stairs * 2 * sizeof(Real)>(weights, stream_ahead<Real>);
         Pass::template sites<stairs>(crossings + starts[ring] * site_size, weights, arc.taps,
                                      samples + ring * site_size, lanes<Real> * site_size);
@@ -155,7 +148,6 @@ class BundleWalk {
       }
     }
     arc_weights_ = weights;
-    ahead_ = ahead;
   }
 
   /// Goes between one image's cells and the FFT's line.
@@ -180,23 +172,10 @@ class BundleWalk {
 
   /// The chords below b = 0 are the mirror images of those above it.
   FDHT_INLINE void mirror(int first_chord) const {
-    using Quad = typename VectorOf<Real, quad_size>::Type;
-    const auto copy_quad = [](Real* above, Real* below, auto lanes) FDHT_INLINED {
-      const auto quad = load_as<Quad>(Analyzes ? above : below);
-      const Quad mirrored = shuffle(quad, quad, lanes);
-      Analyzes ? store(below, mirrored) : store(above, load_as<Quad>(above) + mirrored);
-    };
     for (int chord = first_chord; chord < first_chord + stairs; ++chord) {
       if (chord >= bundle_.mirrored_chords) return;
-      for (int ring = 0; ring < rings_; ++ring) {
-        FDHT_UNROLL
-        for (int at = 0; at < site_size; at += cell_size) {
-          Real* const above = crossing(ring, chord) + at;
-          Real* const below = crossing(ring, -1 - chord) + at;
-          copy_quad(above, below, [](int lane) { return lane ^ 2; });
-          copy_quad(above + quad_size, below + quad_size, [](int lane) { return lane ^ 1; });
-        }
-      }
+      for (int ring = 0; ring < rings_; ++ring)
+        Pass::mirror(crossing(ring, chord), crossing(ring, -1 - chord));
     }
   }
 
@@ -211,16 +190,6 @@ class BundleWalk {
     }
   }
 
-  [[gnu::noinline]] void clear_crossings(const ChordTile& tile) {
-    for (int ring = tile.first_ring; ring < rings_; ++ring)
-      clear_sites(crossing(ring, cleared_), tile.begun_chords - cleared_);
-    cleared_ = tile.begun_chords;
-  }
-
-  FDHT_INLINE void clear_chord(int chord, int columns) const {
-    std::memset(scratch_.chords + chord * chord_pitch_, 0, columns * 2 * Images * sizeof(Vector<Real>));
-  }
-
   const Tables<Real>& tables_;
   const Bundle<Real>& bundle_;
   Real* grid_;
@@ -233,16 +202,14 @@ class BundleWalk {
   const Real* arc_weights_;
   int next_arc_ = 0;
   std::size_t next_slab_ = 0;
-  int cleared_;
-  Readahead ahead_;
 };
 
 template <bool Analyzes, class Real>
 void walk_bundle(const Tables<Real>& tables, std::size_t index, int images, Real* grid, Real* beta,
-                 const ThreadScratch<Real>& scratch, Readahead ahead) {
+                 const ThreadScratch<Real>& scratch) {
   const Bundle<Real>& bundle = tables.rings.bundles[index];
   with_constant<1, images_together(lanes<Real>)>(images, [&](auto count) {
-    BundleWalk<Analyzes, count, Real> walk(tables, bundle, grid, scratch, ahead);
+    BundleWalk<Analyzes, count, Real> walk(tables, bundle, grid, scratch);
     if constexpr (!Analyzes) walk.around_rings(beta);
     bundle.points.empty() ? walk.along_chords() : walk.along_points();
     if constexpr (Analyzes) walk.around_rings(beta);

@@ -9,6 +9,9 @@
 namespace fdht::detail {
 namespace {
 
+/// Returns the place in a site that has the same a and the opposite b.
+constexpr int mirrored_in_b(int place) { return place ^ (place % cell_size < quad_size ? 2 : 1); }
+
 /// Each pass goes towards the samples if it `Analyzes`. Otherwise it adds to its inputs.
 template <bool Analyzes, int Images, class Real>
 struct Passes {
@@ -24,11 +27,6 @@ struct Passes {
       Real* input = corner + first * grid.plane_size;
       for (std::size_t at = 0; at < columns * std::size_t{lanes<Real>}; at += lanes<Real>, input += grid.pitch) {
         Real* site = chords + at / quad_size * site_size + at % quad_size + first * quad_size;
-        if constexpr (Analyzes && Count > 1) {
-          const Real* const next = opaque(input + (taps + Count) * lanes<Real>);
-          FDHT_UNROLL
-          for (int s = 0; s < planes; ++s) prefetch<Count * lanes<Real>>(next, s * grid.plane_size);
-        }
         run<Stairs<Vector<Real>, Count, planes, lanes<Real>>>(
             input, grid.plane_size, weights, taps, [&](Vector<Real>(&quads)[planes]) FDHT_INLINED {
               copy_quads(quads, site);
@@ -39,7 +37,7 @@ struct Passes {
   }
 
   /// Goes between a row of sites and `Count` sums of them, which lie `pitch` values apart.
-  template <int Count>
+  template <int Count, bool Clears = false>
   FDHT_INLINE static void sites(Real* inputs, const Real* weights, int taps, Real* sums,
                                 std::ptrdiff_t pitch) {
     constexpr int width = lanes_of<Part>;
@@ -49,10 +47,30 @@ struct Passes {
       run<Stairs<Part, Count, streams, site_size>>(
           inputs + at, width, weights, taps, [&](Part(&parts)[streams]) FDHT_INLINED {
             FDHT_UNROLL
-            for (int s = 0; s < streams; ++s) transfer<Analyzes>(parts[s], site + s * width);
+            for (int s = 0; s < streams; ++s) {
+              transfer<Analyzes>(parts[s], site + s * width);
+              if constexpr (Clears) store(site + s * width, Part{});
+            }
             site += pitch;
           });
     }
+  }
+
+  /// Goes between a site and its mirror image in b = 0.
+  template <int At = 0>
+  FDHT_INLINE static void mirror(Real* above, Real* below) {
+    constexpr int width = lanes_of<Part>;
+    Real* const from = (Analyzes ? above : below) + mirrored_in_b(At) / width * width;
+    const Part values = load_as<Part>(from);
+    const Part mirrored =
+        shuffle(values, values, [](int lane) { return mirrored_in_b(At + lane) % width; });
+    if constexpr (Analyzes) {
+      store(below + At, mirrored);
+    } else {
+      store(above + At, load_as<Part>(above + At) + mirrored);
+      store(from, Part{});
+    }
+    if constexpr (At + width < site_size) mirror<At + width>(above, below);
   }
 
  private:
@@ -81,8 +99,9 @@ struct Passes {
       FDHT_UNROLL
       for (int i = 0; i < mixed; ++i) {
         constexpr int run = mixed < in_vector ? cell_size : lanes<Real>;
-        transfer_runs<Analyzes, run>(quads[first + i], site + i * site_size + first * quad_size,
-                                     mixed * site_size);
+        Real* const memory = site + i * site_size + first * quad_size;
+        transfer_runs<Analyzes, run>(quads[first + i], memory, mixed * site_size);
+        if constexpr (!Analyzes) store_runs<run>(memory, mixed * site_size, Vector<Real>{});
       }
       if constexpr (!Analyzes) transpose_units<mixed, quad_size>(quads + first);
     }
