@@ -53,7 +53,7 @@ class HankelEngine : public Engine<Real> {
                                   annuli.tiles.size()));
       stages.radial(radial, length, work.beta, work.staged);
       for (int i = 0; i < length; ++i) {
-        radial.staging.unstage(work.staged + i * radial.staged_size, coefficients + (first + i) * functions);
+        radial.staging.unstage(work.staged + i * radial.staged_size, coefficients + (first + i) * functions, 0, radial.staging.runs());
       }
     }
   }
@@ -69,7 +69,7 @@ class HankelEngine : public Engine<Real> {
       const int length = std::min<std::size_t>(images_at_once, count - first);
       std::fill_n(work.staged, length * radial.staged_size, 0);
       for (int i = 0; i < length; ++i) {
-        radial.staging.stage(coefficients + (first + i) * functions, work.staged + i * radial.staged_size);
+        radial.staging.stage(coefficients + (first + i) * functions, work.staged + i * radial.staged_size, 0, radial.staging.runs());
       }
       stages.radial(radial, length, work.beta, work.staged);
       stages.annuli(tables_, folded(length, work), work.beta, work.cells, work.line,

@@ -33,7 +33,7 @@ class BundleBuilder {
       const Extended radius = rings_[j].radius;
       const double top = static_cast<double>(radius) * std::sin(pi / 4 + layout.reach(rings_[j]));
       for (std::size_t m = 0;; ++m) {
-        if (m == chords_.size()) chords_.push_back(bundle.chords[static_cast<int>(m)]);
+        if (m == chords_.size()) chords_.push_back((*bundle.chords)[static_cast<int>(m)]);
         const auto [b, gap] = chords_[m];
         if (b >= top) break;
         const Extended a = extended::sqrt((radius - b) * (radius + b));

@@ -17,12 +17,8 @@ Tables<Real> build_tables(const Settings& settings, const Modes& modes,
   const Parameters parameters =
       choose_parameters(settings, modes, std::numeric_limits<Real>::epsilon());
   const RingLayout layout(modes, parameters, settings.radius(), kernels.lanes);
-  Tables<Real> tables{
-      .cartesian = {settings.region, FftPlan<Real>(parameters.grid_size, kernels.registers)},
-      .rings = {},
-      .radial = build_radial_tables<Real>(modes, *parameters.rule, layout, 1 / settings.radius(),
-                                          kernels.lanes),
-  };
+  Tables<Real> tables{{settings.region, FftPlan<Real>(parameters.grid_size, kernels.registers)}};
+  build_radial_tables(modes, *parameters.rule, layout, 1 / settings.radius(), kernels.lanes, tables);
   tables.rings = build_ring_tables(parameters, layout, tables.radial, kernels, tables.cartesian);
   build_strips(parameters, kernels.lanes, tables.cartesian);
   return tables;
@@ -38,7 +34,7 @@ class PolarEngine : public Engine<Real> {
         sizes_(tables_, lanes_),
         pixels_(settings.points()),
         functions_(modes.count()) {
-    const auto& [cartesian, rings, radial] = tables_; // DBG
+    const auto& [cartesian, rings, radial, sections] = tables_; // DBG
     if (getenv("DBG")) { double P=cartesian.region.pixels(); double g=0,p0=0,p1=0,p2=0,pp=0,pts=0,cr=0; for (auto b: cartesian.blocks) g+=(b.end_b+std::max(0,b.end_a-b.first_a))*4*lanes_;
       for (auto&b:rings.bundles){ pp+=b.points.size()*rings.point_taps*(rings.point_taps+1+quads_in_vector(lanes_)-1)*8; p2+=b.arc_weights.size()*8; for(auto&t:b.tiles){p0+=t.columns*lanes_*2*4*t.taps; p1+=(b.groups*lanes_-t.first_ring)*32*t.crossing_taps;cr+=(b.groups*lanes_-t.first_ring)*32;}
         if (atoi(getenv("DBG"))>1 && b.tiles.size()) printf(" bundle %d+%d tiles %zu pitch %d taps %d %d %d | %d %d %d\n", b.first_group*lanes_, b.groups*lanes_, b.tiles.size(), b.ring_pitch, b.tiles[0].taps,b.tiles[0].crossing_taps,b.arcs[0].taps,b.tiles[b.tiles.size()*3/4].taps,b.tiles[b.tiles.size()*3/4].crossing_taps,b.arcs[b.arcs.size()*3/4].taps);}
@@ -59,14 +55,13 @@ class PolarEngine : public Engine<Real> {
                   int threads) const override {
     for_each_turn(coefficients, functions_, images, pixels_, count, threads,
                   [this](const Turn& turn) {
-                    coefficients_to_beta(turn);
-                    beta_to_grid(turn);
+                    coefficients_to_grid(turn);
                     for (int image = 0; image < turn.images; ++image) grid_to_image(turn, image);
                   });
   }
 
   std::size_t table_bytes() const override {
-    return tables_.cartesian.bytes() + tables_.rings.bytes() + tables_.radial.bytes();
+    return tables_.bytes();
   }
 
   std::size_t scratch_bytes() const override { return sizes_.total(together(), 1) * sizeof(Real); }
@@ -113,37 +108,29 @@ class PolarEngine : public Engine<Real> {
     });
   }
 
+  /// Several threads take each stage whole, since starting them costs time.
   void grid_to_coefficients(const Turn& turn) const {
     const Workspace<Real>& work = turn.work;
-    // The outermost rings come first, since they are the longest tasks.
     const std::size_t bundles = tables_.rings.bundles.size();
-    parallel_for(bundles, turn.threads, [&](std::size_t i, int worker) {
-      kernels_.analysis.bundle(tables_, bundles - 1 - i, turn.images, work.grid(0), work.beta(),
-                               work.of(worker));
-    });
-    parallel_for(tables_.radial.blocks.size(), turn.threads, [&](std::size_t block, int) {
-      kernels_.analysis.radial(tables_.radial, block, turn.images, work.beta(), work.staged(0));
-    });
-    for (int image = 0; image < turn.images; ++image) {
-      tables_.radial.staging.unstage(work.staged(image), turn.out + image * functions_,
-                                     turn.threads);
+    const std::size_t step = turn.threads > 1 ? bundles : 1;
+    for (std::size_t first = 0, end = step; first < bundles; first = end, end += step) {
+      // The outermost rings come first, since they are the longest tasks.
+      parallel_for(step, turn.threads, [&](std::size_t i, int worker) {
+        kernels_.analysis.bundle(tables_, end - 1 - i, turn.images, work.grid(0), work.beta(),
+                                 work.of(worker));
+      });
+      run_sections(kernels_.analysis, turn, first, end);
+      for_runs(turn, before(first, &Section::complete_runs), before(end, &Section::complete_runs),
+               [&](int image, std::size_t first_run, std::size_t end_run) {
+                 tables_.radial.staging.unstage(work.staged(image), turn.out + image * functions_,
+                                                first_run, end_run);
+               });
     }
-  }
-
-  void coefficients_to_beta(const Turn& turn) const {
-    const Workspace<Real>& work = turn.work;
-    for (int image = 0; image < turn.images; ++image) {
-      std::fill_n(work.staged(image), sizes_.staged, 0);
-      tables_.radial.staging.stage(turn.in + image * functions_, work.staged(image), turn.threads);
-    }
-    parallel_for(tables_.radial.blocks.size(), turn.threads, [&](std::size_t block, int) {
-      kernels_.synthesis.radial(tables_.radial, block, turn.images, work.beta(), work.staged(0));
-    });
   }
 
   /// A cell that two bands share always gets the even band's terms first, so the sums do not
   /// depend on the threads.
-  void beta_to_grid(const Turn& turn) const {
+  void coefficients_to_grid(const Turn& turn) const {
     const std::vector<int>& bounds = tables_.rings.bands;
     const int bands = static_cast<int>(bounds.size()) - 1;
     const auto spread = [&](int band, int worker) {
@@ -152,7 +139,9 @@ class PolarEngine : public Engine<Real> {
                                   turn.work.of(worker));
       }
     };
+    const std::vector<Section>& sections = tables_.sections;
     if (turn.threads > 1) {
+      coefficients_to_beta(turn, 0, sections.size());
       for (const int parity : {0, 1}) {
         const int tasks = divide_up(bands - parity, 2);
         parallel_for(tasks, turn.threads, [&](std::size_t i, int worker) {
@@ -163,11 +152,60 @@ class PolarEngine : public Engine<Real> {
     }
     // On one thread, the sequence 0, 2, 1, 4, 3, ... gives the same sums while neighbours are still
     // in the cache.
-    spread(0, 0);
-    for (int odd = 1; odd < bands; odd += 2) {
-      if (odd + 1 < bands) spread(odd + 1, 0);
-      spread(odd, 0);
+    std::size_t done = 0;
+    for (int even = 0; even <= bands; even += 2) {
+      for (const int band : {even, even - 1}) {
+        if (band < 0 || band == bands) continue;
+        const int end_ring = sections[bounds[band + 1] - 1].end_ring;
+        for (; done < sections.size() && sections[done].first_read < end_ring; ++done)
+          coefficients_to_beta(turn, done, done + 1);
+        spread(band, 0);
+      }
     }
+  }
+
+  void coefficients_to_beta(const Turn& turn, std::size_t first, std::size_t end) const {
+    for (int image = 0; image < turn.images; ++image) {
+      Real* const staged = turn.work.staged(image);
+      std::fill(staged + before(first, &Section::begun_staged),
+                staged + before(end, &Section::begun_staged), 0);
+    }
+    for_runs(turn, before(first, &Section::begun_runs), before(end, &Section::begun_runs),
+             [&](int image, std::size_t first_run, std::size_t end_run) {
+               tables_.radial.staging.stage(turn.in + image * functions_, turn.work.staged(image),
+                                            first_run, end_run);
+             });
+    run_sections(kernels_.synthesis, turn, first, end);
+  }
+
+  /// Returns how far the sections before this one have come.
+  std::size_t before(std::size_t section, std::size_t Section::*count) const {
+    return section == 0 ? 0 : tables_.sections[section - 1].*count;
+  }
+
+  template <class Pixel>
+  void run_sections(const Stages<Real, Pixel>& stages, const Turn& turn, std::size_t first,
+                    std::size_t end) const {
+    const std::size_t blocks = tables_.radial.blocks_at(tables_.sections[end - 1].end_ring - 1);
+    parallel_for(blocks, turn.threads, [&](std::size_t block, int /*worker*/) {
+      for (std::size_t section = first; section < end; ++section) {
+        stages.radial(tables_.radial, tables_.sections[section], block, turn.images,
+                      turn.work.beta(), turn.work.staged(0));
+      }
+    });
+  }
+
+  /// Calls copy(image, first run, end run) for pieces of these runs.
+  template <class Copy>
+  static void for_runs(const Turn& turn, std::size_t first, std::size_t end, const Copy& copy) {
+    // Runs grow with the roots, so the threads take many pieces in turn.
+    const std::size_t pieces = turn.threads > 1 ? 4 * turn.threads : 1;
+    parallel_for(pieces, turn.threads, [&](std::size_t piece, int /*worker*/) {
+      for (int image = 0; image < turn.images; ++image) {
+        copy(image, first + (end - first) * piece / pieces,
+             first + (end - first) * (piece + 1) / pieces);
+      }
+    });
   }
 
   void grid_to_image(const Turn& turn, int image) const {

@@ -79,7 +79,8 @@ RingLayout::RingLayout(const Modes& modes, const Parameters& parameters, double 
   };
   const double longest_reach = knob("REACH", 0.45);
   const int step = std::max(lanes, stairs);
-  for (int end = count;;) {
+  int end = count;
+  for (;;) {
     const double wanted = std::min<double>(knob("BUNDLE", 32), knob("SHARE", 0.33) * (end - unused));
     int first = end - step * std::max(1, static_cast<int>(wanted / step));
     while (first < end && (first < unused || reach(with_arcs(first)) > longest_reach)) first += step;
@@ -88,13 +89,14 @@ RingLayout::RingLayout(const Modes& modes, const Parameters& parameters, double 
     bundles.push_back({first, end, spacing_for(*this, rings[first], rings[end - 1])});
     end = first;
   }
+  rings_of_points = end;
+  for (; end > 0; end -= lanes) bundles.push_back({end - lanes, end, {}});
   std::ranges::reverse(bundles);
 }
 
 void RingLayout::gains(int order, std::vector<double>& out) const {
   out.assign(rings.size(), 1);
-  if (bundles.empty()) return;
-  const int first = bundles[0].first_ring;
+  const int first = rings_of_points;
   for (std::size_t ring = first; ring < rings.size(); ++ring)
     out[ring] = std::min(1.0, square(order / rings[ring].band));
   kernel.inverse_spectrum().evaluate(std::span(out).subspan(first));

@@ -1,6 +1,7 @@
 // Where the chords lie, and which rings share them. See "The disk transform" in docs/algorithm.md.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "disk/polar/parameters.hpp"
@@ -31,7 +32,7 @@ struct RingLayout {
   };
   struct Bundle {
     int first_ring, end_ring;
-    ChordSpacing chords;
+    std::optional<ChordSpacing> chords;  ///< Without them, it is one group of points.
   };
 
   /// Returns how many cells of the arcs' kernel make up one radian of a ring.
@@ -43,8 +44,9 @@ struct RingLayout {
 
   const FreeKernel& kernel;
   int unused;
+  int rings_of_points;  ///< These are the innermost.
   std::vector<Ring> rings;
-  std::vector<Bundle> bundles;  ///< From the inside. The rings before the first have points.
+  std::vector<Bundle> bundles;  ///< From the inside.
 };
 
 }  // namespace fdht::detail

@@ -46,17 +46,14 @@ RingTables<Real> build_ring_tables(const Parameters& parameters, const RingLayou
       add_groups(layout, parameters.fewest_angles, radial, machine, tables);
 
   std::vector<Patches> patches;
-  const int with_points = layout.bundles.empty() ? radial.rings : layout.bundles[0].first_ring;
-  for (int group = 0; group < with_points / lanes; ++group) {
-    tables.bundles.push_back(bundle_of_points<Real>(parameters, layout, group, angles[group], lanes,
-                                                    patches.emplace_back()));
-  }
   for (const RingLayout::Bundle& rings : layout.bundles) {
-    tables.bundles.push_back(bundle_of_chords<Real>(
-        parameters, layout, rings, std::span(angles).subspan(rings.first_ring / lanes), lanes,
-        patches.emplace_back()));
+    const int group = rings.first_ring / lanes;
+    Patches& own = patches.emplace_back();
+    tables.bundles.push_back(
+        rings.chords
+            ? bundle_of_chords<Real>(parameters, layout, rings, std::span(angles).subspan(group), lanes, own)
+            : bundle_of_points<Real>(parameters, layout, group, angles[group], lanes, own));
   }
-
   for (Bundle<Real>& bundle : tables.bundles) {
     const auto own = std::span(angles).subspan(bundle.first_group, bundle.groups);
     bundle.columns = round_up(std::ranges::max(own) / cell_size, stairs);

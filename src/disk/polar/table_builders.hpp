@@ -11,10 +11,10 @@
 
 namespace fdht::detail {
 
+/// Sets the radial tables and the sections.
 template <class Real>
-RadialTables<Real> build_radial_tables(const Modes& modes, RadialRule& rule,
- const RingLayout& rings, double pixel_spacing,
-                                       int lanes);
+void build_radial_tables(const Modes& modes, RadialRule& rule, const RingLayout& rings,
+                         double pixel_spacing, int lanes, Tables<Real>& tables);
 
 /// Also sets the grid's shape in `cartesian`: its pitch, row blocks and frequencies.
 template <class Real>

@@ -183,11 +183,33 @@ struct ThreadScratch {
   Real *line, *chords, *crossings, *cells;
 };
 
+/// The part of the radial stage that goes with a bundle: the radial groups that end on its rings.
+/// One thread takes the two in turn, so that beta and the staged coefficients stay in the cache.
+struct Section {
+  struct Groups {
+    std::size_t first_group, end_group, first_weight;
+  };
+
+  int first_ring, end_ring;
+  int first_read = first_ring;  ///< The first ring that it or a later section reads.
+  std::vector<Groups> blocks = {};
+  std::size_t end_staged = 0;
+  /// Analysis can unstage the runs before `complete_runs` after this section. Synthesis must first
+  /// stage those before `begun_runs`, which lie before `begun_staged`.
+  std::size_t complete_runs = 0, begun_runs = 0, begun_staged = 0;
+};
+
 template <class Real>
 struct Tables {
+  std::size_t bytes() const {
+    return cartesian.bytes() + rings.bytes() + radial.bytes() +
+           sections.size() * (sizeof(Section) + bytes_of(sections[0].blocks));
+  }
+
   CartesianTables<Real> cartesian;
-  RingTables<Real> rings;
-  RadialTables<Real> radial;
+  RingTables<Real> rings = {};
+  RadialTables<Real> radial = {};
+  std::vector<Section> sections = {};  ///< One for each bundle.
 };
 
 }  // namespace fdht::detail

@@ -29,9 +29,9 @@ struct BufferSizes {
     }
   }
 
-  // Each stage reads one of two shared buffers and writes the other.
-  std::size_t first(int images) const { return std::max(half, images * beta); }
-  std::size_t second(int images) const { return images * std::max(grid, staged); }
+  // `half` is never needed at the same time as beta and the staged coefficients.
+  std::size_t first(int images) const { return std::max(half, images * (beta + staged)); }
+  std::size_t second(int images) const { return images * grid; }
   std::size_t for_thread(int images) const { return line + images * (chords + crossings + cells); }
   std::size_t total(int images, int threads) const {
     return first(images) + second(images) + threads * for_thread(images);
@@ -54,7 +54,7 @@ class Workspace {
   Real* half() const { return loan_.data(); }
   Real* beta() const { return half(); }
   Real* grid(int image) const { return half() + sizes_.first(images_) + image * sizes_.grid; }
-  Real* staged(int image) const { return grid(0) + image * sizes_.staged; }
+  Real* staged(int image) const { return beta() + images_ * sizes_.beta + image * sizes_.staged; }
 
   ThreadScratch<Real> of(int worker) const {
     Real* const line = grid(0) + sizes_.second(images_) + worker * sizes_.for_thread(images_);

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cstring>
 
-#include "support/parallel.hpp"
-
 namespace fdht::detail {
 
 Staging::Staging(std::span<const std::uint32_t> slots) {
@@ -26,41 +24,48 @@ Staging::Staging(std::span<const std::uint32_t> slots) {
 }
 
 template <class Copy>
-void Staging::for_each(int threads, const Copy& copy) const {
-  parallel_for(threads, threads, [&](std::size_t piece, int /*worker*/) {
-    const auto run_at = [&](std::size_t share) {
-      return std::ranges::lower_bound(runs_, count() * share / threads, {}, &Run::coefficient);
-    };
-    const Copy own = copy;
-    const std::uint32_t* const slots = slots_.data();
-    for (auto run = run_at(piece), end = run_at(piece + 1); run < end; ++run) {
-      std::size_t coefficient = run->coefficient;
-      const std::size_t first_pair = run->first_pair, last = run[1].first_single;
+void Staging::for_each(std::size_t first_run, std::size_t end_run, const Copy& copy) const {
+  const std::uint32_t* const slots = slots_.data();
+  for (const Run *run = &runs_[first_run], *end = &runs_[end_run]; run < end; ++run) {
+    std::size_t coefficient = run->coefficient;
+    const std::size_t first_pair = run->first_pair, end_pair = run[1].first_single;
+    for (std::size_t i = run->first_single; i < first_pair; ++i) copy(coefficient++, slots[i], 1);
 #pragma GCC unroll 4
-      for (std::size_t i = run->first_single; i < first_pair; ++i) own(coefficient++, slots[i], 1);
-#pragma GCC unroll 4
-      for (std::size_t i = first_pair; i < last; ++i, coefficient += 2) own(coefficient, slots[i], 2);
-    }
-  });
+    for (std::size_t i = first_pair; i < end_pair; ++i, coefficient += 2)
+      copy(coefficient, slots[i], 2);
+  }
+}
+
+std::vector<Staging::Slots> Staging::slots_of_runs() const {
+  std::vector<Slots> ranges(runs(), {UINT32_MAX, 0});
+  for (std::size_t run = 0; Slots& range : ranges) {
+    for_each(run, run + 1, [&](std::size_t /*coefficient*/, std::uint32_t slot, int count) {
+      range = {std::min(range.first, slot), std::max(range.end, slot + count)};
+    });
+    ++run;
+  }
+  return ranges;
 }
 
 template <class Real>
-void Staging::unstage(const Real* staged, Real* coefficients, int threads) const {
-  for_each(threads, [=](std::size_t coefficient, std::size_t slot, int count) {
+void Staging::unstage(const Real* staged, Real* coefficients, std::size_t first_run,
+                      std::size_t end_run) const {
+  for_each(first_run, end_run, [=](std::size_t coefficient, std::size_t slot, int count) {
     std::memcpy(coefficients + coefficient, staged + slot, count * sizeof(Real));
   });
 }
 
 template <class Real>
-void Staging::stage(const Real* coefficients, Real* staged, int threads) const {
-  for_each(threads, [=](std::size_t coefficient, std::size_t slot, int count) {
+void Staging::stage(const Real* coefficients, Real* staged, std::size_t first_run,
+                    std::size_t end_run) const {
+  for_each(first_run, end_run, [=](std::size_t coefficient, std::size_t slot, int count) {
     std::memcpy(staged + slot, coefficients + coefficient, count * sizeof(Real));
   });
 }
 
-template void Staging::unstage(const float*, float*, int) const;
-template void Staging::unstage(const double*, double*, int) const;
-template void Staging::stage(const float*, float*, int) const;
-template void Staging::stage(const double*, double*, int) const;
+template void Staging::unstage(const float*, float*, std::size_t, std::size_t) const;
+template void Staging::unstage(const double*, double*, std::size_t, std::size_t) const;
+template void Staging::stage(const float*, float*, std::size_t, std::size_t) const;
+template void Staging::stage(const double*, double*, std::size_t, std::size_t) const;
 
 }  // namespace fdht::detail

@@ -20,7 +20,7 @@ constexpr std::uint32_t staged_sine(std::size_t zero, int order, int lanes) {
   return static_cast<std::uint32_t>((2 * zero + lane % 2) * lanes + lane / 2 * 2);
 }
 
-/// Copies coefficients out of the staged buffer, and into it.
+/// Copies coefficients out of the staged buffer, and into it, in runs of adjacent ones.
 class Staging {
  public:
   Staging() = default;
@@ -28,12 +28,21 @@ class Staging {
   explicit Staging(std::span<const std::uint32_t> slots);
 
   std::size_t count() const { return runs_.back().coefficient; }
+  std::size_t runs() const { return runs_.size() - 1; }
   std::size_t bytes() const { return bytes_of(runs_, slots_); }
 
+  struct Slots {
+    std::uint32_t first, end;
+  };
+  /// Returns the part of the staged buffer within which each run lies.
+  std::vector<Slots> slots_of_runs() const;
+
   template <class Real>
-  void unstage(const Real* staged, Real* coefficients, int threads = 1) const;
+  void unstage(const Real* staged, Real* coefficients, std::size_t first_run,
+               std::size_t end_run) const;
   template <class Real>
-  void stage(const Real* coefficients, Real* staged, int threads = 1) const;
+  void stage(const Real* coefficients, Real* staged, std::size_t first_run,
+             std::size_t end_run) const;
 
  private:
   /// Coefficients that move alone, followed by some that move in pairs.
@@ -43,7 +52,7 @@ class Staging {
 
   /// Calls copy(coefficient, slot, how many) for each single and each pair.
   template <class Copy>
-  void for_each(int threads, const Copy& copy) const;
+  void for_each(std::size_t first_run, std::size_t end_run, const Copy& copy) const;
 
   std::vector<Run> runs_ = {{}};  // The last one marks the end.
   Buffer<std::uint32_t> slots_;

@@ -11,27 +11,26 @@ namespace {
 
 /// The images share the loads of the weights, and each gets the same sums as it would alone.
 template <bool Analyzes, int Images, class Real>
-[[gnu::noinline]] void interpolate_block(const RadialTables<Real>& tables, const OrderBlock block,
+[[gnu::noinline]] void interpolate_block(const RadialTables<Real>& tables, const Section& section, std::size_t index,
                                          Real* beta, Real* staged) {
   const std::ptrdiff_t beta_size = tables.beta_size, staged_size = tables.staged_size;
   const RadialGroup* const groups = tables.groups.data();
-  const Real* weight = tables.weights.data() + block.first_weight;
-  for (int image = 0; image < Images && !Analyzes; ++image) {
+  const OrderBlock block = tables.blocks[index];
+  const auto [first_group, end_group, first_weight] = section.blocks[index];
+  const Real* weight = tables.weights.data() + first_weight;
+  const int first_held = block.first_ring > section.first_ring ? block.first_ring : section.first_ring;
+  for (int image = 0; image < Images && !Analyzes && first_held < section.end_ring; ++image) {
     Complex<Real>* const rings = as_complex(beta + image * beta_size);
-    clear(rings + (block.origin + block.first_ring), rings + (block.origin + tables.rings));
+    clear(rings + (block.origin + first_held), rings + (block.origin + section.end_ring));
   }
-  for (std::size_t group = block.first_group; group < block.end_group; ++group) {
+  for (std::size_t group = first_group; group < end_group; ++group) {
     const auto [first_ring, taps] = groups[group];
     Complex<Real>* rings[Images];
     Complex<Real> values[Images] = {};
     FDHT_UNROLL
     for (int image = 0; image < Images; ++image) {
       rings[image] = as_complex(beta + image * beta_size) + (block.origin + first_ring);
-      if constexpr (Analyzes) {
-        prefetch<2>(rings[image], stream_ahead<Complex<Real>> + taps);
-      } else {
-        values[image] = load_staged(staged + image * staged_size, group);
-      }
+      if constexpr (!Analyzes) values[image] = load_staged(staged + image * staged_size, group);
     }
     for (int tap = 0; tap < taps; ++tap, weight += lanes<Real>) {
       prefetch<1>(weight, stream_ahead<Real>);
@@ -52,10 +51,10 @@ template <bool Analyzes, int Images, class Real>
 }
 
 template <bool Analyzes, class Real>
-void interpolate_rings(const RadialTables<Real>& tables, std::size_t index, int images, Real* beta,
+void interpolate_rings(const RadialTables<Real>& tables, const Section& section, std::size_t index, int images, Real* beta,
                        Real* staged) {
   with_constant<1, images_together(lanes<Real>)>(images, [&](auto count) {
-    interpolate_block<Analyzes, count>(tables, tables.blocks[index], beta, staged);
+    interpolate_block<Analyzes, count>(tables, section, index, beta, staged);
   });
 }
 
