@@ -27,8 +27,8 @@ RadialTables<Real> lay_out_matrices(const Modes& modes, const RingWeights& sourc
         group.taps = tables.rings - group.first_ring;
       }
     }
-    OrderBlock block{tables.rings, 0, first_group, tables.groups.size(), weights};
-    for (std::size_t i = first_group; i < block.end_group; ++i) {
+    OrderBlock block{tables.rings, 0, {first_group, tables.groups.size(), weights}};
+    for (std::size_t i = first_group; i < block.groups.end; ++i) {
       block.first_ring = std::min(block.first_ring, tables.groups[i].first_ring);
       weights += static_cast<std::size_t>(tables.groups[i].taps) * zeros_in_group * lanes;
     }
@@ -51,8 +51,8 @@ RadialTables<Real> build_matrices(const Modes& modes, RingWeights& source, doubl
   for (int order = 0; order <= modes.max_order(); ++order) {
     const double scale = pixel_spacing * real_kind_scale(order);
     const OrderBlock& block = tables.blocks[order / lanes];
-    Real* group_weights = &tables.weights[block.first_weight + order % lanes];
-    for (std::size_t zero = block.first_group * zeros_in_group;
+    Real* group_weights = &tables.weights[block.groups.first_weight + order % lanes];
+    for (std::size_t zero = block.groups.first * zeros_in_group;
          const ModePair& pair : modes.of_order(order)) {
       const std::uint32_t slot = staged_sine(zero, order, lanes);
       slots[pair.minus] = slot;

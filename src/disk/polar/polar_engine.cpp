@@ -156,7 +156,7 @@ class PolarEngine : public Engine<Real> {
     for (int even = 0; even <= bands; even += 2) {
       for (const int band : {even, even - 1}) {
         if (band < 0 || band == bands) continue;
-        const int end_ring = sections[bounds[band + 1] - 1].end_ring;
+        const int end_ring = sections[bounds[band + 1] - 1].rings.end;
         for (; done < sections.size() && sections[done].first_read < end_ring; ++done)
           coefficients_to_beta(turn, done, done + 1);
         spread(band, 0);
@@ -186,7 +186,7 @@ class PolarEngine : public Engine<Real> {
   template <class Pixel>
   void run_sections(const Stages<Real, Pixel>& stages, const Turn& turn, std::size_t first,
                     std::size_t end) const {
-    const std::size_t blocks = tables_.radial.blocks_at(tables_.sections[end - 1].end_ring - 1);
+    const std::size_t blocks = tables_.radial.blocks_at(tables_.sections[end - 1].rings.end - 1);
     parallel_for(blocks, turn.threads, [&](std::size_t block, int /*worker*/) {
       for (std::size_t section = first; section < end; ++section) {
         stages.radial(tables_.radial, tables_.sections[section], block, turn.images,

@@ -5,13 +5,10 @@
 #include <span>
 #include <vector>
 
+#include "harmonics/rings/tables.hpp"
 #include "support/extended.hpp"
 
 namespace fdht::detail {
-
-struct RingRange {
-  int begin, end;
-};
 
 class RadialRule {
  public:

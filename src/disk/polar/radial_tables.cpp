@@ -8,7 +8,7 @@ namespace fdht::detail {
 namespace {
 
 /// Lays out groups: for each block of orders, it moves a window outwards over the rings, and takes
-/// from each order the next zero if that fits.
+/// from each order the next zeros that fit.
 template <class Real>
 class RadialLayout {
  public:
@@ -25,17 +25,17 @@ class RadialLayout {
       supports_.push_back({begin + rings.unused, end + rings.unused});
       if (begin > 0) usual_taps_ = std::max(usual_taps_, end - begin);
     }
-    radial_.blocks.assign(modes.max_order() / lanes + 1, {radial_.rings, 0, 0, 0, 0});
+    radial_.blocks.assign(modes.max_order() / lanes + 1, {radial_.rings, 0, {}});
     for (const RingLayout::Bundle& bundle : rings.bundles) {
-      Section& section = tables.sections.emplace_back(Section{bundle.first_ring, bundle.end_ring});
+      Section& section = tables.sections.emplace_back(Section{{bundle.first_ring, bundle.end_ring}});
       for (int block = 0; block < std::ssize(radial_.blocks); ++block) {
         section.blocks.push_back({radial_.groups.size(), 0, weight_count_});
         while (add_group(block, bundle.end_ring)) {
           section.first_read = std::min(section.first_read, radial_.groups.back().first_ring);
         }
-        section.blocks.back().end_group = radial_.groups.size();
+        section.blocks.back().end = radial_.groups.size();
       }
-      section.end_staged = radial_.groups.size() * 2 * lanes;
+      section.end_staged = radial_.groups.size() * zeros_in_window * 2 * lanes;
     }
     radial_.place_blocks(lanes);
     radial_.staged_size = tables.sections.back().end_staged;
@@ -64,19 +64,22 @@ class RadialLayout {
     }
     if (lead.begin == INT_MAX) return false;
 
-    // A spare tap lets most lanes join. With the usual number, the loop's length is predictable.
+    // Spare taps let most zeros join. With the usual number, the loop's length is predictable.
     const int needed = std::max(lead.end - lead.begin, usual_taps_);
-    const int taps = std::min(radial_.rings, needed + 1 + needed / 24);
+    const int taps = std::min(radial_.rings, needed + 3 + needed / 24);
     const int first = std::min(lead.begin, radial_.rings - taps);
     if (first + taps > end_ring) return false;
     for (int order = first_order; order < end_order; ++order) {
-      if (!is_left(order) || supports_[next_[order]].end > first + taps) continue;
-      const std::size_t skipped = supports_[next_[order]].begin - first;
-      places_[next_[order]++] = {staged_sine(radial_.groups.size(), order, lanes_),
-                                 weight_count_ + skipped * lanes_ + order % lanes_};
+      for (int k = 0; k < zeros_in_window; ++k) {
+        if (!is_left(order) || supports_[next_[order]].end > first + taps) break;
+        const std::size_t skipped = supports_[next_[order]].begin - first;
+        places_[next_[order]++] = {
+            staged_sine(radial_.groups.size() * zeros_in_window + k, order, lanes_),
+            weight_count_ + (skipped * zeros_in_window + k) * lanes_ + order % lanes_};
+      }
     }
     radial_.groups.push_back({first, taps});
-    weight_count_ += static_cast<std::size_t>(taps) * lanes_;
+    weight_count_ += static_cast<std::size_t>(taps) * zeros_in_window * lanes_;
     radial_.blocks[block].first_ring = std::min(radial_.blocks[block].first_ring, first);
     return true;
   }
@@ -131,7 +134,7 @@ void build_radial_tables(const Modes& modes, RadialRule& rule, const RingLayout&
       weights.resize(end_ring - first_ring);
       rule.weights(order, pair.root, weights);
       for (std::size_t tap = 0; tap < weights.size(); ++tap) {
-        tables.radial.weights[first_weight + tap * lanes] =
+        tables.radial.weights[first_weight + tap * zeros_in_window * lanes] =
             static_cast<Real>(weights[tap] * gains[first_ring + tap] * scale * pair.norm);
       }
     }

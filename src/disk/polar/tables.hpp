@@ -183,16 +183,15 @@ struct ThreadScratch {
   Real *line, *chords, *crossings, *cells;
 };
 
+/// A radial group has this many zeros of each order, which share their loads of beta.
+inline constexpr int zeros_in_window = 2;
+
 /// The part of the radial stage that goes with a bundle: the radial groups that end on its rings.
 /// One thread takes the two in turn, so that beta and the staged coefficients stay in the cache.
 struct Section {
-  struct Groups {
-    std::size_t first_group, end_group, first_weight;
-  };
-
-  int first_ring, end_ring;
-  int first_read = first_ring;  ///< The first ring that it or a later section reads.
-  std::vector<Groups> blocks = {};
+  RingRange rings;
+  int first_read = rings.begin;  ///< The first ring that it or a later section reads.
+  std::vector<GroupRange> blocks = {};
   std::size_t end_staged = 0;
   /// Analysis can unstage the runs before `complete_runs` after this section. Synthesis must first
   /// stage those before `begun_runs`, which lie before `begun_staged`.

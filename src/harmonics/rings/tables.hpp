@@ -47,6 +47,10 @@ struct AngularPlan {
   std::vector<int> before_fft, after_fft;
 };
 
+struct RingRange {
+  int begin, end;
+};
+
 /// The orders that beta keeps for W adjacent rings.
 struct RingOrders {
   int orders;  ///< Orders from this one up are zero here, or not needed.
@@ -59,13 +63,15 @@ struct RadialGroup {
   int taps;
 };
 
+struct GroupRange {
+  std::size_t first, end, first_weight;
+};
+
 /// W adjacent orders.
 struct OrderBlock {
   int first_ring;         ///< Beta holds no ring before this one.
   std::ptrdiff_t origin;  ///< Where ring 0 would be in beta.
-  std::size_t first_group;
-  std::size_t end_group;
-  std::size_t first_weight;
+  GroupRange groups;      ///< All of its groups, unless the engine has sections.
 };
 
 template <class Real>

@@ -281,12 +281,6 @@ struct Complex {
 };
 
 template <class Real>
-FDHT_INLINE void add_product(Complex<Real>& sum, const Complex<Real>& value, Vector<Real> factor) {
-  add_product(sum.re, value.re, factor);
-  add_product(sum.im, value.im, factor);
-}
-
-template <class Real>
 FDHT_INLINE Complex<Real>* as_complex(Real* values) {
   return reinterpret_cast<Complex<Real>*>(values);
 }

@@ -59,13 +59,15 @@ class BundleWalk {
       if constexpr (Analyzes) clear_sites(sample(0, angle, 0), unused);
       for (int ring = unused; ring < lanes<Real>; ++ring, ++point, weights += 2 * taps) {
         const int columns = divide_up((point->skipped + taps) * quad_size, lanes<Real>);
+        // Taking the chords in turn lets a point begin before the last one has ended.
+        Real* const chord = scratch_.chords + ring % stairs * chord_pitch_;
         const auto along_chord = [&]() FDHT_INLINED {
-          Pass::template sites<1>(scratch_.chords + point->skipped * site_size, weights + taps,
+          Pass::template sites<1>(chord + point->skipped * site_size, weights + taps,
                                   taps, sample(0, angle, ring), 0);
         };
         if constexpr (!Analyzes) along_chord();
         Pass::template chords<1>(tables_.cartesian.grid, grid_ + point->corner, columns, weights,
-                                 taps, scratch_.chords, 0);
+                                 taps, chord, 0);
         if constexpr (Analyzes) along_chord();
       }
     }

@@ -11,9 +11,9 @@ namespace {
 template <class Real>
 constexpr Directions<Real> target_directions = {
     {analyze_strip<Real>, analyze_block<Real>, walk_bundle<true, Real>,
-     interpolate_rings<true, Real>},
+     interpolate_roots<true, Real>},
     {synthesize_strip<Real>, synthesize_block<Real>, walk_bundle<false, Real>,
-     interpolate_rings<false, Real>},
+     interpolate_roots<false, Real>},
 };
 
 }  // namespace
