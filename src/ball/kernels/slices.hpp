@@ -56,6 +56,11 @@ template <bool Analyzes, class Real>
 }
 
 template <class Real>
+FDHT_INLINE FoldedImages<Real, 2, false> both_slices(const SlicePair& pair, Real* folded) {
+  return {folded + pair.origin, static_cast<std::ptrdiff_t>(pair.stride), pair.annuli};
+}
+
+template <class Real>
 void analyze_slices(const SliceTables<Real>& tables, std::size_t index, Real* folded, Real* points,
                     const BallScratch<Real>& scratch) {
   const SlicePair pair = tables.pairs[index];
@@ -63,7 +68,7 @@ void analyze_slices(const SliceTables<Real>& tables, std::size_t index, Real* fo
   const std::size_t in_south = index == 0 ? 0 : pair.inside;
   std::memset(north + pair.inside, 0, (pair.stride - pair.inside) * sizeof(Real));
   std::memset(north + pair.stride + in_south, 0, (pair.stride - in_south) * sizeof(Real));
-  analyze_annuli<Real>(tables.disk, {2, north, pair.stride, pair.annuli}, scratch.beta,
+  transform_annuli<true>(tables.disk, both_slices(pair, folded), scratch.beta,
                        scratch.cells, scratch.line, {});
   for (std::size_t block = 0; block < tables.blocks.size(); ++block)
     resample_block<true>(tables, pair, block, scratch.beta, points);
@@ -83,7 +88,7 @@ void synthesize_slices(const SliceTables<Real>& tables, std::size_t index, Real*
             as_complex(beta) + (block.origin + end_ring));
     resample_block<false>(tables, pair, i, scratch.beta, points);
   }
-  synthesize_annuli<Real>(tables.disk, {2, folded + pair.origin, pair.stride, pair.annuli},
+  transform_annuli<false>(tables.disk, both_slices(pair, folded),
                           scratch.beta, scratch.cells, scratch.line, {});
 }
 

@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "disk/engines.hpp"
+#include "disk/polar/parameters.hpp" // KNOB
 #include "disk/hankel/deblurred_weights.hpp"
 #include "disk/hankel/even_panels.hpp"
 #include "disk/hankel/kernels.hpp"
@@ -44,15 +45,14 @@ class HankelEngine : public Engine<Real> {
     const auto& [fold, annuli, radial] = tables_;
     const std::size_t pixels = fold.frame.pixels;
     const std::size_t functions = radial.staging.count();
-    for (std::size_t first = 0; first < count; first += images_at_once) {
-      const int length = std::min<std::size_t>(images_at_once, count - first);
-      for (int i = 0; i < length; ++i)
-        stages.fold(fold, images + (first + i) * pixels, work.pixels + i * fold.size);
-      stages.annuli(tables_, folded(length, work), work.beta, work.cells, work.line,
+    for (std::size_t first = 0, length = 0; first < count; first += length) {
+      length = std::min<int>(knob("PAIR", 4), images_in_turn(count - first));
+      stages.fold(fold, length, images + first * pixels, work.pixels);
+      stages.annuli(tables_, length, work.pixels, work.beta, work.cells, work.line,
                     readahead_for(first, length, count, images, pixels, coefficients, functions,
                                   annuli.tiles.size()));
       stages.radial(radial, length, work.beta, work.staged);
-      for (int i = 0; i < length; ++i) {
+      for (std::size_t i = 0; i < length; ++i) {
         radial.staging.unstage(work.staged + i * radial.staged_size, coefficients + (first + i) * functions, 0, radial.staging.runs());
       }
     }
@@ -65,18 +65,17 @@ class HankelEngine : public Engine<Real> {
     const auto& [fold, annuli, radial] = tables_;
     const std::size_t pixels = fold.frame.pixels;
     const std::size_t functions = radial.staging.count();
-    for (std::size_t first = 0; first < count; first += images_at_once) {
-      const int length = std::min<std::size_t>(images_at_once, count - first);
+    for (std::size_t first = 0, length = 0; first < count; first += length) {
+      length = std::min<int>(knob("PAIR", 4), images_in_turn(count - first));
       std::fill_n(work.staged, length * radial.staged_size, 0);
-      for (int i = 0; i < length; ++i) {
+      for (std::size_t i = 0; i < length; ++i) {
         radial.staging.stage(coefficients + (first + i) * functions, work.staged + i * radial.staged_size, 0, radial.staging.runs());
       }
       stages.radial(radial, length, work.beta, work.staged);
-      stages.annuli(tables_, folded(length, work), work.beta, work.cells, work.line,
+      stages.annuli(tables_, length, work.pixels, work.beta, work.cells, work.line,
                     readahead_for(first, length, count, coefficients, functions, images, pixels,
                                   annuli.tiles.size()));
-      for (int i = 0; i < length; ++i)
-        stages.fold(fold, images + (first + i) * pixels, work.pixels + i * fold.size);
+      stages.fold(fold, length, images + first * pixels, work.pixels);
     }
   }
 
@@ -108,10 +107,6 @@ class HankelEngine : public Engine<Real> {
     Real* staged = pixels;
     Real* beta;
   };
-
-  FoldedImages<Real> folded(int count, const Workspace& work) const {
-    return {count, work.pixels, tables_.fold.size, static_cast<int>(tables_.annuli.annuli.size())};
-  }
 
   const HankelDirections<Real>& kernels_;
   HankelTables<Real> tables_;

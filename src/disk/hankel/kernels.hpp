@@ -7,13 +7,13 @@
 
 namespace fdht::detail {
 
-/// The stages of one direction. The last two take up to images_at_once images, whose buffers
-/// follow each other. `line` holds the longest FFT and one more entry.
+/// The stages of one direction, for a `count` from images_in_turn. `line` holds the longest FFT and
+/// one more entry.
 template <class Real, class Pixel>
 struct HankelStages {
-  void (*fold)(const FoldTables&, Pixel* image, Real* pixels);
-  void (*annuli)(const HankelTables<Real>&, FoldedImages<Real>, Real* beta, Real* cells, Real* line,
-                 Readahead);
+  void (*fold)(const FoldTables&, int count, Pixel* images, Real* pixels);
+  void (*annuli)(const HankelTables<Real>&, int count, Real* pixels, Real* beta, Real* cells,
+                 Real* line, Readahead);
   void (*radial)(const RadialTables<Real>&, int count, Real* beta, Real* staged);
 };
 

@@ -88,8 +88,8 @@ template <class Real>
 void PanelEngine<Real>::analyze(const Real* images, Real* coefficients, std::size_t count,
                                 int threads) const {
   const Workspace work(*this, threads);
-  for (std::size_t first = 0; first < count; first += images_at_once) {
-    const int length = std::min<std::size_t>(images_at_once, count - first);
+  for (std::size_t first = 0; first < count; first += images_in_turn(count - first)) {
+    const int length = images_in_turn(count - first);
     parallel_for(panels_.size(), threads, [&](std::size_t index, int worker) {
       const auto panel = static_cast<int>(index);
       for (int i = 0; i < length; ++i) {
@@ -107,8 +107,8 @@ template <class Real>
 void PanelEngine<Real>::synthesize(const Real* coefficients, Real* images, std::size_t count,
                                    int threads) const {
   const Workspace work(*this, threads);
-  for (std::size_t first = 0; first < count; first += images_at_once) {
-    const int length = std::min<std::size_t>(images_at_once, count - first);
+  for (std::size_t first = 0; first < count; first += images_in_turn(count - first)) {
+    const int length = images_in_turn(count - first);
     series_.to_beta(coefficients + first * series_.functions(), length, work.staged(), work.beta());
     if (is_whole_) std::fill_n(images + first * image_size_, length * image_size_, 0);
     parallel_for(panels_.size(), shares_pixels_ ? 1 : threads, [&](std::size_t index, int worker) {

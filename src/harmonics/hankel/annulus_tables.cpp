@@ -136,6 +136,8 @@ class AnnulusBuilder {
                                 tap(rows, row + i % tile_rings - first_row);
           entry.weights[i] = static_cast<Real>(weight);
         }
+        // The corners of a window are far fainter than its sides.
+        if (std::ranges::max(entry.weights) < negligible_) continue;
         entries[column / tile_columns * (lanes_ / tile_rings) + row / tile_rings].push_back(entry);
       }
     }
@@ -145,6 +147,7 @@ class AnnulusBuilder {
   const TapWeights &across_, &along_;
   const Kernels<Real>& machine_;
   int lanes_ = machine_.lanes;
+  double negligible_ = parameters_.tolerance * (getenv("NEG") ? atof(getenv("NEG")) : 0);
   std::vector<Window> windows_;
   std::vector<double> row_weights_;  // [pixel][tap]
   std::vector<double> columns_ = std::vector<double>(along_.taps());

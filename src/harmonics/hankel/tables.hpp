@@ -2,9 +2,9 @@
 //
 //   image     [x][y]
 //      | fold
-//   pixels    [pixel of the first octant][cell], from the centre outwards
+//   pixels    [pixel of the first octant][image][cell], from the centre outwards
 //      | annuli: spread each pixel over nearby rings and angles
-//   cells     [column][ring of one annulus][cell]: one octant of angles, with a margin
+//   cells     [image][column][ring of one annulus][cell]: one octant of angles, with a margin
 //      | transpose
 //   samples   and onwards as in harmonics/rings/tables.hpp, with a Hankel transform as radial stage
 //
@@ -12,6 +12,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <span>
 
 #include "harmonics/rings/tables.hpp"
@@ -19,8 +20,14 @@
 
 namespace fdht::detail {
 
-// These shapes keep twelve sums in registers, for two images or for two parts of a cell.
-inline constexpr int images_at_once = 2;
+/// The most images that share one pass over the tables.
+inline constexpr int images_at_once = 4;
+/// Returns how many of the images that are left go together: a power of two.
+constexpr int images_in_turn(std::size_t left) {
+  return static_cast<int>(std::bit_floor(std::min<std::size_t>(left, images_at_once)));
+}
+
+// These shapes keep six sums in registers for each vector of pixels, or for each image.
 inline constexpr int tile_rings = 2;
 inline constexpr int tile_columns = 3;
 inline constexpr int tile_size = tile_rings * tile_columns;
@@ -105,15 +112,6 @@ struct HankelTables {
   FoldTables fold;
   AnnulusTables<Real> annuli;
   RadialTables<Real> radial;
-};
-
-/// The pixels of up to images_at_once images, and how many annuli they need.
-template <class Real>
-struct FoldedImages {
-  int count;
-  Real* pixels;
-  std::size_t stride;
-  int annuli;
 };
 
 }  // namespace fdht::detail

@@ -243,9 +243,11 @@ FDHT_INLINE void transfer(V& values, Real* memory) {
   }
 }
 
-template <bool Stores, int Run, class Real>
-FDHT_INLINE void transfer_runs(Vector<Real>& values, Real* memory, std::ptrdiff_t stride) {
-  if constexpr (Stores) {
+template <bool Stores, int Run, class V, class Real>
+FDHT_INLINE void transfer_runs(V& values, Real* memory, std::ptrdiff_t stride) {
+  if constexpr (lanes_of<V> <= Run) {
+    transfer<Stores>(values, memory);
+  } else if constexpr (Stores) {
     store_runs<Run>(memory, stride, values);
   } else {
     values = load_runs<Run>(memory, stride);

@@ -16,8 +16,18 @@ FDHT_INLINE V reversed(V values) {
   return shuffle(values, values, [](int lane) { return lanes_of<V> - 1 - lane; });
 }
 
-template <class Real>
-void fold_image(const FoldTables& tables, const Real* image, Real* pixels) {
+/// One image's pixels, among those of `Images` that are interleaved cell by cell.
+template <int Images, class Real>
+struct Folded {
+  FDHT_INLINE Real* operator+(std::size_t place) const {
+    return first + place * Images - (place & quad_size) * (Images - 1);
+  }
+
+  Real* first;
+};
+
+template <int Images, class Real>
+void fold_image(const FoldTables& tables, const Real* image, Folded<Images, Real> pixels) {
   const std::ptrdiff_t pitch = tables.frame.pitch;
   const Real* const centre = image + tables.frame.centre;
   const std::uint32_t* place = tables.places.data();
@@ -45,8 +55,8 @@ void fold_image(const FoldTables& tables, const Real* image, Real* pixels) {
 
 /// A pixel on an axis or a diagonal stands in two lanes, and gets their sum. The centre stands in
 /// all.
-template <class Real>
-FDHT_INLINE void add_copies(const FoldTables& tables, Real* pixels) {
+template <int Images, class Real>
+FDHT_INLINE void add_copies(const FoldTables& tables, Folded<Images, Real> pixels) {
   const auto add_mirror_image = [](Real* quad, auto mirror) {
     const auto values = load_as<Quad<Real>>(quad);
     store(quad, values + shuffle(values, values, mirror));
@@ -64,8 +74,8 @@ FDHT_INLINE void add_copies(const FoldTables& tables, Real* pixels) {
 }
 
 /// Overwrites `pixels` as it works.
-template <class Real>
-void unfold_image(const FoldTables& tables, Real* image, Real* pixels) {
+template <int Images, class Real>
+void unfold_image(const FoldTables& tables, Real* image, Folded<Images, Real> pixels) {
   add_copies(tables, pixels);
   const std::ptrdiff_t pitch = tables.frame.pitch;
   std::memset(image, 0, tables.frame.pixels * sizeof(Real));

@@ -123,10 +123,9 @@ class BundleWalk {
     Real* const chords = scratch_.chords;
     Real* const end = crossing(rings_, first_chord);
     for (Real* first = crossing(tile.first_ring, first_chord); first < end; first += stairs * ring_pitch) {
-      for (int i = 0; i < stairs; ++i, weights += stairs * taps) {
-        prefetch<stairs * 2 * sizeof(Real)>(weights, stream_ahead<Real>);
-Pass::template sites<stairs, !Analyzes>(chords + *start++ * site_size, weights, taps,
-                                     first + i * site_size, ring_pitch);
+      for (int i = 0; i < stairs; i += 2, start += 2, weights += 2 * stairs * taps) {
+        Pass::template two_rows<!Analyzes>(chords + start[0] * site_size, chords + start[1] * site_size,
+                                           weights, taps, first + i * site_size, ring_pitch);
       }
     }
     weights_ = weights;
@@ -141,12 +140,12 @@ Pass::template sites<stairs, !Analyzes>(chords + *start++ * site_size, weights, 
       const std::int16_t* const starts = bundle_.arc_starts.data() + next_arc_ * lanes<Real>;
       Real* crossings = crossing(arc.group * lanes<Real>, 0);
       Real* const samples = sample(arc.group, arc.first_angle, 0);
-      for (int ring = 0; ring < lanes<Real>; ++ring) {
-        prefetch<stairs * 2 * sizeof(Real)>(weights, stream_ahead<Real>);
-        Pass::template sites<stairs>(crossings + starts[ring] * site_size, weights, arc.taps,
-                                     samples + ring * site_size, lanes<Real> * site_size);
-        weights += stairs * arc.taps;
-        crossings += ring_pitch;
+      for (int ring = 0; ring < lanes<Real>; ring += 2) {
+        Pass::template two_rows<false>(crossings + starts[ring] * site_size,
+                                       crossings + ring_pitch + starts[ring + 1] * site_size, weights, arc.taps,
+                                       samples + ring * site_size, lanes<Real> * site_size);
+        weights += 2 * stairs * arc.taps;
+        crossings += 2 * ring_pitch;
       }
     }
     arc_weights_ = weights;

@@ -47,11 +47,27 @@ struct Passes {
       run<Stairs<Part, Count, streams, site_size>>(
           inputs + at, width, weights, taps, [&](Part(&parts)[streams]) FDHT_INLINED {
             FDHT_UNROLL
-            for (int s = 0; s < streams; ++s) {
-              transfer<Analyzes>(parts[s], site + s * width);
-              if constexpr (Clears) store(site + s * width, Part{});
-            }
+            for (int s = 0; s < streams; ++s) transfer_sum<Clears>(parts[s], site + s * width);
             site += pitch;
+          });
+    }
+  }
+
+  /// The same for two rows, whose weights and sums follow each other. Where a
+  /// site is one vector, they go side by side, since one row's sums would wait for each other.
+  template <bool Clears>
+  FDHT_INLINE static void two_rows(Real* first, Real* second, const Real* weights, int taps,
+                                   Real* sums, std::ptrdiff_t pitch) {
+    prefetch<2 * stairs * (sizeof(Real) == 4 ? 8 : 12)>(weights, stream_ahead<Real>);
+    if constexpr (site_size > lanes_of<Part>) {
+      for (int row = 0; row < 2; ++row, first = second, weights += stairs * taps, sums += site_size)
+        sites<stairs, Clears>(first, weights, taps, sums, pitch);
+    } else {
+      run<Stairs<Part, stairs, 2, site_size, false>>(
+          first, second - first, weights, taps, [&](Part(&parts)[2]) FDHT_INLINED {
+            transfer_sum<Clears>(parts[0], sums);
+            transfer_sum<Clears>(parts[1], sums + site_size);
+            sums += pitch;
           });
     }
   }
@@ -76,6 +92,12 @@ struct Passes {
  private:
   /// A site, or as much of one as a vector holds.
   using Part = typename VectorOf<Real, (site_size < lanes<Real> ? site_size : lanes<Real>)>::Type;
+
+  template <bool Clears>
+  FDHT_INLINE static void transfer_sum(Part& sum, Real* memory) {
+    transfer<Analyzes>(sum, memory);
+    if constexpr (Clears) store(memory, Part{});
+  }
 
   /// copy_stair(sums) goes between the registers and memory, for each stair in turn.
   template <class Tile, class Copy>

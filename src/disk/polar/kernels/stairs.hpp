@@ -6,9 +6,9 @@
 namespace fdht::detail {
 namespace {
 
-/// `Count` sums, in each of `Streams` that share their weights. A stream's inputs lie `Pitch`
-/// values apart.
-template <class V, int Count, int Streams, int Pitch>
+/// `Count` sums, in each of `Streams`. A stream's inputs lie `Pitch` values apart. Unless the
+/// streams share their weights, each one's follow those of the one before.
+template <class V, int Count, int Streams, int Pitch, bool SharesWeights = true>
 struct Stairs {
   using Real = LaneOf<V>;
   static constexpr int count = Count;
@@ -21,7 +21,7 @@ struct Stairs {
       FDHT_UNROLL
       for (int i = first; i < end; ++i) {
         FDHT_UNROLL
-        for (int s = 0; s < Streams; ++s) add_product(sums[i][s], x[s], weight[i - first]);
+        for (int s = 0; s < Streams; ++s) add_product(sums[i][s], x[s], weight[own_weights(s, taps) + i - first]);
       }
     });
   }
@@ -35,11 +35,15 @@ struct Stairs {
       FDHT_UNROLL
       for (int i = first; i < end; ++i) {
         FDHT_UNROLL
-        for (int s = 0; s < Streams; ++s) add_product(x[s], sums[i][s], weight[i - first]);
+        for (int s = 0; s < Streams; ++s) add_product(x[s], sums[i][s], weight[own_weights(s, taps) + i - first]);
       }
       FDHT_UNROLL
       for (int s = 0; s < Streams; ++s) store(input + s * stream_pitch, x[s]);
     });
+  }
+
+  static constexpr std::ptrdiff_t own_weights(int stream, std::ptrdiff_t taps) {
+    return SharesWeights ? 0 : stream * Count * taps;
   }
 
   /// Calls visit(input, its weights, first, end) for each input, with the stairs that read it.

@@ -56,43 +56,10 @@ struct Column {
   Vector<Real> vectors[cell_size];
 };
 
-template <class Real>
-inline constexpr int column_size = lanes<Real>* cell_size;
-
-/// A cell, or as much of one as a vector holds.
-template <class Real>
-using CellPart = typename VectorOf<Real, cell_tile<Real>>::Type;
-
 /// Returns the offset of a Column's vector i within a column of cells.
 template <class Real>
 constexpr int vector_in_column(int i) {
   return i % cell_tile<Real> * step_size<Real> + i / cell_tile<Real> * lanes<Real>;
-}
-
-template <bool Adds, class Real>
-FDHT_INLINE void cells_to_samples(const Real* cells, const int* places, int begin, int end,
-                                  Real* line) {
-  for (int l = begin; l < end; ++l) {
-    Column<Real> column;
-    FDHT_UNROLL
-    for (int i = 0; i < cell_size; ++i)
-      column.vectors[i] = load(cells + l * column_size<Real> + vector_in_column<Real>(i));
-    column.template to_samples<Adds>(line, places + l * cell_size);
-  }
-}
-
-/// It fills up the last `tile` of columns with zeros.
-template <class Real>
-FDHT_INLINE void samples_to_cells(const Real* line, const int* places, int columns, int tile,
-                                  Real* cells) {
-  for (int l = 0; l < columns; ++l, cells += column_size<Real>) {
-    const auto column = Column<Real>::from_samples(line, places + l * cell_size);
-    FDHT_UNROLL
-    for (int i = 0; i < cell_size; ++i) store(cells + vector_in_column<Real>(i), column.vectors[i]);
-  }
-  // Weights of zero would not hide a NaN from an earlier image.
-  for (; columns % tile != 0; ++columns, cells += column_size<Real>)
-    std::memset(cells, 0, column_size<Real> * sizeof(Real));
 }
 
 template <class Real>
