@@ -94,6 +94,7 @@ add_library(fdht
   src/harmonics/hankel/annulus_tables.cpp
   src/harmonics/hankel/parameters.cpp
   src/harmonics/least_squares.cpp
+  src/harmonics/rings/staging.cpp
   src/harmonics/rings/tables.cpp
   src/harmonics/weighted_fit.cpp
   src/disk/basis.cpp
@@ -114,10 +115,13 @@ add_library(fdht
   src/disk/hankel/parameters.cpp
   src/disk/panels/panel_engine.cpp
   src/disk/panels/panel_series.cpp
+  src/disk/polar/bundle_tables.cpp
+  src/disk/polar/grid_use.cpp
   src/disk/polar/parameters.cpp
   src/disk/polar/polar_engine.cpp
   src/disk/polar/radial_rule.cpp
   src/disk/polar/radial_tables.cpp
+  src/disk/polar/ring_layout.cpp
   src/disk/polar/ring_tables.cpp
   src/disk/polar/strip_tables.cpp
   src/ball/basis.cpp

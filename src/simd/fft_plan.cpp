@@ -13,7 +13,6 @@ namespace {
 double pass_cost(int radix, int registers) {
   constexpr std::array<double, largest_radix + 1> arithmetic = {
       0, 0, 4, 7, 7, 14, 12, 22, 10, 25, 14, 40, 13.5, 48, 0, 0, 18};
-  if (getenv("MAXR") && radix > atoi(getenv("MAXR"))) return 1e3; // KNOB
   const double spills = 8.0 * std::max(0, 2 * radix + 4 - registers) / radix;
   return arithmetic[radix] + spills + 5;
 }

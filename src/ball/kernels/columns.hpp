@@ -7,6 +7,10 @@
 namespace fdht::detail {
 namespace {
 
+/// A cell, or as much of one as a vector holds.
+template <class Real>
+using CellPart = typename VectorOf<Real, cell_tile<Real>>::Type;
+
 /// The eight columns of voxels that pass through a pixel's cell.
 template <class Real>
 struct CellColumns {

@@ -68,8 +68,8 @@ void analyze_slices(const SliceTables<Real>& tables, std::size_t index, Real* fo
   const std::size_t in_south = index == 0 ? 0 : pair.inside;
   std::memset(north + pair.inside, 0, (pair.stride - pair.inside) * sizeof(Real));
   std::memset(north + pair.stride + in_south, 0, (pair.stride - in_south) * sizeof(Real));
-  transform_annuli<true>(tables.disk, both_slices(pair, folded), scratch.beta,
-                       scratch.cells, scratch.line, {});
+  transform_annuli<true>(tables.disk, both_slices(pair, folded), scratch.beta, scratch.cells,
+                         scratch.line, {});
   for (std::size_t block = 0; block < tables.blocks.size(); ++block)
     resample_block<true>(tables, pair, block, scratch.beta, points);
 }
@@ -88,8 +88,8 @@ void synthesize_slices(const SliceTables<Real>& tables, std::size_t index, Real*
             as_complex(beta) + (block.origin + end_ring));
     resample_block<false>(tables, pair, i, scratch.beta, points);
   }
-  transform_annuli<false>(tables.disk, both_slices(pair, folded),
-                          scratch.beta, scratch.cells, scratch.line, {});
+  transform_annuli<false>(tables.disk, both_slices(pair, folded), scratch.beta, scratch.cells,
+                          scratch.line, {});
 }
 
 }  // namespace

@@ -51,7 +51,7 @@ class AnnulusEngine : public Engine<Real> {
   }
   std::size_t scratch_bytes() const override {
     return near_hole_->scratch_bytes() + outer_->scratch_bytes() +
-           images_at_once * of_disk_ * sizeof(Real);
+           images_in_pair * of_disk_ * sizeof(Real);
   }
   double nanoseconds() const override { return near_hole_->nanoseconds() + outer_->nanoseconds(); }
 
@@ -59,9 +59,9 @@ class AnnulusEngine : public Engine<Real> {
   /// Calls visit(first, length, room for the disk's coefficients) for each pair of images.
   template <class Visit>
   void in_pairs(std::size_t count, const Visit& visit) const {
-    const auto loan = pool_.borrow(std::min<std::size_t>(images_at_once, count) * of_disk_);
-    for (std::size_t first = 0; first < count; first += images_at_once)
-      visit(first, std::min<std::size_t>(images_at_once, count - first), loan.data());
+    const auto loan = pool_.borrow(std::min<std::size_t>(images_in_pair, count) * of_disk_);
+    for (std::size_t first = 0; first < count; first += images_in_pair)
+      visit(first, std::min<std::size_t>(images_in_pair, count - first), loan.data());
   }
 
   std::unique_ptr<Engine<Real>> near_hole_;

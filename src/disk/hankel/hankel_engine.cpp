@@ -3,7 +3,6 @@
 #include <limits>
 
 #include "disk/engines.hpp"
-#include "disk/polar/parameters.hpp" // KNOB
 #include "disk/hankel/deblurred_weights.hpp"
 #include "disk/hankel/even_panels.hpp"
 #include "disk/hankel/kernels.hpp"
@@ -27,7 +26,8 @@ class HankelEngine : public Engine<Real> {
   HankelEngine(const Region& region, const Modes& modes, const HankelParameters& parameters,
                const InstructionSet& instructions)
       : kernels_(compiled_for<HankelKernels>(instructions).of<Real>()),
-        tables_{fold_of(region), {}, {}} {
+        tables_{fold_of(region), {}, {}},
+        at_once_(images_at_once(instructions.of<Real>().registers)) {
     const Kernels<Real>& machine = instructions.of<Real>();
     auto& [fold, annuli, radial] = tables_;
     DeblurredWeights weights(parameters);
@@ -46,14 +46,15 @@ class HankelEngine : public Engine<Real> {
     const std::size_t pixels = fold.frame.pixels;
     const std::size_t functions = radial.staging.count();
     for (std::size_t first = 0, length = 0; first < count; first += length) {
-      length = std::min<int>(knob("PAIR", 4), images_in_turn(count - first));
+      length = images_in_turn(count - first, at_once_);
       stages.fold(fold, length, images + first * pixels, work.pixels);
       stages.annuli(tables_, length, work.pixels, work.beta, work.cells, work.line,
                     readahead_for(first, length, count, images, pixels, coefficients, functions,
                                   annuli.tiles.size()));
       stages.radial(radial, length, work.beta, work.staged);
       for (std::size_t i = 0; i < length; ++i) {
-        radial.staging.unstage(work.staged + i * radial.staged_size, coefficients + (first + i) * functions, 0, radial.staging.runs());
+        radial.staging.unstage(work.staged + i * radial.staged_size,
+                               coefficients + (first + i) * functions, 0, radial.staging.runs());
       }
     }
   }
@@ -66,10 +67,11 @@ class HankelEngine : public Engine<Real> {
     const std::size_t pixels = fold.frame.pixels;
     const std::size_t functions = radial.staging.count();
     for (std::size_t first = 0, length = 0; first < count; first += length) {
-      length = std::min<int>(knob("PAIR", 4), images_in_turn(count - first));
+      length = images_in_turn(count - first, at_once_);
       std::fill_n(work.staged, length * radial.staged_size, 0);
       for (std::size_t i = 0; i < length; ++i) {
-        radial.staging.stage(coefficients + (first + i) * functions, work.staged + i * radial.staged_size, 0, radial.staging.runs());
+        radial.staging.stage(coefficients + (first + i) * functions,
+                             work.staged + i * radial.staged_size, 0, radial.staging.runs());
       }
       stages.radial(radial, length, work.beta, work.staged);
       stages.annuli(tables_, length, work.pixels, work.beta, work.cells, work.line,
@@ -85,20 +87,22 @@ class HankelEngine : public Engine<Real> {
 
   std::size_t scratch_bytes() const override { return scratch_size() * sizeof(Real); }
 
-  double nanoseconds() const override { return static_cast<double>(scratch_bytes()) / 4; }
+  double nanoseconds() const override {
+    return static_cast<double>(scratch_bytes()) / (2 * at_once_);
+  }
 
  private:
   std::size_t scratch_size() const {
     return line_size_ +
-           images_at_once * (tables_.annuli.cells_size + shared_size_ + tables_.radial.beta_size);
+           at_once_ * (tables_.annuli.cells_size + shared_size_ + tables_.radial.beta_size);
   }
 
   struct Workspace {
     explicit Workspace(const HankelEngine& engine)
         : loan(engine.pool_.borrow(engine.scratch_size())),
           cells(line + engine.line_size_),
-          pixels(cells + images_at_once * engine.tables_.annuli.cells_size),
-          beta(pixels + images_at_once * engine.shared_size_) {}
+          pixels(cells + engine.at_once_ * engine.tables_.annuli.cells_size),
+          beta(pixels + engine.at_once_ * engine.shared_size_) {}
 
     typename ScratchPool<Real>::Loan loan;
     Real* line = loan.data();
@@ -110,6 +114,7 @@ class HankelEngine : public Engine<Real> {
 
   const HankelDirections<Real>& kernels_;
   HankelTables<Real> tables_;
+  int at_once_;
   std::size_t line_size_, shared_size_;
   ScratchPool<Real> pool_;
 };

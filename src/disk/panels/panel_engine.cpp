@@ -50,9 +50,9 @@ struct PanelEngine<Real>::Workspace {
       : engine(engine), loan(engine.pool_.borrow(engine.scratch_size(threads))) {}
 
   Real* beta(int image = 0) const { return loan.data() + image * engine.series_.beta_size(); }
-  Real* staged() const { return beta(images_at_once); }
+  Real* staged() const { return beta(images_in_pair); }
   Real* cells(int worker) const {
-    return staged() + images_at_once * engine.series_.staged_size() +
+    return staged() + images_in_pair * engine.series_.staged_size() +
            worker * (engine.cells_size_ + engine.series_.line_size());
   }
   Real* line(int worker) const { return cells(worker) + engine.cells_size_; }
@@ -88,8 +88,8 @@ template <class Real>
 void PanelEngine<Real>::analyze(const Real* images, Real* coefficients, std::size_t count,
                                 int threads) const {
   const Workspace work(*this, threads);
-  for (std::size_t first = 0; first < count; first += images_in_turn(count - first)) {
-    const int length = images_in_turn(count - first);
+  for (std::size_t first = 0; first < count; first += images_in_pair) {
+    const int length = std::min<std::size_t>(images_in_pair, count - first);
     parallel_for(panels_.size(), threads, [&](std::size_t index, int worker) {
       const auto panel = static_cast<int>(index);
       for (int i = 0; i < length; ++i) {
@@ -107,8 +107,8 @@ template <class Real>
 void PanelEngine<Real>::synthesize(const Real* coefficients, Real* images, std::size_t count,
                                    int threads) const {
   const Workspace work(*this, threads);
-  for (std::size_t first = 0; first < count; first += images_in_turn(count - first)) {
-    const int length = images_in_turn(count - first);
+  for (std::size_t first = 0; first < count; first += images_in_pair) {
+    const int length = std::min<std::size_t>(images_in_pair, count - first);
     series_.to_beta(coefficients + first * series_.functions(), length, work.staged(), work.beta());
     if (is_whole_) std::fill_n(images + first * image_size_, length * image_size_, 0);
     parallel_for(panels_.size(), shares_pixels_ ? 1 : threads, [&](std::size_t index, int worker) {
@@ -131,7 +131,7 @@ std::size_t PanelEngine<Real>::table_bytes() const {
 
 template <class Real>
 std::size_t PanelEngine<Real>::scratch_size(int threads) const {
-  return images_at_once * (series_.beta_size() + series_.staged_size()) +
+  return images_in_pair * (series_.beta_size() + series_.staged_size()) +
          threads * (cells_size_ + series_.line_size());
 }
 

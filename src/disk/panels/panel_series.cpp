@@ -35,7 +35,8 @@ void PanelSeries<Real>::to_beta(const Real* coefficients, int count, Real* stage
                                 Real* beta) const {
   std::fill_n(staged, count * staged_size(), 0);
   for (int i = 0; i < count; ++i)
-    radial_.staging.stage(coefficients + i * functions(), staged + i * staged_size(), 0, radial_.staging.runs());
+    radial_.staging.stage(coefficients + i * functions(), staged + i * staged_size(), 0,
+                          radial_.staging.runs());
   matrices_.synthesis.radial(radial_, count, beta, staged);
 }
 
@@ -43,7 +44,8 @@ template <class Real>
 void PanelSeries<Real>::from_beta(Real* beta, int count, Real* staged, Real* coefficients) const {
   matrices_.analysis.radial(radial_, count, beta, staged);
   for (int i = 0; i < count; ++i)
-    radial_.staging.unstage(staged + i * staged_size(), coefficients + i * functions(), 0, radial_.staging.runs());
+    radial_.staging.unstage(staged + i * staged_size(), coefficients + i * functions(), 0,
+                            radial_.staging.runs());
 }
 
 template <class Real>

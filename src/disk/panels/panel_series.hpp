@@ -9,6 +9,9 @@
 
 namespace fdht::detail {
 
+/// Panels take images in pairs, which share the loads of the matrices.
+inline constexpr int images_in_pair = 2;
+
 template <class Real>
 class PanelSeries {
  public:
@@ -26,7 +29,7 @@ class PanelSeries {
   std::size_t beta_size() const { return radial_.beta_size; }
   std::size_t staged_size() const { return radial_.staged_size; }
 
-  /// These take up to images_at_once images, whose buffers follow each other.
+  /// These take up to images_in_pair images, whose buffers follow each other.
   void to_beta(const Real* coefficients, int count, Real* staged, Real* beta) const;
   void from_beta(Real* beta, int count, Real* staged, Real* coefficients) const;
 

@@ -77,7 +77,7 @@ class BundleBuilder {
     for (int i = arcs - 1; i >= 0; --i)
       first_read[i] = std::min(first_read[i + 1], arc_chords_[i].first);
     int complete = 0, begun = 0;
-    for (int end = stairs; ChordTile& tile : tables.tiles) {
+    for (int end = stairs; ChordTile & tile : tables.tiles) {
       const int oldest = end - stairs < tables.mirrored_chords
                              ? -tables.mirrored_chords
                              : std::min(end - stairs, first_read[complete]);
@@ -137,7 +137,7 @@ class BundleBuilder {
     PlannedArc planned{{group, first_angle, 0}, {INT_MAX, 0}};
     int& taps = planned.arc.taps;
     stairs_.resize(lanes_);
-    for (int ring = group * lanes_; StairWeights& weights : stairs_) {
+    for (int ring = group * lanes_; StairWeights & weights : stairs_) {
       weights.clear();
       for (int i = 0; i < stairs && first_angle + i < angles / cell_size; ++i)
         set_arc_window(ring, extended::pi * (2 * (first_angle + i) + 1) / angles, i, weights);
@@ -169,7 +169,7 @@ class BundleBuilder {
 
     stairs_.resize(rings_.size() - tile.first_ring);
     int first = INT_MAX, last = INT_MIN;
-    for (int index = 0; StairWeights& weights : stairs_) {
+    for (int index = 0; StairWeights & weights : stairs_) {
       const int ring = tile.first_ring + index / stairs * stairs;
       const std::size_t chord = first_chord + index++ % stairs;
       weights.clear();
@@ -185,8 +185,9 @@ class BundleBuilder {
     // Past the last crossing, the arcs read only with weights of zero. Any cells will serve.
     if (first > last) first = last = ceil_to_int(static_cast<double>(crossings_.back().back().a));
     const int b = chords.is_empty() ? kernel_.first_tap(chords_.back().height) : chords.start();
-    const Patch patch = aligned(
-        {first, b, last + inputs_of(tile.crossing_taps), b + inputs_of(tile.taps)}, margin_, lanes_);
+    const Patch patch =
+        aligned({first, b, last + inputs_of(tile.crossing_taps), b + inputs_of(tile.taps)}, margin_,
+                lanes_);
     for (const StairWeights& weights : stairs_) {
       const int start = weights.is_empty() ? 0 : weights.start() + margin_ - patch.a;
       tables.crossing_starts.push_back(static_cast<std::int16_t>(start));

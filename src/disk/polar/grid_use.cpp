@@ -51,8 +51,8 @@ std::vector<int> divide_into_bands(const std::vector<Patches>& bundles, int marg
     furthest[i + 1] = furthest[i];
     for (const Patch& patch : bundles[i]) {
       const auto [a, b, end_a, end_b] = in_whole_slabs(patch);
-      nearest[i] = std::min(nearest[i], distance(std::clamp(margin, a, end_a - 1),
-                                                 std::clamp(margin, b, end_b - 1)));
+      nearest[i] = std::min(
+          nearest[i], distance(std::clamp(margin, a, end_a - 1), std::clamp(margin, b, end_b - 1)));
       furthest[i + 1] = std::max({furthest[i + 1], distance(a, b), distance(end_a - 1, b),
                                   distance(a, end_b - 1), distance(end_a - 1, end_b - 1)});
     }

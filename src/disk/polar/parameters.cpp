@@ -28,11 +28,11 @@ Grid cheapest_grid(const Settings& settings, const Modes& modes, double rounding
   const int widest =
       rounding > std::numeric_limits<double>::epsilon() ? widest_in_float : widest_in_double;
   constexpr double least_oversampling = 1.25, most_oversampling = 2;
-  // The first limit keeps rounding to about a tenth of eps. The second keeps the two directions
-  // adjoint to a few roundings, since the errors of many coefficients cancel.
   const double eps = std::min(settings.eps, coarsest_eps);
+  // The first limit keeps rounding to about a tenth of eps. The second keeps the two directions
+  // adjoint to a few roundings, since the errors of many coefficients cancel. Both are measured.
   const double most_magnification =
-      std::min(knob("MAG", 2.7) * eps / rounding, knob("MAG2", 100) * std::sqrt(static_cast<double>(modes.count())));
+      std::min(2.7 * eps / rounding, 100 * std::sqrt(static_cast<double>(modes.count())));
 
   const double diameter = 2 * settings.radius();
   Grid best{};
@@ -97,26 +97,30 @@ double PolarErrorModel::operator()(int width, double oversampling, const Setting
 }
 
 Parameters choose_parameters(const Settings& settings, const Modes& modes, double rounding) {
-  auto [grid_size, width] = cheapest_grid(settings, modes, rounding);
+  const auto [grid_size, width] = cheapest_grid(settings, modes, rounding);
   const double diameter = 2 * settings.radius();
-  if (knob("SIG", 0)) grid_size = fft_length(knob("SIG", 0) * diameter, 2);
-  width = knob("WID", width);
   const double oversampling = grid_size / diameter;
 
-  // Both are judgements. Orders that a ring leaves out are `angular_margin` times below the
+  // All are judgements. Orders that a ring leaves out are `angular_margin` times below the
   // tolerance, and the blob is `extra_blob_width` rings wider than the grid's kernel.
   constexpr double angular_margin = 10, extra_blob_width = 0.4;
+  // Few functions reach the edge of an arc's band, so its kernel can do with fewer chords.
+  constexpr double extra_arc_width = 0.3, share_of_excess = 0.7;
   constexpr int fewest_angles = 8;  // The innermost ring has a point in each octant.
   const double tolerance = tolerance_of(settings, modes);
-  Parameters parameters{grid_size, GridKernel(width, oversampling, tolerance),
- FreeKernel(knob("AW", width + 0.3), knob("ASIG", 1 + 0.7 * (oversampling - 1)), tolerance), nullptr,
-                        tolerance / angular_margin, fewest_angles};
+  Parameters parameters{
+      grid_size,
+      GridKernel(width, oversampling, tolerance),
+      FreeKernel(width + extra_arc_width, 1 + share_of_excess * (oversampling - 1), tolerance),
+      nullptr,
+      tolerance / angular_margin,
+      fewest_angles};
   if (settings.method == Method::chebyshev) {
     use_paper_grid(diameter, modes, tolerance, parameters);
   } else {
-    // Rings one grid cell apart let two of their points share a footprint.
-    const Extended step = extended::pi / knob("RSIG", oversampling);
-    parameters.rule = blob_rule(step, modes.largest_root, knob("RW", width + extra_blob_width), tolerance);
+    // Rings one grid cell apart make the stairs of their crossings nearly even.
+    const Extended step = extended::pi * diameter / grid_size;
+    parameters.rule = blob_rule(step, modes.largest_root, width + extra_blob_width, tolerance);
   }
   return parameters;
 }

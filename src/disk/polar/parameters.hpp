@@ -9,8 +9,6 @@
 
 namespace fdht::detail {
 
-inline double knob(const char* name, double usual) { const char* v = getenv(name); return v ? atof(v) : usual; } // KNOB
-
 /// Predicts the relative error. `make error-model` fits the constants so that it lies above the
 /// errors measured on white noise and on smooth images.
 struct PolarErrorModel {

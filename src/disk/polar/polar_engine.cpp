@@ -18,7 +18,8 @@ Tables<Real> build_tables(const Settings& settings, const Modes& modes,
       choose_parameters(settings, modes, std::numeric_limits<Real>::epsilon());
   const RingLayout layout(modes, parameters, settings.radius(), kernels.lanes);
   Tables<Real> tables{{settings.region, FftPlan<Real>(parameters.grid_size, kernels.registers)}};
-  build_radial_tables(modes, *parameters.rule, layout, 1 / settings.radius(), kernels.lanes, tables);
+  build_radial_tables(modes, *parameters.rule, layout, 1 / settings.radius(), kernels.lanes,
+                      tables);
   tables.rings = build_ring_tables(parameters, layout, tables.radial, kernels, tables.cartesian);
   build_strips(parameters, kernels.lanes, tables.cartesian);
   return tables;
@@ -33,14 +34,7 @@ class PolarEngine : public Engine<Real> {
         tables_(build_tables(settings, modes, instructions.of<Real>())),
         sizes_(tables_, lanes_),
         pixels_(settings.points()),
-        functions_(modes.count()) {
-    const auto& [cartesian, rings, radial, sections] = tables_; // DBG
-    if (getenv("DBG")) { double P=cartesian.region.pixels(); double g=0,p0=0,p1=0,p2=0,pp=0,pts=0,cr=0; for (auto b: cartesian.blocks) g+=(b.end_b+std::max(0,b.end_a-b.first_a))*4*lanes_;
-      for (auto&b:rings.bundles){ pp+=b.points.size()*rings.point_taps*(rings.point_taps+1+quads_in_vector(lanes_)-1)*8; p2+=b.arc_weights.size()*8; for(auto&t:b.tiles){p0+=t.columns*lanes_*2*4*t.taps; p1+=(b.groups*lanes_-t.first_ring)*32*t.crossing_taps;cr+=(b.groups*lanes_-t.first_ring)*32;}
-        if (atoi(getenv("DBG"))>1 && b.tiles.size()) printf(" bundle %d+%d tiles %zu pitch %d taps %d %d %d | %d %d %d\n", b.first_group*lanes_, b.groups*lanes_, b.tiles.size(), b.ring_pitch, b.tiles[0].taps,b.tiles[0].crossing_taps,b.arcs[0].taps,b.tiles[b.tiles.size()*3/4].taps,b.tiles[b.tiles.size()*3/4].crossing_taps,b.arcs[b.arcs.size()*3/4].taps);}
-      for (auto&x:rings.groups) pts+=2.*rings.plans[x.plan].fft.length*lanes_;
-      printf("N %d w %d pts %.2f cross %.2f half %.2f grid %.2f beta %.2f radw %.2f FMA: chords %.1f cross %.1f arcs %.1f points %.1f bands %zu/%zu\n", cartesian.fft.length, rings.point_taps, pts/P, cr/P, sizes_.half/P, g/P, radial.beta_size/P, radial.weights.size()/P,p0/P,p1/P,p2/P,pp/P,rings.bands.size()-1,rings.bundles.size());}
-  }
+        functions_(modes.count()) {}
 
   void analyze(const Real* images, Real* coefficients, std::size_t count,
                int threads) const override {
@@ -60,9 +54,7 @@ class PolarEngine : public Engine<Real> {
                   });
   }
 
-  std::size_t table_bytes() const override {
-    return tables_.bytes();
-  }
+  std::size_t table_bytes() const override { return tables_.bytes(); }
 
   std::size_t scratch_bytes() const override { return sizes_.total(together(), 1) * sizeof(Real); }
 
@@ -82,7 +74,7 @@ class PolarEngine : public Engine<Real> {
   int together() const {
     // A judgement: beyond this, a second image's buffers cost too much memory for what they save.
     constexpr std::size_t most_bytes = std::size_t{64} << 20;
-    return sizes_.total(1, 1) * sizeof(Real) > most_bytes ? 1 : knob("PAIR", images_together(lanes_));
+    return sizes_.total(1, 1) * sizeof(Real) > most_bytes ? 1 : images_together(lanes_);
   }
 
   template <class Visit>
@@ -104,7 +96,8 @@ class PolarEngine : public Engine<Real> {
                               work.of(worker).line);
     });
     parallel_for(cartesian.blocks.size(), turn.threads, [&](std::size_t block, int worker) {
-      kernels_.analysis.block(cartesian, block, work.half(), work.grid(image), work.of(worker).line);
+      kernels_.analysis.block(cartesian, block, work.half(), work.grid(image),
+                              work.of(worker).line);
     });
   }
 
@@ -216,7 +209,8 @@ class PolarEngine : public Engine<Real> {
         std::fill_n(work.grid(image) + plane + slab, slab_size * lanes_, 0);
     }
     parallel_for(cartesian.blocks.size(), turn.threads, [&](std::size_t block, int worker) {
-      kernels_.synthesis.block(cartesian, block, work.half(), work.grid(image), work.of(worker).line);
+      kernels_.synthesis.block(cartesian, block, work.half(), work.grid(image),
+                               work.of(worker).line);
     });
 
     Real* const pixels = turn.out + image * pixels_;

@@ -27,7 +27,8 @@ class RadialLayout {
     }
     radial_.blocks.assign(modes.max_order() / lanes + 1, {radial_.rings, 0, {}});
     for (const RingLayout::Bundle& bundle : rings.bundles) {
-      Section& section = tables.sections.emplace_back(Section{{bundle.first_ring, bundle.end_ring}});
+      Section& section =
+          tables.sections.emplace_back(Section{{bundle.first_ring, bundle.end_ring}});
       for (int block = 0; block < std::ssize(radial_.blocks); ++block) {
         section.blocks.push_back({radial_.groups.size(), 0, weight_count_});
         while (add_group(block, bundle.end_ring)) {

@@ -15,7 +15,7 @@ namespace {
 ChordSpacing spacing_for(const RingLayout& layout, const RingLayout::Ring& inner,
                          const RingLayout::Ring& outer) {
   // Past the diagonal the kernel fades, and so do the errors of its sum.
-  const double share_of_reach = knob("KAPPA", 0.5);
+  constexpr double share_of_reach = 0.5;
   const auto radius = static_cast<double>(inner.radius);
   const double along_ring = radius / layout.cells_per_radian(inner);
   const double least_cosine = std::cos(pi / 4 + share_of_reach * layout.reach(inner));
@@ -32,7 +32,8 @@ ChordSpacing spacing_for(const RingLayout& layout, const RingLayout::Ring& inner
       double length = 0;
       for (double height = 0; height < top; length += trial.step) {
         const double slope = 1 - trial.dip * (1 - std::cos(trial.rate * length));
-        const double cosine = std::sqrt(std::max(square(least_cosine), 1 - square(height / radius)));
+        const double cosine =
+            std::sqrt(std::max(square(least_cosine), 1 - square(height / radius)));
         step = std::min(step, along_ring * cosine / slope);
         const double rise = trial.step * slope;
         if ((height += rise) > top) length -= (height - top) / slope;
@@ -66,24 +67,29 @@ RingLayout::RingLayout(const Modes& modes, const Parameters& parameters, double 
                                                 parameters.angular_tolerance)});
   }
   for (int order = 0; order <= modes.max_order(); ++order)
-    rings[parameters.rule->support(modes.of_order(order)[0].root).begin + unused].needed = order + 1;
+    rings[parameters.rule->support(modes.of_order(order)[0].root).begin + unused].needed =
+        order + 1;
   for (int ring = 1; ring < count; ++ring)
     rings[ring].needed = std::max(rings[ring].needed, rings[ring - 1].needed);
 
   const auto with_arcs = [&](int index) {
     Ring ring = rings[index];
-    const double strong = knob("STRONG", 0.1);
+    constexpr double strong = 0.1;  // A judgement: fainter orders can bear more aliasing.
     ring.band = std::max(std::min(ring.needed, ring.present),
                          last_significant_order(static_cast<double>(frequency(index)), strong));
     return ring;
   };
-  const double longest_reach = knob("REACH", 0.45);
+  // All are judgements of speed. A wider bundle wastes less at the ends of its chords, but its
+  // outer rings get more chords than they need. Longer arcs would need chords that graze the ring.
+  constexpr int most_rings = 32, rings_for_each = 3;
+  constexpr double longest_reach = 0.45;
   const int step = std::max(lanes, stairs);
   int end = count;
   for (;;) {
-    const double wanted = std::min<double>(knob("BUNDLE", 32), knob("SHARE", 0.33) * (end - unused));
-    int first = end - step * std::max(1, static_cast<int>(wanted / step));
-    while (first < end && (first < unused || reach(with_arcs(first)) > longest_reach)) first += step;
+    const int wanted = std::min(most_rings, (end - unused) / rings_for_each);
+    int first = end - step * std::max(1, wanted / step);
+    while (first < end && (first < unused || reach(with_arcs(first)) > longest_reach))
+      first += step;
     if (first == end) break;
     for (int ring = first; ring < end; ++ring) rings[ring] = with_arcs(ring);
     bundles.push_back({first, end, spacing_for(*this, rings[first], rings[end - 1])});

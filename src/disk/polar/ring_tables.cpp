@@ -51,7 +51,8 @@ RingTables<Real> build_ring_tables(const Parameters& parameters, const RingLayou
     Patches& own = patches.emplace_back();
     tables.bundles.push_back(
         rings.chords
-            ? bundle_of_chords<Real>(parameters, layout, rings, std::span(angles).subspan(group), lanes, own)
+            ? bundle_of_chords<Real>(parameters, layout, rings, std::span(angles).subspan(group),
+                                     lanes, own)
             : bundle_of_points<Real>(parameters, layout, group, angles[group], lanes, own));
   }
   for (Bundle<Real>& bundle : tables.bundles) {

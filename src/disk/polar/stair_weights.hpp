@@ -39,7 +39,8 @@ class StairWeights {
   template <class Real>
   void append(int taps, std::vector<Real>& table) const {
     for (int input = 0; input < taps + stairs - 1; ++input) {
-      for (int stair = std::max(0, input - taps + 1); stair <= std::min(input, stairs - 1); ++stair) {
+      for (int stair = std::max(0, input - taps + 1); stair <= std::min(input, stairs - 1);
+           ++stair) {
         const std::vector<double>& own = weights_[stair];
         const std::size_t tap = own.empty() ? 0 : start_ + input - first_[stair];
         table.push_back(tap < own.size() ? static_cast<Real>(own[tap]) : 0);

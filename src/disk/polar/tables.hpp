@@ -102,7 +102,7 @@ struct ChordTile {
   int columns;
   int end_slab;  ///< In the bundle's list.
   int taps, crossing_taps;
-  int first_ring;  ///< The rings before this one have ended.
+  int first_ring;     ///< The rings before this one have ended.
   int complete_arcs;  ///< Analysis can do the arcs before this one after this tile.
   int begun_arcs;     ///< Synthesis must do those before this one first.
 };
@@ -132,7 +132,8 @@ struct RingGroup {
 template <class Real>
 struct Bundle {
   std::size_t bytes() const {
-    return bytes_of(tiles, arcs, points, crossing_starts, arc_starts, chord_weights, arc_weights, fresh_slabs);
+    return bytes_of(tiles, arcs, points, crossing_starts, arc_starts, chord_weights, arc_weights,
+                    fresh_slabs);
   }
 
   [[gnu::always_inline]] int chord_sites() const { return stairs * chord_pitch; }
@@ -141,7 +142,7 @@ struct Bundle {
   }
 
   int first_group, groups;
-  int columns = 0;  ///< The most angles that a group has in the octant, in whole stairs.
+  int columns = 0;          ///< The most angles that a group has in the octant, in whole stairs.
   int mirrored_chords = 0;  ///< Arcs reach this many chords below b = 0.
   /// The sites from one ring's crossings to the next one's. Only a few of them are in use at a
   /// time, so the rings overlap in their buffer.

@@ -147,7 +147,8 @@ class AnnulusBuilder {
   const TapWeights &across_, &along_;
   const Kernels<Real>& machine_;
   int lanes_ = machine_.lanes;
-  double negligible_ = parameters_.tolerance * (getenv("NEG") ? atof(getenv("NEG")) : 0);
+  // A judgement, which adds a few percent to the error at most.
+  double negligible_ = parameters_.tolerance / 8;
   std::vector<Window> windows_;
   std::vector<double> row_weights_;  // [pixel][tap]
   std::vector<double> columns_ = std::vector<double>(along_.taps());

@@ -20,16 +20,17 @@
 
 namespace fdht::detail {
 
-/// The most images that share one pass over the tables.
-inline constexpr int images_at_once = 4;
+/// Returns the most images that share one pass over the tables. Each needs five registers.
+constexpr int images_at_once(int registers) { return registers / 8; }
+
 /// Returns how many of the images that are left go together: a power of two.
-constexpr int images_in_turn(std::size_t left) {
-  return static_cast<int>(std::bit_floor(std::min<std::size_t>(left, images_at_once)));
+constexpr int images_in_turn(std::size_t left, int most) {
+  return static_cast<int>(std::bit_floor(std::min<std::size_t>(left, most)));
 }
 
-// These shapes keep six sums in registers for each vector of pixels, or for each image.
+// A larger tile would share more loads, but hold more zeros at the edges of the windows.
 inline constexpr int tile_rings = 2;
-inline constexpr int tile_columns = 3;
+inline constexpr int tile_columns = 2;
 inline constexpr int tile_size = tile_rings * tile_columns;
 /// The number of zeros of each order in a radial group.
 inline constexpr int zeros_in_group = 3;

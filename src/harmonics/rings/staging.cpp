@@ -37,7 +37,8 @@ Staging::Staging(std::span<const std::uint32_t> slots) {
 }
 
 template <class Fetch, class Copy>
-void Staging::for_each(std::size_t first_run, std::size_t end_run, const Fetch& fetch, const Copy& copy) const {
+void Staging::for_each(std::size_t first_run, std::size_t end_run, const Fetch& fetch,
+                       const Copy& copy) const {
   const std::uint32_t* const slots = slots_.data();
   for (const Run *run = &runs_[first_run], *end = &runs_[end_run]; run < end; ++run) {
     std::size_t coefficient = run->coefficient;
@@ -55,10 +56,12 @@ void Staging::for_each(std::size_t first_run, std::size_t end_run, const Fetch& 
 
 std::vector<Staging::Slots> Staging::slots_of_runs() const {
   std::vector<Slots> ranges(runs(), {UINT32_MAX, 0});
-  for (std::size_t run = 0; Slots& range : ranges) {
-    for_each(run, run + 1, [](std::size_t /*coefficient*/) {}, [&](std::size_t /*coefficient*/, std::uint32_t slot, int count) {
-      range = {std::min(range.first, slot), std::max(range.end, slot + count)};
-    });
+  for (std::size_t run = 0; Slots & range : ranges) {
+    for_each(
+        run, run + 1, [](std::size_t /*coefficient*/) {},
+        [&](std::size_t /*coefficient*/, std::uint32_t slot, int count) {
+          range = {std::min(range.first, slot), std::max(range.end, slot + count)};
+        });
     ++run;
   }
   return ranges;
@@ -67,17 +70,19 @@ std::vector<Staging::Slots> Staging::slots_of_runs() const {
 template <class Real>
 void Staging::unstage(const Real* staged, Real* coefficients, std::size_t first_run,
                       std::size_t end_run) const {
-  for_each(first_run, end_run, fetcher(coefficients), [=](std::size_t coefficient, std::size_t slot, int count) {
-    std::memcpy(coefficients + coefficient, staged + slot, count * sizeof(Real));
-  });
+  for_each(first_run, end_run, fetcher(coefficients),
+           [=](std::size_t coefficient, std::size_t slot, int count) {
+             std::memcpy(coefficients + coefficient, staged + slot, count * sizeof(Real));
+           });
 }
 
 template <class Real>
 void Staging::stage(const Real* coefficients, Real* staged, std::size_t first_run,
                     std::size_t end_run) const {
-  for_each(first_run, end_run, fetcher(coefficients), [=](std::size_t coefficient, std::size_t slot, int count) {
-    std::memcpy(staged + slot, coefficients + coefficient, count * sizeof(Real));
-  });
+  for_each(first_run, end_run, fetcher(coefficients),
+           [=](std::size_t coefficient, std::size_t slot, int count) {
+             std::memcpy(staged + slot, coefficients + coefficient, count * sizeof(Real));
+           });
 }
 
 template void Staging::unstage(const float*, float*, std::size_t, std::size_t) const;

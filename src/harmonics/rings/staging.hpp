@@ -53,7 +53,8 @@ class Staging {
   /// Calls copy(coefficient, slot, how many) for each single and each pair, and fetch(coefficient)
   /// for every few pairs.
   template <class Fetch, class Copy>
-  void for_each(std::size_t first_run, std::size_t end_run, const Fetch& fetch, const Copy& copy) const;
+  void for_each(std::size_t first_run, std::size_t end_run, const Fetch& fetch,
+                const Copy& copy) const;
 
   std::vector<Run> runs_ = {{}};  // The last one marks the end.
   Buffer<std::uint32_t> slots_;

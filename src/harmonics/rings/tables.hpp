@@ -87,7 +87,7 @@ struct RadialTables {
   std::size_t staged_size = 0;
   std::vector<OrderBlock> blocks;
   std::vector<RadialGroup> groups;
-  Buffer<Real> weights;         ///< [group][tap][zero][W orders]
+  Buffer<Real> weights;  ///< [group][tap][zero][W orders]
   Staging staging;
 };
 

@@ -26,13 +26,33 @@ struct Folded {
   Real* first;
 };
 
-template <int Images, class Real>
-void fold_image(const FoldTables& tables, const Real* image, Folded<Images, Real> pixels) {
-  const std::ptrdiff_t pitch = tables.frame.pitch;
-  const Real* const centre = image + tables.frame.centre;
-  const std::uint32_t* place = tables.places.data();
+/// Calls visit(the rows ±x at y = 0, their length, their places, the image's pixels). The images
+/// take turns at each x, so that they share the cache lines of the pixels.
+template <int Images, class Pixel, class Real, class Visit>
+FDHT_INLINE void for_each_row(const FoldTables& tables, Pixel* images, Real* pixels,
+                              const Visit& visit) {
+  const auto [pitch, centre, image_size] = tables.frame;
+  const std::uint32_t* places = tables.places.data();
   for (int x = 0; const int length : tables.lengths) {
-    const Real* const rows[2] = {centre + x * pitch, centre - x * pitch};
+    for (int image = 0; image < Images; ++image) {
+      Pixel* const origin = images + image * image_size + centre;
+      Pixel* const rows[2] = {origin + x * pitch, origin - x * pitch};
+      visit(rows, length, places, Folded<Images, Real>{pixels + image * cell_size});
+    }
+    places += length;
+    ++x;
+  }
+}
+
+template <int Images, class Real>
+void fold_images(const FoldTables& tables, const Real* images, Real* all_pixels) {
+  const auto fold = [&](const auto& rows, int length, const std::uint32_t* place, auto pixels) {
+    // The hardware does not follow so many rows in both directions.
+    const std::ptrdiff_t ahead = 4 * tables.frame.pitch;
+    for (int y = -length; y < length; y += cache_line / sizeof(Real)) {
+      prefetch<1>(rows[0], y + ahead);
+      prefetch<1>(rows[1], y - ahead);
+    }
     int y = 0;
     for (; y + quad_size <= length; y += quad_size) {
       Quad<Real> quads[quad_size];
@@ -47,10 +67,14 @@ void fold_image(const FoldTables& tables, const Real* image, Folded<Images, Real
     }
     for (; y < length; ++y)
       store(pixels + *place++, Quad<Real>{rows[0][y], rows[1][y], rows[0][-y], rows[1][-y]});
-    ++x;
+  };
+  for_each_row<Images>(tables, images, all_pixels, fold);
+  for (const std::uint32_t cell : tables.on_diagonal) {
+    for (int image = 0; image < Images; ++image) {
+      Real* const quad = all_pixels + cell * Images + image * cell_size;
+      store(quad + quad_size, load_as<Quad<Real>>(quad));
+    }
   }
-  for (const std::uint32_t cell : tables.on_diagonal)
-    store(pixels + cell + quad_size, load_as<Quad<Real>>(pixels + cell));
 }
 
 /// A pixel on an axis or a diagonal stands in two lanes, and gets their sum. The centre stands in
@@ -73,16 +97,13 @@ FDHT_INLINE void add_copies(const FoldTables& tables, Folded<Images, Real> pixel
   add_mirror_image(pixels + tables.places[0], [](int lane) { return lane ^ 3; });
 }
 
-/// Overwrites `pixels` as it works.
+/// Overwrites the pixels as it works.
 template <int Images, class Real>
-void unfold_image(const FoldTables& tables, Real* image, Folded<Images, Real> pixels) {
-  add_copies(tables, pixels);
-  const std::ptrdiff_t pitch = tables.frame.pitch;
-  std::memset(image, 0, tables.frame.pixels * sizeof(Real));
-  Real* const centre = image + tables.frame.centre;
-  const std::uint32_t* place = tables.places.data();
-  for (int x = 0; const int length : tables.lengths) {
-    Real* const rows[2] = {centre + x * pitch, centre - x * pitch};
+void unfold_images(const FoldTables& tables, Real* images, Real* all_pixels) {
+  for (int image = 0; image < Images; ++image)
+    add_copies(tables, Folded<Images, Real>{all_pixels + image * cell_size});
+  std::memset(images, 0, Images * tables.frame.pixels * sizeof(Real));
+  const auto unfold = [](const auto& rows, int length, const std::uint32_t* place, auto pixels) {
     int y = 0;
     for (; y + quad_size <= length; y += quad_size) {
       Quad<Real> quads[quad_size];
@@ -100,8 +121,8 @@ void unfold_image(const FoldTables& tables, Real* image, Folded<Images, Real> pi
       FDHT_UNROLL
       for (int i = 0; i < quad_size; ++i) rows[i % 2][i < 2 ? y : -y] = quad[i];
     }
-    ++x;
-  }
+  };
+  for_each_row<Images>(tables, images, all_pixels, unfold);
 }
 
 }  // namespace

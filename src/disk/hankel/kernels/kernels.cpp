@@ -10,20 +10,18 @@ namespace {
 
 template <class Body>
 FDHT_INLINE void with_images(int count, const Body& body) {
-  with_constant<0, std::countr_zero(unsigned{images_at_once})>(
+  with_constant<0, std::countr_zero(unsigned{images_at_once(vector_registers)})>(
       std::countr_zero(static_cast<unsigned>(count)),
       [&](auto power) { body(std::integral_constant<int, 1 << power>{}); });
 }
 
 template <class Real, class Pixel>
 void fold(const FoldTables& tables, int count, Pixel* images, Real* pixels) {
-  with_images(count, [&](auto spacing) {
-    for (int i = 0; i < count; ++i, images += tables.frame.pixels, pixels += cell_size) {
-      if constexpr (std::is_const_v<Pixel>) {
-        fold_image(tables, images, Folded<spacing, Real>{pixels});
-      } else {
-        unfold_image(tables, images, Folded<spacing, Real>{pixels});
-      }
+  with_images(count, [&](auto together) {
+    if constexpr (std::is_const_v<Pixel>) {
+      fold_images<together>(tables, images, pixels);
+    } else {
+      unfold_images<together>(tables, images, pixels);
     }
   });
 }

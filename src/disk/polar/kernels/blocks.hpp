@@ -75,7 +75,8 @@ class BlockCells {
         if constexpr (Analyzes) transpose_units<together, quad_size>(vectors);
         FDHT_UNROLL
         for (int k = 0; k < together; ++k)
-          transfer<Analyzes>(vectors[k], cells + part_of(i) * pitch_ + (unit_of(i) * together + k) * lanes<Real>);
+          transfer<Analyzes>(
+              vectors[k], cells + part_of(i) * pitch_ + (unit_of(i) * together + k) * lanes<Real>);
         if constexpr (!Analyzes) transpose_units<together, quad_size>(vectors);
         FDHT_UNROLL
         for (int k = 0; k < together && !Analyzes; ++k) quads[k].vectors[i] = vectors[k];
@@ -164,13 +165,16 @@ template <bool Moves, class Real>
   const Phases<Moves, Real> phases(tables, index);
 
   const Block cells = tables.blocks[index];
-  const InverseLine<Real> spectrum(tables, cells.first_a <= cells.end_b && cells.end_a > cells.end_b ? cells.end_a : cells.end_b, line);
+  const InverseLine<Real> spectrum(
+      tables, cells.first_a <= cells.end_b && cells.end_a > cells.end_b ? cells.end_a : cells.end_b,
+      line);
   int visited = 0;
-  BlockCells<false, Real>(tables, index, grid).for_each([&](int v, Quads<Real>& quads) FDHT_INLINED {
-    const auto [plus, minus] = quads.spectrum();
-    spectrum.put(v, {phases.along_v(plus, v, -1), phases.along_v(minus, v, 1)}, v == visited);
-    visited += v == visited ? 1 : 0;
-  });
+  BlockCells<false, Real>(tables, index, grid)
+      .for_each([&](int v, Quads<Real>& quads) FDHT_INLINED {
+        const auto [plus, minus] = quads.spectrum();
+        spectrum.put(v, {phases.along_v(plus, v, -1), phases.along_v(minus, v, 1)}, v == visited);
+        visited += v == visited ? 1 : 0;
+      });
   fft(tables.fft, line);
 
   const int* const position = tables.fft.position.data();

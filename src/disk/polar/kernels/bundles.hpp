@@ -62,8 +62,8 @@ class BundleWalk {
         // Taking the chords in turn lets a point begin before the last one has ended.
         Real* const chord = scratch_.chords + ring % stairs * chord_pitch_;
         const auto along_chord = [&]() FDHT_INLINED {
-          Pass::template sites<1>(chord + point->skipped * site_size, weights + taps,
-                                  taps, sample(0, angle, ring), 0);
+          Pass::template sites<1>(chord + point->skipped * site_size, weights + taps, taps,
+                                  sample(0, angle, ring), 0);
         };
         if constexpr (!Analyzes) along_chord();
         Pass::template chords<1>(tables_.cartesian.grid, grid_ + point->corner, columns, weights,
@@ -79,9 +79,11 @@ class BundleWalk {
       const int index = bundle_.first_group + group;
       for (int image = 0; image < Images; ++image) {
         if constexpr (Analyzes) transpose_cells(group, image);
-        (Analyzes ? analyze_angles<Real> : synthesize_angles<Real>)(
-            plan_of(group), tables_.radial, tables_.rings.groups[index].kept, index * lanes<Real>,
-            as_complex(scratch_.line), beta + image * tables_.radial.beta_size);
+        (Analyzes ? analyze_angles<Real>
+                  : synthesize_angles<Real>)(plan_of(group), tables_.radial,
+                                             tables_.rings.groups[index].kept, index * lanes<Real>,
+                                             as_complex(scratch_.line),
+                                             beta + image * tables_.radial.beta_size);
         if constexpr (!Analyzes) transpose_cells(group, image);
       }
       if constexpr (!Analyzes) {
@@ -122,10 +124,12 @@ class BundleWalk {
     const std::int16_t* start = starts_;
     Real* const chords = scratch_.chords;
     Real* const end = crossing(rings_, first_chord);
-    for (Real* first = crossing(tile.first_ring, first_chord); first < end; first += stairs * ring_pitch) {
+    for (Real* first = crossing(tile.first_ring, first_chord); first < end;
+         first += stairs * ring_pitch) {
       for (int i = 0; i < stairs; i += 2, start += 2, weights += 2 * stairs * taps) {
-        Pass::template two_rows<!Analyzes>(chords + start[0] * site_size, chords + start[1] * site_size,
-                                           weights, taps, first + i * site_size, ring_pitch);
+        Pass::template two_rows<!Analyzes>(chords + start[0] * site_size,
+                                           chords + start[1] * site_size, weights, taps,
+                                           first + i * site_size, ring_pitch);
       }
     }
     weights_ = weights;
@@ -142,8 +146,9 @@ class BundleWalk {
       Real* const samples = sample(arc.group, arc.first_angle, 0);
       for (int ring = 0; ring < lanes<Real>; ring += 2) {
         Pass::template two_rows<false>(crossings + starts[ring] * site_size,
-                                       crossings + ring_pitch + starts[ring + 1] * site_size, weights, arc.taps,
-                                       samples + ring * site_size, lanes<Real> * site_size);
+                                       crossings + ring_pitch + starts[ring + 1] * site_size,
+                                       weights, arc.taps, samples + ring * site_size,
+                                       lanes<Real> * site_size);
         weights += 2 * stairs * arc.taps;
         crossings += 2 * ring_pitch;
       }
@@ -163,7 +168,8 @@ class BundleWalk {
       for (int i = 0; i < cell_size; ++i) {
         const int at = vector_in_column<Real>(i);
         constexpr int run = Images > 1 ? cell_size : lanes<Real>;
-        transfer_runs<!Analyzes, run>(column.vectors[i], cells + at / cell_size * site_size + at % cell_size, site_size);
+        transfer_runs<!Analyzes, run>(
+            column.vectors[i], cells + at / cell_size * site_size + at % cell_size, site_size);
       }
       if constexpr (Analyzes) column.to_samples(line, places);
       places += cell_size;
@@ -187,7 +193,8 @@ class BundleWalk {
     for (std::size_t slab = std::exchange(next_slab_, end); slab < end; ++slab) {
       FDHT_UNROLL
       for (int i = 0; i < 2 * Images * slab_size; ++i)
-        store(grid + slabs[slab] + i / slab_size * plane_size + i % slab_size * lanes<Real>, Vector<Real>{});
+        store(grid + slabs[slab] + i / slab_size * plane_size + i % slab_size * lanes<Real>,
+              Vector<Real>{});
     }
   }
 

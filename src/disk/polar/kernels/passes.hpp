@@ -25,7 +25,8 @@ struct Passes {
     constexpr int planes = vector_registers < 32 ? 2 : 2 * Images;
     for (int first = 0; first < 2 * Images; first += planes) {
       Real* input = corner + first * grid.plane_size;
-      for (std::size_t at = 0; at < columns * std::size_t{lanes<Real>}; at += lanes<Real>, input += grid.pitch) {
+      for (std::size_t at = 0; at < columns * std::size_t{lanes<Real>};
+           at += lanes<Real>, input += grid.pitch) {
         Real* site = chords + at / quad_size * site_size + at % quad_size + first * quad_size;
         run<Stairs<Vector<Real>, Count, planes, lanes<Real>>>(
             input, grid.plane_size, weights, taps, [&](Vector<Real>(&quads)[planes]) FDHT_INLINED {
@@ -58,7 +59,7 @@ struct Passes {
   template <bool Clears>
   FDHT_INLINE static void two_rows(Real* first, Real* second, const Real* weights, int taps,
                                    Real* sums, std::ptrdiff_t pitch) {
-    prefetch<2 * stairs * (sizeof(Real) == 4 ? 8 : 12)>(weights, stream_ahead<Real>);
+    prefetch<2 * stairs*(sizeof(Real) == 4 ? 8 : 12)>(weights, stream_ahead<Real>);
     if constexpr (site_size > lanes_of<Part>) {
       for (int row = 0; row < 2; ++row, first = second, weights += stairs * taps, sums += site_size)
         sites<stairs, Clears>(first, weights, taps, sums, pitch);

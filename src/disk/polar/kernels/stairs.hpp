@@ -13,33 +13,40 @@ struct Stairs {
   using Real = LaneOf<V>;
   static constexpr int count = Count;
 
-  FDHT_INLINE void gather(Real* inputs, std::ptrdiff_t stream_pitch, const Real* weights, int taps) {
-    walk(inputs, weights, taps, [&](const Real* input, const Real* weight, int first, int end) FDHT_INLINED {
-      V x[Streams];
-      FDHT_UNROLL
-      for (int s = 0; s < Streams; ++s) x[s] = in_register(load_as<V>(input + s * stream_pitch));
-      FDHT_UNROLL
-      for (int i = first; i < end; ++i) {
-        FDHT_UNROLL
-        for (int s = 0; s < Streams; ++s) add_product(sums[i][s], x[s], weight[own_weights(s, taps) + i - first]);
-      }
-    });
+  FDHT_INLINE void gather(Real* inputs, std::ptrdiff_t stream_pitch, const Real* weights,
+                          int taps) {
+    walk(inputs, weights, taps,
+         [&](const Real* input, const Real* weight, int first, int end) FDHT_INLINED {
+           V x[Streams];
+           FDHT_UNROLL
+           for (int s = 0; s < Streams; ++s)
+             x[s] = in_register(load_as<V>(input + s * stream_pitch));
+           FDHT_UNROLL
+           for (int i = first; i < end; ++i) {
+             FDHT_UNROLL
+             for (int s = 0; s < Streams; ++s)
+               add_product(sums[i][s], x[s], weight[own_weights(s, taps) + i - first]);
+           }
+         });
   }
 
   /// The transpose of gather. It adds to the inputs.
-  FDHT_INLINE void spread(Real* inputs, std::ptrdiff_t stream_pitch, const Real* weights, int taps) const {
-    walk(inputs, weights, taps, [&](Real* input, const Real* weight, int first, int end) FDHT_INLINED {
-      V x[Streams];
-      FDHT_UNROLL
-      for (int s = 0; s < Streams; ++s) x[s] = load_as<V>(input + s * stream_pitch);
-      FDHT_UNROLL
-      for (int i = first; i < end; ++i) {
-        FDHT_UNROLL
-        for (int s = 0; s < Streams; ++s) add_product(x[s], sums[i][s], weight[own_weights(s, taps) + i - first]);
-      }
-      FDHT_UNROLL
-      for (int s = 0; s < Streams; ++s) store(input + s * stream_pitch, x[s]);
-    });
+  FDHT_INLINE void spread(Real* inputs, std::ptrdiff_t stream_pitch, const Real* weights,
+                          int taps) const {
+    walk(inputs, weights, taps,
+         [&](Real* input, const Real* weight, int first, int end) FDHT_INLINED {
+           V x[Streams];
+           FDHT_UNROLL
+           for (int s = 0; s < Streams; ++s) x[s] = load_as<V>(input + s * stream_pitch);
+           FDHT_UNROLL
+           for (int i = first; i < end; ++i) {
+             FDHT_UNROLL
+             for (int s = 0; s < Streams; ++s)
+               add_product(x[s], sums[i][s], weight[own_weights(s, taps) + i - first]);
+           }
+           FDHT_UNROLL
+           for (int s = 0; s < Streams; ++s) store(input + s * stream_pitch, x[s]);
+         });
   }
 
   static constexpr std::ptrdiff_t own_weights(int stream, std::ptrdiff_t taps) {

@@ -9,7 +9,6 @@
 namespace fdht::detail {
 namespace {
 
-static const int xp = getenv("XP") ? atoi(getenv("XP")) : 0; // KNOB
 FDHT_INLINE int fft_index(int coordinate, int length) {
   return coordinate < 0 ? coordinate + length : coordinate;
 }
@@ -96,7 +95,9 @@ class StripPixels {
  private:
   static constexpr int width = lanes<Real>;
 
-  FDHT_INLINE bool is_narrow() const { return -columns_.first < width || columns_.last < width - 1; }
+  FDHT_INLINE bool is_narrow() const {
+    return -columns_.first < width || columns_.last < width - 1;
+  }
   FDHT_INLINE Real* values_of(Complex<Real>* entry) const {
     return reinterpret_cast<Real*>(entry) + part_ * width;
   }
@@ -118,7 +119,8 @@ class StripPixels {
     for (int next = -round_up(-first, width); next <= last; next += width) {
       const int y = next < first ? first : next + width > last ? last + 1 - width : next;
       // The tiles of this part fetch the next part's rows, in the order of memory.
-      prefetch<width * width>(image, rows_[0] + width * pitch_ + (next + origin_) * width - origin_);
+      prefetch<width * width>(image,
+                              rows_[0] + width * pitch_ + (next + origin_) * width - origin_);
       visit(y, weights_at(y), (is_mirrored_ && y < 0 ? -2 : 2) * width);
     }
   }

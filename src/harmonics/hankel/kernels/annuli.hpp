@@ -12,21 +12,30 @@ namespace {
 template <class Real>
 inline constexpr int column_size = lanes<Real>* cell_size;
 
-/// The folded pixels of `Images` images, and how many annuli they need. The images are `Interleaved`
-/// cell by cell, or else lie `stride` values apart.
+/// The folded pixels of `Images` images, and how many annuli they need. The images are
+/// `Interleaved` cell by cell, or else lie `stride` values apart.
 template <class Real, int Images, bool Interleaved>
 struct FoldedImages {
   static constexpr int count = Images;
   static constexpr int spacing = Interleaved ? Images : 1;
-  static constexpr int width = lanes<Real> < spacing * cell_size ? lanes<Real> : spacing * cell_size;
+  static constexpr int width =
+      lanes<Real> < spacing * cell_size ? lanes<Real> : spacing * cell_size;
   using Part = typename VectorOf<Real, width>::Type;
   /// The parts of a pixel, and how many of them share the loads of the weights.
   static constexpr int parts = Images * cell_size / width;
-  static constexpr int streams = parts < vector_registers / 8 ? parts : vector_registers / 8;
+  static constexpr int streams =
+      parts < images_at_once(vector_registers) ? parts : images_at_once(vector_registers);
 
   /// Returns the offset of a part, where images lie `apart`.
   static constexpr std::ptrdiff_t offset(int part, std::ptrdiff_t apart) {
     return part * width / cell_size * apart + part * width % cell_size;
+  }
+
+  /// Zeroes a range of each image's values.
+  FDHT_INLINE void clear(std::ptrdiff_t begin, std::ptrdiff_t end) const {
+    for (int image = 0; image < Images; image += spacing)
+      std::memset(pixels + image * stride + begin * spacing, 0,
+                  (end - begin) * spacing * sizeof(Real));
   }
 
   Real* pixels;
@@ -39,8 +48,8 @@ constexpr int place_in_tile(int i) {
   return i / tile_rings * column_size<Real> + i % tile_rings * cell_size;
 }
 
-/// Spreads some parts of the pixels over the tiles, if it `Analyzes`. Otherwise it is the transpose,
-/// and adds to the pixels.
+/// Spreads some parts of the pixels over the tiles, if it `Analyzes`. Otherwise it is the
+/// transpose, and adds to the pixels.
 template <bool Analyzes, class Images, class Real>
 [[gnu::noinline]] void spread_pixels(const AnnulusTables<Real>& tables, const Annulus& annulus,
                                      const Images& images, int first_part, Real* cells,
@@ -62,7 +71,8 @@ template <bool Analyzes, class Images, class Real>
         Real* const corner = opaque(cells + Images::offset(s, cells_size) + tile.corner);
         FDHT_UNROLL
         for (int i = 0; i < tile_size; ++i)
-          transfer_runs<Analyzes, cell_size>(sums[s][i], corner + place_in_tile<Real>(i), cells_size);
+          transfer_runs<Analyzes, cell_size>(sums[s][i], corner + place_in_tile<Real>(i),
+                                             cells_size);
       }
     };
     if constexpr (!Analyzes) transfer_tile();
@@ -137,19 +147,26 @@ template <bool Analyzes, class Images, class Real>
 void transform_annuli(const HankelTables<Real>& all, const Images images, Real* beta, Real* cells,
                       Real* line, Readahead ahead) {
   const AnnulusTables<Real>& tables = all.annuli;
-  if constexpr (!Analyzes) std::memset(images.pixels, 0, Images::count * images.stride * sizeof(Real));
+  std::ptrdiff_t cleared = 0;
   for (int index = 0; index < images.annuli; ++index) {
     const Annulus& annulus = tables.annuli[index];
     const auto spread = [&] {
       for (int part = 0; part < Images::parts; part += Images::streams)
-        spread_pixels<Analyzes>(tables, annulus, images, part, cells, part == 0 ? ahead : Readahead{});
+        spread_pixels<Analyzes>(tables, annulus, images, part, cells,
+                                part == 0 ? ahead : Readahead{});
     };
     if constexpr (Analyzes) spread();
     for (int image = 0; image < Images::count; ++image) {
       around_annulus<Analyzes>(all, index, cells + image * tables.cells_size, line,
                                beta + image * all.radial.beta_size);
     }
-    if constexpr (!Analyzes) spread();
+    if constexpr (!Analyzes) {
+      const std::ptrdiff_t reached = annulus.end_pixel * cell_size;
+      const std::ptrdiff_t end =
+          index + 1 < images.annuli && reached < images.stride ? reached : images.stride;
+      images.clear(std::exchange(cleared, end), end);
+      spread();
+    }
     ahead.skip(annulus.end_tile - annulus.first_tile);
   }
 }

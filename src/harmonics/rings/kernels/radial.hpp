@@ -71,9 +71,7 @@ template <bool Analyzes, int Zeros, int Images, class Real>
 [[gnu::noinline]] void multiply_groups(const RadialTables<Real>& tables, const OrderBlock block,
                                        const GroupRange groups, const RingRange fresh, Real* beta,
                                        Real* staged) {
-  // With few registers, further pairs of images find the group's weights in the cache.
-  constexpr int together = Images > 2 && vector_registers < 32 ? 2 : Images;
-  using Product = GroupProduct<Analyzes, Zeros, together, Real>;
+  using Product = GroupProduct<Analyzes, Zeros, Images, Real>;
   const std::ptrdiff_t beta_size = tables.beta_size, staged_size = tables.staged_size;
   const auto ring = [&](int index) { return beta + (block.origin + index) * 2 * lanes<Real>; };
   const int first_fresh = block.first_ring > fresh.begin ? block.first_ring : fresh.begin;
@@ -84,10 +82,8 @@ template <bool Analyzes, int Zeros, int Images, class Real>
   const Real* weights = tables.weights.data() + groups.first_weight;
   for (std::size_t index = groups.first; index < groups.end; ++index) {
     const auto [first_ring, taps] = tables.groups[index];
-    for (int image = 0; image < Images; image += together) {
-      Product::run(weights, taps, ring(first_ring) + image * beta_size, beta_size,
-                   staged + image * staged_size + index * 2 * Product::tap_size, staged_size);
-    }
+    Product::run(weights, taps, ring(first_ring), beta_size, staged + index * 2 * Product::tap_size,
+                 staged_size);
     weights += taps * Product::tap_size;
   }
 }
