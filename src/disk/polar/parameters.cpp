@@ -10,10 +10,9 @@
 namespace fdht::detail {
 namespace {
 
-/// Returns about how much the image's rim is magnified, by undoing the tapers of the grid's kernel
-/// and of the blob. Rounding is magnified with it.
+/// Returns about how much the image's rim is magnified, to undo one kernel's taper.
 double magnification(int width, double oversampling) {
-  return std::exp(2 * pi * width * (1 - 0.5 / oversampling - std::sqrt(1 - 1 / oversampling)));
+  return std::exp(pi * width * (1 - 0.5 / oversampling - std::sqrt(1 - 1 / oversampling)));
 }
 
 struct Grid {
@@ -29,8 +28,9 @@ Grid cheapest_grid(const Settings& settings, const Modes& modes, double rounding
       rounding > std::numeric_limits<double>::epsilon() ? widest_in_float : widest_in_double;
   constexpr double least_oversampling = 1.25, most_oversampling = 2;
   const double eps = std::min(settings.eps, coarsest_eps);
-  // The first limit keeps rounding to about a tenth of eps. The second keeps the two directions
-  // adjoint to a few roundings, since the errors of many coefficients cancel. Both are measured.
+  // The grid's kernel and the blob both magnify rounding. The first limit keeps rounding to about a
+  // tenth of eps. The second keeps the two directions adjoint to a few roundings, since the errors
+  // of many coefficients cancel. Both are measured.
   const double most_magnification =
       std::min(2.7 * eps / rounding, 100 * std::sqrt(static_cast<double>(modes.count())));
 
@@ -47,7 +47,7 @@ Grid cheapest_grid(const Settings& settings, const Modes& modes, double rounding
     // The form of this cost is fitted to times at L = 256.
     const double cost = std::pow(oversampling, 1.4) * (width + 8);
     const bool is_usable =
-        is_enough(width) && magnification(width, oversampling) <= most_magnification;
+        is_enough(width) && square(magnification(width, oversampling)) <= most_magnification;
     if (is_usable && cost < lowest) std::tie(best, lowest) = std::pair(Grid{size, width}, cost);
     if (oversampling >= most_oversampling) return best.size > 0 ? best : Grid{size, width};
   }
@@ -72,24 +72,12 @@ void use_paper_grid(double diameter, const Modes& modes, double eps, Parameters&
   parameters.fewest_angles = angles;
 }
 
-/// Returns the gap between the rim and the outermost pixel on an axis, as a share of the radius.
-double clearance_of(const Region& region) {
-  double extent = 0;
-  for (const int axis : {0, 1}) {
-    const auto [first, last] = region.chord(axis, 0);
-    extent = std::max({extent, region.offset(axis) - first, last - region.offset(axis)});
-  }
-  return 1 - extent / region.radius;
-}
-
 }  // namespace
 
 double PolarErrorModel::operator()(int width, double oversampling, const Settings& settings,
                                    const Modes& modes) const {
-  // The outermost pixels on the axes have the largest error, and more so the nearer they lie to the
-  // rim. `make error-model` fits `base`, `rim` and `exponent`; the formula's other numbers are
-  // judgements.
-  const double at_rim = rim * square(width - 3.0) / (1 + 80 * clearance_of(settings.region));
+  // The pixels at the rim have the largest error, and the blob's taper magnifies it.
+  const double at_rim = rim * std::pow(magnification(width, oversampling), 0.35);
   const double margin =
       (has_low_orders_only(settings, modes) ? low_orders_margin : 1) * (0.1 + modes.scatter());
   return (base + at_rim) * std::pow(oversampling / 1.5, exponent) * margin *
@@ -108,10 +96,14 @@ Parameters choose_parameters(const Settings& settings, const Modes& modes, doubl
   constexpr double extra_arc_width = 0.3, share_of_excess = 0.7;
   constexpr int fewest_angles = 8;  // The innermost ring has a point in each octant.
   const double tolerance = tolerance_of(settings, modes);
+  // The kernels' tables are applied while the rim is still magnified.
+  constexpr double harmless_magnification = 10;
+  const double for_tables =
+      tolerance / std::max(1.0, magnification(width, oversampling) / harmless_magnification);
   Parameters parameters{
       grid_size,
-      GridKernel(width, oversampling, tolerance),
-      FreeKernel(width + extra_arc_width, 1 + share_of_excess * (oversampling - 1), tolerance),
+      GridKernel(width, oversampling, for_tables),
+      FreeKernel(width + extra_arc_width, 1 + share_of_excess * (oversampling - 1), for_tables),
       nullptr,
       tolerance / angular_margin,
       fewest_angles};
@@ -120,7 +112,7 @@ Parameters choose_parameters(const Settings& settings, const Modes& modes, doubl
   } else {
     // Rings one grid cell apart make the stairs of their crossings nearly even.
     const Extended step = extended::pi * diameter / grid_size;
-    parameters.rule = blob_rule(step, modes.largest_root, width + extra_blob_width, tolerance);
+    parameters.rule = blob_rule(step, modes.largest_root, width + extra_blob_width, for_tables);
   }
   return parameters;
 }

@@ -15,7 +15,7 @@ struct PolarErrorModel {
   double operator()(int width, double oversampling, const Settings& settings,
                     const Modes& modes) const;
 
-  double base = 3.4, rim = 1.0 / 12, exponent = 1.5;
+  double base = 0.26, rim = 1.76, exponent = 2.25;
 };
 
 struct Parameters {

@@ -15,7 +15,7 @@ namespace {
 ChordSpacing spacing_for(const RingLayout& layout, const RingLayout::Ring& inner,
                          const RingLayout::Ring& outer) {
   // Past the diagonal the kernel fades, and so do the errors of its sum.
-  constexpr double share_of_reach = 0.5;
+  constexpr double share_of_reach = 0.9;
   const auto radius = static_cast<double>(inner.radius);
   const double along_ring = radius / layout.cells_per_radian(inner);
   const double least_cosine = std::cos(pi / 4 + share_of_reach * layout.reach(inner));
@@ -72,9 +72,11 @@ RingLayout::RingLayout(const Modes& modes, const Parameters& parameters, double 
   for (int ring = 1; ring < count; ++ring)
     rings[ring].needed = std::max(rings[ring].needed, rings[ring - 1].needed);
 
+  // Orders fainter than this need not lie within the band, since the kernel still damps their
+  // aliases. The power is measured.
+  const double strong = std::cbrt(parameters.angular_tolerance);
   const auto with_arcs = [&](int index) {
     Ring ring = rings[index];
-    constexpr double strong = 0.1;  // A judgement: fainter orders can bear more aliasing.
     ring.band = std::max(std::min(ring.needed, ring.present),
                          last_significant_order(static_cast<double>(frequency(index)), strong));
     return ring;
