@@ -42,7 +42,7 @@ class FreeKernel {
 };
 
 /// Returns a GridKernel's relative error, apart from a factor near 1.
-inline double aliasing(double width, double oversampling) {
+inline double aliasing(int width, double oversampling) {
   return std::exp(-pi * width * std::sqrt(1 - 1 / oversampling));
 }
 

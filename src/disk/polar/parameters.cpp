@@ -15,6 +15,11 @@ double magnification(int width, double oversampling) {
   return std::exp(pi * width * (1 - 0.5 / oversampling - std::sqrt(1 - 1 / oversampling)));
 }
 
+/// Returns how that raises the error of a whole image. The power is measured.
+double rim_factor(int width, double oversampling) {
+  return std::pow(magnification(width, oversampling), 0.35);
+}
+
 struct Grid {
   int size, width;
 };
@@ -53,6 +58,14 @@ Grid cheapest_grid(const Settings& settings, const Modes& modes, double rounding
   }
 }
 
+/// Few functions reach the edge of an arc's band, so it does with a lower oversampling, and so with
+/// fewer chords. Its width keeps its error below that of the grid's kernel.
+FreeKernel kernel_of_arcs(int width, double oversampling, double tolerance) {
+  const double own = 1 + 0.7 * (oversampling - 1);
+  const double allowed = aliasing(width, oversampling) * rim_factor(width, oversampling);
+  return {std::log(allowed) / std::log(aliasing(1, own)), own, tolerance};
+}
+
 /// Takes the fewest Chebyshev nodes and angles that Marshall, Mickelin and Singer (2023) allow, in
 /// their Remark 4.1.
 void use_paper_grid(double diameter, const Modes& modes, double eps, Parameters& parameters) {
@@ -76,12 +89,10 @@ void use_paper_grid(double diameter, const Modes& modes, double eps, Parameters&
 
 double PolarErrorModel::operator()(int width, double oversampling, const Settings& settings,
                                    const Modes& modes) const {
-  // The pixels at the rim have the largest error, and the blob's taper magnifies it.
-  const double at_rim = rim * std::pow(magnification(width, oversampling), 0.35);
   const double margin =
       (has_low_orders_only(settings, modes) ? low_orders_margin : 1) * (0.1 + modes.scatter());
-  return (base + at_rim) * std::pow(oversampling / 1.5, exponent) * margin *
-         aliasing(width, oversampling);
+  return (base + rim * rim_factor(width, oversampling)) * std::pow(oversampling / 1.5, exponent) *
+         margin * aliasing(width, oversampling);
 }
 
 Parameters choose_parameters(const Settings& settings, const Modes& modes, double rounding) {
@@ -92,21 +103,18 @@ Parameters choose_parameters(const Settings& settings, const Modes& modes, doubl
   // All are judgements. Orders that a ring leaves out are `angular_margin` times below the
   // tolerance, and the blob is `extra_blob_width` rings wider than the grid's kernel.
   constexpr double angular_margin = 10, extra_blob_width = 0.4;
-  // Few functions reach the edge of an arc's band, so its kernel can do with fewer chords.
-  constexpr double extra_arc_width = 0.3, share_of_excess = 0.7;
   constexpr int fewest_angles = 8;  // The innermost ring has a point in each octant.
   const double tolerance = tolerance_of(settings, modes);
   // The kernels' tables are applied while the rim is still magnified.
   constexpr double harmless_magnification = 10;
   const double for_tables =
       tolerance / std::max(1.0, magnification(width, oversampling) / harmless_magnification);
-  Parameters parameters{
-      grid_size,
-      GridKernel(width, oversampling, for_tables),
-      FreeKernel(width + extra_arc_width, 1 + share_of_excess * (oversampling - 1), for_tables),
-      nullptr,
-      tolerance / angular_margin,
-      fewest_angles};
+  Parameters parameters{grid_size,
+                        GridKernel(width, oversampling, for_tables),
+                        kernel_of_arcs(width, oversampling, for_tables),
+                        nullptr,
+                        tolerance / angular_margin,
+                        fewest_angles};
   if (settings.method == Method::chebyshev) {
     use_paper_grid(diameter, modes, tolerance, parameters);
   } else {
