@@ -91,6 +91,7 @@ add_library(fdht
   src/pixels/noise.cpp
   src/pixels/outliers.cpp
   src/pixels/repeats.cpp
+  src/pixels/tally.cpp
   src/harmonics/hankel/annulus_tables.cpp
   src/harmonics/hankel/parameters.cpp
   src/harmonics/least_squares.cpp

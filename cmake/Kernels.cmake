@@ -8,7 +8,8 @@ function(fdht_add_kernels name vector_bytes)
   add_library(${target} OBJECT src/simd/kernels/kernels.cpp src/pixels/kernels/kernels.cpp
     src/disk/hankel/kernels/kernels.cpp src/disk/polar/kernels/kernels.cpp
     src/disk/annulus/kernels/kernels.cpp src/disk/fields/kernels/kernels.cpp
-    src/disk/panels/kernels/kernels.cpp src/ball/kernels/kernels.cpp src/estimate/class2d/kernels/kernels.cpp
+    src/disk/panels/kernels/kernels.cpp src/ball/kernels/kernels.cpp
+    src/estimate/covariance/kernels/kernels.cpp src/estimate/class2d/kernels/kernels.cpp
     src/estimate/reconstruction/kernels/kernels.cpp)
   fdht_configure(${target})
   # In one unit, the subjects share one copy of the FFT.

@@ -21,7 +21,7 @@ namespace fdht {
 namespace detail {
 class Moments;
 struct Fit;
-struct WienerPrior;
+class WienerPrior;
 }  // namespace detail
 
 template <class Real>

@@ -15,6 +15,8 @@ Blocks::Blocks(std::span<const int> n, std::span<const int> k) : starts_{0}, fir
     const int pair = first_pairs_[std::abs(n[i])] + k[i] - 1;
     if (n[i] >= 0) cosines_[pair] = static_cast<int>(i);
     if (n[i] <= 0) sines_[pair] = static_cast<int>(i);
+    const int order = std::abs(n[i]);
+    places_.push_back(static_cast<int>(start(order)) + (n[i] < 0 ? width(order) : 0) + k[i] - 1);
   }
 }
 

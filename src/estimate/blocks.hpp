@@ -29,23 +29,19 @@ class Blocks {
   std::size_t start(int order) const { return starts_[order]; }
   int width(int order) const { return static_cast<int>(starts_[order + 1] - starts_[order]) / 2; }
 
-  /// Copies a row of coefficients into this layout. If `parts` is 1, only the cosines are written.
-  template <class From, class To>
-  void gather(const From* coefficients, To* blocks, int parts = 2) const {
+  /// Returns where each function is in this layout.
+  std::span<const int> places() const { return places_; }
+
+  /// Copies a row of coefficients into this layout.
+  template <class Real>
+  void gather(const Real* coefficients, Real* blocks) const {
     // Fetching the row in order is much faster than in the order of the blocks.
-    for (std::size_t i = 0; i < functions(); i += cache_line / sizeof(From))
+    for (std::size_t i = 0; i < functions(); i += cache_line / sizeof(Real))
       __builtin_prefetch(coefficients + i, 0, 2);
-    for_each_run(parts, [&](std::size_t start, const int* indices, int count, int width) {
+    for_each_run([&](std::size_t start, const int* indices, int count, int width) {
 #pragma GCC unroll 4
       for (int k = 0; k < count; ++k) blocks[start + k] = coefficients[indices[k]];
       std::fill(blocks + start + count, blocks + start + width, 0);
-    });
-  }
-
-  template <class From, class To>
-  void scatter(const From* blocks, To* coefficients) const {
-    for_each_run(2, [&](std::size_t start, const int* indices, int count, int /*width*/) {
-      for (int k = 0; k < count; ++k) coefficients[indices[k]] = static_cast<To>(blocks[start + k]);
     });
   }
 
@@ -58,19 +54,17 @@ class Blocks {
 
   /// A run is the cosines or the sines of one order. Order 0 has no sines.
   template <class Visit>
-  void for_each_run(int parts, const Visit& visit) const {
+  void for_each_run(const Visit& visit) const {
     for (int order = 0; order <= max_order(); ++order) {
       const int count = static_cast<int>(cosines(order).size());
       visit(start(order), cosines(order).data(), count, width(order));
-      if (parts == 2)
-        visit(start(order) + width(order), sines(order).data(), order > 0 ? count : 0,
-              width(order));
+      visit(start(order) + width(order), sines(order).data(), order > 0 ? count : 0, width(order));
     }
   }
 
   std::vector<std::size_t> starts_;
   std::vector<int> first_pairs_;
-  std::vector<int> cosines_, sines_;
+  std::vector<int> cosines_, sines_, places_;
 };
 
 }  // namespace fdht::detail

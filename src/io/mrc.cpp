@@ -3,10 +3,10 @@
 #include <cmath>
 #include <cstring>
 #include <limits>
-#include <numeric>
 
 #include "io/formats.hpp"
 #include "io/mrc_header.hpp"
+#include "pixels/tally.hpp"
 
 namespace fdht::io::mrc {
 namespace {
@@ -35,12 +35,10 @@ class MrcWriter : public StackWriter {
     header.words[ny] = info_.rows;
     header.words[nz] = info_.count;
     header.words[mode] = 2;
-    const double offset = std::accumulate(sums_.begin(), sums_.end(), 0.0) / count_;
-    const double mean_square = std::accumulate(squares_.begin(), squares_.end(), 0.0) / count_;
-    header.set_real(minimum, *std::min_element(lowest_.begin(), lowest_.end()));
-    header.set_real(maximum, *std::max_element(highest_.begin(), highest_.end()));
-    header.set_real(mean, level_ + offset);
-    header.set_real(deviation, std::sqrt(std::max(0.0, mean_square - offset * offset)));
+    header.set_real(minimum, lowest_);
+    header.set_real(maximum, highest_);
+    header.set_real(mean, level_ + sums_.mean());
+    header.set_real(deviation, sums_.deviation());
     header.words[mrc_version] = 20140;
     std::memcpy(&header.words[map_id], "MAP ", 4);
     header.words[machine_stamp] = 0x4444;
@@ -49,28 +47,19 @@ class MrcWriter : public StackWriter {
 
  private:
   void add_to_statistics(std::span<const float> pixels) {
-    if (count_ == 0) level_ = pixels[pixels.size() / 2];
-    for (std::size_t i = 0; i < pixels.size(); i += chains) {
-      for (std::size_t j = 0; j < std::min(chains, pixels.size() - i); ++j) {
-        const float value = pixels[i + j];
-        lowest_[j] = value < lowest_[j] ? value : lowest_[j];
-        highest_[j] = value > highest_[j] ? value : highest_[j];
-        sums_[j] += value - level_;
-        squares_[j] += (value - level_) * (value - level_);
-      }
-    }
-    count_ += static_cast<double>(pixels.size());
+    if (sums_.count == 0) level_ = pixels[pixels.size() / 2];
+    const detail::Tally tally = detail::tally_of(pixels, level_);
+    sums_ += tally.sums;
+    lowest_ = std::min(lowest_, tally.lowest);
+    highest_ = std::max(highest_, tally.highest);
   }
 
-  static constexpr std::size_t chains = 64;  // Independent sums, so that the loop vectorises.
   OutputFile& file_;
   StackInfo info_;
   Header header_;
-  double count_ = 0;
   double level_ = 0;
-  std::vector<float> lowest_ = std::vector<float>(chains, std::numeric_limits<float>::infinity());
-  std::vector<float> highest_ = std::vector<float>(chains, -std::numeric_limits<float>::infinity());
-  std::array<double, chains> sums_{}, squares_{};
+  detail::Sums sums_;  // Of the pixels less the level.
+  double lowest_ = std::numeric_limits<double>::infinity(), highest_ = -lowest_;
 };
 
 }  // namespace

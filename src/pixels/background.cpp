@@ -3,31 +3,6 @@
 #include <algorithm>
 
 namespace fdht::detail {
-namespace {
-
-/// The sums of the values, and of each times its index.
-template <class Real>
-std::array<double, 2> first_moments(const Real* values, int count) {
-  constexpr int chains = 8;  // Independent sums, so that the loop vectorises.
-  std::array<double, chains> sums{}, by_block{};
-  int first = 0;
-  for (; first + chains <= count; first += chains) {
-#pragma GCC unroll 8  // GCC otherwise keeps the sums in memory.
-    for (int j = 0; j < chains; ++j) {
-      sums[j] += values[first + j];
-      by_block[j] += static_cast<double>(first) * values[first + j];
-    }
-  }
-  double sum = 0, by_index = 0;
-  for (int j = 0; j < chains; ++j) {
-    const double last = first + j < count ? values[first + j] : 0;
-    sum += sums[j] + last;
-    by_index += by_block[j] + j * sums[j] + (first + j) * last;
-  }
-  return {sum, by_index};
-}
-
-}  // namespace
 
 int ring_of(int size, int row, int column) {
   return ceil_to_int(std::sqrt(square(row - size / 2) + square(column - size / 2)));
@@ -56,25 +31,24 @@ PixelAnnulus::PixelAnnulus(int size, int inner, int outer) : size_(size) {
 
 template <class Real>
 Slope PixelAnnulus::slope(const Real* image, int first_row, int end_row) const {
+  const auto from_row = [&](int row) {
+    return std::ranges::lower_bound(runs_, row, {}, &RowRun::row);
+  };
+  const std::span<const RowRun> runs(from_row(first_row), from_row(std::max(first_row, end_row)));
+  const Tally tally = kernels_->tally(Extra::places, image, size_, runs);
   Sums rows, columns;
-  double sum = 0, by_row = 0, by_column = 0;
-  for (const auto [row, column, length] : runs_) {
-    if (row < first_row || row >= end_row) continue;
-    const auto [in_run, by_place] = first_moments(image + row * size_ + column, length);
-    const double count = length;
-    sum += in_run;
-    by_row += row * in_run;
-    by_column += column * in_run + by_place;
+  for (const auto [row, column, length] : runs) {
+    const auto count = static_cast<double>(length);
     const double middle = column + (count - 1) / 2;
     rows += {count, count * row, count * square(row)};
     columns += {count, count * middle, count * (square(middle) + (square(count) - 1) / 12)};
   }
   const auto fit = [&](const Sums& places, double products) {
     return places.variance() > 0
-               ? (products - places.mean() * sum) / (places.count * places.variance())
+               ? (products - places.mean() * tally.sums.sum) / (places.count * places.variance())
                : 0;
   };
-  return {fit(rows, by_row), fit(columns, by_column)};
+  return {fit(rows, tally.by_row), fit(columns, tally.by_column)};
 }
 
 template Slope PixelAnnulus::slope(const float*, int, int) const;

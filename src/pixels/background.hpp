@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "support/sums.hpp"
+#include "pixels/tally.hpp"
 
 namespace fdht::detail {
 
@@ -31,14 +31,13 @@ class PixelAnnulus {
   /// Calls visit with each run of its pixels.
   template <class Pixel, class Visit>
   void for_each_run(Pixel* image, const Visit& visit) const {
-    for (const Run& run : runs_) visit(std::span(image + run.row * size_ + run.column, run.length));
+    for (const RowRun& run : runs_)
+      visit(std::span(image + run.row * size_ + run.column, run.length));
   }
 
   template <class Real>
   Sums sums(const Real* image) const {
-    Sums total;
-    for_each_run(image, [&](std::span<const Real> run) { total += sums_of(run); });
-    return total;
+    return kernels_->tally(Extra::nothing, image, size_, runs_).sums;
   }
 
   /// Fits a plane to its pixels in the rows from `first_row` to before `end_row`.
@@ -46,12 +45,9 @@ class PixelAnnulus {
   Slope slope(const Real* image, int first_row = 0, int end_row = INT_MAX) const;
 
  private:
-  struct Run {
-    int row, column, length;
-  };
-
+  const TallyKernels* kernels_ = &TallyKernels::chosen();
   int size_;
-  std::vector<Run> runs_;
+  std::vector<RowRun> runs_;
 };
 
 /// Subtracts a plane with this slope, which is 0 at the centre pixel.

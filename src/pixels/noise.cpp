@@ -9,11 +9,11 @@
 #include "math/radial_filters.hpp"
 #include "pixels/domain.hpp"
 #include "pixels/image_dft.hpp"
+#include "pixels/tally.hpp"
 #include "support/arguments.hpp"
 #include "support/finite.hpp"
 #include "support/limits.hpp"
 #include "support/parallel.hpp"
-#include "support/sums.hpp"
 
 namespace fdht {
 namespace {
@@ -31,11 +31,9 @@ constexpr double spectrum_eps = 1e-4;
 template <class Real>
 void add_power(ImageDft<Real>& dft, double* power) {
   dft.forward();
-  for (int i = 0; i < dft.size(); ++i, power += dft.size()) {
-    const Real* const re = dft.re(i);
-    const Real* const im = dft.im(i);
-    for (int j = 0; j < dft.size(); ++j) power[j] += square<double>(re[j]) + square<double>(im[j]);
-  }
+  const auto add_powers = detail::TallyKernels::chosen().of<Real>().add_powers;
+  for (int i = 0; i < dft.size(); ++i, power += dft.size())
+    add_powers(dft.re(i), dft.im(i), dft.size(), power);
 }
 
 /// Leaves the sum of products at each lag in the real part of `dft`, times its number of entries.
@@ -125,9 +123,11 @@ void NoiseEstimator::add_images(View<const Real, 3> images) {
           const Real* const from = &images[image][first_pixel];
           Real* const to = (image % 2 == 0 ? dft.re(row) : dft.im(row)) + column;
           for (int i = 0; i < length; ++i) to[i] = static_cast<Real>(from[i] - level);
-          totals[image] += detail::sums_of(std::span<const Real>(to, length)).sum;
         }
-        if (image % 2 != 0 || image + 1 == end) add_power(dft, powers[part].data());
+        if (image % 2 == 0 && image + 1 < end) continue;
+        add_power(dft, powers[part].data());
+        // The transform at frequency 0 holds the sums of both images.
+        totals[image] = double{*dft.re(0)} + *dft.im(0);
       }
     });
     for (const std::vector<double>& power : powers) {

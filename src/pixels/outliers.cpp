@@ -27,56 +27,50 @@ constexpr double border_quantile = 0.75, highest_border = 0.2;
 constexpr double highest_neighbour = 0.1;
 
 /// Returns an even sample of the pixels, large enough for quantiles.
-template <class Real>
-std::vector<double> sample_pixels(const Real* image, int size) {
+template <class Value, class Real>
+std::vector<Value> sample_pixels(const Real* image, int size) {
   constexpr int enough = 4096;
   int stride = divide_up(size * size, enough);
   while (std::gcd(stride, size) > 1) ++stride;  // Otherwise it would see only some columns.
-  std::vector<double> sample;
-  sample.reserve(enough);
-  for (int pixel = 0; pixel < size * size; pixel += stride) sample.push_back(image[pixel]);
+  std::vector<Value> sample(divide_up(size * size, stride));
+  for (std::size_t i = 0; i < sample.size(); ++i) sample[i] = image[i * stride];
   return sample;
 }
 
-template <class Real>
-int count_outside(std::span<const Real> values, double lowest, double highest) {
-  const auto low = static_cast<Real>(lowest);
-  const auto high = static_cast<Real>(highest);
-  int outside = 0;
-  for (const Real value : values) outside += (value < low ? 1 : 0) + (value > high ? 1 : 0);
-  return outside;
-}
-
-/// A quick test with no sorting. Two passes clear most images, and some counting clears most
+/// A quick test with no sorting. One pass clears most images, and some counting clears most
 /// others.
 template <class Real>
 bool may_have_outliers(const Real* image, int size) {
   const std::span<const Real> pixels(image, size * size);
-  const Sums sums = sums_of(pixels);
-  const auto count_beyond = [&](auto values, double below, double above) {
-    return count_outside(values, sums.mean() - below * sums.deviation(),
-                         sums.mean() + above * sums.deviation());
+  const Tally tally = tally_of(pixels);
+  const Sums sums = tally.sums;
+  const auto has_any_beyond = [&](double deviations) {
+    return std::max(sums.mean() - tally.lowest, tally.highest - sums.mean()) >
+           deviations * sums.deviation();
   };
   // An image with no pixel beyond `reach` standard deviations is clear. An outlier among n pixels
   // inflates the deviation, and so lies at most √n of them out.
   constexpr double longest_reach = 5;
   const double reach = std::min(longest_reach, std::sqrt(sums.count) / 3);
-  if (count_beyond(pixels, reach, reach) == 0) return false;
+  if (!has_any_beyond(reach)) return false;
 
   // These are in standard deviations. If the median is `near` the mean and the bulk is at least
   // `wide`, then no pixel within `safe` of the mean is an outlier.
   constexpr double near = 0.25, wide = 1.4, endless = 1e9;
-  const std::vector<double> sample = sample_pixels(image, size);
+  const std::vector<Real> sample = sample_pixels<Real>(image, size);
   const auto share = [&](double below, double above) {
-    return count_beyond(std::span(sample), below, above) / static_cast<double>(sample.size());
+    const auto low = static_cast<Real>(sums.mean() - below * sums.deviation());
+    const auto high = static_cast<Real>(sums.mean() + above * sums.deviation());
+    int outside = 0;
+    for (const Real value : sample) outside += (value < low ? 1 : 0) + (value > high ? 1 : 0);
+    return outside / static_cast<double>(sample.size());
   };
   constexpr double safe = times_the_bulk * wide - 2 * near;
   constexpr std::size_t smallest_sample = 1000;  // With fewer, the margins of 0.01 are too thin.
   constexpr double nearly_half = 0.49, just_over_all = 1.01;
   return sample.size() < smallest_sample || share(near, endless) > nearly_half ||
          share(endless, near) > nearly_half ||
-         share(wide + near, wide + near) < just_over_all - bulk ||
-         count_beyond(pixels, safe, safe) > 0;
+         share(wide + near, wide + near) < just_over_all - bulk || has_any_beyond(safe);
 }
 
 /// Finds and replaces the pixels of one image that are far from its median.
@@ -84,7 +78,7 @@ template <class Real>
 class Outliers {
  public:
   Outliers(Real* image, int size, bool clusters) : image_(image), size_(size), clusters_(clusters) {
-    std::vector<double> sample = sample_pixels(image, size);
+    std::vector<double> sample = sample_pixels<double>(image, size);
     level_ = quantile(sample, 0.5);
     for (double& value : sample) value = std::abs(value - level_);
     limit_ = times_the_bulk * quantile(sample, bulk);

@@ -55,11 +55,6 @@ struct InstructionSet : ForBothPrecisions<Kernels> {
   /// Adds Σ x xᵀ over `count` samples to the tiles on and below the diagonal. `samples` is
   /// [tile][sample][8], and `sums` is [tile row][tile column ≤ tile row][8][8].
   void (*add_gram)(const double* samples, int tiles, int count, double* sums);
-  /// The product of a matrix, or of its transpose, with two vectors that follow each other.
-  /// `columns` is whole tiles.
-  using PairProduct = void (*)(const double* matrix, int rows, int columns, const double* in,
-                               double* out);
-  PairProduct multiply_pair, multiply_pair_transposed;
 };
 
 /// Returns the instruction sets that this CPU can run, fastest first.

@@ -20,19 +20,4 @@ inline double gram_entry(const double* sums, int i, int j) {
   return sums[(tile * gram_tile + row % gram_tile) * gram_tile + column % gram_tile];
 }
 
-/// Adds Σ x xᵀ to `sums`, where entry(sample, i) is x_i, and `width` is whole tiles.
-template <class Entry>
-void add_outer_products(const InstructionSet& instructions, int width, int samples,
-                        const Entry& entry, Buffer<double>& panels, double* sums) {
-  if (panels.size() < static_cast<std::size_t>(width) * samples)
-    panels.resize(static_cast<std::size_t>(width) * samples);
-  for (int sample = 0; sample < samples; ++sample) {
-    for (int first = 0; first < width; first += gram_tile) {
-      double* const to = &panels[first * samples + sample * gram_tile];
-      for (int i = 0; i < gram_tile; ++i) to[i] = entry(sample, first + i);
-    }
-  }
-  instructions.add_gram(panels.data(), width / gram_tile, samples, sums);
-}
-
 }  // namespace fdht::detail

@@ -147,28 +147,9 @@ void Model<Real>::denoise(View<const Real, 2> coefficients, View<const Real, 2> 
   check.apart(multipliers, out);
   if (coefficients.data() != out.data()) check.apart(coefficients, out);
 
-  const detail::Blocks& layout = fit_->layout;
-  detail::WienerFilter first(*prior_, detail::chosen_instruction_set());
-  const bool shared = multipliers.shape(0) <= 1;
-  if (multipliers.shape(0) == 1) layout.gather(multipliers.data(), first.multipliers.data());
-  if (shared) first.factorize();
-
-  constexpr int work_per_row = 10;  // A rough judgement, which only sets the number of threads.
-  const int threads = detail::threads_for_rows(basis_, work_per_row * count);
-  std::vector<detail::WienerFilter> filters(threads, first);
-  std::vector<std::span<const Real>> factorized(threads);
-  detail::parallel_for(count, threads, [&](std::size_t image, int worker) {
-    detail::WienerFilter& filter = filters[worker];
-    // The particles of a micrograph often share their CTF.
-    if (!shared && !std::ranges::equal(multipliers[image], factorized[worker])) {
-      factorized[worker] = multipliers[image];
-      layout.gather(multipliers[image].data(), filter.multipliers.data(), 1);
-      filter.factorize();
-    }
-    layout.gather(coefficients[image].data(), filter.values.data());
-    filter.apply();
-    layout.scatter(filter.values.data(), out[image].data());
-  });
+  constexpr int work_per_row = 3;  // A rough judgement, which only sets the number of threads.
+  prior_->filter(coefficients, multipliers, out,
+                 detail::threads_for_rows(basis_, work_per_row * count));
 }
 
 template <class Real>

@@ -1,6 +1,7 @@
 #include "estimate/covariance/moments.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "fdht/limits.hpp"
@@ -23,52 +24,57 @@ Moments::Moments(Blocks layout) : blocks_(std::move(layout)) {
   sums.resize(next);
 }
 
-/// A few images in the layout of Blocks, which are added in one pass over the sums.
 template <class Real>
-struct Moments::Chunk {
-  const Real* values;
-  const Real* filters;
-  std::size_t stride;
-  std::size_t filter_stride;  // 0 if the images share a filter.
-  int images;
-};
-
-template <class Real>
-void Moments::add_order(int order, const Chunk<Real>& chunk, const InstructionSet& instructions,
-                        Buffer<double>& panels) {
-  const int width = blocks_.width(order);
-  const Real* const values = chunk.values + blocks_.start(order);
-  const Real* const filters = chunk.filters + blocks_.start(order);
-  const auto filter = [&](int image, int i) -> double {
-    return filters[image * chunk.filter_stride + i];
-  };
-  const int sine_bit = order > 0 ? 1 : 0;
-  const auto filtered = [&](int sample, int i) {
-    const int image = sample >> sine_bit;
-    return filter(image, i) * values[image * chunk.stride + (sample & sine_bit) * width + i];
-  };
-  add_outer_products(instructions, width, chunk.images << sine_bit, filtered, panels,
-                     &sums[starts_[order].zz]);
-
-  const int distinct = chunk.filter_stride > 0 ? chunk.images : 1;
-  const double repeats = chunk.filter_stride > 0 ? 1 : chunk.images;
-  const double root = std::sqrt(repeats);
-  add_outer_products(
-      instructions, width, distinct,
-      [&](int image, int i) { return root * square(filter(image, i)); }, panels,
-      &sums[starts_[order].hh]);
-  double* const squares = &sums[starts_[order].h];
-  for (int image = 0; image < distinct; ++image) {
-    for (int i = 0; i < width; ++i) squares[i] += repeats * square(filter(image, i));
+void Moments::add_order(int order, const Packs<Real>& packs, int images, Buffer<double>& panels) {
+  const InstructionSet& instructions = chosen_instruction_set();
+  const int functions = static_cast<int>(blocks_.cosines(order).size());
+  const int width = blocks_.width(order), tiles = width / gram_tile;
+  const int parts = order > 0 ? 2 : 1, samples = round_up(images, gram_tile);
+  panels.resize(std::max<std::size_t>(panels.size(), 3 * width * samples));
+  double* const filtered = panels.data();
+  double* const squares = filtered + parts * width * samples;
+  const PackedRun<const Real> filters = packs.filters(order);
+  for (int part = 0; part < parts; ++part) {
+    packs.kernels.multiply(filters, packs.template run<const Real>(order, part), functions, images,
+                           filtered + part * samples * gram_tile, parts * samples * gram_tile);
   }
+  instructions.add_gram(filtered, tiles, parts * samples, &sums[starts_[order].zz]);
 
-  if (order > 0) return;
-  for (int image = 0; image < chunk.images; ++image) {
+  const bool needs_all = !packs.shares_filter() || order == 0;
+  packs.kernels.multiply(filters, filters, functions, needs_all ? images : 1, squares,
+                         samples * gram_tile);
+  if (order == 0) add_means(filtered, squares, images, samples);
+  // One sample stands for all the images that share a filter.
+  const int distinct = packs.shares_filter() ? 1 : samples;
+  const double repeats = packs.shares_filter() ? images : 1;
+  for (int tile = 0; tile < tiles; ++tile) {
+    const double* const panel = squares + tile * samples * gram_tile;
+    std::array<double, gram_tile> totals{};
+    for (int sample = 0; sample < distinct; ++sample) {
+#pragma GCC unroll 8
+      for (int i = 0; i < gram_tile; ++i) totals[i] += panel[sample * gram_tile + i];
+    }
+    for (int i = 0; i < gram_tile; ++i) {
+      sums[starts_[order].h + tile * gram_tile + i] += repeats * totals[i];
+      if (distinct == 1) squares[tile * gram_tile + i] = std::sqrt(repeats) * totals[i];
+    }
+  }
+  instructions.add_gram(squares, tiles, distinct, &sums[starts_[order].hh]);
+}
+
+void Moments::add_means(const double* filtered, const double* squares, int images, int samples) {
+  const int width = blocks_.width(0);
+  const auto at = [&](int image, int i) {
+    return (i / gram_tile * samples + image) * gram_tile + i % gram_tile;
+  };
+  std::vector<double> own_squares(width);
+  for (int image = 0; image < images; ++image) {
+    for (int j = 0; j < width; ++j) own_squares[j] = squares[at(image, j)];
     for (int i = 0; i < width; ++i) {
-      const double z = filtered(image, i);
+      const double z = filtered[at(image, i)];
       sums[i] += z;
       double* const row = &sums[(i + 1) * width];
-      for (int j = 0; j < width; ++j) row[j] += z * square(filter(image, j));
+      for (int j = 0; j < width; ++j) row[j] += z * own_squares[j];
     }
   }
 }
@@ -77,30 +83,23 @@ template <class Real>
 void Moments::add(const Basis<Real>& basis, View<const Real, 2> coefficients,
                   View<const Real, 2> multipliers) {
   const std::size_t total = coefficients.shape(0);
-  const std::size_t stride = blocks_.size();
+  if (total == 0) return;
   const std::size_t most = std::min(total, chunk_images);
-  const bool shared = multipliers.shape(0) <= 1;
-  const std::size_t rows = most + (shared ? 1 : most);
+  const std::size_t length = Packs<Real>::length(blocks_, most, multipliers.shape(0) <= 1);
   auto& scratch = std::get<Buffer<Real>>(scratch_);
-  if (scratch.size() < rows * stride) scratch = Buffer<Real>(rows * stride);
-  Real* const values = scratch.data();
-  Real* const filters = values + most * stride;
-  if (multipliers.shape(0) == 0) std::fill_n(filters, stride, 1);
-  if (multipliers.shape(0) == 1) blocks_.gather(multipliers.data(), filters);
+  if (scratch.size() < length) scratch = Buffer<Real>(length);
+  const Packs<Real> packs(blocks_, multipliers, scratch.data());
 
-  const InstructionSet& instructions = chosen_instruction_set();
-  constexpr int work_per_row = 4;  // A rough judgement, which only sets the number of threads.
+  constexpr int work_per_row = 2;  // A rough judgement, which only sets the number of threads.
   const int threads = threads_for_rows(basis, work_per_row * most);
   std::vector<Buffer<double>> panels(threads);
   for (std::size_t first = 0; first < total; first += most) {
-    const std::size_t images = std::min(most, total - first);
-    parallel_for(images, threads, [&](std::size_t i, int /*worker*/) {
-      blocks_.gather(coefficients[first + i].data(), values + i * stride);
-      if (!shared) blocks_.gather(multipliers[first + i].data(), filters + i * stride, 1);
+    const int images = std::min(most, total - first);
+    parallel_for(divide_up(images, packs.size), threads, [&](std::size_t pack, int /*worker*/) {
+      packs.fill(static_cast<int>(pack), coefficients, first + pack * packs.size, first + images);
     });
-    const Chunk<Real> chunk{values, filters, stride, shared ? 0 : stride, static_cast<int>(images)};
     parallel_for(starts_.size(), threads, [&](std::size_t order, int worker) {
-      add_order(static_cast<int>(order), chunk, instructions, panels[worker]);
+      add_order(static_cast<int>(order), packs, images, panels[worker]);
     });
     count += images;
   }

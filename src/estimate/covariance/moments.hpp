@@ -6,7 +6,7 @@
 #include <tuple>
 #include <vector>
 
-#include "estimate/blocks.hpp"
+#include "estimate/covariance/packs.hpp"
 #include "fdht/view.hpp"
 
 namespace fdht::detail {
@@ -43,10 +43,9 @@ class Moments {
   /// A judgement: enough images to pay for a pass over the sums, in little scratch memory.
   static constexpr std::size_t chunk_images = 64;
   template <class Real>
-  struct Chunk;
-  template <class Real>
-  void add_order(int order, const Chunk<Real>& chunk, const InstructionSet& instructions,
-                 Buffer<double>& panels);
+  void add_order(int order, const Packs<Real>& packs, int images, Buffer<double>& panels);
+  /// Adds the sums that only order 0 has. Both arguments are samples for add_gram.
+  void add_means(const double* filtered, const double* squares, int images, int samples);
 
   struct Starts {
     std::size_t h, zz, hh;

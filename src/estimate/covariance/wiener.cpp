@@ -3,84 +3,71 @@
 #include <algorithm>
 #include <cmath>
 
+#include "estimate/covariance/packs.hpp"
+#include "support/parallel.hpp"
+
 namespace fdht::detail {
 
 WienerPrior::WienerPrior(const Fit& fit)
-    : layout(fit.layout), mean(layout.size()), inverse_deviation(layout.size()) {
-  layout.gather(fit.mean.data(), mean.data());
-  layout.gather(fit.noise_variance.data(), inverse_deviation.data());
-  for (double& value : inverse_deviation) value = value > 0 ? 1 / std::sqrt(value) : 0;
+    : layout_(fit.layout), mean_(layout_.size()), precision_(layout_.size()) {
+  layout_.gather(fit.mean.data(), mean_.data());
+  layout_.gather(fit.noise_variance.data(), precision_.data());
+  for (double& value : precision_) value = value > 0 ? 1 / value : 0;
+  factors_.reserve(fit.blocks.size());
   for (int order = 0; const auto& [eigenvalues, vectors] : fit.blocks) {
-    const int used = fit.used_functions(order++);
-    Matrix& basis = bases.emplace_back(vectors.rows, round_up(used, gram_tile));
-    Matrix& transpose = transposes.emplace_back(used, round_up(vectors.rows, gram_tile));
+    const int used = fit.used_functions(order);
+    Matrix& factor =
+        factors_.emplace_back(round_up(used, gram_tile), round_up(vectors.rows, gram_tile));
     for (int s = 0; s < vectors.rows; ++s) {
       const double deviation = std::sqrt(eigenvalues[s]);
-      for (int k = 0; k < used; ++k) basis[s][k] = transpose[k][s] = deviation * vectors[s][k];
+      for (int k = 0; k < used; ++k) factor[k][s] = deviation * vectors[s][k];
     }
+    const double* const mean = &mean_[layout_.start(order)];
+    blocks_.push_back({vectors.rows,
+                       used,
+                       static_cast<int>(layout_.cosines(order).size()),
+                       factor.columns,
+                       factor.values.data(),
+                       &precision_[layout_.start(order)],
+                       {mean, order > 0 ? mean + layout_.width(order) : mean}});
+    scratch_size_ = std::max(scratch_size_, wiener_scratch(used, factor.columns));
+    ++order;
   }
 }
 
-WienerFilter::WienerFilter(const WienerPrior& prior, const InstructionSet& instructions)
-    : multipliers(prior.layout.size(), 1),
-      values(prior.layout.size()),
-      prior_(prior),
-      instructions_(instructions) {
-  for (const Matrix& basis : prior.bases) factors_.emplace_back(basis.rows, basis.rows);
+template <class Real>
+void WienerPrior::filter(View<const Real, 2> coefficients, View<const Real, 2> multipliers,
+                         View<Real, 2> out, int threads) const {
+  // Images that share their filter also share its matrix within a piece, so they go in longer ones.
+  // Both lengths are judgements of that gain against memory.
+  constexpr int size = Packs<Real>::size, short_piece = 2 * size, long_piece = 8 * size;
+  const bool shares_filter = multipliers.shape(0) <= 1;
+  const std::size_t count = coefficients.shape(0);
+  if (count == 0) return;
+  const std::size_t piece =
+      std::min<std::size_t>(shares_filter ? long_piece : short_piece,
+                            round_up<std::size_t>(divide_up<std::size_t>(count, threads), size));
+  parallel_for(divide_up(count, piece), threads, [&](std::size_t index, int /*worker*/) {
+    const std::size_t first = index * piece, end = std::min(count, first + piece);
+    const int images = static_cast<int>(end - first), filled = divide_up(images, size);
+    const auto memory = std::get<ScratchPool<Real>>(packs_).borrow(
+        Packs<Real>::length(layout_, images, shares_filter));
+    const Packs<Real> packs(layout_, multipliers, memory.data());
+    SmallPageBuffer<double> scratch(scratch_size_);
+    for (int pack = 0; pack < filled; ++pack)
+      packs.fill(pack, coefficients, first + pack * size, end);
+    for (int order = 0; order < std::ssize(blocks_); ++order) {
+      // Order 0 has no sines, so its cosines take both parts.
+      packs.kernels.filter(blocks_[order], packs.filters(order), packs.run(order, 0),
+                           packs.run(order, order > 0 ? 1 : 0), images, scratch.data());
+    }
+    for (int pack = 0; pack < filled; ++pack) packs.empty(pack, out, first + pack * size, end);
+  });
 }
 
-void WienerFilter::factorize() {
-  for (int order = 0; order < std::ssize(factors_); ++order) {
-    Matrix& factor = factors_[order];
-    if (factor.rows == 0) continue;
-    const Matrix& basis = prior_.transposes[order];
-    const double* const h = &multipliers[prior_.layout.start(order)];
-    const double* const whitening = &prior_.inverse_deviation[prior_.layout.start(order)];
-    gram_.assign(gram_size(basis.columns), 0);
-    add_outer_products(
-        instructions_, basis.columns, basis.rows,
-        [&](int k, int s) { return h[k] * whitening[k] * basis[k][s]; }, panels_, gram_.data());
-    for (int i = 0; i < factor.rows; ++i) {
-      for (int j = i; j < factor.rows; ++j) factor[i][j] = gram_entry(gram_.data(), i, j);
-      // The ridge, some 500 times a double's rounding, keeps the matrix definite when the noise is
-      // tiny.
-      constexpr double ridge = 1e-13;
-      factor[i][i] += 1 + ridge * factor[i][i];
-    }
-    detail::factorize(factor);
-  }
-}
-
-void WienerFilter::apply() {
-  for (int order = 0; order < std::ssize(factors_); ++order) {
-    const Matrix& basis = prior_.bases[order];
-    const int rank = basis.rows;
-    const int used = basis.columns;
-    const int width = prior_.layout.width(order);
-    const std::size_t start = prior_.layout.start(order);
-    const double* const h = &multipliers[start];
-    const double* const whitening = &prior_.inverse_deviation[start];
-    const double* const mean = &prior_.mean[start];
-    double* const y = &values[start];
-
-    // The sines of order 0 are zero, and are never used.
-    pair_.resize(2 * used);
-    for (int side = 0; side < 2; ++side) {
-      for (int k = 0; k < used; ++k) {
-        pair_[side * used + k] =
-            h[k] * square(whitening[k]) * (y[side * width + k] - h[k] * mean[side * width + k]);
-      }
-    }
-    scores_.resize(2 * rank);
-    instructions_.multiply_pair(basis.values.data(), rank, used, pair_.data(), scores_.data());
-    for (int side = 0; side < 2 && rank > 0; ++side) solve(factors_[order], &scores_[side * rank]);
-    instructions_.multiply_pair_transposed(basis.values.data(), rank, used, scores_.data(),
-                                           pair_.data());
-    std::copy_n(mean, 2 * width, y);
-    for (int side = 0; side < 2; ++side) {
-      for (int k = 0; k < used; ++k) y[side * width + k] += pair_[side * used + k];
-    }
-  }
-}
+template void WienerPrior::filter(View<const float, 2>, View<const float, 2>, View<float, 2>,
+                                  int) const;
+template void WienerPrior::filter(View<const double, 2>, View<const double, 2>, View<double, 2>,
+                                  int) const;
 
 }  // namespace fdht::detail

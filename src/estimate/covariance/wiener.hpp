@@ -1,45 +1,32 @@
 #pragma once
 
+#include <tuple>
 #include <vector>
 
 #include "estimate/covariance/fit.hpp"
+#include "estimate/covariance/kernels.hpp"
+#include "support/scratch_pool.hpp"
 
 namespace fdht::detail {
 
-/// What the Wiener filters of all images share. Vectors are in the layout of Blocks.
-struct WienerPrior {
+/// A model in the form that its Wiener filter needs. The formula is in kernels/wiener.hpp.
+class WienerPrior {
+ public:
   explicit WienerPrior(const Fit& fit);
 
-  const Blocks& layout;
-  std::vector<double> mean;
-  std::vector<double> inverse_deviation;  ///< 1 over the noise's standard deviation.
-  /// For each order, the factor U of the covariance UᵀU. Its trailing columns of zeros are cut off,
-  /// and the rest is padded to whole tiles.
-  std::vector<Matrix> bases;
-  std::vector<Matrix> transposes;  ///< Uᵀ, with its rank padded to whole tiles.
-};
-
-/// With covariance UᵀU, filter H and noise D, the estimate is
-///   mean + Uᵀ (U H D⁻¹ H Uᵀ + I)⁻¹ U H D⁻¹ (y - H mean),
-/// whose matrix is only as large as the rank. All vectors are in the layout of Blocks.
-class WienerFilter {
- public:
-  WienerFilter(const WienerPrior& prior, const InstructionSet& instructions);
-
-  /// Call after changing `multipliers`, which start as ones.
-  void factorize();
-  /// Replaces `values`, an image's y, by its estimate.
-  void apply();
-
-  std::vector<double> multipliers;
-  std::vector<double> values;
+  /// `multipliers` has a row for each image, one for all, or none. `out` may be `coefficients`.
+  template <class Real>
+  void filter(View<const Real, 2> coefficients, View<const Real, 2> multipliers, View<Real, 2> out,
+              int threads) const;
 
  private:
-  const WienerPrior& prior_;
-  const InstructionSet& instructions_;
+  const Blocks& layout_;
+  std::vector<double> mean_, precision_;  // In the layout of Blocks.
   std::vector<Matrix> factors_;
-  std::vector<double> gram_, pair_, scores_;
-  Buffer<double> panels_;
+  std::vector<PriorBlock> blocks_;
+  std::size_t scratch_size_ = 0;
+  // Fresh pages would cost as much as the filter.
+  std::tuple<ScratchPool<float>, ScratchPool<double>> packs_;
 };
 
 }  // namespace fdht::detail

@@ -17,12 +17,19 @@ using Bits = VectorOf<std::uint64_t, lanes<double>>::Type;
 /// Σ x^j / (Stride j + First)! for j below Terms.
 template <int Terms, int Stride, int First>
 FDHT_INLINE Doubles taylor(Doubles x) {
-  Doubles sum = broadcast(1.0);
+  constexpr auto coefficients = [] {
+    struct {
+      double of[Terms] = {1};
+    } all;
+    for (int j = 1; j < Terms; ++j) {
+      const int top = Stride * j + First;
+      all.of[j] = all.of[j - 1] / (Stride == 2 ? top * (top - 1) : top);
+    }
+    return all;
+  }();
+  Doubles sum = broadcast(coefficients.of[Terms - 1]);
   FDHT_UNROLL
-  for (int j = Terms - 1; j > 0; --j) {
-    const int top = Stride * j + First;
-    sum = sum * (x * (1.0 / (Stride == 2 ? top * (top - 1) : top))) + 1;
-  }
+  for (int j = Terms - 2; j >= 0; --j) sum = sum * x + coefficients.of[j];
   return sum;
 }
 

@@ -4,7 +4,6 @@
 #include "simd/kernels/chirp.hpp"
 #include "simd/kernels/dft.hpp"
 #include "simd/kernels/gram.hpp"
-#include "simd/kernels/products.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -24,10 +23,6 @@ constexpr Kernels<Real> target_kernels = {
 }  // namespace
 
 constinit const InstructionSet InstructionSet::FDHT_TARGET = {
-    {target_kernels<float>, target_kernels<double>},
-    FDHT_TARGET_NAME,
-    detail::add_gram,
-    detail::multiply_pair,
-    detail::multiply_pair_transposed};
+    {target_kernels<float>, target_kernels<double>}, FDHT_TARGET_NAME, detail::add_gram};
 
 }  // namespace fdht::detail

@@ -60,6 +60,22 @@ FDHT_INLINE void store(Real* to, V value) {
   std::memcpy(to, &value, sizeof value);
 }
 
+/// Loads a vector of doubles from values of either precision.
+template <class Real>
+FDHT_INLINE Vector<double> load_doubles(const Real* from) {
+  const auto values = load_as<typename VectorOf<Real, lanes<double>>::Type>(from);
+  // GCC converts a whole vector only if it is built from its lanes.
+  return [&]<int... Lane>(std::integer_sequence<int, Lane...> /*unused*/) FDHT_INLINED {
+    return Vector<double>{values[Lane]...};
+  }
+  (std::make_integer_sequence<int, lanes<double>>{});
+}
+
+template <class Real>
+FDHT_INLINE void store_doubles(Real* to, Vector<double> values) {
+  store(to, __builtin_convertvector(values, typename VectorOf<Real, lanes<double>>::Type));
+}
+
 /// Asks for the cache lines of `Count` values, `offset` values on. They need not exist.
 template <int Count, class T>
 FDHT_INLINE void prefetch(const T* base, std::ptrdiff_t offset) {
