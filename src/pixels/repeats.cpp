@@ -10,16 +10,13 @@
 #include <utility>
 
 #include "pixels/image_dft.hpp"
+#include "pixels/speckle.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
 #include "support/sums.hpp"
 
 namespace fdht::detail {
 namespace {
-
-/// A judgement of time against missed pairs: a speckle has at most this many words of 64 bits.
-constexpr std::size_t speckle_words = 16;
-using Speckle = std::array<std::uint64_t, speckle_words>;
 
 /// One thread's transforms of images of one size.
 class FineSpectrum {
@@ -144,31 +141,6 @@ class FineSpectrum {
   std::vector<Wave> waves_;  // They cover half of the plane, since the images are real.
 };
 
-/// Counts the differing bits in the four words from `first`. std::popcount would be a call for each
-/// word, since this file is compiled for any CPU.
-int differing_bits(const Speckle& one, const Speckle& other, std::size_t first) {
-  std::uint64_t in_bytes = 0;
-  for (std::size_t word = first; word < first + 4; ++word) {
-    std::uint64_t bits = one[word] ^ other[word];
-    bits -= bits >> 1 & 0x5555555555555555;
-    bits = (bits & 0x3333333333333333) + (bits >> 2 & 0x3333333333333333);
-    in_bytes += (bits + (bits >> 4)) & 0x0f0f0f0f0f0f0f0f;
-  }
-  const std::uint64_t in_pairs = (in_bytes + (in_bytes >> 8)) & 0x00ff00ff00ff00ff;
-  return static_cast<int>(in_pairs * 0x0001000100010001 >> 48);
-}
-
-/// Returns the correlation of two speckles' bits, or 0 as soon as it is clearly low.
-double likeness(const Speckle& one, const Speckle& other, std::size_t bits) {
-  // A judgement: in the first 256 bits, 95% of unrelated pairs differ in more than this many.
-  constexpr int most_differing = 114;
-  int differing = differing_bits(one, other, 0);
-  if (differing > most_differing) return 0;
-  for (std::size_t word = 4; word < speckle_words; word += 4)
-    differing += differing_bits(one, other, word);
-  return 1 - 2.0 * differing / static_cast<double>(bits);
-}
-
 }  // namespace
 
 std::optional<std::vector<Repeat>> find_repeats(View<const float, 3> images,
@@ -192,18 +164,26 @@ std::optional<std::vector<Repeat>> find_repeats(View<const float, 3> images,
   FineSpectrum& spectrum = spectra[0];
   const std::size_t bits = spectrum.bits();
   const double threshold = std::max(least_likeness, likely / std::sqrt(bits));
-  std::map<std::uint32_t, std::vector<std::size_t>> distinct;
+  struct Distinct {
+    std::vector<std::size_t> images;
+    std::vector<Speckle> speckles;
+  };
+  std::map<std::uint32_t, Distinct> distinct;
+  const auto next_alike = compiled_for<SpeckleKernels>(chosen_instruction_set()).next_alike;
   std::vector<Repeat> repeats;
   // The threads compare a block with the images before it, which is nearly all of the work.
   constexpr std::size_t block = 256;
-  std::vector<std::vector<std::pair<double, std::size_t>>> in_block(block);
+  std::vector<std::vector<std::pair<int, std::size_t>>> in_block(block);
   const auto find_candidates = [&](std::size_t image, std::size_t from) {
     const auto found = distinct.find(sources[image]);
     if (found == distinct.end() || speckles[image] == Speckle{}) return;
-    for (auto other = std::ranges::lower_bound(found->second, from); other != found->second.end();
-         ++other) {
-      const double alike = likeness(speckles[image], speckles[*other], bits);
-      if (alike > threshold) in_block[image % block].emplace_back(-alike, *other);
+    const auto& [others, theirs] = found->second;
+    for (std::size_t i = std::ranges::lower_bound(others, from) - others.begin(); i < others.size();
+         ++i) {
+      const Alike next = next_alike(speckles[image], &theirs[i], theirs.size() - i,
+                                    ceil_to_int((1 - threshold) * static_cast<double>(bits) / 2));
+      if ((i += next.index) < others.size())
+        in_block[image % block].emplace_back(next.differing, others[i]);
     }
   };
   for (std::size_t image = 0; image < speckles.size(); ++image) {
@@ -218,14 +198,16 @@ std::optional<std::vector<Repeat>> find_repeats(View<const float, 3> images,
     std::ranges::sort(candidates);
     candidates.resize(std::min(candidates.size(), most_tried));
     bool is_distinct = true;
-    for (const auto& [alike, other] : candidates) {
+    for (const auto& [differing, other] : candidates) {
       const std::optional<Offset> shift =
           spectrum.shift_between(images[image], images[other], object_radius);
       if (!shift) continue;
       repeats.push_back({image, other, *shift});
       is_distinct = is_distinct && std::hypot(shift->rows, shift->columns) > same_place * size;
     }
-    if (is_distinct) distinct[sources[image]].push_back(image);
+    if (!is_distinct) continue;
+    distinct[sources[image]].images.push_back(image);
+    distinct[sources[image]].speckles.push_back(speckles[image]);
   }
   return repeats;
 }

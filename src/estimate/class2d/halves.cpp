@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "pixels/tally.hpp"
 #include "support/numbers.hpp"
 #include "support/parallel.hpp"
-#include "support/sums.hpp"
 
 namespace fdht::detail::class2d {
 
@@ -20,7 +20,7 @@ void Halves::add(const Pairs& pairs, std::span<const Pose> poses,
     std::vector<std::complex<double>> turns(orders);
     for (const std::size_t i : members[part]) {
       // The search saw only its own band, so an outlier in the finer shells is caught here.
-      const Sums all = sums_of(coefficients[i]);
+      const Sums all = tally_of(coefficients[i]).sums;
       const float trust = std::min(
           poses[i].trust,
           trust_for(static_cast<float>(all.squares / (all.count * strong_power * square(unit)))));

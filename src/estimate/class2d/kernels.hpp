@@ -5,7 +5,8 @@
 // `compared_orders` runs have the orders 0, 1, 2 and so on, and are compared and summed. The later
 // runs are only summed.
 //
-//   panel   [pair][re, im, squared magnitude][shift]   a class, at a tile of shifts
+//   panel   a class, at a tile of shifts: [pair][re, im][shift], then its squared magnitudes as
+//           [pair][shift], and then their sums as [bin][shift]
 //   scores  [angle][shift]
 //   sums    [pair][re, im][shift]
 #pragma once
@@ -17,7 +18,6 @@
 namespace fdht::detail::class2d {
 
 inline constexpr int tile_shifts = 16;
-inline constexpr int panel_pitch = 3 * tile_shifts;
 inline constexpr int sums_pitch = 2 * tile_shifts;
 /// The kernels take up to this many particles at once.
 inline constexpr int most_together = 4;
@@ -34,10 +34,19 @@ struct Layout {
   FftPlan<float> fft;
   std::vector<float> folds;       ///< [order][(1 + i e^{inδ})/2, (1 + i e^{-inδ})/2][re, im]
   std::vector<float> directions;  ///< [angle][cos, sin]
+  /// A bin is the compared pairs of nearly one root, and so of nearly one weight. This has one pair
+  /// of each, which stands for all.
+  std::vector<int> bins = {};
+  int compared_pairs = 0;
 
+  [[gnu::always_inline]] std::size_t first_magnitude() const { return compared_pairs * sums_pitch; }
+  [[gnu::always_inline]] std::size_t first_bin() const {
+    return first_magnitude() + compared_pairs * tile_shifts;
+  }
+  std::size_t panel_size() const { return first_bin() + bins.size() * tile_shifts; }
   /// Returns the number of floats of scratch space that a kernel needs.
   std::size_t scratch() const {
-    return static_cast<std::size_t>(most_together * orders + fft.length) * sums_pitch;
+    return static_cast<std::size_t>(orders + most_together * fft.length) * sums_pitch;
   }
 };
 
@@ -70,7 +79,7 @@ struct ClassKernels {
 
   int together;  ///< The number of particles that `tops` takes.
   /// Finds each particle's top score. `costs` is [particle][shift], and is subtracted in place of
-  /// the exact prior.
+  /// the exact prior. The class's norm comes from the bins.
   void (*tops)(const Layout&, const float* panel, const Weighted* particles, const float* costs,
                float contrast_precision, float* scratch, float* tops);
   /// Writes the score of every angle and shift, and the likeliest contrast of each shift.

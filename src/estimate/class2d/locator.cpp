@@ -35,12 +35,13 @@ Locator::Locator(const ClassModel& model, bool is_wide, int polishes, int thread
     levels_.emplace_back(frame, model.band, model.band, Grid{std::pow(polish_fineness, step)});
   for (const Level& level : levels_)
     matchers_.emplace_back(level, threads).set_classes(model.references, model.biases);
+  if (is_wide) matchers_[1].follow(matchers_[0]);
 }
 
 void Locator::locate(const Images& images, std::span<Pose> poses) {
   const std::size_t searches = matchers_.size() - polishes_;
   for (std::size_t step = 0; step < searches; ++step) {
-    // The wide search is too coarse to rule out a class, so the next one also tries all.
+    // The wide search is too coarse for a shortlist, so the next one tries its better classes.
     if (searches > 1 && step <= 1) {
       for (Pose& pose : poses) pose.shortlist = {};
     }

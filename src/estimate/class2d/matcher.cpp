@@ -27,6 +27,16 @@ float peak_place(float before, float at, float after) {
   return is_a_peak ? std::clamp((before - after) / (2 * curvature), -0.5F, 0.5F) : 0;
 }
 
+/// Marks the classes that may still win at a finer level.
+void mark_contenders(std::span<const float> tops, std::uint8_t* is_contender) {
+  // Both are judgements of time against missed classes.
+  constexpr std::size_t fewest = 24, one_in = 3;
+  const std::size_t kept = std::min(tops.size(), std::max(fewest, tops.size() / one_in));
+  std::vector<float> ranked(tops.begin(), tops.end());
+  std::ranges::nth_element(ranked, ranked.begin() + (kept - 1), std::greater());
+  for (const float top : tops) *is_contender++ = top >= ranked[kept - 1] ? 1 : 0;
+}
+
 }  // namespace
 
 double score_of(double product, double norm, double contrast_precision) {
@@ -53,11 +63,11 @@ Weighted Matcher::weighted(std::size_t image) const {
 }
 
 const float* Matcher::panel(int label, int tile) const {
-  return &panels_[(label * level_.tiles() + tile) * level_.compared * panel_pitch];
+  return &panels_[(label * level_.tiles() + tile) * level_.layout.panel_size()];
 }
 
 void Matcher::set_classes(std::span<const Reference> references, std::span<const float> biases) {
-  const std::size_t each = level_.tiles() * level_.compared * panel_pitch;
+  const std::size_t each = level_.tiles() * level_.layout.panel_size();
   // The check reads the system's files, so it is not repeated for every batch.
   if (references.size() * each > panels_.size())
     require_memory(static_cast<double>(references.size() * each * sizeof(float)),
@@ -96,8 +106,11 @@ void Matcher::find_tops(std::size_t first, std::span<const Pose> poses, Workspac
   space.costs.resize(poses.size() * shifts);
   for (std::size_t i = 0; i < poses.size(); ++i) {
     const Shortlist& list = poses[i].shortlist;
-    for (std::size_t j = 0; j < (list.count > 0 ? list.count : classes); ++j)
-      wanted[list.count > 0 ? list.labels[j] : j] |= 1U << i;
+    for (std::size_t j = 0; j < list.count; ++j) wanted[list.labels[j]] |= 1U << i;
+    for (std::size_t label = 0; label < classes && list.count == 0; ++label) {
+      if (coarser_ == nullptr || coarser_->is_contender_[(first + i) * classes + label])
+        wanted[label] |= 1U << i;
+    }
     // Each shift's cost is the least that the prior charges for it at any angle.
     const double start = std::sqrt(std::norm(matches_[first + i].start));
     for (std::size_t j = 0; j < shifts; ++j) {
@@ -242,10 +255,18 @@ Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& 
   return best;
 }
 
+void Matcher::follow(Matcher& coarser) {
+  coarser_ = &coarser;
+  coarser.keeps_contenders_ = true;
+}
+
 void Matcher::match(const Images& images, const Noise& noise, const Priors& priors,
                     std::span<Pose> poses, bool allows_flat) {
   allows_flat_ = allows_flat;
+  if (keeps_contenders_) is_contender_.resize(images.count() * is_flat_.size());
   compare(images, noise, priors, poses, [&](const Scores& scores) {
+    if (keeps_contenders_)
+      mark_contenders(scores.tops, &is_contender_[scores.image * is_flat_.size()]);
     poses[scores.image] = decide(scores.image, scores.tops, spaces_[scores.worker]);
   });
 }

@@ -68,6 +68,10 @@ class Matcher {
   /// `biases` are the logarithms of the classes' priors, or empty.
   void set_classes(std::span<const Reference> references, std::span<const float> biases = {});
 
+  /// From now on, an empty shortlist stands for the classes that did best in the last `match` of a
+  /// coarser matcher, which must have had the same particles and classes.
+  void follow(Matcher& coarser);
+
   /// Compares each particle with its shortlist, from its pose's offset, and hands the scores to
   /// `choose` on any of the threads.
   void compare(const Images& images, const Noise& noise, const Priors& priors,
@@ -110,6 +114,10 @@ class Matcher {
   Buffer<float> panels_;
   std::vector<std::uint8_t> is_flat_;
   std::vector<float> biases_;
+
+  const Matcher* coarser_ = nullptr;
+  bool keeps_contenders_ = false;
+  std::vector<std::uint8_t> is_contender_;  // [image][class]
 
   Priors priors_{};
   bool allows_flat_ = true;

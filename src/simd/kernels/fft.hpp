@@ -151,6 +151,16 @@ template <int Radix, class Real>
   }
 }
 
+template <class Real>
+FDHT_INLINE void run_any_pass(const FftPlan<Real>& plan, const FftPass& pass, Complex<Real>* x,
+                              int length) {
+  with_constant<2, largest_radix>(pass.radix, [&](auto radix) {
+    if constexpr (is_radix(radix)) {
+      run_pass<radix>(x, length, pass.stride, plan.twiddles.data() + pass.first_twiddle);
+    }
+  });
+}
+
 /// Transforms x, leaving frequency k at x[plan.position[k]].
 /// Recursion starts from `first_pass` on one of the blocks that earlier passes have made.
 template <class Real>
@@ -158,11 +168,7 @@ void fft(const FftPlan<Real>& plan, Complex<Real>* x, int first_pass = 0) {
   constexpr int fits_in_cache = (16 << 10) / sizeof *x;
   const FftPass* pass = plan.passes.data() + first_pass;
   for (const int length = pass->radix * pass->stride;; ++pass) {
-    with_constant<2, largest_radix>(pass->radix, [&](auto radix) {
-      if constexpr (is_radix(radix)) {
-        run_pass<radix>(x, length, pass->stride, plan.twiddles.data() + pass->first_twiddle);
-      }
-    });
+    run_any_pass(plan, *pass, x, length);
     if (pass->stride == 1) return;
     if (length > fits_in_cache) {
       for (int block = 0; block < length; block += pass->stride) {
@@ -171,6 +177,14 @@ void fft(const FftPlan<Real>& plan, Complex<Real>* x, int first_pass = 0) {
       return;
     }
   }
+}
+
+/// Transforms `count` short lines that follow each other. They share the calls of the passes.
+template <class Real>
+void fft_lines(const FftPlan<Real>& plan, Complex<Real>* x, int count) {
+  for (const FftPass *pass = plan.passes.data(), *end = pass + plan.passes.size(); pass < end;
+       ++pass)
+    run_any_pass(plan, *pass, x, count * plan.length);
 }
 
 }  // namespace

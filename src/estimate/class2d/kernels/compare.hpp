@@ -17,10 +17,16 @@ inline constexpr float impossible = -1e30F;
 
 FDHT_INLINE Floats larger(Floats a, Floats b) { return a > b ? a : b; }
 
-FDHT_INLINE float largest_lane(Floats values) {
-  float top = values[0];
-  for (int lane = 1; lane < lanes<float>; ++lane) top = values[lane] > top ? values[lane] : top;
-  return top;
+template <class V>
+FDHT_INLINE float largest_lane(V values) {
+  constexpr int half = lanes_of<V> / 2;
+  if constexpr (half == 1) {
+    return values[0] > values[1] ? values[0] : values[1];
+  } else {
+    constexpr auto each = std::make_integer_sequence<int, half>{};
+    const auto low = extract<0>(values, each), high = extract<half>(values, each);
+    return largest_lane(low > high ? low : high);
+  }
 }
 
 /// Returns exp(x) for x ≤ 0, to four digits, by a cubic for 2^f on [-½, ½]. It is 0 below -16, so
@@ -35,80 +41,108 @@ FDHT_INLINE Floats small_exp(Floats x) {
   return (Floats)(((Integers)power + (((Integers)whole - 0x4b400000) * (1 << 23))) & (x > -16.0F));
 }
 
-/// Writes X as [particle][vector][order], and Σ w |class|² as [particle][vector].
+/// Evaluates `Count` particles' series at all angles. Each vector of each particle has a line, and
+/// angles 2j and 2j + 1 are left in its entry position[j].
 template <int Count>
 [[gnu::noinline]] void correlate(const Layout& layout, const float* panel,
-                                 const Weighted* particles, Pair* series, Floats* norms) {
+                                 const Weighted* particles, Pair* lines) {
+  constexpr int all = Count * tile_vectors;
   const Run* const runs = layout.runs.data();
+  const float* const folds = layout.folds.data();
   const int orders = layout.compared_orders;
-  std::ptrdiff_t pair = 0;
-  for (int order = 0; order < orders; ++order) {
-    Floats re[Count][tile_vectors] = {};
-    Floats im[Count][tile_vectors] = {};
-    for (const std::ptrdiff_t end = pair + runs[order].pairs; pair < end; ++pair) {
+  const std::ptrdiff_t length = layout.fft.length;
+  const float* data[Count];
+  FDHT_UNROLL
+  for (int i = 0; i < Count; ++i) data[i] = particles[i].data;
+  for (std::ptrdiff_t n = orders; n <= length - orders; ++n) {
+    FDHT_UNROLL
+    for (int i = 0; i < all; ++i) lines[i * length + n] = {Floats{}, Floats{}};
+  }
+
+  std::ptrdiff_t at = 0;
+  for (int n = 0; n < orders; ++n) {
+    // With registers to spare, the two parts of the class have sums of their own.
+    constexpr int sets = vector_registers / 16;
+    Pair sums[sets][all] = {};
+    for (const std::ptrdiff_t end = at + 2 * runs[n].pairs; at < end;
+         at += 2, panel += sums_pitch) {
       FDHT_UNROLL
       for (int part = 0; part < 2; ++part) {
         FDHT_UNROLL
         for (int v = 0; v < tile_vectors; ++v) {
-          const Floats value =
-              in_register(load(panel + pair * panel_pitch + part * tile_shifts + v * lanes<float>));
+          const Floats value = in_register(load(panel + part * tile_shifts + v * lanes<float>));
           FDHT_UNROLL
           for (int i = 0; i < Count; ++i) {
-            const float* const data = particles[i].data + 2 * pair;
-            add_product(re[i][v], value, data[part]);
-            add_product(im[i][v], part == 0 ? -value : value, data[1 - part]);
+            Pair& sum = sums[part % sets][i * tile_vectors + v];
+            add_product(sum.re, value, data[i][at + part]);
+            add_product(sum.im, part == 0 ? -value : value, data[i][at + 1 - part]);
           }
         }
       }
     }
+    // Orders n and length - n share two entries, so the later of them adds.
+    const float* const fold = folds + 4 * n;
+    const float plus_re = fold[0], plus_im = fold[1], minus_re = fold[2], minus_im = fold[3];
+    Pair *low = lines + n, *high = lines + length - n;
     FDHT_UNROLL
-    for (int i = 0; i < Count * tile_vectors; ++i) {
-      series[i * orders + order] = {re[i / tile_vectors][i % tile_vectors],
-                                    im[i / tile_vectors][i % tile_vectors]};
+    for (int i = 0; i < all; ++i, low += length, high += length) {
+      const Pair x = sets > 1 ? sums[0][i] + sums[sets - 1][i] : sums[0][i];
+      const Pair to_low = Pair(x.re, -x.im).times(minus_re, minus_im);
+      const Pair to_high = x.times(plus_re, plus_im);
+      if (n == 0) {
+        *low = {x.re, x.re};
+      } else if (2 * n < length) {
+        *low = to_low;
+        *high = to_high;
+      } else if (2 * n == length) {
+        *low = to_low + to_high;
+      } else {
+        *low += to_low;
+        *high += to_high;
+      }
     }
   }
-
-  Floats sums[2][Count][tile_vectors] = {};
-  const auto add_powers = [&](std::ptrdiff_t at, Floats(&to)[Count][tile_vectors]) {
-    FDHT_UNROLL
-    for (int v = 0; v < tile_vectors; ++v) {
-      const Floats power = load(panel + at * panel_pitch + sums_pitch + v * lanes<float>);
-      FDHT_UNROLL
-      for (int i = 0; i < Count; ++i) add_product(to[i][v], power, particles[i].weights[at]);
-    }
-  };
-  for (std::ptrdiff_t at = 0; at + 1 < pair; at += 2) {
-    add_powers(at, sums[0]);
-    add_powers(at + 1, sums[1]);
-  }
-  if (pair % 2 != 0) add_powers(pair - 1, sums[0]);
-  FDHT_UNROLL
-  for (int i = 0; i < Count * tile_vectors; ++i)
-    norms[i] =
-        sums[0][i / tile_vectors][i % tile_vectors] + sums[1][i / tile_vectors][i % tile_vectors];
+  fft_lines(layout.fft, lines, all);
 }
 
-/// Evaluates the series at all angles, and returns each lane's largest value. Angles 2j and 2j + 1
-/// are left in line[position[j]].
-[[gnu::noinline]] inline Floats sample_angles(const Layout& layout, const Pair* series,
-                                              Pair* line) {
-  const int length = layout.fft.length;
-  const int orders = layout.compared_orders;
-  const float* const folds = layout.folds.data();
-  line[0] = {series[0].re, series[0].re};
-  for (int n = 1; n < orders; ++n)
-    line[n] = Pair(series[n].re, -series[n].im).times(folds[4 * n + 2], folds[4 * n + 3]);
-  for (int n = orders; n < length; ++n) line[n] = {Floats{}, Floats{}};
-  for (int n = 1; n < orders; ++n)
-    line[length - n] += series[n].times(folds[4 * n], folds[4 * n + 1]);
-  fft(layout.fft, line);
-  Floats even = line[0].re;
-  Floats odd = line[0].im;
-  for (int j = 1; j < length; ++j) {
-    even = larger(even, line[j].re);
-    odd = larger(odd, line[j].im);
+/// Writes Σ w |class|² as [particle][vector]. place(i) is the pair whose weight goes with row i.
+template <int Count, class Place>
+FDHT_INLINE void add_up_norms(const float* rows, int count, const Weighted* particles,
+                              const Place& place, Floats* norms) {
+  Floats sums[2][Count * tile_vectors] = {};
+  const auto add_row = [&](int row, Floats* to) FDHT_INLINED {
+    FDHT_UNROLL
+    for (int v = 0; v < tile_vectors; ++v) {
+      const Floats power = load(rows + row * tile_shifts + v * lanes<float>);
+      FDHT_UNROLL
+      for (int i = 0; i < Count; ++i)
+        add_product(to[i * tile_vectors + v], power, particles[i].weights[place(row)]);
+    }
+  };
+  for (int row = 0; row + 1 < count; row += 2) {
+    add_row(row, sums[0]);
+    add_row(row + 1, sums[1]);
   }
-  return larger(even, odd);
+  if (count % 2 != 0) add_row(count - 1, sums[0]);
+  FDHT_UNROLL
+  for (int i = 0; i < Count * tile_vectors; ++i) norms[i] = sums[0][i] + sums[1][i];
+}
+
+/// Writes each lane's largest value in each of the lines.
+template <int Count>
+FDHT_INLINE void find_largest(const Pair* lines, std::ptrdiff_t length, Floats* largest) {
+  Pair tops[Count];
+  FDHT_UNROLL
+  for (int i = 0; i < Count; ++i) tops[i] = lines[i * length];
+  for (std::ptrdiff_t j = 1; j < length; ++j) {
+    FDHT_UNROLL
+    for (int i = 0; i < Count; ++i) {
+      const Pair& entry = lines[i * length + j];
+      tops[i] = {larger(tops[i].re, entry.re), larger(tops[i].im, entry.im)};
+    }
+  }
+  FDHT_UNROLL
+  for (int i = 0; i < Count; ++i) largest[i] = larger(tops[i].re, tops[i].im);
 }
 
 /// Turns a particle's product with a class into a score, with the contrast integrated out. `norm`
@@ -130,28 +164,22 @@ struct ContrastFit {
   Floats norm, lowest, gain, base;
 };
 
-[[gnu::noinline]] inline float top_score(const Layout& layout, const Pair* series,
-                                         const Floats* norms, const float* costs,
-                                         float contrast_precision, Pair* line) {
-  Floats top = broadcast(impossible);
-  for (int v = 0; v < tile_vectors; ++v) {
-    const Floats product = sample_angles(layout, series + v * layout.compared_orders, line);
-    top = larger(top, ContrastFit(norms[v], norms[0][0], contrast_precision).score(product) -
-                          load(costs + v * lanes<float>));
-  }
-  return largest_lane(top);
-}
-
 inline void top_scores(const Layout& layout, const float* panel, const Weighted* particles,
                        const float* costs, float contrast_precision, float* scratch, float* tops) {
-  Pair* const line = as_complex(scratch);
-  Pair* const series = line + layout.fft.length;
-  Floats norms[together * tile_vectors];
-  correlate<together>(layout, panel, particles, series, norms);
-  for (int i = 0; i < together; ++i) {
-    tops[i] =
-        top_score(layout, series + i * tile_vectors * layout.compared_orders,
-                  norms + i * tile_vectors, costs + i * tile_shifts, contrast_precision, line);
+  constexpr int all = together * tile_vectors;
+  Floats norms[all], products[all];
+  add_up_norms<together>(
+      panel + layout.first_bin(), static_cast<int>(layout.bins.size()), particles,
+      [bins = layout.bins.data()](int bin) { return bins[bin]; }, norms);
+  correlate<together>(layout, panel, particles, as_complex(scratch));
+  find_largest<all>(as_complex(scratch), layout.fft.length, products);
+  for (int first = 0; first < all; first += tile_vectors) {
+    Floats top = broadcast(impossible);
+    for (int i = first; i < first + tile_vectors; ++i) {
+      const ContrastFit fit(norms[i], norms[first][0], contrast_precision);
+      top = larger(top, fit.score(products[i]) - load(costs + i * lanes<float>));
+    }
+    *tops++ = largest_lane(top);
   }
 }
 
@@ -161,17 +189,19 @@ inline Scored all_scores(const Layout& layout, const float* panel, Weighted part
   const int length = layout.fft.length;
   const int* const position = layout.fft.position.data();
   const float* const directions = layout.directions.data();
-  Pair* const line = as_complex(scratch);
-  Pair* const series = line + length;
-  Floats norms[tile_vectors];
-  correlate<1>(layout, panel, &particle, series, norms);
+  Floats norms[tile_vectors], products[tile_vectors];
+  add_up_norms<1>(
+      panel + layout.first_magnitude(), layout.compared_pairs, &particle,
+      [](int pair) { return pair; }, norms);
+  correlate<1>(layout, panel, &particle, as_complex(scratch));
+  find_largest<tile_vectors>(as_complex(scratch), length, products);
 
   Floats top = broadcast(impossible);
   for (int v = 0; v < tile_vectors; ++v) {
     const int first = v * lanes<float>;
     const ContrastFit fit(norms[v], norms[0][0], contrast_precision);
-    store(contrasts + first,
-          fit.contrast(sample_angles(layout, series + v * layout.compared_orders, line)));
+    store(contrasts + first, fit.contrast(products[v]));
+    const Pair* const line = as_complex(scratch) + v * length;
     const Floats steady = load(prior.steady + first);
     const Floats along = load(prior.along + first);
     const Floats across = load(prior.across + first);
