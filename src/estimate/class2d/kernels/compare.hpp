@@ -66,6 +66,7 @@ template <int Count>
     Pair sums[sets][all] = {};
     for (const std::ptrdiff_t end = at + 2 * runs[n].pairs; at < end;
          at += 2, panel += sums_pitch) {
+      prefetch<sums_pitch>(panel, stream_ahead<float>);
       FDHT_UNROLL
       for (int part = 0; part < 2; ++part) {
         FDHT_UNROLL
@@ -120,6 +121,7 @@ FDHT_INLINE void add_up_norms(const float* rows, int count, const Weighted* part
     }
   };
   for (int row = 0; row + 1 < count; row += 2) {
+    prefetch<2 * tile_shifts>(rows, row * tile_shifts + stream_ahead<float>);
     add_row(row, sums[0]);
     add_row(row + 1, sums[1]);
   }
