@@ -28,23 +28,34 @@ struct Circle {
 template <class Real, int Size>
 inline constexpr Circle<Real, Size> circle;
 
-template <int Size, class Real>
-FDHT_INLINE void dft(Complex<Real>* x);
+/// Each of these DFTs takes input j from get(j) only when it needs it, and calls put(k, output) as
+/// soon as it can, but after every get. Clang keeps to that order, and would otherwise spill.
+template <int Size, class Real, class Get, class Put>
+FDHT_INLINE void dft(const Get& get, const Put& put);
+
+/// Returns the `put` that fills an array.
+template <class Real>
+FDHT_INLINE auto into(Complex<Real>* values) {
+  return [values](int k, const Complex<Real>& value) FDHT_INLINED { values[k] = value; };
+}
 
 /// Outputs k and Size - k share their products.
-template <int Size, class Real>
-FDHT_INLINE void odd_dft(Complex<Real>* x) {
+template <int Size, class Real, class Get, class Put>
+FDHT_INLINE void odd_dft(const Get& get, const Put& put) {
   constexpr int half = Size / 2;
   constexpr auto& w = circle<Real, Size>;
-  const Complex<Real> first = x[0];
+  const Complex<Real> first = get(0);
+  Complex<Real> total = first;
   Complex<Real> sums[half + 1];
   Complex<Real> differences[half + 1];
   FDHT_UNROLL
   for (int j = 1; j <= half; ++j) {
-    sums[j] = x[j] + x[Size - j];
-    differences[j] = x[j] - x[Size - j];
-    x[0] += sums[j];
+    const Complex<Real> low = get(j), high = get(Size - j);
+    sums[j] = low + high;
+    differences[j] = low - high;
+    total += sums[j];
   }
+  put(0, total);
   FDHT_UNROLL
   for (int k = 1; k <= half; ++k) {
     Complex<Real> even = first + sums[1] * w.cos[k];
@@ -54,85 +65,70 @@ FDHT_INLINE void odd_dft(Complex<Real>* x) {
       even += sums[j] * w.cos[j * k % Size];
       odd += differences[j] * w.sin[j * k % Size];
     }
-    x[k] = even.minus_i_times(odd);
-    x[Size - k] = even.plus_i_times(odd);
+    put(k, even.minus_i_times(odd));
+    put(Size - k, even.plus_i_times(odd));
   }
 }
 
-template <int Size, class Real>
-FDHT_INLINE void power_of_two_dft(Complex<Real>* x) {
+template <int Size, class Real, class Get, class Put>
+FDHT_INLINE void power_of_two_dft(const Get& get, const Put& put) {
   constexpr int half = Size / 2;
   constexpr auto& w = circle<Real, Size>;
   Complex<Real> even[half];
-  Complex<Real> odd[half];
-  FDHT_UNROLL
-  for (int j = 0; j < half; ++j) {
-    even[j] = x[2 * j];
-    odd[j] = x[2 * j + 1];
-  }
-  dft<half>(even);
-  dft<half>(odd);
-  FDHT_UNROLL
-  for (int k = 0; k < half; ++k) {
-    if (4 * k == Size) {
-      x[k] = even[k].minus_i_times(odd[k]);
-      x[k + half] = even[k].plus_i_times(odd[k]);
+  dft<half, Real>([&](int j) FDHT_INLINED { return get(2 * j); }, into(even));
+  const auto join = [&](int k, const Complex<Real>& odd) FDHT_INLINED {
+    if (k == 0) {
+      put(k, even[k] + odd);
+      put(k + half, even[k] - odd);
+    } else if (4 * k == Size) {
+      put(k, even[k].minus_i_times(odd));
+      put(k + half, even[k].plus_i_times(odd));
     } else {
       // With the cosine taken out, both of the twiddle's steps are multiply-adds.
-      const Complex<Real> turned =
-          k == 0 ? odd[k] : odd[k].minus_i_times(odd[k] * (w.sin[k] / w.cos[k])) * w.cos[k];
-      x[k] = even[k] + turned;
-      x[k + half] = even[k] - turned;
+      const Complex<Real> turned = odd.minus_i_times(odd * (w.sin[k] / w.cos[k]));
+      put(k, even[k].plus_times(turned, w.cos[k]));
+      put(k + half, even[k].plus_times(turned, -w.cos[k]));
     }
-  }
+  };
+  dft<half, Real>([&](int j) FDHT_INLINED { return get(2 * j + 1); }, join);
 }
 
 /// The Good-Thomas algorithm: coprime factors need no twiddles.
-template <int A, int B, class Real>
-FDHT_INLINE void coprime_dft(Complex<Real>* x) {
+template <int A, int B, class Real, class Get, class Put>
+FDHT_INLINE void coprime_dft(const Get& get, const Put& put) {
   Complex<Real> inner[A][B];
   FDHT_UNROLL
-  for (int a = 0; a < A; ++a) {
-    FDHT_UNROLL
-    for (int b = 0; b < B; ++b) inner[a][b] = x[(a * B + b * A) % (A * B)];
-    dft<B>(inner[a]);
-  }
+  for (int a = 0; a < A; ++a)
+    dft<B, Real>([&](int b) FDHT_INLINED { return get((a * B + b * A) % (A * B)); },
+                 into(inner[a]));
   FDHT_UNROLL
   for (int b = 0; b < B; ++b) {
     Complex<Real> outer[A];
+    dft<A, Real>([&](int a) FDHT_INLINED { return inner[a][b]; }, into(outer));
     FDHT_UNROLL
-    for (int a = 0; a < A; ++a) outer[a] = inner[a][b];
-    dft<A>(outer);
-    FDHT_UNROLL
-    for (int k = b; k < A * B; k += B) x[k] = outer[k % A];
+    for (int k = b; k < A * B; k += B) put(k, outer[k % A]);
   }
 }
 
-template <int Size, class Real>
-FDHT_INLINE void dft(Complex<Real>* x) {
+template <int Size, class Real, class Get, class Put>
+FDHT_INLINE void dft(const Get& get, const Put& put) {
   constexpr int twos = Size & -Size;
-  if constexpr (Size == 1) {
-    return;
-  } else if constexpr (twos == 1) {
-    odd_dft<Size>(x);
+  if constexpr (twos == 1) {
+    odd_dft<Size, Real>(get, put);
   } else if constexpr (twos == Size) {
-    power_of_two_dft<Size>(x);
+    power_of_two_dft<Size, Real>(get, put);
   } else {
-    coprime_dft<twos, Size / twos>(x);
+    coprime_dft<twos, Size / twos, Real>(get, put);
   }
 }
 
 template <int Radix, bool Twiddled, class Real>
 FDHT_INLINE void butterfly(Complex<Real>* x, std::ptrdiff_t stride, const Real* twiddles) {
-  Complex<Real> y[Radix];
-  FDHT_UNROLL
-  for (int k = 0; k < Radix; ++k) y[k] = x[k * stride];
-  dft<Radix>(y);
-  x[0] = y[0];
-  FDHT_UNROLL
-  for (int k = 1; k < Radix; ++k) {
-    x[k * stride] = Twiddled ? y[k].times(twiddles[2 * k - 2], twiddles[2 * k - 1]) : y[k];
-  }
+  dft<Radix, Real>([&](int j) FDHT_INLINED { return x[j * stride]; },
+                   [&](int k, const Complex<Real>& y) FDHT_INLINED {
+                     x[k * stride] =
+                         Twiddled && k > 0 ? y.times(twiddles[2 * k - 2], twiddles[2 * k - 1]) : y;
+                   });
 }
 
 /// One decimation-in-frequency pass over `length` values.

@@ -294,6 +294,12 @@ struct Complex {
   FDHT_INLINE Complex times(Real b_re, Real b_im) const {
     return {re * b_re - im * b_im, re * b_im + im * b_re};
   }
+  FDHT_INLINE Complex plus_times(const Complex& b, Real factor) const {
+    Complex sum = *this;
+    add_product(sum.re, b.re, factor);
+    add_product(sum.im, b.im, factor);
+    return sum;
+  }
   FDHT_INLINE Complex plus_i_times(const Complex& b) const { return {re - b.im, im + b.re}; }
   FDHT_INLINE Complex minus_i_times(const Complex& b) const { return {re + b.im, im - b.re}; }
 };
