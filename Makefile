@@ -178,7 +178,7 @@ fuzz: check-for-fuzz
 	done
 
 # Any commit of this repository can be the rival.
-RIVAL ?= c0ff901
+RIVAL ?= 91b3d37
 build/rival/$(RIVAL)/libfdht.a:
 	mkdir -p $(@D)/source && git archive $(RIVAL) | tar -x -C $(@D)/source
 	cmake -S $(@D)/source -B $(@D) -G Ninja -DCMAKE_BUILD_TYPE=Release -DFDHT_BUILD_CLI=OFF -DFDHT_CUDA=OFF \

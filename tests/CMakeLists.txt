@@ -32,7 +32,7 @@ function(fdht_add_tests target)
 endfunction()
 
 fdht_add_tests(fdht_tests
-  support/extended math/bessel math/linear_algebra math/radial_eigenproblem pixels/background pixels/images pixels/noise
+  support/extended math/bessel math/linear_algebra math/radial_eigenproblem pixels/background pixels/images pixels/noise pixels/tally
   disk/accuracy disk/arguments disk/domains disk/fields disk/functions disk/least_squares disk/operators
   ball/accuracy ball/arguments ball/operators
   estimate/align estimate/deconvolution estimate/class2d/classify estimate/covariance/covariance

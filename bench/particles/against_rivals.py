@@ -21,10 +21,16 @@ import reference
 from files import loop, names, optics, write
 
 COMMAND = Path(sys.executable).with_name("fdht")
-COUNT, SIZE, SNR, PIECE = 4000, 256, 0.05, 100
+COUNT, SIZE, PIECE = 4000, 256, 100
+# The pixel size in Å, the beads' width in pixels, and the SNR.
+SIGNALS = {
+    "to a third of Nyquist": (1.1, 3.0, 0.05),
+    "to Nyquist, and strong": (2, 0.9, 0.1),
+    "to Nyquist": (3, 1.1, 0.05),
+}
 
 
-def simulate(pixel_size, bead_width):
+def simulate(pixel_size, bead_width, snr):
     """Writes a.star: 200 beads in white noise, each view with its own CTF. Returns some truth."""
     rng = np.random.default_rng(0)
     beads = rng.uniform(-0.17, 0.17, (3, 200)) * SIZE
@@ -40,7 +46,7 @@ def simulate(pixel_size, bead_width):
             ctfs = reference.ctf(SIZE, pixel_size, defoci[part], 200, angles[part]).astype("f4")
             signal = fft.ifft2(fft.fft2(clean) * ctfs).real
             if part[0] == 0:
-                scale = np.sqrt(SNR / signal.var())
+                scale = np.sqrt(snr / signal.var())
             stack.data[part] = scale * signal + rng.standard_normal(signal.shape, "f4")
     rows = loop(
         "particles",
@@ -75,8 +81,8 @@ def seconds_of_analyze():
 def denoising(commands):
     print("| signal | command | user seconds | time ÷ analyze's | error |")
     print("|---|---|--:|--:|--:|")
-    for signal, pixel_size, width in [("to a third of Nyquist", 1.1, 3.0), ("to Nyquist", 3, 1.1)]:
-        clean, units, times, errors = simulate(pixel_size, width), [], {}, {}
+    for signal, case in SIGNALS.items():
+        clean, units, times, errors = simulate(*case), [], {}, {}
         for _ in range(3):
             for name, command in commands.items():
                 units.append(seconds_of_analyze())

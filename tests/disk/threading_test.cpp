@@ -100,15 +100,17 @@ void expect_independent_of_place(int size) {
   const Values image = white_noise(pixels(basis), 1);
   const Values row = analyzed(basis, image);
   const Values back = synthesized(basis, row);
-  for (std::size_t place = 0; place < 3; ++place) {
-    Values images(3 * pixels(basis), not_a_number);
-    Values rows(3 * basis.count(), not_a_number);
+  // The engines take images in fours, in pairs and alone.
+  constexpr std::size_t count = 4 + 2 + 1;
+  for (std::size_t place = 0; place < count; ++place) {
+    Values images(count * pixels(basis), not_a_number);
+    Values rows(count * basis.count(), not_a_number);
     std::ranges::copy(image, &images[place * image.size()]);
     std::ranges::copy(row, &rows[place * row.size()]);
     const Values found = analyzed(basis, images);
     EXPECT_EQ(largest_error(part(found, place, row.size()), row), 0);
     EXPECT_EQ(largest_error(part(synthesized(basis, rows), place, image.size()), back), 0);
-    EXPECT_TRUE(std::isnan(found[(place + 1) % 3 * row.size()].real()));
+    EXPECT_TRUE(std::isnan(found[(place + 1) % count * row.size()].real()));
   }
 }
 

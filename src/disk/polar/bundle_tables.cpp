@@ -71,6 +71,8 @@ class BundleBuilder {
   }
 
   /// Sets when each arc has its turn, and how many crossings of a ring are in use at a time.
+  /// A ring's crossing c + ring_pitch shares its memory with the next ring's crossing c, so the
+  /// pitch must span all those in use.
   void schedule() {
     const int arcs = static_cast<int>(arc_chords_.size());
     std::vector<int> first_read(arcs + 1, INT_MAX);  // By each arc, or by any later one.
@@ -81,13 +83,13 @@ class BundleBuilder {
       const int oldest = end - stairs < tables.mirrored_chords
                              ? -tables.mirrored_chords
                              : std::min(end - stairs, first_read[complete]);
+      const bool has_all_mirrored = oldest == -tables.mirrored_chords;
       while (complete < arcs && arc_chords_[complete].last < end) ++complete;
       while (first_read[begun] < end) ++begun;
       tile.complete_arcs = complete;
       tile.begun_arcs = begun;
       const int begun_chords = std::max(end, arc_chords_[begun - 1].last + 1);
-      const int for_synthesis =
-          begun_chords - (oldest == -tables.mirrored_chords ? oldest : end - stairs);
+      const int for_synthesis = begun_chords - (has_all_mirrored ? oldest : end - stairs);
       tables.ring_pitch = std::max({tables.ring_pitch, end - oldest, for_synthesis});
       end += stairs;
     }

@@ -37,7 +37,7 @@ Grid cheapest_grid(const Settings& settings, const Modes& modes, double rounding
   // tenth of eps. The second keeps the two directions adjoint to a few roundings, since the errors
   // of many coefficients cancel. Both are measured.
   const double most_magnification =
-      std::min(2.7 * eps / rounding, 100 * std::sqrt(static_cast<double>(modes.count())));
+      std::min(2.7 * eps / rounding, 40 * std::sqrt(static_cast<double>(modes.count())));
 
   const double diameter = 2 * settings.radius();
   Grid best{};

@@ -19,12 +19,13 @@ struct PolarErrorModel {
 };
 
 struct Parameters {
-  /// Returns the number of negative frequencies that the grid holds.
+  /// Returns the number of negative frequencies that the grid holds: half a kernel, and the three
+  /// cells by which a flight of stairs may begin before its weights.
   int margin() const { return (kernel.weights().taps() - 1) / 2 + 3; }
 
   int grid_size;  ///< Length of the padded FFTs.
   GridKernel kernel;
-  FreeKernel along_rings;
+  FreeKernel along_rings;  ///< The kernel of the arcs.
   std::unique_ptr<RadialRule> rule;
   double angular_tolerance;  ///< A ring resolves every order at which J_n exceeds this.
   int fewest_angles;

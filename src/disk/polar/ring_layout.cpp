@@ -23,11 +23,13 @@ ChordSpacing spacing_for(const RingLayout& layout, const RingLayout::Ring& inner
 
   ChordSpacing best{};
   double fewest = std::numeric_limits<double>::infinity();
+  // The best dip and rate lie within these ranges, which are measured.
   constexpr int trials = 8, samples = 24;
+  constexpr double least_dip = 0.3, dip_step = 0.05, least_rate = 1.6, rate_step = 0.3;
   for (int i = 0; i < trials; ++i) {
     for (int j = 0; j < trials; ++j) {
-      ChordSpacing trial{top / samples, (1 - least_cosine) * (0.3 + 0.05 * i),
-                         (1.6 + 0.3 * j) / top};
+      ChordSpacing trial{top / samples, (1 - least_cosine) * (least_dip + dip_step * i),
+                         (least_rate + rate_step * j) / top};
       double step = along_ring;
       double length = 0;
       for (double height = 0; height < top; length += trial.step) {
@@ -39,7 +41,9 @@ ChordSpacing spacing_for(const RingLayout& layout, const RingLayout::Ring& inner
         if ((height += rise) > top) length -= (height - top) / slope;
       }
       trial.step = step;
-      if (length / step < fewest) best = trial, fewest = length / step;
+      if (length / step >= fewest) continue;
+      best = trial;
+      fewest = length / step;
     }
   }
   return best;
@@ -83,12 +87,12 @@ RingLayout::RingLayout(const Modes& modes, const Parameters& parameters, double 
   };
   // All are judgements of speed. A wider bundle wastes less at the ends of its chords, but its
   // outer rings get more chords than they need. Longer arcs would need chords that graze the ring.
-  constexpr int most_rings = 32, rings_for_each = 3;
+  constexpr int most_rings = 32, least_radius_in_widths = 3;
   constexpr double longest_reach = 0.45;
   const int step = std::max(lanes, stairs);
   int end = count;
   for (;;) {
-    const int wanted = std::min(most_rings, (end - unused) / rings_for_each);
+    const int wanted = std::min(most_rings, (end - unused) / least_radius_in_widths);
     int first = end - step * std::max(1, wanted / step);
     while (first < end && (first < unused || reach(with_arcs(first)) > longest_reach))
       first += step;

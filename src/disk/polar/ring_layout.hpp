@@ -17,11 +17,11 @@ struct ChordSpacing {
   };
   Chord operator[](int chord) const;
 
+  /// The gap before chord m is step × (1 - dip × (1 - cos(rate × step × m))).
   double step, dip, rate;
 };
 
 struct RingLayout {
-  /// There are `rings` in all, of which the first are unused.
   RingLayout(const Modes& modes, const Parameters& parameters, double radius, int lanes);
 
   struct Ring {
@@ -43,7 +43,7 @@ struct RingLayout {
   void gains(int order, std::vector<double>& out) const;
 
   const FreeKernel& kernel;
-  int unused;
+  int unused;           ///< The first rings only make the number of all a multiple of the lanes.
   int rings_of_points;  ///< These are the innermost.
   std::vector<Ring> rings;
   std::vector<Bundle> bundles;  ///< From the inside.

@@ -16,7 +16,7 @@ template <class Real>
 void build_radial_tables(const Modes& modes, RadialRule& rule, const RingLayout& rings,
                          double pixel_spacing, int lanes, Tables<Real>& tables);
 
-/// Also sets the grid's shape in `cartesian`: its pitch, row blocks and frequencies.
+/// Also sets the grid's shape and its blocks in `cartesian`.
 template <class Real>
 RingTables<Real> build_ring_tables(const Parameters& parameters, const RingLayout& layout,
                                    const RadialTables<Real>& radial, const Kernels<Real>& machine,

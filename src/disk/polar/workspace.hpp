@@ -30,11 +30,11 @@ struct BufferSizes {
   }
 
   // `half` is never needed at the same time as beta and the staged coefficients.
-  std::size_t first(int images) const { return std::max(half, images * (beta + staged)); }
-  std::size_t second(int images) const { return images * grid; }
+  std::size_t overlaid(int images) const { return std::max(half, images * (beta + staged)); }
+  std::size_t grids(int images) const { return images * grid; }
   std::size_t for_thread(int images) const { return line + images * (chords + crossings + cells); }
   std::size_t total(int images, int threads) const {
-    return first(images) + second(images) + threads * for_thread(images);
+    return overlaid(images) + grids(images) + threads * for_thread(images);
   }
 
   std::size_t half, grid, beta, staged;
@@ -53,11 +53,11 @@ class Workspace {
 
   Real* half() const { return loan_.data(); }
   Real* beta() const { return half(); }
-  Real* grid(int image) const { return half() + sizes_.first(images_) + image * sizes_.grid; }
+  Real* grid(int image) const { return half() + sizes_.overlaid(images_) + image * sizes_.grid; }
   Real* staged(int image) const { return beta() + images_ * sizes_.beta + image * sizes_.staged; }
 
   ThreadScratch<Real> of(int worker) const {
-    Real* const line = grid(0) + sizes_.second(images_) + worker * sizes_.for_thread(images_);
+    Real* const line = grid(0) + sizes_.grids(images_) + worker * sizes_.for_thread(images_);
     Real* const chords = line + sizes_.line;
     Real* const crossings = chords + images_ * sizes_.chords;
     return {line, chords, crossings, crossings + images_ * sizes_.crossings};

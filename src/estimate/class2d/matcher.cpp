@@ -27,6 +27,18 @@ float peak_place(float before, float at, float after) {
   return is_a_peak ? std::clamp((before - after) / (2 * curvature), -0.5F, 0.5F) : 0;
 }
 
+/// These are gaps in log-likelihood below the best class. Past the first, a class's posterior is
+/// under e^-4 = 2%, and is not worked out. Past the second, the class leaves the shortlist, which
+/// is a judgement of time against missed classes.
+constexpr float shares_within = 4, rivals_within = 12;
+
+/// Returns the least top score that may truly lie within a gap of the best. The tops take their
+/// norms from bins, whose error grows with the signal. Its share is a judgement.
+float least_within(float gap, float best) {
+  constexpr float error_of_bins = 0.005F;
+  return best - gap - error_of_bins * std::max(0.0F, best);
+}
+
 /// Marks the classes that may still win at a finer level.
 void mark_contenders(std::span<const float> tops, std::uint8_t* is_contender) {
   // Both are judgements of time against missed classes.
@@ -34,7 +46,9 @@ void mark_contenders(std::span<const float> tops, std::uint8_t* is_contender) {
   const std::size_t kept = std::min(tops.size(), std::max(fewest, tops.size() / one_in));
   std::vector<float> ranked(tops.begin(), tops.end());
   std::ranges::nth_element(ranked, ranked.begin() + (kept - 1), std::greater());
-  for (const float top : tops) *is_contender++ = top >= ranked[kept - 1] ? 1 : 0;
+  const float least =
+      std::min(ranked[kept - 1], least_within(shares_within, std::ranges::max(tops)));
+  for (const float top : tops) *is_contender++ = top >= least ? 1 : 0;
 }
 
 }  // namespace
@@ -190,11 +204,7 @@ Matcher::Posterior Matcher::posterior(std::size_t image, int label, Workspace& s
 }
 
 Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& space) {
-  // These are gaps in log-likelihood below the best class. Past the first, a class's posterior is
-  // under e^-4 = 2%, and is not worked out. Past the second, the class leaves the shortlist,
-  // which always keeps three; those two numbers are judgements of time against missed classes.
-  constexpr float shares_within = 4, rivals_within = 12;
-  constexpr int fewest_rivals = 3;
+  constexpr int fewest_rivals = 3;  // A judgement of time against missed classes.
   std::vector<int> ranked;
   for (int label = 0; label < std::ssize(tops); ++label) {
     if (tops[label] > unmatched) ranked.push_back(label);
@@ -204,8 +214,9 @@ Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& 
     return tops[a] > tops[b] || (tops[a] == tops[b] && a < b);
   });
   Shortlist shortlist;
-  for (int i = 0;
-       i < listed && (i < fewest_rivals || tops[ranked[i]] > tops[ranked[0]] - rivals_within); ++i)
+  for (int i = 0; i < listed && (i < fewest_rivals ||
+                                 tops[ranked[i]] > least_within(rivals_within, tops[ranked[0]]));
+       ++i)
     shortlist.add(ranked[i]);
 
   Match& match = matches_[image];
@@ -226,7 +237,7 @@ Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& 
   float first_spread = 0;
   int rank = 0;
   for (; rank < listed && match.count < Match::room &&
-         tops[ranked[rank]] > tops[ranked[0]] - shares_within;
+         tops[ranked[rank]] > least_within(shares_within, tops[ranked[0]]);
        ++rank) {
     const Posterior found = posterior(image, ranked[rank], space);
     if (rank == 0) std::tie(walked, first_spread) = std::pair(found.pose.offset, found.spread);

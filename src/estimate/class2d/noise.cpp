@@ -104,7 +104,8 @@ Weigher::Weight Weigher::weigh(const float* coefficients, const Images& images, 
   const float* const filters = images.filters.shape(1) > 0 ? images.filters[image].data() : nullptr;
   const float* const gains = images.gains.shape(1) > 0 ? images.gains[image].data() : nullptr;
   // Fetching the filters in order is much faster than in the order of the places.
-  for (std::size_t pair = 0; filters != nullptr && pair < places; pair += cache_line / sizeof(float))
+  for (std::size_t pair = 0; filters != nullptr && pair < places;
+       pair += cache_line / sizeof(float))
     __builtin_prefetch(filters + pair);
   // Each step has its own loop, so that the arithmetic can use vectors.
   for (std::size_t place = 0; place < places; ++place) {

@@ -2,6 +2,8 @@
 // every matrix is shared, however small it is.
 //
 //   packs   [pack][place in the layout of Blocks][image]: a pack's images fill a cache line
+//
+// The layout's padding is neither written nor read.
 #pragma once
 
 #include <span>
@@ -32,7 +34,7 @@ struct PriorBlock {
   const double* means[2];   ///< For the cosines and the sines.
 };
 
-/// Returns how many doubles the Wiener filter needs for a block.
+/// Returns how many doubles the buffers of a LaneFilter take for a block.
 constexpr std::size_t wiener_scratch(std::size_t used, std::size_t pitch) {
   return (7 * used + (pitch + 4) * pitch) * gram_tile;
 }

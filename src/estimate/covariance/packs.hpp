@@ -43,7 +43,7 @@ class Packs {
                  values(pack) - pitch_);
   }
 
-  void empty(int pack, View<Real, 2> coefficients, std::size_t first, std::size_t end) const {
+  void unpack(int pack, View<Real, 2> coefficients, std::size_t first, std::size_t end) const {
     kernels.unpack(coefficients[first].data(), layout_.functions(),
                    std::min<std::size_t>(size, end - first), layout_.places(), values(pack));
   }

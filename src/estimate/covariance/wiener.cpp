@@ -39,14 +39,18 @@ template <class Real>
 void WienerPrior::filter(View<const Real, 2> coefficients, View<const Real, 2> multipliers,
                          View<Real, 2> out, int threads) const {
   // Images that share their filter also share its matrix within a piece, so they go in longer ones.
-  // Both lengths are judgements of that gain against memory.
+  // The lengths and the limit are judgements of that gain against memory, which each thread keeps.
+  constexpr std::size_t most_bytes = 32 << 20;
   constexpr int size = Packs<Real>::size, short_piece = 2 * size, long_piece = 8 * size;
   const bool shares_filter = multipliers.shape(0) <= 1;
   const std::size_t count = coefficients.shape(0);
   if (count == 0) return;
-  const std::size_t piece =
+  std::size_t piece =
       std::min<std::size_t>(shares_filter ? long_piece : short_piece,
                             round_up<std::size_t>(divide_up<std::size_t>(count, threads), size));
+  while (piece > size &&
+         Packs<Real>::length(layout_, piece, shares_filter) * sizeof(Real) > most_bytes)
+    piece -= size;
   parallel_for(divide_up(count, piece), threads, [&](std::size_t index, int /*worker*/) {
     const std::size_t first = index * piece, end = std::min(count, first + piece);
     const int images = static_cast<int>(end - first), filled = divide_up(images, size);
@@ -61,7 +65,7 @@ void WienerPrior::filter(View<const Real, 2> coefficients, View<const Real, 2> m
       packs.kernels.filter(blocks_[order], packs.filters(order), packs.run(order, 0),
                            packs.run(order, order > 0 ? 1 : 0), images, scratch.data());
     }
-    for (int pack = 0; pack < filled; ++pack) packs.empty(pack, out, first + pack * size, end);
+    for (int pack = 0; pack < filled; ++pack) packs.unpack(pack, out, first + pack * size, end);
   });
 }
 

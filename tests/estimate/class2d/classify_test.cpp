@@ -129,5 +129,35 @@ TEST(Classes, ComparisonAndUpdateAreSumsOverEveryPose) {
   });
 }
 
+TEST(Classes, ThoseThatACoarseSearchCannotTellApartAllGoOn) {
+  // They differ only in where one close pair of beads points, and there are more of them than a
+  // search would keep by their rank.
+  constexpr int count = 30;
+  const auto beads_of = [](int label) {
+    const PlanePoint middle(-0.2, -0.2), arm = std::polar(0.1, pi * label / count);
+    return Beads{{0.45, 0}, {-0.1, 0.45}, middle + arm, middle - arm};
+  };
+  std::vector<float> pixels(count * side * side);
+  const View<float, 3> images(pixels, {count, side, side});
+  const Level coarse(frame, 2 * pi, 2 * pi, {}), fine(frame, frame.top_band, frame.top_band, {});
+  std::vector<Reference> references;
+  for (int label = 0; label < count; ++label) {
+    draw(beads_of(label), 1, images[label]);
+    references.push_back(fine.values_of(images[label]));
+  }
+  const Noise noise{1, std::vector<double>(20, 1), std::vector<double>(20, variance),
+                    std::vector<double>(20, 1)};
+  Matcher first(coarse, 1), second(fine, 1);
+  second.follow(first);
+  std::vector<Pose> poses(count);
+  for (Matcher* matcher : {&first, &second}) {
+    std::ranges::fill(poses, Pose{});
+    matcher->set_classes(references);
+    matcher->match({images, {nullptr, {count, 0}}, {nullptr, {count, 0}}}, noise, {spread, 10},
+                   poses);
+  }
+  for (int label = 0; label < count; ++label) EXPECT_EQ(poses[label].label, label);
+}
+
 }  // namespace
 }  // namespace fdht::test

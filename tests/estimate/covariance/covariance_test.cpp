@@ -109,6 +109,35 @@ TEST(Model, DenoisesAndProjectsByTheirFormulas) {
   });
 }
 
+/// The filter takes images in the lanes of its vectors, which must not affect each other.
+template <class Real>
+void expect_denoised_as_if_alone() {
+  const Basis<Real> basis(22, {.max_order = 4, .threads = 1});
+  Sample<Real> sample(basis, 300);
+  const Model<Real> model = fitted(basis, sample);
+  const std::size_t m = basis.count(), count = 37, spoilt = 5;
+  for (const std::size_t filter_rows : {count, std::size_t{1}}) {
+    std::vector<Real> rows(&sample.observed[0], &sample.observed[count * m]), together(count * m);
+    std::fill_n(&rows[spoilt * m], m, static_cast<Real>(1e30));
+    model.denoise(as_rows(basis, rows), {sample.filters.data(), {filter_rows, m}},
+                  as_rows(basis, together));
+    for (std::size_t i = 0; i < count; ++i) {
+      if (i == spoilt) continue;
+      std::vector<Real> alone(m);
+      model.denoise({&rows[i * m], {1, m}}, {&sample.filters[i % filter_rows * m], {1, m}},
+                    as_rows(basis, alone));
+      EXPECT_EQ(largest_error(part(widened(together), i, m), widened(alone)), 0) << i;
+    }
+  }
+}
+
+TEST(Model, DenoisesEachImageAsIfAlone) {
+  for_each_instruction_set([] {
+    expect_denoised_as_if_alone<float>();
+    expect_denoised_as_if_alone<double>();
+  });
+}
+
 TEST(Model, EndsWithTheSignalAndIsTheSameOnceTrimmed) {
   // Only the mean reaches far, and it sinks below the noise of 400 images at about k = 40.
   const Basis<float> basis(256, {.max_order = 3, .order = Order::angular});

@@ -165,6 +165,7 @@ class LaneFilter {
   const PriorBlock prior_;
   int rank_;  // In whole tiles.
   Pair *residuals_, *scores_;
+  // `scaled_` has room for a tile of the factor's rows, or for one of the matrix's.
   V *gains_, *pivots_, *scaled_, *matrix_;
 };
 
