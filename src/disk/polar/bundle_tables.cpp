@@ -46,8 +46,8 @@ class BundleBuilder {
   void add_arcs(std::span<const int> angles) {
     std::vector<PlannedArc> planned;
     for (int group = 0; group < tables.groups; ++group) {
-      for (int column = 0; column < angles[group] / cell_size; column += stairs)
-        planned.push_back(plan_arc(group, column, angles[group]));
+      for (int angle = 0; angle < angles[group] / cell_size; angle += stairs)
+        planned.push_back(plan_arc(group, angle, angles[group]));
     }
     std::ranges::stable_sort(planned, {}, [](const PlannedArc& arc) { return arc.chords.last; });
     for (const PlannedArc& arc : planned) {
@@ -234,9 +234,9 @@ Bundle<Real> bundle_of_points(const Parameters& parameters, const RingLayout& la
   Bundle<Real> bundle{group, 1};
   std::vector<double> weights(2 * taps);
   const RootsOfUnity root(2 * angles);
-  for (int column = 0; column < angles / cell_size; ++column) {
+  for (int angle = 0; angle < angles / cell_size; ++angle) {
     for (int ring = std::max(group * lanes, layout.unused); ring < (group + 1) * lanes; ++ring) {
-      const ExtendedComplex point = root(2 * column + 1) * layout.rings[ring].radius;
+      const ExtendedComplex point = root(2 * angle + 1) * layout.rings[ring].radius;
       const int b = kernel.evaluate(point.imag, weights.data());
       const int a = kernel.evaluate(point.real, weights.data() + taps);
       const Patch patch = patches.emplace_back(aligned({a, b, a + taps, b + taps}, margin, lanes));

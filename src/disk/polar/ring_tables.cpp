@@ -57,7 +57,7 @@ RingTables<Real> build_ring_tables(const Parameters& parameters, const RingLayou
   }
   for (Bundle<Real>& bundle : tables.bundles) {
     const auto own = std::span(angles).subspan(bundle.first_group, bundle.groups);
-    bundle.columns = round_up(std::ranges::max(own) / cell_size, stairs);
+    bundle.most_angles = round_up(std::ranges::max(own) / cell_size, stairs);
   }
   lay_out_grid(patches, parameters.margin(), lanes, cartesian, tables);
   return tables;

@@ -142,7 +142,7 @@ struct Bundle {
   }
 
   int first_group, groups;
-  int columns = 0;          ///< The most angles that a group has in the octant, in whole stairs.
+  int most_angles = 0;      ///< Of any group, in the octant and in whole stairs.
   int mirrored_chords = 0;  ///< Arcs reach this many chords below b = 0.
   /// The sites from one ring's crossings to the next one's. Only a few of them are in use at a
   /// time, so the rings overlap in their buffer.

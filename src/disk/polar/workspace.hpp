@@ -25,7 +25,7 @@ struct BufferSizes {
     for (const Bundle<Real>& bundle : tables.rings.bundles) {
       fit(chords, bundle.chord_sites() * cell_size);
       fit(crossings, bundle.crossing_sites(lanes) * cell_size);
-      fit(cells, bundle.groups * lanes * bundle.columns * cell_size);
+      fit(cells, bundle.groups * lanes * bundle.most_angles * cell_size);
     }
   }
 

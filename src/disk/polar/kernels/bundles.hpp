@@ -109,7 +109,8 @@ class BundleWalk {
     return scratch_.crossings + ring * ring_pitch_ + (bundle_.mirrored_chords + chord) * site_size;
   }
   FDHT_INLINE Real* sample(int group, int angle, int ring) const {
-    return scratch_.cells + ((group * bundle_.columns + angle) * lanes<Real> + ring) * site_size;
+    return scratch_.cells +
+           ((group * bundle_.most_angles + angle) * lanes<Real> + ring) * site_size;
   }
 
   [[gnu::noinline]] void chords(const ChordTile& tile, const Real* weights) const {
