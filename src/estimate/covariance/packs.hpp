@@ -15,7 +15,7 @@ class Packs {
 
   /// Returns how many values the memory must hold.
   static std::size_t length(const Blocks& layout, std::size_t images, bool shares_filter) {
-    const std::size_t packs = divide_up<std::size_t>(images, size);
+    const auto packs = divide_up<std::size_t>(images, size);
     return (packs + (shares_filter ? 1 : packs)) * layout.size() * size;
   }
 

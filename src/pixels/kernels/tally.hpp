@@ -65,7 +65,7 @@ Tally tally_runs(const Real* image, std::ptrdiff_t pitch, std::span<const RowRun
       first += width;
       columns += width;
     };
-    while (first + 2 * width <= length) {
+    for (std::ptrdiff_t pairs = length / (2 * width); pairs > 0; --pairs) {
       add_next(even);
       add_next(odd);
     }

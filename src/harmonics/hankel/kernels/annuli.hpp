@@ -17,6 +17,7 @@ inline constexpr int column_size = lanes<Real>* cell_size;
 template <class Real, int Images, bool Interleaved>
 struct FoldedImages {
   static constexpr int count = Images;
+  // NOLINTNEXTLINE(bugprone-branch-clone): they are the same only for a lone image.
   static constexpr int spacing = Interleaved ? Images : 1;
   static constexpr int width =
       lanes<Real> < spacing * cell_size ? lanes<Real> : spacing * cell_size;
