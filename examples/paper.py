@@ -88,6 +88,9 @@ def figure3(inputs: Inputs) -> None:
     """The interpolation: each coefficient is the value of a smooth function β_n at a root."""
     size = 32 if inputs.quick else 64
     image = inputs.image(size)
+    if not inputs.folder:
+        # The made-up molecule leaves the high orders so faint that rounding would hide their error.
+        image += np.random.default_rng(0).normal(0, 0.01, image.shape)
     # Order 100 has no root below the default bandlimit, so this takes the largest.
     top = np.sqrt(np.pi) * size
     basis = fdht.Basis(size, kind="complex", method="chebyshev", bandlimit=top, eps=1e-14)

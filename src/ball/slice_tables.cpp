@@ -27,7 +27,7 @@ class SliceBuilder {
       onsets_.push_back(first_significant_argument(order, rings_.faint));
       const int first_ring = rings_.first_ring_of(onsets_.back(), rings_.band.largest_root);
       tables.blocks.push_back({first_ring, 0, 0});
-      layout.blocks.push_back({first_ring, 0, 0, 0, 0});
+      layout.blocks.push_back({first_ring, 0, {}});
     }
     layout.place_blocks(lanes_);
     tables.disk.annuli = build_annuli(rings_, tables.disk.fold, layout, machine);

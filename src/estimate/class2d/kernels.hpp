@@ -6,7 +6,7 @@
 // runs are only summed.
 //
 //   panel   a class, at a tile of shifts: [pair][re, im][shift], then its squared magnitudes as
-//           [pair][shift], and then their sums as [bin][shift]
+//           [pair][shift]
 //   scores  [angle][shift]
 //   sums    [pair][re, im][shift]
 #pragma once
@@ -34,16 +34,10 @@ struct Layout {
   FftPlan<float> fft;
   std::vector<float> folds;       ///< [order][(1 + i e^{inδ})/2, (1 + i e^{-inδ})/2][re, im]
   std::vector<float> directions;  ///< [angle][cos, sin]
-  /// A bin is the compared pairs of nearly one root, and so of nearly one weight. This has one pair
-  /// of each, which stands for all.
-  std::vector<int> bins = {};
   int compared_pairs = 0;
 
   [[gnu::always_inline]] std::size_t first_magnitude() const { return compared_pairs * sums_pitch; }
-  [[gnu::always_inline]] std::size_t first_bin() const {
-    return first_magnitude() + compared_pairs * tile_shifts;
-  }
-  std::size_t panel_size() const { return first_bin() + bins.size() * tile_shifts; }
+  std::size_t panel_size() const { return first_magnitude() + compared_pairs * tile_shifts; }
   /// Returns the number of floats of scratch space that a kernel needs.
   std::size_t scratch() const {
     return static_cast<std::size_t>(orders + most_together * fft.length) * sums_pitch;
@@ -79,7 +73,7 @@ struct ClassKernels {
 
   int together;  ///< The number of particles that `tops` takes.
   /// Finds each particle's top score. `costs` is [particle][shift], and is subtracted in place of
-  /// the exact prior. The class's norm comes from the bins.
+  /// the exact prior.
   void (*tops)(const Layout&, const float* panel, const Weighted* particles, const float* costs,
                float contrast_precision, float* scratch, float* tops);
   /// Writes the score of every angle and shift, and the likeliest contrast of each shift.

@@ -58,7 +58,6 @@ Level::Level(const Frame& frame, double band, double summed_band, const Grid& gr
       size_(basis.size()),
       crop_(frame.size, basis.size()),
       move_(basis.size(), basis.size()) {
-  fill_bins();
   for (std::size_t place = 0; place < compared; ++place)
     weights_.push_back(comparison_weight(frame, pairs.root[placed[place]]));
   if (size_for(band, frame.fill) < basis.size())
@@ -106,23 +105,6 @@ Layout Level::lay_out(const Grid& grid) {
       result.directions.push_back(static_cast<float>(part));
   }
   return result;
-}
-
-void Level::fill_bins() {
-  // A judgement: noise and CTFs change little within a quarter of a shell.
-  constexpr double width = pi / 4;
-  std::vector<int> by_root(compared);
-  std::iota(by_root.begin(), by_root.end(), 0);
-  std::ranges::sort(by_root, {}, [&](int place) { return placed[place]; });
-  const auto bin_at = [&](std::size_t i) {
-    return static_cast<int>(pairs.root[placed[by_root[i]]] / width);
-  };
-  bins_.resize(compared);
-  for (std::size_t first = 0, end = 0; first < compared; first = end) {
-    for (; end < compared && bin_at(end) == bin_at(first); ++end)
-      bins_[by_root[end]] = static_cast<int>(layout.bins.size());
-    layout.bins.push_back(by_root[(first + end) / 2]);
-  }
 }
 
 void Level::expand(View<const float, 3> images, std::span<const Pose> poses,
@@ -183,8 +165,6 @@ void Level::make_panels(std::span<const Value> values, float* panels) const {
     }
     move_.apply(copies, edits, copies, 1);
     basis.analyze(copies, rows);
-    float* const bins = panels + layout.first_bin();
-    std::fill(bins, panels + layout.panel_size(), 0);
     for (std::size_t place = 0; place < compared; ++place) {
       // The mask spreads a class past its band, which must not be compared.
       const float weight = placed[place] < std::ssize(values) ? weights_[place] : 0;
@@ -195,7 +175,6 @@ void Level::make_panels(std::span<const Value> values, float* panels) const {
         parts[i] = weight * value.real();
         parts[tile_shifts + i] = weight * value.imag();
         magnitudes[i] = weight * (square(value.real()) + square(value.imag()));
-        bins[bins_[place] * tile_shifts + i] += magnitudes[i];
       }
     }
     panels += layout.panel_size();

@@ -58,7 +58,6 @@ class Level {
 
  private:
   Layout lay_out(const Grid& grid);
-  void fill_bins();
   Edit move_by(Point shift) const { return {.offset = frame.centring(-shift, basis.size())}; }
 
   std::size_t size_;
@@ -66,7 +65,6 @@ class Level {
   // If more is summed than compared, this level makes the panels, on its smaller grid.
   std::unique_ptr<const Level> narrow_;
   std::vector<float> weights_;  // The comparison_weight of each place that is compared.
-  std::vector<int> bins_;       // And its bin.
 };
 
 }  // namespace fdht::detail::class2d

@@ -32,13 +32,6 @@ float peak_place(float before, float at, float after) {
 /// is a judgement of time against missed classes.
 constexpr float shares_within = 4, rivals_within = 12;
 
-/// Returns the least top score that may truly lie within a gap of the best. The tops take their
-/// norms from bins, whose error grows with the signal. Its share is a judgement.
-float least_within(float gap, float best) {
-  constexpr float error_of_bins = 0.005F;
-  return best - gap - error_of_bins * std::max(0.0F, best);
-}
-
 /// Marks the classes that may still win at a finer level.
 void mark_contenders(std::span<const float> tops, std::uint8_t* is_contender) {
   // Both are judgements of time against missed classes.
@@ -46,8 +39,7 @@ void mark_contenders(std::span<const float> tops, std::uint8_t* is_contender) {
   const std::size_t kept = std::min(tops.size(), std::max(fewest, tops.size() / one_in));
   std::vector<float> ranked(tops.begin(), tops.end());
   std::ranges::nth_element(ranked, ranked.begin() + (kept - 1), std::greater());
-  const float least =
-      std::min(ranked[kept - 1], least_within(shares_within, std::ranges::max(tops)));
+  const float least = std::min(ranked[kept - 1], std::ranges::max(tops) - shares_within);
   for (const float top : tops) *is_contender++ = top >= least ? 1 : 0;
 }
 
@@ -214,9 +206,8 @@ Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& 
     return tops[a] > tops[b] || (tops[a] == tops[b] && a < b);
   });
   Shortlist shortlist;
-  for (int i = 0; i < listed && (i < fewest_rivals ||
-                                 tops[ranked[i]] > least_within(rivals_within, tops[ranked[0]]));
-       ++i)
+  for (int i = 0;
+       i < listed && (i < fewest_rivals || tops[ranked[i]] > tops[ranked[0]] - rivals_within); ++i)
     shortlist.add(ranked[i]);
 
   Match& match = matches_[image];
@@ -237,7 +228,7 @@ Pose Matcher::decide(std::size_t image, std::span<const float> tops, Workspace& 
   float first_spread = 0;
   int rank = 0;
   for (; rank < listed && match.count < Match::room &&
-         tops[ranked[rank]] > least_within(shares_within, tops[ranked[0]]);
+         tops[ranked[rank]] > tops[ranked[0]] - shares_within;
        ++rank) {
     const Posterior found = posterior(image, ranked[rank], space);
     if (rank == 0) std::tie(walked, first_spread) = std::pair(found.pose.offset, found.spread);

@@ -56,9 +56,8 @@ class Matcher {
   /// One particle's comparison with the classes. It lasts for one call of a Chooser.
   struct Scores {
     std::size_t image;
-    int worker;  ///< The number of the thread.
-    /// Each class's best score, with a rough prior on the offset, and its norm from bins.
-    std::span<const float> tops;
+    int worker;                   ///< The number of the thread.
+    std::span<const float> tops;  ///< Each class's best score, with a rough prior on the offset.
     /// Finds the particle's best pose in a class that is not flat, and its evidence.
     std::function<Pose(int label)> pose_in;
   };

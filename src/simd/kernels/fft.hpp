@@ -113,7 +113,9 @@ FDHT_INLINE void coprime_dft(const Get& get, const Put& put) {
 template <int Size, class Real, class Get, class Put>
 FDHT_INLINE void dft(const Get& get, const Put& put) {
   constexpr int twos = Size & -Size;
-  if constexpr (twos == 1) {
+  if constexpr (Size == 1) {
+    put(0, get(0));
+  } else if constexpr (twos == 1) {
     odd_dft<Size, Real>(get, put);
   } else if constexpr (twos == Size) {
     power_of_two_dft<Size, Real>(get, put);

@@ -106,10 +106,12 @@ template <int Count>
   fft_lines(layout.fft, lines, all);
 }
 
-/// Writes Σ w |class|² as [particle][vector]. place(i) is the pair whose weight goes with row i.
-template <int Count, class Place>
-FDHT_INLINE void add_up_norms(const float* rows, int count, const Weighted* particles,
-                              const Place& place, Floats* norms) {
+/// Writes Σ w |class|² as [particle][vector].
+template <int Count>
+FDHT_INLINE void add_up_norms(const Layout& layout, const float* panel, const Weighted* particles,
+                              Floats* norms) {
+  const float* const rows = panel + layout.first_magnitude();
+  const int count = layout.compared_pairs;
   Floats sums[2][Count * tile_vectors] = {};
   const auto add_row = [&](int row, Floats* to) FDHT_INLINED {
     FDHT_UNROLL
@@ -117,7 +119,7 @@ FDHT_INLINE void add_up_norms(const float* rows, int count, const Weighted* part
       const Floats power = load(rows + row * tile_shifts + v * lanes<float>);
       FDHT_UNROLL
       for (int i = 0; i < Count; ++i)
-        add_product(to[i * tile_vectors + v], power, particles[i].weights[place(row)]);
+        add_product(to[i * tile_vectors + v], power, particles[i].weights[row]);
     }
   };
   for (int row = 0; row + 1 < count; row += 2) {
@@ -170,9 +172,7 @@ inline void top_scores(const Layout& layout, const float* panel, const Weighted*
                        const float* costs, float contrast_precision, float* scratch, float* tops) {
   constexpr int all = together * tile_vectors;
   Floats norms[all], products[all];
-  add_up_norms<together>(
-      panel + layout.first_bin(), static_cast<int>(layout.bins.size()), particles,
-      [bins = layout.bins.data()](int bin) { return bins[bin]; }, norms);
+  add_up_norms<together>(layout, panel, particles, norms);
   correlate<together>(layout, panel, particles, as_complex(scratch));
   find_largest<all>(as_complex(scratch), layout.fft.length, products);
   for (int first = 0; first < all; first += tile_vectors) {
@@ -192,9 +192,7 @@ inline Scored all_scores(const Layout& layout, const float* panel, Weighted part
   const int* const position = layout.fft.position.data();
   const float* const directions = layout.directions.data();
   Floats norms[tile_vectors], products[tile_vectors];
-  add_up_norms<1>(
-      panel + layout.first_magnitude(), layout.compared_pairs, &particle,
-      [](int pair) { return pair; }, norms);
+  add_up_norms<1>(layout, panel, &particle, norms);
   correlate<1>(layout, panel, &particle, as_complex(scratch));
   find_largest<tile_vectors>(as_complex(scratch), length, products);
 
