@@ -149,6 +149,7 @@ add_library(fdht
   src/estimate/covariance/wiener.cpp
   src/estimate/class2d/body.cpp
   src/estimate/class2d/class_stats.cpp
+  src/estimate/class2d/drift.cpp
   src/estimate/class2d/frame.cpp
   src/estimate/class2d/halves.cpp
   src/estimate/class2d/learner.cpp

@@ -63,6 +63,15 @@ def test_a_large_set_is_learnt_from_a_sample(fdht):
     assert agreement(made, found, np.flatnonzero(made.contrast > 0)[::30]) > 0.95
 
 
+def test_classes_keep_their_molecules_over_many_batches(fdht):
+    """Few classes make a pass of over 100 batches, in which a class can wander or change hands."""
+    made = members(count=10000, size=24, snr=0.3, empty=0.1, shift=2.0)
+    star = made.save()
+    for seed in range(1, 9):
+        fdht("classify", star, "--classes", 4, "--seed", seed, "-o", "run", "--force")
+        assert purity(read_run("run").labels, kinds(made)) > 0.98, seed
+
+
 def test_rare_views_survive_a_common_one(fdht):
     made = members(count=5000, snr=0.3, classes=5)
     views = made.poses["ClassNumber"]

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "estimate/class2d/drift.hpp"
 #include "support/parallel.hpp"
 
 namespace fdht::detail::class2d {
@@ -264,7 +265,8 @@ ClassStats Learner::match_sample(Learning& state, const Level& level, std::optio
   ClassModel& model = state.model;
   Matcher matcher(level, threads_);
   ClassStats stats(classes_);
-  for (std::size_t first = 0; const std::size_t end : batch_ends(state)) {
+  std::vector<Pose> before;  // The poses, as they were, of the batches since the last anchoring.
+  for (std::size_t first = 0, batches = 0; const std::size_t end : batch_ends(state)) {
     const std::size_t some = end - first;
     std::erase_if(state.window, [&](const Learning::Batch& old) {
       return old.first < first + some && first < old.first + old.count;
@@ -280,15 +282,40 @@ ClassStats Learner::match_sample(Learning& state, const Level& level, std::optio
       const bool is_due = (first + i + state.passes_done) % passes_between_full_searches == 0;
       if (is_due || progress(state) <= all_classes_until) poses[i].shortlist = {};
     }
+    before.insert(before.end(), poses.begin(), poses.end());
     if (scout) scout->search(classes, sample_.slice(first, some), poses);
     matcher.match(sample_.slice(first, some), model.noise, model.priors, poses);
     stats.add(poses, matcher.matches());
     state.window.push_back({first, some, matcher.sum()});
+    // Given references stay where they are by themselves.
+    if (++batches % batches_in_window == 0 && model.references.empty())
+      anchor(state, level, std::exchange(before, {}), end);
     if (end == sample_.count())
       model.noise.explain(explained_by(classes, state.window.back(), level));
     done(first = end);
   }
   return stats;
+}
+
+/// Moves the classes, and the offsets of their members among `poses` with them.
+void Learner::move(Learning& state, const Level& level, std::span<const Point> moves,
+                   std::span<Pose> poses) const {
+  parallel_for(moves.size(), threads_, [&](std::size_t label, int /*worker*/) {
+    if (moves[label] == Point(0)) return;
+    for (Learning::Batch& batch : state.window)
+      move_sums(level, moves[label], batch.classes[label]);
+  });
+  for (Pose& pose : poses) pose.offset -= moves[pose.label] * std::polar(1.0F, pose.angle);
+}
+
+/// Undoes the classes' drift over the particles up to `end`, whose poses were `before`. Otherwise
+/// early and late members pull a class apart in the next pass, until it loses them.
+void Learner::anchor(Learning& state, const Level& level, std::span<const Pose> before,
+                     std::size_t end) const {
+  const std::span<Pose> poses(&state.poses[end - before.size()], before.size());
+  std::vector<Point> moves = drifts_of(before, poses, classes_, level.spacing);
+  std::ranges::transform(moves, moves.begin(), std::negate());
+  move(state, level, moves, poses);
 }
 
 /// Moves each class to the centre, and its particles' offsets with it. Returns their needed_reach.
@@ -298,6 +325,9 @@ double Learner::recentre(Learning& state, const Level& level, const ClassStats& 
   std::vector<Point> moves(classes_), picks(classes_);
   for (const Pose& pose : state.poses)
     picks[pose.label] -= pose.offset * std::polar(1.0F, -pose.angle);
+  // A class that has passed to empty boxes has no centre that its earlier members should follow.
+  const std::vector<bool> has_faded =
+      have_faded(state.poses, std::span(state.poses).subspan(state.window.front().first), classes_);
   parallel_for(moves.size(), threads_, [&](std::size_t label, int /*worker*/) {
     if (!stats.is_supported(label)) return;
     const ClassEstimate estimate = estimate_from(state, level.pairs, label);
@@ -306,12 +336,10 @@ double Learner::recentre(Learning& state, const Level& level, const ClassStats& 
                                           picks[label] / static_cast<float>(stats[label].members));
     const double length = std::abs(centre);
     const double step = std::min(length, frame_.max_shift / 2);
-    if (!(step > negligible)) return;
-    moves[label] = static_cast<float>(-step / length) * centre;
-    for (Learning::Batch& batch : state.window)
-      move_sums(level, moves[label], batch.classes[label]);
+    if (step > negligible && !has_faded[label])
+      moves[label] = static_cast<float>(-step / length) * centre;
   });
-  for (Pose& pose : state.poses) pose.offset -= moves[pose.label] * std::polar(1.0F, pose.angle);
+  move(state, level, moves, state.poses);
   return bodies_.needed_reach(bodies, stats);
 }
 

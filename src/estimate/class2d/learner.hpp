@@ -62,6 +62,10 @@ class Learner {
   std::vector<std::size_t> batch_ends(const Learning& state) const;
   ClassStats match_sample(Learning& state, const Level& level, std::optional<Scout>& scout,
                           const Done& done) const;
+  void move(Learning& state, const Level& level, std::span<const Point> moves,
+            std::span<Pose> poses) const;
+  void anchor(Learning& state, const Level& level, std::span<const Pose> before,
+              std::size_t end) const;
   double recentre(Learning& state, const Level& level, const ClassStats& stats) const;
   void prepare_next_pass(Learning& state, const Level& level, const ClassStats& stats) const;
 
