@@ -48,7 +48,8 @@ class PolarEngine : public Engine<Real> {
   void synthesize(const Real* coefficients, Real* images, std::size_t count,
                   int threads) const override {
     for_each_turn(coefficients, functions_, images, pixels_, count, threads,
-                  [this](const Turn& turn) {
+                  [this, images](const Turn& turn) {
+                    if (turn.out == images) clear_idle_slabs(turn);
                     coefficients_to_grid(turn);
                     for (int image = 0; image < turn.images; ++image) grid_to_image(turn, image);
                   });
@@ -201,13 +202,18 @@ class PolarEngine : public Engine<Real> {
     });
   }
 
+  /// Synthesis only reads these slabs, so they stay clear from one turn to the next.
+  void clear_idle_slabs(const Turn& turn) const {
+    for (int plane = 0; plane < 2 * turn.images; ++plane) {
+      Real* const grid = turn.work.grid(0) + plane * tables_.cartesian.grid.plane_size;
+      for (const std::uint32_t slab : tables_.rings.idle_slabs)
+        std::fill_n(grid + slab, slab_size * lanes_, 0);
+    }
+  }
+
   void grid_to_image(const Turn& turn, int image) const {
     const CartesianTables<Real>& cartesian = tables_.cartesian;
     const Workspace<Real>& work = turn.work;
-    for (const std::ptrdiff_t plane : {std::ptrdiff_t{0}, cartesian.grid.plane_size}) {
-      for (const std::uint32_t slab : tables_.rings.idle_slabs)
-        std::fill_n(work.grid(image) + plane + slab, slab_size * lanes_, 0);
-    }
     parallel_for(cartesian.blocks.size(), turn.threads, [&](std::size_t block, int worker) {
       kernels_.synthesis.block(cartesian, block, work.half(), work.grid(image),
                                work.of(worker).line);

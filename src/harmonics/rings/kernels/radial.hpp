@@ -74,18 +74,24 @@ template <bool Analyzes, int Zeros, int Images, class Real>
   using Product = GroupProduct<Analyzes, Zeros, Images, Real>;
   const std::ptrdiff_t beta_size = tables.beta_size, staged_size = tables.staged_size;
   const auto ring = [&](int index) { return beta + (block.origin + index) * 2 * lanes<Real>; };
-  const int first_fresh = block.first_ring > fresh.begin ? block.first_ring : fresh.begin;
-  for (int image = 0; image < Images && !Analyzes && first_fresh < fresh.end; ++image) {
-    clear(as_complex(ring(first_fresh) + image * beta_size),
-          as_complex(ring(fresh.end) + image * beta_size));
-  }
+  // Rings are cleared just before their first sums, so that the arithmetic hides their fetching.
+  int cleared = block.first_ring > fresh.begin ? block.first_ring : fresh.begin;
+  const auto clear_until = [&](int end) FDHT_INLINED {
+    for (; !Analyzes && cleared < end; ++cleared) {
+      FDHT_UNROLL
+      for (int image = 0; image < Images; ++image)
+        *as_complex(opaque(ring(cleared)) + image * beta_size) = {};
+    }
+  };
   const Real* weights = tables.weights.data() + groups.first_weight;
   for (std::size_t index = groups.first; index < groups.end; ++index) {
     const auto [first_ring, taps] = tables.groups[index];
+    clear_until(first_ring + taps);
     Product::run(weights, taps, ring(first_ring), beta_size, staged + index * 2 * Product::tap_size,
                  staged_size);
     weights += taps * Product::tap_size;
   }
+  clear_until(fresh.end);
 }
 
 }  // namespace
