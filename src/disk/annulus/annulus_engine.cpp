@@ -18,13 +18,14 @@ class AnnulusEngine : public Engine<Real> {
       : near_hole_(annulus_panels<Real>(settings, modes, split.near_hole, instructions)),
         mixing_(settings, modes, split, instructions),
         outer_(polar_engine<Real>(mixing_.disk_settings(), mixing_.disk_modes(), instructions)),
+        at_once_(images_at_once(instructions.of<Real>().registers)),
         pixels_(settings.points()),
         functions_(modes.count()),
         of_disk_(mixing_.disk_modes().count()) {}
 
   void analyze(const Real* images, Real* coefficients, std::size_t count,
                int threads) const override {
-    in_pairs(count, [&](std::size_t first, std::size_t length, Real* disk) {
+    in_turns(count, [&](std::size_t first, std::size_t length, Real* disk) {
       const Real* const from = images + first * pixels_;
       Real* const to = coefficients + first * functions_;
       outer_->analyze(from, disk, length, threads);
@@ -36,7 +37,7 @@ class AnnulusEngine : public Engine<Real> {
 
   void synthesize(const Real* coefficients, Real* images, std::size_t count,
                   int threads) const override {
-    in_pairs(count, [&](std::size_t first, std::size_t length, Real* disk) {
+    in_turns(count, [&](std::size_t first, std::size_t length, Real* disk) {
       const Real* const from = coefficients + first * functions_;
       Real* const to = images + first * pixels_;
       for (std::size_t i = 0; i < length; ++i)
@@ -51,23 +52,23 @@ class AnnulusEngine : public Engine<Real> {
   }
   std::size_t scratch_bytes() const override {
     return near_hole_->scratch_bytes() + outer_->scratch_bytes() +
-           images_in_pair * of_disk_ * sizeof(Real);
+           at_once_ * of_disk_ * sizeof(Real);
   }
   double nanoseconds() const override { return near_hole_->nanoseconds() + outer_->nanoseconds(); }
 
  private:
-  /// Calls visit(first, length, room for the disk's coefficients) for each pair of images.
+  /// Calls visit(first, length, room for the disk's coefficients) for the images of each turn.
   template <class Visit>
-  void in_pairs(std::size_t count, const Visit& visit) const {
-    const auto loan = pool_.borrow(std::min<std::size_t>(images_in_pair, count) * of_disk_);
-    for (std::size_t first = 0; first < count; first += images_in_pair)
-      visit(first, std::min<std::size_t>(images_in_pair, count - first), loan.data());
+  void in_turns(std::size_t count, const Visit& visit) const {
+    const auto loan = pool_.borrow(std::min(at_once_, count) * of_disk_);
+    for (std::size_t first = 0; first < count; first += at_once_)
+      visit(first, std::min(at_once_, count - first), loan.data());
   }
 
   std::unique_ptr<Engine<Real>> near_hole_;
   Mixing<Real> mixing_;
   std::unique_ptr<Engine<Real>> outer_;
-  std::size_t pixels_, functions_, of_disk_;
+  std::size_t at_once_, pixels_, functions_, of_disk_;
   ScratchPool<Real> pool_;
 };
 

@@ -46,18 +46,21 @@ PanelPixels<Real> panel_pixels(const PanelLayout& layout, int panel, int angles,
 
 template <class Real>
 struct PanelEngine<Real>::Workspace {
-  Workspace(const PanelEngine& engine, int threads)
-      : engine(engine), loan(engine.pool_.borrow(engine.scratch_size(threads))) {}
+  Workspace(const PanelEngine& engine, std::size_t count, int threads)
+      : engine(engine),
+        images(images_in_turn(count, engine.series_.at_once())),
+        loan(engine.pool_.borrow(engine.scratch_size(images, threads))) {}
 
-  Real* beta(int image = 0) const { return loan.data() + image * engine.series_.beta_size(); }
-  Real* staged() const { return beta(images_in_pair); }
+  Real* beta(std::size_t image = 0) const { return loan.data() + image * engine.series_.beta_size(); }
+  Real* staged() const { return beta(images); }
   Real* cells(int worker) const {
-    return staged() + images_in_pair * engine.series_.staged_size() +
+    return staged() + images * engine.series_.staged_size() +
            worker * (engine.cells_size_ + engine.series_.line_size());
   }
   Real* line(int worker) const { return cells(worker) + engine.cells_size_; }
 
   const PanelEngine& engine;
+  int images;  // The most that go together.
   typename ScratchPool<Real>::Loan loan;
 };
 
@@ -87,12 +90,12 @@ PanelEngine<Real>::PanelEngine(const PanelLayout& layout, RingWeights& weights, 
 template <class Real>
 void PanelEngine<Real>::analyze(const Real* images, Real* coefficients, std::size_t count,
                                 int threads) const {
-  const Workspace work(*this, threads);
-  for (std::size_t first = 0; first < count; first += images_in_pair) {
-    const int length = std::min<std::size_t>(images_in_pair, count - first);
+  const Workspace work(*this, count, threads);
+  for (std::size_t first = 0, length = 0; first < count; first += length) {
+    length = images_in_turn(count - first, work.images);
     parallel_for(panels_.size(), threads, [&](std::size_t index, int worker) {
       const auto panel = static_cast<int>(index);
-      for (int i = 0; i < length; ++i) {
+      for (std::size_t i = 0; i < length; ++i) {
         std::fill_n(work.cells(worker), series_.cells_size(panel), 0);
         stages_.spread(panels_[panel], images + (first + i) * image_size_, work.cells(worker));
         series_.from_cells(panel, work.cells(worker), work.line(worker), work.beta(i));
@@ -106,14 +109,14 @@ void PanelEngine<Real>::analyze(const Real* images, Real* coefficients, std::siz
 template <class Real>
 void PanelEngine<Real>::synthesize(const Real* coefficients, Real* images, std::size_t count,
                                    int threads) const {
-  const Workspace work(*this, threads);
-  for (std::size_t first = 0; first < count; first += images_in_pair) {
-    const int length = std::min<std::size_t>(images_in_pair, count - first);
+  const Workspace work(*this, count, threads);
+  for (std::size_t first = 0, length = 0; first < count; first += length) {
+    length = images_in_turn(count - first, work.images);
     series_.to_beta(coefficients + first * series_.functions(), length, work.staged(), work.beta());
     if (is_whole_) std::fill_n(images + first * image_size_, length * image_size_, 0);
     parallel_for(panels_.size(), shares_pixels_ ? 1 : threads, [&](std::size_t index, int worker) {
       const auto panel = static_cast<int>(index);
-      for (int i = 0; i < length; ++i) {
+      for (std::size_t i = 0; i < length; ++i) {
         series_.to_cells(panel, work.beta(i), work.line(worker), work.cells(worker));
         stages_.gather(panels_[panel], work.cells(worker), images + (first + i) * image_size_);
       }
@@ -130,8 +133,8 @@ std::size_t PanelEngine<Real>::table_bytes() const {
 }
 
 template <class Real>
-std::size_t PanelEngine<Real>::scratch_size(int threads) const {
-  return images_in_pair * (series_.beta_size() + series_.staged_size()) +
+std::size_t PanelEngine<Real>::scratch_size(int images, int threads) const {
+  return images * (series_.beta_size() + series_.staged_size()) +
          threads * (cells_size_ + series_.line_size());
 }
 

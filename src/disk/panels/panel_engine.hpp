@@ -22,12 +22,14 @@ class PanelEngine : public Engine<Real> {
                   int threads) const override;
 
   std::size_t table_bytes() const override;
-  std::size_t scratch_bytes() const override { return scratch_size(1) * sizeof(Real); }
+  std::size_t scratch_bytes() const override {
+    return scratch_size(series_.at_once(), 1) * sizeof(Real);
+  }
   double nanoseconds() const override { return static_cast<double>(table_bytes()) / 30; }
 
  private:
   struct Workspace;
-  std::size_t scratch_size(int threads) const;
+  std::size_t scratch_size(int images, int threads) const;
 
   const PanelStages<Real>& stages_;
   PanelSeries<Real> series_;

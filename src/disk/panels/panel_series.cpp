@@ -10,7 +10,8 @@ template <class Real>
 PanelSeries<Real>::PanelSeries(const PanelLayout& layout, RingWeights& weights, const Modes& modes,
                                double radius, const InstructionSet& instructions)
     : stages_(compiled_for<PanelKernels>(instructions).of<Real>()),
-      matrices_(compiled_for<HankelKernels>(instructions).of<Real>()) {
+      matrices_(compiled_for<HankelKernels>(instructions).of<Real>()),
+      at_once_(images_at_once(instructions.of<Real>().registers)) {
   const int window = layout.along().along_rings.weights().taps();
   if (window > widest_panel_window<Real>)
     throw std::logic_error(text("fdht has no kernel for a window of ", window, " angles"));

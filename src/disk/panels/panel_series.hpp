@@ -9,9 +9,6 @@
 
 namespace fdht::detail {
 
-/// Panels take images in pairs, which share the loads of the matrices.
-inline constexpr int images_in_pair = 2;
-
 template <class Real>
 class PanelSeries {
  public:
@@ -19,6 +16,8 @@ class PanelSeries {
               const InstructionSet& instructions);
 
   int angles(int panel) const { return 2 * panels_[panel].plan.fft.length; }
+  /// Returns the most images that share the loads of the matrices.
+  int at_once() const { return at_once_; }
   std::size_t functions() const { return radial_.staging.count(); }
 
   // The lengths of the buffers for one image.
@@ -29,7 +28,7 @@ class PanelSeries {
   std::size_t beta_size() const { return radial_.beta_size; }
   std::size_t staged_size() const { return radial_.staged_size; }
 
-  /// These take up to images_in_pair images, whose buffers follow each other.
+  /// These take a `count` from images_in_turn. The images' buffers follow each other.
   void to_beta(const Real* coefficients, int count, Real* staged, Real* beta) const;
   void from_beta(Real* beta, int count, Real* staged, Real* coefficients) const;
 
@@ -45,6 +44,7 @@ class PanelSeries {
  private:
   const PanelStages<Real>& stages_;
   const HankelDirections<Real>& matrices_;
+  int at_once_;
   RadialTables<Real> radial_;
   std::vector<PanelAngles<Real>> panels_;
   std::size_t line_size_ = 0;
