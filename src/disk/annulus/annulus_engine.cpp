@@ -30,8 +30,7 @@ class AnnulusEngine : public Engine<Real> {
       Real* const to = coefficients + first * functions_;
       outer_->analyze(from, disk, length, threads);
       near_hole_->analyze(from, to, length, threads);
-      for (std::size_t i = 0; i < length; ++i)
-        mixing_.add_from_disk(disk + i * of_disk_, to + i * functions_, threads);
+      mixing_.add_from_disk(disk, to, length, threads);
     });
   }
 
@@ -40,8 +39,7 @@ class AnnulusEngine : public Engine<Real> {
     in_turns(count, [&](std::size_t first, std::size_t length, Real* disk) {
       const Real* const from = coefficients + first * functions_;
       Real* const to = images + first * pixels_;
-      for (std::size_t i = 0; i < length; ++i)
-        mixing_.to_disk(from + i * functions_, disk + i * of_disk_, threads);
+      mixing_.to_disk(from, disk, length, threads);
       outer_->synthesize(disk, to, length, threads);
       near_hole_->synthesize(from, to, length, threads);
     });

@@ -158,6 +158,7 @@ template <class Real>
 Mixing<Real>::Mixing(const Settings& settings, const Modes& modes, const AnnulusSplit& split,
                      const InstructionSet& instructions)
     : stages_(compiled_for<MixingKernels>(instructions).of<Real>()),
+      functions_(modes.count()),
       lanes_(instructions.of<Real>().lanes),
       disk_settings_(settings_of_disk(settings, split)),
       orders_(modes.max_order() + 1) {
@@ -186,20 +187,26 @@ Mixing<Real>::Mixing(const Settings& settings, const Modes& modes, const Annulus
 
 template <class Real>
 template <class Visit>
-void Mixing<Real>::for_each_order(int threads, const Visit& visit) const {
+void Mixing<Real>::for_each_order(std::size_t count, int threads, const Visit& visit) const {
   const auto loan = pool_.borrow(2 * longest_ * threads);
   parallel_for(orders_.size(), threads, [&](std::size_t order, int worker) {
     const std::span<const ModePair> pairs = disk_modes_->of_order(static_cast<int>(order));
     const auto padded = round_up<std::size_t>(pairs.size(), lanes_);
     Real* const cosines = loan.data() + 2 * longest_ * worker;
-    std::fill_n(cosines, 2 * padded, 0);
-    visit(order, pairs, cosines, cosines + padded);
+    for (std::size_t image = 0; image < count; ++image) {
+      std::fill_n(cosines, 2 * padded, 0);
+      visit(order, image, pairs, cosines, cosines + padded);
+    }
   });
 }
 
 template <class Real>
-void Mixing<Real>::to_disk(const Real* coefficients, Real* of_disk, int threads) const {
-  for_each_order(threads, [&](std::size_t order, auto pairs, Real* cosines, Real* sines) {
+void Mixing<Real>::to_disk(const Real* all, Real* all_of_disk, std::size_t count,
+                           int threads) const {
+  const auto mix = [&](std::size_t order, std::size_t image, auto pairs, Real* cosines,
+                       Real* sines) {
+    const Real* const coefficients = all + image * functions_;
+    Real* const of_disk = all_of_disk + image * disk_modes_->count();
     stages_.to_disk(orders_[order].sums, coefficients, cosines, sines);
     for (const Twin& twin : orders_[order].twins) {
       cosines[twin.of_disk] += twin.weight * coefficients[twin.plus];
@@ -207,12 +214,17 @@ void Mixing<Real>::to_disk(const Real* coefficients, Real* of_disk, int threads)
     }
     std::copy_n(cosines, pairs.size(), of_disk + pairs[0].plus);
     if (order > 0) std::copy_n(sines, pairs.size(), of_disk + pairs[0].minus);
-  });
+  };
+  for_each_order(count, threads, mix);
 }
 
 template <class Real>
-void Mixing<Real>::add_from_disk(const Real* of_disk, Real* coefficients, int threads) const {
-  for_each_order(threads, [&](std::size_t order, auto pairs, Real* cosines, Real* sines) {
+void Mixing<Real>::add_from_disk(const Real* all_of_disk, Real* all, std::size_t count,
+                                 int threads) const {
+  const auto mix = [&](std::size_t order, std::size_t image, auto pairs, Real* cosines,
+                       Real* sines) {
+    const Real* const of_disk = all_of_disk + image * disk_modes_->count();
+    Real* const coefficients = all + image * functions_;
     std::copy_n(of_disk + pairs[0].plus, pairs.size(), cosines);
     if (order > 0) std::copy_n(of_disk + pairs[0].minus, pairs.size(), sines);
     stages_.from_disk(orders_[order].sums, cosines, sines, coefficients);
@@ -220,7 +232,8 @@ void Mixing<Real>::add_from_disk(const Real* of_disk, Real* coefficients, int th
       coefficients[twin.plus] += twin.weight * cosines[twin.of_disk];
       coefficients[twin.minus] += twin.weight * sines[twin.of_disk];
     }
-  });
+  };
+  for_each_order(count, threads, mix);
 }
 
 template <class Real>

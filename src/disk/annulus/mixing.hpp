@@ -20,9 +20,10 @@ class Mixing {
   const Settings& disk_settings() const { return disk_settings_; }
   const Modes& disk_modes() const { return *disk_modes_; }
 
-  void to_disk(const Real* coefficients, Real* of_disk, int threads) const;
+  /// Both take `count` images, which share the fetching of the matrices.
+  void to_disk(const Real* all, Real* all_of_disk, std::size_t count, int threads) const;
   /// The transpose of to_disk. It adds to the coefficients.
-  void add_from_disk(const Real* of_disk, Real* coefficients, int threads) const;
+  void add_from_disk(const Real* all_of_disk, Real* all, std::size_t count, int threads) const;
 
   std::size_t table_bytes() const;
 
@@ -37,12 +38,13 @@ class Mixing {
     std::vector<Twin> twins;
   };
 
-  /// Calls visit(order, the disk's pairs, cosines, sines) for each order. The two buffers are
-  /// padded, and hold zeros.
+  /// Calls visit(order, image, the disk's pairs, cosines, sines) for each order and image. The two
+  /// buffers are padded, and hold zeros.
   template <class Visit>
-  void for_each_order(int threads, const Visit& visit) const;
+  void for_each_order(std::size_t count, int threads, const Visit& visit) const;
 
   const MixingStages<Real>& stages_;
+  std::size_t functions_;
   int lanes_;
   Settings disk_settings_;
   std::optional<Modes> disk_modes_;

@@ -70,7 +70,7 @@ void Evaluator<Real>::apply(const Real* coefficients, Points points, Real* value
   for (const Part& part : parts_) {
     Real* const buffer = loan.data() + part.start;
     Real* const mixed = buffer + part.interpolant->buffer_size();
-    if (part.mixing) part.mixing->to_disk(coefficients, mixed, for_sampling);
+    if (part.mixing) part.mixing->to_disk(coefficients, mixed, 1, for_sampling);
     part.interpolant->sample(part.mixing ? mixed : coefficients, buffer, for_sampling);
   }
 

@@ -89,7 +89,7 @@ class Gradient<Real>::Part {
   void apply(const Real* coefficients, std::array<Real*, 2> images, int threads) const {
     const auto loan = pool_.borrow(mixed_ + neighbours_.modes->count());
     if (mixing_) {
-      mixing_->to_disk(coefficients, loan.data(), threads);
+      mixing_->to_disk(coefficients, loan.data(), 1, threads);
       coefficients = loan.data();
     }
     for (const int axis : {0, 1}) {

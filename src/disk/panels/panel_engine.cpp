@@ -51,7 +51,9 @@ struct PanelEngine<Real>::Workspace {
         images(images_in_turn(count, engine.series_.at_once())),
         loan(engine.pool_.borrow(engine.scratch_size(images, threads))) {}
 
-  Real* beta(std::size_t image = 0) const { return loan.data() + image * engine.series_.beta_size(); }
+  Real* beta(std::size_t image = 0) const {
+    return loan.data() + image * engine.series_.beta_size();
+  }
   Real* staged() const { return beta(images); }
   Real* cells(int worker) const {
     return staged() + images * engine.series_.staged_size() +
