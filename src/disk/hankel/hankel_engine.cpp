@@ -31,7 +31,7 @@ class HankelEngine : public Engine<Real> {
     const Kernels<Real>& machine = instructions.of<Real>();
     auto& [fold, annuli, radial] = tables_;
     DeblurredWeights weights(parameters);
-    radial = build_matrices<Real>(modes, weights, 1 / region.radius, machine.lanes);
+    radial = build_matrices<Real>(modes, weights, 1 / region.radius, machine);
     annuli = build_annuli(parameters, fold, radial, machine);
     line_size_ = annuli.line_size(machine.lanes);
     // The pixels are never needed while the coefficients are staged.

@@ -24,6 +24,6 @@ class RingWeights {
 
 template <class Real>
 RadialTables<Real> build_matrices(const Modes& modes, RingWeights& source, double pixel_spacing,
-                                  int lanes);
+                                  const Kernels<Real>& machine);
 
 }  // namespace fdht::detail

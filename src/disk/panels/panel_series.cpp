@@ -16,7 +16,7 @@ PanelSeries<Real>::PanelSeries(const PanelLayout& layout, RingWeights& weights, 
   if (window > widest_panel_window<Real>)
     throw std::logic_error(text("fdht has no kernel for a window of ", window, " angles"));
   const Kernels<Real>& machine = instructions.of<Real>();
-  radial_ = build_matrices<Real>(modes, weights, 1 / radius, machine.lanes);
+  radial_ = build_matrices<Real>(modes, weights, 1 / radius, machine);
 
   const int rings = layout.rings_in_panel();
   for (int panel = 0; panel < layout.panels(); ++panel) {

@@ -79,7 +79,7 @@ class RadialLayout {
             weight_count_ + (skipped * zeros_in_window + k) * lanes_ + order % lanes_};
       }
     }
-    radial_.groups.push_back({first, taps});
+    radial_.groups.push_back({first, taps, static_cast<int>(radial_.groups.size())});
     weight_count_ += static_cast<std::size_t>(taps) * zeros_in_window * lanes_;
     radial_.blocks[block].first_ring = std::min(radial_.blocks[block].first_ring, first);
     return true;

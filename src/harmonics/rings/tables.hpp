@@ -61,6 +61,8 @@ struct RingOrders {
 struct RadialGroup {
   int first_ring;
   int taps;
+  int staged;              ///< Its place among the staged groups.
+  bool continues = false;  ///< Whether an earlier group has begun the same sums.
 };
 
 struct GroupRange {

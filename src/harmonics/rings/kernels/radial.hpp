@@ -16,11 +16,11 @@ class GroupProduct {
   static constexpr int tap_size = Zeros * lanes<Real>;
 
   /// Synthesis adds to beta.
-  FDHT_INLINE static void run(const Real* weights, int taps, Real* rings, std::ptrdiff_t beta_size,
-                              Real* staged, std::ptrdiff_t staged_size) {
+  FDHT_INLINE static void run(const RadialGroup group, const Real* weights, Real* rings,
+                              std::ptrdiff_t beta_size, Real* staged, std::ptrdiff_t staged_size) {
     Complex<Real> zeros[Images][Zeros] = {};
-    if constexpr (!Analyzes) transfer_staged(zeros, staged, staged_size);
-    for (const Real* const end = weights + taps * tap_size; weights < end;
+    if (!Analyzes || group.continues) transfer_staged<false>(zeros, staged, staged_size);
+    for (const Real* const end = weights + group.taps * tap_size; weights < end;
          weights += tap_size, rings += 2 * lanes<Real>) {
       prefetch<tap_size>(weights, stream_ahead<Real>);
       Vector<Real> factors[Zeros];
@@ -33,7 +33,7 @@ class GroupProduct {
         multiply<&Complex<Real>::im>(zeros[image], factors, ring + lanes<Real>);
       }
     }
-    if constexpr (Analyzes) transfer_staged(zeros, staged, staged_size);
+    if constexpr (Analyzes) transfer_staged<true>(zeros, staged, staged_size);
   }
 
  private:
@@ -49,6 +49,7 @@ class GroupProduct {
     if constexpr (!Analyzes) store(ring, values);
   }
 
+  template <bool Stores>
   FDHT_INLINE static void transfer_staged(Complex<Real> (&zeros)[Images][Zeros], Real* staged,
                                           std::ptrdiff_t staged_size) {
     FDHT_UNROLL
@@ -57,10 +58,10 @@ class GroupProduct {
       for (int k = 0; k < Zeros; ++k) {
         auto& [cosines, sines] = zeros[image][k];
         Real* const pairs = staged + image * staged_size + 2 * k * lanes<Real>;
-        if constexpr (Analyzes) exchange<1>(sines, cosines);
-        transfer<Analyzes>(sines, pairs);
-        transfer<Analyzes>(cosines, pairs + lanes<Real>);
-        if constexpr (!Analyzes) exchange<1>(sines, cosines);
+        if constexpr (Stores) exchange<1>(sines, cosines);
+        transfer<Stores>(sines, pairs);
+        transfer<Stores>(cosines, pairs + lanes<Real>);
+        if constexpr (!Stores) exchange<1>(sines, cosines);
       }
     }
   }
@@ -85,11 +86,11 @@ template <bool Analyzes, int Zeros, int Images, class Real>
   };
   const Real* weights = tables.weights.data() + groups.first_weight;
   for (std::size_t index = groups.first; index < groups.end; ++index) {
-    const auto [first_ring, taps] = tables.groups[index];
-    clear_until(first_ring + taps);
-    Product::run(weights, taps, ring(first_ring), beta_size, staged + index * 2 * Product::tap_size,
-                 staged_size);
-    weights += taps * Product::tap_size;
+    const RadialGroup group = tables.groups[index];
+    clear_until(group.first_ring + group.taps);
+    Product::run(group, weights, ring(group.first_ring), beta_size,
+                 staged + std::ptrdiff_t{2} * group.staged * Product::tap_size, staged_size);
+    weights += group.taps * Product::tap_size;
   }
   clear_until(fresh.end);
 }
