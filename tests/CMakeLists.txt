@@ -35,7 +35,8 @@ fdht_add_tests(fdht_tests
   support/extended math/bessel math/linear_algebra math/radial_eigenproblem pixels/background pixels/images pixels/noise pixels/tally
   disk/accuracy disk/arguments disk/domains disk/fields disk/functions disk/least_squares disk/operators
   ball/accuracy ball/arguments ball/operators
-  estimate/align estimate/deconvolution estimate/class2d/classify estimate/covariance/covariance
+  estimate/align estimate/deconvolution estimate/class2d/classify estimate/class2d/drift
+  estimate/covariance/covariance
   estimate/map_align/align_maps estimate/projection/project
   estimate/reconstruction/axes estimate/reconstruction/likeness estimate/reconstruction/symmetry estimate/reconstruction/volume)
 fdht_add_tests(fdht_threading_tests disk/threading ball/threading)

@@ -93,10 +93,10 @@ TEST(Threads, DoNotChangeTheEstimators) {
   EXPECT_EQ(largest_error(estimate(3), estimate(1)), 0);
 }
 
-/// An engine may take images in pairs, so this one comes first, second and alone, beside NaN.
+/// One image takes each place in a batch of NaN.
 template <class Real>
-void expect_independent_of_place(int size) {
-  const Basis<Real> basis(size, {.threads = 1});
+void expect_independent_of_place(int size, const Options& options) {
+  const Basis<Real> basis(size, options);
   const Values image = white_noise(pixels(basis), 1);
   const Values row = analyzed(basis, image);
   const Values back = synthesized(basis, row);
@@ -116,9 +116,16 @@ void expect_independent_of_place(int size) {
 
 TEST(Batch, PlaceAndNeighboursDoNotMatter) {
   for_each_instruction_set([] {
-    for (const int size : {33, 184}) {
-      expect_independent_of_place<float>(size);
-      expect_independent_of_place<double>(size);
+    // These reach each engine, and matrices that are cut into spans.
+    const std::vector<std::pair<int, Options>> cases = {
+        {33, {.threads = 1}},
+        {96, {.threads = 1}},
+        {184, {.threads = 1}},
+        {34, {.radius = 15, .threads = 1, .centre = {{16.3, 17.6}}}},
+        {184, {.bandlimit = 120, .threads = 1, .inner_radius = 9}}};
+    for (const auto& [size, options] : cases) {
+      expect_independent_of_place<float>(size, options);
+      expect_independent_of_place<double>(size, options);
     }
   });
 }

@@ -28,13 +28,13 @@ struct Run {
 
 struct Layout {
   std::vector<Run> runs;
+  std::size_t compared_pairs;  ///< Those within the compared band, which come first.
   int compared_orders, orders;
   /// Its length is half the number of angles. Even angles are the real part, and odd ones the
   /// imaginary part. δ is the step between angles.
   FftPlan<float> fft;
   std::vector<float> folds;       ///< [order][(1 + i e^{inδ})/2, (1 + i e^{-inδ})/2][re, im]
   std::vector<float> directions;  ///< [angle][cos, sin]
-  int compared_pairs = 0;
 
   [[gnu::always_inline]] std::size_t first_magnitude() const { return compared_pairs * sums_pitch; }
   std::size_t panel_size() const { return first_magnitude() + compared_pairs * tile_shifts; }

@@ -58,7 +58,7 @@ Level::Level(const Frame& frame, double band, double summed_band, const Grid& gr
       size_(basis.size()),
       crop_(frame.size, basis.size()),
       move_(basis.size(), basis.size()) {
-  for (std::size_t place = 0; place < compared; ++place)
+  for (std::size_t place = 0; place < layout.compared_pairs; ++place)
     weights_.push_back(comparison_weight(frame, pairs.root[placed[place]]));
   if (size_for(band, frame.fill) < basis.size())
     narrow_ = std::make_unique<Level>(frame, band, band, grid);
@@ -76,6 +76,7 @@ Layout Level::lay_out(const Grid& grid) {
   std::ranges::stable_sort(placed, {}, run_of);
 
   std::vector<Run> runs;
+  std::size_t compared = 0;
   int compared_orders = 0, orders = 0;
   for (std::size_t place = 0; place < placed.size(); ++place) {
     const auto [is_beyond, order] = run_of(placed[place]);
@@ -92,8 +93,7 @@ Layout Level::lay_out(const Grid& grid) {
   const double wanted =
       angles_in_a_wave * band * std::min(1.0, frame.mask) * std::sqrt(grid.fineness);
   const int half = fastest_fft_length(std::max<double>(orders + 1, wanted / 2), 2, usual_registers);
-  Layout result{std::move(runs), compared_orders, orders, {half, registers}, {}, {}};
-  result.compared_pairs = static_cast<int>(compared);
+  Layout result{std::move(runs), compared, compared_orders, orders, {half, registers}, {}, {}};
   const double step = pi / half;
   for (int n = 0; n < orders; ++n) {
     for (const double part :
@@ -165,7 +165,7 @@ void Level::make_panels(std::span<const Value> values, float* panels) const {
     }
     move_.apply(copies, edits, copies, 1);
     basis.analyze(copies, rows);
-    for (std::size_t place = 0; place < compared; ++place) {
+    for (std::size_t place = 0; place < layout.compared_pairs; ++place) {
       // The mask spreads a class past its band, which must not be compared.
       const float weight = placed[place] < std::ssize(values) ? weights_[place] : 0;
       float* const parts = panels + place * sums_pitch;

@@ -50,7 +50,6 @@ class Level {
   Pairs pairs;
   /// The pair at each place of the kernels' layout. Pairs that vanish inside the mask are left out.
   std::vector<int> placed;
-  std::size_t compared = 0;  ///< The number of places within `band`, which come first.
   double spacing;
   std::vector<Point> shifts;
   Layout layout;

@@ -111,7 +111,7 @@ template <int Count>
 FDHT_INLINE void add_up_norms(const Layout& layout, const float* panel, const Weighted* particles,
                               Floats* norms) {
   const float* const rows = panel + layout.first_magnitude();
-  const int count = layout.compared_pairs;
+  const auto count = static_cast<int>(layout.compared_pairs);
   Floats sums[2][Count * tile_vectors] = {};
   const auto add_row = [&](int row, Floats* to) FDHT_INLINED {
     FDHT_UNROLL
