@@ -122,7 +122,7 @@ TEST(Batch, PlaceAndNeighboursDoNotMatter) {
         {96, {.threads = 1}},
         {184, {.threads = 1}},
         {34, {.radius = 15, .threads = 1, .centre = {{16.3, 17.6}}}},
-        {184, {.bandlimit = 120, .threads = 1, .inner_radius = 9}}};
+        {184, {.threads = 1, .inner_radius = 9}}};
     for (const auto& [size, options] : cases) {
       expect_independent_of_place<float>(size, options);
       expect_independent_of_place<double>(size, options);
