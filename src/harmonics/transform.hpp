@@ -52,12 +52,14 @@ class TransformOf {
                            : 1;
     const bool split = count < static_cast<std::size_t>(within) ||
                        (within > 1 && engine->scratch_bytes() > scratch_limit);
-    // Runs shorten towards the end, so that threads finish together. Engines take images in pairs.
+    // Runs shorten towards the end, so that threads finish together. Engines are fastest on fours
+    // of images, and then on pairs.
     const std::size_t most = split || count < std::size_t{2} * across ? 1 : longest;
     std::vector<std::size_t> starts = {0};
     while (const std::size_t left = count - starts.back()) {
-      const std::size_t pairs = across > 1 ? std::max<std::size_t>(1, left / 8 / across) : left;
-      starts.push_back(starts.back() + std::min({left, most, 2 * pairs}));
+      const std::size_t shortest = left >= std::size_t{4} * across ? 4 : 2;
+      const std::size_t run = across > 1 ? std::max(shortest, left / 16 / across * 4) : left;
+      starts.push_back(starts.back() + std::min({left, most, run}));
     }
     parallel_for(starts.size() - 1, split ? 1 : across, [&](std::size_t i, int /*worker*/) {
       task(starts[i], starts[i + 1] - starts[i], split ? within : 1);

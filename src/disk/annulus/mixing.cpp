@@ -201,12 +201,12 @@ void Mixing<Real>::for_each_order(std::size_t count, int threads, const Visit& v
 }
 
 template <class Real>
-void Mixing<Real>::to_disk(const Real* all, Real* all_of_disk, std::size_t count,
+void Mixing<Real>::to_disk(const Real* rows, Real* disk_rows, std::size_t count,
                            int threads) const {
   const auto mix = [&](std::size_t order, std::size_t image, auto pairs, Real* cosines,
                        Real* sines) {
-    const Real* const coefficients = all + image * functions_;
-    Real* const of_disk = all_of_disk + image * disk_modes_->count();
+    const Real* const coefficients = rows + image * functions_;
+    Real* const of_disk = disk_rows + image * disk_modes_->count();
     stages_.to_disk(orders_[order].sums, coefficients, cosines, sines);
     for (const Twin& twin : orders_[order].twins) {
       cosines[twin.of_disk] += twin.weight * coefficients[twin.plus];
@@ -219,12 +219,12 @@ void Mixing<Real>::to_disk(const Real* all, Real* all_of_disk, std::size_t count
 }
 
 template <class Real>
-void Mixing<Real>::add_from_disk(const Real* all_of_disk, Real* all, std::size_t count,
+void Mixing<Real>::add_from_disk(const Real* disk_rows, Real* rows, std::size_t count,
                                  int threads) const {
   const auto mix = [&](std::size_t order, std::size_t image, auto pairs, Real* cosines,
                        Real* sines) {
-    const Real* const of_disk = all_of_disk + image * disk_modes_->count();
-    Real* const coefficients = all + image * functions_;
+    const Real* const of_disk = disk_rows + image * disk_modes_->count();
+    Real* const coefficients = rows + image * functions_;
     std::copy_n(of_disk + pairs[0].plus, pairs.size(), cosines);
     if (order > 0) std::copy_n(of_disk + pairs[0].minus, pairs.size(), sines);
     stages_.from_disk(orders_[order].sums, cosines, sines, coefficients);

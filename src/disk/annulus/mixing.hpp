@@ -20,10 +20,10 @@ class Mixing {
   const Settings& disk_settings() const { return disk_settings_; }
   const Modes& disk_modes() const { return *disk_modes_; }
 
-  /// Both take `count` images, which share the fetching of the matrices.
-  void to_disk(const Real* all, Real* all_of_disk, std::size_t count, int threads) const;
+  /// Turns `count` rows of the annulus's coefficients into rows of the disk's.
+  void to_disk(const Real* rows, Real* disk_rows, std::size_t count, int threads) const;
   /// The transpose of to_disk. It adds to the coefficients.
-  void add_from_disk(const Real* all_of_disk, Real* all, std::size_t count, int threads) const;
+  void add_from_disk(const Real* disk_rows, Real* rows, std::size_t count, int threads) const;
 
   std::size_t table_bytes() const;
 

@@ -49,6 +49,7 @@ class PolarEngine : public Engine<Real> {
                   int threads) const override {
     for_each_turn(coefficients, functions_, images, pixels_, count, threads,
                   [this, images](const Turn& turn) {
+                    // The first turn has the most images, and so every grid.
                     if (turn.out == images) clear_idle_slabs(turn);
                     coefficients_to_grid(turn);
                     for (int image = 0; image < turn.images; ++image) grid_to_image(turn, image);

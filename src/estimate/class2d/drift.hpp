@@ -1,7 +1,8 @@
 // Notices how a class changes while its particles are matched.
 //
-// A class is made of the last few batches, so over many batches it can wander, or pass to other
-// particles. The offsets of its earlier members then refer to a picture that is gone.
+// A class is made of the last few batches, so over many batches it can wander, or turn into a
+// class of other particles. The offsets of its earlier members then refer to a picture that is
+// gone.
 #pragma once
 
 #include "estimate/class2d/frame.hpp"

@@ -31,6 +31,11 @@ double first_band(const Frame& frame, double waves_across_mask) {
   return std::min(frame.top_band, frame.band_of(waves_across_mask));
 }
 
+/// Returns whether a class is still the user's picture, and not a sum of its members.
+bool is_still_given(const Learning& state, std::size_t label) {
+  return state.roles[label] == Role::given && !state.model.references.empty();
+}
+
 ClassEstimate estimate_from(const Learning& state, const Pairs& pairs, std::size_t label) {
   std::vector<const ClassSums*> parts;
   for (const Learning::Batch& batch : state.window) parts.push_back(&batch.classes[label]);
@@ -233,7 +238,7 @@ Learning Learner::start(View<const float, 3> pictures) const {
 std::vector<Reference> Learner::references(const Learning& state, const Pairs& pairs) const {
   std::vector<Reference> references(classes_);
   parallel_for(references.size(), threads_, [&](std::size_t label, int /*worker*/) {
-    if (state.roles[label] == Role::given && !state.model.references.empty()) {
+    if (is_still_given(state, label)) {
       references[label] = state.model.references[label];
     } else if (state.roles[label] != Role::flat) {
       references[label] = estimate_from(state, pairs, label).reference();
@@ -287,9 +292,7 @@ ClassStats Learner::match_sample(Learning& state, const Level& level, std::optio
     matcher.match(sample_.slice(first, some), model.noise, model.priors, poses);
     stats.add(poses, matcher.matches());
     state.window.push_back({first, some, matcher.sum()});
-    // Given references stay where they are by themselves.
-    if (++batches % batches_in_window == 0 && model.references.empty())
-      anchor(state, level, std::exchange(before, {}), end);
+    if (++batches % batches_in_window == 0) anchor(state, level, std::exchange(before, {}), end);
     if (end == sample_.count())
       model.noise.explain(explained_by(classes, state.window.back(), level));
     done(first = end);
@@ -308,13 +311,14 @@ void Learner::move(Learning& state, const Level& level, std::span<const Point> m
   for (Pose& pose : poses) pose.offset -= moves[pose.label] * std::polar(1.0F, pose.angle);
 }
 
-/// Undoes the classes' drift over the particles up to `end`, whose poses were `before`. Otherwise
-/// early and late members pull a class apart in the next pass, until it loses them.
+/// Undoes the classes' drift over the latest particles, which end at `end` and had the poses
+/// `before`. Otherwise early and late members pull a class apart in the next pass.
 void Learner::anchor(Learning& state, const Level& level, std::span<const Pose> before,
                      std::size_t end) const {
   const std::span<Pose> poses(&state.poses[end - before.size()], before.size());
   std::vector<Point> moves = drifts_of(before, poses, classes_, level.spacing);
-  std::ranges::transform(moves, moves.begin(), std::negate());
+  for (int label = 0; label < classes_; ++label)
+    moves[label] = is_still_given(state, label) ? 0 : -moves[label];
   move(state, level, moves, poses);
 }
 
@@ -325,7 +329,8 @@ double Learner::recentre(Learning& state, const Level& level, const ClassStats& 
   std::vector<Point> moves(classes_), picks(classes_);
   for (const Pose& pose : state.poses)
     picks[pose.label] -= pose.offset * std::polar(1.0F, -pose.angle);
-  // A class that has passed to empty boxes has no centre that its earlier members should follow.
+  // A class that ends the pass as one of empty boxes has no centre, and would scatter the offsets
+  // of its earlier members.
   const std::vector<bool> has_faded =
       have_faded(state.poses, std::span(state.poses).subspan(state.window.front().first), classes_);
   parallel_for(moves.size(), threads_, [&](std::size_t label, int /*worker*/) {

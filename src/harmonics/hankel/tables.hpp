@@ -20,7 +20,8 @@
 
 namespace fdht::detail {
 
-/// Returns the most images that share one pass over the tables. Each needs five registers.
+/// Returns the most images that share one pass over the tables. Each needs six registers for its
+/// sums in the radial stage, and the weights need some too.
 constexpr int images_at_once(int registers) { return registers / 8; }
 
 /// Returns how many of the images that are left go together: a power of two.

@@ -122,9 +122,10 @@ void warn_of_long_shifts(const Frame& frame, int size, std::span<const Pose> pos
   const auto at_limit = std::ranges::count_if(
       poses, [&](const Pose& pose) { return std::abs(pose.offset) > near * frame.max_shift; });
   if (frame.max_shift == 0 || one_in * at_limit < std::ssize(poses)) return;
+  const std::string pixels = rounded(frame.max_shift * frame.radius(size));
   reporter.warn(text(100 * at_limit / std::ssize(poses), "% of the particles have moved as far as ",
-                     "`max_shift` allows, ", rounded(frame.max_shift * frame.radius(size)),
-                     " pixels; raise it, or the averages may be blurred"),
+                     "`max_shift` allows, ", pixels, pixels == "1" ? " pixel" : " pixels",
+                     "; raise it, or the averages may be blurred"),
                 Topic::model);
 }
 
