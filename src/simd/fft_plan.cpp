@@ -54,8 +54,7 @@ int fft_length(double least, int step, int largest_factor) {
 
 int fastest_fft_length(double least, int step, int registers) {
   // Both are judgements: the instruction slots for each point before and after the FFT, and how
-  // much
-  // longer than `least` a length may be.
+  // much longer than `least` a length may be.
   constexpr double other_work = 50, most_padding = 1.25;
   int best = 0;
   double lowest = std::numeric_limits<double>::infinity();

@@ -76,7 +76,7 @@ class PolarEngine : public Engine<Real> {
   int together() const {
     // A judgement: beyond this, a second image's buffers cost too much memory for what they save.
     constexpr std::size_t most_bytes = std::size_t{64} << 20;
-    return sizes_.total(1, 1) * sizeof(Real) > most_bytes ? 1 : images_together(lanes_);
+    return sizes_.total(1, 1) * sizeof(Real) > most_bytes ? 1 : images_together;
   }
 
   template <class Visit>

@@ -92,9 +92,9 @@ struct CartesianTables {
 /// share most of their loads. Their weights are stored as [input][stair that reads it].
 inline constexpr int stairs = 4;
 
-/// Returns how many images are interpolated together, so that they share the loads of the weights.
-/// In narrow vectors, the parts of one cell do that already.
-constexpr int images_together(int lanes) { return lanes < cell_size ? 1 : 2; }
+/// This many images are interpolated together, so that they share the loads of the weights. More
+/// would outgrow the cache.
+inline constexpr int images_together = 2;
 
 /// Adjacent chords, one for each stair.
 struct ChordTile {

@@ -217,7 +217,7 @@ template <bool Analyzes, class Real>
 void walk_bundle(const Tables<Real>& tables, std::size_t index, int images, Real* grid, Real* beta,
                  const ThreadScratch<Real>& scratch) {
   const Bundle<Real>& bundle = tables.rings.bundles[index];
-  with_constant<1, images_together(lanes<Real>)>(images, [&](auto count) {
+  with_constant<1, images_together>(images, [&](auto count) {
     BundleWalk<Analyzes, count, Real> walk(tables, bundle, grid, scratch);
     if constexpr (!Analyzes) walk.around_rings(beta);
     bundle.points.empty() ? walk.along_chords() : walk.along_points();

@@ -10,7 +10,7 @@ namespace {
 template <bool Analyzes, class Real>
 void interpolate_roots(const RadialTables<Real>& tables, const Section& section, std::size_t block,
                        int images, Real* beta, Real* staged) {
-  with_constant<1, images_together(lanes<Real>)>(images, [&](auto count) {
+  with_constant<1, images_together>(images, [&](auto count) {
     multiply_groups<Analyzes, zeros_in_window, count>(
         tables, tables.blocks[block], section.blocks[block], section.rings, beta, staged);
   });
