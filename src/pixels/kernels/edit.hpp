@@ -60,8 +60,9 @@ class RowSigns {
 };
 
 template <class Real>
-void transform_strip(const EditPlan<Real>& plan, int first_column, const Real* image,
-                     Complex<Real>* half, Complex<Real>* line, Complex<Real>* spare) {
+[[gnu::noinline]] void transform_strip(const EditPlan<Real>& plan, int first_column,
+                                       const Real* image, Complex<Real>* half, Complex<Real>* line,
+                                       Complex<Real>* spare) {
   const std::ptrdiff_t size = plan.from.size;
   for (int x = 0; x < size; ++x) {
     const Real* const row = image + x * size + first_column;
@@ -94,8 +95,9 @@ FDHT_INLINE void make_lane_symmetric(Complex<Real>* swapped, int size, int lane,
 }
 
 template <class Real>
-void filter_rows(const EditPlan<Real>& plan, const EditFilter<Real>& filter, int block,
-                 Complex<Real>* row, Complex<Real>* line, Complex<Real>* spare, Readahead& ahead) {
+[[gnu::noinline]] void filter_rows(const EditPlan<Real>& plan, const EditFilter<Real>& filter,
+                                   int block, Complex<Real>* row, Complex<Real>* line,
+                                   Complex<Real>* spare, Readahead& ahead) {
   const int from = plan.from.size;
   const int to = plan.to.size;
   Complex<Real>* const swapped = spare;
@@ -133,8 +135,9 @@ void filter_rows(const EditPlan<Real>& plan, const EditFilter<Real>& filter, int
 }
 
 template <class Real>
-void restore_strip(const EditPlan<Real>& plan, int first_column, const Complex<Real>* half,
-                   Real* image, Complex<Real>* line, Complex<Real>* spare) {
+[[gnu::noinline]] void restore_strip(const EditPlan<Real>& plan, int first_column,
+                                     const Complex<Real>* half, Real* image, Complex<Real>* line,
+                                     Complex<Real>* spare) {
   const std::ptrdiff_t size = plan.to.size;
   for (int block = 0; block < plan.blocks; ++block) {
     merge_columns(half + block * plan.pitch + first_column,
