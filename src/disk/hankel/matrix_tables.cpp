@@ -1,6 +1,8 @@
 #include "disk/hankel/matrix_tables.hpp"
 
 #include <algorithm>
+#include <span>
+#include <utility>
 
 #include "harmonics/hankel/tables.hpp"
 
