@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "fdht/basis.hpp"
-#include "simd/outer_products.hpp"
+#include "simd/gram_tiles.hpp"
 
 namespace fdht::detail {
 
@@ -38,11 +38,13 @@ class Blocks {
     // Fetching the row in order is much faster than in the order of the blocks.
     for (std::size_t i = 0; i < functions(); i += cache_line / sizeof(Real))
       __builtin_prefetch(coefficients + i, 0, 2);
-    for_each_run([&](std::size_t start, const int* indices, int count, int width) {
-#pragma GCC unroll 4
-      for (int k = 0; k < count; ++k) blocks[start + k] = coefficients[indices[k]];
-      std::fill(blocks + start + count, blocks + start + width, 0);
-    });
+    for (int order = 0; order <= max_order(); ++order) {
+      Real* const run = blocks + start(order);
+      gather_run(coefficients, cosines(order), run, width(order));
+      // Order 0 has no sines.
+      gather_run(coefficients, order > 0 ? sines(order) : std::span<const int>(),
+                 run + width(order), width(order));
+    }
   }
 
  private:
@@ -52,14 +54,14 @@ class Blocks {
     return {indices.data() + first_pairs_[order], indices.data() + first_pairs_[order + 1]};
   }
 
-  /// A run is the cosines or the sines of one order. Order 0 has no sines.
-  template <class Visit>
-  void for_each_run(const Visit& visit) const {
-    for (int order = 0; order <= max_order(); ++order) {
-      const int count = static_cast<int>(cosines(order).size());
-      visit(start(order), cosines(order).data(), count, width(order));
-      visit(start(order) + width(order), sines(order).data(), order > 0 ? count : 0, width(order));
-    }
+  /// A run is the cosines or the sines of one order, padded to `width`.
+  template <class Real>
+  static void gather_run(const Real* coefficients, std::span<const int> indices, Real* run,
+                         int width) {
+    const std::size_t count = indices.size();
+#pragma GCC unroll 4
+    for (std::size_t k = 0; k < count; ++k) run[k] = coefficients[indices[k]];
+    std::fill(run + count, run + width, 0);
   }
 
   std::vector<std::size_t> starts_;
