@@ -18,6 +18,7 @@ add_executable(fdht_cli
   commands/pca.cpp
   commands/project.cpp
   commands/refine.cpp
+  commands/report.cpp
   commands/rotate.cpp
   commands/select.cpp
   commands/show.cpp

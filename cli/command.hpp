@@ -67,6 +67,7 @@ std::unique_ptr<Command> align_command();
 std::unique_ptr<Command> align_maps_command();
 std::unique_ptr<Command> classify_command();
 std::unique_ptr<Command> select_command();
+std::unique_ptr<Command> report_command();
 std::unique_ptr<Command> abinitio_command();
 std::unique_ptr<Command> refine_command();
 std::unique_ptr<Command> reconstruct_command();

@@ -22,12 +22,12 @@ int main(int argc, char** argv) {
     fdht::guard_outputs_against_signals();
     Commands commands;
     for (const auto make :
-         {info_command,       show_command,     analyze_command,    synthesize_command,
-          downsample_command, lowpass_command,  rotate_command,     convolve_command,
-          deconvolve_command, align_command,    align_maps_command, classify_command,
-          select_command,     abinitio_command, refine_command,     reconstruct_command,
-          fsc_command,        project_command,  flip_hand_command,  pca_command,
-          denoise_command,    demo_command}) {
+         {info_command,        show_command,    analyze_command,    synthesize_command,
+          downsample_command,  lowpass_command, rotate_command,     convolve_command,
+          deconvolve_command,  align_command,   align_maps_command, classify_command,
+          select_command,      report_command,  abinitio_command,   refine_command,
+          reconstruct_command, fsc_command,     project_command,    flip_hand_command,
+          pca_command,         denoise_command, demo_command}) {
       commands.push_back(make());
     }
     if (Command* const command = parse(argc, argv, commands)) command->run();

@@ -34,6 +34,7 @@ LAYERS = {
     "particles/passes/common": ["classify", "cluster", "commands", "passes", "refine"],
     "particles/passes/pca": [],
     "particles/passes/denoise": [],
+    "particles/passes/report": [],
     "particles/passes/classify": [],
     "particles/passes/refine": [],
     "particles/passes/align": [],
@@ -49,6 +50,7 @@ PUBLIC_ONLY = {
 FRONT_ENDS = ["cli", "python/bindings"]
 # The demo simulates particles and draws pictures, for which there is no public interface.
 MAY_USE_ANY_HEADER = "cli/demo/"
+GENERATED = "report_template.hpp"
 FOLDERS = {layer.partition("/")[0] for layer in LAYERS}
 INCLUDE = re.compile(rf'\s*#\s*include\s*(?:"(.+?)"|<((?:fdht|{"|".join(FOLDERS)})/.+?)>)')
 
@@ -62,6 +64,8 @@ def layer_of(path: str) -> str | None:
 
 
 def library_problem(path: str, included: str) -> str | None:
+    if included == GENERATED:
+        return None
     user, used = layer_of(path), layer_of(included)
     if user is None or used is None:
         return f"{included if user else path} is in no layer; see LAYERS in {Path(__file__).name}"

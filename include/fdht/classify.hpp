@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "fdht/images.hpp"
@@ -63,6 +64,10 @@ struct Classification {
   /// For each particle, 1 if it repeats another one that fits better, and otherwise 0. It repeats
   /// one that has the same image, or was picked at the same place. The list may be empty in save().
   std::vector<std::uint8_t> duplicates = {};
+
+  /// The text of `run_report.html`, which shows the result as it was found. save() draws the page
+  /// anew, and takes only the command and the warnings from this.
+  std::string report = {};
 };
 
 /// Sorts particles into classes, and finds their angles and shifts. References, as pixels or as

@@ -127,4 +127,17 @@ struct FlipHandOptions {
 void flip_hand(const std::filesystem::path& input, const Output& output,
                const FlipHandOptions& options = {}, const Monitor& monitor = {});
 
+/// The options of report().
+struct ReportOptions {
+  /// The folder in which the paths in the run's files start.
+  std::filesystem::path data_dir = {};
+  /// The number of threads, as in Options::threads. The result does not depend on it.
+  std::optional<int> threads = {};
+};
+
+/// Writes the .html report of a finished run of fdht or RELION, which is named as for select().
+/// Without a path in `output`, it goes beside the run, as `run_report.html`. See docs/report.md.
+void report(const std::filesystem::path& run, const Output& output = {},
+            const ReportOptions& options = {}, const Monitor& monitor = {});
+
 }  // namespace fdht::commands

@@ -112,6 +112,9 @@ struct Reconstruction {
   /// Each particle's weight in the map, from 0 to 1. It is low for junk, and 0 for a duplicate.
   std::vector<double> weights = {};
   std::vector<std::uint8_t> halves = {};  ///< Each particle's half, 0 or 1.
+
+  /// The text of `run_report.html`, which shows the result with its warnings.
+  std::string report = {};
 };
 
 /// Makes a first map from nothing, and finds each particle's pose in it. With an `output`, such as

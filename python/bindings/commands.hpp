@@ -78,6 +78,10 @@ inline void bind_commands(nb::module_ module) {
     call_unlocked(flip_hand, input, given.output(), FlipHandOptions{given.value<Count>("threads")},
                   given.monitor());
   });
+  module.def("report", [](const Path& run, const Keywords& given) {
+    const ReportOptions options{given.value<Path>("data_dir"), given.value<Count>("threads")};
+    call_unlocked(report, run, given.output(), options, given.monitor());
+  });
   module.def("align_maps", [](const Path& map, const Path& reference, const Keywords& given) {
     const AlignMapsOptions options{
         given.value<bool>("reflections"), given.value<Length>("pixel_size"),

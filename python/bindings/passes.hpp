@@ -2,6 +2,7 @@
 #pragma once
 
 #include <nanobind/stl/array.h>
+#include <nanobind/stl/string.h>
 
 #include "fdht/classify.hpp"
 #include "keywords.hpp"
@@ -113,27 +114,28 @@ inline void bind_classify(nb::module_& module) {
                           to_numpy(std::move(found.resolutions)), to_numpy(std::move(found.labels)),
                           to_numpy(std::move(found.angles)), to_table(found.origins),
                           to_numpy(std::move(found.contrasts)),
-                          to_numpy(std::move(found.duplicates)));
+                          to_numpy(std::move(found.duplicates)), found.report);
   });
   using Doubles = const Array<const double, 1>&;
-  module.def(
-      "save_classes",
-      [](const Particles& particles, const Array<const float, 1>& averages,
-         const Array<const std::size_t, 1>& counts, Doubles resolutions,
-         const Array<const int, 1>& labels, Doubles angles, const Array<const double, 2>& origins,
-         Doubles contrasts, const Array<const std::uint8_t, 1>& duplicates, const Keywords& given) {
-        const std::span<const Offset> offsets = records<Offset>(origins);
-        const Classification found{particles,
-                                   copy_of(averages),
-                                   copy_of(counts),
-                                   copy_of(resolutions),
-                                   copy_of(labels),
-                                   copy_of(angles),
-                                   {offsets.begin(), offsets.end()},
-                                   copy_of(contrasts),
-                                   copy_of(duplicates)};
-        call_unlocked(std::mem_fn(&Classification::save), found, given.output(), given.monitor());
-      });
+  module.def("save_classes", [](const Particles& particles, const Array<const float, 1>& averages,
+                                const Array<const std::size_t, 1>& counts, Doubles resolutions,
+                                const Array<const int, 1>& labels, Doubles angles,
+                                const Array<const double, 2>& origins, Doubles contrasts,
+                                const Array<const std::uint8_t, 1>& duplicates,
+                                const std::string& report, const Keywords& given) {
+    const std::span<const Offset> offsets = records<Offset>(origins);
+    const Classification found{particles,
+                               copy_of(averages),
+                               copy_of(counts),
+                               copy_of(resolutions),
+                               copy_of(labels),
+                               copy_of(angles),
+                               {offsets.begin(), offsets.end()},
+                               copy_of(contrasts),
+                               copy_of(duplicates),
+                               report};
+    call_unlocked(std::mem_fn(&Classification::save), found, given.output(), given.monitor());
+  });
   module.def("select", [](const Path& run, const Keywords& given) {
     SelectOptions options;
     given.read("keep", options.keep);

@@ -59,6 +59,7 @@ inline nb::dict to_fields(Reconstruction found) {
   fields["contrasts"] = to_numpy(std::move(found.contrasts));
   fields["weights"] = to_numpy(std::move(found.weights));
   fields["halves"] = to_numpy(std::move(found.halves));
+  fields["report"] = found.report;
   return fields;
 }
 

@@ -14,6 +14,7 @@ from . import _core
 from ._batches import Array
 from ._jobs import as_images, require_particles
 from ._keywords import keywords
+from ._notebook import attach_report, framed
 from ._particles import Particles
 from ._passes import References, as_references, listed
 from ._paths import PathLike, as_path
@@ -46,6 +47,8 @@ class Classification:
     """Each particle's strength relative to its class average. It is 0 in a flat class."""
     duplicates: Array = dataclasses.field(default_factory=lambda: np.zeros(0, bool))
     """Whether each particle repeats the image or the place of another one, which fits better."""
+    report: str = dataclasses.field(default="", init=False)
+    """The text of run_report.html, which a notebook shows. It has the result as it was found."""
 
     def save(self, prefix: PathLike, *, force: bool = False) -> list[Path]:
         """Writes the command's files, and returns their names.
@@ -64,6 +67,7 @@ class Classification:
             np.ascontiguousarray(self.origins, float),
             np.ascontiguousarray(self.contrasts, float),
             np.ascontiguousarray(self.duplicates, np.uint8),
+            self.report,
             call,
         )
         return list(call["listener"].written)
@@ -71,6 +75,9 @@ class Classification:
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle of version 0.2.0 has no duplicates.
         vars(self).update({"duplicates": np.zeros(0, bool)} | state)
+
+    def _repr_html_(self) -> str | None:
+        return framed(self.report)
 
     def __repr__(self) -> str:
         return (
@@ -145,10 +152,9 @@ def run_classify(particles: Particles, reference: References, **given: Any) -> C
     if isinstance(reference, Classification):
         raise TypeError("reference is a Classification; give its .averages")
     pixels, files = as_references(reference, "float32")
-    averages, counts, resolutions, labels, angles, origins, contrasts, duplicates = _core.classify(
-        particles._core, pixels, keywords(reference=files, **given)
-    )
-    return Classification(
+    *arrays, report = _core.classify(particles._core, pixels, keywords(reference=files, **given))
+    averages, counts, resolutions, labels, angles, origins, contrasts, duplicates = arrays
+    found = Classification(
         particles,
         as_images(particles, averages),
         counts.astype(int),
@@ -159,6 +165,8 @@ def run_classify(particles: Particles, reference: References, **given: Any) -> C
         contrasts,
         duplicates.astype(bool),
     )
+    attach_report(found, report)
+    return found
 
 
 def _version_of(path: Path) -> tuple[int, ...]:

@@ -16,6 +16,7 @@ from ._classify import Classification
 from ._jobs import require_particles
 from ._keywords import keywords
 from ._maps import as_file_or_voxels
+from ._notebook import attach_report, framed
 from ._particles import Particles
 from ._paths import PathLike
 from ._reports import Progress
@@ -58,6 +59,11 @@ class Reconstruction:
     """Each particle's weight in the map, from 0 to 1. It is low for junk, and 0 for a duplicate."""
     halves: Array
     """Each particle's half, 0 or 1."""
+    report: str = dataclasses.field(default="", init=False)
+    """The text of run_report.html, which a notebook shows."""
+
+    def _repr_html_(self) -> str | None:
+        return framed(self.report)
 
     def __repr__(self) -> str:
         unit = "pixels" if self.pixel_size is None else "Å"
@@ -254,6 +260,7 @@ def make_map(call: Callable[..., Any], particles: Particles, **given: Any) -> Re
     """Runs one of the core's three calls, and gives its flat arrays their shapes."""
     _require_table(particles)
     found = call(particles._core, keywords(**given))
+    report = found.pop("report")
     cube = (particles.size,) * 3
     shaped = {
         "map": found["map"].reshape(cube),
@@ -262,4 +269,6 @@ def make_map(call: Callable[..., Any], particles: Particles, **given: Any) -> Re
         "origins": found["origins"].reshape(-1, 2),
         "halves": found["halves"].astype(int),
     }
-    return Reconstruction(particles, pixel_size=particles.pixel_size, **found | shaped)
+    result = Reconstruction(particles, pixel_size=particles.pixel_size, **found | shaped)
+    attach_report(result, report)
+    return result

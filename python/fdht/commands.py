@@ -41,6 +41,7 @@ __all__ = [
     "info",
     "lowpass",
     "project",
+    "report",
     "rotate",
     "show",
     "synthesize",
@@ -318,4 +319,21 @@ def flip_hand(
     """Mirrors a map, or the maps of a run such as "map/run" together with its poses."""
     call = keywords(output=as_path("output", output), threads=threads, force=force)
     _core.commands.flip_hand(as_path("input", input), call)
+    return list(call["listener"].written)
+
+
+def report(
+    run: PathLike,
+    output: PathLike | None = None,
+    *,
+    data_dir: PathLike | None = None,
+    threads: int | None = None,
+    force: bool = False,
+) -> list[Path]:
+    """Writes the web page of a finished run of fdht or RELION, which is named as for `select`.
+
+    Without an `output`, the page goes beside the run, as run_report.html.
+    """
+    call = keywords(output=output, data_dir=data_dir, threads=threads, force=force)
+    _core.commands.report(as_path("run", run), call)
     return list(call["listener"].written)

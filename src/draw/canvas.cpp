@@ -109,9 +109,9 @@ void Canvas::title(std::string_view words) {
   label({width_ / 2.0, margin}, words, style);
 }
 
-void Canvas::write(OutputFile& file) const {
+std::string Canvas::png() const {
   static_assert(sizeof(Colour) == 3);
-  write_colour_png(file, height_, width_, reinterpret_cast<const std::uint8_t*>(pixels_.data()));
+  return colour_png(height_, width_, reinterpret_cast<const std::uint8_t*>(pixels_.data()));
 }
 
 }  // namespace fdht::io

@@ -66,7 +66,7 @@ class Canvas {
   /// Writes across the top of the picture, in smaller letters if it is long.
   void title(std::string_view words);
 
-  void write(OutputFile& file) const;
+  std::string png() const;
 
  private:
   int width_, height_;

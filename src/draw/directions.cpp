@@ -116,9 +116,9 @@ std::string spread_caption(const DirectionPlot& plot, const DirectionDensity& de
 
 }  // namespace
 
-void write_direction_plot(OutputFile& file, const DirectionPlot& plot) {
+std::string direction_plot_png(const DirectionPlot& plot) {
   if (!plot.weights.empty() && plot.weights.size() != plot.directions.size()) {
-    detail::reject("write_direction_plot: there are ", plot.weights.size(), " weights for ",
+    detail::reject("direction_plot_png: there are ", plot.weights.size(), " weights for ",
                    plot.directions.size(), " directions; give one for each, or none");
   }
   const DirectionDensity density = direction_density(plot, globe_radius);
@@ -138,7 +138,7 @@ void write_direction_plot(OutputFile& file, const DirectionPlot& plot) {
   draw_spread_bar(canvas, scale);
   canvas.label({width / 2.0, height - 28}, spread_caption(plot, density),
                {Anchor::centre, faint_ink_colour});
-  canvas.write(file);
+  return canvas.png();
 }
 
 }  // namespace fdht::io

@@ -5,7 +5,6 @@
 #include <span>
 #include <string>
 
-#include "io/outputs.hpp"
 #include "math/rigid.hpp"
 
 namespace fdht::io {
@@ -22,6 +21,6 @@ struct DirectionPlot {
 /// Draws the half sphere as seen from +z, in Lambert's projection: tilt grows from the centre, and
 /// rot runs anticlockwise from the right. A direction is left out if it is zero or not finite, or
 /// if its weight is not positive and finite. Throws std::invalid_argument if the counts differ.
-void write_direction_plot(OutputFile& file, const DirectionPlot& plot);
+std::string direction_plot_png(const DirectionPlot& plot);
 
 }  // namespace fdht::io

@@ -158,10 +158,9 @@ class PlotLegend {
 
 }  // namespace
 
-void write_shell_plot(OutputFile& file, const ShellPlot& plot) {
+std::string shell_plot_png(const ShellPlot& plot) {
   if (!(plot.box_width > 0 && std::isfinite(plot.box_width)))
-    detail::reject("write_shell_plot: the box's width is ", plot.box_width,
-                   "; give a positive one");
+    detail::reject("shell_plot_png: the box's width is ", plot.box_width, "; give a positive one");
   constexpr Colour shade = {226, 229, 235};
   const PlotFrame frame(plot);
   const bool is_shaded = plot.shaded && plot.shaded->first < plot.shaded->last;
@@ -184,7 +183,7 @@ void write_shell_plot(OutputFile& file, const ShellPlot& plot) {
   draw_marked_resolution(canvas, frame, plot);
   for (std::size_t i = plot.curves.size(); i-- > 0;)
     draw_shell_curve(canvas, frame, plot.curves[i].values, curve_pen(i));
-  canvas.write(file);
+  return canvas.png();
 }
 
 }  // namespace fdht::io

@@ -5,8 +5,6 @@
 #include <string>
 #include <vector>
 
-#include "io/outputs.hpp"
-
 namespace fdht::io {
 
 struct ShellCurve {
@@ -31,6 +29,6 @@ struct ShellPlot {
 
 /// The x axis is linear in frequency. Throws std::invalid_argument unless the box's width is
 /// positive and finite.
-void write_shell_plot(OutputFile& file, const ShellPlot& plot);
+std::string shell_plot_png(const ShellPlot& plot);
 
 }  // namespace fdht::io

@@ -34,6 +34,27 @@ Levels usual_levels(std::vector<double> values) {
   return inner.black < inner.white ? inner : Levels{values.front(), values.back()};
 }
 
+Levels class_levels(View<const float, 3> averages, std::span<const std::size_t> counts) {
+  std::vector<std::pair<float, std::size_t>> lows, highs;
+  std::size_t shown = 0;
+  for (std::size_t label = 0; label < counts.size(); ++label) {
+    const auto [low, high] = std::ranges::minmax(averages[label]);
+    if (low == high) continue;
+    lows.emplace_back(-low, counts[label]);
+    highs.emplace_back(high, counts[label]);
+    shown += counts[label];
+  }
+  const auto usual_extreme = [&](std::vector<std::pair<float, std::size_t>>& extremes) {
+    std::ranges::sort(extremes);
+    std::size_t below = 0;
+    for (const auto& [extreme, count] : extremes) {
+      if (10 * (below += count) >= 9 * shown) return extreme;
+    }
+    return 0.0F;
+  };
+  return {-usual_extreme(lows), usual_extreme(highs)};
+}
+
 Sheet::Sheet(std::array<int, 2> shape, int columns)
     : shape_(shape), columns_(columns), zoom_(divide_up(150, std::ranges::max(shape))) {
   for (int axis = 0; axis < 2; ++axis) {
@@ -52,12 +73,9 @@ void Sheet::add_tile(const std::vector<double>& image, const std::string& label,
           std::isfinite(value) ? value / (binning_[0] * binning_[1]) : 0;
     }
   }
-  const auto [black, white] = levels ? *levels : usual_levels(binned);
+  if (!levels) levels = usual_levels(binned);
   Tile& tile = tiles_.emplace_back(Tile{{}, label});
-  for (const double value : binned) {
-    const double shade = white > black ? (value - black) / (white - black) : 0.5;
-    tile.shades.push_back(std::lround(255 * std::clamp(shade, 0.0, 1.0)));
-  }
+  for (const double value : binned) tile.shades.push_back(levels->shade(value));
 }
 
 void Sheet::write(OutputFile& file) const {
@@ -88,7 +106,7 @@ void Sheet::write(OutputFile& file) const {
       }
     }
   }
-  write_png(file, height, width, canvas.data());
+  file.append(grey_png(height, width, canvas.data()));
 }
 
 }  // namespace fdht::io

@@ -10,18 +10,28 @@
 #include <string>
 #include <vector>
 
+#include "fdht/view.hpp"
 #include "io/outputs.hpp"
 
 namespace fdht::io {
 
 /// The values drawn as black and as white.
 struct Levels {
+  std::uint8_t shade(double value) const {
+    const double share = white > black ? (value - black) / (white - black) : 0.5;
+    return static_cast<std::uint8_t>(std::lround(255 * std::clamp(share, 0.0, 1.0)));
+  }
+
   double black, white;
 };
 
 /// Returns the 0.1 and 99.9 percentiles, or the extremes if those are equal. `values` must not be
 /// empty.
 Levels usual_levels(std::vector<double> values);
+
+/// Returns one grey scale for class averages, of which blank ones do not count. A class of a few
+/// bright boxes must not set it, so it spans the classes of nine in ten particles.
+Levels class_levels(View<const float, 3> averages, std::span<const std::size_t> counts);
 
 /// Returns the number of columns that makes a sheet of `count` images half as wide again as high.
 inline int columns_for(std::size_t count) {

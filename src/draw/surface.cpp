@@ -154,7 +154,7 @@ void write_map_views(OutputFile& file, View<const float, 3> map, const MapViews&
   draw_scale_bar(canvas, cameras[0].pixel_size * views.voxel_size, views.unit);
   canvas.label({view_left(4) - view_gap, views_footer},
                "surfaces at level " + detail::rounded(level), {Anchor::right, faint_ink_colour});
-  canvas.write(file);
+  file.append(canvas.png());
 }
 
 }  // namespace fdht::io

@@ -24,10 +24,10 @@ std::unique_ptr<StackWriter> create_png(OutputFile& file, const StackInfo& info)
 std::unique_ptr<StackWriter> create_npy(OutputFile& file, std::span<const std::size_t> shape,
                                         SampleType type, Channels channels);
 
-/// Writes 8-bit grey pixels without scaling them.
-void write_png(OutputFile& file, int rows, int columns, const std::uint8_t* pixels);
-/// Writes pixels of three bytes: red, green and blue.
-void write_colour_png(OutputFile& file, int rows, int columns, const std::uint8_t* pixels);
+/// Returns a file of 8-bit grey pixels, which it does not scale.
+std::string grey_png(int rows, int columns, const std::uint8_t* pixels);
+/// Returns a file of pixels of three bytes: red, green and blue.
+std::string colour_png(int rows, int columns, const std::uint8_t* pixels);
 
 /// Images that follow each other from `offset` on, with nothing between them.
 class PackedStack : public Stack {

@@ -21,7 +21,7 @@ std::string as_word(std::uint32_t value) {
   return bytes;
 }
 
-void append_chunk(OutputFile& file, std::string_view type, std::string_view data) {
+void append_chunk(std::string& file, std::string_view type, std::string_view data) {
   const std::string chunk = text(type, data);
   file.append(as_word(data.size()) + chunk + as_word(checksum(chunk)));
 }
@@ -73,11 +73,11 @@ std::string deflated(Bytes bytes, int strategy) {
   return packed;
 }
 
-void write_chunks(OutputFile& file, std::size_t rows, std::size_t columns, int bytes,
-                  Channels channels, std::string_view packed, const std::string& comment) {
+std::string chunks(std::size_t rows, std::size_t columns, int bytes, Channels channels,
+                   std::string_view packed, const std::string& comment) {
   constexpr std::size_t chunk_bytes = 8192;
   const char colour_type = channels == Channels::colour ? 2 : 0;
-  file.append(signature);
+  std::string file(signature);
   append_chunk(file, "IHDR",
                as_word(columns) + as_word(rows) + static_cast<char>(8 * bytes) + colour_type +
                    std::string(3, 0));
@@ -85,13 +85,14 @@ void write_chunks(OutputFile& file, std::size_t rows, std::size_t columns, int b
   for (std::size_t i = 0; i < packed.size(); i += chunk_bytes)
     append_chunk(file, "IDAT", packed.substr(i, chunk_bytes));
   append_chunk(file, "IEND", "");
+  return file;
 }
 
-/// Writes a grey image with 1 or 2 `bytes` a pixel, the high byte first.
-void write_grey(OutputFile& file, std::size_t rows, std::size_t columns, int bytes,
-                const std::uint8_t* pixels, const std::string& comment) {
-  write_chunks(file, rows, columns, bytes, Channels::grey,
-               deflated(filtered(pixels, rows, columns * bytes, bytes), Z_FILTERED), comment);
+/// Encodes a grey image with 1 or 2 `bytes` a pixel, the high byte first.
+std::string grey(std::size_t rows, std::size_t columns, int bytes, const std::uint8_t* pixels,
+                 const std::string& comment) {
+  return chunks(rows, columns, bytes, Channels::grey,
+                deflated(filtered(pixels, rows, columns * bytes, bytes), Z_FILTERED), comment);
 }
 
 class PngWriter : public StackWriter {
@@ -113,8 +114,8 @@ class PngWriter : public StackWriter {
       levels.push_back(level >> 8);
       levels.push_back(level);
     }
-    write_grey(file_, info_.rows, info_.columns, 2, levels.data(),
-               text("black is ", lowest, ", white is ", highest));
+    file_.append(grey(info_.rows, info_.columns, 2, levels.data(),
+                      text("black is ", lowest, ", white is ", highest)));
   }
 
  private:
@@ -129,14 +130,14 @@ std::unique_ptr<StackWriter> create_png(OutputFile& file, const StackInfo& info)
   return std::make_unique<png::PngWriter>(file, info);
 }
 
-void write_png(OutputFile& file, int rows, int columns, const std::uint8_t* pixels) {
-  png::write_grey(file, rows, columns, 1, pixels, "");
+std::string grey_png(int rows, int columns, const std::uint8_t* pixels) {
+  return png::grey(rows, columns, 1, pixels, "");
 }
 
-void write_colour_png(OutputFile& file, int rows, int columns, const std::uint8_t* pixels) {
-  png::write_chunks(file, rows, columns, 1, Channels::colour,
-                    png::deflated(png::filtered_by_row_above(pixels, rows, 3 * columns), Z_RLE),
-                    "");
+std::string colour_png(int rows, int columns, const std::uint8_t* pixels) {
+  return png::chunks(rows, columns, 1, Channels::colour,
+                     png::deflated(png::filtered_by_row_above(pixels, rows, 3 * columns), Z_RLE),
+                     "");
 }
 
 }  // namespace fdht::io

@@ -5,6 +5,13 @@
 
 namespace fdht::detail {
 
+std::string as_flag(const NamedOption& option) {
+  std::string name(option.name);
+  std::ranges::replace(name, '_', '-');
+  const bool has_value = !option.value.empty() && option.value != "true";
+  return text("--", name, has_value ? " " : "", has_value ? option.value : "");
+}
+
 void Reporter::warn(const std::string& message, Topic topic) {
   if (std::ranges::count(warnings_, message) > 0) return;
   warnings_.push_back(message);

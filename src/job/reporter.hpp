@@ -13,6 +13,9 @@ namespace fdht::detail {
 using io::fail;
 using io::Path;
 
+/// Spells an option as the command does, for text that no front end sees, such as a report.
+std::string as_flag(const NamedOption& option);
+
 /// A message names an option between backticks, as `max_shift` or `no_ctf=true`, and each front end
 /// spells it in its own way.
 class Reporter {

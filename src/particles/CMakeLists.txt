@@ -1,4 +1,5 @@
 # Everything that works on files: sheets, jobs, maps and particles, with the formats of src/io.
+include(${PROJECT_SOURCE_DIR}/cmake/ReportTemplate.cmake)
 add_library(fdht_particles
   ../draw/canvas.cpp
   ../draw/direction_density.cpp
@@ -8,6 +9,8 @@ add_library(fdht_particles
   ../draw/iso_surface.cpp
   ../draw/lettering.cpp
   ../draw/plot.cpp
+  ../draw/report/page.cpp
+  ../draw/report/tiles.cpp
   ../draw/shading.cpp
   ../draw/sheet.cpp
   ../draw/surface.cpp
@@ -75,6 +78,7 @@ add_library(fdht_particles
   passes/classify/crops.cpp
   passes/classify/files.cpp
   passes/classify/masks.cpp
+  passes/classify/page.cpp
   passes/classify/plan.cpp
   passes/classify/result.cpp
   passes/classify/sharing.cpp
@@ -99,6 +103,7 @@ add_library(fdht_particles
   passes/refine/files.cpp
   passes/refine/given_map.cpp
   passes/refine/map_pass.cpp
+  passes/refine/page.cpp
   passes/refine/pictures.cpp
   passes/refine/reconstruct.cpp
   passes/refine/refine.cpp
@@ -106,6 +111,14 @@ add_library(fdht_particles
   passes/refine/result.cpp
   passes/refine/setting.cpp
   passes/refine/state.cpp
+  passes/report/class_grid.cpp
+  passes/report/command_line.cpp
+  passes/report/heading.cpp
+  passes/report/members.cpp
+  passes/report/spread.cpp
+  passes/stored_report/report.cpp
+  passes/stored_report/stored_maps.cpp
+  passes/stored_report/stored_run.cpp
   passes/run_files.cpp
   passes/project.cpp
   passes/select.cpp
@@ -118,6 +131,7 @@ add_library(fdht_particles
 add_library(fdht::particles ALIAS fdht_particles)
 fdht_configure(fdht_particles)
 target_include_directories(fdht_particles SYSTEM PRIVATE ${FDHT_JSON_DIR})
+fdht_embed_report(fdht_particles)
 target_link_libraries(fdht_particles PUBLIC fdht PRIVATE Threads::Threads ZLIB::ZLIB)
 if(TIFF_FOUND)
   target_link_libraries(fdht_particles PRIVATE TIFF::TIFF ${FDHT_TIFF_CODECS})

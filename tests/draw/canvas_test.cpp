@@ -7,7 +7,7 @@ namespace fdht::test {
 namespace {
 
 Picture picture_of(const io::Canvas& canvas) {
-  return Picture([&](io::OutputFile& file) { canvas.write(file); });
+  return Picture([&](io::OutputFile& file) { file.append(canvas.png()); });
 }
 
 TEST(Canvas, ALineCoversPixelsInProportionAndIsClipped) {

@@ -20,7 +20,7 @@ Direction direction_at(float rot, float tilt) {
 }
 
 Picture picture_of(const io::DirectionPlot& plot) {
-  return Picture([&](io::OutputFile& file) { io::write_direction_plot(file, plot); });
+  return Picture([&](io::OutputFile& file) { file.append(io::direction_plot_png(plot)); });
 }
 
 /// The disk has a radius of 270 pixels, and a cap takes the share 1 - cos(tilt) of its area.

@@ -11,7 +11,7 @@ constexpr Region plot_frame = {88, 84, 800, 440};
 int plot_x(double share) { return std::lround(plot_frame.left + share * plot_frame.width); }
 
 Picture picture_of(const io::ShellPlot& plot) {
-  return Picture([&](io::OutputFile& file) { io::write_shell_plot(file, plot); });
+  return Picture([&](io::OutputFile& file) { file.append(io::shell_plot_png(plot)); });
 }
 
 Spot curve_at(const Picture& picture, double share) {

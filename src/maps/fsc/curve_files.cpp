@@ -80,7 +80,7 @@ void check_curve_file(const io::Path& path) {
 
 void write_curve_file(io::OutputFile& file, const ShellCorrelation& result) {
   const std::string extension = io::lower_case(file.path().extension().string());
-  if (extension == ".png") return io::write_shell_plot(file, curves_as_plot(result));
+  if (extension == ".png") return file.append(io::shell_plot_png(curves_as_plot(result)));
   file.append(extension == ".csv" ? curves_as_csv(result) : curves_as_star(result));
 }
 

@@ -111,6 +111,11 @@ void flip_run(const Path& prefix, const Path& output, int threads, Job& job) {
     }
   }
 
+  if (const Path page = with_suffix(output, report_suffix); exists(page)) {
+    job.reporter.warn(
+        text(page.string(), ": it shows an earlier map; make it anew with fdht report"));
+  }
+
   const RunFolder folder(job, output);
   std::vector<io::OutputFile*> files;
   files.reserve(maps.size());

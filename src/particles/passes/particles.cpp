@@ -49,7 +49,9 @@ namespace {
 ParticleSet open_reporting(const std::vector<Path>& paths, const ParticleOptions& options,
                            const Monitor& monitor) {
   Reporter reporter(monitor);
-  return open_set(paths, options, reporter);
+  ParticleSet set = open_set(paths, options, reporter);
+  set.keep({paths, reporter.warnings(), set.count()});
+  return set;
 }
 
 /// Returns the same functions in the real kind, at their place in the set's images. An oblong basis

@@ -11,7 +11,7 @@ namespace {
 
 RunFiles files_with_prefix(const Path& prefix) {
   return {with_suffix(prefix, suffix::data), with_suffix(prefix, suffix::model),
-          with_suffix(prefix, suffix::optimiser)};
+          with_suffix(prefix, suffix::optimiser), prefix};
 }
 
 /// Takes an ending such as _it025 off the name, and returns its number.
@@ -82,6 +82,13 @@ ModelSummary summary_of(const Path& model) {
 }
 
 }  // namespace
+
+Path without_iteration(const Path& prefix) {
+  std::string name = prefix.filename().string();
+  take_numbered_end(name, "_it");
+  take_numbered_end(name, "_ct");
+  return prefix.parent_path() / name;
+}
 
 RunFiles run_files(const Path& input, const Reporter& reporter) {
   const std::string& name = input.native();

@@ -8,7 +8,11 @@ namespace fdht::detail::class2d {
 /// The model and optimiser files may be missing, and are unnamed for a table of no run.
 struct RunFiles {
   Path data, model = {}, optimiser = {};
+  Path prefix = {};  ///< The common start of their names.
 };
+
+/// Returns run for RELION's run_it025 or run_ct25_it030.
+Path without_iteration(const Path& prefix);
 
 /// As in RELION, the name of any one file gives those of the others. The start of their names, or
 /// their folder, stands for the last iteration.

@@ -194,7 +194,7 @@ Selection select(const io::Path& run, const Output& output, const SelectOptions&
   using namespace detail;
   class2d::check_options(output, options);
   Job job(monitor, output);
-  const auto [data, model, optimiser] = class2d::run_files(run, job.reporter);
+  const auto [data, model, optimiser, prefix] = class2d::run_files(run, job.reporter);
   const ParticleTable table(class2d::table_to_select_from(data, job.reporter), {}, job.reporter);
   Selection kept = class2d::select_classes(table, model, options, job.reporter);
   kept.table = data;

@@ -7,17 +7,13 @@
 #include "particles/set/nonfinite.hpp"
 
 namespace fdht::detail {
-namespace {
 
-/// Writes ranges as the command takes them, such as 1,5,9-12.
 std::string as_list(const std::vector<NumberRange>& ranges) {
   std::string list;
   for (const auto [first, last] : ranges)
     list += text(list.empty() ? "" : ",", first, first < last ? text("-", last) : "");
   return list;
 }
-
-}  // namespace
 
 ParticleSet ParticleSet::select(std::span<const std::size_t> images) const {
   auto positions = std::make_shared<std::vector<std::size_t>>();
@@ -29,6 +25,7 @@ ParticleSet ParticleSet::select(std::span<const std::size_t> images) const {
   }
   ParticleSet selected(source_);
   selected.positions_ = std::move(positions);
+  selected.opening_ = opening_;
   selected.count_ = images.size();
   return selected;
 }

@@ -10,6 +10,13 @@
 
 namespace fdht::detail {
 
+/// How the user's set was opened.
+struct Opening {
+  std::vector<Path> paths;
+  std::vector<std::string> warnings;
+  std::size_t count;  ///< The number of its images, of which a later set may have only some.
+};
+
 /// An `image` is counted within the set, and its `position` within the source. Copies are cheap.
 class ParticleSet {
  public:
@@ -24,6 +31,9 @@ class ParticleSet {
 
   Particles as_particles() const { return Particles(*this); }
   const Source& source() const { return *source_; }
+  /// It is null unless the set comes from fdht::Particles.
+  const Opening* opening() const { return opening_.get(); }
+  void keep(Opening opening) { opening_ = std::make_shared<const Opening>(std::move(opening)); }
   std::size_t count() const { return count_; }
   int size() const { return source_->size(); }
   int stored_size() const { return source_->stored_size(); }
@@ -55,6 +65,7 @@ class ParticleSet {
  private:
   std::shared_ptr<const Source> source_;
   std::shared_ptr<const std::vector<std::size_t>> positions_;  // Null for consecutive images.
+  std::shared_ptr<const Opening> opening_;
   std::size_t first_ = 0;
   std::size_t count_;
 };
@@ -72,6 +83,9 @@ ParticleSet open_set(const std::vector<Path>& paths, const ParticleOptions& opti
 ParticleSet open_averages(const std::vector<Path>& paths, const ParticleOptions& options,
                           Reporter& reporter, Strictness strictness = Strictness::strict,
                           Shapes shapes = Shapes::square);
+
+/// Writes ranges as the command takes them, such as 1,5,9-12.
+std::string as_list(const std::vector<NumberRange>& ranges);
 
 /// Throws std::invalid_argument, in the name of `option`, for a range that is empty or includes 0.
 void check_ranges(std::string_view option, const std::vector<NumberRange>& ranges);

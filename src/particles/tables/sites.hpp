@@ -25,6 +25,13 @@ class SiteReader {
   /// The length that the coordinates count in the first row of the last table, in its stack's
   /// pixels.
   double first_step() const { return first_step_; }
+  /// Returns the names of the micrographs so far, in the order of their numbers. Each slice of a
+  /// tomogram has its depth on a second line.
+  std::vector<std::string> micrograph_names() const {
+    std::vector<std::string> names(micrographs_.size());
+    for (const auto& [name, number] : micrographs_) names[number - 1] = name;
+    return names;
+  }
 
  private:
   std::unordered_map<std::string, std::uint32_t> micrographs_;

@@ -1,8 +1,11 @@
 // The command classify: learns classes from a sample, and then sweeps all the particles into them.
+#include "particles/passes/classify/classify.hpp"
+
 #include "io/checksum.hpp"
 #include "particles/passes/classify/clock.hpp"
 #include "particles/passes/classify/crops.hpp"
 #include "particles/passes/classify/files.hpp"
+#include "particles/passes/classify/page.hpp"
 #include "particles/passes/classify/result.hpp"
 #include "particles/passes/classify/sharing.hpp"
 #include "particles/passes/classify/state.hpp"
@@ -171,6 +174,12 @@ Classification fulfil(const Request& request, StateFile* file) {
 }
 
 }  // namespace
+
+Classification bare_classes(ParticleJob& job, int classes, const ClassifyOptions& options) {
+  check_run(job, classes, options);
+  return fulfil({job, classes, options, {}, {}}, nullptr);
+}
+
 }  // namespace fdht::detail::class2d
 
 namespace fdht {
@@ -196,22 +205,35 @@ Classification classify(const Particles& particles, std::optional<int> classes,
   const Request request{job, classes.value_or(count), options, given.view(), cluster};
   check_run(job, request.classes, options);
 
-  if (output.path.empty()) return fulfil(request, nullptr);
+  const auto finished = [&](StateFile* state) {
+    Classification found = fulfil(request, state);
+    check_consistent(found);
+    const std::string command =
+        command_of(job.set, request.classes, options, reference, /*has_references=*/count > 0);
+    found.report = class_report(job, found, report::record_of(job, command, !options.no_ctf),
+                                output.path, options.threads);
+    return found;
+  };
+  if (output.path.empty()) return finished(nullptr);
   ClassFiles files(job, output.path);
   StateFile state(
       job, with_suffix(output.path, suffix::state),
       [&](int version) { return request.identity(version); }, options);
-  Classification found = fulfil(request, &state);
+  Classification found = finished(&state);
   state.finish();
-  const std::vector<Path> written = files.write(found);
+  const std::vector<Path> written = files.write(found, found.report);
   state.remove();
   job.reporter.written(written);
   return found;
 }
 
 void Classification::save(const Output& output, const Monitor& monitor) const {
-  detail::ParticleJob job(particles, monitor, output);
-  job.reporter.written(detail::class2d::ClassFiles(job, output.path).write(*this));
+  using namespace detail;
+  ParticleJob job(particles, monitor, output);
+  class2d::ClassFiles files(job, output.path);
+  class2d::check_consistent(*this);
+  job.reporter.written(files.write(
+      *this, class2d::class_report(job, *this, io::record_in(report), output.path, {})));
 }
 
 }  // namespace fdht

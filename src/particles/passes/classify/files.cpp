@@ -2,6 +2,7 @@
 
 #include "draw/sheet.hpp"
 #include "particles/checks/ctf_checks.hpp"
+#include "particles/passes/classify/page.hpp"
 #include "particles/passes/classify/result.hpp"
 #include "particles/write/image_output.hpp"
 #include "particles/write/pose_output.hpp"
@@ -10,9 +11,7 @@
 #include "support/finite.hpp"
 
 namespace fdht::detail::class2d {
-namespace {
 
-/// Checks that the arrays still fit together, since users may have changed them.
 void check_consistent(const Classification& found) {
   const std::size_t classes = found.counts.size();
   const std::size_t count = found.particles.count();
@@ -46,8 +45,6 @@ void check_consistent(const Classification& found) {
     throw DataError("the averages are not finite in float32; scale the images down");
 }
 
-}  // namespace
-
 ClassFiles::ClassFiles(ParticleJob& job, const Path& prefix) : job_(job) {
   check_prefix(prefix);
   // This throws now if a STAR file cannot hold the name.
@@ -59,6 +56,7 @@ ClassFiles::ClassFiles(ParticleJob& job, const Path& prefix) : job_(job) {
   data_ = &job.outputs.create(with_suffix(prefix, suffix::data));
   model_ = &job.outputs.create(with_suffix(prefix, suffix::model));
   optimiser_ = &job.outputs.create(with_suffix(prefix, suffix::optimiser));
+  report_ = &job.outputs.create(with_suffix(prefix, report_suffix));
 }
 
 void ClassFiles::write_model(const Classification& found) const {
@@ -98,28 +96,7 @@ void ClassFiles::write_optimiser() const {
 
 void ClassFiles::draw(const Classification& found) const {
   const auto pixels = square<std::size_t>(job_.set.size());
-  // All classes share one grey scale. A class of a few bright boxes must not set it, so it spans
-  // the classes of nine in ten particles.
-  std::vector<std::pair<float, std::size_t>> lows, highs;
-  std::size_t shown = 0;
-  for (std::size_t label = 0; label < found.counts.size(); ++label) {
-    if (std::isinf(found.resolutions[label])) continue;
-    const auto [low, high] =
-        std::ranges::minmax(std::span(&found.averages[label * pixels], pixels));
-    lows.emplace_back(-low, found.counts[label]);
-    highs.emplace_back(high, found.counts[label]);
-    shown += found.counts[label];
-  }
-  const auto usual_extreme = [&](std::vector<std::pair<float, std::size_t>>& extremes) {
-    std::ranges::sort(extremes);
-    std::size_t below = 0;
-    for (const auto& [extreme, count] : extremes) {
-      if (10 * (below += count) >= 9 * shown) return extreme;
-    }
-    return 0.0F;
-  };
-  const io::Levels levels{-usual_extreme(lows), usual_extreme(highs)};
-
+  const io::Levels levels = io::class_levels(averages_of(found), found.counts);
   io::Sheet sheet(job_.set.size(), std::max(5, io::columns_for(found.counts.size())));
   const char* const unit = job_.set.source().pixel_size() ? " A" : " px";
   for (const int label : ranked_classes(found)) {
@@ -134,8 +111,7 @@ void ClassFiles::draw(const Classification& found) const {
   sheet.write(*sheet_);
 }
 
-std::vector<Path> ClassFiles::write(const Classification& found) {
-  check_consistent(found);
+std::vector<Path> ClassFiles::write(const Classification& found, std::string_view report) {
   const auto stack = create_stack_like<float>(job_.set.source(), found.counts.size(), *classes_);
   stack->append(found.averages);
   stack->finish();
@@ -156,6 +132,7 @@ std::vector<Path> ClassFiles::write(const Classification& found) {
   write_model(found);
   model_->append(groups.model_table());
   write_optimiser();
+  report_->append(report);
   job_.reporter.poll();
   return job_.outputs.commit();
 }

@@ -1,4 +1,4 @@
-// Writes a classification as RELION's files, with a sheet of the averages.
+// Writes a classification as RELION's files, with a sheet of the averages and the report.
 #pragma once
 
 #include <array>
@@ -15,7 +15,7 @@ namespace suffix {
 inline constexpr std::string_view classes = "_classes.mrcs", sheet = "_classes.png",
                                   data = data_suffix, model = "_model.star",
                                   optimiser = "_optimiser.star", state = state_suffix;
-inline constexpr std::array all = {classes, sheet, data, model, optimiser, state};
+inline constexpr std::array all = {classes, sheet, data, model, optimiser, state, report_suffix};
 }  // namespace suffix
 
 /// RELION writes this as the resolution of a class that has none.
@@ -24,6 +24,9 @@ inline constexpr double unresolved = 999;
 /// The label of the column that marks Classification::duplicates.
 inline constexpr const char* duplicate_label = "fdhtDuplicate";
 
+/// Checks that the arrays still fit together, since users may have changed them.
+void check_consistent(const Classification& found);
+
 class ClassFiles {
  public:
   /// Claims the names among the job's outputs, and makes their folder. A folder that is left empty
@@ -31,7 +34,7 @@ class ClassFiles {
   ClassFiles(ParticleJob& job, const Path& prefix);
 
   /// Commits the job's outputs, and returns their names.
-  std::vector<Path> write(const Classification& found);
+  std::vector<Path> write(const Classification& found, std::string_view report);
 
  private:
   void write_model(const Classification& found) const;
@@ -40,7 +43,7 @@ class ClassFiles {
 
   ParticleJob& job_;
   std::optional<RunFolder> folder_;
-  io::OutputFile *classes_, *sheet_, *data_, *model_, *optimiser_;
+  io::OutputFile *classes_, *sheet_, *data_, *model_, *optimiser_, *report_;
 };
 
 }  // namespace fdht::detail::class2d

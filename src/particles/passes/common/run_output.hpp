@@ -8,7 +8,7 @@
 
 namespace fdht::detail {
 
-inline constexpr std::string_view state_suffix = "_state.fdht";
+inline constexpr std::string_view state_suffix = "_state.fdht", report_suffix = "_report.html";
 inline constexpr const char* start_afresh =
     "pass `force=true` and not `resume=true` to start afresh";
 

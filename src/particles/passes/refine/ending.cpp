@@ -83,9 +83,8 @@ std::optional<double> fixed_b_factor(const Setting& setting, int stated, Task ta
 }
 
 void compare_with_classes(const Setting& setting, const Volume& map, Outcome& outcome) {
-  constexpr std::size_t most_shown = 24;
   const std::span averages =
-      std::span(setting.averages).first(std::min(most_shown, setting.averages.size()));
+      std::span(setting.averages).first(std::min(most_pairs, setting.averages.size()));
   outcome.averages.assign(averages.begin(), averages.end());
   outcome.matched =
       matched_averages(setting.scene, setting.symmetry, map, averages, setting.threads);

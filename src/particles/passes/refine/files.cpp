@@ -3,7 +3,6 @@
 #include "maps/cubes.hpp"
 #include "particles/passes/classify/files.hpp"
 #include "particles/passes/classify/plan.hpp"
-#include "particles/passes/refine/pictures.hpp"
 
 namespace fdht::detail::map3d {
 
@@ -33,7 +32,10 @@ MapFiles::MapFiles(ParticleJob& job, const Path& output, Task task) : job_(job) 
   views_ = create("_map.png");
   fsc_ = create("_fsc.png");
   directions_ = create("_directions.png");
-  if (is_a_run) projections_ = create("_projections.png");
+  if (is_a_run) {
+    projections_ = create("_projections.png");
+    report_ = create(report_suffix);
+  }
 }
 
 void MapFiles::write_particles(const Outcome& outcome) const {
@@ -79,7 +81,7 @@ void MapFiles::write_model(const Outcome& outcome) const {
   model_->append(lines);
 }
 
-std::vector<Path> MapFiles::write(const Outcome& outcome, int threads) {
+std::vector<Path> MapFiles::write(const Outcome& outcome, const Pictures& pictures, int threads) {
   const std::size_t size = job_.set.size();
   const auto write_voxels = [&](io::OutputFile* file, const std::vector<float>& voxels) {
     if (file == nullptr) return;
@@ -90,10 +92,10 @@ std::vector<Path> MapFiles::write(const Outcome& outcome, int threads) {
   write_voxels(mask_, outcome.maps.mask.values);
   if (data_ != nullptr) write_particles(outcome);
   if (model_ != nullptr) write_model(outcome);
-  const Pictures pictures(outcome, job_.set, job_.reporter.warnings().size());
   pictures.draw_views(*views_, threads);
-  pictures.draw_correlation(*fsc_);
-  pictures.draw_directions(*directions_);
+  fsc_->append(pictures.correlation_png());
+  directions_->append(pictures.directions_png());
+  if (report_ != nullptr) report_->append(outcome.found.report);
   if (projections_ != nullptr) pictures.draw_projections(*projections_);
   job_.reporter.poll();
   return job_.outputs.commit();

@@ -1,8 +1,8 @@
-// Writes a map as RELION's files, with its pictures.
+// Writes a map as RELION's files, with its pictures and its report.
 #pragma once
 
 #include "particles/passes/common/run_output.hpp"
-#include "particles/passes/refine/result.hpp"
+#include "particles/passes/refine/pictures.hpp"
 
 namespace fdht::detail::map3d {
 
@@ -16,7 +16,7 @@ class MapFiles {
   MapFiles(ParticleJob& job, const Path& output, Task task);
 
   /// Commits the job's outputs, and returns their names.
-  std::vector<Path> write(const Outcome& outcome, int threads);
+  std::vector<Path> write(const Outcome& outcome, const Pictures& pictures, int threads);
 
  private:
   void write_particles(const Outcome& outcome) const;
@@ -27,7 +27,7 @@ class MapFiles {
   // A file that the task does not write is null.
   io::OutputFile *map_, *mask_ = nullptr, *data_ = nullptr, *model_ = nullptr;
   std::array<io::OutputFile*, 2> halves_{};
-  io::OutputFile *views_, *fsc_, *directions_, *projections_ = nullptr;
+  io::OutputFile *views_, *fsc_, *directions_, *projections_ = nullptr, *report_ = nullptr;
 };
 
 }  // namespace fdht::detail::map3d

@@ -13,6 +13,13 @@ Pictures::Pictures(const Outcome& outcome, const ParticleSet& set, std::size_t w
   title_ = text(counted(set.count(), "particle"), " in ", outcome.symmetry.name, ", ",
                 std::isfinite(resolution) ? "at " + units_.with_name(resolution) : "no resolution",
                 warnings > 0 ? ", with " + counted(warnings, "warning") : "");
+  correlation_ = draw_correlation();
+  directions_ = draw_directions();
+}
+
+View<const float, 3> Pictures::shown_map() const {
+  return outcome_.shown.empty() ? View<const float, 3>(outcome_.found.map, {size_, size_, size_})
+                                : outcome_.shown.view();
 }
 
 void Pictures::draw_views(io::OutputFile& file, int threads) const {
@@ -20,9 +27,7 @@ void Pictures::draw_views(io::OutputFile& file, int threads) const {
   const Envelope& envelope = outcome_.maps.envelope;
   const auto size = static_cast<double>(size_);
   io::write_map_views(
-      file,
-      outcome_.shown.empty() ? View<const float, 3>(outcome_.found.map, {size_, size_, size_})
-                             : outcome_.shown.view(),
+      file, shown_map(),
       {.title = title_,
        .radius = size * std::min(0.5, margin * std::max(envelope.reach, envelope.core)),
        .voxel_size = units_.box / size,
@@ -30,7 +35,7 @@ void Pictures::draw_views(io::OutputFile& file, int threads) const {
        .threads = threads});
 }
 
-void Pictures::draw_correlation(io::OutputFile& file) const {
+std::string Pictures::draw_correlation() const {
   const MaskedCorrelation& fsc = outcome_.maps.fsc;
   io::ShellPlot plot{.title = title_,
                      .curves = {{"masked and corrected", fsc.corrected},
@@ -42,10 +47,10 @@ void Pictures::draw_correlation(io::OutputFile& file) const {
   if (std::isfinite(outcome_.found.resolution)) plot.marked_resolution = outcome_.found.resolution;
   if (outcome_.shared_shell > 0)
     plot.shaded = {0, 1.0 * outcome_.shared_shell, "in the first reference"};
-  io::write_shell_plot(file, plot);
+  return io::shell_plot_png(plot);
 }
 
-void Pictures::draw_directions(io::OutputFile& file) const {
+std::string Pictures::draw_directions() const {
   const Reconstruction& found = outcome_.found;
   std::vector<std::array<float, 3>> directions;
   directions.reserve(found.rotations.size());
@@ -54,7 +59,7 @@ void Pictures::draw_directions(io::OutputFile& file) const {
         {static_cast<float>(r[0][2]), static_cast<float>(r[1][2]), static_cast<float>(r[2][2])});
   }
   const std::vector<float> weights(found.weights.begin(), found.weights.end());
-  io::write_direction_plot(file, {title_, directions, weights, outcome_.symmetry.rotations});
+  return io::direction_plot_png({title_, directions, weights, outcome_.symmetry.rotations});
 }
 
 void Pictures::draw_projections(io::OutputFile& file) const {

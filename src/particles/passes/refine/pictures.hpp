@@ -11,17 +11,21 @@ class Pictures {
   /// The titles say if there were warnings, since a picture is passed on without the log.
   Pictures(const Outcome& outcome, const ParticleSet& set, std::size_t warnings);
 
+  View<const float, 3> shown_map() const;
   void draw_views(io::OutputFile& file, int threads) const;
-  void draw_correlation(io::OutputFile& file) const;
-  void draw_directions(io::OutputFile& file) const;
+  const std::string& correlation_png() const { return correlation_; }
+  const std::string& directions_png() const { return directions_; }
   /// Draws each class average with the projection that is most like it.
   void draw_projections(io::OutputFile& file) const;
 
  private:
+  std::string draw_correlation() const;
+  std::string draw_directions() const;
+
   const Outcome& outcome_;
   std::size_t size_;
   class2d::Units units_;
-  std::string title_;
+  std::string title_, correlation_, directions_;
 };
 
 }  // namespace fdht::detail::map3d

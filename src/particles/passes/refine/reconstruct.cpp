@@ -7,6 +7,7 @@
 #include "particles/passes/refine/exposures.hpp"
 #include "particles/passes/refine/files.hpp"
 #include "particles/passes/refine/map_pass.hpp"
+#include "particles/passes/refine/page.hpp"
 #include "particles/set/columns.hpp"
 
 namespace fdht::detail::map3d {
@@ -211,6 +212,9 @@ fdht::Reconstruction fdht::reconstruct(const Particles& particles, const Output&
   std::optional<MapFiles> files;
   if (!output.path.empty()) files.emplace(job, output.path, Task::reconstruct);
   Outcome outcome = rebuild(job, poses, options, threads, cluster);
-  if (files) job.reporter.written(files->write(outcome, threads));
+  const Pictures pictures =
+      illustrate(job, outcome, Task::reconstruct,
+                 {.symmetry = options.symmetry, .no_ctf = options.no_ctf}, output.path, threads);
+  if (files) job.reporter.written(files->write(outcome, pictures, threads));
   return std::move(outcome.found);
 }

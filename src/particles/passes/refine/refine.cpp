@@ -3,6 +3,7 @@
 #include "particles/passes/refine/exposures.hpp"
 #include "particles/passes/refine/files.hpp"
 #include "particles/passes/refine/given_map.hpp"
+#include "particles/passes/refine/page.hpp"
 #include "particles/passes/refine/state.hpp"
 
 namespace fdht::detail::map3d {
@@ -99,15 +100,19 @@ Reconstruction make_map(const Particles& particles, const Output& output, Task t
   std::optional<GivenMap> given;
   if (options.reference)
     given.emplace(*options.reference, options.reference_pixel_size, job, threads);
-  if (output.path.empty()) return run_to_the_end(job, task, options, given, nullptr, cluster).found;
-
-  MapFiles files(job, output.path, task);
-  MapStateFile state(job, with_suffix(output.path, state_suffix),
-                     identity_of(job.set, task, options, given), options.resume);
-  Outcome outcome = run_to_the_end(job, task, options, given, &state, cluster);
-  state.finish();
-  const std::vector<Path> written = files.write(outcome, threads);
-  state.remove();
+  std::optional<MapFiles> files;
+  std::optional<MapStateFile> state;
+  if (!output.path.empty()) {
+    files.emplace(job, output.path, task);
+    state.emplace(job, with_suffix(output.path, state_suffix),
+                  identity_of(job.set, task, options, given), options.resume);
+  }
+  Outcome outcome = run_to_the_end(job, task, options, given, state ? &*state : nullptr, cluster);
+  const Pictures pictures = illustrate(job, outcome, task, options, output.path, threads);
+  if (!files || !state) return std::move(outcome.found);
+  state->finish();
+  const std::vector<Path> written = files->write(outcome, pictures, threads);
+  state->remove();
   job.reporter.written(written);
   return std::move(outcome.found);
 }

@@ -10,6 +10,9 @@ namespace fdht::detail::map3d {
 
 enum class Task { abinitio, refine, reconstruct };
 
+/// At most this many class averages are compared with a map.
+inline constexpr std::size_t most_pairs = 24;
+
 /// A result, with what only its files and pictures show.
 struct Outcome {
   Reconstruction found;

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "estimate/reconstruction/masks.hpp"
+#include "particles/passes/classify/classify.hpp"
 #include "particles/passes/refine/exposures.hpp"
 #include "support/quantile.hpp"
 
@@ -86,10 +87,10 @@ std::vector<class2d::Pose> new_classes(const ParticleJob& job, const ParticleSet
       .poll = [&] { job.reporter.poll(); }};
   job.reporter.note(
       text("the input has no 2-D classes, so ", sample.count(), " particles are classified first"));
-  const Classification found =
-      classify(sample.as_particles(),
-               static_cast<int>(std::min(most_classes, divide_up(sample.count(), each))), {},
-               search_options(options), {}, quiet);
+  ParticleJob own(sample.as_particles(), quiet, {});
+  const Classification found = class2d::bare_classes(
+      own, static_cast<int>(std::min(most_classes, divide_up(sample.count(), each))),
+      search_options(options));
   std::vector<class2d::Pose> poses(sample.count());
   for (std::size_t image = 0; image < sample.count(); ++image) {
     const Offset given = sample.origin(image), origin = found.origins[image];

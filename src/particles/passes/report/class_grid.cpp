@@ -1,0 +1,80 @@
+#include "particles/passes/report/class_grid.hpp"
+
+#include "draw/report/tiles.hpp"
+#include "particles/passes/report/command_line.hpp"
+#include "particles/passes/report/heading.hpp"
+#include "particles/passes/report/spread.hpp"
+#include "support/numbers.hpp"
+#include "support/parallel.hpp"
+
+namespace fdht::detail::report {
+namespace {
+
+void draw_averages(io::ClassGrid& grid, View<const float, 3> averages,
+                   std::span<const std::size_t> counts, int threads) {
+  // Derived: the averages then take at most 4.4 MB of the page, and 200 of them have 128 pixels.
+  constexpr double all_pixels = 3.3e6;
+  constexpr int least_side = 32, most_side = 192;
+  const int fitting = static_cast<int>(std::sqrt(all_pixels / static_cast<double>(counts.size())));
+  const std::size_t side =
+      std::min<std::size_t>(averages.shape(1), std::clamp(fitting, least_side, most_side));
+  std::vector<float> pixels(counts.size() * side * side);
+  const View<float, 3> small(pixels, {counts.size(), side, side});
+  downsample(averages, small, threads);
+  const io::Levels levels = io::class_levels(small, counts);
+  parallel_for(counts.size(), threads, [&](std::size_t label, int /*worker*/) {
+    grid.cards[label].average = io::tiles_png(small.slice(label, 1), levels);
+  });
+}
+
+double root_mean_square(std::span<const float> image) {
+  double sum = 0;
+  for (const double value : image) sum += square(value);
+  return std::sqrt(sum / static_cast<double>(image.size()));
+}
+
+io::ClassGrid grid_of(const ShownClasses& classes, const std::string& unit, int threads) {
+  std::vector<std::size_t> counts(classes.numbers.size());
+  for (const int label : classes.labels) {
+    if (label >= 0) ++counts[label];
+  }
+  io::ClassGrid grid;
+  std::vector<double> strengths;
+  for (std::size_t label = 0; label < counts.size(); ++label) {
+    const double resolution = classes.resolutions[label];
+    strengths.push_back(root_mean_square(classes.averages[label]));
+    grid.cards.push_back({.number = classes.numbers[label],
+                          .count = counts[label],
+                          .caption = counts[label] == 0 ? "empty"
+                                     : std::isfinite(resolution)
+                                         ? text(rounded(resolution), " ", unit)
+                                     : strengths.back() == 0 ? "flat"
+                                                             : ""});
+  }
+  grid.figures = {{"Particles", "", {counts.begin(), counts.end()}},
+                  {"Resolution", unit, classes.resolutions, /*sorts_rising=*/true},
+                  {"Strength of the average", "", std::move(strengths)}};
+  draw_averages(grid, classes.averages, counts, threads);
+  if (!classes.run.empty()) grid.select_command = "fdht select " + shell_word(classes.run);
+  return grid;
+}
+
+}  // namespace
+
+io::ClassGrid& add_classes(io::Page& page, const ShownClasses& classes, const ParticleSet& set,
+                           const MemberSource* members, int threads, const Reporter& reporter) {
+  io::ClassGrid& grid = page.classes.emplace(grid_of(classes, page.unit, threads));
+  const auto attempt = [&](const char* part, const auto& add) {
+    try {
+      add();
+    } catch (const DataError& error) {
+      add_warnings(page, std::array{text("the page shows no ", part, ": ", error.what())});
+    }
+  };
+  attempt("micrographs", [&] { add_spreads(grid, set, classes.labels); });
+  if (members != nullptr)
+    attempt("members", [&] { add_members(grid, *members, classes.labels, threads, reporter); });
+  return grid;
+}
+
+}  // namespace fdht::detail::report
