@@ -52,7 +52,8 @@ struct BallOptions {
 /// column i holds function i at the voxels, times `radius^(-3/2)`. See docs/volumes.md.
 ///
 /// Volumes have shape (batch, size(), size(), size()) and coefficients (batch, count()). The
-/// methods, their errors and their use of threads are those of Basis.
+/// methods, their errors and their use of threads are those of Basis. A single volume is split
+/// between threads if it is wider than about 48 voxels.
 template <class Real>
 class BallBasis {
  public:

@@ -40,7 +40,9 @@ concept ComplexTransfer = std::is_invocable_r_v<std::complex<double>, Transfer&,
 /// reflect(), lowpass() and convolve().
 ///
 /// A basis never changes: any number of threads may call it at once, and copies share its tables.
-/// An image's result depends neither on the threads nor on the other images.
+/// An image's result depends neither on the threads nor on the other images. A basis works after
+/// `fork`. A call spreads its batch over the threads, but splits a single image between them only
+/// if it is wider than about 360 pixels in double, or 510 in float.
 template <class Real>
 class Basis {
  public:
@@ -87,7 +89,8 @@ class Basis {
   /// Sums the functions at any points, as accurately as synthesize(). `x` and `y` are in pixels
   /// from the centre, along the rows' and the columns' index, and `values` is (batch, points). At
   /// the pixels this agrees with synthesize(), so it is 0 outside the domain and on its outer rim.
-  /// The first call builds tables of its own, which the basis keeps.
+  /// A point within a few roundings of a rim counts as on it. The first call builds tables of its
+  /// own, which the basis keeps.
   void evaluate(View<const Real, 2> coefficients, std::span<const double> x,
                 std::span<const double> y, View<Real, 2> values) const;
   void evaluate(View<const Complex, 2> coefficients, std::span<const double> x,
@@ -102,12 +105,16 @@ class Basis {
                 View<Complex, 3> along_columns) const;
 
   /// The coefficients whose synthesis is nearest each image, by conjugate gradients.
-  /// An image that does not converge gets the iterate with the smallest residual.
+  /// An image that does not converge gets the iterate with the smallest residual. That can happen
+  /// near the largest bandlimit, where the problem is singular, and in float below an rtol of about
+  /// 1e-7. With Neumann's boundary, keep the bandlimit at or below 0.9 π radius. Above that, a fit
+  /// can be far off between the pixels, and nothing reports it.
   ///
   /// With `weights` or `damping`, it minimises Σ weights |image - B c|² + damping |c|². There is
   /// one image of weights for each image, or one for all. Inside the domain they must be finite and
   /// not negative, and a pixel of weight 0 may be NaN. Such a fit converges only if its relative
   /// error is also below √rtol, which with a large hole takes damping. It gets its last iterate.
+  /// Bounding that error costs about one more fit for each image of weights.
   std::vector<Convergence> expand(View<const Real, 3> images, View<Real, 2> coefficients,
                                   const Stopping& stopping = {}, View<const Real, 3> weights = {},
                                   double damping = 0) const;
@@ -166,7 +173,7 @@ class Basis {
   std::vector<Real> multipliers(std::span<const double> frequencies,
                                 std::span<const double> values) const;
   /// Multipliers from the radial part of a kernel of any shape, centred on pixel (rows / 2, columns
-  /// / 2).
+  /// / 2). They are Σ g J_0(root r) over its pixels g within the disk's radius.
   std::vector<Real> multipliers(View<const Real, 2> kernel) const;
   /// Writes the multipliers of each CTF, at its mean defocus, as a row of `out`.
   void ctf(std::span<const Ctf> ctfs, View<Real, 2> out) const;

@@ -2,6 +2,7 @@
 /// The transform of images on an NVIDIA GPU. Link `fdht::cuda`, and see docs/gpu.md.
 ///
 /// Neither this header nor the library needs the CUDA toolkit. The driver is loaded on first use.
+/// The library is always built. If it has no kernels, its basis throws an error that says so.
 #pragma once
 
 #include <array>
@@ -51,16 +52,19 @@ struct Placement {
 ///
 /// Every view and span points into that GPU's memory. A call checks its arguments, queues its work
 /// on `stream` and returns. It neither allocates nor waits, so a CUDA graph can capture it. Such a
-/// graph keeps the basis's memory alive. Angles and multipliers are not checked: one that is not
-/// finite gives NaN or infinity in its own image.
+/// graph keeps the basis's memory alive; if it outlasts the basis, that memory is freed when the
+/// next basis is built or destroyed. Angles and multipliers are not checked: one that is not finite
+/// gives NaN or infinity in its own image.
 ///
 /// Every call throws std::invalid_argument as fdht::Basis does, and for memory that is not on this
 /// GPU. It throws Error if the driver fails, or in a process that was forked from the basis's own.
+/// The basis stays usable after an error.
 ///
 /// Any number of threads and streams may use a basis at once. Copies share its tables and its
 /// scratch memory, for which their calls take turns on the GPU. A call of expand() keeps its turn
 /// until it returns, and so makes other threads wait. Destroying the last copy waits for the GPU.
 /// An image's result has the same bits in every run, and at any place in any batch.
+/// It differs from the CPU's within the two errors. A complex image costs as much as two real ones.
 template <class Real>
 class Basis {
  public:
@@ -70,7 +74,9 @@ class Basis {
   /// Builds the tables on the GPU, and compares a few images' results with the CPU's. The bandlimit
   /// is at most 2048, which is enough for any basis up to L = 1155, and the default one up to 1303.
   /// Throws Error if there is no suitable GPU or if they differ, and std::bad_alloc if memory is
-  /// short.
+  /// short. The largest bases need 80 KiB of shared memory below an eps of 1e-13, which a Turing
+  /// GPU such as the T4 lacks. The tables pass through the host's memory. There is only one method,
+  /// so Method::dense gets the smallest eps.
   explicit Basis(int size, const Options& options = {}, const Placement& placement = {});
   /// For images with these numbers of rows and of columns.
   explicit Basis(std::array<int, 2> shape, const Options& options = {},

@@ -4,6 +4,7 @@
 /// These treat a square image as periodic and read all of it, so a NaN anywhere may spoil that
 /// image. They throw std::invalid_argument before they write. `threads` is as in Options. shift()
 /// and flip_phases() take one argument for each image or one for all, and may work in place.
+/// They are several times slower if the size has a prime factor above 13.
 #pragma once
 
 #include <complex>

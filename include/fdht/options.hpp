@@ -57,7 +57,8 @@ struct Options {
   /// The condition at the rim.
   Boundary boundary = Boundary::dirichlet;
   /// Above 0, the domain is an annulus: the pixels from this distance up to `radius`. It must be at
-  /// least 0.1 pixels wide.
+  /// least 0.1 pixels wide, and its hole at least 1e-20. As the hole shrinks, the functions tend to
+  /// the disk's, with the same sign.
   double inner_radius = 0;
   /// The row and the column of the centre, which may lie between pixels. Default: half the rows
   /// and half the columns, rounded down.

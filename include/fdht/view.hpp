@@ -12,6 +12,7 @@
 namespace fdht {
 
 /// Contiguous values with a shape, last index fastest. A view does not own its values.
+/// They need no special alignment.
 ///
 /// ```cpp
 /// std::vector<float> pixels(count * 64 * 64);

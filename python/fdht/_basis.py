@@ -29,10 +29,18 @@ class Basis(Harmonics):
     B is the matrix whose column i holds function i at the pixels, times the pixel spacing, and
     `len(basis)` is the number of functions. See docs/conventions.md and docs/domains.md.
 
-    A basis never changes. Threads may share it, and it pickles as its arguments alone.
-    Methods take arrays of any real dtype and layout, and change no input unless it is `out`.
-    Given CUDA arrays of PyTorch or CuPy, they run on that GPU and return the same kind of array.
-    See docs/gpu.md.
+    A basis never changes. Threads may share it, and it pickles as its arguments alone. A process
+    keeps the tables of the last two that it unpickled. Ctrl-C interrupts a call between images.
+
+    Methods take arrays of any real dtype and layout, memory maps and CPU tensors with DLPack among
+    them. Only the complex kind takes complex data; in the real kind they raise TypeError. `out`
+    must be C-contiguous, with the result's shape and dtype. No input changes unless it is `out`,
+    which `rotate`, `reflect`, `lowpass` and `convolve` allow.
+
+    Given CUDA arrays of PyTorch or CuPy, methods run on that GPU and return the same kind of array.
+    A contiguous one of the basis's dtype is not copied, and equal bases share their tables. A call
+    returns at once, but `expand` waits, and so may the upload of a NumPy array. A missing or old
+    driver raises RuntimeError, and too little memory MemoryError. See docs/gpu.md.
 
     Args:
         size: The side of the images, or (rows, columns), each from 2 to 4096. Below, L is the
@@ -52,7 +60,8 @@ class Basis(Harmonics):
             or SLURM_CPUS_PER_TASK says so.
         boundary: "dirichlet" for functions that vanish at the rim, or "neumann" for those whose
             radial slope does, starting with the constant.
-        inner_radius: Above 0, the domain is the annulus from this radius up to `radius`.
+        inner_radius: Above 0, the domain is the annulus from this radius up to `radius`. It must
+            be at least 0.1 pixels wide.
         centre: (row, column) in pixels, which may lie between them. Default (rows // 2,
             columns // 2).
     """
@@ -250,6 +259,7 @@ class Basis(Harmonics):
         not negative inside the domain. A pixel of weight 0 may be NaN, and the masked pixels of a
         masked array have weight 0. `max_iterations` then defaults to 1000, and a fit converges
         only if its relative error is also below √rtol, which with a large hole takes damping.
+        Bounding that error costs about one more fit for each image of weights.
         """
         return self._fit(images, rtol, max_iterations, weights, damping, return_info)
 

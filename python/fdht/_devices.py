@@ -16,7 +16,10 @@ Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 class DeviceWarning(RuntimeWarning):
-    """Arrays are copied to the CPU and back, since fdht cannot run this call on their device."""
+    """Arrays are copied to the CPU and back, since fdht cannot run this call on their device.
+
+    A basis gives one for each device and cause.
+    """
 
 
 def on_any_device(method: Method, why_never: str | None = None) -> Method:

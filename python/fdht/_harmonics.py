@@ -343,9 +343,10 @@ class Harmonics:
         """Multipliers (..., len(self)) for `convolve`, from one of three forms of a radial filter.
 
         - A transfer function of cycles per pixel.
-        - Its samples (n,) at rising `frequencies`, by default evenly from 0 to 0.5.
+        - Its samples (n,) at rising `frequencies`, by default evenly from 0 to 0.5. They must span
+          the basis's frequencies, and are interpolated by cubics.
         - Kernels of any size, centred at half of each side: images (..., rows, columns) for the
-          disk, and volumes for the ball.
+          disk, and volumes for the ball. Only their radial part within the basis's radius acts.
 
         In the complex kind, each form may be complex, and then so are the multipliers.
         """

@@ -50,6 +50,9 @@ def shift(images: ArrayLike, offsets: ArrayLike, *, threads: int | None = None) 
     The result is float32 for float16 or float32 images, and otherwise float64. Complex images
     stay complex, and their two parts move alike. At an even L, a move by d multiplies the Nyquist
     wave by cos(π d), since that wave has no direction.
+
+    This call, `flip_phases` and `downsample` are several times slower if L has a prime factor above
+    13.
     """
     moves = numbers("offsets", offsets, (2,)).finite()
     return _filter("shift", [_squares(images, allow_complex=True), moves], None, threads)

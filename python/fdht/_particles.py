@@ -74,7 +74,8 @@ class Particles:
     Indexing gives the pixels as stored, or shrunk to `box`, as it would from an array (count, size,
     size). `len`, iteration and `numpy.asarray` work too. A set never changes: if its files are
     replaced, reading them is an error. Threads may share it, and it pickles as its paths and its
-    selection. See docs/particles.md.
+    selection. Relative paths start at the folder in which it was opened, even if a process has
+    since moved. See docs/python.md.
 
     A problem with a file raises OSError or ValueError, and a doubt is a `DataWarning`.
 
@@ -229,7 +230,8 @@ class Particles:
         """Returns a number or a text for each particle, by RELION's label, such as "rlnDefocusU".
 
         Optics groups are joined to their particles. The box and pixel size are those in use, and
-        origins come both in pixels and in Å, converted from whichever the file has.
+        origins come both in pixels and in Å, converted from whichever the file has. The values
+        decide between integers, floats and text, but a label that ends in "Name" gives text.
         """
         if not isinstance(label, str):
             raise TypeError(f'label is {label!r}, but one such as "rlnDefocusU" is expected')
@@ -244,7 +246,7 @@ class Particles:
         Images are repaired, phase flipped and centred. The multipliers are the filter that is left
         in each image, or 1 without a CTF. Both are (count, len(basis)), as `Covariance.add` and
         `Model.denoise` take them. An oblong basis takes a set that was opened with `pad`, and
-        refers to the stored images.
+        refers to the stored images. Repairs are judged on the whole set, whatever the `indices`.
         """
         require_disk(basis)
         positions, shape = pick(range(len(self)), slice(None) if indices is None else indices)

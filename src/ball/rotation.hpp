@@ -1,4 +1,7 @@
 // Rotates batches of a ball's coefficients.
+//
+// A rotation is three turns about z, with quarter turns about y between them. The quarter turn's
+// matrices are computed in each call, since storing them would take more memory than a volume.
 #pragma once
 
 #include <span>

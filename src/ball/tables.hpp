@@ -15,6 +15,9 @@
 //
 // From the points on, each block is a task of its own. Analysis runs downwards. Synthesis runs the
 // transpose of each stage, upwards.
+//
+// The slices and the shells cost O(N³ log N). The nodes and the Legendre and radial stages are
+// dense products, which cost O(N⁴). One table of the P_lm serves every shell.
 #pragma once
 
 #include <cstddef>

@@ -1,4 +1,13 @@
-"""A replacement for `aspire.basis.FLEBasis2D` of ASPIRE 0.14.3. See docs/migration.md."""
+"""A replacement for `aspire.basis.FLEBasis2D` of ASPIRE 0.14.3. See docs/migration.md.
+
+Besides what the manual lists, it differs in these ways:
+
+- With `match_fb=False`, the Bessel zeros stop at √π L, and `k_max` and `ell_max` describe the
+  functions that are kept. ASPIRE's describe those before the cut-off.
+- `rotate`, `lowpass` and `radial_convolve` return the dtype of the basis.
+- The names of ASPIRE's development branch, `_filter_to_basis_mat` and `expand_method="radial"`,
+  work too, but have been tested only with a mock base class.
+"""
 
 from __future__ import annotations
 

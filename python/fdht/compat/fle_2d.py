@@ -1,4 +1,19 @@
-"""A replacement for `fle_2d.FLEBasis2D` of fle-2d 0.1.2. See docs/migration.md."""
+"""A replacement for `fle_2d.FLEBasis2D` of fle-2d 0.1.2. See docs/migration.md.
+
+It keeps fle_2d's oddities where a program may rely on them, such as its shapes at odd sizes.
+Besides what the manual lists, it differs in these ways:
+
+- It lacks A3, A3_T, n_interp, plan1, plan2, precomp and radialconv_wts. Only `cs`, `psi`,
+  `lap_eig_disk` and the sparse matrices, such as `c2r`, need SciPy.
+- `lowpass` filters any shape by frequency, which fle_2d does not do for (1, ne).
+- In the real mode, `rotate` and `radialconv` give a real dtype, and complex images are an error.
+- `expand` gives a `fdht.ConvergenceWarning` where fle_2d is silent.
+- A kernel's pixels exactly on the rim are ignored, and so are those outside the disk in `step1`.
+- The Bessel zeros stop at √π L, with a warning. With no bandlimit, or one above about 1.13 L,
+  fle_2d can have more functions than the disk has pixels: 804 at L = 32, against 776 here.
+- Some calls that fail in fle_2d work: `rotate`, `radialconv` and `expand` on stacks, the solver
+  "richardson", odd sizes below 15, and kernels of the image's own odd size.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,16 @@
-"""A replacement for `fle_3d.FLEBasis3D`. See docs/migration.md."""
+"""A replacement for `fle_3d.FLEBasis3D`. See docs/migration.md.
+
+Its counts equal those recorded from fle_3d at N = 32, 33, 64 and 128. Besides what the manual
+lists, it differs in these ways:
+
+- `N` is the given size, as in fle_3d's newest revision. The even size that older ones call `N` is
+  `N2`.
+- `expand` solves with all the functions of the last root, and then drops those beyond `ne`.
+- In the real mode, real input gives a real dtype.
+- The members that describe fle_3d's inner grid are missing.
+- Roots above 1.24 times Nyquist, as with `bandlimit=None`, cost 8 times as much. They are left out
+  with `max_l`, or above N = 256.
+"""
 
 from __future__ import annotations
 

@@ -58,6 +58,10 @@ class Rotate(Layer):
 class Convolve(Layer):
     """`convolve` as a layer, with filters that stay radial, and so commute with rotation.
 
+    A pickle holds the basis's arguments, and a `state_dict` only the weight. `.half()` and
+    `.double()` change the dtype of a real weight, but not that of the basis or the result. They
+    leave a complex weight alone, and casting that to a real dtype is a TypeError.
+
     Args:
         basis: A `Basis` or a `BallBasis`.
         multipliers: The filters (..., len(basis)), which are copied. Leading axes are channels,

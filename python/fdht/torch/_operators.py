@@ -73,6 +73,10 @@ def rotate(
     voxel moves to `matrix @ p`. A matrix stands for the rotation nearest to it, so its gradient is
     tangent to the rotations, and derivatives through any parametrisation are exact.
 
+    RᵀR must be within 1e-3 of the identity, or in half precision within four times the dtype's
+    epsilon. To apply a matrix that changes the hand, `convolve` with `(-1) ** basis.l`, which sends
+    p to -p, and rotate by the matrix's negative.
+
     Raises:
         ValueError: If a matrix is not a rotation, or an angle is not finite. On a GPU such an angle
             gives NaN in its own image, and no error.

@@ -1,6 +1,7 @@
 // What the host hands to each kernel, and the layout of every buffer between them.
 //
 // A group of images goes through the stages together, with one image in each lane of a row.
+// So all threads that read a row share one weight, and every load takes adjacent addresses.
 //
 //   images         [image][x][y]
 //      | ToRows
@@ -15,7 +16,8 @@
 //   coefficients   [image][function]
 //
 // Analysis runs downwards. Synthesis runs the transpose of each stage, upwards. Every stage is a
-// gather in which one thread adds in a fixed order, so the bits never change.
+// gather in which one thread adds in a fixed order, so the bits never change. Synthesis has
+// transposed tables of its own for that, and needs no atomic additions.
 #pragma once
 
 #include <cstddef>

@@ -1,5 +1,7 @@
 // Away from the hole, each function of an annulus is a sum of the disk's functions that have its
-// order and nearly its root. See "Annuli" in docs/algorithm.md.
+// order and nearly its root. So the polar engine transforms the outer pixels, and a banded matrix
+// mixes its coefficients. The weights come from a circular source, which mixing.cpp describes. A
+// blur of width d gives O(L / d) terms, whose mean over the functions is O(log L).
 #pragma once
 
 #include <optional>

@@ -1,5 +1,6 @@
 // A derivative of Z_n(λr) e^{inθ} is λ/2 times a sum of the functions of orders n - 1 and n + 1
 // with the same root. So a gradient is two syntheses, with twice as many functions.
+// Unlike a difference of values, that keeps the relative accuracy of a smooth image.
 #include "disk/fields/gradient.hpp"
 
 #include <algorithm>

@@ -7,7 +7,8 @@
 namespace fdht::detail {
 
 /// Runs the stages of disk/panels/tables.hpp. It takes the Hankel engine's steps, but needs no
-/// symmetry of the pixels and no even spacing of the rings.
+/// symmetry of the pixels and no even spacing of the rings. So it serves annuli, and small disks
+/// whose centre lies between pixels.
 template <class Real>
 class PanelEngine : public Engine<Real> {
  public:

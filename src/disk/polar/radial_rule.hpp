@@ -28,9 +28,12 @@ class RadialRule {
 };
 
 /// Puts the rings at (j + ½) step, and interpolates with a Blob that is `width` rings across.
+/// A root then needs about 12 rings at an eps of 1e-7, where a windowed sinc needs 30. The price is
+/// a second taper, and with it a larger error near the rim.
 std::unique_ptr<RadialRule> blob_rule(Extended step, double largest_root, double width, double eps);
 
-/// Puts `count` rings at the Chebyshev nodes of [smallest_root, largest_root].
+/// Puts `count` rings at the Chebyshev nodes of [smallest_root, largest_root], and interpolates
+/// with a windowed sinc.
 std::unique_ptr<RadialRule> chebyshev_rule(int count, double smallest_root, double largest_root,
                                            double eps);
 

@@ -1,4 +1,4 @@
-// Where the chords lie, and which rings share them. See "The disk transform" in docs/algorithm.md.
+// Where the chords lie, and which rings share them. See disk/polar/tables.hpp.
 #pragma once
 
 #include <optional>

@@ -17,6 +17,13 @@
 // A cell's two quads lie in two planes, since different blocks fill them. A column is one vector
 // wide, and holds the quads of adjacent a. A site is the cells of the images that go together.
 //
+// As in any non-uniform FFT, interpolating with a small kernel multiplies the image by a smooth
+// taper, so the image is divided by that first. The Hartley spectrum, Σ f (cos + sin)(x·ξ), keeps
+// the arithmetic real. Its octant has a ≥ b, and one set of weights serves (±u, ±v) and (±v, ±u). A
+// wider kernel costs little in one dimension, so the padding is only about 1.3 at the default eps,
+// which shortens the FFTs and leaves fewer rings. A bundle stays in the cache from the grid to its
+// part of the radial stage.
+//
 // Analysis runs downwards. Synthesis runs the transpose of each stage, upwards.
 #pragma once
 

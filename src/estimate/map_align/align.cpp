@@ -1,4 +1,6 @@
-// See "Aligning maps" in docs/algorithm.md.
+// Runs the steps of "Aligning maps" in docs/algorithm.md. The search tries rotations 7.5° apart,
+// around each of 40 to 500 centres. Up to 80 poses of each hand go on to be refined on cubic
+// splines. The output is interpolated from the map's own voxels, by a spline of degree 7.
 #include "estimate/map_align/align.hpp"
 
 #include <algorithm>

@@ -9,6 +9,10 @@
 //   samples   and onwards as in harmonics/rings/tables.hpp, with a Hankel transform as radial stage
 //
 // Analysis runs downwards. Synthesis runs the transpose of each stage, upwards.
+//
+// The radial matrices also undo the kernel's blur. Unlike the polar engine, this needs no FFT in
+// two dimensions, and interpolates about half as many points. But the matrices grow as L³, so it is
+// faster only while they stay in the cache.
 #pragma once
 
 #include <algorithm>

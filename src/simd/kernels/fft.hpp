@@ -1,4 +1,5 @@
-// An in-place mixed-radix FFT in which each lane holds an independent transform.
+// An in-place mixed-radix FFT in which each lane holds an independent transform. It is our own, so
+// that it fuses with the stages around it and needs no planner.
 #pragma once
 
 #include "simd/fft_plan.hpp"
