@@ -31,7 +31,10 @@ struct MapAlignOptions {
 };
 
 /// Searches all rotations, with no starting guess. The maps must have the same voxel size, but may
-/// differ in shape, level, scale and sharpening. See docs/volumes.md.
+/// differ in shape, level, scale, sharpening and noise. See docs/volumes.md.
+///
+/// Up to 20 hot voxels are ignored. Prefer unmasked maps if a mask cuts through density, or through
+/// solvent whose level is not near 0. A wide mask cannot stand in for a map.
 ///
 /// Throws std::invalid_argument for a map that is blank, is not finite, has a side below 4, or
 /// seems to be a stack of images; and if one molecule is more than 5 times as wide as the other.

@@ -83,7 +83,8 @@ class Model {
   /// model suits.
   std::optional<double> pixel_size;
   /// How the particles were prepared; pca() sets it. The model only stores it. Without it,
-  /// `fdht::denoise` neither centres nor repairs particles.
+  /// `fdht::denoise` neither centres nor repairs particles. After a fit to
+  /// Particles::coefficients, call `record.emplace()`.
   std::optional<FitRecord> record;
 
  private:
@@ -98,6 +99,11 @@ class Model {
 /// Accumulates the sums that a Model is fitted to, in double precision. Each image is multipliers ×
 /// clean + noise, and counts at every rotation and reflection. The memory does not grow with the
 /// number of images. Only one thread may use it at a time.
+///
+/// The basis may have any domain, and rotations are about its centre. With Neumann's boundary the
+/// coefficients' noise is not white next to a rim, so some of it passes for signal. From 3000
+/// images of 48 × 48 pixels of unit noise, the denoised ones reach 1.5 next to a hole of radius 8,
+/// against 0.12 on the default disk.
 template <class Real>
 class Covariance {
  public:
@@ -122,12 +128,32 @@ class Covariance {
   void merge(const Covariance& other);
 
   /// Fits the model of the clean images, for white noise of this variance in each pixel.
+  ///
+  /// An image's coefficients are y = h·x + noise, where x is the clean image, h its filter, and σ²
+  /// the noise's variance. Products and quotients are taken entry by entry. Each angular order has
+  /// a block of K rows, whose M samples are the images' cosines and sines:
+  ///
+  ///     μ = Σ h·y / Σ h²      at order 0, and 0 elsewhere
+  ///     S = mean z zᵀ,  z = h·(y − h·μ)      e = σ √(mean h²)      W = mean h² (h²)ᵀ
+  ///
+  /// With γ = K/M, each eigenvalue t of S / (e eᵀ) is shrunk to 0 if t ≤ (1 + √γ)², and otherwise
+  /// to (u + √(u² − 4t))/2 − 1, where u = t + 1 − γ. Pure noise passes that threshold in about one
+  /// block in six, with an eigenvalue too small to matter. The covariance and the denoised
+  /// coefficients are then
+  ///
+  ///     C = (the shrunk matrix)·e eᵀ / W
+  ///     x = μ + C H (H C H + diag σ²)⁻¹ (y − h·μ),      H = diag h.
+  ///
+  /// C keeps its largest positive eigenvalues, and at most as many as survived the shrinking. σ
+  /// enters only after the sums, so coloured noise needs no second pass over the images.
   Model<Real> fit(double noise_variance) const;
   /// Fits the model for coloured noise, given its variance in each coefficient (see
   /// NoiseEstimator::spectrum).
   Model<Real> fit(std::span<const double> noise_variance) const;
 
-  /// Returns the sums as bytes, for another process whose basis has the same functions.
+  /// Returns the sums as bytes, for another process whose basis has the same functions. They start
+  /// with `FDHTSUMS`, and have a model file's header and checksum. The version is 1 on the default
+  /// domain of square images, and otherwise 2, with the domain's five words after the radius.
   std::string to_bytes() const;
   /// Reads what to_bytes() wrote.
   static Covariance from_bytes(const Basis<Real>& basis, std::string_view bytes);

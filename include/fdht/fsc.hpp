@@ -49,6 +49,9 @@ struct ShellCorrelation {
 /// Correlates two cubic maps of one box, shell by shell, and warns where the resolution cannot be
 /// trusted. An `output` gets a plot (.png) or the curves (.star or .csv). See docs/volumes.md.
 ///
+/// To correct for a mask, the phases are randomised from the shell where the unmasked curve falls
+/// below 0.8. A map's mean is removed first if it exceeds the map's standard deviation.
+///
 /// It refuses maps that are blank or not finite, or that differ in box or voxel size.
 ShellCorrelation fsc(const FileOrVoxels& a, const FileOrVoxels& b, const Output& output = {},
                      const FscOptions& options = {}, const Monitor& monitor = {});

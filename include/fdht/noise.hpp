@@ -12,7 +12,8 @@
 
 namespace fdht {
 
-/// Estimates stationary noise from the pixels outside a particle, in one pass over the images.
+/// Estimates stationary noise from the pixels outside a particle, in one pass over the images. The
+/// spectrum comes from their autocorrelation. It does not notice if a mask has removed that noise.
 class NoiseEstimator {
  public:
   /// Uses the pixels of size × size images that lie `radius` or more from the centre, and no more

@@ -47,7 +47,7 @@ struct ParticleOptions {
   std::optional<bool> phase_flipped = {};
   /// Crops oblong images to a square, about the centre pixel.
   bool crop = false;
-  /// Pads oblong images with zeros to a square.
+  /// Pads oblong images with zeros to a square. The noise is measured without the padding.
   bool pad = false;
   /// Uses the brightness of colour images.
   bool luminance = false;
@@ -57,7 +57,10 @@ struct ParticleOptions {
   /// The stack of a cisTEM STAR file, in place of any that it names.
   std::filesystem::path stack = {};
   /// Shrinks the images to this size, by cropping their spectra. Sizes, origins and all other
-  /// lengths in pixels then refer to the shrunk images, except `pixel_size`.
+  /// lengths in pixels then refer to the shrunk images, except `pixel_size` and the radii in
+  /// warnings about a mask. The mean and the place of the centre pixel stay, and an even size gives
+  /// the result of `relion_image_handler` up to rounding. A NaN outside the disk is first replaced
+  /// by the level at the rim, except in write_images(), which refuses it.
   std::optional<int> box = {};
   /// Keeps only these images, in this order. Default: all.
   std::vector<NumberRange> images = {};
@@ -121,6 +124,7 @@ class Particles {
   /// which is 1 without a CTF. Both are (count(), basis.count()), and of the real kind whichever
   /// kind the basis has. Repairs are judged on this set, so slices may get different scales.
   /// An oblong basis takes a set that was opened with `pad`, and refers to the stored images.
+  /// Padded images are not repaired.
   template <class Real>
   void coefficients(const Basis<Real>& basis, View<Real, 2> coefficients, View<Real, 2> multipliers,
                     const Monitor& monitor = {}) const;

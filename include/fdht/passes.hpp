@@ -21,7 +21,8 @@
 
 namespace fdht {
 
-/// The options of pca() and denoise().
+/// The options of pca() and denoise(), which need square images. What lies in the hole of an
+/// annulus affects no result, and the sheet of denoise() shows the hole filled.
 struct ModelOptions {
   /// The model's basis. Its kind must be real.
   Options basis = {};
@@ -126,8 +127,10 @@ struct AlignedParticles {
 /// Flips each particle's phases, centres it by its origin, and turns it onto its best reference.
 /// In a new STAR file, psi is 0 and the class is that reference. References are given as pixels or
 /// as files; with neither, the first particle is the reference.
-/// An output gets a .csv of the angles beside it. With `max_shift` and
-/// no reflections, it also gets a `_data.star` with the poses of the stored particles.
+///
+/// An output gets a .csv beside it, with each particle's reference (from 1), angle in degrees,
+/// reflection and score, and with `max_shift` its origin in pixels. With `max_shift` and no
+/// reflections, it also gets a `_data.star` with the poses of the stored particles.
 template <class Real = float>
 AlignedParticles<Real> align_particles(const Particles& particles,
                                        std::type_identity_t<View<const Real, 3>> references = {},

@@ -26,7 +26,8 @@ class BallBasis(Harmonics):
     """The harmonics of the ball for volumes of shape (size, size, size).
 
     B is the matrix whose column i holds function i at the voxels, times `radius ** -1.5`, and
-    `len(basis)` is the number of functions. See docs/volumes.md.
+    `len(basis)` is the number of functions: by default 8255, 69547 and 564645 at the sizes 32, 64
+    and 128. See docs/volumes.md.
 
     A basis never changes. Threads may share it, and it pickles as its arguments alone.
     Methods take arrays of any real dtype and layout, and change no input unless it is `out`.
@@ -34,7 +35,7 @@ class BallBasis(Harmonics):
     Args:
         size: From 2 to 512.
         bandlimit: The largest Bessel zero. Default π min(radius, size / 2), the Nyquist limit;
-            at most 1.24 times that.
+            at most 1.24 times that. At an even size, the default is itself a zero, and is included.
         eps: Relative accuracy. Default 1e-7 in float64 and 1e-5 in float32; at least 1e-14
             and 1e-6.
         dtype: "float64" or "float32".
@@ -162,6 +163,9 @@ class BallBasis(Harmonics):
         The result is the integral in voxels, exact to rounding, with the ball's centre on the
         disk's. `basis` must have this dtype and at least this radius, and be no annulus. If it is
         of the real kind, the volumes must be real.
+
+        A voxel is as wide as a pixel. Each view costs O(size⁴), so for thousands of views
+        `fdht.project` is cheaper.
         """
         require_disk(basis)
         if basis.dtype != self.dtype:

@@ -55,7 +55,12 @@ def align_maps(
 
     The maps must have the same voxel size, but may differ in shape, level, scale and sharpening.
     With `reflections`, the hand may change. A `DataWarning` says if the match is poor, or if the
-    other hand would match better. It returns a `MapAlignment`.
+    other hand would match better. It returns a `MapAlignment`, which SciPy can apply::
+
+        back = found.rotation.T
+        centre = np.array(reference.shape) // 2 + found.shift
+        offset = np.array(volume.shape) // 2 - back @ centre
+        aligned = scipy.ndimage.affine_transform(volume, back, offset, reference.shape)
     """
     if isinstance(volume, str | os.PathLike) or isinstance(reference, str | os.PathLike):
         raise TypeError("align_maps takes arrays; for files, use fdht.commands.align_maps")

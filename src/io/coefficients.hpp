@@ -1,4 +1,15 @@
 // Coefficients on disk: a plain NPY array, and a JSON file of the same stem that describes it.
+//
+// The JSON object has these fields:
+//   "format"         "fdht coefficients"
+//   "version"        1 for square images on the default domain, 3 for any other, and 2 for a map
+//   "domain"         "ball" for a map, or else "disk", which is also what a missing one means
+//   "basis"          the arguments of fdht.Basis or fdht.BallBasis, by name. Only version 3 has
+//                    "boundary", "inner_radius" and "centre", and may give "size" as rows, columns
+//   "least_squares"  whether the coefficients were fitted
+//   "pixel_size"     for images: in Å, or null
+//   "map"            for a map: its "shape" before padding, its "axes", "voxel_size" and "origin",
+//                    as in MapGrid. The coefficients are for the axes as they are stored
 #pragma once
 
 #include <variant>

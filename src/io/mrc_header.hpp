@@ -132,8 +132,9 @@ class Header {
   }
 };
 
-/// Reads the header in the byte order that makes sense. Only mode 0 is valid in both, and then the
-/// wrong order makes the sizes enormous.
+/// Reads the header in the byte order that makes sense, since the machine stamp may be missing, as
+/// may the `MAP ` identifier. Only mode 0 is valid in both, and then the wrong order makes the
+/// sizes enormous.
 inline Header likeliest_header(std::string_view bytes) {
   const Header little(bytes, false);
   const Header big(bytes, true);

@@ -69,6 +69,11 @@ def denoise(*arguments: Any, **keywords: Any) -> Any:
         clean_0001.mrcs and so on, and clean.star lists them all. It returns their `Particles`.
         The other keywords are those of `fdht.dask.pca`, and `keep_centred` and `contrast`.
 
+        For a bare stack, name the output .mrcs. The files get their names when all are complete,
+        and a killed process leaves a hidden folder `.fdht-*`, which is safe to delete. A given
+        model gives the images of one process, except between different CPUs. Storage usually sets
+        the time of a large job, since the particles are read twice and written once.
+
     `denoise(model, coefficients, multipliers=None)`
         From (..., len(basis)) to a lazy Dask array of the same shape.
     """

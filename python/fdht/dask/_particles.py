@@ -32,7 +32,9 @@ def pca(
 ) -> Model:
     """`fdht.pca` on the cluster, with `chunk_size` particles in each task.
 
-    The model is that of one process, up to the rounding of sums in double precision.
+    The model is that of one process, up to the rounding of sums in double precision. Each task
+    returns sums of about 0.9 size³ bytes, so smaller chunks mean more traffic. Meanwhile, this
+    process reads about 4000 particles to measure the noise.
     """
     return run_pca(
         particles,
@@ -101,7 +103,8 @@ def classify(
 
     This process learns the classes from a sample, on its `threads`, and `progress` follows that.
     The workers make the passes over all the particles, each task on one thread. The result is that
-    of one process, up to the rounding of sums in double precision.
+    of one process, up to the rounding of sums in double precision. The default chunk is large,
+    because a task returns sums of about 15 size² bytes for each class.
     """
     return run_classify(
         particles,

@@ -88,6 +88,9 @@ def refine(
     This process does the work on a sample and on the maps, on its `threads`, and `progress` follows
     that. The workers make the passes over all the particles, each task on one thread. Sums are
     rounded differently than in one process, so a few particles may get other poses.
+
+    The default chunk is large, because a task first builds its tables, and returns sums of about
+    50 size³ bytes. Those are merged in pairs as they arrive, so a worker holds only a few at once.
     """
     return make_map(
         _core.refine,

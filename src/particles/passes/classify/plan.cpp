@@ -95,6 +95,7 @@ Frame plan_frame(ParticleJob& job, const ClassifyOptions& options,
   const double stored_radius = job.set.stored_size() / 2.0;
   const bool is_masked = survey.mask.noise_place == NoisePlace::ring ||
                          survey.mask.noise_place == NoisePlace::high_frequencies;
+  // Where no molecule was found, the mask is the circle of the extraction, or else 3/4 of the box.
   const double extracted =
       survey.mask.noise_place == NoisePlace::corners ? survey.inner : survey.mask.edge;
   const double diameter =
@@ -108,6 +109,7 @@ Frame plan_frame(ParticleJob& job, const ClassifyOptions& options,
   if (is_masked)
     frame.fill =
         std::min(frame.fill, std::max(least_masked_fill, survey.mask.edge / stored_radius));
+  // A mask spans at most 94% of the disk, which leaves room for its soft rim.
   frame.mask = std::min(diameter / frame.fill, 1 - mask_edge / 2);
   frame.max_shift = options.max_shift.value_or(size / box_over_shift) / frame.radius(size);
 

@@ -15,7 +15,8 @@ class Sharing {
 
   const Overlaps& overlaps() const { return overlaps_; }
 
-  /// Looks for further repeats in the pixels of a sample, which holds the set's `images`.
+  /// Looks for further repeats in the pixels of a sample, which holds the set's `images`. That
+  /// needs boxes of about 20 pixels or more.
   void inspect(const Images& sample, std::span<const std::size_t> images, int threads);
 
   struct Arrangement {

@@ -1,4 +1,9 @@
-// The file from which a run that was stopped can resume. docs/formats.md gives its layout.
+// The file from which a run that was stopped can resume.
+//
+// It starts with FDHTCLAS, and has a model's header and checksum (see docs/formats.md). A text that
+// identifies the run follows, and then the fields that state_fields.hpp lists. Version 2 has the
+// instruction set and the molecule's size before those, and each class's band and whether the
+// shifts have settled after them.
 #pragma once
 
 #include "estimate/class2d/learner.hpp"

@@ -1,4 +1,5 @@
-// Reads a part of a set in batches, prepares each batch, and hands it to a pass.
+// Reads a part of a set in batches, prepares each batch, and hands it to a pass. Up to six batches
+// are held at once, and each thread has scratch space for about 6 images.
 #pragma once
 
 #include <functional>

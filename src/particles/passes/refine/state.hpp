@@ -1,4 +1,7 @@
-// The file from which abinitio and refine resume. docs/formats.md gives its layout.
+// The file from which abinitio and refine resume.
+//
+// It starts with FDHTMAPS, and has a model's header and checksum (see docs/formats.md). Then come a
+// text that identifies the run, the instruction set, and the fields that state.cpp lists.
 #pragma once
 
 #include "particles/passes/common/run_output.hpp"
