@@ -164,6 +164,7 @@ lint: check-for-lint style
 	cmake --preset release -B build/lint -DCMAKE_CXX_COMPILER=clang++ -DFDHT_WIDE_KERNELS=OFF \
 	  -DFDHT_BUILD_TESTS=ON -DFDHT_BUILD_BENCHMARKS=ON -DFDHT_BUILD_PYTHON=ON \
 	  -DFDHT_BUILD_CUDA_TESTS=ON -DFDHT_CUDA=EMULATED $(FIND_PYTHON)
+	scripts/lint-web
 	scripts/tidy
 
 FORMATS ?= mrc npy png star cs model

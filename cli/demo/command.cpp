@@ -9,19 +9,13 @@
 #include "flags.hpp"
 #include "job/job.hpp"
 #include "particles/passes/classify/files.hpp"
+#include "particles/passes/report/command_line.hpp"
 #include "text.hpp"
 
 namespace fdht::cli {
 namespace {
 
-/// Quotes a path where a shell needs that, so that a printed command can be pasted.
-std::string for_shell(const Path& path) {
-  std::string name = path.string();
-  if (name.find_first_of(" \t\n!\"#$&'()*;<>?[\\]`{|}~") == std::string::npos) return name;
-  std::string quoted = "'";
-  for (const char letter : name) quoted += letter == '\'' ? "'\\''" : std::string(1, letter);
-  return quoted + "'";
-}
+using detail::report::shell_word;
 
 class Demo : public Command {
  public:
@@ -99,15 +93,15 @@ class Demo : public Command {
   }
 
   Classification classify(Console& console) const {
-    std::cout << "\n$ fdht classify " << for_shell(star()) << " --classes " << classes << " -o "
-              << for_shell(prefix()) << std::endl;
+    std::cout << "\n$ fdht classify " << shell_word(star()) << " --classes " << classes << " -o "
+              << shell_word(prefix()) << std::endl;
     return fdht::classify(Particles(star(), {}, console.monitor), classes, {prefix(), force_},
                           {.threads = common_.threads}, {}, console.monitor);
   }
 
   void select(Console& console) const {
-    std::cout << "\n$ fdht select " << for_shell(prefix()) << " --resolution " << resolution
-              << " --min-count " << min_count << " -o " << for_shell(good()) << std::endl;
+    std::cout << "\n$ fdht select " << shell_word(prefix()) << " --resolution " << resolution
+              << " --min-count " << min_count << " -o " << shell_word(good()) << std::endl;
     fdht::select(prefix(), {good(), force_}, {.min_count = min_count, .resolution = resolution},
                  console.monitor);
   }
@@ -130,16 +124,16 @@ class Demo : public Command {
   }
 
   Reconstruction refine(Console& console) const {
-    std::cout << "\n$ fdht refine " << for_shell(round_star()) << " --symmetry " << symmetry
-              << " -o " << for_shell(map_prefix()) << std::endl;
+    std::cout << "\n$ fdht refine " << shell_word(round_star()) << " --symmetry " << symmetry
+              << " -o " << shell_word(map_prefix()) << std::endl;
     return fdht::refine(Particles(round_star(), {}, console.monitor), {map_prefix(), force_},
                         {.symmetry = symmetry, .threads = common_.threads}, console.monitor);
   }
 
   /// A map from nothing may lie in any way that its symmetry allows, and have either hand.
   void compare(const Reconstruction& found, Console& console) const {
-    std::cout << "\n$ fdht align-maps " << for_shell(map()) << " --reference "
-              << for_shell(true_map()) << " --reflections -o " << for_shell(aligned_map())
+    std::cout << "\n$ fdht align-maps " << shell_word(map()) << " --reference "
+              << shell_word(true_map()) << " --reflections -o " << shell_word(aligned_map())
               << std::endl;
     const commands::MapFit fit =
         commands::align_maps(map(), true_map(), {aligned_map(), force_},
@@ -149,7 +143,7 @@ class Demo : public Command {
     std::cout << "\nThe map's stated resolution is " << rounded(found.resolution)
               << " Å. It correlates with the true molecule by " << rounded(fit.score)
               << ",\nand by at least 0.5 in every shell to " << rounded(shells.resolution_at_half)
-              << " Å. See " << for_shell(detail::with_suffix(map_prefix(), "_map.png"))
+              << " Å. See " << shell_word(detail::with_suffix(map_prefix(), detail::report_suffix))
               << std::endl;
   }
 

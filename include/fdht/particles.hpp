@@ -1,6 +1,6 @@
 /// \file
 /// Images in files, with what a STAR file says about them. Link `fdht::particles`.
-/// See docs/particles.md, passes.hpp for what can be done with a set, and job.hpp for errors.
+/// See docs/python.md, passes.hpp for what can be done with a set, and job.hpp for errors.
 #pragma once
 
 #include <cstddef>

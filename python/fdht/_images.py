@@ -104,6 +104,7 @@ def estimate_noise(basis: Basis, images: ArrayLike, radius: float | None = None)
     """Estimates the `Noise` of images (..., rows, columns) outside `radius`, by default the disk's.
 
     The radius is measured from the basis's centre. The hole of an annulus is not taken for noise.
+    It does not notice if a mask has removed the noise there.
     """
     require_disk(basis)
     radius = basis.radius if radius is None else float(radius)

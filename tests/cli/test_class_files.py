@@ -16,6 +16,7 @@ from PIL import Image
 from simulation import PIXEL, members, simulate
 
 SUFFIXES = ["classes.mrcs", "classes.png", "data.star", "model.star", "optimiser.star"]
+SUFFIXES += ["report.html"]
 QUICK = ("--classes", 4, "--passes", 6)
 needs_relion = pytest.mark.skipif(
     not shutil.which("relion_refine"), reason="RELION is not installed"

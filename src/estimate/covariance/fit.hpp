@@ -1,4 +1,4 @@
-// Fits a mean and eigenimages to the sums of Moments. The formulas are in docs/denoising.md.
+// Fits a mean and eigenimages to the sums of Moments. The formulas are at Covariance::fit.
 #pragma once
 
 #include <string>

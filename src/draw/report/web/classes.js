@@ -168,7 +168,7 @@ function connectSelecting(selection) {
 export function showClasses() {
   byId("classes").hidden = false;
   const where = run.classes.selectCommand
-    ? "Run the command in the folder from which the run was named."
+    ? "The command's path starts in the folder where this page was made."
     : "This result has no files yet: save it, and put its name for RUN.";
   byId("class-remark").textContent = `${where} ${run.classes.remark}`;
   const selection = new ClassSelection();

@@ -13,7 +13,7 @@ function projected(vertices, axes, reach, pixels) {
   const lamp = [0, 1, 2].map((i) => axes.reduce((total, axis, k) => total + light[k] * axis[i], 0));
   for (let from = 0, to = 0; from < vertices.length; from += 6, to += 4) {
     const nearness = along(axes[2], from);
-    const haze = Math.min(1, Math.max(0.3, 0.75 + (0.45 * nearness) / reach));
+    const haze = Math.min(1, Math.max(0.3, 0.85 + (0.45 * nearness) / reach));
     points[to] = pixels / 2 + scale * along(axes[0], from);
     points[to + 1] = pixels / 2 - scale * along(axes[1], from);
     points[to + 2] = nearness;

@@ -2,6 +2,7 @@
 import { byId, numeral, run, scaleBar } from "./elements.js";
 import { meshOf } from "./mesh.js";
 import { imageOf } from "./raster.js";
+import { smoothGrid } from "./smooth_grid.js";
 
 /** For a view from each axis, the directions to the right, up, and towards the viewer. */
 const viewsAlongAxes = {
@@ -68,10 +69,10 @@ export class SurfaceView {
 
   /** The maps of one run are shown at one angle and one scale. */
   show(map) {
-    this.#map = map;
+    this.#map = { ...map, ...smoothGrid(map) };
     const range = map.highest - map.lowest;
     byId("level").value = range > 0 ? (255 * (map.surfaceLevel - map.lowest)) / range : 255;
-    this.#mesh = meshOf(map.bytes, map.side, byId("level").valueAsNumber);
+    this.#mesh = meshOf(this.#map.bytes, this.#map.side, byId("level").valueAsNumber);
     this.#reach ??= this.#fittingReach();
     this.#draw();
   }

@@ -12,10 +12,16 @@ namespace {
 
 // These are judgements. One particle shows little but noise beyond a few waves across its box.
 constexpr int member_side = 48;
-constexpr double blur_waves = 10;  // The standard deviation of the Gaussian filter.
 constexpr std::size_t most_members = 24;
 /// Derived: all the members then take at most 8 MB of the page, however little they compress.
 constexpr std::size_t member_pixels = 6'000'000;
+
+/// The filter, for a number of waves across the box. It was fitted by eye to the real particles of
+/// two molecules. It takes nothing from the averages, and so cannot put their shape into noise.
+double gain_at(double waves) {
+  constexpr double corner = 2.5, deviation = 12;
+  return std::exp(-square(waves / deviation) / 2) / std::hypot(1, waves / corner);
+}
 
 /// Returns members of each class that are evenly spaced in the table, so that none is flattered.
 std::vector<std::vector<std::size_t>> chosen_members(const io::ClassGrid& grid,
@@ -58,9 +64,8 @@ class MemberPainter {
         side_(std::min(member_side, set_.size())),
         into_tile_(set_.stored_size(), static_cast<int>(side_)),
         basis_(static_cast<int>(side_), {.threads = 1}),
-        blur_(basis_.multipliers([&](double frequency) {
-          return std::exp(-square(frequency * static_cast<double>(side_) / blur_waves) / 2);
-        })) {}
+        blur_(basis_.multipliers(
+            [&](double frequency) { return gain_at(frequency * static_cast<double>(side_)); })) {}
 
   std::string png_of(std::span<const std::size_t> images, Reader& reader) const {
     const std::size_t count = images.size(), size = set_.stored_size();
