@@ -27,6 +27,13 @@ add_executable(fdht_cli
   demo/experiments.cpp
   demo/molecule.cpp
   demo/simulation.cpp
+  relion/arguments.cpp
+  relion/files.cpp
+  relion/job.cpp
+  relion/log.cpp
+  relion/nodes.cpp
+  relion/runs.cpp
+  relion/supervisor.cpp
 )
 fdht_configure(fdht_cli)
 target_include_directories(fdht_cli PRIVATE .)

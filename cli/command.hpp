@@ -11,11 +11,14 @@
 #include <variant>
 #include <vector>
 
+#include "fdht/job.hpp"
 #include "text.hpp"
 
 namespace fdht::cli {
 
 using Path = std::filesystem::path;
+
+enum ExitCode { success = 0, data_error = 1, usage_error = 2, other_error = 3 };
 
 struct Option {
   std::string names;  ///< The name of a positional argument has no dashes.
@@ -48,6 +51,8 @@ class Command {
 
   const std::string name, summary, example;
   std::vector<Option> options;
+  /// Follows the command in place of the console, if it runs as another program's job.
+  std::optional<Monitor> job_monitor;
 };
 
 using Commands = std::vector<std::unique_ptr<Command>>;

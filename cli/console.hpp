@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -12,11 +13,16 @@ namespace fdht::cli {
 
 /// Spells the options that a message of the library names as flags: `max_shift` as --max-shift.
 std::string with_flags(std::string_view message);
+/// Returns a note or a warning as it is printed, with its end of line.
+std::string message_line(Topic topic, const std::string& message);
+/// Gives the count, the rate and the time left of a stage that has done some images.
+std::string progress_figures(std::size_t done, std::size_t total,
+                             std::chrono::duration<double> elapsed);
 
 class Console {
  public:
-  /// Warnings are printed even when it is quiet.
-  explicit Console(bool quiet);
+  /// Warnings are printed even when it is quiet. A job's monitor takes the place of its own.
+  explicit Console(bool quiet, const std::optional<Monitor>& job_monitor = {});
   Console(const Console&) = delete;
   Console& operator=(const Console&) = delete;
   ~Console() { erase_bar(); }

@@ -4,12 +4,12 @@
 #include "command.hpp"
 #include "console.hpp"
 #include "fdht/limits.hpp"
+#include "relion/job.hpp"
+#include "relion/supervisor.hpp"
 
 namespace {
 
-enum ExitCode { success = 0, data_error = 1, usage_error = 2, other_error = 3 };
-
-int report(ExitCode code, const char* message) {
+int report(fdht::cli::ExitCode code, const char* message) {
   std::cerr << "fdht: error: " << fdht::cli::with_flags(message) << '\n';
   return code;
 }
@@ -30,7 +30,13 @@ int main(int argc, char** argv) {
           denoise_command,    demo_command}) {
       commands.push_back(make());
     }
-    if (Command* const command = parse(argc, argv, commands)) command->run();
+    const relion::Words words(argv + 1, argv + argc);
+    if (const std::vector<Path> folders = relion::job_folders(words); !folders.empty()) {
+      if (const std::optional<int> code = relion::supervise(folders)) return *code;
+      relion::run_job(words, folders[0], commands);
+    } else if (Command* const command = parse(argc, argv, commands)) {
+      command->run();
+    }
     return std::cout.flush() ? success : report(data_error, "cannot write to standard output");
   } catch (const fdht::DataError& error) {
     return report(data_error, error.what());

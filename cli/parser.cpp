@@ -6,6 +6,7 @@
 #include "command.hpp"
 #include "fdht/cuda.hpp"
 #include "fdht/version.hpp"
+#include "relion/job.hpp"
 
 namespace fdht::cli {
 namespace {
@@ -111,7 +112,12 @@ Command* parse(int argc, char** argv, const Commands& commands) {
   app.require_subcommand(0, 1);
   for (const std::unique_ptr<Command>& command : commands) {
     CLI::App& subcommand = *app.add_subcommand(command->name, command->summary);
-    subcommand.group("Commands")->footer("Example:\n  " + command->example);
+    std::string footer = "Example:\n  " + command->example;
+    if (relion::can_be_a_job(*command)) {
+      footer += text("\n\nIn RELION's External job, give 'fdht ", command->name,
+                     "' as the executable, and these options as labels.");
+    }
+    subcommand.group("Commands")->footer(footer);
     for (const Option& option : command->options) add_option(subcommand, option);
   }
 

@@ -32,7 +32,7 @@ class Classify : public Command {
     chosen_.seed = checked_seed(seed_);
     chosen_.threads = common_.threads;
     const ReferenceFiles reference = reference_.empty() ? ReferenceFiles() : reference_;
-    Console console(common_.quiet);
+    Console console(common_.quiet, job_monitor);
     classify(input_.open(console), classes_, output_, chosen_, {}, console.monitor, reference);
   }
 

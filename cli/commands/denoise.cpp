@@ -22,7 +22,7 @@ class Denoise : public ImageCommand {
   void run() override {
     const ModelOptions chosen = with_basis(chosen_);
     files_.check(chosen);
-    Console console(common_.quiet);
+    Console console(common_.quiet, job_monitor);
     const Particles particles = input_.open(console);
     if (expansion().is_double())
       denoise<double>(particles, output_, chosen, console.monitor, files_);

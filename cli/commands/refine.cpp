@@ -55,7 +55,7 @@ class Abinitio : public SearchCommand<AbinitioOptions> {
 
   void run() override {
     const AbinitioOptions& options = chosen();
-    Console console(common_.quiet);
+    Console console(common_.quiet, job_monitor);
     abinitio(input_.open(console), output_, options, console.monitor);
   }
 };
@@ -83,7 +83,7 @@ class Refine : public SearchCommand<RefineOptions> {
   void run() override {
     if (!reference_.empty()) chosen_.reference = reference_;
     const RefineOptions& options = chosen();
-    Console console(common_.quiet);
+    Console console(common_.quiet, job_monitor);
     refine(input_.open(console), output_, options, console.monitor);
   }
 

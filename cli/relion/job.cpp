@@ -1,0 +1,172 @@
+#include "relion/job.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "fdht/data_error.hpp"
+#include "fdht/version.hpp"
+#include "relion/log.hpp"
+#include "relion/nodes.hpp"
+#include "relion/runs.hpp"
+
+namespace fdht::cli::relion {
+namespace {
+
+struct JobKind {
+  std::string_view command;
+  std::string_view stem;
+  /// What the command's output has after the stem: nothing, if it is the start of several names.
+  std::string_view extension;
+  /// RELION's name for its own job of this kind.
+  std::string_view job_type;
+};
+
+/// Subset selection saves the chosen averages only if their path has "Class2D/".
+constexpr std::array<JobKind, 5> job_kinds = {{{"classify", "Class2D/run", "", "class2d"},
+                                               {"abinitio", "run", "", "initialmodel"},
+                                               {"refine", "run", "", "refine3d"},
+                                               {"denoise", "particles", ".mrcs", ""},
+                                               {"downsample", "particles", ".mrcs", ""}}};
+
+const JobKind& kind_named(std::string_view name) {
+  const auto kind = std::ranges::find(job_kinds, name, &JobKind::command);
+  if (kind != job_kinds.end()) return *kind;
+  std::string names;
+  for (const JobKind& each : job_kinds) names += text(names.empty() ? "" : "|", each.command);
+  reject("the field 'External executable' is 'fdht", name.starts_with('-') ? "" : text(" ", name),
+         "'; give fdht ", names);
+}
+
+bool is_there(const Path& path) {
+  std::error_code ignored;
+  return exists(path, ignored);
+}
+
+class ExternalJob {
+ public:
+  ExternalJob(Words words, Path folder, const Commands& commands)
+      : folder_(std::move(folder)),
+        kind_(kind_named(words[0])),
+        command_(**std::ranges::find(commands, kind_.command, &Command::name)),
+        parameters_(command_, words.subspan(1)),
+        identity_(identity_of(command_.name, parameters_)),
+        log_(parameters_.values.contains("--quiet")) {
+    std::vector<std::string> line = ordinary_line();
+    std::vector<char*> pointers;
+    for (std::string& word : line) pointers.push_back(word.data());
+    parse(static_cast<int>(pointers.size()), pointers.data(), commands);
+    log_.print(Topic::note, text("version ", version(), ", running ", command_.name,
+                                 " as the RELION job ", folder_.string()));
+  }
+
+  void run() {
+    int number = 1;
+    while (!complete(number)) ++number;
+    write_nodes(folder_, kind_.job_type, files_);
+    if (number == 1) return;
+    log_.print(Topic::data,
+               text("the job has run before with other parameters or inputs, and those files stay "
+                    "as they are; give later jobs ",
+                    table_of(number).string()));
+  }
+
+ private:
+  Path stem_of(int number) const {
+    return folder_ / text(kind_.stem, number == 1 ? "" : text(number));
+  }
+  Path output_of(int number) const { return stem_of(number) += kind_.extension; }
+  Path table_of(int number) const {
+    return stem_of(number) += kind_.extension.empty() ? "_data.star" : ".star";
+  }
+
+  std::vector<std::string> ordinary_line() const {
+    std::vector<std::string> line{"fdht", command_.name, "--output=" + output_of(1).string()};
+    for (auto [flag, value] : parameters_.values) {
+      // A job's files belong in its folder, where RELION cleans and deletes them.
+      if ((flag == "--sheet" || flag == "--save-model") && !Path(value).has_parent_path())
+        value = folder_ / value;
+      line.push_back(value.empty() ? flag : text(flag, "=", value));
+    }
+    line.insert(line.end(), parameters_.inputs.begin(), parameters_.inputs.end());
+    return line;
+  }
+
+  template <class Value>
+  Value& option(std::string_view names) {
+    return *std::get<Value*>(std::ranges::find(command_.options, names, &Option::names)->target);
+  }
+
+  /// Finishes the run of this number, or returns false if its names belong to another run.
+  bool complete(int number) {
+    const RunRecord record(folder_, number);
+    files_ = record.files_if_same(identity_);
+    if (files_.empty()) {
+      if (record.exists() || is_there(table_of(number)) || is_there(output_of(number)))
+        return false;
+    } else if (std::ranges::all_of(files_, is_there)) {
+      log_.print(Topic::note, "the job has finished already, so its files stay as they are");
+      return true;
+    } else {
+      // Some files are gone, and making them again gives the same contents to the rest.
+      option<bool>("--force") = true;
+    }
+    const Path state = stem_of(number) += "_state.fdht";
+    const bool was_stopped = is_there(state);
+    try {
+      compute(number, record);
+      return true;
+    } catch (const DataError& error) {
+      // Only the library knows which changes a stopped run can go on with.
+      if (!was_stopped || error.error_number() != 0 ||
+          !std::string_view(error.what()).starts_with(state.string() + ": "))
+        throw;
+      log_.print(Topic::note,
+                 text("this run cannot go on from ", state.string(), ", which is kept"));
+      return false;
+    }
+  }
+
+  void compute(int number, const RunRecord& record) {
+    option<Path>("-o,--output") = output_of(number);
+    files_.clear();
+    command_.job_monitor =
+        Monitor{.message = [&](Topic topic,
+                               const std::string& said) { log_.print(topic, with_flags(said)); },
+                .progress = [&](auto... progress) { log_.show_progress(progress...); },
+                .poll =
+                    [&] {
+                      if (::getppid() != supervisor_)
+                        throw std::runtime_error("the job has been killed");
+                    },
+                .written =
+                    [&](const std::vector<Path>& paths) {
+                      files_.insert(files_.end(), paths.begin(), paths.end());
+                      record.save(identity_, files_);
+                      for (const Path& path : paths)
+                        log_.print(Topic::note, "wrote " + path.string());
+                    }};
+    command_.run();
+  }
+
+  const pid_t supervisor_ = ::getppid();
+  const Path folder_;
+  const JobKind& kind_;
+  Command& command_;
+  const Parameters parameters_;
+  const std::string identity_;
+  Log log_;
+  std::vector<Path> files_;
+};
+
+}  // namespace
+
+bool can_be_a_job(const Command& command) {
+  return std::ranges::count(job_kinds, command.name, &JobKind::command) > 0;
+}
+
+void run_job(Words words, const Path& folder, const Commands& commands) {
+  ExternalJob(words, folder, commands).run();
+}
+
+}  // namespace fdht::cli::relion
