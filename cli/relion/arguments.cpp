@@ -96,18 +96,18 @@ bool is_on(const Pair& pair) {
 
 std::vector<Path> job_folders(Words words) {
   const std::vector<Pair> pairs = pairs_of(words).labelled;
-  const auto output = std::ranges::find(pairs, "o", &Pair::typed);
+  const auto flag = std::ranges::find(words, std::string_view("--o"));
   // RELION's own programs take --o too, so a slip of habit must not count as a job.
-  if (std::ranges::count(words, std::string_view("--o")) == 0 ||
-      std::ranges::none_of(
-          pairs, [](const Pair& pair) { return pair.label == "j" || pair.label == "in-parts"; }))
-    return {};
-  std::error_code ignored;
-  if (!output->value.ends_with('/') && !std::filesystem::is_directory(output->value, ignored)) {
-    reject("--o is '", output->value,
+  const auto is_relions = [](const Pair& pair) {
+    return pair.label == "j" || pair.label == "in-parts";
+  };
+  if (words.end() - flag < 2 || std::ranges::none_of(pairs, is_relions)) return {};
+  const Path output = flag[1];
+  if (std::error_code ignored; !output.native().ends_with('/') && !is_directory(output, ignored)) {
+    reject("--o is '", output.string(),
            "', which is not the folder of a RELION job; outside RELION, give -o and --threads");
   }
-  std::vector<Path> folders{Path(output->value) / ""};
+  std::vector<Path> folders{output / ""};
   for (const Pair& pair : pairs) {
     if (pair.label == "pipeline-control" && !pair.value.empty() &&
         Path(pair.value) / "" != folders[0])

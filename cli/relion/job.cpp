@@ -20,14 +20,24 @@ struct JobKind {
   std::string_view extension;
   /// RELION's name for its own job of this kind.
   std::string_view job_type;
+  /// What the user of RELION's next job must know.
+  std::string_view advice = {};
 };
 
+constexpr std::string_view map_advice =
+    "to use the map as RELION's reference, set 'Ref. map is on absolute greyscale?' to No";
+
 /// Subset selection saves the chosen averages only if their path has "Class2D/".
-constexpr std::array<JobKind, 5> job_kinds = {{{"classify", "Class2D/run", "", "class2d"},
-                                               {"abinitio", "run", "", "initialmodel"},
-                                               {"refine", "run", "", "refine3d"},
-                                               {"denoise", "particles", ".mrcs", ""},
-                                               {"downsample", "particles", ".mrcs", ""}}};
+constexpr std::array<JobKind, 5> job_kinds = {
+    {{"classify", "Class2D/run", "", "class2d"},
+     {"abinitio", "run", "", "initialmodel", map_advice},
+     {"refine", "run", "", "refine3d", map_advice},
+     {"denoise", "particles", ".mrcs", "",
+      "where CTFs have been removed, RELION 3.1 and 4 cannot tell; set 'Do CTF-correction?' to No "
+      "for such images, and refine the originals"},
+     {"downsample", "particles", ".mrcs", "",
+      "binning lowers the noise, so RELION may warn that these images are not normalised; "
+      "relion_preprocess --norm mends that"}}};
 
 const JobKind& kind_named(std::string_view name) {
   const auto kind = std::ranges::find(job_kinds, name, &JobKind::command);
@@ -64,11 +74,12 @@ class ExternalJob {
     int number = 1;
     while (!complete(number)) ++number;
     write_nodes(folder_, kind_.job_type, files_);
+    if (!kind_.advice.empty()) log_.print(Topic::note, std::string(kind_.advice));
     if (number == 1) return;
     log_.print(Topic::data,
-               text("the job has run before with other parameters or inputs, and those files stay "
-                    "as they are; give later jobs ",
-                    table_of(number).string()));
+               text("the files of this job's earlier runs stay as they are; give later "
+                    "jobs the new ones, whose names start with ",
+                    stem_of(number).string()));
   }
 
  private:
@@ -76,8 +87,8 @@ class ExternalJob {
     return folder_ / text(kind_.stem, number == 1 ? "" : text(number));
   }
   Path output_of(int number) const { return stem_of(number) += kind_.extension; }
-  Path table_of(int number) const {
-    return stem_of(number) += kind_.extension.empty() ? "_data.star" : ".star";
+  bool has_files(int number) const {
+    return is_there(stem_of(number) += kind_.extension.empty() ? "_data.star" : kind_.extension);
   }
 
   std::vector<std::string> ordinary_line() const {
@@ -102,8 +113,7 @@ class ExternalJob {
     const RunRecord record(folder_, number);
     files_ = record.files_if_same(identity_);
     if (files_.empty()) {
-      if (record.exists() || is_there(table_of(number)) || is_there(output_of(number)))
-        return false;
+      if (record.exists() || has_files(number)) return false;
     } else if (std::ranges::all_of(files_, is_there)) {
       log_.print(Topic::note, "the job has finished already, so its files stay as they are");
       return true;
@@ -114,7 +124,8 @@ class ExternalJob {
     const Path state = stem_of(number) += "_state.fdht";
     const bool was_stopped = is_there(state);
     try {
-      compute(number, record);
+      compute(number);
+      record.save(identity_, files_);
       return true;
     } catch (const DataError& error) {
       // Only the library knows which changes a stopped run can go on with.
@@ -127,25 +138,22 @@ class ExternalJob {
     }
   }
 
-  void compute(int number, const RunRecord& record) {
+  void compute(int number) {
     option<Path>("-o,--output") = output_of(number);
     files_.clear();
-    command_.job_monitor =
-        Monitor{.message = [&](Topic topic,
-                               const std::string& said) { log_.print(topic, with_flags(said)); },
-                .progress = [&](auto... progress) { log_.show_progress(progress...); },
-                .poll =
-                    [&] {
-                      if (::getppid() != supervisor_)
-                        throw std::runtime_error("the job has been killed");
-                    },
-                .written =
-                    [&](const std::vector<Path>& paths) {
-                      files_.insert(files_.end(), paths.begin(), paths.end());
-                      record.save(identity_, files_);
-                      for (const Path& path : paths)
-                        log_.print(Topic::note, "wrote " + path.string());
-                    }};
+    Monitor& monitor = command_.job_monitor.emplace();
+    monitor.message = [&](Topic topic, const std::string& said) {
+      log_.print(topic, with_flags(said));
+    };
+    monitor.progress = [&](auto... progress) { log_.show_progress(progress...); };
+    // SIGKILL ends the supervisor at once, and its worker must not go on alone.
+    monitor.poll = [&] {
+      if (::getppid() != supervisor_) throw std::runtime_error("the job has been killed");
+    };
+    monitor.written = [&](const std::vector<Path>& paths) {
+      files_.insert(files_.end(), paths.begin(), paths.end());
+      for (const Path& path : paths) log_.print(Topic::note, "wrote " + path.string());
+    };
     command_.run();
   }
 
