@@ -250,11 +250,11 @@ def test_continue_resumes_an_aborted_refinement_with_another_limit(fdht):
     made.save()
     JOB.mkdir(parents=True)
     reference = save("true.mrc", made.map(), poses3d.PIXEL)
-    abort_at(fdht, f"refine --in_3dref {reference} --symmetry D2", "iteration 3")
+    abort_at(fdht, f"refine --in_3dref {reference} --symmetry D2", "iteration 3:")
     said = fdht(*job_line(f"refine --in_3dref {reference} --symmetry D2 --max_iterations 30"))
-    assert "iteration 1 " not in said.stdout
+    assert "iteration 1:" not in said.stdout
     plain = fdht("refine", "a.star", "--reference", reference, "--symmetry", "D2", "-o", "plain")
-    assert "iteration 1 " in plain.stderr
+    assert "iteration 1:" in plain.stderr
     for end in ("_class001.mrc", "_half2_class001_unfil.mrc", "_data.star"):
         assert (JOB / f"run{end}").read_bytes() == Path(f"plain{end}").read_bytes()
 
