@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(fdht VERSION 0.2.0 LANGUAGES CXX
+project(fdht VERSION 0.3.0 LANGUAGES CXX
   DESCRIPTION "Fast expansion of images in the harmonics of the disk")
 
 set(FDHT_BUILD_CLI ${PROJECT_IS_TOP_LEVEL} CACHE STRING "Build the fdht command: ON, OFF or AUTO")

@@ -97,8 +97,8 @@ void add_option(CLI::App& app, const Option& option) {
 
 Command* parse(int argc, char** argv, const Commands& commands) {
   CLI::App app(
-      "Classifies, denoises and filters cryo-EM particles, and aligns maps, by expanding them in "
-      "the harmonics of the disk and the ball.",
+      "Takes cryo-EM particles to 2-D classes and a 3-D map, and denoises, filters and aligns "
+      "images and maps, in the harmonics of the disk and the ball.",
       "fdht");
   app.set_version_flag("--version",
                        text("fdht ", version(), "\nGPU kernels: ",
