@@ -38,6 +38,7 @@ LAYERS = {
     "particles/passes/refine": [],
     "particles/passes/align": [],
     "particles/passes": [],
+    "particles/passes/select": [],
 }
 # Each of these folders uses only the public headers of the folders in its list.
 PUBLIC_ONLY = {

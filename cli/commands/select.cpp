@@ -18,9 +18,14 @@ class Select : public Command {
                      /*required=*/true},
                     {"--unique", &chosen_.unique, "",
                      "Keep one of the particles that repeat an image or a place"},
+                    {"--original", &chosen_.original, "TABLE",
+                     "Keep the same particles' rows of this STAR, .cs or .csg file, such as the "
+                     "table from before binning"},
                     {"-q,--quiet", &quiet_, "", "Print only warnings and errors"}});
     add("A class is kept if it passes all of",
-        {{"--keep", &keep_, "LIST", "It is one of these, such as 1,5,9-12"},
+        {{"--good", &chosen_.good, "",
+          "It is neither flat nor far coarser than its count explains; the reasons are printed"},
+         {"--keep", &keep_, "LIST", "It is one of these, such as 1,5,9-12"},
          {"--drop", &drop_, "LIST", "It is none of these"},
          {"--min-count", &chosen_.min_count, "N", "It has at least this many particles"},
          {"--resolution", &chosen_.resolution, "A",
@@ -36,7 +41,7 @@ class Select : public Command {
   }
 
  private:
-  OutputFlags output_{*this, "The particles: .star"};
+  OutputFlags output_{*this, "The particles: .star or .cs, or .pkl for cryoDRGN's indices"};
   Path run_;
   bool quiet_ = false;
   std::optional<std::string> keep_;

@@ -6,7 +6,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "fdht/images.hpp"
@@ -87,19 +89,36 @@ struct SelectOptions {
   std::optional<double> resolution = {};
   /// Keeps only one of the particles that have the same image, or were picked at the same place.
   bool unique = false;
+  /// Leaves out classes that are flat, or far coarser than their counts explain. It needs the model
+  /// file, and warns if it finds no junk or doubts its choice.
+  bool good = false;
+  /// Keeps the same particles' rows of this STAR, `.cs` or `.csg` file instead, such as the table
+  /// from before binning. A kept particle that it lacks, or has in differing rows, is a DataError.
+  std::filesystem::path original = {};
 };
 
 /// The result of select().
 struct Selection {
-  std::filesystem::path table;       ///< The run's STAR file of particles.
-  std::vector<std::size_t> indices;  ///< The rows of that file that are kept, counted from 0.
+  std::filesystem::path table;       ///< The run's file of particles, or else the `original`.
+  std::vector<std::size_t> indices;  ///< The rows of that file that are kept, rising from 0.
   std::vector<int> classes;          ///< The numbers of the classes that are kept.
+  /// Why `good` left out a class, by its number.
+  std::map<int, std::string> reasons = {};
 };
 
-/// Chooses the particles of some classes, and with an `output` writes their rows as a STAR file.
+/// Chooses the particles of some classes. An `output` that ends in `.star` or `.cs` gets their
+/// rows, and one that ends in `.pkl` gets Selection::indices, for cryoDRGN. See docs/selection.md.
+///
 /// `run` is the data, model or optimiser file of a classification by fdht or RELION, the common
-/// start of their names, or their folder; or it is cryoSPARC's `.cs` or `.csg` file. Only `unique`
-/// reads images, to check the coordinates of any table but one that classify() wrote.
+/// start of their names, or their folder, which stand for the last iteration; or it is cryoSPARC's
+/// `.cs` or `.csg` file, whose class 0 is class 1 here. RELION's class 0 is no class, and is left
+/// out by any condition on classes. If the data and model files disagree, it warns, or refuses
+/// `resolution` and `good`. A flat class fails both.
+///
+/// `unique` leaves out a duplicate even if the better pick is in a class that is left out. In a run
+/// of classify(), duplicates are the marked rows. In any other table, they are also rows of one
+/// image, and centres within an eighth of the box; there it reads images, if it can, to check the
+/// coordinates. Nothing else needs an image.
 Selection select(const std::filesystem::path& run, const Output& output,
                  const SelectOptions& options, const Monitor& monitor = {});
 

@@ -141,9 +141,13 @@ inline void bind_classify(nb::module_& module) {
     given.read("min_count", options.min_count);
     given.read("resolution", options.resolution);
     given.read("unique", options.unique);
+    given.read("good", options.good);
+    given.read("original", options.original);
     Selection kept = call_unlocked(fdht::select, run, given.output(), options, given.monitor());
+    nb::dict reasons;
+    for (const auto& [number, reason] : kept.reasons) reasons[nb::int_(number)] = reason.c_str();
     return nb::make_tuple(kept.table, to_numpy(std::move(kept.indices)),
-                          to_numpy(std::move(kept.classes)));
+                          to_numpy(std::move(kept.classes)), reasons);
   });
 }
 

@@ -172,16 +172,22 @@ class Selection:
     """The result of `select`. Its `len` is the number of particles that are kept."""
 
     table: Path
-    """The run's STAR file of particles."""
+    """The run's file of particles, or else the `original`."""
     indices: Array
     """The rows of that file that are kept, counted from 0."""
     classes: Array
     """The numbers of the classes that are kept, counted from 1 as in the files."""
     _version: tuple[int, ...]
+    reasons: dict[int, str] = dataclasses.field(default_factory=dict)
+    """Why `good` left out a class, by its number."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle of version 0.2.0 has no reasons.
+        vars(self).update({"reasons": {}} | state)
 
     @functools.cached_property
     def particles(self) -> Particles:
-        """The `Particles` that are kept. Their stacks are looked for only when this is used."""
+        """The kept rows of `table`, as they stand there. Only this looks for their stacks."""
         if _version_of(self.table) != self._version:
             raise ValueError(f"{self.table}: it has changed since this selection; select again")
         return Particles(self.table).select(self.indices)
@@ -202,18 +208,22 @@ def select(
     min_count: int | None = None,
     resolution: float | None = None,
     unique: bool = False,
+    good: bool = False,
+    original: PathLike | None = None,
     force: bool = False,
 ) -> Selection:
     """Keeps the particles of some classes, for the next round, as `fdht select` does.
 
     A class is kept if it passes all the tests that are given. Classes have the numbers of the files
     and the sheet, which start at 1: they are `Classification.labels` + 1. No image is needed.
+    See docs/selection.md.
 
     Args:
         run: The data, model or optimiser file of a classification by fdht or RELION, the common
             start of their names, such as "Class2D/run", or their folder; or cryoSPARC's .cs or
             .csg file.
-        output: A .star file for the rows that are kept.
+        output: A .star or .cs file for the rows that are kept, or a .pkl file for their indices,
+            which cryoDRGN's --ind reads.
         keep: Keeps only these classes.
         drop: Leaves out these classes.
         min_count: Leaves out classes with fewer particles than this.
@@ -222,7 +232,11 @@ def select(
         unique: Keeps only one of the particles that have the same image, or were picked at the same
             place. Images are read, if they are at hand, to check another program's
             coordinates.
-        force: Replaces an existing file, but never one of the run's.
+        good: Leaves out classes that are flat, or far coarser than their counts explain. The
+            result's `reasons` say why, and a doubt about the choice is a `ModelWarning`.
+        original: Keeps the same particles' rows of this STAR, .cs or .csg file instead, such as the
+            table from before binning. The output gets the run's classes and poses where they hold.
+        force: Replaces an existing file, but never an input.
     """
     if isinstance(run, Classification):
         raise TypeError('run is a Classification; write it with .save("run"), and give that name')
@@ -233,9 +247,13 @@ def select(
         min_count=min_count,
         resolution=resolution,
         unique=unique,
+        good=good,
+        original=original,
         force=force,
     )
     if call.get("drop") == []:  # A script may find nothing to drop, which is still a choice.
         call.setdefault("min_count", 1)
-    table, indices, classes = _core.select(as_path("run", run), call)
-    return Selection(table.absolute(), indices.astype(int), classes.astype(int), _version_of(table))
+    table, indices, classes, reasons = _core.select(as_path("run", run), call)
+    return Selection(
+        table.absolute(), indices.astype(int), classes.astype(int), _version_of(table), reasons
+    )

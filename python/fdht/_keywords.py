@@ -56,10 +56,10 @@ _NAMES = {
     "optics_group passes starts threads",
     _real: "angle b_factor diameter gaussian max_shift noise_variance nyquist pixel_size "
     "reference_pixel_size reference_resolution regularization resolution threshold",
-    _flag: "align contrast crop ctf force keep_centred least_squares luminance "
+    _flag: "align contrast crop ctf force good keep_centred least_squares luminance "
     "no_centre no_ctf no_repair pad phase_flipped reflect reflections resume skip_nonfinite "
     "unique volume white",
-    as_path: "data_dir kernel model output poses save_model scores sheet stack",
+    as_path: "data_dir kernel model original output poses save_model scores sheet stack",
     _text: "symmetry",
     _ranges: "drop images keep",
     _count_from(0): "seed",

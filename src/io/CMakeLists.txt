@@ -3,6 +3,7 @@ add_library(fdht_io OBJECT
   checksum.cpp
   coefficients.cpp
   cs_group.cpp
+  index_pickle.cpp
   input_file.cpp
   map.cpp
   mrc.cpp
@@ -13,6 +14,7 @@ add_library(fdht_io OBJECT
   png.cpp
   png_writer.cpp
   recognize.cpp
+  record_writer.cpp
   records.cpp
   sample_type.cpp
   stack.cpp

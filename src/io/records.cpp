@@ -47,6 +47,7 @@ Records::Records(const Path& path) : file_(path) {
 void Records::add_field(const NpyHeader& header, std::string_view& rest) {
   if (!take(rest, '(')) header.damaged("descr");
   const std::string_view name = take_quoted(header, rest);
+  const std::string_view from_type = rest;
   const std::string_view code = take_quoted(header, rest);
   const std::size_t letter = std::min(code.find_first_not_of("<>|="), code.size());
   const char family = letter < code.size() ? code[letter] : '?';
@@ -65,11 +66,15 @@ void Records::add_field(const NpyHeader& header, std::string_view& rest) {
   const double bytes = count * static_cast<double>(item) * (family == 'U' ? 4 : 1);
   if (!(count <= longest_record && static_cast<double>(record_bytes_) + bytes <= longest_record))
     fail(path(), "a record is longer than ", longest_record, " bytes; save fewer fields");
+  std::string type(from_type.substr(0, from_type.size() - rest.size()));
   if (!take(rest, ')')) header.damaged("descr");
   take(rest, ',');
   const bool is_text = family == 'S';
+  // NumPy gives the padding between fields no name.
+  if (!name.empty() && !has(name)) names_.emplace_back(name);
   fields_.emplace(name, Field{record_bytes_, static_cast<std::size_t>(is_text ? bytes : count),
-                              npy_number_type(code), is_text});
+                              npy_number_type(code), is_text, static_cast<std::size_t>(bytes),
+                              std::move(type)});
   record_bytes_ += static_cast<std::size_t>(bytes);
 }
 

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "io/npy_header.hpp"
 
@@ -18,6 +19,8 @@ class Records {
     std::size_t count;  ///< The number of values, or of bytes in a text.
     std::optional<SampleType> number_type;
     bool is_text;
+    std::size_t bytes;
+    std::string type;  ///< As RecordField::type.
   };
 
   explicit Records(const Path& path);
@@ -25,8 +28,11 @@ class Records {
   const Path& path() const { return file_.path(); }
   std::size_t size() const { return size_; }
   bool has(std::string_view name) const { return fields_.contains(name); }
-  /// The number of values in a field that has() accepts.
-  std::size_t count_of(std::string_view name) const { return fields_.find(name)->second.count; }
+  /// The names of the fields, in their order.
+  const std::vector<std::string>& names() const { return names_; }
+  /// These two take a name that has() accepts.
+  const Field& field(std::string_view name) const { return fields_.find(name)->second; }
+  std::size_t count_of(std::string_view name) const { return field(name).count; }
   /// These two find a field, and throw a DataError if there is none of that name and type.
   const Field& numbers(std::string_view name, std::size_t count = 1) const;
   const Field& text_field(std::string_view name) const;
@@ -36,6 +42,7 @@ class Records {
   /// Returns an integer field exactly, where number() would round it.
   std::uint64_t identifier(const Field& field) const;
   std::string_view text(const Field& field) const;
+  std::string_view stored(const Field& field) const { return {bytes(field), field.bytes}; }
 
   /// Returns the checksum of the whole file, continued from `before`.
   std::uint32_t digest(std::uint32_t before);
@@ -46,6 +53,7 @@ class Records {
 
   InputFile file_;
   std::map<std::string, Field, std::less<>> fields_;
+  std::vector<std::string> names_;
   std::uint64_t data_offset_ = 0;
   std::size_t size_ = 0, record_bytes_ = 0;
   std::string block_;

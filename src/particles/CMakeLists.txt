@@ -33,6 +33,7 @@ add_library(fdht_particles
   tables/dialects/passthrough.cpp
   tables/dialects/references.cpp
   tables/dialects/table_files.cpp
+  tables/identity.cpp
   tables/joined.cpp
   tables/sites.cpp
   tables/table.cpp
@@ -58,11 +59,14 @@ add_library(fdht_particles
   prepare/prepare.cpp
   prepare/repairs.cpp
   write/chunked_output.cpp
+  write/cs_output.cpp
   write/image_output.cpp
   write/pose_output.cpp
+  write/row_output.cpp
   write/scale_groups.cpp
   write/star_output.cpp
   write/star_rewrite.cpp
+  passes/common/good_classes.cpp
   passes/common/particle_job.cpp
   passes/common/preparation_log.cpp
   passes/common/references.cpp
@@ -85,7 +89,6 @@ add_library(fdht_particles
   passes/deconvolve.cpp
   passes/denoise/denoise.cpp
   passes/denoise/denoise_pass.cpp
-  passes/duplicates.cpp
   passes/filters.cpp
   passes/flip_hand.cpp
   passes/info.cpp
@@ -108,7 +111,13 @@ add_library(fdht_particles
   passes/refine/state.cpp
   passes/run_files.cpp
   passes/project.cpp
-  passes/select.cpp
+  passes/select/carried_poses.cpp
+  passes/select/classes.cpp
+  passes/select/duplicates.cpp
+  passes/select/image_keys.cpp
+  passes/select/matching.cpp
+  passes/select/places.cpp
+  passes/select/select.cpp
   passes/show.cpp
   passes/synthesize.cpp
   passes/write_images.cpp

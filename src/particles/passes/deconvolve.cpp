@@ -59,6 +59,7 @@ std::vector<std::pair<int, std::vector<Members>>> runs_by_class(const ParticleSe
 StarUpdates averaged_updates(const ParticleSet& first_members, const AverageOptions& options) {
   StarUpdates updates{
       [&](std::size_t i) { return Motion{.centred = true, .degrees = -first_members.psi(i)}; }};
+  updates.are_averages = true;
   if (options.no_ctf) {
     // A mean of many images has no single defocus.
     updates.dropped = {"rlnDefocusU", "rlnDefocusV", "rlnDefocusAngle"};

@@ -15,12 +15,14 @@ namespace {
 /// Writes the synthesis of each batch, once `edit(batch, first)` has changed its coefficients.
 template <class Real>
 void write_edited(ParticleJob& job, const Recipe<Real>& recipe, std::string_view name,
-                  const Path& output, const StarUpdates& updates, const auto& edit) {
+                  const Path& output, StarUpdates updates, const auto& edit) {
   if (output.empty()) reject(name, ": the path is empty; name a file");
   ImageOutput<Real> images(job, job.set, output, job.set.count());
   stream_images(job.whole(), recipe, {.name = name, .writer = &images.writer()}, edit,
                 [](const auto&... /*batch*/) {})
       .report(job, recipe.steps);
+  // A plain filter leaves the columns of a table as they are.
+  updates.names_originals = job.set.source().box_scale() != 1;
   images.finish(job.set, updates);
   job.commit();
 }

@@ -32,6 +32,8 @@ class StackSearch {
     }
   }
 
+  const std::vector<Path>& roots() const { return roots_; }
+
   struct Found {
     Path path;
     bool is_guess;                   ///< Whether it was found only under a changed name.
@@ -103,6 +105,10 @@ void refuse_merged_names(const std::vector<std::string>& names, const Path& file
 }
 
 }  // namespace
+
+std::vector<Path> folders_to_search(const Path& file) {
+  return StackSearch(file, FirstFolder::working, {}, {}).roots();
+}
 
 std::vector<std::optional<Path>> locate_stacks(const std::vector<std::string>& names,
                                                const Path& file, FirstFolder first,

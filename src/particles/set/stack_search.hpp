@@ -14,6 +14,9 @@ namespace fdht::detail {
 /// `file`.
 enum class FirstFolder { working, files_own };
 
+/// The folders in which the paths in `file` may start, in the order in which they are searched.
+std::vector<Path> folders_to_search(const Path& file);
+
 /// Returns the path of each stack that `file` names, or nothing for one that is not found. Warns if
 /// a stack is found only under a changed name, or in two places. Throws a DataError if a changed
 /// name would lead two names to one file.

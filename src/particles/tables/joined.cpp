@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "particles/tables/dialects/converted.hpp"
+#include "particles/tables/identity.hpp"
 
 namespace fdht::detail {
 namespace {
@@ -19,6 +20,8 @@ std::optional<std::string_view> neutral_value(const ParticleTable& table, std::s
   if (name == "rlnctfscalefactor") return "1";
   if (name == "rlnimagedimensionality") return "2";
   if (name == "rlnimagesize") return "0";  // write_star() fills it in.
+  if (io::same_letters(label, moved_label)) return "0";
+  if (io::same_letters(label, first_name_label)) return "";  // sources_of() gives the image's own.
   if (name == "rlnanglepsi" || name == "rlnclassnumber") return "-999";
   // A table that has origins in the other unit must not get zeros in this one.
   if (name.starts_with("rlnorigin") && name.find("prior") == std::string::npos)
@@ -70,6 +73,9 @@ class JoinedReader final : public ConvertedReader {
     for (const std::string& label : joined.labels) {
       if (const std::optional<std::size_t> column = file_->table().column(label)) {
         sources.emplace_back(*column);
+      } else if (const auto own = file_->table().column("rlnImageName");
+                 own && io::same_letters(label, first_name_label)) {
+        sources.emplace_back(*own);
       } else {
         sources.emplace_back(neutral_value(current(), label).value_or("0"));
       }

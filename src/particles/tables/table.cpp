@@ -37,6 +37,19 @@ const std::array<std::string_view, ParticleTable::field_count> ParticleTable::la
     "rlnOriginYAngst",
     "rlnClassNumber"};
 
+std::optional<ImageName> split_image_name(std::string_view name) {
+  std::uint32_t number = 0;
+  if (const std::size_t at = name.find_first_not_of("-0123456789");
+      at > 0 && at < name.size() && name[at] == '@') {
+    const auto [end, error] = std::from_chars(name.data(), name.data() + at, number);
+    if (error != std::errc() || end != name.data() + at || number == 0) return {};
+    name.remove_prefix(at + 1);
+  }
+  if (name.starts_with('>')) name.remove_prefix(1);
+  if (name.ends_with(":mrcs") || name.ends_with(":mrc")) name = name.substr(0, name.rfind(':'));
+  return ImageName{name, number};
+}
+
 void ParticleTable::Numbers::add(std::string_view value, const io::TableReader& reader,
                                  std::string_view label) {
   std::optional<double> number = io::parse_number(value);
@@ -190,26 +203,17 @@ void ParticleTable::read_table(io::TableReader& reader, Table& table, const Repo
 
 void ParticleTable::add_image(const io::TableReader& reader, std::string_view name,
                               std::map<std::string, std::uint32_t, std::less<>>& known) {
-  const std::string_view whole = name;
-  std::uint32_t number = 0;
-  if (const std::size_t at = name.find_first_not_of("-0123456789");
-      at > 0 && at < name.size() && name[at] == '@') {
-    const auto [end, error] = std::from_chars(name.data(), name.data() + at, number);
-    if (error != std::errc() || end != name.data() + at || number == 0) {
-      fail(path(), reader.place(), " names the image '", whole,
-           "'; the number before @ counts from 1");
-    }
-    name.remove_prefix(at + 1);
+  const std::optional<ImageName> image = split_image_name(name);
+  if (!image) {
+    fail(path(), reader.place(), " names the image '", name,
+         "'; the number before @ counts from 1");
   }
-  if (name.starts_with('>')) name.remove_prefix(1);
-  if (name.ends_with(":mrcs") || name.ends_with(":mrc")) name = name.substr(0, name.rfind(':'));
-
-  auto entry = known.find(name);
+  auto entry = known.find(image->stack);
   if (entry == known.end()) {
-    entry = known.emplace(name, stacks_.size()).first;
-    stacks_.emplace_back(name);
+    entry = known.emplace(image->stack, stacks_.size()).first;
+    stacks_.emplace_back(image->stack);
   }
-  images_.push_back({entry->second, number});
+  images_.push_back({entry->second, image->number});
 }
 
 void ParticleTable::join_groups() {

@@ -25,6 +25,14 @@ inline constexpr std::array<std::string_view, 8> aberration_labels = {
     "rlnBeamTiltX", "rlnBeamTiltY", "rlnOddZernike", "rlnEvenZernike",
     "rlnMagMat00",  "rlnMagMat01",  "rlnMagMat10",   "rlnMagMat11"};
 
+struct ImageName {
+  std::string_view stack;
+  std::uint32_t number;  ///< From 1, or 0 for the whole file.
+};
+
+/// Splits an unquoted rlnImageName. Returns nothing if it has a number that is not valid.
+std::optional<ImageName> split_image_name(std::string_view name);
+
 class ParticleTable {
  public:
   struct Image {

@@ -9,16 +9,14 @@ namespace {
 /// The image's rlnImageName, relative to the working folder as RELION expects. It is empty if the
 /// old row has that name already.
 std::string stored_name(const ParticleSet& set, std::size_t image, bool keeps_rows) {
-  const Source& source = set.source();
-  const Source::Place place = source.place(set.position(image));
-  const Path stack = source.folder().locate(source.stacks()[place.stack].path);
+  const auto [number, stack] = stored_image(set, image);
   if (keeps_rows) {
     const auto [table, row] = set.particle(image);
     if (table.files().dialect == TableFiles::relion &&
         Path(table.stacks()[table.image(row).stack]).lexically_normal() == stack.lexically_normal())
       return "";
   }
-  return image_name(place.first + 1, stack);
+  return image_name(number, stack);
 }
 
 /// The pixel size in Å that the new file gives this image, or 1 if there is none.

@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include "particles/tables/identity.hpp"
 #include "particles/tables/joined.hpp"
 
 namespace fdht::detail {
@@ -85,7 +86,34 @@ void drop_aberrations_if_turned(const ParticleTable& particles, const StarUpdate
   }
 }
 
+/// Records where the new images come from, so that select can find the rows of the originals.
+void record_originals(const ParticleSet& set, const ParticleTable& particles,
+                      const StarUpdates& updates, StarChanges& changes) {
+  if (updates.describes_stored) return;
+  if (updates.are_averages) {
+    changes.dropped.insert(changes.dropped.end(), {first_name_label, moved_label});
+    return;
+  }
+  if (updates.names_originals && !particles.has_label(first_name_label)) {
+    changes.columns.push_back({first_name_label, [&set](std::size_t image) {
+                                 const auto [number, stack] = stored_image(set, image);
+                                 return image_name(number, stack);
+                               }});
+  }
+  const bool can_be_traced = updates.names_originals || particles.has_label(first_name_label) ||
+                             particles.has_label(uid_label) ||
+                             particles.has_label("rlnCoordinateX");
+  if (updates.motion && can_be_traced)
+    changes.columns.push_back({moved_label, [](std::size_t /*image*/) { return "1"; }});
+}
+
 }  // namespace
+
+std::pair<std::size_t, Path> stored_image(const ParticleSet& set, std::size_t image) {
+  const Source& source = set.source();
+  const Source::Place place = source.place(set.position(image));
+  return {place.first + 1, source.folder().locate(source.stacks()[place.stack].path)};
+}
 
 bool has_one_table_of_rows(const Source& source) {
   return !source.tables().empty() && source.is_all_rows() && can_join(source.tables());
@@ -150,6 +178,7 @@ void write_star(const ParticleSet& set, const StarUpdates& updates,
                       {},
                       updates.columns,
                       updates.dropped};
+  record_originals(set, particles, updates, changes);
   update_sizes(source, box_scale, changes);
   update_ctf_state(source, updates.ctf_state, changes);
   drop_aberrations_if_turned(particles, updates, changes, reporter);

@@ -18,7 +18,14 @@ struct StarUpdates {
   std::vector<std::string_view> dropped = {};
   /// Whether the rows describe the images as stored, even if the set is downsampled.
   bool describes_stored = false;
+  /// Whether the rows get a column that names the images from which these were made.
+  bool names_originals = true;
+  /// Whether each new image averages many, so that it is a copy of none.
+  bool are_averages = false;
 };
+
+/// An image's number in its stack, from 1, and the path of that stack from the working folder.
+std::pair<std::size_t, Path> stored_image(const ParticleSet& set, std::size_t image);
 
 /// Whether every image has a row of its own, in tables that can be joined.
 bool has_one_table_of_rows(const Source& source);

@@ -10,6 +10,12 @@ CsRecords::CsRecords(TableFiles files) : files_(std::move(files)), main_(files_.
   if (main_.has("uid") || !passthroughs_.empty()) uid_ = &main_.numbers("uid");
 }
 
+std::vector<const io::Records*> CsRecords::files() const {
+  std::vector<const io::Records*> all = {&main_};
+  for (const Passthrough& other : passthroughs_) all.push_back(&other.records);
+  return all;
+}
+
 const io::Records* CsRecords::file_with(std::string_view name) const {
   const std::string slot(name.substr(0, name.find('/')));
   if (const auto named = files_.slots.find(slot); named != files_.slots.end()) {

@@ -22,6 +22,8 @@ class CsRecords {
   explicit CsRecords(TableFiles files);
 
   const io::Records& main() const { return main_; }
+  /// The main file, and then its passthrough files.
+  std::vector<const io::Records*> files() const;
   /// The file that gives a field, or null. It is the file of the field's slot if a group file names
   /// one, and otherwise the first that has it, starting with the main one.
   const io::Records* file_with(std::string_view name) const;

@@ -1,4 +1,4 @@
-#include "particles/passes/duplicates.hpp"
+#include "particles/passes/select/duplicates.hpp"
 
 #include "particles/checks/coordinates.hpp"
 #include "particles/checks/overlaps.hpp"

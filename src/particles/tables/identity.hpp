@@ -1,0 +1,18 @@
+// The columns by which a particle is recognised in the tables of its copies.
+#pragma once
+
+#include "particles/tables/table.hpp"
+
+namespace fdht::detail {
+
+/// The uid that cryoSPARC gave the particle.
+inline constexpr const char* uid_label = "cryosparcUid";
+/// The name of the first image from which this one was copied, through any number of copies.
+inline constexpr const char* first_name_label = "rlnImageOriginalName";
+/// It is 1 if a copy was shifted or turned, so that its poses do not hold for the first image.
+inline constexpr const char* moved_label = "fdhtMoved";
+
+/// Returns each row's uid exactly. Throws a DataError if one is not a whole number of 64 bits.
+std::vector<std::uint64_t> read_uids(const ParticleTable& table);
+
+}  // namespace fdht::detail
