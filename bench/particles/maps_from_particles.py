@@ -31,6 +31,14 @@ def timed(*line):
     return clock, peak / 1024, said
 
 
+def good_classes(run):
+    """Returns the table of their particles. Choosing them takes too little time to count."""
+    subprocess.run(
+        [COMMAND, "select", run, "--good", "-o", "good.star", "--force", "-q"], check=True
+    )
+    return "good.star"
+
+
 def save_model(places, size, pixel, width):
     model = density(places - places.mean(0), size, pixel, width=width).astype("f4")
     mrcfile.write("model.mrc", model, voxel_size=pixel, overwrite=True)
@@ -63,16 +71,18 @@ def print_row(name, runs):
 
 def real(data):
     cut = ("--reference", "model.mrc", "--reference-resolution", 12)
-    for name, title, pixel, symmetry, seeds, options in [
-        ("betagal", "β-galactosidase in D2", 3.54, "D2", 10, ()),
-        ("apoferritin", "Apoferritin in O", 3.0, "O", 5, ()),
-        ("apoferritin", "The same, from its model cut at 12 Å", 3.0, "O", 3, cut),
+    for name, title, pixel, symmetry, seeds, only_good, options in [
+        ("betagal", "β-galactosidase in D2", 3.54, "D2", 10, False, ()),
+        ("betagal", "The same, after `select --good`", 3.54, "D2", 10, True, ()),
+        ("apoferritin", "Apoferritin in O", 3.0, "O", 5, False, ()),
+        ("apoferritin", "The same, from its model cut at 12 Å", 3.0, "O", 3, False, cut),
     ]:
         model, runs = save_model(np.load(data / name / "atoms.npy")[:, ::-1], 64, pixel, 2.5), []
         for seed in range(seeds):
             picks, seeded = data / name / "particles.star", ("--seed", seed)
             first, _, _ = timed("classify", picks, "--classes", 25, *seeded, "-o", "classes")
-            line = ("classes_data.star", "--symmetry", symmetry, *seeded, *options, "-o", "run")
+            table = good_classes("classes") if only_good else "classes_data.star"
+            line = (table, "--symmetry", symmetry, *seeded, *options, "-o", "run")
             clock, peak, said = timed("refine", *line)
             runs.append((first + clock, peak, *judged(model, pixel, said)))
         print_row(title, runs)

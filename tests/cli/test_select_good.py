@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from files import loop, names, optics, read_star, write
+from files import floats, loop, names, optics, read_star, write
 from scenes import scene
 
 USUAL = [(100, 9.0), (120, 9.5), (90, 10.0), (80, 9.2), (110, 11.0)]
@@ -99,3 +99,20 @@ def test_simulated_picks_lose_their_junk_and_keep_their_molecules(fdht, settings
     is_kept = np.isin(names(600), read_star("good.star")["particles"]["ImageName"])
     assert is_kept[made.contrast > 0].mean() > 0.99
     assert is_kept[made.contrast == 0].mean() < 0.25
+
+
+@pytest.mark.slow
+def test_real_picks(fdht, data):
+    """Another group's run of RELION judges β-galactosidase. The picks of apoferritin are clean."""
+    fdht("classify", data / "betagal/particles.star", "--classes", 40, "-o", "run")
+    kept, _, warnings = chosen(fdht, "run")
+    posed = read_star(data / "betagal/relion_poses.star")["particles"]["ImageName"]
+    has_pose = np.isin(np.arange(2374) + 1, [int(name.split("@")[0]) for name in posed])
+    is_kept = np.isin(floats(read_star("run_data.star")["particles"]["ClassNumber"]), kept)
+    assert warnings == []
+    assert is_kept[has_pose].mean() > 0.97
+    assert has_pose[~is_kept].mean() < 0.25 < 0.5 < has_pose.mean()
+
+    fdht("classify", data / "apoferritin/particles.star", "--classes", 20, "-o", "run", "--force")
+    chosen(fdht, "run")
+    assert len(read_star("good.star")["particles"]["ImageName"]) > 0.98 * 2557
