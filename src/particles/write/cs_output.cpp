@@ -1,5 +1,6 @@
 #include "particles/write/cs_output.hpp"
 
+#include <algorithm>
 #include <set>
 
 #include "io/record_writer.hpp"

@@ -1,5 +1,7 @@
 #include "particles/write/row_output.hpp"
 
+#include <algorithm>
+
 #include "particles/set/stack_search.hpp"
 #include "particles/write/star_rewrite.hpp"
 

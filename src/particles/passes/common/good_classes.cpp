@@ -15,8 +15,8 @@ constexpr double junk_coarseness = 1.7;
 /// The powers of the count by which resolution is taken to worsen with fewer particles, and to
 /// improve with more.
 constexpr double loss_with_fewer = 1.0 / 3, gain_with_more = 0.15;
-/// A judgement. Resolution stops improving at the pixel size, so a dominant view is expected to
-/// gain no more than this many times the particles would give.
+/// A judgement. Resolution stops improving at the pixel size, so a dominant view counts as having
+/// at most this many times the particles of another class.
 constexpr double most_useful_excess = 3;
 /// A judgement, in Å. Real junk reached 18 to 31 Å, and molecules 8 to 13 Å in their best classes.
 constexpr double junk_resolution = 20;
@@ -25,8 +25,8 @@ bool is_resolved(const ClassFigures& figures) {
   return figures.count > 0 && figures.resolution > 0 && std::isfinite(figures.resolution);
 }
 
-/// The resolution that a quarter of the other classes would reach with this one's count, or nothing
-/// but its own if it is alone. The median would be that of the junk, where junk has most classes.
+/// The resolution that a quarter of the other classes would reach with this one's count. The
+/// median would be that of the junk, where junk has most classes.
 double expected_resolution(std::span<const ClassFigures> classes, const ClassFigures& own) {
   std::vector<double> scaled;
   for (const ClassFigures& other : classes) {

@@ -1,5 +1,6 @@
 #include "particles/passes/select/carried_poses.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "particles/passes/select/places.hpp"

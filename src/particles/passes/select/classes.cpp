@@ -1,5 +1,7 @@
 #include "particles/passes/select/classes.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "particles/passes/classify/files.hpp"

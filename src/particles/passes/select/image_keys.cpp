@@ -1,5 +1,7 @@
 #include "particles/passes/select/image_keys.hpp"
 
+#include <algorithm>
+
 #include "particles/set/stack_search.hpp"
 #include "particles/tables/identity.hpp"
 
@@ -28,9 +30,11 @@ ImageKeys::Stack ImageKeys::stack_named(const Path& name, const Path& table) {
   Stack found{{}, true}, missing;
   for (const Path& root : folders_to_search(table)) {
     std::error_code ignored;
-    const Path path = absolute(root / name, ignored).lexically_normal();
-    is_regular_file(root / name, ignored) ? found.paths.push_back(canonical(root / name, ignored))
-                                          : missing.paths.push_back(path);
+    if (const Path path = root / name; is_regular_file(path, ignored)) {
+      found.paths.push_back(canonical(path, ignored));
+    } else {
+      missing.paths.push_back(absolute(path, ignored).lexically_normal());
+    }
   }
   return found.paths.empty() ? missing : found;
 }

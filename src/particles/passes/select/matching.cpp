@@ -56,7 +56,7 @@ class RowMatcher {
            by_keys(Identity::uid, read_uids(run_), read_uids(original_));
   }
 
-  /// The names of copies come last, since a copy may have its original's name in another folder.
+  /// The images' own names come last, since a copy may have its original's name in another folder.
   bool by_names() {
     ImageKeys keys(reporter_);
     const auto firsts = [&](const ParticleTable& table) {
@@ -89,8 +89,9 @@ class RowMatcher {
     std::ranges::sort(sorted);
     return attempt(identity, [&](std::size_t row) {
       std::vector<std::size_t> found;
-      for (const Entry& entry : std::ranges::equal_range(sorted, runs[row], {}, &Entry::first))
-        found.push_back(entry.second);
+      for (auto entry = std::ranges::lower_bound(sorted, Entry{runs[row], 0});
+           entry != sorted.end() && entry->first == runs[row]; ++entry)
+        found.push_back(entry->second);
       return found;
     });
   }
@@ -104,26 +105,22 @@ class RowMatcher {
 
   /// Rows that repeat one another exactly are one particle, so any of them will do.
   bool are_repeats(const std::vector<std::size_t>& rows) {
-    if (rows.size() > 1 && hashes_.empty()) hashes_ = row_hashes(original_);
-    return rows.size() == 1 ||
-           std::ranges::all_of(rows, [&](auto row) { return hashes_[row] == hashes_[rows[0]]; });
+    if (rows.size() < 2) return true;
+    if (hashes_.empty()) hashes_ = row_hashes(original_);
+    return std::ranges::all_of(rows, [&](auto row) { return hashes_[row] == hashes_[rows[0]]; });
   }
 
   bool attempt(Identity identity, const Finder& find) {
-    constexpr std::size_t no_row = -1;
+    constexpr std::size_t no_row = SIZE_MAX;
     std::vector<std::size_t> partners(original_.size(), no_row), missing;
     for (const std::size_t row : rows_) {
       if (row % (1 << 12) == 0) reporter_.poll();
       const std::vector<std::size_t> found = find(row);
-      if (found.empty()) {
-        missing.push_back(row);
-      } else if (!are_repeats(found)) {
+      if (found.empty()) missing.push_back(row);
+      if (!are_repeats(found))
         return failed(rows_.size() - missing.size(), ambiguous(identity, row, found));
-      } else if (const auto free =
-                     std::ranges::find(found, no_row, [&](auto i) { return partners[i]; });
-                 free != found.end()) {
-        partners[*free] = row;
-      }
+      const auto unused = std::ranges::find(found, no_row, [&](auto i) { return partners[i]; });
+      if (unused != found.end()) partners[*unused] = row;
     }
     if (!missing.empty())
       return failed(rows_.size() - missing.size(), incomplete(identity, missing));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 namespace fdht::detail::class2d {
 namespace {
@@ -67,8 +68,8 @@ std::vector<std::size_t> PickFinder::rows_at(const PickPlace& place) const {
         sorted_, PickPlace{place.micrograph, x, -INFINITY}, {},
         [](const auto& entry) -> auto& { return entry.first; });
   };
-  const std::ranges::subrange near(from(place.x - most_coordinate_rounding),
-                                   from(place.x + most_coordinate_rounding));
+  const std::span near(from(place.x - most_coordinate_rounding),
+                       from(place.x + most_coordinate_rounding));
   double nearest = INFINITY;
   for (const auto& [other, row] : near) nearest = std::min(nearest, pixels_apart(place, other));
   std::vector<std::size_t> rows;

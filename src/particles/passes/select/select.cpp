@@ -1,12 +1,13 @@
 // The command select: keeps the particles of some classes.
 #include "io/index_pickle.hpp"
 #include "job/job.hpp"
-#include "particles/passes/common/particle_job.hpp"
 #include "particles/passes/run_files.hpp"
 #include "particles/passes/select/carried_poses.hpp"
 #include "particles/passes/select/classes.hpp"
 #include "particles/passes/select/duplicates.hpp"
+#include "particles/set/set.hpp"
 #include "particles/write/cs_output.hpp"
+#include "support/limits.hpp"
 
 namespace fdht::detail::class2d {
 namespace {
