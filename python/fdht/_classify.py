@@ -14,7 +14,7 @@ from . import _core
 from ._batches import Array
 from ._jobs import as_images, require_particles
 from ._keywords import keywords
-from ._notebook import attach_report, framed
+from ._notebook import Reported
 from ._particles import Particles
 from ._passes import References, as_references, listed
 from ._paths import PathLike, as_path
@@ -22,7 +22,7 @@ from ._reports import Progress
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class Classification:
+class Classification(Reported):
     """The result of `classify`.
 
     A particle matches its class average once it is moved by its origin, and turned by minus its
@@ -47,8 +47,6 @@ class Classification:
     """Each particle's strength relative to its class average. It is 0 in a flat class."""
     duplicates: Array = dataclasses.field(default_factory=lambda: np.zeros(0, bool))
     """Whether each particle repeats the image or the place of another one, which fits better."""
-    report: str = dataclasses.field(default="", init=False)
-    """The text of run_report.html, which a notebook shows. It has the result as it was found."""
 
     def save(self, prefix: PathLike, *, force: bool = False) -> list[Path]:
         """Writes the command's files, and returns their names.
@@ -75,9 +73,6 @@ class Classification:
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle of version 0.2.0 has no duplicates.
         vars(self).update({"duplicates": np.zeros(0, bool)} | state)
-
-    def _repr_html_(self) -> str | None:
-        return framed(self.report)
 
     def __repr__(self) -> str:
         return (
@@ -165,7 +160,7 @@ def run_classify(particles: Particles, reference: References, **given: Any) -> C
         contrasts,
         duplicates.astype(bool),
     )
-    attach_report(found, report)
+    found._attach(report)
     return found
 
 

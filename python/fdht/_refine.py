@@ -16,14 +16,14 @@ from ._classify import Classification
 from ._jobs import require_particles
 from ._keywords import keywords
 from ._maps import as_file_or_voxels
-from ._notebook import attach_report, framed
+from ._notebook import Reported
 from ._particles import Particles
 from ._paths import PathLike
 from ._reports import Progress
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class Reconstruction:
+class Reconstruction(Reported):
     """The result of `abinitio`, `refine` and `reconstruct`.
 
     Maps are float32 as [z, y, x], with the particles' size, and their density is positive. Apart
@@ -59,11 +59,6 @@ class Reconstruction:
     """Each particle's weight in the map, from 0 to 1. It is low for junk, and 0 for a duplicate."""
     halves: Array
     """Each particle's half, 0 or 1."""
-    report: str = dataclasses.field(default="", init=False)
-    """The text of run_report.html, which a notebook shows."""
-
-    def _repr_html_(self) -> str | None:
-        return framed(self.report)
 
     def __repr__(self) -> str:
         unit = "pixels" if self.pixel_size is None else "Å"
@@ -270,5 +265,5 @@ def make_map(call: Callable[..., Any], particles: Particles, **given: Any) -> Re
         "halves": found["halves"].astype(int),
     }
     result = Reconstruction(particles, pixel_size=particles.pixel_size, **found | shaped)
-    attach_report(result, report)
+    result._attach(report)
     return result

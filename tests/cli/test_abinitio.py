@@ -27,6 +27,7 @@ def test_a_molecule_without_symmetry_is_found_from_its_2d_classes(fdht):
         "run_class001.mrc",
         "run_data.star",
         "run_model.star",
+        "run_report.html",
         *pictures,
     }
 

@@ -84,6 +84,17 @@ def test_clicks_give_the_line_that_selects(fdht, page):
 
 
 @pytest.mark.usefixtures("_classes")
+def test_good_offers_what_the_command_would_keep(fdht, page):
+    page["#good"].click()
+    fdht("select", "run", "--good", "-o", "chosen.star")
+    kept = paste(fdht, page)
+    assert list(kept) == [int(k) for k in read_star("chosen.star")["particles"]["ClassNumber"]]
+    assert 2 not in kept
+    page["#class-2 .caption"].click()
+    assert "it reaches only 30 Å" in page["#details"].text
+
+
+@pytest.mark.usefixtures("_classes")
 def test_sorting_and_a_range_in_that_order(page):
     assert order(page) == list(range(1, 13))
     page["#sort"].send_keys("Particles")

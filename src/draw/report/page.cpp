@@ -94,7 +94,7 @@ Json json_of(const ClassCard& card) {
 
 Json json_of(const ClassGrid& grid) {
   return {{"selectCommand", grid.select_command},
-          {"offersGood", grid.offers_good},
+          {"doubtOfGood", or_null(grid.doubt_of_good)},
           {"remark", grid.remark},
           {"figures", json_of(grid.figures)},
           {"defoci", json_of(grid.defoci)},

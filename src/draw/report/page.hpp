@@ -57,7 +57,8 @@ struct ClassGrid {
   std::vector<ClassFigure> figures = {};
   /// The start of the line that selects classes. It is empty if the run has no files.
   std::string select_command = {};
-  bool offers_good = false;  ///< Whether the cards' objections are a choice that can be offered.
+  /// It is missing if no automatic choice can be offered, and empty if that choice has no doubt.
+  std::optional<std::string> doubt_of_good = {};
   std::optional<Histograms> defoci = {};       ///< In µm.
   std::optional<Histograms> micrographs = {};  ///< By their number, in the order of the table.
   std::string remark = {};

@@ -149,13 +149,18 @@ function connectSelecting(selection) {
   byId("all").onclick = () => selection.choose(() => true);
   byId("none").onclick = () => selection.choose(() => false);
   byId("invert").onclick = () => selection.choose((card) => !selection.has(card));
-  byId("good").onclick = () => selection.choose((card) => !card.objection);
-  byId("good").hidden = !run.classes.offersGood;
+  const doubt = run.classes.doubtOfGood;
+  byId("good").hidden = doubt === null;
+  byId("good").onclick = () => {
+    selection.choose((card) => !card.objection);
+    byId("doubt").textContent = doubt && `Take care: ${doubt}.`;
+  };
   byId("copy").onclick = async () => {
     byId("copy").textContent = (await copyCommand()) ? "Copied" : "Press Ctrl+C";
   };
   byId("line").placeholder = "Select classes, and the command that keeps them appears here";
   const show = () => {
+    byId("doubt").textContent = "";
     byId("count").textContent = selection.summary();
     byId("line").value = selection.command();
     byId("copy").textContent = "Copy";

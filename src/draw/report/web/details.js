@@ -27,7 +27,7 @@ function summaryOf(card, index) {
     { className: "summary" },
     picture(card.average, `The average of class ${card.number}`, scaleBar(run.box)),
     element("dl", {}, ...figures),
-    card.objection ? element("p", {}, `--good leaves it out: ${card.objection}.`) : "",
+    card.objection ? element("p", {}, `Good leaves it out: ${card.objection}.`) : "",
   );
 }
 

@@ -1,6 +1,7 @@
 #include "particles/passes/report/class_grid.hpp"
 
 #include "draw/report/tiles.hpp"
+#include "particles/passes/common/good_classes.hpp"
 #include "particles/passes/report/command_line.hpp"
 #include "particles/passes/report/heading.hpp"
 #include "particles/passes/report/spread.hpp"
@@ -31,6 +32,18 @@ double root_mean_square(std::span<const float> image) {
   double sum = 0;
   for (const double value : image) sum += square(value);
   return std::sqrt(sum / static_cast<double>(image.size()));
+}
+
+void offer_good_classes(io::ClassGrid& grid, std::span<const double> resolutions,
+                        bool has_pixel_size) {
+  std::vector<ClassFigures> figures;
+  for (const io::ClassCard& card : grid.cards)
+    figures.push_back({card.count, resolutions[figures.size()]});
+  const auto [verdicts, doubt] = judge_classes(figures, has_pixel_size);
+  if (std::ranges::none_of(verdicts, &ClassVerdict::is_good)) return;
+  grid.doubt_of_good = doubt;
+  for (std::size_t label = 0; label < verdicts.size(); ++label)
+    grid.cards[label].objection = verdicts[label].is_good ? "" : verdicts[label].reason;
 }
 
 io::ClassGrid grid_of(const ShownClasses& classes, const std::string& unit, int threads) {
@@ -64,6 +77,7 @@ io::ClassGrid grid_of(const ShownClasses& classes, const std::string& unit, int 
 io::ClassGrid& add_classes(io::Page& page, const ShownClasses& classes, const ParticleSet& set,
                            const MemberSource* members, int threads, const Reporter& reporter) {
   io::ClassGrid& grid = page.classes.emplace(grid_of(classes, page.unit, threads));
+  offer_good_classes(grid, classes.resolutions, page.unit != "pixels");
   const auto attempt = [&](const char* part, const auto& add) {
     try {
       add();
