@@ -38,7 +38,7 @@ export CMAKE_CXX_COMPILER_LAUNCHER = $(shell command -v ccache)
 export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
 
 .DEFAULT_GOAL := all
-.PHONY: packages all demo everything python wheel docs check test test-alone test-torch test-peers test-kernels \
+.PHONY: packages all demo everything python wheel docs pictures check test test-alone test-torch test-peers test-kernels \
   test-cuda kernel-report test-platforms test-wheel test-packaging \
   sanitize style lint fuzz bench error-model table1 clean
 .NOTPARALLEL:
@@ -82,6 +82,9 @@ wheel: check-for-wheel
 docs: check-for-docs build/docs-venv/ready
 	build/docs-venv/bin/python docs/site/build.py
 	@echo "Open build/site/index.html"
+
+pictures: python
+	$(VENV)/python docs/site/pictures.py
 
 check: check-for-check style everything python
 	ctest --test-dir build/release -j $(JOBS) --output-on-failure --progress -E '^(Large|Installed)'

@@ -48,6 +48,8 @@ class Demo : public Command {
 
  private:
   static constexpr int classes = 10;
+  static constexpr int resolution = 20;
+  static constexpr int min_count = 80;
   static constexpr const char* symmetry = "C6";
 
   Path star() const { return folder_ / "particles.star"; }
@@ -98,9 +100,10 @@ class Demo : public Command {
   }
 
   void select(Console& console) const {
-    std::cout << "\n$ fdht select " << shell_word(prefix()) << " --good -o " << shell_word(good())
-              << std::endl;
-    fdht::select(prefix(), {good(), force_}, {.good = true}, console.monitor);
+    std::cout << "\n$ fdht select " << shell_word(prefix()) << " --resolution " << resolution
+              << " --min-count " << min_count << " -o " << shell_word(good()) << std::endl;
+    fdht::select(prefix(), {good(), force_}, {.min_count = min_count, .resolution = resolution},
+                 console.monitor);
   }
 
   void compare(const Classification& found, Console& console) const {

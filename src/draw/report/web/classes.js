@@ -173,7 +173,7 @@ function connectSelecting(selection) {
 export function showClasses() {
   byId("classes").hidden = false;
   const where = run.classes.selectCommand
-    ? "The command's path starts in the folder where this page was made."
+    ? "Paste the line in the folder where fdht was run."
     : "This result has no files yet: save it, and put its name for RUN.";
   byId("class-remark").textContent = `${where} ${run.classes.remark}`;
   const selection = new ClassSelection();
