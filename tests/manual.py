@@ -27,7 +27,7 @@ def run_tutorial(folder):
     script = blocks(TUTORIAL, "python")
     subprocess.run([sys.executable, "-W", "error", "-c", script], cwd=folder, check=True)
     for selection in ("good.star", "selected.star"):
-        count = (folder / selection).read_text().count("@")
+        count = sum("@" in line for line in (folder / selection).read_text().splitlines())
         assert 1650 < count < 1850, f"{selection} has {count} particles, not about 1750"
 
 

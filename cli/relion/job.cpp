@@ -9,6 +9,7 @@
 #include "relion/log.hpp"
 #include "relion/nodes.hpp"
 #include "relion/runs.hpp"
+#include "relion/supervisor.hpp"
 
 namespace fdht::cli::relion {
 namespace {
@@ -53,6 +54,11 @@ bool is_there(const Path& path) {
   return exists(path, ignored);
 }
 
+/// No later job reads these, so a run is whole without them.
+bool is_only_for_viewing(const Path& file) {
+  return file.extension() == ".html" || file.extension() == ".png";
+}
+
 class ExternalJob {
  public:
   ExternalJob(Words words, Path folder, const Commands& commands)
@@ -87,18 +93,19 @@ class ExternalJob {
     return folder_ / text(kind_.stem, number == 1 ? "" : text(number));
   }
   Path output_of(int number) const { return stem_of(number) += kind_.extension; }
+  /// A job's files belong in its folder, where RELION cleans and deletes them.
+  Path side_output(const Path& named, int number) const {
+    return (named.has_parent_path() ? named.parent_path() : folder_) /
+           text(named.stem().string(), number == 1 ? "" : text(number), named.extension().string());
+  }
   bool has_files(int number) const {
     return is_there(stem_of(number) += kind_.extension.empty() ? "_data.star" : kind_.extension);
   }
 
   std::vector<std::string> ordinary_line() const {
     std::vector<std::string> line{"fdht", command_.name, "--output=" + output_of(1).string()};
-    for (auto [flag, value] : parameters_.values) {
-      // A job's files belong in its folder, where RELION cleans and deletes them.
-      if ((flag == "--sheet" || flag == "--save-model") && !Path(value).has_parent_path())
-        value = folder_ / value;
+    for (const auto& [flag, value] : parameters_.values)
       line.push_back(value.empty() ? flag : text(flag, "=", value));
-    }
     line.insert(line.end(), parameters_.inputs.begin(), parameters_.inputs.end());
     return line;
   }
@@ -112,15 +119,12 @@ class ExternalJob {
   bool complete(int number) {
     const RunRecord record(folder_, number);
     files_ = record.files_if_same(identity_);
-    if (files_.empty()) {
-      if (record.exists() || has_files(number)) return false;
-    } else if (std::ranges::all_of(files_, is_there)) {
+    std::erase_if(files_, is_only_for_viewing);
+    if (!files_.empty() && std::ranges::all_of(files_, is_there)) {
       log_.print(Topic::note, "the job has finished already, so its files stay as they are");
       return true;
-    } else {
-      // Some files are gone, and making them again gives the same contents to the rest.
-      option<bool>("--force") = true;
     }
+    if (record.exists() || has_files(number)) return false;
     const Path state = stem_of(number) += "_state.fdht";
     const bool was_stopped = is_there(state);
     try {
@@ -140,6 +144,10 @@ class ExternalJob {
 
   void compute(int number) {
     option<Path>("-o,--output") = output_of(number);
+    for (const char* const flag : {"--sheet", "--save-model"}) {
+      if (parameters_.values.contains(flag))
+        option<Path>(flag) = side_output(parameters_.values.at(flag), number);
+    }
     files_.clear();
     Monitor& monitor = command_.job_monitor.emplace();
     monitor.message = [&](Topic topic, const std::string& said) {
@@ -148,7 +156,9 @@ class ExternalJob {
     monitor.progress = [&](auto... progress) { log_.show_progress(progress...); };
     // SIGKILL ends the supervisor at once, and its worker must not go on alone.
     monitor.poll = [&] {
-      if (::getppid() != supervisor_) throw std::runtime_error("the job has been killed");
+      if (::getppid() == supervisor_) return;
+      mark_as_failed(folder_);
+      throw std::runtime_error("the job has been killed");
     };
     monitor.written = [&](const std::vector<Path>& paths) {
       files_.insert(files_.end(), paths.begin(), paths.end());

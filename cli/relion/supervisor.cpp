@@ -131,6 +131,8 @@ int await(pid_t worker, const ControlFiles& files) {
 
 }  // namespace
 
+void mark_as_failed(const Path& folder) { write_whole(folder / failure_file, ""); }
+
 std::optional<int> supervise(const std::vector<Path>& folders) {
   // Whatever the parent process ignored, the worker must be stoppable and must leave its status.
   std::signal(SIGTERM, SIG_DFL);

@@ -12,4 +12,7 @@ namespace fdht::cli::relion {
 /// the kernel kills it for its memory.
 std::optional<int> supervise(const std::vector<Path>& folders);
 
+/// Leaves the exit file that a killed supervisor cannot.
+void mark_as_failed(const Path& folder);
+
 }  // namespace fdht::cli::relion

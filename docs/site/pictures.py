@@ -18,7 +18,7 @@ sys.path.insert(0, str(ROOT / "tests"))
 from browser import Browser  # noqa: E402
 from manual import TUTORIAL, blocks, run_shell  # noqa: E402
 
-from maps import molecule, save_map, turn  # noqa: E402
+from maps import save_map, turn  # noqa: E402
 
 
 def screenshot(element) -> Image.Image:
@@ -38,6 +38,7 @@ def draw_reports(page: Browser) -> None:
 
     page.open("Refine3D/run_report.html", (1000, 1000))
     page["#surface"].send_keys(page.keys.UP * 4)
+    page.run("document.activeElement.blur()")
     page.settle()
     save(screenshot(page["#map .views"]), "map.png")
 
@@ -51,12 +52,16 @@ def draw_reports(page: Browser) -> None:
 
 
 def draw_volumes() -> None:
-    save_map("map.mrc", molecule(60, 11) + 32, 32)
+    rng = np.random.default_rng(1)
+    chain = rng.normal(0, 2.2, (400, 3)).cumsum(0)
+    chain -= chain.mean(0)
+    chain *= 55 / np.linalg.norm(chain, axis=1).max()
+    save_map("map.mrc", chain + 72, 72)
     clean = mrcfile.read("map.mrc")
-    noisy = clean + np.random.default_rng(0).normal(0, clean.std() / 2, clean.shape)
+    noisy = clean + rng.normal(0, 2 * clean.std(), clean.shape)
     with mrcfile.open("map.mrc", "r+") as file:
         file.data[:] = noisy
-    save_map("reference.mrc", molecule(60, 11) @ turn(0).T + 30, 40, voxel=1.5)
+    save_map("reference.mrc", chain @ turn(0).T + 72, 96, voxel=1.5)
     run_shell(blocks(ROOT / "docs/volumes.md", "sh").split("sections.png")[0] + "sections.png", ".")
     shutil.copy("sections.png", IMAGES / "volumes.png")
 

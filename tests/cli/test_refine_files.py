@@ -16,7 +16,7 @@ from poses3d import PIXEL, simulate
 
 MAPS = ["class001.mrc", "half1_class001_unfil.mrc", "half2_class001_unfil.mrc", "mask.mrc"]
 PICTURES = ["map.png", "fsc.png", "directions.png", "projections.png"]
-SUFFIXES = [*MAPS, "data.star", "model.star", *PICTURES]
+SUFFIXES = [*MAPS, "data.star", "model.star", "report.html", *PICTURES]
 LINE = ("refine", "a.star", "--symmetry", "D2", "--starts", 1, "-o", "run")
 
 

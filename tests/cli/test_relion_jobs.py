@@ -298,20 +298,32 @@ def test_the_work_does_not_outlive_a_killed_job(fdht, made):
         while os.read(process.log, 4096):
             pass
     assert "killed" in process.errors
+    assert control_files() == ["EXIT_FAILURE"]
     assert os.listdir(JOB / "Class2D") == ["run_state.fdht"]
 
 
-def test_continue_leaves_a_finished_job_alone_and_restores_lost_files(fdht, made):
+def test_continue_leaves_a_finished_job_alone_and_makes_lost_results_anew(fdht, made):
     fdht(*job_line(CLASSIFY))
+    fdht("select", JOB, "--keep", 1, "-o", "first.star")
+    (JOB / "Class2D/run_report.html").unlink()
     finished, listed = stamps("Class2D/*"), nodes()
     (JOB / "RELION_OUTPUT_NODES.star").unlink()
     said = fdht(*job_line("classify --passes 6 --classes 3 --threads 2")).stdout
     assert "finished already" in said
     assert (stamps("Class2D/*"), nodes(), control_files()) == (finished, listed, ["EXIT_SUCCESS"])
     (JOB / "Class2D/run_classes.mrcs").unlink()
+    left = stamps("Class2D/*")
     fdht(*job_line(CLASSIFY))
-    assert stamps("Class2D/*").keys() == finished.keys()
-    assert_same_classes(fdht, "run")
+    assert stamps("Class2D/run_*") == left
+    assert_same_classes(fdht, "run2")
+
+
+def test_each_run_of_denoise_has_its_own_model_and_sheet(fdht, made):
+    fdht(*job_line("denoise --sheet s.png --save_model m.fdht"))
+    first = stamps("[sm].*")
+    fdht(*job_line("denoise --sheet s.png --save_model m.fdht --white"))
+    assert stamps("[sm].*") == first
+    assert len(stamps("[sm]2.*")) == 2
 
 
 def test_other_parameters_or_particles_never_replace_a_result(fdht, made):

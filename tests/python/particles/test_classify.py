@@ -50,7 +50,7 @@ def test_it_gives_the_files_of_the_command(made, command):
     assert stages[-1][0].startswith("pass 13 of 13 at ")
     assert stages[-1][1:] == (300, 300)
 
-    assert len(pickle.loads(pickle.dumps(found)).save("Class2D/ours")) == 5
+    assert len(pickle.loads(pickle.dumps(found)).save("Class2D/ours")) == 6
     assert command("classify a.star --classes 4 --seed 3 -o Class2D/theirs") == []
     for end in FILES:
         assert (
@@ -65,7 +65,7 @@ def test_it_gives_the_files_of_the_command(made, command):
 def test_a_pickle_without_duplicates_can_be_saved(made):
     found = fdht.classify(fdht.Particles("a.star"), 3, passes=2)
     del vars(found)["duplicates"]
-    assert len(pickle.loads(pickle.dumps(found)).save("run")) == 5
+    assert len(pickle.loads(pickle.dumps(found)).save("run")) == 6
 
 
 def test_the_poses_mean_what_shift_and_rotate_take(made):

@@ -10,11 +10,11 @@ namespace fdht::detail::class2d {
 std::string command_of(const ParticleSet& set, int classes, const ClassifyOptions& options,
                        const ReferenceFiles& reference, bool has_references) {
   report::CommandLine command("classify", set);
-  command.add("--classes", std::optional(classes)).add("--passes", options.passes);
+  command.add("classes", std::optional(classes)).add("passes", options.passes);
   if (const Path* const path = std::get_if<Path>(&reference)) {
-    command.add("--reference", *path);
+    command.add("reference", *path);
   } else if (has_references) {
-    command.add_unnamed("--reference");
+    command.add_unnamed("reference");
   }
   return command.add_search(options).line();
 }

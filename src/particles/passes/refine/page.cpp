@@ -11,18 +11,18 @@ std::string command_of(const ParticleSet& set, Task task, const RefineOptions& o
   constexpr std::array names = {"abinitio", "refine", "reconstruct"};
   report::CommandLine command(names[static_cast<int>(task)], set);
   const std::string symmetry = Symmetry(options.symmetry).name;
-  command.add("--symmetry", symmetry == "C1" ? std::nullopt : std::optional(symmetry));
+  command.add("symmetry", symmetry == "C1" ? std::nullopt : std::optional(symmetry));
   if (const Path* const path =
           options.reference ? std::get_if<Path>(&*options.reference) : nullptr) {
-    command.add("--reference", *path);
+    command.add("reference", *path);
   } else if (options.reference) {
-    command.add_unnamed("--reference");
+    command.add_unnamed("reference");
   }
-  return command.add("--reference-pixel-size", options.reference_pixel_size)
-      .add("--reference-resolution", options.reference_resolution)
-      .add("--starts", options.starts)
-      .add("--b-factor", options.b_factor)
-      .add("--max-iterations", options.max_iterations)
+  return command.add("reference_pixel_size", options.reference_pixel_size)
+      .add("reference_resolution", options.reference_resolution)
+      .add("starts", options.starts)
+      .add("b_factor", options.b_factor)
+      .add("max_iterations", options.max_iterations)
       .add_search(options)
       .line();
 }

@@ -45,13 +45,13 @@ CommandLine::CommandLine(std::string_view command, const ParticleSet& set)
   for (const Path& path : set.opening() != nullptr ? set.opening()->paths : std::vector<Path>())
     line_ += text(" ", shell_word(path));
   const ParticleOptions& options = set.source().options();
-  add("--images", options.images.empty() ? std::nullopt : std::optional(as_list(options.images)));
-  add("--box", options.box).add("--pixel-size", options.pixel_size);
-  add("--data-dir", options.data_dir).add("--stack", options.stack);
-  add("--optics-group", options.optics_group);
-  add("--phase-flipped", options.phase_flipped.value_or(false));
-  add("--no-repair", options.no_repair).add("--skip-nonfinite", options.skip_nonfinite);
-  add("--crop", options.crop).add("--pad", options.pad).add("--luminance", options.luminance);
+  add("images", options.images.empty() ? std::nullopt : std::optional(as_list(options.images)));
+  add("box", options.box).add("pixel_size", options.pixel_size);
+  add("data_dir", options.data_dir).add("stack", options.stack);
+  add("optics_group", options.optics_group);
+  add("phase_flipped", options.phase_flipped.value_or(false));
+  add("no_repair", options.no_repair).add("skip_nonfinite", options.skip_nonfinite);
+  add("crop", options.crop).add("pad", options.pad).add("luminance", options.luminance);
 }
 
 }  // namespace fdht::detail::report

@@ -14,27 +14,27 @@ class CommandLine {
   CommandLine(std::string_view command, const ParticleSet& set);
 
   template <class Value>
-  CommandLine& add(std::string_view flag, const std::optional<Value>& value) {
-    if (value) line_ += text(" ", flag, " ", *value);
+  CommandLine& add(std::string_view option, const std::optional<Value>& value) {
+    if (value) line_ += text(" ", as_flag({option, "", ""}), " ", *value);
     return *this;
   }
-  CommandLine& add(std::string_view flag, const Path& path) {
-    return add(flag, path.empty() ? std::nullopt : std::optional(shell_word(path)));
+  CommandLine& add(std::string_view option, const Path& path) {
+    return add(option, path.empty() ? std::nullopt : std::optional(shell_word(path)));
   }
-  CommandLine& add(std::string_view flag, bool is_set) {
-    if (is_set) line_ += text(" ", flag);
+  CommandLine& add(std::string_view option, bool is_set) {
+    if (is_set) line_ += text(" ", as_flag({option, "", ""}));
     return *this;
   }
   /// Adds an input that a program gave from memory, and that has no name.
-  CommandLine& add_unnamed(std::string_view flag) { return add(flag, std::optional("ARRAY")); }
+  CommandLine& add_unnamed(std::string_view option) { return add(option, std::optional("ARRAY")); }
   /// Adds the options of any search for poses.
   template <class SearchOptions>
   CommandLine& add_search(const SearchOptions& options) {
-    return add("--diameter", options.diameter)
-        .add("--max-shift", options.max_shift)
-        .add("--resolution", options.resolution)
-        .add("--seed", options.seed == 0 ? std::nullopt : std::optional(options.seed))
-        .add("--no-ctf", options.no_ctf);
+    return add("diameter", options.diameter)
+        .add("max_shift", options.max_shift)
+        .add("resolution", options.resolution)
+        .add("seed", options.seed == 0 ? std::nullopt : std::optional(options.seed))
+        .add("no_ctf", options.no_ctf);
   }
 
   const std::string& line() const { return line_; }
