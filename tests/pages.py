@@ -19,10 +19,14 @@ def read_page(path):
     return data_in(Path(path).read_text("utf-8"))
 
 
+def picture(address):
+    return np.asarray(Image.open(io.BytesIO(base64.b64decode(address.split(",")[1]))), float)
+
+
 def tiles(address):
     """The square images of a picture in the page."""
-    picture = np.asarray(Image.open(io.BytesIO(base64.b64decode(address.split(",")[1]))), float)
-    return picture.reshape(-1, picture.shape[1], picture.shape[1])
+    strip = picture(address)
+    return strip.reshape(-1, strip.shape[1], strip.shape[1])
 
 
 def voxels(card):

@@ -145,22 +145,29 @@ def cost():
     print(f"\nTwo processes that share nothing gave a speed-up of {' and '.join(limits)}.")
 
 
-def whole_runs(count, size, snr, classes, counts):
-    print_head("SNR", "seconds on 2 threads", "peak MB")
-    truth = simulate(count, size, snr)
-    for some in counts:
-        _, clock, peak = run(classes, 2, "--images", f"1-{some}")
-        judged = SimpleNamespace(**vars(truth) | {"empty": truth.empty[:some]})
+def cost_of_report():
+    """Making the page afterwards also reads the tables, so it takes longer than within the run."""
+    start = time.perf_counter()
+    subprocess.run([COMMAND, "report", "run", "--threads", "2", "--force", "-q"], check=True)
+    return f"{time.perf_counter() - start:.1f}, {os.path.getsize('run_report.html') / 1e6:.1f}"
+
+
+def whole_runs(size, snr, runs):
+    print_head("SNR", "seconds", "peak MB", "report: seconds, MB")
+    truth = simulate(max(count for count, _ in runs), size, snr)
+    for count, classes in runs:
+        _, clock, peak = run(classes, 2, "--images", f"1-{count}")
+        judged = SimpleNamespace(**vars(truth) | {"empty": truth.empty[:count]})
         print(
-            f"| {some} of {size}² | {classes} | {snr} | {clock:.0f} | {peak:.0f} "
-            f"| {quality(judged)} |"
+            f"| {count:,} of {size}² | {classes} | {snr} | {clock:.0f} | {peak:.0f} "
+            f"| {cost_of_report()} | {quality(judged)} |"
         )
 
 
 TABLES = {
     "cost": cost,
-    "growth": lambda: whole_runs(200_000, 64, 0.1, 50, [20_000, 200_000]),
-    "large": lambda: whole_runs(100_000, 128, 0.02, 100, [100_000]),
+    "growth": lambda: whole_runs(64, 0.1, [(20_000, 50), (200_000, 50)]),
+    "large": lambda: whole_runs(128, 0.02, [(100_000, 100), (100_000, 200)]),
 }
 
 if __name__ == "__main__":

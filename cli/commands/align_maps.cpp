@@ -78,7 +78,7 @@ class AlignMaps : public Command {
   OutputFlags output_{*this, "The map on the reference's grid: .mrc, .map or .npy"};
   CommonFlags common_{*this};
   Path map_, reference_;
-  commands::AlignMapsOptions chosen_;
+  commands::MapFitOptions chosen_;
   bool json_ = false;
 };
 

@@ -13,7 +13,7 @@ class Downsample : public Command {
   }
 
   void run() override {
-    const int threads = checked_threads("downsample", common_.threads);
+    const int threads = fdht::detail::checked_threads("downsample", common_.threads);
     Console console(common_.quiet, job_monitor);
     write_images(output_, input_.open(console), console.monitor, threads);
   }

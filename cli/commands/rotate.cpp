@@ -21,7 +21,7 @@ class Rotate : public ImageCommand {
   }
 
  private:
-  commands::Rotation rotation_;
+  commands::RotateOptions rotation_;
 };
 
 }  // namespace

@@ -23,12 +23,16 @@ class BallTransform;
 /// A 3 × 3 matrix, row by row. It acts on coordinates along an array's axes, slowest first.
 using Matrix3 = std::array<std::array<double, 3>, 3>;
 
+namespace detail {
+
 /// How far an entry of RᵀR may be from the identity's, for R to count as a rotation. It is chosen
 /// to admit a rotation that was printed to four decimals.
 inline constexpr double rotation_tolerance = 1e-3;
 
 /// Throws std::invalid_argument unless each matrix is a rotation, as BallBasis::rotate() does.
 void check_rotations(std::span<const Matrix3> matrices);
+
+}  // namespace detail
 
 /// Everything about a ball basis but its size N. See docs/volumes.md.
 struct BallOptions {

@@ -78,7 +78,7 @@ struct Classification {
 Classification classify(const Particles& particles, std::optional<int> classes,
                         const Output& output = {}, const ClassifyOptions& options = {},
                         View<const float, 3> references = {}, const Monitor& monitor = {},
-                        const ReferenceFiles& reference = {}, const Cluster& cluster = {});
+                        const ReferenceFiles& reference_files = {}, const Cluster& cluster = {});
 
 /// The options of select(). A class is kept if it passes all that are given, and one must be given.
 /// Classes have the numbers of the files and the sheet, which start at 1.

@@ -73,7 +73,7 @@ void lowpass(const Input& input, const Output& output, const Cutoff& cutoff,
              const Expansion& expansion = {}, const Monitor& monitor = {});
 
 /// What rotate() does to each image.
-struct Rotation {
+struct RotateOptions {
   std::optional<double> angle =
       {};                ///< Turns it by these degrees, anticlockwise with row 0 on top.
   bool reflect = false;  ///< Swaps left and right, before any turn.
@@ -82,7 +82,7 @@ struct Rotation {
 
 /// Turns images about the basis's centre, and updates the poses and the astigmatism in their STAR
 /// file.
-void rotate(const Input& input, const Output& output, const Rotation& rotation,
+void rotate(const Input& input, const Output& output, const RotateOptions& rotation,
             const Expansion& expansion = {}, const Monitor& monitor = {});
 
 /// The filter of convolve(). Give exactly one of these.

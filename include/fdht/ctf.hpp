@@ -21,8 +21,11 @@ struct Ctf {
   double astigmatism_angle = 0;     ///< Degrees from the column axis towards the row axis.
 };
 
+namespace detail {
+
 /// Throws std::invalid_argument for the first parameter that is unphysical. The message starts with
 /// `call`. Every call that takes a CTF makes this check itself.
 void check_ctfs(std::string_view call, std::span<const Ctf> ctfs);
 
+}  // namespace detail
 }  // namespace fdht

@@ -1,6 +1,5 @@
 /// \file
-/// The library's own checks of threads, boxes and memory. Calls make them by themselves; they are
-/// here for programs, such as bindings, that must refuse an argument before any work starts.
+/// The error for a lack of memory.
 #pragma once
 
 #include <cstdint>
@@ -11,14 +10,6 @@
 #include <utility>
 
 namespace fdht {
-
-/// Returns the `requested` number of threads, or the default of Options::threads.
-/// Throws std::invalid_argument, in the name of `call`, if it is below 1.
-int checked_threads(std::string_view call, std::optional<int> requested);
-
-/// Throws std::invalid_argument, in the name of `option`, unless images that are `size` pixels wide
-/// can be shrunk to `box` pixels.
-void check_box(std::string_view option, std::int64_t box, int size);
 
 /// A std::bad_alloc whose message says what needed the memory, and how to need less.
 class OutOfMemory : public std::bad_alloc {
@@ -32,8 +23,20 @@ class OutOfMemory : public std::bad_alloc {
   std::string message_;
 };
 
+// Calls make these checks by themselves. Our bindings need them before any work starts.
+namespace detail {
+
+/// Returns the `requested` number of threads, or the default of Options::threads.
+/// Throws std::invalid_argument, in the name of `call`, if it is below 1.
+int checked_threads(std::string_view call, std::optional<int> requested);
+
+/// Throws std::invalid_argument, in the name of `option`, unless images that are `size` pixels wide
+/// can be shrunk to `box` pixels.
+void check_box(std::string_view option, std::int64_t box, int size);
+
 /// Throws OutOfMemory if `bytes` exceed the machine's memory, or a limit on this process. Linux
 /// would grant the request, and kill the process later without a word.
 void require_memory(double bytes, std::string_view needed_by, std::string_view way_out);
 
+}  // namespace detail
 }  // namespace fdht

@@ -49,7 +49,7 @@ struct Cutoff {
 };
 
 /// The options of align_maps().
-struct AlignMapsOptions {
+struct MapFitOptions {
   /// Allows a change of hand.
   bool reflections = false;
   /// The size of the map's voxels, in Å. Default: as its header says.
@@ -94,7 +94,7 @@ struct MapFit {
 /// RELION assumes. It keeps the map's own values, apart from detail that is too fine for the new
 /// grid's finest axis. Where the map does not reach, it has the map's background.
 MapFit align_maps(const std::filesystem::path& map, const std::filesystem::path& reference,
-                  const Output& output, const AlignMapsOptions& options = {},
+                  const Output& output, const MapFitOptions& options = {},
                   const Monitor& monitor = {});
 
 }  // namespace fdht::commands

@@ -137,7 +137,7 @@ AlignedParticles<Real> align_particles(const Particles& particles,
                                        const Output& output = {},
                                        const ParticleAlignOptions& options = {},
                                        const Monitor& monitor = {},
-                                       const ReferenceFiles& reference = {});
+                                       const ReferenceFiles& reference_files = {});
 
 /// The options of class_averages().
 struct AverageOptions {

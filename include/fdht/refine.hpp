@@ -84,7 +84,7 @@ struct ReconstructOptions {
 };
 
 /// The result of abinitio(), refine() and reconstruct(). Maps are `[z][y][x]`, with the particles'
-/// size and pixel size, and their density is positive.
+/// size and pixel size, and their density is positive, since dark particles are inverted.
 struct Reconstruction {
   /// The particles that made the map.
   Particles particles;

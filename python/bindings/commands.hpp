@@ -58,8 +58,8 @@ inline void bind_commands(nb::module_ module) {
   });
   module.def("rotate", [=](const Keywords& given) {
     filter_with(rotate,
-                Rotation{given.value<Length>("angle"), given.value<bool>("reflect"),
-                         given.value<bool>("align")},
+                RotateOptions{given.value<Length>("angle"), given.value<bool>("reflect"),
+                              given.value<bool>("align")},
                 given);
   });
   module.def("convolve", [=](const Keywords& given) {
@@ -83,9 +83,9 @@ inline void bind_commands(nb::module_ module) {
     call_unlocked(report, run, given.output(), options, given.monitor());
   });
   module.def("align_maps", [](const Path& map, const Path& reference, const Keywords& given) {
-    const AlignMapsOptions options{
-        given.value<bool>("reflections"), given.value<Length>("pixel_size"),
-        given.value<Length>("reference_pixel_size"), given.value<Count>("threads")};
+    const MapFitOptions options{given.value<bool>("reflections"), given.value<Length>("pixel_size"),
+                                given.value<Length>("reference_pixel_size"),
+                                given.value<Count>("threads")};
     const MapFit fit = call_unlocked(commands::align_maps, map, reference, given.output(), options,
                                      given.monitor());
     return nb::make_tuple(fit.matrix, fit.euler_degrees, fit.shift, fit.translation, fit.reflected,

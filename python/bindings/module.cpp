@@ -88,15 +88,15 @@ NB_MODULE(_core, module) {
   nb::set_leak_warnings(nb::cast<bool>(nb::module_::import_("sys").attr("flags").attr("dev_mode")));
   module.def("version", version);
   module.def("instruction_set", instruction_set);
-  module.def("checked_threads", fdht::checked_threads, nb::arg(), nb::arg().none());
-  module.def("check_box", fdht::check_box);
+  module.def("checked_threads", fdht::detail::checked_threads, nb::arg(), nb::arg().none());
+  module.def("check_box", fdht::detail::check_box);
   module.def("check_ctfs", [](std::string_view call, const Array<const double, 2>& ctfs) {
-    check_ctfs(call, records<Ctf>(ctfs));
+    fdht::detail::check_ctfs(call, records<Ctf>(ctfs));
   });
   module.def("check_rotations", [](const Array<const double, 3>& matrices) {
-    check_rotations(records<Matrix3>(matrices));
+    fdht::detail::check_rotations(records<Matrix3>(matrices));
   });
-  module.attr("rotation_tolerance") = rotation_tolerance;
+  module.attr("rotation_tolerance") = fdht::detail::rotation_tolerance;
   module.attr("default_threshold") = DeconvolutionOptions().threshold;
   bind_options(module);
 

@@ -65,7 +65,7 @@ void bind_set(nb::module_& module) {
 
 void bind_particles(nb::module_& module) {
   nb::register_exception_translator(translate_errors);
-  module.def("require_memory", require_memory);
+  module.def("require_memory", fdht::detail::require_memory);
   bind_maps(module);
   bind_set(module);
   bind_classify(module);

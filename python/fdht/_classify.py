@@ -180,13 +180,9 @@ class Selection:
     """The rows of that file that are kept, counted from 0."""
     classes: Array
     """The numbers of the classes that are kept, counted from 1 as in the files."""
-    _version: tuple[int, ...]
-    reasons: dict[int, str] = dataclasses.field(default_factory=dict)
+    reasons: dict[int, str]
     """Why `good` left out a class, by its number."""
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # A pickle of version 0.2.0 has no reasons.
-        vars(self).update({"reasons": {}} | state)
+    _version: tuple[int, ...] = dataclasses.field(kw_only=True)
 
     @functools.cached_property
     def particles(self) -> Particles:
@@ -258,5 +254,9 @@ def select(
         call.setdefault("min_count", 1)
     table, indices, classes, reasons = _core.select(as_path("run", run), call)
     return Selection(
-        table.absolute(), indices.astype(int), classes.astype(int), _version_of(table), reasons
+        table.absolute(),
+        indices.astype(int),
+        classes.astype(int),
+        reasons,
+        _version=_version_of(table),
     )

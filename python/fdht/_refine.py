@@ -26,7 +26,8 @@ from ._reports import Progress
 class Reconstruction(Reported):
     """The result of `abinitio`, `refine` and `reconstruct`.
 
-    Maps are float32 as [z, y, x], with the particles' size, and their density is positive. Apart
+    Maps are float32 as [z, y, x], with the particles' size, and their density is positive, since
+    dark particles are inverted. Apart
     from its CTF and its noise, `shift(particles[:], origins)` resembles `project(map, rotations)`.
     Lengths are in Å, or in pixels if `pixel_size` is None.
     """
@@ -42,7 +43,7 @@ class Reconstruction(Reported):
     """The size of the voxels in Å, if it is known."""
     fsc: Array
     """The half maps' correlation inside the mask, corrected for the mask. Entry s is the shell of s
-    cycles across the box."""
+    cycles across the box, up to size // 2 - 1."""
     resolution: float
     """Where that correlation falls below 0.143. It is inf if none can be stated."""
     b_factor: float

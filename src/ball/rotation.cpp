@@ -73,10 +73,7 @@ template void rotate_real(const BallTransform<float>&, const float*, std::span<c
 template void rotate_real(const BallTransform<double>&, const double*, std::span<const Matrix3>,
                           std::size_t, double*, int);
 
-}  // namespace fdht::detail
-
-void fdht::check_rotations(std::span<const Matrix3> matrices) {
-  using namespace detail;
+void check_rotations(std::span<const Matrix3> matrices) {
   for (std::size_t index = 0; index < matrices.size(); ++index) {
     const auto name = [&] { return matrices.size() > 1 ? text("matrix ", index) : "the matrix"; };
     const Matrix3 squares = product(transposed(matrices[index]), matrices[index]);
@@ -99,3 +96,5 @@ void fdht::check_rotations(std::span<const Matrix3> matrices) {
     }
   }
 }
+
+}  // namespace fdht::detail

@@ -1,4 +1,5 @@
-// The syntax of STAR files, streamed so that a million rows take no memory.
+// The syntax of STAR files, streamed so that a million rows take no memory. gemmi would hold
+// every value as a string of 32 bytes or more.
 #pragma once
 
 #include <optional>

@@ -92,7 +92,7 @@ Vector3 relion_angles(Matrix3 matrix) {
 namespace fdht {
 
 commands::MapFit commands::align_maps(const io::Path& map, const io::Path& reference,
-                                      const Output& output, const AlignMapsOptions& options,
+                                      const Output& output, const MapFitOptions& options,
                                       const Monitor& monitor) {
   using namespace detail;
   require_positive("`pixel_size`", options.pixel_size);

@@ -120,7 +120,9 @@ add_library(fdht_particles
   passes/report/members.cpp
   passes/report/spread.cpp
   passes/stored_report/report.cpp
+  passes/stored_report/stored_images.cpp
   passes/stored_report/stored_maps.cpp
+  passes/stored_report/stored_particles.cpp
   passes/stored_report/stored_run.cpp
   passes/run_files.cpp
   passes/project.cpp

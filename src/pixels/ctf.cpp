@@ -19,10 +19,7 @@ Chirp ctf_chirp(const Ctf& ctf, double cycles_per_pixel) {
   };
 }
 
-}  // namespace fdht::detail
-
-void fdht::check_ctfs(std::string_view call, std::span<const Ctf> ctfs) {
-  using namespace detail;
+void check_ctfs(std::string_view call, std::span<const Ctf> ctfs) {
   for (std::size_t i = 0; i < ctfs.size(); ++i) {
     const auto require = [&](std::string_view name, double value, double low, double high,
                              std::string_view unit) {
@@ -45,3 +42,5 @@ void fdht::check_ctfs(std::string_view call, std::span<const Ctf> ctfs) {
     require("astigmatism_angle", ctf.astigmatism_angle, -1e4, 1e4, " degrees");
   }
 }
+
+}  // namespace fdht::detail

@@ -59,7 +59,7 @@ NoiseEstimator::NoiseEstimator(int size, double radius, std::optional<int> threa
 NoiseEstimator::NoiseEstimator(std::array<int, 2> shape, std::array<double, 2> centre,
                                double radius, std::optional<int> threads,
                                std::optional<double> outer_radius)
-    : shape_(shape), threads_(fdht::checked_threads("NoiseEstimator", threads)) {
+    : shape_(shape), threads_(detail::checked_threads("NoiseEstimator", threads)) {
   for (int axis = 0; axis < 2; ++axis) {
     detail::checked_size("NoiseEstimator", shape[axis]);
     if (centre[axis] >= 0 && centre[axis] <= shape[axis] - 1) continue;

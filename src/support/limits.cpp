@@ -37,22 +37,17 @@ void require_positive(std::string_view option, std::optional<double> value) {
   if (value && *value <= 0) reject(option, " is ", *value, "; give a value above 0");
 }
 
-}  // namespace fdht::detail
-
-namespace fdht {
-
 void check_box(std::string_view option, std::int64_t box, int size) {
-  if (box >= detail::smallest_size && box <= size) return;
-  detail::reject(option, " is ", box, ", but the images are ", size, " pixels wide; give ",
-                 detail::smallest_size, " to ", size);
+  if (box >= smallest_size && box <= size) return;
+  reject(option, " is ", box, ", but the images are ", size, " pixels wide; give ", smallest_size,
+         " to ", size);
 }
 
 int checked_threads(std::string_view call, std::optional<int> requested) {
   if (requested && *requested < 1) {
-    detail::reject(call, ": threads is ", *requested,
-                   "; give 1 or more, or leave it out to use every CPU");
+    reject(call, ": threads is ", *requested, "; give 1 or more, or leave it out to use every CPU");
   }
-  return requested ? *requested : detail::default_threads();
+  return requested ? *requested : default_threads();
 }
 
-}  // namespace fdht
+}  // namespace fdht::detail

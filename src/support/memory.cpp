@@ -9,7 +9,7 @@
 
 #include "support/message.hpp"
 
-namespace fdht {
+namespace fdht::detail {
 namespace {
 
 /// Returns the lowest memory limit in bytes of the process's control group and its parents.
@@ -43,14 +43,13 @@ double usable_memory() {
 }  // namespace
 
 void require_memory(double bytes, std::string_view needed_by, std::string_view way_out) {
-  using detail::rounded;
   constexpr double not_worth_asking = 100e6;  // A judgement: asking reads several files.
   if (bytes < not_worth_asking) return;
   const double usable = usable_memory();
   if (bytes <= usable) return;
-  throw OutOfMemory(detail::text(needed_by, " need ", rounded(bytes / 1e9, 4),
-                                 " GB, but this process may use only ", rounded(usable / 1e9, 4),
-                                 " GB; ", way_out));
+  throw OutOfMemory(text(needed_by, " need ", rounded(bytes / 1e9, 4),
+                         " GB, but this process may use only ", rounded(usable / 1e9, 4), " GB; ",
+                         way_out));
 }
 
-}  // namespace fdht
+}  // namespace fdht::detail

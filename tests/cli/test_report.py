@@ -1,6 +1,7 @@
 """What the report of a run holds. test_report_browser.py clicks through it."""
 
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -12,7 +13,8 @@ import pytest
 import reference
 from classes import correlation, posed_truth, read_run
 from files import floats, loop, read_star, write
-from pages import facts, figures, read_page, tiles, voxels, write_run
+from pages import facts, figures, picture, read_page, tiles, voxels, write_run
+from PIL import Image
 from scipy import ndimage
 from simulation import PIXEL, members
 
@@ -22,6 +24,13 @@ QUICK = ("--classes", 3, "--passes", 4)
 def detail(images):
     """Any two blobs agree, so images are compared by their edges."""
     return ndimage.gaussian_laplace(images, 1.5) * (np.hypot(*reference.grid(len(images))) < 11)
+
+
+def blue_curve(plot):
+    """The row of the first curve in some columns. The other curves hide none of it."""
+    is_blue = plot[:480, 150:750:20, 2] - plot[:480, 150:750:20, 0] > 100
+    assert is_blue.any(0).all()
+    return is_blue.argmax(0)
 
 
 @pytest.fixture
@@ -70,6 +79,21 @@ def test_members_lie_as_their_true_molecules_would(fdht, how):
             assert correlation(detail(tile - tile.mean()), detail(truth)) > 0.7
 
 
+@pytest.mark.parametrize(("flipped", "sign"), [(0, -1), (1, 1)])
+def test_members_have_their_phases_flipped_once_and_hide_no_detail_under_a_hot_pixel(
+    fdht, flipped, sign
+):
+    waves = np.tile(np.cos(2 * np.pi * np.arange(32) / 4), (1, 32, 1))
+    assert reference.ctf(32, 4.0, np.array([19000.0]))[0, 0, 8] < -0.9
+    images = waves.copy()
+    images[0, 20, 11] = 1e4
+    write_run("run", waves, images, pixel=4.0, ClassNumber=1, DefocusU=19000)
+    write("run_optimiser.star", f"data_optimiser_general\n_rlnCtfDataArePhaseFlipped {flipped}\n")
+    fdht("report", "run")
+    tile = tiles(read_page("run_report.html")["classes"]["cards"][0]["members"])[0, 8:24, 8:24]
+    assert sign * correlation(tile - tile.mean(), waves[0, 8:24, 8:24]) > 0.8
+
+
 def test_the_command_on_the_page_gives_the_same_run(fdht, made):
     shutil.copy("a.star", "it's a.star")
     options = ("--images", "1-60,70-140", "--box", 24, "--diameter", 90.5, "--seed", 3, "--no-ctf")
@@ -112,6 +136,55 @@ def test_a_copy_without_the_stacks_still_shows_its_classes(fdht, made):
     assert page["classes"]["defoci"] == whole["classes"]["defoci"]
     for card, before in zip(page["classes"]["cards"], whole["classes"]["cards"], strict=True):
         assert (card["average"], card["members"]) == (before["average"], None)
+
+
+def test_a_renamed_run_shows_its_own_averages(fdht, made):
+    fdht("classify", "a.star", *QUICK, "-o", "run")
+    before = read_page("run_report.html")
+    for path in list(Path().glob("run_*")):
+        path.rename(path.name.replace("run", "first"))
+    fdht("classify", "a.star", *QUICK, "--images", "1-50", "-o", "run")
+    fdht("report", "first", "--force")
+    page = read_page("first_report.html")
+    assert page["command"] == before["command"]
+    assert page["classes"]["cards"][0]["average"] == before["classes"]["cards"][0]["average"]
+    os.remove("first_classes.mrcs")
+    fdht.warns("report", "first", "--force", saying=["run_classes.mrcs", "another run's"])
+
+
+def test_a_later_page_opens_the_images_as_the_run_did(fdht, made):
+    np.save("wide.npy", np.pad(made.images, ((0, 0), (0, 0), (3, 3)), "reflect"))
+    fdht("classify", "wide.npy", *QUICK, "--crop", "-o", "run")
+    assert fdht.warnings("report", "run", "-o", "again.html") == []
+    assert all(card["members"] for card in read_page("again.html")["classes"]["cards"])
+
+
+def test_the_models_pixel_size_outranks_a_stale_one_in_the_table(fdht, made):
+    write_run("run", made.views, made.images, PIXEL, ClassNumber=1, **made.ctfs)
+    fdht("report", "run", "-o", "right.html")
+    write("run_data.star", Path("run_data.star").read_text().replace(" 4.5\n", " 1.125\n"))
+    fdht.warns("report", "run", saying=["1.125 Å", "4.5 Å"])
+    assert read_page("run_report.html")["classes"] == read_page("right.html")["classes"]
+
+
+def test_subtomograms_bodies_and_a_lost_model(fdht, rng):
+    maps, images = rng.random((2, 1, 1, 1)) * np.ones((16, 16, 16)), rng.random((16, 16, 16))
+    write_run("run", maps, images, ClassNumber=[1] * 6 + [2] * 10)
+    write("run_data.star", re.sub(r"\d+@", "", Path("run_data.star").read_text()))
+    fdht("report", "run")
+    assert figures(read_page("run_report.html"))["Particles"] == [6, 10]
+
+    model = Path("run_model.star").read_text()
+    write("run_model.star", model.replace("_rlnPixelSize", "_rlnNrBodies 2\n_rlnPixelSize"))
+    fdht("report", "run", "--force")
+    page = read_page("run_report.html")
+    assert ([card["name"] for card in page["maps"]], page["classes"]) == (
+        ["Body 1", "Body 2"],
+        None,
+    )
+
+    os.remove("run_model.star")
+    fdht.refuses("report", "run", "--force", saying=["run_model.star", "missing"])
 
 
 def test_a_bare_stack_is_measured_in_pixels(fdht, made):
@@ -177,10 +250,12 @@ def test_the_page_of_a_map(fdht, refined):
     for page in (first, again):
         (card,) = page["maps"]
         assert np.abs(voxels(card) - run.map).max() <= np.ptp(run.map) / 500
-        assert facts(page)["Resolution"] == f"{32 * poses3d.PIXEL / run.shell:.3g} Å"
+        assert facts(page)["Resolution"].startswith(f"{32 * poses3d.PIXEL / run.shell:.3g} Å, ")
         assert (facts(page)["Symmetry"], page["command"]) == ("D2", first["command"])
-        assert card["correlation"].startswith("data:image/png")
-        assert card["directions"].startswith("data:image/png")
+        shown, drawn = picture(card["directions"]), np.asarray(Image.open("run_directions.png"))
+        assert np.abs(shown - drawn)[80:660].mean() < 0.1
+        shown, drawn = picture(card["correlation"]), np.asarray(Image.open("run_fsc.png"), float)
+        assert np.corrcoef(blue_curve(shown), blue_curve(drawn))[0, 1] > 0.99
         assert min(pair["correlation"] for pair in card["pairs"]) > 0.35
 
     fdht("flip-hand", "run", "-o", "flipped")
@@ -197,7 +272,8 @@ def test_an_unfinished_refinement_of_relions_in_a_large_box(fdht, rng):
     curve = loop("model_class_1", SpectralIndex=range(4), GoldStandardFsc=[1, 0.9, 0.4, 0])
     angles = {name: rng.uniform(0, 180, 5) for name in ("AngleRot", "AngleTilt")}
     write_run("run_it003", blob[None], rng.standard_normal((5, 32, 32)), 0.5, curve, **angles)
-    os.rename("run_it003_model.star", "run_it003_half1_model.star")
+    for end in ("model.star", "class001.mrc"):
+        os.rename(f"run_it003_{end}", f"run_it003_half1_{end}")
     write("run_it003_sampling.star", "data_sampling_general\n_rlnSymmetryGroup Ih\n")
     said = fdht.warnings("report", "run")
     page = read_page("run_report.html")

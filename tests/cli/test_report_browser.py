@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -56,7 +57,8 @@ def order(page):
 def paste(fdht, page):
     """Runs the line on the page, and returns the class of each particle that it keeps."""
     subprocess.run(["bash", "-c", page.value("#line").replace("fdht", fdht.path, 1)], check=True)
-    return np.array(read_star("good.star")["particles"]["ClassNumber"], int)
+    (written,) = Path().rglob("run_good.star")
+    return np.array(read_star(written)["particles"]["ClassNumber"], int)
 
 
 @pytest.mark.usefixtures("_classes")
@@ -65,7 +67,7 @@ def test_clicks_give_the_line_that_selects(fdht, page):
     for number in (7, 1, 3, 2, 11, 3):
         page[f"#class-{number} .picture"].click()
     assert page["#count"].text == "4 of 12 classes, 33 of 66 particles (50%)"
-    assert page.value("#line") == "fdht select run --keep 1-2,7,11 -o good.star"
+    assert page.value("#line") == "fdht select run --keep 1-2,7,11 -o run_good.star"
     kept = paste(fdht, page)
     assert (len(kept), set(kept)) == (33, {1, 2, 7, 11})
 
@@ -240,6 +242,19 @@ def test_the_nearer_ball_hides_the_farther(fdht, page, rng):
     assert sharpest_edge() > 20
     page["#which-map"].send_keys(page.keys.DOWN)
     assert sharpest_edge() < 5
+
+
+def test_each_3d_class_is_shown_whole_and_as_its_thumbnail_has_it(fdht, page, rng):
+    maps = np.array([balls(48, [[2, 1, 0, 4]]), balls(48, [[2, 1, 0, 4], [-6, 17, 0, 3]])])
+    write_run("run", maps, rng.standard_normal((3, 16, 16)), ClassNumber=[1, 1, 2])
+    fdht("report", "run")
+    page.open("run_report.html", (1366, 900))
+    assert len(spots(page)) == 1
+    page.run("scrollTo(0, 0)")
+    page["#class-2 .picture"].click()
+    assert np.abs(spots(page) - [[-12, 34, 6], [4, 2, 8]]).max() < 0.8
+    thumbnail = page.pixels("#class-2 img")
+    assert thumbnail[int(len(thumbnail) * 6.5 / 48), int(len(thumbnail) * 18.5 / 48)] > 100
 
 
 def test_sections_scroll(fdht, page, rng):

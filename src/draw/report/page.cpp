@@ -32,10 +32,10 @@ Json png_address(const std::string& file) {
 }
 
 Json json_of(const RunRecord& record) {
-  return {{"command", record.command},
-          {"warnings", record.warnings},
-          {"usesCtfs", record.uses_ctfs},
-          {"checksum", record.checksum}};
+  return {{"command", record.command},     {"output", record.output},
+          {"warnings", record.warnings},   {"usesCtfs", record.uses_ctfs},
+          {"crop", record.crop},           {"pad", record.pad},
+          {"luminance", record.luminance}, {"checksum", record.checksum}};
 }
 
 Json json_of(const Histograms& counts) {
@@ -93,13 +93,10 @@ Json json_of(const ClassCard& card) {
 }
 
 Json json_of(const ClassGrid& grid) {
-  return {{"selectCommand", grid.select_command},
-          {"doubtOfGood", or_null(grid.doubt_of_good)},
-          {"remark", grid.remark},
-          {"figures", json_of(grid.figures)},
-          {"defoci", json_of(grid.defoci)},
-          {"micrographs", json_of(grid.micrographs)},
-          {"cards", json_of(grid.cards)}};
+  return {{"selectCommand", grid.select_command},       {"selectOutput", grid.select_output},
+          {"doubtOfGood", or_null(grid.doubt_of_good)}, {"remark", grid.remark},
+          {"figures", json_of(grid.figures)},           {"defoci", json_of(grid.defoci)},
+          {"micrographs", json_of(grid.micrographs)},   {"cards", json_of(grid.cards)}};
 }
 
 Json json_of(const MapCard& map) {
@@ -137,8 +134,9 @@ std::optional<RunRecord> record_in(std::string_view html) {
   html.remove_prefix(start + data_start.size());
   try {
     const Json record = Json::parse(html.substr(0, html.find(data_end))).at("record");
-    return RunRecord{record.at("command"), record.at("warnings"), record.at("usesCtfs"),
-                     record.at("checksum")};
+    return RunRecord{record.at("command"),   record.at("output"),  record.at("warnings"),
+                     record.at("usesCtfs"),  record.at("crop"),    record.at("pad"),
+                     record.at("luminance"), record.at("checksum")};
   } catch (const Json::exception&) {
     return {};
   }

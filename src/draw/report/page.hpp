@@ -11,10 +11,11 @@ namespace fdht::io {
 
 /// What a run knows of itself, but none of its other files keep. A later page takes it over.
 struct RunRecord {
-  /// The command that gives the run, without its output.
-  std::string command;
+  /// The command that gives the run, and apart from it the words that name its output.
+  std::string command, output;
   std::vector<std::string> warnings;
   bool uses_ctfs = true;
+  bool crop = false, pad = false, luminance = false;  ///< As its particles were opened.
   /// The checksum of the class averages or the map, which tells the run from another of its name.
   std::uint32_t checksum = 0;
 };
@@ -55,8 +56,9 @@ struct ClassCard {
 struct ClassGrid {
   std::vector<ClassCard> cards = {};
   std::vector<ClassFigure> figures = {};
-  /// The start of the line that selects classes. It is empty if the run has no files.
-  std::string select_command = {};
+  /// The start and the end of the line that selects classes. They are empty for a run without
+  /// files.
+  std::string select_command = {}, select_output = {};
   /// It is missing if no automatic choice can be offered, and empty if that choice has no doubt.
   std::optional<std::string> doubt_of_good = {};
   std::optional<Histograms> defoci = {};       ///< In µm.

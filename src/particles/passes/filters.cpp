@@ -87,7 +87,7 @@ void warn_if_origins_are_missing(ParticleJob& job) {
 }
 
 template <class Real>
-void rotate_as(ParticleJob& job, const Path& output, const commands::Rotation& rotation,
+void rotate_as(ParticleJob& job, const Path& output, const commands::RotateOptions& rotation,
                const commands::Expansion& expansion) {
   if (rotation.align) require_poses(job);
   const Basis<Real> basis = job.picture_basis<Real>(expansion.basis);
@@ -184,7 +184,7 @@ void commands::lowpass(const Input& input, const Output& output, const Cutoff& c
                                                                    expansion);
 }
 
-void commands::rotate(const Input& input, const Output& output, const Rotation& rotation,
+void commands::rotate(const Input& input, const Output& output, const RotateOptions& rotation,
                       const Expansion& expansion, const Monitor& monitor) {
   using namespace detail;
   require_one_of("`align` and `angle` (or `reflect`)",

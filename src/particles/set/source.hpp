@@ -20,8 +20,8 @@ struct Particle {
 };
 
 /// A missing stack or a mix of sizes is an error if strict, and a warning if lenient, which serves
-/// to describe files.
-enum class Strictness { strict, lenient };
+/// to describe files. With `tables_only`, every stack of a table counts as missing.
+enum class Strictness { strict, lenient, tables_only };
 
 struct OpenStack;
 

@@ -121,7 +121,9 @@ void Source::add_whole_stack(const Path& path, Reporter& reporter) {
 std::vector<std::optional<Path>> Source::locate(const std::vector<std::string>& names,
                                                 const Path& file, FirstFolder first,
                                                 Reporter& reporter) {
-  auto paths = locate_stacks(names, file, first, options_.data_dir, folder_, reporter);
+  auto paths = strictness_ == Strictness::tables_only
+                   ? std::vector<std::optional<Path>>(names.size())
+                   : locate_stacks(names, file, first, options_.data_dir, folder_, reporter);
   if (const auto missing = std::ranges::find(paths, std::optional<Path>());
       missing != paths.end()) {
     problem(

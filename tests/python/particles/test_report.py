@@ -39,6 +39,7 @@ def test_a_result_shows_the_page_of_its_files(particles):
 def test_a_changed_result_gets_no_outdated_page(particles):
     found = fdht.classify(particles.select(slice(100)), 3, passes=3)
     assert "100, which a program chose from 120" in facts(data_in(found.report))["Particles"]
+    assert data_in(found.report)["command"].startswith("fdht classify SUBSET ")
     changed = dataclasses.replace(found, labels=2 - found.labels, counts=found.counts[::-1])
     assert changed._repr_html_() is None
     changed.save("run")
@@ -50,7 +51,7 @@ def test_a_map_shows_itself(particles):
     found = fdht.reconstruct(fdht.Particles(made.save("b", made.ctfs | made.poses)), symmetry="D2")
     page = data_in(in_notebook(found))
     assert page["command"] == "fdht reconstruct b.star --symmetry D2"
-    assert facts(page)["Resolution"] == f"{found.resolution:.3g} Å"
+    assert facts(page)["Resolution"].startswith(f"{found.resolution:.3g} Å, ")
 
 
 @pytest.mark.slow

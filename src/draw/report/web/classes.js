@@ -15,7 +15,10 @@ class ClassGrid {
   #focused;
   #anchor;
 
-  constructor(selection) {
+  #onFocus;
+
+  constructor(selection, onFocus) {
+    this.#onFocus = onFocus;
     this.#selection = selection;
     this.#details = new ClassDetails(selection, (card) => this.#focus(card));
     for (const card of run.classes.cards) this.#views.set(card, this.#viewOf(card));
@@ -109,6 +112,7 @@ class ClassGrid {
   #focus(card) {
     this.#makeTabStop(card);
     this.#views.get(card).toggle.focus();
+    this.#onFocus(card);
   }
 
   #showSelection() {
@@ -170,7 +174,8 @@ function connectSelecting(selection) {
   show();
 }
 
-export function showClasses() {
+/** `onFocus` gets each class that the user goes to. */
+export function showClasses(onFocus) {
   byId("classes").hidden = false;
   const where = run.classes.selectCommand
     ? "Paste the line in the folder where fdht was run."
@@ -178,7 +183,7 @@ export function showClasses() {
   byId("class-remark").textContent = `${where} ${run.classes.remark}`;
   const selection = new ClassSelection();
   connectSelecting(selection);
-  connectSorting(new ClassGrid(selection));
+  connectSorting(new ClassGrid(selection, onFocus));
   byId("zoom").oninput = ({ target }) =>
     byId("grid").style.setProperty("--tile", `${target.value}px`);
 }

@@ -88,7 +88,7 @@ function spreadsOf(card, index) {
   if (charts.length === 0 || card.count === 0) return [];
   const shares = card.mainMicrographs.flatMap(({ name, ofClass, ofAll }) =>
     definition(
-      `${percent(ofClass, card.count)}, against ${percent(ofAll, sum(micrographs.all))} of all`,
+      `${percent(ofClass, sum(micrographs.ofClass[index]))}, against ${percent(ofAll, sum(micrographs.all))} of all`,
       name,
     ),
   );

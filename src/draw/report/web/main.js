@@ -4,5 +4,5 @@ import { showHeading } from "./heading.js";
 import { showMaps } from "./maps.js";
 
 showHeading();
-if (run.classes) showClasses();
-if (run.maps.length > 0) showMaps();
+const showMapOf = run.maps.length > 0 ? showMaps() : () => {};
+if (run.classes) showClasses(showMapOf);

@@ -25,6 +25,7 @@ const pairOf = ({ average, projection, count, correlation }) =>
     element("span", {}, `map, r=${correlation.toFixed(2)}`),
   );
 
+/** Returns a function that shows the map of a class. */
 export function showMaps() {
   byId("map").hidden = false;
   const views = [new SurfaceView(), new SectionView()];
@@ -42,5 +43,11 @@ export function showMaps() {
     for (const view of views) view.show(map);
   };
   choice.onchange = show;
+  const counts = run.classes?.cards.map((card) => card.count) ?? [0];
+  choice.selectedIndex = counts.indexOf(Math.max(...counts));
   show();
+  return (card) => {
+    choice.selectedIndex = run.classes.cards.indexOf(card);
+    show();
+  };
 }

@@ -60,7 +60,8 @@ export class ClassSelection extends EventTarget {
   command() {
     if (this.#particles() === 0) return "";
     const start = run.classes.selectCommand || "fdht select RUN";
-    return `${start} --keep ${asRanges(this.#numbers())} -o good.star`;
+    const output = run.classes.selectOutput || "good.star";
+    return `${start} --keep ${asRanges(this.#numbers())} -o ${output}`;
   }
 
   #numbers() {

@@ -38,7 +38,7 @@ export class SurfaceView {
   #bar;
   #map;
   #mesh;
-  #reach;
+  #reach = 0;
   #isDrawingDue = false;
 
   constructor() {
@@ -54,6 +54,12 @@ export class SurfaceView {
       this.#turn(scale * (event.clientX - last.clientX), scale * (last.clientY - event.clientY));
       last = event;
     };
+    // Until the surface has been clicked, the wheel scrolls the page past it.
+    canvas.onwheel = (event) => {
+      if (document.activeElement !== canvas) return;
+      this.#zoom(1.1 ** -Math.sign(event.deltaY));
+      event.preventDefault();
+    };
     canvas.onkeydown = (event) => this.#press(event);
     for (const button of document.querySelectorAll("[data-view]")) {
       button.onclick = () => {
@@ -67,13 +73,13 @@ export class SurfaceView {
     };
   }
 
-  /** The maps of one run are shown at one angle and one scale. */
+  /** The maps of one run are shown at one angle, and at one scale unless a later one is larger. */
   show(map) {
     this.#map = { ...map, ...smoothGrid(map) };
     const range = map.highest - map.lowest;
     byId("level").value = range > 0 ? (255 * (map.surfaceLevel - map.lowest)) / range : 255;
     this.#mesh = meshOf(this.#map.bytes, this.#map.side, byId("level").valueAsNumber);
-    this.#reach ??= this.#fittingReach();
+    this.#reach = Math.max(this.#reach, this.#fittingReach());
     this.#draw();
   }
 
@@ -87,22 +93,23 @@ export class SurfaceView {
 
   #press(event) {
     const step = Math.PI / 12;
-    const zoom = (factor) => () => {
-      this.#reach = Math.min(Math.max(this.#reach / factor, 2), this.#map.side);
-      this.#redraw();
-    };
     const action = {
       ArrowLeft: () => this.#turn(-step, 0),
       ArrowRight: () => this.#turn(step, 0),
       ArrowUp: () => this.#turn(0, step),
       ArrowDown: () => this.#turn(0, -step),
-      "+": zoom(1.25),
-      "=": zoom(1.25),
-      "-": zoom(0.8),
+      "+": () => this.#zoom(1.25),
+      "=": () => this.#zoom(1.25),
+      "-": () => this.#zoom(0.8),
     }[event.key];
     if (!action || event.altKey || event.ctrlKey || event.metaKey) return;
     action();
     event.preventDefault();
+  }
+
+  #zoom(factor) {
+    this.#reach = Math.min(Math.max(this.#reach / factor, 2), this.#map.side);
+    this.#redraw();
   }
 
   #turn(right, up) {

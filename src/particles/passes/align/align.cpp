@@ -161,7 +161,8 @@ template <class Real>
 AlignedParticles<Real> align_particles(const Particles& particles,
                                        std::type_identity_t<View<const Real, 3>> references,
                                        const Output& output, const ParticleAlignOptions& options,
-                                       const Monitor& monitor, const ReferenceFiles& reference) {
+                                       const Monitor& monitor,
+                                       const ReferenceFiles& reference_files) {
   using namespace detail;
   ParticleJob job(particles, monitor, output);
   const ParticleSet& set = job.set;
@@ -179,7 +180,7 @@ AlignedParticles<Real> align_particles(const Particles& particles,
                          .least_squares = options.least_squares || needs_fit(options.basis),
                          .repair = true});
   const References<Real> given =
-      load_references(job, references, reference, region, Mismatch::warn);
+      load_references(job, references, reference_files, region, Mismatch::warn);
   Targets<Real> targets = targets_of(job, recipe, given);
   const Path& path = output.path;
   ImageOutput<Real> images(job, set, path, set.count());

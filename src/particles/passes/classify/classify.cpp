@@ -187,7 +187,7 @@ namespace fdht {
 Classification classify(const Particles& particles, std::optional<int> classes,
                         const Output& output, const ClassifyOptions& options,
                         View<const float, 3> references, const Monitor& monitor,
-                        const ReferenceFiles& reference, const Cluster& cluster) {
+                        const ReferenceFiles& reference_files, const Cluster& cluster) {
   using namespace detail;
   using namespace detail::class2d;
   check_cluster(cluster);
@@ -195,7 +195,7 @@ Classification classify(const Particles& particles, std::optional<int> classes,
   if (options.resume && output.path.empty())
     reject("`resume=true` needs the output of the run that was stopped");
   const References<float> given = load_references(
-      job, references, reference, job.set.disk(job.set.size() / 2.0), Mismatch::refuse);
+      job, references, reference_files, job.set.disk(job.set.size() / 2.0), Mismatch::refuse);
   const int count = static_cast<int>(given.count());
   if (!classes && count == 0) reject("give `classes`, or references to start from");
   if (count > 0 && classes.value_or(count) < count) {
@@ -208,8 +208,8 @@ Classification classify(const Particles& particles, std::optional<int> classes,
   const auto finished = [&](StateFile* state) {
     Classification found = fulfil(request, state);
     check_consistent(found);
-    const std::string command =
-        command_of(job.set, request.classes, options, reference, /*has_references=*/count > 0);
+    const std::string command = command_of(job.set, request.classes, options, reference_files,
+                                           /*has_references=*/count > 0);
     found.report = class_report(job, found, report::record_of(job, command, !options.no_ctf),
                                 output.path, options.threads);
     return found;
@@ -233,7 +233,7 @@ void Classification::save(const Output& output, const Monitor& monitor) const {
   class2d::ClassFiles files(job, output.path);
   class2d::check_consistent(*this);
   job.reporter.written(files.write(
-      *this, class2d::class_report(job, *this, io::record_in(report), output.path, {})));
+      *this, class2d::class_report(job, *this, io::record_in(report), output.path, /*threads=*/1)));
 }
 
 }  // namespace fdht

@@ -19,10 +19,10 @@ std::string command_of(const ParticleSet& set, int classes, const ClassifyOption
   return command.add_search(options).line();
 }
 
-std::string class_report(const ParticleJob& job, const Classification& found,
+std::string class_report(ParticleJob& job, const Classification& found,
                          std::optional<io::RunRecord> record, const Path& prefix,
                          std::optional<int> threads) {
-  if (record) record->checksum = report::checksum_of(found.averages);
+  if (record) report::bind_to(*record, prefix, found.averages);
   io::Page page = report::page_of("2-D classes", job.set, record, prefix);
   report::ShownClasses classes{averages_of(found), std::vector<int>(found.counts.size()),
                                found.resolutions, found.labels, prefix};

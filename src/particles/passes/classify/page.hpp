@@ -15,7 +15,7 @@ std::string command_of(const ParticleSet& set, int classes, const ClassifyOption
                        const ReferenceFiles& reference, bool has_references);
 
 /// Returns the page. `prefix` is empty for a run without files.
-std::string class_report(const ParticleJob& job, const Classification& found,
+std::string class_report(ParticleJob& job, const Classification& found,
                          std::optional<io::RunRecord> record, const Path& prefix,
                          std::optional<int> threads);
 

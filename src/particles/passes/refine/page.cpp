@@ -67,23 +67,21 @@ std::vector<io::ProjectionPair> pairs_of(std::span<const ClassAverage> averages,
   return pairs;
 }
 
-void add_quality(io::Page& page, double resolution, double b_factor) {
-  page.facts.push_back({"Resolution", std::isfinite(resolution)
-                                          ? text(rounded(resolution), " ", page.unit)
-                                          : "none is stated"});
+void add_quality(io::Page& page, const std::string& resolution, double b_factor) {
+  page.facts.push_back({"Resolution", resolution.empty() ? "none is stated" : resolution});
   if (b_factor != 0) page.facts.push_back({"B-factor", text(std::lround(b_factor), " Å²")});
 }
 
-Pictures illustrate(const ParticleJob& job, Outcome& outcome, Task task,
-                    const RefineOptions& options, const Path& output, int threads) {
+Pictures draw_with_report(const ParticleJob& job, Outcome& outcome, Task task,
+                          const RefineOptions& options, const Path& output, int threads) {
   Reconstruction& found = outcome.found;
   io::RunRecord record =
       report::record_of(job, command_of(job.set, task, options), !options.no_ctf);
-  record.checksum = report::checksum_of(found.map);
+  report::bind_to(record, output, found.map);
   io::Page page = report::page_of("3-D map", job.set, record, output);
   Pictures pictures(outcome, job.set, page.warnings.size());
   page.facts.push_back({"Symmetry", outcome.symmetry.name});
-  add_quality(page, found.resolution, found.b_factor);
+  add_quality(page, outcome.resolution_in_words, found.b_factor);
   io::MapCard& card = page.maps.emplace_back(card_of(pictures.shown_map(), 1, page, threads));
   card.correlation = pictures.correlation_png();
   card.directions = pictures.directions_png();

@@ -13,11 +13,12 @@ io::MapCard card_of(View<const float, 3> map, std::size_t maps, const io::Page& 
 std::vector<io::ProjectionPair> pairs_of(std::span<const ClassAverage> averages,
                                          std::span<const MatchedAverage> matched, std::size_t side);
 
-void add_quality(io::Page& page, double resolution, double b_factor);
+/// `resolution` is in words, and empty if none is stated.
+void add_quality(io::Page& page, const std::string& resolution, double b_factor);
 
 /// Draws the pictures of a run that has ended, and gives its result the report. `output` is empty
 /// for a run without files.
-Pictures illustrate(const ParticleJob& job, Outcome& outcome, Task task,
-                    const RefineOptions& options, const Path& output, int threads);
+Pictures draw_with_report(const ParticleJob& job, Outcome& outcome, Task task,
+                          const RefineOptions& options, const Path& output, int threads);
 
 }  // namespace fdht::detail::map3d

@@ -212,9 +212,9 @@ fdht::Reconstruction fdht::reconstruct(const Particles& particles, const Output&
   std::optional<MapFiles> files;
   if (!output.path.empty()) files.emplace(job, output.path, Task::reconstruct);
   Outcome outcome = rebuild(job, poses, options, threads, cluster);
-  const Pictures pictures =
-      illustrate(job, outcome, Task::reconstruct,
-                 {.symmetry = options.symmetry, .no_ctf = options.no_ctf}, output.path, threads);
+  const Pictures pictures = draw_with_report(
+      job, outcome, Task::reconstruct, {.symmetry = options.symmetry, .no_ctf = options.no_ctf},
+      output.path, threads);
   if (files) job.reporter.written(files->write(outcome, pictures, threads));
   return std::move(outcome.found);
 }

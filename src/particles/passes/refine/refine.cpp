@@ -108,7 +108,7 @@ Reconstruction make_map(const Particles& particles, const Output& output, Task t
                   identity_of(job.set, task, options, given), options.resume);
   }
   Outcome outcome = run_to_the_end(job, task, options, given, state ? &*state : nullptr, cluster);
-  const Pictures pictures = illustrate(job, outcome, task, options, output.path, threads);
+  const Pictures pictures = draw_with_report(job, outcome, task, options, output.path, threads);
   if (!files || !state) return std::move(outcome.found);
   state->finish();
   const std::vector<Path> written = files->write(outcome, pictures, threads);

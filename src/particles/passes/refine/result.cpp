@@ -47,19 +47,23 @@ void state_resolution(Outcome& outcome, int shell, std::string_view caveat,
   const class2d::Units units(job.set);
   outcome.found.resolution = shell > 0 ? units.box / shell : INFINITY;
   if (shell == 0) return;
-  job.reporter.note(text("the resolution is ", resolution_of(units, shell),
-                         shell == last_shell_of(job.set.size())
-                             ? ", which is the limit of these pixels; smaller ones may give more"
-                         : shell + 1 == std::ssize(outcome.maps.fsc.corrected)
-                             ? ", which is all that the images hold"
-                             : ", where the masked half maps correlate by 0.143",
-                         caveat));
+  outcome.resolution_in_words =
+      text(resolution_of(units, shell),
+           shell == last_shell_of(job.set.size())
+               ? ", which is the limit of these pixels; smaller ones may give more"
+           : shell + 1 == std::ssize(outcome.maps.fsc.corrected)
+               ? ", which is all that the images hold"
+               : ", where the masked half maps correlate by 0.143",
+           caveat);
+  job.reporter.note("the resolution is " + outcome.resolution_in_words);
   const auto range = uncertain_shells(outcome.found.fsc, effective_share(outcome.maps.mask),
                                       outcome.symmetry.order());
   if (!range || shell != outcome.maps.resolved_shell()) return;
-  job.reporter.note(
+  const std::string doubt =
       text("the correlation falls so slowly that chance could put the resolution anywhere from ",
-           resolution_of(units, (*range)[0]), " to ", resolution_of(units, (*range)[1])));
+           resolution_of(units, (*range)[0]), " to ", resolution_of(units, (*range)[1]));
+  job.reporter.note(doubt);
+  outcome.resolution_in_words += text("; ", doubt);
 }
 
 }  // namespace fdht::detail::map3d

@@ -26,6 +26,8 @@ struct Outcome {
   int class_side = 0;
   std::vector<ClassAverage> averages = {};
   std::vector<MatchedAverage> matched = {};
+  /// The stated resolution, with what limits it and how sure it is.
+  std::string resolution_in_words = {};
 };
 
 /// Returns the voxels at the set's size, on the scale at which they add up to its pixels.

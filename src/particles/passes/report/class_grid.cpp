@@ -2,6 +2,7 @@
 
 #include "draw/report/tiles.hpp"
 #include "particles/passes/common/good_classes.hpp"
+#include "particles/passes/common/run_output.hpp"
 #include "particles/passes/report/command_line.hpp"
 #include "particles/passes/report/heading.hpp"
 #include "particles/passes/report/spread.hpp"
@@ -68,21 +69,26 @@ io::ClassGrid grid_of(const ShownClasses& classes, const std::string& unit, int 
                   {"Resolution", unit, classes.resolutions, /*sorts_rising=*/true},
                   {"Strength of the average", "", std::move(strengths)}};
   draw_averages(grid, classes.averages, counts, threads);
-  if (!classes.run.empty()) grid.select_command = "fdht select " + shell_word(classes.run);
+  if (classes.run.empty()) return grid;
+  grid.select_command = "fdht select " + shell_word(classes.run);
+  grid.select_output = shell_word(with_suffix(classes.run, "_good.star"));
   return grid;
 }
 
 }  // namespace
 
 io::ClassGrid& add_classes(io::Page& page, const ShownClasses& classes, const ParticleSet& set,
-                           const MemberSource* members, int threads, const Reporter& reporter) {
+                           const MemberSource* members, int threads, Reporter& reporter) {
   io::ClassGrid& grid = page.classes.emplace(grid_of(classes, page.unit, threads));
   offer_good_classes(grid, classes.resolutions, page.unit != "pixels");
   const auto attempt = [&](const char* part, const auto& add) {
     try {
       add();
     } catch (const DataError& error) {
-      add_warnings(page, std::array{text("the page shows no ", part, ": ", error.what())});
+      const std::string warning =
+          text("the page shows no ", part, ": ", without_advice(error.what()));
+      reporter.warn(warning);
+      add_warnings(page, std::array{warning});
     }
   };
   attempt("micrographs", [&] { add_spreads(grid, set, classes.labels); });

@@ -15,9 +15,9 @@ struct ShownClasses {
   Path run;
 };
 
-/// Gives the page its grid. What cannot be read is left out with a warning on the page, since the
+/// Gives the page its grid. What cannot be read is left out with a warning, since the
 /// classes are worth seeing without it. With no `members`, none are shown.
 io::ClassGrid& add_classes(io::Page& page, const ShownClasses& classes, const ParticleSet& set,
-                           const MemberSource* members, int threads, const Reporter& reporter);
+                           const MemberSource* members, int threads, Reporter& reporter);
 
 }  // namespace fdht::detail::report

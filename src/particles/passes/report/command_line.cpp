@@ -42,8 +42,13 @@ std::string shell_word(const Path& path) {
 
 CommandLine::CommandLine(std::string_view command, const ParticleSet& set)
     : line_(text("fdht ", command)) {
-  for (const Path& path : set.opening() != nullptr ? set.opening()->paths : std::vector<Path>())
-    line_ += text(" ", shell_word(path));
+  const Opening* const opening = set.opening();
+  // No command can name the particles that a program has chosen.
+  if (opening == nullptr || opening->count != set.count()) {
+    line_ += " SUBSET";
+  } else {
+    for (const Path& path : opening->paths) line_ += text(" ", shell_word(path));
+  }
   const ParticleOptions& options = set.source().options();
   add("images", options.images.empty() ? std::nullopt : std::optional(as_list(options.images)));
   add("box", options.box).add("pixel_size", options.pixel_size);

@@ -33,10 +33,25 @@ std::string particles_in_words(const ParticleSet& set) {
 }  // namespace
 
 io::RunRecord record_of(const ParticleJob& job, std::string command, bool uses_ctfs) {
-  io::RunRecord record{std::move(command), {}, uses_ctfs};
+  const ParticleOptions& options = job.set.source().options();
+  io::RunRecord record{std::move(command), "", {}, uses_ctfs, options.crop, options.pad,
+                       options.luminance};
   if (job.set.opening() != nullptr) record.warnings = job.set.opening()->warnings;
   std::ranges::copy(job.reporter.warnings(), std::back_inserter(record.warnings));
   return record;
+}
+
+void bind_to(io::RunRecord& record, const Path& output, std::span<const float> result) {
+  record.output = output.empty() ? "" : text(" -o ", shell_word(output));
+  record.checksum = checksum_of(result);
+}
+
+std::string without_advice(std::string message) {
+  const std::size_t advice = message.rfind("; ");
+  if (advice != message.npos && message.find('`', advice) != message.npos &&
+      message.find("`data_dir`", advice) == message.npos)
+    message.resize(advice);
+  return message;
 }
 
 std::uint32_t checksum_of(std::span<const float> values) {
@@ -61,7 +76,7 @@ io::Page page_of(std::string_view kind, const ParticleSet& set,
   if (source.is_readable()) page.box = set.shape()[1] * source.pixel_size().value_or(1);
   if (!record) return page;
   add_warnings(page, record->warnings);
-  page.command = record->command + (prefix.empty() ? "" : " -o " + shell_word(prefix));
+  page.command = record->command + record->output;
   return page;
 }
 

@@ -9,6 +9,13 @@ namespace fdht::detail::report {
 /// Records a run that has ended, with the warnings of its particles' opening too.
 io::RunRecord record_of(const ParticleJob& job, std::string command, bool uses_ctfs);
 
+/// Gives the record the run's output, which is empty if it has no files, and the checksum of its
+/// averages or its map.
+void bind_to(io::RunRecord& record, const Path& output, std::span<const float> result);
+
+/// Takes the way out off a message, if that needs an option which no report has.
+std::string without_advice(std::string message);
+
 /// The value for RunRecord::checksum.
 std::uint32_t checksum_of(std::span<const float> values);
 

@@ -1,5 +1,7 @@
 #include "particles/passes/report/members.hpp"
 
+#include <numeric>
+
 #include "draw/report/tiles.hpp"
 #include "particles/checks/ctf_checks.hpp"
 #include "particles/set/reader.hpp"
@@ -40,20 +42,33 @@ std::vector<std::vector<std::size_t>> chosen_members(const io::ClassGrid& grid,
   return chosen;
 }
 
-/// Brings an image to a mean of 0 and a peak of 1, which no transform can overflow. Pixels that are
-/// not finite are a mask, and become 0.
-void standardise(std::span<const double> stored, float* out) {
-  double sum = 0, count = 0, peak = 0;
-  for (const double value : stored) {
-    if (!std::isfinite(value)) continue;
-    sum += value;
-    ++count;
+/// Brings an image to a mean of 0 and a deviation of about 1. Pixels that are not finite are a
+/// mask, and become 0. Hot pixels are clipped, or they would be all that the picture shows.
+void standardise(std::span<const double> stored, std::span<float> out) {
+  // Both are judgements. Each round finds the deviation without the last one's outliers.
+  constexpr double most_deviations = 6;
+  constexpr int most_rounds = 4;
+  double mean = 0, reach = INFINITY;
+  for (int round = 0; round < most_rounds; ++round) {
+    double sum = 0, squares = 0, count = 0, peak = 0;
+    for (const double value : stored) {
+      if (!(std::abs(value - mean) < reach)) continue;
+      sum += value - mean;
+      squares += square(value - mean);
+      peak = std::max(peak, std::abs(value - mean));
+      ++count;
+    }
+    const double variance = count > 0 ? squares / count - square(sum / count) : 0;
+    if (!(variance > 0)) break;
+    mean += sum / count;
+    reach = most_deviations * std::sqrt(variance);
+    if (peak < reach) break;
   }
-  const double mean = sum / std::max(count, 1.0);
-  for (const double value : stored)
-    peak = std::isfinite(value) ? std::max(peak, std::abs(value - mean)) : peak;
-  for (const double value : stored)
-    *out++ = std::isfinite(value) && peak > 0 ? static_cast<float>((value - mean) / peak) : 0;
+  std::ranges::transform(stored, out.begin(), [&](double value) {
+    const double share = (value - mean) / reach;
+    return std::isfinite(share) ? static_cast<float>(most_deviations * std::clamp(share, -1.0, 1.0))
+                                : 0;
+  });
 }
 
 class MemberPainter {
@@ -67,19 +82,45 @@ class MemberPainter {
         blur_(basis_.multipliers(
             [&](double frequency) { return gain_at(frequency * static_cast<double>(side_)); })) {}
 
-  std::string png_of(std::span<const std::size_t> images, Reader& reader) const {
-    const std::size_t count = images.size(), size = set_.stored_size();
-    std::vector<double> stored(size * size), angles;
-    std::vector<float> standard(size * size), pixels(count * side_ * side_);
-    const View<float, 3> tiles(pixels, {count, side_, side_});
-    for (std::size_t i = 0; i < count; ++i) {
-      reader.read_stored(images[i], 1, stored.data());
-      standardise(stored, standard.data());
-      const Placement placement = source_.placement(images[i]);
-      into_tile_.apply({standard, {1, size, size}},
-                       std::array{edit_of(images[i], placement.origin)}, tiles.slice(i, 1), 1);
-      angles.push_back(-placement.psi);
+  /// Returns the flipped and centred tile of each image. They are read in the order of the files,
+  /// since a compressed stack cannot go back.
+  std::vector<float> tiles_of(std::span<const std::size_t> images, int threads,
+                              const Reporter& reporter) const {
+    std::vector<std::size_t> order(images.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::sort(order, {}, [&](std::size_t i) {
+      const Source::Place place = set_.source().place(set_.position(images[i]));
+      return std::pair(place.stack, place.first);
+    });
+    constexpr std::size_t batch_pixels = 1 << 21;  // 16 MB.
+    const std::size_t size = set_.stored_size(), pixels = size * size;
+    const std::size_t batch = std::min(images.size(), divide_up(batch_pixels, pixels));
+    std::vector<double> stored(batch * pixels);
+    std::vector<float> standard(stored.size()), tiles(images.size() * side_ * side_);
+    Reader reader(set_);
+    for (std::size_t first = 0; first < order.size(); first += batch) {
+      reporter.poll();
+      const std::size_t count = std::min(batch, order.size() - first);
+      for (std::size_t i = 0; i < count; ++i)
+        reader.read_stored(images[order[first + i]], 1, &stored[i * pixels]);
+      parallel_for(count, threads, [&](std::size_t i, int /*worker*/) {
+        const std::size_t member = order[first + i];
+        const std::span own(&standard[i * pixels], pixels);
+        standardise({&stored[i * pixels], pixels}, own);
+        into_tile_.apply({own, {1, size, size}}, std::array{edit_of(images[member])},
+                         {&tiles[member * side_ * side_], {1, side_, side_}}, 1);
+      });
     }
+    return tiles;
+  }
+
+  /// Turns and filters the tiles of these images, which start at number `first` in `all`.
+  std::string png_of(std::span<const std::size_t> images, std::span<float> all,
+                     std::size_t first) const {
+    const std::size_t count = images.size();
+    const View<float, 3> tiles(&all[first * side_ * side_], {count, side_, side_});
+    std::vector<double> angles;
+    for (const std::size_t image : images) angles.push_back(-source_.placement(image).psi);
     std::vector<float> values(count * basis_.count());
     const View<float, 2> coefficients(values, {count, basis_.count()});
     basis_.analyze(tiles, coefficients);
@@ -90,7 +131,8 @@ class MemberPainter {
   }
 
  private:
-  Edit edit_of(std::size_t image, Offset origin) const {
+  Edit edit_of(std::size_t image) const {
+    const Offset origin = source_.placement(image).origin;
     const double scale = static_cast<double>(side_) / set_.size();
     Edit edit{.offset = {scale * origin.rows, scale * origin.columns}};
     if (source_.uses_ctfs && set_.has_row(image) && set_.particle(image).table.has_defocus() &&
@@ -114,19 +156,18 @@ class MemberPainter {
 void add_members(io::ClassGrid& grid, const MemberSource& source, std::span<const int> labels,
                  int threads, const Reporter& reporter) {
   const std::vector<std::vector<std::size_t>> chosen = chosen_members(grid, labels);
-  const MemberPainter painter(source);
-  std::deque<Reader> readers;
-  for (int worker = 0; worker < threads; ++worker) readers.emplace_back(source.set);
-  std::vector<std::string> pictures(chosen.size());
-  // Only the caller's thread may poll, so the classes go in rounds.
-  const std::size_t round = 4 * static_cast<std::size_t>(threads);
-  for (std::size_t first = 0; first < chosen.size(); first += round) {
-    reporter.poll();
-    parallel_for(std::min(round, chosen.size() - first), threads, [&](std::size_t i, int worker) {
-      if (!chosen[first + i].empty())
-        pictures[first + i] = painter.png_of(chosen[first + i], readers[worker]);
-    });
+  std::vector<std::size_t> images, firsts;
+  for (const std::vector<std::size_t>& members : chosen) {
+    firsts.push_back(images.size());
+    images.insert(images.end(), members.begin(), members.end());
   }
+  const MemberPainter painter(source);
+  std::vector<float> tiles = painter.tiles_of(images, threads, reporter);
+  std::vector<std::string> pictures(chosen.size());
+  parallel_for(chosen.size(), threads, [&](std::size_t label, int /*worker*/) {
+    if (!chosen[label].empty())
+      pictures[label] = painter.png_of(chosen[label], tiles, firsts[label]);
+  });
   for (std::size_t label = 0; label < chosen.size(); ++label) {
     grid.cards[label].members = std::move(pictures[label]);
     for (const std::size_t image : chosen[label])

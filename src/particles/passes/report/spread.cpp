@@ -4,6 +4,7 @@
 #include <map>
 
 #include "particles/tables/sites.hpp"
+#include "support/quantile.hpp"
 
 namespace fdht::detail::report {
 namespace {
@@ -42,20 +43,21 @@ std::vector<double> defoci_of(const ParticleSet& set) {
 void add_defoci(io::ClassGrid& grid, const ParticleSet& set, std::span<const int> labels) {
   constexpr std::size_t bins = 24;
   constexpr double step = 0.1;  // The edges are multiples of this many µm.
+  // A judgement: a few wrong fits must not squeeze the rest into one bin.
+  constexpr double outlying_share = 0.005;
   const std::vector<double> defoci = defoci_of(set);
-  ParticleTable::Range range;
-  std::vector<double> sums(grid.cards.size()), counts(grid.cards.size());
+  std::vector<double> known, sums(grid.cards.size()), counts(grid.cards.size());
   for (std::size_t image = 0; image < defoci.size(); ++image) {
     if (!std::isfinite(defoci[image])) continue;
-    range = {std::min(range.lowest, defoci[image]), std::max(range.highest, defoci[image])};
+    known.push_back(defoci[image]);
     if (labels[image] < 0) continue;
     sums[labels[image]] += defoci[image];
     ++counts[labels[image]];
   }
-  if (!range.varies()) return;
-  grid.defoci =
-      histograms_of(defoci, labels, grid.cards.size(), step * std::floor(range.lowest / step),
-                    step * std::ceil(range.highest / step + 1e-6), bins);
+  if (known.empty() || std::ranges::min(known) == std::ranges::max(known)) return;
+  const double first = step * std::floor(quantile(known, outlying_share) / step);
+  const double last = step * (std::floor(quantile(known, 1 - outlying_share) / step) + 1);
+  grid.defoci = histograms_of(defoci, labels, grid.cards.size(), first, last, bins);
   for (std::size_t label = 0; label < sums.size(); ++label)
     sums[label] = counts[label] > 0 ? sums[label] / counts[label] : NAN;
   grid.figures.push_back({"Mean defocus", "µm", std::move(sums), /*sorts_rising=*/true});

@@ -2,7 +2,6 @@
 
 #include "draw/directions.hpp"
 #include "draw/plot.hpp"
-#include "maps/cubes.hpp"
 #include "particles/passes/refine/doubts.hpp"
 #include "particles/passes/refine/files.hpp"
 #include "particles/passes/refine/page.hpp"
@@ -12,22 +11,6 @@ namespace fdht::detail::report {
 namespace {
 
 using map3d::Volume;
-
-struct StoredMap {
-  Volume volume;
-  std::optional<double> voxel_size;
-};
-
-StoredMap read_cube(const Path& path, Job& job) {
-  Map<float> map({path}, job);
-  const Shape3 shape = map.info.grid.shape;
-  if (shape != Shape3{shape[0], shape[0], shape[0]})
-    fail(path, "it is no cube, as the map of a run is; draw it with fdht show `volume=true`");
-  map.read(job.reporter);
-  const Voxels voxels = in_usual_order(map);
-  return {Volume(View<const float, 3>(voxels.values.data(), shape)),
-          map.info.grid.voxel_size ? std::optional(voxels.lattice.spacing[2]) : std::nullopt};
-}
 
 /// RELION knows some groups that fdht does not.
 std::optional<map3d::Symmetry> symmetry_of(const StoredRun& run) {
@@ -52,7 +35,7 @@ std::string correlation_png(const StoredClass& stored, const io::Page& page, boo
 std::string directions_png(const ParticleSet& set, std::span<const int> labels, int label,
                            const map3d::Symmetry& symmetry) {
   const ParticleTable& table = set.source().tables()[0];
-  if (!table.has_views()) return "";
+  if (!table.has_views() || std::ranges::count(labels, label) == 0) return "";
   const std::vector<std::string> given = table.has_label(map3d::weight_label)
                                              ? table.texts(map3d::weight_label)
                                              : std::vector<std::string>();
@@ -80,13 +63,16 @@ class FreshClasses {
         job_(binned(set), forwarding_to(reporter), {}),
         setting_(job_, options_, nullptr) {}
 
-  std::vector<io::ProjectionPair> beside(const Volume& map, bool is_the_only_one) {
+  std::vector<io::ProjectionPair> beside(const Volume& map, std::size_t maps) {
+    // By judgement, several maps share twice the pairs of one, and each gets at least a row.
+    const std::size_t most =
+        std::clamp<std::size_t>(2 * map3d::most_pairs / maps, 4, map3d::most_pairs);
     const std::span averages =
-        std::span(setting_.averages).first(std::min(map3d::most_pairs, setting_.averages.size()));
+        std::span(setting_.averages).first(std::min(most, setting_.averages.size()));
     const std::vector<map3d::MatchedAverage> matched = matched_averages(
         setting_.scene, setting_.symmetry, resized(map, job_.set.size(), setting_.threads),
         averages, setting_.threads);
-    if (is_the_only_one) doubt_projections(averages, matched, job_.reporter);
+    if (maps == 1) doubt_projections(averages, matched, job_.reporter);
     return pairs_of(averages, matched, setting_.scene.frame.size);
   }
 
@@ -100,7 +86,8 @@ class FreshClasses {
   static Monitor forwarding_to(Reporter& reporter) {
     return {.message =
                 [&](Topic topic, const std::string& message) {
-                  topic == Topic::note ? reporter.note(message) : reporter.warn(message, topic);
+                  topic == Topic::note ? reporter.note(message)
+                                       : reporter.warn(without_advice(message), topic);
                 },
             .progress = [&](auto... progress) { reporter.progress(progress...); },
             .poll = [&] { reporter.poll(); }};
@@ -113,16 +100,11 @@ class FreshClasses {
 
 /// Leaves `classes` empty, with a warning, if the particles give none.
 void classify_afresh(std::optional<FreshClasses>& classes, const ParticleSet& set,
-                     const RefineOptions& options, double box, Reporter& reporter) {
-  constexpr double most_difference = 0.01;  // A judgement, which allows for rounded pixel sizes.
-  const auto leave_out = [&](const std::string& why) {
-    reporter.warn("the page shows no classes beside the map: " + why);
+                     const RefineOptions& options, Reporter& reporter) {
+  const auto leave_out = [&](const char* why) {
+    reporter.warn("the page shows no classes beside the map: " + without_advice(why));
   };
   try {
-    const class2d::Units units(set);
-    if (set.source().pixel_size() && std::abs(units.box - box) > most_difference * box)
-      return leave_out(text("its box is ", units.with_name(box),
-                            " wide, but that of the particles ", units.with_name(units.box)));
     classes.emplace(set, options, reporter);
   } catch (const DataError& error) {
     leave_out(error.what());
@@ -131,54 +113,61 @@ void classify_afresh(std::optional<FreshClasses>& classes, const ParticleSet& se
   }
 }
 
+/// As in the page's surface and sections, y points up.
 void append_projection(const Volume& map, std::vector<float>& pixels) {
-  const std::size_t first = pixels.size(), plane = square<std::size_t>(map.side);
-  pixels.resize(first + plane);
-  for (std::size_t voxel = 0; voxel < map.values.size(); ++voxel)
-    pixels[first + voxel % plane] += map.values[voxel] / static_cast<float>(map.side);
+  const std::size_t first = pixels.size(), side = map.side;
+  pixels.resize(first + side * side);
+  for (std::size_t voxel = 0; voxel < map.values.size(); ++voxel) {
+    const std::size_t row = side - 1 - voxel / side % side;
+    pixels[first + row * side + voxel % side] += map.values[voxel] / static_cast<float>(side);
+  }
 }
 
 }  // namespace
 
-std::uint32_t checksum_of_map(const StoredRun& run, Job& job) {
-  return checksum_of(read_cube(run.classes[0].file, job).volume.values);
-}
-
-StoredImages add_maps(io::Page& page, const StoredRun& run, const ParticleSet& set,
-                      std::span<const int> labels, int threads, Job& job) {
+ClassPictures add_maps(io::Page& page, const StoredRun& run, const ParticleSet& set,
+                       std::span<const int> labels, int threads, Job& job) {
   const std::optional<map3d::Symmetry> known = symmetry_of(run);
   const map3d::Symmetry symmetry = known.value_or(map3d::Symmetry());
   page.facts.push_back({"Symmetry", known
                                         ? symmetry.name
                                         : text(run.symmetry.empty() ? "not recorded" : run.symmetry,
                                                "; the directions are shown without it")});
-  const bool has_one = run.classes.size() == 1;
   std::optional<FreshClasses> classes;
-  StoredImages projections;
+  if (set.source().is_readable() && !run.has_bodies) {
+    classify_afresh(classes, set,
+                    {.symmetry = symmetry.name, .no_ctf = !run.uses_ctfs, .threads = threads},
+                    job.reporter);
+  }
+  ClassPictures projections;
   for (const StoredClass& stored : run.classes) {
-    const auto [map, voxel_size] = read_cube(stored.file, job);
+    const Volume map = read_class_map(stored, job).volume;
     const int label = static_cast<int>(page.maps.size());
-    if (label == 0) {
-      projections.side = map.side;
-      page.box = map.side * run.pixel_size.value_or(voxel_size.value_or(1));
-      if (set.source().is_readable()) {
-        classify_afresh(classes, set,
-                        {.symmetry = symmetry.name, .no_ctf = !run.uses_ctfs, .threads = threads},
-                        page.box, job.reporter);
-      }
-    } else if (std::cmp_not_equal(map.side, projections.side)) {
+    if (label == 0) projections.side = map.side;
+    if (std::cmp_not_equal(map.side, projections.side)) {
       fail(stored.file, "it has ", map.side, " voxels a side, but the run's first map has ",
            projections.side, "; copy the run again");
     }
     io::MapCard& card =
         page.maps.emplace_back(map3d::card_of(map.view(), run.classes.size(), page, threads));
-    card.name = text("Class ", stored.number);
-    card.correlation = correlation_png(stored, page, run.b_factor.has_value());
-    card.directions = directions_png(set, labels, label, symmetry);
-    if (classes) card.pairs = classes->beside(map, has_one);
+    card.name = text(run.has_bodies ? "Body " : "Class ", stored.number);
+    card.correlation = correlation_png(stored, page, run.is_fdhts);
+    card.directions = directions_png(set, labels, run.has_bodies ? 0 : label, symmetry);
+    if (classes && card.highest > card.lowest)
+      card.pairs = classes->beside(map, run.classes.size());
     append_projection(map, projections.pixels);
   }
-  if (has_one) map3d::add_quality(page, run.classes[0].resolution, run.b_factor.value_or(0));
+  if (run.classes.size() > 1) return projections;
+  const double resolution = run.classes[0].resolution;
+  map3d::add_quality(
+      page,
+      !std::isfinite(resolution)
+          ? ""
+          : text(rounded(resolution), " ", page.unit,
+                 run.is_fdhts ? ", up to which the masked half maps correlate by at least 0.143"
+                              : ", by RELION's own rlnEstimatedResolution, not the 0.143 of its "
+                                "post-processing"),
+      run.b_factor.value_or(0));
   return projections;
 }
 

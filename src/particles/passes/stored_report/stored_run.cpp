@@ -44,22 +44,28 @@ std::string relion_command_in(const Path& optimiser) {
   return "";
 }
 
-/// A file beside the model comes first, since the run may have been moved or copied.
-std::vector<Path> files_named_by(const ParticleTable& model, const Path& data_dir, Job& job) {
-  std::vector<Path> files;
-  for (const std::string& name : model.stacks()) {
-    std::optional<Path> found = model.path().parent_path() / Path(name).filename();
-    if (!exists(*found))
-      found =
-          locate_stacks({name}, model.path(), FirstFolder::working, data_dir, {}, job.reporter)[0];
-    if (!found) {
-      io::fail_with(ENOENT, model.path(),
-                    text("it names ", name, ", which was not found; put that file beside it"));
-    }
-    files.push_back(*found);
+/// A run may have been renamed, moved or copied, while its model has the old names. So the file
+/// that goes with the model's own name comes first, and any other gets a warning.
+Path file_named(const std::string& name, const Path& model, const Path& data_dir,
+                Reporter& reporter) {
+  const std::string named = Path(name).filename();
+  const std::string start =
+      model.native().substr(0, model.native().size() - class2d::suffix::model.size());
+  for (const char* const kind : {"_class", "_body"}) {
+    const std::size_t place = named.rfind(kind);
+    if (place != named.npos && exists(Path(start + named.substr(place))))
+      return start + named.substr(place);
   }
-  job.outputs.protect(files);
-  return files;
+  std::optional<Path> found = model.parent_path() / named;
+  if (!exists(*found))
+    found = locate_stacks({name}, model, FirstFolder::working, data_dir, {}, reporter)[0];
+  if (!found)
+    io::fail_with(ENOENT, model,
+                  text("it names ", name, ", which was not found; put that file beside it"));
+  reporter.warn_of_one_file(
+      text(model.string(), ": it names ", found->string(),
+           ", which does not go with its own name; check that this is not another run's"));
+  return *found;
 }
 
 /// Returns NaN for each value that is no number.
@@ -90,9 +96,10 @@ std::vector<io::ClassFigure> figures_in(const ParticleTable& model) {
 void add_correlations(std::vector<StoredClass>& classes, const Path& model) {
   for (io::StarReader reader(model); reader.next_table();) {
     const std::optional<std::size_t> column = reader.table().column("rlnGoldStandardFsc");
-    const auto owner = std::ranges::find(
-        classes, reader.table().block,
-        [](const StoredClass& each) { return text("model_class_", each.number); });
+    const auto owner = std::ranges::find_if(classes, [&](const StoredClass& each) {
+      return reader.table().block == text("model_class_", each.number) ||
+             reader.table().block == text("model_body_", each.number);
+    });
     if (!column || owner == classes.end()) continue;
     std::vector<double> curve;
     while (reader.next_row())
@@ -104,8 +111,8 @@ void add_correlations(std::vector<StoredClass>& classes, const Path& model) {
 
 }  // namespace
 
-StoredRun::StoredRun(const class2d::RunFiles& files, const Path& data_dir, Job& job) {
-  const Path& prefix = files.prefix;
+StoredRun::StoredRun(const class2d::RunFiles& files, const Path& data_dir, Job& job)
+    : prefix(files.prefix) {
   // Until its last iteration, a refinement of RELION's has only a model of each half.
   const Path of_half = with_suffix(prefix, "_half1_model.star");
   const Path path = exists(files.model) || !exists(of_half) ? files.model : of_half;
@@ -113,18 +120,21 @@ StoredRun::StoredRun(const class2d::RunFiles& files, const Path& data_dir, Job& 
   job.outputs.protect({files.data, path, files.optimiser, sampling});
   if (!exists(path)) {
     const Path map = with_suffix(prefix, "_class001.mrc");
-    if (!exists(map))
+    if (!exists(map) || exists(with_suffix(prefix, "_class002.mrc")))
       io::fail_with(ENOENT, path, "it is missing, and has the classes; copy it beside the run");
     classes.push_back({1, map, 0, INFINITY});
     return;
   }
   if (path == of_half)
-    job.reporter.warn("this refinement has not ended, so the page shows the map of its first half");
+    job.reporter.warn(
+        "this iteration has only half maps, so the page shows that of the first half");
 
   StarValues values;
   for (const Path& file : {path, files.optimiser, sampling}) values.add(file);
   pixel_size = values.number("rlnPixelSize");
   b_factor = values.number("rlnBfactorUsedForSharpening");
+  is_fdhts = b_factor.has_value();  // RELION sharpens only in post-processing.
+  has_bodies = values.number("rlnNrBodies") > 1;
   symmetry = values.word("rlnSymmetryGroup");
   are_phases_flipped = values.number("rlnCtfDataArePhaseFlipped") == 1;
   uses_ctfs = values.number("rlnDoCorrectCtf") != 0;
@@ -134,7 +144,10 @@ StoredRun::StoredRun(const class2d::RunFiles& files, const Path& data_dir, Job& 
   if (model->size() == 0) fail(path, "it lists no classes; name a finished run");
   has_maps =
       values.number("rlnReferenceDimensionality").value_or(model->image(0).number > 0 ? 2 : 3) == 3;
-  const std::vector<Path> stacks = files_named_by(*model, data_dir, job);
+  std::vector<Path> stacks;
+  for (const std::string& name : model->stacks())
+    stacks.push_back(file_named(name, path, data_dir, job.reporter));
+  job.outputs.protect(stacks);
   const std::vector<double> resolutions = numbers_under(*model, "rlnEstimatedResolution");
   for (std::size_t row = 0; row < model->size(); ++row) {
     const auto [stack, number] = model->image(row);

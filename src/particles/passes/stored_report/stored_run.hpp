@@ -19,9 +19,12 @@ struct StoredClass {
 struct StoredRun {
   StoredRun(const class2d::RunFiles& files, const Path& data_dir, Job& job);
 
+  Path prefix;
   /// It is missing only for a run whose hand has been flipped.
   std::optional<ParticleTable> model;
   bool has_maps = true;
+  bool has_bodies = false;  ///< Whether its maps are parts of one molecule, and not classes.
+  bool is_fdhts = false;    ///< It is set only for a run with a map.
   std::vector<StoredClass> classes;
   /// The other columns of numbers that the model has for its classes.
   std::vector<io::ClassFigure> figures;
