@@ -5,6 +5,8 @@ jobs. No cryoSPARC was run.
 """
 
 import argparse
+import signal
+import traceback
 import warnings
 from pathlib import Path
 
@@ -59,6 +61,7 @@ def run_job(job: ExternalJobController, project_dir: Path, classes: int) -> None
         opened = open_particles(particles, folder / "input.cs", project_dir)
         found = fdht.classify(opened, classes, folder / "run")
     job.log_plot(folder / "run_classes.png", "The classes, numbered from 1")
+    job.log(f"For the report, open {folder / 'run_report.html'} in a browser.")
     job.save_output("particles", fill_alignments(job.alloc_output("particles", particles), found))
     templates = job.alloc_output("class_averages", classes)
     fill_templates(templates, found, folder / "class_averages.mrc", project_dir)
@@ -70,7 +73,8 @@ def create_job(
 ) -> ExternalJobController:
     """The job has the outputs of cryoSPARC's own 2-D classification."""
     job = project.create_external_job(workspace, title="fdht classify")
-    job.connect("particles", source_job, source_output, slots=["blob", "ctf"])
+    # The ? makes a slot optional. Locations show duplicates, and later recentring.
+    job.connect("particles", source_job, source_output, slots=["blob", "ctf", "?location"])
     job.add_output("particle", "particles", slots=["alignments2D"], passthrough="particles")
     job.add_output("template", "class_averages", slots=["blob"])
     return job
@@ -91,8 +95,15 @@ def main() -> None:
     if not project_dir.is_dir():
         parser.error(f"{project_dir} is not here; use a machine that has the project's folder")
     job = create_job(project, given.workspace, given.job, given.output)
-    with job.run():
+    # job.run() would mark the job as completed after Ctrl-C, and leave it running after SIGTERM.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        job.start("running")
         run_job(job, project_dir, given.classes)
+    except BaseException:
+        job.stop(error=traceback.format_exc())
+        raise
+    job.stop(error="")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """examples/cryosparc_classify.py, with cryosparc-tools' own Dataset and a mock of its jobs."""
 
 import importlib
+import signal
 from pathlib import Path, PurePosixPath
 from types import SimpleNamespace
 from unittest import mock
@@ -66,13 +67,12 @@ def extracted(folder, sign):
 
 
 def mock_job(folder, particles):
-    """Calls must fit the real signatures, and the real code allocates outputs and runs the job."""
+    """Calls must fit the real signatures, and the real code allocates outputs."""
     job = mock.create_autospec(ExternalJobController, instance=True)
     job.dir, job.project_uid, job.uid, job.cs = PurePosixPath(folder), "P3", "J2", mock.Mock()
     job.cs.api.jobs.get_output_fields = lambda _project, _job, name, _sizes: FIELDS[name]
     job.load_input.return_value = particles
     job.alloc_output.side_effect = lambda *given: ExternalJobController.alloc_output(job, *given)
-    job.run.side_effect = lambda: ExternalJobController.run(job)
     folder.mkdir()
     return job
 
@@ -88,10 +88,14 @@ def run_script(folder, particles):
         patch.setattr("sys.argv", ["script", "address", "P3", "W1", "J1", "--classes", "3"])
         with mock.patch.object(script, "CryoSPARC", autospec=True) as connection:
             connection.return_value.find_project.return_value = project
+            # Unless the script has its own handler, SIGTERM must fail a test and not end pytest.
+            handler = signal.signal(signal.SIGTERM, signal.SIG_IGN)
             try:
                 script.main()
-            except (OSError, ValueError) as error:
+            except (OSError, ValueError, KeyboardInterrupt) as error:
                 return SimpleNamespace(job=job, error=error)
+            finally:
+                signal.signal(signal.SIGTERM, handler)
     saved = dict(call.args for call in job.save_output.call_args_list)
     return SimpleNamespace(folder=folder, project=project, job=job, given=particles, **saved)
 
@@ -105,6 +109,7 @@ def ran(request, tmp_path_factory):
 def test_the_job_is_made_run_and_completed(ran):
     assert ran.project.create_external_job.call_args.args == ("W1",)
     assert ran.job.connect.call_args.args == ("particles", "J1", "particles")
+    assert ran.job.connect.call_args.kwargs == {"slots": ["blob", "ctf", "?location"]}
     particles, templates = ran.job.add_output.call_args_list
     assert particles.kwargs == {"slots": ["alignments2D"], "passthrough": "particles"}
     assert templates.args == ("template", "class_averages")
@@ -112,6 +117,17 @@ def test_the_job_is_made_run_and_completed(ran):
     assert steps == ["start", "save_output", "save_output", "stop"]
     ran.job.stop.assert_called_once_with(error="")
     assert Path(ran.job.log_plot.call_args.args[0]).read_bytes().startswith(b"\x89PNG")
+    report = ran.folder / "J2/run_report.html"
+    assert report.is_file()
+    assert str(report) in ran.job.log.call_args.args[0]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_stopped_job_fails(tmp_path, number):
+    with mock.patch("fdht.classify", side_effect=lambda *_: signal.raise_signal(number)):
+        ran = run_script(tmp_path, extracted(tmp_path, 1))
+    ran.job.stop.assert_called_once()
+    assert "KeyboardInterrupt" in ran.job.stop.call_args.kwargs["error"]
 
 
 def test_each_uid_gets_its_class_from_0(ran):
