@@ -98,6 +98,9 @@ struct SelectOptions {
   bool good = false;
   /// Keeps the same particles' rows of this STAR, `.cs` or `.csg` file instead, such as the table
   /// from before binning. A kept particle that it lacks, or has in differing rows, is a DataError.
+  /// Copies name their originals in rlnImageOriginalName, or in fdhtSourceName if that column is
+  /// taken. A `.star` output gets 3-D poses with the run's rlnRandomSubset, fdhtWeight and
+  /// fdhtContrast, and loses those that the run lacks.
   std::filesystem::path original = {};
 };
 

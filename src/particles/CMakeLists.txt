@@ -129,6 +129,7 @@ add_library(fdht_particles
   passes/select/duplicates.cpp
   passes/select/image_keys.cpp
   passes/select/matching.cpp
+  passes/select/original_stacks.cpp
   passes/select/places.cpp
   passes/select/select.cpp
   passes/show.cpp

@@ -31,7 +31,8 @@ def table(name, stack, rows=slice(None), box=16, pixel=2.0, **columns):
     columns = {"ImageName": names(COUNT, stack), "OpticsGroup": 1, "DefocusU": DEFOCI} | columns
     taken = {label: np.broadcast_to(each, COUNT)[rows] for label, each in columns.items()}
     head = optics(ImageSize=box, ImagePixelSize=pixel, MicrographOriginalPixelSize=0.5)
-    return write(name, head + loop("particles", **taken).replace("rlncryosparc", "cryosparc"))
+    rows = loop("particles", **taken).replace("rlncryosparc", "cryosparc")
+    return write(name, head + rows.replace("rlnfdht", "fdht"))
 
 
 def poses():
@@ -72,7 +73,8 @@ def indices(fdht, run, original, *options):
 
 def kept_rows(fdht, run, original):
     said = fdht("select", run, "--keep", 2, "--original", original, "-o", "k.star", "--force")
-    return read_star("k.star")["particles"], said.stderr
+    rows = read_star("k.star")["particles"]
+    return rows | {"ImageName": [name.lstrip("0") for name in rows["ImageName"]]}, said.stderr
 
 
 def assert_has_poses(rows):
@@ -80,8 +82,14 @@ def assert_has_poses(rows):
         assert np.allclose(floats(rows[label]), values[KEPT], atol=1e-5), label
 
 
+def kept_names(stack):
+    return [names(COUNT, stack)[row] for row in KEPT]
+
+
 def assert_unchanged(rows, original):
+    """Only the folder of the stack may be added."""
     expected = read_star(original)["particles"]
+    expected["ImageName"] = names(COUNT, "raw/particles.mrcs")
     assert rows == {label: list(np.array(each)[KEPT]) for label, each in expected.items()}
 
 
@@ -153,10 +161,13 @@ def test_copies_of_copies_lead_to_each_earlier_table(fdht, raw, stacks):
     run = classified("smooth.star")
     for stack in Path().rglob("*.mrcs") if stacks == "deleted" else ():
         stack.unlink()
-    for original in (raw, "small/particles.star", "smooth.star"):
+    for original, stack in [
+        (raw, "particles.mrcs" if stacks == "deleted" else "raw/particles.mrcs"),
+        ("small/particles.star", "small/particles.mrcs"),
+        ("smooth.star", "smooth.mrcs"),
+    ]:
         rows, _ = kept_rows(fdht, run, original)
-        every = read_star(original)["particles"]["ImageName"]
-        assert rows["ImageName"] == [every[row] for row in KEPT]
+        assert rows["ImageName"] == kept_names(stack)
         assert_has_poses(rows)
 
 
@@ -188,6 +199,75 @@ def test_an_equal_name_does_not_make_a_match(fdht, raw):
     fdht.refuses("select", run, *line, saying=["but other defoci"])
     run = table("run_data.star", "particles.mrcs", box=8, **poses())
     fdht.refuses("select", run, *line, saying=["but other sizes"])
+
+
+@pytest.mark.parametrize("is_binned", [False, True])
+@pytest.mark.parametrize("label", ["MicrographName", "CoordinateX"])
+def test_places_outrank_the_names_of_an_overwritten_stack(fdht, raw, is_binned, label):
+    """All particles have one defocus, as those of a micrograph often do."""
+    stack, same = "raw/particles.mrcs", PLACES | {"DefocusU": 1e4}
+    given = table("first.star", stack, **same)
+    if is_binned:
+        fdht("downsample", given, "--box", 8, "-o", given := "small.star")
+    run = classified(given)
+    again = table("again.star", stack, **same | {label: PLACES[label][::-1]})
+    expected = KEPT ^ 1 if label == "MicrographName" else (COUNT - 1 - KEPT) ^ 1
+    assert indices(fdht, run, again) == sorted(expected)
+
+    moved = np.char.add(PLACES[label], "s") if label == "MicrographName" else PLACES[label] + 25
+    other = table("other.star", stack, **same | {label: moved})
+    line = ("--keep", 2, "--original", other, "-o", "k.star")
+    fdht.refuses("select", run, *line, saying=["but other micrographs or coordinates"])
+
+
+def test_a_stack_overwritten_with_recentred_particles_gets_no_poses(fdht, raw):
+    run = table("run_data.star", "raw/particles.mrcs", ORDER, **PLACES | poses())
+    again = table("again.star", "raw/particles.mrcs", **PLACES | {"CoordinateY": 204})
+    rows, said = kept_rows(fdht, run, again)
+    assert "the coordinates differ" in said
+    assert_unchanged(rows, again)
+
+
+def test_the_rows_lead_to_the_originals_stack_and_not_to_a_copy_of_its_name(fdht, raw):
+    fdht("downsample", raw, "--box", 16, "-o", "particles.star")
+    fdht("downsample", "particles.star", "--box", 8, "-o", "small.star")
+    for copies in ("particles.star", "small.star"):
+        rows, said = kept_rows(fdht, classified(copies), raw)
+        assert rows["ImageName"] == kept_names("raw/particles.mrcs")
+        assert "warning" not in said
+    # With nothing to tell the two stacks apart, it reads the table as any command would.
+    run = table("placed_data.star", "b.mrcs", **PLACES | poses())
+    rows, said = kept_rows(fdht, run, table("raw/placed.star", "particles.mrcs", **PLACES))
+    assert rows["ImageName"] == kept_names("particles.mrcs")
+    assert "though there is also raw/particles.mrcs" in said
+
+    os.remove("raw/particles.mrcs")
+    rows, _ = kept_rows(fdht, classified("particles.star"), raw)
+    assert rows["ImageName"] == kept_names("raw/particles.mrcs")
+
+
+def test_a_missing_stack_is_not_guessed_to_be_its_copy(fdht, raw):
+    original = table("all.star", "raw/particles.mrcs")
+    fdht("downsample", original, "--box", 16, "-o", "particles.star")
+    os.remove("raw/particles.mrcs")
+    rows, _ = kept_rows(fdht, classified("particles.star"), original)
+    assert rows["ImageName"] == kept_names("raw/particles.mrcs")
+
+
+def test_copies_of_subtracted_particles_keep_both_earlier_names(fdht, raw):
+    """After symmetry expansion, RELION gives several images one original, and one place."""
+    pairs = np.arange(COUNT) // 2
+    firsts = list(np.array(names(COUNT, "Extract/whole.mrcs"))[pairs])
+    places = PLACES | {"MicrographName": "m.mrc"}
+    subtracted = table("sub.star", "raw/particles.mrcs", ImageOriginalName=firsts, **places)
+    fdht("downsample", subtracted, "--box", 12, "-o", "small.star")
+    fdht("downsample", "small.star", "--box", 8, "-o", "smaller.star")
+    for copies in ("small.star", "smaller.star"):
+        assert read_star(copies)["particles"]["ImageOriginalName"] == firsts
+        rows, _ = kept_rows(fdht, classified(copies), subtracted)
+        assert rows["ImageName"] == kept_names("raw/particles.mrcs")
+        assert_has_poses(rows)
+    assert indices(fdht, classified("smaller.star"), "small.star") == KEPT.tolist()
 
 
 def test_another_extraction_is_matched_by_its_places(fdht):
@@ -279,6 +359,86 @@ def test_3d_poses_are_not_replaced_by_2d_ones(fdht, raw):
     assert_unchanged(rows, refined)
 
 
+def test_3d_poses_bring_their_halves_and_weights(fdht, raw):
+    row, stack = np.arange(COUNT), "raw/particles.mrcs"
+    views = poses() | {"AngleRot": row, "AngleTilt": row}
+    own = {"RandomSubset": 1 + row // 6, "fdhtWeight": row / 16, "fdhtContrast": 1 + row / 8}
+    old = table("old.star", stack, RandomSubset=1 + row % 2, fdhtWeight=1, fdhtContrast=1)
+    for original in (old, raw):
+        rows, _ = kept_rows(fdht, table("r.star", stack, ORDER, **views | own), original)
+        assert_has_poses(rows)
+        assert rows["RandomSubset"] == ["1", "2", "2", "2"]
+        for label in ("fdhtWeight", "fdhtContrast"):
+            assert list(floats(rows[f"_{label}"])) == list(own[label][KEPT])
+    rows, _ = kept_rows(fdht, table("r.star", stack, ORDER, **views), old)
+    assert not {"RandomSubset", "_fdhtWeight", "_fdhtContrast"} & set(rows)
+    rows, _ = kept_rows(fdht, table("r.star", stack, ORDER, **poses() | own), old)
+    assert list(floats(rows["RandomSubset"])) == list(1 + KEPT % 2)
+
+
+def test_old_and_new_classes_and_poses_are_never_mixed(fdht, raw):
+    stack = "raw/particles.mrcs"
+    old = table("old.star", stack, ClassNumber=7, AnglePsi=5, OriginXAngst=1, OriginYAngst=1)
+
+    def rows_from(columns):
+        fdht(
+            "select",
+            table("r.star", stack, **columns),
+            "--original",
+            old,
+            "-o",
+            "k.star",
+            "--force",
+        )
+        return read_star("k.star")["particles"]
+
+    rows = rows_from(poses() | {"ClassNumber": np.arange(COUNT) % 3})
+    assert rows["ClassNumber"] == ["0", "1", "2"] * 4
+    assert np.allclose(floats(rows["AnglePsi"]), poses()["AnglePsi"])
+    assert "ClassNumber" not in rows_from(poses() | {"ClassNumber": 0})
+    assert rows_from({"ClassNumber": 2}) == read_star(old)["particles"]
+
+
+def test_a_run_on_moved_copies_gives_poses_to_those_copies(fdht, raw):
+    fdht("align", raw, "--reference", "1@raw/particles.mrcs", "--no-ctf", "-o", "turned.mrcs")
+    assert_has_poses(kept_rows(fdht, classified("turned.star"), "turned.star")[0])
+
+
+@pytest.mark.parametrize("coordinates", [None, 0.0])
+def test_uids_alone_do_not_show_that_the_centres_are_the_same(fdht, coordinates):
+    known = {"cryosparcUid": UIDS}
+    if coordinates is not None:
+        known |= {"MicrographName": "m.mrc", "CoordinateX": coordinates, "CoordinateY": coordinates}
+    run = table("run_data.star", "J1/a.mrcs", ORDER, **known | poses())
+    assert_has_poses(kept_rows(fdht, run, table("same.star", "J1/a.mrcs", **known))[0])
+    rows, said = kept_rows(fdht, run, table("again.star", "J9/a.mrcs", **known))
+    assert "no coordinates show" in said
+    assert rows["ImageName"] == kept_names("J9/a.mrcs")
+    assert "OriginXAngst" not in rows
+
+
+def test_a_corrected_pixel_size_does_not_rescale_origins(fdht, raw):
+    known = PLACES | {"cryosparcUid": UIDS}
+    original = table("all.star", "raw/particles.mrcs", **known)
+    run = table("r.star", "raw/particles.mrcs", ORDER, pixel=1.0, **known | poses())
+    rows, _ = kept_rows(fdht, run, original)
+    assert np.allclose(floats(rows["OriginXAngst"]), 2 * poses()["OriginXAngst"][KEPT])
+    # This copy cannot be told from one that was cropped.
+    fdht("downsample", original, "--box", 8, "--pixel-size", 1, "-o", "small.star")
+    rows, said = kept_rows(fdht, classified("small.star"), original)
+    assert "a pixel size was corrected" in said
+    assert_unchanged(rows, original)
+
+
+def test_a_cs_file_is_not_said_to_get_3d_poses(fdht, project):
+    views = poses() | {"AngleRot": np.arange(COUNT), "AngleTilt": 40}
+    run = table("r.star", "raw/particles.mrcs", ORDER, cryosparcUid=UIDS, **views)
+    said = fdht("select", run, "--original", "J1/particles.cs", "-o", "k.cs").stderr
+    assert "does not get the 3-D poses of r.star" in said
+    assert "rows get" not in said
+    assert set(np.load("k.cs").dtype.names) == set(project)
+
+
 def test_repeated_rows(fdht, raw):
     twice = np.tile(np.arange(COUNT), 2)
     run = table("run_data.star", "raw/particles.mrcs", twice, **poses())
@@ -290,7 +450,7 @@ def test_repeated_rows(fdht, raw):
     # Rows of one image that differ, as after symmetry expansion, cannot be told apart.
     images = np.array(names(COUNT, "raw/particles.mrcs"))[twice]
     expanded = write("x.star", loop("particles", ImageName=images, AngleRot=np.arange(2 * COUNT)))
-    saying = ["both its particles 6 and 18 could be particle 6", "--unique"]
+    saying = ["both its particles 6 and 18 could be particle 6", "--unique", "symmetry expansion"]
     fdht.refuses("select", run, "--keep", 2, "--original", expanded, "-o", "k.star", saying=saying)
     fdht("select", expanded, "--unique", "-o", "once.star")
     assert indices(fdht, run, "once.star") == KEPT.tolist()
@@ -342,6 +502,8 @@ def test_a_cs_file_gets_every_field_of_the_original(fdht, project):
     assert np.allclose(kept["alignments2D/pose"], np.radians(10 * KEPT))
     assert np.allclose(kept["alignments2D/shift"], np.outer(KEPT, [0.375, -0.625]))
     assert np.all(kept["alignments2D/psize_A"] == 2)
+    assert np.all(kept["alignments2D/class_posterior"] == 1)
+    assert np.all(kept["alignments2D/alpha"] == 1)
 
     fdht("select", "k.cs", "--keep", 2, "-o", "again.cs")
     assert Path("again.cs").read_bytes() == Path("k.cs").read_bytes()

@@ -4,6 +4,13 @@
 
 namespace fdht::detail {
 
+const char* label_for_copies(const ParticleTable& table) {
+  for (const char* const label : earlier_name_labels) {
+    if (!table.has_label(label)) return label;
+  }
+  return nullptr;
+}
+
 std::vector<std::uint64_t> read_uids(const ParticleTable& table) {
   std::vector<std::uint64_t> uids;
   for (const std::string& value : table.texts(uid_label)) {

@@ -13,6 +13,11 @@ using HeaderOf = const io::StarTable& (ParticleTable::*)() const;
 constexpr std::array<HeaderOf, 2> both_headers = {&ParticleTable::optics_header,
                                                   &ParticleTable::particle_header};
 
+bool names_earlier_image(std::string_view label) {
+  return std::ranges::any_of(earlier_name_labels,
+                             [&](const char* known) { return io::same_letters(label, known); });
+}
+
 /// The value that means the same as the table's lack of this column, if there is one.
 std::optional<std::string_view> neutral_value(const ParticleTable& table, std::string_view label) {
   if (table.has_label(label)) return {};  // The label is in its other block, optics or particles.
@@ -21,7 +26,7 @@ std::optional<std::string_view> neutral_value(const ParticleTable& table, std::s
   if (name == "rlnimagedimensionality") return "2";
   if (name == "rlnimagesize") return "0";  // write_star() fills it in.
   if (io::same_letters(label, moved_label)) return "0";
-  if (io::same_letters(label, first_name_label)) return "";  // sources_of() gives the image's own.
+  if (names_earlier_image(label)) return "";  // sources_of() gives the image's own.
   if (name == "rlnanglepsi" || name == "rlnclassnumber") return "-999";
   // A table that has origins in the other unit must not get zeros in this one.
   if (name.starts_with("rlnorigin") && name.find("prior") == std::string::npos)
@@ -74,7 +79,7 @@ class JoinedReader final : public ConvertedReader {
       if (const std::optional<std::size_t> column = file_->table().column(label)) {
         sources.emplace_back(*column);
       } else if (const auto own = file_->table().column("rlnImageName");
-                 own && io::same_letters(label, first_name_label)) {
+                 own && names_earlier_image(label)) {
         sources.emplace_back(*own);
       } else {
         sources.emplace_back(neutral_value(current(), label).value_or("0"));

@@ -44,7 +44,12 @@ void replace_alignments(const ParticleTable& table, RowNumbers rows, const RowPo
                         RecordFields& fields) {
   std::erase_if(
       fields, [](const io::RecordField& field) { return field.name.starts_with("alignments2D/"); });
-  if (!poses.classes.empty()) {
+  // The rows have only their best class, and no scale that cryoSPARC could use.
+  const auto one = [](std::size_t /*i*/) { return 1; };
+  fields.push_back(number_field<float>("alignments2D/alpha", one));
+  // cryoSPARC has no number for a particle without a class.
+  if (!poses.classes.empty() && std::ranges::min(poses.classes) > 0) {
+    fields.push_back(number_field<float>("alignments2D/class_posterior", one));
     fields.push_back(number_field<std::uint32_t>(
         "alignments2D/class", [&poses](std::size_t i) { return poses.classes[i] - 1; }));
   }
@@ -94,11 +99,14 @@ io::RecordField uid_field(const ParticleTable& table, RowNumbers rows) {
   return number_field<std::uint64_t>("uid", [uids](std::size_t i) { return uids[i]; });
 }
 
-void add_images(const ParticleTable& table, RowNumbers rows, RecordFields& fields) {
-  const std::size_t width = std::ranges::max(table.stacks(), {}, &std::string::size).size() + 1;
+void add_images(const ParticleTable& table, RowNumbers rows, const std::vector<Path>& renamed,
+                RecordFields& fields) {
+  std::vector<std::string> stacks = table.stacks();
+  if (!renamed.empty()) stacks.assign(renamed.begin(), renamed.end());
+  const std::size_t width = std::ranges::max(stacks, {}, &std::string::size).size() + 1;
   fields.push_back({"blob/path", text("'|S", width, "'"),
-                    [&table, rows, width](std::size_t i, std::string& out) {
-                      const std::string& path = table.stacks()[table.image(rows[i]).stack];
+                    [&table, rows, stacks, width](std::size_t i, std::string& out) {
+                      const std::string& path = stacks[table.image(rows[i]).stack];
                       out.append(path).append(width - path.size(), '\0');
                     }});
   fields.push_back(number_field<std::uint32_t>("blob/idx", [&table, rows](std::size_t i) {
@@ -133,9 +141,10 @@ void add_ctfs(const ParticleTable& table, RowNumbers rows, RecordFields& fields)
   add("ctf/bfactor", [](const Ctf& ctf) { return ctf.b_factor; });
 }
 
-RecordFields converted_fields(const ParticleTable& table, RowNumbers rows, Reporter& reporter) {
+RecordFields converted_fields(const ParticleTable& table, RowNumbers rows,
+                              const std::vector<Path>& stacks, Reporter& reporter) {
   RecordFields fields = {uid_field(table, rows)};
-  add_images(table, rows, fields);
+  add_images(table, rows, stacks, fields);
   if (!table.has_defocus()) return fields;
   if (std::ranges::all_of(rows, [&](auto row) { return table.ctf_state(row) == CtfState::raw; })) {
     add_ctfs(table, rows, fields);
@@ -149,17 +158,22 @@ RecordFields converted_fields(const ParticleTable& table, RowNumbers rows, Repor
 
 }  // namespace
 
+void warn_of_lost_views(const ParticleTable& table, Reporter& reporter) {
+  reporter.warn(text("the .cs file does not get the 3-D poses of ", table.path().string(),
+                     "; to keep them, write a .star file"));
+}
+
 void write_cs_rows(const ParticleTable& table, std::span<const std::size_t> rows,
-                   const RowPoses& poses, io::OutputFile& file, Reporter& reporter) {
+                   const RowChanges& changed, io::OutputFile& file, Reporter& reporter) {
   std::optional<CsRecords> records;
   std::size_t reached = 0;
   if (table.files().dialect == TableFiles::cryosparc) records.emplace(table.files());
-  RecordFields fields =
-      records ? copied_fields(*records, reached, rows) : converted_fields(table, rows, reporter);
-  const RowPoses written = records || !poses.empty() ? poses : poses_of_rows(table, rows);
+  RecordFields fields = records ? copied_fields(*records, reached, rows)
+                                : converted_fields(table, rows, changed.stacks, reporter);
+  const RowPoses written =
+      records || !changed.poses.empty() ? changed.poses : poses_of_rows(table, rows);
   if (written.has_views) {
-    reporter.warn(
-        "the .cs file does not get the run's 3-D poses; to keep them, write a .star file");
+    warn_of_lost_views(table, reporter);
   } else if (!written.empty()) {
     replace_alignments(table, rows, written, fields);
   }

@@ -38,43 +38,61 @@ void replace_poses(const ParticleTable& table, std::span<const std::size_t> rows
                                }});
   }
   if (!poses.origins.empty()) replace_origins(table, rows, poses.origins, changes);
-  if (poses.classes.empty()) return;
-  changes.columns.push_back(
-      {"rlnClassNumber", [&poses](std::size_t i) { return std::to_string(poses.classes[i]); }});
+  for (const auto& [label, values] : poses.columns) {
+    if (values.empty()) {
+      changes.dropped.emplace_back(label);
+    } else {
+      changes.columns.push_back({label, [all = &values](std::size_t i) { return (*all)[i]; }});
+    }
+  }
+  if (!poses.classes.empty()) {
+    changes.columns.push_back(
+        {"rlnClassNumber", [&poses](std::size_t i) { return std::to_string(poses.classes[i]); }});
+  } else if (!poses.empty()) {
+    changes.dropped.emplace_back("rlnClassNumber");  // The old classes do not suit the new poses.
+  }
+}
+
+/// Other programs' names of stacks are respelt for RELION, from the working folder if possible.
+std::vector<Path> stacks_for_relion(const ParticleTable& table, Reporter& reporter) {
+  if (!table.is_converted()) return {table.stacks().begin(), table.stacks().end()};
+  std::vector<Path> stacks;
+  for (const std::optional<Path>& found :
+       locate_stacks(table.stacks(), table.path(), FirstFolder::working, {}, {}, reporter))
+    stacks.push_back(found.value_or(table.stacks()[stacks.size()]));
+  return stacks;
 }
 
 }  // namespace
 
 RowPoses poses_of_rows(const ParticleTable& table, std::span<const std::size_t> rows) {
   RowPoses poses{{}, {}, {}, table.has_views()};
-  const bool has_classes = table.has_classes() && std::ranges::all_of(rows, [&](std::size_t row) {
-                             return table.class_number(row) > 0;
-                           });
   for (const std::size_t row : rows) {
-    if (has_classes) poses.classes.push_back(*table.class_number(row));
+    if (table.has_classes())
+      poses.classes.push_back(std::max(table.class_number(row).value_or(0), 0));
     if (table.has_psi()) {
       const auto [rot, tilt] = table.view_angles(row).value_or(std::array{0.0, 0.0});
       poses.angles.push_back({rot, tilt, table.psi(row).value_or(0)});
     }
     if (table.has_origins() && table.has_pose()) poses.origins.push_back(table.origin(row, {}));
   }
+  if (std::ranges::all_of(poses.classes, [](int number) { return number == 0; }))
+    poses.classes.clear();
   return poses;
 }
 
 void write_star_rows(const ParticleTable& table, std::span<const std::size_t> rows,
-                     const RowPoses& poses, io::OutputFile& file, Reporter& reporter) {
-  StarChanges changes{rows.size(), [&](std::size_t i) { return rows[i]; },
-                      [](std::size_t /*i*/) { return NewRow{}; }};
-  replace_poses(table, rows, poses, changes);
-  if (!table.is_converted()) return rewrite_star(table, changes, file);
-  // Other programs' names of images are respelt for RELION, from the working folder if possible.
-  const auto found =
-      locate_stacks(table.stacks(), table.path(), FirstFolder::working, {}, {}, reporter);
-  changes.changed = [&](std::size_t i) {
+                     const RowChanges& changed, io::OutputFile& file, Reporter& reporter) {
+  const std::vector<Path> stacks =
+      changed.stacks.empty() ? stacks_for_relion(table, reporter) : changed.stacks;
+  const auto renamed = [&](std::size_t i) {
     const auto [stack, number] = table.image(rows[i]);
-    return NewRow{image_name(number, found[stack].value_or(table.stacks()[stack])), {}};
+    if (!table.is_converted() && stacks[stack] == table.stacks()[stack]) return NewRow{};
+    return NewRow{image_name(std::max(number, 1U), stacks[stack]), {}};
   };
-  drop_lone_half_set(table, changes);
+  StarChanges changes{rows.size(), [&](std::size_t i) { return rows[i]; }, renamed};
+  replace_poses(table, rows, changed.poses, changes);
+  if (table.is_converted()) drop_lone_half_set(table, changes);
   rewrite_star(table, changes, file);
 }
 

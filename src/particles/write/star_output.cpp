@@ -91,11 +91,13 @@ void record_originals(const ParticleSet& set, const ParticleTable& particles,
                       const StarUpdates& updates, StarChanges& changes) {
   if (updates.describes_stored) return;
   if (updates.are_averages) {
-    changes.dropped.insert(changes.dropped.end(), {first_name_label, moved_label});
+    changes.dropped.insert(changes.dropped.end(),
+                           {first_name_label, source_name_label, moved_label});
     return;
   }
-  if (updates.names_originals && !particles.has_label(first_name_label)) {
-    changes.columns.push_back({first_name_label, [&set](std::size_t image) {
+  if (const char* const label = label_for_copies(particles);
+      updates.names_originals && label != nullptr) {
+    changes.columns.push_back({label, [&set](std::size_t image) {
                                  const auto [number, stack] = stored_image(set, image);
                                  return image_name(number, stack);
                                }});

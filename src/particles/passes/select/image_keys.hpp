@@ -5,31 +5,23 @@
 
 namespace fdht::detail::class2d {
 
-/// Gives all the names of one image the same key. The stacks need not exist.
-class ImageKeys {
- public:
-  explicit ImageKeys(const Reporter& reporter) : reporter_(reporter) {}
-
-  /// Each row's key for its rlnImageName. If `may_be_renamed`, a stack that is missing is looked
-  /// for under changed names too, as it is when its images are read.
-  std::vector<std::uint64_t> of_images(const ParticleTable& table, bool may_be_renamed);
-  /// Each row's key for the image from which its own was first copied.
-  std::vector<std::uint64_t> of_first_images(const ParticleTable& table);
-
- private:
-  /// The files for which a name may stand, the most likely first. If none of them exists, these are
-  /// the places where it would be looked for.
-  struct Stack {
-    std::vector<Path> paths;
-    bool exists = false;
-  };
-
-  static Stack stack_named(const Path& name, const Path& table);
-  std::uint64_t number_of(const Path& name, Stack stack);
-
-  const Reporter& reporter_;
-  std::vector<Stack> stacks_;
-  std::map<Path, std::size_t> by_name_, by_path_;
+/// A key for each row's image, and for the earlier images from which it was copied. All the names
+/// of one image have the same key. A list is empty if the table lacks that column.
+struct ImageKeys {
+  std::vector<std::uint64_t> own, first, source;
 };
+
+struct KeysOfTables {
+  ImageKeys run, original;
+};
+
+/// The stacks need not exist. If `may_be_renamed`, a missing stack of the original is looked for
+/// under changed names too, as it is when its images are read.
+KeysOfTables image_keys(const ParticleTable& run, const ParticleTable& original,
+                        bool may_be_renamed, const Reporter& reporter);
+
+/// Returns where each of the table's stacks would be read from, without any warning.
+std::vector<std::optional<Path>> stacks_as_read(const ParticleTable& table,
+                                                const Reporter& reporter);
 
 }  // namespace fdht::detail::class2d

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "particles/passes/select/image_keys.hpp"
 #include "particles/passes/select/places.hpp"
@@ -11,10 +12,28 @@ namespace fdht::detail::class2d {
 namespace {
 
 const char* name_of(Identity identity) {
-  constexpr std::array names = {"uid", "the name of the image that was copied", "image name",
-                                "micrograph and coordinates",
-                                "micrograph and recentred coordinates"};
-  return names[static_cast<int>(identity)];
+  switch (identity) {
+    case Identity::uid:
+      return "uid";
+    case Identity::first_image:
+      return "the name of the image that was copied";
+    case Identity::image:
+      return "image name";
+    case Identity::place:
+      return "micrograph and coordinates";
+    case Identity::centre:
+      return "micrograph and recentred coordinates";
+  }
+  return "";
+}
+
+/// The lists of keys, of the run and of the original, that agree where an image is a copy. The
+/// first names come first, since a later copy may have its original's name in another folder.
+auto keys_of_copies(const KeysOfTables& keys) {
+  const ImageKeys &run = keys.run, &original = keys.original;
+  return std::array{std::tie(run.first, original.first), std::tie(run.first, original.own),
+                    std::tie(run.own, original.first),   std::tie(run.source, original.source),
+                    std::tie(run.source, original.own),  std::tie(run.own, original.source)};
 }
 
 /// Returns a hash of all the values in each row.
@@ -36,10 +55,18 @@ class RowMatcher {
  public:
   RowMatcher(const ParticleTable& run, std::span<const std::size_t> rows,
              const ParticleTable& original, const Reporter& reporter)
-      : run_(run), rows_(rows), original_(original), reporter_(reporter) {}
+      : run_(run),
+        rows_(rows),
+        original_(original),
+        reporter_(reporter),
+        run_places_(pick_places(run)),
+        original_places_(pick_places(original)) {}
 
   Matches match() {
-    if (by_uid() || by_names() || by_places()) return std::move(matches_);
+    if (by_uid() || by_names() || by_places()) {
+      add_kinships();
+      return std::move(matches_);
+    }
     if (!problem_.empty()) fail(original_.path(), problem_);
     fail(original_.path(), "it shares no uid, image name, or micrograph and coordinates with the ",
          "kept particles of ", run_.path().string(),
@@ -58,26 +85,19 @@ class RowMatcher {
 
   /// The images' own names come last, since a copy may have its original's name in another folder.
   bool by_names() {
-    ImageKeys keys(reporter_);
-    const auto firsts = [&](const ParticleTable& table) {
-      return table.has_label(first_name_label) ? keys.of_first_images(table) : Keys();
-    };
-    const Keys originals = keys.of_images(original_, /*may_be_renamed=*/true);
-    const Keys first_originals = firsts(original_), first_runs = firsts(run_);
-    const Keys runs = keys.of_images(run_, /*may_be_renamed=*/false);
-    return by_keys(Identity::first_image, first_runs, first_originals) ||
-           by_keys(Identity::first_image, first_runs, originals) ||
-           by_keys(Identity::first_image, runs, first_originals) ||
-           by_keys(Identity::image, runs, originals);
+    keys_ = image_keys(run_, original_, /*may_be_renamed=*/true, reporter_);
+    for (const auto& [runs, originals] : keys_of_copies(keys_)) {
+      if (by_keys(Identity::first_image, runs, originals)) return true;
+    }
+    return by_keys(Identity::image, keys_.run.own, keys_.original.own);
   }
 
   bool by_places() {
-    const std::vector<PickPlace> runs = pick_places(run_), originals = pick_places(original_);
-    if (by_place(Identity::place, runs, originals)) return true;
+    if (by_place(Identity::place, run_places_, original_places_)) return true;
     // A table may give only the pixel size of the movies, which are often binned by 2.
     return std::ranges::any_of(std::array{1.0, 2.0}, [&](double binning) {
-      return by_place(Identity::centre, recentred(runs, run_, binning),
-                      recentred(originals, original_, binning));
+      return by_place(Identity::centre, recentred(run_places_, run_, binning),
+                      recentred(original_places_, original_, binning));
     });
   }
 
@@ -135,27 +155,61 @@ class RowMatcher {
     return difference.empty() || failed(rows_.size(), difference);
   }
 
+  bool is_by_names() const {
+    return matches_.identity == Identity::image || matches_.identity == Identity::first_image;
+  }
+
   /// A stack may have been overwritten, or have the name of another, so names need confirming.
   std::string difference_despite_names() const {
-    if (matches_.identity != Identity::image && matches_.identity != Identity::first_image)
-      return "";
+    if (!is_by_names()) return "";
+    const bool have_places = !run_places_.empty() && !original_places_.empty();
     // A judgement: refining the CTFs changes hardly any defocus by a tenth.
     constexpr double most_change = 0.1, most_changed_share = 0.1;
     const bool have_defoci = run_.has_defocus() && original_.has_defocus();
     double changed = 0;
-    bool boxes_differ = false;
+    const char* differing = nullptr;
     for (std::size_t i = 0; i < matches_.run_rows.size(); ++i) {
       const std::size_t ours = matches_.run_rows[i], theirs = matches_.original_rows[i];
       if (have_defoci && std::abs(run_.defocus(ours) - original_.defocus(theirs)) >
                              most_change * std::abs(run_.defocus(ours)))
         ++changed;
       const std::optional<double> box = run_.box_size(ours), other = original_.box_size(theirs);
-      boxes_differ |= matches_.identity == Identity::image && box && other && box != other;
+      if (matches_.identity == Identity::image && box && other && box != other) differing = "sizes";
+      if (have_places && are_far_apart(run_places_[ours], original_places_[theirs]))
+        differing = "micrographs or coordinates";
     }
-    if (!boxes_differ && changed <= most_changed_share * matches_.run_rows.size()) return "";
+    if (differing == nullptr && changed > most_changed_share * matches_.run_rows.size())
+      differing = "defoci";
+    if (differing == nullptr) return "";
     return text("its images have the names that ", run_.path().string(), " gives, but other ",
-                boxes_differ ? "sizes" : "defoci", ", so they seem to be other particles; ",
+                differing, ", so they seem to be other particles; ",
                 "give as `original` the table from which the run's were made");
+  }
+
+  void add_kinships() {
+    // A guessed name would not show that two extractions are one.
+    if (!is_by_names()) keys_ = image_keys(run_, original_, /*may_be_renamed=*/false, reporter_);
+    for (std::size_t i = 0; i < matches_.run_rows.size(); ++i)
+      matches_.kinships.push_back(kinship(matches_.run_rows[i], matches_.original_rows[i]));
+  }
+
+  Kinship kinship(std::size_t ours, std::size_t theirs) const {
+    const auto agree = [&](const Keys& runs, const Keys& originals) {
+      return !runs.empty() && !originals.empty() && runs[ours] == originals[theirs];
+    };
+    const auto are_alike = [&](const Keys& runs, const Keys& originals) {
+      return (runs.empty() && originals.empty()) || agree(runs, originals);
+    };
+    // A copy may have its original's name in another folder, but not its earlier names too.
+    const ImageKeys &run = keys_.run, &original = keys_.original;
+    const std::optional<double> box = run_.box_size(ours), other = original_.box_size(theirs);
+    const bool have_one_name = agree(run.own, original.own) && (!box || !other || box == other);
+    if (have_one_name && are_alike(run.first, original.first) &&
+        are_alike(run.source, original.source))
+      return Kinship::same;
+    const bool is_copy = std::ranges::any_of(
+        keys_of_copies(keys_), [&](const auto& lists) { return std::apply(agree, lists); });
+    return have_one_name || is_copy ? Kinship::copy : Kinship::none;
   }
 
   std::string incomplete(Identity identity, const std::vector<std::size_t>& missing) const {
@@ -166,9 +220,11 @@ class RowMatcher {
 
   std::string ambiguous(Identity identity, std::size_t row,
                         const std::vector<std::size_t>& found) const {
-    return text("judged by ", name_of(identity), ", both its particles ", found[0] + 1, " and ",
-                found[1] + 1, " could be particle ", row + 1, " of ", run_.path().string(),
-                "; first take the repeats out of it, by selecting with `unique=true`");
+    return text(
+        "judged by ", name_of(identity), ", both its particles ", found[0] + 1, " and ",
+        found[1] + 1, " could be particle ", row + 1, " of ", run_.path().string(),
+        "; if they are repeats, first take them out by selecting with `unique=true`; ",
+        "if they come from symmetry expansion, which that would undo, do without `original`");
   }
 
   /// Keeps the problem of the identity that has found the most particles.
@@ -184,6 +240,8 @@ class RowMatcher {
   std::span<const std::size_t> rows_;
   const ParticleTable& original_;
   const Reporter& reporter_;
+  std::vector<PickPlace> run_places_, original_places_;
+  KeysOfTables keys_;
   std::vector<std::size_t> hashes_;
   Matches matches_{};
   std::size_t most_found_ = 0;

@@ -11,10 +11,20 @@ namespace {
 constexpr double most_coordinate_rounding = 1;
 /// Derived: tables print coordinates with at least two decimals.
 constexpr double coordinate_precision = 0.01;
+/// A judgement: in a micrograph's pixels, any particle is wider than this.
+constexpr double least_particle_width = 16;
 
 double pixels_apart(const PickPlace& a, const PickPlace& b) {
   if (!std::isfinite(a.x + b.x)) return INFINITY;
   return std::max(std::abs(a.x - b.x), std::abs(a.y - b.y));
+}
+
+/// Converters write one value in every row where they know no coordinates, and some write
+/// fractions of the micrograph.
+bool are_placeholders(const std::vector<PickPlace>& places) {
+  return places.size() > 1 && std::ranges::all_of(places, [&](const PickPlace& place) {
+           return !std::isfinite(place.x) || have_same_coordinates(place, places[0]);
+         });
 }
 
 }  // namespace
@@ -31,6 +41,7 @@ std::vector<PickPlace> pick_places(const ParticleTable& table) {
     const std::optional<double> x = io::parse_number(xs[row]), y = io::parse_number(ys[row]);
     places.push_back({Path(names[row]).filename().string(), x && y ? *x : INFINITY, y.value_or(0)});
   }
+  if (are_placeholders(places)) places.clear();
   return places;
 }
 
@@ -55,6 +66,11 @@ std::vector<PickPlace> recentred(std::vector<PickPlace> places, const ParticleTa
 
 bool have_same_coordinates(const PickPlace& a, const PickPlace& b) {
   return pixels_apart(a, b) < most_coordinate_rounding;
+}
+
+bool are_far_apart(const PickPlace& a, const PickPlace& b) {
+  return a.micrograph != b.micrograph ||
+         (std::isfinite(a.x + b.x) && pixels_apart(a, b) > least_particle_width);
 }
 
 PickFinder::PickFinder(const std::vector<PickPlace>& places) {

@@ -13,7 +13,8 @@ struct PickPlace {
   double x, y;
 };
 
-/// Returns each row's place, or an empty list if the table lacks those columns.
+/// Returns each row's place, or an empty list if the table lacks those columns or has only
+/// placeholders in them.
 std::vector<PickPlace> pick_places(const ParticleTable& table);
 
 /// Moves the places by the rows' origins, as re-extraction with recentring does. The micrographs'
@@ -23,6 +24,10 @@ std::vector<PickPlace> recentred(std::vector<PickPlace> places, const ParticleTa
 
 /// Whether two picks are one, apart from rounding. Their micrographs are not compared.
 bool have_same_coordinates(const PickPlace& a, const PickPlace& b);
+
+/// Whether two picks cannot be one particle, even if it was centred again. Coordinates that are not
+/// numbers show nothing.
+bool are_far_apart(const PickPlace& a, const PickPlace& b);
 
 class PickFinder {
  public:

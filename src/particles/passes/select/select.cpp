@@ -5,6 +5,7 @@
 #include "particles/passes/select/carried_poses.hpp"
 #include "particles/passes/select/classes.hpp"
 #include "particles/passes/select/duplicates.hpp"
+#include "particles/passes/select/original_stacks.hpp"
 #include "particles/set/set.hpp"
 #include "particles/write/cs_output.hpp"
 #include "support/limits.hpp"
@@ -70,6 +71,21 @@ void report_kept(const Selection& kept, const ParticleTable& table, const Report
                      listed(names)));
 }
 
+RowChanges changes_to_original(const ParticleTable& run, const ParticleTable& original,
+                               const Matches& matches, SelectionFormat format, Reporter& reporter) {
+  RowChanges changes;
+  if (format != SelectionFormat::star && format != SelectionFormat::cs) return changes;
+  if (format == SelectionFormat::cs && run.has_views()) {
+    warn_of_lost_views(run, reporter);
+  } else {
+    changes.poses = carried_poses(run, original, matches, reporter);
+  }
+  // cryoSPARC's own records keep their paths, which start at its project.
+  if (format == SelectionFormat::star || original.files().dialect != TableFiles::cryosparc)
+    changes.stacks = original_stacks(run, original, matches, reporter);
+  return changes;
+}
+
 void write_indices(const ParticleTable& table, const std::vector<std::size_t>& rows,
                    bool is_original, io::OutputFile& file, const Reporter& reporter) {
   io::write_index_pickle(rows, file);
@@ -110,18 +126,17 @@ Selection select(const io::Path& run, const Output& output, const SelectOptions&
   if (options.unique) remove_duplicates(table, exists(model), kept.indices, reporter);
   report_kept(kept, table, reporter);
   kept.table = original ? options.original : data;
-  RowPoses poses;
+  RowChanges changes;
   if (original) {
     const Matches matches = match_rows(table, kept.indices, *original, reporter);
     kept.indices = matches.original_rows;
-    if (format == SelectionFormat::star || format == SelectionFormat::cs)
-      poses = carried_poses(table, *original, matches, reporter);
+    changes = changes_to_original(table, *original, matches, format, reporter);
   }
 
   const ParticleTable& source = original ? *original : table;
   if (format == SelectionFormat::star)
-    write_star_rows(source, kept.indices, poses, *file, reporter);
-  if (format == SelectionFormat::cs) write_cs_rows(source, kept.indices, poses, *file, reporter);
+    write_star_rows(source, kept.indices, changes, *file, reporter);
+  if (format == SelectionFormat::cs) write_cs_rows(source, kept.indices, changes, *file, reporter);
   if (format == SelectionFormat::indices)
     write_indices(source, kept.indices, original.has_value(), *file, reporter);
   job.commit();
