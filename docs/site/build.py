@@ -47,7 +47,7 @@ def navigation(readme):
         caption: [f"{title} <{path}>" for title, path in LINK.findall(rows)]
         for caption, rows in tables
     }
-    sections["Reference"] = ["Python API <reference/python/index>", "C++ API <reference/cpp>"]
+    sections["Interfaces"] = ["Python API <reference/python/index>", "C++ API <reference/cpp>"]
     return "".join(
         f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n" + "\n".join(entries) + "\n```\n"
         for caption, entries in sections.items()
