@@ -37,7 +37,7 @@ RELION_3D = (
 def cpu_seconds(line):
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     words = [f"{COMMAND}" if word == "fdht" else word for word in line.split()]
-    subprocess.run(words, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(words, check=True, capture_output=True)
     return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - sum(before[:2])
 
 

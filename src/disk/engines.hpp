@@ -1,4 +1,10 @@
 // The engines that a Basis chooses from. Only the dense one keeps a reference to `modes`.
+//
+// Two other designs were drafted, and lost:
+// - Images as the lanes, as on the GPU. Its analysis takes 0.95 of our time at L = 64 and 128 with
+//   AVX-512, 1.2 with AVX2, and 1.5 at L = 256. A lone image would cost as much as a full vector.
+// - Float32 for the small weights of a float64 transform. It would save an eighth at most, and the
+//   two directions would be adjoint only to float32's rounding of those terms.
 #pragma once
 
 #include <memory>

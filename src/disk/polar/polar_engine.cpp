@@ -1,4 +1,9 @@
 // Runs the stages of disk/polar/tables.hpp, for the methods `fast` and `chebyshev`.
+//
+// At L = 256, the three passes of interpolation take 48 multiply-adds for each pixel in float32 and
+// 81 in float64, where one pass with a kernel in two dimensions takes about 80 and 160. Their cost
+// grows only in proportion to the kernel's width, so a small grid with wide kernels is cheapest.
+// They take about 40% of the time, and the FFTs nearly half.
 #include <algorithm>
 #include <limits>
 

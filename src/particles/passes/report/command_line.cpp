@@ -32,7 +32,7 @@ std::string escaped_word(std::string_view name) {
 std::string shell_word(const Path& path) {
   constexpr std::string_view plain =
       "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+.,:@/";
-  const std::string name = text(path.native().starts_with('-') ? "./" : "", path.native());
+  std::string name = text(path.native().starts_with('-') ? "./" : "", path.native());
   if (name.find_first_not_of(plain) == name.npos) return name;
   if (std::ranges::any_of(name, is_control) || !is_utf8(name)) return escaped_word(name);
   std::string word = "'";

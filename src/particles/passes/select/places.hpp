@@ -7,6 +7,7 @@ namespace fdht::detail::class2d {
 
 /// In the micrograph's pixels. Coordinates that are not numbers are infinite, and match nothing.
 struct PickPlace {
+  // NOLINTNEXTLINE(modernize-use-nullptr): it mistakes the 0 of the generated comparison.
   auto operator<=>(const PickPlace&) const = default;
 
   std::string micrograph;  ///< Its file's name, since its folder differs from job to job.

@@ -58,8 +58,8 @@ std::string directions_png(const ParticleSet& set, std::span<const int> labels, 
 /// The 2-D classes of a sample of the run's particles. No map has had a part in them.
 class FreshClasses {
  public:
-  FreshClasses(const ParticleSet& set, const RefineOptions& options, Reporter& reporter)
-      : options_(options),
+  FreshClasses(const ParticleSet& set, RefineOptions options, Reporter& reporter)
+      : options_(std::move(options)),
         job_(binned(set), forwarding_to(reporter), {}),
         setting_(job_, options_, nullptr) {}
 
