@@ -49,7 +49,8 @@ std::map<std::string, Path> last_iterations(const Path& folder) {
 Path only_run_in(const Path& folder) {
   std::map<std::string, Path> runs = last_iterations(folder);
   // As a job of RELION's, classify writes into this subfolder.
-  if (runs.empty() && is_directory(folder / "Class2D")) runs = last_iterations(folder / "Class2D");
+  if (runs.empty() && exists(folder / "RELION_OUTPUT_NODES.star"))
+    runs = last_iterations(folder / "Class2D");
   if (runs.empty()) {
     fail(folder, "this folder has no file that ends in ", suffix::data,
          "; name the folder of one classification, or its STAR or .cs file of particles");
