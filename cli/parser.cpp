@@ -1,3 +1,6 @@
+// Apple's <cmath> lacks INFINITY and NAN if <cfloat> comes before it, as it does in fast_float.
+#include <cmath>
+
 #include <fast_float/fast_float.h>
 #include <CLI11.hpp>
 
