@@ -123,7 +123,10 @@ def test_the_job_is_made_run_and_completed(ran):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_stopped_job_fails(tmp_path, number):
+def test_a_stopped_job_fails(tmp_path, request, number):
+    # A shell makes its background jobs ignore SIGINT.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     with mock.patch("fdht.classify", side_effect=lambda *_: signal.raise_signal(number)):
         ran = run_script(tmp_path, extracted(tmp_path, 1))
     ran.job.stop.assert_called_once()
