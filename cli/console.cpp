@@ -11,14 +11,7 @@
 
 namespace fdht::cli {
 
-std::string with_flags(std::string_view message) {
-  return spell_options(message, [](const NamedOption& option) {
-    std::string flag = "--" + std::string(option.name);
-    std::ranges::replace(flag, '_', '-');
-    return option.value.empty() || option.value == "true" ? flag
-                                                          : flag.append(" ").append(option.value);
-  });
-}
+std::string with_flags(std::string_view message) { return spell_options(message, detail::as_flag); }
 
 std::string message_line(Topic topic, const std::string& message) {
   return text(topic == Topic::note ? "fdht: " : "fdht: warning: ", message, '\n');

@@ -60,6 +60,13 @@ struct NamedOption {
 std::string spell_options(std::string_view message,
                           const std::function<std::string(const NamedOption&)>& spell);
 
+namespace detail {
+
+/// Spells an option as the command and the report do.
+std::string as_flag(const NamedOption& option);
+
+}  // namespace detail
+
 /// Makes SIGINT, SIGTERM and SIGHUP remove unfinished outputs before they end the process, and
 /// makes a limit on the size of files an ordinary error. It replaces the process's own handlers.
 void guard_outputs_against_signals();

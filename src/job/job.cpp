@@ -1,6 +1,9 @@
 #include "fdht/job.hpp"
 
+#include <algorithm>
+
 #include "io/outputs.hpp"
+#include "support/message.hpp"
 
 namespace fdht {
 namespace {
@@ -34,6 +37,13 @@ std::string spell_options(std::string_view message,
     }
   }
   return spelled;
+}
+
+std::string detail::as_flag(const NamedOption& option) {
+  std::string name(option.name);
+  std::ranges::replace(name, '_', '-');
+  const bool has_value = !option.value.empty() && option.value != "true";
+  return detail::text("--", name, has_value ? " " : "", has_value ? option.value : "");
 }
 
 void guard_outputs_against_signals() { io::guard_outputs_against_signals(); }

@@ -5,13 +5,6 @@
 
 namespace fdht::detail {
 
-std::string as_flag(const NamedOption& option) {
-  std::string name(option.name);
-  std::ranges::replace(name, '_', '-');
-  const bool has_value = !option.value.empty() && option.value != "true";
-  return text("--", name, has_value ? " " : "", has_value ? option.value : "");
-}
-
 void Reporter::warn(const std::string& message, Topic topic) {
   if (std::ranges::count(warnings_, message) > 0) return;
   warnings_.push_back(message);
@@ -36,6 +29,11 @@ void Reporter::progress(std::string_view stage, std::size_t done, std::size_t to
 
 void Reporter::written(const std::vector<Path>& paths) const {
   if (monitor_.written && !paths.empty()) monitor_.written(paths);
+}
+
+Reporter Reporter::silenced() const {
+  return Reporter(
+      {.message = [](Topic /*topic*/, const std::string& /*text*/) {}, .poll = [this] { poll(); }});
 }
 
 void Reporter::poll() const {

@@ -13,9 +13,6 @@ namespace fdht::detail {
 using io::fail;
 using io::Path;
 
-/// Spells an option as the command does, for text that no front end sees, such as a report.
-std::string as_flag(const NamedOption& option);
-
 /// A message names an option between backticks, as `max_shift` or `no_ctf=true`, and each front end
 /// spells it in its own way.
 class Reporter {
@@ -36,6 +33,9 @@ class Reporter {
   /// Lets the caller stop the call, by an exception.
   void poll() const;
   void written(const std::vector<Path>& paths) const;
+  /// Returns a reporter that drops every message, but lets the caller stop the call. This one must
+  /// outlive it.
+  Reporter silenced() const;
   /// The warnings given so far, in their order.
   const std::vector<std::string>& warnings() const { return warnings_; }
 

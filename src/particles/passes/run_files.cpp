@@ -115,7 +115,8 @@ std::optional<Disagreement> compare_with_model(const ParticleTable& particles,
                                                const ParticleTable& model) {
   const auto disagreement = [&](bool is_grave, const auto&... how) {
     return Disagreement{
-        text(particles.path().string(), " and ", model.path().string(), " disagree: ", how...),
+        text(particles.path().string(), " and ", model.path().string(), " disagree: ", how...,
+             "; if one is cut short or belongs to another run, copy both again"),
         is_grave};
   };
   std::map<int, std::size_t> rows;

@@ -49,10 +49,9 @@ std::map<int, double> checked_resolutions(const Path& path, const ParticleTable&
   }
   const ParticleTable model(TableFiles{path, TableFiles::references}, {}, reporter);
   if (const std::optional<Disagreement> found = compare_with_model(particles, counts, model)) {
-    const std::string message =
-        found->message + "; if one is cut short or belongs to another run, copy both again";
-    if (found->is_grave && are_needed) throw DataError(message + ", or do without " + option);
-    reporter.warn(message);
+    if (found->is_grave && are_needed)
+      throw DataError(found->message + ", or do without " + option);
+    reporter.warn(found->message);
   }
   if (choice.good && !model.has_label("rlnEstimatedResolution"))
     fail(path,

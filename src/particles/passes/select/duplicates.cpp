@@ -18,8 +18,7 @@ void remove_marked(const ParticleTable& table, std::vector<std::size_t>& rows) {
 /// Returns nothing if the images cannot be read, since select must work on a table alone.
 std::optional<ParticleSet> images_of(const ParticleTable& table, std::span<const std::size_t> rows,
                                      const Reporter& reporter) {
-  Reporter quiet({.message = [](Topic /*topic*/, const std::string& /*text*/) {},
-                  .poll = [&] { reporter.poll(); }});
+  Reporter quiet = reporter.silenced();
   try {
     const ParticleSet set = open_averages({table.path()}, {}, quiet);
     if (set.source().is_all_rows() && set.count() == table.size()) return set.select(rows);

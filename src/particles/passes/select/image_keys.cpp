@@ -120,8 +120,7 @@ KeysOfTables image_keys(const ParticleTable& run, const ParticleTable& original,
 
 std::vector<std::optional<Path>> stacks_as_read(const ParticleTable& table,
                                                 const Reporter& reporter) {
-  Reporter quiet({.message = [](Topic /*topic*/, const std::string& /*text*/) {},
-                  .poll = [&] { reporter.poll(); }});
+  Reporter quiet = reporter.silenced();
   try {
     return locate_stacks(table.stacks(), table.path(), FirstFolder::working, {}, {}, quiet);
   } catch (const DataError&) {

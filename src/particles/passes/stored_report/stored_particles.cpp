@@ -5,11 +5,6 @@
 namespace fdht::detail::report {
 namespace {
 
-Reporter silenced(const Reporter& reporter) {
-  return Reporter({.message = [](Topic /*topic*/, const std::string& /*text*/) {},
-                   .poll = [&] { reporter.poll(); }});
-}
-
 /// RELION 3.0 takes the pixel size as an option, and then leaves the table's as it was.
 ParticleSet at_the_runs_scale(const ParticleSet& set, ParticleOptions options, double box,
                               Reporter& reporter) {
@@ -23,7 +18,7 @@ ParticleSet at_the_runs_scale(const ParticleSet& set, ParticleOptions options, d
                        " Å, which the page uses"));
   }
   options.pixel_size = used;
-  Reporter quiet = silenced(reporter);
+  Reporter quiet = reporter.silenced();
   return open_set({set.source().path()}, options, quiet);
 }
 
@@ -39,7 +34,7 @@ ParticleSet open_particles(const Path& data, const ParticleOptions& options,
   } catch (const DataError& error) {
     problem = without_advice(error.what());
   }
-  Reporter quiet = silenced(reporter);
+  Reporter quiet = reporter.silenced();
   ParticleSet rows = open_set({data}, {}, quiet, Strictness::tables_only);
   reporter.warn("the page shows nothing that needs the particles' images: " + problem);
   return rows;
@@ -60,10 +55,8 @@ std::vector<int> labels_in(const ParticleSet& set, const StoredRun& run, Reporte
   if (!run.model || run.has_bodies) return labels;
   if (const auto found =
           class2d::compare_with_model(set.source().tables()[0], counts, *run.model)) {
-    const std::string message =
-        found->message + "; if one is cut short or belongs to another run, copy both again";
-    if (found->is_grave) throw DataError(message);
-    reporter.warn(message);
+    if (found->is_grave) throw DataError(found->message);
+    reporter.warn(found->message);
   }
   return labels;
 }
